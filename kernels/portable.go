@@ -1,0 +1,84 @@
+package kernels
+
+import "math/bits"
+
+func orPortable(dst, src []Block) {
+	for i := range dst {
+		orBlock(&dst[i], &src[i])
+	}
+}
+
+func orBlock(dst, src *Block) {
+	for w := range dst {
+		dst[w] |= src[w]
+	}
+}
+
+func andPortable(dst, src []Block) {
+	for i := range dst {
+		for w := range BlockWords {
+			dst[i][w] &= src[i][w]
+		}
+	}
+}
+
+func andNotPortable(dst, src []Block) {
+	for i := range dst {
+		for w := range BlockWords {
+			dst[i][w] &^= src[i][w]
+		}
+	}
+}
+
+func countPortable(blocks []Block) int {
+	count := 0
+	for i := range blocks {
+		for _, word := range &blocks[i] {
+			count += bits.OnesCount64(word)
+		}
+	}
+	return count
+}
+
+func orRowsPortable(dst []Block, rows [][]Block) {
+	for _, row := range rows {
+		orPortable(dst, row)
+	}
+}
+
+func fillTablePortable(table *Table, rows *[8]Block) {
+	table[0] = Block{}
+	for k := range rows {
+		for s := range 1 << k {
+			table[1<<k+s] = table[s]
+			orBlock(&table[1<<k+s], &rows[k])
+		}
+	}
+}
+
+func orTablesPortable(dst []Block, tables *[8]Table, selectors []uint64) {
+	for i := range dst {
+		for k := range tables {
+			orBlock(&dst[i], &tables[k][byte(selectors[i]>>(8*k))])
+		}
+	}
+}
+
+// transposeTilesPortable swaps the off-diagonal quarters of each tile, then of
+// each quarter, and so on down to single bits.
+func transposeTilesPortable(tiles *[64]Block) {
+	mask := uint64(1<<32 - 1)
+	for half := 32; half > 0; half, mask = half/2, mask^mask<<(half/2) {
+		for r := range tiles {
+			if r&half != 0 {
+				continue
+			}
+			upper, lower := &tiles[r], &tiles[r+half]
+			for lane := range BlockWords {
+				swapped := (upper[lane]>>half ^ lower[lane]) & mask
+				upper[lane] ^= swapped << half
+				lower[lane] ^= swapped
+			}
+		}
+	}
+}
