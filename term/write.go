@@ -180,7 +180,7 @@ func (w *writer) operation(c *Compound, limit int16) bool {
 			w.infix(c.Functor)
 			w.operand(c.Args[1], f.infix.right)
 		})
-	case len(c.Args) == 1 && f.prefix.priority > 0:
+	case len(c.Args) == 1 && f.prefix.priority > 0 && isBare(c.Functor):
 		w.bracketed(f.prefix.priority > limit, func() {
 			w.token(c.Functor)
 			w.afterPrefix = true
