@@ -9,9 +9,15 @@ func orPortable(dst, src []Block) {
 }
 
 func orBlock(dst, src *Block) {
-	for w := range dst {
-		dst[w] |= src[w]
-	}
+	// The compiler does not unroll loops.
+	dst[0] |= src[0]
+	dst[1] |= src[1]
+	dst[2] |= src[2]
+	dst[3] |= src[3]
+	dst[4] |= src[4]
+	dst[5] |= src[5]
+	dst[6] |= src[6]
+	dst[7] |= src[7]
 }
 
 func andPortable(dst, src []Block) {
@@ -40,10 +46,15 @@ func countPortable(blocks []Block) int {
 	return count
 }
 
-func orRowsPortable(dst []Block, rows [][]Block) {
+// orRowsPortable stops and reports false at a row that is shorter than dst.
+func orRowsPortable(dst []Block, rows [][]Block) (ok bool) {
 	for _, row := range rows {
+		if len(row) < len(dst) {
+			return false
+		}
 		orPortable(dst, row)
 	}
+	return true
 }
 
 func fillTablePortable(table *Table, rows *[8]Block) {

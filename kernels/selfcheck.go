@@ -1,0 +1,73 @@
+package kernels
+
+// A sample is a small input on which every bit position matters.
+type sample [64]Block
+
+// agreesWithPortable runs every kernel of the active variant beside its twin.
+// An emulator or a processor that gets an instruction wrong then costs speed,
+// not answers.
+func agreesWithPortable() bool {
+	var s sample
+	state := uint64(1)
+	for i := range s {
+		for w := range s[i] {
+			state = state*6364136223846793005 + 1442695040888963407
+			s[i][w] = state ^ state>>29
+		}
+	}
+	return Count(s[:]) == countPortable(s[:]) && s.checkCombining() && s.checkRows() && s.checkTables() && s.checkTranspose()
+}
+
+func (s *sample) checkCombining() bool {
+	got, want := *s, *s
+	Or(got[:2], s[8:])
+	orPortable(want[:2], s[8:])
+	And(got[2:4], s[8:])
+	andPortable(want[2:4], s[8:])
+	AndNot(got[4:6], s[8:])
+	andNotPortable(want[4:6], s[8:])
+	return got == want
+}
+
+// checkRows tries every width of strip.
+func (s *sample) checkRows() bool {
+	rows := [][]Block{s[1:], s[2:]}
+	for n := 1; n <= 33; n++ {
+		got, want := *s, *s
+		OrRows(got[:n], rows)
+		orRowsPortable(want[:n], rows)
+		if got != want {
+			return false
+		}
+	}
+	return true
+}
+
+// checkTables touches as few of the tables' pages as it can, since each fresh
+// page adds to the start-up time of every program.
+func (s *sample) checkTables() bool {
+	tables := new([8]Table)
+	FillTable(&tables[0], (*[8]Block)(s[:]))
+	fillTablePortable(&tables[1], (*[8]Block)(s[:]))
+	if tables[0] != tables[1] {
+		return false
+	}
+	selectors := []uint64{0x0102030405060708, 0x0807060504038281}
+	for k := range tables {
+		for i := range 8 {
+			tables[k][i+1] = Block{}
+			tables[k][i+1][k] = s[i][k]
+		}
+	}
+	var got, want [2]Block
+	OrTables(got[:], tables, selectors)
+	orTablesPortable(want[:], tables, selectors)
+	return got == want
+}
+
+func (s *sample) checkTranspose() bool {
+	got, want := *s, *s
+	TransposeTiles((*[64]Block)(&got))
+	transposeTilesPortable((*[64]Block)(&want))
+	return got == want
+}
