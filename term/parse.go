@@ -45,7 +45,7 @@ func (r *Reader) checkDepth(depth int) int {
 func (r *Reader) operator(until stop) (Atom, fixities) {
 	name := r.token.name
 	switch {
-	case r.token.kind == nameToken:
+	case r.token.kind == nameToken && (!r.token.quoted || !isBare(name)):
 	case r.at(',') && until < stopAtComma:
 		name = ","
 	case r.at('|') && until < stopAtCommaOrBar:

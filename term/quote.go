@@ -75,7 +75,7 @@ func appendFloat(dst []byte, f float64) []byte {
 		return append(dst, "1.5NaN"...)
 	case math.IsInf(f, 0):
 		return append(appendFloat(dst, math.Copysign(1, f)), "Inf"...)
-	case size == 0 || size >= 1e-4 && size < 1e15:
+	case size == 0 || size >= 1e-4 && (size < 1e15 || size != math.Trunc(size)):
 		return appendWithPoint(dst, strconv.AppendFloat(nil, f, 'f', -1, 64))
 	}
 	mantissa, exponent, _ := bytes.Cut(strconv.AppendFloat(nil, f, 'e', -1, 64), []byte("e"))
