@@ -1,0 +1,67 @@
+// Package atomicfile writes a file whole or not at all.
+package atomicfile
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+)
+
+// Write calls write on a temporary file beside path, and renames it to path if
+// all went well. A file that is replaced keeps its permissions, and a link to
+// it stays a link. A device or a pipe, such as /dev/stdout, is written in place.
+func Write(path string, write func(io.Writer) error) error {
+	old, err := os.Stat(path)
+	if err == nil && !old.Mode().IsRegular() {
+		return writeInPlace(path, write)
+	}
+	target := path
+	if resolved, err := filepath.EvalSymlinks(path); err == nil {
+		target = resolved
+	}
+	temporary := filepath.Join(filepath.Dir(target), fmt.Sprintf(".bmlp-%016x.tmp", rand.Uint64()))
+	return renamed(replace(target, temporary, old, write), temporary, path)
+}
+
+func replace(target, temporary string, old fs.FileInfo, write func(io.Writer) error) error {
+	file, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return err
+	}
+	defer os.Remove(temporary)
+	if old != nil {
+		_ = file.Chmod(old.Mode().Perm()) // Some file systems have no permissions.
+	}
+	if err := writeAndClose(file, write); err != nil {
+		return err
+	}
+	return os.Rename(temporary, target)
+}
+
+func writeInPlace(path string, write func(io.Writer) error) error {
+	file, err := os.OpenFile(path, os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	return writeAndClose(file, write)
+}
+
+func writeAndClose(file *os.File, write func(io.Writer) error) error {
+	defer file.Close()
+	if err := write(file); err != nil {
+		return err
+	}
+	return file.Close()
+}
+
+// renamed makes an error about the temporary file name the caller's path.
+func renamed(err error, temporary, path string) error {
+	if failure, ok := errors.AsType[*fs.PathError](err); ok && failure.Path == temporary {
+		return &fs.PathError{Op: failure.Op, Path: path, Err: failure.Err}
+	}
+	return err
+}
