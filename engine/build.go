@@ -1,0 +1,122 @@
+package engine
+
+import (
+	"context"
+	"fmt"
+	"math/bits"
+	"slices"
+
+	"github.com/bmlp-go/bmlp/engine/internal/rows"
+)
+
+// A Row gives [Engine.FromRows] the columns of a row: as a list in any order,
+// or, if Bits is not nil, with column j as bit j%64 of word j/64.
+type Row struct {
+	Columns []uint32
+	Bits    []uint64
+}
+
+// FromRows returns the matrix whose row i is a copy of distinct[rowOf[i]], or
+// is empty if rowOf[i] is negative. Rows that repeat are stored once.
+func (e Engine) FromRows(ctx context.Context, rowDomain, colDomain *Domain, distinct []Row, rowOf []int32) (*Matrix, error) {
+	if len(rowOf) != rowDomain.Len() {
+		return nil, &ShapeError{"from rows", fmt.Sprintf("%d rows are given for %d constants", len(rowOf), rowDomain.Len())}
+	}
+	if len(rowOf) > 0 && int(slices.Max(rowOf)) >= len(distinct) {
+		return nil, &ShapeError{"from rows", fmt.Sprintf("row %d is not among the %d given", slices.Max(rowOf), len(distinct))}
+	}
+	var work int64
+	for _, r := range distinct {
+		if last := r.lastColumn(); last >= colDomain.Len() {
+			return nil, outside("from rows", "column", last, colDomain.Len())
+		}
+		work += rowWork + 2*int64(len(r.Columns)+len(r.Bits))
+	}
+	return e.run(ctx, nil, func(j *job) *Matrix {
+		stored := allocate[rows.Row](j, len(distinct))
+		j.writeEach(colDomain, work, len(distinct), func(w worker, k int) {
+			stored[k] = distinct[k].store(w.Writer, colDomain.Len())
+		})
+		return j.assemble(rowDomain, colDomain, stored, rowOf)
+	})
+}
+
+func (r Row) lastColumn() int {
+	for at, word := range slices.Backward(r.Bits) {
+		if word != 0 {
+			return 64*at + bits.Len64(word) - 1
+		}
+	}
+	if r.Bits != nil || len(r.Columns) == 0 {
+		return -1
+	}
+	return int(slices.Max(r.Columns))
+}
+
+func (r Row) store(w *rows.Writer, columns int) rows.Row {
+	if r.Bits != nil {
+		return storeWords(w, r.Bits, columns)
+	}
+	for k := 1; k < len(r.Columns); k++ {
+		if r.Columns[k] <= r.Columns[k-1] {
+			w.AddColumns(r.Columns)
+			return w.Take()
+		}
+	}
+	return w.FromList(r.Columns)
+}
+
+// storeWords stores the first columns bits of words.
+func storeWords(w *rows.Writer, words []uint64, columns int) rows.Row {
+	blocks := w.Spare()
+	padded := rows.Words(blocks)
+	rows.ClearFrom(padded, min(columns, 64*copy(padded, words)))
+	return w.FromBits(blocks)
+}
+
+// assemble returns the matrix whose row i is stored[rowOf[i]], or is empty if that is negative.
+func (j *job) assemble(over, cols *Domain, stored []rows.Row, rowOf []int32) *Matrix {
+	return j.buildRows(over, cols, 8*int64(len(rowOf)), func(_ worker, i uint32) rows.Row {
+		if rowOf[i] < 0 {
+			return rows.Row{}
+		}
+		return stored[rowOf[i]]
+	})
+}
+
+// FromBits returns the matrix whose row i is a copy of the stride words at
+// words[i*stride], column j being bit j%64 of word j/64. Bits past the last
+// column are ignored.
+func (e Engine) FromBits(ctx context.Context, rowDomain, colDomain *Domain, words []uint64, stride int) (*Matrix, error) {
+	if 64*stride < colDomain.Len() || len(words) < stride*rowDomain.Len() {
+		return nil, &ShapeError{"from bits", fmt.Sprintf("%d words in rows of %d do not hold a %d x %d matrix",
+			len(words), stride, rowDomain.Len(), colDomain.Len())}
+	}
+	return e.run(ctx, nil, func(j *job) *Matrix { return j.fromWords(rowDomain, colDomain, words, stride) })
+}
+
+func (j *job) fromWords(over, cols *Domain, words []uint64, stride int) *Matrix {
+	return j.buildRows(over, cols, int64(over.Len())*int64(rowWork+2*stride), func(w worker, i uint32) rows.Row {
+		return storeWords(w.Writer, words[int(i)*stride:][:stride], cols.Len())
+	})
+}
+
+// Vector returns the vector over d that has the given columns.
+func (e Engine) Vector(ctx context.Context, d *Domain, columns ...uint32) (*Matrix, error) {
+	given := Row{Columns: columns}
+	if last := given.lastColumn(); last >= d.Len() {
+		return nil, outside("vector", "column", last, d.Len())
+	}
+	return e.run(ctx, nil, func(j *job) *Matrix {
+		return j.buildVector(d, func(w *rows.Writer) rows.Row { return given.store(w, d.Len()) })
+	})
+}
+
+// Identity returns the matrix that relates each constant of d to itself.
+func (e Engine) Identity(ctx context.Context, d *Domain) (*Matrix, error) {
+	return e.run(ctx, nil, func(j *job) *Matrix { return j.identity(d) })
+}
+
+func (j *job) identity(d *Domain) *Matrix {
+	return j.buildRows(d, d, rowWork*int64(d.Len()), func(w worker, i uint32) rows.Row { return w.Single(i) })
+}

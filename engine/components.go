@@ -1,0 +1,158 @@
+package engine
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/bmlp-go/bmlp/engine/internal/rows"
+)
+
+// A componentSearch is Tarjan's search for strongly connected components, with
+// a stack of its own so that a path may be as long as the graph. Packed rows
+// are searched a word at a time, so a dense graph costs far less than its edges.
+type componentSearch struct {
+	graph rows.Table
+	// found hears of each component after all those that it reaches.
+	found func(members []uint32)
+
+	// place is a node's position in open, plus one. It is 0 before the node is
+	// visited and closed once its component is found.
+	place     []uint32
+	open      []uint32 // visited nodes whose component is not found yet
+	path      []searchFrame
+	unvisited []uint64
+	isOpen    []uint64
+	remaining int // unvisited nodes
+}
+
+const closed = math.MaxUint32
+
+// bytesToSearchOne is the most that a search holds for each node.
+const bytesToSearchOne = 24
+
+type searchFrame struct {
+	node uint32
+	next uint32 // the list position or word at which to go on
+	low  uint32 // the least place known to be reachable
+}
+
+// findComponents calls found for every component that has an edge.
+func findComponents(w *rows.Writer, m *Matrix, found func(members []uint32)) {
+	n, words := m.rows.Len(), m.width()*len(rows.Block{})
+	s := componentSearch{
+		graph: m.table, found: found, remaining: int(m.filled),
+		place: make([]uint32, n), unvisited: make([]uint64, words), isOpen: make([]uint64, words),
+		open: make([]uint32, 0, m.filled), path: make([]searchFrame, 0, m.filled),
+	}
+	// A node with no edge is never entered, and so counts as closed.
+	for i := range s.place {
+		s.place[i] = closed
+	}
+	for i := range m.table.All() {
+		s.place[i] = 0
+	}
+	for p, page := range m.table {
+		s.unvisited[p] = page.Slots()
+	}
+	for p := range m.table {
+		for s.unvisited[p] != 0 && w.Err() == nil {
+			s.enter(uint32(64*p + bits.TrailingZeros64(s.unvisited[p])))
+			for len(s.path) > 0 && w.Spend(rowWork) {
+				s.step()
+			}
+		}
+	}
+}
+
+func (s *componentSearch) enter(node uint32) {
+	s.open = append(s.open, node)
+	s.place[node] = uint32(len(s.open))
+	s.path = append(s.path, searchFrame{node: node, low: s.place[node]})
+	rows.ClearBit(s.unvisited, node)
+	rows.SetBit(s.isOpen, node)
+	s.remaining--
+}
+
+// step enters the next unvisited successor of the deepest node, or else leaves that node.
+func (s *componentSearch) step() {
+	frame := &s.path[len(s.path)-1]
+	if s.remaining > 0 || frame.low > 1 { // otherwise its edges can tell nothing new
+		row := s.graph.Row(frame.node)
+		var successor uint32
+		var ok bool
+		if row.Kind() == rows.List {
+			successor, ok = s.scanList(frame, row.List())
+		} else if successor, ok = s.scanPacked(frame, row); !ok {
+			frame.low = s.lowestOpen(row, frame.low)
+		}
+		if ok {
+			s.enter(successor)
+			return
+		}
+	}
+	s.leave(*frame)
+}
+
+func (s *componentSearch) scanList(frame *searchFrame, successors []uint32) (uint32, bool) {
+	low := frame.low
+	for k, successor := range successors[frame.next:] {
+		place := s.place[successor]
+		if place == 0 {
+			frame.next, frame.low = frame.next+uint32(k)+1, low
+			return successor, true
+		}
+		low = min(low, place)
+	}
+	frame.low = low
+	return 0, false
+}
+
+func (s *componentSearch) scanPacked(frame *searchFrame, row rows.Row) (uint32, bool) {
+	for first, words := range row.WordsFrom(frame.next) {
+		for k, word := range words {
+			if word &= s.unvisited[int(first)+k]; word != 0 {
+				frame.next = first + uint32(k)
+				return 64*frame.next + uint32(bits.TrailingZeros64(word)), true
+			}
+		}
+	}
+	return 0, false
+}
+
+// lowestOpen returns the least of low and the places of a packed row's open nodes.
+func (s *componentSearch) lowestOpen(row rows.Row, low uint32) uint32 {
+	// In a dense graph one of the oldest open nodes is a successor.
+	for k, node := range s.open[:min(low-1, 32)] {
+		if row.Has(node) {
+			return uint32(k) + 1
+		}
+	}
+	if low <= 33 {
+		return low
+	}
+	for first, words := range row.WordsFrom(0) {
+		for k, word := range words {
+			at := first + uint32(k)
+			for bit := range rows.Ones(word & s.isOpen[at]) {
+				low = min(low, s.place[64*at+bit])
+			}
+		}
+	}
+	return low
+}
+
+func (s *componentSearch) leave(frame searchFrame) {
+	s.path = s.path[:len(s.path)-1]
+	if frame.low < s.place[frame.node] {
+		parent := &s.path[len(s.path)-1]
+		parent.low = min(parent.low, frame.low)
+		return
+	}
+	members := s.open[frame.low-1:]
+	s.open = s.open[:frame.low-1]
+	for _, member := range members {
+		s.place[member] = closed
+		rows.ClearBit(s.isOpen, member)
+	}
+	s.found(members)
+}

@@ -1,0 +1,176 @@
+package engine
+
+import (
+	"context"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// A Domain is an immutable set of ground terms, ordered by the length of their
+// text and then by standard order, so that c2 comes before c10.
+type Domain struct {
+	constants []term.Term
+	// class is the same for domains that have been found equal.
+	class atomic.Uint64
+
+	searches  atomic.Int64
+	indexOnce sync.Once
+	atoms     map[term.Atom]uint32
+	integers  map[term.Int]uint32
+}
+
+var (
+	lastClass atomic.Uint64
+	unit      = newDomain([]term.Term{term.Nil{}})
+)
+
+func newDomain(ordered []term.Term) *Domain {
+	d := &Domain{constants: ordered}
+	d.class.Store(lastClass.Add(1))
+	return d
+}
+
+// NewDomain returns the domain of the constants. Repeats count once.
+func NewDomain(constants ...term.Term) *Domain {
+	d, _, _ := number(context.Background(), constants)
+	return d
+}
+
+// Number is [NewDomain] for many constants, and also returns the position of each.
+func (e Engine) Number(ctx context.Context, constants []term.Term) (*Domain, []uint32, error) {
+	const bytesToSortOne = 80
+	if err := e.Reserve(bytesToSortOne * int64(len(constants))); err != nil {
+		return nil, nil, err
+	}
+	return number(ctx, constants)
+}
+
+func number(ctx context.Context, constants []term.Term) (*Domain, []uint32, error) {
+	keys, err := sortConstants(ctx, constants)
+	if err != nil {
+		return nil, nil, err
+	}
+	ordered, positions := make([]term.Term, 0, len(keys)), make([]uint32, len(keys))
+	for k, key := range keys {
+		if k == 0 || !key.ties(keys[k-1]) || !term.Equal(constants[key.at], ordered[len(ordered)-1]) {
+			ordered = append(ordered, constants[key.at])
+		}
+		positions[key.at] = uint32(len(ordered) - 1)
+	}
+	if len(ordered) < len(keys)/2 {
+		ordered = slices.Clone(ordered)
+	}
+	return newDomain(ordered), positions, nil
+}
+
+// Unit returns the domain of a vector's one row. It equals no other domain.
+func Unit() *Domain { return unit }
+
+// Len returns the number of constants.
+func (d *Domain) Len() int { return len(d.constants) }
+
+// At returns the constant at a position.
+func (d *Domain) At(i int) term.Term { return d.constants[i] }
+
+// Constants returns the constants in order. The caller must not change them.
+func (d *Domain) Constants() []term.Term { return slices.Clip(d.constants) }
+
+// Index returns the position of a constant, and whether the domain holds it.
+func (d *Domain) Index(constant term.Term) (int, bool) {
+	switch c := constant.(type) {
+	case term.Atom:
+		if d.indexed() {
+			i, ok := d.atoms[c]
+			return int(i), ok
+		}
+	case term.Int:
+		if d.indexed() {
+			i, ok := d.integers[c]
+			return int(i), ok
+		}
+	}
+	return slices.BinarySearchFunc(d.constants, constant, compareConstants)
+}
+
+// indexed builds hash tables once binary searches have cost as much as they will.
+func (d *Domain) indexed() bool {
+	if d.searches.Load() <= int64(len(d.constants)/16) {
+		d.searches.Add(1)
+		return false
+	}
+	d.indexOnce.Do(func() {
+		d.atoms, d.integers = indexOf[term.Atom](d.constants), indexOf[term.Int](d.constants)
+	})
+	return true
+}
+
+func indexOf[T comparable](constants []term.Term) map[T]uint32 {
+	index := map[T]uint32{}
+	for i, constant := range constants {
+		if key, ok := constant.(T); ok {
+			index[key] = uint32(i)
+		}
+	}
+	return index
+}
+
+// Equal reports whether two domains hold the same constants.
+func (d *Domain) Equal(other *Domain) bool {
+	mine, theirs := d.class.Load(), other.class.Load()
+	if mine == theirs {
+		return true
+	}
+	if d == unit || other == unit || !slices.EqualFunc(d.constants, other.constants, term.Equal) {
+		return false
+	}
+	d.class.Store(min(mine, theirs))
+	other.class.Store(min(mine, theirs))
+	return true
+}
+
+// Union returns the domain of the constants in either. That is d or other
+// itself, if it holds them all.
+func (d *Domain) Union(other *Domain) *Domain {
+	if d.Equal(other) {
+		return d
+	}
+	large, small := d, other
+	if small.Len() > large.Len() {
+		large, small = small, large
+	}
+	var missing []term.Term
+	for i, at := range small.positionsIn(large) {
+		if at == absent {
+			missing = append(missing, small.constants[i])
+		}
+	}
+	if len(missing) == 0 {
+		return large
+	}
+	return newDomain(merge(large.constants, missing, compareConstants))
+}
+
+// absent marks a constant that has no position.
+const absent = ^uint32(0)
+
+// positionsIn returns where each constant stands in other. All domains have
+// one order, so the positions ascend.
+func (d *Domain) positionsIn(other *Domain) []uint32 {
+	positions := make([]uint32, d.Len())
+	next := 0
+	for i, constant := range d.constants {
+		found := next < other.Len() && term.Equal(constant, other.constants[next])
+		if !found {
+			next += gallop(other.constants[next:], constant, compareConstants)
+			found = next < other.Len() && term.Equal(constant, other.constants[next])
+		}
+		if positions[i] = absent; found {
+			positions[i] = uint32(next)
+			next++
+		}
+	}
+	return positions
+}

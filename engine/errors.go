@@ -1,0 +1,77 @@
+package engine
+
+import "fmt"
+
+// A ShapeError reports operands that do not fit an operation.
+type ShapeError struct {
+	Operation string
+	Reason    string
+}
+
+func (e *ShapeError) Error() string { return e.Operation + ": " + e.Reason }
+
+// A MemoryError reports work that would pass the memory limit.
+type MemoryError struct {
+	// Needed is the least that the work needs, in bytes.
+	Needed int64
+	// Used is what was in use besides.
+	Used  int64
+	Limit int64
+}
+
+func (e *MemoryError) Error() string {
+	return fmt.Sprintf("not enough memory: this needs at least %s, %s is in use, and the limit is %s",
+		formatBytes(e.Needed), formatBytes(e.Used), formatBytes(e.Limit))
+}
+
+func formatBytes(bytes int64) string {
+	switch {
+	case bytes >= 1e9:
+		return fmt.Sprintf("%.1f GB", float64(bytes)/1e9)
+	case bytes >= 1e6:
+		return fmt.Sprintf("%.1f MB", float64(bytes)/1e6)
+	default:
+		return fmt.Sprintf("%d bytes", bytes)
+	}
+}
+
+// needEqual returns a ShapeError unless two domains, described by what, are equal.
+func needEqual(operation, what string, a, b *Domain) error {
+	switch {
+	case a.Equal(b):
+		return nil
+	case a.Len() != b.Len():
+		return &ShapeError{operation, fmt.Sprintf("%s differ in number (%d and %d)", what, a.Len(), b.Len())}
+	default:
+		return &ShapeError{operation, what + " are over different constants"}
+	}
+}
+
+func needSameShape(operation string, a, b *Matrix) error {
+	if err := needEqual(operation, "the operands' rows", a.rows, b.rows); err != nil {
+		return err
+	}
+	return needEqual(operation, "the operands' columns", a.cols, b.cols)
+}
+
+func needSquare(operation string, m *Matrix) error {
+	return needEqual(operation, "the matrix's rows and columns", m.rows, m.cols)
+}
+
+func needVector(operation string, v *Matrix) error {
+	if !v.IsVector() {
+		return &ShapeError{operation, fmt.Sprintf("needs a vector, not a %d x %d matrix", v.rows.Len(), v.cols.Len())}
+	}
+	return nil
+}
+
+func needVectorOver(operation string, v *Matrix, d *Domain) error {
+	if err := needVector(operation, v); err != nil {
+		return err
+	}
+	return needEqual(operation, "the vector's and the matrix's entries", v.cols, d)
+}
+
+func outside(operation, what string, index, size int) error {
+	return &ShapeError{operation, fmt.Sprintf("%s %d is outside a domain of %d constants", what, index, size)}
+}

@@ -1,0 +1,112 @@
+package rows
+
+import (
+	"iter"
+	"math/bits"
+	"unsafe"
+)
+
+const refBytes = int(unsafe.Sizeof(Ref{}))
+
+// Every Shared row uses these for its full blocks and its blocks of one column.
+var (
+	fullBlock    = Block{^uint64(0), ^uint64(0), ^uint64(0), ^uint64(0), ^uint64(0), ^uint64(0), ^uint64(0), ^uint64(0)}
+	singleBlocks = func() *[BlockBits]Block {
+		var blocks [BlockBits]Block
+		for bit := range blocks {
+			blocks[bit][bit/64] = 1 << (bit % 64)
+		}
+		return &blocks
+	}()
+)
+
+// HasBit reports whether a bit is set.
+func HasBit(words []uint64, bit uint32) bool { return words[bit/64]>>(bit%64)&1 != 0 }
+
+// SetBit sets a bit.
+func SetBit(words []uint64, bit uint32) { words[bit/64] |= 1 << (bit % 64) }
+
+// ClearBit clears a bit.
+func ClearBit(words []uint64, bit uint32) { words[bit/64] &^= 1 << (bit % 64) }
+
+// SetBits sets every listed bit.
+func SetBits(words []uint64, list []uint32) {
+	for _, bit := range list {
+		SetBit(words, bit)
+	}
+}
+
+// AppendBits appends base plus the position of every set bit.
+func AppendBits(dst []uint32, words []uint64, base uint32) []uint32 {
+	for _, word := range words {
+		dst = appendWord(dst, word, base)
+		base += 64
+	}
+	return dst
+}
+
+func appendWord(dst []uint32, word uint64, base uint32) []uint32 {
+	for ; word != 0; word &= word - 1 {
+		dst = append(dst, base+uint32(bits.TrailingZeros64(word)))
+	}
+	return dst
+}
+
+// ClearFrom clears every bit from the given one on.
+func ClearFrom(words []uint64, bit int) {
+	if bit < 64*len(words) {
+		words[bit/64] &= 1<<(bit%64) - 1
+		clear(words[bit/64+1:])
+	}
+}
+
+// fillBlock sets in dst the leading columns that fall in one block, and returns the rest.
+func fillBlock(dst *Block, columns []uint32, index uint32) []uint32 {
+	for k, column := range columns {
+		if column/BlockBits != index {
+			return columns[k:]
+		}
+		SetBit(dst[:], column%BlockBits)
+	}
+	return nil
+}
+
+// The block operations are spelled out: the compiler does not unroll loops,
+// and one block does not repay a call to a kernel.
+
+func orBlock(dst, src *Block) {
+	dst[0] |= src[0]
+	dst[1] |= src[1]
+	dst[2] |= src[2]
+	dst[3] |= src[3]
+	dst[4] |= src[4]
+	dst[5] |= src[5]
+	dst[6] |= src[6]
+	dst[7] |= src[7]
+}
+
+// IsZero reports whether a block has no bit set.
+func IsZero(b *Block) bool {
+	return b[0]|b[1]|b[2]|b[3]|b[4]|b[5]|b[6]|b[7] == 0
+}
+
+func countBlock(b *Block) uint32 {
+	return uint32(bits.OnesCount64(b[0]) + bits.OnesCount64(b[1]) + bits.OnesCount64(b[2]) + bits.OnesCount64(b[3]) +
+		bits.OnesCount64(b[4]) + bits.OnesCount64(b[5]) + bits.OnesCount64(b[6]) + bits.OnesCount64(b[7]))
+}
+
+// Ones yields the positions of a word's set bits, in ascending order.
+func Ones(word uint64) iter.Seq[uint32] {
+	return func(yield func(uint32) bool) {
+		for word != 0 && yield(uint32(bits.TrailingZeros64(word))) {
+			word &= word - 1
+		}
+	}
+}
+
+// OrIntoEach computes dst[i] |= *src for every listed i.
+func OrIntoEach(dst []Block, src *Block, list []uint32) {
+	for _, i := range list {
+		orBlock(&dst[i], src)
+	}
+}

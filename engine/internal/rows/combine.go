@@ -1,0 +1,152 @@
+package rows
+
+import "github.com/bmlp-go/bmlp/kernels"
+
+// Or returns the columns in a or b.
+func (w *Writer) Or(a, b Row) Row {
+	w.Add(a)
+	w.Add(b)
+	return w.Take()
+}
+
+// And returns the columns in both a and b.
+func (w *Writer) And(a, b Row) Row {
+	switch {
+	case a == b || a.Empty() || b.Count() == w.columns:
+		return a
+	case b.Empty() || a.Count() == w.columns:
+		return b
+	}
+	// The sparser form leads, so that the cost follows it.
+	if b.Kind() == List && (a.Kind() != List || b.count < a.count) || b.Kind() == Shared && a.Kind() == Bits {
+		a, b = b, a
+	}
+	return w.filter(a, b, true)
+}
+
+// Diff returns the columns in a and not in b.
+func (w *Writer) Diff(a, b Row) Row {
+	switch {
+	case a == b || b.Count() == w.columns:
+		return Row{}
+	case a.Empty() || b.Empty():
+		return a
+	}
+	return w.filter(a, b, false)
+}
+
+// filter returns the columns of a whose presence in b is as wanted.
+func (w *Writer) filter(a, b Row, wanted bool) Row {
+	switch a.Kind() {
+	case List:
+		w.Spend(a.Count())
+		w.list = filterList(grown(w.list, a.Count()), a.List(), b, wanted)
+		return w.listUnlessSame(a)
+	case Bits:
+		return w.filterBits(a, b, wanted)
+	default:
+		return w.filterShared(a, b, wanted)
+	}
+}
+
+func (w *Writer) filterBits(a, b Row, wanted bool) Row {
+	blocks := w.Spare()
+	copy(blocks, a.Bits())
+	switch {
+	case wanted: // And lets a Bits row lead only another.
+		kernels.And(blocks, b.Bits())
+	case b.Kind() == Bits:
+		kernels.AndNot(blocks, b.Bits())
+	case b.Kind() == List:
+		for _, column := range b.List() {
+			ClearBit(Words(blocks), column)
+		}
+	default:
+		for _, ref := range b.Refs() {
+			filterBlock(&blocks[ref.Index], &blocks[ref.Index], ref.Block, false)
+		}
+	}
+	return w.bitsUnlessSame(blocks, a)
+}
+
+func (w *Writer) filterShared(a, b Row, wanted bool) Row {
+	w.Spend(8 * len(a.Refs()))
+	w.startDraft()
+	spare, count := w.Spare(), 0
+	others := newCursor(b)
+	for _, ref := range a.Refs() {
+		result := &spare[ref.Index]
+		switch other := others.seek(ref.Index, result); {
+		case other != nil && other != ref.Block:
+			filterBlock(result, ref.Block, other, wanted)
+			count += w.draftEdited(result, ref)
+		case (other != nil) == wanted:
+			w.draft = append(w.draft, ref)
+			count += int(ref.Count)
+		}
+	}
+	if count == a.Count() {
+		return a
+	}
+	return w.storeDraft(count)
+}
+
+func filterBlock(dst, a, b *Block, wanted bool) {
+	flip := ^uint64(0)
+	if wanted {
+		flip = 0
+	}
+	for i := range dst {
+		dst[i] = a[i] & (b[i] ^ flip)
+	}
+}
+
+// A cursor finds blocks of a row by ascending index.
+type cursor struct {
+	list   []uint32
+	blocks []Block
+	refs   []Ref
+}
+
+func newCursor(r Row) cursor {
+	switch r.Kind() {
+	case List:
+		return cursor{list: r.List()}
+	case Bits:
+		return cursor{blocks: r.Bits()}
+	default:
+		return cursor{refs: r.Refs()}
+	}
+}
+
+// seek returns a block, in scratch if it has to be packed. It returns nil only for an empty one.
+func (c *cursor) seek(index uint32, scratch *Block) *Block {
+	if c.blocks != nil {
+		return &c.blocks[index]
+	}
+	if len(c.refs) > 0 {
+		if c.refs = seekRef(c.refs, index); len(c.refs) > 0 && c.refs[0].Index == index {
+			return c.refs[0].Block
+		}
+		return nil
+	}
+	if len(c.list) > 0 && c.list[0] < index*BlockBits {
+		c.list = listFrom(c.list, index*BlockBits)
+	}
+	if len(c.list) == 0 || c.list[0]/BlockBits != index {
+		return nil
+	}
+	*scratch = Block{}
+	c.list = fillBlock(scratch, c.list, index)
+	return scratch
+}
+
+// seekRef is refsFrom for an index that is likely to be near the front.
+func seekRef(refs []Ref, index uint32) []Ref {
+	for k := range min(4, len(refs)) {
+		if refs[k].Index >= index {
+			return refs[k:]
+		}
+	}
+	return refsFrom(refs, index)
+}

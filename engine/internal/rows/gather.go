@@ -1,0 +1,71 @@
+package rows
+
+import "github.com/bmlp-go/bmlp/kernels"
+
+// AddProduct adds to the union the rows of table that r selects, and stops
+// early if that reaches most columns. It returns how many rows it looked at.
+func (w *Writer) AddProduct(r Row, table Table, most int) int {
+	if r.Kind() == List && r.count <= 2 {
+		for _, i := range r.List() {
+			w.Add(table.Row(i))
+		}
+		return r.Count()
+	}
+	if r.Kind() != Bits {
+		done, _ := w.AddSelected(table, w.Unpack(r), most)
+		return done
+	}
+	// A dense row is unpacked a block at a time, since the first may be enough.
+	total := 0
+	for index := range r.Bits() {
+		w.unpacked = AppendBits(w.unpacked[:0], r.Bits()[index][:], uint32(index)*BlockBits)
+		done, stop := w.AddSelected(table, w.unpacked, most)
+		if total += done; stop {
+			break
+		}
+	}
+	return total
+}
+
+// AddSelected is AddProduct for row numbers in any order. It also reports whether it stopped early.
+func (w *Writer) AddSelected(table Table, selected []uint32, most int) (done int, stop bool) {
+	w.start()
+	u := &w.union
+	for done < len(selected) && !stop {
+		next := selected[done:min(done+batch, len(selected))]
+		listedBefore := u.listed
+		for _, i := range next {
+			if r := table.Row(i); r.Kind() == List {
+				u.addList(r.List())
+			} else {
+				w.Add(r)
+			}
+		}
+		w.flush()
+		done += len(next)
+		stop = !w.Spend(4*len(next)+u.listed-listedBefore) || len(next) == batch && u.reaches(most)
+	}
+	return done, stop
+}
+
+func (u *union) reaches(most int) bool {
+	couldReach := u.listed >= most || u.largest.Kind() == Bits
+	return u.largest.Count() == most || u.dense && couldReach && kernels.Count(u.bits) == most
+}
+
+// Probe returns the columns of a List row that some selected row of table has.
+func (w *Writer) Probe(wanted Row, table Table, selected []uint32) Row {
+	w.list = w.list[:0]
+	for _, column := range wanted.List() {
+		for _, i := range selected {
+			if table.Row(i).Has(column) {
+				w.list = append(w.list, column)
+				break
+			}
+		}
+		if !w.Spend(8 * len(selected)) {
+			break
+		}
+	}
+	return w.listUnlessSame(wanted)
+}

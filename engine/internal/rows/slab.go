@@ -1,0 +1,38 @@
+package rows
+
+import (
+	"unsafe"
+
+	"github.com/bmlp-go/bmlp/internal/memory"
+)
+
+// largestSlab bounds what one surviving row can keep alive.
+const largestSlab = 8 << 20
+
+// A slab hands out zeroed pieces of allocations that grow with its use, so
+// that small results stay small and large ones take few allocations.
+type slab[T any] struct {
+	free  []T
+	total int
+}
+
+func (s *slab[T]) take(w *Writer, n int) []T {
+	if len(s.free) < n {
+		s.grow(w, n)
+	}
+	piece := s.free[:n:n]
+	s.free = s.free[n:]
+	return piece
+}
+
+func (s *slab[T]) grow(w *Writer, n int) {
+	var item T
+	size := int(unsafe.Sizeof(item))
+	length := max(n, min(s.total/2, largestSlab/size), 128/size)
+	if !w.reserve(length * size) {
+		length = n // enough to finish the row, after which the caller sees the error
+	}
+	s.free = make([]T, length)
+	s.total += length
+	memory.PreferHugePages(s.free)
+}

@@ -1,0 +1,272 @@
+package rows
+
+import (
+	"math/bits"
+
+	"github.com/bmlp-go/bmlp/kernels"
+)
+
+// batch is the number of rows that wait to be added to the bits together.
+const batch = 32
+
+// A union gathers rows. Between unions all its memory is zero.
+//
+// Its columns are those of the waiting rows, the bits and the borrowed blocks.
+type union struct {
+	waiting []Row
+	largest Row // returned, and so shared, if the other rows add nothing to it
+	started bool
+
+	bits    []Block
+	touched []uint64 // a bit for each word of bits that is in use, unless dense
+	listed  int      // columns added from lists
+	dense   bool
+
+	borrowed    []Ref    // by index, the largest stored block seen there
+	hasBorrowed []uint64 // a bit for each of those
+	borrows     bool
+
+	packed [][]Block
+}
+
+// Add adds a row to the union that [Writer.Take] returns.
+func (w *Writer) Add(r Row) {
+	u := &w.union
+	if r.Empty() || r == u.largest {
+		return
+	}
+	if r.count > u.largest.count {
+		u.largest = r
+	}
+	if u.waiting = append(u.waiting, r); len(u.waiting) == batch {
+		w.flush()
+	}
+}
+
+// AddColumns adds columns, in any order, to the union.
+func (w *Writer) AddColumns(columns []uint32) {
+	w.start()
+	w.Spend(len(columns))
+	w.union.addList(columns)
+}
+
+// Has reports whether the union so far holds a column.
+func (w *Writer) Has(column uint32) bool {
+	u := &w.union
+	if !u.started && len(u.waiting) <= 1 {
+		return u.largest.Has(column)
+	}
+	w.flush()
+	borrowed := u.borrowed[column/BlockBits].Block
+	return HasBit(Words(u.bits), column) || borrowed != nil && HasBit(borrowed[:], column%BlockBits)
+}
+
+func (w *Writer) start() {
+	u := &w.union
+	if u.started {
+		return
+	}
+	if cap(u.bits) < w.width {
+		u.bits, u.borrowed = make([]Block, w.width), make([]Ref, w.width)
+		u.touched, u.hasBorrowed = make([]uint64, w.width/8+1), make([]uint64, w.width/64+1)
+	}
+	u.bits, u.touched, u.hasBorrowed = u.bits[:w.width], u.touched[:w.width/8+1], u.hasBorrowed[:w.width/64+1]
+	u.started = true
+}
+
+// flush moves the waiting rows into the bits and the borrowed blocks.
+func (w *Writer) flush() {
+	w.start()
+	u := &w.union
+	for _, r := range u.waiting {
+		w.Spend(int(r.Cost()))
+		switch r.Kind() {
+		case List:
+			u.addList(r.List())
+		case Bits:
+			u.packed = append(u.packed, r.Bits())
+		default:
+			u.borrow(r.Refs())
+		}
+	}
+	if len(u.packed) > 0 {
+		u.dense = true
+		kernels.OrRows(u.bits, u.packed)
+		clear(u.packed)
+		u.packed = u.packed[:0]
+	}
+	u.stopWaiting()
+}
+
+func (u *union) stopWaiting() {
+	clear(u.waiting)
+	u.waiting = u.waiting[:0]
+}
+
+func (u *union) addList(columns []uint32) {
+	words, touched := Words(u.bits), u.touched
+	// Past this point a pass over all the bits costs less than keeping track.
+	if u.listed += len(columns); u.listed > 2*len(words) {
+		u.dense = true
+		SetBits(words, columns)
+		return
+	}
+	for _, column := range columns {
+		SetBit(words, column)
+		SetBit(touched, column/64)
+	}
+}
+
+func (u *union) borrow(refs []Ref) {
+	u.borrows = true
+	for _, ref := range refs {
+		held := &u.borrowed[ref.Index]
+		switch held.Block {
+		case ref.Block:
+		case nil:
+			*held = ref
+			SetBit(u.hasBorrowed, ref.Index)
+		default:
+			if ref.Count > held.Count {
+				ref, *held = *held, ref
+			}
+			orBlock(&u.bits[ref.Index], ref.Block)
+			u.touched[ref.Index/8] |= 0xff << (ref.Index % 8 * 8)
+		}
+	}
+}
+
+// Take returns the union of all that was added since the last call.
+func (w *Writer) Take() Row {
+	u := &w.union
+	result, ok := w.takeFew()
+	if ok {
+		u.stopWaiting()
+	} else {
+		result = w.takeBits()
+	}
+	u.largest, u.listed = Row{}, 0
+	u.started, u.dense, u.borrows = false, false, false
+	return result
+}
+
+// takeFew unites up to two rows without the bits, where it can.
+func (w *Writer) takeFew() (Row, bool) {
+	u := &w.union
+	switch {
+	case u.started || len(u.waiting) > 2:
+		return Row{}, false
+	case len(u.waiting) < 2 || u.largest.Count() == w.columns:
+		return u.largest, true
+	}
+	other := u.waiting[0]
+	if other == u.largest {
+		other = u.waiting[1]
+	}
+	switch {
+	case other.Kind() != List:
+		return Row{}, false
+	case u.largest.Kind() == List:
+		w.list = mergeLists(w.list[:0], u.largest.List(), other.List())
+		return w.listUnlessSame(u.largest), true
+	case u.largest.Kind() == Shared && other.count == 1:
+		return w.withColumn(u.largest, other.List()[0]), true
+	}
+	return Row{}, false
+}
+
+// listUnlessSame stores w.list, which is a subset or superset of r, or returns r if they are equal.
+func (w *Writer) listUnlessSame(r Row) Row {
+	if len(w.list) == r.Count() {
+		return r
+	}
+	return w.FromList(w.list)
+}
+
+func (w *Writer) bitsUnlessSame(blocks []Block, r Row) Row {
+	count := kernels.Count(blocks)
+	if count == r.Count() {
+		w.Spend(len(blocks))
+		return r
+	}
+	return w.fromBits(blocks, count)
+}
+
+func (w *Writer) takeBits() Row {
+	w.flush()
+	u := &w.union
+	switch {
+	case u.borrows:
+		return w.takeBorrowed()
+	case u.dense:
+		defer clear(u.bits)
+		clear(u.touched)
+		return w.bitsUnlessSame(u.bits, u.largest)
+	default:
+		w.list = u.drain(w.list[:0])
+		return w.listUnlessSame(u.largest)
+	}
+}
+
+// drain moves the columns in the touched words to dst, in ascending order.
+func (u *union) drain(dst []uint32) []uint32 {
+	words := Words(u.bits)
+	for t, touched := range u.touched {
+		for ; touched != 0; touched &= touched - 1 {
+			at := 64*t + bits.TrailingZeros64(touched)
+			dst = appendWord(dst, words[at], 64*uint32(at))
+			words[at] = 0
+		}
+		u.touched[t] = 0
+	}
+	return dst
+}
+
+// takeBorrowed stores the union block by block, sharing those that gained nothing.
+func (w *Writer) takeBorrowed() Row {
+	u := &w.union
+	u.markUsedBlocks()
+	w.startDraft()
+	spare, count := w.Spare(), 0
+	for at, used := range u.hasBorrowed {
+		for ; used != 0; used &= used - 1 {
+			index := uint32(64*at + bits.TrailingZeros64(used))
+			held := u.borrowed[index]
+			u.borrowed[index] = Ref{}
+			if held.Block != nil && u.touched[index/8]>>(index%8*8)&0xff == 0 {
+				w.draft = append(w.draft, held)
+				count += int(held.Count)
+				continue
+			}
+			spare[index], u.bits[index] = u.bits[index], Block{}
+			if held.Block == nil {
+				count += w.draftScratch(&spare[index], index)
+			} else {
+				orBlock(&spare[index], held.Block)
+				count += w.draftEdited(&spare[index], held)
+			}
+		}
+	}
+	clear(u.hasBorrowed)
+	clear(u.touched)
+	if count == u.largest.Count() {
+		return u.largest
+	}
+	return w.storeDraft(count)
+}
+
+// markUsedBlocks adds to hasBorrowed every block that has a touched word.
+func (u *union) markUsedBlocks() {
+	if u.dense {
+		for index := range u.bits {
+			u.touched[index/8] |= 1 << (index % 8 * 8)
+		}
+	}
+	for t, touched := range u.touched {
+		for touched != 0 {
+			block := bits.TrailingZeros64(touched) / 8
+			SetBit(u.hasBorrowed, uint32(8*t+block))
+			touched &^= 0xff << (8 * block)
+		}
+	}
+}

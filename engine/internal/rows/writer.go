@@ -1,0 +1,229 @@
+package rows
+
+import (
+	"sync"
+
+	"github.com/bmlp-go/bmlp/kernels"
+)
+
+const (
+	// shortList is the count up to which a row is not worth sharing in blocks.
+	shortList = 32
+	// narrow is the width up to which packed rows are not searched for empty and full blocks.
+	narrow = 16
+	// pollEvery is the work, in rough nanoseconds, between looks at the budget.
+	pollEvery = 1 << 16
+	// reserveEvery is the number of bytes that are reported to the budget together.
+	reserveEvery = 1 << 15
+)
+
+// A Budget grants a [Writer] time and memory.
+type Budget interface {
+	// Reserve is called before bytes are allocated.
+	Reserve(bytes int64) error
+	// Err returns the reason to stop, if there is one.
+	Err() error
+}
+
+// A Writer makes rows of one width, each in its smallest form, for one
+// goroutine. Once its budget runs out its methods still return, but their
+// results mean nothing and [Writer.Err] says why.
+type Writer struct {
+	// PreferShared stores all but short rows as Shared. That repays itself
+	// when later rows are unions of earlier ones.
+	PreferShared bool
+
+	budget     Budget
+	err        error
+	work       int
+	unreported int
+	columns    int
+	width      int
+
+	lists  slab[uint32]
+	blocks slab[Block]
+	refs   slab[Ref]
+
+	slots uint64
+	page  []Row
+	union union
+	memo  memo
+
+	list, unpacked []uint32
+	spare          []Block
+	draft          []Ref
+	changed        []uint32 // positions in draft whose blocks are scratch memory
+}
+
+var writers = sync.Pool{New: func() any { return new(Writer) }}
+
+// NewWriter returns a Writer of rows over so many columns.
+func NewWriter(budget Budget, columns int) *Writer {
+	w := writers.Get().(*Writer)
+	w.budget, w.columns, w.width = budget, columns, Width(columns)
+	return w
+}
+
+// Close ends the Writer's use, and returns the bytes it has not reported to its
+// budget. A Writer that is left in mid-row is dropped instead.
+func (w *Writer) Close() (unreported int64) {
+	unreported = int64(w.unreported)
+	w.memo.forget()
+	clear(w.draft[:cap(w.draft)])
+	w.lists, w.blocks, w.refs = slab[uint32]{}, slab[Block]{}, slab[Ref]{}
+	w.PreferShared, w.budget, w.work, w.unreported = false, nil, 0, 0
+	if w.err == nil {
+		writers.Put(w)
+	}
+	return unreported
+}
+
+// Err returns the reason that the budget ran out, if it has.
+func (w *Writer) Err() error { return w.err }
+
+// Spend notes rough nanoseconds of work, and reports whether to go on.
+func (w *Writer) Spend(work int) bool {
+	if w.work += work; w.work > pollEvery {
+		w.poll()
+	}
+	return w.err == nil
+}
+
+func (w *Writer) poll() {
+	if w.work = 0; w.err == nil {
+		w.err = w.budget.Err()
+	}
+}
+
+func (w *Writer) reserve(bytes int) bool {
+	if w.unreported += bytes; w.unreported >= reserveEvery && w.err == nil {
+		w.err = w.budget.Reserve(int64(w.unreported))
+		w.unreported = 0
+	}
+	return w.err == nil
+}
+
+// Spare returns a row's width of scratch blocks, with any content. They are
+// valid until the Writer is next called, except to pass them to FromBits.
+func (w *Writer) Spare() []Block {
+	if len(w.spare) < w.width {
+		w.spare = make([]Block, w.width)
+	}
+	return w.spare[:w.width]
+}
+
+// Unpack returns a row's columns, valid until it is next called.
+func (w *Writer) Unpack(r Row) []uint32 { return r.Columns(&w.unpacked) }
+
+// choose picks the kind for a row of count columns in so many non-empty
+// blocks, of which fresh are not stored yet. Bits are the fastest to combine,
+// so Shared must halve them.
+func (w *Writer) choose(count, blocks, fresh int) Kind {
+	asList, asBits, asShared := 4*count, BlockBytes*w.width, refBytes*blocks+BlockBytes*fresh
+	switch {
+	case count > shortList && (w.PreferShared || asShared < asList && 2*asShared <= asBits):
+		return Shared
+	case asList < asBits:
+		return List
+	default:
+		return Bits
+	}
+}
+
+// FromList returns a row with a copy of the columns, which must ascend.
+func (w *Writer) FromList(columns []uint32) Row {
+	if len(columns) == 0 {
+		return Row{}
+	}
+	w.Spend(len(columns))
+	spanned := w.width
+	if len(columns) > shortList && w.width > narrow {
+		spanned = blocksSpanned(columns)
+	}
+	switch w.choose(len(columns), spanned, spanned) {
+	case List:
+		list := w.lists.take(w, len(columns))
+		copy(list, columns)
+		return OfList(list)
+	case Bits:
+		return w.Packed(OfList(columns))
+	default:
+		w.draftList(columns)
+		return w.storeShared(len(columns))
+	}
+}
+
+func blocksSpanned(columns []uint32) int {
+	spanned := 1
+	for k := 1; k < len(columns); k++ {
+		if columns[k]^columns[k-1] >= BlockBits {
+			spanned++
+		}
+	}
+	return spanned
+}
+
+// Packed returns r as a Bits row, whatever its count.
+func (w *Writer) Packed(r Row) Row {
+	if r.Empty() || r.Kind() == Bits {
+		return r
+	}
+	blocks := w.blocks.take(w, w.width)
+	r.OrInto(blocks)
+	return ofBits(blocks, r.Count())
+}
+
+// FromBits returns a row with a copy of the bits.
+func (w *Writer) FromBits(blocks []Block) Row { return w.fromBits(blocks, kernels.Count(blocks)) }
+
+func (w *Writer) fromBits(blocks []Block, count int) Row {
+	w.Spend(8 * w.width)
+	if count == 0 {
+		return Row{}
+	}
+	filled, fresh := w.width, w.width
+	if count > shortList && w.width > narrow {
+		filled, fresh = classify(blocks)
+	}
+	switch w.choose(count, filled, fresh) {
+	case List:
+		return OfList(AppendBits(w.lists.take(w, count)[:0], Words(blocks), 0))
+	case Bits:
+		stored := w.blocks.take(w, w.width)
+		copy(stored, blocks)
+		return ofBits(stored, count)
+	default:
+		w.draftRow(ofBits(blocks, count))
+		return w.storeShared(count)
+	}
+}
+
+// classify counts the blocks that are not empty, and those that are neither empty nor full.
+func classify(blocks []Block) (filled, mixed int) {
+	for i := range blocks {
+		if b := &blocks[i]; !IsZero(b) {
+			filled++
+			if b[0]&b[1]&b[2]&b[3]&b[4]&b[5]&b[6]&b[7] != ^uint64(0) {
+				mixed++
+			}
+		}
+	}
+	return filled, mixed
+}
+
+// Full returns the row of every column.
+func (w *Writer) Full() Row {
+	blocks := w.Spare()
+	for i := range blocks {
+		blocks[i] = fullBlock
+	}
+	ClearFrom(Words(blocks), w.columns)
+	return w.fromBits(blocks, w.columns)
+}
+
+// Single returns the row of one column.
+func (w *Writer) Single(column uint32) Row {
+	list := w.lists.take(w, 1)
+	list[0] = column
+	return OfList(list)
+}

@@ -1,0 +1,167 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/bmlp-go/bmlp/engine/internal/rows"
+)
+
+// Mul returns the product of a and b: the pairs (X,Z) for which some Y has
+// a(X,Y) and b(Y,Z). If a is a vector, so is the result.
+func (e Engine) Mul(ctx context.Context, a, b *Matrix) (*Matrix, error) {
+	return e.compute(ctx, needProduct(a, b), OpMul, a, b)
+}
+
+// MulMasked returns the facts of mask that are in the product of a and b. It
+// computes only the rows that mask has.
+func (e Engine) MulMasked(ctx context.Context, a, b, mask *Matrix) (*Matrix, error) {
+	misfit := cmp.Or(needProduct(a, b),
+		needEqual("mul", "the mask's and the product's rows", mask.rows, a.rows),
+		needEqual("mul", "the mask's and the product's columns", mask.cols, b.cols))
+	return e.run(ctx, misfit, func(j *job) *Matrix { return j.mulMasked(a, b, mask) })
+}
+
+func needProduct(a, b *Matrix) error {
+	return needEqual("mul", "the left operand's columns and the right operand's rows", a.cols, b.rows)
+}
+
+// Costs in rough nanoseconds. They only choose among methods that agree.
+const (
+	selectWork    = 4    // to find a selected row
+	storeWork     = 10   // to count, store and clear a block of a result
+	lookUpWork    = 7    // to OR eight table entries into a block
+	tabulateWork  = 4000 // to fill eight tables
+	transposeWork = 10   // to move a block through a transposition
+	spreadWork    = 3    // to OR a block into a listed one
+	// heavyRow is the work for one row above which equal rows are sought first.
+	heavyRow = 1000
+	// largestPacked bounds the bytes of an operand that is unpacked to go faster.
+	largestPacked = 256 << 20
+)
+
+// selectionWork returns the mean work of adding a row of b to a union.
+func selectionWork(b *Matrix) float64 {
+	return selectWork + 1.5*float64(b.cost)/float64(max(b.rows.Len(), 1))
+}
+
+func (j *job) mul(a, b *Matrix) *Matrix {
+	if a.count == 0 || b.count == 0 {
+		return Zero(a.rows, b.cols)
+	}
+	work := float64(a.count) * selectionWork(b)
+	if work < parallelWork || work < heavyRow*float64(a.filled) || a.filled == 1 {
+		return j.gatherProduct(a, b, b.cols.Len(), int64(work)+rowWork*a.filled)
+	}
+	p := product{job: j, left: j.distinctRows(a), right: b}
+	p.results = allocate[rows.Row](j, len(p.left.rows))
+	if j.err == nil {
+		p.compute()
+	}
+	return j.assemble(a.rows, b.cols, p.results, p.left.rowOf)
+}
+
+// gatherProduct unites, for each row of a, the rows of b that it selects. A row
+// stops once it has most columns.
+func (j *job) gatherProduct(a, b *Matrix, most int, work int64) *Matrix {
+	gather := func(w *rows.Writer, r, _ rows.Row) rows.Row {
+		w.AddProduct(r, b.table, most)
+		return w.Take()
+	}
+	return j.mapRows(a, b.cols, work, func(w worker, _ uint32, r rows.Row) rows.Row {
+		return w.Once(r, rows.Row{}, gather)
+	})
+}
+
+// A product is a large multiplication in progress: results[k] is left.rows[k] times right.
+type product struct {
+	*job
+	left    distinctRows
+	right   *Matrix
+	results []rows.Row
+}
+
+// compute runs the method with the least estimated work.
+func (p *product) compute() {
+	height, inner, width := float64(len(p.left.rows)), p.right.rows.Len(), float64(p.right.width())
+	stores := height * width * storeWork
+	byTables := float64(rows.Pages(inner))*width*(height*lookUpWork+tabulateWork) + 3*stores
+	byColumns := float64(rows.Width(len(p.left.rows)))*
+		(float64(p.right.count)*spreadWork+float64(inner+p.right.cols.Len())*transposeWork) + stores
+	selections := float64(p.left.count)
+	most := p.right.cols.Len()
+	if selections*selectionWork(p.right) > 8*float64(p.right.work()) {
+		most = int(p.colSet(p.right).count)
+		selections = p.sampleSelections(most)
+	}
+	byRows := selections * selectionWork(p.right)
+	packedBlocks := float64(p.right.filled) * width
+	byPackedRows := selections*(selectWork+width) + packedBlocks*storeWork + float64(p.right.cost) + stores
+	if packedBlocks*rows.BlockBytes > largestPacked {
+		byPackedRows = byRows
+	}
+	switch least := min(byRows, byPackedRows, byTables, byColumns); least {
+	case byRows:
+		p.gather(most, int64(least))
+	case byPackedRows:
+		p.packRight()
+		p.gather(most, int64(least))
+	case byTables:
+		p.fourRussians(int64(least))
+	default:
+		p.byColumns(int64(least))
+	}
+}
+
+// sampleSelections estimates how many rows of right must be added in all,
+// given that a result stops at most columns.
+func (p *product) sampleSelections(most int) float64 {
+	samples := min(8, len(p.left.rows)/32)
+	if samples == 0 {
+		return float64(p.left.count)
+	}
+	selected, added := 0, 0
+	p.write(p.right.cols, func(w *rows.Writer) {
+		for s := range samples {
+			r := p.left.rows[(2*s+1)*len(p.left.rows)/(2*samples)]
+			selected += r.Count()
+			added += w.AddProduct(r, p.right.table, most)
+			w.Take()
+		}
+	})
+	return float64(p.left.count) * float64(added) / float64(max(selected, 1))
+}
+
+func (p *product) packRight() {
+	work := p.right.cost + p.right.filled*int64(p.right.width())*storeWork
+	p.right = p.mapRows(p.right, p.right.cols, work, func(w worker, _ uint32, r rows.Row) rows.Row { return w.Packed(r) })
+}
+
+func (p *product) gather(most int, work int64) {
+	p.writeEach(p.right.cols, work, len(p.results), func(w worker, k int) {
+		w.AddProduct(p.left.rows[k], p.right.table, most)
+		p.results[k] = w.Take()
+	})
+}
+
+func (j *job) mulMasked(a, b, mask *Matrix) *Matrix {
+	perSelection := selectionWork(b)
+	rowsWork := float64(a.count) / float64(max(a.filled, 1)) * perSelection
+	perRow := float64(mask.count) / float64(max(mask.filled, 1))
+	const probeWork = 12
+	if rowsWork > heavyRow && perRow*probeWork > perSelection {
+		return j.and(mask, j.mul(j.maskRows(a, j.rowSet(mask), true), b))
+	}
+	work := mask.filled * int64(rowWork+rowsWork)
+	return j.mapRows(mask, mask.cols, work, func(w worker, i uint32, wanted rows.Row) rows.Row {
+		r := a.table.Row(i)
+		switch {
+		case r.Empty():
+			return r
+		case wanted.Kind() == rows.List && (wanted.Count() <= 4 || float64(wanted.Count())*probeWork <= perSelection):
+			return w.Probe(wanted, b.table, w.Unpack(r))
+		}
+		w.AddProduct(r, b.table, b.cols.Len())
+		return w.And(wanted, w.Take())
+	})
+}

@@ -1,0 +1,168 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/bmlp-go/bmlp/engine/internal/rows"
+	"github.com/bmlp-go/bmlp/kernels"
+)
+
+// SMP returns all that a square matrix reaches from the vector v in one step or
+// more, by selective matrix products, Algorithm 2 of the paper. With it comes
+// the depth: the number of steps that led to a constant outside v for the first time.
+func (e Engine) SMP(ctx context.Context, v, m *Matrix) (reached *Matrix, depth int, err error) {
+	if err := cmp.Or(needSquare("smp", m), needVectorOver("smp", v, m.rows)); err != nil {
+		return nil, 0, err
+	}
+	result, err := e.dispatch(ctx, Request{OpSMP, v, m})
+	return result.Matrix, result.Steps, err
+}
+
+// A sweep multiplies only the constants that the last product newly reached.
+type sweep struct {
+	graph     rows.Table
+	reached   []uint64
+	unreached int
+	fresh     []uint32
+
+	// Bits rows are united in batches before they are searched for new constants.
+	batch [][]rows.Block
+	union []rows.Block
+	last  rows.Row
+}
+
+func (j *job) reach(v, m *Matrix) (*Matrix, int) {
+	depth := 0
+	const bytesToReachOne = 9
+	j.fits(bytesToReachOne * int64(m.cols.Len()))
+	result := j.buildVector(m.cols, func(w *rows.Writer) rows.Row {
+		reached := w.Spare()
+		clear(reached)
+		s := sweep{graph: m.table, reached: rows.Words(reached), unreached: m.cols.Len()}
+		start := v.row(0)
+		for frontier := start.Append(nil); len(frontier) > 0 && s.unreached > 0; {
+			s.multiply(w, frontier)
+			frontier, s.fresh = without(s.fresh, start), frontier[:0]
+			depth += min(len(frontier), 1)
+		}
+		return w.FromBits(reached)
+	})
+	return result, depth
+}
+
+// without removes the columns of r, which a sweep has already multiplied.
+func without(columns []uint32, r rows.Row) []uint32 {
+	if r.Count() == 1 {
+		if at := slices.Index(columns, uint32(r.Next(0))); at >= 0 {
+			return slices.Delete(columns, at, at+1)
+		}
+		return columns
+	}
+	return slices.DeleteFunc(columns, r.Has)
+}
+
+func (s *sweep) multiply(w *rows.Writer, frontier []uint32) {
+	for _, i := range frontier {
+		r := s.graph.Row(i)
+		if s.unreached == 0 || !w.Spend(rowWork+int(r.Cost())) {
+			break
+		}
+		switch {
+		case r == s.last:
+		case r.Kind() == rows.List:
+			s.addList(r.List())
+		case r.Kind() == rows.Shared:
+			for first, words := range r.WordsFrom(0) {
+				s.addWords(first, words)
+			}
+		default:
+			if s.batch = append(s.batch, r.Bits()); len(s.batch) == 32 {
+				s.addBatch()
+			}
+		}
+		s.last = r
+	}
+	s.addBatch()
+}
+
+func (s *sweep) addList(columns []uint32) {
+	fresh, reached := s.fresh, s.reached
+	for _, column := range columns {
+		if !rows.HasBit(reached, column) {
+			rows.SetBit(reached, column)
+			fresh = append(fresh, column)
+		}
+	}
+	s.unreached -= len(fresh) - len(s.fresh)
+	s.fresh = fresh
+}
+
+func (s *sweep) addBatch() {
+	if len(s.batch) == 0 {
+		return
+	}
+	if s.union == nil {
+		s.union = make([]rows.Block, len(s.batch[0]))
+	}
+	kernels.OrRows(s.union, s.batch)
+	s.batch = s.batch[:0]
+	s.addWords(0, rows.Words(s.union))
+}
+
+func (s *sweep) addWords(first uint32, words []uint64) {
+	before := len(s.fresh)
+	for k, word := range words {
+		at := first + uint32(k)
+		for bit := range rows.Ones(word &^ s.reached[at]) {
+			s.fresh = append(s.fresh, 64*at+bit)
+		}
+		s.reached[at] |= word
+	}
+	s.unreached -= len(s.fresh) - before
+}
+
+// Path returns the rows along a shortest path of one step or more in a square
+// matrix, both ends included. It returns nil if there is none.
+func (e Engine) Path(ctx context.Context, m *Matrix, from, to int) ([]int, error) {
+	if err := needSquare("path", m); err != nil {
+		return nil, err
+	}
+	for _, end := range []int{from, to} {
+		if end < 0 || end >= m.rows.Len() {
+			return nil, outside("path", "constant", end, m.rows.Len())
+		}
+	}
+	j := e.newJob(ctx)
+	parents := allocate[uint32](j, m.rows.Len())
+	var path []int
+	j.write(m.cols, func(w *rows.Writer) {
+		s := sweep{graph: m.table, reached: rows.Words(make([]rows.Block, m.width())), unreached: m.cols.Len()}
+		s.fresh = []uint32{uint32(from)}
+		for next := 0; next < len(s.fresh) && !rows.HasBit(s.reached, uint32(to)) && w.Err() == nil; next++ {
+			known := len(s.fresh)
+			s.multiply(w, s.fresh[next:next+1])
+			for _, child := range s.fresh[known:] {
+				parents[child] = s.fresh[next]
+			}
+		}
+		if rows.HasBit(s.reached, uint32(to)) {
+			path = tracePath(parents, from, to)
+		}
+	})
+	if j.err != nil {
+		return nil, j.err
+	}
+	return path, nil
+}
+
+func tracePath(parents []uint32, from, to int) []int {
+	path := []int{to}
+	for at := int(parents[to]); at != from; at = int(parents[at]) {
+		path = append(path, at)
+	}
+	path = append(path, from)
+	slices.Reverse(path)
+	return path
+}

@@ -1,0 +1,117 @@
+package engine
+
+import (
+	"context"
+
+	"github.com/bmlp-go/bmlp/engine/internal/rows"
+	"github.com/bmlp-go/bmlp/kernels"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// Transpose returns m with its arguments swapped.
+func (e Engine) Transpose(ctx context.Context, m *Matrix) (*Matrix, error) {
+	return e.compute(ctx, nil, OpTranspose, m, nil)
+}
+
+func (j *job) transpose(m *Matrix) *Matrix {
+	bySorting := 6 * m.count
+	bySquares := (transposeWork + storeWork) * int64(rows.Width(m.rows.Len())) * int64(m.width()) * rows.BlockBits
+	if min(bySorting, bySquares) > 4*heavyRow*m.filled {
+		if distinct := j.distinctRows(m); j.err != nil || 16*int64(len(distinct.rows)) < m.filled {
+			return j.transposeRepeated(m, distinct)
+		}
+	}
+	if bySorting <= bySquares {
+		return j.transposeBySorting(m)
+	}
+	return j.transposeBySquares(m, bySquares)
+}
+
+// transposeRepeated keeps the result small where few rows repeat many times.
+// With D those rows and S saying where each stands, Mᵀ = Dᵀ·S.
+func (j *job) transposeRepeated(m *Matrix, distinct distinctRows) *Matrix {
+	numbers := make([]term.Term, len(distinct.rows))
+	for k := range numbers {
+		numbers[k] = term.Int(k)
+	}
+	kinds := newDomain(numbers)
+	d := j.buildRows(kinds, m.cols, 0, func(_ worker, k uint32) rows.Row { return distinct.rows[k] })
+	kindOf := j.mapRows(m, kinds, rowWork*m.filled, func(w worker, i uint32, _ rows.Row) rows.Row {
+		return w.Single(uint32(distinct.rowOf[i]))
+	})
+	return j.mul(j.transpose(d), j.transposeBySorting(kindOf))
+}
+
+func (j *job) transposeBySorting(m *Matrix) *Matrix {
+	if m.count < int64(m.cols.Len()/64) {
+		pairs := make([]Pair, 0, m.count)
+		for row, col := range m.Pairs() {
+			pairs = append(pairs, Pair{uint32(col), uint32(row)})
+		}
+		return j.fromFewPairs(m.cols, m.rows, pairs)
+	}
+	b := newBuckets(j, m.cols.Len(), int(m.count))
+	j.visitRows(m, func(_ uint32, columns []uint32) {
+		for _, column := range columns {
+			b.expect(column)
+		}
+	})
+	b.open()
+	j.visitRows(m, func(i uint32, columns []uint32) {
+		for _, column := range columns {
+			b.put(column, i)
+		}
+	})
+	return j.buildRows(m.cols, m.rows, m.count+rowWork*int64(m.cols.Len()), func(w worker, i uint32) rows.Row {
+		return w.FromList(b.items(i))
+	})
+}
+
+// visitRows shows every non-empty row, in order, on one thread.
+func (j *job) visitRows(m *Matrix, visit func(i uint32, columns []uint32)) {
+	j.write(m.cols, func(w *rows.Writer) {
+		for i, r := range m.table.All() {
+			if !w.Spend(rowWork + r.Count()) {
+				return
+			}
+			visit(i, w.Unpack(r))
+		}
+	})
+}
+
+// transposeBySquares makes 512 rows of the result at a time, from one block of every row.
+func (j *job) transposeBySquares(m *Matrix, work int64) *Matrix {
+	size := rows.Width(m.rows.Len()) * rows.BlockBits
+	buffers := allocate[rows.Block](j, j.threadsFor(work)*size)
+	results := allocate[rows.Row](j, m.cols.Len())
+	j.writeEach(m.rows, work, m.width(), func(w worker, strip int) {
+		squares := buffers[w.number*size:][:size]
+		clear(squares)
+		for i, r := range m.table.All() {
+			r.CopyBlock(&squares[i], uint32(strip))
+		}
+		transposeSquares(w.Writer, squares)
+		first := strip * rows.BlockBits
+		for i := range min(rows.BlockBits, len(results)-first) {
+			results[first+i] = storeStrided(w.Writer, squares[i:], rows.BlockBits)
+		}
+	})
+	return j.buildRows(m.cols, m.rows, 0, func(_ worker, i uint32) rows.Row { return results[i] })
+}
+
+// transposeSquare transposes 512 × 512 bits in place: first within each 64 × 64
+// tile, then the tiles themselves.
+func transposeSquare(square *[rows.BlockBits]rows.Block) {
+	for band := range kernels.BlockWords {
+		kernels.TransposeTiles((*[64]rows.Block)(square[64*band:]))
+	}
+	for band := range kernels.BlockWords {
+		upper := (*[64]rows.Block)(square[64*band:])
+		for lane := band + 1; lane < kernels.BlockWords; lane++ {
+			lower := (*[64]rows.Block)(square[64*lane:])
+			for r := range upper {
+				upper[r][lane], lower[r][band] = lower[r][band], upper[r][lane]
+			}
+		}
+	}
+}

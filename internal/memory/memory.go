@@ -1,0 +1,58 @@
+// Package memory keeps the Go heap under a limit, since Go cannot recover from
+// running out. The heap belongs to the process, and so does this account of it.
+package memory
+
+import (
+	"runtime"
+	"runtime/metrics"
+	"sync"
+	"sync/atomic"
+)
+
+// remeasureAfter bounds how stale the last measurement may grow.
+const remeasureAfter = 32 << 20
+
+// assumedMemory stands in where the system does not say how much it has.
+const assumedMemory = 8 << 30
+
+var (
+	measuring sync.Mutex
+	measured  atomic.Int64 // the heap at the last measurement
+	promised  atomic.Int64 // bytes granted since then
+)
+
+// DefaultLimit returns three quarters of what the machine, the cgroup and the
+// process's resource limits allow.
+var DefaultLimit = sync.OnceValue(func() int64 { return allowed() / 4 * 3 })
+
+// Used returns the bytes on the heap, garbage not yet collected included.
+func Used() int64 {
+	sample := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
+	metrics.Read(sample)
+	return int64(sample[0].Value.Uint64())
+}
+
+// Reserve reports whether bytes more fit under limit, and what is in use. It
+// collects garbage before it says no.
+func Reserve(bytes, limit int64) (used int64, ok bool) {
+	if bytes < 0 || bytes > limit {
+		return Used(), false
+	}
+	since := promised.Add(bytes)
+	if used = measured.Load() + since; since < remeasureAfter && used <= limit {
+		return used - bytes, true
+	}
+	measuring.Lock()
+	defer measuring.Unlock()
+	if used = Used(); used > limit-bytes {
+		runtime.GC()
+		used = Used()
+	}
+	measured.Store(used)
+	if used > limit-bytes {
+		promised.Store(0)
+		return used, false
+	}
+	promised.Store(bytes)
+	return used, true
+}

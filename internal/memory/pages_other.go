@@ -1,0 +1,6 @@
+//go:build !linux
+
+package memory
+
+// PreferHugePages has an effect only on Linux.
+func PreferHugePages[T any]([]T) {}
