@@ -1,0 +1,128 @@
+package gpuworker
+
+import (
+	"encoding/gob"
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime"
+	"time"
+
+	"github.com/bmlp-go/bmlp/kernels/device"
+)
+
+// A Driver runs kernels on one device, whose allocations have the type M.
+// All calls come from one OS thread, and take effect in order. Sizes and
+// offsets are in words.
+type Driver[M any] interface {
+	Devices() ([]Device, error)
+	// Open loads the kernels on the given one of Devices.
+	Open(index int) error
+	Allocate(words int) (M, error)
+	Free(M) error
+	Write(dst M, offset int, src []uint64) error
+	Read(dst []uint64, src M, offset int) error
+	Launch(kernel device.Kernel, groups int, buffers []M, numbers []uint64) error
+	// Finish waits for the launched kernels.
+	Finish() error
+}
+
+// Main is the whole of a worker's main function. Run by a person, the worker
+// lists its devices.
+func Main[M any](driver Driver[M]) {
+	runtime.LockOSThread() // a CUDA context belongs to a thread
+	run := listDevices[M]
+	if len(os.Args) == 2 && os.Args[1] == serveFlag {
+		run = serve[M]
+	}
+	if err := run(driver); err != nil {
+		fmt.Fprintf(os.Stderr, "%s: %v\n", filepath.Base(os.Args[0]), err)
+		os.Exit(1)
+	}
+}
+
+func listDevices[M any](driver Driver[M]) error {
+	devices, err := driver.Devices()
+	for _, d := range devices {
+		fmt.Printf("%s (%d MiB)\n", d.Name, d.Memory>>20)
+	}
+	return err
+}
+
+func serve[M any](driver Driver[M]) error {
+	batches := make(chan []command, 1)
+	go receive(batches)
+	go exitWithParent()
+	staging, err := mapStaging(os.NewFile(stagingFD, "staging"))
+	if err != nil {
+		return err
+	}
+	s := server[M]{driver: driver, staging: staging, buffers: map[Buffer]M{}}
+	replies := gob.NewEncoder(os.NewFile(repliesFD, "replies"))
+	devices, err := driver.Devices()
+	err = replies.Encode(reply{Failure: newFailure(err), Version: version(), Devices: devices})
+	for err == nil {
+		err = replies.Encode(reply{Failure: newFailure(s.run(<-batches))})
+	}
+	return err
+}
+
+// receive ends the process when the parent's pipe closes, even if the driver
+// has hung.
+func receive(batches chan<- []command) {
+	commands := gob.NewDecoder(os.NewFile(commandsFD, "commands"))
+	for {
+		var batch []command
+		if commands.Decode(&batch) != nil {
+			os.Exit(0)
+		}
+		batches <- batch
+	}
+}
+
+// exitWithParent covers a parent whose forked child keeps the pipe open.
+func exitWithParent() {
+	for parent := os.Getppid(); os.Getppid() == parent; {
+		time.Sleep(time.Second)
+	}
+	os.Exit(0)
+}
+
+type server[M any] struct {
+	driver  Driver[M]
+	staging []uint64
+	buffers map[Buffer]M
+}
+
+func (s *server[M]) run(batch []command) error {
+	for _, c := range batch {
+		if err := s.execute(c); err != nil {
+			return err
+		}
+	}
+	return s.driver.Finish()
+}
+
+func (s *server[M]) execute(c command) (err error) {
+	switch c.Verb {
+	case open:
+		return s.driver.Open(c.Device)
+	case allocate:
+		s.buffers[c.Buffer], err = s.driver.Allocate(c.Words)
+		return err
+	case free:
+		defer delete(s.buffers, c.Buffer)
+		return s.driver.Free(s.buffers[c.Buffer])
+	case write:
+		return s.driver.Write(s.buffers[c.Buffer], c.Offset, s.staging[c.Staging:][:c.Words])
+	case read:
+		return s.driver.Read(s.staging[c.Staging:][:c.Words], s.buffers[c.Buffer], c.Offset)
+	case launch:
+		buffers := make([]M, len(c.Buffers))
+		for i, name := range c.Buffers {
+			buffers[i] = s.buffers[name]
+		}
+		return s.driver.Launch(c.Kernel, c.Groups, buffers, c.Numbers)
+	}
+	return fmt.Errorf("unknown command %d", c.Verb)
+}

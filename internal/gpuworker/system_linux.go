@@ -1,0 +1,41 @@
+package gpuworker
+
+import (
+	"os"
+	"syscall"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+)
+
+// Supported reports whether workers run on this operating system.
+const Supported = true
+
+// newStaging returns shared memory that has no name, so none is left behind.
+func newStaging() (*os.File, error) {
+	fd, err := unix.MemfdCreate("bmlp-gpu", unix.MFD_CLOEXEC)
+	if err != nil {
+		return nil, os.NewSyscallError("memfd_create", err)
+	}
+	file := os.NewFile(uintptr(fd), "staging")
+	if err := file.Truncate(8 * StagingWords); err != nil {
+		file.Close()
+		return nil, err
+	}
+	return file, nil
+}
+
+func mapStaging(file *os.File) ([]uint64, error) {
+	start, err := unix.MmapPtr(int(file.Fd()), 0, nil, 8*StagingWords, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_SHARED)
+	if err != nil {
+		return nil, os.NewSyscallError("mmap", err)
+	}
+	return unsafe.Slice((*uint64)(start), StagingWords), nil
+}
+
+func unmapStaging(staging []uint64) {
+	_ = unix.MunmapPtr(unsafe.Pointer(&staging[0]), 8*StagingWords) // fails only for a bad address
+}
+
+// detached keeps a terminal's Ctrl-C from reaching the worker.
+func detached() *syscall.SysProcAttr { return &syscall.SysProcAttr{Setpgid: true} }

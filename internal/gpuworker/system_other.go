@@ -1,0 +1,17 @@
+//go:build !linux
+
+package gpuworker
+
+import (
+	"errors"
+	"os"
+	"syscall"
+)
+
+// Supported reports whether workers run on this operating system.
+const Supported = false
+
+func newStaging() (*os.File, error)         { return nil, errors.ErrUnsupported }
+func mapStaging(*os.File) ([]uint64, error) { return nil, errors.ErrUnsupported }
+func unmapStaging([]uint64)                 {}
+func detached() *syscall.SysProcAttr        { return nil }

@@ -1,0 +1,173 @@
+// Boolean matrix kernels for OpenCL and CUDA, in the words of portability.h.
+//
+// A matrix is stored row after row, each in ceil(columns / 64) words. Column j
+// is bit j % 64 of word j / 64, and the bits past the last column are zero.
+// Every argument is 8 bytes wide, and buffers come before numbers.
+//
+// A kernel that adds a bit to its result raises the "changed" flag to `stamp`.
+// Stamps only grow, so the host never has to lower the flag within a loop.
+//
+// device.go repeats the constants that decide how many groups a launch needs.
+
+#define GROUP_SIZE 128
+
+#define TILE_ROWS 128
+#define TILE_WORDS 16
+#define TABLES (GROUP_SIZE / TILE_WORDS)
+#define STEP (4 * TABLES)
+#define ITEM_ROWS (TILE_ROWS / TABLES)
+
+#define SLICE_WORDS 4
+#define SQUARE_WORDS 4
+
+#define ALL_BITS (~(u64)0)
+#define INDEX ((u64)GROUP * GROUP_SIZE + ITEM)
+
+FUNCTION u64 parts(u64 total, u64 size) { return (total + size - 1) / size; }
+
+// The bits of a row's given word that stand for columns.
+FUNCTION u64 column_mask(u64 word, u64 cols) {
+  if (word < cols / 64) return ALL_BITS;
+  return word == cols / 64 ? ((u64)1 << (cols % 64)) - 1 : 0;
+}
+
+// c = 0
+KERNEL clear(GLOBAL u64 *c, u64 size) {
+  if (INDEX < size) c[INDEX] = 0;
+}
+
+// c = a + b, a and b, or a - b, as `how` is 0, 1 or 2.
+KERNEL combine(GLOBAL u64 *c, GLOBAL const u64 *a, GLOBAL const u64 *b, u64 size, u64 how) {
+  if (INDEX >= size) return;
+  u64 x = a[INDEX], y = b[INDEX];
+  c[INDEX] = how == 0 ? x | y : x & (how == 1 ? y : ~y);
+}
+
+// c = not a
+KERNEL negate(GLOBAL u64 *c, GLOBAL const u64 *a, u64 size, u64 cols) {
+  if (INDEX < size) c[INDEX] = ~a[INDEX] & column_mask(INDEX % parts(cols, 64), cols);
+}
+
+// c = a + I, where a is a block whose corner lies on the diagonal.
+KERNEL add_identity(GLOBAL u64 *c, GLOBAL const u64 *a, u64 size, u64 cols) {
+  if (INDEX >= size) return;
+  u64 words = parts(cols, 64), row = INDEX / words;
+  c[INDEX] = a[INDEX] | (u64)(row / 64 == INDEX - row * words) << (row % 64);
+}
+
+// c = the transpose of a, which is rows x cols. A group moves a square of 256
+// bits a side, so that it both reads and writes runs of 32 bytes.
+KERNEL transpose(GLOBAL u64 *c, GLOBAL const u64 *a, u64 rows, u64 cols) {
+  LOCAL u64 square[64 * SQUARE_WORDS][SQUARE_WORDS];
+  u64 a_words = parts(cols, 64), c_words = parts(rows, 64);
+  u32 across = (u32)parts(a_words, SQUARE_WORDS);
+  u64 a_first = GROUP % across * SQUARE_WORDS, c_first = GROUP / across * SQUARE_WORDS;
+  u32 x = ITEM % SQUARE_WORDS, y = ITEM / SQUARE_WORDS;
+
+  for (u32 r = 0; r < 64 * SQUARE_WORDS; r += 32) {
+    u64 row = 64 * c_first + r + y;
+    square[r + y][x] = row < rows && a_first + x < a_words ? a[row * a_words + a_first + x] : 0;
+  }
+  BARRIER();
+
+  // In each 64 x 64 tile, swap the off-diagonal quarters of ever smaller squares.
+  u64 mask = 0xffffffff;
+  for (u32 half_side = 32; half_side != 0; half_side /= 2, mask ^= mask << half_side) {
+    for (u32 r = 0; r < 64 * SQUARE_WORDS; r += 64) {
+      u32 upper = r + y + (y & ~(half_side - 1)), lower = upper + half_side;
+      u64 differ = (square[upper][x] >> half_side ^ square[lower][x]) & mask;
+      square[upper][x] ^= differ << half_side;
+      square[lower][x] ^= differ;
+    }
+    BARRIER();
+  }
+
+  for (u32 r = 0; r < 64 * SQUARE_WORDS; r += 32) {
+    u64 row = 64 * a_first + r + y;
+    if (row < cols && c_first + x < c_words)
+      c[row * c_words + c_first + x] = square[64 * x + (r + y) % 64][r / 64];
+  }
+}
+
+// c += a * b by the method of Four Russians, for rows [row_begin, row_end) of
+// c and columns [k_begin, k_end) of a. k_begin is a multiple of STEP.
+//
+// A group keeps a tile of c in registers. At each step it turns 32 rows of b
+// into 8 tables in local memory, each holding the 16 unions of 4 rows; 32 bits
+// of a row of a then pick one entry of each table. Neighbouring items hold
+// neighbouring words, so they read b in whole lines and use different banks.
+KERNEL multiply(GLOBAL u64 *c, GLOBAL const u64 *a, GLOBAL const u64 *b, GLOBAL u32 *changed,
+                u64 stamp, u64 a_words, u64 cols, u64 row_begin, u64 row_end, u64 k_begin,
+                u64 k_end) {
+  LOCAL u64 tables[TABLES][16][TILE_WORDS];
+  LOCAL u32 selectors[TILE_ROWS];
+  u64 words = parts(cols, 64);
+  u32 across = (u32)parts(words, TILE_WORDS);
+  u32 x = ITEM % TILE_WORDS, y = ITEM / TILE_WORDS;
+  u64 top = row_begin + (u64)(GROUP / across) * TILE_ROWS, word = GROUP % across * TILE_WORDS + x;
+
+  // Bits that are no column start as ones, so that a full word is ALL_BITS.
+  u64 mask = column_mask(word, cols), sums[ITEM_ROWS];
+  UNROLL for (u32 r = 0; r < ITEM_ROWS; r++) sums[r] = ~mask;
+
+  for (u64 k = k_begin; k < k_end; k += STEP) {
+    selectors[ITEM] = top + ITEM < row_end ? (u32)(a[(top + ITEM) * a_words + k / 64] >> k % 64) : 0;
+    u64 four[4];
+    UNROLL for (u32 i = 0; i < 4; i++) {
+      u64 row = k + 4 * y + i;
+      four[i] = row < k_end && word < words ? b[row * words + word] : 0;
+    }
+    UNROLL for (u32 s = 0; s < 16; s++)
+      tables[y][s][x] = (s & 1 ? four[0] : 0) | (s & 2 ? four[1] : 0) | (s & 4 ? four[2] : 0) |
+                        (s & 8 ? four[3] : 0);
+    BARRIER();
+
+    UNROLL for (u32 r = 0; r < ITEM_ROWS; r++) {
+      u32 selector = selectors[r * TABLES + y];
+      if (selector != 0 && sums[r] != ALL_BITS) {
+        UNROLL for (u32 t = 0; t < TABLES; t++) sums[r] |= tables[t][selector >> 4 * t & 15][x];
+      }
+    }
+    BARRIER();
+  }
+
+  u64 fresh = 0;
+  UNROLL for (u32 r = 0; r < ITEM_ROWS; r++) {
+    u64 row = top + r * TABLES + y, sum = sums[r] & mask;
+    if (row < row_end && sum != 0) {
+      u64 old = c[row * words + word];
+      c[row * words + word] = old | sum;
+      fresh |= sum & ~old;
+    }
+  }
+  if (fresh != 0) ATOMIC_MAX(changed, (u32)stamp);
+}
+
+// c += v * b for a vector v. An item gathers one word from the rows that a
+// slice of v selects. c is in halves, since 64-bit atomics are optional.
+KERNEL multiply_vector(GLOBAL u32 *c, GLOBAL const u64 *v, GLOBAL const u64 *b, u64 v_words,
+                       u64 words) {
+  u32 across = (u32)parts(words, GROUP_SIZE);
+  u64 first = GROUP / across * SLICE_WORDS, word = GROUP % across * GROUP_SIZE + ITEM;
+  if (word >= words) return;
+  u64 sum = 0;
+  for (u64 i = first; i < first + SLICE_WORDS && i < v_words; i++) {
+    for (u64 bits = v[i]; bits != 0;) {
+      u32 bit = HIGHEST_BIT(bits);
+      sum |= b[(64 * i + bit) * words + word];
+      bits ^= (u64)1 << bit;
+    }
+  }
+  if ((u32)sum != 0) ATOMIC_OR(c + 2 * word, (u32)sum);
+  if (sum >> 32 != 0) ATOMIC_OR(c + 2 * word + 1, (u32)(sum >> 32));
+}
+
+// frontier = reached - seen; seen += frontier
+KERNEL advance(GLOBAL u64 *frontier, GLOBAL u64 *seen, GLOBAL const u64 *reached,
+               GLOBAL u32 *changed, u64 stamp, u64 size) {
+  if (INDEX >= size) return;
+  u64 fresh = reached[INDEX] & ~seen[INDEX];
+  frontier[INDEX] = fresh;
+  seen[INDEX] |= fresh;
+  if (fresh != 0) ATOMIC_MAX(changed, (u32)stamp);
+}
