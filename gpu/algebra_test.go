@@ -1,0 +1,153 @@
+package gpu
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"sync"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"pgregory.net/rapid"
+
+	"github.com/bmlp-go/bmlp/engine"
+)
+
+func agreesOnAll(t require.TestingT, b *backend, requests []engine.Request) {
+	for _, r := range requests {
+		agrees(t, b, r)
+	}
+}
+
+func TestEveryOperationEqualsTheCPU(t *testing.T) {
+	side := rapid.OneOf(rapid.IntRange(1, 300), rapid.SampledFrom([]int{31, 32, 33, 63, 64, 65, 127, 128, 129, 255, 256, 257}))
+	density := rapid.SampledFrom([]float64{0, 0.002, 0.008, 0.03, 0.3, 8})
+	operations := rapid.Custom(func(t *rapid.T) []engine.Request {
+		return everyOperation(rapid.Uint64().Draw(t, "seed"), side.Draw(t, "m"), side.Draw(t, "k"), side.Draw(t, "n"), density.Draw(t, "density"))
+	})
+	onEachBackend(t, func(t *testing.T, b *backend) {
+		for seed := range 60 {
+			t.Run(fmt.Sprint(seed), func(t *testing.T) { agreesOnAll(t, b, operations.Example(seed)) })
+		}
+	})
+}
+
+func TestSizesAroundWholeTiles(t *testing.T) {
+	onEachBackend(t, func(t *testing.T, b *backend) {
+		for _, s := range [][3]int{{1023, 1025, 1024}, {1025, 130, 2049}, {3, 70, 8193}, {8200, 65, 2}} {
+			agreesOnAll(t, b, everyOperation(1, s[0], s[1], s[2], 0.01))
+		}
+	})
+}
+
+func TestLongPath(t *testing.T) {
+	onEachBackend(t, func(t *testing.T, b *backend) {
+		const n = 333
+		d := numbers(n)
+		assert.EqualValues(t, n*(n-1)/2, agrees(t, b, engine.Request{Op: engine.OpRMS, A: chain(d)}).Count())
+		agrees(t, b, engine.Request{Op: engine.OpRMSBySquaring, A: chain(d)})
+		for _, depth := range []int{0, 1, 2, 3, 5, 6, 7, 62, 126, n - 1} { // around the looks at the flag
+			start := must(cpu.Vector(background, d, uint32(n-1-depth)))
+			assert.EqualValues(t, depth, agrees(t, b, engine.Request{Op: engine.OpSMP, A: start, B: chain(d)}).Count())
+		}
+	})
+}
+
+func TestProductInManyLaunches(t *testing.T) {
+	replace(t, &launchDepth, 128)
+	replace(t, &launchTiles, 2)
+	onEachBackend(t, func(t *testing.T, b *backend) { agreesOnAll(t, b, everyOperation(2, 400, 300, 1100, 0.006)) })
+}
+
+func TestMatrixLargerThanSharedMemory(t *testing.T) {
+	m := random(3, numbers(9001), numbers(16003), 1e-4)
+	onEachBackend(t, func(t *testing.T, b *backend) { agrees(t, b, engine.Request{Op: engine.OpTranspose, A: m}) })
+}
+
+func TestWorkLargerThanTheDevice(t *testing.T) {
+	for _, bytes := range []int{minMemory, 7000, 30000} {
+		t.Setenv("BMLP_GPU_MEMORY", fmt.Sprint(bytes))
+		t.Setenv("STANDIN_FREE", fmt.Sprint(bytes))
+		onEachBackend(t, func(t *testing.T, b *backend) {
+			agreesOnAll(t, b, everyOperation(4, 333, 290, 401, 0.006))
+			agreesOnAll(t, b, everyOperation(5, 5, 131, 900, 0.05))
+			assert.LessOrEqual(t, 8*b.session.memory.peak, bytes)
+			assert.Zero(t, b.ceiling, "the device ran out of memory")
+		})
+	}
+}
+
+func TestEmptyDomainsAreLeftToTheCPU(t *testing.T) {
+	onEachBackend(t, func(t *testing.T, b *backend) {
+		none, some := numbers(0), numbers(3)
+		c, err := engine.Engine{Backend: b}.Mul(background, engine.Zero(some, none), engine.Zero(none, some))
+		require.NoError(t, err)
+		assert.Zero(t, c.Count())
+	})
+}
+
+func TestGoroutinesShareAWorker(t *testing.T) {
+	onEachBackend(t, func(t *testing.T, b *backend) {
+		var group sync.WaitGroup
+		for seed := range uint64(6) {
+			group.Go(func() {
+				t.Run(fmt.Sprint(seed), func(t *testing.T) { agreesOnAll(t, b, everyOperation(seed, 90, 100, 110, 0.02)) })
+			})
+		}
+		group.Wait()
+	})
+}
+
+func TestOclgrindFindsNoFault(t *testing.T) {
+	needSimulators(t)
+	log := filepath.Join(t.TempDir(), "log")
+	scriptAsWorker(t, "opencl", fmt.Sprintf(`exec oclgrind --check-api --data-races --uniform-writes --log '%s' '%s' "$@"`,
+		log, must(locate("bmlp-opencl"))))
+	b := private(t, "opencl", false)
+	agreesOnAll(t, b, everyOperation(6, 3, 67, 5, 0.1))
+
+	// Several groups along each side of the product, the transpose and the vector product.
+	tall, inner, wide := numbers(260), numbers(35), numbers(1030)
+	agreesOnAll(t, b, []engine.Request{
+		{Op: engine.OpMul, A: random(7, numbers(130), inner, 0.02), B: random(8, inner, wide, 0.1)},
+		{Op: engine.OpTranspose, A: random(9, tall, tall, 0.1)},
+		{Op: engine.OpMul, A: random(10, engine.Unit(), tall, 0.1), B: must(cpu.Negate(background, engine.Zero(tall, numbers(8200))))},
+	})
+	assert.Equal(t, "Oclgrind Simulator", b.session.worker.Devices[0].Name)
+	assert.Empty(t, string(must(os.ReadFile(log))))
+}
+
+// Each run packs and sends its operands, and fetches its result.
+func BenchmarkWithTransfers(b *testing.B) {
+	d := numbers(5000)
+	edges, denser := random(1, d, d, 0.001), random(2, d, d, 0.02)
+	names := usableBackends(b)
+	for _, work := range []struct {
+		name string
+		engine.Request
+	}{
+		{"mul", engine.Request{Op: engine.OpMul, A: denser, B: random(3, d, d, 0.02)}},
+		{"squaring", engine.Request{Op: engine.OpRMSBySquaring, A: edges}},
+		{"smp", engine.Request{Op: engine.OpSMP, A: must(cpu.Vector(background, d, 0)), B: edges}},
+	} {
+		b.Run(work.name+"/cpu", func(b *testing.B) {
+			for b.Loop() {
+				must(onCPU(work.Request))
+			}
+		})
+		for _, name := range names {
+			b.Run(work.name+"/"+name, func(b *testing.B) { benchmarkUncached(b, private(b, name, false), work.Request) })
+		}
+	}
+}
+
+func benchmarkUncached(b *testing.B, on *backend, r engine.Request) {
+	agrees(b, on, r)
+	for b.Loop() {
+		for memory := on.session.memory; len(memory.cache) > 0; {
+			memory.evictOldest()
+		}
+		must(on.Compute(background, cpu, r))
+	}
+}

@@ -1,0 +1,90 @@
+package gpu
+
+import (
+	"github.com/bmlp-go/bmlp/internal/gpuworker"
+	"github.com/bmlp-go/bmlp/kernels/device"
+)
+
+// A large product is launched in parts, each of which is awaited. That keeps it
+// within a display's watchdog, and lets a slow worker be told from a hung one.
+// Tests lower these.
+var (
+	launchDepth = 4096 // columns of the left operand; a multiple of 64
+	launchTiles = 2048
+)
+
+func (j *job) launch(kernel device.Kernel, groups int, blocks []block, numbers ...int) {
+	if j.err != nil {
+		return
+	}
+	buffers := make([]gpuworker.Buffer, len(blocks))
+	for i, b := range blocks {
+		buffers[i] = b.buffer
+	}
+	j.worker.Launch(kernel, groups, buffers, numbers...)
+}
+
+// perWord launches a kernel that has an item for each word of the first block.
+func (j *job) perWord(kernel device.Kernel, blocks []block, numbers ...int) block {
+	j.launch(kernel, parts(blocks[0].words(), device.GroupSize), blocks, numbers...)
+	return blocks[0]
+}
+
+func (j *job) clear(c block) block { return j.perWord(device.Clear, []block{c}, c.words()) }
+
+func (j *job) zeros(s shape) block { return j.clear(j.allocate(s)) }
+
+func (j *job) combine(c, a, b block, how int) block {
+	return j.perWord(device.Combine, []block{c, a, b}, c.words(), how)
+}
+
+func (j *job) duplicate(c, a block) block { return j.combine(c, a, a, device.Union) }
+
+// unary applies [device.Negate] or [device.AddIdentity].
+func (j *job) unary(kernel device.Kernel, a block) block {
+	return j.perWord(kernel, []block{j.allocate(a.shape), a}, a.words(), a.cols)
+}
+
+func (j *job) transposed(a block) block {
+	c := j.allocate(shape{a.cols, a.rows})
+	groups := parts(a.stride(), device.SquareWords) * parts(c.stride(), device.SquareWords)
+	j.launch(device.Transpose, groups, []block{c, a}, a.rows, a.cols)
+	return c
+}
+
+// newFlag returns a "changed" flag, which holds the highest stamp raised.
+func (j *job) newFlag() block { return j.zeros(shape{1, 64}) }
+
+func (j *job) readFlag(flag block) int {
+	var word [1]uint64
+	j.download(word[:], 1, flag)
+	return int(word[0])
+}
+
+// multiply computes c += a × b, and raises the flag to stamp if c grows.
+func (j *job) multiply(c, a, b, flag block, stamp int) {
+	across := parts(c.stride(), device.TileWords)
+	band := max(launchTiles/across, 1) * device.TileRows
+	for row := 0; row < c.rows && j.err == nil; row += band {
+		end := min(row+band, c.rows)
+		for k := 0; k < a.cols; k += launchDepth {
+			if row > 0 || k > 0 {
+				j.flush()
+			}
+			j.launch(device.Multiply, across*parts(end-row, device.TileRows), []block{c, a, b, flag},
+				stamp, a.stride(), c.cols, row, end, k, min(k+launchDepth, a.cols))
+		}
+	}
+}
+
+// multiplyVector computes c += v × b.
+func (j *job) multiplyVector(c, v, b block) {
+	groups := parts(c.stride(), device.GroupSize) * parts(v.stride(), device.SliceWords)
+	j.launch(device.MultiplyVector, groups, []block{c, v, b}, v.stride(), c.stride())
+}
+
+// advance computes frontier = reached - seen and seen += frontier, and raises
+// the flag to stamp if seen grows.
+func (j *job) advance(frontier, seen, reached, flag block, stamp int) {
+	j.perWord(device.Advance, []block{frontier, seen, reached, flag}, stamp, frontier.words())
+}

@@ -1,0 +1,75 @@
+package gpu
+
+import (
+	"runtime"
+	"testing"
+	"weak"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/bmlp-go/bmlp/engine"
+)
+
+func TestOperandsAndResultsStayOnTheDevice(t *testing.T) {
+	onEachBackend(t, func(t *testing.T, b *backend) {
+		r := someProduct(1)
+		c := agrees(t, b, r)
+		before, hasOperand := b.session.memory.recall(r.B)
+		_, hasResult := b.session.memory.recall(c)
+		require.True(t, hasOperand && hasResult)
+
+		sum := agrees(t, b, engine.Request{Op: engine.OpAdd, A: r.B, B: c})
+		last, _ := b.session.memory.recall(sum)
+		assert.Equal(t, before.buffer+1, last.buffer, "nothing but the sum was allocated")
+	})
+}
+
+func TestDroppedMatricesLeaveHostAndDevice(t *testing.T) {
+	onEachBackend(t, func(t *testing.T, b *backend) {
+		dropped := weak.Make(agrees(t, b, someProduct(1)))
+		runtime.GC()
+		assert.Nil(t, dropped.Value())
+
+		r := someProduct(2)
+		agrees(t, b, r)
+		assert.Equal(t, 3*shapeOf(r.A).words(), b.session.memory.used)
+	})
+}
+
+func TestCacheIsBounded(t *testing.T) {
+	for _, bytes := range []string{"40000", "4000000"} {
+		t.Setenv("BMLP_GPU_MEMORY", bytes)
+		onEachBackend(t, func(t *testing.T, b *backend) {
+			first := someProduct(1).A
+			held := []*engine.Matrix{first}
+			for range maxCached + 2 {
+				held = append(held, agrees(t, b, engine.Request{Op: engine.OpTranspose, A: held[len(held)-1]}))
+			}
+			memory := b.session.memory
+			assert.LessOrEqual(t, memory.peak, memory.capacity)
+			assert.LessOrEqual(t, len(memory.cache), maxCached)
+			_, stillThere := memory.recall(first)
+			assert.False(t, stillThere)
+			agrees(t, b, engine.Request{Op: engine.OpMul, A: first, B: held[len(held)-1]})
+		})
+	}
+}
+
+func TestDeviceWithLessMemoryThanItClaims(t *testing.T) {
+	needSimulators(t)
+	t.Setenv("STANDIN_FREE", "9000")
+	b := private(t, "cuda", false)
+	agrees(t, b, someProduct(1))
+	assert.Positive(t, b.ceiling)
+}
+
+func TestHostMemoryLimitHolds(t *testing.T) {
+	onEachBackend(t, func(t *testing.T, b *backend) {
+		d := numbers(100_000)
+		_, err := b.Compute(background, engine.Engine{MemoryLimit: 1 << 29}, engine.Request{Op: engine.OpTranspose, A: chain(d)})
+		var tooLarge *engine.MemoryError
+		require.ErrorAs(t, err, &tooLarge)
+		assert.True(t, b.session.worker.Alive())
+	})
+}

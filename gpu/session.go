@@ -1,0 +1,112 @@
+package gpu
+
+import (
+	"context"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/gpuworker"
+)
+
+// A session is one worker, from its self-test to its end, and what it holds.
+type session struct {
+	worker *gpuworker.Worker
+	memory *memory
+}
+
+func openSession(ctx context.Context, backend string, onlyGPU bool) (*session, error) {
+	if onlyGPU && backend == "opencl" && !mayHaveGPU() {
+		return nil, ErrNoDevice
+	}
+	set, err := readSettings()
+	if err != nil {
+		return nil, err
+	}
+	worker, err := startWorker(ctx, backend, set.patience)
+	if err != nil {
+		return nil, err
+	}
+	s := &session{worker: worker}
+	if err := s.open(ctx, set, onlyGPU); err != nil {
+		worker.Stop()
+		return nil, err
+	}
+	return s, nil
+}
+
+func (s *session) open(ctx context.Context, set settings, onlyGPU bool) error {
+	index, err := chooseDevice(s.worker.Devices, set.device, onlyGPU)
+	if err != nil {
+		return err
+	}
+	d := s.worker.Devices[index]
+	s.worker.Open(index)
+	s.memory = newMemory(s.worker, int(usableBytes(d, set.memory)/8), int(d.MaxBuffer/8))
+	if err := s.selfTest(ctx); err != nil {
+		return fmt.Errorf("%s fails the self-test: %w", d.Name, err)
+	}
+	return nil
+}
+
+// chooseDevice returns the best of the devices that are wanted: all of them, or
+// one by its position, or those whose name holds the given text.
+func chooseDevice(devices []gpuworker.Device, wanted string, onlyGPU bool) (int, error) {
+	position, notNumber := strconv.Atoi(wanted)
+	best := -1
+	var names []string
+	for i, d := range devices {
+		names = append(names, d.Name)
+		matches := i == position
+		if notNumber != nil {
+			matches = strings.Contains(strings.ToLower(d.Name), strings.ToLower(wanted))
+		}
+		if matches && (d.GPU || !onlyGPU) && (best < 0 || better(d, devices[best])) {
+			best = i
+		}
+	}
+	if best < 0 {
+		return 0, fmt.Errorf("%w: BMLP_GPU_DEVICE is %q, and the devices are %q", ErrNoDevice, wanted, names)
+	}
+	return best, nil
+}
+
+func better(d, other gpuworker.Device) bool {
+	if d.GPU != other.GPU {
+		return d.GPU
+	}
+	if d.SharesHost != other.SharesHost {
+		return other.SharesHost
+	}
+	return d.Memory > other.Memory
+}
+
+// usableBytes leaves room for the driver and the display, and takes little
+// from a device whose memory is the host's.
+func usableBytes(d gpuworker.Device, requested float64) int64 {
+	switch {
+	case requested > 0:
+		return int64(min(requested, float64(d.Memory)))
+	case d.SharesHost:
+		return min(d.Memory/4, 1<<30)
+	}
+	return d.Memory / 4 * 3
+}
+
+func (s *session) compute(ctx context.Context, e engine.Engine, r engine.Request) (engine.Result, error) {
+	if isDegenerate(r.A) || r.B != nil && isDegenerate(r.B) {
+		return engine.Result{}, engine.ErrDeclined
+	}
+	s.memory.forgetDropped()
+	j := &job{ctx: ctx, engine: e, session: s}
+	defer j.releaseFrom(0)
+	result := j.run(r)
+	if j.err != nil {
+		return engine.Result{}, j.err
+	}
+	return result, nil
+}
+
+// isDegenerate holds of a matrix that has no bits, for which drivers make no buffer.
+func isDegenerate(m *engine.Matrix) bool { return m.Rows().Len() == 0 || m.Cols().Len() == 0 }
