@@ -40,23 +40,44 @@ const (
 	largestPacked = 256 << 20
 )
 
-// selectionWork returns the mean work of adding a row of b to a union.
-func selectionWork(b *Matrix) float64 {
-	return selectWork + 1.5*float64(b.cost)/float64(max(b.rows.Len(), 1))
+// selectionWork estimates the work of adding to a union a row of b that a selects.
+func selectionWork(a, b *Matrix) float64 {
+	mean := float64(b.cost) / float64(max(b.rows.Len(), 1))
+	if float64(a.count)*float64(b.cost) > parallelWork*float64(b.filled) {
+		// Facts often lead to the very rows that have many more.
+		mean = max(mean, sampleSelectedCost(a, b))
+	}
+	return selectWork + 1.5*mean
+}
+
+// sampleSelectedCost returns the mean cost of some rows of b that a selects.
+func sampleSelectedCost(a, b *Matrix) float64 {
+	const steps = 8
+	var cost, samples int64
+	for down := range steps {
+		r := a.row(a.NextRow(down * a.rows.Len() / steps))
+		for across := range steps {
+			if k := r.Next(uint32(across * a.cols.Len() / steps)); k >= 0 {
+				cost, samples = cost+b.row(k).Cost(), samples+1
+			}
+		}
+	}
+	return float64(cost) / float64(max(samples, 1))
 }
 
 func (j *job) mul(a, b *Matrix) *Matrix {
 	if a.count == 0 || b.count == 0 {
 		return Zero(a.rows, b.cols)
 	}
-	work := float64(a.count) * selectionWork(b)
+	perSelection := selectionWork(a, b)
+	work := float64(a.count) * perSelection
 	if work < parallelWork || work < heavyRow*float64(a.filled) || a.filled == 1 {
 		return j.gatherProduct(a, b, b.cols.Len(), int64(work)+rowWork*a.filled)
 	}
 	p := product{job: j, left: j.distinctRows(a), right: b}
 	p.results = allocate[rows.Row](j, len(p.left.rows))
 	if j.err == nil {
-		p.compute()
+		p.compute(perSelection)
 	}
 	return j.assemble(a.rows, b.cols, p.results, p.left.rowOf)
 }
@@ -82,7 +103,7 @@ type product struct {
 }
 
 // compute runs the method with the least estimated work.
-func (p *product) compute() {
+func (p *product) compute(perSelection float64) {
 	height, inner, width := float64(len(p.left.rows)), p.right.rows.Len(), float64(p.right.width())
 	stores := height * width * storeWork
 	byTables := float64(rows.Pages(inner))*width*(height*lookUpWork+tabulateWork) + 3*stores
@@ -90,11 +111,11 @@ func (p *product) compute() {
 		(float64(p.right.count)*spreadWork+float64(inner+p.right.cols.Len())*transposeWork) + stores
 	selections := float64(p.left.count)
 	most := p.right.cols.Len()
-	if selections*selectionWork(p.right) > 8*float64(p.right.work()) {
+	if selections*perSelection > 8*float64(p.right.work()) {
 		most = int(p.colSet(p.right).count)
 		selections = p.sampleSelections(most)
 	}
-	byRows := selections * selectionWork(p.right)
+	byRows := selections * perSelection
 	packedBlocks := float64(p.right.filled) * width
 	byPackedRows := selections*(selectWork+width) + packedBlocks*storeWork + float64(p.right.cost) + stores
 	if packedBlocks*rows.BlockBytes > largestPacked {
@@ -145,7 +166,7 @@ func (p *product) gather(most int, work int64) {
 }
 
 func (j *job) mulMasked(a, b, mask *Matrix) *Matrix {
-	perSelection := selectionWork(b)
+	perSelection := selectionWork(a, b)
 	rowsWork := float64(a.count) / float64(max(a.filled, 1)) * perSelection
 	perRow := float64(mask.count) / float64(max(mask.filled, 1))
 	const probeWork = 12

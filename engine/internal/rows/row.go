@@ -232,7 +232,16 @@ func listFrom(list []uint32, column uint32) []uint32 {
 
 // refsFrom returns the blocks from index on.
 func refsFrom(refs []Ref, index uint32) []Ref {
-	low, high := 0, len(refs)
+	if len(refs) == 0 || index <= refs[0].Index {
+		return refs
+	}
+	// Indices ascend by at least one, so both ends narrow the search: to
+	// nothing, if the row has no gaps.
+	last := len(refs) - 1
+	if index > refs[last].Index {
+		return nil
+	}
+	low, high := max(0, last-int(refs[last].Index-index)), min(last, int(index-refs[0].Index))
 	for low < high {
 		if middle := int(uint(low+high) / 2); refs[middle].Index < index {
 			low = middle + 1
