@@ -1,7 +1,11 @@
 # One virtual environment, and the linters for every Python file.
 #
-# To give mypy the packages that your files import, make `lint-python` depend
-# on a target of yours that installs them into $(VENV).
+# A file that names $(VENV) in a rule starts with `include mk/python.mk`, since
+# mk/ is read in alphabetical order. To give mypy the packages that your files
+# import, make `lint-python` depend on a target that installs them into $(VENV).
+
+ifndef PYTHON_MK
+PYTHON_MK := included
 
 PYTHON ?= python3
 VENV := build/venv
@@ -27,3 +31,5 @@ lint-python: $(VENV)/tools.installed
 	$(VENV)/bin/ruff check $(PYTHON_FILES)
 	$(VENV)/bin/ruff format --check $(PYTHON_FILES)
 	$(VENV)/bin/mypy $(PYTHON_FILES)
+
+endif
