@@ -1,0 +1,1 @@
+"""Measures bmlp against its peers. Run `python -m bench --help` at the root."""

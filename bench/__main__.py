@@ -1,0 +1,167 @@
+"""Runs the chosen cases, keeps their results and writes the page."""
+
+import os
+import signal
+import subprocess
+import sys
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+from time import perf_counter
+
+from bench import display, machine, options, report, results, souffle, suites
+from bench.model import BUILD, SCRATCH, Case, Role, Suite
+from bench.process import FAILED
+from bench.results import Outcome, Outcomes
+from bench.schedule import Scheduler
+from bench.suites import algebra
+
+PAGE, PLOT, README = Path("docs/benchmarks.md"), Path("docs/benchmarks.png"), Path("README.md")
+
+
+def main() -> int:
+    os.chdir(Path(__file__).resolve().parent.parent)
+    args = options.parser().parse_args()
+    chosen = select(available(args), args.suite, args.case)
+    if args.list:
+        for suite in chosen:
+            print(f"{suite.name}: {'; '.join(case.name for case in suite.cases)}")
+        return 0
+    if args.prepare:
+        prepare(chosen)
+        return 0
+    sound = args.report or run(chosen, args)
+    if not (args.quick or args.ours or args.gpu or args.no_report):
+        publish(results_folder(args))
+    return 0 if sound else 1
+
+
+def available(args: Namespace) -> list[Suite]:
+    if args.gpu:
+        backends = ["cuda", "opencl"] if args.gpu == "auto" else [args.gpu]
+        for backend in backends:
+            if name := machine.device(backend):
+                return [algebra.gpu(args.quick, backend, machine.device_label(backend, name))]
+        sys.exit(f"No {' or '.join(backends)} device was found; `bmlp info` says why.")
+    standard = suites.standard(args.quick)
+    return [without_compiling(s) for s in standard] if args.quick and not args.prepare else standard
+
+
+def without_compiling(suite: Suite) -> Suite:
+    """Compiling Soufflé's programs would take a quick run past its two minutes."""
+    reason = "not compiled yet: see --prepare"
+
+    def adjusted(case: Case) -> Case:
+        sides = [
+            replace(side, missing=side.missing or reason) if souffle.uncompiled(side) else side
+            for side in case.sides
+        ]
+        return replace(case, sides=sides)
+
+    return replace(suite, cases=[adjusted(case) for case in suite.cases])
+
+
+def select(everything: list[Suite], names: list[str], texts: list[str]) -> list[Suite]:
+    known = [suite.name for suite in everything]
+    if unknown := [name for name in names if name not in known]:
+        sys.exit(f"There is no suite {unknown[0]}. The suites are {', '.join(known)}.")
+    narrowed = [
+        replace(suite, cases=[c for c in suite.cases if any(t in c.name for t in texts or [""])])
+        for suite in everything
+        if suite.name in (names or known)
+    ]
+    chosen = [suite for suite in narrowed if suite.cases]
+    return chosen or sys.exit(f"No case's name contains {' or '.join(texts)}; see --list.")
+
+
+def prepare(chosen: list[Suite]) -> None:
+    """Makes what is sure to be needed. A peer that is often skipped gets its input on demand."""
+    for case in (case for suite in chosen for case in suite.cases if not case.missing):
+        for side in case.sides:
+            if not side.missing and (side.role is not Role.ORDINARY or souffle.uncompiled(side)):
+                for artifact in side.needs:
+                    if SCRATCH not in artifact.path.parents:
+                        artifact.make()
+
+
+def results_folder(args: Namespace) -> Path:
+    return BUILD / ("quick" if args.quick else "results")
+
+
+def run(chosen: list[Suite], args: Namespace) -> bool:
+    """Returns whether every side ran without error and all counts agreed."""
+    started, hardware = perf_counter(), machine.describe()
+    outcomes = {suite.name: run_suite(suite, args, hardware) for suite in chosen}
+    findings = report.Findings(chosen, outcomes)
+    if not (args.quick or args.gpu):  # the targets are for the published sizes
+        print(f"\n{report.target_table(findings)}")
+    faults = [case.name for case, outcome in findings.everything() if faulty(case, outcome)]
+    verdict = f"Errors or differing counts in: {'; '.join(faults)}" if faults else "Counts agree"
+    print(f"\n{verdict}. Took {perf_counter() - started:.0f} s.")
+    return not faults
+
+
+def run_suite(suite: Suite, args: Namespace, hardware: dict[str, str]) -> Outcomes:
+    scheduler, folder = Scheduler(options.settings(args), args.ours), results_folder(args)
+    kept = results.load(folder, suite.name)
+    outcomes: Outcomes = {}
+    for case in suite.cases:
+        print(f"\n{suite.name}: {case.name}", flush=True)
+        if case.missing:
+            print(f"  skipped: {case.missing}")
+            continue
+        started = perf_counter()
+        outcome = outcomes[case.name] = replace(scheduler.measure(case), machine=hardware)
+        if not args.ours:
+            results.save(folder, suite.name, kept | outcomes)
+        elif case.name in kept:
+            outcome.sides = kept[case.name].sides | outcome.sides
+        show(suite, case, outcome, args)
+        print(f"  took {perf_counter() - started:.0f} s", flush=True)
+    return outcomes
+
+
+def show(suite: Suite, case: Case, outcome: Outcome, args: Namespace) -> None:
+    roles = {side.name: side.role for side in case.sides}
+    for name, found in outcome.sides.items():
+        figures = "".join(f"{display.measurement(found, m):>12}" for m in suite.metrics)
+        earlier = " kept" if args.ours and roles.get(name) is not Role.OURS else ""
+        runs = f"{figures}  ({len(found.runs)}{earlier})"
+        print(f"  {name:<20}{runs if found.runs else f'  skipped: {found.skipped}'}")
+        for error in {run.error for run in found.runs if run.error}:
+            print("    " + error.replace("\n", "\n    "))
+    print("  count {}, from {}".format(*report.agreement(case, outcome)))
+    for check in [] if args.quick else case.checks:
+        print(f"  {check.target.goal}: {report.verdict_text(case, check.target, outcome)}")
+
+
+def faulty(case: Case, outcome: Outcome) -> bool:
+    failed = any(found.status == FAILED for found in outcome.sides.values())
+    return failed or bool(outcome.disagreement(case))
+
+
+def publish(folder: Path) -> None:
+    from bench import plot  # late, because a child's peak memory starts at ours
+
+    standard = suites.standard(quick=False)
+    findings = report.Findings(standard, {s.name: results.load(folder, s.name) for s in standard})
+    if not findings.everything():
+        sys.exit(f"There are no results in {folder} to write a page from.")
+    PAGE.parent.mkdir(exist_ok=True)
+    plot.draw(findings, PLOT)
+    PAGE.write_text(report.page(findings), "utf-8")
+    if README.exists():
+        text = report.with_headlines(README.read_text("utf-8"), report.headlines(findings))
+        README.write_text(text, "utf-8")
+    print(f"Wrote {PAGE} and {PLOT}.")
+
+
+if __name__ == "__main__":
+    # Leaving by an exception ends the side that is running.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))
+    try:
+        sys.exit(main())
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except subprocess.CalledProcessError as error:
+        sys.exit(f"Could not make an input: {error}")

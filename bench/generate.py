@@ -1,0 +1,166 @@
+"""Writes the generated inputs, all seeded: `python -m bench.generate KIND PATH ARGUMENT...`.
+
+It runs as a process of its own because a child starts with its parent's peak memory, so
+the harness has to stay small.
+"""
+
+import random
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import numpy as np
+
+from bench.peers.tables import Indices, read_edges, write_rows
+
+SEED = 2024
+Pair = tuple[str, str]
+
+
+def _graph(folder: Path, nodes: int, rows: Iterable[Indices]) -> None:
+    """A folder of node.facts and edge.facts, with nodes numbered from 1."""
+    folder.mkdir(exist_ok=True)
+    names = np.arange(1, nodes + 1)
+    (folder / "node.facts").write_text("".join(f"{name}\n" for name in names))
+    write_rows(folder / "edge.facts", names, rows)
+
+
+def _edges(folder: Path, nodes: int, sources: Indices, targets: Indices) -> None:
+    order = np.argsort(sources, kind="stable")
+    starts = np.searchsorted(sources[order], np.arange(nodes + 1))
+    targets = targets[order]
+    _graph(folder, nodes, (targets[starts[i] : starts[i + 1]] for i in range(nodes)))
+
+
+def _random_rows(nodes: int, p: float) -> Iterable[Indices]:
+    rng = np.random.default_rng(SEED)
+    return (np.flatnonzero(rng.random(nodes) < p) for _ in range(nodes))
+
+
+def dg(folder: Path, n: str, p: str) -> None:
+    """The paper's DG: each edge is present with probability p."""
+    _graph(folder, int(n), _random_rows(int(n), float(p)))
+
+
+def dg_text(path: Path, n: str, p: str) -> None:
+    """The same graph as the paper writes it, with constants c1 to cn."""
+    names = np.array([f"c{i + 1}" for i in range(int(n))], dtype=object)
+    with path.open("w") as file:
+        file.writelines(f"node({name}).\n" for name in names)
+        for name, row in zip(names, _random_rows(int(n), float(p)), strict=True):
+            if len(row):
+                file.write(f"edge({name}," + f").\nedge({name},".join(names[row]) + ").\n")
+
+
+def halves(folder: Path, n: str) -> None:
+    """DG at p = 0.5 without the edges between odd and even nodes, so that no row fills up."""
+    rows = enumerate(_random_rows(int(n), 0.5))
+    _graph(folder, int(n), (row[row % 2 == i % 2] for i, row in rows))
+
+
+def sparse(folder: Path, n: str) -> None:
+    """Two random edges for each node. Ten of them leave node 1, so that it reaches far."""
+    sources, targets = np.random.default_rng(SEED).integers(int(n), size=(2, 2 * int(n)))
+    sources[:10] = 0
+    _edges(folder, int(n), sources, targets)
+
+
+def chain(folder: Path, n: str) -> None:
+    nodes = np.arange(int(n))
+    _edges(folder, int(n), nodes[:-1], nodes[1:])
+
+
+def cycle(folder: Path, n: str) -> None:
+    nodes = np.arange(int(n))
+    _edges(folder, int(n), nodes, np.roll(nodes, -1))
+
+
+def star(folder: Path, n: str) -> None:
+    leaves = np.arange(1, int(n))
+    _edges(folder, int(n), np.zeros_like(leaves), leaves)
+
+
+def tree(folder: Path, depth: str, width: str) -> None:
+    """A root over `depth` levels of `width` nodes, each a child of any node one level up."""
+    w = int(width)
+    children = np.arange(1, int(depth) * w + 1)
+    level_above = ((children - 1) // w - 1) * w + 1
+    parents = level_above + np.random.default_rng(SEED).integers(w, size=len(children))
+    _edges(folder, len(children) + 1, np.maximum(parents, 0), children)
+
+
+def grid(folder: Path, side: str) -> None:
+    """Edges go right and down."""
+    cells = np.arange(int(side) ** 2).reshape(int(side), -1)
+    sources = np.concatenate([cells[:, :-1].ravel(), cells[:-1].ravel()])
+    targets = np.concatenate([cells[:, 1:].ravel(), cells[1:].ravel()])
+    _edges(folder, cells.size, sources, targets)
+
+
+def _clauses(name: str, pairs: Iterable[Pair]) -> str:
+    return "".join(f"{name}({x},{y}).\n" for x, y in pairs)
+
+
+def _distinct_pairs(table: Path) -> list[Pair]:
+    return [(str(x), str(y)) for x, y in np.unique(read_edges(table), axis=0).tolist()]
+
+
+def as_text(path: Path, folder: str) -> None:
+    """A graph as facts that Prolog and clingo both read."""
+    path.write_text(_clauses("edge", _distinct_pairs(Path(folder, "edge.facts"))))
+
+
+def freebase_text(path: Path, folder: str) -> None:
+    with path.open("w") as file:
+        for name in ("location", "contains", "adjoins"):
+            for line in Path(folder, f"{name}.facts").read_text().splitlines():
+                constants = (cell.strip("/").replace("/", "_") for cell in line.split("\t"))
+                file.write(f"{name}({','.join(constants)}).\n")
+
+
+def _relations(triples: str) -> dict[str, list[Pair]]:
+    """Each relation's distinct pairs, with the entities numbered."""
+    numbers: dict[str, int] = {}
+    relations: dict[str, set[Pair]] = {}
+    for line in Path(triples).read_text().splitlines():
+        head, name, tail = line.split("\t")
+        x, y = (str(numbers.setdefault(entity, len(numbers) + 1)) for entity in (head, tail))
+        relations.setdefault(name.lstrip("_"), set()).add((x, y))
+    return {name: sorted(pairs) for name, pairs in sorted(relations.items())}
+
+
+def relation(folder: Path, triples: str, name: str) -> None:
+    folder.mkdir(exist_ok=True)
+    (folder / "edge.facts").write_text("".join(f"{x}\t{y}\n" for x, y in _relations(triples)[name]))
+
+
+def held_out(folder: Path, graph: str, count: str) -> None:
+    """A graph less some random edges in rest.pl, and those edges in held.pl."""
+    pairs = _distinct_pairs(Path(graph, "edge.facts"))
+    random.Random(SEED).shuffle(pairs)
+    folder.mkdir(exist_ok=True)
+    (folder / "held.pl").write_text(_clauses("edge", pairs[: int(count)]))
+    (folder / "rest.pl").write_text(_clauses("edge", sorted(pairs[int(count) :])))
+
+
+def learning_task(folder: Path, triples: str, target: str, count: str) -> None:
+    """Background facts, and examples of h/2: half from `target`, half with a random tail."""
+    relations, rng = _relations(triples), random.Random(SEED)
+    positive = rng.sample(relations[target], int(count) // 2)
+    examples, tails = set(positive), [y for _, y in relations[target]]
+    while len(examples) < int(count):
+        examples.add((rng.choice(positive)[0], rng.choice(tails)))
+    folder.mkdir(exist_ok=True)
+    (folder / "bk.pl").write_text("".join(_clauses(*item) for item in relations.items()))
+    (folder / "examples.pl").write_text(_clauses("h", sorted(examples)))
+    (folder / "relations.pl").write_text("".join(f"{name}.\n" for name in relations))
+
+
+_KINDS: list[Callable[..., None]] = [
+    *(dg, dg_text, halves, sparse, chain, cycle, star, tree, grid),
+    *(as_text, freebase_text, relation, held_out, learning_task),
+]
+
+if __name__ == "__main__":
+    kind, destination, *arguments = sys.argv[1:]
+    {write.__name__: write for write in _KINDS}[kind](Path(destination), *arguments)

@@ -1,0 +1,45 @@
+"""The command line."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import fields, replace
+
+from bench.schedule import PATIENT, QUICK, Settings
+
+_SELECTORS = {
+    "--suite": "run only the suites with these names",
+    "--case": "run only the cases whose names contain one of these",
+}
+_SWITCHES = {
+    "quick": "small inputs and short limits; writes no page",
+    "ours": "run only bmlp, against the peers' kept results; keeps nothing and writes no page",
+    "patient": "stop and skip no peer, but at the memory cap, and repeat every run",
+    "list": "list the suites and cases",
+    "prepare": "only generate the inputs and compile the Soufflé programs",
+    "report": "only write the page, from the kept results",
+    "no-report": "keep the results but write no page",
+}
+
+
+def parser() -> ArgumentParser:
+    result = ArgumentParser("python -m bench", description="Measures bmlp against its peers.")
+    for flag, meaning in _SELECTORS.items():
+        result.add_argument(flag, nargs="+", action="extend", default=[], help=meaning)
+    result.add_argument("--gpu", choices=["auto", "cuda", "opencl"], help="time this back end")
+    for name, meaning in _SWITCHES.items():
+        result.add_argument(f"--{name}", action="store_true", help=meaning)
+    for field in fields(Settings):
+        meaning = f"{field.metadata['meaning']} (default {field.default})"
+        result.add_argument(f"--{field.name.replace('_', '-')}", type=positive, help=meaning)
+    return result
+
+
+def positive(text: str) -> float:
+    if not (value := float(text)) > 0:
+        raise ValueError(text)
+    return value
+
+
+def settings(options: Namespace) -> Settings:
+    base = PATIENT if options.patient else QUICK if options.quick else Settings()
+    given = {field.name: getattr(options, field.name) for field in fields(Settings)}
+    return replace(base, **{name: value for name, value in given.items() if value is not None})

@@ -1,0 +1,110 @@
+"""Closure and same generation on real graphs."""
+
+from dataclasses import dataclass, replace
+
+from bench import inputs, sides, targets
+from bench.model import SCRATCH, Case, Check, Metric, Output, Role, Suite
+from bench.sides import BMLP, CLINGO, GRAPHBLAS, NUMPY, PEERS, RULES, SCIPY, SOUFFLE, TABLING
+
+
+@dataclass(frozen=True)
+class Graph:
+    name: str
+    closure: int
+    generation: int
+
+    @property
+    def missing(self) -> str:
+        return inputs.lacking(f"graphs/{self.name}.tsv")
+
+    @property
+    def huge(self) -> bool:
+        return self.closure > 500_000_000
+
+
+GRAPHS = [
+    Graph("OL.cedge", 146_120, 285_431),
+    Graph("TG.cedge", 481_121, 608_090),
+    Graph("ego-Facebook", 2_508_102, 15_018_986),
+    Graph("p2p-Gnutella04", 47_059_527, 116_931_333),
+    Graph("CA-HepTh", 74_619_885, 74_618_689),
+    Graph("fe_sphere", 78_557_912, 205_814_096),
+    Graph("SF.cedge", 80_498_014, 382_418_182),
+    Graph("fe_body", 156_120_489, 408_443_204),
+    Graph("usroads", 871_365_688, 3_137_407_481),
+    Graph("p2p-Gnutella31", 884_179_859, 3_700_737_910),
+]
+BY_NAME = {graph.name: graph for graph in GRAPHS}
+
+
+def closure(quick: bool) -> Suite:
+    description = (
+        "Graphs from SNAP, the SuiteSparse collection and Feifei Li's road networks, as prepared "
+        "by Shovon, Gilray, Micinski and Kumar (USENIX ATC 2023), whose closure sizes are the "
+        "reference counts."
+    )
+    cases = [_closure_case(graph) for graph in (GRAPHS[:2] if quick else GRAPHS)]
+    return Suite("closure", "Closure of real graphs", description, cases)
+
+
+def _closure_case(graph: Graph) -> Case:
+    folder, large = inputs.real_graph(graph.name), graph.closure > 10_000_000
+    roles = {
+        SCIPY: Role.CONTENDER,
+        GRAPHBLAS: Role.ORDINARY if graph.huge else Role.CONTENDER,
+        SOUFFLE: Role.CONTENDER if graph.huge else Role.ESSENTIAL,
+        **dict.fromkeys((NUMPY, TABLING, CLINGO), Role.ORDINARY),
+    }
+    checks = [
+        Check(targets.LARGE_CLOSURE if large else targets.SMALL_CLOSURE, PEERS, BMLP),
+        Check(targets.RULES, [RULES], BMLP),
+    ]
+    if large:
+        checks.append(Check(targets.CLOSURE_MEMORY, [SOUFFLE], BMLP))
+    if graph.name == "usroads":
+        checks.append(Check(targets.USROADS_MEMORY, [BMLP]))
+    ours = [sides.ours(BMLP, f"closure('{folder}', [])", folder), sides.as_rules("closure", folder)]
+    everyone = [*ours, *sides.peers("closure", folder, roles)]
+    return Case(graph.name, everyone, checks, graph.closure, "size", missing=graph.missing)
+
+
+def written(quick: bool) -> Suite:
+    graph = BY_NAME["OL.cedge" if quick else "ego-Facebook"]
+    folder, file = inputs.real_graph(graph.name), SCRATCH / "path.facts"
+    ours = sides.ours(BMLP, f"closure_to_file('{folder}', '{file}')", folder)
+    everyone = [replace(ours, output=Output(file)), *(sides.writing_peer(p, folder) for p in PEERS)]
+    case = Case(graph.name, everyone, expected=graph.closure, missing=graph.missing)
+    description = (
+        "Every side writes each pair of the closure as a line of text, bmlp by `lm_write/2`. "
+        "The count is of the lines in the file."
+    )
+    metrics = [Metric.PROCESS, Metric.MEMORY]
+    return Suite("written", "Answers written to a file", description, [case], metrics)
+
+
+def generation(quick: bool) -> Suite:
+    description = (
+        "The rules are `bench/rules/generation.pl`. The reference counts are those published "
+        "with GDlog and MNMGDatalog."
+    )
+    cases = [_generation_case(graph) for graph in (GRAPHS[:1] if quick else GRAPHS)]
+    return Suite("generation", "Same generation", description, cases)
+
+
+def _generation_case(graph: Graph) -> Case:
+    folder = inputs.real_graph(graph.name)
+    dense = graph.name in ("ego-Facebook", "CA-HepTh", "p2p-Gnutella04")
+    roles = {
+        GRAPHBLAS: Role.CONTENDER,
+        SOUFFLE: Role.ORDINARY if graph.huge else Role.CONTENDER,
+        **dict.fromkeys((NUMPY, TABLING, CLINGO), Role.ORDINARY),
+    }
+    return Case(
+        graph.name,
+        [sides.as_rules("generation", folder, BMLP), *sides.peers("generation", folder, roles)],
+        [Check(targets.DENSE_GENERATION if dense else targets.OTHER_GENERATION, PEERS, BMLP)],
+        graph.generation,
+        series="size",
+        decisive=None if dense else 3,
+        missing=graph.missing,
+    )

@@ -1,0 +1,140 @@
+"""What surrounds the algebra: loading, the cost of a call, the command and the interpreter."""
+
+import subprocess
+from dataclasses import replace
+
+from bench import inputs, sides, targets
+from bench.model import SCRATCH, Artifact, Case, Check, Metric, Output, Role, Side, Suite
+from bench.sides import BMLP
+from bench.suites.algebra import SPEED_UP, THREADS
+from bench.suites.graphs import BY_NAME
+from bench.suites.paper import nodes
+
+SWI, COMMAND = "SWI-Prolog", "bmlp command"
+CLOSURE_RULES = "bench/rules/closure.pl"
+
+
+def loading(quick: bool) -> Suite:
+    n = nodes(quick)
+    text, large, table = inputs.dg_text(n, 0.1), inputs.dg_text(n, 0.5), inputs.graph("dg", n, 0.5)
+    saved = _saved(text)
+    everyone = [
+        sides.ours(BMLP, f"compiling('{text}')", text),
+        *_by_threads(text),
+        sides.ours("lm_load", f"loading('{saved}')", saved),
+        sides.plain_prolog("consult", f"consulting('{text}')", text),
+    ]
+    checks = [Check(targets.COMPILE, ["consult"], BMLP), Check(targets.LOAD, [BMLP], "lm_load")]
+    cases = [
+        Case("Prolog text, p=0.1", everyone, [*checks, SPEED_UP]),
+        Case(
+            "Prolog text, p=0.5",
+            [sides.ours(BMLP, f"compiling('{large}')", large)],
+            [Check(targets.COMPILE_MEMORY, [BMLP])],
+            mapped=large.path,
+        ),
+        Case("table, p=0.5", _by_threads(table), [SPEED_UP]),
+    ]
+    description = f"`compile/3` of DG with {n:,} nodes. Here, evaluation is the loading."
+    return Suite("loading", "Loading", description, cases)
+
+
+def _by_threads(source: Artifact) -> list[Side]:
+    return [
+        sides.ours(name, f"bmlp_set(threads({count})), compiling('{source}')", source)
+        for name, count in THREADS.items()
+    ]
+
+
+def _saved(text: Artifact) -> Artifact:
+    """Saved afresh for each run of the case, by the library that is being measured."""
+
+    def write(path: object) -> None:
+        subprocess.run(sides.prolog_command("ours", f"save('{text}', '{path}')"), check=True)
+
+    return Artifact(SCRATCH / "edge.bmlp", write)
+
+
+def calls(quick: bool) -> Suite:
+    graph, repeats = inputs.graph("chain", 8), 5000 if quick else 50_000
+    unit = sides.prolog_command("interpreter", f"one_inference({repeats // 5})")
+    inference = Side("one inference", Role.ESSENTIAL, unit, question="reverse")
+    check = Check(targets.SMALL_OPERATION, [BMLP], inference.name)
+    cases = [
+        Case(
+            name,
+            [sides.ours(BMLP, f"small('{graph}', {name}, {repeats})", graph), inference],
+            [check],
+            count,
+        )
+        for name, count in (("add", 7), ("mul", 6), ("rms", 28))
+    ]
+    description = (
+        f"The mean of {repeats:,} operations on a chain of 8 nodes, in a failure-driven loop, "
+        "against one inference of naive reverse."
+    )
+    return Suite("calls", "The cost of a call", description, cases, [Metric.EVALUATION])
+
+
+def command(quick: bool) -> Suite:
+    n = nodes(quick)
+    real = BY_NAME["OL.cedge" if quick else "fe_body"]
+    cases = [
+        _counting("count DG, p=0.1", inputs.graph("dg", n, 0.1)),
+        replace(
+            _counting(f"count {real.name}", inputs.real_graph(real.name)),
+            expected=real.closure,
+            missing=real.missing,
+        ),
+        _writing(inputs.graph("dg", n, 0.05 if quick else 0.01), n * n),
+    ]
+    description = (
+        "`bmlp query` of a closure, against `bmlp_program` and `bmlp_count` in SWI-Prolog, and "
+        "against `cp` of the file that it wrote. Its time includes loading and evaluating."
+    )
+    return Suite("command", "The command", description, cases, [Metric.PROCESS, Metric.MEMORY])
+
+
+def _query(graph: Artifact, *flags: str) -> Side:
+    arguments = ["query", CLOSURE_RULES, "-F", str(graph), "--goal", "path(X,Y)", *flags]
+    return sides.command(COMMAND, *arguments, needs=graph)
+
+
+def _counting(name: str, graph: Artifact) -> Case:
+    hosted = sides.as_rules("closure", graph, "bmlp in SWI-Prolog")
+    check = Check(targets.COMMAND, [COMMAND], hosted.name)
+    return Case(name, [_query(graph, "--count"), hosted], [check])
+
+
+def _writing(graph: Artifact, answers: int) -> Case:
+    file, copy = SCRATCH / "path.tsv", SCRATCH / "copy.tsv"
+    both = [
+        replace(_query(graph, "--format", "tsv", "-o", str(file)), output=Output(file, 1)),
+        Side("cp", Role.ESSENTIAL, ["cp", str(file), str(copy)], output=Output(copy, 1)),
+    ]
+    return Case("write TSV", both, [Check(targets.WRITING, [COMMAND], "cp")], answers)
+
+
+def interpreter(quick: bool) -> Suite:
+    reversals, facts, passes = (1000, 5000, 2) if quick else (10_000, 50_000, 10)
+    work = [
+        ("naive reverse", f"naive_reverse({reversals})", 30),
+        ("fact look-up", f"look_up({facts}, {passes})", facts * passes),
+    ]
+    cases = [
+        Case(
+            name,
+            [
+                sides.command("bmlp run", "run", "bench/prolog/interpreter.pl", "-g", goal),
+                Side(SWI, Role.ESSENTIAL, sides.prolog_command("interpreter", goal)),
+            ],
+            [Check(targets.INTERPRETER, ["bmlp run"], SWI)],
+            count,
+        )
+        for name, goal, count in work
+    ]
+    description = (
+        f"One program on both hosts: {reversals:,} reversals of 30 elements, and "
+        f"{2 * facts * passes:,} look-ups among {facts:,} facts, of which half succeed."
+    )
+    return Suite("interpreter", "The pure-Go Prolog", description, cases)

@@ -1,0 +1,31 @@
+# The benchmarks. BENCH holds flags: `make bench BENCH=--help` lists them.
+
+include mk/python.mk
+
+BENCH ?=
+BACKEND ?= auto
+RUN_BENCH = $(VENV)/bin/python -m bench
+
+TEST_TARGETS += test-bench
+
+$(VENV)/bench.installed: bench/requirements.txt $(VENV)/tools.installed
+	@echo "Installing the benchmark's Python packages into $(VENV)"
+	$(call pip_install,-r $<)
+	@touch $@
+
+lint-python: $(VENV)/bench.installed
+
+.PHONY: bench bench-quick bench-gpu bench-ready test-bench
+bench-ready: all $(VENV)/bench.installed
+
+bench: bench-ready
+	$(RUN_BENCH) $(BENCH)
+
+bench-quick: bench-ready
+	$(RUN_BENCH) --quick $(BENCH)
+
+bench-gpu: bench-ready
+	$(RUN_BENCH) --gpu $(BACKEND) $(BENCH)
+
+test-bench: $(VENV)/bench.installed
+	$(VENV)/bin/python -m pytest -q bench
