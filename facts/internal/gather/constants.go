@@ -1,0 +1,204 @@
+package gather
+
+import (
+	"bytes"
+	"encoding/binary"
+	"hash/maphash"
+	"math/bits"
+	"slices"
+	"strings"
+
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// Constants numbers constants from 0, in the order in which it first sees them.
+// It makes no term, and allocates only to grow. The zero value is empty.
+type Constants struct {
+	entries []entry
+	short   index    // atoms, by their text
+	long    index    // other atoms and strings, by the hash of their text
+	small   []uint32 // for an integer from 0 up, its number plus one
+	ints    index    // the integers that small did not reach when they came
+	others  map[string]uint32
+	text    []byte
+	terms   []term.Term
+}
+
+type kind uint8
+
+const (
+	shortAtom  kind = iota // value is the text: 1 to 8 bytes, none of them 0
+	longAtom               // value is an offset in text
+	longString             // the same
+	integer                // value is the integer
+	other                  // value is an index in terms
+)
+
+type entry struct {
+	value  uint64
+	length uint32
+	kind   kind
+}
+
+var seed = maphash.MakeSeed()
+
+// Len returns how many constants there are.
+func (c *Constants) Len() int { return len(c.entries) }
+
+func (c *Constants) add(e entry) uint32 {
+	if len(c.entries) == cap(c.entries) {
+		c.entries = slices.Grow(c.entries, max(16, len(c.entries)))
+	}
+	c.entries = append(c.entries, e)
+	return uint32(len(c.entries) - 1)
+}
+
+// ShortAtom numbers the atom whose 1 to 8 bytes, none of them 0, are those of word.
+func (c *Constants) ShortAtom(word uint64) uint32 {
+	if next := c.short.find(word); next != 0 {
+		return next - 1
+	}
+	id := c.add(entry{value: word, length: uint32(bits.Len64(word)+7) / 8})
+	c.short.add(word, id)
+	return id
+}
+
+// Atom numbers an atom.
+func (c *Constants) Atom(name []byte) uint32 {
+	if len(name) == 0 || len(name) > 8 || bytes.IndexByte(name, 0) >= 0 {
+		return c.longText(longAtom, name)
+	}
+	var word [8]byte
+	copy(word[:], name)
+	return c.ShortAtom(binary.LittleEndian.Uint64(word[:]))
+}
+
+// String numbers a string.
+func (c *Constants) String(text []byte) uint32 { return c.longText(longString, text) }
+
+func (c *Constants) longText(k kind, text []byte) uint32 {
+	// Texts with equal hashes take the keys that follow.
+	for key := maphash.Bytes(seed, text); ; key++ {
+		next := c.long.find(key)
+		if next == 0 {
+			id := c.add(entry{uint64(len(c.text)), uint32(len(text)), k})
+			c.text = append(c.text, text...)
+			c.long.add(key, id)
+			return id
+		}
+		if e := c.entries[next-1]; e.kind == k && bytes.Equal(c.textOf(e), text) {
+			return next - 1
+		}
+	}
+}
+
+func (c *Constants) textOf(e entry) []byte { return c.text[e.value:][:e.length] }
+
+// Int numbers an integer.
+func (c *Constants) Int(n int64) uint32 {
+	if uint64(n) < uint64(len(c.small)) && c.small[n] != 0 {
+		return c.small[n] - 1
+	}
+	return c.uncommonInt(uint64(n))
+}
+
+func (c *Constants) uncommonInt(n uint64) uint32 {
+	// The direct table may be sparse, but only in proportion to what has been seen.
+	if n >= uint64(len(c.small)) && n < min(1<<12+256*uint64(len(c.entries)), 1<<22+4*uint64(len(c.entries))) {
+		c.small = append(c.small, make([]uint32, max(64, 1<<bits.Len64(n))-len(c.small))...)
+	}
+	direct := n < uint64(len(c.small))
+	next := c.ints.find(n)
+	if next == 0 {
+		next = c.add(entry{value: n, kind: integer}) + 1
+		if !direct {
+			c.ints.add(n, next-1)
+		}
+	}
+	if direct {
+		c.small[n] = next
+	}
+	return next - 1
+}
+
+// Term numbers any ground term.
+func (c *Constants) Term(t term.Term) uint32 {
+	switch t := t.(type) {
+	case term.Atom:
+		return c.Atom([]byte(t))
+	case term.String:
+		return c.String([]byte(t))
+	case term.Int:
+		return c.Int(int64(t))
+	}
+	key := term.Key(t)
+	id, ok := c.others[key]
+	if !ok {
+		if c.others == nil {
+			c.others = map[string]uint32{}
+		}
+		id = c.add(entry{value: uint64(len(c.terms)), kind: other})
+		c.others[key], c.terms = id, append(c.terms, t)
+	}
+	return id
+}
+
+// adopt numbers the constant that from knows as id.
+func (c *Constants) adopt(from *Constants, id int) uint32 {
+	switch e := from.entries[id]; e.kind {
+	case shortAtom:
+		return c.ShortAtom(e.value)
+	case integer:
+		return c.Int(int64(e.value))
+	case other:
+		return c.Term(from.terms[e.value])
+	default:
+		return c.longText(e.kind, from.textOf(e))
+	}
+}
+
+// Terms returns the constants with the given numbers. Their texts share one allocation.
+func (c *Constants) Terms(ids ...uint32) []term.Term {
+	size := 0
+	for _, id := range ids {
+		size += int(c.entries[id].length)
+	}
+	var texts strings.Builder
+	texts.Grow(size)
+	terms := make([]term.Term, len(ids))
+	for i, id := range ids {
+		terms[i] = c.term(c.entries[id], &texts)
+	}
+	return terms
+}
+
+func (c *Constants) term(e entry, texts *strings.Builder) term.Term {
+	start := texts.Len()
+	switch e.kind {
+	case integer:
+		return term.Int(e.value)
+	case other:
+		return c.terms[e.value]
+	case shortAtom:
+		var word [8]byte
+		binary.LittleEndian.PutUint64(word[:], e.value)
+		texts.Write(word[:e.length])
+	default:
+		texts.Write(c.textOf(e))
+	}
+	if e.kind == longString {
+		return term.String(texts.String()[start:])
+	}
+	return term.Atom(texts.String()[start:])
+}
+
+func (c *Constants) bytes() int64 {
+	const entrySize, slotSize, otherSize = 16, 12, 200
+	slots := len(c.short.slots) + len(c.long.slots) + len(c.ints.slots)
+	return int64(cap(c.entries)*entrySize + slots*slotSize + 4*len(c.small) + cap(c.text) + len(c.terms)*otherSize)
+}
+
+// freeze drops what only numbering needs.
+func (c *Constants) freeze() {
+	*c = Constants{entries: c.entries, text: c.text, terms: c.terms}
+}

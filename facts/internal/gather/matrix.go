@@ -1,0 +1,118 @@
+package gather
+
+import (
+	"context"
+
+	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/parallel"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// Matrix returns the facts of a binary predicate, which it uses up. The axes hold all of their constants.
+func (f *Facts) Matrix(ctx context.Context, p term.Indicator, rows, cols Axis) (*engine.Matrix, error) {
+	var parts []placedPart
+	var pairs int64
+	hasSquare := false
+	for _, part := range f.parts[p] {
+		placed := placedPart{Relation: part.Relation, rows: part.places(rows)}
+		if placed.cols = placed.rows; cols.Domain != rows.Domain {
+			placed.cols = part.places(cols)
+		}
+		parts, pairs, hasSquare = append(parts, placed), pairs+part.size(), hasSquare || part.side > 0
+	}
+	stride := (cols.Domain.Len() + 63) / 64
+	if hasSquare && int64(rows.Domain.Len())*int64(stride) <= 2*pairs {
+		return f.fromBits(ctx, parts, rows.Domain, cols.Domain, stride)
+	}
+	return f.fromPairs(ctx, parts, rows.Domain, cols.Domain)
+}
+
+// A placedPart knows the row and the column of each of its shard's constants.
+type placedPart struct {
+	*Relation
+	rows, cols []uint32
+}
+
+func (f *Facts) fromBits(ctx context.Context, parts []placedPart, rows, cols *engine.Domain, stride int) (*engine.Matrix, error) {
+	if err := f.engine.Reserve(8 * int64(rows.Len()) * int64(stride)); err != nil {
+		return nil, err
+	}
+	words := make([]uint64, rows.Len()*stride)
+	// Each task fills a band of rows, so that no two write to one word.
+	bands := parallel.Threads(f.engine.Threads)
+	err := parallel.For(ctx, f.engine.Threads, bands, func(_, band int) error {
+		from, to := uint32(rows.Len()*band/bands), uint32(rows.Len()*(band+1)/bands)
+		for _, part := range parts {
+			if err := part.fillBand(ctx, words, stride, from, to); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return f.engine.FromBits(ctx, rows, cols, words, stride)
+}
+
+func (p placedPart) fillBand(ctx context.Context, words []uint64, stride int, from, to uint32) error {
+	for row, place := range p.rows[:min(int(p.side), len(p.rows))] {
+		if from <= place && place < to {
+			out := Set(words[int(place)*stride:][:stride])
+			eachBit(p.squareRow(row), func(col int) { out.Add(p.cols[col]) })
+		}
+		if row%256 == 0 && ctx.Err() != nil {
+			break
+		}
+	}
+	for _, block := range p.blocks() {
+		for _, pair := range block {
+			if place := p.rows[pair.Row]; from <= place && place < to {
+				Set(words[int(place)*stride:]).Add(p.cols[pair.Col])
+			}
+		}
+	}
+	return ctx.Err()
+}
+
+func (f *Facts) fromPairs(ctx context.Context, parts []placedPart, rows, cols *engine.Domain) (*engine.Matrix, error) {
+	var blocks [][]engine.Pair
+	var owners []*placedPart
+	for i := range parts {
+		unpacked, err := parts[i].unpackSquare(f.engine)
+		if err != nil {
+			return nil, err
+		}
+		for _, block := range append(parts[i].blocks(), unpacked) {
+			if len(block) > 0 {
+				blocks, owners = append(blocks, block), append(owners, &parts[i])
+			}
+		}
+	}
+	err := parallel.For(ctx, f.engine.Threads, len(blocks), func(_, task int) error {
+		block, owner := blocks[task], owners[task]
+		for i, pair := range block {
+			block[i] = engine.Pair{Row: owner.rows[pair.Row], Col: owner.cols[pair.Col]}
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return f.engine.FromPairs(ctx, rows, cols, blocks...)
+}
+
+func (r *Relation) unpackSquare(e engine.Engine) ([]engine.Pair, error) {
+	if r.side == 0 {
+		return nil, nil
+	}
+	size := r.size()
+	if err := e.Reserve(8 * size); err != nil {
+		return nil, err
+	}
+	pairs := make([]engine.Pair, 0, size)
+	for row := range r.side {
+		eachBit(r.squareRow(int(row)), func(col int) { pairs = append(pairs, engine.Pair{Row: row, Col: uint32(col)}) })
+	}
+	return pairs, nil
+}

@@ -1,0 +1,175 @@
+package gather
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// Facts are the contents of several shards under one numbering of constants.
+type Facts struct {
+	engine    engine.Engine
+	constants *Constants
+	parts     map[term.Indicator][]part
+}
+
+// A part is one shard's share of a relation.
+type part struct {
+	*Relation
+	global []uint32 // the common number of each of the shard's constants
+}
+
+// A Set holds constants, as a bit for each number.
+type Set []uint64
+
+// Add puts a constant in the set.
+func (s Set) Add(id uint32) { s[id/64] |= 1 << (id % 64) }
+
+// AddAll puts in the constants of another set, and reports whether any was new.
+func (s Set) AddAll(o Set) (grew bool) {
+	for i, word := range o {
+		grew = grew || word&^s[i] != 0
+		s[i] |= word
+	}
+	return grew
+}
+
+// Merge takes over the shards, of which there must be at least one.
+func Merge(ctx context.Context, e engine.Engine, shards []*Shard) (*Facts, error) {
+	base := slices.MaxFunc(shards, func(a, b *Shard) int { return cmp.Compare(a.Len(), b.Len()) })
+	f := &Facts{e, &base.Constants, map[term.Indicator][]part{}}
+	for _, s := range shards {
+		if s != base {
+			s.freeze()
+		}
+		global, err := base.adoptAll(ctx, e, s)
+		if err != nil {
+			return nil, err
+		}
+		for p, r := range s.relations {
+			f.parts[p] = append(f.parts[p], part{r, global})
+		}
+	}
+	base.freeze()
+	return f, nil
+}
+
+func (s *Shard) adoptAll(ctx context.Context, e engine.Engine, from *Shard) ([]uint32, error) {
+	global := make([]uint32, from.Len())
+	if from == s {
+		for id := range global {
+			global[id] = uint32(id)
+		}
+		return global, nil
+	}
+	for id := range global {
+		if id%(1<<16) == 1<<16-1 {
+			if err := cmp.Or(ctx.Err(), s.Reserve(e)); err != nil {
+				return nil, err
+			}
+		}
+		global[id] = s.adopt(&from.Constants, id)
+	}
+	from.Constants = Constants{}
+	return global, nil
+}
+
+// Predicates returns those that have facts, by name and then arity.
+func (f *Facts) Predicates() []term.Indicator {
+	return slices.SortedFunc(maps.Keys(f.parts), func(a, b term.Indicator) int {
+		return cmp.Or(cmp.Compare(a.Name, b.Name), cmp.Compare(a.Arity, b.Arity))
+	})
+}
+
+// Has reports whether p has facts.
+func (f *Facts) Has(p term.Indicator) bool { return len(f.parts[p]) > 0 }
+
+// NewSet returns an empty set.
+func (f *Facts) NewSet() Set { return make(Set, (f.constants.Len()+63)/64) }
+
+// Mark adds the constants that p uses: a binary relation's to first and second, any other's to first.
+func (f *Facts) Mark(p term.Indicator, first, second Set) {
+	for _, part := range f.parts[p] {
+		for _, id := range part.tuples {
+			first.Add(part.global[id])
+		}
+		if p.Arity == 2 {
+			rows, cols := part.used()
+			eachBit(rows, func(id int) { first.Add(part.global[id]) })
+			eachBit(cols, func(id int) { second.Add(part.global[id]) })
+		}
+	}
+}
+
+// used returns the rows and the columns that hold a pair, by the shard's own numbers.
+func (p part) used() (rows, cols Set) {
+	words := (len(p.global) + 63) / 64
+	rows, cols = make(Set, words), make(Set, words)
+	for _, block := range p.blocks() {
+		for _, pair := range block {
+			rows.Add(pair.Row)
+			cols.Add(pair.Col)
+		}
+	}
+	for row := range int(p.side) {
+		var any uint64
+		for i, word := range p.squareRow(row) {
+			cols[i] |= word
+			any |= word
+		}
+		if any != 0 {
+			rows.Add(uint32(row))
+		}
+	}
+	return rows, cols
+}
+
+// An Axis is a domain, with the place in it of each constant that it holds.
+type Axis struct {
+	Domain *engine.Domain
+	place  []uint32
+}
+
+// Axis makes a domain of a set.
+func (f *Facts) Axis(ctx context.Context, set Set) (Axis, error) {
+	const bytesPerTerm = 48
+	if err := f.engine.Reserve(int64(f.constants.Len()*bytesPerTerm + len(f.constants.text))); err != nil {
+		return Axis{}, err
+	}
+	ids := make([]uint32, 0, f.constants.Len())
+	eachBit(set, func(id int) { ids = append(ids, uint32(id)) })
+	domain, positions, err := f.engine.Number(ctx, f.constants.Terms(ids...))
+	if err != nil {
+		return Axis{}, err
+	}
+	place := make([]uint32, f.constants.Len())
+	for i, id := range ids {
+		place[id] = positions[i]
+	}
+	return Axis{domain, place}, nil
+}
+
+// places returns the place on an axis of each of the shard's constants.
+func (p part) places(a Axis) []uint32 {
+	places := make([]uint32, len(p.global))
+	for id, global := range p.global {
+		places[id] = a.place[global]
+	}
+	return places
+}
+
+// Tuples returns the arguments of p's facts, as places on an axis, in the order of the shards. The arity is not 2.
+func (f *Facts) Tuples(p term.Indicator, a Axis) []uint32 {
+	var tuples []uint32
+	for _, part := range f.parts[p] {
+		tuples = slices.Grow(tuples, len(part.tuples))
+		for _, id := range part.tuples {
+			tuples = append(tuples, a.place[part.global[id]])
+		}
+	}
+	return tuples
+}

@@ -1,0 +1,168 @@
+// Package gather collects facts as they are read, and turns them into matrices.
+//
+// Each thread fills a [Shard] of its own, with no locks. [Merge] then gives the
+// constants of all shards one numbering.
+package gather
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// A Shard holds the facts that one thread has read. The zero value is empty.
+type Shard struct {
+	Constants
+	Watch Watcher
+
+	relations map[term.Indicator]*Relation
+	factBytes int64
+	reserved  int64
+}
+
+// A Watcher is shown each relation's facts in order, and some time late, in place of their being kept.
+type Watcher func(s *Shard, p term.Indicator, args []uint32)
+
+// A Relation holds a shard's facts of one predicate, repeats and all.
+//
+// A binary one lists its pairs until a square of bits over the shard's
+// constants would be smaller, and then lists only those outside the square.
+type Relation struct {
+	shard     *Shard
+	predicate term.Indicator
+	tuples    []uint32 // for any arity but 2
+
+	square []uint64
+	side   uint32 // a multiple of 64
+	block  []engine.Pair
+	full   [][]engine.Pair
+	listed int // pairs in full
+}
+
+const largestBlock = 1 << 15
+
+// Relation returns the place for facts of p. Ask only with a fact in hand.
+func (s *Shard) Relation(p term.Indicator) *Relation {
+	r := s.relations[p]
+	if r == nil {
+		if s.relations == nil {
+			s.relations = map[term.Indicator]*Relation{}
+		}
+		r = &Relation{shard: s, predicate: p}
+		s.relations[p] = r
+	}
+	return r
+}
+
+// Reserve checks, whenever the shard has grown by half, that there is memory for it to double.
+func (s *Shard) Reserve(e engine.Engine) error {
+	size := s.factBytes + s.bytes()
+	if size <= s.reserved {
+		return nil
+	}
+	s.reserved = size + size/2
+	return e.Reserve(size)
+}
+
+// Flush shows Watch the facts that it has not seen.
+func (s *Shard) Flush() {
+	for _, r := range s.relations {
+		r.flush()
+	}
+}
+
+func (r *Relation) flush() {
+	args := make([]uint32, 2)
+	for _, p := range r.block {
+		args[0], args[1] = p.Row, p.Col
+		r.shard.Watch(r.shard, r.predicate, args)
+	}
+	for tuple := range slices.Chunk(r.tuples, r.predicate.Arity) {
+		r.shard.Watch(r.shard, r.predicate, tuple)
+	}
+	r.block, r.tuples = r.block[:0], nil
+}
+
+// Has reports whether p has facts.
+func (s *Shard) Has(p term.Indicator) bool { return s.relations[p] != nil }
+
+// Add records a fact of any arity.
+func (r *Relation) Add(args []uint32) {
+	if len(args) == 2 {
+		r.AddPair(args[0], args[1])
+		return
+	}
+	r.tuples = append(r.tuples, args...)
+	r.shard.factBytes += 4 * int64(len(args))
+}
+
+// AddPair records a binary fact.
+func (r *Relation) AddPair(row, col uint32) {
+	if max(row, col) < r.side {
+		r.square[(uint64(row)*uint64(r.side)+uint64(col))/64] |= 1 << (col % 64)
+		return
+	}
+	r.block = append(r.block, engine.Pair{Row: row, Col: col})
+	if len(r.block) == largestBlock {
+		r.closeBlock()
+	}
+}
+
+func (r *Relation) closeBlock() {
+	if r.shard.Watch != nil {
+		r.flush()
+		return
+	}
+	r.full, r.listed = append(r.full, r.block), r.listed+len(r.block)
+	r.shard.factBytes += 8 * int64(len(r.block))
+	r.block = make([]engine.Pair, 0, largestBlock)
+	// Waiting for half the square's size bounds both the waste and the copying.
+	if side := uint64(r.shard.Len()+63) &^ 63; side*side/64 <= 2*uint64(r.listed) {
+		r.growSquare(uint32(side))
+	}
+}
+
+func (r *Relation) growSquare(side uint32) {
+	stride, oldStride := int(side/64), int(r.side/64)
+	square := make([]uint64, int(side)*stride)
+	for row := range int(r.side) {
+		copy(square[row*stride:], r.square[row*oldStride:][:oldStride])
+	}
+	full := r.full
+	r.shard.factBytes += 8 * int64(len(square)-len(r.square)-r.listed)
+	r.square, r.side, r.full, r.listed = square, side, nil, 0
+	for _, block := range full {
+		for _, p := range block {
+			r.AddPair(p.Row, p.Col)
+		}
+	}
+}
+
+func (r *Relation) blocks() [][]engine.Pair {
+	return append(r.full[:len(r.full):len(r.full)], r.block)
+}
+
+func (r *Relation) squareRow(row int) []uint64 {
+	stride := int(r.side / 64)
+	return r.square[row*stride:][:stride]
+}
+
+// size counts the pairs, some of them more than once.
+func (r *Relation) size() int64 {
+	n := r.listed + len(r.block)
+	for _, word := range r.square {
+		n += bits.OnesCount64(word)
+	}
+	return int64(n)
+}
+
+// eachBit calls visit with the index of every bit that is set.
+func eachBit(words []uint64, visit func(int)) {
+	for i, word := range words {
+		for ; word != 0; word &= word - 1 {
+			visit(i*64 + bits.TrailingZeros64(word))
+		}
+	}
+}

@@ -1,0 +1,93 @@
+package table
+
+import (
+	"bytes"
+	"math/big"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/bmlp-go/bmlp/facts/internal/gather"
+	"github.com/bmlp-go/bmlp/facts/internal/swar"
+	"github.com/bmlp-go/bmlp/facts/internal/text"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// IsInteger reports whether a cell is in plain integer form: 7 or -3, but not 007, +7 or -0.
+func IsInteger(cell []byte) bool {
+	digits := bytes.TrimPrefix(cell, []byte("-"))
+	if len(digits) == 0 || digits[0] == '0' && len(cell) > 1 || len(digits) > term.MaxDigits {
+		return false
+	}
+	for _, c := range digits {
+		if c-'0' >= 10 {
+			return false
+		}
+	}
+	return true
+}
+
+// Number numbers the constant in a cell, which is not empty and holds no zero byte.
+func Number(c *gather.Constants, cell []byte) uint32 {
+	if n := len(cell); n <= 8 && cap(cell) >= 8 && cell[0] != '-' {
+		return numberShort(c, swar.Keep(swar.Load(cell[:8], 0), n), n)
+	}
+	if !IsInteger(cell) {
+		return c.Atom(cell)
+	}
+	if n, err := strconv.ParseInt(string(cell), 10, 64); err == nil {
+		return c.Int(n)
+	}
+	n, _ := new(big.Int).SetString(string(cell), 10)
+	return c.Term(term.NewInteger(n))
+}
+
+// AppendCell appends a constant so that a table of this dialect gives it back. If none can, it says why.
+func (d Dialect) AppendCell(dst []byte, t term.Term) (out []byte, whyNot string) {
+	switch t := t.(type) {
+	case term.Int:
+		return strconv.AppendInt(dst, int64(t), 10), ""
+	case term.BigInt:
+		if out = t.Value.Append(dst, 10); IsInteger(out[len(dst):]) {
+			return out, ""
+		}
+		return dst, "it has too many digits"
+	case term.Atom:
+		if whyNot = d.objection(string(t)); whyNot != "" {
+			return dst, whyNot
+		}
+		if d.Verbatim || !d.needsQuotes(string(t)) {
+			return append(dst, t...), ""
+		}
+		return append(append(append(dst, '"'), strings.ReplaceAll(string(t), `"`, `""`)...), '"'), ""
+	}
+	return dst, "a table holds only atoms and integers"
+}
+
+func (d Dialect) objection(name string) string {
+	switch {
+	case name == "":
+		return "an empty cell is a missing value"
+	case IsInteger([]byte(name)):
+		return "it would read back as an integer"
+	case !utf8.ValidString(name) || strings.ContainsRune(name, 0) || len(name) > term.MaxTokenLength:
+		return "it is not text that fits a cell"
+	case d.Verbatim && (strings.ContainsFunc(name, unicode.IsControl) || strings.HasPrefix(name, text.ByteOrderMark)):
+		return "a tab, a line end or a control character cannot be quoted there"
+	case d.Separator == ',' && looksLikeFormula(name):
+		return "a spreadsheet would run it as a formula"
+	}
+	return ""
+}
+
+func looksLikeFormula(name string) bool {
+	visible := strings.TrimLeftFunc(name, unicode.IsSpace)
+	return name[0] == '\t' || name[0] == '\r' || visible != "" && strings.ContainsRune("=+-@", rune(visible[0]))
+}
+
+// needsQuotes also covers the separators of other dialects, which must not be taken for this one's.
+func (d Dialect) needsQuotes(name string) bool {
+	return needsCare[name[0]] && name[0] != '/' || strings.HasPrefix(name, "//") || mayBePadding[name[len(name)-1]] ||
+		strings.ContainsAny(name, "\"\t\r\n,;|") || d.Separator == Blanks && strings.Contains(name, " ")
+}

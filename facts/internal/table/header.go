@@ -1,0 +1,237 @@
+package table
+
+import (
+	"bytes"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+// A Role is what a column's name says that it holds.
+type Role uint8
+
+// The roles of the usual column names.
+const (
+	Unknown Role = iota
+	From
+	To
+	Label // the name of a relation
+	Other
+)
+
+type columnName struct {
+	role Role
+	sure bool // seldom the name of a constant
+}
+
+var columnNames = func() map[string]columnName {
+	names := map[string]columnName{}
+	add := func(role Role, sure bool, list string) {
+		for name := range strings.FieldsSeq(list) {
+			names[name] = columnName{role, sure}
+		}
+	}
+	add(From, true, "from source src head subject")
+	add(To, true, "to target dst dest destination tail object")
+	add(Label, true, "relation predicate rel")
+	add(Other, true, "value")
+	add(From, false, "start origin subj")
+	add(To, false, "end tgt obj")
+	add(Label, false, "pred property relationship")
+	add(Other, false, "id name node vertex entity item column col field parent child first second left right "+
+		"weight type label key constant user follower followee caller callee distance cost")
+	return names
+}()
+
+// nameOf looks up a cell, whatever its case, spacing and ending: FromNodeId is from, and node_1 is node.
+func nameOf(cell string) columnName {
+	if len(cell) > 40 {
+		return columnName{}
+	}
+	plain := strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, cell)
+	stem := strings.TrimRight(plain, "0123456789")
+	name, numbered := columnNames[stem], stem != plain
+	for _, ending := range []string{"id", "name", "node", "vertex", "entity"} {
+		if name.role == Unknown {
+			stem = strings.TrimSuffix(stem, ending)
+			name = columnNames[stem]
+		}
+	}
+	name.sure = name.sure && !numbered
+	return name
+}
+
+// Role returns what the header says of a column, counted from 0.
+func (l *Layout) Role(column int) Role {
+	if column >= len(l.Header) {
+		return Unknown
+	}
+	return nameOf(l.Header[column]).role
+}
+
+// findHeader moves the start past a title and a header.
+func (l *Layout) findHeader(hints Hints) {
+	l.dropComments()
+	if len(l.sample) == 0 {
+		return
+	}
+	first := l.titleLength(hints)
+	row, below := l.sample[first], l.sample[first+1:]
+	isHeader := hints.HasHeader || !hints.NoHeader && (hasUsualNames(row, below) || isAboveIntegers(row, below))
+	if isHeader && row.cells != nil {
+		l.Start, l.Width, l.sample = row.next, max(l.Width, len(row.cells)), below
+		if len(row.cells) > 1 || first > 0 {
+			l.Width = max(len(row.cells), min(l.Width, widest(below)))
+		}
+		for _, cell := range row.cells {
+			l.Header = append(l.Header, string(cell))
+		}
+		return
+	}
+	if first > 0 {
+		l.doubt(l.sample[0].offset, "%d line(s) above the first full row are taken as a title and left out", first)
+		l.Start, l.sample = row.offset, l.sample[first:]
+	}
+	if !hints.NoHeader && len(below) >= 9 && l.Width > 1 && !l.anyOccurs(row) {
+		l.doubt(row.offset, "the first row is read as data, though none of its cells occurs again; "+
+			"if it is a header give the option header(true), and if not, header(false)")
+	}
+}
+
+func widest(rows []sampleRow) (width int) {
+	for _, row := range rows {
+		width = max(width, len(row.cells))
+	}
+	return width
+}
+
+// titleLength counts the rows above the header, or above the data if there is no header.
+func (l *Layout) titleLength(hints Hints) int {
+	if hasUsualNames(l.sample[0], l.sample[1:]) && len(l.sample[0].cells) >= l.Width {
+		return 0
+	}
+	allOdd := true // no row so far could be data
+	for i := 1; i < min(len(l.sample), titleRows+1) && !hints.NoHeader; i++ {
+		row := l.sample[i]
+		allOdd = allOdd && len(l.sample[i-1].cells) != len(row.cells) && l.sample[i-1].cells != nil
+		if (allOdd && len(row.cells) > 1 || row.afterBlank && i <= 3) && hasUsualNames(row, l.sample[i+1:]) {
+			return i
+		}
+	}
+	// In a table with blanks for separators, a title is any number of cells.
+	n := 0
+	for n < min(len(l.sample)-1, titleRows) && l.Width > 1 && l.sample[n].cells != nil && len(l.sample[n].cells) != l.Width &&
+		(len(l.sample[n].cells) == 1 || l.Separator == Blanks || l.sample[n+1].afterBlank) {
+		n++
+	}
+	if len(l.sample[n].cells) != l.Width {
+		return 0
+	}
+	return n
+}
+
+// hasUsualNames holds for names such as from,to; and for ones such as node1,node2 if they are not met again.
+func hasUsualNames(row sampleRow, below []sampleRow) bool {
+	known, sure, filled := 0, 0, 0
+	for _, cell := range row.cells {
+		name := nameOf(string(cell))
+		if len(cell) > 0 {
+			filled++
+		}
+		if name.role != Unknown {
+			known++
+		}
+		if name.sure {
+			sure++
+		}
+	}
+	if filled == 0 || known < filled && sure < 2 {
+		return false
+	}
+	if sure >= min(2, filled) {
+		return true
+	}
+	return !slices.ContainsFunc(below, func(other sampleRow) bool { return sharesCell(row, other) || sharesPattern(row, other) })
+}
+
+func sharesCell(row, other sampleRow) bool {
+	return slices.ContainsFunc(other.cells, func(cell []byte) bool {
+		return slices.ContainsFunc(row.cells, func(c []byte) bool { return bytes.Equal(c, cell) })
+	})
+}
+
+// sharesPattern holds for node1 above node7.
+func sharesPattern(row, other sampleRow) bool {
+	stem := func(r sampleRow) []byte { return bytes.TrimRight(r.cells[0], "0123456789") }
+	return len(other.cells) > 0 && bytes.Equal(stem(row), stem(other))
+}
+
+func isAboveIntegers(row sampleRow, below []sampleRow) bool {
+	for _, cell := range row.cells {
+		if _, err := strconv.ParseFloat(string(cell), 64); IsInteger(cell) || err == nil && bytes.ContainsAny(cell, "0123456789") {
+			return false
+		}
+	}
+	for column := range row.cells {
+		if holdsIntegers(below, column) {
+			return true
+		}
+	}
+	return false
+}
+
+// HoldsIntegers reports whether the first rows have nothing but integers in a column.
+func (l *Layout) HoldsIntegers(column int) bool { return holdsIntegers(l.sample, column) }
+
+func holdsIntegers(rows []sampleRow, column int) (found bool) {
+	for _, row := range rows {
+		if column < len(row.cells) && len(row.cells[column]) > 0 {
+			if found = IsInteger(row.cells[column]); !found {
+				break
+			}
+		}
+	}
+	return found
+}
+
+// anyOccurs reports whether a cell of the first row of data is met again.
+func (l *Layout) anyOccurs(row sampleRow) bool {
+	return slices.ContainsFunc(l.sample[1:], func(other sampleRow) bool { return sharesCell(row, other) }) ||
+		slices.ContainsFunc(row.cells[:min(len(row.cells), 8)], func(cell []byte) bool { return l.occurs(cell, row.next, -1) })
+}
+
+// InColumn reports whether some row has this cell in a column, counted from 0.
+func (l *Layout) InColumn(cell string, column int) bool {
+	return l.occurs([]byte(cell), l.Start, column)
+}
+
+// occurs searches the text, and cuts only the lines where the cell may stand by itself. A column of -1 is any.
+func (l *Layout) occurs(cell []byte, from, column int) bool {
+	s := Splitter{Dialect: l.Dialect, Text: l.text}
+	isEdge := func(at int) bool {
+		return at < 0 || at >= len(l.text) || l.text[at] <= '"' || l.text[at] == l.Separator
+	}
+	for at := from; len(cell) > 0; at++ {
+		n := bytes.Index(l.text[at:], cell)
+		if n < 0 {
+			break
+		}
+		if at += n; !isEdge(at-1) || !isEdge(at+len(cell)) {
+			continue
+		}
+		cells, next, _ := s.row(from + bytes.LastIndexAny(l.text[from:at], "\r\n") + 1)
+		for i, other := range cells {
+			if bytes.Equal(other, cell) && (column < 0 || column == i) {
+				return true
+			}
+		}
+		at = max(at, next-1)
+	}
+	return false
+}

@@ -1,0 +1,286 @@
+package table
+
+import (
+	"bytes"
+	"fmt"
+
+	"github.com/bmlp-go/bmlp/facts/internal/text"
+)
+
+// A Kind is a family of tables, known by its usual separator.
+type Kind uint8
+
+// The kinds of table.
+const (
+	Facts Kind = iota
+	TSV
+	CSV
+	Text
+)
+
+// Dialect returns the dialect in which tables of this kind are written, and usually read.
+func (k Kind) Dialect() Dialect {
+	return Dialect{Separator: [...]byte{'\t', '\t', ',', Blanks}[k], Verbatim: k == Facts}
+}
+
+// Hints are what the caller knows of a table.
+type Hints struct {
+	Kind                Kind
+	Separator           byte // 0 if not known
+	HasHeader, NoHeader bool
+	Arity               int // of the relation that is wanted; 0 if not known
+}
+
+// A Layout says where a table's data is, and how to cut it.
+type Layout struct {
+	Dialect
+	Start  int      // the offset of the first row of data
+	Width  int      // cells in a row; 0 if there are no rows
+	Header []string // nil if there is none
+	// Doubts are the warnings that the guesses call for.
+	Doubts []text.Error
+
+	text   []byte
+	sample []sampleRow // the first rows of data
+}
+
+// The layout is judged from this much of a table.
+const (
+	sampleRows  = 200
+	sampleBytes = 1 << 20
+	titleRows   = 10
+)
+
+type sampleRow struct {
+	offset, next int
+	cells        [][]byte
+	afterBlank   bool
+}
+
+// Detect works out the layout of a table.
+func Detect(data []byte, hints Hints) (*Layout, error) {
+	l := &Layout{Dialect: hints.Kind.Dialect(), text: data}
+	if end := text.LineEnd(data, 0); end < len(data) {
+		l.Returns = data[end] == '\r'
+	}
+	if declared, next := declaredSeparator(data); declared != 0 && hints.Kind != Facts {
+		l.Separator, l.Start = declared, next
+		if hints.Separator == 0 {
+			hints.Separator = declared
+		}
+	}
+	if err := l.chooseSeparator(hints); err != nil {
+		return nil, err
+	}
+	l.Width, _ = usualWidth(l.sample)
+	if hints.Kind == Facts && !hints.HasHeader {
+		l.dropComments()
+		if len(l.sample) > 0 {
+			// A first row of spaces for tabs is the odd one out; otherwise it sets the width.
+			l.Width = max(len(l.sample[0].cells), min(l.Width, 2))
+		}
+	} else {
+		l.findHeader(hints)
+	}
+	if len(l.sample) > 0 && l.sample[0].cells == nil {
+		_, _, err := (&Splitter{Dialect: l.Dialect, Text: data}).Row(l.FirstRow())
+		return nil, err
+	}
+	return l, nil
+}
+
+// declaredSeparator reads the line sep=; that spreadsheets understand.
+func declaredSeparator(data []byte) (separator byte, next int) {
+	if len(data) > 4 && bytes.EqualFold(data[:4], []byte("sep=")) && text.LineEnd(data, 0) == 5 && data[4] != '"' {
+		return data[4], text.NextLine(data, 0)
+	}
+	return 0, 0
+}
+
+// chooseSeparator takes the one that gives the most rows the same number of cells.
+func (l *Layout) chooseSeparator(hints Hints) error {
+	if hints.Separator != 0 {
+		l.Separator = hints.Separator
+	} else if hints.Arity == 1 && hints.Kind == Text {
+		l.Separator = '\t'
+	}
+	l.sample = l.readSample(l.Separator)
+	if hints.Separator != 0 || hints.Kind == Facts {
+		return nil
+	}
+	best := agreement(l.sample)
+	if l.Separator == '\t' && 2*best > len(l.sample) {
+		return nil
+	}
+	for _, candidate := range l.candidates(hints) {
+		sample := l.readSample(candidate)
+		switch score := agreement(sample); {
+		case 2*score <= len(sample)-leadingLoners(sample) || score < best || score == 0:
+		case score > best && (hints.Arity != 1 || score == len(sample)), l.Separator == Blanks && !l.hasTabs() && hasCells(l.sample, candidate), l.Separator == ',' && candidate == '\t':
+			l.Separator, l.sample, best = candidate, sample, score
+		case score == best && l.Separator != Blanks && l.Separator != '\t' && candidate != Blanks:
+			return text.ErrorAt(l.text, sample[0].offset,
+				"cells could be separated by %q or by %q; say which with the option separator(Char)", l.Separator, candidate)
+		}
+	}
+	return nil
+}
+
+// candidates lists the other separators that are worth a try.
+func (l *Layout) candidates(hints Hints) (found []byte) {
+	head := l.text[:min(len(l.text), 16<<10)]
+	for _, c := range []byte("\t,;|") {
+		if c != l.Separator && bytes.IndexByte(head, c) >= 0 && (c != '\t' || l.Separator != Blanks) {
+			found = append(found, c)
+		}
+	}
+	if hints.Arity == 2 && l.Separator != Blanks && len(found) == 0 && agreement(l.sample) == 0 {
+		found = append(found, Blanks)
+	}
+	return found
+}
+
+// hasTabs reports whether the last row of the sample has a tab.
+func (l *Layout) hasTabs() bool {
+	if len(l.sample) == 0 {
+		return false
+	}
+	last := l.sample[len(l.sample)-1]
+	return bytes.IndexByte(l.text[last.offset:last.next], '\t') >= 0
+}
+
+// hasCells reports whether c ends a cell of the last row, as the comma does in "a, b" cut at blanks.
+func hasCells(rows []sampleRow, c byte) bool {
+	if len(rows) == 0 {
+		return true
+	}
+	for _, cell := range rows[len(rows)-1].cells {
+		if len(cell) > 0 && cell[len(cell)-1] == c {
+			return true
+		}
+	}
+	return false
+}
+
+// readSample returns the first rows that are neither blank nor surely comments. One that cannot be cut has no cells.
+func (l *Layout) readSample(separator byte) (rows []sampleRow) {
+	s := Splitter{Dialect: l.Dialect, Text: l.text}
+	s.Separator = separator
+	afterBlank := false
+	for at, first := l.Start, -1; at < len(l.text) && len(rows) < sampleRows && (first < 0 || at-first < sampleBytes); {
+		if s.IsComment(at) {
+			at = text.NextLine(l.text, at)
+			continue
+		}
+		s.unquoted = nil // the rows keep theirs
+		cells, next, f := s.row(at)
+		if f != nil {
+			return append(rows, sampleRow{offset: at, next: text.NextLine(l.text, at)})
+		}
+		if len(cells) > 0 {
+			rows = append(rows, sampleRow{at, next, append([][]byte(nil), cells...), afterBlank})
+			first = rows[0].offset
+		}
+		at, afterBlank = next, len(cells) == 0
+	}
+	return rows
+}
+
+// usualWidth returns the commonest number of cells, the greater in a tie, and how many rows have it.
+func usualWidth(rows []sampleRow) (width, count int) {
+	counts := map[int]int{}
+	for _, row := range rows {
+		if len(row.cells) == 0 {
+			width = max(width, 1)
+			continue
+		}
+		n := len(row.cells)
+		if counts[n]++; counts[n] > count || counts[n] == count && n > width {
+			width, count = n, counts[n]
+		}
+	}
+	return width, count
+}
+
+// agreement counts the rows that have the usual number of cells, among those with more than one.
+func agreement(rows []sampleRow) int {
+	var split []sampleRow
+	for _, row := range rows {
+		if len(row.cells) > 1 {
+			split = append(split, row)
+		}
+	}
+	_, count := usualWidth(split)
+	return count
+}
+
+// leadingLoners counts the rows of one cell at the top, which may be a title.
+func leadingLoners(rows []sampleRow) (n int) {
+	for n < min(len(rows), titleRows) && len(rows[n].cells) == 1 {
+		n++
+	}
+	return n
+}
+
+// IsComment reports whether the line at an offset is a comment whatever it holds:
+// #, % or //, and then a space or nothing. Without quoting, no line is.
+func (s *Splitter) IsComment(at int) bool {
+	if s.Verbatim {
+		return false
+	}
+	line := s.Text[s.skipPadding(at, false):]
+	if !HasMarker(line) {
+		return false
+	}
+	rest := bytes.TrimLeft(line, string(line[:1]))
+	return len(rest) == 0 || rest[0] == ' ' || rest[0] == '\n' || rest[0] == '\r'
+}
+
+// HasMarker reports whether a line starts as a comment may. It is one if it does not fit the table.
+func HasMarker(line []byte) bool {
+	return len(line) > 0 && (line[0] == '#' || line[0] == '%' || len(line) > 1 && line[0] == '/' && line[1] == '/')
+}
+
+// dropComments takes out of the sample the marked lines that do not fit the table.
+func (l *Layout) dropComments() {
+	var unmarked, kept []sampleRow
+	for _, row := range l.sample {
+		if !HasMarker(l.text[row.offset:]) {
+			unmarked = append(unmarked, row)
+		}
+	}
+	if len(unmarked) > 0 {
+		l.Width, _ = usualWidth(unmarked)
+	}
+	for _, row := range l.sample {
+		if !HasMarker(l.text[row.offset:]) || len(row.cells) == l.Width {
+			kept = append(kept, row)
+		}
+	}
+	l.sample = kept
+}
+
+func (l *Layout) doubt(offset int, format string, args ...any) {
+	l.Doubts = append(l.Doubts, text.Error{Line: (&text.Lines{Text: l.text}).At(offset), Cause: fmt.Sprintf(format, args...)})
+}
+
+// PlainSeparator returns the separator for [Splitter.PlainRow].
+func (l *Layout) PlainSeparator() byte {
+	if l.Separator == Blanks && l.Width > 1 && l.hasTabs() {
+		return '\t'
+	}
+	return l.Separator
+}
+
+// FirstRow returns the offset of the first row of data.
+func (l *Layout) FirstRow() int {
+	if len(l.sample) == 0 {
+		return l.Start
+	}
+	return l.sample[0].offset
+}
+
+// Fault returns an error in the table as a whole, placed at its first row of data.
+func (l *Layout) Fault(format string, args ...any) error {
+	return text.ErrorAt(l.text, l.FirstRow(), format, args...)
+}

@@ -1,0 +1,86 @@
+package table
+
+import (
+	"github.com/bmlp-go/bmlp/facts/internal/gather"
+	"github.com/bmlp-go/bmlp/facts/internal/swar"
+)
+
+// needsCare marks the bytes that, at the start of a cell, may begin padding, a quote, a comment or a byte-order mark.
+var needsCare = [256]bool{' ': true, '"': true, '#': true, '%': true, '/': true, 0xc2: true, 0xef: true}
+
+// PlainRow is the fast path of [Splitter.Row]. It fills cells from a row of exactly that many,
+// none of them empty, quoted or padded, with single separators. For any other row it returns -1.
+func (s *Splitter) PlainRow(at int, separator byte, cells [][]byte) (next int) {
+	const longestCell = 1 << 12
+	data := s.Text
+	for i := range cells {
+		start := at
+		for n := 8; n == 8; at += n {
+			if at+10 > len(data) || at-start > longestCell {
+				return -1
+			}
+			word := swar.Load(data, at)
+			n = swar.First(swar.Equal(word, separator) | swar.Below(word, '\r'+1))
+		}
+		if at == start || mayBePadding[data[at-1]] || needsCare[data[start]] && (data[start] != '/' || data[start+1] == '/') {
+			return -1
+		}
+		if cells[i] = data[start:at]; (data[at] == separator) != (i < len(cells)-1) {
+			return -1
+		}
+		at++
+	}
+	switch {
+	case data[at-1] == '\r' && data[at] == '\n':
+		return at + 1
+	case data[at-1] == '\n' || data[at-1] == '\r':
+		return at
+	}
+	return -1
+}
+
+// ShortPairs is the fastest path: it adds plain rows of two cells of up to eight bytes each,
+// which start before to. It returns the offset at which it stopped.
+func (s *Splitter) ShortPairs(at, to int, separator byte, shard *gather.Shard, pairs *gather.Relation) int {
+	data := s.Text
+	var lastWord uint64
+	var row uint32
+	for to = min(to, len(data)-20); at < to; {
+		first := swar.Load(data, at)
+		n := swar.First(swar.Equal(first, separator) | swar.Below(first, '\r'+1))
+		second := swar.Load(data, at+n+1)
+		m := swar.First(swar.Equal(second, separator) | swar.Below(second, '\r'+1))
+		end := at + n + 1 + m
+		if n == 0 || m == 0 || data[at+n] != separator ||
+			!startsShort[byte(first)] || !startsShort[byte(second)] || mayBePadding[data[at+n-1]] || mayBePadding[data[end-1]] {
+			break
+		}
+		if data[end] == '\r' && data[end+1] == '\n' {
+			end++
+		} else if data[end] != '\n' {
+			break
+		}
+		if first = swar.Keep(first, n); first != lastWord {
+			lastWord, row = first, numberShort(&shard.Constants, first, n)
+		}
+		pairs.AddPair(row, numberShort(&shard.Constants, swar.Keep(second, m), m))
+		at = end + 1
+	}
+	return at
+}
+
+// startsShort marks the first bytes of the cells that [numberShort] takes.
+var startsShort = func() (set [256]bool) {
+	for c := range set {
+		set[c] = !needsCare[c] && c != '-'
+	}
+	return set
+}()
+
+// numberShort numbers a cell of n bytes, which is all of word and has no minus sign first.
+func numberShort(c *gather.Constants, word uint64, n int) uint32 {
+	if swar.First(swar.NonDigits(word)) == n && (byte(word) != '0' || n == 1) {
+		return c.Int(int64(swar.Decimal(word, n)))
+	}
+	return c.ShortAtom(word)
+}

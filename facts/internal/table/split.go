@@ -1,0 +1,165 @@
+// Package table reads rows of cells, and works out how a table is laid out.
+package table
+
+import (
+	"bytes"
+
+	"github.com/bmlp-go/bmlp/facts/internal/text"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// Blanks is the separator that stands for runs of tabs or, in a line with no tab, runs of spaces.
+const Blanks = ' '
+
+// MaxColumns is the most cells that a row may have.
+const MaxColumns = 1 << 16
+
+const noBreakSpace = "\u00a0"
+
+// A Dialect says how a line is cut into cells.
+type Dialect struct {
+	Separator byte
+	Verbatim  bool // cells are neither quoted nor padded
+	// Returns holds if lines end with CR or CRLF; a line end within quotes is then read as LF.
+	Returns bool
+}
+
+// A Splitter cuts a text into rows. The cells that it returns last until its next call.
+type Splitter struct {
+	Dialect
+	Text     []byte
+	cells    [][]byte
+	unquoted []byte
+}
+
+// fault is cheap to make, since guessing the separator meets many.
+type fault struct {
+	offset int
+	cause  string
+}
+
+// Row returns the cells of the row at an offset, without trailing empty ones, and where the next row starts.
+func (s *Splitter) Row(at int) (cells [][]byte, next int, err error) {
+	cells, next, f := s.row(at)
+	if f != nil {
+		return nil, 0, text.ErrorAt(s.Text, f.offset, "%s", f.cause)
+	}
+	return cells, next, nil
+}
+
+// Cut returns how many cells the last row had, trailing empty ones included.
+func (s *Splitter) Cut() int { return len(s.cells) }
+
+// LineFits reports whether the line at an offset, taken by itself, is a row of that many cells.
+func (s *Splitter) LineFits(at, width int) bool {
+	line := Splitter{Dialect: s.Dialect, Text: s.Text[at:text.LineEnd(s.Text, at)], cells: s.cells}
+	cells, _, _ := line.row(0)
+	return len(cells) == width
+}
+
+func (s *Splitter) row(start int) (cells [][]byte, next int, f *fault) {
+	s.cells, s.unquoted = s.cells[:0], s.unquoted[:0]
+	at := start
+	// Files that were joined end to end keep their byte-order marks.
+	if bytes.HasPrefix(s.Text[at:], []byte(text.ByteOrderMark)) {
+		at += len(text.ByteOrderMark)
+	}
+	end, separator := text.LineEnd(s.Text, at), s.Separator
+	if separator == Blanks && bytes.IndexByte(trim(s.Text[at:end]), '\t') >= 0 {
+		separator = '\t'
+	}
+	for ; ; at++ {
+		var cell []byte
+		if cell, at, f = s.cell(at, end, separator); f != nil {
+			return nil, 0, f
+		}
+		if s.cells = append(s.cells, cell); len(s.cells) > MaxColumns || len(cell) > term.MaxTokenLength {
+			return nil, 0, &fault{start, "the row is past the limit of 65,536 cells, or 16 MiB in a cell"}
+		}
+		if at > end {
+			end = text.LineEnd(s.Text, at)
+		}
+		if at == end {
+			break
+		}
+	}
+	if bytes.IndexByte(s.Text[start:end], 0) >= 0 {
+		return nil, 0, &fault{start, "the row holds a zero byte; if the file is text, name its encoding with the option encoding(E)"}
+	}
+	for cells = s.cells; len(cells) > 0 && len(cells[len(cells)-1]) == 0; {
+		cells = cells[:len(cells)-1]
+	}
+	return cells, text.NextLine(s.Text, end), nil
+}
+
+// cell returns the cell at an offset, and the offset of the separator or line end after it.
+func (s *Splitter) cell(at, lineEnd int, separator byte) ([]byte, int, *fault) {
+	if !s.Verbatim {
+		at = s.skipPadding(at, s.Separator == Blanks)
+		if at < lineEnd && s.Text[at] == '"' {
+			cell, end, f := s.quoted(at, separator)
+			// Tabs need no quoting, so a cell such as `"Weird" Al` is meant as typed.
+			if f == nil || separator != '\t' || end > lineEnd {
+				return cell, end, f
+			}
+		}
+	}
+	end := lineEnd
+	if n := bytes.IndexByte(s.Text[at:lineEnd], separator); n >= 0 {
+		end = at + n
+	}
+	if s.Verbatim {
+		return s.Text[at:end], end, nil
+	}
+	return trim(s.Text[at:end]), end, nil
+}
+
+func (s *Splitter) skipPadding(at int, overSeparators bool) int {
+	for at < len(s.Text) && (s.Text[at] == ' ' || s.Text[at] == '\t') && (overSeparators || s.Text[at] != s.Separator) {
+		at++
+	}
+	return at
+}
+
+func trim(cell []byte) []byte {
+	if n := len(cell); n == 0 || !mayBePadding[cell[0]] && !mayBePadding[cell[n-1]] {
+		return cell
+	}
+	return bytes.Trim(cell, " \t"+noBreakSpace)
+}
+
+var mayBePadding = [256]bool{' ': true, '\t': true, 0xc2: true, 0xa0: true}
+
+func (s *Splitter) quoted(open int, separator byte) ([]byte, int, *fault) {
+	at, start := open+1, len(s.unquoted)
+	for {
+		n := bytes.IndexByte(s.Text[at:min(len(s.Text), open+2*term.MaxTokenLength+2)], '"')
+		if n < 0 {
+			return nil, len(s.Text) + 1, &fault{open, "a quote is opened and never closed; format(facts) reads tab-separated cells with no quoting"}
+		}
+		s.appendUnquoted(s.Text[at : at+n])
+		if at += n + 1; at >= min(len(s.Text), open+2*term.MaxTokenLength+2) || s.Text[at] != '"' {
+			break
+		}
+		s.unquoted, at = append(s.unquoted, '"'), at+1
+	}
+	for at < len(s.Text) && s.Text[at] != separator && (s.Text[at] == ' ' || s.Text[at] == '\t') {
+		at++
+	}
+	if at < len(s.Text) && s.Text[at] != separator && s.Text[at] != '\n' && s.Text[at] != '\r' {
+		return nil, at, &fault{open, `text follows the quote that closes a cell; write a quote within quotes as ""`}
+	}
+	return s.unquoted[start:], at, nil
+}
+
+func (s *Splitter) appendUnquoted(part []byte) {
+	for s.Returns {
+		cr := bytes.IndexByte(part, '\r')
+		if cr < 0 {
+			break
+		}
+		s.unquoted = append(append(s.unquoted, part[:cr]...), '\n')
+		part = part[text.NextLine(part, cr):]
+	}
+	s.unquoted = append(s.unquoted, part...)
+}

@@ -1,0 +1,73 @@
+package text
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"io"
+	"strings"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+
+	"github.com/bmlp-go/bmlp/engine"
+)
+
+// CutCompression splits off a name's .gz or .zst, and returns it in lower case.
+func CutCompression(name string) (rest, extension string) {
+	for _, extension := range []string{".gz", ".zst"} {
+		if cut := len(name) - len(extension); cut >= 0 && strings.EqualFold(name[cut:], extension) {
+			return name[:cut], extension
+		}
+	}
+	return name, ""
+}
+
+// Compress has write fill w, compressed as the extension .gz or .zst says.
+func Compress(w io.Writer, extension string, write func(io.Writer) error) (err error) {
+	var compressor io.WriteCloser
+	switch extension {
+	case ".gz":
+		compressor = gzip.NewWriter(w)
+	case ".zst":
+		if compressor, err = zstd.NewWriter(w, zstd.WithEncoderConcurrency(1), zstd.WithZeroFrames(true)); err != nil {
+			return err
+		}
+	default:
+		return write(w)
+	}
+	if err := write(compressor); err != nil {
+		return err
+	}
+	return compressor.Close()
+}
+
+// Decompress expands gzip and zstd data, known by its first bytes, and returns other data as it is.
+func Decompress(ctx context.Context, e engine.Engine, data []byte) (expanded []byte, err error) {
+	var r io.Reader
+	// Hiding the reader's type keeps the decoders to streaming, where the memory limit applies.
+	source := struct{ io.Reader }{bytes.NewReader(data)}
+	switch {
+	case hasPrefix(data, "\x1f\x8b"):
+		r, err = gzip.NewReader(source)
+	case hasPrefix(data, "\x28\xb5\x2f\xfd"), hasPrefix(data, "\x50\x2a\x4d\x18"):
+		var decoder *zstd.Decoder
+		if decoder, err = zstd.NewReader(source, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(128<<20)); err == nil {
+			defer decoder.Close()
+		}
+		r = decoder
+	default:
+		return data, nil
+	}
+	if err == nil {
+		expanded, err = readAll(ctx, e, r, 4*int64(len(data)))
+	}
+	if _, isMemory := errors.AsType[*engine.MemoryError](err); err != nil && !isMemory && ctx.Err() == nil {
+		err = &Error{Cause: "the compressed data is cut short or damaged: " + err.Error()}
+	}
+	return expanded, err
+}
+
+func hasPrefix(data []byte, prefix string) bool {
+	return len(data) >= len(prefix) && string(data[:len(prefix)]) == prefix
+}

@@ -1,0 +1,184 @@
+package text
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/parallel"
+)
+
+// ByteOrderMark is U+FEFF in UTF-8.
+const ByteOrderMark = "\ufeff"
+
+const nameTheEncoding = "name its encoding with the option encoding(E)"
+
+var (
+	utf16LE = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	utf16BE = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	utf32LE = utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
+	utf32BE = utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
+)
+
+var marks = []struct {
+	bytes    string
+	encoding encoding.Encoding
+}{
+	{ByteOrderMark, unicode.UTF8},
+	{"\xff\xfe\x00\x00", utf32LE}, {"\x00\x00\xfe\xff", utf32BE},
+	{"\xff\xfe", utf16LE}, {"\xfe\xff", utf16BE},
+}
+
+// prologNames are SWI-Prolog's names, and those that the web's index reads otherwise, without - and _.
+var prologNames = map[string]encoding.Encoding{
+	"utf8": unicode.UTF8, "text": unicode.UTF8, "ascii": unicode.UTF8,
+	"isolatin1": charmap.ISO8859_1, "latin1": charmap.ISO8859_1, "iso88591": charmap.ISO8859_1, "octet": charmap.ISO8859_1,
+	"unicodele": utf16LE, "utf16le": utf16LE, "utf16": utf16LE, "unicodebe": utf16BE, "utf16be": utf16BE,
+	"utf32le": utf32LE, "utf32": utf32LE, "utf32be": utf32BE,
+	"cp437": charmap.CodePage437, "cp850": charmap.CodePage850, "macroman": charmap.Macintosh,
+}
+
+// Encoding returns the encoding that SWI-Prolog or the WHATWG standard calls name.
+func Encoding(name string) (encoding.Encoding, error) {
+	lower := strings.ToLower(name)
+	if found, ok := prologNames[strings.ReplaceAll(strings.ReplaceAll(lower, "_", ""), "-", "")]; ok {
+		return found, nil
+	}
+	for _, spelling := range []string{lower, strings.ReplaceAll(lower, "_", "-")} {
+		if found, err := htmlindex.Get(spelling); err == nil && found != encoding.Replacement {
+			return found, nil
+		}
+	}
+	return nil, fmt.Errorf("unknown encoding %q: try utf8, utf16le, utf16be, iso_latin_1 or a name such as windows_1252", name)
+}
+
+// Decode returns data as valid UTF-8. A byte-order mark decides the encoding; failing that
+// the one named, if any; failing that it is UTF-8, UTF-16 or Windows-1252, whichever data plainly is.
+func Decode(ctx context.Context, e engine.Engine, data []byte, named encoding.Encoding) ([]byte, error) {
+	data, from := cutMark(data, named)
+	if from == nil {
+		from = unmarkedWide(data)
+	}
+	if from == nil || from == unicode.UTF8 {
+		if hasPrefix(data, "PK\x03\x04") || hasPrefix(data, "\xd0\xcf\x11\xe0") {
+			return nil, &Error{Cause: "this is a workbook or an archive, not text; save the table as CSV"}
+		}
+		if err := validate(ctx, e, data); !errors.Is(err, errNotUTF8) {
+			return trimEnd(data), err
+		}
+		if from != nil || !looksWestern(data) {
+			at := firstInvalid(data)
+			return nil, ErrorAt(data, at, "the byte 0x%02X is not UTF-8; if the file is text, %s", data[at], nameTheEncoding)
+		}
+		from = charmap.Windows1252
+	}
+	return transcode(ctx, e, data, from)
+}
+
+func cutMark(data []byte, named encoding.Encoding) ([]byte, encoding.Encoding) {
+	for _, mark := range marks {
+		if hasPrefix(data, mark.bytes) {
+			return data[len(mark.bytes):], mark.encoding
+		}
+	}
+	return data, named
+}
+
+// trimEnd drops the Ctrl-Z with which DOS programs end a file.
+func trimEnd(text []byte) []byte { return bytes.TrimSuffix(text, []byte{0x1a}) }
+
+// unmarkedWide recognises UTF-16 by the zero halves of its separators and line ends.
+func unmarkedWide(data []byte) encoding.Encoding {
+	head := data[:min(len(data), 1024)]
+	if len(data)%2 != 0 || bytes.IndexByte(head, 0) < 0 {
+		return nil
+	}
+	var zeros [2]int
+	for i, c := range head {
+		if c == 0 {
+			zeros[i%2]++
+		}
+	}
+	switch enough := len(head) / 16; {
+	case zeros[1] > 4*zeros[0]+enough:
+		return utf16LE
+	case zeros[0] > 4*zeros[1]+enough:
+		return utf16BE
+	}
+	return nil
+}
+
+var errNotUTF8 = errors.New("not UTF-8")
+
+func validate(ctx context.Context, e engine.Engine, data []byte) error {
+	const block = 2 << 20
+	boundary := func(i int) int {
+		at := min(i*block, len(data))
+		for limit := at + utf8.UTFMax; i > 0 && at < min(limit, len(data)) && !utf8.RuneStart(data[at]); {
+			at++
+		}
+		return at
+	}
+	return parallel.For(ctx, e.Threads, (len(data)+block-1)/block, func(_, i int) error {
+		return Guard(func() error {
+			if !utf8.Valid(data[boundary(i):boundary(i+1)]) {
+				return errNotUTF8
+			}
+			return nil
+		})
+	})
+}
+
+func firstInvalid(data []byte) int {
+	for at := 0; at < len(data); {
+		r, size := utf8.DecodeRune(data[at:])
+		if r == utf8.RuneError && size == 1 {
+			return at
+		}
+		at += size
+	}
+	return 0
+}
+
+// looksWestern reports whether data could be Windows-1252, and is neither
+// damaged UTF-8 nor a script whose words are all high bytes.
+func looksWestern(data []byte) bool {
+	run := 0
+	for at, c := range data {
+		if c < utf8.RuneSelf && c != 0 {
+			run = 0
+			continue
+		}
+		_, size := utf8.DecodeRune(data[at:])
+		if run++; run > 3 || size > 1 || c == 0 || charmap.Windows1252.DecodeByte(c) == utf8.RuneError {
+			return false
+		}
+	}
+	return true
+}
+
+func transcode(ctx context.Context, e engine.Engine, data []byte, from encoding.Encoding) ([]byte, error) {
+	text, err := readAll(ctx, e, from.NewDecoder().Reader(bytes.NewReader(data)), int64(len(data)+len(data)/8))
+	if err != nil {
+		return nil, err
+	}
+	// A decoder puts U+FFFD for what it cannot read, which would merge different names.
+	replacement := []byte(string(utf8.RuneError))
+	if at := bytes.Index(text, replacement); at >= 0 {
+		genuine, err := from.NewEncoder().Bytes(replacement)
+		if err != nil || bytes.Count(data, genuine) < bytes.Count(text, replacement) {
+			return nil, ErrorAt(text, at, "the text is not valid %v; %s", from, nameTheEncoding)
+		}
+	}
+	return trimEnd(text), nil
+}

@@ -1,0 +1,170 @@
+package facts
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"sync"
+
+	"github.com/bmlp-go/bmlp/facts/internal/clingo"
+	"github.com/bmlp-go/bmlp/facts/internal/gather"
+	"github.com/bmlp-go/bmlp/facts/internal/plain"
+	"github.com/bmlp-go/bmlp/facts/internal/text"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// A prologScanner reads plain facts by the fast path, and every other clause by the full reader.
+type prologScanner struct {
+	sorter
+	file     Source
+	fast     plain.Scanner
+	reader   *term.Reader
+	lines    text.Lines
+	isClingo bool
+	isFork   bool
+	// includers holds the files that are being included, to catch a cycle.
+	includers []string
+	imports   *imports
+}
+
+// imports records the modules that a file uses, whose operators and predicates only a host can know.
+type imports struct {
+	first, firstOfUsers *term.Position
+}
+
+var (
+	prologSyntax = syntaxWith(1150, "fx", "bmlp_table") // as if the file had imported bmlp
+	clingoSyntax = syntaxWith(900, "fy", "not")
+)
+
+func syntaxWith(priority int, kind, operator term.Atom) func() term.Syntax {
+	return sync.OnceValue(func() (syntax term.Syntax) {
+		_ = syntax.Operators.Define(priority, kind, operator) // both are valid
+		return syntax
+	})
+}
+
+func (l *load) newPrologScanner(file Source, data []byte, shard *gather.Shard) *prologScanner {
+	wants := l.wanted(file)
+	return &prologScanner{
+		sorter:  sorter{load: l, shard: shard, wants: wants, root: file.path},
+		file:    file,
+		fast:    plain.Scanner{Text: data, Shard: shard, Wants: wants, Strings: true},
+		reader:  term.NewReader(file.path, data),
+		lines:   text.Lines{Text: data},
+		imports: &imports{},
+	}
+}
+
+func (l *load) readProlog(file Source, data []byte) error {
+	s := l.newPrologScanner(file, data, l.shards[0])
+	s.setSyntax(prologSyntax())
+	start := 0
+	if bytes.HasPrefix(data, []byte("#!")) {
+		start = text.LineEnd(data, 0)
+	}
+	err := l.scanText(s, start, len(data))
+	if l.spec == nil {
+		return err
+	}
+	if _, isSyntax := errors.AsType[*term.SyntaxError](err); isSyntax && s.imports.first != nil {
+		return &RulesError{*s.imports.first, l.spec.predicate(), file.path, "the file does not parse: " + err.Error()}
+	}
+	if s.imports.firstOfUsers != nil {
+		l.imported = &RulesError{Pos: *s.imports.firstOfUsers, Path: file.path}
+	}
+	return err
+}
+
+// readClingo translates only if it must, since a large file of facts is usually Prolog as it stands.
+func (l *load) readClingo(file Source, data []byte) error {
+	read := func(data []byte) error {
+		s := l.newPrologScanner(file, data, l.shards[0])
+		s.isClingo = true
+		s.setSyntax(clingoSyntax())
+		return l.scanText(s, 0, len(data))
+	}
+	if before := l.notes; !clingo.SurelyDiffers(data) {
+		err := read(data)
+		if _, isSyntax := errors.AsType[*term.SyntaxError](err); !isSyntax {
+			return err
+		}
+		l.notes = before // the facts that are read again are only repeats
+	}
+	if err := l.Engine.Reserve(2 * int64(len(data))); err != nil {
+		return err
+	}
+	return read(clingo.Translate(data))
+}
+
+func (s *prologScanner) fork(shard *gather.Shard) scanner {
+	fork := s.load.newPrologScanner(s.file, s.fast.Text, shard)
+	fork.root, fork.isClingo, fork.isFork = s.root, s.isClingo, true
+	fork.setSyntax(s.reader.Syntax)
+	return fork
+}
+
+func (s *prologScanner) setSyntax(syntax term.Syntax) {
+	quotes, _ := syntax.Flag("double_quotes")
+	s.reader.Syntax, s.fast.Strings = syntax, quotes == "string"
+	s.fast.Forget()
+}
+
+// boundary takes the line after one on which a clause seems to end.
+func (s *prologScanner) boundary(from, limit int) int {
+	n := bytes.Index(s.fast.Text[from:limit], []byte(")."))
+	if n < 0 {
+		return -1
+	}
+	return lineBoundary(s.fast.Text, from+n, limit)
+}
+
+func (s *prologScanner) scan(at, to int, into *notes) (int, error) {
+	for at < to {
+		if !s.load.tuning.noFastPath {
+			if at = s.fast.Scan(at, to); at >= to {
+				break
+			}
+		}
+		s.reader.MoveTo(at, s.lines.At(at))
+		clause, err := s.reader.Read()
+		if errors.Is(err, io.EOF) || clause.Term == term.Atom("end_of_file") {
+			return len(s.fast.Text), nil
+		}
+		if at = s.reader.Offset(); err == nil {
+			err = s.clause(clause, into)
+		}
+		if err != nil {
+			return 0, err
+		}
+	}
+	return at, nil
+}
+
+func (s *prologScanner) clause(clause term.Clause, into *notes) error {
+	goal, isDirective := directiveGoal(clause.Term)
+	switch {
+	case isDirective && s.isClingo:
+		return &InputError{clause.Pos, "a constraint is not Datalog: give the rule a head, and query that"}
+	case isDirective:
+		into.directives = append(into.directives, clause)
+		return s.obey(goal, clause.Pos, into)
+	case s.isClingo && needsGrounding(clause.Term):
+		return &InputError{clause.Pos, "pools and arithmetic in a fact are not Datalog: write out each fact"}
+	}
+	return s.sort(clause, into)
+}
+
+// needsGrounding reports whether clingo would make something else of a fact, as of p(a;b) or p(1+2).
+func needsGrounding(t term.Term) bool {
+	fact, ok := t.(*term.Compound)
+	for i := 0; ok && fact.Functor != ":-" && i < len(fact.Args); i++ {
+		if arg, ok := fact.Args[i].(*term.Compound); ok && len(arg.Args) == 2 {
+			switch arg.Functor {
+			case ";", "+", "-", "*", "/", "**":
+				return true
+			}
+		}
+	}
+	return false
+}

@@ -1,0 +1,110 @@
+package facts
+
+import (
+	"context"
+	"slices"
+
+	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/facts/internal/gather"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// A Database is everything that some sources hold.
+type Database struct {
+	// Constants holds those of all the Relations.
+	Constants *engine.Domain
+	// Relations holds the ground facts that have arguments, by name and then arity.
+	Relations []Relation
+	// Rules holds all other clauses, in order: rules, facts with variables and facts with no arguments.
+	Rules []term.Clause
+	// Directives holds them whole, with their :-. Those about reading have been
+	// obeyed, and any that is not a declaration has been warned of.
+	Directives []term.Clause
+}
+
+// A Relation is the ground facts of one predicate.
+type Relation struct {
+	Predicate term.Indicator
+	// Matrix is over the database's Constants: a vector for arity 1, square for arity 2, and otherwise nil.
+	Matrix *engine.Matrix
+	// Tuples holds the facts of arity 3 or more, end to end, as places in Constants. They are sorted and distinct.
+	Tuples []uint32
+}
+
+// Read returns all that the sources hold.
+//
+// A table is the predicate that its file is named after, unless the source is
+// [Source.Named]. Outside a folder, three columns are head, relation and tail
+// if the second holds the source's name or, where it has none, anything but integers.
+func (l Loader) Read(ctx context.Context, sources ...Source) (db *Database, err error) {
+	err = l.run(ctx, nil, func(l *load) error {
+		if err := l.readSources(sources...); err != nil {
+			return err
+		}
+		db, err = l.database()
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return db, nil
+}
+
+func (l *load) database() (*Database, error) {
+	facts, err := gather.Merge(l.ctx, l.Engine, l.shards)
+	if err != nil {
+		return nil, err
+	}
+	predicates, used := facts.Predicates(), facts.NewSet()
+	for _, p := range predicates {
+		facts.Mark(p, used, used)
+	}
+	axis, err := facts.Axis(l.ctx, used)
+	db := &Database{Constants: axis.Domain, Rules: l.rules, Directives: l.directives}
+	for i := 0; i < len(predicates) && err == nil; i++ {
+		r := Relation{Predicate: predicates[i]}
+		if r.Predicate.Arity <= 2 {
+			r.Matrix, err = l.build(facts, r.Predicate, axis, axis)
+		} else {
+			r.Tuples, err = l.distinctTuples(facts.Tuples(r.Predicate, axis), r.Predicate.Arity, axis.Domain.Len())
+		}
+		db.Relations = append(db.Relations, r)
+	}
+	return db, err
+}
+
+// distinctTuples sorts tuples and drops repeats. Many are sorted by counting, a column at a time from the last.
+func (l *load) distinctTuples(tuples []uint32, arity, constants int) ([]uint32, error) {
+	if err := l.Engine.Reserve(12 * int64(len(tuples))); err != nil {
+		return nil, err
+	}
+	if len(tuples)/arity < constants/16 {
+		tuples = slices.Concat(slices.SortedFunc(slices.Chunk(tuples, arity), slices.Compare)...)
+	} else {
+		spare := make([]uint32, len(tuples))
+		for column := arity - 1; column >= 0 && l.ctx.Err() == nil; column-- {
+			sortByColumn(spare, tuples, arity, column, constants)
+			tuples, spare = spare, tuples
+		}
+	}
+	distinct := tuples[:0]
+	for tuple := range slices.Chunk(tuples, arity) {
+		if len(distinct) == 0 || !slices.Equal(tuple, distinct[len(distinct)-arity:]) {
+			distinct = append(distinct, tuple...)
+		}
+	}
+	return distinct, l.ctx.Err()
+}
+
+func sortByColumn(dst, tuples []uint32, arity, column, constants int) {
+	starts := make([]int, constants+1)
+	for i := column; i < len(tuples); i += arity {
+		starts[tuples[i]+1] += arity
+	}
+	for i := range constants {
+		starts[i+1] += starts[i]
+	}
+	for tuple := range slices.Chunk(tuples, arity) {
+		starts[tuple[column]] += copy(dst[starts[tuple[column]]:], tuple)
+	}
+}

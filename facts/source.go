@@ -1,0 +1,92 @@
+package facts
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// A Source is somewhere that facts come from. The zero value holds none.
+type Source struct {
+	kind    sourceKind
+	path    string
+	data    []byte
+	terms   []term.Term
+	options Options
+	name    term.Atom // of the predicate that a table holds
+	// inFolder holds for a file that is named after its predicate.
+	inFolder bool
+}
+
+type sourceKind uint8
+
+const (
+	termsSource sourceKind = iota
+	pathSource
+	bytesSource
+)
+
+// File returns a file, or a folder of <predicate>.facts, .tsv and .csv files. A file's .pl may be left off.
+func File(path string, options Options) Source {
+	return Source{kind: pathSource, path: path, options: options}
+}
+
+// Bytes returns data that is read as a file of that name would be.
+func Bytes(name string, data []byte, options Options) Source {
+	return Source{kind: bytesSource, path: name, data: data, options: options}
+}
+
+// Terms returns a list of facts, or of any clauses.
+func Terms(clauses []term.Term) Source { return Source{terms: clauses} }
+
+// Named returns the source as one that gives [Loader.Read] only the predicates
+// of that name. A table is then that predicate, whatever its file is called.
+func (s Source) Named(name term.Atom) Source {
+	s.name = name
+	return s
+}
+
+// files returns the sources that s stands for: itself, the file with .pl, or a folder's files.
+func (s Source) files() ([]Source, error) {
+	if s.kind != pathSource {
+		return []Source{s}, nil
+	}
+	path, isFolder, err := locate(s.path)
+	if err != nil || !isFolder {
+		s.path = path
+		return []Source{s}, err
+	}
+	entries, err := os.ReadDir(path)
+	var files []Source
+	for _, entry := range entries {
+		stem, format := splitName(entry.Name())
+		if entry.IsDir() || strings.HasPrefix(entry.Name(), ".") || !slices.Contains([]Format{Souffle, TSV, CSV}, format) {
+			continue
+		}
+		file := File(filepath.Join(path, entry.Name()), s.options).Named(term.Atom(stem))
+		if file.inFolder = true; s.name == "" || s.name == file.name {
+			files = append(files, file)
+		}
+	}
+	return files, err
+}
+
+// locate adds .pl to a name with no such file. As in Prolog, x.pl comes before a folder x, unless that is written x/.
+func locate(path string) (found string, isFolder bool, err error) {
+	info, err := os.Stat(path)
+	if err == nil && !info.IsDir() {
+		return path, false, nil
+	}
+	if other, err := os.Stat(path + ".pl"); err == nil && !other.IsDir() {
+		return path + ".pl", false, nil
+	}
+	if failure, ok := errors.AsType[*fs.PathError](err); ok {
+		failure.Op = "open"
+	}
+	return path, err == nil, err
+}
