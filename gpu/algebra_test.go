@@ -57,7 +57,14 @@ func TestLongPath(t *testing.T) {
 func TestProductInManyLaunches(t *testing.T) {
 	replace(t, &launchDepth, 128)
 	replace(t, &launchTiles, 2)
-	onEachBackend(t, func(t *testing.T, b *backend) { agreesOnAll(t, b, everyOperation(2, 400, 300, 1100, 0.006)) })
+	onEachBackend(t, func(t *testing.T, b *backend) {
+		agreesOnAll(t, b, everyOperation(2, 400, 300, 1100, 0.006))
+
+		var reports [][2]int64
+		e := engine.Engine{Progress: func(done, total int64) { reports = append(reports, [2]int64{done, total}) }}
+		must(b.Compute(background, e, someProduct(1)))
+		assert.Contains(t, reports, [2]int64{200 * 128, 200 * 200})
+	})
 }
 
 func TestMatrixLargerThanSharedMemory(t *testing.T) {
@@ -114,7 +121,7 @@ func TestOclgrindFindsNoFault(t *testing.T) {
 		{Op: engine.OpTranspose, A: random(9, tall, tall, 0.1)},
 		{Op: engine.OpMul, A: random(10, engine.Unit(), tall, 0.1), B: must(cpu.Negate(background, engine.Zero(tall, numbers(8200))))},
 	})
-	assert.Equal(t, "Oclgrind Simulator", b.session.worker.Devices[0].Name)
+	assert.Equal(t, "Oclgrind Simulator (CPU)", b.session.worker.Devices[0].Name)
 	assert.Empty(t, string(must(os.ReadFile(log))))
 }
 

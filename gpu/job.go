@@ -41,6 +41,12 @@ func (j *job) flush() {
 	}
 }
 
+func (j *job) report(done, total int) {
+	if j.engine.Progress != nil && j.err == nil {
+		j.engine.Progress(int64(done), int64(total))
+	}
+}
+
 func (j *job) allocate(s shape) block {
 	b := j.memory.allocate(s)
 	j.scratch = append(j.scratch, b)

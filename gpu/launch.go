@@ -70,6 +70,7 @@ func (j *job) multiply(c, a, b, flag block, stamp int) {
 		for k := 0; k < a.cols; k += launchDepth {
 			if row > 0 || k > 0 {
 				j.flush()
+				j.report(row*a.cols+k*(end-row), c.rows*a.cols)
 			}
 			j.launch(device.Multiply, across*parts(end-row, device.TileRows), []block{c, a, b, flag},
 				stamp, a.stride(), c.cols, row, end, k, min(k+launchDepth, a.cols))

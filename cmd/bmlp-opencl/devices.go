@@ -45,10 +45,14 @@ func unusable(id C.cl_device_id) bool {
 func describe(id C.cl_device_id) gpuworker.Device {
 	kind := property[C.cl_device_type](id, C.CL_DEVICE_TYPE)
 	onCPU := kind&C.CL_DEVICE_TYPE_CPU != 0 // a simulator claims every type
+	name := text(func(size C.size_t, dst unsafe.Pointer, needed *C.size_t) {
+		C.clGetDeviceInfo(id, C.CL_DEVICE_NAME, size, dst, needed)
+	})
+	if onCPU {
+		name += " (CPU)" // so that no one takes its times for a GPU's
+	}
 	return gpuworker.Device{
-		Name: text(func(size C.size_t, dst unsafe.Pointer, needed *C.size_t) {
-			C.clGetDeviceInfo(id, C.CL_DEVICE_NAME, size, dst, needed)
-		}),
+		Name:       name,
 		Memory:     int64(property[C.cl_ulong](id, C.CL_DEVICE_GLOBAL_MEM_SIZE)),
 		MaxBuffer:  int64(property[C.cl_ulong](id, C.CL_DEVICE_MAX_MEM_ALLOC_SIZE)),
 		GPU:        kind&C.CL_DEVICE_TYPE_GPU != 0 && !onCPU,

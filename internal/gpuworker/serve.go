@@ -44,7 +44,7 @@ func Main[M any](driver Driver[M]) {
 func listDevices[M any](driver Driver[M]) error {
 	devices, err := driver.Devices()
 	for _, d := range devices {
-		fmt.Printf("%s (%d MiB)\n", d.Name, d.Memory>>20)
+		fmt.Printf("%s, %d MiB\n", d.Name, d.Memory>>20)
 	}
 	return err
 }
