@@ -3,6 +3,7 @@
 import math
 import shutil
 from dataclasses import asdict, dataclass, field
+from subprocess import CalledProcessError
 
 from bench import process
 from bench.model import SCRATCH, Case, Metric, Role, Side
@@ -66,8 +67,11 @@ class Scheduler:
             return Measurement(skipped=side.missing)
         if side.role is Role.ORDINARY and len(stops) >= self.settings.strikes:
             return Measurement(skipped=f"stopped on {stops[-1]}")
-        for artifact in side.needs:
-            artifact.make()
+        try:
+            for artifact in side.needs:
+                artifact.make()
+        except CalledProcessError as error:
+            return Measurement([process.Run(process.FAILED, error=f"no input: {error}")])
         run = self._run(case, side, self._allowance(case, side, so_far))
         if run.status in (process.STOPPED, process.OUT_OF_MEMORY):
             stops.append(case.name)

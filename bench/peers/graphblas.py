@@ -10,7 +10,7 @@ from bench.peers.protocol import Job
 from bench.peers.tables import Indices, Relations, read_relations, write_rows
 
 # Up to this many cells the known answers are a bitmap, so that a round costs only its delta.
-BITMAP_CELLS = 2**29
+BITMAP_CELLS = 2**32
 
 
 def call(function: Any, *arguments: object) -> None:
@@ -109,6 +109,7 @@ def is_foreign(contains: Matrix, adjoins: Matrix) -> Matrix:
     part_of.fill(adjoins)
     part_of.fill(follow(contains, contains).transposed().times(part_of))
     foreign = Matrix(contains.rows, contains.columns)
+    foreign.prefer_bitmap()
     foreign.fill(part_of, lib.GrB_DESC_SC)
     return foreign
 

@@ -69,11 +69,12 @@ def _closure_case(graph: Graph) -> Case:
 
 
 def written(quick: bool) -> Suite:
-    graph = BY_NAME["OL.cedge" if quick else "ego-Facebook"]
-    folder, file = inputs.real_graph(graph.name), SCRATCH / "path.facts"
+    graph, file = BY_NAME["ego-Facebook"], SCRATCH / "path.facts"
+    folder = inputs.graph("dg", 300, 0.01) if quick else inputs.real_graph(graph.name)
     ours = sides.ours(BMLP, f"closure_to_file('{folder}', '{file}')", folder)
     everyone = [replace(ours, output=Output(file)), *(sides.writing_peer(p, folder) for p in PEERS)]
-    case = Case(graph.name, everyone, expected=graph.closure, missing=graph.missing)
+    real = Case(graph.name, everyone, expected=graph.closure, missing=graph.missing)
+    case = Case("DG", everyone) if quick else real
     description = (
         "Every side writes each pair of the closure as a line of text, bmlp by `lm_write/2`. "
         "The count is of the lines in the file."
