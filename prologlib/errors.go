@@ -1,0 +1,183 @@
+package prologlib
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/gpu"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// An Error is a Prolog exception that a predicate raises.
+type Error struct {
+	// Formal is the first argument of error/2, such as type_error(matrix, foo).
+	Formal    term.Term
+	Predicate term.Indicator
+	// Message says what is wrong, as a sentence without its full stop.
+	Message string
+}
+
+func (e *Error) Error() string { return e.Predicate.String() + ": " + e.Message }
+
+// Term returns error(Formal, context(bmlp:Name/Arity, Message)).
+func (e *Error) Term() term.Term {
+	indicator := term.New("/", e.Predicate.Name, term.Int(e.Predicate.Arity))
+	place := term.New(":", term.Atom("bmlp"), indicator)
+	return term.New("error", e.Formal, term.New("context", place, term.String(e.Message)))
+}
+
+// Why a host may be unable to pass a term to the library. It raises them
+// through [Predicate.Blame].
+var (
+	ErrCyclic error = newError(term.New("representation_error", term.Atom("acyclic_term")),
+		"a term is cyclic")
+	ErrTooDeep error = newError(term.New("representation_error", term.Atom("term_depth")),
+		"a term is nested more than %d levels deep", term.MaxDepth)
+	ErrTooLarge error = newError(term.New("resource_error", term.Atom("memory")),
+		"the terms are too large to copy; put the facts in a file")
+)
+
+// Blame returns an error as the [*Error] that the predicate raises for it.
+func (p *Predicate) Blame(err error) error {
+	blamed := *classify(err)
+	blamed.Predicate = p.Indicator
+	return &blamed
+}
+
+// DescribeProgress words the progress of a long call. The percentage is that of
+// its current step, or negative if unknown.
+func (p *Predicate) DescribeProgress(elapsed time.Duration, percent int) string {
+	text := fmt.Sprintf("%v has been working for %d s", p.Indicator, int(elapsed.Seconds()))
+	if percent < 0 {
+		return text
+	}
+	return fmt.Sprintf("%s (%d%% of its current step)", text, percent)
+}
+
+// SkippedDirective words the warning for a directive that a source's reader does not obey.
+func SkippedDirective(at term.Position, goal term.Term) string {
+	return fmt.Sprintf("%s:%d: skipped the directive %s: a source is read, not run", at.File, at.Line, brief(goal))
+}
+
+// A hostError came from the host, and goes back to it as it is.
+type hostError struct{ error }
+
+func fromHost(err error) error {
+	if err == nil {
+		return nil
+	}
+	return hostError{err}
+}
+
+func prologError(ctx context.Context, p *Predicate, err error) error {
+	if host, ok := errors.AsType[hostError](err); ok {
+		return host.error
+	}
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	return p.Blame(err)
+}
+
+// classify chooses the ISO error term for an error of another package.
+func classify(err error) *Error {
+	if e, ok := errors.AsType[*Error](err); ok {
+		return e
+	}
+	for _, formalOf := range []func(error) term.Term{engineFormal, sourceFormal, fileFormal} {
+		if formal := formalOf(err); formal != nil {
+			return &Error{Formal: formal, Message: err.Error()}
+		}
+	}
+	return &Error{Formal: term.Atom("system_error"), Message: err.Error()}
+}
+
+func engineFormal(err error) term.Term {
+	if _, ok := errors.AsType[*engine.MemoryError](err); ok {
+		return term.New("resource_error", term.Atom("memory"))
+	}
+	if _, ok := errors.AsType[*engine.ShapeError](err); ok {
+		return term.Atom("bmlp_computation_error")
+	}
+	e, ok := errors.AsType[*gpu.Error](err)
+	switch {
+	case !ok:
+		return nil
+	case errors.Is(e, gpu.ErrNoWorker), errors.Is(e, gpu.ErrNoDriver), errors.Is(e, gpu.ErrNoDevice):
+		return term.New("existence_error", term.Atom("backend"), term.Atom(e.Backend))
+	}
+	return term.Atom("system_error")
+}
+
+func fileFormal(err error) term.Term {
+	e, ok := errors.AsType[*fs.PathError](err)
+	switch {
+	case errors.Is(err, syscall.ENOSPC):
+		return term.New("resource_error", term.Atom("disk_space"))
+	case !ok:
+		return nil
+	case errors.Is(e, fs.ErrNotExist), errors.Is(e, syscall.ENOTDIR):
+		return term.New("existence_error", term.Atom("source_sink"), term.Atom(e.Path))
+	case errors.Is(e, fs.ErrPermission), errors.Is(e, syscall.EISDIR), errors.Is(e, syscall.EROFS):
+		return term.New("permission_error", term.Atom("open"), term.Atom("source_sink"), term.Atom(e.Path))
+	}
+	return term.New("io_error", term.Atom(e.Op), term.Atom(e.Path))
+}
+
+func newError(formal term.Term, format string, args ...any) *Error {
+	return &Error{Formal: formal, Message: fmt.Sprintf(format, args...)}
+}
+
+func instantiationError(message string) error {
+	return &Error{Formal: term.Atom("instantiation_error"), Message: message}
+}
+
+// typeError becomes an instantiation error where the culprit is unbound.
+func typeError(expected term.Atom, culprit term.Term, rule string) error {
+	return culpritError("type_error", expected, culprit, rule)
+}
+
+func domainError(domain term.Atom, culprit term.Term, rule string) error {
+	return culpritError("domain_error", domain, culprit, rule)
+}
+
+func culpritError(kind, expected term.Atom, culprit term.Term, rule string) error {
+	if isVar(culprit) {
+		return instantiationError(rule + ", but found an unbound variable")
+	}
+	return newError(term.New(kind, expected, culprit), "%s, but found %s", rule, brief(culprit))
+}
+
+func computationError(format string, args ...any) error {
+	return newError(term.Atom("bmlp_computation_error"), format, args...)
+}
+
+func firstError(errs ...error) error {
+	for _, err := range errs {
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// brief writes a term for a message.
+func brief(t term.Term) string {
+	const longest = 100
+	if blob, ok := t.(*term.Blob); ok {
+		if text, ok := blob.Value.(string); ok {
+			t = term.String(text)
+		}
+	}
+	text := term.Quoted(t)
+	if len(text) <= longest {
+		return text
+	}
+	return strings.ToValidUTF8(text[:longest], "") + "..."
+}

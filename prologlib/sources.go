@@ -1,0 +1,196 @@
+package prologlib
+
+import (
+	"errors"
+	"os"
+	"unicode/utf8"
+
+	"github.com/bmlp-go/bmlp/facts"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// fileOptions say how a file is laid out.
+type fileOptions struct{ layout facts.Options }
+
+func (o *fileOptions) set(name term.Atom, value term.Term) (err error) {
+	switch name {
+	case "format":
+		var format string
+		format, err = choice(value, "format", string(facts.Prolog), string(facts.Clingo), string(facts.Souffle),
+			string(facts.TSV), string(facts.CSV), string(facts.Text), string(facts.NTriples))
+		o.layout.Format = facts.Format(format)
+	case "header":
+		o.layout.Header, err = headerOption(value)
+	case "columns":
+		o.layout.Columns, err = columnsOption(value)
+	case "encoding":
+		o.layout.Encoding, err = textArg(value, "the encoding")
+	case "separator":
+		o.layout.Separator, err = separatorOption(value)
+	default:
+		return nil
+	}
+	if err == nil {
+		if cause := o.layout.Validate(); cause != nil {
+			return newError(term.New("domain_error", name, value), "%v", cause)
+		}
+	}
+	return err
+}
+
+func headerOption(value term.Term) (facts.Header, error) {
+	switch value {
+	case term.Atom("true"):
+		return facts.WithHeader, nil
+	case term.Atom("false"):
+		return facts.NoHeader, nil
+	}
+	return facts.DetectHeader, typeError("bool", value, "header must be true or false")
+}
+
+func columnsOption(value term.Term) ([]int, error) {
+	items, err := listArg(value, "the columns")
+	if err != nil {
+		return nil, err
+	}
+	if len(items) == 0 {
+		return nil, domainError("columns", value, "at least one column is needed")
+	}
+	columns := make([]int, len(items))
+	for i, item := range items {
+		column, err := integerArg(item, 1, "a column")
+		if err != nil {
+			return nil, err
+		}
+		columns[i] = int(column)
+	}
+	return columns, nil
+}
+
+func separatorOption(value term.Term) (rune, error) {
+	text, err := textArg(value, "the separator")
+	if err == nil && utf8.RuneCountInString(text) != 1 {
+		err = typeError("character", value, "the separator must be one character")
+	}
+	separator, _ := utf8.DecodeRuneInString(text)
+	return separator, err
+}
+
+func (c *call) loader() facts.Loader {
+	return facts.Loader{Engine: c.engine, Warn: func(w facts.Warning) { c.host.Warn(w.String()) }}
+}
+
+// source returns the source that an argument names. A module is asked for the
+// wanted predicates.
+func (c *call) source(t term.Term, wanted []term.Indicator) (facts.Source, error) {
+	if args := argsOf(t, "facts", 1); args != nil {
+		list, err := listArg(args[0], "the facts")
+		if err != nil {
+			return facts.Source{}, err
+		}
+		return termSource(list)
+	}
+	if args := argsOf(t, "module", 1); args != nil {
+		return c.moduleSource(args[0], wanted)
+	}
+	options := c.options.fileOptions
+	if args := argsOf(t, "file", 2); args != nil {
+		if err := eachOption(args[1], options.set); err != nil {
+			return facts.Source{}, err
+		}
+		t = args[0]
+	}
+	path, err := c.locate(t)
+	return facts.File(path, options.layout), err
+}
+
+func (c *call) moduleSource(name term.Term, wanted []term.Indicator) (facts.Source, error) {
+	module, err := atomArg(name, "a module")
+	if err != nil {
+		return facts.Source{}, err
+	}
+	answers, err := c.host.Facts(c.ctx, module, wanted)
+	if err != nil {
+		return facts.Source{}, fromHost(err)
+	}
+	return termSource(answers)
+}
+
+func termSource(clauses []term.Term) (facts.Source, error) {
+	for _, clause := range clauses {
+		if err := checkClause(clause); err != nil {
+			return facts.Source{}, err
+		}
+	}
+	return facts.Terms(clauses), nil
+}
+
+func checkClause(clause term.Term) error {
+	switch clause.(type) {
+	case *term.Compound, term.Atom:
+	default:
+		return typeError("callable", clause, "a fact must be an atom or a compound term")
+	}
+	if blob := blobIn(clause); blob != nil {
+		return typeError("constant", blob, "a constant cannot be a stream, a handle or a dict")
+	}
+	return nil
+}
+
+// locate returns the path of a file or folder. Where there is none of that
+// name, the host may know better: consult/1 looks beside the file being loaded.
+func (c *call) locate(t term.Term) (string, error) {
+	path, notText := pathArg(t, "a file's name")
+	if notText == nil && (exists(path) || exists(path+".pl")) {
+		return path, nil
+	}
+	isAlias := term.IsGround(t) && isCompound(t) && argsOf(t, term.ListFunctor, 2) == nil
+	if notText != nil && !isAlias {
+		return "", typeError("bmlp_source", t, "a source must be a file, a folder, file(File,Options), facts(List) or module(Module)")
+	}
+	found, err := c.host.Locate(c.ctx, t)
+	if err != nil || found != "" {
+		return found, fromHost(err)
+	}
+	if isAlias {
+		return "", missingFile(t)
+	}
+	return path, nil
+}
+
+func missingFile(name term.Term) error {
+	return newError(term.New("existence_error", term.Atom("source_sink"), name), "there is no file or folder %s", term.Quoted(name))
+}
+
+func isCompound(t term.Term) bool {
+	_, ok := t.(*term.Compound)
+	return ok
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return !errors.Is(err, os.ErrNotExist)
+}
+
+// sourceFormal chooses the error term for what packages facts and term refuse.
+func sourceFormal(err error) term.Term {
+	if e, ok := errors.AsType[*term.SyntaxError](err); ok {
+		return term.New("syntax_error", term.Atom(e.Cause))
+	}
+	if e, ok := errors.AsType[*facts.InputError](err); ok {
+		return term.New("syntax_error", term.Atom(e.Cause))
+	}
+	if _, ok := errors.AsType[*facts.VariableError](err); ok {
+		return term.Atom("instantiation_error")
+	}
+	if e, ok := errors.AsType[*facts.RulesError](err); ok {
+		return term.New("domain_error", term.Atom("facts"), term.New("/", e.Predicate.Name, term.Int(e.Predicate.Arity)))
+	}
+	if e, ok := errors.AsType[*facts.ConstantError](err); ok {
+		return term.New("representation_error", term.Atom(e.Format))
+	}
+	if e, ok := errors.AsType[*facts.OptionError](err); ok {
+		return term.New("domain_error", term.Atom("option"), term.Atom(e.Option))
+	}
+	return nil
+}

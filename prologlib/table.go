@@ -1,0 +1,82 @@
+package prologlib
+
+import (
+	"slices"
+
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// Predicates returns the library's table, which callers must not change.
+//
+// Beside these, a host answers a call of an undefined bmlp:Name(Row, Bits) by
+// bmlp:matrix_row(Name, Row, Bits), if bmlp:names_matrix(Name) holds. It calls
+// bmlp:save_matrices when it halts.
+func Predicates() []*Predicate { return table }
+
+var table = slices.Concat(
+	define("init", 0, initFolder),
+	define("init", 1, initFolder),
+	define("compile", 3, compile, withOptions),
+	define("lm_select", 3, selectConstants, withOptions, quick),
+	define("rms", 2, rms, withOptions, quick),
+	define("smp", 2, smp, withOptions, quick),
+	define("add", 2, union.run, withOptions, quick),
+	define("lm_and", 2, intersection.run, withOptions, quick),
+	define("lm_diff", 2, difference.run, withOptions, quick),
+	define("mul", 2, product.run, withOptions, quick),
+	define("addI", 2, addIdentity, withOptions, quick),
+	define("transpose", 2, transpose, withOptions, quick),
+	define("negate", 2, negate, withOptions, quick),
+
+	define("lm_count", 2, count, withOptions, quick),
+	define("lm_member", 2, vectorMember, quick, enumerates),
+	define("lm_member", 3, matrixMember, quick, enumerates),
+	define("lm_to_facts", 2, toFacts, quick),
+	define("lm_equal", 2, equal, withOptions, quick),
+	define("lm_subset", 2, subset, withOptions, quick),
+	define("lm_path", 4, shortestPath, withOptions, quick),
+	define("lm_print", 1, printMatrix, withOptions, quick),
+
+	define("lm_consult", 1, consult, quick),
+	define("lm_unload", 1, unload, quick),
+	define("lm_plot", 2, plotMatrix, withOptions),
+
+	define("cton", 3, constantToNumber, private, quick, enumerates),
+	define("ntoc", 3, numberToConstant, private, quick, enumerates),
+	define("names_matrix", 1, namesMatrix, private, quick),
+	define("matrix_row", 3, matrixRow, private, quick, enumerates),
+
+	define("bmlp_set", 1, set, inDatalogModule, quick),
+	define("bmlp_property", 1, property, inDatalogModule, quick, enumerates),
+)
+
+type trait int
+
+const (
+	withOptions trait = iota // there is also a form with a last argument of options
+	quick
+	enumerates
+	private
+	inDatalogModule
+)
+
+func define(name term.Atom, arity int, run func(*call) (Answers, error), traits ...trait) []*Predicate {
+	p := Predicate{
+		Indicator:  term.Indicator{Name: name, Arity: arity},
+		Module:     "bmlp",
+		Private:    slices.Contains(traits, private),
+		Enumerates: slices.Contains(traits, enumerates),
+		quick:      slices.Contains(traits, quick),
+		run:        run,
+	}
+	if slices.Contains(traits, inDatalogModule) {
+		p.Module = "bmlp_datalog"
+	}
+	if !slices.Contains(traits, withOptions) {
+		return []*Predicate{&p}
+	}
+	longer := p
+	longer.Arity++
+	longer.options = longer.Arity
+	return []*Predicate{&p, &longer}
+}
