@@ -1,0 +1,138 @@
+// What the C files share. A function that returns false has either failed, as
+// a Prolog goal does, or left an exception pending.
+
+#ifndef BMLP_HOST_H
+#define BMLP_HOST_H
+
+#include <SWI-Stream.h>
+
+#include <SWI-Prolog.h>
+#include <string.h>
+
+#include "bridge.h"
+
+#pragma GCC visibility push(hidden)
+
+// These numbers are those of foreign/internal/bridge/wire.go.
+enum request { DO_START, DO_CALL, DO_POLL, DO_ANSWER, DO_CANCEL, DO_NEXT, DO_CONSTANTS };
+enum status { IS_FAILURE, IS_SOLUTION, IS_ERROR, IS_RUNNING, IS_QUESTION, IS_TUPLES, IS_FACTS, IS_DATA };
+enum flaw { FLAW_NONE, FLAW_CYCLIC, FLAW_DEEP, FLAW_LARGE };
+enum tag {
+  TAG_VARIABLE,
+  TAG_ATOM,
+  TAG_NIL,
+  TAG_INTEGER,
+  TAG_NUMBER,
+  TAG_FLOAT,
+  TAG_STRING,
+  TAG_COMPOUND,
+  TAG_LIST,
+  TAG_HANDLE,
+  TAG_MATRIX,
+  TAG_OPAQUE,
+  TAG_END
+};
+
+// message.c
+
+void message_init(bmlp_message *message);
+void message_free(bmlp_message *message);
+
+static inline void put_bytes(bmlp_message *message, const void *bytes, size_t size) {
+  size_t length = message->length + size;
+  if (length <= message->capacity || bmlp_reserve(message, length)) {
+    memcpy(message->data + message->length, bytes, size);
+    message->length = length;
+  }
+}
+
+static inline void put_u8(bmlp_message *message, uint8_t n) { put_bytes(message, &n, sizeof n); }
+static inline void put_u32(bmlp_message *message, uint32_t n) { put_bytes(message, &n, sizeof n); }
+
+static inline const void *get_bytes(bmlp_message *message, size_t size) {
+  message->position += size;
+  return message->data + message->position - size;
+}
+
+static inline uint8_t get_u8(bmlp_message *message) { return message->data[message->position++]; }
+
+static inline uint32_t get_u32(bmlp_message *message) {
+  uint32_t n;
+  memcpy(&n, get_bytes(message, sizeof n), sizeof n);
+  return n;
+}
+
+static inline uint64_t get_u64(bmlp_message *message) {
+  uint64_t n;
+  memcpy(&n, get_bytes(message, sizeof n), sizeof n);
+  return n;
+}
+
+// encode.c, decode.c
+
+void encode_init(void);
+bool put_terms(bmlp_message *message, term_t first, size_t count);
+// Returns the first of as many consecutive references as there are terms, or 0.
+term_t get_terms(bmlp_message *message);
+
+// handles.c
+
+bool put_handle(term_t t, uint32_t id, const char *kind, size_t kind_length);
+bool get_handle(term_t t, uint32_t *id);
+void release_later(uint32_t id);
+void put_released(bmlp_message *message);
+
+// process.c
+
+void process_init(void);
+bool is_forked(void);
+void cross(bmlp_message *message);
+void guard_signal_handlers(void);
+uint64_t news_count(void);
+void await_news(uint64_t seen);
+
+// exchange.c
+
+typedef struct reply {
+  enum status status;
+  uint32_t id;    // of a job, or of answers yet to be read; else 0
+  uint32_t mask;  // the arguments that `terms` are for
+  term_t terms;
+} reply;
+
+void exchange_init(void);
+void begin_request(bmlp_message *message, enum request request, uint32_t subject);
+// Sends a request and sees it through, however long it runs. On success the
+// status is none of IS_ERROR, IS_RUNNING and IS_QUESTION.
+bool exchange(bmlp_message *message, reply *r);
+
+// constants.c
+
+typedef struct constant_table constant_table;
+
+constant_table *find_constants(uint64_t id, uint32_t length);
+void drop_constants(uint64_t id);
+// Makes sure of the constants at positions[0], positions[stride], and so on.
+bool fetch_constants(constant_table *table, uint32_t answers, uint32_t column,
+                     const uint32_t *positions, size_t count, size_t stride);
+bool unify_constant(term_t t, const constant_table *table, uint32_t position);
+bool put_constant(term_t t, const constant_table *table, uint32_t position);
+
+// tuples.c
+
+typedef struct tuples tuples;
+
+// Takes over the answers `id`, even where it fails.
+tuples *open_tuples(bmlp_message *message, uint32_t id);
+void close_tuples(tuples *t);
+bool unify_next_tuple(tuples *t, term_t arguments);
+bool has_more_tuples(const tuples *t);
+bool unify_facts(tuples *t, term_t name, term_t list);
+
+// call.c
+
+foreign_t call_predicate(uint32_t predicate, term_t arguments, int arity, control_t control);
+
+#pragma GCC visibility pop
+
+#endif

@@ -1,0 +1,91 @@
+// Two runtimes in one process: signals, fork, and waiting for Go.
+//
+// Prolog installs its signal handlers without SA_ONSTACK, and one that ran on
+// a goroutine's small stack would overwrite the heap. So no thread takes such a
+// signal while it runs Go code: Go's own threads are born with them blocked,
+// and a Prolog thread blocks them while it is across.
+
+#include <pthread.h>
+#include <signal.h>
+#include <time.h>
+
+#include "host.h"
+
+#define POLL_NANOSECONDS 10000000
+
+static sigset_t prolog_signals, mask_before_loading;
+static bool forked;
+
+// Runs before Go's constructor, whose thread hands its mask to all the others.
+__attribute__((constructor(101))) static void block_signals_for_go(void) {
+  static const int go_signals[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGABRT, SIGSYS, SIGURG};
+  sigfillset(&prolog_signals);
+  for (size_t i = 0; i < sizeof go_signals / sizeof *go_signals; i++) sigdelset(&prolog_signals, go_signals[i]);
+  pthread_sigmask(SIG_BLOCK, &prolog_signals, &mask_before_loading);
+}
+
+static void note_fork(void) { forked = true; }
+
+void process_init(void) {
+  pthread_sigmask(SIG_SETMASK, &mask_before_loading, NULL);
+  pthread_atfork(NULL, NULL, note_fork);
+}
+
+bool is_forked(void) { return forked; }
+
+void cross(bmlp_message *message) {
+  sigset_t mask;
+  pthread_sigmask(SIG_BLOCK, &prolog_signals, &mask);
+  bmlp_exchange(message);
+  pthread_sigmask(SIG_SETMASK, &mask, NULL);
+}
+
+static void move_to_signal_stack(int number) {
+  struct sigaction action;
+  if (sigaction(number, NULL, &action) != 0 || (action.sa_flags & SA_ONSTACK)) return;
+  if (action.sa_handler == SIG_DFL || action.sa_handler == SIG_IGN) return;
+  action.sa_flags |= SA_ONSTACK;
+  sigaction(number, &action, NULL);
+}
+
+// Mends the handlers of those signals that Go's threads may take all the same.
+void guard_signal_handlers(void) {
+#ifdef __ELF__
+  move_to_signal_stack(SIGCHLD);
+  move_to_signal_stack(SIGPROF);
+#else // Only ELF orders constructors across object files.
+  for (int number = 1; number < NSIG; number++) move_to_signal_stack(number);
+#endif
+}
+
+static struct {
+  pthread_mutex_t lock;
+  pthread_cond_t changed;
+  uint64_t count;
+} news = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, 0};
+
+void bmlp_wake(void) {
+  pthread_mutex_lock(&news.lock);
+  news.count++;
+  pthread_mutex_unlock(&news.lock);
+  pthread_cond_broadcast(&news.changed);
+}
+
+uint64_t news_count(void) {
+  pthread_mutex_lock(&news.lock);
+  uint64_t count = news.count;
+  pthread_mutex_unlock(&news.lock);
+  return count;
+}
+
+// Returns when there is news since `seen`, or it is time to handle signals.
+void await_news(uint64_t seen) {
+  struct timespec deadline;
+  clock_gettime(CLOCK_REALTIME, &deadline);
+  deadline.tv_nsec += POLL_NANOSECONDS;
+  deadline.tv_sec += deadline.tv_nsec / 1000000000;
+  deadline.tv_nsec %= 1000000000;
+  pthread_mutex_lock(&news.lock);
+  if (news.count == seen) pthread_cond_timedwait(&news.changed, &news.lock, &deadline);
+  pthread_mutex_unlock(&news.lock);
+}

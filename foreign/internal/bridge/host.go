@@ -1,0 +1,75 @@
+package bridge
+
+import (
+	"context"
+
+	"github.com/bmlp-go/bmlp/prologlib"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// A job is a prologlib.Host by passing notices and questions to Prolog.
+
+func (*job) Block() error { return nil }
+
+func (j *job) Warn(message string) {
+	j.tell(func(n *news) { n.notify(term.New("warn", term.String(message))) })
+}
+
+func (j *job) Print(text string) {
+	j.tell(func(n *news) { n.notify(term.New("print", term.String(text))) })
+}
+
+func (j *job) Progress(done, total int64) {
+	if total > 0 {
+		j.percent.Store(100 * done / total)
+	}
+}
+
+func (j *job) Facts(ctx context.Context, module term.Atom, predicates []term.Indicator) ([]term.Term, error) {
+	answer, err := j.ask(ctx, term.New("facts", module, indicators(predicates)))
+	facts, _ := term.Items(answer)
+	return facts, err
+}
+
+func (j *job) ProgramFacts(ctx context.Context, path, text string, predicates []term.Indicator) ([]term.Term, error) {
+	answer, err := j.ask(ctx, term.New("program_facts", term.Atom(path), term.String(text), indicators(predicates)))
+	if err != nil {
+		return nil, err
+	}
+	// The answer is Facts-Skipped.
+	parts := answer.(*term.Compound).Args
+	skipped, _ := term.Items(parts[1])
+	for _, directive := range skipped {
+		place := directive.(*term.Compound).Args // skipped(File, Line, Goal)
+		position := term.Position{File: term.Text(place[0]), Line: int(place[1].(term.Int))}
+		j.Warn(prologlib.SkippedDirective(position, place[2]))
+	}
+	facts, _ := term.Items(parts[0])
+	return facts, nil
+}
+
+func indicators(predicates []term.Indicator) term.Term {
+	list := make([]term.Term, len(predicates))
+	for i, p := range predicates {
+		list[i] = term.New("/", p.Name, term.Int(p.Arity))
+	}
+	return term.List(list...)
+}
+
+func (j *job) Locate(ctx context.Context, source term.Term) (string, error) {
+	answer, err := j.ask(ctx, term.New("locate", source))
+	path, _ := answer.(term.Atom)
+	return string(path), err
+}
+
+func (j *job) Room(ctx context.Context) (int64, error) {
+	answer, err := j.ask(ctx, term.Atom("room"))
+	room, _ := answer.(term.Int)
+	return int64(room), err
+}
+
+// Reclaim needs no more than an answer, as released handles come with it.
+func (j *job) Reclaim(ctx context.Context) error {
+	_, err := j.ask(ctx, term.Atom("collect"))
+	return err
+}
