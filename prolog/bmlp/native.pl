@@ -1,0 +1,69 @@
+/** <module> Load the shared object, and define the predicates that it holds
+
+This avoids library(shlib), which takes longer to load than all of bmlp.
+*/
+
+:- module(bmlp_native, [define_predicates/1]).
+:- set_module(base(system)).
+:- use_module(host, []).
+
+:- dynamic predicate/5.
+:- volatile predicate/5.
+
+%!  define_predicates(+Module) is det.
+%
+%   Define those predicates of package prologlib's table that belong in Module.
+%
+%   @error existence_error(bmlp_library, File) if it has not been built.
+%   @error domain_error(prolog_version, Version) if it was built for another Prolog.
+
+define_predicates(Module) :-
+    with_mutex(bmlp_native, load),
+    forall(predicate(Number, Module, Name, Arity, Enumerates),
+           define(Number, Module, Name, Arity, Enumerates)).
+
+load :-
+    predicate(_, _, _, _, _),
+    !.
+load :-
+    module_property(bmlp_native, file(Here)),
+    absolute_file_name('../..', Root, [relative_to(Here)]),
+    current_prolog_flag(arch, Architecture),
+    current_prolog_flag(shared_object_extension, Extension),
+    atomic_list_concat([Root, '/lib/', Architecture, '/bmlp4pl.', Extension], Object),
+    open_object(Object, Root),
+    check_version(Root),
+    atom_concat(Root, '/bin', Workers),
+    start(Workers, Predicates),
+    assert_all(Predicates).
+
+assert_all([]).
+assert_all([Fact|Facts]) :-
+    assertz(Fact),
+    assert_all(Facts).
+
+open_object(Object, Root) :-
+    \+ exists_file(Object),
+    !,
+    needs_make(existence_error(bmlp_library, Object), 'it has not been built', Root).
+open_object(Object, Root) :-
+    catch(open_shared_object(Object, Handle),
+          error(shared_object(Action, Cause), _),
+          needs_make(shared_object(Action, Cause), Cause, Root)),
+    call_shared_object_function(Handle, install_bmlp).
+
+check_version(Root) :-
+    built_for(Version),
+    (   current_prolog_flag(version, Version)
+    ->  true
+    ;   Major is Version // 10000,
+        Minor is Version // 100 mod 100,
+        Patch is Version mod 100,
+        format(string(Cause), 'it was built for SWI-Prolog ~d.~d.~d', [Major, Minor, Patch]),
+        needs_make(domain_error(prolog_version, Version), Cause, Root)
+    ).
+
+needs_make(Formal, Cause, Root) :-
+    current_prolog_flag(executable, Prolog),
+    format(string(Message), 'cannot be loaded: ~w. Run `make SWIPL=~w` in ~w', [Cause, Prolog, Root]),
+    throw(error(Formal, context(bmlp:library, Message))).
