@@ -1,0 +1,158 @@
+package stored
+
+import (
+	"cmp"
+	"context"
+	"encoding/binary"
+	"io"
+
+	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/facts/internal/render"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// An encoder buffers a file. After an error it does nothing.
+type encoder struct {
+	ctx     context.Context
+	w       io.Writer
+	buffer  []byte
+	written uint64
+	sum     uint32
+	err     error
+
+	columns []uint32
+	words   []uint64
+}
+
+// Write writes a saved matrix. A term that would not read back is a [*render.Refusal].
+func Write(ctx context.Context, w io.Writer, c Contents) error {
+	e := &encoder{ctx: ctx, w: w, buffer: []byte(magic)}
+	m, flags := c.Matrix, uint32(0)
+	if m.IsVector() {
+		flags = vectorFlag
+	} else if m.Rows().Equal(m.Cols()) {
+		flags = squareFlag
+	}
+	hasOwnRows := flags == 0
+	if c.Fixed {
+		flags |= fixedFlag
+	}
+	e.buffer = binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32(e.buffer, version), flags)
+	for _, label := range c.Labels {
+		e.term(label)
+	}
+	if e.domain(m.Cols()); hasOwnRows {
+		e.domain(m.Rows())
+	}
+	e.rows(m)
+	e.buffer = binary.LittleEndian.AppendUint64(e.buffer, e.size()+trailerSize)
+	e.buffer = binary.LittleEndian.AppendUint32(e.buffer, checksum(e.sum, e.buffer))
+	e.flush()
+	return e.err
+}
+
+func (e *encoder) size() uint64 { return e.written + uint64(len(e.buffer)) }
+
+func (e *encoder) flush() {
+	if e.err = cmp.Or(e.err, e.ctx.Err()); e.err == nil {
+		_, e.err = e.w.Write(e.buffer)
+	}
+	e.sum, e.written, e.buffer = checksum(e.sum, e.buffer), e.size(), e.buffer[:0]
+}
+
+func (e *encoder) flushIfFull() {
+	if len(e.buffer) >= 256<<10 {
+		e.flush()
+	}
+}
+
+func (e *encoder) number(n int) { e.buffer = binary.AppendUvarint(e.buffer, uint64(n)) }
+
+func (e *encoder) text(kind int, text string) {
+	e.number(kind)
+	e.number(len(text))
+	e.buffer = append(e.buffer, text...)
+}
+
+func (e *encoder) term(t term.Term) {
+	switch t := t.(type) {
+	case nil:
+		e.number(noTerm)
+	case term.Atom:
+		e.text(atomTerm, string(t))
+	case term.String:
+		e.text(stringTerm, string(t))
+	case term.Int:
+		e.number(intTerm)
+		e.buffer = binary.AppendVarint(e.buffer, int64(t))
+	default:
+		quoted, whyNot := render.AppendProlog(nil, t)
+		if whyNot != "" && e.err == nil {
+			e.err = &render.Refusal{Constant: t, Cause: whyNot}
+		}
+		e.text(quotedTerm, string(quoted))
+	}
+}
+
+func (e *encoder) domain(d *engine.Domain) {
+	e.number(d.Len())
+	for i := 0; i < d.Len() && e.err == nil; i++ {
+		e.term(d.At(i))
+		e.flushIfFull()
+	}
+}
+
+func (e *encoder) rows(m *engine.Matrix) {
+	// A short row costs little more than a reference to it, and is not worth remembering.
+	const shortRow = 4
+	earlier := map[engine.RowKey]int{}
+	distinct, next := 0, 0
+	for i := m.NextRow(0); i >= 0 && e.err == nil; i = m.NextRow(next) {
+		e.skip(i - next)
+		if k, ok := earlier[m.RowKey(i)]; ok {
+			e.number(k<<2 | repeatedRow)
+		} else {
+			if m.RowCount(i) > shortRow {
+				earlier[m.RowKey(i)] = distinct
+			}
+			e.row(m, i)
+			distinct++
+		}
+		next = i + 1
+		e.flushIfFull()
+	}
+	e.skip(m.Rows().Len() - next)
+}
+
+func (e *encoder) skip(rows int) {
+	if rows > 0 {
+		e.number(rows<<2 | emptyRows)
+	}
+}
+
+// row lists the columns if there are fewer than two to a word; bits load faster.
+func (e *encoder) row(m *engine.Matrix, i int) {
+	width := (m.Cols().Len() + 63) / 64
+	if count := m.RowCount(i); count < 2*width+8 {
+		e.number(count<<2 | listRow)
+		next := 0
+		e.columns = m.AppendRow(e.columns[:0], i)
+		for _, column := range e.columns {
+			e.number(int(column) - next)
+			next = int(column) + 1
+		}
+		return
+	}
+	if e.words == nil {
+		e.words = make([]uint64, width)
+	}
+	m.CopyRowBits(e.words, i)
+	for e.words[width-1] == 0 {
+		width--
+	}
+	e.number(width<<2 | bitsRow)
+	e.buffer = append(e.buffer, make([]byte, -e.size()%8)...)
+	for _, word := range e.words[:width] {
+		e.buffer = binary.LittleEndian.AppendUint64(e.buffer, word)
+	}
+}

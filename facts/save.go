@@ -1,0 +1,58 @@
+package facts
+
+import (
+	"context"
+	"errors"
+	"io"
+
+	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/facts/internal/render"
+	"github.com/bmlp-go/bmlp/facts/internal/stored"
+	"github.com/bmlp-go/bmlp/facts/internal/text"
+	"github.com/bmlp-go/bmlp/internal/atomicfile"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// Saved is a matrix or a vector, with what Prolog knows it by. All but Matrix may be left out.
+type Saved struct {
+	Matrix *engine.Matrix
+	// Name, ID and the types are ground terms, or nil.
+	Name, ID         term.Term
+	RowType, ColType term.Term
+	// Fixed holds if adding constants would change the matrix's meaning, as it would a complement's.
+	Fixed bool
+}
+
+// Save writes a matrix and its constants in the binary format. The file is replaced whole or not at all.
+func Save(ctx context.Context, path string, s Saved) error {
+	if s.Matrix == nil {
+		return &OptionError{"matrix", "there is none to save"}
+	}
+	contents := stored.Contents{Matrix: s.Matrix, Labels: [...]term.Term{s.Name, s.ID, s.RowType, s.ColType}, Fixed: s.Fixed}
+	err := atomicfile.Write(path, func(w io.Writer) error { return stored.Write(ctx, w, contents) })
+	if refusal, ok := errors.AsType[*render.Refusal](err); ok {
+		return &ConstantError{Constant: refusal.Constant, Format: "bmlp", Cause: refusal.Cause}
+	}
+	return err
+}
+
+// Load reads what [Save] wrote. A file that is cut short, damaged or from a newer version is an [*InputError].
+func Load(ctx context.Context, e engine.Engine, path string) (Saved, error) {
+	var c stored.Contents
+	err := Loader{Engine: e}.run(ctx, nil, func(l *load) error {
+		data, err := l.bytes(File(path, Options{}))
+		if err == nil {
+			err = text.Guard(func() error {
+				if data, err = text.Decompress(ctx, e, data); err == nil {
+					c, err = stored.Read(ctx, e, data)
+				}
+				return err
+			})
+		}
+		return inFile(path, err)
+	})
+	if err != nil {
+		return Saved{}, err
+	}
+	return Saved{c.Matrix, c.Labels[0], c.Labels[1], c.Labels[2], c.Labels[3], c.Fixed}, nil
+}
