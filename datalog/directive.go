@@ -1,0 +1,68 @@
+package datalog
+
+import (
+	"slices"
+
+	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+var (
+	declaring = []term.Atom{"dynamic", "discontiguous", "multifile", "table", "bmlp_table"}
+	// These concern the reader or the Prolog system, and not what a program means.
+	skipped = []term.Atom{"module", "use_module", "encoding", "op", "set_prolog_flag", "style_check", "initialization"}
+)
+
+// directiveOf returns the goal of a clause that is a directive.
+func directiveOf(t term.Term) (goal term.Term, ok bool) {
+	if c, ok := t.(*term.Compound); ok && len(c.Args) == 1 && (c.Functor == ":-" || c.Functor == "?-") {
+		return c.Args[0], true
+	}
+	return nil, false
+}
+
+func (b *builder) addDirective(goal term.Term, pos term.Position) error {
+	pred, args, _ := rule.Split(goal)
+	var err *rule.Error
+	switch {
+	case slices.Contains(skipped, pred.Name):
+	case pred.Arity == 1 && slices.Contains(declaring, pred.Name):
+		err = b.declare(args[0])
+	default:
+		err = rule.Errorf(rule.Unsupported, goal, "a directive that runs a goal, or a constraint, is outside Datalog: %s", rule.Show(goal))
+	}
+	if err != nil {
+		err.Pos = pos
+		return err
+	}
+	return nil
+}
+
+// declare reads the predicates of a declaration, such as (p/1, q/2) as incremental.
+func (b *builder) declare(specs term.Term) *rule.Error {
+	for todo := []term.Term{specs}; len(todo) > 0; todo = todo[1:] {
+		switch pred, args, _ := rule.Split(todo[0]); {
+		case todo[0] == term.Nil{}:
+		case pred.Arity == 2 && (pred.Name == "," || pred.Name == term.ListFunctor):
+			todo = append(todo, args...)
+		case pred.Arity == 2 && pred.Name == "as":
+			todo = append(todo, args[0])
+		default:
+			declared, ok := indicatorOf(pred, args)
+			if !ok {
+				return rule.Errorf(rule.Unsupported, todo[0], "a declaration takes Name/Arity, not %s", rule.Show(todo[0]))
+			}
+			b.declared = append(b.declared, declared)
+		}
+	}
+	return nil
+}
+
+func indicatorOf(slash term.Indicator, args []term.Term) (term.Indicator, bool) {
+	if slash != (term.Indicator{Name: "/", Arity: 2}) {
+		return term.Indicator{}, false
+	}
+	name, isAtom := args[0].(term.Atom)
+	arity, isInt := args[1].(term.Int)
+	return term.Indicator{Name: name, Arity: int(arity)}, isAtom && isInt && arity >= 0
+}

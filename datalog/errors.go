@@ -1,0 +1,78 @@
+package datalog
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/bmlp-go/bmlp/datalog/internal/normalise"
+	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/datalog/internal/stratify"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// Limits on rules. Passing one is an error of kind [TooLarge].
+const (
+	// MaxLiterals is the most literals in a body.
+	MaxLiterals = normalise.MaxLiterals
+	// MaxVariables is the most variables in a clause.
+	MaxVariables = normalise.MaxVariables
+	// MaxAlternatives is the most conjunctions that a body's disjunctions multiply out to.
+	MaxAlternatives = normalise.MaxAlternatives
+	// MaxDepth is the longest chain of predicates in which each calls the next.
+	MaxDepth = stratify.MaxDepth
+)
+
+// A Kind classifies an [Error].
+type Kind int
+
+// The kinds of error.
+const (
+	// Unsupported is Prolog that is not Datalog, such as a cut or a rule of arity three.
+	Unsupported = Kind(rule.Unsupported)
+	// Unbound is a variable that nothing binds, or binds too late.
+	Unbound = Kind(rule.Unbound)
+	// Undefined is a predicate with no facts, rules or declaration.
+	Undefined = Kind(rule.Undefined)
+	// Unstratified is negation through recursion.
+	Unstratified = Kind(rule.Unstratified)
+	// TooLarge is a clause or a program that passes a limit.
+	TooLarge = Kind(rule.TooLarge)
+	// NotNumber is an arithmetic comparison that met a constant which is not a number.
+	NotNumber = Kind(rule.NotNumber)
+	// Arithmetic is a comparison that has no value, as after a division by zero.
+	Arithmetic = Kind(rule.Arithmetic)
+)
+
+// An Error says why a clause or a goal cannot be evaluated. Errors from reading
+// sources, from the engine and from a context are returned as they are.
+type Error struct {
+	Kind Kind
+	// Pos is where the clause starts, as far as that is known.
+	Pos term.Position
+	// Predicate is the one that is Undefined or, for other kinds, the head of the clause if known.
+	Predicate term.Indicator
+	// Culprit is the offending term, or nil.
+	Culprit term.Term
+	// Cycle, if Unstratified, lists predicates that each call the next, the first
+	// through a negation. It ends where it starts.
+	Cycle  []term.Indicator
+	Reason string
+}
+
+func (e *Error) Error() string {
+	if e.Pos == (term.Position{}) {
+		return e.Reason
+	}
+	return e.Pos.String() + ": " + e.Reason
+}
+
+// export is deferred by every entry point. It gives errors their public type,
+// and keeps a fault from reaching the caller as a panic.
+func export(err *error) {
+	if fault := recover(); fault != nil {
+		*err = fmt.Errorf("datalog: internal error: %v", fault)
+	}
+	if e, ok := errors.AsType[*rule.Error](*err); ok {
+		*err = &Error{Kind: Kind(e.Kind), Pos: e.Pos, Predicate: e.Pred, Culprit: e.Culprit, Cycle: e.Cycle, Reason: e.Reason}
+	}
+}

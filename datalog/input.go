@@ -1,0 +1,92 @@
+package datalog
+
+import (
+	"errors"
+	"io"
+
+	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// An Input is a part of a program. A predicate may get facts and rules from several.
+type Input struct {
+	addTo func(*builder) error
+}
+
+// Text is facts, rules and directives in Prolog syntax. The name appears in errors.
+func Text(name, text string) Input {
+	return Input{func(b *builder) error {
+		reader := term.NewReader(name, []byte(text))
+		for {
+			clause, err := reader.Read()
+			if errors.Is(err, io.EOF) {
+				return nil
+			}
+			if err == nil {
+				err = b.addClause(clause)
+			}
+			if err != nil {
+				return err
+			}
+		}
+	}}
+}
+
+// Clauses is facts, rules and directives, whose positions appear in errors.
+//
+// The directives dynamic, discontiguous, table and bmlp_table declare their
+// predicates, as [Declare] does. Others that only declare, such as use_module,
+// are skipped, and any that would run a goal is an error.
+func Clauses(clauses ...term.Clause) Input {
+	return Input{func(b *builder) error {
+		for _, clause := range clauses {
+			if err := b.addClause(clause); err != nil {
+				return err
+			}
+		}
+		return nil
+	}}
+}
+
+// Terms is [Clauses] for terms that have no position. Errors give a term's place in the list as its line.
+func Terms(clauses ...term.Term) Input {
+	return Input{func(b *builder) error {
+		for i, clause := range clauses {
+			if err := b.addClause(term.Clause{Term: clause, Pos: listed(i)}); err != nil {
+				return err
+			}
+		}
+		return nil
+	}}
+}
+
+func listed(i int) term.Position { return term.Position{File: "clauses", Line: i + 1} }
+
+// Relation is the facts of a matrix as name/2, or those of a vector as name/1.
+// All the constants of its domains become the program's.
+func Relation(name term.Atom, m *engine.Matrix) Input {
+	return Input{func(b *builder) error {
+		if m == nil {
+			return errors.New("datalog: the matrix for " + term.Quoted(name) + " is nil")
+		}
+		b.addMatrix(name, m)
+		b.named = append(b.named, m.Cols())
+		if !m.IsVector() {
+			b.named = append(b.named, m.Rows())
+		}
+		return nil
+	}}
+}
+
+// Declare lets rules and goals call predicates that may have no facts.
+func Declare(predicates ...term.Indicator) Input {
+	return Input{func(b *builder) error {
+		for _, pred := range predicates {
+			if pred.Arity < 0 {
+				return errors.New("datalog: " + pred.String() + " has a negative arity")
+			}
+			b.declared = append(b.declared, pred)
+		}
+		return nil
+	}}
+}

@@ -1,0 +1,124 @@
+package rule
+
+import "github.com/bmlp-go/bmlp/term"
+
+// An Order is a set of the outcomes of a comparison.
+type Order uint8
+
+// The outcomes of a comparison. Only a NaN is Unordered.
+const (
+	Less Order = 1 << iota
+	Equal
+	Greater
+	Unordered
+)
+
+type comparison struct {
+	accepts    Order
+	arithmetic bool
+}
+
+var comparisons = map[term.Atom]comparison{
+	"==":  {Equal, false},
+	`\==`: {Less | Greater, false},
+	"@<":  {Less, false},
+	"@=<": {Less | Equal, false},
+	"@>":  {Greater, false},
+	"@>=": {Greater | Equal, false},
+	"=:=": {Equal, true},
+	`=\=`: {Less | Greater | Unordered, true},
+	"<":   {Less, true},
+	"=<":  {Less | Equal, true},
+	">":   {Greater, true},
+	">=":  {Greater | Equal, true},
+}
+
+// A Test compares two formulas, by standard order or by value.
+type Test struct {
+	comparison
+	op          term.Atom
+	negated     bool
+	Left, Right Formula
+	Pos         term.Position
+}
+
+// NewTest returns the test that a Prolog operator names, with no operands yet.
+func NewTest(op term.Atom, pos term.Position) (Test, bool) {
+	c, ok := comparisons[op]
+	return Test{comparison: c, op: op, Pos: pos}, ok
+}
+
+// IsArithmetic reports whether the test compares numbers, and so can raise an error.
+func (t Test) IsArithmetic() bool { return t.arithmetic }
+
+// Accepts reports whether the test holds when its operands compare as given.
+func (t Test) Accepts(outcome Order) bool { return (t.accepts&outcome != 0) != t.negated }
+
+// IsInequality reports whether the test holds exactly when its operands are different terms.
+func (t Test) IsInequality() bool {
+	return !t.arithmetic && t.Accepts(Less) && t.Accepts(Greater) && !t.Accepts(Equal)
+}
+
+// Negate returns the test that holds when t does not.
+func (t Test) Negate() Test {
+	t.negated = !t.negated
+	return t
+}
+
+// Vars returns the variables of both operands.
+func (t Test) Vars() Vars { return t.Right.addVars(t.Left.addVars(nil)) }
+
+// Map returns the test with every argument replaced.
+func (t Test) Map(replace func(Arg) Arg) Test {
+	t.Left, t.Right = t.Left.mapArgs(replace), t.Right.mapArgs(replace)
+	return t
+}
+
+// Term returns the test, as a Prolog goal, under a binding.
+func (t Test) Term(value Binding) term.Term {
+	goal := term.New(t.op, t.Left.Term(value), t.Right.Term(value))
+	if t.negated {
+		return term.New(`\+`, goal)
+	}
+	return goal
+}
+
+// A Formula is an argument or, where it has operands, an arithmetic function of them.
+type Formula struct {
+	Arg
+	Function term.Atom
+	Operands []Formula
+}
+
+// Term returns the formula under a binding.
+func (f Formula) Term(value Binding) term.Term {
+	if f.Operands == nil {
+		return f.Arg.Term(value)
+	}
+	args := make([]term.Term, len(f.Operands))
+	for i, operand := range f.Operands {
+		args[i] = operand.Term(value)
+	}
+	return term.New(f.Function, args...)
+}
+
+func (f Formula) addVars(vars Vars) Vars {
+	if f.Operands == nil {
+		return vars.With(f.Arg)
+	}
+	for _, operand := range f.Operands {
+		vars = operand.addVars(vars)
+	}
+	return vars
+}
+
+func (f Formula) mapArgs(replace func(Arg) Arg) Formula {
+	if f.Operands == nil {
+		return Formula{Arg: replace(f.Arg)}
+	}
+	mapped := Formula{Function: f.Function}
+	for _, operand := range f.Operands {
+		mapped.Operands = append(mapped.Operands, operand.mapArgs(replace))
+	}
+	return mapped
+}
