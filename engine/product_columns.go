@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/bmlp-go/bmlp/engine/internal/rows"
+	"github.com/bmlp-go/bmlp/kernels"
 )
 
 // byColumns multiplies a dense left by a sparse right. It turns 512 rows of
@@ -29,7 +30,7 @@ func (p *product) byColumns(work int64) {
 		transposeSquares(w.Writer, columns)
 		for k, r := range p.right.table.All() {
 			if !rows.IsZero(&columns[k]) && w.Spend(spreadWork*r.Count()) {
-				rows.OrIntoEach(results, &columns[k], w.Unpack(r))
+				kernels.OrIntoEach(results, &columns[k], w.Unpack(r))
 			}
 		}
 		transposeSquares(w.Writer, results)
@@ -64,7 +65,7 @@ func transposeSquares(w *rows.Writer, squares []rows.Block) {
 		square := (*[rows.BlockBits]rows.Block)(squares)
 		for i := range square {
 			if !rows.IsZero(&square[i]) {
-				transposeSquare(square)
+				kernels.TransposeSquare(square)
 				break
 			}
 		}

@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"github.com/bmlp-go/bmlp/engine/internal/rows"
-	"github.com/bmlp-go/bmlp/kernels"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -97,21 +96,4 @@ func (j *job) transposeBySquares(m *Matrix, work int64) *Matrix {
 		}
 	})
 	return j.buildRows(m.cols, m.rows, 0, func(_ worker, i uint32) rows.Row { return results[i] })
-}
-
-// transposeSquare transposes 512 × 512 bits in place: first within each 64 × 64
-// tile, then the tiles themselves.
-func transposeSquare(square *[rows.BlockBits]rows.Block) {
-	for band := range kernels.BlockWords {
-		kernels.TransposeTiles((*[64]rows.Block)(square[64*band:]))
-	}
-	for band := range kernels.BlockWords {
-		upper := (*[64]rows.Block)(square[64*band:])
-		for lane := band + 1; lane < kernels.BlockWords; lane++ {
-			lower := (*[64]rows.Block)(square[64*lane:])
-			for r := range upper {
-				upper[r][lane], lower[r][band] = lower[r][band], upper[r][lane]
-			}
-		}
-	}
 }

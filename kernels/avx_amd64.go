@@ -29,6 +29,9 @@ func countAVX2(blocks []Block) int
 func orRowsAVX2(dst []Block, rows [][]Block) (ok bool)
 
 //go:noescape
+func orIntoEachAVX2(dst []Block, src *Block, list []uint32) (ok bool)
+
+//go:noescape
 func fillTableAVX2(table *Table, rows *[8]Block)
 
 //go:noescape
@@ -53,6 +56,9 @@ func countAVX512(blocks []Block) int
 func orRowsAVX512(dst []Block, rows [][]Block) (ok bool)
 
 //go:noescape
+func orIntoEachAVX512(dst []Block, src *Block, list []uint32) (ok bool)
+
+//go:noescape
 func fillTableAVX512(table *Table, rows *[8]Block)
 
 //go:noescape
@@ -60,3 +66,6 @@ func orTablesAVX512(dst []Block, tables *[8]Table, selectors []uint64)
 
 //go:noescape
 func transposeTilesAVX512(tiles *[64]Block)
+
+//go:noescape
+func swapTilesAVX2(square *[512]Block)

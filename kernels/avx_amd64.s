@@ -540,6 +540,43 @@ short_row:
 	VZEROUPPER
 	RET
 
+// func orIntoEachAVX2(dst [][8]uint64, src *[8]uint64, list []uint32) (ok bool)
+// Requires: AVX, AVX2
+TEXT ·orIntoEachAVX2(SB), NOSPLIT, $0-57
+	MOVQ    dst_base+0(FP), AX
+	MOVQ    dst_len+8(FP), CX
+	MOVQ    list_base+32(FP), DX
+	MOVQ    src+24(FP), BX
+	VMOVDQU (BX), Y0
+	VMOVDQU 32(BX), Y1
+	MOVQ    list_len+40(FP), BX
+	TESTQ   BX, BX
+	JZ      item_end
+
+item:
+	MOVL    (DX), SI
+	CMPQ    SI, CX
+	JAE     outside
+	SHLQ    $0x06, SI
+	ADDQ    AX, SI
+	VPOR    (SI), Y0, Y2
+	VPOR    32(SI), Y1, Y3
+	VMOVDQU Y2, (SI)
+	VMOVDQU Y3, 32(SI)
+	ADDQ    $0x00000004, DX
+	DECQ    BX
+	JNZ     item
+
+item_end:
+	MOVB $0x01, ok+56(FP)
+	VZEROUPPER
+	RET
+
+outside:
+	MOVB $0x00, ok+56(FP)
+	VZEROUPPER
+	RET
+
 // func fillTableAVX2(table *[256][8]uint64, rows *[8][8]uint64)
 // Requires: AVX, AVX2, BMI
 TEXT ·fillTableAVX2(SB), NOSPLIT, $0-16
@@ -1865,6 +1902,40 @@ short_row:
 	VZEROUPPER
 	RET
 
+// func orIntoEachAVX512(dst [][8]uint64, src *[8]uint64, list []uint32) (ok bool)
+// Requires: AVX, AVX512F
+TEXT ·orIntoEachAVX512(SB), NOSPLIT, $0-57
+	MOVQ      dst_base+0(FP), AX
+	MOVQ      dst_len+8(FP), CX
+	MOVQ      list_base+32(FP), DX
+	MOVQ      src+24(FP), BX
+	VMOVDQU64 (BX), Z0
+	MOVQ      list_len+40(FP), BX
+	TESTQ     BX, BX
+	JZ        item_end
+
+item:
+	MOVL      (DX), SI
+	CMPQ      SI, CX
+	JAE       outside
+	SHLQ      $0x06, SI
+	ADDQ      AX, SI
+	VPORQ     (SI), Z0, Z1
+	VMOVDQU64 Z1, (SI)
+	ADDQ      $0x00000004, DX
+	DECQ      BX
+	JNZ       item
+
+item_end:
+	MOVB $0x01, ok+56(FP)
+	VZEROUPPER
+	RET
+
+outside:
+	MOVB $0x00, ok+56(FP)
+	VZEROUPPER
+	RET
+
 // func fillTableAVX512(table *[256][8]uint64, rows *[8][8]uint64)
 // Requires: AVX, AVX512F, BMI
 TEXT ·fillTableAVX512(SB), NOSPLIT, $0-16
@@ -2183,5 +2254,86 @@ fine:
 	JNZ       fine
 
 fine_end:
+	VZEROUPPER
+	RET
+
+// func swapTilesAVX2(square *[512][8]uint64)
+// Requires: AVX, AVX2
+TEXT ·swapTilesAVX2(SB), NOSPLIT, $0-8
+	MOVQ  square+0(FP), AX
+	MOVQ  $0x00000040, CX
+	TESTQ CX, CX
+	JZ    row_end
+
+row:
+	VBROADCASTI128 (AX), Y0
+	VINSERTI128    $0x01, 8192(AX), Y0, Y0
+	VBROADCASTI128 4096(AX), Y1
+	VINSERTI128    $0x01, 12288(AX), Y1, Y1
+	VPUNPCKLQDQ    Y1, Y0, Y2
+	VPUNPCKHQDQ    Y1, Y0, Y0
+	VBROADCASTI128 16(AX), Y1
+	VINSERTI128    $0x01, 8208(AX), Y1, Y1
+	VBROADCASTI128 4112(AX), Y3
+	VINSERTI128    $0x01, 12304(AX), Y3, Y3
+	VPUNPCKLQDQ    Y3, Y1, Y4
+	VPUNPCKHQDQ    Y3, Y1, Y1
+	VMOVDQU        Y2, (AX)
+	VMOVDQU        Y0, 4096(AX)
+	VMOVDQU        Y4, 8192(AX)
+	VMOVDQU        Y1, 12288(AX)
+	VBROADCASTI128 16416(AX), Y0
+	VINSERTI128    $0x01, 24608(AX), Y0, Y0
+	VBROADCASTI128 20512(AX), Y1
+	VINSERTI128    $0x01, 28704(AX), Y1, Y1
+	VPUNPCKLQDQ    Y1, Y0, Y2
+	VPUNPCKHQDQ    Y1, Y0, Y0
+	VBROADCASTI128 16432(AX), Y1
+	VINSERTI128    $0x01, 24624(AX), Y1, Y1
+	VBROADCASTI128 20528(AX), Y3
+	VINSERTI128    $0x01, 28720(AX), Y3, Y3
+	VPUNPCKLQDQ    Y3, Y1, Y4
+	VPUNPCKHQDQ    Y3, Y1, Y1
+	VMOVDQU        Y2, 16416(AX)
+	VMOVDQU        Y0, 20512(AX)
+	VMOVDQU        Y4, 24608(AX)
+	VMOVDQU        Y1, 28704(AX)
+	VBROADCASTI128 32(AX), Y0
+	VINSERTI128    $0x01, 8224(AX), Y0, Y0
+	VBROADCASTI128 4128(AX), Y1
+	VINSERTI128    $0x01, 12320(AX), Y1, Y1
+	VPUNPCKLQDQ    Y1, Y0, Y2
+	VPUNPCKHQDQ    Y1, Y0, Y0
+	VBROADCASTI128 48(AX), Y1
+	VINSERTI128    $0x01, 8240(AX), Y1, Y1
+	VBROADCASTI128 4144(AX), Y3
+	VINSERTI128    $0x01, 12336(AX), Y3, Y3
+	VPUNPCKLQDQ    Y3, Y1, Y4
+	VPUNPCKHQDQ    Y3, Y1, Y1
+	VBROADCASTI128 16384(AX), Y3
+	VINSERTI128    $0x01, 24576(AX), Y3, Y3
+	VBROADCASTI128 20480(AX), Y5
+	VINSERTI128    $0x01, 28672(AX), Y5, Y5
+	VPUNPCKLQDQ    Y5, Y3, Y6
+	VPUNPCKHQDQ    Y5, Y3, Y3
+	VBROADCASTI128 16400(AX), Y5
+	VINSERTI128    $0x01, 24592(AX), Y5, Y5
+	VBROADCASTI128 20496(AX), Y7
+	VINSERTI128    $0x01, 28688(AX), Y7, Y7
+	VPUNPCKLQDQ    Y7, Y5, Y8
+	VPUNPCKHQDQ    Y7, Y5, Y5
+	VMOVDQU        Y2, 16384(AX)
+	VMOVDQU        Y0, 20480(AX)
+	VMOVDQU        Y4, 24576(AX)
+	VMOVDQU        Y1, 28672(AX)
+	VMOVDQU        Y6, 32(AX)
+	VMOVDQU        Y3, 4128(AX)
+	VMOVDQU        Y8, 8224(AX)
+	VMOVDQU        Y5, 12320(AX)
+	ADDQ           $0x00000040, AX
+	DECQ           CX
+	JNZ            row
+
+row_end:
 	VZEROUPPER
 	RET

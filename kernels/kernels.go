@@ -102,6 +102,24 @@ func OrRows(dst []Block, rows [][]Block) {
 	}
 }
 
+// OrIntoEach computes dst[i] |= *src for every listed i.
+func OrIntoEach(dst []Block, src *Block, list []uint32) {
+	var ok bool
+	switch active {
+	case avx512:
+		ok = orIntoEachAVX512(dst, src, list)
+	case avx2:
+		ok = orIntoEachAVX2(dst, src, list)
+	case neon:
+		ok = orIntoEachNEON(dst, src, list)
+	default:
+		ok = orIntoEachPortable(dst, src, list)
+	}
+	if !ok {
+		panic(shortOperand)
+	}
+}
+
 // FillTable sets table[s] to the union of rows[k] for every bit k of s.
 func FillTable(table *Table, rows *[8]Block) {
 	switch active {
@@ -132,9 +150,22 @@ func OrTables(dst []Block, tables *[8]Table, selectors []uint64) {
 	}
 }
 
-// TransposeTiles transposes eight 64 × 64 bit tiles side by side: for each
+// TransposeSquare transposes 512 × 512 bits in place: first within each 64 × 64
+// tile, then the tiles themselves.
+func TransposeSquare(square *[512]Block) {
+	for band := range BlockWords {
+		transposeTiles((*[64]Block)(square[64*band:]))
+	}
+	if active == avx512 || active == avx2 {
+		swapTilesAVX2(square)
+	} else {
+		swapTilesPortable(square)
+	}
+}
+
+// transposeTiles transposes eight 64 × 64 bit tiles side by side: for each
 // lane, bit c of tiles[r][lane] trades places with bit r of tiles[c][lane].
-func TransposeTiles(tiles *[64]Block) {
+func transposeTiles(tiles *[64]Block) {
 	switch active {
 	case avx512:
 		transposeTilesAVX512(tiles)
@@ -150,7 +181,7 @@ func TransposeTiles(tiles *[64]Block) {
 // Name returns the instruction set in use: portable, avx2, avx512 or neon.
 func Name() string { return active.String() }
 
-const shortOperand = "kernels: an operand is shorter than the destination"
+const shortOperand = "kernels: an operand is too short"
 
 func mustCover(operand, dst int) {
 	if operand < dst {

@@ -157,15 +157,31 @@ func TestOrTables(t *testing.T) {
 	})
 }
 
-func TestTransposeTiles(t *testing.T) {
+func TestOrIntoEach(t *testing.T) {
 	eachVariant(t, func(t *testing.T, r *rand.Rand) {
-		for range 8 {
-			requireSameEffect(t, newOperand(r, 64, 1), func(d []Block) { TransposeTiles((*[64]Block)(d)) }, func(d []Block) {
+		for _, n := range lengths() {
+			src, list := &newOperand(r, 1, 1).blocks[0], make([]uint32, n)
+			for k := range list {
+				list[k] = r.Uint32N(uint32(n))
+			}
+			requireSameEffect(t, newOperand(r, n, 1), func(d []Block) { OrIntoEach(d, src, list) }, func(d []Block) {
+				for _, i := range list {
+					orBlock(&d[i], src)
+				}
+			})
+		}
+	})
+}
+
+func TestTransposeSquare(t *testing.T) {
+	eachVariant(t, func(t *testing.T, r *rand.Rand) {
+		for range 4 {
+			requireSameEffect(t, newOperand(r, 512, 1), func(d []Block) { TransposeSquare((*[512]Block)(d)) }, func(d []Block) {
 				before := slices.Clone(d)
 				clear(d)
-				for bit := range 64 * 64 * BlockWords {
-					row, col, lane := bit%64, bit/64%64, bit/64/64
-					d[col][lane] |= before[row][lane] >> col & 1 << row
+				for bit := range 512 * 512 {
+					row, col := bit/512, bit%512
+					d[col][row/64] |= before[row][col/64] >> (col % 64) & 1 << (row % 64)
 				}
 			})
 		}
@@ -183,6 +199,8 @@ func TestShortOperandsPanic(t *testing.T) {
 				func() { AndNot(dst, short) },
 				func() { OrRows(dst, [][]Block{dst, short}) },
 				func() { OrRows(dst, [][]Block{nil}) },
+				func() { OrIntoEach(short, &dst[0], []uint32{uint32(n - 1)}) },
+				func() { OrIntoEach(dst, &dst[0], []uint32{0, 1 << 31}) },
 				func() { OrTables(dst, nil, make([]uint64, n-1)) },
 			} {
 				require.PanicsWithValue(t, shortOperand, call)
@@ -194,7 +212,7 @@ func TestShortOperandsPanic(t *testing.T) {
 func TestOperandsStayOnTheStack(t *testing.T) {
 	tables := new([8]Table)
 	assert.Zero(t, testing.AllocsPerRun(10, func() {
-		var a, b [64]Block
+		var a, b [512]Block
 		var table Table
 		Or(a[:], b[:])
 		And(a[:], b[:])
@@ -202,7 +220,8 @@ func TestOperandsStayOnTheStack(t *testing.T) {
 		OrRows(a[:], [][]Block{b[:]})
 		FillTable(&table, (*[8]Block)(a[:]))
 		OrTables(a[:1], tables, []uint64{uint64(Count(a[:]))})
-		TransposeTiles(&a)
+		OrIntoEach(a[:], &b[0], []uint32{1})
+		TransposeSquare(&a)
 	}))
 }
 

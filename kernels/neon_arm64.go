@@ -23,6 +23,9 @@ func countNEON(blocks []Block) int
 func orRowsNEON(dst []Block, rows [][]Block) (ok bool)
 
 //go:noescape
+func orIntoEachNEON(dst []Block, src *Block, list []uint32) (ok bool)
+
+//go:noescape
 func fillTableNEON(table *Table, rows *[8]Block)
 
 //go:noescape

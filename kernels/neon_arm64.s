@@ -19,6 +19,7 @@
 #define AND_INTO(src, dst) VAND src.B16, dst.B16, dst.B16
 #define CLEAR_IN(src, dst) VBIT src.B16, V27.B16, dst.B16 // V27 is zero
 #define OR_BLOCK(from, a, b, c, d) APPLY(OR_INTO, from, a, b, c, d)
+#define OR_HELD OR_INTO(V4, V0); OR_INTO(V5, V1); OR_INTO(V6, V2); OR_INTO(V7, V3)
 
 // COMBINE is the loop over R1 blocks of dst (R0) and src (R2).
 #define COMBINE(OP) \
@@ -139,6 +140,33 @@ short_row:
 	MOVB ZR, ok+48(FP)
 	RET
 
+// func orIntoEachNEON(dst []Block, src *Block, list []uint32) (ok bool)
+TEXT ·orIntoEachNEON(SB), NOSPLIT, $0-57
+	MOVD dst_base+0(FP), R0
+	MOVD dst_len+8(FP), R1
+	MOVD src+24(FP), R2
+	MOVD list_base+32(FP), R3
+	MOVD list_len+40(FP), R4
+	LOAD(R2, V4, V5, V6, V7)
+	CBZ  R4, done
+
+item:
+	MOVWU.P 4(R3), R5
+	CMP     R1, R5
+	BHS     done
+	ADD     R5<<6, R0, R5
+	VLD1    (R5), [V0.B16, V1.B16, V2.B16, V3.B16]
+	OR_HELD
+	STORE(R5, V0, V1, V2, V3)
+	SUB     $1, R4
+	CBNZ    R4, item
+
+done:
+	CMP  $0, R4
+	CSET EQ, R0
+	MOVB R0, ok+56(FP)
+	RET
+
 // func fillTableNEON(table *Table, rows *[8]Block)
 TEXT ·fillTableNEON(SB), NOSPLIT, $0-16
 	MOVD table+0(FP), R0
@@ -159,10 +187,7 @@ row:
 
 entry:
 	LOAD(R4, V0, V1, V2, V3)
-	OR_INTO(V4, V0)
-	OR_INTO(V5, V1)
-	OR_INTO(V6, V2)
-	OR_INTO(V7, V3)
+	OR_HELD
 	STORE(R2, V0, V1, V2, V3)
 	SUB  $1, R5
 	CBNZ R5, entry

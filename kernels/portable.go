@@ -57,6 +57,18 @@ func orRowsPortable(dst []Block, rows [][]Block) (ok bool) {
 	return true
 }
 
+// orIntoEachPortable stops and reports false at an index outside dst.
+func orIntoEachPortable(dst []Block, src *Block, list []uint32) (ok bool) {
+	added := *src
+	for _, i := range list {
+		if uint(i) >= uint(len(dst)) {
+			return false
+		}
+		orBlock(&dst[i], &added)
+	}
+	return true
+}
+
 func fillTablePortable(table *Table, rows *[8]Block) {
 	table[0] = Block{}
 	for k := range rows {
@@ -89,6 +101,19 @@ func transposeTilesPortable(tiles *[64]Block) {
 				swapped := (upper[lane]>>half ^ lower[lane]) & mask
 				upper[lane] ^= swapped << half
 				lower[lane] ^= swapped
+			}
+		}
+	}
+}
+
+// swapTilesPortable trades each 64 × 64 tile with its mirror across the diagonal.
+func swapTilesPortable(square *[512]Block) {
+	for band := range BlockWords {
+		upper := (*[64]Block)(square[64*band:])
+		for lane := band + 1; lane < BlockWords; lane++ {
+			lower := (*[64]Block)(square[64*lane:])
+			for r := range upper {
+				upper[r][lane], lower[r][band] = lower[r][band], upper[r][lane]
 			}
 		}
 	}

@@ -3,7 +3,7 @@ package kernels
 // A sample is a small input on which every bit position matters.
 type sample [64]Block
 
-// agreesWithPortable runs every kernel of the active variant beside its twin.
+// agreesWithPortable runs every kernel of the active variant on a known input.
 // An emulator or a processor that gets an instruction wrong then costs speed,
 // not answers.
 func agreesWithPortable() bool {
@@ -15,7 +15,7 @@ func agreesWithPortable() bool {
 			s[i][w] = state ^ state>>29
 		}
 	}
-	return Count(s[:]) == countPortable(s[:]) && s.checkCombining() && s.checkRows() && s.checkTables() && s.checkTranspose()
+	return Count(s[:]) == countPortable(s[:]) && s.checkCombining() && s.checkRows() && s.checkTables() && checkTranspose()
 }
 
 func (s *sample) checkCombining() bool {
@@ -26,6 +26,8 @@ func (s *sample) checkCombining() bool {
 	andPortable(want[2:4], s[8:])
 	AndNot(got[4:6], s[8:])
 	andNotPortable(want[4:6], s[8:])
+	OrIntoEach(got[:], &s[8], []uint32{63, 6})
+	orIntoEachPortable(want[:], &s[8], []uint32{63, 6})
 	return got == want
 }
 
@@ -65,9 +67,16 @@ func (s *sample) checkTables() bool {
 	return got == want
 }
 
-func (s *sample) checkTranspose() bool {
-	got, want := *s, *s
-	TransposeTiles((*[64]Block)(&got))
-	transposeTilesPortable((*[64]Block)(&want))
-	return got == want
+// checkTranspose sees whether bits on a slanting line reach their places.
+func checkTranspose() bool {
+	square := new([512]Block)
+	column := func(row int) int { return (row*201 + row/8) % 512 }
+	for row := range square {
+		square[row][column(row)/64] = 1 << (column(row) % 64)
+	}
+	TransposeSquare(square)
+	for row := range square {
+		square[column(row)][row/64] ^= 1 << (row % 64)
+	}
+	return countPortable(square[:]) == 0
 }

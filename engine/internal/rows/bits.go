@@ -103,10 +103,3 @@ func Ones(word uint64) iter.Seq[uint32] {
 		}
 	}
 }
-
-// OrIntoEach computes dst[i] |= *src for every listed i.
-func OrIntoEach(dst []Block, src *Block, list []uint32) {
-	for _, i := range list {
-		orBlock(&dst[i], src)
-	}
-}

@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	. "github.com/mmcloughlin/avo/build"   //nolint:staticcheck // reads as assembly
@@ -46,9 +45,7 @@ func (w width) orRows() {
 		JMP(LabelRef("choose"))
 	}
 	Label(label(0))
-	returnBool(1)
-	Label("short_row")
-	returnBool(0)
+	returnOK("short_row")
 }
 
 // orStrip adds size blocks of every row to dst, whose index is the strip's offset.
@@ -66,13 +63,38 @@ func (w width) orStrip(label string, size int, dst Mem, blocks reg.Register) {
 	w.store(s, dst)
 }
 
-func returnBool(value uint8) {
+// returnOK returns true, and false from the label failure.
+func returnOK(failure string) {
 	result, err := ReturnIndex(0).Resolve()
 	if err != nil {
 		panic(err)
 	}
-	MOVB(U8(value), result.Addr)
+	MOVB(U8(1), result.Addr)
 	leave()
+	Label(failure)
+	MOVB(U8(0), result.Addr)
+	leave()
+}
+
+func (w width) orIntoEach() {
+	w.function("orIntoEach", "func(dst []Block, src *Block, list []uint32) (ok bool)")
+	dst, blocks, item := elements("dst"), length("dst"), elements("list")
+	src := w.load(pointer("src"), 1)
+	repeat("item", length("list"), func() {
+		target := GP64()
+		MOVL(item, target.As32())
+		CMPQ(target, blocks)
+		JAE(LabelRef("outside"))
+		SHLQ(U8(blockShift), target)
+		ADDQ(dst.Base, target)
+		s := w.newStrip(1)
+		for i, v := range s {
+			w.or(Mem{Base: target, Disp: i * w.bytes}, src[i], v)
+		}
+		w.store(s, Mem{Base: target})
+		advance(item, 4)
+	})
+	returnOK("outside")
 }
 
 // fillTable writes four entries at a time: one union of rows 2 to 7, with each
@@ -128,54 +150,4 @@ func (w width) orTables() {
 		advance(selector, 8)
 	})
 	leave()
-}
-
-// transposeTiles makes the six rounds of swaps in two passes over memory.
-func (w width) transposeTiles() {
-	w.function("transposeTiles", "func(tiles *[64]Block)")
-	w.swapRounds("coarse", 8, 1)
-	w.swapRounds("fine", 1, 8)
-	leave()
-}
-
-// swapRounds makes the rounds at distances 4, 2 and 1 times gap, on groups of
-// eight rows that lie gap apart. Groups start step rows apart.
-func (w width) swapRounds(label string, gap, step int) {
-	halves := []int{4, 2, 1}
-	masks := make([]reg.VecVirtual, len(halves))
-	for i, half := range halves {
-		masks[i] = broadcast(math.MaxUint64/(1<<(half*gap)+1), w.vector())
-	}
-	group := pointer("tiles")
-	repeat(label, constant(8), func() {
-		for lane := 0; lane < blockBytes; lane += w.bytes {
-			var rows [8]reg.VecVirtual
-			for r := range rows {
-				rows[r] = w.vector()
-				w.move(group.Offset(r*gap*blockBytes+lane), rows[r])
-			}
-			for i, half := range halves {
-				for r := range rows {
-					if r&half == 0 {
-						w.swap(rows[r], rows[r+half], masks[i], half*gap)
-					}
-				}
-			}
-			for r, v := range rows {
-				w.move(v, group.Offset(r*gap*blockBytes+lane))
-			}
-		}
-		advance(group, step*blockBytes)
-	})
-}
-
-// swap trades the bits of lower under mask with those of upper under mask<<shift.
-func (w width) swap(upper, lower, mask reg.VecVirtual, shift int) {
-	changed := w.vector()
-	VPSRLQ(U8(shift), upper, changed)
-	w.xor(lower, changed, changed)
-	w.and(mask, changed, changed)
-	w.xor(changed, lower, lower)
-	VPSLLQ(U8(shift), changed, changed)
-	w.xor(changed, upper, upper)
 }

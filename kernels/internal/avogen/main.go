@@ -14,9 +14,11 @@ func main() {
 		w.combine("andNot", w.andNot)
 		w.count()
 		w.orRows()
+		w.orIntoEach()
 		w.fillTable()
 		w.orTables()
 		w.transposeTiles()
 	}
+	swapTiles()
 	build.Generate()
 }
