@@ -1,0 +1,62 @@
+package interp_test
+
+import (
+	"flag"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/bmlp-go/bmlp/prologlib/interp"
+)
+
+var update = flag.Bool("update", false, "rewrite the .answers files with what SWI-Prolog prints")
+
+// eachCaseFile runs a test in a scratch copy of testdata, for each file of cases.
+func eachCaseFile(t *testing.T, test func(t *testing.T, cases, answers string)) {
+	testdata, err := filepath.Abs("testdata")
+	require.NoError(t, err)
+	for _, name := range []string{"core"} {
+		t.Run(name, func(t *testing.T) {
+			t.Chdir(t.TempDir())
+			require.NoError(t, os.CopyFS(".", os.DirFS(testdata)))
+			test(t, name+".cases", filepath.Join(testdata, name+".answers"))
+		})
+	}
+}
+
+func requireAnswers(t *testing.T, path, got string) {
+	want, err := os.ReadFile(path)
+	require.NoError(t, err)
+	require.Equal(t, strings.Split(string(want), "\n"), strings.Split(got, "\n"))
+}
+
+func TestCasesInSWIProlog(t *testing.T) {
+	if _, err := exec.LookPath("swipl"); err != nil {
+		t.Skip("swipl is not installed")
+	}
+	eachCaseFile(t, func(t *testing.T, cases, answers string) {
+		var stderr strings.Builder
+		command := exec.Command("swipl", "-g", "run_cases('"+cases+"')", "-t", "halt", "driver.pl", "program.pl")
+		command.Env, command.Stderr = append(os.Environ(), "LC_ALL=C.UTF-8"), &stderr
+		out, err := command.Output()
+		require.NoError(t, err, stderr.String())
+		if *update {
+			require.NoError(t, os.WriteFile(answers, out, 0o644))
+		}
+		requireAnswers(t, answers, string(out))
+	})
+}
+
+func TestCasesInGo(t *testing.T) {
+	eachCaseFile(t, func(t *testing.T, cases, answers string) {
+		var out strings.Builder
+		in := interp.New(interp.Options{Stdout: &out})
+		require.NoError(t, in.Exec(t.Context(), ":- [driver, program]. :- run_cases(?).", cases))
+		require.NoError(t, in.Close())
+		requireAnswers(t, answers, out.String())
+	})
+}
