@@ -21,6 +21,12 @@ func directiveOf(t term.Term) (goal term.Term, ok bool) {
 	return nil, false
 }
 
+func isDeclaration(directive term.Term) bool {
+	goal, _ := directiveOf(directive)
+	pred, _, _ := rule.Split(goal)
+	return pred.Arity == 1 && slices.Contains(declaring, pred.Name)
+}
+
 func (b *builder) addDirective(goal term.Term, pos term.Position) error {
 	pred, args, _ := rule.Split(goal)
 	var err *rule.Error

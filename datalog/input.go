@@ -2,9 +2,10 @@ package datalog
 
 import (
 	"errors"
-	"io"
+	"slices"
 
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/facts"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -13,23 +14,46 @@ type Input struct {
 	addTo func(*builder) error
 }
 
-// Text is facts, rules and directives in Prolog syntax. The name appears in errors.
+// Sources is all the facts and rules in files, folders and other sources. They
+// are read together, which is faster than one by one. Warnings go to warn, which
+// may be nil; a directive that would run a goal is skipped with one.
+func Sources(warn func(facts.Warning), sources ...facts.Source) Input {
+	return Input{func(b *builder) error {
+		db, err := facts.Loader{Engine: b.engine, Warn: warn}.Read(b.ctx, sources...)
+		if err != nil {
+			return err
+		}
+		return b.addDatabase(db, slices.DeleteFunc(db.Directives, func(c term.Clause) bool { return !isDeclaration(c.Term) }))
+	}}
+}
+
+// File is [Sources] for one file or folder, with default options and no warnings.
+func File(path string) Input { return Sources(nil, facts.File(path, facts.Options{})) }
+
+// Text is [Clauses] in Prolog syntax. The name appears in errors.
 func Text(name, text string) Input {
 	return Input{func(b *builder) error {
-		reader := term.NewReader(name, []byte(text))
-		for {
-			clause, err := reader.Read()
-			if errors.Is(err, io.EOF) {
-				return nil
-			}
-			if err == nil {
-				err = b.addClause(clause)
-			}
-			if err != nil {
-				return err
-			}
+		db, err := facts.Loader{Engine: b.engine}.Read(b.ctx, facts.Bytes(name, []byte(text), facts.Options{Format: facts.Prolog}))
+		if err != nil {
+			return err
 		}
+		return b.addDatabase(db, db.Directives)
 	}}
+}
+
+func (b *builder) addDatabase(db *facts.Database, directives []term.Clause) error {
+	for _, relation := range db.Relations {
+		if relation.Matrix != nil {
+			b.addMatrix(relation.Predicate.Name, relation.Matrix)
+			continue
+		}
+		args := make([]term.Term, len(relation.Tuples))
+		for i, position := range relation.Tuples {
+			args[i] = db.Constants.At(int(position))
+		}
+		b.addTuples(relation.Predicate, len(args)/relation.Predicate.Arity, args)
+	}
+	return Clauses(slices.Concat(directives, db.Rules)...).addTo(b)
 }
 
 // Clauses is facts, rules and directives, whose positions appear in errors.
