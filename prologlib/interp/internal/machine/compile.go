@@ -67,6 +67,7 @@ func (s *Solver) compileClause(module *Module, head []Term, body Term) *Clause {
 	}
 	if s.EachVar(body, count); len(c.uses) > 0 {
 		c.slots, c.seen = map[*Var]int32{}, map[*Var]bool{}
+		c.numberArguments(body)
 	}
 	clause := &Clause{head: c.patterns(head), code: proceed, died: alive}
 	if Deref(body) != Term(True) {
@@ -74,7 +75,29 @@ func (s *Solver) compileClause(module *Module, head []Term, body Term) *Clause {
 		clause.code, clause.needsFrame = c.body(body)
 	}
 	clause.size = c.size
+	clause.passesSlots = clause.code.op == opCall && areSlotsInOrder(clause.code.args)
 	return clause
+}
+
+// numberArguments gives the first slots to the variables that are a goal's
+// arguments, so that a body of one call may find its arguments already in place.
+func (c *compiler) numberArguments(goal Term) {
+	if x, ok := Deref(goal).(*Struct); ok {
+		for _, arg := range x.Args {
+			if v, ok := Deref(arg).(*Var); ok {
+				c.slotOf(v)
+			}
+		}
+	}
+}
+
+func areSlotsInOrder(args []pattern) bool {
+	for i, arg := range args {
+		if arg.kind != laterPattern || int(arg.slot) != i {
+			return false
+		}
+	}
+	return true
 }
 
 // body also reports whether the clause's variables must outlive a call or a choice.
@@ -121,6 +144,15 @@ func (c *compiler) pattern(p *pattern, t Term) {
 	}
 	for i := len(spine) - 1; i >= 0; i-- {
 		spine[i].foldIfGround()
+		spine[i].specialize()
+	}
+}
+
+func (p *pattern) specialize() {
+	if p.name == Cons && len(p.args) == 2 && p.args[1].kind == firstPattern {
+		if p.kind = extendPattern; p.args[0].kind == firstPattern {
+			p.kind = splitPattern
+		}
 	}
 }
 
@@ -137,15 +169,19 @@ func (p *pattern) foldIfGround() {
 	*p = pattern{constant: ground}
 }
 
-func (c *compiler) variable(v *Var) pattern {
+func (c *compiler) slotOf(v *Var) int32 {
 	if _, ok := c.slots[v]; !ok {
 		c.slots[v] = c.newSlot()
 	}
+	return c.slots[v]
+}
+
+func (c *compiler) variable(v *Var) pattern {
 	if c.seen[v] {
-		return pattern{kind: laterPattern, slot: c.slots[v]}
+		return pattern{kind: laterPattern, slot: c.slotOf(v)}
 	}
 	c.seen[v] = true
-	return pattern{kind: firstPattern, slot: c.slots[v]}
+	return pattern{kind: firstPattern, slot: c.slotOf(v)}
 }
 
 func (c *compiler) newSlot() int32 {

@@ -9,12 +9,13 @@ import (
 // A Clause is a compiled fact or rule. A goal sees those that were alive in
 // the generation in which it was called: the logical update view.
 type Clause struct {
-	head       []pattern
-	body       []pattern // the body as a term, for clause/2; nil for a fact
-	code       *instruction
-	size       int32 // slots
-	needsFrame bool
-	born, died uint64
+	head        []pattern
+	body        []pattern // the body as a term, for clause/2; nil for a fact
+	code        *instruction
+	size        int32 // slots
+	needsFrame  bool
+	passesSlots bool // the first goal's arguments are the first slots, in order
+	born, died  uint64
 }
 
 const alive = math.MaxUint64
@@ -54,7 +55,7 @@ func (c *Clause) key(argument int) key {
 		return key{}
 	}
 	switch p := &c.head[argument]; p.kind {
-	case structPattern:
+	case structPattern, splitPattern, extendPattern:
 		return key{p.name, int64(len(p.args))}
 	case constantPattern:
 		return keyOf(p.constant)

@@ -22,6 +22,9 @@ const (
 	firstPattern                       // a variable whose slot is not yet set
 	laterPattern
 	structPattern
+	// Two kinds of structPattern that list recursion is made of.
+	splitPattern  // [H|T], where both are new
+	extendPattern // [H|T], where only T is
 )
 
 // match unifies patterns with terms, and builds only what meets an unbound variable.
@@ -32,29 +35,43 @@ func (s *Solver) match(patterns []pattern, terms, vars []Term) bool {
 			vars[p.slot] = t
 			continue
 		}
-		if p.kind != structPattern {
+		if p.kind < structPattern {
 			if !s.unify(s.value(p, vars), t, 0) {
 				return false
 			}
 			continue
 		}
-		switch t := t.(type) {
-		case *Var:
-			s.bind(t, s.build(p, vars))
-		case *Struct:
-			if t.Name != p.name || len(t.Args) != len(p.args) {
+		if x, ok := t.(*Struct); ok && x.Name == p.name && len(x.Args) == len(p.args) {
+			if p.kind == splitPattern {
+				vars[p.args[0].slot], vars[p.args[1].slot] = Deref(x.Args[0]), Deref(x.Args[1])
+			} else if i == len(patterns)-1 {
+				patterns, terms, i = p.args, x.Args, -1
+			} else if !s.match(p.args, x.Args, vars) {
 				return false
 			}
-			if i == len(patterns)-1 {
-				patterns, terms, i = p.args, t.Args, -1
-			} else if !s.match(p.args, t.Args, vars) {
-				return false
-			}
-		default:
+		} else if v, ok := t.(*Var); !ok {
 			return false
+		} else if p.kind == extendPattern {
+			s.bind(v, s.extend(p, vars))
+		} else {
+			s.bind(v, s.build(p, vars))
 		}
 	}
 	return true
+}
+
+// extend builds an extendPattern. The cell and its open tail are one allocation.
+func (s *Solver) extend(p *pattern, vars []Term) *Struct {
+	block := &struct {
+		cell Struct
+		args [2]Term
+		tail Var
+	}{}
+	s.lastVar++
+	block.cell.Name, block.cell.Args, block.tail.id = p.name, block.args[:], s.lastVar
+	block.args[0], block.args[1] = s.value(&p.args[0], vars), &block.tail
+	vars[p.args[1].slot] = &block.tail
+	return &block.cell
 }
 
 // value is build with its commonest case inlined.
@@ -80,7 +97,7 @@ func (s *Solver) build(p *pattern, vars []Term) Term {
 		for i := range last {
 			x.Args[i] = s.value(&p.args[i], vars)
 		}
-		if p = &p.args[last]; p.kind != structPattern {
+		if p = &p.args[last]; p.kind < structPattern {
 			x.Args[last] = s.value(p, vars)
 			return root
 		}

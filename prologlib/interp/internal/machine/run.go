@@ -46,10 +46,10 @@ func (s *Solver) execute(in *instruction, f *frame) bool {
 	case opBuiltin:
 		return s.callBuiltin(in.pred, in.pred.Resolve(), s.load(in.args, f.vars))
 	case opUnify:
-		return s.unifyPatterns(in.args, f.vars)
+		return s.matchOne(&in.args[1], s.value(&in.args[0], f.vars), f.vars)
 	case opIs:
 		s.running = in.pred
-		return s.match(in.args[1:], []Term{s.evaluate(&in.args[0], f.vars)}, f.vars)
+		return s.matchOne(&in.args[1], s.evaluate(&in.args[0], f.vars), f.vars)
 	case opCompare:
 		return s.order(in, f.vars)&in.accepts != 0
 	case opFresh:
@@ -69,8 +69,12 @@ func (s *Solver) execute(in *instruction, f *frame) bool {
 	return true
 }
 
-func (s *Solver) unifyPatterns(sides []pattern, vars []Term) bool {
-	return s.match(sides[1:], []Term{s.value(&sides[0], vars)}, vars)
+func (s *Solver) matchOne(p *pattern, t Term, vars []Term) bool {
+	if p.kind == firstPattern {
+		vars[p.slot] = t
+		return true
+	}
+	return s.match([]pattern{*p}, []Term{t}, vars)
 }
 
 func (s *Solver) order(in *instruction, vars []Term) arith.Order {
@@ -96,29 +100,58 @@ func (s *Solver) load(patterns []pattern, vars []Term) []Term {
 
 // call starts a goal, whose continuation is already in s.next and s.frame.
 func (s *Solver) call(entry *Pred, args []Term) bool {
-	s.Tick()
-	p := entry.Resolve()
-	if p == nil {
-		return s.callMissing(entry, args)
+	for {
+		s.Tick()
+		p := entry.Resolve()
+		switch {
+		case p == nil:
+			return s.callMissing(entry, args)
+		case p.Builtin != nil || p.Instead != nil:
+			return s.callBuiltin(entry, p, args)
+		case p.MetaArgs != nil:
+			s.qualify(entry.Module, p, args)
+		}
+		cut := len(s.choices)
+		c := s.choose(p, args)
+		if c == nil || c.code.op != opCall || c.needsFrame {
+			return c != nil && s.enter(c, args, cut)
+		}
+		// The body is one call, which takes this one's place.
+		vars := s.scratchVars(c)
+		if !s.match(c.head, args, vars) {
+			return false
+		}
+		if entry = c.code.pred; c.passesSlots {
+			args, s.args, s.scratch.vars = vars[:entry.Arity], vars, s.args
+		} else {
+			args = s.load(c.code.args, vars)
+		}
 	}
-	if p.Builtin != nil || p.Instead != nil {
-		return s.callBuiltin(entry, p, args)
+}
+
+// choose returns the first clause that could match, and leaves a choice only if there is a second.
+func (s *Solver) choose(p *Pred, args []Term) *Clause {
+	var first key
+	if len(args) > 0 {
+		if x, ok := Deref(args[0]).(*Struct); ok {
+			first = key{x.Name, int64(len(x.Args))}
+		} else {
+			first = keyOf(args[0])
+		}
 	}
-	if p.MetaArgs != nil {
-		s.qualify(entry.Module, p, args)
+	l := p.clauses.first
+	if p.clauses.live > fewClauses {
+		l = p.candidates(args)
 	}
-	first := firstKey(args)
-	l := p.candidates(args).seek(first, s.generation)
-	if l == nil {
-		return false
+	if l = l.seek(first, s.generation); l == nil {
+		return nil
 	}
-	cut := len(s.choices)
 	if rest := l.next.seek(first, s.generation); rest != nil {
 		c := s.push(clauseChoice)
 		c.clauses, c.generation = rest, s.generation
 		s.saved = append(s.saved, args...)
 	}
-	return s.enter(l.clause, args, cut)
+	return l.clause
 }
 
 func (s *Solver) callBuiltin(entry, p *Pred, args []Term) bool {

@@ -33,11 +33,13 @@ type Solver struct {
 	nesting  int
 	maxStack int
 	baseline int64 // the heap's size when it was first checked
+	ballast  []byte
 }
 
 const (
 	ticksPerPoll        = 1 << 12
 	ticksPerMemoryCheck = 1 << 16
+	ballastBytes        = 16 << 20
 	maxSolverNesting    = 1000
 	bytesPerFrame       = 384 // a frame or a choice, with the terms that it typically holds
 )
@@ -54,7 +56,7 @@ func (s *Solver) Nested(ctx context.Context) *Solver {
 	}
 	s.Tick()
 	inner := s.NewSolver(ctx)
-	inner.nesting, inner.baseline, inner.Context = s.nesting+1, s.baseline, s.Context
+	inner.nesting, inner.baseline, inner.ballast, inner.Context = s.nesting+1, s.baseline, s.ballast, s.Context
 	return inner
 }
 
@@ -178,7 +180,17 @@ func (s *Solver) poll() {
 		s.tidyTrail()
 	}
 	if s.ticks%ticksPerMemoryCheck == 0 {
+		s.addBallast()
 		s.checkMemory(0)
+	}
+}
+
+// addBallast spaces out collections for as long as a busy query lasts. With a
+// small heap Go collects every few megabytes, which takes longer than the
+// query's own work. The ballast is never touched, and holds no pointer to scan.
+func (s *Solver) addBallast() {
+	if s.ballast == nil {
+		s.ballast = make([]byte, min(ballastBytes, s.MemoryLimit/8))
 	}
 }
 
