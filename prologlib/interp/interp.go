@@ -20,6 +20,7 @@ import (
 	"strings"
 
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/prologlib/interp/internal/bind"
 	"github.com/bmlp-go/bmlp/prologlib/interp/internal/builtin"
 	"github.com/bmlp-go/bmlp/prologlib/interp/internal/machine"
 	"github.com/bmlp-go/bmlp/term"
@@ -48,6 +49,7 @@ const defaultStackLimit = 1 << 30
 // queries may be open at once, and take turns to run.
 type Interpreter struct {
 	sys    *builtin.System
+	bmlp   *bind.Binding
 	turn   chan struct{}
 	closed bool
 }
@@ -64,7 +66,7 @@ func New(options Options) *Interpreter {
 		Args:   options.Args, MemoryLimit: cmp.Or(max(options.StackLimit, 0), defaultStackLimit),
 	})
 	sys.Exempt = engine.MemoryUsed
-	return &Interpreter{sys: sys, turn: make(chan struct{}, 1)}
+	return &Interpreter{sys: sys, bmlp: bind.New(sys, options.Engine, options.Backend), turn: make(chan struct{}, 1)}
 }
 
 // callerKey finds, in the context that a Go predicate gets, the solver that called it.
@@ -144,9 +146,9 @@ func (in *Interpreter) Once(ctx context.Context, goal string, args ...any) (bool
 // Close does what halt does in SWI-Prolog: it saves named matrices if init was
 // called, and closes the files that the program left open.
 func (in *Interpreter) Close() error {
-	err := in.inTurn(context.Background(), func() error {
+	err := in.withSolver(context.Background(), func(s *machine.Solver) []error {
 		in.closed = true
-		return in.sys.CloseFiles()
+		return []error{s.Guard(func() { in.bmlp.Save(s) }), in.sys.CloseFiles()}
 	})
 	if errors.Is(err, ErrClosed) {
 		return nil

@@ -35,7 +35,8 @@ func (in *Interpreter) Register(name string, arity int, predicate Predicate) err
 
 func (in *Interpreter) call(s *machine.Solver, predicate Predicate, args []machine.Term) bool {
 	ctx := context.WithValue(s.Ctx, callerKey{in}, s)
-	call := builtin.NewGoCall(s, args)
+	call, err := builtin.NewGoCall(s, args, machine.MaxNesting)
+	machine.Raise(err)
 	var failure error
 	next, stop := iter.Pull(func(yield func([]term.Term) bool) {
 		failure = predicate(ctx, call.Args, func(answer ...term.Term) bool { return yield(append([]term.Term{}, answer...)) })

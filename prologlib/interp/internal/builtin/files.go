@@ -88,7 +88,7 @@ func (sys *System) use(s *solver, module *machine.Module, spec cell, again bool)
 	}
 	name, path := sys.locate(spec, name)
 	if _, loaded := sys.exports[path]; again || !loaded {
-		sys.report(sys.LoadFile(s, Source{Name: name, Path: path, Text: ReadText(spec, path), Module: module}))
+		sys.report(sys.loadFile(s, Source{Name: name, Path: path, Text: readText(spec, path), Module: module}))
 	}
 	return sys.exports[path]
 }
@@ -115,34 +115,36 @@ func (sys *System) report(faults []error) {
 	}
 }
 
-// locate looks for a file, with and without .pl, beside the one being loaded and then in the working folder.
+// Locate looks for a file or a folder, with and without .pl, beside the file
+// being loaded and then in the working folder. It returns "" if there is none.
+func (sys *System) Locate(name string) string {
+	places := []string{name}
+	if l := sys.loading; l != nil && !filepath.IsAbs(name) {
+		places = []string{filepath.Join(filepath.Dir(l.pos.File), name), name}
+	}
+	for _, place := range places {
+		if isFile(place) && filepath.Ext(place) != "" {
+			return place
+		} else if isFile(place + ".pl") {
+			return place + ".pl"
+		} else if isFile(place) || isFolder(place) {
+			return place
+		}
+	}
+	return ""
+}
+
 func (sys *System) locate(spec cell, name string) (found, path string) {
-	candidates := []string{name + ".pl", name}
-	if l := sys.loading; l != nil && l.Path != "" && !filepath.IsAbs(name) {
-		beside := filepath.Join(filepath.Dir(l.pos.File), name)
-		candidates = append([]string{beside + ".pl", beside}, candidates...)
-	}
-	if filepath.Ext(name) != "" { // a name that is complete comes before its longer form
-		slices.Reverse(candidates[:2])
-	}
-	i := slices.IndexFunc(candidates, isFile)
-	if i < 0 {
+	if found = sys.Locate(name); found == "" {
 		checkFile(spec, os.ErrNotExist)
 	}
-	path, err := filepath.Abs(candidates[i])
+	path, err := filepath.Abs(found)
 	checkFile(spec, err)
-	return candidates[i], path
+	return found, path
 }
 
-// OpenSource reads the file that consult/1 would.
-func (sys *System) OpenSource(name string, module *machine.Module) Source {
-	spec := machine.Intern(name)
-	name, path := sys.locate(spec, name)
-	return Source{Name: name, Path: path, Text: ReadText(spec, path), Module: module}
-}
-
-// ReadText returns a file's text, as UTF-8 if a byte-order mark says that it is not.
-func ReadText(spec cell, path string) []byte {
+// readText returns a file's text, as UTF-8 if a byte-order mark says that it is not.
+func readText(spec cell, path string) []byte {
 	text, err := os.ReadFile(path)
 	checkFile(spec, err)
 	text, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), text)
@@ -150,8 +152,8 @@ func ReadText(spec cell, path string) []byte {
 	return text
 }
 
-// LoadFile is Load for a file: what the file defined before is replaced, and its syntax flags end with it.
-func (sys *System) LoadFile(s *solver, source Source) []error {
+// loadFile is Load for a file: what the file defined before is replaced, and its syntax flags end with it.
+func (sys *System) loadFile(s *solver, source Source) []error {
 	if _, loaded := sys.exports[source.Path]; loaded {
 		for _, module := range sys.Modules {
 			for _, p := range module.Preds() {
@@ -171,9 +173,9 @@ func (sys *System) LoadFile(s *solver, source Source) []error {
 
 // Consult loads a file into module user, and imports what it exports.
 func (sys *System) Consult(s *solver, name string) []error {
-	source := sys.OpenSource(name, sys.User)
-	source.importer = sys.User
-	return sys.LoadFile(s, source)
+	spec := machine.Intern(name)
+	name, path := sys.locate(spec, name)
+	return sys.loadFile(s, Source{Name: name, Path: path, Text: readText(spec, path), Module: sys.User, importer: sys.User})
 }
 
 func (sys *System) beginModule(s *solver, l *load, name, exports cell) {
@@ -202,7 +204,7 @@ func (sys *System) include(s *solver, l *load, spec cell) {
 	l.including++
 	defer func() { l.including-- }()
 	name, path := sys.locate(spec, pathText(s, spec))
-	sys.readAll(s, l, name, ReadText(spec, path))
+	sys.readAll(s, l, name, readText(spec, path))
 }
 
 func (l *load) setEncoding(name cell) {

@@ -17,13 +17,15 @@ type GoCall struct {
 	bridge *machine.Bridge
 }
 
-// NewGoCall exports a built-in's arguments.
-func NewGoCall(s *solver, args []cell) *GoCall {
+// NewGoCall exports a built-in's arguments. Its error is the exception for one that is cyclic or too deep.
+func NewGoCall(s *solver, args []cell, maxDepth int) (*GoCall, error) {
 	call := &GoCall{Args: make([]term.Term, len(args)), s: s, cells: slices.Clone(args), bridge: s.NewBridge()}
-	for i, arg := range args {
-		call.Args[i] = call.bridge.Export(arg)
-	}
-	return call
+	call.bridge.MaxDepth = maxDepth
+	return call, s.Guard(func() {
+		for i, arg := range args {
+			call.Args[i] = call.bridge.Export(arg)
+		}
+	})
 }
 
 // Unify unifies each argument with its term in an answer, where that is not nil.

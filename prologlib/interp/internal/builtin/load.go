@@ -41,6 +41,19 @@ func FaultOf(s *solver, pos term.Position, err error) error {
 	return fault
 }
 
+// RaiseFault throws a fault again, with its place as the error's context.
+func RaiseFault(s *solver, err error) {
+	if fault, ok := errors.AsType[*Fault](err); ok {
+		ball := fault.Ball
+		if parts := argsOf(ball, "error", 2); parts != nil {
+			place := term.New("file", term.Atom(fault.Pos.File), term.Int(fault.Pos.Line), term.Int(-1), term.Int(0))
+			ball = term.New("error", parts[0], place)
+		}
+		err = &machine.Exception{Ball: s.Import(ball), Cause: fault.Cause}
+	}
+	machine.Raise(err)
+}
+
 // SyntaxFault returns the fault that stands for a reader's error.
 func SyntaxFault(s *solver, syntax *term.SyntaxError) error {
 	return FaultOf(s, syntax.Pos, syntaxError(s, syntax))
@@ -52,7 +65,9 @@ type Source struct {
 	Path   string // absolute; empty if the text is not a file's
 	Text   []byte
 	Module *machine.Module
-	// Rewrite, if set, sees each clause first, and may drop it by returning nil.
+	// Decoded says that Text is UTF-8, whatever encoding it declares.
+	Decoded bool
+	// Rewrite, if set, sees each clause first.
 	Rewrite func(term.Clause) term.Term
 
 	importer *machine.Module // gets a module's exports at once, in time for its initialization goals
@@ -168,9 +183,7 @@ func directiveOf(t cell) cell {
 
 func (sys *System) handle(s *solver, l *load, clause term.Clause) {
 	if l.Rewrite != nil {
-		if clause.Term = l.Rewrite(clause); clause.Term == nil {
-			return
-		}
+		clause.Term = l.Rewrite(clause)
 	}
 	t := s.Import(clause.Term)
 	if goal := directiveOf(t); goal != nil && l.conditional(s, goal) || l.skips() {
@@ -256,7 +269,9 @@ func (sys *System) directive(s *solver, l *load, goal cell) {
 	case "include/1":
 		sys.include(s, l, args[0])
 	case "encoding/1":
-		l.setEncoding(args[0])
+		if !l.Decoded || l.including > 0 {
+			l.setEncoding(args[0])
+		}
 	default:
 		if !s.Once(l.Module, goal) {
 			sys.warnAt(l.pos, "the directive %s failed", brief(s.Export(goal)))

@@ -51,8 +51,13 @@ func Describe(ball term.Term) string {
 		return "unhandled exception: " + brief(ball)
 	}
 	sentence := describeFormal(parts[0])
+	if place := argsOf(parts[1], "file", 4); place != nil {
+		return term.Text(place[0]) + ":" + term.Text(place[1]) + ": " + sentence
+	}
 	if context := argsOf(parts[1], "context", 2); context != nil {
-		if term.IsGround(context[1]) {
+		if whole, ok := context[1].(term.String); ok { // as the bmlp predicates give it
+			sentence = string(whole)
+		} else if term.IsGround(context[1]) {
 			sentence += " (" + term.Text(context[1]) + ")"
 		}
 		if qualified := argsOf(context[0], ":", 2); qualified != nil {

@@ -19,7 +19,7 @@ func (sys *System) defineTerms() {
 		`\=/2`:       func(s *solver, a []cell) bool { return !s.Tentatively(func() bool { return s.Unify(a[0], a[1]) }) },
 		"==/2":       ordered(0, 0), `\==/2`: ordered(-1, 1),
 		"@</2": ordered(-1, -1), "@>/2": ordered(1, 1), "@=</2": ordered(-1, 0), "@>=/2": ordered(0, 1),
-		"acyclic_term/1": func(s *solver, a []cell) bool { return isAcyclic(s, a[0]) },
+		"acyclic_term/1": func(s *solver, a []cell) bool { return !s.IsCyclic(a[0]) },
 	})
 	for name, accepts := range arith.Comparisons {
 		sys.define(isoTest, table{name + "/2": func(s *solver, a []cell) bool {
@@ -32,7 +32,7 @@ func (sys *System) defineTerms() {
 		"compare/3": compare, "functor/3": functor, "=../2": univ,
 		"copy_term/2":               func(s *solver, a []cell) bool { return s.Unify(a[1], s.Copy(a[0])) },
 		"term_variables/2":          func(s *solver, a []cell) bool { return s.Unify(a[1], list(variables(s, a[0]))) },
-		"unify_with_occurs_check/2": func(s *solver, a []cell) bool { return s.Unify(a[0], a[1]) && isAcyclic(s, a[0]) },
+		"unify_with_occurs_check/2": func(s *solver, a []cell) bool { return s.Unify(a[0], a[1]) && !s.IsCyclic(a[0]) },
 	})
 	sys.define(isoSteering, table{"arg/3": arg})
 	sys.define(extra, table{
@@ -70,13 +70,6 @@ func variables(s *solver, t cell) (vars []cell) {
 		}
 	})
 	return vars
-}
-
-// isAcyclic relies on every walk raising an error when it meets a cycle.
-func isAcyclic(s *solver, t cell) bool {
-	err := s.Guard(func() { s.EachVar(t, func(*machine.Var) {}) })
-	machine.Raise(s.Ctx.Err())
-	return err == nil
 }
 
 func variant(s *solver, a []cell) bool {

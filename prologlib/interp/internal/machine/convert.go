@@ -13,10 +13,12 @@ type Bridge struct {
 	inside  map[*term.Var]*Var
 	outside map[*Var]*term.Var
 	parent  *Bridge
+
+	MaxDepth int // of an exported term
 }
 
 // NewBridge returns a bridge that no variable has crossed.
-func (s *Solver) NewBridge() *Bridge { return &Bridge{solver: s} }
+func (s *Solver) NewBridge() *Bridge { return &Bridge{solver: s, MaxDepth: MaxNesting} }
 
 // Fork returns a bridge for importing one answer: it knows b's variables, and keeps new ones to itself.
 func (b *Bridge) Fork() *Bridge { return &Bridge{solver: b.solver, parent: b} }
@@ -80,7 +82,7 @@ func (b *Bridge) importLeaf(t term.Term) Term {
 }
 
 // Export returns t as it is bound now. Here only a list's tail is free of
-// [MaxNesting], since those who take the result may recurse on all else.
+// MaxDepth, since those who take the result may recurse on all else.
 func (b *Bridge) Export(t Term) term.Term { return b.exportTerm(t, 0) }
 
 func (b *Bridge) exportTerm(t Term, depth int) (result term.Term) {
@@ -92,7 +94,9 @@ func (b *Bridge) exportTerm(t Term, depth int) (result term.Term) {
 			*into = b.exportLeaf(t)
 			return result
 		}
-		b.solver.step(&cycle, x, nil, depth)
+		if b.solver.step(&cycle, x, nil, 0); depth >= b.MaxDepth {
+			panic(tooDeep())
+		}
 		args, last := make([]term.Term, len(x.Args)), len(x.Args)-1
 		for i := range last {
 			args[i] = b.exportTerm(x.Args[i], depth+1)

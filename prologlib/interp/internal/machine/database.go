@@ -2,6 +2,7 @@ package machine
 
 import (
 	"slices"
+	"strconv"
 )
 
 // A Machine is a database. Its solvers may be interleaved, but not run at the same time.
@@ -79,6 +80,12 @@ func (m *Machine) Module(name Atom) *Module {
 		m.Modules[name] = &Module{Name: name, preds: map[predKey]*Pred{}, parent: m.User}
 	}
 	return m.Modules[name]
+}
+
+// TemporaryModule returns a new module, which the caller deletes from Modules when done.
+func (m *Machine) TemporaryModule() *Module {
+	m.generation++
+	return m.Module(Intern("tmp-" + strconv.FormatUint(m.generation, 10)))
 }
 
 // Generation returns a number that grows with every change to any clause.

@@ -164,6 +164,21 @@ func (s *Solver) OnceWithin(ctx context.Context, module *Module, goal Term) (boo
 	return true, nil
 }
 
+// ForAll calls visit, from within a built-in, at each proof of a goal. It leaves no binding.
+func (s *Solver) ForAll(module *Module, goal Term, visit func()) {
+	inner := s.Nested(s.Ctx)
+	inner.Start(module, goal)
+	defer inner.Undo()
+	defer inner.Close() // has work to do only if an error is already on its way
+	for {
+		found, err := inner.Next()
+		if Raise(err); !found {
+			return
+		}
+		visit()
+	}
+}
+
 // Tick counts a step, and now and then obeys the context and the memory limit.
 func (s *Solver) Tick() {
 	if s.ticks++; s.ticks%ticksPerPoll == 0 {

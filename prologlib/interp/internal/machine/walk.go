@@ -13,12 +13,40 @@ const MaxNesting = 200_000
 // step guards a walk's move into a compound against depth, cycles and cancellation.
 func (s *Solver) step(cycle *cycleFinder, a, b *Struct, depth int) {
 	if depth > MaxNesting {
-		panic(ResourceError("term_depth").Saying("a term is cyclic, or nested too deeply"))
+		panic(tooDeep())
 	}
 	if cycle.repeats(a, b) {
 		panic(Error("representation_error", Intern("acyclic_term")))
 	}
 	s.Tick()
+}
+
+func tooDeep() *Exception {
+	return ResourceError("term_depth").Saying("a term is cyclic, or nested too deeply")
+}
+
+// IsCyclic reports whether t contains itself, however deep it is.
+func (s *Solver) IsCyclic(t Term) bool {
+	type visit struct {
+		x    *Struct
+		next int
+	}
+	onPath := map[*Struct]bool{} // false once a compound is known to be sound
+	for path := []visit{{x: Comma.Of(t)}}; len(path) > 0; s.Tick() {
+		top := &path[len(path)-1]
+		if top.next == len(top.x.Args) {
+			onPath[top.x], path = false, path[:len(path)-1]
+			continue
+		}
+		x, isCompound := Deref(top.x.Args[top.next]).(*Struct)
+		top.next++
+		if open, seen := onPath[x]; open {
+			return true
+		} else if isCompound && !seen {
+			onPath[x], path = true, append(path, visit{x: x})
+		}
+	}
+	return false
 }
 
 // NewVar returns a fresh variable.

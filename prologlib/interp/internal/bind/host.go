@@ -1,0 +1,69 @@
+package bind
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/bmlp-go/bmlp/prologlib/interp/internal/machine"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// A host is the [prologlib.Host] of one call. An exception must not pass
+// through the library as a panic, so each method runs under a guard.
+type host struct {
+	*Binding
+	s         *machine.Solver
+	unprinted error
+}
+
+// Block has nothing to prepare, since the context can stop any call.
+func (h *host) Block() error { return h.s.Guard(h.sys.OnPoll) }
+
+func (h *host) Warn(message string) { h.output(func() { h.sys.Warn("bmlp: " + message) }) }
+func (h *host) Print(text string)   { h.output(func() { h.sys.Print(text) }) }
+
+func (h *host) output(write func()) { h.unprinted = cmp.Or(h.unprinted, h.s.Guard(write)) }
+
+func (h *host) Progress(done, total int64) {
+	if h.engine.Progress != nil {
+		h.engine.Progress(done, total)
+	}
+}
+
+func (h *host) Facts(_ context.Context, name term.Atom, predicates []term.Indicator) (facts []term.Term, err error) {
+	module := h.s.Modules[machine.Intern(string(name))]
+	if module == nil {
+		return nil, nil
+	}
+	err = h.s.Guard(func() {
+		for _, wanted := range predicates {
+			p := module.Pred(machine.Intern(string(wanted.Name)), wanted.Arity)
+			if found := p.Resolve(); found != nil && found.Module != h.s.Library {
+				facts = appendAnswers(facts, h.s, p)
+			}
+		}
+	})
+	return facts, err
+}
+
+func appendAnswers(facts []term.Term, s *machine.Solver, p *machine.Pred) []term.Term {
+	goal := machine.NewStruct(p.Name, p.Arity)
+	for i := range goal.Args {
+		goal.Args[i] = s.NewVar()
+	}
+	s.ForAll(p.Module, goal, func() { facts = append(facts, s.Export(goal)) })
+	return facts
+}
+
+func (h *host) Locate(_ context.Context, source term.Term) (string, error) {
+	if _, isAlias := source.(*term.Compound); isAlias {
+		return "", nil
+	}
+	return h.sys.Locate(term.Text(source)), nil
+}
+
+// Room allows for terms that are several times the size of SWI-Prolog's, and are built twice.
+func (h *host) Room(context.Context) (int64, error) { return h.s.MemoryLimit / 6, nil }
+
+// Reclaim leaves handles to Go's collector, which the library runs next.
+func (h *host) Reclaim(context.Context) error { return nil }
