@@ -130,7 +130,8 @@ def show(suite: Suite, case: Case, outcome: Outcome, args: Namespace) -> None:
         print(f"  {name:<20}{runs if found.runs else f'  skipped: {found.skipped}'}")
         for error in {run.error for run in found.runs if run.error}:
             print("    " + error.replace("\n", "\n    "))
-    print("  count {}, from {}".format(*report.agreement(case, outcome)))
+    if outcome.counts(case):
+        print("  count {}, from {}".format(*report.agreement(case, outcome)))
     for check in [] if args.quick else case.checks:
         print(f"  {check.target.goal}: {report.verdict_text(case, check.target, outcome)}")
 

@@ -30,7 +30,7 @@ class Settings:
     strikes: float = _setting(1, "Stops after which a peer skips the harder cases of a series")
     repeats: float = _setting(5, "The most runs of one side in one case")
     repeat_budget: float = _setting(
-        3, "Seconds for the runs of a side that is in a ratio; other sides get a third"
+        3, "Seconds for the runs of a peer in a ratio; bmlp gets twice that, other peers a third"
     )
 
 
@@ -102,10 +102,11 @@ class Scheduler:
 
     def _repeat_budgets(self, case: Case, outcome: Outcome) -> dict[str, float]:
         peers = _finished_times(case, outcome, ours=False)
-        in_ratio = {side.name for side in case.sides if side.role in (Role.OURS, Role.ESSENTIAL)}
-        in_ratio.update(sorted(peers, key=peers.__getitem__)[:1])
-        budget = self.settings.repeat_budget
-        return {s.name: budget if s.name in in_ratio else budget / 3 for s in case.sides}
+        by_role = {Role.OURS: 2.0, Role.ESSENTIAL: 1.0}
+        shares = {side.name: by_role.get(side.role, 1 / 3) for side in case.sides}
+        if peers:
+            shares[min(peers, key=peers.__getitem__)] = 1
+        return {name: share * self.settings.repeat_budget for name, share in shares.items()}
 
     def _run(self, case: Case, side: Side, allowance: float) -> process.Run:
         # We enforce a memory limit of our own, and passing it is a failure.

@@ -7,8 +7,9 @@ from bench.model import Artifact, Case, Check, Metric, Role, Side, Suite
 from bench.sides import BMLP, SCIPY, TABLING
 from bench.suites.graphs import BY_NAME
 
+GROUND_TABLING = "Tabling, ground calls"
 FAMILY, WORDNET = "kb/family.tsv", "kb/wn18rr.tsv"
-# Most of WordNet is one component under this relation, which tabling explores for each example.
+# This relation has a component of 6,251 constants, whose closure tabling computes.
 TANGLED = "derivationally_related_form"
 
 
@@ -60,8 +61,9 @@ def cover(quick: bool) -> Suite:
         "second argument, over family (Yang, Yang and Cohen 2017) and WN18RR (Dettmers et al. "
         "2018). For every pair of relations the chain is `h(X,Y) :- P(X,Z), Q(Z,Y)`, and the "
         "recursive hypothesis is `h(X,Y) :- P(X,Y)` with `h(X,Y) :- Q(X,Z), h(Z,Y)`. The count is "
-        f"the sum of the examples covered. Recursion over `_{TANGLED}` has a row of its own, "
-        "because tabling is slow on it; SciPy confirms that count."
+        "the sum of the examples covered. Tabling is called with the second argument open, so that "
+        f"examples share tables. Recursion over `_{TANGLED}` has a row of its own, where ground "
+        "calls are tried too and SciPy confirms the count."
     )
     return Suite("cover", "Scoring hypotheses", description, cases)
 
@@ -75,15 +77,17 @@ def _cover(name: str, file: str, task: Artifact, space: str) -> Case:
 
 def _tangled_cover(task: Artifact) -> Case:
     goal = f"cover('{task}', recursive_over({TANGLED}))"
+    ground = f"cover('{task}', recursive_over({TANGLED}), ground)"
     witness = [sys.executable, "-m", "bench.peers.coverage", TANGLED, str(task), "1"]
     return Case(
         "wn18rr, recursive over one large component",
         [
             sides.ours(BMLP, goal, task),
             sides.plain_prolog(TABLING, goal, task, role=Role.CONTENDER),
+            sides.plain_prolog(GROUND_TABLING, ground, task, role=Role.CONTENDER),
             Side(SCIPY, Role.ESSENTIAL, witness, [task]),
         ],
-        [Check(targets.RECURSIVE_COVER, [TABLING], BMLP)],
+        [Check(targets.RECURSIVE_COVER, [TABLING, GROUND_TABLING], BMLP)],
         decisive=1.2 * targets.RECURSIVE_COVER.limit,
         missing=inputs.lacking(WORDNET),
     )
