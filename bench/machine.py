@@ -65,6 +65,6 @@ def device(backend: str) -> str:
 
 def device_label(backend: str, name: str) -> str:
     """Labels a device so that no timing on a processor is taken for a GPU's."""
-    if re.search(r"pocl|pthread|\bcpu\b|llvmpipe|oclgrind", name, re.IGNORECASE):
+    if re.search(r"pocl|pthread|\bcpu\b|llvmpipe|oclgrind|stand-in", name, re.IGNORECASE):
         return f"{backend} on {name} (CPU timings, not a GPU's)"
     return f"{backend} on {name}"

@@ -4,7 +4,7 @@ include mk/python.mk
 
 BENCH ?=
 BACKEND ?= auto
-RUN_BENCH = $(VENV)/bin/python -m bench
+RUN_BENCH = SWIPL='$(SWIPL)' $(VENV)/bin/python -m bench
 
 TEST_TARGETS += test-bench
 
@@ -16,7 +16,9 @@ $(VENV)/bench.installed: bench/requirements.txt $(VENV)/tools.installed
 lint-python: $(VENV)/bench.installed
 
 .PHONY: bench bench-quick bench-gpu bench-ready test-bench
-bench-ready: all $(VENV)/bench.installed
+bench-ready:
+	@GO='$(GO)' SWIPL='$(SWIPL)' CC='$(CC)' sh mk/tools.sh install python3-venv
+	@$(MAKE) --no-print-directory all $(VENV)/bench.installed
 
 bench: bench-ready
 	$(RUN_BENCH) $(BENCH)
