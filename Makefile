@@ -22,7 +22,7 @@ PROLOG_HEADERS = $(call prolog_variable,PLBASE)/include
 OBJECT = lib/$(call prolog_variable,PLARCH)/bmlp4pl.$(call prolog_variable,PLSOEXT)
 # Go's cache does not see Prolog's headers change, but does see these flags.
 PROLOG_CGO = CGO_ENABLED=1 \
-  CGO_CFLAGS="-O2 -g '-I$(PROLOG_HEADERS)' -DBMLP_PROLOG=$(call prolog_variable,PLVERSION)"
+  CGO_CPPFLAGS="'-I$(PROLOG_HEADERS)' -DBMLP_PROLOG=$(call prolog_variable,PLVERSION)"
 PROLOG = $(SWIPL) --no-packs -f none --on-error=status --on-warning=status -q
 
 RACE_PACKAGES = ./engine/... ./facts/... ./datalog/... ./prologlib ./foreign/... ./internal/parallel

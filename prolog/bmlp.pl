@@ -59,6 +59,9 @@ that is not said below raises ISO error terms. Every error prints as a sentence.
             lm_path/4, lm_path/5,       % +Matrix, +X, +Y, -Constants
             lm_print/1, lm_print/2,     % +Matrix
             lm_plot/2, lm_plot/3,       % +Matrix, +File
+            lm_write/2, lm_write/3,     % +Matrix, +File
+            lm_save/2, lm_save/3,       % +Matrix, +File
+            lm_load/2, lm_load/3,       % +File, -Matrix
             lm_consult/1,               % +Matrix
             lm_unload/1                 % +Matrix
           ]).
@@ -112,6 +115,8 @@ that is not said below raises ISO error terms. Every error prints as a sentence.
 %       The columns to read, counted from 1.
 %     - encoding(+Encoding)
 %       The encoding of the text, such as `utf8` or `iso_latin_1`.
+%     - separator(+Character)
+%       What stands between the cells of a table.
 
 %!  lm_select(+Constants, +Matrix, -Vector) is det.
 %!  lm_select(+Constants, +Matrix, -Vector, +Options) is det.
@@ -318,3 +323,4 @@ define_rows(Name) :-
 %   itself lives on while a term holds its handle.
 
 % The child of fork/1 leaves the saving to its parent.
+:- at_halt(catch(save_matrices, error(permission_error(call, library, bmlp), _), true)).

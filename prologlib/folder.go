@@ -1,9 +1,12 @@
 package prologlib
 
 import (
+	"errors"
+	"io/fs"
 	"os"
 	"path/filepath"
 
+	"github.com/bmlp-go/bmlp/facts"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -32,9 +35,58 @@ func (c *call) find(r reference) (*matrix, error) {
 	if m := c.names.latest(r.key); m != nil {
 		return m, nil
 	}
-	return nil, newError(term.New("existence_error", term.Atom("matrix"), r.term()),
-		"no matrix is called %s, in memory or in %s", term.Quoted(r.term()), c.names.currentFolder())
+	if err := c.block(); err != nil {
+		return nil, err
+	}
+	folder := c.names.currentFolder()
+	saved, err := facts.Folder(folder).Load(c.ctx, c.engine, r.wanted())
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, newError(term.New("existence_error", term.Atom("matrix"), r.term()),
+			"no matrix is called %s, in memory or in %s", brief(r.term()), folder)
+	}
+	if err != nil {
+		return nil, err
+	}
+	m := restore(saved, r.name)
+	m.buildTerm()
+	c.names.insert(m, compiled, true)
+	return m, nil
 }
+
+func (r reference) wanted() facts.Saved {
+	like := facts.Saved{Name: r.name}
+	if r.id != anyID {
+		like.ID = term.Int(r.id)
+	}
+	if r.types[0] != "" {
+		like.RowType = r.types[0]
+	}
+	if r.types[1] != "" {
+		like.ColType = r.types[1]
+	}
+	return like
+}
+
+// save writes what is due in the folder: one matrix, or all if it is nil.
+func (c *call) save(only *matrix) error {
+	var failures []error
+	for _, e := range c.names.unsaved(only) {
+		if err := c.block(); err != nil {
+			return err
+		}
+		folder, saved := facts.Folder(e.folder), e.matrix.saved()
+		if err := folder.Save(c.ctx, saved); err != nil {
+			failures = append(failures, err)
+			continue
+		}
+		// The latest of a name is the one made last, in whatever order they are written.
+		_ = os.Chtimes(folder.Path(saved.Name, saved.ID), e.made, e.made)
+		c.names.markSaved(e)
+	}
+	return errors.Join(failures...)
+}
+
+func saveMatrices(c *call) (Answers, error) { return success, c.save(nil) }
 
 // parseName takes a matrix or its [Name,Id].
 func parseName(t term.Term) (reference, error) {
@@ -75,6 +127,9 @@ func unload(c *call) (Answers, error) {
 		if m = c.names.latest(r.key); m == nil {
 			return success, nil
 		}
+	}
+	if err := c.save(m); err != nil {
+		return nil, err
 	}
 	c.names.remove(m)
 	return success, nil

@@ -39,12 +39,16 @@ var table = slices.Concat(
 
 	define("lm_consult", 1, consult, quick),
 	define("lm_unload", 1, unload, quick),
+	define("lm_write", 2, writeFacts, withOptions),
+	define("lm_save", 2, saveMatrix, withOptions),
+	define("lm_load", 2, loadMatrix, withOptions),
 	define("lm_plot", 2, plotMatrix, withOptions),
 
 	define("cton", 3, constantToNumber, private, quick, enumerates),
 	define("ntoc", 3, numberToConstant, private, quick, enumerates),
 	define("names_matrix", 1, namesMatrix, private, quick),
 	define("matrix_row", 3, matrixRow, private, quick, enumerates),
+	define("save_matrices", 0, saveMatrices, private, quick),
 
 	define("bmlp_set", 1, set, inDatalogModule, quick),
 	define("bmlp_property", 1, property, inDatalogModule, quick, enumerates),

@@ -32,8 +32,9 @@ load :-
     current_prolog_flag(shared_object_extension, Extension),
     atomic_list_concat([Root, '/lib/', Architecture, '/bmlp4pl.', Extension], Object),
     open_object(Object, Root),
-    check_version(Root),
-    atom_concat(Root, '/bin', Workers),
+    built_for(Version),
+    check_version(Version, Root),
+    file_directory_name(Object, Workers),
     start(Workers, Predicates),
     assert_all(Predicates).
 
@@ -52,8 +53,7 @@ open_object(Object, Root) :-
           needs_make(shared_object(Action, Cause), Cause, Root)),
     call_shared_object_function(Handle, install_bmlp).
 
-check_version(Root) :-
-    built_for(Version),
+check_version(Version, Root) :-
     (   current_prolog_flag(version, Version)
     ->  true
     ;   Major is Version // 10000,
