@@ -1,0 +1,255 @@
+/** <module> Hard uses of the library, each meant for a process of its own
+
+test_host.pl runs each as `swipl -g scenarios:NAME`. It succeeds if all is well.
+*/
+
+:- module(scenarios, []).
+:- use_module('../bmlp').
+:- use_module(support).
+:- use_module(library(time)).
+:- use_module(library(unix), [fork/1, wait/2]).
+
+say(Word) :-
+    writeln(Word),
+    flush_output.
+
+%   Repeats a long computation for ever, so that only an interruption ends it.
+endless_work :-
+    chain(20000, M),
+    say(working),
+    repeat,
+    rms(M, _, [method(squaring)]),
+    fail.
+
+still_works :-
+    chain(100, M),
+    rms(M, Closure),
+    lm_count(Closure, 4950).
+
+%   All 10^10 pairs of 100,000 constants, which take almost no memory.
+everything(M) :-
+    numlist(1, 100000, Constants),
+    matrix_of(Constants, [], Zero),
+    negate(Zero, M).
+
+resident_megabytes(Megabytes) :-
+    current_prolog_flag(pid, Id),
+    process_create(path(ps), ['-o', 'rss=', '-p', Id], [stdout(pipe(Out))]),
+    call_cleanup(read_string(Out, _, Text), close(Out)),
+    split_string(Text, "", " \n", [Digits]),
+    number_string(Kilobytes, Digits),
+    Megabytes is Kilobytes // 1024.
+
+%   Warming up takes the process to its working size, and the rest must not add much.
+holds_steady(Loop, Count) :-
+    Warming is Count // 4,
+    call(Loop, Warming),
+    resident_megabytes(Before),
+    call(Loop, Count),
+    resident_megabytes(After),
+    assertion(After < Before + 150),
+    assertion(After < 900).
+
+
+                /*******************************
+                *            THREADS           *
+                *******************************/
+
+shared_by_threads :-
+    chain(300, M),
+    rms(M, Closure),
+    findall(Id, (between(1, 16, N), thread_create(use_shared(N, M, Closure), Id)), Ids),
+    maplist(thread_join, Ids).
+
+use_shared(N, M, Closure) :-
+    forall(between(1, 20, Round),
+           ( rms(M, Mine, [output_name(shared)]),
+             lm_equal(Mine, Closure),
+             lm_count(matrix([shared, _], _, _, _), 44850),
+             aggregate_all(count, lm_member(Closure, N, _), Reached),
+             Reached =:= 300 - N,
+             matrix_of([N-f(Round)], Own),
+             lm_to_facts(Own, [edge(N, f(Round))]),
+             garbage_collect_atoms
+           )).
+
+short_lived_threads :-
+    chain(10, M),
+    forall(between(1, 500, _),
+           ( findall(Id, (between(1, 8, _), thread_create((rms(M, P), lm_member(P, 1, 10)), Id)), Ids),
+             maplist(thread_join, Ids)
+           )).
+
+
+                /*******************************
+                *         INTERRUPTIONS        *
+                *******************************/
+
+is_stopped(Goal) :-
+    raised(call_with_time_limit(0.05, Goal), Error),
+    assertion(Error == time_limit_exceeded),
+    still_works.
+
+time_limit_in_computing :-
+    chain(40000, M),
+    is_stopped(rms(M, _, [method(squaring)])).
+
+time_limit_in_enumerating :-
+    everything(M),
+    is_stopped((lm_member(M, _, _), fail)).
+
+time_limit_in_writing :-
+    everything(M),
+    scratch_file('out/all.facts', File),
+    is_stopped(lm_write(M, File)),
+    file_directory_name(File, Folder),
+    directory_files(Folder, Left),
+    assertion(msort(Left, ['.', '..'])).
+
+time_limit_in_loading :-
+    scratch_file('endless.pl', "edge(_,_) :- repeat, fail.", Endless),
+    is_stopped(compile(Endless, db(edge, [t, t], _), _)),
+    findall(Line, (between(1, 300000, I), format(string(Line), 'edge(f(~d),"~d").~n', [I, I])), Lines),
+    atomics_to_string(Lines, Text),
+    scratch_file('large.pl', Text, Large),
+    is_stopped(compile(Large, db(edge, [t, t], _), _)).
+
+time_limits_leak_nothing :-
+    chain(20000, M),
+    holds_steady([Count]>>forall(between(1, Count, _), is_stopped(rms(M, _, [method(squaring)]))), 20).
+
+thread_signal_stops_work :-
+    thread_create(endless_work, Id),
+    sleep(0.5),
+    thread_signal(Id, throw(stop)),
+    thread_join(Id, exception(stop)),
+    still_works.
+
+%   The test sends SIGINT.
+interrupted :-
+    on_signal(int, _, throw),
+    raised(endless_work, error(signal(int, _), _)),
+    still_works.
+
+%   The test sends a stream of these signals until it reads `done`.
+under_signals :-
+    forall(member(Signal, [usr1, chld]), on_signal(Signal, _, count_signal)),
+    chain(10, Small),
+    chain(1500, Large),
+    say(working),
+    repeat,
+    forall(between(1, 2000, _), (rms(Small, P), lm_count(P, 45))),
+    rms(Large, Closure, [method(squaring)]),
+    assertion(lm_count(Closure, 1124250)),
+    flag(signals, Count, Count),
+    Count >= 300,
+    !,
+    forall(member(Signal, [usr1, chld]), on_signal(Signal, _, ignore_signal)),
+    say(done),
+    read(_).
+
+count_signal(_) :-
+    flag(signals, Count, Count + 1).
+
+ignore_signal(_).
+
+halt_in_mid_computation :-
+    thread_create(endless_work, _, [detached(true)]),
+    sleep(0.5),
+    halt(0).
+
+halt_from_an_alarm :-
+    alarm(0.5, halt(0), _),
+    endless_work.
+
+after_fork :-
+    chain(10, M),
+    set_prolog_gc_thread(false),
+    fork(Child),
+    (   Child == child
+    ->  raises(rms(M, _), permission_error(_, _, _), ["fork/1"]),
+        garbage_collect_atoms,
+        halt(0)
+    ;   wait(Child, exited(0)),
+        still_works
+    ).
+
+reloading :-
+    chain(10, M),
+    forall(between(1, 3, _),
+           ( findall(File, (member(Module, [bmlp, bmlp_datalog, bmlp_native]), module_property(Module, file(File))), Files),
+             maplist(unload_file, Files),
+             reverse(Files, InOrder),
+             forall(member(File, InOrder), load_files(File, [if(true), imports([])])),
+             bmlp:rms(M, Closure),
+             bmlp:lm_count(Closure, 45)
+           )).
+
+
+                /*******************************
+                *            MEMORY            *
+                *******************************/
+
+abandoned_enumerations :-
+    chain(3000, M),
+    rms(M, Closure),
+    holds_steady(abandon(Closure), 100000).
+
+abandon(M, Count) :-
+    forall(between(1, Count, _),
+           ( once(lm_member(M, _, _)),
+             once(bmlp:cton(node, _, _)),
+             catch((lm_member(M, 1, Y), Y > 20, throw(enough)), enough, true)
+           )).
+
+failure_driven(M, Count) :-
+    forall(between(1, Count, _), add((M, M), _)).
+
+recursive(_, 0) :-
+    !.
+recursive(M, Count) :-
+    transpose(M, Next),
+    Left is Count - 1,
+    recursive(Next, Left).
+
+million_in_a_failure_driven_loop :-
+    chain(10, M),
+    holds_steady(failure_driven(M), 1000000).
+
+million_in_a_recursive_loop :-
+    chain(10, M),
+    holds_steady(recursive(M), 1000000).
+
+%   Each result takes half a megabyte, so together they would take 15 GB.
+large_results :-
+    chain(2000, Chain),
+    negate(Chain, M),
+    holds_steady([Count]>>forall(between(1, Count, _), negate(Chain, _)), 15000),
+    holds_steady(negate_repeatedly(M), 15000).
+
+negate_repeatedly(_, 0) :-
+    !.
+negate_repeatedly(M, Count) :-
+    negate(M, Next),
+    Left is Count - 1,
+    negate_repeatedly(Next, Left).
+
+many_domains :-
+    holds_steady([Count]>>forall(between(1, Count, Round), enumerate_fresh_atoms(Round)), 400).
+
+enumerate_fresh_atoms(Round) :-
+    findall(hub-Atom, (between(1, 1000, I), format(atom(Atom), '~d ~d~`xt~500|', [Round, I])), Pairs),
+    matrix_of(Pairs, M),
+    forall(lm_member(M, _, _), true).
+
+memory_cap :-
+    chain(60000, M),
+    bmlp_set(memory_limit(100000000)),
+    raises(rms(M, _), resource_error(memory), ["rms/2", "limit"]),
+    still_works.
+
+%   Only dropped results fill the memory, so none of these may be refused.
+garbage_is_not_held_against_the_cap :-
+    chain(8000, M),
+    bmlp_set(memory_limit(50000000)),
+    forall(between(1, 40, _), negate(M, _)).
