@@ -34,8 +34,8 @@ cuda_stubs = $(CC) -E -P $(1)/cuda.h | grep -o '\<cu[A-Z][A-Za-z0-9_]* *(' | tr 
 	sed 's/.*/__attribute__((weak)) int &(void) { return 801; }/'
 
 # $(call cuda_env,INCLUDE). gorgonia.org/cu wraps deprecated functions too.
-cuda_env = CGO_ENABLED=1 CGO_CFLAGS="-O2 -Wno-deprecated-declarations -I$(abspath $(1))" \
-	CGO_LDFLAGS="-L$(abspath $(GPU_BUILD)/link)"
+cuda_env = CGO_ENABLED=1 CGO_CFLAGS="-O2 -Wno-deprecated-declarations '-I$(abspath $(1))'" \
+	CGO_LDFLAGS="'-L$(abspath $(GPU_BUILD)/link)'"
 
 # $(call build_cuda,INCLUDE,FOLDER) and $(call build_opencl,FOLDER)
 build_cuda = mkdir -p $(GPU_BUILD)/link && $(call cuda_stubs,$(1)) | \
@@ -44,12 +44,11 @@ build_cuda = mkdir -p $(GPU_BUILD)/link && $(call cuda_stubs,$(1)) | \
 build_opencl = CGO_ENABLED=1 $(GO) build -buildvcs=false -tags opencl -o $(1)/ ./cmd/bmlp-opencl
 
 # $(call optional_worker,NAME,CONDITION,WHAT IS MISSING,BUILD). bmlp works
-# without a worker, so nothing here fails the build. The copy in lib/ is for
-# the Prolog library, and the one in bin/ for the command.
+# without a worker, so nothing here fails the build.
 optional_worker = \
 	if [ "$$(uname)" != Linux ]; then echo "Skipped $(1): GPU workers run on Linux only."; \
 	elif ! { $(2); }; then echo "Skipped $(1): $(3)."; \
-	elif $(4) && mkdir -p $(dir $(OBJECT)) && cp -f bin/$(1) $(dir $(OBJECT)); then echo "Built $(1)."; \
+	elif $(4); then echo "Built $(1)."; \
 	else echo "Skipped $(1): it failed to build, as shown above."; fi
 
 gpu-workers: opencl-worker cuda-worker
@@ -92,13 +91,21 @@ test-ptx: $(PTXAS)
 	    kernels/device/kernels.ptx -o /dev/null || exit 1; done
 
 # OpenCL on PoCL and in Oclgrind, and CUDA on the stand-in.
-test-gpu-simulated: gpu-test-workers
-	BMLP_TEST_GPU=simulated BMLP_WORKER_DIR=$(abspath $(GPU_BUILD)) OCL_ICD_VENDORS=pocl.icd \
-	  LD_LIBRARY_PATH=$(abspath $(dir $(STANDIN))):$$LD_LIBRARY_PATH $(GO) test -count=1 $(GPU_TEST_FLAGS) ./gpu/...
+SIMULATED = BMLP_TEST_GPU=simulated BMLP_WORKER_DIR='$(abspath $(GPU_BUILD))' OCL_ICD_VENDORS=pocl.icd \
+	LD_LIBRARY_PATH='$(abspath $(dir $(STANDIN)))'$${LD_LIBRARY_PATH:+:$$LD_LIBRARY_PATH}
 
-# Whatever devices this computer has.
-test-gpu: gpu-workers
-	BMLP_TEST_GPU=real BMLP_WORKER_DIR=$(abspath bin) $(GO) test -count=1 -v -p 1 -bench . ./gpu/...
+test-gpu-simulated: gpu-test-workers opencl-worker library
+	$(SIMULATED) $(GO) test -count=1 $(GPU_TEST_FLAGS) ./gpu
+	rm -f $(GPU_BUILD)/fault
+	$(SIMULATED) STANDIN_FAULT=$(GPU_BUILD)/fault BMLP_GPU_AUTO_WORK=0 $(PROLOG) -g run_tests -t halt tests/gpu.pl </dev/null
+
+# Whatever devices this computer has. A worker run by hand fails if it has none.
+test-gpu: all
+	BMLP_TEST_GPU=real BMLP_WORKER_DIR='$(abspath bin)' $(GO) test -count=1 -bench . ./gpu
+	BMLP_TEST_GPU=real $(PROLOG) -g run_tests -t halt tests/gpu.pl </dev/null
+	@for backend in cuda opencl; do \
+	  if bin/bmlp-$$backend 2>/dev/null; then $(MAKE) --no-print-directory bench-gpu BACKEND=$$backend || exit; fi; \
+	done
 
 # lint-go installs the linter.
 lint-gpu: $(PTXAS) | lint-go

@@ -1,0 +1,122 @@
+% The GPU back ends, from SWI-Prolog. `make test-gpu-simulated` runs this file on
+% PoCL and the stand-in for CUDA's driver, and `make test-gpu` on real devices.
+
+:- use_module(library(plunit)).
+:- use_module(library(random)).
+:- use_module(library(time)).
+:- use_module('../bmlp').
+:- use_module(support).
+
+simulated :-
+    getenv('BMLP_TEST_GPU', simulated).
+
+backend(Backend) :-
+    member(Backend, [cuda, opencl]),
+    (   simulated
+    ->  true
+    ;   once(bmlp_property(device(Backend, _)))
+    ).
+
+random_pairs(Seed, Size, Count, Pairs) :-
+    set_random(seed(Seed)),
+    findall(X-Y, (between(1, Count, _), random_between(1, Size, X), random_between(1, Size, Y)), Pairs).
+
+random_matrix(Seed, Size, Count, Matrix) :-
+    numlist(1, Size, Nodes),
+    random_pairs(Seed, Size, Count, Pairs),
+    matrix_of(Nodes, Pairs, Matrix).
+
+% agrees(+Backend, +Operation): Operation lacks its result and its options.
+agrees(Backend, Operation) :-
+    call(Operation, Got, [backend(Backend)]),
+    call(Operation, Expected, [backend(cpu)]),
+    assertion(lm_equal(Got, Expected)),
+    Got = matrix(Name, Types, Shape, _),
+    assertion(Expected = matrix(Name, Types, Shape, _)).
+
+squaring(Matrix, Closure, Options) :-
+    rms(Matrix, Closure, [method(squaring)|Options]).
+
+% The stand-in's next kernel misbehaves.
+inject(Fault) :-
+    getenv('STANDIN_FAULT', File),
+    setup_call_cleanup(open(File, write, Out), write(Out, Fault), close(Out)).
+
+% output_with(+Environment, +Goal, -Text): what Goal prints in a new process, where M is a matrix.
+output_with(Environment, Goal, Text) :-
+    project_file('bmlp.pl', Library),
+    format(atom(Run), 'use_module(~q), compile(facts([e(a,b),e(b,c)]), db(e,[n,n],_), M), ~w', [Library, Goal]),
+    run_prolog(['-g', Run, '-t', halt], [environment(Environment)], _, Text).
+
+:- begin_tests(gpu_algebra).
+
+test(every_operation, [forall((backend(Backend), member(Size, [1, 7, 64, 65, 130, 1031])))]) :-
+    Edges is Size * 3 // 2,
+    random_matrix(1, Size, Edges, A),
+    random_matrix(2, Size, Edges, Sparse),
+    negate(Sparse, B),
+    once(lm_member(A, Start, _)),
+    lm_select([Start], A, V),
+    maplist(agrees(Backend),
+            [ add((A, Sparse)), lm_and((A, B)), lm_diff((B, A)), mul((A, Sparse)), mul((B, A)), mul((V, A)),
+              addI(A), transpose(A), negate(A), negate(V), rms(A), squaring(A), smp((V, A))
+            ]).
+
+% The paper's DG and DG+partial, at edge probabilities 0.0001, 0.001 and 0.01.
+test(dg, [forall((member(Edges, [2500, 25 000, 250 000]), backend(Backend)))]) :-
+    random_matrix(3, 5000, Edges, Graph),
+    lm_select([1], Graph, V),
+    agrees(Backend, rms(Graph)),
+    agrees(Backend, smp((V, Graph))).
+
+test(closure_of_a_chain, [forall(backend(Backend)), Count =:= 700 * 699 / 2]) :-
+    chain(700, Chain),
+    rms(Chain, Closure, [backend(Backend)]),
+    lm_count(Closure, Count).
+
+:- end_tests(gpu_algebra).
+
+:- begin_tests(gpu_failures, [condition(simulated)]).
+
+test(devices, Backends == [cuda, opencl]) :-
+    findall(Backend, bmlp_property(device(Backend, _)), Backends).
+
+test(worker_is_found_in_the_pack, Text == "3") :-
+    output_with(['BMLP_WORKER_DIR'=''], 'rms(M, C, [backend(opencl)]), lm_count(C, N), write(N)', Text).
+
+test(what_is_missing, [forall(missing(Backend, Environment, Phrase))]) :-
+    format(atom(Goal), 'rms(M, C), lm_count(C, N), writeln(auto(N)), rms(M, _, [backend(~w)])', [Backend]),
+    output_with(Environment, Goal, Text),
+    assertion(mentions(Text, ["auto(3)", Phrase])).
+
+missing(cuda, ['BMLP_WORKER_DIR'=Nowhere], "no worker: bmlp-cuda is not in") :-
+    scratch_file(nowhere, Nowhere).
+missing(opencl, ['OCL_ICD_VENDORS'=Nowhere], "no driver") :-
+    scratch_file(nowhere, Nowhere).
+missing(cuda, ['STANDIN_DEVICES'=0], "no device").
+
+test(death) :-
+    chain(100, Chain),
+    agrees(cuda, rms(Chain)),
+    inject(crash),
+    raises(rms(Chain, _, [backend(cuda)]), system_error, ["the worker died"]),
+    agrees(cuda, rms(Chain)).
+
+test(time_limit_stops_a_hang, Error == time_limit_exceeded) :-
+    chain(100, Chain),
+    agrees(cuda, rms(Chain)),
+    inject(hang),
+    raised(call_with_time_limit(1, rms(Chain, _, [backend(cuda)])), Raised),
+    functor(Raised, Error, _),
+    agrees(cuda, rms(Chain)).
+
+% The Makefile lowers BMLP_GPU_AUTO_WORK, so that auto wants this product.
+test(auto_warns_and_answers) :-
+    random_matrix(4, 1600, 5000, Sparse),
+    negate(Sparse, Dense),
+    agrees(auto, mul((Dense, Dense))),
+    inject(crash),
+    warnings_of(agrees(auto, mul((Dense, Dense))), [Warning]),
+    assertion(mentions(Warning, ["the worker died"])).
+
+:- end_tests(gpu_failures).
