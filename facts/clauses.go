@@ -59,6 +59,12 @@ func (s *sorter) sort(clause term.Clause, into *notes) error {
 	return nil
 }
 
+func isGroundFact(clause term.Term) bool {
+	_, isDirective := directiveGoal(clause)
+	p, _, isRule, ok := definition(unqualified(clause))
+	return ok && !isRule && !isDirective && p.Arity > 0 && term.IsGround(clause)
+}
+
 func notAClause(clause term.Clause) error {
 	if _, isVariable := clause.Term.(*term.Var); isVariable {
 		return &VariableError{clause.Pos, clause.Term}

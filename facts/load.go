@@ -63,11 +63,13 @@ type tally struct {
 const (
 	emptyCells = iota
 	commentsLikeRows
+	paddedCells
 )
 
 var tallyMessages = [...]string{
 	emptyCells:       "%d row(s) with an empty cell left out, the first on this line",
 	commentsLikeRows: "%d row(s) left out as comments, the first on this line; put the first cell in quotes if it is data",
+	paddedCells:      "%d row(s) have a cell that starts or ends with a space, the first on this line; it is kept as typed, and format(tsv) would trim it",
 }
 
 func (n *notes) add(o notes) {

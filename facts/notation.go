@@ -59,8 +59,7 @@ func (n *notation) spellProlog(name term.Atom) error {
 	}
 	// With a name such as :- the facts would read back as rules or directives.
 	sample := term.New(name, slices.Repeat([]term.Term{term.Atom("a")}, len(n.args))...)
-	p, _, isRule, ok := definition(unqualified(sample))
-	if _, isDirective := directiveGoal(sample); isDirective || isRule || !ok || p != (term.Indicator{Name: name, Arity: len(n.args)}) {
+	if !isGroundFact(sample) {
 		return &ConstantError{name, n.format, "with this name, Prolog would not read the facts as facts", TSV}
 	}
 	opening, whyNot := appendConstant(nil, name, n.format, 0)

@@ -107,7 +107,6 @@ func (s *prologScanner) fork(shard *gather.Shard) scanner {
 func (s *prologScanner) setSyntax(syntax term.Syntax) {
 	quotes, _ := syntax.Flag("double_quotes")
 	s.reader.Syntax, s.fast.Strings = syntax, quotes == "string"
-	s.fast.Forget()
 }
 
 // boundary takes the line after one on which a clause seems to end.
@@ -126,8 +125,7 @@ func (s *prologScanner) scan(at, to int, into *notes) (int, error) {
 				break
 			}
 		}
-		s.reader.MoveTo(at, s.lines.At(at))
-		clause, err := s.reader.Read()
+		clause, err := s.read(at)
 		if errors.Is(err, io.EOF) || clause.Term == term.Atom("end_of_file") {
 			return len(s.fast.Text), nil
 		}
@@ -139,6 +137,18 @@ func (s *prologScanner) scan(at, to int, into *notes) (int, error) {
 		}
 	}
 	return at, nil
+}
+
+// read returns the clause at an offset. Lines are counted only if its place may be needed, which a ground fact's is not.
+func (s *prologScanner) read(at int) (term.Clause, error) {
+	s.reader.MoveTo(at, 1)
+	clause, err := s.reader.Read()
+	if fault, ok := errors.AsType[*term.SyntaxError](err); ok {
+		fault.Pos.Line += s.lines.At(at) - 1
+	} else if err == nil && (!isGroundFact(clause.Term) || s.isClingo && needsGrounding(clause.Term)) {
+		clause.Pos.Line += s.lines.At(at) - 1
+	}
+	return clause, err
 }
 
 func (s *prologScanner) clause(clause term.Clause, into *notes) error {

@@ -2,7 +2,6 @@ package facts
 
 import (
 	"bytes"
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -11,15 +10,6 @@ import (
 	"github.com/bmlp-go/bmlp/facts/internal/text"
 	"github.com/bmlp-go/bmlp/term"
 )
-
-// A tablePlan says what facts a table's rows are.
-type tablePlan struct {
-	*table.Layout
-	name    term.Atom // the predicate; in triples the one to keep, or "" for all
-	columns []int     // counted from 0
-	triples bool
-	picked  bool // the user chose the columns, so a row may have any number
-}
 
 func (l *load) readTable(file Source, data []byte, kind table.Kind) error {
 	o := file.options
@@ -39,7 +29,7 @@ func (l *load) readTable(file Source, data []byte, kind table.Kind) error {
 		return err
 	}
 	plan := tablePlan{Layout: layout, name: name}
-	if err := cmp.Or(plan.pick(o.Columns, file.inFolder), plan.fit(file, arity)); err != nil {
+	if err := plan.choose(file, o.Columns, arity); err != nil {
 		return err
 	}
 	for _, doubt := range layout.Doubts {
@@ -53,56 +43,6 @@ func (l *load) readTable(file Source, data []byte, kind table.Kind) error {
 	}
 	clear(l.tallies[:])
 	return err
-}
-
-func (p *tablePlan) pick(columns []int, inFolder bool) error {
-	if p.picked = len(columns) > 0 && (!inFolder || p.Width > 1); !p.picked {
-		for column := range p.Width {
-			p.columns = append(p.columns, column)
-		}
-		return nil
-	}
-	for _, column := range columns {
-		p.columns = append(p.columns, column-1)
-	}
-	if last := slices.Max(columns); last > p.Width {
-		return p.Fault("the option columns asks for column %d, but the table has %d", last, p.Width)
-	}
-	return nil
-}
-
-// fit decides whether three columns are triples, and checks the width against the arity that is wanted, if any.
-func (p *tablePlan) fit(file Source, arity int) error {
-	n := len(p.columns)
-	if n == 3 && arity != 1 && (arity == 2 || !file.inFolder) {
-		p.triples = p.name == "" && !p.HoldsIntegers(p.columns[1]) || p.name != "" && p.InColumn(string(p.name), p.columns[1])
-		if p.Header != nil && !p.picked && p.Role(1) != table.Label && (p.Role(0) == table.Label || p.Role(2) == table.Label || p.Role(1) == table.To) {
-			p.triples = false
-		} else if arity == 2 && !file.inFolder && !p.HoldsIntegers(p.columns[1]) {
-			p.triples = true
-		}
-	}
-	if p.name == "" && !p.triples {
-		stem, _ := splitName(file.path)
-		p.name = term.Atom(stem)
-	}
-	if n == 2 && !p.picked && p.Role(0) == table.To && p.Role(1) == table.From {
-		p.Doubts = append(p.Doubts, text.Error{Cause: fmt.Sprintf(
-			"the columns are read in the order %s, %s; the option columns([2,1]) turns them round", p.Header[0], p.Header[1])})
-	}
-	wanted := term.Indicator{Name: p.name, Arity: arity}
-	switch {
-	case arity == 0 || arity == n || p.triples:
-		return nil
-	case n == 1 && p.Verbatim:
-		return p.Fault("%s needs two cells with a tab between them; for other separators give the option format(txt) or format(csv)", wanted)
-	case n == 1:
-		return p.Fault("%s needs two columns, but there is one; name what separates the cells with the option separator(Char)", wanted)
-	case n == 3 && arity == 2:
-		return p.Fault("three columns are head, relation and tail, but the second does not name relations; "+
-			"pick the columns of %s with an option such as columns([1,2]) or columns([1,3,2])", wanted)
-	}
-	return p.Fault("there are %d columns; pick those of %s with an option such as columns(%s)", n, wanted, [...]string{1: "[1]", 2: "[1,2]"}[arity])
 }
 
 // A tableScanner reads plain rows by the fast path, and all others by the full splitter.
@@ -142,7 +82,7 @@ func (s *tableScanner) scan(at, to int, into *notes) (_ int, err error) {
 	isPairs := isFast && s.Width == 2 && !s.picked
 	for at < to && err == nil {
 		if isPairs && s.relation != nil {
-			if at = s.splitter.ShortPairs(at, to, s.separator, s.shard, s.relation); at >= to {
+			if at = s.splitter.ShortPairs(at, to, s.separator, s.relation); at >= to {
 				break
 			}
 		}
@@ -179,10 +119,15 @@ func (s *tableScanner) anyRow(at int, into *notes) (next int, err error) {
 	case isShort || slices.ContainsFunc(s.columns, func(column int) bool { return len(cells[column]) == 0 }):
 		s.count(&into.tallies[emptyCells], at)
 	default:
+		if s.Verbatim && slices.ContainsFunc(cells, isPadded) {
+			s.count(&into.tallies[paddedCells], at)
+		}
 		s.add(cells)
 	}
 	return next, nil
 }
+
+func isPadded(cell []byte) bool { return len(bytes.Trim(cell, " ")) < len(cell) }
 
 func (s *tableScanner) count(t *tally, offset int) {
 	if t.count++; t.count == 1 {

@@ -1,9 +1,11 @@
 package facts
 
 import (
+	"bufio"
 	"cmp"
 	"context"
 	"io"
+	"iter"
 	"slices"
 
 	"github.com/bmlp-go/bmlp/engine"
@@ -23,13 +25,17 @@ type Answers struct {
 	// vector's member: path(a,Y) and a vector give path(a,b), path(a,c) and so on.
 	// With no variable and no Matrix, the goal itself is the one answer.
 	Args []term.Term
+	// Tuples, if set, takes the place of Matrix, for answers of any shape. It
+	// yields all the arguments of each fact, which are as many as Args.
+	Tuples iter.Seq[[]term.Term]
 }
 
 // Write streams answers to w, row by row, in memory that does not grow with their number.
 // The format is Prolog unless options name another. Tables other than [Souffle] get a header unless
 // options say not; the other options do not apply, and the text is UTF-8.
 //
-// If a constant would not read back as itself, the error is a [*ConstantError] and nothing is written.
+// If a constant would not read back as itself, the error is a [*ConstantError] and nothing is written,
+// unless the answers are Tuples, which are checked as they come.
 func Write(ctx context.Context, e engine.Engine, w io.Writer, answers Answers, options Options) error {
 	out, err := prepare(ctx, e, answers, cmp.Or(options.Format, Prolog), options)
 	if err != nil {
@@ -46,7 +52,7 @@ func WriteFile(ctx context.Context, e engine.Engine, path string, answers Answer
 		return err
 	}
 	// SWI-Prolog would otherwise go by the locale.
-	if out.format == Prolog && (!out.rows.IsASCII() || !out.cols.IsASCII()) {
+	if out.format == Prolog && (out.tuples != nil || !out.rows.IsASCII() || !out.cols.IsASCII()) {
 		out.header = ":- encoding(utf8).\n"
 	}
 	_, compression := text.CutCompression(path)
@@ -60,11 +66,16 @@ type output struct {
 	*notation
 	matrix     *engine.Matrix
 	rows, cols *render.Pieces
+	tuples     iter.Seq[[]term.Term]
 }
 
 func prepare(ctx context.Context, e engine.Engine, answers Answers, format Format, options Options) (*output, error) {
 	if err := validateForWriting(options); err != nil {
 		return nil, err
+	}
+	if answers.Tuples != nil {
+		n, err := newNotation(format, answers.Name, answers.Args, options.Header)
+		return &output{notation: n, tuples: answers.Tuples}, err
 	}
 	args, split, err := answers.template()
 	if err != nil {
@@ -150,5 +161,25 @@ func (o *output) write(ctx context.Context, e engine.Engine, w io.Writer) error 
 			return err
 		}
 	}
+	if o.tuples != nil {
+		return o.writeTuples(ctx, w)
+	}
 	return render.Stream(ctx, e, w, o.matrix, o.rows, o.cols)
+}
+
+func (o *output) writeTuples(ctx context.Context, w io.Writer) (err error) {
+	buffered, arity := bufio.NewWriterSize(w, 64<<10), len(o.args)
+	var line []byte
+	for o.args = range o.tuples {
+		if len(o.args) != arity {
+			return &OptionError{"goal", "each tuple has as many arguments as the goal"}
+		}
+		if line, err = o.appendArgs(line[:0], 0, arity, &term.Var{}); err == nil {
+			_, err = buffered.Write(line)
+		}
+		if err = cmp.Or(err, ctx.Err()); err != nil {
+			return err
+		}
+	}
+	return buffered.Flush()
 }

@@ -22,6 +22,7 @@ type Constants struct {
 	others  map[string]uint32
 	text    []byte
 	terms   []term.Term
+	warmth  uint32 // keeps the loads of warm from being optimised away
 }
 
 type kind uint8
@@ -53,8 +54,8 @@ func (c *Constants) add(e entry) uint32 {
 	return uint32(len(c.entries) - 1)
 }
 
-// ShortAtom numbers the atom whose 1 to 8 bytes, none of them 0, are those of word.
-func (c *Constants) ShortAtom(word uint64) uint32 {
+// shortAtom numbers the atom whose 1 to 8 bytes, none of them 0, are those of word.
+func (c *Constants) shortAtom(word uint64) uint32 {
 	if next := c.short.find(word); next != 0 {
 		return next - 1
 	}
@@ -70,7 +71,7 @@ func (c *Constants) Atom(name []byte) uint32 {
 	}
 	var word [8]byte
 	copy(word[:], name)
-	return c.ShortAtom(binary.LittleEndian.Uint64(word[:]))
+	return c.shortAtom(binary.LittleEndian.Uint64(word[:]))
 }
 
 // String numbers a string.
@@ -143,11 +144,11 @@ func (c *Constants) Term(t term.Term) uint32 {
 	return id
 }
 
-// adopt numbers the constant that from knows as id.
-func (c *Constants) adopt(from *Constants, id int) uint32 {
-	switch e := from.entries[id]; e.kind {
+// adopt numbers the constant that from has as e.
+func (c *Constants) adopt(from *Constants, e entry) uint32 {
+	switch e.kind {
 	case shortAtom:
-		return c.ShortAtom(e.value)
+		return c.shortAtom(e.value)
 	case integer:
 		return c.Int(int64(e.value))
 	case other:
@@ -159,17 +160,21 @@ func (c *Constants) adopt(from *Constants, id int) uint32 {
 
 // Terms returns the constants with the given numbers. Their texts share one allocation.
 func (c *Constants) Terms(ids ...uint32) []term.Term {
+	terms := make([]term.Term, len(ids))
+	c.fillTerms(terms, ids)
+	return terms
+}
+
+func (c *Constants) fillTerms(terms []term.Term, ids []uint32) {
 	size := 0
 	for _, id := range ids {
 		size += int(c.entries[id].length)
 	}
 	var texts strings.Builder
 	texts.Grow(size)
-	terms := make([]term.Term, len(ids))
 	for i, id := range ids {
 		terms[i] = c.term(c.entries[id], &texts)
 	}
-	return terms
 }
 
 func (c *Constants) term(e entry, texts *strings.Builder) term.Term {

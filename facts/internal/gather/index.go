@@ -63,9 +63,17 @@ func (x *index) place(key uint64, next uint32) {
 	}
 }
 
+// zeroed is make for memory that is read before it is written. Writing it
+// first spares each fresh page a second fault, to replace the shared page of zeros.
+func zeroed[T any](n int) []T {
+	s := make([]T, n)
+	clear(s)
+	return s
+}
+
 func (x *index) grow() {
 	old := x.slots
-	x.slots = make([]slot, max(64, 2*len(old)))
+	x.slots = zeroed[slot](max(64, 2*len(old)))
 	for i := range old {
 		if old[i].next != 0 {
 			x.place(old[i].keyWord(), old[i].next)

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/parallel"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -46,7 +47,7 @@ func Merge(ctx context.Context, e engine.Engine, shards []*Shard) (*Facts, error
 		if s != base {
 			s.freeze()
 		}
-		global, err := base.adoptAll(ctx, e, s)
+		global, err := base.renumber(ctx, e, s)
 		if err != nil {
 			return nil, err
 		}
@@ -58,7 +59,8 @@ func Merge(ctx context.Context, e engine.Engine, shards []*Shard) (*Facts, error
 	return f, nil
 }
 
-func (s *Shard) adoptAll(ctx context.Context, e engine.Engine, from *Shard) ([]uint32, error) {
+// renumber returns the number in s of each constant of from.
+func (s *Shard) renumber(ctx context.Context, e engine.Engine, from *Shard) ([]uint32, error) {
 	global := make([]uint32, from.Len())
 	if from == s {
 		for id := range global {
@@ -66,13 +68,11 @@ func (s *Shard) adoptAll(ctx context.Context, e engine.Engine, from *Shard) ([]u
 		}
 		return global, nil
 	}
-	for id := range global {
-		if id%(1<<16) == 1<<16-1 {
-			if err := cmp.Or(ctx.Err(), s.Reserve(e)); err != nil {
-				return nil, err
-			}
+	for id := 0; id < len(global); id += len(Batch{}) {
+		if err := cmp.Or(ctx.Err(), s.Reserve(e)); err != nil {
+			return nil, err
 		}
-		global[id] = s.adopt(&from.Constants, id)
+		s.adoptAll(&from.Constants, from.entries[id:min(id+len(Batch{}), len(global))], global[id:])
 	}
 	from.Constants = Constants{}
 	return global, nil
@@ -116,12 +116,12 @@ func (p part) used() (rows, cols Set) {
 		}
 	}
 	for row := range int(p.side) {
-		var any uint64
+		var union uint64
 		for i, word := range p.squareRow(row) {
 			cols[i] |= word
-			any |= word
+			union |= word
 		}
-		if any != 0 {
+		if union != 0 {
 			rows.Add(uint32(row))
 		}
 	}
@@ -142,7 +142,16 @@ func (f *Facts) Axis(ctx context.Context, set Set) (Axis, error) {
 	}
 	ids := make([]uint32, 0, f.constants.Len())
 	eachBit(set, func(id int) { ids = append(ids, uint32(id)) })
-	domain, positions, err := f.engine.Number(ctx, f.constants.Terms(ids...))
+	const block = 1 << 14
+	terms := make([]term.Term, len(ids))
+	err := parallel.For(ctx, f.engine.Threads, (len(ids)+block-1)/block, func(_, i int) error {
+		f.constants.fillTerms(terms[i*block:], ids[i*block:min((i+1)*block, len(ids))])
+		return nil
+	})
+	if err != nil {
+		return Axis{}, err
+	}
+	domain, positions, err := f.engine.Number(ctx, terms)
 	if err != nil {
 		return Axis{}, err
 	}

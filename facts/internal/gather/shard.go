@@ -100,10 +100,20 @@ func (r *Relation) Add(args []uint32) {
 
 // AddPair records a binary fact.
 func (r *Relation) AddPair(row, col uint32) {
-	if max(row, col) < r.side {
-		r.square[(uint64(row)*uint64(r.side)+uint64(col))/64] |= 1 << (col % 64)
-		return
+	if !r.setBit(row, col) {
+		r.list(row, col)
 	}
+}
+
+func (r *Relation) setBit(row, col uint32) (isInSquare bool) {
+	if max(row, col) >= r.side {
+		return false
+	}
+	r.square[(uint64(row)*uint64(r.side)+uint64(col))/64] |= 1 << (col % 64)
+	return true
+}
+
+func (r *Relation) list(row, col uint32) {
 	r.block = append(r.block, engine.Pair{Row: row, Col: col})
 	if len(r.block) == largestBlock {
 		r.closeBlock()
@@ -126,7 +136,7 @@ func (r *Relation) closeBlock() {
 
 func (r *Relation) growSquare(side uint32) {
 	stride, oldStride := int(side/64), int(r.side/64)
-	square := make([]uint64, int(side)*stride)
+	square := zeroed[uint64](int(side) * stride)
 	for row := range int(r.side) {
 		copy(square[row*stride:], r.square[row*oldStride:][:oldStride])
 	}

@@ -2,31 +2,9 @@ package plain
 
 import "github.com/bmlp-go/bmlp/facts/internal/swar"
 
-// argument numbers the constant at an offset and returns where it ends, at
-// least three bytes before the end of the text. The caller checks what follows:
-// a token such as 1.5 or f(x) is read in part, and refused there.
+// argument numbers the constant at an offset and returns where it ends. The caller
+// checks what follows: a token such as 1.5 or f(x) is read in part, and refused there.
 func (s *Scanner) argument(at int) (id uint32, end int) {
-	if at+margin > len(s.Text) {
-		return 0, refused
-	}
-	word := swar.Load(s.Text, at)
-	switch c := byte(word); {
-	case c == ' ' && byte(word>>8) != ' ':
-		return s.argument(at + 1)
-	case !s.functor.wanted:
-	case c-'a' < 26:
-		if n := swar.First(swar.NonWord(word)); n < 8 {
-			return s.Shard.ShortAtom(swar.Keep(word, n)), at + n
-		}
-	case c-'1' < 9:
-		if n := swar.First(swar.NonDigits(word)); n < 8 {
-			return s.Shard.Int(int64(swar.Decimal(word, n))), at + n
-		}
-	}
-	return s.anyArgument(s.skipSpaces(at))
-}
-
-func (s *Scanner) anyArgument(at int) (id uint32, end int) {
 	if at == refused {
 		return 0, refused
 	}

@@ -7,7 +7,6 @@ import (
 	"bytes"
 
 	"github.com/bmlp-go/bmlp/facts/internal/gather"
-	"github.com/bmlp-go/bmlp/facts/internal/swar"
 	"github.com/bmlp-go/bmlp/facts/internal/text"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -28,36 +27,16 @@ type Scanner struct {
 
 	functors map[string]*functor
 	functor  *functor // that of the last fact
-	opening  prefix   // the last fact up to its first comma
-	first    uint32   // the argument in opening
 	args     []uint32
+	batch    *gather.Batch
 }
 
 type functor struct {
 	name   term.Atom
-	text   prefix // the name and its bracket
+	text   []byte // the name and its bracket
 	wanted bool
-	pairs  *gather.Relation
-}
-
-// A prefix is text that the next fact is likely to start with. The zero value matches nothing.
-type prefix struct {
-	words, masks [2]uint64
-	text         []byte
-}
-
-func (p *prefix) set(text []byte, from, to int) {
-	p.text = text[from:to]
-	p.masks[0], p.masks[1] = swar.Keep(1<<64-1, min(to-from, 8)), swar.Keep(1<<64-1, min(max(to-from-8, 0), 8))
-	p.words[0], p.words[1] = swar.Load(text, from), swar.Load(text, from+8)
-}
-
-func (p *prefix) differs(w0, w1 uint64) bool {
-	return (w0^p.words[0])&p.masks[0]|(w1^p.words[1])&p.masks[1] != 0
-}
-
-func (p *prefix) tailMatches(text []byte) bool {
-	return uint(len(p.text)-1) < 16 || len(p.text) > 0 && bytes.HasPrefix(text, p.text)
+	// relations holds, by arity, those that are wanted and have had a fact.
+	relations [4]*gather.Relation
 }
 
 // Scan reads layout, comments and plain facts that start before to. It returns the offset at which it stopped.
@@ -66,7 +45,9 @@ func (s *Scanner) Scan(at, to int) int {
 		next := at + 1
 		switch c := s.Text[at]; {
 		case c-'a' < 26:
-			next = s.fact(at)
+			if next = s.shortPairs(at, to); next == at {
+				next = s.fact(at)
+			}
 		case c == '%':
 			next = text.LineEnd(s.Text, at)
 		case c == '/':
@@ -82,9 +63,6 @@ func (s *Scanner) Scan(at, to int) int {
 	return at
 }
 
-// Forget drops what the scanner remembers of the last fact. Call it after a change of Strings.
-func (s *Scanner) Forget() { s.opening.text = nil }
-
 func isLayout(c byte) bool { return c == ' ' || c == '\n' || c == '\t' || c == '\r' }
 
 func (s *Scanner) blockComment(at int) int {
@@ -96,36 +74,41 @@ func (s *Scanner) blockComment(at int) int {
 	return refused
 }
 
+// fact reads one plain fact of any arity.
 func (s *Scanner) fact(start int) int {
-	text := s.Text
-	if start+margin > len(text) {
+	if (s.functor == nil || !bytes.HasPrefix(s.Text[start:], s.functor.text)) && !s.readFunctor(start) {
 		return refused
 	}
-	w0, w1 := swar.Load(text, start), swar.Load(text, start+8)
-	at := start + len(s.opening.text)
-	if s.opening.differs(w0, w1) || !s.opening.tailMatches(text[start:]) {
-		s.opening.text = nil
-		if f := s.functor; (f == nil || f.text.differs(w0, w1) || !f.text.tailMatches(text[start:])) && !s.readFunctor(start) {
-			return refused
-		}
-		if s.first, at = s.argument(start + len(s.functor.text.text)); at == refused {
-			return refused
-		}
-		if text[at] != ',' {
-			return s.finish(append(s.args[:0], s.first), at)
-		}
-		at++
-		s.opening.set(text, start, at)
+	s.args = s.args[:0]
+	at := start + len(s.functor.text) - 1
+	for more := true; more; more = at != refused && s.Text[at] == ',' {
+		id, end := s.argument(s.skipSpaces(at + 1))
+		s.args, at = append(s.args, id), s.skipSpaces(end)
 	}
-	second, at := s.argument(at)
-	if at == refused {
+	if at == refused || s.Text[at] != ')' || s.Text[at+1] != '.' || !isLayout(s.Text[at+2]) {
 		return refused
 	}
-	if pairs := s.functor.pairs; pairs != nil && text[at] == ')' && text[at+1] == '.' && isLayout(text[at+2]) {
-		pairs.AddPair(s.first, second)
-		return at + 3
+	if relation := s.relation(len(s.args)); relation != nil {
+		relation.Add(s.args)
 	}
-	return s.finish(append(s.args[:0], s.first, second), at)
+	return at + 2
+}
+
+// relation returns the place for a fact of the current functor, or nil if it is not wanted.
+func (s *Scanner) relation(arity int) *gather.Relation {
+	f := s.functor
+	if arity < len(f.relations) && f.relations[arity] != nil {
+		return f.relations[arity]
+	}
+	p := term.Indicator{Name: f.name, Arity: arity}
+	if !f.wanted || !s.Wants(p) {
+		return nil
+	}
+	relation := s.Shard.Relation(p)
+	if arity < len(f.relations) {
+		f.relations[arity] = relation
+	}
+	return relation
 }
 
 func (s *Scanner) readFunctor(start int) bool {
@@ -135,35 +118,13 @@ func (s *Scanner) readFunctor(start int) bool {
 	}
 	if s.functor = s.functors[string(s.Text[start:end])]; s.functor == nil {
 		name := term.Atom(s.Text[start:end])
-		s.functor = &functor{name: name, wanted: s.Wants(term.Indicator{Name: name, Arity: -1})}
-		s.functor.text.set(s.Text, start, end+1)
+		s.functor = &functor{name: name, text: s.Text[start : end+1], wanted: s.Wants(term.Indicator{Name: name, Arity: -1})}
 		if s.functors == nil {
 			s.functors = map[string]*functor{}
 		}
 		s.functors[string(name)] = s.functor
 	}
 	return true
-}
-
-// finish reads the remaining arguments and the full stop, and records the fact.
-func (s *Scanner) finish(args []uint32, at int) int {
-	for at = s.skipSpaces(at); at != refused && s.Text[at] == ','; at = s.skipSpaces(at) {
-		var id uint32
-		id, at = s.argument(at + 1)
-		args = append(args, id)
-	}
-	s.args = args
-	if at == refused || s.Text[at] != ')' || s.Text[at+1] != '.' || !isLayout(s.Text[at+2]) {
-		return refused
-	}
-	if p := (term.Indicator{Name: s.functor.name, Arity: len(args)}); s.functor.wanted && s.Wants(p) {
-		relation := s.Shard.Relation(p)
-		relation.Add(args)
-		if len(args) == 2 {
-			s.functor.pairs = relation
-		}
-	}
-	return at + 2
 }
 
 func (s *Scanner) skipSpaces(at int) int {

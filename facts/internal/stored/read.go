@@ -10,6 +10,7 @@ import (
 
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/facts/internal/text"
+	"github.com/bmlp-go/bmlp/internal/parallel"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -23,11 +24,29 @@ type decoder struct {
 	slab   []uint32
 }
 
-// Read returns what a saved matrix holds. It touches data only on the calling goroutine, and keeps none of it.
+// Read returns what a saved matrix holds. It keeps none of data, which may be mapped.
 func Read(ctx context.Context, e engine.Engine, data []byte) (c Contents, err error) {
-	if err := verify(ctx, data); err != nil {
+	if err := checkFrame(data); err != nil {
 		return c, err
 	}
+	// The checksum is computed meanwhile, and explains any fault that decoding meets.
+	var decodeErr error
+	err = parallel.For(ctx, min(parallel.Threads(e.Threads), 1+len(data)>>18), 2, func(_, task int) error {
+		if task == 0 {
+			return text.Guard(func() error { return checkSum(ctx, data) })
+		}
+		quiet := e
+		quiet.Progress = nil // which only the caller's goroutine may report
+		decodeErr = text.Guard(func() (err error) {
+			c, err = decode(ctx, quiet, data)
+			return err
+		})
+		return nil
+	})
+	return c, cmp.Or(err, decodeErr)
+}
+
+func decode(ctx context.Context, e engine.Engine, data []byte) (c Contents, err error) {
 	d := &decoder{ctx: ctx, engine: e, data: data[:len(data)-trailerSize], at: headerSize}
 	flags := binary.LittleEndian.Uint32(data[len(magic)+4:])
 	d.check(flags <= allFlags && flags&(vectorFlag|squareFlag) != vectorFlag|squareFlag, "flags")
@@ -48,8 +67,11 @@ func Read(ctx context.Context, e engine.Engine, data []byte) (c Contents, err er
 	return c, d.err
 }
 
-func verify(ctx context.Context, data []byte) error {
-	refuse := func(format string, args ...any) error { return &text.Error{Cause: fmt.Sprintf(format, args...)} }
+func refuse(format string, args ...any) error {
+	return &text.Error{Cause: fmt.Sprintf(format, args...)}
+}
+
+func checkFrame(data []byte) error {
 	if !IsSaved(data) && (len(data) >= len(magic) || string(data) != magic[:len(data)]) {
 		return refuse("this is not a saved matrix")
 	}
@@ -61,6 +83,10 @@ func verify(ctx context.Context, data []byte) error {
 	if len(data) < headerSize+trailerSize || binary.LittleEndian.Uint64(data[len(data)-trailerSize:]) != uint64(len(data)) {
 		return refuse("the saved matrix is cut short or damaged: it is not the length that it records")
 	}
+	return nil
+}
+
+func checkSum(ctx context.Context, data []byte) error {
 	sum := uint32(0)
 	for body := data[:len(data)-4]; len(body) > 0 && ctx.Err() == nil; {
 		n := min(len(body), 16<<20)
@@ -74,7 +100,7 @@ func verify(ctx context.Context, data []byte) error {
 
 func (d *decoder) check(ok bool, part string) bool {
 	if !ok && d.err == nil {
-		d.err = &text.Error{Cause: "the saved matrix is damaged in its " + part}
+		d.err = refuse("the saved matrix is damaged in its %s", part)
 	}
 	return d.err == nil
 }

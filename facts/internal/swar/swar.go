@@ -19,6 +19,9 @@ func Load(text []byte, at int) uint64 { return binary.LittleEndian.Uint64(text[a
 // Keep clears all but the first n bytes, for n from 0 to 8.
 func Keep(word uint64, n int) uint64 { return word & (1<<(uint(n)*8) - 1) }
 
+// Before returns a mask of the bytes that come before the first mark.
+func Before(marks uint64) uint64 { return (marks&-marks)>>7 - 1 }
+
 // First returns the index of the first marked byte, or 8.
 func First(marks uint64) int { return bits.TrailingZeros64(marks) >> 3 }
 

@@ -31,7 +31,7 @@ func IsInteger(cell []byte) bool {
 // Number numbers the constant in a cell, which is not empty and holds no zero byte.
 func Number(c *gather.Constants, cell []byte) uint32 {
 	if n := len(cell); n <= 8 && cap(cell) >= 8 && cell[0] != '-' {
-		return numberShort(c, swar.Keep(swar.Load(cell[:8], 0), n), n)
+		return c.Short(short(swar.Load(cell[:8], 0), n))
 	}
 	if !IsInteger(cell) {
 		return c.Atom(cell)
@@ -67,7 +67,7 @@ func (d Dialect) AppendCell(dst []byte, t term.Term) (out []byte, whyNot string)
 
 func (d Dialect) objection(name string) string {
 	switch {
-	case name == "":
+	case name == "" || d.Verbatim && strings.Trim(name, " ") == "":
 		return "an empty cell is a missing value"
 	case IsInteger([]byte(name)):
 		return "it would read back as an integer"

@@ -67,12 +67,14 @@ func nameOf(cell string) columnName {
 	return name
 }
 
-// Role returns what the header says of a column, counted from 0.
-func (l *Layout) Role(column int) Role {
-	if column >= len(l.Header) {
-		return Unknown
+// Column returns the one column, counted from 0, to which the header gives a role, or -1.
+func (l *Layout) Column(role Role) int {
+	hasRole := func(cell string) bool { return nameOf(cell).role == role }
+	column := slices.IndexFunc(l.Header, hasRole)
+	if slices.ContainsFunc(l.Header[column+1:], hasRole) {
+		return -1
 	}
-	return nameOf(l.Header[column]).role
+	return column
 }
 
 // findHeader moves the start past a title and a header.
@@ -174,7 +176,7 @@ func sharesPattern(row, other sampleRow) bool {
 
 func isAboveIntegers(row sampleRow, below []sampleRow) bool {
 	for _, cell := range row.cells {
-		if _, err := strconv.ParseFloat(string(cell), 64); IsInteger(cell) || err == nil && bytes.ContainsAny(cell, "0123456789") {
+		if len(cell) > 0 && !isText(cell) {
 			return false
 		}
 	}
@@ -184,6 +186,13 @@ func isAboveIntegers(row sampleRow, below []sampleRow) bool {
 		}
 	}
 	return false
+}
+
+// isText holds for a cell with a letter, unless it is a number such as 1e3 or 0x1A.
+func isText(cell []byte) bool {
+	_, notFloat := strconv.ParseFloat(string(cell), 64)
+	_, notInt := strconv.ParseInt(string(cell), 0, 64)
+	return bytes.ContainsFunc(cell, unicode.IsLetter) && notFloat != nil && notInt != nil
 }
 
 // HoldsIntegers reports whether the first rows have nothing but integers in a column.

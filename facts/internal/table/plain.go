@@ -41,11 +41,21 @@ func (s *Splitter) PlainRow(at int, separator byte, cells [][]byte) (next int) {
 
 // ShortPairs is the fastest path: it adds plain rows of two cells of up to eight bytes each,
 // which start before to. It returns the offset at which it stopped.
-func (s *Splitter) ShortPairs(at, to int, separator byte, shard *gather.Shard, pairs *gather.Relation) int {
-	data := s.Text
-	var lastWord uint64
-	var row uint32
-	for to = min(to, len(data)-20); at < to; {
+func (s *Splitter) ShortPairs(at, to int, separator byte, pairs *gather.Relation) int {
+	const longestRow = 2 * (8 + 2)
+	if s.batch == nil {
+		s.batch = new(gather.Batch)
+	}
+	for n := len(s.batch); n == len(s.batch); {
+		n, at = scanPairs(s.Text, at, min(to, len(s.Text)-longestRow), separator, s.batch)
+		pairs.AddShorts(s.batch[:n])
+	}
+	return at
+}
+
+// scanPairs fills a batch, and returns how many constants are in it and where it stopped.
+func scanPairs(data []byte, at, to int, separator byte, batch *gather.Batch) (count, stop int) {
+	for ; count < len(batch) && at < to; count += 2 {
 		first := swar.Load(data, at)
 		n := swar.First(swar.Equal(first, separator) | swar.Below(first, '\r'+1))
 		second := swar.Load(data, at+n+1)
@@ -60,16 +70,12 @@ func (s *Splitter) ShortPairs(at, to int, separator byte, shard *gather.Shard, p
 		} else if data[end] != '\n' {
 			break
 		}
-		if first = swar.Keep(first, n); first != lastWord {
-			lastWord, row = first, numberShort(&shard.Constants, first, n)
-		}
-		pairs.AddPair(row, numberShort(&shard.Constants, swar.Keep(second, m), m))
-		at = end + 1
+		batch[count], batch[count+1], at = short(first, n), short(second, m), end+1
 	}
-	return at
+	return count, at
 }
 
-// startsShort marks the first bytes of the cells that [numberShort] takes.
+// startsShort marks the first bytes of the cells that [short] takes.
 var startsShort = func() (set [256]bool) {
 	for c := range set {
 		set[c] = !needsCare[c] && c != '-'
@@ -77,10 +83,10 @@ var startsShort = func() (set [256]bool) {
 	return set
 }()
 
-// numberShort numbers a cell of n bytes, which is all of word and has no minus sign first.
-func numberShort(c *gather.Constants, word uint64, n int) uint32 {
-	if swar.First(swar.NonDigits(word)) == n && (byte(word) != '0' || n == 1) {
-		return c.Int(int64(swar.Decimal(word, n)))
+// short returns the cell in the first n bytes of word, which has no minus sign first.
+func short(word uint64, n int) gather.Short {
+	if swar.First(swar.NonDigits(word)) >= n && (byte(word) != '0' || n == 1) {
+		return gather.ShortInt(swar.Decimal(word, n))
 	}
-	return c.ShortAtom(word)
+	return gather.Short(swar.Keep(word, n))
 }

@@ -4,6 +4,7 @@ package table
 import (
 	"bytes"
 
+	"github.com/bmlp-go/bmlp/facts/internal/gather"
 	"github.com/bmlp-go/bmlp/facts/internal/text"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -30,6 +31,7 @@ type Splitter struct {
 	Text     []byte
 	cells    [][]byte
 	unquoted []byte
+	batch    *gather.Batch
 }
 
 // fault is cheap to make, since guessing the separator meets many.
@@ -64,10 +66,7 @@ func (s *Splitter) row(start int) (cells [][]byte, next int, f *fault) {
 	if bytes.HasPrefix(s.Text[at:], []byte(text.ByteOrderMark)) {
 		at += len(text.ByteOrderMark)
 	}
-	end, separator := text.LineEnd(s.Text, at), s.Separator
-	if separator == Blanks && bytes.IndexByte(trim(s.Text[at:end]), '\t') >= 0 {
-		separator = '\t'
-	}
+	end, separator := s.line(at)
 	for ; ; at++ {
 		var cell []byte
 		if cell, at, f = s.cell(at, end, separator); f != nil {
@@ -77,7 +76,7 @@ func (s *Splitter) row(start int) (cells [][]byte, next int, f *fault) {
 			return nil, 0, &fault{start, "the row is past the limit of 65,536 cells, or 16 MiB in a cell"}
 		}
 		if at > end {
-			end = text.LineEnd(s.Text, at)
+			end, separator = s.line(at)
 		}
 		if at == end {
 			break
@@ -90,6 +89,15 @@ func (s *Splitter) row(start int) (cells [][]byte, next int, f *fault) {
 		cells = cells[:len(cells)-1]
 	}
 	return cells, text.NextLine(s.Text, end), nil
+}
+
+// line returns where the line at an offset ends, and the byte that separates the cells up to there.
+func (s *Splitter) line(at int) (end int, separator byte) {
+	end = text.LineEnd(s.Text, at)
+	if s.Separator == Blanks && bytes.IndexByte(trim(s.Text[at:end]), '\t') >= 0 {
+		return end, '\t'
+	}
+	return end, s.Separator
 }
 
 // cell returns the cell at an offset, and the offset of the separator or line end after it.
@@ -132,22 +140,24 @@ var mayBePadding = [256]bool{' ': true, '\t': true, 0xc2: true, 0xa0: true}
 
 func (s *Splitter) quoted(open int, separator byte) ([]byte, int, *fault) {
 	at, start := open+1, len(s.unquoted)
+	limit := min(len(s.Text), open+2*term.MaxTokenLength+2) // a cell of nothing but doubled quotes
 	for {
-		n := bytes.IndexByte(s.Text[at:min(len(s.Text), open+2*term.MaxTokenLength+2)], '"')
+		n := bytes.IndexByte(s.Text[at:limit], '"')
 		if n < 0 {
 			return nil, len(s.Text) + 1, &fault{open, "a quote is opened and never closed; format(facts) reads tab-separated cells with no quoting"}
 		}
 		s.appendUnquoted(s.Text[at : at+n])
-		if at += n + 1; at >= min(len(s.Text), open+2*term.MaxTokenLength+2) || s.Text[at] != '"' {
+		if at += n + 1; at == limit || s.Text[at] != '"' {
 			break
 		}
 		s.unquoted, at = append(s.unquoted, '"'), at+1
 	}
-	for at < len(s.Text) && s.Text[at] != separator && (s.Text[at] == ' ' || s.Text[at] == '\t') {
-		at++
-	}
-	if at < len(s.Text) && s.Text[at] != separator && s.Text[at] != '\n' && s.Text[at] != '\r' {
-		return nil, at, &fault{open, `text follows the quote that closes a cell; write a quote within quotes as ""`}
+	for ; at < len(s.Text); at++ {
+		if c := s.Text[at]; c == separator || c == '\n' || c == '\r' || c == '\t' && separator == Blanks {
+			break
+		} else if c != ' ' && c != '\t' {
+			return nil, at, &fault{open, `text follows the quote that closes a cell; write a quote within quotes as ""`}
+		}
 	}
 	return s.unquoted[start:], at, nil
 }

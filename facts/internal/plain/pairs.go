@@ -1,0 +1,87 @@
+package plain
+
+import (
+	"github.com/bmlp-go/bmlp/facts/internal/gather"
+	"github.com/bmlp-go/bmlp/facts/internal/swar"
+)
+
+// shortPairs is the fastest path. It reads a run of binary facts of the last functor whose
+// arguments are bare names or numbers of up to eight bytes, and returns where the run ends.
+func (s *Scanner) shortPairs(at, to int) int {
+	const longestFact = 16 + 2*(8+2) + 8
+	f := s.functor
+	to = min(to, len(s.Text)-longestFact)
+	if at >= to || f == nil || f.relations[2] == nil || len(f.text) > 16 || s.Text[at] != f.text[0] {
+		return at
+	}
+	if s.batch == nil {
+		s.batch = new(gather.Batch)
+	}
+	for n := len(s.batch); n == len(s.batch); {
+		n, at = scanPairs(s.Text, at, to, f.text, s.batch)
+		f.relations[2].AddShorts(s.batch[:n])
+	}
+	return at
+}
+
+// A prefix is up to 16 bytes that a fact may start with.
+type prefix struct{ word0, word1, mask0, mask1 uint64 }
+
+func prefixOf(word0, word1 uint64, n int) prefix {
+	return prefix{word0, word1, swar.Keep(1<<64-1, min(n, 8)), swar.Keep(1<<64-1, max(n-8, 0))}
+}
+
+func (p prefix) differs(word0, word1 uint64) bool {
+	return (word0^p.word0)&p.mask0|(word1^p.word1)&p.mask1 != 0
+}
+
+// scanPairs fills a batch, and returns how many constants are in it and where it stopped.
+// The functor is part of the text, so that 16 bytes can be loaded from it.
+func scanPairs(text []byte, at, to int, functor []byte, batch *gather.Batch) (n, end int) {
+	name := prefixOf(swar.Load(functor[:16], 0), swar.Load(functor[:16], 8), len(functor))
+	// Facts tend to come in rows, so the last one up to its comma is likely to open the next.
+	opening, openingSize, first := name, 0, gather.NoShort
+	for ; n < len(batch) && at < to; n += 2 {
+		word0, word1, next := swar.Load(text, at), swar.Load(text, at+8), at+openingSize
+		if uint(openingSize-1) >= 16 || opening.differs(word0, word1) {
+			next = at + len(functor)
+			var size int
+			if first, size = short(swar.Load(text, next), ','); name.differs(word0, word1) || size == 0 || text[next+size] != ',' {
+				break
+			}
+			if next += size + 1; text[next] == ' ' {
+				next++
+			}
+			opening, openingSize = prefixOf(word0, word1, min(next-at, 16)), next-at
+		}
+		word := swar.Load(text, next)
+		closing := swar.Equal(word, ')')
+		second, size := gather.Short(word&swar.Before(closing)), swar.First(closing)
+		if byte(word)-'a' >= 26 || swar.NonWord(word)&swar.Before(closing) != 0 {
+			second, size = short(word, ')')
+		}
+		next += size
+		if ending := uint32(swar.Load(text, next)); size > 0 && ending&0xffffff == ')'|'.'<<8|'\n'<<16 {
+			at = next + 3
+		} else if size > 0 && ending == ')'|'.'<<8|'\r'<<16|'\n'<<24 {
+			at = next + 4
+		} else {
+			break
+		}
+		batch[n], batch[n+1] = first, second
+	}
+	return n, at
+}
+
+// short returns the name or the number that a word holds before a delimiter, and its size, which is 0 if it is neither.
+func short(word uint64, delimiter byte) (gather.Short, int) {
+	marks := swar.Equal(word, delimiter)
+	token, size := swar.Before(marks), swar.First(marks)
+	switch {
+	case byte(word)-'a' < 26 && swar.NonWord(word)&token == 0:
+		return gather.Short(word & token), size
+	case swar.NonDigits(word)&token == 0:
+		return gather.ShortInt(swar.Decimal(word, size)), size
+	}
+	return gather.NoShort, 0
+}

@@ -1,0 +1,3 @@
+node(a). node(b). node(c).
+edge(a,b).
+edge(b,c).
