@@ -16,8 +16,8 @@ import (
 
 var workerDir atomic.Pointer[string]
 
-// SetWorkerDir names a folder that holds the workers, such as that of a Prolog
-// pack. They are sought there, beside the running program, and on the PATH;
+// SetWorkerDir names a folder that holds the workers, such as that of a shared
+// library. They are sought there, beside the running program, and on the PATH;
 // or, if $BMLP_WORKER_DIR is set, in that folder alone.
 func SetWorkerDir(dir string) {
 	if absolute, err := filepath.Abs(dir); err == nil {

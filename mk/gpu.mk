@@ -44,11 +44,12 @@ build_cuda = mkdir -p $(GPU_BUILD)/link && $(call cuda_stubs,$(1)) | \
 build_opencl = CGO_ENABLED=1 $(GO) build -buildvcs=false -tags opencl -o $(1)/ ./cmd/bmlp-opencl
 
 # $(call optional_worker,NAME,CONDITION,WHAT IS MISSING,BUILD). bmlp works
-# without a worker, so nothing here fails the build.
+# without a worker, so nothing here fails the build. The copy in lib/ is for
+# the Prolog library, and the one in bin/ for the command.
 optional_worker = \
 	if [ "$$(uname)" != Linux ]; then echo "Skipped $(1): GPU workers run on Linux only."; \
 	elif ! { $(2); }; then echo "Skipped $(1): $(3)."; \
-	elif $(4); then echo "Built $(1)."; \
+	elif $(4) && mkdir -p $(dir $(OBJECT)) && cp -f bin/$(1) $(dir $(OBJECT)); then echo "Built $(1)."; \
 	else echo "Skipped $(1): it failed to build, as shown above."; fi
 
 gpu-workers: opencl-worker cuda-worker

@@ -81,7 +81,7 @@ test(closure_of_a_chain, [forall(backend(Backend)), Count =:= 700 * 699 / 2]) :-
 test(devices, Backends == [cuda, opencl]) :-
     findall(Backend, bmlp_property(device(Backend, _)), Backends).
 
-test(worker_is_found_in_the_pack, Text == "3") :-
+test(worker_is_found_beside_the_library, Text == "3") :-
     output_with(['BMLP_WORKER_DIR'=''], 'rms(M, C, [backend(opencl)]), lm_count(C, N), write(N)', Text).
 
 test(what_is_missing, [forall(missing(Backend, Environment, Phrase))]) :-
