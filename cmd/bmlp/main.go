@@ -1,0 +1,127 @@
+// Command bmlp answers Datalog queries with Boolean matrices, and runs Prolog
+// scripts that use the bmlp library. It needs no SWI-Prolog. Its manual is
+// docs/command.md.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/prologlib"
+	"github.com/bmlp-go/bmlp/prologlib/interp"
+)
+
+const (
+	exitError = 1
+	exitUsage = 2
+)
+
+// An app is what the subcommands share.
+type app struct {
+	settings
+	screen *screen
+	life   *lifetime
+	// started holds once cobra has accepted the command line; any error before that is one of usage.
+	started bool
+}
+
+func main() {
+	tuneCollector()
+	a := &app{life: newLifetime()}
+	a.screen = newScreen(func() { a.life.cancel(errClosedPipe) })
+	root, used := a.rootCommand(), (*cobra.Command)(nil)
+	err := a.life.supervise(func(ctx context.Context) (err error) {
+		if used, err = root.ExecuteContextC(ctx); err != nil && !a.started {
+			err = usageError{err}
+		}
+		return err
+	})
+	a.screen.rest()
+	status := a.report(err)
+	if status == exitUsage && errors.As(err, new(usageError)) {
+		fmt.Fprintf(a.screen.stderr, "Run '%s --help' for usage.\n", used.CommandPath())
+	}
+	os.Exit(status)
+}
+
+func (a *app) rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:     "bmlp",
+		Long:    "bmlp answers Datalog queries with Boolean matrices.",
+		Version: prologlib.Version,
+		Example: `  bmlp query rules.pl --facts edge=edges.tsv --goal 'path(a,Y)'
+  bmlp query rules.pl -F facts/ --goal 'path(X,Y)' --count
+  bmlp run script.pl -g main`,
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetVersionTemplate("bmlp {{.Version}}\n")
+	root.SetOut(a.screen.stdout)
+	a.settings.define(root)
+	root.AddCommand(a.queryCommand(), a.explainCommand(), a.plotCommand(), a.runCommand(), a.replCommand(), a.infoCommand())
+	return root
+}
+
+// An action is the work of a subcommand, given its arguments.
+type action func(ctx context.Context, args []string) error
+
+// timed makes a subcommand of an action that --timeout bounds as a whole.
+func (a *app) timed(act action) func(*cobra.Command, []string) error {
+	return a.untimed(func(ctx context.Context, args []string) error {
+		a.limitTime(a.life.cancel)
+		return act(ctx, args)
+	})
+}
+
+func (a *app) untimed(act action) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, args []string) error {
+		a.started = true
+		return act(cmd.Context(), args)
+	}
+}
+
+// A usageError is a command line that means nothing.
+type usageError struct{ error }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// report says why the command ended, if that needs saying, and returns its exit status.
+func (a *app) report(err error) int {
+	if halt, ok := errors.AsType[*interp.HaltError](err); ok {
+		return halt.Status
+	}
+	if stop, ok := errors.AsType[interruption](err); ok {
+		return stop.raise()
+	}
+	if err == nil || errors.Is(err, errClosedPipe) {
+		return 0
+	}
+	a.complain(err)
+	if errors.As(err, new(usageError)) {
+		return exitUsage
+	}
+	return exitError
+}
+
+// complain prints an error, or each of several that were joined.
+func (a *app) complain(err error) {
+	if joined, ok := err.(interface{ Unwrap() []error }); ok {
+		for _, err := range joined.Unwrap() {
+			a.complain(err)
+		}
+		return
+	}
+	message := strings.TrimSpace(err.Error())
+	if errors.As(err, new(*engine.MemoryError)) {
+		message += "; --memory-limit sets it"
+	}
+	fmt.Fprintln(a.screen.stderr, "bmlp:", message)
+}
+
+func (a *app) warn(warning any) { fmt.Fprintln(a.screen.stderr, "bmlp: warning:", warning) }

@@ -1,0 +1,143 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/bmlp-go/bmlp/datalog"
+	"github.com/bmlp-go/bmlp/facts"
+	"github.com/bmlp-go/bmlp/internal/atomicfile"
+	"github.com/bmlp-go/bmlp/internal/plot"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// An output is how and where query gives its answers.
+type output struct {
+	path     string
+	format   facts.Format
+	count    bool
+	noHeader bool
+}
+
+func (a *app) queryCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "query FILE... --goal GOAL",
+		Short: "Print the answers to a Datalog goal",
+		Long: `Print the answers to a Datalog goal, each once.
+
+A FILE holds rules and facts as Prolog text, or facts as a table (.facts, .tsv,
+.csv, .txt) or as N-Triples (.nt), and may be compressed (.gz, .zst). A table is
+the predicate that its file is named after. A FILE of - is standard input.`,
+		Example: `  bmlp query family.pl --goal 'ancestor(ann,Y)'
+  bmlp query rules.pl --facts edge=roads.csv --columns 2,3 --goal 'path(X,Y)' --count
+  bmlp query rules.pl -F facts/ --goal 'path(X,Y)' -o path.tsv.gz`,
+	}
+	var out output
+	flags := cmd.Flags()
+	flags.BoolVarP(&out.count, "count", "c", false, "print only the number of answers")
+	flags.Var(parsed(&out.format, facts.ParseFormat), "format", "write `FORMAT`: prolog, facts, tsv, csv, txt, nt or lp (default: by the extension of -o, else prolog)")
+	flags.BoolVar(&out.noHeader, "no-output-header", false, "write a table without its header")
+	flags.StringVarP(&out.path, "output", "o", "", "write to `FILE`, whole or not at all")
+	completeWith(cmd, "format", formats...)
+	return a.asking(cmd, func(ctx context.Context, t task) error {
+		if out.path == "-" {
+			out.path = ""
+		}
+		if out.count {
+			return a.writeCount(ctx, t, out.path)
+		}
+		return a.writeAnswers(ctx, t, out)
+	})
+}
+
+func (a *app) writeCount(ctx context.Context, t task, path string) error {
+	count, err := t.program.Count(ctx, t.engine, t.call)
+	if err != nil {
+		return err
+	}
+	write := func(w io.Writer) error {
+		_, err := fmt.Fprintln(w, count)
+		return err
+	}
+	if path != "" {
+		return atomicfile.Write(path, write)
+	}
+	return write(a.screen.stdout)
+}
+
+func (a *app) writeAnswers(ctx context.Context, t task, out output) error {
+	found, err := t.program.Query(ctx, t.engine, t.call)
+	if err != nil {
+		return err
+	}
+	answers, options := t.asFacts(found), facts.Options{Format: out.format}
+	if out.noHeader {
+		options.Header = facts.NoHeader
+	}
+	a.screen.show("Writing")
+	if out.path != "" {
+		return facts.WriteFile(ctx, t.engine, out.path, answers, options)
+	}
+	return facts.Write(ctx, t.engine, a.screen.stdout, answers, options)
+}
+
+// asFacts hands over a matrix, which is the fast way, wherever the goal's predicate is one.
+func (g goal) asFacts(found *datalog.Answers) facts.Answers {
+	answers := facts.Answers{Name: g.name, Args: g.args}
+	if len(g.args) <= 2 && found.Matrix() != nil {
+		answers.Matrix = found.Matrix()
+		return answers
+	}
+	answers.Tuples = func(yield func([]term.Term) bool) {
+		for fact := range found.All() {
+			var args []term.Term
+			if compound, ok := fact.(*term.Compound); ok {
+				args = compound.Args
+			}
+			if !yield(args) {
+				return
+			}
+		}
+	}
+	return answers
+}
+
+func (a *app) explainCommand() *cobra.Command {
+	return a.asking(&cobra.Command{
+		Use:     "explain FILE... --goal GOAL",
+		Short:   "Print the matrix plan for a goal, and compute nothing",
+		Example: `  bmlp explain family.pl --goal 'ancestor(ann,Y)'`,
+	}, func(_ context.Context, t task) error {
+		plan, err := t.program.Explain(t.call)
+		if err == nil {
+			_, err = io.WriteString(a.screen.stdout, plan)
+		}
+		return err
+	})
+}
+
+func (a *app) plotCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "plot FILE... --goal GOAL -o FILE.png",
+		Short: "Draw the answers to a goal as a matrix",
+		Long: `Draw the answers to a goal with one or two variables, as a PNG picture.
+
+In a small matrix each pair is a square. In a large one each pixel shows what
+share of its pairs are answers.`,
+		Example: `  bmlp plot rules.pl --facts edge=roads.tsv --goal 'path(X,Y)' -o path.png`,
+	}
+	path := cmd.Flags().StringP("output", "o", "", "write the picture to `FILE.png`")
+	must(cmd.MarkFlagRequired("output"))
+	must(cmd.MarkFlagFilename("output", "png"))
+	return a.asking(cmd, func(ctx context.Context, t task) error {
+		m, err := t.program.Matrix(ctx, t.engine, t.call)
+		if err != nil {
+			return err
+		}
+		a.screen.show("Drawing")
+		return plot.WriteFile(ctx, m, cmd.Flag("goal").Value.String(), *path)
+	})
+}

@@ -1,0 +1,183 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/spf13/cobra"
+
+	"github.com/bmlp-go/bmlp/datalog"
+	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/facts"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// A question is the flags that query, explain and plot share: a goal, and where the program is.
+type question struct {
+	goal    string
+	named   []string
+	folders []string
+	header  bool
+	options facts.Options
+}
+
+var formats = []string{"prolog", "facts", "tsv", "csv", "txt", "nt", "lp"}
+
+func (q *question) define(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringVarP(&q.goal, "goal", "g", "", "answer `GOAL`, such as 'path(a,Y)'")
+	flags.StringArrayVar(&q.named, "facts", nil, "read a predicate from a file, as `NAME=FILE`; may be repeated")
+	flags.StringArrayVarP(&q.folders, "fact-dir", "F", nil, "read each NAME.facts, .tsv and .csv in `DIR`; may be repeated")
+	flags.BoolVar(&q.header, "header", false, "tables start with a header; --header=false says that they do not (default: detect)")
+	flags.IntSliceVar(&q.options.Columns, "columns", nil, "take the columns `I,J` of tables, counted from 1")
+	flags.Var(parsed(&q.options.Separator, parseSeparator), "separator", "the `CHARACTER` between a table's cells (default: detect)")
+	flags.StringVar(&q.options.Encoding, "encoding", "", "the `ENCODING` of the files, such as iso_latin_1 (default: detect)")
+	flags.Var(parsed(&q.options.Format, facts.ParseFormat), "input-format", "the `FORMAT` of files other than .pl and .lp (default: by extension)")
+	must(cmd.MarkFlagRequired("goal"))
+	must(cmd.MarkFlagDirname("fact-dir"))
+	completeWith(cmd, "input-format", formats...)
+	for _, name := range []string{"goal", "columns", "separator", "encoding"} {
+		completeWith(cmd, name)
+	}
+	cmd.PreRun = func(*cobra.Command, []string) {
+		if q.header {
+			q.options.Header = facts.WithHeader
+		} else if flags.Changed("header") {
+			q.options.Header = facts.NoHeader
+		}
+	}
+}
+
+func parseSeparator(text string) (rune, error) {
+	if text == `\t` {
+		return '\t', nil
+	}
+	if len(text) != 1 || text[0] >= utf8.RuneSelf {
+		return 0, errors.New("give one ASCII character")
+	}
+	return rune(text[0]), nil
+}
+
+func (q *question) sources(files []string) ([]facts.Source, error) {
+	if err := q.options.Validate(); err != nil {
+		return nil, usageError{err}
+	}
+	var sources []facts.Source
+	for _, path := range files {
+		sources = append(sources, q.file(path))
+	}
+	for _, pair := range q.named {
+		name, path, _ := strings.Cut(pair, "=")
+		if name == "" || path == "" {
+			return nil, usagef("--facts takes NAME=FILE, as in edge=edges.tsv, not %q", pair)
+		}
+		sources = append(sources, q.file(path).Named(term.Atom(name)))
+	}
+	for _, dir := range q.folders {
+		// The slash keeps a file DIR.pl from being read in its place.
+		sources = append(sources, facts.File(strings.TrimSuffix(dir, "/")+"/", q.options))
+	}
+	if len(sources) == 0 {
+		return nil, usagef("give a FILE, --facts or -F")
+	}
+	return sources, nil
+}
+
+// file returns a source. The options of tables pass over a file that is named as Prolog text.
+func (q *question) file(path string) facts.Source {
+	if path == "-" {
+		path = "/dev/stdin"
+	}
+	bare := strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(path), ".gz"), ".zst")
+	if strings.HasSuffix(bare, ".pl") || strings.HasSuffix(bare, ".lp") {
+		return facts.File(path, facts.Options{Encoding: q.options.Encoding})
+	}
+	return facts.File(path, q.options)
+}
+
+// A goal is one call of a predicate.
+type goal struct {
+	call term.Term
+	// name and args are those of the answers.
+	name term.Atom
+	args []term.Term
+	// rules define the call, where the user gave a body such as a conjunction.
+	rules []term.Clause
+}
+
+func parseGoal(text string) (goal, error) {
+	clause, err := term.NewReader("--goal", []byte(text)).ReadSole()
+	if err != nil {
+		return goal{}, usageError{err}
+	}
+	switch call := clause.Term.(type) {
+	case term.Atom:
+		return goal{call: call, name: call}, nil
+	case *term.Compound:
+		if slices.Contains([]term.Atom{",", ";", `\+`}, call.Functor) {
+			return goalOfBody(clause)
+		}
+		return goal{call: call, name: call.Functor, args: call.Args}, nil
+	}
+	return goal{}, usagef("--goal takes a goal such as 'path(a,Y)', not %s", text)
+}
+
+// goalOfBody makes a rule whose head has the body's named variables.
+func goalOfBody(body term.Clause) (goal, error) {
+	g := goal{name: "answer"}
+	for _, v := range body.Vars {
+		if !strings.HasPrefix(v.Name, "_") {
+			g.args = append(g.args, v)
+		}
+	}
+	if len(g.args) < 1 || len(g.args) > 2 {
+		return g, usagef("a goal of several literals needs one or two variables to show, and this has %d; "+
+			"start the name of any other with _", len(g.args))
+	}
+	g.call = term.New("$answer", g.args...)
+	body.Term = term.New(":-", g.call, body.Term)
+	g.rules = []term.Clause{body}
+	return g, nil
+}
+
+// A task is a question that is ready to be answered.
+type task struct {
+	goal
+	program *datalog.Program
+	engine  engine.Engine
+}
+
+// asking makes a subcommand that reads the program, and then does its own work.
+func (a *app) asking(cmd *cobra.Command, work func(context.Context, task) error) *cobra.Command {
+	var q question
+	q.define(cmd)
+	cmd.RunE = a.timed(func(ctx context.Context, files []string) error {
+		t, err := a.prepare(ctx, &q, files)
+		if err != nil {
+			return err
+		}
+		a.screen.show("Computing")
+		return work(ctx, t)
+	})
+	return cmd
+}
+
+func (a *app) prepare(ctx context.Context, q *question, files []string) (t task, err error) {
+	if t.goal, err = parseGoal(q.goal); err != nil {
+		return t, err
+	}
+	sources, err := q.sources(files)
+	if err != nil {
+		return t, err
+	}
+	if t.engine, err = a.engine(); err != nil {
+		return t, err
+	}
+	a.screen.show("Reading")
+	warn := func(w facts.Warning) { a.warn(w) }
+	t.program, err = datalog.Compile(ctx, t.engine, datalog.Sources(warn, sources...), datalog.Clauses(t.rules...))
+	return t, err
+}
