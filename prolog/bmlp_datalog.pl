@@ -3,15 +3,112 @@
 This module exports only names that begin with `bmlp_`, for programs in which
 those of library(bmlp), such as transpose/2, would clash. That library
 re-exports all of this one.
+
+```
+?- bmlp_program(clauses([ edge(a,b), edge(b,c),
+                          (path(X,Y) :- edge(X,Y)),
+                          (path(X,Y) :- edge(X,Z), path(Z,Y))
+                        ]), Program),
+   findall(To, bmlp_query(Program, path(a,To)), Reached).
+Reached = [b, c].
+```
+
+Rules define predicates of arity one and two, and stored facts have any arity. A
+body may hold calls, `;`, stratified `\+`, `=`, `\=`, `==`, `\==`, dif/2, the `@<`
+family and arithmetic comparisons, in any order.
+
+A program never changes. Any thread may use it, and it is freed once no term
+holds it. Options are the settings of bmlp_set/1, as Key(Value) or Key=Value.
 */
 
 :- module(bmlp_datalog,
-          [ bmlp_set/1,                 % +Setting
+          [ bmlp_program/2, bmlp_program/3, % +Sources, -Program
+            bmlp_query/2, bmlp_query/3, % +Program, ?Goal
+            bmlp_count/3, bmlp_count/4, % +Program, +Goal, -Count
+            bmlp_matrix/3, bmlp_matrix/4, % +Program, +Goal, -Matrix
+            bmlp_explain/2, bmlp_explain/3, % +Program, +Goal
+            bmlp_why/3, bmlp_why/4,     % +Program, +Fact, -Proof
+            bmlp_update/3, bmlp_update/4, % +Program, +Changes, -Updated
+            bmlp_cover/4, bmlp_cover/5, % +Program, +Clauses, +Examples, -Covered
+            bmlp_set/1,                 % +Setting
             bmlp_property/1             % ?Property
           ]).
 :- set_module(base(system)).
 :- use_module(bmlp/native).
 :- define_predicates(bmlp_datalog).
+
+%!  bmlp_program(+Sources, -Program) is det.
+%!  bmlp_program(+Sources, -Program, +Options) is det.
+%
+%   Program has the facts and rules of one source, or of a list of them. Nothing
+%   is derived until a goal needs it. A source is one of:
+%
+%     - File, file(File, Options), Folder, facts(List)
+%       As for compile/3, but that rules become part of the program. A table is
+%       the predicate that its file is named after, or has the three columns
+%       head, relation and tail. Options for files may also be given in Options.
+%     - clauses(List)
+%       Facts and rules.
+%     - Name=File
+%       The table in File as the predicate Name.
+%     - Name=Matrix
+%       A matrix as Name/2, or a vector as Name/1. A matrix alone goes by its own name.
+%     - module(Module)
+%       What Module answers now for the predicates that the rules call but do
+%       not define, and for those of its own that have only ground facts.
+%
+%   @error domain_error(datalog, Culprit) for what is not Datalog, such as a cut.
+%   @error domain_error(stratified_program, Cycle) for negation through recursion.
+%   @error existence_error(procedure, Name/Arity) for a call to an undefined predicate.
+%   @error instantiation_error for a variable in a fact, or one in a test that nothing binds.
+
+%!  bmlp_query(+Program, ?Goal) is nondet.
+%!  bmlp_query(+Program, ?Goal, +Options) is nondet.
+%
+%   Goal, a call to one predicate, follows from Program. Each answer comes once.
+%   Only what Goal needs is computed, and Program keeps it.
+
+%!  bmlp_count(+Program, +Goal, -Count) is det.
+%!  bmlp_count(+Program, +Goal, -Count, +Options) is det.
+%
+%   Count is the number of answers to Goal, which are not enumerated.
+
+%!  bmlp_matrix(+Program, +Goal, -Matrix) is det.
+%!  bmlp_matrix(+Program, +Goal, -Matrix, +Options) is det.
+%
+%   Matrix holds the answers to a Goal with two variables, or is the vector for
+%   one with one. It is over all the constants of Program, has the type '_',
+%   which fits any other, and is called [path,1] for a goal on `path`. The
+%   option output_name(Name) gives it another name.
+
+%!  bmlp_explain(+Program, +Goal) is det.
+%!  bmlp_explain(+Program, +Goal, +Options) is det.
+%
+%   Print the plan for Goal as matrix equations, such as `path = rms(edge)`.
+
+%!  bmlp_why(+Program, +Fact, -Proof) is semidet.
+%!  bmlp_why(+Program, +Fact, -Proof, +Options) is semidet.
+%
+%   Proof is Fact-SubProofs, where SubProofs proves the calls of a rule that
+%   derives Fact, and then has `(\+ Goal)-[]` for each of its negations. A stored
+%   fact has none. Fails if Fact does not follow from Program.
+
+%!  bmlp_update(+Program, +Changes, -Updated) is det.
+%!  bmlp_update(+Program, +Changes, -Updated, +Options) is det.
+%
+%   Updated is Program after Changes, a list of +Fact and -Fact, are made in order
+%   to its stored facts. What Program has computed is brought up to date, not
+%   computed again. Program stays as it is.
+
+%!  bmlp_cover(+Program, +Clauses, +Examples, -Covered) is det.
+%!  bmlp_cover(+Program, +Clauses, +Examples, -Covered, +Options) is det.
+%
+%   Covered has those of Examples that follow from Program with the list Clauses
+%   added. A list of ground facts gives a list, in the same order.
+%
+%   To test many hypotheses, compile the examples once to a matrix or a vector,
+%   whose name is the predicate to test. From [Name,Id], Covered is then one over
+%   the same constants, called [Name,Id+1].
 
 %!  bmlp_set(+Setting) is det.
 %

@@ -90,7 +90,7 @@ func classify(err error) *Error {
 	if e, ok := errors.AsType[*Error](err); ok {
 		return e
 	}
-	for _, formalOf := range []func(error) term.Term{engineFormal, sourceFormal, fileFormal} {
+	for _, formalOf := range []func(error) term.Term{engineFormal, datalogFormal, sourceFormal, fileFormal} {
 		if formal := formalOf(err); formal != nil {
 			return &Error{Formal: formal, Message: err.Error()}
 		}

@@ -35,6 +35,9 @@ type Host interface {
 	// Facts returns what the predicates answer in a module now, as facts. One
 	// that is undefined, or built in, answers nothing.
 	Facts(ctx context.Context, module term.Atom, predicates []term.Indicator) ([]term.Term, error)
+	// Defined returns those of wanted that Facts would call in a module, and those
+	// of the module's own predicates, but for multifile ones, that have only facts.
+	Defined(ctx context.Context, module term.Atom, wanted []term.Indicator) ([]term.Indicator, error)
 	// ProgramFacts is Facts for the program in text, which was read from path.
 	// It obeys declarations, skips other directives with the warning
 	// [SkippedDirective], and leaves nothing in the database.

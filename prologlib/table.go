@@ -50,6 +50,15 @@ var table = slices.Concat(
 	define("matrix_row", 3, matrixRow, private, quick, enumerates),
 	define("save_matrices", 0, saveMatrices, private, quick),
 
+	define("bmlp_program", 2, makeProgram, inDatalogModule, withOptions),
+	define("bmlp_query", 2, queryProgram, inDatalogModule, withOptions, quick, enumerates),
+	define("bmlp_count", 3, countAnswers, inDatalogModule, withOptions, quick),
+	define("bmlp_matrix", 3, answerMatrix, inDatalogModule, withOptions, quick),
+	define("bmlp_explain", 2, explainGoal, inDatalogModule, withOptions),
+	define("bmlp_why", 3, proveFact, inDatalogModule, withOptions),
+	define("bmlp_update", 3, updateProgram, inDatalogModule, withOptions, quick),
+	define("bmlp_cover", 4, coverExamples, inDatalogModule, withOptions, quick),
+
 	define("bmlp_set", 1, set, inDatalogModule, quick),
 	define("bmlp_property", 1, property, inDatalogModule, quick, enumerates),
 )

@@ -36,6 +36,9 @@ answer(facts(Module, Indicators), Facts) :-
     ->  answers_as_facts(Module, Indicators, Facts)
     ;   Facts = []
     ).
+answer(defined(Module, Wanted), Defined) :-
+    findall(Indicator, defined(Module, Wanted, Indicator), Found),
+    sort(Found, Defined).
 answer(program_facts(File, Text, Indicators), Facts-Skipped) :-
     program_facts(File, Text, Indicators, Facts, Skipped).
 answer(locate(Source), Path) :-
@@ -55,6 +58,21 @@ answer(forked, _) :-
                 context(bmlp:library,
                         "cannot run in the child of fork/1, which lacks its threads. \c
                          Use threads, or start a new process"))).
+
+defined(Module, Wanted, Name/Arity) :-
+    current_module(Module),
+    (   '$member'(Name/Arity, Wanted),
+        current_predicate(Module:Name/Arity),
+        functor(Head, Name, Arity)
+    ;   current_predicate(Name, Module:Head),
+        atom(Name),
+        \+ sub_atom(Name, 0, _, _, $),
+        \+ predicate_property(Module:Head, imported_from(_)),
+        \+ predicate_property(Module:Head, multifile),
+        predicate_property(Module:Head, number_of_rules(0)),
+        functor(Head, Name, Arity)
+    ),
+    \+ predicate_property(Module:Head, built_in).
 
 locate(Source, Path) :-
     (   Options = [extensions(['', pl])]

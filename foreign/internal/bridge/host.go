@@ -31,6 +31,17 @@ func (j *job) Facts(ctx context.Context, module term.Atom, predicates []term.Ind
 	return facts, err
 }
 
+func (j *job) Defined(ctx context.Context, module term.Atom, wanted []term.Indicator) ([]term.Indicator, error) {
+	answer, err := j.ask(ctx, term.New("defined", module, indicators(wanted)))
+	items, _ := term.Items(answer)
+	defined := make([]term.Indicator, len(items))
+	for i, item := range items {
+		parts := item.(*term.Compound).Args // Name/Arity
+		defined[i] = term.Indicator{Name: parts[0].(term.Atom), Arity: int(parts[1].(term.Int))}
+	}
+	return defined, err
+}
+
 func (j *job) ProgramFacts(ctx context.Context, path, text string, predicates []term.Indicator) ([]term.Term, error) {
 	answer, err := j.ask(ctx, term.New("program_facts", term.Atom(path), term.String(text), indicators(predicates)))
 	if err != nil {

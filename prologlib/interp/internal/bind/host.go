@@ -3,6 +3,7 @@ package bind
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"github.com/bmlp-go/bmlp/prologlib/interp/internal/machine"
 	"github.com/bmlp-go/bmlp/term"
@@ -44,6 +45,36 @@ func (h *host) Facts(_ context.Context, name term.Atom, predicates []term.Indica
 		}
 	})
 	return facts, err
+}
+
+func (h *host) Defined(_ context.Context, name term.Atom, wanted []term.Indicator) (defined []term.Indicator, err error) {
+	module := h.s.Modules[machine.Intern(string(name))]
+	if module == nil {
+		return nil, nil
+	}
+	for _, pred := range wanted {
+		if found := module.Pred(machine.Intern(string(pred.Name)), pred.Arity).Resolve(); found != nil && found.Module != h.s.Library {
+			defined = append(defined, pred)
+		}
+	}
+	err = h.s.Guard(func() {
+		for _, p := range module.Preds() {
+			if p.Defined && p.Builtin == nil && !p.Multifile && !slices.Contains(wanted, h.indicator(p)) && h.hasOnlyFacts(p) {
+				defined = append(defined, h.indicator(p))
+			}
+		}
+	})
+	return defined, err
+}
+
+func (h *host) indicator(p *machine.Pred) term.Indicator {
+	return term.Indicator{Name: term.Atom(term.Text(h.s.Export(p.Name))), Arity: p.Arity}
+}
+
+func (h *host) hasOnlyFacts(p *machine.Pred) bool {
+	return !slices.ContainsFunc(h.s.Clauses(p), func(clause machine.Term) bool {
+		return machine.Neck.Match(clause, 2)[1] != machine.Term(machine.True)
+	})
 }
 
 func appendAnswers(facts []term.Term, s *machine.Solver, p *machine.Pred) []term.Term {

@@ -1,0 +1,305 @@
+package prologlib
+
+import (
+	"slices"
+
+	"github.com/bmlp-go/bmlp/datalog"
+	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// A goal is a call to a predicate of a program. Its arguments lie within the call's.
+type goal struct {
+	program *program
+	term    term.Term
+	pred    term.Indicator
+	args    []term.Term
+}
+
+// goal takes the program and the goal that are the first two arguments.
+func (c *call) goal() (g goal, err error) {
+	if g.program, err = programArg(c.args[0]); err != nil {
+		return g, err
+	}
+	var ok bool
+	if g.pred, g.args, ok = split(c.args[1]); !ok {
+		return g, typeError("callable", c.args[1], "a goal must be an atom or a compound term")
+	}
+	g.term = c.args[1]
+	return g, nil
+}
+
+// computed returns all the facts of a predicate of arity one or two, if that takes no work.
+func (p *program) computed(pred term.Indicator) *relation {
+	known, ok := p.relations.Load(pred)
+	if !ok {
+		m := p.Computed(pred)
+		if m == nil {
+			return nil
+		}
+		known, _ = p.relations.LoadOrStore(pred, &relation{data: m})
+	}
+	return known.(*relation)
+}
+
+func isPattern(t term.Term) bool { return isCompound(t) && !term.IsGround(t) }
+
+// general returns the goal with a variable for each argument that is partly bound,
+// which package datalog does not take, and the argument that each variable stands for.
+func (g goal) general() (general term.Term, targets []term.Term) {
+	args := slices.Clone(g.args)
+	for i, arg := range g.args {
+		if isPattern(arg) {
+			args[i], targets = &term.Var{}, append(targets, arg)
+		} else if isVar(arg) && !slices.Contains(targets, arg) {
+			targets = append(targets, arg)
+		}
+	}
+	if len(args) == 0 {
+		return g.term, nil
+	}
+	return term.New(g.pred.Name, args...), targets
+}
+
+// ask blocks at once for a goal that needs a whole relation, unless that is small.
+func (c *call) ask(g goal, general term.Term) (*datalog.Answers, error) {
+	if g.program.Domain().Len() > countedConstants && !slices.ContainsFunc(g.args, term.IsGround) && g.program.computed(g.pred) == nil {
+		if err := c.block(); err != nil {
+			return nil, err
+		}
+	}
+	return briefly(c, g.program, func() (*datalog.Answers, error) { return g.program.Query(c.ctx, c.engine, general) })
+}
+
+func queryProgram(c *call) (Answers, error) {
+	g, err := c.goal()
+	if err != nil {
+		return nil, err
+	}
+	return c.solve(g)
+}
+
+func (c *call) solve(g goal) (Answers, error) {
+	if r := g.program.computed(g.pred); r != nil {
+		return c.among(r, g.args)
+	}
+	general, targets := g.general()
+	answers, err := c.ask(g, general)
+	switch {
+	case err != nil:
+		return nil, err
+	case len(targets) == 0:
+		return holds(answers.Count() > 0), nil
+	case answers.Matrix() != nil:
+		return c.among(&relation{data: answers.Matrix()}, targets)
+	}
+	return c.wideTuples(g.program.Domain(), answers, targets), nil
+}
+
+// among answers a goal of one argument or two from a relation.
+func (c *call) among(r *relation, args []term.Term) (Answers, error) {
+	if len(args) == 1 {
+		return c.vectorMembers(r.data, args[0])
+	}
+	return c.members(r, args[0], args[1])
+}
+
+// wideTuples enumerates answers that have three variables or more.
+func (c *call) wideTuples(d *engine.Domain, answers *datalog.Answers, targets []term.Term) Answers {
+	var positions []uint32
+	for values := range answers.Values() {
+		for _, value := range values {
+			position, _ := d.Index(value)
+			positions = append(positions, uint32(position))
+		}
+	}
+	return c.tuples(targets, slices.Repeat([]*engine.Domain{d}, len(targets)), func(dst []uint32) int {
+		n := copy(dst, positions)
+		positions = positions[n:]
+		return n
+	})
+}
+
+func countAnswers(c *call) (Answers, error) {
+	g, err := c.goal()
+	if err = firstError(err, checkIntegerOutput(c.args[2], "the count")); err != nil {
+		return nil, err
+	}
+	general, _ := g.general()
+	answers, err := c.ask(g, general)
+	if err != nil {
+		return nil, err
+	}
+	if !slices.ContainsFunc(g.args, isPattern) {
+		return bind(2, term.Int(answers.Count())), nil
+	}
+	count, err := c.countMatching(g.term, answers)
+	return bind(2, term.Int(count)), err
+}
+
+func (c *call) countMatching(pattern term.Term, answers *datalog.Answers) (count int64, err error) {
+	const perAnswer = 256
+	if err := c.expect(perAnswer * float64(answers.Count())); err != nil {
+		return 0, err
+	}
+	for fact := range answers.All() {
+		if err := c.ctx.Err(); err != nil {
+			return 0, err
+		}
+		if matches(pattern, fact) {
+			count++
+		}
+	}
+	return count, nil
+}
+
+func answerMatrix(c *call) (Answers, error) {
+	g, err := c.goal()
+	if err != nil {
+		return nil, err
+	}
+	out, err := c.output(2)
+	if err != nil {
+		return nil, err
+	}
+	if _, targets := g.general(); len(targets) != 1 && len(targets) != 2 || slices.ContainsFunc(targets, isPattern) {
+		return nil, domainError("bmlp_matrix_goal", g.term, "a matrix needs a goal with one or two variables, each a whole argument")
+	}
+	answers, err := c.ask(g, g.term)
+	if err != nil {
+		return nil, err
+	}
+	m := &matrix{key: key{g.pred.Name, 1}, types: [2]term.Atom{anyType, anyType}}
+	m.data = answers.Matrix()
+	return c.publish(out, m, recent), nil
+}
+
+func explainGoal(c *call) (Answers, error) {
+	g, err := c.goal()
+	if err != nil {
+		return nil, err
+	}
+	general, targets := g.general()
+	text, err := g.program.Explain(withNames(general, len(targets)))
+	if err == nil {
+		c.host.Print(text)
+	}
+	return success, err
+}
+
+// withNames calls a goal's variables X, Y and so on, since not every host passes their names.
+func withNames(general term.Term, variables int) term.Term {
+	pred, args, _ := split(general)
+	if variables == 0 {
+		return general
+	}
+	names, named := map[term.Term]term.Term{}, slices.Clone(args)
+	for i, arg := range args {
+		if !isVar(arg) {
+			continue
+		}
+		if names[arg] == nil {
+			names[arg] = &term.Var{Name: variableName(len(names))}
+		}
+		named[i] = names[arg]
+	}
+	return term.New(pred.Name, named...)
+}
+
+func variableName(n int) string {
+	if n < 3 {
+		return "XYZ"[n : n+1]
+	}
+	return "V" + term.Text(term.Int(n+1))
+}
+
+func proveFact(c *call) (Answers, error) {
+	g, err := c.goal()
+	if err != nil {
+		return nil, err
+	}
+	if !term.IsGround(g.term) {
+		return nil, instantiationError("only a ground fact has a proof, but found " + brief(g.term))
+	}
+	if !isVar(c.args[2]) && argsOf(c.args[2], "-", 2) == nil {
+		return nil, typeError("pair", c.args[2], "the proof must be Fact-SubProofs or unbound")
+	}
+	proof, err := g.program.Why(c.ctx, c.engine, g.term)
+	if proof == nil {
+		return nil, err
+	}
+	return bind(2, proof.Term()), c.checkProofRoom(proof)
+}
+
+// checkProofRoom refuses a proof that is small as a graph, but too large as a tree.
+func (c *call) checkProofRoom(proof *datalog.Proof) error {
+	const alwaysFits, bytesPerStep = 10_000, 128
+	steps := treeSize(proof, map[*datalog.Proof]float64{})
+	if steps <= alwaysFits {
+		return nil
+	}
+	room, err := c.host.Room(c.ctx)
+	if err != nil || steps*bytesPerStep <= float64(room) {
+		return fromHost(err)
+	}
+	return newError(term.New("resource_error", term.Atom("memory")),
+		"the proof of %s has %.3g steps, which is more than Prolog has room for", brief(proof.Goal), steps)
+}
+
+func treeSize(proof *datalog.Proof, known map[*datalog.Proof]float64) float64 {
+	if known[proof] == 0 {
+		size := 1.0
+		for _, premise := range proof.Premises {
+			size += treeSize(premise, known)
+		}
+		known[proof] = size
+	}
+	return known[proof]
+}
+
+func coverExamples(c *call) (Answers, error) {
+	p, err := programArg(c.args[0])
+	if err != nil {
+		return nil, err
+	}
+	hypothesis, err := clausesArg(c.args[1], "the clauses")
+	if err != nil {
+		return nil, err
+	}
+	if argsOf(c.args[2], "matrix", 4) != nil {
+		return c.coverMatrix(p, hypothesis)
+	}
+	examples, err := clausesArg(c.args[2], "examples that are not a matrix")
+	if err = firstError(err, checkListOutput(c.args[3], "the covered examples")); err != nil {
+		return nil, err
+	}
+	entailed, err := briefly(c, p, func() ([]bool, error) { return p.CoverFacts(c.ctx, c.engine, hypothesis, examples) })
+	var covered []term.Term
+	for i, is := range entailed {
+		if is {
+			covered = append(covered, examples[i])
+		}
+	}
+	return bind(3, term.List(covered...)), err
+}
+
+func (c *call) coverMatrix(p *program, hypothesis []term.Term) (Answers, error) {
+	examples, err := c.matrix(c.args[2])
+	if err != nil {
+		return nil, err
+	}
+	out, err := c.output(3)
+	if err != nil {
+		return nil, err
+	}
+	data, err := c.upright(examples)
+	if err != nil {
+		return nil, err
+	}
+	m := &matrix{key: key{examples.name, shortID(examples.id) + 1}, types: examples.types}
+	m.data, err = briefly(c, p, func() (*engine.Matrix, error) { return p.Cover(c.ctx, c.engine, hypothesis, examples.name, data) })
+	if err != nil {
+		return nil, err
+	}
+	return c.publish(out, m, recent), nil
+}

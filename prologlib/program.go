@@ -1,0 +1,301 @@
+package prologlib
+
+import (
+	"errors"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/bmlp-go/bmlp/datalog"
+	"github.com/bmlp-go/bmlp/facts"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// A program is the value behind the handle of a Datalog program.
+type program struct {
+	*datalog.Program
+	weight int64
+	// relations maps a term.Indicator to its *relation, once all its facts are known.
+	relations sync.Map
+	// slow is set while the program's calls take long enough to be worth a job.
+	slow atomic.Bool
+}
+
+// newProgram weighs a program for what it may go on to compute. One that was
+// made from another over the same constants shares most of that.
+func newProgram(p *datalog.Program, from *program) *program {
+	const overhead, perConstant, mostComputed, sharing = 8 << 10, 128, 16 << 20, 16
+	n := int64(p.Domain().Len())
+	weight := perConstant*n + min(n*n/8, mostComputed)
+	if from != nil && from.Domain() == p.Domain() {
+		weight /= sharing
+	}
+	return &program{Program: p, weight: overhead + weight}
+}
+
+// Bytes estimates the memory that dropping the program would free.
+func (p *program) Bytes() int64 { return p.weight }
+
+func (p *program) handle() term.Term { return &term.Blob{Kind: "bmlp_program", Value: p} }
+
+// behind returns the value of a handle, if it is of that type.
+func behind[T any](t term.Term) (value T, ok bool) {
+	if blob, isBlob := t.(*term.Blob); isBlob {
+		value, ok = blob.Value.(T)
+	}
+	return value, ok
+}
+
+func programArg(t term.Term) (*program, error) {
+	p, ok := behind[*program](t)
+	if !ok {
+		return nil, typeError("bmlp_program", t, "expected a program from bmlp_program/2")
+	}
+	return p, nil
+}
+
+func checkProgramOutput(t term.Term) error {
+	if isVar(t) {
+		return nil
+	}
+	return newError(term.New("uninstantiation_error", t), "the new program must be unbound, but found %s", brief(t))
+}
+
+// split takes apart an atom or a compound term.
+func split(t term.Term) (pred term.Indicator, args []term.Term, ok bool) {
+	if c, ok := t.(*term.Compound); ok {
+		return term.Indicator{Name: c.Functor, Arity: len(c.Args)}, c.Args, true
+	}
+	pred.Name, ok = t.(term.Atom)
+	return pred, nil, ok
+}
+
+func indicatorTerm(pred term.Indicator) term.Term {
+	return term.New("/", pred.Name, term.Int(pred.Arity))
+}
+
+func clausesArg(t term.Term, role string) ([]term.Term, error) {
+	clauses, err := listArg(t, role)
+	for i := 0; err == nil && i < len(clauses); i++ {
+		err = checkClause(clauses[i])
+	}
+	return clauses, err
+}
+
+// programSources are the parts of a program that is being made.
+type programSources struct {
+	inputs  []datalog.Input
+	files   []facts.Source
+	clauses []term.Term
+	modules []term.Atom
+}
+
+func makeProgram(c *call) (_ Answers, err error) {
+	sources := []term.Term{c.args[0]}
+	if c.args[0] == (term.Nil{}) || argsOf(c.args[0], term.ListFunctor, 2) != nil {
+		sources, err = listArg(c.args[0], "the sources")
+	}
+	err = firstError(err, checkProgramOutput(c.args[1]))
+	var s programSources
+	for i := 0; err == nil && i < len(sources); i++ {
+		err = c.addSource(&s, sources[i])
+	}
+	if err == nil && len(s.modules) > 0 {
+		err = c.addModules(&s)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if len(s.files) > 0 {
+		s.inputs = append(s.inputs, datalog.Sources(c.loader().Warn, s.files...))
+	}
+	p, err := datalog.Compile(c.ctx, c.engine, s.inputs...)
+	if err != nil {
+		return nil, err
+	}
+	return bind(1, newProgram(p, nil).handle()), nil
+}
+
+func (c *call) addSource(s *programSources, t term.Term) error {
+	switch form, args, _ := split(t); form {
+	case term.Indicator{Name: "clauses", Arity: 1}:
+		clauses, err := clausesArg(args[0], "the clauses")
+		s.inputs, s.clauses = append(s.inputs, datalog.Terms(clauses...)), append(s.clauses, clauses...)
+		return err
+	case term.Indicator{Name: "module", Arity: 1}:
+		module, err := atomArg(args[0], "a module")
+		s.modules = append(s.modules, module)
+		return err
+	case term.Indicator{Name: "matrix", Arity: 4}:
+		return c.addMatrix(s, t, func(m *matrix) term.Atom { return m.name })
+	case term.Indicator{Name: "=", Arity: 2}:
+		return c.addNamed(s, args[0], args[1])
+	}
+	source, err := c.source(t, nil)
+	s.files = append(s.files, source)
+	return err
+}
+
+func (c *call) addNamed(s *programSources, predicate, t term.Term) error {
+	name, err := atomArg(predicate, "the predicate's name")
+	if err != nil {
+		return err
+	}
+	if argsOf(t, "matrix", 4) != nil {
+		return c.addMatrix(s, t, func(*matrix) term.Atom { return name })
+	}
+	source, err := c.source(t, []term.Indicator{{Name: name, Arity: 1}, {Name: name, Arity: 2}})
+	s.files = append(s.files, source.Named(name))
+	return err
+}
+
+func (c *call) addMatrix(s *programSources, t term.Term, name func(*matrix) term.Atom) error {
+	m, err := c.matrix(t)
+	if err != nil {
+		return err
+	}
+	data, err := c.upright(m)
+	s.inputs = append(s.inputs, datalog.Relation(name(m), data))
+	return err
+}
+
+// addModules takes from each module its tables of ground facts, and the answers
+// of what the program's rules call but do not define. To run any other of a
+// module's predicates might never end, or do harm.
+func (c *call) addModules(s *programSources) error {
+	needed, err := c.neededBy(s)
+	if err != nil {
+		return err
+	}
+	for _, module := range s.modules {
+		defined, err := c.host.Defined(c.ctx, module, needed)
+		if err != nil {
+			return fromHost(err)
+		}
+		answers, err := c.host.Facts(c.ctx, module, defined)
+		if err != nil {
+			return fromHost(err)
+		}
+		defined, answers = withoutUnfit(defined, answers, needed)
+		source, err := termSource(answers)
+		if err != nil {
+			return err
+		}
+		s.inputs, s.files = append(s.inputs, datalog.Declare(defined...)), append(s.files, source)
+	}
+	return nil
+}
+
+func (c *call) neededBy(s *programSources) ([]term.Indicator, error) {
+	db, err := facts.Loader{Engine: c.engine}.Read(c.ctx, append(slices.Clip(s.files), facts.Terms(s.clauses))...)
+	if err != nil {
+		return nil, err
+	}
+	var needed []term.Indicator
+	seen := map[term.Indicator]bool{}
+	for _, clause := range db.Rules {
+		// Compiling reports a clause that is refused.
+		info, _ := datalog.CheckClause(clause)
+		seen[info.Head], needed = true, append(needed, info.Calls...)
+	}
+	return slices.DeleteFunc(needed, func(pred term.Indicator) (known bool) {
+		known, seen[pred] = seen[pred], true
+		return known
+	}), nil
+}
+
+// withoutUnfit drops the predicates that no rule needs, and whose facts are not all of constants.
+func withoutUnfit(preds []term.Indicator, answers []term.Term, needed []term.Indicator) ([]term.Indicator, []term.Term) {
+	unfit := map[term.Indicator]bool{}
+	for _, fact := range answers {
+		if pred, _, _ := split(fact); !term.IsGround(fact) || blobIn(fact) != nil {
+			unfit[pred] = !slices.Contains(needed, pred)
+		}
+	}
+	return slices.DeleteFunc(preds, func(pred term.Indicator) bool { return unfit[pred] }),
+		slices.DeleteFunc(answers, func(fact term.Term) bool {
+			pred, _, _ := split(fact)
+			return unfit[pred]
+		})
+}
+
+func updateProgram(c *call) (Answers, error) {
+	p, err := programArg(c.args[0])
+	if err != nil {
+		return nil, err
+	}
+	changes, err := changesArg(c.args[1])
+	if err = firstError(err, checkProgramOutput(c.args[2])); err != nil {
+		return nil, err
+	}
+	updated, err := c.update(p, changes)
+	if err != nil {
+		return nil, err
+	}
+	return bind(2, updated.handle()), nil
+}
+
+func (c *call) update(p *program, changes []datalog.Change) (*program, error) {
+	changed, err := briefly(c, p, func() (*datalog.Program, error) { return p.Update(c.ctx, c.engine, changes...) })
+	if err != nil {
+		return nil, err
+	}
+	updated := newProgram(changed, p)
+	updated.slow.Store(p.slow.Load())
+	return updated, nil
+}
+
+func changesArg(t term.Term) ([]datalog.Change, error) {
+	items, err := listArg(t, "the changes")
+	changes := make([]datalog.Change, len(items))
+	for i, item := range items {
+		sign, fact, _ := split(item)
+		if sign.Arity != 1 || sign.Name != "+" && sign.Name != "-" {
+			return nil, domainError("bmlp_change", item, "a change must be +Fact or -Fact")
+		}
+		if err := checkClause(fact[0]); err != nil {
+			return nil, err
+		}
+		changes[i] = datalog.Change{Fact: fact[0], Delete: sign.Name == "-"}
+	}
+	return changes, err
+}
+
+// datalogFormal chooses the error term for what package datalog refuses.
+func datalogFormal(err error) term.Term {
+	e, ok := errors.AsType[*datalog.Error](err)
+	if !ok {
+		return nil
+	}
+	culprit := e.Culprit
+	if culprit == nil {
+		culprit = indicatorTerm(e.Predicate)
+	}
+	switch e.Kind {
+	case datalog.Unbound:
+		return term.Atom("instantiation_error")
+	case datalog.Undefined:
+		return term.New("existence_error", term.Atom("procedure"), indicatorTerm(e.Predicate))
+	case datalog.Unstratified:
+		return term.New("domain_error", term.Atom("stratified_program"), indicatorList(e.Cycle))
+	case datalog.TooLarge:
+		return term.New("representation_error", term.Atom("rule_size"))
+	case datalog.NotNumber:
+		if function, _, ok := split(culprit); ok {
+			culprit = indicatorTerm(function)
+		}
+		return term.New("type_error", term.Atom("evaluable"), culprit)
+	case datalog.Arithmetic:
+		return term.New("evaluation_error", term.Atom("undefined"))
+	default:
+		return term.New("domain_error", term.Atom("datalog"), culprit)
+	}
+}
+
+func indicatorList(preds []term.Indicator) term.Term {
+	items := make([]term.Term, len(preds))
+	for i, pred := range preds {
+		items[i] = indicatorTerm(pred)
+	}
+	return term.List(items...)
+}
