@@ -18,12 +18,8 @@ typedef struct encoder {
 // A variable is bound to numbered(N) while it is encoded, so that its other
 // occurrences get the same number.
 static functor_t numbered;
-static atom_t matrix;
 
-void encode_init(void) {
-  numbered = PL_new_functor(PL_new_atom("$bmlp_variable"), 1);
-  matrix = PL_new_atom("matrix");
-}
+void encode_init(void) { numbered = PL_new_functor(PL_new_atom("$bmlp_variable"), 1); }
 
 static bool put_term(encoder *e, term_t t, unsigned depth);
 
@@ -88,31 +84,39 @@ static bool put_list(encoder *e, term_t list, unsigned depth) {
   return true;
 }
 
-// A matrix travels as its handle alone, and a variable met before as its number.
-static bool put_abbreviated(encoder *e, term_t t, atom_t name, size_t arity, term_t argument) {
-  uint32_t id;
-  int64_t n;
-  if (arity == 4 && name == matrix)
-    return PL_get_arg(4, t, argument) && get_handle(argument, &id) && put_numbered(e, TAG_MATRIX, id);
-  return arity == 1 && PL_is_functor(t, numbered) && PL_get_arg(1, t, argument) &&
-         PL_get_int64(argument, &n) && n >= 0 && n < e->variables &&
-         put_numbered(e, TAG_VARIABLE, (uint32_t)n);
+static bool is_numbered(const encoder *e, term_t t, term_t argument, int64_t *n) {
+  return PL_is_functor(t, numbered) && PL_get_arg(1, t, argument) && PL_get_int64(argument, n) &&
+         *n >= 0 && *n < e->variables;
 }
 
-static bool put_compound(encoder *e, term_t t, unsigned depth) {
+static bool put_structure(encoder *e, term_t t, term_t part, unsigned depth) {
   atom_t name;
   size_t arity;
+  int64_t n;
+  if (!PL_get_compound_name_arity(t, &name, &arity)) return false;
+  if (arity == 1 && is_numbered(e, t, part, &n)) return put_numbered(e, TAG_VARIABLE, (uint32_t)n);
+  if (!PL_put_atom(part, name) || !put_text(e, TAG_COMPOUND, part, CVT_ATOM | CVT_WRITE)) return false;
+  put_u32(e->message, (uint32_t)arity);
+  for (size_t i = 1; i <= arity; i++)
+    if (!PL_get_arg(i, t, part) || !put_term(e, part, depth)) return false;
+  return true;
+}
+
+// A matrix travels as its handle alone.
+static bool put_compound(encoder *e, term_t t, unsigned depth) {
+  const handle *h = get_matrix_handle(t);
+  if (h) return put_numbered(e, TAG_MATRIX, h->id);
   term_t part = PL_new_term_ref();
-  if (!part || !PL_get_compound_name_arity(t, &name, &arity)) return false;
-  if (!put_abbreviated(e, t, name, arity, part)) {
-    PL_put_atom(part, name);
-    if (!put_text(e, TAG_COMPOUND, part, CVT_ATOM | CVT_WRITE)) return false;
-    put_u32(e->message, (uint32_t)arity);
-    for (size_t i = 1; i <= arity; i++)
-      if (!PL_get_arg(i, t, part) || !put_term(e, part, depth)) return false;
-  }
+  if (!part || !put_structure(e, t, part, depth)) return false;
   PL_reset_term_refs(part);
   return true;
+}
+
+// Takes a blob or a dict.
+static bool put_opaque(encoder *e, term_t t) {
+  const handle *h = get_handle(t);
+  if (h) return put_numbered(e, TAG_HANDLE, h->id);
+  return PL_is_acyclic(t) ? put_text(e, TAG_OPAQUE, t, CVT_WRITE) : refuse(e, FLAW_CYCLIC);
 }
 
 static bool put_nested(encoder *e, term_t t, bool is_list, unsigned depth) {
@@ -122,7 +126,6 @@ static bool put_nested(encoder *e, term_t t, bool is_list, unsigned depth) {
 }
 
 static bool put_term(encoder *e, term_t t, unsigned depth) {
-  uint32_t id;
   if (e->message->exhausted || e->message->length > MAX_BYTES) return refuse(e, FLAW_LARGE);
   if (++e->terms % TERMS_PER_CHECK == 0 && PL_handle_signals() < 0) return false;
   switch (PL_term_type(t)) {
@@ -135,10 +138,7 @@ static bool put_term(encoder *e, term_t t, unsigned depth) {
   case PL_STRING: return put_text(e, TAG_STRING, t, CVT_STRING);
   case PL_LIST_PAIR: return put_nested(e, t, true, depth);
   case PL_TERM: return put_nested(e, t, false, depth);
-  default: // a blob or a dict
-    if (get_handle(t, &id)) return put_numbered(e, TAG_HANDLE, id);
-    if (!PL_is_acyclic(t)) return refuse(e, FLAW_CYCLIC);
-    return put_text(e, TAG_OPAQUE, t, CVT_WRITE);
+  default: return put_opaque(e, t);
   }
 }
 

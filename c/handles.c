@@ -4,15 +4,13 @@
 // number is only noted then, and reaches Go with the next request.
 
 #include <pthread.h>
-#include <stdatomic.h>
 #include <stdlib.h>
 
 #include "host.h"
 
-typedef struct handle {
-  uint32_t id;
-  char kind[20];
-} handle;
+static functor_t matrix;
+
+void handles_init(void) { matrix = PL_new_functor(PL_new_atom("matrix"), 4); }
 
 static struct {
   pthread_mutex_t lock;
@@ -53,6 +51,7 @@ void put_released(bmlp_message *message) {
 static const handle *handle_of(atom_t blob) { return PL_blob_data(blob, NULL, NULL); }
 
 static int release_handle(atom_t blob) {
+  free(handle_of(blob)->index);
   release_later(handle_of(blob)->id);
   return true;
 }
@@ -87,10 +86,16 @@ bool put_handle(term_t t, uint32_t id, const char *kind, size_t kind_length) {
   return PL_unify_blob(t, &h, sizeof h, &handle_type);
 }
 
-bool get_handle(term_t t, uint32_t *id) {
+handle *get_handle(term_t t) {
   void *data;
   PL_blob_t *type;
-  if (!PL_get_blob(t, &data, NULL, &type) || type != &handle_type) return false;
-  *id = ((const handle *)data)->id;
-  return true;
+  return PL_get_blob(t, &data, NULL, &type) && type == &handle_type ? data : NULL;
+}
+
+handle *get_matrix_handle(term_t t) {
+  term_t last;
+  if (!PL_is_functor(t, matrix) || !(last = PL_new_term_ref())) return NULL;
+  handle *h = PL_get_arg(4, t, last) ? get_handle(last) : NULL;
+  PL_reset_term_refs(last);
+  return h;
 }

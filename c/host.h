@@ -7,6 +7,7 @@
 #include <SWI-Stream.h>
 
 #include <SWI-Prolog.h>
+#include <stdatomic.h>
 #include <string.h>
 
 #include "bridge.h"
@@ -14,7 +15,7 @@
 #pragma GCC visibility push(hidden)
 
 // These numbers are those of foreign/internal/bridge/wire.go.
-enum request { DO_START, DO_CALL, DO_POLL, DO_ANSWER, DO_CANCEL, DO_NEXT, DO_CONSTANTS };
+enum request { DO_START, DO_CALL, DO_POLL, DO_ANSWER, DO_CANCEL, DO_NEXT, DO_CONSTANTS, DO_INDEX };
 enum status { IS_FAILURE, IS_SOLUTION, IS_ERROR, IS_RUNNING, IS_QUESTION, IS_TUPLES, IS_FACTS, IS_DATA };
 enum flaw { FLAW_NONE, FLAW_CYCLIC, FLAW_DEEP, FLAW_LARGE };
 enum tag {
@@ -77,8 +78,20 @@ term_t get_terms(bmlp_message *message);
 
 // handles.c
 
+typedef struct fact_index fact_index;
+
+typedef struct handle {
+  _Atomic(fact_index *) index;
+  atomic_uint tests; // of single facts, before there was an index
+  uint32_t id;
+  char kind[24];
+} handle;
+
+void handles_init(void);
 bool put_handle(term_t t, uint32_t id, const char *kind, size_t kind_length);
-bool get_handle(term_t t, uint32_t *id);
+// These return NULL unless the term is a handle, or a matrix with one.
+handle *get_handle(term_t t);
+handle *get_matrix_handle(term_t t);
 void release_later(uint32_t id);
 void put_released(bmlp_message *message);
 
@@ -110,13 +123,34 @@ bool exchange(bmlp_message *message, reply *r);
 
 typedef struct constant_table constant_table;
 
-constant_table *find_constants(uint64_t id, uint32_t length);
+// An atom, or an integer of up to 64 bits.
+typedef struct simple_constant {
+  bool is_atom;
+  uint64_t value;
+} simple_constant;
+
+bool get_simple_constant(term_t t, simple_constant *c);
+// Reads a domain's number and length.
+constant_table *get_constants(bmlp_message *message);
 void drop_constants(uint64_t id);
 // Makes sure of the constants at positions[0], positions[stride], and so on.
-bool fetch_constants(constant_table *table, uint32_t answers, uint32_t column,
+// Go knows the domain as a column of some tuples or of a matrix, the owner.
+bool fetch_constants(constant_table *table, uint32_t owner, uint32_t column,
                      const uint32_t *positions, size_t count, size_t stride);
 bool unify_constant(term_t t, const constant_table *table, uint32_t position);
 bool put_constant(term_t t, const constant_table *table, uint32_t position);
+
+// Fetches all the constants, so that find_position can be used.
+bool hash_constants(constant_table *table, uint32_t owner, uint32_t column);
+bool find_position(const constant_table *table, simple_constant c, uint32_t *position);
+
+// index.c
+
+// FAILS may leave an exception pending.
+enum verdict { FAILS, HOLDS, UNDECIDED };
+
+// Tries to answer lm_member(Matrix, X, Y) without Go.
+enum verdict test_fact(term_t arguments);
 
 // tuples.c
 
@@ -131,6 +165,8 @@ bool unify_facts(tuples *t, term_t name, term_t list);
 
 // call.c
 
+// Says which predicate is lm_member/3.
+void set_fact_test(uint32_t predicate);
 foreign_t call_predicate(uint32_t predicate, term_t arguments, int arity, control_t control);
 
 #pragma GCC visibility pop

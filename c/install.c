@@ -43,12 +43,14 @@ static foreign_t define(term_t number, term_t module, term_t name, term_t arity,
       !PL_get_bool_ex(enumerates, &nondeterministic))
     return false;
   if (n >= sizeof entries / sizeof *entries) return PL_representation_error("bmlp_predicates");
+  if (count == 3 && strcmp(name_text, "lm_member") == 0) set_fact_test((uint32_t)n);
   int flags = PL_FA_VARARGS | (nondeterministic ? PL_FA_NONDETERMINISTIC : 0);
   return PL_register_foreign_in_module(module_text, name_text, count, (pl_function_t)entries[n], flags);
 }
 
 static void init(void) {
   process_init();
+  handles_init();
   encode_init();
   exchange_init();
 }

@@ -51,12 +51,11 @@ static bool next_block(tuples *t) {
 }
 
 static bool read_column(column *c, bmlp_message *message) {
-  uint64_t domain = get_u64(message);
-  c->constants = find_constants(domain, get_u32(message));
+  c->constants = get_constants(message);
   c->argument = get_u32(message);
   c->path_length = get_u32(message);
   for (uint32_t i = 0; i < c->path_length; i++) c->path[i] = get_u32(message);
-  return c->constants || PL_resource_error("memory");
+  return c->constants != NULL;
 }
 
 tuples *open_tuples(bmlp_message *message, uint32_t id) {

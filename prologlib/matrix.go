@@ -58,6 +58,14 @@ type matrix struct {
 // Term returns matrix([Name,Id], [RowType,ColType], [Rows,Cols], Handle).
 func (m *matrix) Term() term.Term { return &m.cells[6] }
 
+// Pairs returns the facts that lm_member/3 gives, for a host that indexes them, or nil.
+func (m *matrix) Pairs() *engine.Matrix {
+	if isUnary(m.data) {
+		return nil
+	}
+	return m.data
+}
+
 // Bytes estimates the memory that dropping the matrix would free.
 func (m *matrix) Bytes() int64 {
 	const overhead, perConstant = 1024, 64

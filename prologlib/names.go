@@ -46,6 +46,7 @@ type registry struct {
 type entry struct {
 	matrix *matrix
 	serial uint64
+	bytes  int64
 }
 
 type keptEntry struct {
@@ -70,9 +71,9 @@ func (r *registry) insert(m *matrix, life lifetime, saved bool) {
 		}
 	}
 	if life == recent {
-		r.addRecent(entry{m, r.serial})
+		r.addRecent(entry{m, r.serial, m.Bytes()})
 	} else {
-		r.keep(&keptEntry{entry{m, r.serial}, life, time.Now(), r.folder, saved})
+		r.keep(&keptEntry{entry{m, r.serial, m.Bytes()}, life, time.Now(), r.folder, saved})
 	}
 }
 
@@ -88,7 +89,7 @@ func (r *registry) noteDomains(m *matrix) {
 }
 
 func (r *registry) addRecent(e entry) {
-	r.ringBytes += e.matrix.Bytes()
+	r.ringBytes += e.bytes
 	for r.oldest < r.newest && (r.newest-r.oldest == recentCount || r.ringBytes > recentBytes) {
 		r.clear(&r.ring[r.oldest%recentCount])
 		r.oldest++
@@ -98,10 +99,8 @@ func (r *registry) addRecent(e entry) {
 }
 
 func (r *registry) clear(e *entry) {
-	if e.matrix != nil {
-		r.ringBytes -= e.matrix.Bytes()
-		*e = entry{}
-	}
+	r.ringBytes -= e.bytes
+	*e = entry{}
 }
 
 func (r *registry) keep(e *keptEntry) {

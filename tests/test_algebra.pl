@@ -89,6 +89,17 @@ test(member_in_every_mode, forall(shape(Size, Degree))) :-
     forall(member(X-Y, [Z-Z, f(_)-_, _-f(_), f(Z)-f(Z), f(Z)-Z, c1-f(_), f(_)-c1, c1-c1, c1-4, none-_]),
            same_answers(X-Y, lm_member(P, X, Y), member(X-Y, Pairs))).
 
+% Enough tests that the later ones are answered from the handle's index.
+test(many_ground_tests, forall(shape(Size, Degree))) :-
+    random_relations(Size, Degree, A, _),
+    rms(A, P),
+    findall(C, (constant(C) ; member(C, [none, -1, 4.0, []])), Candidates),
+    Rounds is 1 + 300 // Size ** 2,
+    forall(between(1, Rounds, _),
+           ( same_answers(X-Y, (member(X, Candidates), member(Y, Candidates), lm_member(A, X, Y)), a(X, Y)),
+             same_answers(X-Y, (member(X, Candidates), member(Y, Candidates), lm_member(P, X, Y)), path(X, Y))
+           )).
+
 test(paths, forall(shape(Size, Degree))) :-
     random_relations(Size, Degree, A, _),
     same_answers(Y, (constant(Y), lm_path(A, c1, Y, _)), path(c1, Y)),

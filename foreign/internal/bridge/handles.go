@@ -17,7 +17,7 @@ const leastGrowth = 64 << 20
 // Prolog collects atoms by their count, however much memory is behind them. So
 // handles are weighed, and it is asked to collect when the weight has doubled.
 type handles struct {
-	mutex sync.RWMutex
+	mutex sync.Mutex
 	slots []slot
 	free  []uint32
 	// floor is the least that weight has been since the last collection was asked for.
@@ -39,17 +39,28 @@ func (h *handles) add(value any, weight int64) (id uint32) {
 		h.slots = append(h.slots, slot{})
 		id = uint32(len(h.slots))
 	}
-	h.slots[id-1] = slot{value, weight}
+	h.slots[id-1].value = value
+	h.weigh(id, weight)
+	return id
+}
+
+func (h *handles) addWeight(id uint32, weight int64) {
+	h.mutex.Lock()
+	defer h.mutex.Unlock()
+	h.weigh(id, weight)
+}
+
+func (h *handles) weigh(id uint32, weight int64) {
+	h.slots[id-1].weight += weight
 	if h.weight += weight; h.weight > h.floor+max(h.floor, leastGrowth) {
 		h.floor = h.weight
 		h.heavy.Store(true)
 	}
-	return id
 }
 
 func (h *handles) get(id uint32) any {
-	h.mutex.RLock()
-	defer h.mutex.RUnlock()
+	h.mutex.Lock()
+	defer h.mutex.Unlock()
 	return h.slots[id-1].value
 }
 

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/prologlib"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -100,8 +101,7 @@ func (x *exchange) next(id uint32) {
 func (x *exchange) tuples(t *prologlib.Tuples) {
 	x.out.size(len(t.Columns))
 	for _, column := range t.Columns {
-		x.out.u64(x.domains.number(column.Domain))
-		x.out.size(column.Domain.Len())
+		x.domain(column.Domain)
 		path := column.Path
 		if path == nil {
 			path = []int{0}
@@ -113,6 +113,11 @@ func (x *exchange) tuples(t *prologlib.Tuples) {
 		}
 	}
 	x.block(t)
+}
+
+func (x *exchange) domain(d *engine.Domain) {
+	x.out.u64(x.domains.number(d))
+	x.out.size(d.Len())
 }
 
 func (x *exchange) block(t *prologlib.Tuples) {
@@ -134,10 +139,18 @@ func (x *exchange) positions(positions []uint32) {
 	x.out.data = data
 }
 
-// constants replies with the constants at some positions of a column's domain,
-// and then with those positions, each once.
-func (x *exchange) constants(t *prologlib.Tuples) {
-	domain := t.Columns[x.in.u32()].Domain
+// domainOf returns the domain of a column of some tuples, or of a matrix's facts.
+func domainOf(owner any, column uint32) *engine.Domain {
+	if t, ok := owner.(*prologlib.Tuples); ok {
+		return t.Columns[column].Domain
+	}
+	m := factsOf(owner)
+	return [...]*engine.Domain{m.Rows(), m.Cols()}[column]
+}
+
+// constants replies with the constants at some positions of a domain, and then
+// with those positions, each once.
+func (x *exchange) constants(domain *engine.Domain) {
 	positions := make([]uint32, len(x.in.data)/4)
 	for i := range positions {
 		positions[i] = x.in.u32()

@@ -86,7 +86,9 @@ func (x *exchange) serve() {
 	case doNext:
 		x.next(subject)
 	case doConstants:
-		x.constants(x.handles.get(subject).(*prologlib.Tuples))
+		x.constants(domainOf(x.handles.get(subject), x.in.u32()))
+	case doIndex:
+		x.index(subject)
 	}
 }
 

@@ -31,6 +31,7 @@ const (
 	doCancel
 	doNext
 	doConstants
+	doIndex
 )
 
 // Statuses.

@@ -1,0 +1,65 @@
+// Testing a fact without a crossing. Once a matrix has been asked about enough
+// pairs to repay it, Go sends a copy of its rows, which the handle then owns.
+
+#include <stdlib.h>
+
+#include "host.h"
+
+#define FIRST_REQUEST 256
+#define IS_BITS UINT32_MAX
+
+struct fact_index {
+  constant_table *rows, *cols;
+  // Two words for each row: where it starts in these words, and its length, or
+  // IS_BITS. A row is its columns in order, or else a bit for every column.
+  uint32_t words[];
+};
+
+static bool has_column(const uint32_t *columns, uint32_t count, uint32_t wanted) {
+  for (; count > 1; count -= count / 2)
+    if (columns[count / 2] <= wanted) columns += count / 2;
+  return count == 1 && columns[0] == wanted;
+}
+
+static bool has_fact(const fact_index *index, simple_constant x, simple_constant y) {
+  uint32_t i, j;
+  if (!find_position(index->rows, x, &i) || !find_position(index->cols, y, &j)) return false;
+  const uint32_t *row = index->words + index->words[2 * i], length = index->words[2 * i + 1];
+  return length == IS_BITS ? row[j / 32] >> j % 32 & 1 : has_column(row, length, j);
+}
+
+static bool read_index(bmlp_message *message, handle *h) {
+  constant_table *rows = get_constants(message), *cols = get_constants(message);
+  if (!rows || !cols || !hash_constants(rows, h->id, 0) || !hash_constants(cols, h->id, 1)) return false;
+  size_t size = get_u32(message) * sizeof(uint32_t);
+  fact_index *index = malloc(sizeof *index + size), *none = NULL;
+  if (!index) return PL_resource_error("memory");
+  *index = (fact_index){rows, cols};
+  memcpy(index->words, get_bytes(message, size), size);
+  if (!atomic_compare_exchange_strong(&h->index, &none, index)) free(index);
+  return true;
+}
+
+// Go fails the request if a copy would not pay yet.
+static bool request_index(handle *h, uint32_t tests) {
+  bmlp_message message;
+  reply r;
+  message_init(&message);
+  begin_request(&message, DO_INDEX, h->id);
+  put_u32(&message, tests);
+  bool ok = exchange(&message, &r) && (r.status == IS_FAILURE || read_index(&message, h));
+  message_free(&message);
+  return ok;
+}
+
+enum verdict test_fact(term_t arguments) {
+  simple_constant x, y;
+  if (!get_simple_constant(arguments + 2, &y) || !get_simple_constant(arguments + 1, &x)) return UNDECIDED;
+  handle *h = get_matrix_handle(arguments);
+  if (!h) return UNDECIDED;
+  const fact_index *index = h->index;
+  if (index) return has_fact(index, x, y) ? HOLDS : FAILS;
+  uint32_t tests = ++h->tests;
+  bool is_due = tests >= FIRST_REQUEST && (tests & (tests - 1)) == 0;
+  return is_due && !request_index(h, tests) ? FAILS : UNDECIDED;
+}
