@@ -1,6 +1,7 @@
 package interp_test
 
 import (
+	"cmp"
 	"flag"
 	"os"
 	"os/exec"
@@ -19,7 +20,7 @@ var update = flag.Bool("update", false, "rewrite the .answers files with what SW
 func eachCaseFile(t *testing.T, test func(t *testing.T, cases, answers string)) {
 	testdata, err := filepath.Abs("testdata")
 	require.NoError(t, err)
-	for _, name := range []string{"core"} {
+	for _, name := range []string{"core", "bmlp"} {
 		t.Run(name, func(t *testing.T) {
 			t.Chdir(t.TempDir())
 			require.NoError(t, os.CopyFS(".", os.DirFS(testdata)))
@@ -35,12 +36,20 @@ func requireAnswers(t *testing.T, path, got string) {
 }
 
 func TestCasesInSWIProlog(t *testing.T) {
-	if _, err := exec.LookPath("swipl"); err != nil {
+	swipl := cmp.Or(os.Getenv("SWIPL"), "swipl")
+	if _, err := exec.LookPath(swipl); err != nil {
 		t.Skip("swipl is not installed")
 	}
+	root, err := filepath.Abs("../..")
+	require.NoError(t, err)
+	built, _ := filepath.Glob(filepath.Join(root, "lib", "*", "bmlp4pl.*"))
 	eachCaseFile(t, func(t *testing.T, cases, answers string) {
+		if cases != "core.cases" && built == nil {
+			t.Skip("the library for SWI-Prolog is not built: run make")
+		}
 		var stderr strings.Builder
-		command := exec.Command("swipl", "-g", "run_cases('"+cases+"')", "-t", "halt", "driver.pl", "program.pl")
+		command := exec.Command(swipl, "-f", "none", "--no-packs", "-p", "library="+filepath.Join(root, "prolog"),
+			"-g", "run_cases('"+cases+"')", "-t", "halt", "driver.pl", "program.pl")
 		command.Env, command.Stderr = append(os.Environ(), "LC_ALL=C.UTF-8"), &stderr
 		out, err := command.Output()
 		require.NoError(t, err, stderr.String())

@@ -1,0 +1,1 @@
+node(a). node(b). node(c). edge(a,b). edge(b,c).

@@ -1,0 +1,2 @@
+edge(X, Y) :- road(X, Y).
+atom_length(a, b).

@@ -1,0 +1,2 @@
+a to b.
+b to c.
