@@ -39,7 +39,8 @@ type Options struct {
 	Backend string
 
 	// StackLimit is how many bytes the heap may grow during one query, apart
-	// from matrices. Past it the query gets a resource error. The default is 1 GiB.
+	// from clauses and matrices. Past it the query gets a resource error. The
+	// default is 1 GiB, or less on a small machine.
 	StackLimit int64
 }
 
@@ -63,9 +64,9 @@ func New(options Options) *Interpreter {
 		Stdin:  cmp.Or[io.Reader](options.Stdin, strings.NewReader("")),
 		Stdout: cmp.Or(options.Stdout, io.Discard),
 		Stderr: cmp.Or(options.Stderr, io.Discard),
-		Args:   options.Args, MemoryLimit: cmp.Or(max(options.StackLimit, 0), defaultStackLimit),
+		Args:   options.Args, Admit: options.Engine.Reserve,
+		StackLimit: cmp.Or(max(options.StackLimit, 0), min(defaultStackLimit, engine.DefaultMemoryLimit()/3)),
 	})
-	sys.Exempt = engine.MemoryUsed
 	return &Interpreter{sys: sys, bmlp: bind.New(sys, options.Engine, options.Backend), turn: make(chan struct{}, 1)}
 }
 

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -28,7 +29,9 @@ func loaded(t testing.TB, options interp.Options, program string) *interp.Interp
 
 // first returns rows that stand at their first answer.
 func first(t *testing.T, in *interp.Interpreter, goal string, args ...any) *interp.Rows {
-	rows, err := in.Query(t.Context(), goal, args...)
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	t.Cleanup(cancel)
+	rows, err := in.Query(ctx, goal, args...)
 	require.NoError(t, err)
 	require.True(t, rows.Next(), "%s: %v", goal, rows.Err())
 	return rows
@@ -82,7 +85,7 @@ func TestScan(t *testing.T) {
 func TestAnswersAsATopLevelPrintsThem(t *testing.T) {
 	in := loaded(t, interp.Options{}, ":- op(700, xfx, likes).")
 	rows := first(t, in, "member(X, [(a likes 'B'), f(Y, 1)]), Z = Y.")
-	assert.Equal(t, []any{"X = (a likes'B'),\nZ = Y", true}, []any{rows.Answer(), rows.More()})
+	assert.Equal(t, []any{"X = (a likes 'B'),\nZ = Y", true}, []any{rows.Answer(), rows.More()})
 	require.True(t, rows.Next())
 	assert.Equal(t, []any{"X = f(Y, 1),\nZ = Y", false}, []any{rows.Answer(), rows.More()})
 	assert.Equal(t, "true", first(t, in, "true").Answer())

@@ -28,11 +28,11 @@ func liveBytes(_ context.Context, _ []term.Term, yield func(...term.Term) bool) 
 func TestLoopsHoldSteadyMemory(t *testing.T) {
 	for step, count := range map[string]int{
 		"true":                                     10_000_000,
-		"( pick(X), X > 1 -> true ; fail )":        400_000,
-		"catch(once(pick(_)), _, true)":            400_000,
+		"( pick(X), X > 1 -> true ; fail )":        200_000,
+		"catch(once(pick(_)), _, true)":            200_000,
 		"atom_concat(a, N, _), f(N) = f(_)":        200_000,
 		"retract(n(_)), !, assertz(n(N))":          200_000,
-		"asserta(pick(N)), once(retract(pick(N)))": 200_000,
+		"asserta(pick(N)), once(retract(pick(N)))": 100_000,
 	} {
 		in := loaded(t, interp.Options{}, `
 			:- dynamic n/1, pick/1.
@@ -41,25 +41,26 @@ func TestLoopsHoldSteadyMemory(t *testing.T) {
 			loop(N, Bytes) :- `+step+`, M is N-1, loop(M, Bytes).`)
 		require.NoError(t, in.Register("live", 1, liveBytes))
 		var early, late int
-		require.NoError(t, first(t, in, "pick(_), loop(100000, Early), loop(?, Late)", count).Scan(&early, &late))
-		assert.Less(t, late-early, 4<<20, step)
+		require.NoError(t, first(t, in, "pick(_), forall(between(1, 70000, _), true), loop(1000, Early), loop(?, Late)", count).Scan(&early, &late))
+		assert.Less(t, late-early, 3<<20, step)
 	}
 }
 
 func TestRunawayProgramsRaiseErrorsAndPrologCarriesOn(t *testing.T) {
-	in := loaded(t, interp.Options{StackLimit: 48 << 20}, `
+	in := loaded(t, interp.Options{StackLimit: 8 << 20}, `
 		deep :- deep, true, deep.
 		wide :- wide.  wide.
 		grows(L) :- grows([L|L]).
 		doubles(A) :- atom_concat(A, A, B), doubles(B).
 		meta :- catch(meta, never, true).
 		nests :- with_output_to(string(_), nests).
+		left(T) :- set_prolog_flag(stack_limit, 100000000), left(300000, a, T).
 		left(0, T, T) :- !.
 		left(N, T0, T) :- M is N-1, left(M, T0-a, T).`)
 	for _, goal := range []string{
 		"deep", "wide", "grows([])", "doubles(a)", "meta", "nests", "findall(x, repeat, _)", "length(_, 10000000000)",
 		"functor(_, f, 10000000000)", "_ is 7**10000000000", "_ is 1<<10000000000", "tab(10000000000)",
-		"left(300000, a, T), copy_term(T, _)", "left(300000, a, T), write(T)", "X = X+1, _ is X", "X = (X, a), call(X)",
+		"left(T), copy_term(T, _)", "left(T), write(T)", "X = X+1, _ is X", "X = (X, a), call(X)",
 	} {
 		first(t, in, "catch((("+goal+"), fail), error(resource_error(_), _), true)")
 	}

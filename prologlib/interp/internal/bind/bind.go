@@ -40,6 +40,7 @@ func (b *Binding) load(s *machine.Solver) {
 		return
 	}
 	b.library, b.module = prologlib.New(), s.Module(machine.Intern("bmlp"))
+	b.sys.Admit = b.library.Reserve
 	b.exported, b.module.Missing = map[term.Atom][]*machine.Pred{}, b.rowsAsFacts
 	for _, p := range prologlib.Predicates() {
 		b.define(p.Module, p.Indicator, p.Private, func(s *machine.Solver, args []machine.Term) bool { return b.call(s, p, args) })
@@ -90,8 +91,8 @@ func (b *Binding) call(s *machine.Solver, p *prologlib.Predicate, args []machine
 	}
 	h := &host{Binding: b, s: s}
 	answers, err := b.library.Call(s.Ctx, h, p, call.Args)
-	raise(s, err)
-	if machine.Raise(h.unprinted); answers == nil {
+	h.finish()
+	if raise(s, err); answers == nil {
 		return false
 	}
 	return s.Alternatives(func() (ok, more bool) {

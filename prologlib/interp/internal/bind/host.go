@@ -15,10 +15,24 @@ type host struct {
 	*Binding
 	s         *machine.Solver
 	unprinted error
+	allocated int64 // the heap's running total when the call blocked
 }
 
-// Block has nothing to prepare, since the context can stop any call.
-func (h *host) Block() error { return h.s.Guard(h.sys.OnPoll) }
+// Block never refuses, since the context can stop any call.
+func (h *host) Block() error {
+	h.allocated = machine.HeapFigure(allocations)
+	return h.s.Guard(h.sys.OnPoll)
+}
+
+const allocations = "/gc/heap/allocs:bytes"
+
+// finish takes what a long call allocated off the query's account, and raises any error of its output.
+func (h *host) finish() {
+	if h.allocated > 0 {
+		h.sys.Elsewhere += machine.HeapFigure(allocations) - h.allocated
+	}
+	machine.Raise(h.unprinted)
+}
 
 func (h *host) Warn(message string) { h.output(func() { h.sys.Warn("bmlp: " + message) }) }
 func (h *host) Print(text string)   { h.output(func() { h.sys.Print(text) }) }
@@ -94,7 +108,7 @@ func (h *host) Locate(_ context.Context, source term.Term) (string, error) {
 }
 
 // Room allows for terms that are several times the size of SWI-Prolog's, and are built twice.
-func (h *host) Room(context.Context) (int64, error) { return h.s.MemoryLimit / 6, nil }
+func (h *host) Room(context.Context) (int64, error) { return h.s.StackLimit / 6, nil }
 
 // Reclaim leaves handles to Go's collector, which the library runs next.
 func (h *host) Reclaim(context.Context) error { return nil }

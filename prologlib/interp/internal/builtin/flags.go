@@ -18,6 +18,9 @@ var (
 	syntaxFlags = []term.Atom{"double_quotes", "back_quotes", "character_escapes", "var_prefix", "rational_syntax"}
 )
 
+// smallestStack leaves room to load the library, and to raise the limit again.
+const smallestStack = 1 << 20
+
 func defaultFlags(args []string) map[string]term.Term {
 	argv := make([]term.Term, len(args))
 	for i, arg := range args {
@@ -41,6 +44,8 @@ func (sys *System) setFlag(s *solver, a []cell) {
 		panic(machine.InstantiationError())
 	case isFixed && !term.Equal(fixed, value):
 		panic(machine.PermissionError("modify", "flag", a[0]))
+	case name == "stack_limit":
+		sys.StackLimit = max(int64(needNatural(a[1])), smallestStack)
 	case !slices.Contains(syntaxFlags, term.Atom(name)):
 		sys.flags[name] = value
 	case sys.Syntax.SetFlag(term.Atom(name), term.Atom(term.Text(value))) != nil:
@@ -52,7 +57,7 @@ func (sys *System) currentFlag(s *solver, a []cell) bool {
 	if !machine.IsVar(a[0]) {
 		needAtom(a[0])
 	}
-	var flags []cell
+	flags := []cell{pair.Of(machine.Intern("stack_limit"), term.Int(sys.StackLimit))}
 	for _, name := range slices.Sorted(maps.Keys(sys.flags)) {
 		flags = append(flags, pair.Of(machine.Intern(name), s.Import(sys.flags[name])))
 	}

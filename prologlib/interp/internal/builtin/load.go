@@ -116,7 +116,7 @@ func (sys *System) Load(s *solver, source Source) []error {
 	sys.loading = l
 	stopped := s.Guard(func() {
 		defer func() { sys.loading = outer }()
-		sys.readAll(s, l, source.Name, source.Text)
+		s.Anonymously(func() { sys.readAll(s, l, source.Name, source.Text) })
 	})
 	if stopped == nil && l.faults == nil {
 		stopped = s.Guard(func() { sys.initialize(s, l) })

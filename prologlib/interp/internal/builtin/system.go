@@ -41,7 +41,8 @@ type Settings struct {
 	Stdin          io.Reader
 	Stdout, Stderr io.Writer
 	Args           []string
-	MemoryLimit    int64
+	StackLimit     int64
+	Admit          func(bytes int64) error
 }
 
 var (
@@ -56,7 +57,7 @@ var (
 // New returns a system with its library loaded.
 func New(settings Settings) *System {
 	sys := &System{
-		Machine: machine.New(settings.MemoryLimit), Libraries: map[string]func(*solver) []*machine.Pred{},
+		Machine: machine.New(max(settings.StackLimit, smallestStack), settings.Admit), Libraries: map[string]func(*solver) []*machine.Pred{},
 		flags: defaultFlags(settings.Args), globals: map[atom]cell{}, exports: map[string][]*machine.Pred{},
 	}
 	sys.openStandardStreams(settings)

@@ -11,9 +11,12 @@ type Machine struct {
 	User    *Module
 	Modules map[Atom]*Module
 
-	MemoryLimit int64        // how far the heap may grow during one query
-	Exempt      func() int64 // bytes of the heap that have a limit of their own
-	OnPoll      func()       // called every few thousand steps
+	StackLimit int64 // how far one query's terms may grow the heap
+	// Elsewhere is at least the bytes that went to clauses and matrices. Only
+	// Admit limits those: it refuses more bytes when the whole heap is full.
+	Elsewhere int64
+	Admit     func(bytes int64) error
+	OnPoll    func() // called every few thousand steps
 
 	generation uint64
 	lastVar    uint64
@@ -65,8 +68,8 @@ type Pred struct {
 }
 
 // New returns a machine that knows only the control constructs.
-func New(memoryLimit int64) *Machine {
-	m := &Machine{MemoryLimit: memoryLimit, Exempt: func() int64 { return 0 }, OnPoll: func() {}}
+func New(stackLimit int64, admit func(bytes int64) error) *Machine {
+	m := &Machine{StackLimit: stackLimit, Admit: admit, OnPoll: func() {}}
 	m.Library = &Module{Name: Intern("system"), preds: map[predKey]*Pred{}}
 	m.User = &Module{Name: Intern("user"), preds: map[predKey]*Pred{}, parent: m.Library}
 	m.Modules = map[Atom]*Module{m.User.Name: m.User}
@@ -190,6 +193,7 @@ func (s *Solver) Compile(module *Module, clause Term) (*Pred, *Clause) {
 func (m *Machine) Add(p *Pred, c *Clause, atFront bool) {
 	m.generation++
 	c.born, p.Changed, p.Defined = m.generation, m.generation, true
+	m.Elsewhere += bytesPerClause
 	p.clauses.add(c, atFront)
 	for i, ix := range p.indexes {
 		if ix != nil {
@@ -205,6 +209,7 @@ func (m *Machine) Erase(p *Pred, c *Clause) {
 	}
 	m.generation++
 	c.died, p.Changed = m.generation, m.generation
+	m.Elsewhere -= bytesPerClause
 	p.clauses.noteDeath()
 	for i, ix := range p.indexes {
 		if ix != nil {

@@ -3,8 +3,6 @@ package machine
 import (
 	"context"
 	"fmt"
-	"runtime"
-	"runtime/metrics"
 
 	"github.com/bmlp-go/bmlp/prologlib/interp/internal/arith"
 )
@@ -28,25 +26,17 @@ type Solver struct {
 	outerVars uint64 // oldVars when there is no choice
 	tidyAt    int
 
-	begin    func() bool
-	ticks    uint32
-	nesting  int
-	maxStack int
-	baseline int64 // the heap's size when it was first checked
-	ballast  []byte
+	begin   func() bool
+	ticks   uint32
+	nesting int
+	budget  *budget // shared with nested solvers
 }
 
-const (
-	ticksPerPoll        = 1 << 12
-	ticksPerMemoryCheck = 1 << 16
-	ballastBytes        = 16 << 20
-	maxSolverNesting    = 1000
-	bytesPerFrame       = 384 // a frame or a choice, with the terms that it typically holds
-)
+const maxSolverNesting = 1000
 
 // NewSolver returns a solver with no goal yet.
 func (m *Machine) NewSolver(ctx context.Context) *Solver {
-	return &Solver{Machine: m, Ctx: ctx, Context: m.User, maxStack: int(min(m.MemoryLimit/bytesPerFrame, 1<<30))}
+	return &Solver{Machine: m, Ctx: ctx, Context: m.User, budget: &budget{elsewhere: m.Elsewhere}}
 }
 
 // Nested returns a solver for a goal that a built-in of s calls.
@@ -56,7 +46,7 @@ func (s *Solver) Nested(ctx context.Context) *Solver {
 	}
 	s.Tick()
 	inner := s.NewSolver(ctx)
-	inner.nesting, inner.baseline, inner.ballast, inner.Context = s.nesting+1, s.baseline, s.ballast, s.Context
+	inner.nesting, inner.budget, inner.Context = s.nesting+1, s.budget, s.Context
 	return inner
 }
 
@@ -179,72 +169,9 @@ func (s *Solver) ForAll(module *Module, goal Term, visit func()) {
 	}
 }
 
-// Tick counts a step, and now and then obeys the context and the memory limit.
-func (s *Solver) Tick() {
-	if s.ticks++; s.ticks%ticksPerPoll == 0 {
-		s.poll()
-	}
-}
-
-func (s *Solver) poll() {
-	if err := s.Ctx.Err(); err != nil {
-		panic(Abort{err})
-	}
-	s.OnPoll()
-	if len(s.trail) > s.tidyAt+ticksPerPoll {
-		s.tidyTrail()
-	}
-	if s.ticks%ticksPerMemoryCheck == 0 {
-		s.addBallast()
-		s.checkMemory(0)
-	}
-}
-
-// addBallast spaces out collections for as long as a busy query lasts. With a
-// small heap Go collects every few megabytes, which takes longer than the
-// query's own work. The ballast is never touched, and holds no pointer to scan.
-func (s *Solver) addBallast() {
-	if s.ballast == nil {
-		s.ballast = make([]byte, min(ballastBytes, s.MemoryLimit/8))
-	}
-}
-
-func (s *Solver) checkStack(height int) {
-	if height > s.maxStack {
-		panic(stackOverflow())
-	}
-}
-
-func stackOverflow() *Exception {
-	return ResourceError("stack_overflow").Saying("the recursion is too deep, and may be infinite")
-}
-
-// Reserve is called before count items of a size are allocated.
-func (s *Solver) Reserve(count, size int) {
-	bytes := min(int64(count), 1<<48) * int64(size)
-	if bytes > ticksPerMemoryCheck {
-		s.checkMemory(bytes)
-	}
-}
-
-func (s *Solver) checkMemory(wanted int64) {
-	if s.heapGrowth()+wanted <= s.MemoryLimit {
-		return
-	}
-	// The figure dates from the last collection, and may count what backtracking has since let go.
-	clear(s.choices[len(s.choices):cap(s.choices)])
-	clear(s.trail[len(s.trail):cap(s.trail)])
-	if runtime.GC(); s.heapGrowth()+wanted > s.MemoryLimit {
-		panic(ResourceError("memory").Saying(fmt.Sprintf("Prolog's terms would pass the limit of %d bytes", s.MemoryLimit)))
-	}
-}
-
-func (s *Solver) heapGrowth() int64 {
-	sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
-	metrics.Read(sample)
-	size := max(int64(sample[0].Value.Uint64())-s.Exempt(), 1)
-	if s.baseline == 0 || size < s.baseline {
-		s.baseline = size
-	}
-	return size - s.baseline
+// Anonymously runs a built-in's work, and leaves the built-in out of the context of any error.
+func (s *Solver) Anonymously(work func()) {
+	defer func(p *Pred) { s.running = p }(s.running)
+	s.running = nil
+	work()
 }
