@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 
 	"github.com/peterh/liner"
 	terminal "golang.org/x/term"
@@ -35,7 +36,7 @@ func (a *app) newKeyboard() keyboard {
 	if err != nil || !isTerminal(os.Stdin) || !isTerminal(os.Stdout) {
 		return script{bufio.NewReader(a.screen.stdin)}
 	}
-	e := &editor{Reader: a.screen.stdin, liner: liner.NewLiner(), cooked: cooked, history: historyPath(), warn: a.warn}
+	e := &editor{typed: a.screen.stdin, liner: liner.NewLiner(), cooked: cooked, history: historyPath(), warn: a.warn}
 	a.life.atExit(e.restore)
 	e.liner.SetCtrlCAborts(true)
 	e.liner.SetMultiLineMode(true)
@@ -76,11 +77,44 @@ func (s script) Read(p []byte) (n int, err error) {
 // An editor is a terminal with line editing and history. Between prompts the
 // terminal is in its usual mode, so that Prolog's own reading echoes.
 type editor struct {
-	io.Reader
+	typed           io.Reader
 	liner           *liner.State
 	cooked, editing liner.ModeApplier
 	history         string // its file, if it has one
 	warn            func(any)
+
+	mu      sync.Mutex
+	reading bool        // Prolog is waiting for a line
+	claimed chan string // where that line goes instead, if the prompt has claimed it
+}
+
+// Read serves Prolog's own reading. A read of a terminal cannot be called off,
+// so one whose query was stopped hands its line to the next prompt.
+func (e *editor) Read(p []byte) (int, error) {
+	e.mu.Lock()
+	e.reading = true
+	e.mu.Unlock()
+
+	n, err := e.typed.Read(p)
+
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if e.reading = false; e.claimed == nil {
+		return n, err
+	}
+	e.claimed <- string(p[:n])
+	e.claimed = nil
+	return copy(p, "\n"), nil
+}
+
+// claim returns where the line will arrive that a stopped query is still waiting for, if there is one.
+func (e *editor) claim() <-chan string {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if e.reading {
+		e.claimed = make(chan string, 1)
+	}
+	return e.claimed
 }
 
 // historyPath returns $BMLP_HISTORY if that is set, even to nothing.
@@ -98,6 +132,14 @@ func historyPath() string {
 func (*editor) interactive() bool { return true }
 
 func (e *editor) readLine(prompt string) (string, error) {
+	if claimed := e.claim(); claimed != nil {
+		fmt.Print(prompt)
+		if line := <-claimed; line != "" {
+			return strings.TrimRight(line, "\r\n"), nil
+		}
+		fmt.Println()
+		return "", io.EOF
+	}
 	if err := e.editing.ApplyMode(); err != nil {
 		return "", err
 	}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/bmlp-go/bmlp/datalog"
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/prologlib"
 	"github.com/bmlp-go/bmlp/prologlib/interp"
@@ -61,10 +62,16 @@ func (a *app) rootCommand() *cobra.Command {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.SetVersionTemplate("bmlp {{.Version}}\n")
+	// No custom templates: one would make the linker keep every method, and slow the start.
 	root.SetOut(a.screen.stdout)
 	a.settings.define(root)
 	root.AddCommand(a.queryCommand(), a.explainCommand(), a.plotCommand(), a.runCommand(), a.replCommand(), a.infoCommand())
+	root.InitDefaultCompletionCmd()
+	for _, cmd := range root.Commands() {
+		if !cmd.Runnable() { // Cobra would answer a shell that it does not know with help, and success.
+			cmd.RunE = func(*cobra.Command, []string) error { return usagef("name a shell: bash, zsh, fish or powershell") }
+		}
+	}
 	return root
 }
 
@@ -117,11 +124,18 @@ func (a *app) complain(err error) {
 		}
 		return
 	}
-	message := strings.TrimSpace(err.Error())
+	fmt.Fprintln(a.screen.stderr, "bmlp:", strings.TrimSpace(err.Error())+hint(err))
+}
+
+// hint names the flag that may mend an error.
+func hint(err error) string {
 	if errors.As(err, new(*engine.MemoryError)) {
-		message += "; --memory-limit sets it"
+		return "; --memory-limit sets it"
 	}
-	fmt.Fprintln(a.screen.stderr, "bmlp:", message)
+	if fault, ok := errors.AsType[*datalog.Error](err); ok && fault.Kind == datalog.Undefined && fault.Pos.File != "" {
+		return fmt.Sprintf("; if it is in a table, give --facts %s=FILE", fault.Predicate.Name)
+	}
+	return ""
 }
 
 func (a *app) warn(warning any) { fmt.Fprintln(a.screen.stderr, "bmlp: warning:", warning) }

@@ -132,6 +132,7 @@ func TestBadUsageExitsWithTwo(t *testing.T) {
 		"query abc.pl -g p --memory-limit 1parsec": "500M",
 		"query abc.pl -g p --timeout soon":         "30s",
 		"plot abc.pl -g p(X)":                      `"output"`,
+		"completion tcsh":                          "tcsh",
 		"run":                                      "script",
 		"info extra":                               "extra",
 	} {
@@ -141,7 +142,7 @@ func TestBadUsageExitsWithTwo(t *testing.T) {
 
 func TestVersionHelpAndCompletion(t *testing.T) {
 	f := newFolder(t)
-	f.prints("--version", "bmlp "+prologlib.Version+"\n")
+	f.prints("--version", "bmlp version "+prologlib.Version+"\n")
 	for _, name := range []string{"", "query", "explain", "plot", "run", "repl", "info"} {
 		assert.Contains(t, f.run(name+" --help", "").stdout, "Examples:\n  bmlp "+name)
 	}

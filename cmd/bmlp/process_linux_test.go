@@ -194,3 +194,14 @@ func TestReplOnATerminal(t *testing.T) {
 	assertDiesOf(t, s.cmd, syscall.SIGTERM)
 	assert.NotZero(t, s.localModes()&unix.ECHO, "the terminal was left in the editor's mode")
 }
+
+func TestReplSurvivesAnInterruptedRead(t *testing.T) {
+	s := newFolder(t).onTerminal("repl --timeout 1s")
+	s.ask("read(X).\r")
+	s.await("timed out")
+	s.await("\n?- ")
+	s.press("Y is 6*7.\r")
+	s.await("Y = 42.")
+	s.ask(ctrlD)
+	assert.NoError(t, s.cmd.Wait())
+}

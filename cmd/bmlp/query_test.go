@@ -85,6 +85,7 @@ func TestErrorsNameThePlaceAndTheCause(t *testing.T) {
 	f.fails("query syntax.pl -g p(X) -o kept.pl", exitError, "syntax.pl:2:")
 	f.fails("query cut.pl -g p(X)", exitError, "cut.pl:3:")
 	f.fails("query abc.pl -g egde(X,Y)", exitError, "egde/2")
+	f.fails("query rules.pl -g path(X,Y)", exitError, "rules.pl:1:", "--facts edge=FILE")
 	f.fails("query abc.pl -g edge(X,Y) -o no/such/out.pl", exitError, "no/such/out.pl")
 	f.fails("query rules.pl edge.facts -g path(X,Y) --count --memory-limit 100K", exitError, "not enough memory", "--memory-limit")
 	f.fails("query rules.pl edge.facts -g path(X,Y) --count --backend cuda", exitError, "cuda")

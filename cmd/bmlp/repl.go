@@ -111,8 +111,7 @@ func (r *repl) attempt(session context.Context, work func(context.Context) error
 	defer cancel(nil)
 	defer r.limitTime(cancel)()
 	if r.keys.interactive() {
-		r.life.onCtrlC.Store(&cancel)
-		defer r.life.onCtrlC.Store(nil)
+		r.life.onCtrlC.Store(&cancel) // It stays, so that a late Ctrl-C does not end the session.
 	}
 	r.screen.show("Running")
 	err := blame(ctx, work(ctx))
