@@ -15,6 +15,8 @@ const (
 	// headSize is read first and alone, since that is where a Prolog file declares its syntax.
 	headSize         = 16 << 10
 	defaultChunkSize = 256 << 10
+	// Each thread has its own copy of the constants it meets, so more would cost memory and merging.
+	mostThreads = 16
 )
 
 // A scanner reads the clauses or rows of one text into one shard.
@@ -68,7 +70,7 @@ func (l *load) scanInParallel(s scanner, bounds []int) error {
 	if chunks < 2 {
 		return errOutOfOrder
 	}
-	shards := make([]*gather.Shard, min(parallel.Threads(l.Engine.Threads), chunks))
+	shards := make([]*gather.Shard, min(parallel.Threads(l.Engine.Threads), chunks, mostThreads))
 	scanners := make([]scanner, len(shards))
 	found := make([]notes, chunks)
 	var done atomic.Int64

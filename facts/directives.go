@@ -16,20 +16,25 @@ import (
 // mostIncludes bounds the files that one load includes, and so their depth too.
 const mostIncludes = 10_000
 
-// obey carries out a directive if it is a declaration.
+// obeyAll takes the goals of a directive in turn.
+func (s *prologScanner) obeyAll(goals term.Term, pos term.Position, into *notes) error {
+	for name, args := partsOf(goals); name == "," && len(args) == 2; name, args = partsOf(goals) {
+		if err := s.obey(unqualified(args[0]), pos, into); err != nil {
+			return err
+		}
+		goals = args[1]
+	}
+	return s.obey(unqualified(goals), pos, into)
+}
+
+// obey carries out a goal if it is a declaration.
 func (s *prologScanner) obey(goal term.Term, pos term.Position, into *notes) error {
-	goal = unqualified(goal)
 	syntax := s.reader.Syntax
 	changesSyntax, err := syntax.Declare(goal)
 	name, args := partsOf(goal)
 	switch p := (term.Indicator{Name: name, Arity: len(args)}); {
 	case err != nil:
 		return &InputError{pos, err.Error()}
-	case p == term.Indicator{Name: ",", Arity: 2}:
-		if err := s.obey(args[0], pos, into); err != nil {
-			return err
-		}
-		return s.obey(args[1], pos, into)
 	case !changesSyntax && !slices.Contains(fileDirectives, p):
 		into.skipUnlessDeclaration(goal, pos)
 	case s.isFork:

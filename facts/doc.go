@@ -2,8 +2,8 @@
 //
 // A [Source] is Prolog text, a table, N-Triples, a folder of tables or a list of
 // terms. A [Loader] makes one matrix of it with [Loader.Relation], or returns
-// all that it holds with [Loader.Read]. Large files are mapped and read on all
-// cores; compression, encoding, separator and header are detected, and
+// all that it holds with [Loader.Read]. Large files are mapped and read in
+// parallel; compression, encoding, separator and header are detected, and
 // [Options] settles what is ambiguous.
 //
 // [Write] and [WriteFile] stream a matrix as facts that read back the same.

@@ -158,7 +158,7 @@ func (s *prologScanner) clause(clause term.Clause, into *notes) error {
 		return &InputError{clause.Pos, "a constraint is not Datalog: give the rule a head, and query that"}
 	case isDirective:
 		into.directives = append(into.directives, clause)
-		return s.obey(goal, clause.Pos, into)
+		return s.obeyAll(goal, clause.Pos, into)
 	case s.isClingo && needsGrounding(clause.Term):
 		return &InputError{clause.Pos, "pools and arithmetic in a fact are not Datalog: write out each fact"}
 	}

@@ -17,19 +17,20 @@ func SurelyDiffers(source []byte) bool {
 // %* comments *%, and puts a space after a full stop that has none. Lines keep their numbers.
 func Translate(source []byte) []byte {
 	out := make([]byte, 0, len(source)+len(source)/8)
+	lastClose, lastStop := bytes.LastIndex(source, []byte("*%")), bytes.LastIndexByte(source, '.')
 	for at := 0; at < len(source); {
 		rest, n := source[at:], 1
 		switch c := rest[0]; {
 		case c == '"' || c == '\'':
 			n = quotedLength(rest)
 			out = append(out, rest[:n]...)
-		case c == '%' && starts(rest, "%*") && bytes.Contains(rest[2:], []byte("*%")):
+		case c == '%' && starts(rest, "%*") && at+2 <= lastClose:
 			n = 2 + bytes.Index(rest[2:], []byte("*%")) + 2
 			out = appendBlanks(out, rest[:n])
 		case c == '%':
 			n = text.LineEnd(rest, 0)
 			out = append(out, rest[:n]...)
-		case c == '#' && starts(rest, "#show") && bytes.IndexByte(rest, '.') >= 0:
+		case c == '#' && starts(rest, "#show") && at < lastStop:
 			n = bytes.IndexByte(rest, '.') + 1
 			out = appendBlanks(out, rest[:n])
 		case c == '!' && starts(rest, "!="):

@@ -14,11 +14,8 @@ func (f *Facts) Matrix(ctx context.Context, p term.Indicator, rows, cols Axis) (
 	var pairs int64
 	hasSquare := false
 	for _, part := range f.parts[p] {
-		placed := placedPart{Relation: part.Relation, rows: part.places(rows)}
-		if placed.cols = placed.rows; cols.Domain != rows.Domain {
-			placed.cols = part.places(cols)
-		}
-		parts, pairs, hasSquare = append(parts, placed), pairs+part.size(), hasSquare || part.side > 0
+		parts = append(parts, placedPart{part.Relation, part.places(rows), part.places(cols)})
+		pairs, hasSquare = pairs+part.size(), hasSquare || part.side > 0
 	}
 	stride := (cols.Domain.Len() + 63) / 64
 	if hasSquare && int64(rows.Domain.Len())*int64(stride) <= 2*pairs {

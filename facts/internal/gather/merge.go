@@ -132,6 +132,8 @@ func (p part) used() (rows, cols Set) {
 type Axis struct {
 	Domain *engine.Domain
 	place  []uint32
+	// byShard keeps the result of places, since a source may have thousands of predicates.
+	byShard map[*Shard][]uint32
 }
 
 // Axis makes a domain of a set.
@@ -159,12 +161,16 @@ func (f *Facts) Axis(ctx context.Context, set Set) (Axis, error) {
 	for i, id := range ids {
 		place[id] = positions[i]
 	}
-	return Axis{domain, place}, nil
+	return Axis{domain, place, map[*Shard][]uint32{}}, nil
 }
 
 // places returns the place on an axis of each of the shard's constants.
 func (p part) places(a Axis) []uint32 {
+	if places, ok := a.byShard[p.shard]; ok {
+		return places
+	}
 	places := make([]uint32, len(p.global))
+	a.byShard[p.shard] = places
 	for id, global := range p.global {
 		places[id] = a.place[global]
 	}

@@ -68,6 +68,8 @@ func (e *encoder) flushIfFull() {
 
 func (e *encoder) number(n int) { e.buffer = binary.AppendUvarint(e.buffer, uint64(n)) }
 
+func (e *encoder) record(kind, n int) { e.number(4*n + kind) }
+
 func (e *encoder) text(kind int, text string) {
 	e.number(kind)
 	e.number(len(text))
@@ -110,7 +112,7 @@ func (e *encoder) rows(m *engine.Matrix) {
 	for i := m.NextRow(0); i >= 0 && e.err == nil; i = m.NextRow(next) {
 		e.skip(i - next)
 		if k, ok := earlier[m.RowKey(i)]; ok {
-			e.number(k<<2 | repeatedRow)
+			e.record(repeatedRow, k)
 		} else {
 			if m.RowCount(i) > shortRow {
 				earlier[m.RowKey(i)] = distinct
@@ -126,7 +128,7 @@ func (e *encoder) rows(m *engine.Matrix) {
 
 func (e *encoder) skip(rows int) {
 	if rows > 0 {
-		e.number(rows<<2 | emptyRows)
+		e.record(emptyRows, rows)
 	}
 }
 
@@ -134,7 +136,7 @@ func (e *encoder) skip(rows int) {
 func (e *encoder) row(m *engine.Matrix, i int) {
 	width := (m.Cols().Len() + 63) / 64
 	if count := m.RowCount(i); count < 2*width+8 {
-		e.number(count<<2 | listRow)
+		e.record(listRow, count)
 		next := 0
 		e.columns = m.AppendRow(e.columns[:0], i)
 		for _, column := range e.columns {
@@ -150,7 +152,7 @@ func (e *encoder) row(m *engine.Matrix, i int) {
 	for e.words[width-1] == 0 {
 		width--
 	}
-	e.number(width<<2 | bitsRow)
+	e.record(bitsRow, width)
 	e.buffer = append(e.buffer, make([]byte, -e.size()%8)...)
 	for _, word := range e.words[:width] {
 		e.buffer = binary.LittleEndian.AppendUint64(e.buffer, word)

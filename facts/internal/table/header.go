@@ -87,10 +87,9 @@ func (l *Layout) findHeader(hints Hints) {
 	row, below := l.sample[first], l.sample[first+1:]
 	isHeader := hints.HasHeader || !hints.NoHeader && (hasUsualNames(row, below) || isAboveIntegers(row, below))
 	if isHeader && row.cells != nil {
-		l.Start, l.Width, l.sample = row.next, max(l.Width, len(row.cells)), below
-		if len(row.cells) > 1 || first > 0 {
-			l.Width = max(len(row.cells), min(l.Width, widest(below)))
-		}
+		l.Start, l.sample = row.next, below
+		l.Width, _ = usualWidth(below)
+		l.Width = max(l.Width, len(row.cells))
 		for _, cell := range row.cells {
 			l.Header = append(l.Header, string(cell))
 		}
@@ -104,13 +103,6 @@ func (l *Layout) findHeader(hints Hints) {
 		l.doubt(row.offset, "the first row is read as data, though none of its cells occurs again; "+
 			"if it is a header give the option header(true), and if not, header(false)")
 	}
-}
-
-func widest(rows []sampleRow) (width int) {
-	for _, row := range rows {
-		width = max(width, len(row.cells))
-	}
-	return width
 }
 
 // titleLength counts the rows above the header, or above the data if there is no header.

@@ -3,6 +3,7 @@ package table
 import (
 	"bytes"
 	"fmt"
+	"slices"
 
 	"github.com/bmlp-go/bmlp/facts/internal/text"
 )
@@ -114,16 +115,28 @@ func (l *Layout) chooseSeparator(hints Hints) error {
 	}
 	for _, candidate := range l.candidates(hints) {
 		sample := l.readSample(candidate)
-		switch score := agreement(sample); {
-		case 2*score <= len(sample)-leadingLoners(sample) || score < best || score == 0:
-		case score > best && (hints.Arity != 1 || score == len(sample)), l.Separator == Blanks && !l.hasTabs() && hasCells(l.sample, candidate), l.Separator == ',' && candidate == '\t':
+		score := agreement(sample)
+		if score < max(best, 1) || 2*score <= len(sample)-leadingLoners(sample) {
+			continue
+		}
+		// A list of names may hold a few separators, but hardly one on every line.
+		if score > best && (hints.Arity != 1 || score == len(sample)) || score == best && l.yieldsTo(candidate) {
 			l.Separator, l.sample, best = candidate, sample, score
-		case score == best && l.Separator != Blanks && l.Separator != '\t' && candidate != Blanks:
+		} else if score == best && l.Separator != Blanks && l.Separator != '\t' {
 			return text.ErrorAt(l.text, sample[0].offset,
 				"cells could be separated by %q or by %q; say which with the option separator(Char)", l.Separator, candidate)
 		}
 	}
 	return nil
+}
+
+// yieldsTo breaks a tie: a tab is seldom within a cell, and in "a, b" the space is only padding.
+func (l *Layout) yieldsTo(candidate byte) bool {
+	if l.Separator != Blanks {
+		return candidate == '\t'
+	}
+	endsWithIt := func(cell []byte) bool { return bytes.HasSuffix(cell, []byte{candidate}) }
+	return !l.hasTabs() && slices.ContainsFunc(l.sample[len(l.sample)-1].cells, endsWithIt)
 }
 
 // candidates lists the other separators that are worth a try.
@@ -147,19 +160,6 @@ func (l *Layout) hasTabs() bool {
 	}
 	last := l.sample[len(l.sample)-1]
 	return bytes.IndexByte(l.text[last.offset:last.next], '\t') >= 0
-}
-
-// hasCells reports whether c ends a cell of the last row, as the comma does in "a, b" cut at blanks.
-func hasCells(rows []sampleRow, c byte) bool {
-	if len(rows) == 0 {
-		return true
-	}
-	for _, cell := range rows[len(rows)-1].cells {
-		if len(cell) > 0 && cell[len(cell)-1] == c {
-			return true
-		}
-	}
-	return false
 }
 
 // readSample returns the first rows that are neither blank nor surely comments. One that cannot be cut has no cells.
