@@ -19,13 +19,6 @@ const (
 	sameGenerationRules = `
 		sg(X,Y) :- edge(P,X), edge(P,Y), X \= Y.
 		sg(X,Y) :- edge(A,X), sg(A,B), edge(B,Y).`
-	freebaseRules = `
-		hasPlace(X,Y) :- contains(X,Y).
-		hasPlace(X,Y) :- contains(X,Z), hasPlace(Z,Y).
-		indirectlyPartOf(X,Y) :- adjoins(X,Y).
-		indirectlyPartOf(X,Y) :- adjoins(Y,X).
-		indirectlyPartOf(X,Y) :- hasPlace(Z,X), indirectlyPartOf(Z,Y).
-		isForeign(X,Y) :- location(X), location(Y), \+ indirectlyPartOf(X,Y).`
 )
 
 func dataPath(t testing.TB, name string) string {
@@ -48,7 +41,7 @@ func count(t testing.TB, p *datalog.Program, goal string) int64 {
 }
 
 func TestFreebaseCounts(t *testing.T) {
-	p := compile(t, datalog.File(dataPath(t, "fb15k237")), datalog.Text("rules", freebaseRules))
+	p := compile(t, datalog.File(dataPath(t, "fb15k237")), datalog.File("testdata/plans/freebase.pl"))
 	require.EqualValues(t, 211_410_284, count(t, p, "isForeign(X,Y)"))
 	require.EqualValues(t, 30_397, count(t, p, "indirectlyPartOf(X,Y)"))
 	require.EqualValues(t, 13_502, count(t, p, "hasPlace(X,Y)"))

@@ -18,6 +18,8 @@ const (
 	MaxVariables = normalise.MaxVariables
 	// MaxAlternatives is the most conjunctions that a body's disjunctions multiply out to.
 	MaxAlternatives = normalise.MaxAlternatives
+	// MaxExpansion is the most literals in all those conjunctions together.
+	MaxExpansion = normalise.MaxExpansion
 	// MaxDepth is the longest chain of predicates in which each calls the next.
 	MaxDepth = stratify.MaxDepth
 )

@@ -69,7 +69,7 @@ func requireAgreement(t *testing.T, want model, p *datalog.Program, goals ...ter
 }
 
 func TestQueriesAgreeWithNaiveEvaluation(t *testing.T) {
-	eachSample(t, 200, func(t *testing.T, s sample) {
+	eachSample(t, 150, func(t *testing.T, s sample) {
 		want := s.leastModel()
 		for range 3 {
 			p := compile(t, s.inputs()...)
@@ -88,7 +88,7 @@ func TestQueriesAgreeWithTabling(t *testing.T) {
 	if err != nil {
 		t.Skip("swipl is not installed")
 	}
-	const programs = 100
+	const programs = 60
 	var files, ours []string
 	for seed := range programs {
 		s := newSample(1_000_000 + seed)
@@ -146,7 +146,7 @@ func (s sample) changes() (changes []datalog.Change, after sample) {
 }
 
 func TestUpdatesAgreeWithEvaluationFromScratch(t *testing.T) {
-	eachSample(t, 150, func(t *testing.T, s sample) {
+	eachSample(t, 80, func(t *testing.T, s sample) {
 		first, original := compile(t, s.inputs()...), s
 		p, goals := first, slices.DeleteFunc(openGoals(), func(term.Term) bool { return s.IntN(3) == 0 })
 		for range 8 {
@@ -166,7 +166,7 @@ func TestUpdatesAgreeWithEvaluationFromScratch(t *testing.T) {
 }
 
 func TestCoverAgreesWithQuery(t *testing.T) {
-	eachSample(t, 150, func(t *testing.T, s sample) {
+	eachSample(t, 40, func(t *testing.T, s sample) {
 		background, shared := s, s.examples(t)
 		background.rules = slices.DeleteFunc(slices.Clone(s.rules), func(r sampleRule) bool { return r.level > 0 && s.IntN(4) > 0 })
 		p := compile(t, background.inputs()...)

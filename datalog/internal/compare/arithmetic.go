@@ -35,7 +35,7 @@ const zeroDivisor = "division by zero"
 // IsFunction reports whether comparisons can evaluate an arithmetic function.
 func IsFunction(f term.Indicator) bool { return functions[f] != nil }
 
-// IsNumeric reports whether t is a number, or an atom that names one.
+// IsNumeric reports whether t is a number, an atom that names one, or a string of one character.
 func IsNumeric(t term.Term) bool {
 	_, ok := atomicValue(t)
 	return ok
@@ -54,6 +54,10 @@ func atomicValue(t term.Term) (number, bool) {
 	case term.Atom:
 		f, ok := namedFloats[t]
 		return number{float: f}, ok
+	case term.String:
+		if chars := []rune(t); len(chars) == 1 {
+			return atomicValue(term.Int(chars[0]))
+		}
 	}
 	return number{}, false
 }

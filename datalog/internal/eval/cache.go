@@ -8,8 +8,8 @@ import (
 	"github.com/bmlp-go/bmlp/engine"
 )
 
-// CacheLimit bounds the bytes of the sub-plans that a database caches.
-const CacheLimit = 128 << 20
+// cacheLimit bounds the bytes of the sub-plans that a database caches.
+const cacheLimit = 128 << 20
 
 // A part says what of an expression's value an entry holds.
 type part uint8
@@ -72,12 +72,6 @@ func (c *cache) put(key cacheKey, value *engine.Matrix, bytes, limit int64) {
 		delete(c.entries, oldest.key)
 		c.weight -= oldest.weight
 	}
-}
-
-func (c *cache) size() int64 {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.weight
 }
 
 // cached returns a value from the database's cache, computing it if need be.

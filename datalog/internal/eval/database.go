@@ -67,9 +67,6 @@ func (db *Database) Table(pred term.Indicator) *join.Table {
 	return join.NewTable(pred.Arity, 0, nil)
 }
 
-// CacheBytes returns the weight of the sub-plans that are cached.
-func (db *Database) CacheBytes() int64 { return db.recent.size() }
-
 func (db *Database) keep(e *plan.Expr, value *engine.Matrix) {
 	db.mu.Lock()
 	defer db.mu.Unlock()

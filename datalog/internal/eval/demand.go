@@ -49,10 +49,13 @@ func (r *run) repays(d demand) bool {
 
 // ripe returns the whole value of e if enough parts of it have been asked for, or else nil.
 func (r *run) ripe(e *plan.Expr) *engine.Matrix {
+	// Definitions that each use the one below twice would otherwise be visited exponentially often.
+	const mostVisits = 1024
+	r.visits[e.Key]++
 	r.db.mu.RLock()
 	d := r.db.demands[e.Key]
 	r.db.mu.RUnlock()
-	if !d.ripe || d.hopeless {
+	if d.hopeless || !d.ripe && r.visits[e.Key] != mostVisits {
 		return nil
 	}
 	// Starting afresh stops a value that the cache drops from being computed at every call.
@@ -60,6 +63,8 @@ func (r *run) ripe(e *plan.Expr) *engine.Matrix {
 	m := r.ifItFits(func(r *run) *engine.Matrix { return r.shared(e) })
 	if m == nil {
 		r.setDemand(e, demand{hopeless: true})
+	} else {
+		r.remember(e, m)
 	}
 	return m
 }

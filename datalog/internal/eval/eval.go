@@ -72,7 +72,7 @@ func (r *run) isAligned(m *engine.Matrix) bool {
 
 // align returns m over the database's domain.
 func (r *run) align(m *engine.Matrix) *engine.Matrix {
-	return r.must(r.engine.Reindex(r.ctx, m, r.zero(arityOf(m)).Rows(), r.db.Domain))
+	return r.must(r.engine.Reindex(r.ctx, m, r.rowDomain(arityOf(m)), r.db.Domain))
 }
 
 // WithRelations calls use with a function that gives whole relations to a search.

@@ -73,23 +73,23 @@ func (r *run) consequences(e *plan.Expr, delta func(*plan.Definition) *engine.Ma
 	return w.spread(e)
 }
 
-// saturate is semi-naive evaluation: each round joins only the facts that the
-// last one found. It tells found, if set, of every new fact.
-func (s system) saturate(found func(*plan.Definition, *engine.Matrix)) {
+// round is one step of semi-naive evaluation, which joins only the facts that
+// the last one found. It reports whether it found any.
+func (s system) round() (grew bool) {
 	delta := func(def *plan.Definition) *engine.Matrix { return s.solving[def].delta }
 	next := make([]*engine.Matrix, len(s.group))
-	for growing := true; growing; {
-		growing = false
-		for i, def := range s.group {
-			if found != nil && !isNone(delta(def)) {
-				found(def, delta(def))
-			}
-			next[i] = s.solving[def].absorb(s.run, s.consequences(def.Body, delta))
-		}
-		for i, def := range s.group {
-			s.solving[def].delta = next[i]
-			growing = growing || !isNone(next[i])
-		}
+	for i, def := range s.group {
+		next[i] = s.solving[def].absorb(s.run, s.consequences(def.Body, delta))
+	}
+	for i, def := range s.group {
+		s.solving[def].delta = next[i]
+		grew = grew || !isNone(next[i])
+	}
+	return grew
+}
+
+func (s system) saturate() {
+	for s.round() {
 	}
 }
 
@@ -109,7 +109,7 @@ func (r *run) solveWhole(def *plan.Definition) *engine.Matrix {
 	for i, member := range s.group {
 		s.seed(member, starts[i])
 	}
-	s.saturate(nil)
+	s.finish()
 	for _, member := range s.group {
 		if m := s.solving[member].value(r); member.Transient {
 			r.remember(member.Derived, m)
@@ -148,7 +148,7 @@ func (r *run) solveRows(e *plan.Expr, def *plan.Definition, transposed bool, v *
 		for member, rows := range fresh {
 			d.seed(member, d.orient(d.rows(d.body(member), rows)))
 		}
-		d.saturate(nil)
+		d.saturate()
 	}
 	r.allocated = d.allocated
 	u := d.solving[def]

@@ -101,7 +101,8 @@ func (r *run) masked(e *plan.Expr, m *engine.Matrix) *engine.Matrix {
 	case e.Op == plan.OpProduct:
 		return r.maskedProduct(e.Args, m)
 	case e.Op == plan.OpOuter:
-		return r.keepCols(r.keepRows(m, r.whole(e.Args[0])), r.whole(e.Args[1]))
+		m = r.keepRows(m, r.masked(e.Args[0], r.rowSet(m)))
+		return r.keepCols(m, r.masked(e.Args[1], r.colSet(m)))
 	}
 	return r.and(m, r.rows(e, r.rowSet(m)))
 }
@@ -111,6 +112,9 @@ func (r *run) maskedBody(e, body *plan.Expr, m *engine.Matrix) *engine.Matrix {
 		if whole := optional(func() *engine.Matrix { return r.whole(e) }); whole != nil {
 			return r.and(m, whole)
 		}
+	}
+	if r.visits[e.Key] > 2 && r.solving == nil {
+		return r.cached(cacheKey{e.Key, maskedBy, m}, func() *engine.Matrix { return r.masked(body, m) })
 	}
 	return r.masked(body, m)
 }
@@ -131,13 +135,15 @@ func (r *run) maskedVector(e *plan.Expr, v *engine.Matrix) *engine.Matrix {
 		return r.without(v, e.Args[0])
 	case e.Op == plan.OpDiagonal:
 		return r.colSet(r.masked(e.Args[0], r.diagonalMatrix(v)))
-	case e.Op == plan.OpProduct && (r.frugal || r.isSmall(v)) && !e.Light:
+	case e.Op == plan.OpProduct && !e.Light && (r.frugal || r.isSmall(v) || slices.ContainsFunc(e.Args, isFilter)):
 		return r.maskedImage(e.Args, v)
 	case r.frugal:
 		return r.and(v, r.shared(e))
 	}
 	return r.and(v, r.whole(e))
 }
+
+func isFilter(e *plan.Expr) bool { return e.Op == plan.OpFilter }
 
 // maskedImage walks back from v to learn which rows of each factor matter, and then forwards over those alone.
 func (r *run) maskedImage(factors []*plan.Expr, v *engine.Matrix) *engine.Matrix {

@@ -114,7 +114,13 @@ func (u *update) reviseFixpoint(group []*plan.Definition) {
 	for _, def := range group {
 		found[def] = s.engine.NewAccumulator(s.nothing(def))
 	}
-	s.saturate(func(def *plan.Definition, fresh *engine.Matrix) { s.must(found[def].Absorb(s.ctx, fresh)) })
+	for growing := true; growing; growing = s.round() {
+		for def, all := range found {
+			if fresh := s.solving[def].delta; fresh != nil {
+				s.must(all.Absorb(s.ctx, fresh))
+			}
+		}
+	}
 	for _, def := range group {
 		now := s.solving[def].value(s.run)
 		u.record(def, now, change{

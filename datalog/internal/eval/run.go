@@ -21,6 +21,7 @@ type run struct {
 
 	memo       map[plan.Key]*engine.Matrix // whole values, for the definition in hand
 	solving    map[*plan.Definition]*unknown
+	visits     map[plan.Key]int
 	allocated  int64
 	cacheLimit int64
 	unchecked  int
@@ -64,9 +65,9 @@ func optional[T any](compute func() T) T {
 }
 
 func (db *Database) newRun(ctx context.Context, e engine.Engine) *run {
-	r := &run{ctx: ctx, engine: e, db: db, cacheLimit: CacheLimit}
+	r := &run{ctx: ctx, engine: e, db: db, visits: map[plan.Key]int{}, cacheLimit: cacheLimit}
 	if e.MemoryLimit > 0 {
-		r.cacheLimit = min(CacheLimit, e.MemoryLimit/8)
+		r.cacheLimit = min(cacheLimit, e.MemoryLimit/8)
 	}
 	return r
 }
@@ -82,12 +83,14 @@ func (r *run) size() int64 { return int64(r.db.Domain.Len()) }
 // isSmall reports whether a relation is selective enough to drive the evaluation of others.
 func (r *run) isSmall(m *engine.Matrix) bool { return m.Count() <= max(1, r.size()/16) }
 
-func (r *run) zero(arity int) *engine.Matrix {
+func (r *run) rowDomain(arity int) *engine.Domain {
 	if arity == 1 {
-		return engine.Zero(engine.Unit(), r.db.Domain)
+		return engine.Unit()
 	}
-	return engine.Zero(r.db.Domain, r.db.Domain)
+	return r.db.Domain
 }
+
+func (r *run) zero(arity int) *engine.Matrix { return engine.Zero(r.rowDomain(arity), r.db.Domain) }
 
 func arityOf(m *engine.Matrix) int {
 	if m.IsVector() {
@@ -128,6 +131,9 @@ func (r *run) negate(m *engine.Matrix) *engine.Matrix { return r.must(r.engine.N
 func (r *run) outer(u, v *engine.Matrix) *engine.Matrix { return r.must(r.engine.Outer(r.ctx, u, v)) }
 
 func (r *run) transpose(m *engine.Matrix) *engine.Matrix {
+	if m.Count() == 1 {
+		return r.outer(r.colSet(m), r.rowSet(m))
+	}
 	return r.must(r.engine.Transpose(r.ctx, m))
 }
 
@@ -177,7 +183,10 @@ func (r *run) colSet(m *engine.Matrix) *engine.Matrix {
 
 // fromPairs makes a matrix or, for arity one, the vector of the columns.
 func (r *run) fromPairs(arity int, pairs []engine.Pair) *engine.Matrix {
-	return r.must(r.engine.FromPairs(r.ctx, r.zero(arity).Rows(), r.db.Domain, pairs))
+	if len(pairs) == 1 && arity == 2 {
+		return r.outer(r.vector(pairs[0].Row), r.vector(pairs[0].Col))
+	}
+	return r.must(r.engine.FromPairs(r.ctx, r.rowDomain(arity), r.db.Domain, pairs))
 }
 
 // A collector gathers facts one at a time, in memory that follows the distinct ones.

@@ -88,17 +88,14 @@ func (db *Database) Update(ctx context.Context, e engine.Engine, edits map[term.
 		for pred, edit := range edits {
 			u.edit(pred, edit)
 		}
-		kept := db.keptValues()
-		for _, k := range kept {
-			if def, _ := definitionOf(k.expr); def == nil {
-				u.carryStored(k)
-			}
-		}
-		for _, k := range kept {
+		u.carryTransposes(func(e *plan.Expr) bool { return e.Op == plan.OpStored })
+		for _, k := range db.keptValues() {
 			if def, _ := definitionOf(k.expr); def != nil && current.Relation(def.Pred).Key == def.Derived.Key && u.status(k.expr) == untouched {
 				next.keep(k.expr, k.value)
 			}
 		}
+		// The update may itself have needed transposes, and so will the next.
+		u.carryTransposes(func(e *plan.Expr) bool { return e.Light && db.Computed(e) != nil && next.Computed(e) != nil })
 		return next
 	})
 }
@@ -159,19 +156,19 @@ func (r *run) fromTuples(arity int, tuples Tuples, old *engine.Matrix, inOld boo
 			pairs = append(pairs, pair)
 		}
 	}
-	switch {
-	case len(pairs) == 0:
+	if len(pairs) == 0 {
 		return nil
-	case len(pairs) == 1 && arity == 2:
-		return r.outer(r.vector(pairs[0].Row), r.vector(pairs[0].Col))
 	}
 	return r.fromPairs(arity, pairs)
 }
 
-// carryStored keeps the transpose of a stored relation up to date.
-func (u *update) carryStored(k keptValue) {
-	if r := u.after; k.expr.Op == plan.OpTranspose {
-		r.db.keep(k.expr, r.add(r.diff(k.value, u.losses.spread(k.expr)), u.gains.spread(k.expr)))
+// carryTransposes brings up to date the transposes of some relations, whose losses must be exact.
+func (u *update) carryTransposes(of func(*plan.Expr) bool) {
+	r := u.after
+	for _, k := range u.before.db.keptValues() {
+		if k.expr.Op == plan.OpTranspose && r.db.Computed(k.expr) == nil && of(k.expr.Args[0]) && u.status(k.expr) != forgotten {
+			r.db.keep(k.expr, r.add(r.diff(k.value, u.losses.spread(k.expr)), u.gains.spread(k.expr)))
+		}
 	}
 }
 

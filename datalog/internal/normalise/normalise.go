@@ -15,6 +15,7 @@ const (
 	MaxLiterals     = 256
 	MaxVariables    = 512
 	MaxAlternatives = 1024
+	MaxExpansion    = 16384
 )
 
 // Clause normalises a clause whose literals may come in any order.
@@ -65,7 +66,7 @@ func definable(head term.Term) (term.Indicator, []term.Term, *rule.Error) {
 	}
 	_, refused := refusal(pred)
 	_, isComparison := twoSided(pred, term.Position{})
-	if (refused && pred.Name != "is") || isComparison || connectiveOf(pred) != none || pred == (term.Indicator{Name: "-->", Arity: 2}) {
+	if refused || isComparison || connectiveOf(pred) != none || pred == (term.Indicator{Name: "-->", Arity: 2}) {
 		return pred, nil, rule.Errorf(rule.Unsupported, head, "%s is built in, and cannot be defined", pred)
 	}
 	return pred, args, nil

@@ -121,8 +121,14 @@ func (r *reader) combine(goals []term.Term, merge func(a, b []conjunction) []con
 	if len(merged) > MaxAlternatives {
 		return nil, rule.Errorf(rule.TooLarge, nil, "the disjunctions multiply out to more than %d alternatives", MaxAlternatives)
 	}
-	if slices.ContainsFunc(merged, func(c conjunction) bool { return c.size() > MaxLiterals }) {
-		return nil, tooManyLiterals()
+	total := 0
+	for _, alternative := range merged {
+		if total += alternative.size(); alternative.size() > MaxLiterals {
+			return nil, tooManyLiterals()
+		}
+	}
+	if total > MaxExpansion {
+		return nil, rule.Errorf(rule.TooLarge, nil, "the disjunctions multiply out to more than %d literals", MaxExpansion)
 	}
 	return merged, nil
 }

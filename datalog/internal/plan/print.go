@@ -19,18 +19,16 @@ const (
 
 type printer struct {
 	lines   []string
-	printed map[*Definition]bool
-	within  *Definition // whose body is being printed
+	defined map[term.Indicator]bool
 }
 
 // Explain returns the definitions that a goal needs, one to a line, each after
 // those it uses. Unless the goal asks for a whole relation, a last line shows
 // how its arguments are pushed in.
 func Explain(goal string, e *Expr) string {
-	p := &printer{printed: map[*Definition]bool{}}
+	p := &printer{defined: map[term.Indicator]bool{}}
 	p.defineAll(e)
 	if e.Op != OpDerived {
-		p.within = nil
 		p.lines = append(p.lines, goal+" = "+p.text(e, sumLevel))
 	}
 	return strings.Join(p.lines, "\n") + "\n"
@@ -38,9 +36,12 @@ func Explain(goal string, e *Expr) string {
 
 func (p *printer) defineAll(e *Expr) {
 	for _, arg := range e.Args {
+		if e.Op == OpProduct && e.Arity == 1 && e.Args[0].Op != OpUniverse && isClosure(arg) {
+			arg = closureOperand(arg) // as it runs as SMP
+		}
 		p.defineAll(arg)
 	}
-	if e.Op != OpDerived || p.printed[e.Def] {
+	if e.Op != OpDerived || p.defined[e.Def.Pred] {
 		return
 	}
 	group, indent := e.Def.Fixpoint, "  "
@@ -48,14 +49,13 @@ func (p *printer) defineAll(e *Expr) {
 		group, indent = []*Definition{e.Def}, ""
 	}
 	for _, def := range group {
-		p.printed[def] = true
+		p.defined[def.Pred] = true
 		p.defineAll(def.Body)
 	}
 	if indent != "" {
 		p.lines = append(p.lines, "semi-naive fixpoint:")
 	}
 	for _, def := range group {
-		p.within = def
 		p.lines = append(p.lines, indent+term.Quoted(def.Pred.Name)+" = "+p.text(def.Body, sumLevel))
 	}
 }
@@ -136,7 +136,7 @@ func (p *printer) function(e *Expr) string {
 	case OpConstant:
 		return "select(" + term.Quoted(e.Const) + ")"
 	case OpStored:
-		if p.within == nil && e.Pred != rule.Constants || p.within != nil && p.within.Pred == e.Pred {
+		if p.defined[e.Pred] {
 			return "facts(" + term.Quoted(e.Pred.Name) + ")"
 		}
 		return term.Quoted(e.Pred.Name)
