@@ -2,7 +2,6 @@
 # compiler, for other systems too.
 
 CROSS_PLATFORMS ?= darwin/arm64 windows/amd64
-PURE_GO_PACKAGES = $(shell $(GO) list ./... | grep -vE '/(c|foreign|cmd/bmlp-[a-z]+)(/|$$)')
 
 TEST_TARGETS += cross
 
@@ -12,6 +11,6 @@ TEST_TARGETS += cross
 cross:
 	@for platform in $(CROSS_PLATFORMS); do \
 	  echo "Building for $$platform."; \
-	  CGO_ENABLED=0 GOOS=$${platform%/*} GOARCH=$${platform#*/} \
-	    $(GO) build -o "build/cross/$${platform%/*}-$${platform#*/}/" $(PURE_GO_PACKAGES) || exit; \
+	  export CGO_ENABLED=0 GOOS=$${platform%/*} GOARCH=$${platform#*/}; \
+	  $(GO) build ./... && $(GO) build -o "build/cross/$$GOOS-$$GOARCH/" ./cmd/bmlp || exit; \
 	done

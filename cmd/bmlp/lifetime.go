@@ -11,10 +11,12 @@ import (
 	"sync/atomic"
 	"syscall"
 	"time"
+
+	"github.com/bmlp-go/bmlp/internal/atomicfile"
 )
 
-// grace is how long cancelled work has to remove its temporary files. Work that
-// is stuck in a read or a write is abandoned after that.
+// grace is how long cancelled work has to end by itself. Work that is stuck
+// in a read or a write is abandoned after that.
 const grace = 500 * time.Millisecond
 
 var errClosedPipe = errors.New("standard output is closed")
@@ -103,6 +105,7 @@ func (l *lifetime) supervise(work func(context.Context) error) error {
 		return blame(l.ctx, err)
 	case <-time.After(grace):
 		l.saving.Lock()
+		atomicfile.Abandon()
 		return context.Cause(l.ctx)
 	}
 }

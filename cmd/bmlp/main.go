@@ -64,7 +64,7 @@ func (a *app) rootCommand() *cobra.Command {
 	}
 	// No custom templates: one would make the linker keep every method, and slow the start.
 	root.SetOut(a.screen.stdout)
-	a.settings.define(root)
+	a.define(root)
 	root.AddCommand(a.queryCommand(), a.explainCommand(), a.plotCommand(), a.runCommand(), a.replCommand(), a.infoCommand())
 	root.InitDefaultCompletionCmd()
 	for _, cmd := range root.Commands() {

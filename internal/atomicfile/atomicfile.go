@@ -9,7 +9,14 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"sync"
 )
+
+// unfinished holds the names of the temporary files that exist.
+var unfinished = struct {
+	sync.Mutex
+	names map[string]bool
+}{names: map[string]bool{}}
 
 // Write calls write on a temporary file beside path, and renames it to path if
 // all went well. A file that is replaced keeps its permissions, and a link to
@@ -28,11 +35,11 @@ func Write(path string, write func(io.Writer) error) error {
 }
 
 func replace(target, temporary string, old fs.FileInfo, write func(io.Writer) error) error {
-	file, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	file, err := create(temporary)
 	if err != nil {
 		return err
 	}
-	defer os.Remove(temporary)
+	defer remove(temporary)
 	if old != nil {
 		_ = file.Chmod(old.Mode().Perm()) // Some file systems have no permissions.
 	}
@@ -40,6 +47,33 @@ func replace(target, temporary string, old fs.FileInfo, write func(io.Writer) er
 		return err
 	}
 	return os.Rename(temporary, target)
+}
+
+func create(temporary string) (*os.File, error) {
+	unfinished.Lock()
+	defer unfinished.Unlock()
+	file, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err == nil {
+		unfinished.names[temporary] = true
+	}
+	return file, err
+}
+
+func remove(temporary string) {
+	os.Remove(temporary)
+	unfinished.Lock()
+	defer unfinished.Unlock()
+	delete(unfinished.names, temporary)
+}
+
+// Abandon removes the temporary files of writes under way, which then fail. It
+// is for a process that is about to exit without waiting for them.
+func Abandon() {
+	unfinished.Lock()
+	defer unfinished.Unlock()
+	for name := range unfinished.names {
+		os.Remove(name)
+	}
 }
 
 func writeInPlace(path string, write func(io.Writer) error) error {

@@ -54,3 +54,14 @@ func TestErrorsNameThePathAskedFor(t *testing.T) {
 		assert.ErrorContains(t, Write(path, writing("", nil)), "open "+path+":")
 	}
 }
+
+func TestAbandonRemovesAWriteUnderWay(t *testing.T) {
+	dir := t.TempDir()
+	assert.Error(t, Write(filepath.Join(dir, "out"), func(io.Writer) error {
+		Abandon()
+		entries, err := os.ReadDir(dir)
+		require.NoError(t, err)
+		assert.Empty(t, entries)
+		return nil
+	}))
+}
