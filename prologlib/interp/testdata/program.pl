@@ -44,3 +44,36 @@ term_expansion(twice(X), [doubled(X), doubled(X)]).
 twice(a).
 
 :- use_module(shapes).
+
+% Random clause bodies, from a generator that gives the same ones on every host.
+
+roll(Sides, N) :- flag(seed, Seed, (Seed*1103515245+12345) mod 2147483648), N is (Seed >> 8) mod Sides.
+any(List, X) :- length(List, Sides), roll(Sides, N), nth0(N, List, X).
+
+body(0, Vars, Goal) :- !,
+    any(Vars, X), any(Vars, Y), roll(3, N),
+    any([true, fail, !, X = N, member(X, [0, 1]), member(X, [1, 2]), same_if_number(X, Y), X == Y, var(X), X \= N], Goal).
+body(Depth, Vars, Goal) :-
+    roll(Depth, Less), Deeper is Depth-1,
+    body(Less, Vars, A), body(Deeper, Vars, B), body(Less, Vars, C),
+    any([(A, B), (B, A), (A ; B), (A ; B), (A -> B ; C), (A *-> B ; C), (A -> B), (\+ A, B), (call(A), B), (catch(B, _, true), A)], Goal).
+
+same_if_number(X, Y) :- ( integer(X) -> Y = X ; true ).
+
+% Checksum covers every answer of Count random clauses, in order.
+random_clauses(Count, Checksum) :-
+    findall(Code,
+            ( between(1, Count, _),
+              body(4, [X, Y, _, _], Body),
+              retractall(trial(_, _)),
+              assertz((trial(X, Y) :- Body)),
+              assertz(trial(last, last)),
+              trial(A, B),
+              numbervars(A-B, 0, _),
+              format(codes(Codes), "~w", [A-B]),
+              member(Code, Codes)
+            ),
+            All),
+    foldl(mix, All, 0, Checksum).
+
+mix(Code, Sum0, Sum) :- Sum is (Sum0*31+Code) mod 1000000007.

@@ -39,7 +39,7 @@ func needInt(t cell) int {
 
 func needNatural(t cell) int {
 	if needInt(t) < 0 {
-		panic(machine.TypeError("not_less_than_zero", t))
+		panic(machine.DomainError("not_less_than_zero", t))
 	}
 	return needInt(t)
 }

@@ -13,15 +13,15 @@ import (
 func (sys *System) defineAtoms() {
 	sys.define(iso, table{
 		"atom_length/2": textLength, "char_code/2": charCode,
-		"atom_codes/2": conversion(asAtom, asCodes), "atom_chars/2": conversion(asAtom, asChars),
-		"number_codes/2": conversion(asNumber, asCodes), "number_chars/2": conversion(asNumber, asChars),
+		"atom_codes/2": conversion("atom", asAtom, asCodes), "atom_chars/2": conversion("atom", asAtom, asChars),
+		"number_codes/2": conversion("number", asNumber, asCodes), "number_chars/2": conversion("number", asNumber, asChars),
 	})
 	sys.define(isoSteering, table{"atom_concat/3": concat(asAtom), "sub_atom/5": subText(asAtom)})
 	sys.define(extra, table{
 		"string_length/2": textLength, "string_concat/3": concat(asString), "sub_string/5": subText(asString),
-		"string_codes/2": conversion(asString, asCodes), "string_chars/2": conversion(asString, asChars),
-		"atom_string/2": conversion(asAtom, asString), "string_to_atom/2": conversion(asString, asAtom),
-		"name/2": conversion(asNumberOrAtom, asCodes), "text_to_string/2": mapping(asString, strings.Clone),
+		"string_codes/2": conversion("text", asString, asCodes), "string_chars/2": conversion("text", asString, asChars),
+		"atom_string/2": conversion("text", asAtom, asString), "string_to_atom/2": conversion("text", asString, asAtom),
+		"name/2": conversion("atom", asNumberOrAtom, asCodes), "text_to_string/2": mapping(asString, strings.Clone),
 		"upcase_atom/2": mapping(asAtom, strings.ToUpper), "downcase_atom/2": mapping(asAtom, strings.ToLower),
 		"string_upper/2": mapping(asString, strings.ToUpper), "string_lower/2": mapping(asString, strings.ToLower),
 		"atom_number/2":   func(s *solver, a []cell) bool { return textNumber(s, a[0], a[1], asAtom) },
@@ -42,13 +42,18 @@ func charCode(s *solver, a []cell) bool {
 	return s.Unify(a[1], codeOf(needChar(a[0])))
 }
 
-// conversion relates two forms of one text.
-func conversion(left, right textForm) machine.Builtin {
+// conversion relates two forms of one text. The left is of the kind atom, number or text.
+func conversion(kind string, left, right textForm) machine.Builtin {
 	return func(s *solver, a []cell) bool {
-		if machine.IsVar(a[0]) {
+		switch {
+		case machine.IsVar(a[0]):
 			return s.Unify(a[0], left(s, anyText(a[1])))
+		case kind == "atom" && !isAtomic(a[0]), kind == "number" && !isNumber(a[0]):
+			panic(machine.TypeError(kind, a[0]))
+		case machine.IsVar(a[1]) || len(variables(s, a[1])) > 0:
+			return s.Unify(a[1], right(s, nameText(a[0])))
 		}
-		return s.Unify(a[1], right(s, nameText(a[0])))
+		return nameText(a[0]) == nameText(left(s, anyText(a[1])))
 	}
 }
 
@@ -119,7 +124,7 @@ func concat(form textForm) machine.Builtin {
 	return func(s *solver, a []cell) bool {
 		front, back := a[0], a[1]
 		if !machine.IsVar(front) && !machine.IsVar(back) {
-			return unifyText(s, a[2], atomicText(front, "atom")+atomicText(back, "atom"), form)
+			return unifyText(s, a[2], atomicText(front, "atomic")+atomicText(back, "atomic"), form)
 		}
 		text, at := atomicText(a[2], "atom"), 0
 		split := func() bool {
@@ -127,9 +132,9 @@ func concat(form textForm) machine.Builtin {
 		}
 		switch {
 		case !machine.IsVar(front):
-			at = len(atomicText(front, "atom"))
+			at = len(atomicText(front, "atomic"))
 		case !machine.IsVar(back):
-			at = len(text) - len(atomicText(back, "atom"))
+			at = len(text) - len(atomicText(back, "atomic"))
 		default:
 			return s.Alternatives(func() (ok, more bool) {
 				ok = split()
@@ -167,7 +172,7 @@ func optional(t cell) int {
 	if machine.IsVar(t) {
 		return unknown
 	}
-	return max(needInt(t), 0) // unifying with the result refuses a negative number
+	return needNatural(t)
 }
 
 // A spanSearch walks, in order, the spans of a text that fit what is known of them.
@@ -228,8 +233,8 @@ func joinOrSplit(s *solver, a []cell) bool {
 		}
 		s.Reserve(size, 1)
 		return unifyText(s, a[2], strings.Join(texts, separator), asAtom)
-	} else if separator == "" {
-		panic(machine.InstantiationError())
+	} else if separator == "" && !machine.IsVar(a[2]) {
+		panic(machine.DomainError("non_empty_atom", a[1]))
 	}
 	var parts []cell
 	for part := range strings.SplitSeq(atomicText(a[2], "text"), separator) {

@@ -70,12 +70,7 @@ func (sys *System) currentFlag(s *solver, a []cell) bool {
 
 func (sys *System) op(s *solver, a []cell) {
 	priority, kind := needInt(a[0]), term.Atom(needAtom(a[1]).String())
-	var trial term.Operators
-	if trial.Define(priority, "xfx", "x") != nil {
-		panic(machine.DomainError("operator_priority", a[0]))
-	} else if trial.Define(priority, kind, "x") != nil {
-		panic(machine.DomainError("operator_specifier", a[1]))
-	}
+	checkOperator(a[0], a[1])
 	for _, item := range oneOrList(a[2]) {
 		_, item = s.Strip(s.Context, item)
 		if name := needAtom(item); name == machine.Comma {
@@ -86,7 +81,19 @@ func (sys *System) op(s *solver, a []cell) {
 	}
 }
 
+// checkOperator checks whichever of a priority and a type is bound.
+func checkOperator(priority, kind cell) {
+	var trial term.Operators
+	if !machine.IsVar(priority) && trial.Define(needInt(priority), "xfx", "x") != nil {
+		panic(machine.DomainError("operator_priority", priority))
+	}
+	if !machine.IsVar(kind) && trial.Define(0, term.Atom(needAtom(kind).String()), "x") != nil {
+		panic(machine.DomainError("operator_specifier", kind))
+	}
+}
+
 func (sys *System) currentOp(s *solver, a []cell) bool {
+	checkOperator(a[0], a[1])
 	var operators []cell
 	for _, op := range sys.Syntax.Operators.All() {
 		operators = append(operators, s.Import(term.List(term.Int(op.Priority), op.Type, op.Name)))

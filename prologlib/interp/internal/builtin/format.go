@@ -75,7 +75,7 @@ func (f *formatter) nextChar() (c rune) {
 
 func (f *formatter) nextArg() (arg cell) {
 	if len(f.args) == 0 {
-		panic(formatError("too few arguments"))
+		panic(formatError("not enough arguments"))
 	}
 	arg, f.args = f.args[0], f.args[1:]
 	return arg

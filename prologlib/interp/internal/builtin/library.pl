@@ -130,6 +130,7 @@ atomic_list_concat(Parts, Atom) :- atomic_list_concat(Parts, '', Atom).
 term_to_atom(Term, Atom) :- '$term_text'(Term, Atom, atom(Atom)).
 term_string(Term, String) :- '$term_text'(Term, String, string(String)).
 '$term_text'(Term, Text, Sink) :- ( var(Text) -> format(Sink, "~q", [Term]) ; atom_to_term(Text, Term, _) ).
+string_code(Index, Text, Code) :- Index > 0, Before is Index-1, sub_atom(Text, Before, 1, _, Char), char_code(Char, Code).
 format(Format) :- format(Format, []).
 
 char_type(Char, Type) :- ( var(Char) -> between(0, 255, Code), char_code(Char, Code) ; true ), '$char_type'(Type, Char).

@@ -84,14 +84,14 @@ func length(s *solver, a []cell) bool {
 	known, tail := machine.WalkList(a[0], func(cell) {})
 	total := a[1]
 	switch {
-	case !machine.IsVar(total) && needInt(total) < 0:
-		panic(machine.DomainError("not_less_than_zero", total))
+	case !machine.IsVar(total) && needNatural(total) < known:
+		return false
 	case tail == machine.Nil:
 		return s.UnifyInt(total, known)
 	case !machine.IsVar(tail):
 		panic(machine.TypeError("list", a[0]))
 	case !machine.IsVar(total):
-		return needInt(total) >= known && s.Unify(tail, list(freshVars(s, needInt(total)-known)))
+		return s.Unify(tail, list(freshVars(s, needInt(total)-known)))
 	case tail == total:
 		panic(machine.ResourceError("memory"))
 	}

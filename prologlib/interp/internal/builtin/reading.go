@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"slices"
 	"strconv"
 	"unicode/utf8"
 
@@ -138,12 +139,25 @@ func (sys *System) readTerm(s *solver, st *stream, a []cell) bool {
 		clause, err = term.Clause{Term: term.Atom("end_of_file")}, nil
 	}
 	t, names := importClause(s, clause, err)
-	for option, value := range map[string]cell{"variable_names": names, "variables": list(variables(s, t))} {
+	for option, value := range map[string]cell{
+		"variable_names": names, "variables": list(variables(s, t)), "singletons": singletons(s, t, names),
+	} {
 		if options[option] != nil && !s.Unify(options[option], value) {
 			return false
 		}
 	}
 	return s.Unify(a[0], t)
+}
+
+func occurrences(s *solver, t cell) map[cell]int {
+	counts := map[cell]int{}
+	s.EachVar(t, func(v *machine.Var) { counts[v]++ })
+	return counts
+}
+
+func singletons(s *solver, t, names cell) cell {
+	counts := occurrences(s, t)
+	return list(slices.DeleteFunc(needList(names), func(binding cell) bool { return counts[equals.Match(binding, 2)[1]] > 1 }))
 }
 
 func (sys *System) atomToTerm(s *solver, a []cell) bool {

@@ -109,13 +109,13 @@ func functor(s *solver, a []cell) bool {
 	} else if arity == 0 {
 		return s.Unify(a[0], a[1])
 	}
-	return s.Unify(a[0], &machine.Struct{Name: need[atom](a[1], "callable"), Args: freshVars(s, arity)})
+	return s.Unify(a[0], &machine.Struct{Name: needAtom(a[1]), Args: freshVars(s, arity)})
 }
 
 func arg(s *solver, a []cell) bool {
 	args, position, value := need[*machine.Struct](a[1], "compound").Args, a[0], a[2]
 	if !machine.IsVar(position) {
-		n := needInt(position)
+		n := needNatural(position)
 		return n >= 1 && n <= len(args) && s.Unify(value, args[n-1])
 	}
 	n := 0
@@ -126,6 +126,9 @@ func arg(s *solver, a []cell) bool {
 }
 
 func univ(s *solver, a []cell) bool {
+	if _, tail := machine.WalkList(a[1], func(cell) {}); tail != machine.Nil && !machine.IsVar(tail) {
+		panic(machine.TypeError("list", a[1]))
+	}
 	if x, ok := a[0].(*machine.Struct); ok {
 		return s.Unify(a[1], machine.Cons.Of(x.Name, list(x.Args)))
 	} else if !machine.IsVar(a[0]) {

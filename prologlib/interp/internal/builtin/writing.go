@@ -25,7 +25,7 @@ func (sys *System) defineWriting() {
 	}
 	writes(iso, "write", 1, styled(writeStyle, ""))
 	writes(iso, "writeq", 1, styled(writeqStyle, ""))
-	writes(iso, "write_canonical", 1, styled(canonicalStyle, ""))
+	writes(iso, "write_canonical", 1, func(s *solver, a []cell) string { return sys.show(withLetters(s, a[0]), canonicalStyle) })
 	writes(extra, "print", 1, styled(writeqStyle, ""))
 	writes(extra, "writeln", 1, styled(writeStyle, "\n"))
 	writes(iso, "write_term", 2, sys.showWithOptions)
@@ -50,9 +50,25 @@ func (sys *System) show(t term.Term, style term.Style) string {
 	return string(style.Append(nil, t))
 }
 
+// withLetters exports t with its variables called A, B and so on, or _ if they occur once.
+func withLetters(s *solver, t cell) term.Term {
+	bridge, counts, named := s.NewBridge(), occurrences(s, t), 0
+	for _, v := range variables(s, t) {
+		name := "_"
+		if counts[v] > 1 {
+			name = string(writeStyle.Append(nil, term.New("$VAR", term.Int(named))))
+			named++
+		}
+		bridge.Link(v.(*machine.Var), &term.Var{Name: name})
+	}
+	return bridge.Export(t)
+}
+
 func (sys *System) showWithOptions(s *solver, a []cell) string {
 	options, bridge := needOptions(a[1], "write_option"), s.NewBridge()
-	on := func(name string) bool { return options[name] == cell(machine.True) }
+	on := func(name string) bool {
+		return options[name] != nil && need[atom](options[name], "bool") == machine.True
+	}
 	style := term.Style{
 		Quoted: on("quoted"), IgnoreOps: on("ignore_ops"), NumberVars: on("numbervars"),
 		Spaced: options["spacing"] == cell(machine.Intern("next_argument")),
@@ -67,11 +83,22 @@ func (sys *System) showWithOptions(s *solver, a []cell) string {
 			}
 		}
 	}
-	text := sys.show(bridge.Export(a[0]), style)
-	if on("fullstop") && strings.ContainsAny(text[max(len(text)-1, 0):], `+-*/\^<>=~:.?@#&$`) {
+	return ended(sys.show(bridge.Export(a[0]), style), on("fullstop"), on("nl"))
+}
+
+func ended(text string, fullStop, newline bool) string {
+	if fullStop && strings.TrimRight(text, `+-*/\^<>=~:.?@#&$`) != text {
 		text += " "
 	}
-	return text + map[[2]bool]string{{true, false}: ". ", {true, true}: ".\n", {false, true}: "\n"}[[2]bool{on("fullstop"), on("nl")}]
+	switch {
+	case fullStop && newline:
+		return text + ".\n"
+	case fullStop:
+		return text + ". "
+	case newline:
+		return text + "\n"
+	}
+	return text
 }
 
 func byteText(_ *solver, a []cell) string {
