@@ -8,9 +8,9 @@
 
 #define STREAM_BIT 4
 
-static uint32_t fact_test = UINT32_MAX;
+static bool is_fact_test[MAX_PREDICATES];
 
-void set_fact_test(uint32_t predicate) { fact_test = predicate; }
+void set_fact_test(uint32_t predicate) { is_fact_test[predicate] = true; }
 
 static void *stream_context(uint32_t id) { return (void *)((uintptr_t)id << 3 | STREAM_BIT); }
 static bool is_stream(const void *context) { return (uintptr_t)context & STREAM_BIT; }
@@ -90,7 +90,7 @@ static foreign_t ask_go(void *context, uint32_t predicate, term_t arguments, int
 foreign_t call_predicate(uint32_t predicate, term_t arguments, int arity, control_t control) {
   int port = PL_foreign_control(control);
   if (port == PL_FIRST_CALL) {
-    enum verdict verdict = predicate == fact_test ? test_fact(arguments) : UNDECIDED;
+    enum verdict verdict = is_fact_test[predicate] ? test_fact(arguments) : UNDECIDED;
     return verdict == UNDECIDED ? ask_go(NULL, predicate, arguments, arity) : verdict == HOLDS;
   }
   void *context = PL_foreign_context_address(control);

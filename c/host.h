@@ -165,7 +165,9 @@ bool unify_facts(tuples *t, term_t name, term_t list);
 
 // call.c
 
-// Says which predicate is lm_member/3.
+#define MAX_PREDICATES 128
+
+// Says that a predicate is lm_member/3.
 void set_fact_test(uint32_t predicate);
 foreign_t call_predicate(uint32_t predicate, term_t arguments, int arity, control_t control);
 

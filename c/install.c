@@ -17,7 +17,7 @@
 SIXTY_FOUR(ENTRY, 0)
 SIXTY_FOUR(ENTRY, 1)
 
-static foreign_t (*const entries[])(term_t, int, control_t) = {SIXTY_FOUR(ADDRESS, 0) SIXTY_FOUR(ADDRESS, 1)};
+static foreign_t (*const entries[MAX_PREDICATES])(term_t, int, control_t) = {SIXTY_FOUR(ADDRESS, 0) SIXTY_FOUR(ADDRESS, 1)};
 
 // built_for(-Version): the version of Prolog whose headers were compiled in.
 static foreign_t built_for(term_t version) { return PL_unify_integer(version, PLVERSION); }
@@ -42,7 +42,7 @@ static foreign_t define(term_t number, term_t module, term_t name, term_t arity,
       !PL_get_atom_chars(name, &name_text) || !PL_get_integer_ex(arity, &count) ||
       !PL_get_bool_ex(enumerates, &nondeterministic))
     return false;
-  if (n >= sizeof entries / sizeof *entries) return PL_representation_error("bmlp_predicates");
+  if (n >= MAX_PREDICATES) return PL_representation_error("bmlp_predicates");
   if (count == 3 && strcmp(name_text, "lm_member") == 0) set_fact_test((uint32_t)n);
   int flags = PL_FA_VARARGS | (nondeterministic ? PL_FA_NONDETERMINISTIC : 0);
   return PL_register_foreign_in_module(module_text, name_text, count, (pl_function_t)entries[n], flags);

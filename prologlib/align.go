@@ -25,6 +25,7 @@ type aligned struct {
 	types   [4]term.Atom
 	domains [4]*engine.Domain
 	closed  bool
+	widened bool
 }
 
 // align checks that the types of the operands fit, and widens each type to the
@@ -93,6 +94,7 @@ func (c *call) widen(x *aligned, a, b *matrix) (err error) {
 		return err
 	}
 	x.unite()
+	x.widened = true
 	if x.a, err = c.reindex(a, x.domains[rowsOfA], x.domains[colsOfA]); err != nil {
 		return err
 	}
@@ -145,7 +147,7 @@ func misfit(a, b *matrix, j joint) error {
 // result makes a matrix whose rows and columns are of the types of two axes.
 func (x *aligned) result(data *engine.Matrix, rows, cols int, name term.Atom, id int64) *matrix {
 	m := &matrix{key: key{name, shortID(id)}, types: [2]term.Atom{x.types[rows], x.types[cols]}, closed: x.closed}
-	m.data = data
+	m.data, m.ownsDomains = data, x.widened
 	if data.IsVector() {
 		m.types[0] = m.types[1]
 	} else if data.Cols() == engine.Unit() {

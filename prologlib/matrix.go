@@ -68,11 +68,24 @@ func (m *matrix) Pairs() *engine.Matrix {
 
 // Bytes estimates the memory that dropping the matrix would free.
 func (m *matrix) Bytes() int64 {
-	const overhead, perConstant = 1024, 64
+	const overhead = 1024
+	bytes := overhead + m.data.Bytes()
 	if m.ownsDomains {
-		return overhead + m.data.Bytes() + perConstant*int64(m.data.Rows().Len()+m.data.Cols().Len())
+		if bytes += domainBytes(m.data.Cols()); m.data.Rows() != m.data.Cols() {
+			bytes += domainBytes(m.data.Rows())
+		}
 	}
-	return overhead + m.data.Bytes()
+	return bytes
+}
+
+// domainBytes estimates from a sample. The host may hold each constant's text too.
+func domainBytes(d *engine.Domain) (bytes int64) {
+	const samples, perConstant = 16, 96
+	step := max(1, d.Len()/samples)
+	for i := step / 2; i < d.Len(); i += step {
+		bytes += int64(step) * int64(perConstant+2*len(term.Text(d.At(i))))
+	}
+	return bytes
 }
 
 func (m *matrix) buildTerm() {

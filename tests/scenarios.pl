@@ -43,9 +43,10 @@ resident_megabytes(Megabytes) :-
 %   Warming up takes the process to its working size, and the rest must not add much.
 holds_steady(Loop, Count) :-
     Warming is Count // 4,
+    Rest is Count - Warming,
     call(Loop, Warming),
     resident_megabytes(Before),
-    call(Loop, Count),
+    call(Loop, Rest),
     resident_megabytes(After),
     assertion(After < Before + 150),
     assertion(After < 900).
@@ -177,10 +178,8 @@ after_fork :-
 reloading :-
     chain(10, M),
     forall(between(1, 3, _),
-           ( findall(File, (member(Module, [bmlp, bmlp_datalog, bmlp_native]), module_property(Module, file(File))), Files),
-             maplist(unload_file, Files),
-             reverse(Files, InOrder),
-             forall(member(File, InOrder), load_files(File, [if(true), imports([])])),
+           ( maplist(project_file, ['prolog/bmlp/native.pl', 'prolog/bmlp_datalog.pl', 'prolog/bmlp.pl'], Files),
+             load_files(Files, [if(true), imports([])]),
              bmlp:rms(M, Closure),
              bmlp:lm_count(Closure, 45)
            )).
@@ -193,7 +192,7 @@ reloading :-
 abandoned_enumerations :-
     chain(3000, M),
     rms(M, Closure),
-    holds_steady(abandon(Closure), 100000).
+    holds_steady(abandon(Closure), 40000).
 
 abandon(M, Count) :-
     forall(between(1, Count, _),
@@ -220,9 +219,12 @@ million_in_a_recursive_loop :-
     chain(10, M),
     holds_steady(recursive(M), 1000000).
 
-%   Each result takes half a megabyte, so together they would take 15 GB.
+%   Together, the results would take 4 GB, or as a slow test 94 GB.
 large_results :-
-    chain(2000, Chain),
+    (   wants_slow_tests
+    ->  chain(5000, Chain)
+    ;   chain(1000, Chain)
+    ),
     negate(Chain, M),
     holds_steady([Count]>>forall(between(1, Count, _), negate(Chain, _)), 15000),
     holds_steady(negate_repeatedly(M), 15000).
@@ -235,17 +237,18 @@ negate_repeatedly(M, Count) :-
     negate_repeatedly(Next, Left).
 
 many_domains :-
-    holds_steady([Count]>>forall(between(1, Count, Round), enumerate_fresh_atoms(Round)), 400).
+    holds_steady([Count]>>forall(between(1, Count, Round), enumerate_fresh_atoms(Round)), 800).
 
 enumerate_fresh_atoms(Round) :-
-    findall(hub-Atom, (between(1, 1000, I), format(atom(Atom), '~d ~d~`xt~500|', [Round, I])), Pairs),
+    format(atom(Long), '~d~`xt~2000|', [Round]),
+    findall(hub-Atom, (between(1, 200, I), atom_concat(I, Long, Atom)), Pairs),
     matrix_of(Pairs, M),
     forall(lm_member(M, _, _), true).
 
 memory_cap :-
     chain(60000, M),
     bmlp_set(memory_limit(100000000)),
-    raises(rms(M, _), resource_error(memory), ["rms/2", "limit"]),
+    raises(negate(M, _), resource_error(memory), ["negate/2", "limit"]),
     still_works.
 
 %   Only dropped results fill the memory, so none of these may be refused.

@@ -3,6 +3,7 @@
 :- use_module(library(plunit)).
 :- use_module(library(process)).
 :- use_module(library(filesex)).
+:- use_module(library(time)).
 :- use_module(support).
 
 start(Scenario, Options, Process) :-
@@ -14,12 +15,19 @@ ends_well(Process) :-
     finish_process(Process, Status, Output),
     assertion(memberchk(Status-Output, [exit(0)-_])).
 
-await_line(process(_, Output), Wanted) :-
-    repeat,
+await_line(process(Id, Output), Wanted) :-
+    catch(call_with_time_limit(120, skip_to(Output, Wanted, [])),
+          Error,
+          (process_kill(Id, kill), throw(Error))).
+
+skip_to(Output, Wanted, Skipped) :-
     read_line_to_string(Output, Line),
-    assertion(Line \== end_of_file),
-    sub_string(Line, _, _, _, Wanted),
-    !.
+    (   Line == end_of_file
+    ->  throw(never_said(Wanted, Skipped))
+    ;   sub_string(Line, _, _, _, Wanted)
+    ->  true
+    ;   skip_to(Output, Wanted, [Line|Skipped])
+    ).
 
 signal_until_output(Process) :-
     Process = process(Id, Output),
@@ -114,6 +122,20 @@ test(built_for_another_system) :-
 test(built_for_another_prolog) :-
     raises(bmlp_native:check_version(80403, root), domain_error(prolog_version, _),
            ["built for SWI-Prolog 8.4.3", "Run `make SWIPL="]).
+
+test(unloading, Status-Output == exit(0)-"1 1 1 ") :-
+    maplist(project_file, ['prolog/bmlp.pl', 'prolog/bmlp_datalog.pl', 'prolog/bmlp/native.pl'], [Library|Parts]),
+    format(atom(Goal), '~k',
+           [ forall(between(1, 3, _),
+                    ( use_module(Library),
+                      compile(facts([e(a, b)]), db(e, [t, t], _), M),
+                      lm_count(M, Count),
+                      format('~d ', [Count]),
+                      maplist(unload_file, [Library|Parts]),
+                      garbage_collect_atoms
+                    ))
+           ]),
+    run_prolog(['-g', Goal, '-t', halt], [], Status, Output).
 
 test(exports_are_documented, Undocumented == []) :-
     findall(Text, (member(Module, [bmlp, bmlp_datalog]), module_property(Module, file(File)),
