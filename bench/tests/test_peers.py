@@ -6,12 +6,14 @@ from pathlib import Path
 import pytest
 
 from bench import inputs, process, sides
-from bench.model import Artifact, Role
+from bench.model import Role
 from bench.sides import CLINGO, GRAPHBLAS, NUMPY, SCIPY, TABLING
 
 # A cycle through 1 and 2, a fork under 2, a self-loop on 5 and a repeated edge.
-EDGES = "1\t2\r\n2\t1\r\n2\t3\r\n2\t3\r\n3\t4\r\n5\t5\r\n"
-COUNTS = {"closure": 10, "reach": 4, "generation": 4}
+GRAPH = {"edge": "1\t2\r\n2\t1\r\n2\t3\r\n2\t3\r\n3\t4\r\n5\t5\r\n"}
+# Of the 25 pairs, ad, da, be, eb, bd, cd and ce are not foreign.
+PLACES = {"location": "a\nb\nc\nd\ne\n", "contains": "a\tb\nb\tc\n", "adjoins": "a\td\ne\tb\n"}
+COUNTS = {"closure": 10, "reach": 4, "generation": 4, "foreign": 18}
 WORK = [(peer, task) for peer in (GRAPHBLAS, NUMPY, TABLING, CLINGO) for task in COUNTS]
 
 
@@ -20,8 +22,11 @@ def test_count(peer: str, task: str, tmp_path: Path, monkeypatch: pytest.MonkeyP
     if peer == TABLING and not shutil.which(sides.SWIPL[0]):
         pytest.skip("SWI-Prolog is not installed")
     monkeypatch.setattr(inputs, "INPUTS", tmp_path)
-    (tmp_path / "edge.facts").write_bytes(EDGES.encode())
-    side = sides.peer(peer, task, Artifact(tmp_path, Path.mkdir), Role.ESSENTIAL)
+    folder, files = (inputs.freebase(), PLACES) if task == "foreign" else (inputs.graph("g"), GRAPH)
+    folder.path.mkdir()
+    for name, text in files.items():
+        (folder.path / f"{name}.facts").write_bytes(text.encode())
+    side = sides.peer(peer, task, folder, Role.ESSENTIAL)
     for artifact in side.needs:
         artifact.make()
     run = process.run(side, process.Limits(120, 120, 4e9))
