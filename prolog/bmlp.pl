@@ -261,6 +261,7 @@ that is not said below raises ISO error terms. Every error prints as a sentence.
 
 user:exception(undefined_predicate, Module:Name/2, retry) :-
     default_module(Module, bmlp),
+    current_predicate(names_matrix/1),
     names_matrix(Name),
     !,
     with_mutex(bmlp, define_rows(Name)).
@@ -323,4 +324,6 @@ define_rows(Name) :-
 %   itself lives on while a term holds its handle.
 
 % The child of fork/1 leaves the saving to its parent.
+:- if(current_predicate(save_matrices/0)).
 :- at_halt(catch(save_matrices, error(permission_error(call, library, bmlp), _), true)).
+:- endif.

@@ -31,7 +31,8 @@ skip_to(Output, Wanted, Skipped) :-
 
 signal_until_output(Process) :-
     Process = process(Id, Output),
-    (   wait_for_input([Output], [], 0.001)
+    wait_for_input([Output], Ready, 0.001),
+    (   Ready == []
     ->  process_kill(Id, usr1),
         process_kill(Id, chld),
         signal_until_output(Process)
@@ -75,7 +76,10 @@ test(top_level) :-
     await_line(Process, "rms/3 has been working for"),
     Process = process(Id, _),
     process_kill(Id, int),
-    format(In, 'a~nscenarios:still_works, writeln(carried_on).~n', []),
+    format(In, 'a~n', []),
+    flush_output(In),
+    await_line(Process, "Aborted"),
+    format(In, 'scenarios:still_works, writeln(carried_on).~n', []),
     close(In),
     await_line(Process, "carried_on"),
     ends_well(Process).

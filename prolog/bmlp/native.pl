@@ -7,20 +7,33 @@ This avoids library(shlib), which takes longer to load than all of bmlp.
 :- set_module(base(system)).
 :- use_module(host, []).
 
-:- dynamic predicate/5.
-:- volatile predicate/5.
+:- dynamic predicate/5, reported/0.
+:- volatile predicate/5, reported/0.
 
 %!  define_predicates(+Module) is det.
 %
 %   Define those predicates of package prologlib's table that belong in Module.
-%
-%   @error existence_error(bmlp_library, File) if it has not been built.
-%   @error domain_error(prolog_version, Version) if it was built for another Prolog.
+%   If the object is unbuilt, or built for another Prolog, say once what to do.
 
 define_predicates(Module) :-
-    with_mutex(bmlp_native, load),
+    Error = error(_, context(bmlp:library, _)),
+    catch(with_mutex(bmlp_native, load), Error, define_failing(Module, Error)),
     forall(predicate(Number, Module, Name, Arity, Enumerates),
            define(Number, Module, Name, Arity, Enumerates)).
+
+%   Exports left undefined would bury the advice under a complaint for each.
+define_failing(Module, Error) :-
+    (   reported
+    ->  true
+    ;   assertz(reported),
+        print_message(error, Error)
+    ),
+    module_property(Module, exports(Exports)),
+    forall(( member(Name/Arity, Exports),
+             \+ current_predicate(Module:Name/Arity),
+             functor(Head, Name, Arity)
+           ),
+           assertz(Module:(Head :- throw(Error)))).
 
 load :-
     predicate(_, _, _, _, _),
