@@ -102,7 +102,7 @@ test-gpu-simulated: gpu-test-workers opencl-worker library
 
 # Whatever devices this computer has. A worker run by hand fails if it has none.
 test-gpu: all
-	BMLP_TEST_GPU=real BMLP_WORKER_DIR='$(abspath bin)' $(GO) test -count=1 -bench . ./gpu
+	BMLP_TEST_GPU=real BMLP_WORKER_DIR='$(abspath bin)' $(GO) test -count=1 -bench . $(GPU_TEST_FLAGS) ./gpu
 	BMLP_TEST_GPU=real $(PROLOG) -g run_tests -t halt tests/gpu.pl </dev/null
 	@for backend in cuda opencl; do \
 	  if bin/bmlp-$$backend 2>/dev/null; then $(MAKE) --no-print-directory bench-gpu BACKEND=$$backend || exit; fi; \

@@ -76,6 +76,50 @@ test(closure_of_a_chain, [forall(backend(Backend)), Count =:= 700 * 699 / 2]) :-
 
 :- end_tests(gpu_algebra).
 
+% Closure, non-linear and mutual recursion, and negation.
+rules([ (path(X, Y) :- edge(X, Y)),
+        (path(X, Y) :- edge(X, Z), path(Z, Y)),
+        (same(X, Y) :- edge(Z, X), edge(Z, Y)),
+        (same(X, Y) :- edge(Z, X), same(Z, W), edge(W, Y)),
+        (odd(X, Y) :- edge(X, Y)),
+        (odd(X, Y) :- even(X, Z), edge(Z, Y)),
+        (even(X, Y) :- odd(X, Z), odd(Z, Y)),
+        (one_way(X, Y) :- path(X, Y), \+ path(Y, X))
+      ]).
+
+sample_clauses(Clauses) :-
+    random_pairs(5, 90, 100, Pairs),
+    rules(Rules),
+    findall(edge(X, Y), member(X-Y, Pairs), Clauses, Rules).
+
+load_tabled :-
+    forall(member(Predicate, [path/2, same/2, odd/2, even/2]), table(tabled:(Predicate as dynamic))),
+    sample_clauses(Clauses),
+    forall(member(Clause, Clauses), assertz(tabled:Clause)).
+
+% A new program each time, since a program keeps its answers.
+answers(Backend, Goal, Answers) :-
+    sample_clauses(Clauses),
+    bmlp_program(clauses(Clauses), Program),
+    setof(Goal, bmlp_query(Program, Goal, [backend(Backend)]), Answers).
+
+:- begin_tests(gpu_datalog, [setup(load_tabled)]).
+
+test(equals_tabling, [forall((backend(Backend), sample_goal(Goal))), Answers == Expected]) :-
+    setof(Goal, tabled:Goal, Expected),
+    answers(Backend, Goal, Answers).
+
+sample_goal(Goal) :-
+    random_pairs(5, 90, 1, [From-To]),
+    member(Goal, [path(_, _), path(From, _), path(_, To), same(_, _), even(_, _), one_way(_, _)]).
+
+test(runs_on_the_device, [condition(simulated), forall(member(Goal, [path(_, _), same(_, _)]))]) :-
+    answers(cuda, Goal, _),
+    inject(fail),
+    raises(answers(cuda, Goal, _), system_error, ["LaunchFailed"]).
+
+:- end_tests(gpu_datalog).
+
 :- begin_tests(gpu_failures, [condition(simulated)]).
 
 test(devices, Backends == [cuda, opencl]) :-
