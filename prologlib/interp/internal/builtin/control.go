@@ -24,8 +24,10 @@ func (sys *System) defineControl() {
 	})
 	sys.define(extra, table{
 		"call_with_time_limit/2": callWithTimeLimit, "sleep/1": always(sleep),
-		"get_time/1":  func(s *solver, a []cell) bool { return s.Unify(a[0], term.Float(time.Now().UnixMicro())/1e6) },
-		"nb_setval/2": always(func(s *solver, a []cell) { sys.globals[needAtom(a[0])] = s.Copy(a[1]) }),
+		"get_time/1": func(s *solver, a []cell) bool { return s.Unify(a[0], term.Float(time.Now().UnixMicro())/1e6) },
+		"nb_setval/2": always(func(s *solver, a []cell) {
+			sys.globals[needAtom(a[0])] = global{s.Copy(a[1]), len(variables(s, a[1])) == 0}
+		}),
 		"nb_getval/2": sys.getGlobal,
 	})
 }
@@ -39,12 +41,21 @@ func throw(_ *solver, a []cell) bool {
 	panic(&machine.Exception{Ball: a[0]})
 }
 
+// A global outlives backtracking, so no query may bind a variable in it.
+type global struct {
+	cell     cell
+	isGround bool
+}
+
 func (sys *System) getGlobal(s *solver, a []cell) bool {
 	value, ok := sys.globals[needAtom(a[0])]
 	if !ok {
 		panic(machine.Error("existence_error", machine.Intern("variable"), a[0]))
 	}
-	return s.Unify(a[1], value)
+	if value.isGround {
+		return s.Unify(a[1], value.cell)
+	}
+	return s.Unify(a[1], s.Copy(value.cell))
 }
 
 func needDuration(s *solver, t cell) time.Duration {

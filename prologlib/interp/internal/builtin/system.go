@@ -31,7 +31,7 @@ type System struct {
 
 	streams
 	flags   map[string]term.Term
-	globals map[atom]cell
+	globals map[atom]global
 	exports map[string][]*machine.Pred // of each file that has been loaded
 	loading *load
 }
@@ -58,7 +58,7 @@ var (
 func New(settings Settings) *System {
 	sys := &System{
 		Machine: machine.New(max(settings.StackLimit, smallestStack), settings.Admit), Libraries: map[string]func(*solver) []*machine.Pred{},
-		flags: defaultFlags(settings.Args), globals: map[atom]cell{}, exports: map[string][]*machine.Pred{},
+		flags: defaultFlags(settings.Args), globals: map[atom]global{}, exports: map[string][]*machine.Pred{},
 	}
 	sys.openStandardStreams(settings)
 	sys.OnPoll = func() { _ = sys.Flush() } // a stream keeps its error for the next write

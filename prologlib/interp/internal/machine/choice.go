@@ -5,6 +5,7 @@ type choice struct {
 	kind         choiceKind
 	trail, saved int    // the heights of those stacks when it was made
 	oldVars      uint64 // variables up to this id existed then
+	cells        uint64 // the recycler's next number then
 	next         *instruction
 	frame        *frame
 
@@ -37,7 +38,8 @@ func (s *Solver) push(kind choiceKind) *choice {
 	s.checkStack(len(s.choices))
 	s.oldVars = s.lastVar
 	s.choices = append(s.choices, choice{
-		kind: kind, trail: len(s.trail), saved: len(s.saved), oldVars: s.lastVar, next: s.next, frame: s.frame,
+		kind: kind, trail: len(s.trail), saved: len(s.saved), oldVars: s.lastVar, cells: s.cells.next,
+		next: s.next, frame: s.frame,
 	})
 	return &s.choices[len(s.choices)-1]
 }
@@ -76,6 +78,7 @@ func (s *Solver) backtrack() bool {
 		top := len(s.choices) - 1
 		c := &s.choices[top]
 		s.undo(c.trail)
+		s.cells.backtrack(c.cells)
 		s.next, s.frame = c.next, c.frame
 		if s.resume(c, top) {
 			return true

@@ -45,6 +45,7 @@ func (s *Solver) poll() {
 	if s.ticks%ticksPerMemoryCheck != 0 {
 		return
 	}
+	s.cells.forget()
 	if s.budget.ballast == nil {
 		s.budget.ballast = make([]byte, min(ballastBytes, s.StackLimit/8))
 	}

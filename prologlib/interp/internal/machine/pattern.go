@@ -60,15 +60,11 @@ func (s *Solver) match(patterns []pattern, terms, vars []Term) bool {
 	return true
 }
 
-// extend builds an extendPattern. The cell and its open tail are one allocation.
+// extend builds an extendPattern.
 func (s *Solver) extend(p *pattern, vars []Term) *Struct {
-	block := &struct {
-		cell Struct
-		args [2]Term
-		tail Var
-	}{}
+	block := s.cells.take()
 	s.lastVar++
-	block.cell.Name, block.cell.Args, block.tail.id = p.name, block.args[:], s.lastVar
+	block.cell.Name, block.cell.Args, block.tail = p.name, block.args[:], Var{id: s.lastVar}
 	block.args[0], block.args[1] = s.value(&p.args[0], vars), &block.tail
 	vars[p.args[1].slot] = &block.tail
 	return &block.cell

@@ -25,6 +25,7 @@ type Solver struct {
 	oldVars   uint64 // a binding is trailed if its variable's id is at most this
 	outerVars uint64 // oldVars when there is no choice
 	tidyAt    int
+	cells     recycler
 
 	begin   func() bool
 	ticks   uint32
