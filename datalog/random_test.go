@@ -24,12 +24,17 @@ var (
 
 func isSlow() bool { return os.Getenv("BMLP_SLOW") == "1" }
 
-// eachSample runs a test on so many seeded programs, or many more if BMLP_SLOW=1.
-func eachSample(t *testing.T, count int, test func(t *testing.T, s sample)) {
+// scaled returns a number of cases, or many more if BMLP_SLOW=1.
+func scaled(count int) int {
 	if isSlow() {
-		count *= 20
+		return 20 * count
 	}
-	for seed := range count {
+	return count
+}
+
+// eachSample runs a test on so many seeded programs.
+func eachSample(t *testing.T, count int, test func(t *testing.T, s sample)) {
+	for seed := range scaled(count) {
 		s := newSample(seed)
 		if !t.Run(fmt.Sprint("seed", seed), func(t *testing.T) { test(t, s) }) {
 			t.Fatalf("the program was:\n%s", s)

@@ -120,6 +120,10 @@ func (s sample) definition(pred samplePredicate) (rules []sampleRule) {
 		}
 		return rules
 	}
+	return s.shapedDefinition(pred)
+}
+
+func (s sample) shapedDefinition(pred samplePredicate) (rules []sampleRule) {
 	binary := func() string {
 		for {
 			if callee := s.predicate(pred.level + s.IntN(2)); callee.arity == 2 {

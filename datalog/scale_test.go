@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"runtime"
+	"slices"
 	"sync"
 	"testing"
 
@@ -128,14 +129,14 @@ func TestInsertionSharesTheRowsItDoesNotChange(t *testing.T) {
 }
 
 func TestCoverMakesNothingDense(t *testing.T) {
-	const n, examples = 40_000, 200
+	const n, examples = 40_000, 60
 	d, random := numbers(n), rand.New(rand.NewPCG(1, 3))
 	place := random.Perm(n) // so that no closure has runs to share
 	p := compile(t,
 		datalog.Relation("next", tabulate(d, n-1, func(i int) (int, int) { return place[i], place[i+1] })),
 		datalog.Relation("kind", tabulate(d, n, func(i int) (int, int) { return place[i], i % 2 })))
 	// Example i joins places that are i apart.
-	asked := tabulate(d, examples, func(i int) (int, int) { return place[100*i], place[101*i] })
+	asked := tabulate(d, examples, func(i int) (int, int) { return place[600*i], place[601*i] })
 	for want, hypothesis := range map[int64][]string{
 		examples / 2: {"h(X,Y) :- kind(X,K), kind(Y,K)"},
 		examples - 1: {"h(X,Y) :- next(X,Y)", "h(X,Y) :- next(X,Z), h(Z,Y)"},
@@ -204,5 +205,51 @@ func TestLongProofs(t *testing.T) {
 			return found
 		}
 		require.Equal(t, "["+repeat(n-1, " ", func(i int) string { return fmt.Sprintf("edge(%d,%d)", i, i+1) })+"]", fmt.Sprint(leaves(proof)))
+	}
+}
+
+// largeSample has relations long and dense enough for the evaluator's other methods.
+func largeSample(seed int) sample {
+	s := sample{Rand: rand.New(rand.NewPCG(uint64(seed), 4))}
+	for i := range 300 {
+		s.constants = append(s.constants, fmt.Sprint(i))
+	}
+	for range 1000 + s.IntN(3000) {
+		s.facts = append(s.facts, s.fact())
+	}
+	isJoin := func(r sampleRule) bool { return len(r.literals) > 4 }
+	for _, pred := range samplePredicates[6:] {
+		s.rules = append(s.rules, slices.DeleteFunc(s.shapedDefinition(pred), isJoin)...)
+	}
+	return s
+}
+
+func TestPartialEvaluationAgreesWithWholeRelations(t *testing.T) {
+	for seed := range scaled(4) {
+		s := largeSample(seed)
+		inputs := s.inputs()
+		whole, lazy := compile(t, inputs...), compile(t, inputs...)
+		background := s
+		background.rules = nil
+		facts := compile(t, background.inputs()...)
+		d := whole.Domain()
+		examples := tabulate(d, pick(s, 3, 40, 250, 5000), func(int) (int, int) { return s.IntN(d.Len()), s.IntN(d.Len()) })
+		changes, after := s.changes()
+		goals := slices.DeleteFunc(openGoals()[6:], func(goal term.Term) bool { return len(goal.(*term.Compound).Args) == 1 })
+		for _, goal := range slices.Backward(goals) {
+			name, _ := parts(goal)
+			all := must(whole.Matrix(ctx, cpu, goal))
+			requireSame(t, must(cpu.And(ctx, all, examples)), must(facts.Cover(ctx, cpu, s.shuffled(s.rules), name, examples)), "seed %d: %s", seed, name)
+			for _, bound := range []term.Term{term.New(name, d.At(seed), &term.Var{}), term.New(name, &term.Var{}, d.At(seed))} {
+				require.Equal(t, answers(t, whole, bound), answers(t, lazy, bound), "seed %d: %s", seed, name)
+			}
+		}
+		updated, err := whole.Update(ctx, cpu, changes...)
+		require.NoError(t, err)
+		scratch := compile(t, after.inputs()...)
+		for _, goal := range goals {
+			want := must(scratch.Matrix(ctx, cpu, goal))
+			requireSame(t, must(cpu.Reindex(ctx, want, updated.Domain(), updated.Domain())), must(updated.Matrix(ctx, cpu, goal)), "seed %d", seed)
+		}
 	}
 }

@@ -175,7 +175,7 @@ func (r *run) maskedProduct(factors []*plan.Expr, m *engine.Matrix) *engine.Matr
 		if left == nil {
 			left = r.rows(first, r.rowSet(m))
 		}
-		return r.meet(left, last, m)
+		return r.meet(left, last, r.plausible(m, left, last))
 	}
 	left, middle := r.rows(first, r.rowSet(m)), factors[1:len(factors)-1]
 	for len(middle) > 0 && !r.widens(left, middle[0]) {
@@ -193,6 +193,18 @@ func (r *run) maskedProduct(factors []*plan.Expr, m *engine.Matrix) *engine.Matr
 		}
 	}
 	return r.intersecting(left, back, m)
+}
+
+// plausible drops the examples that left cannot start, which takes a word for
+// 64 rows, and those that last cannot end, which many hypotheses share.
+func (r *run) plausible(m, left *engine.Matrix, last *plan.Expr) *engine.Matrix {
+	if !slices.Contains(r.examples, m) {
+		return m
+	}
+	if right := r.lookUp(last); right != nil && last.Light {
+		m = r.cached(cacheKey{last.Key, endedBy, m}, func() *engine.Matrix { return r.keepCols(m, r.colSet(right)) })
+	}
+	return r.keepRows(m, r.rowSet(left))
 }
 
 // stepWork estimates the work of m * e.
