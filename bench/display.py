@@ -37,6 +37,8 @@ def measurement(found: Measurement, metric: Metric) -> str:
         return found.status
     value = found.median(metric)
     text = quantity(value, "B" if metric is Metric.MEMORY else "s")
+    if metric is Metric.MEMORY and value <= max(run.floor for run in found.runs):
+        return f"≤ {text}" if found.finished else found.status
     if found.finished:
         return text
     if value == 0:

@@ -32,14 +32,14 @@ def _edges(folder: Path, nodes: int, sources: Indices, targets: Indices) -> None
     _graph(folder, nodes, (targets[starts[i] : starts[i + 1]] for i in range(nodes)))
 
 
-def _random_rows(nodes: int, p: float) -> Iterable[Indices]:
-    rng = np.random.default_rng(SEED)
+def _random_rows(nodes: int, p: float, seed: int = SEED) -> Iterable[Indices]:
+    rng = np.random.default_rng(seed)
     return (np.flatnonzero(rng.random(nodes) < p) for _ in range(nodes))
 
 
-def dg(folder: Path, n: str, p: str) -> None:
+def dg(folder: Path, n: str, p: str, seed: str = str(SEED)) -> None:
     """The paper's DG: each edge is present with probability p."""
-    _graph(folder, int(n), _random_rows(int(n), float(p)))
+    _graph(folder, int(n), _random_rows(int(n), float(p), int(seed)))
 
 
 def dg_text(path: Path, n: str, p: str) -> None:

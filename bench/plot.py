@@ -37,6 +37,7 @@ TICKS = {
 
 def draw(findings: Findings, path: Path) -> None:
     panels = [(s.title, findings.measured(s)) for s in findings.suites if s.name in SUITES]
+    panels = [panel for panel in panels if panel[1]] or panels[:1]
     heights = [len(rows) + 1 for _, rows in panels]
     figure = Figure(figsize=(9, 1.6 + 0.29 * sum(heights)), layout="constrained")
     grid = figure.subplots(len(panels), sharex=True, squeeze=False, height_ratios=heights)

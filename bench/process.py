@@ -1,6 +1,7 @@
 """Runs one side once, under limits of time and memory."""
 
 import os
+import resource
 import select
 import signal
 import subprocess
@@ -31,6 +32,7 @@ class Run:
     evaluation: float = 0.0
     process: float = 0.0
     memory: int = 0
+    floor: int = 0  # a child's peak memory starts at the harness's own
     anonymous: int = 0  # the most memory seen that no file backs
     count: int | None = None
     error: str = ""
@@ -137,13 +139,18 @@ class _Child:
     def _reap(self) -> None:
         _, status, usage = os.wait4(self.popen.pid, 0)
         self.popen.returncode = os.waitstatus_to_exitcode(status)
-        self.run.memory = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+        self.run.memory = _peak_bytes(usage)
+        self.run.floor = _peak_bytes(resource.getrusage(resource.RUSAGE_SELF))
         if self.run.status == FINISHED:
             self.run.process = perf_counter() - self.started
             if self.popen.returncode != 0:
                 self.run.status = FAILED
         assert self.popen.stdout
         self.popen.stdout.close()
+
+
+def _peak_bytes(usage: resource.struct_rusage) -> int:
+    return usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
 def _anonymous_bytes(pid: int) -> int:

@@ -6,6 +6,7 @@ from bench.sides import BMLP, CLINGO, GRAPHBLAS, NUMPY, RULES, SCIPY, SOUFFLE, T
 
 SQUARING = "bmlp, squaring"
 DENSITIES = (0.0001, 0.001, 0.01, 0.1, 0.5, 1)
+PARTIAL_SEED = 4  # one with which node 1 reaches far at every size, as it often does not
 TUPLE_ENGINES = dict.fromkeys((SOUFFLE, TABLING, CLINGO), Role.ORDINARY)
 
 
@@ -44,7 +45,7 @@ def partial(quick: bool) -> Suite:
     roles = dict.fromkeys((SCIPY, GRAPHBLAS, NUMPY), Role.ORDINARY) | TUPLE_ENGINES
     cases = []
     for n in [500] if quick else range(1000, 5001, 1000):
-        graph = inputs.graph("dg", n, p)
+        graph = inputs.graph("dg", n, p, PARTIAL_SEED)
         ours = sides.ours(BMLP, f"reach('{graph}', [], 1)", graph)
         cases.append(Case(f"n={n}", [ours, *sides.peers("reach", graph, roles)], series="size"))
     description = f"What node 1 reaches, at p = {p}. Every side is given the constant pushed in."
