@@ -106,7 +106,9 @@ func (c *Constants) Int(n int64) uint32 {
 func (c *Constants) uncommonInt(n uint64) uint32 {
 	// The direct table may be sparse, but only in proportion to what has been seen.
 	if n >= uint64(len(c.small)) && n < min(1<<12+256*uint64(len(c.entries)), 1<<22+4*uint64(len(c.entries))) {
-		c.small = append(c.small, make([]uint32, max(64, 1<<bits.Len64(n))-len(c.small))...)
+		small := zeroed[uint32](max(64, 1<<bits.Len64(n)))
+		copy(small, c.small)
+		c.small = small
 	}
 	direct := n < uint64(len(c.small))
 	next := c.ints.find(n)

@@ -3,6 +3,8 @@ package gather
 import (
 	"encoding/binary"
 	"math/bits"
+
+	"github.com/bmlp-go/bmlp/internal/memory"
 )
 
 // An index maps 64-bit keys to numbers by open addressing. The zero value is empty.
@@ -67,6 +69,7 @@ func (x *index) place(key uint64, next uint32) {
 // first spares each fresh page a second fault, to replace the shared page of zeros.
 func zeroed[T any](n int) []T {
 	s := make([]T, n)
+	memory.PreferHugePages(s)
 	clear(s)
 	return s
 }

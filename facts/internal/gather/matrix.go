@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/memory"
 	"github.com/bmlp-go/bmlp/internal/parallel"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -35,6 +36,7 @@ func (f *Facts) fromBits(ctx context.Context, parts []placedPart, rows, cols *en
 		return nil, err
 	}
 	words := make([]uint64, rows.Len()*stride)
+	memory.PreferHugePages(words)
 	// Each task fills a band of rows, so that no two write to one word.
 	bands := parallel.Threads(f.engine.Threads)
 	err := parallel.For(ctx, f.engine.Threads, bands, func(_, band int) error {
