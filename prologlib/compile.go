@@ -19,7 +19,7 @@ func compile(c *call) (Answers, error) {
 	if err != nil {
 		return nil, err
 	}
-	spec.Elsewhere = c.constantsFromUser
+	spec.Elsewhere = c.typesFromUser()
 	data, err := c.readRelation(c.args[0], spec)
 	if err != nil {
 		return nil, err
@@ -92,6 +92,17 @@ func (c *call) readRelation(name term.Term, spec facts.Spec) (*engine.Matrix, er
 		return nil, err
 	}
 	return loader.Relation(c.ctx, source, spec)
+}
+
+// typesFromUser asks the host about each type once.
+func (c *call) typesFromUser() func(term.Atom) ([]term.Term, error) {
+	known := map[term.Atom][]term.Term{}
+	return func(name term.Atom) (_ []term.Term, err error) {
+		if _, ok := known[name]; !ok {
+			known[name], err = c.constantsFromUser(name)
+		}
+		return known[name], err
+	}
 }
 
 func (c *call) constantsFromUser(name term.Atom) ([]term.Term, error) {
