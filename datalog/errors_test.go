@@ -13,13 +13,13 @@ import (
 	"github.com/bmlp-go/bmlp/term"
 )
 
-func requireRefusal(t *testing.T, err error, kind datalog.Kind, text string) *datalog.Error {
+func requireRefusal(t *testing.T, err error, kind datalog.Kind, text string) datalog.Error {
 	t.Helper()
 	refusal, ok := errors.AsType[*datalog.Error](err)
 	require.True(t, ok, "wanted %q, got %v", text, err)
 	require.ErrorContains(t, err, text)
 	require.Equal(t, kind, refusal.Kind, text)
-	return refusal
+	return *refusal
 }
 
 func repeat(count int, separator string, item func(i int) string) string {
