@@ -163,6 +163,10 @@ bool unify_next_tuple(tuples *t, term_t arguments);
 bool has_more_tuples(const tuples *t);
 bool unify_facts(tuples *t, term_t name, term_t list);
 
+// view.c
+
+void install_views(void);
+
 // call.c
 
 #define MAX_PREDICATES 128

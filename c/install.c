@@ -58,6 +58,7 @@ static void init(void) {
 install_t install_bmlp(void) {
   static pthread_once_t once = PTHREAD_ONCE_INIT;
   pthread_once(&once, init);
+  install_views();
   PL_register_foreign_in_module("bmlp_native", "built_for", 1, (pl_function_t)built_for, 0);
   PL_register_foreign_in_module("bmlp_native", "start", 2, (pl_function_t)start, 0);
   PL_register_foreign_in_module("bmlp_native", "define", 5, (pl_function_t)define, 0);

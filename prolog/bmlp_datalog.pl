@@ -30,12 +30,17 @@ holds it. Options are the settings of bmlp_set/1, as Key(Value) or Key=Value.
             bmlp_why/3, bmlp_why/4,     % +Program, +Fact, -Proof
             bmlp_update/3, bmlp_update/4, % +Program, +Changes, -Updated
             bmlp_cover/4, bmlp_cover/5, % +Program, +Clauses, +Examples, -Covered
+            (bmlp_table)/1,             % :Predicates
+            op(1150, fx, bmlp_table),
             bmlp_set/1,                 % +Setting
             bmlp_property/1             % ?Property
           ]).
 :- set_module(base(system)).
 :- use_module(bmlp/native).
+:- autoload('bmlp/tabling', [declare/1, declaration_clauses/2]).
 :- define_predicates(bmlp_datalog).
+
+:- meta_predicate bmlp_table(:).
 
 %!  bmlp_program(+Sources, -Program) is det.
 %!  bmlp_program(+Sources, -Program, +Options) is det.
@@ -109,6 +114,36 @@ holds it. Options are the settings of bmlp_set/1, as Key(Value) or Key=Value.
 %   To test many hypotheses, compile the examples once to a matrix or a vector,
 %   whose name is the predicate to test. From [Name,Id], Covered is then one over
 %   the same constants, called [Name,Id+1].
+
+%!  bmlp_table(:Predicates) is det.
+%
+%   Use in place of table/1. The clauses and their callers stay as they are, and
+%   the answers come from matrices, which are computed at the first call.
+%
+%   ```
+%   :- bmlp_table path/2.
+%   path(X, Y) :- edge(X, Y).
+%   path(X, Y) :- path(X, Z), edge(Z, Y).
+%   ```
+%
+%   The set of answers is always that of a fresh table: it follows assert,
+%   retract and the loading of files, by any thread. The clauses may call facts,
+%   other rules, and Prolog predicates that enumerate ground answers.
+%
+%   Where they are outside Datalog, the first call prints a warning that names
+%   the clause and the reason. SWI-Prolog's own tabling then answers, and its
+%   tables are dropped whenever something that they depend on changes.
+
+bmlp_table(Predicates) :-
+    declare(Predicates).
+
+:- multifile system:term_expansion/2.
+
+system:term_expansion((:- bmlp_table(Predicates)), Clauses) :-
+    \+ current_prolog_flag(xref, true),
+    prolog_load_context(module, Module),
+    predicate_property(Module:bmlp_table(_), imported_from(bmlp_datalog)),
+    declaration_clauses(Module:Predicates, Clauses).
 
 %!  bmlp_set(+Setting) is det.
 %

@@ -5,6 +5,7 @@ import (
 
 	"github.com/bmlp-go/bmlp/datalog"
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/prologlib/internal/tabled"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -22,7 +23,7 @@ func (c *call) goal() (g goal, err error) {
 		return g, err
 	}
 	var ok bool
-	if g.pred, g.args, ok = split(c.args[1]); !ok {
+	if g.pred, g.args, ok = tabled.Split(c.args[1]); !ok {
 		return g, typeError("callable", c.args[1], "a goal must be an atom or a compound term")
 	}
 	g.term = c.args[1]
@@ -55,10 +56,7 @@ func (g goal) general() (general term.Term, targets []term.Term) {
 			targets = append(targets, arg)
 		}
 	}
-	if len(args) == 0 {
-		return g.term, nil
-	}
-	return term.New(g.pred.Name, args...), targets
+	return tabled.Apply(g.pred.Name, args), targets
 }
 
 // ask blocks at once for a goal that needs a whole relation, unless that is small.
@@ -189,7 +187,7 @@ func explainGoal(c *call) (Answers, error) {
 
 // withNames calls a goal's variables X, Y and so on, since not every host passes their names.
 func withNames(general term.Term, variables int) term.Term {
-	pred, args, _ := split(general)
+	pred, args, _ := tabled.Split(general)
 	if variables == 0 {
 		return general
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/bmlp-go/bmlp/datalog"
 	"github.com/bmlp-go/bmlp/facts"
+	"github.com/bmlp-go/bmlp/prologlib/internal/tabled"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -46,28 +47,13 @@ func behind[T any](t term.Term) (value T, ok bool) {
 	return value, ok
 }
 
-func programArg(t term.Term) (*program, error) {
-	p, ok := behind[*program](t)
-	if !ok {
-		return nil, typeError("bmlp_program", t, "expected a program from bmlp_program/2")
-	}
-	return p, nil
-}
+func programArg(t term.Term) (*program, error) { return handleArg[*program](t, "bmlp_program") }
 
 func checkProgramOutput(t term.Term) error {
 	if isVar(t) {
 		return nil
 	}
 	return newError(term.New("uninstantiation_error", t), "the new program must be unbound, but found %s", brief(t))
-}
-
-// split takes apart an atom or a compound term.
-func split(t term.Term) (pred term.Indicator, args []term.Term, ok bool) {
-	if c, ok := t.(*term.Compound); ok {
-		return term.Indicator{Name: c.Functor, Arity: len(c.Args)}, c.Args, true
-	}
-	pred.Name, ok = t.(term.Atom)
-	return pred, nil, ok
 }
 
 func indicatorTerm(pred term.Indicator) term.Term {
@@ -117,7 +103,7 @@ func makeProgram(c *call) (_ Answers, err error) {
 }
 
 func (c *call) addSource(s *programSources, t term.Term) error {
-	switch form, args, _ := split(t); form {
+	switch form, args, _ := tabled.Split(t); form {
 	case term.Indicator{Name: "clauses", Arity: 1}:
 		clauses, err := clausesArg(args[0], "the clauses")
 		s.inputs, s.clauses = append(s.inputs, datalog.Terms(clauses...)), append(s.clauses, clauses...)
@@ -208,13 +194,13 @@ func (c *call) neededBy(s *programSources) ([]term.Indicator, error) {
 func withoutUnfit(preds []term.Indicator, answers []term.Term, needed []term.Indicator) ([]term.Indicator, []term.Term) {
 	unfit := map[term.Indicator]bool{}
 	for _, fact := range answers {
-		if pred, _, _ := split(fact); !term.IsGround(fact) || blobIn(fact) != nil {
+		if pred, _, _ := tabled.Split(fact); !term.IsGround(fact) || blobIn(fact) != nil {
 			unfit[pred] = !slices.Contains(needed, pred)
 		}
 	}
 	return slices.DeleteFunc(preds, func(pred term.Indicator) bool { return unfit[pred] }),
 		slices.DeleteFunc(answers, func(fact term.Term) bool {
-			pred, _, _ := split(fact)
+			pred, _, _ := tabled.Split(fact)
 			return unfit[pred]
 		})
 }
@@ -249,7 +235,7 @@ func changesArg(t term.Term) ([]datalog.Change, error) {
 	items, err := listArg(t, "the changes")
 	changes := make([]datalog.Change, len(items))
 	for i, item := range items {
-		sign, fact, _ := split(item)
+		sign, fact, _ := tabled.Split(item)
 		if sign.Arity != 1 || sign.Name != "+" && sign.Name != "-" {
 			return nil, domainError("bmlp_change", item, "a change must be +Fact or -Fact")
 		}
@@ -281,7 +267,7 @@ func datalogFormal(err error) term.Term {
 	case datalog.TooLarge:
 		return term.New("representation_error", term.Atom("rule_size"))
 	case datalog.NotNumber:
-		if function, _, ok := split(culprit); ok {
+		if function, _, ok := tabled.Split(culprit); ok {
 			culprit = indicatorTerm(function)
 		}
 		return term.New("type_error", term.Atom("evaluable"), culprit)

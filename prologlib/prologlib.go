@@ -38,6 +38,8 @@ type Host interface {
 	// Defined returns those of wanted that Facts would call in a module, and those
 	// of the module's own predicates, but for multifile ones, that have only facts.
 	Defined(ctx context.Context, module term.Atom, wanted []term.Indicator) ([]term.Indicator, error)
+	// Describe returns what a call to a predicate in a module would reach.
+	Describe(ctx context.Context, module term.Atom, predicate term.Indicator) (Definition, error)
 	// ProgramFacts is Facts for the program in text, which was read from path.
 	// It obeys declarations, skips other directives with the warning
 	// [SkippedDirective], and leaves nothing in the database.

@@ -59,6 +59,13 @@ var table = slices.Concat(
 	define("bmlp_update", 3, updateProgram, inDatalogModule, withOptions, quick),
 	define("bmlp_cover", 4, coverExamples, inDatalogModule, withOptions, quick),
 
+	define("table_plan", 4, planTable, inDatalogModule, private),
+	define("table_build", 4, buildTable, inDatalogModule, private),
+	define("table_change", 3, changeTable, inDatalogModule, private, quick),
+	define("table_call", 2, callTable, inDatalogModule, private, quick, enumerates),
+	define("table_row", 3, tableRow, inDatalogModule, private, quick),
+	define("table_column", 3, tableColumn, inDatalogModule, private, quick),
+
 	define("bmlp_set", 1, set, inDatalogModule, quick),
 	define("bmlp_property", 1, property, inDatalogModule, quick, enumerates),
 )

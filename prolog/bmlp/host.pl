@@ -6,6 +6,7 @@ They implement prologlib.Host, whose comments say what each means.
 
 :- module(bmlp_host, [answers_as_facts/3]).
 :- set_module(base(system)).
+:- autoload(stamps, [describe/2]).
 :- autoload(program, [program_facts/5]).
 
 :- public notice/1, answer/2.
@@ -39,6 +40,9 @@ answer(facts(Module, Indicators), Facts) :-
 answer(defined(Module, Wanted), Defined) :-
     findall(Indicator, defined(Module, Wanted, Indicator), Found),
     sort(Found, Defined).
+answer(describe(Module, Name, Arity), Definition) :-
+    functor(Head, Name, Arity),
+    describe(Module:Head, Definition).
 answer(program_facts(File, Text, Indicators), Facts-Skipped) :-
     program_facts(File, Text, Indicators, Facts, Skipped).
 answer(locate(Source), Path) :-

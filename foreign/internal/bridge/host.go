@@ -42,6 +42,29 @@ func (j *job) Defined(ctx context.Context, module term.Atom, wanted []term.Indic
 	return defined, err
 }
 
+var definitionKinds = map[term.Term]prologlib.DefinitionKind{
+	term.Atom("undefined"): prologlib.Undefined, term.Atom("builtin"): prologlib.Builtin, term.Atom("meta"): prologlib.Meta,
+	term.Atom("plain"): prologlib.Plain, term.Atom("special"): prologlib.Special,
+}
+
+func (j *job) Describe(ctx context.Context, module term.Atom, predicate term.Indicator) (prologlib.Definition, error) {
+	answer, err := j.ask(ctx, term.New("describe", module, predicate.Name, term.Int(predicate.Arity)))
+	if err != nil {
+		return prologlib.Definition{}, err
+	}
+	parts := answer.(*term.Compound).Args // definition(Kind, Module, Tabled, HasFacts, Rules, Stamp)
+	d := prologlib.Definition{
+		Kind: definitionKinds[parts[0]], Module: parts[1].(term.Atom),
+		Tabled: parts[2] == term.Atom("true"), HasFacts: parts[3] == term.Atom("true"), Stamp: parts[5],
+	}
+	rules, _ := term.Items(parts[4])
+	for _, rule := range rules {
+		place := rule.(*term.Compound).Args // rule(File, Line, Clause)
+		d.Rules = append(d.Rules, term.Clause{Term: place[2], Pos: term.Position{File: term.Text(place[0]), Line: int(place[1].(term.Int))}})
+	}
+	return d, nil
+}
+
 func (j *job) ProgramFacts(ctx context.Context, path, text string, predicates []term.Indicator) ([]term.Term, error) {
 	answer, err := j.ask(ctx, term.New("program_facts", term.Atom(path), term.String(text), indicators(predicates)))
 	if err != nil {

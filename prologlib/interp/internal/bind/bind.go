@@ -20,6 +20,7 @@ type Binding struct {
 	library  *prologlib.Library // nil until it is first used
 	module   *machine.Module
 	exported map[term.Atom][]*machine.Pred
+	tables   tables
 }
 
 // New makes modules bmlp and bmlp_datalog available to use_module/1.
@@ -45,6 +46,7 @@ func (b *Binding) load(s *machine.Solver) {
 	for _, p := range prologlib.Predicates() {
 		b.define(p.Module, p.Indicator, p.Private, func(s *machine.Solver, args []machine.Term) bool { return b.call(s, p, args) })
 	}
+	b.defineTables()
 	b.set(s, "threads", term.Int(b.engine.Threads), b.engine.Threads > 0)
 	b.set(s, "memory_limit", term.Int(b.engine.MemoryLimit), b.engine.MemoryLimit > 0)
 	b.set(s, "backend", term.Atom(b.backend), b.backend != "")

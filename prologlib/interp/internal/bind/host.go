@@ -15,7 +15,8 @@ type host struct {
 	*Binding
 	s         *machine.Solver
 	unprinted error
-	allocated int64 // the heap's running total when the call blocked
+	temporary term.Atom // the module that a program is being read into
+	allocated int64     // the heap's running total when the call blocked
 }
 
 // Block never refuses, since the context can stop any call.
@@ -73,29 +74,37 @@ func (h *host) Defined(_ context.Context, name term.Atom, wanted []term.Indicato
 	}
 	err = h.s.Guard(func() {
 		for _, p := range module.Preds() {
-			if p.Defined && p.Builtin == nil && !p.Multifile && !slices.Contains(wanted, h.indicator(p)) && h.hasOnlyFacts(p) {
-				defined = append(defined, h.indicator(p))
+			if p.Defined && p.Builtin == nil && !p.Multifile && !slices.Contains(wanted, indicatorOf(p)) && hasOnlyFacts(p) {
+				defined = append(defined, indicatorOf(p))
 			}
 		}
 	})
 	return defined, err
 }
 
-func (h *host) indicator(p *machine.Pred) term.Indicator {
-	return term.Indicator{Name: term.Atom(term.Text(h.s.Export(p.Name))), Arity: p.Arity}
+func indicatorOf(p *machine.Pred) term.Indicator {
+	return term.Indicator{Name: term.Atom(p.Name.String()), Arity: p.Arity}
 }
 
-func (h *host) hasOnlyFacts(p *machine.Pred) bool {
-	return !slices.ContainsFunc(h.s.Clauses(p), func(clause machine.Term) bool {
-		return machine.Neck.Match(clause, 2)[1] != machine.Term(machine.True)
-	})
+func hasOnlyFacts(p *machine.Pred) bool {
+	only := true
+	p.Each(func(c *machine.Clause) { only = only && c.IsGroundFact() })
+	return only
 }
 
-func appendAnswers(facts []term.Term, s *machine.Solver, p *machine.Pred) []term.Term {
+func mostGeneral(s *machine.Solver, p *machine.Pred) machine.Term {
+	if p.Arity == 0 {
+		return p.Name
+	}
 	goal := machine.NewStruct(p.Name, p.Arity)
 	for i := range goal.Args {
 		goal.Args[i] = s.NewVar()
 	}
+	return goal
+}
+
+func appendAnswers(facts []term.Term, s *machine.Solver, p *machine.Pred) []term.Term {
+	goal := mostGeneral(s, p)
 	s.ForAll(p.Module, goal, func() { facts = append(facts, s.Export(goal)) })
 	return facts
 }

@@ -13,6 +13,7 @@ import (
 // ProgramFacts reads a program into a module that lasts only for the call.
 func (h *host) ProgramFacts(_ context.Context, path, text string, predicates []term.Indicator) (facts []term.Term, err error) {
 	module, syntax := h.s.TemporaryModule(), h.sys.Syntax
+	h.temporary = term.Atom(module.Name.String())
 	defer func() {
 		h.sys.Syntax = syntax
 		delete(h.s.Modules, module.Name)
@@ -55,7 +56,7 @@ func (h *host) declarations(pos term.Position, goal term.Term) term.Term {
 	case "dynamic/1", "discontiguous/1", "multifile/1":
 		return term.New(c.Functor, unqualified(c.Args[0]))
 	case "table/1", "bmlp_table/1":
-		return term.New(":", term.Atom("bmlp"), term.New("bmlp_table", unqualified(c.Args[0])))
+		return term.New(":", term.Atom("bmlp"), term.New("bmlp_table", term.New(":", h.temporary, unqualified(c.Args[0]))))
 	case "op/3", "use_module/1", "use_module/2", "include/1", "encoding/1":
 		return goal
 	}

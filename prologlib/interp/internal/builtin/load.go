@@ -220,9 +220,14 @@ func (sys *System) addClause(s *solver, l *load, t cell) {
 	if l.Path != "" && !p.Multifile && p.File != l.Path {
 		if p.File != "" && !p.Dynamic {
 			sys.warnAt(l.pos, "redefined %s, which %s had defined", term.Quoted(s.Export(p.Indicator())), p.File)
+			instead := p.Instead
 			s.Abolish(p)
+			p.Instead = instead
 		}
 		p.File = l.Path
+	}
+	if !c.IsGroundFact() {
+		c.Pos = new(l.pos)
 	}
 	s.Add(p, c, false)
 }

@@ -60,6 +60,8 @@ type Pred struct {
 	IsTest  bool // Builtin binds nothing
 	// Instead, if set, answers the calls; the clauses stay for it to read.
 	Instead Builtin
+	// Watch, if set, hears of each clause that has been added or erased.
+	Watch func(*Clause)
 
 	inherited *Pred // what the name means while it is not Defined here
 	clauses   chain
@@ -200,6 +202,9 @@ func (m *Machine) Add(p *Pred, c *Clause, atFront bool) {
 			ix.add(c, c.key(i), atFront)
 		}
 	}
+	if p.Watch != nil {
+		p.Watch(c)
+	}
 }
 
 // Erase removes a clause of p, if nothing else has.
@@ -215,6 +220,9 @@ func (m *Machine) Erase(p *Pred, c *Clause) {
 		if ix != nil {
 			ix.noteDeath(c.key(i))
 		}
+	}
+	if p.Watch != nil {
+		p.Watch(c)
 	}
 }
 
@@ -248,17 +256,26 @@ func (s *Solver) MatchClauses(p *Pred, head []Term, body Term, found func(*Claus
 
 // Clauses returns a copy of each clause of p, as Head :- Body.
 func (s *Solver) Clauses(p *Pred) (clauses []Term) {
-	p.clauses.each(func(c *Clause) {
-		s.Tick()
-		vars := make([]Term, c.size)
-		head, body := Term(p.Name), Term(True)
-		if p.Arity > 0 {
-			head = s.build(&pattern{kind: structPattern, name: p.Name, args: c.head}, vars)
-		}
-		if c.body != nil {
-			body = s.value(&c.body[0], vars)
-		}
-		clauses = append(clauses, Neck.Of(head, body))
-	})
+	p.Each(func(c *Clause) { clauses = append(clauses, s.ClauseTerm(p, c)) })
 	return clauses
 }
+
+// Each visits the clauses of p.
+func (p *Pred) Each(visit func(*Clause)) { p.clauses.each(visit) }
+
+// ClauseTerm returns a copy of a clause that p has or had, as Head :- Body.
+func (s *Solver) ClauseTerm(p *Pred, c *Clause) *Struct {
+	s.Tick()
+	vars := make([]Term, c.size)
+	head, body := Term(p.Name), Term(True)
+	if p.Arity > 0 {
+		head = s.build(&pattern{kind: structPattern, name: p.Name, args: c.head}, vars)
+	}
+	if c.body != nil {
+		body = s.value(&c.body[0], vars)
+	}
+	return Neck.Of(head, body)
+}
+
+// IsGroundFact reports whether the clause has no body and no variable.
+func (c *Clause) IsGroundFact() bool { return c.body == nil && c.size == 0 }

@@ -16,6 +16,8 @@ type Clause struct {
 	needsFrame  bool
 	passesSlots bool // the first goal's arguments are the first slots, in order
 	born, died  uint64
+	// Pos is where it was read, if it is not a ground fact.
+	Pos *term.Position
 }
 
 const alive = math.MaxUint64
