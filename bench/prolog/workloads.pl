@@ -36,7 +36,7 @@ enumerate(Directive, Task, Facts) :-
 % The untimed pass completes the table of every call that the timed ones make.
 ground_calls(Directive, Facts, Nodes) :-
     load_tabled(Directive, closure, Facts, Goal),
-    (   Directive == bmlp_table
+    (   Directive == (bmlp_table)
     ->  \+ \+ Goal
     ;   true
     ),
