@@ -196,6 +196,21 @@ func TestEngineDefaultsAndTheDatalogModule(t *testing.T) {
 	first(t, in, `maplist(bmlp_property, [threads(3), memory_limit(?), backend(cpu)]), \+ current_predicate(transpose/2)`, 1<<29)
 }
 
+func TestBmlpTableOutsideTheFragmentIsAnError(t *testing.T) {
+	t.Chdir(t.TempDir())
+	in := loaded(t, interp.Options{}, ":- use_module(library(bmlp)).")
+	writeFiles(t, map[string]string{"count.pl": ":- bmlp_table count/1.\ncount(0).\ncount(N) :- count(M), N is M+1."})
+	require.NoError(t, in.Consult(t.Context(), "count"))
+	_, err := in.Once(t.Context(), "count(_)")
+	assert.ErrorContains(t, err, "count.pl:3")
+	t.Log(err)
+
+	writeFiles(t, map[string]string{"count.pl": ":- bmlp_table count/1.\ncount(0).\ncount(N) :- count(M), next(M, N).\nnext(0, 1)."})
+	require.NoError(t, in.Consult(t.Context(), "count"))
+	first(t, in, "setof(N, count(N), [0, 1])")
+	assert.ErrorContains(t, in.Exec(t.Context(), ":- table other/1."), "use bmlp_table")
+}
+
 func TestCloseSavesNamedMatrices(t *testing.T) {
 	const start = ":- use_module(bmlp). :- init(saved). "
 	t.Chdir(t.TempDir())

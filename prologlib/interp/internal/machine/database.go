@@ -93,9 +93,6 @@ func (m *Machine) TemporaryModule() *Module {
 	return m.Module(Intern("tmp-" + strconv.FormatUint(m.generation, 10)))
 }
 
-// Generation returns a number that grows with every change to any clause.
-func (m *Machine) Generation() uint64 { return m.generation }
-
 // Pred returns the module's own entry, defined or not.
 func (mod *Module) Pred(name Atom, arity int) *Pred {
 	p := mod.preds[predKey{name, arity}]
