@@ -174,12 +174,16 @@ func TestEveryProductMethod(t *testing.T) {
 			func(p *product) { p.packRight(); p.gather(cols.Len(), 1e9) },
 			func(p *product) { p.fourRussians(1e9) },
 			func(p *product) { p.byColumns(1e9) },
+			func(p *product) {
+				flat := rows.Flatten(b.table, inner.Len(), int(b.count))
+				p.writeEach(cols, 1e9, len(p.results), func(w worker, k int) { p.results[k] = w.Product(p.left.rows[k], flat) })
+			},
 		} {
 			j := t.newJob(background)
 			p := product{job: j, left: j.distinctRows(a), right: b}
 			p.results = make([]rows.Row, len(p.left.rows))
 			method(&p)
-			t.want(want)(j.assemble(over, cols, p.results, p.left.rowOf), j.err)
+			t.want(want)(p.matrix(), j.err)
 		}
 	})
 }
@@ -194,7 +198,7 @@ func TestFourRussiansOnSeveralPanels(t *testing.T) {
 	a, b := stored(random, x, integers(len(x.rows)), integers(70)), stored(random, y, integers(70), integers(600))
 	p := product{job: j, left: j.distinctRows(a), right: b, results: make([]rows.Row, len(x.rows))}
 	p.fourRussians(1e9)
-	requireSame(t, x.mul(y), j.assemble(a.rows, b.cols, p.results, p.left.rowOf), j.err)
+	requireSame(t, x.mul(y), p.matrix(), j.err)
 }
 
 func TestEveryTransposeMethod(t *testing.T) {

@@ -37,7 +37,12 @@ func (e Engine) FromRows(ctx context.Context, rowDomain, colDomain *Domain, dist
 		j.writeEach(colDomain, work, len(distinct), func(w worker, k int) {
 			stored[k] = distinct[k].store(w.Writer, colDomain.Len())
 		})
-		return j.assemble(rowDomain, colDomain, stored, rowOf)
+		return j.buildRows(rowDomain, colDomain, 8*int64(len(rowOf)), func(_ worker, i uint32) rows.Row {
+			if rowOf[i] < 0 {
+				return rows.Row{}
+			}
+			return stored[rowOf[i]]
+		})
 	})
 }
 
@@ -72,16 +77,6 @@ func storeWords(w *rows.Writer, words []uint64, columns int) rows.Row {
 	padded := rows.Words(blocks)
 	rows.ClearFrom(padded, min(columns, 64*copy(padded, words)))
 	return w.FromBits(blocks)
-}
-
-// assemble returns the matrix whose row i is stored[rowOf[i]], or is empty if that is negative.
-func (j *job) assemble(over, cols *Domain, stored []rows.Row, rowOf []int32) *Matrix {
-	return j.buildRows(over, cols, 8*int64(len(rowOf)), func(_ worker, i uint32) rows.Row {
-		if rowOf[i] < 0 {
-			return rows.Row{}
-		}
-		return stored[rowOf[i]]
-	})
 }
 
 // FromBits returns the matrix whose row i is a copy of the stride words at

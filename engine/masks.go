@@ -147,5 +147,8 @@ func (e Engine) ColSet(ctx context.Context, m *Matrix) (*Matrix, error) {
 }
 
 func (j *job) colSet(m *Matrix) *Matrix {
-	return j.gatherProduct(j.rowSet(m), m, m.cols.Len(), 0)
+	return j.buildVector(m.cols, func(w *rows.Writer) rows.Row {
+		w.AddTable(m.table)
+		return w.Take()
+	})
 }

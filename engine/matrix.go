@@ -2,6 +2,7 @@ package engine
 
 import (
 	"iter"
+	"sync/atomic"
 
 	"github.com/bmlp-go/bmlp/engine/internal/rows"
 	"github.com/bmlp-go/bmlp/term"
@@ -16,6 +17,10 @@ type Matrix struct {
 	filled     int64 // rows that are not empty
 	cost       int64 // the work of adding every row to a union
 	bytes      int64
+
+	// A matrix whose rows are often selected gains an index: see flattened.
+	selections atomic.Int64
+	flat       atomic.Pointer[rows.Flat]
 }
 
 func newMatrix(over, cols *Domain, table rows.Table, bytes int64) *Matrix {

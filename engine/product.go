@@ -72,34 +72,26 @@ func (j *job) mul(a, b *Matrix) *Matrix {
 	perSelection := selectionWork(a, b)
 	work := float64(a.count) * perSelection
 	if work < parallelWork || work < heavyRow*float64(a.filled) || a.filled == 1 {
-		return j.gatherProduct(a, b, b.cols.Len(), int64(work)+rowWork*a.filled)
+		return j.gatherProduct(a, b, int64(work)+rowWork*a.filled)
 	}
 	p := product{job: j, left: j.distinctRows(a), right: b}
 	p.results = allocate[rows.Row](j, len(p.left.rows))
 	if j.err == nil {
 		p.compute(perSelection)
 	}
-	return j.assemble(a.rows, b.cols, p.results, p.left.rowOf)
-}
-
-// gatherProduct unites, for each row of a, the rows of b that it selects. A row
-// stops once it has most columns.
-func (j *job) gatherProduct(a, b *Matrix, most int, work int64) *Matrix {
-	gather := func(w *rows.Writer, r, _ rows.Row) rows.Row {
-		w.AddProduct(r, b.table, most)
-		return w.Take()
-	}
-	return j.mapRows(a, b.cols, work, func(w worker, _ uint32, r rows.Row) rows.Row {
-		return w.Once(r, rows.Row{}, gather)
-	})
+	return p.matrix()
 }
 
 // A product is a large multiplication in progress: results[k] is left.rows[k] times right.
 type product struct {
 	*job
-	left    distinctRows
+	left    *distinctRows
 	right   *Matrix
 	results []rows.Row
+}
+
+func (p *product) matrix() *Matrix {
+	return p.expand(p.left, p.right.cols, func(_ worker, k uint32) rows.Row { return p.results[k] })
 }
 
 // compute runs the method with the least estimated work.
@@ -159,30 +151,8 @@ func (p *product) packRight() {
 }
 
 func (p *product) gather(most int, work int64) {
+	g := p.gatherer(p.right, p.left.count, most)
 	p.writeEach(p.right.cols, work, len(p.results), func(w worker, k int) {
-		w.AddProduct(p.left.rows[k], p.right.table, most)
-		p.results[k] = w.Take()
-	})
-}
-
-func (j *job) mulMasked(a, b, mask *Matrix) *Matrix {
-	perSelection := selectionWork(a, b)
-	rowsWork := float64(a.count) / float64(max(a.filled, 1)) * perSelection
-	perRow := float64(mask.count) / float64(max(mask.filled, 1))
-	const probeWork = 12
-	if rowsWork > heavyRow && perRow*probeWork > perSelection {
-		return j.and(mask, j.mul(j.maskRows(a, j.rowSet(mask), true), b))
-	}
-	work := mask.filled * int64(rowWork+rowsWork)
-	return j.mapRows(mask, mask.cols, work, func(w worker, i uint32, wanted rows.Row) rows.Row {
-		r := a.table.Row(i)
-		switch {
-		case r.Empty():
-			return r
-		case wanted.Kind() == rows.List && (wanted.Count() <= 4 || float64(wanted.Count())*probeWork <= perSelection):
-			return w.Probe(wanted, b.table, w.Unpack(r))
-		}
-		w.AddProduct(r, b.table, b.cols.Len())
-		return w.And(wanted, w.Take())
+		p.results[k] = g.product(w.Writer, p.left.rows[k], rows.Row{})
 	})
 }

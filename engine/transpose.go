@@ -28,16 +28,14 @@ func (j *job) transpose(m *Matrix) *Matrix {
 
 // transposeRepeated keeps the result small where few rows repeat many times.
 // With D those rows and S saying where each stands, Mᵀ = Dᵀ·S.
-func (j *job) transposeRepeated(m *Matrix, distinct distinctRows) *Matrix {
+func (j *job) transposeRepeated(m *Matrix, distinct *distinctRows) *Matrix {
 	numbers := make([]term.Term, len(distinct.rows))
 	for k := range numbers {
 		numbers[k] = term.Int(k)
 	}
 	kinds := newDomain(numbers)
 	d := j.buildRows(kinds, m.cols, 0, func(_ worker, k uint32) rows.Row { return distinct.rows[k] })
-	kindOf := j.mapRows(m, kinds, rowWork*m.filled, func(w worker, i uint32, _ rows.Row) rows.Row {
-		return w.Single(uint32(distinct.rowOf[i]))
-	})
+	kindOf := j.expand(distinct, kinds, func(w worker, k uint32) rows.Row { return w.Single(k) })
 	return j.mul(j.transpose(d), j.transposeBySorting(kindOf))
 }
 

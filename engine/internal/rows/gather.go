@@ -30,22 +30,43 @@ func (w *Writer) AddProduct(r Row, table Table, most int) int {
 // AddSelected is AddProduct for row numbers in any order. It also reports whether it stopped early.
 func (w *Writer) AddSelected(table Table, selected []uint32, most int) (done int, stop bool) {
 	w.start()
-	u := &w.union
+	// Looking a batch up before adding it lets the cache misses overlap.
+	var found [batch]Row
 	for done < len(selected) && !stop {
 		next := selected[done:min(done+batch, len(selected))]
-		listedBefore := u.listed
-		for _, i := range next {
-			if r := table.Row(i); r.Kind() == List {
-				u.addList(r.List())
-			} else {
-				w.Add(r)
-			}
+		for k, i := range next {
+			found[k] = table.Row(i)
 		}
-		w.flush()
 		done += len(next)
-		stop = !w.Spend(4*len(next)+u.listed-listedBefore) || len(next) == batch && u.reaches(most)
+		stop = !w.addRows(found[:len(next)], most)
 	}
 	return done, stop
+}
+
+// AddTable adds every row of a table to the union.
+func (w *Writer) AddTable(table Table) {
+	w.start()
+	for _, page := range table {
+		if page != nil && !w.addRows(page.Rows, w.columns) {
+			return
+		}
+	}
+}
+
+// addRows adds rows to a started union, and reports whether to go on: not
+// once it has most columns.
+func (w *Writer) addRows(rows []Row, most int) bool {
+	u := &w.union
+	listedBefore := u.listed
+	for _, r := range rows {
+		if r.Kind() == List {
+			u.addList(r.List())
+		} else {
+			w.Add(r)
+		}
+	}
+	w.flush()
+	return w.Spend(4*len(rows)+u.listed-listedBefore) && (len(rows) < batch || !u.reaches(most))
 }
 
 func (u *union) reaches(most int) bool {

@@ -20,9 +20,7 @@ func (w *Writer) Once(a, b Row, compute func(w *Writer, a, b Row) Row) Row {
 	if w.memo.entries == nil {
 		w.memo.entries = new([1 << memoBits]memoEntry)
 	}
-	const goldenRatio = 0x9e3779b97f4a7c15
-	hash := (uint64(uintptr(a.data)) + 31*uint64(uintptr(b.data))) * goldenRatio
-	entry := &w.memo.entries[hash>>(64-memoBits)]
+	entry := &w.memo.entries[(a.Identity()+31*b.Identity())>>(32-memoBits)]
 	if entry.a != a || entry.b != b {
 		*entry = memoEntry{a, b, compute(w, a, b)}
 		w.memo.used = true

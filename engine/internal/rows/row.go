@@ -203,6 +203,12 @@ func (r Row) CopyBlock(dst *Block, index uint32) bool {
 	return true
 }
 
+// Identity is a hash that is equal for rows that are ==.
+func (r Row) Identity() uint32 {
+	const goldenRatio = 0x9e3779b97f4a7c15
+	return uint32(uint64(uintptr(r.data)) * goldenRatio >> 32)
+}
+
 var hashSeed = maphash.MakeSeed()
 
 // Hash is equal for rows that are [Row.Twin].
