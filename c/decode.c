@@ -34,10 +34,8 @@ static bool read_text(bmlp_message *message, enum tag tag, term_t t) {
   size_t length;
   const char *text = get_text(message, &length);
   if (tag == TAG_HANDLE) return put_handle(t, get_u32(message), text, length);
-  if (tag == TAG_STRING) return PL_unify_chars(t, PL_STRING | REP_UTF8, length, text);
-  bool ok = PL_put_term_from_chars(t, REP_UTF8 | CVT_EXCEPTION, length, text);
-  PL_reset_term_refs(t + 1);
-  return ok;
+  if (tag == TAG_STRING) return PL_put_chars(t, PL_STRING | REP_UTF8, length, text);
+  return PL_put_term_from_chars(t, REP_UTF8 | CVT_EXCEPTION, length, text);
 }
 
 static bool read_float(bmlp_message *message, term_t t) {
@@ -46,51 +44,46 @@ static bool read_float(bmlp_message *message, term_t t) {
   return PL_put_float(t, x);
 }
 
-// Replaces the arguments below `top` by the compound term.
-static bool read_compound(bmlp_message *message, term_t top) {
+// Replaces the arguments below `top` by the compound term, which is the new top.
+static bool read_compound(bmlp_message *message, term_t *top) {
   atom_t name = get_atom(message);
   if (!name) return false;
   size_t arity = get_u32(message);
   functor_t functor = PL_new_functor(name, arity);
   PL_unregister_atom(name);
-  if (arity == 0) return PL_unify_compound(top, functor);
-  term_t first = top - arity;
-  if (!PL_cons_functor_v(top, functor, first) || !PL_put_term(first, top)) return false;
-  PL_reset_term_refs(first + 1);
+  if (arity == 0) return PL_put_variable(*top) && PL_unify_compound(*top, functor);
+  *top -= arity;
+  return PL_cons_functor_v(*top, functor, *top);
+}
+
+// The same for the items and the tail of a list.
+static bool read_list(bmlp_message *message, term_t *top) {
+  --*top;
+  for (uint32_t items = get_u32(message); items > 0; items--, --*top)
+    if (!PL_cons_list(*top - 1, *top - 1, *top)) return false;
   return true;
 }
 
-// Replaces the items and the tail below `top` by the list.
-static bool read_list(bmlp_message *message, term_t top) {
-  term_t list = top - 1, first = list - get_u32(message);
-  for (term_t item = list - 1; item >= first; item--)
-    if (!PL_cons_list(list, item, list)) return false;
-  if (!PL_put_term(first, list)) return false;
-  PL_reset_term_refs(first + 1);
-  return true;
-}
-
-static bool read_part(bmlp_message *message, enum tag tag, term_t top, term_t variables) {
+static bool read_part(bmlp_message *message, enum tag tag, term_t *top, term_t variables) {
   switch (tag) {
-  case TAG_VARIABLE: return PL_put_term(top, variables + get_u32(message));
-  case TAG_ATOM: return read_atom(message, top);
-  case TAG_NIL: return PL_put_nil(top);
-  case TAG_INTEGER: return PL_put_int64(top, (int64_t)get_u64(message));
-  case TAG_FLOAT: return read_float(message, top);
+  case TAG_VARIABLE: return PL_put_term(*top, variables + get_u32(message));
+  case TAG_ATOM: return read_atom(message, *top);
+  case TAG_NIL: return PL_put_nil(*top);
+  case TAG_INTEGER: return PL_put_int64(*top, (int64_t)get_u64(message));
+  case TAG_FLOAT: return read_float(message, *top);
   case TAG_COMPOUND: return read_compound(message, top);
   case TAG_LIST: return read_list(message, top);
-  default: return read_text(message, tag, top);
+  case TAG_MATRIX: return put_matrix(*top -= 4);
+  default: return read_text(message, tag, *top);
   }
 }
 
 term_t get_terms(bmlp_message *message) {
-  // The spare reference makes the result non-zero even where there are no terms.
-  uint32_t count = get_u32(message) + 1;
-  term_t variables = PL_new_term_refs(count);
+  uint32_t variable_count = get_u32(message), stack_size = get_u32(message);
+  term_t variables = PL_new_term_refs(variable_count + stack_size);
   if (!variables) return 0;
-  for (enum tag tag; (tag = get_u8(message)) != TAG_END;) {
-    term_t top = PL_new_term_ref();
-    if (!top || !read_part(message, tag, top, variables)) return 0;
-  }
-  return variables + count;
+  term_t stack = variables + variable_count, top = stack;
+  for (enum tag tag; (tag = get_u8(message)) != TAG_END; top++)
+    if (!read_part(message, tag, &top, variables)) return 0;
+  return stack;
 }

@@ -83,8 +83,11 @@ static PL_blob_t handle_type = {
 bool put_handle(term_t t, uint32_t id, const char *kind, size_t kind_length) {
   handle h = {.id = id};
   memcpy(h.kind, kind, kind_length < sizeof h.kind ? kind_length : sizeof h.kind - 1);
-  return PL_unify_blob(t, &h, sizeof h, &handle_type);
+  PL_put_blob(t, &h, sizeof h, &handle_type); // It returns whether the blob is new.
+  return true;
 }
+
+bool put_matrix(term_t parts) { return PL_cons_functor_v(parts, matrix, parts); }
 
 handle *get_handle(term_t t) {
   void *data;

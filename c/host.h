@@ -89,6 +89,8 @@ typedef struct handle {
 
 void handles_init(void);
 bool put_handle(term_t t, uint32_t id, const char *kind, size_t kind_length);
+// Replaces the first of four consecutive terms by the matrix of which they are the parts.
+bool put_matrix(term_t parts);
 // These return NULL unless the term is a handle, or a matrix with one.
 handle *get_handle(term_t t);
 handle *get_matrix_handle(term_t t);

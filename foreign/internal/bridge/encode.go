@@ -12,13 +12,15 @@ type encoder struct {
 	writer
 	handles   *handles
 	variables map[*term.Var]int
+	// C reads the terms on a stack, whose size it must know beforehand.
+	height, tallest int
 }
 
 // terms writes each group in turn, leaving out nils.
 func (e *encoder) terms(groups ...[]term.Term) {
-	e.variables = nil
+	e.variables, e.height, e.tallest = nil, 0, 0
 	start := len(e.data)
-	e.u32(0)
+	e.u64(0)
 	for _, group := range groups {
 		for _, t := range group {
 			if t != nil {
@@ -28,6 +30,7 @@ func (e *encoder) terms(groups ...[]term.Term) {
 	}
 	e.u8(tagEnd)
 	order.PutUint32(e.data[start:], uint32(len(e.variables)))
+	order.PutUint32(e.data[start+4:], uint32(e.tallest))
 }
 
 func (e *encoder) term(t term.Term) {
@@ -55,6 +58,8 @@ func (e *encoder) term(t term.Term) {
 	case term.Rational:
 		e.text(tagNumber, t.Value.Num().String()+"r"+t.Value.Denom().String())
 	}
+	e.height++
+	e.tallest = max(e.tallest, e.height)
 }
 
 func isCell(c *term.Compound) bool { return len(c.Args) == 2 && c.Functor == term.ListFunctor }
@@ -66,6 +71,11 @@ func (e *encoder) compound(c *term.Compound) {
 	}
 	for _, arg := range c.Args {
 		e.term(arg)
+	}
+	e.height -= len(c.Args)
+	if len(c.Args) == 4 && c.Functor == "matrix" {
+		e.u8(tagMatrix)
+		return
 	}
 	e.text(tagCompound, string(c.Functor))
 	e.size(len(c.Args))
@@ -79,6 +89,7 @@ func (e *encoder) list(cell *term.Compound) {
 			e.term(cell.Args[1])
 			e.u8(tagList)
 			e.size(length)
+			e.height -= length + 1
 			return
 		}
 		cell = next

@@ -14,7 +14,7 @@
 //	u32              a bit for each argument that a term is for
 //	u32 n, n x u64   domains that are gone
 //	u32              how many of the terms are notices; they come first
-//	terms            unless there are none: u32 variables, the terms, tagEnd
+//	terms            unless there are none: u32 variables, u32 stack size, the terms, tagEnd
 //	...              for tuples, their columns and a block
 //
 // The numbers below are those of c/host.h.
@@ -66,7 +66,7 @@ const (
 	tagCompound // text, u32 arity
 	tagList     // u32 length; the items and then the tail
 	tagHandle   // from Go, the text of its kind; u32 handle
-	tagMatrix   // from Prolog: the u32 handle of a whole matrix term
+	tagMatrix   // from Go, the functor matrix/4; from Prolog, the u32 handle of a whole matrix
 	tagOpaque   // from Prolog: the text of a blob or dict
 	tagEnd
 )
