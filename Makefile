@@ -23,12 +23,15 @@ OBJECT = lib/$(call prolog_variable,PLARCH)/bmlp4pl.$(call prolog_variable,PLSOE
 # Go's cache does not see Prolog's headers change, but does see these flags.
 PROLOG_CGO = CGO_ENABLED=1 \
   CGO_CPPFLAGS="'-I$(PROLOG_HEADERS)' -DBMLP_PROLOG=$(call prolog_variable,PLVERSION)"
+# With no paths in the output, Go's cache serves a copy in any folder.
+GO_BUILD = $(GO) build -trimpath -buildvcs=false
 PROLOG = $(SWIPL) --no-packs -f none --on-error=status --on-warning=status -q
 
 RACE_PACKAGES = ./engine/... ./facts/... ./datalog/... ./prologlib ./foreign/... ./internal/parallel
 BUILD_TARGETS += library $(if $(wildcard cmd/bmlp),bin/bmlp)
 LINT_TARGETS += lint-go lint-c lint-prolog
 TEST_TARGETS += test-go test-prolog
+TEST_APT_PACKAGES += procps
 
 -include mk/*.mk
 
@@ -40,10 +43,10 @@ all: $(BUILD_TARGETS)
 # Go knows best what is out of date, so these always run.
 library:
 	@GO='$(GO)' SWIPL='$(SWIPL)' CC='$(CC)' sh mk/tools.sh check
-	$(PROLOG_CGO) $(GO) build -tags swipl -buildmode=c-shared -o $(OBJECT) ./foreign
+	$(PROLOG_CGO) $(GO_BUILD) -tags swipl -buildmode=c-shared -o $(OBJECT) ./foreign
 
 bin/bmlp:
-	CGO_ENABLED=0 $(GO) build -o $@ ./cmd/bmlp
+	CGO_ENABLED=0 $(GO_BUILD) -o $@ ./cmd/bmlp
 
 build-tools:
 	@GO='$(GO)' SWIPL='$(SWIPL)' CC='$(CC)' sh mk/tools.sh install

@@ -59,16 +59,19 @@ holds_steady(Loop, Count) :-
 shared_by_threads :-
     chain(300, M),
     rms(M, Closure),
-    findall(Id, (between(1, 16, N), thread_create(use_shared(N, M, Closure), Id)), Ids),
+    bmlp_program([edge=M, clauses([(path(X, Y) :- edge(X, Y)), (path(X, Y) :- edge(X, Z), path(Z, Y))])], Program),
+    findall(Id, (between(1, 16, N), thread_create(use_shared(N, M, Closure, Program), Id)), Ids),
     maplist(thread_join, Ids).
 
-use_shared(N, M, Closure) :-
+use_shared(N, M, Closure, Program) :-
     forall(between(1, 20, Round),
            ( rms(M, Mine, [output_name(shared)]),
              lm_equal(Mine, Closure),
              lm_count(matrix([shared, _], _, _, _), 44850),
              aggregate_all(count, lm_member(Closure, N, _), Reached),
              Reached =:= 300 - N,
+             forall(bmlp_query(Program, path(N, Y)), lm_member(Closure, N, Y)),
+             bmlp_count(Program, path(N, _), Reached),
              matrix_of([N-f(Round)], Own),
              lm_to_facts(Own, [edge(N, f(Round))]),
              garbage_collect_atoms
@@ -159,8 +162,8 @@ halt_in_mid_computation :-
     sleep(0.5),
     halt(0).
 
-halt_from_an_alarm :-
-    alarm(0.5, halt(0), _),
+halt_on_the_computing_thread :-
+    thread_create((sleep(0.5), thread_signal(main, halt(0))), _, [detached(true)]),
     endless_work.
 
 after_fork :-
@@ -246,8 +249,12 @@ enumerate_fresh_atoms(Round) :-
     forall(lm_member(M, _, _), true).
 
 memory_cap :-
-    chain(60000, M),
     bmlp_set(memory_limit(100000000)),
+    oversized_request.
+
+%   The result would take 5 GB.
+oversized_request :-
+    chain(200000, M),
     raises(negate(M, _), resource_error(memory), ["negate/2", "limit"]),
     still_works.
 

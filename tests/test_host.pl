@@ -46,12 +46,20 @@ test(scenario,
                    [ shared_by_threads, short_lived_threads,
                      time_limit_in_computing, time_limit_in_enumerating, time_limit_in_writing, time_limit_in_loading,
                      time_limits_leak_nothing, thread_signal_stops_work,
-                     halt_in_mid_computation, halt_from_an_alarm, after_fork, reloading,
+                     halt_in_mid_computation, halt_on_the_computing_thread, after_fork, reloading,
                      abandoned_enumerations, million_in_a_failure_driven_loop, million_in_a_recursive_loop,
                      large_results, many_domains, memory_cap, garbage_is_not_held_against_the_cap
                    ]))) :-
     start(Scenario, [], Process),
     ends_well(Process).
+
+test(memory_cap_of_the_system, condition((current_prolog_flag(arch, Name), sub_atom(Name, _, _, _, linux)))) :-
+    current_prolog_flag(executable, Prolog),
+    project_file('tests/scenarios.pl', File),
+    process_create(path(sh),
+                   ['-c', 'ulimit -v 3000000 && exec "$@"', sh, Prolog, '-g', 'scenarios:oversized_request', '-t', halt, File],
+                   [stdin(null), stdout(pipe(Output)), stderr(pipe(Output)), process(Id)]),
+    ends_well(process(Id, Output)).
 
 test(interrupt) :-
     start(interrupted, [], Process),
