@@ -24,7 +24,7 @@ A predicate's Id is an atom that spells Module:Name/Arity.
     own/4.                              % Id, State, Answerer, Shortcuts
 :- volatile shortcut/5, own/4.
 
-:- public wrap/1, answer/5, refresh/3.
+:- public again_after_reload/1, call_each/1, wrap/1, answer/5, refresh/3.
 
 
                 /*******************************
@@ -44,7 +44,22 @@ declaration_clauses(Module:Predicates, Clauses) :-
               member(Clause, [bmlp_tabling:declared(Id), (:- initialization(bmlp_tabling:wrap(Goal), now))])
             ),
             Wrapping),
-    append(Tabling, Wrapping, Clauses).
+    append(Tabling, Wrapping, Declaring),
+    findall(Module:Wrap, member((:- initialization(Wrap, now)), Declaring), Wraps),
+    append(Declaring, [(:- bmlp_tabling:again_after_reload(Wraps))], Clauses).
+
+% As it ends a reload, SWI-Prolog 9.0 drops the wrappers of the file's predicates.
+% They must be back before any initialization goal of the program's own runs.
+again_after_reload(Wraps) :-
+    (   prolog_load_context(reloading, true),
+        prolog_load_context(source, Source),
+        source_location(File, Line)
+    ->  asserta(system:'$init_goal'(Source, bmlp_tabling:call_each(Wraps), File:Line))
+    ;   true
+    ).
+
+call_each(Goals) :-
+    forall(member(Goal, Goals), Goal).
 
 %!  declare(+Predicates) is det.
 
@@ -188,7 +203,8 @@ answerer(state(_, _, _, matrices(Snapshot)), _, matrices(Snapshot, View)) :-
     !,
     bmlp_native:view_new(View).
 answerer(state(Serial, Uses, _, refused(Message)), Id, tables(Serial, Heads)) :-
-    warn(Id, Message),
+    Uses = [use(Module:_, _)|_],
+    warn(Id, Module, Message),
     tables_of(Uses, Heads).
 
 % A module that keeps changing in ways that do not matter is watched predicate by predicate.
@@ -296,19 +312,19 @@ renew_tables(Id, Serial, Heads) :-
         )
     ).
 
-% One warning for a predicate, and one for a cause that several share.
-warn(Id, Message) :-
-    (   with_mutex(bmlp_table, is_news(Id, Message))
+% One warning for a predicate, and one for a cause that several of a module share.
+warn(Id, Module, Message) :-
+    (   with_mutex(bmlp_table, is_news(Id, Module:Message))
     ->  format(string(Text), "~w is left to SWI-Prolog's tabling: ~w", [Id, Message]),
         print_message(warning, bmlp(Text))
     ;   true
     ).
 
 % The recorded database ignores transactions.
-is_news(Id, Message) :-
+is_news(Id, Cause) :-
     \+ recorded(bmlp_warned, Id-_),
-    (   recorded(bmlp_warned, _-Message)
-    ->  recordz(bmlp_warned, Id-Message),
+    (   recorded(bmlp_warned, _-Cause)
+    ->  recordz(bmlp_warned, Id-Cause),
         fail
-    ;   recordz(bmlp_warned, Id-Message)
+    ;   recordz(bmlp_warned, Id-Cause)
     ).

@@ -20,7 +20,7 @@ var update = flag.Bool("update", false, "rewrite the .answers files with what SW
 func eachCaseFile(t *testing.T, test func(t *testing.T, cases, answers string)) {
 	testdata, err := filepath.Abs("testdata")
 	require.NoError(t, err)
-	for _, name := range []string{"core", "bmlp", "datalog"} {
+	for _, name := range []string{"core", "bmlp", "datalog", "programs"} {
 		t.Run(name, func(t *testing.T) {
 			t.Chdir(t.TempDir())
 			require.NoError(t, os.CopyFS(".", os.DirFS(testdata)))

@@ -1,0 +1,139 @@
+% What bmlp_table/1 answers with matrices, and what it leaves to tabling. Either
+% way, every call must give what it does with table/1.
+
+:- use_module(library(plunit)).
+:- use_module('../bmlp').
+:- use_module(support).
+:- use_module(programs).
+
+% within(Text): p/2 is answered with matrices.
+within("p(X,Y) :- e(X,Y), \\+ e(Y,_).").
+within("p(X,Y) :- e(X,Y), not(e(Y,X)), dif(X,Y).").
+within("p(X,Y) :- n(X), n(Y), X + 1 < Y.").
+within(":- table q/2. q(X,Y) :- e(X,Y). p(X,Y) :- e(X,_), e(_,Y), tnot(q(X,Y)).").
+within("p(X,Y) :- h(X,Y). h(X,Y) :- between(1,3,X), Y is X + 1.").
+within("p(X,Y) :- h(X,Y). h(X,Y) :- n(X), succ(X,Y), \\+ n(Y).").
+within("p(X,Y) :- h(X,Y). h(X,Y) :- member(X-L, [a-[b,c], 1-[2]]), member(Y, L).").
+within("p(X,Y) :- h(X,Y). h(X,Y) :- e(X,Z), ( e(Z,_) -> Y = Z ; Y = a ).").
+within("p(X,Y) :- h(X,Y). h(X,N) :- e(X,_), aggregate_all(count, e(X,_), N).").
+within("p(X,Y) :- h(X,Y). h(X,Y) :- e(X,_), first(X,Z), member(Y, [Z]). first(X,Y) :- e(X,Y), !.").
+within("p(X,Y) :- h(X,Y). h(X,Y) :- n(X), f(X,Z), Y is Z. f(0,1) :- !. f(N,F) :- M is N-1, f(M,G), F is N*G.").
+within("p(X,Y) :- h(X,_,Y). h(X,Y,Z) :- e(X,Y), e(Y,Z).").
+within("p(X,Y) :- h(X,Y). h(X,N) :- q(X,_), atom_length(X,N). :- table q/2. q(X,Y) :- e(X,Y) ; q(X,Z), e(Z,Y).").
+within("p(X,Y) :- h(X,Y). h(X,Y) :- n(X), atom_concat(n,X,Y).").
+
+% outside(Text, Reason)
+outside("p(X,Y) :- e(X,Y), !.", "a cut").
+outside("p(X,Y) :- n(X), Y is X + 1.", "makes new values").
+outside("p(X,[Y]) :- e(X,Y).", "a list or structure").
+outside("p(X,_) :- e(X,_).", "would not be ground").
+outside("p(X,Y) :- X \\== a, e(X,Y).", "comes before").
+outside("p(X,Y) :- \\+ e(X,b), e(X,Y).", "comes before").
+outside("p(X,Y) :- ( e(X,b) -> Y = a ; e(X,Y) ).", "if-then-else").
+outside("p(X,Y) :- e(X,Y), atom(X).", "atom/1").
+outside("p(X,Y) :- G = e(X,Y), G.", "").
+outside("p(X,Y) :- e(X,Y), tnot(p(Y,X)).", "p/2").
+outside("p(X,Y), nonvar(X) => e(X,Y). p(_,_) => fail.", "=> rules").
+outside("p(X,Y) :- h(X,Y). h(X,X).", "would not be ground").
+outside("p(X,Y) :- h(X,Y). h(X,Y) :- n(X), functor(Z,f,1), Y = Z.", "is not ground").
+outside("p(X,Y) :- e(X,_), h(X,Y). h(X,Y) :- e(X,Y), !.", "a cut").
+outside("p(X,Y) :- e(X,_), h(X,Y). h(X,Y) :- once(e(X,Y)).", "once").
+outside("p(X,Y) :- e(X,Y), h(X). h(X) :- nonvar(X), e(X,_).", "nonvar").
+outside("p(X,Y) :- e(X,Y), h(X). h(X) :- \\+ e(X,a), e(X,_).", "cannot be listed").
+outside("p(X,Y) :- e(X,Y), h(X). h(X) :- any(Z), X = Z, \\+ e(X,a), e(X,_). any(_).", "would not be ground").
+outside("p(X,Y) :- n(X), h(X,Y). h(X,Y) :- Y is X * 2.", "cannot be listed").
+outside("p(X,Y) :- e(X,Y), h(X). h(X) :- length(L,1), L = [X], \\+ e(X,a), e(X,_).", "cannot be listed").
+outside("p(X,X) :- n(X), h(X). h(0). h(X) :- X > 0, Y is X - 1, h(Y).", "cannot be listed").
+outside("p(X,X) :- n(X), h(X). h(X) :- between(2,inf,X).", "between").
+outside("p(X,Y) :- e(X,Y), h(s(s(0))). h(0). h(s(X)) :- h(X).", "never end").
+outside("p(X,Y) :- h(X,Y). h(X,Y) :- e(X,Y), current_prolog_flag(bounded,false).", "answer differently").
+outside("p(X,Y) :- h(X,Y). h(X,Y) :- e(X,Y), random(1) =:= 0.", "answer differently").
+outside("p(X,Y) :- n(X), h(X,Y). h(X,Y) :- between(0,3,X), Y is 6 // X.", "zero_divisor").
+outside("p(X,Y) :- e(X,Y) ; h(X,Y). h(X,Y) :- p(Y,X), atom(X).", "atom/1").
+outside("p(X,Y) :- v(X), n(Y), X > Y. v(\"a\"). v([1]).", "not a number").
+outside("p(X,Y) :- v(X), h(Y,X). v(\"n1\"). h(X,Y) :- n(X), atom_concat(n,X,Y).", "makes atoms").
+outside("p(X,Y) :- e(X,_), h(X,Z), Y = Z. :- table h(_,min). h(X,Y) :- e(X,Y).", "answer modes").
+
+load_with(Directive, Text, Module) :-
+    format(string(Whole), ":- dynamic e/2, n/1. e(a,b). e(b,a). e(b,c). n(1). n(3).~n:- ~w p/2.~n~w", [Directive, Text]),
+    load_program(Whole, Module).
+
+% An error is an outcome too, but matrices may answer where Prolog's order of goals meets one.
+agree(Reference, Module) :-
+    abolish_module_tables(Reference),
+    forall(( member(X, [_, a, b, 1, 3]), member(Y, [_, a, c, 2, n1]),
+             catch(answers(Reference:p(X, Y), Expected), error(type_error(_, _), _), fail)
+           ),
+           answers_are(Module:p(X, Y), Expected)).
+
+agree_through_changes(Text, Module) :-
+    load_with(table, Text, Reference),
+    load_with(bmlp_table, Text, Module),
+    forall(member(Change, [true, assertz(e(c, a)), assertz(n(2)), retract(e(a, b))]),
+           ( Reference:Change, Module:Change, agree(Reference, Module) )).
+
+:- begin_tests(table_fragment).
+
+test(within, forall(within(Text))) :-
+    quietly(agree_through_changes(Text, Module)),
+    assertion(\+ uses_tables(Module:p(_, _))).
+
+test(outside, forall(outside(Text, Reason))) :-
+    warnings_of(agree_through_changes(Text, _), Warnings),
+    assertion(( Warnings = [Warning], mentions(Warning, ["p/2", Reason]) )).
+
+test(the_warning_names_the_clause) :-
+    load_program(":- bmlp_table p/3.\n\np(X,Y,Z) :- e(X,Y), e(Y,Z).\ne(a,a).", M),
+    warnings_of(answers_are(M:p(_, _, _), [p(a, a, a)]), [Warning]),
+    assertion(mentions(Warning, ["main.pl:3:", "p(A,B,C):-e(A,B),e(B,C)", "arity 3"])).
+
+test(answer_modes) :-
+    load_program(":- bmlp_table d(_,min). :- dynamic e/2. e(a,3). d(X,N) :- e(X,N).", M),
+    warnings_of(answers_are(M:d(a, _), [d(a, 3)]), [_]),
+    assertz(M:e(a, 2)),
+    answers_are(M:d(a, _), [d(a, 2)]).
+
+test(undefined_answers_stay_undefined) :-
+    load_program(":- bmlp_table win/1. win(X) :- move(X,Y), tnot(win(Y)). move(a,b). move(b,a). move(c,d).", M),
+    warnings_of(call_delays(M:win(a), Condition), [_]),
+    assertion(Condition \== true),
+    assertion(call_delays(M:win(c), true)).
+
+test(tables_are_kept_until_something_changes, Counts == 31-0-31) :-
+    load_program(":- bmlp_table fib/2. :- dynamic base/2, other/0. base(0,0). base(1,1).
+                  fib(N,F) :- flag(runs,R,R+1), ( base(N,F) -> true ; A is N-1, B is N-2, fib(A,X), fib(B,Y), F is X+Y ).", M),
+    warnings_of(runs(M:fib(30, 832040), First), [_]),
+    assertz(M:other),
+    runs(M:fib(30, 832040), Second),
+    asserta(M:base(0, 1)),
+    runs(M:fib(30, 1346269), Third),
+    Counts = First-Second-Third.
+
+runs(Goal, Count) :-
+    flag(runs, _, 0),
+    once(Goal),
+    flag(runs, Count, Count).
+
+test(back_to_matrices) :-
+    load_program(":- bmlp_table p/2. :- dynamic e/2. p(X,Y) :- e(X,Y). e(a,b).", M),
+    answers_are(M:p(a, _), [p(a, b)]),
+    assertz(M:e(X, X), Loose),
+    warnings_of(answers_are(M:p(a, _), [p(a, a), p(a, b)]), [_]),
+    erase(Loose),
+    abolish_module_tables(M),
+    answers_are(M:p(a, _), [p(a, b)]),
+    assertion(\+ uses_tables(M:_)).
+
+test(a_stream_as_a_constant) :-
+    load_program(":- bmlp_table p/1. :- dynamic e/1. p(X) :- e(X).", M),
+    assertion(\+ M:p(_)),
+    current_output(Stream),
+    assertz(M:e(Stream)),
+    warnings_of(answers_are(M:p(_), [p(Stream)]), [_]).
+
+test(a_string_for_a_made_atom) :-
+    load_with(bmlp_table, "p(X,Y) :- h(X,Y). h(X,Y) :- n(X), atom_concat(n,X,Y).", M),
+    quietly(M:p(1, n1)),
+    warnings_of(answers_are(M:p(_, "n1"), [p(1, "n1")]), [_]).
+
+:- end_tests(table_fragment).
