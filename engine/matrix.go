@@ -103,8 +103,8 @@ func (m *Matrix) CopyRowBits(dst []uint64, i int) {
 		clear(dst[copy(dst, rows.Words(r.Bits())):])
 	default:
 		clear(dst)
-		for _, ref := range r.Refs() {
-			copy(dst[int(ref.Index)*len(ref.Block):], ref.Block[:])
+		for first, words := range r.WordsFrom(0) {
+			copy(dst[first:], words)
 		}
 	}
 }

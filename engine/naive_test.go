@@ -257,7 +257,8 @@ func wellFormed(r rows.Row) bool {
 		return kernels.Count(r.Bits()) == r.Count()
 	}
 	for k, ref := range r.Refs() {
-		if k > 0 && ref.Index <= r.Refs()[k-1].Index || ref.Count == 0 || int(ref.Count) != kernels.Count([]rows.Block{*ref.Block}) {
+		var block [1]rows.Block
+		if k > 0 && ref.Index() <= r.Refs()[k-1].Index() || !r.CopyBlock(&block[0], ref.Index()) || ref.Count() != kernels.Count(block[:]) {
 			return false
 		}
 	}

@@ -53,8 +53,8 @@ func loadSquares(squares []rows.Block, source []rows.Row) {
 				squares[s*rows.BlockBits+i] = r.Bits()[s]
 			}
 		default:
-			for _, ref := range r.Refs() {
-				squares[int(ref.Index)*rows.BlockBits+i] = *ref.Block
+			for s, block := range r.Blocks(0) {
+				squares[int(s)*rows.BlockBits+i] = *block
 			}
 		}
 	}

@@ -3,21 +3,6 @@ package rows
 import (
 	"iter"
 	"math/bits"
-	"unsafe"
-)
-
-const refBytes = int(unsafe.Sizeof(Ref{}))
-
-// Every Shared row uses these for its full blocks and its blocks of one column.
-var (
-	fullBlock    = Block{^uint64(0), ^uint64(0), ^uint64(0), ^uint64(0), ^uint64(0), ^uint64(0), ^uint64(0), ^uint64(0)}
-	singleBlocks = func() *[BlockBits]Block {
-		var blocks [BlockBits]Block
-		for bit := range blocks {
-			blocks[bit][bit/64] = 1 << (bit % 64)
-		}
-		return &blocks
-	}()
 )
 
 // HasBit reports whether a bit is set.
@@ -90,9 +75,9 @@ func IsZero(b *Block) bool {
 	return b[0]|b[1]|b[2]|b[3]|b[4]|b[5]|b[6]|b[7] == 0
 }
 
-func countBlock(b *Block) uint32 {
-	return uint32(bits.OnesCount64(b[0]) + bits.OnesCount64(b[1]) + bits.OnesCount64(b[2]) + bits.OnesCount64(b[3]) +
-		bits.OnesCount64(b[4]) + bits.OnesCount64(b[5]) + bits.OnesCount64(b[6]) + bits.OnesCount64(b[7]))
+func countBlock(b *Block) int {
+	return bits.OnesCount64(b[0]) + bits.OnesCount64(b[1]) + bits.OnesCount64(b[2]) + bits.OnesCount64(b[3]) +
+		bits.OnesCount64(b[4]) + bits.OnesCount64(b[5]) + bits.OnesCount64(b[6]) + bits.OnesCount64(b[7])
 }
 
 // Ones yields the positions of a word's set bits, in ascending order.

@@ -62,33 +62,34 @@ func (w *Writer) filterBits(a, b Row, wanted bool) Row {
 			ClearBit(Words(blocks), column)
 		}
 	default:
-		for _, ref := range b.Refs() {
-			filterBlock(&blocks[ref.Index], &blocks[ref.Index], ref.Block, false)
+		for index, block := range b.Blocks(0) {
+			filterBlock(&blocks[index], &blocks[index], block, false)
 		}
 	}
 	return w.bitsUnlessSame(blocks, a)
 }
 
 func (w *Writer) filterShared(a, b Row, wanted bool) Row {
+	d, adopted, others := &w.draft, w.adopt(a), newCursor(b)
 	w.Spend(8 * len(a.Refs()))
-	w.startDraft()
-	spare, count := w.Spare(), 0
-	others := newCursor(b)
-	for _, ref := range a.Refs() {
-		result := &spare[ref.Index]
-		switch other := others.seek(ref.Index, result); {
-		case other != nil && other != ref.Block:
-			filterBlock(result, ref.Block, other, wanted)
-			count += w.draftEdited(result, ref)
+	d.start(w.Spare())
+	for k, ref := range a.Refs() {
+		block, result := a.store().block(ref), &d.scratch[ref.Index()]
+		switch other := others.seek(ref.Index(), result); {
+		case other != nil && other != block:
+			filterBlock(result, block, other, wanted)
 		case (other != nil) == wanted:
-			w.draft = append(w.draft, ref)
-			count += int(ref.Count)
+			*result = *block
+		default:
+			continue
+		}
+		if adopted != nil {
+			d.addEdited(adopted[k])
+		} else {
+			d.addScratch(ref.Index())
 		}
 	}
-	if count == a.Count() {
-		return a
-	}
-	return w.storeDraft(count)
+	return w.draftUnlessSame(a)
 }
 
 func filterBlock(dst, a, b *Block, wanted bool) {
@@ -106,6 +107,7 @@ type cursor struct {
 	list   []uint32
 	blocks []Block
 	refs   []Ref
+	store  *store
 }
 
 func newCursor(r Row) cursor {
@@ -115,7 +117,7 @@ func newCursor(r Row) cursor {
 	case Bits:
 		return cursor{blocks: r.Bits()}
 	default:
-		return cursor{refs: r.Refs()}
+		return cursor{refs: r.Refs(), store: r.store()}
 	}
 }
 
@@ -125,8 +127,8 @@ func (c *cursor) seek(index uint32, scratch *Block) *Block {
 		return &c.blocks[index]
 	}
 	if len(c.refs) > 0 {
-		if c.refs = seekRef(c.refs, index); len(c.refs) > 0 && c.refs[0].Index == index {
-			return c.refs[0].Block
+		if c.refs = seekRef(c.refs, index); len(c.refs) > 0 && c.refs[0].Index() == index {
+			return c.store.block(c.refs[0])
 		}
 		return nil
 	}
@@ -144,7 +146,7 @@ func (c *cursor) seek(index uint32, scratch *Block) *Block {
 // seekRef is refsFrom for an index that is likely to be near the front.
 func seekRef(refs []Ref, index uint32) []Ref {
 	for k := range min(4, len(refs)) {
-		if refs[k].Index >= index {
+		if refs[k].Index() >= index {
 			return refs[k:]
 		}
 	}

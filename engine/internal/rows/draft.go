@@ -1,110 +1,131 @@
 package rows
 
-// A draft is a Shared row in the making. Its blocks are either stored ones,
-// which the row will share, or scratch memory, which is copied if it is kept.
+// A draft is a Shared row in the making. Its blocks are either in the Writer's
+// store, and will be shared, or unplaced, and are copied if the row is kept.
+type draft struct {
+	refs     []Ref
+	scratch  []Block // the unplaced blocks, by index
+	unplaced int
+	count    int
+}
 
-func (w *Writer) startDraft() { w.draft, w.changed = w.draft[:0], w.changed[:0] }
+func (d *draft) start(scratch []Block) { *d = draft{refs: d.refs[:0], scratch: scratch} }
 
-// draftScratch appends a block of scratch memory, unless it is empty, and returns its count.
-func (w *Writer) draftScratch(block *Block, index uint32) int {
-	count := countBlock(block)
-	switch count {
+func (d *draft) keep(ref Ref) {
+	d.refs = append(d.refs, ref)
+	d.count += ref.Count()
+}
+
+// addScratch appends a block of the scratch memory, unless it is empty.
+func (d *draft) addScratch(index uint32) {
+	block := &d.scratch[index]
+	switch count := countBlock(block); count {
 	case 0:
-		return 0
 	case 1:
-		block = &singleBlocks[nextBit(block[:], 0)]
+		d.keep(makeRef(index, 1, singlePlace+uint32(nextBit(block[:], 0))))
 	case BlockBits:
-		block = &fullBlock
+		d.keep(makeRef(index, count, fullPlace))
 	default:
-		w.changed = append(w.changed, uint32(len(w.draft)))
-	}
-	w.draft = append(w.draft, Ref{block, index, count})
-	return int(count)
-}
-
-// draftEdited appends a block that is a subset or superset of a stored one,
-// or the stored one if they are equal. It returns the block's count.
-func (w *Writer) draftEdited(block *Block, stored Ref) int {
-	if *block == *stored.Block {
-		w.draft = append(w.draft, stored)
-		return int(stored.Count)
-	}
-	return w.draftScratch(block, stored.Index)
-}
-
-// draftRow makes the draft hold the non-empty blocks of r.
-func (w *Writer) draftRow(r Row) {
-	w.startDraft()
-	switch r.Kind() {
-	case List:
-		w.draftList(r.List())
-	case Bits:
-		for index := range r.Bits() {
-			w.draftScratch(&r.Bits()[index], uint32(index))
-		}
-	default:
-		w.draft = append(w.draft, r.Refs()...)
+		d.keep(makeRef(index, count, unplaced))
+		d.unplaced++
 	}
 }
 
-func (w *Writer) draftList(columns []uint32) {
-	w.startDraft()
-	for spare := w.Spare(); len(columns) > 0; {
+// addEdited appends a block of the scratch memory that is a subset or superset
+// of a stored one, or the stored one if they are equal.
+func (d *draft) addEdited(stored Ref) {
+	if countBlock(&d.scratch[stored.Index()]) == stored.Count() {
+		d.keep(stored)
+	} else {
+		d.addScratch(stored.Index())
+	}
+}
+
+func (d *draft) ofBits(blocks []Block) {
+	d.start(blocks)
+	for index := range blocks {
+		d.addScratch(uint32(index))
+	}
+}
+
+func (d *draft) ofList(columns []uint32, scratch []Block) {
+	d.start(scratch)
+	for len(columns) > 0 {
 		index := columns[0] / BlockBits
-		spare[index] = Block{}
-		columns = fillBlock(&spare[index], columns, index)
-		w.draftScratch(&spare[index], index)
+		scratch[index] = Block{}
+		columns = fillBlock(&scratch[index], columns, index)
+		d.addScratch(index)
 	}
 }
 
-// storeDraft stores a draft of count columns in its smallest form.
-func (w *Writer) storeDraft(count int) Row {
-	if count == 0 {
+func (w *Writer) draftBlock(ref Ref) *Block {
+	if ref.place() == unplaced {
+		return &w.draft.scratch[ref.Index()]
+	}
+	return w.ownStore().block(ref)
+}
+
+// draftUnlessSame stores the draft, which is a subset or superset of r, in its
+// smallest form, or returns r if they are equal.
+func (w *Writer) draftUnlessSame(r Row) Row {
+	d := &w.draft
+	w.Spend(4 * len(d.refs))
+	switch {
+	case d.count == r.Count():
+		return r
+	case d.count == 0:
 		return Row{}
 	}
-	switch w.choose(count, len(w.draft), len(w.changed)) {
+	switch w.choose(d.count, len(d.refs), d.unplaced) {
 	case List:
-		return OfList(ofRefs(w.draft, count).Append(w.lists.take(w, count)[:0]))
+		list := w.lists.take(w, d.count)[:0]
+		for _, ref := range d.refs {
+			list = AppendBits(list, w.draftBlock(ref)[:], ref.Index()*BlockBits)
+		}
+		return OfList(list)
 	case Bits:
-		return w.Packed(ofRefs(w.draft, count))
+		blocks := w.blocks.take(w, w.width)
+		for _, ref := range d.refs {
+			blocks[ref.Index()] = *w.draftBlock(ref)
+		}
+		return ofBits(blocks, d.count)
 	default:
-		return w.storeShared(count)
+		return w.storeShared()
 	}
 }
 
-func (w *Writer) storeShared(count int) Row {
-	w.Spend(4 * len(w.draft))
-	refs := w.refs.take(w, len(w.draft))
-	copy(refs, w.draft)
-	blocks := w.blocks.take(w, len(w.changed))
-	for k, at := range w.changed {
-		blocks[k] = *refs[at].Block
-		refs[at].Block = &blocks[k]
+func (w *Writer) storeShared() Row {
+	d := &w.draft
+	refs := w.sharing.refs.take(w, len(d.refs))
+	for k, ref := range d.refs {
+		if ref.place() == unplaced {
+			ref |= Ref(w.place(&d.scratch[ref.Index()]))
+		}
+		refs[k] = ref
 	}
-	return ofRefs(refs, count)
+	return w.ofRefs(refs, d.count)
 }
 
-// withColumn returns a Shared row with one more column. It is the whole step
-// of a closure along a chain, so it skips the draft.
-func (w *Writer) withColumn(r Row, column uint32) Row {
+// withColumn returns a Shared row, whose adopted refs are old, with one more
+// column. It is the whole step of a closure along a chain, so it skips the draft.
+func (w *Writer) withColumn(r Row, old []Ref, column uint32) Row {
 	index, bit := column/BlockBits, column%BlockBits
-	old := r.Refs()
 	after := refsFrom(old, index)
 	before := old[:len(old)-len(after)]
-	edited := Ref{&singleBlocks[bit], index, 1}
-	if len(after) > 0 && after[0].Index == index {
-		if HasBit(after[0].Block[:], bit) {
+	edited := makeRef(index, 1, singlePlace+bit)
+	if len(after) > 0 && after[0].Index() == index {
+		block := *w.sharing.block(after[0])
+		if HasBit(block[:], bit) {
 			return r
 		}
-		edited = Ref{&w.blocks.take(w, 1)[0], index, after[0].Count + 1}
-		*edited.Block = *after[0].Block
-		SetBit(edited.Block[:], bit)
+		SetBit(block[:], bit)
+		edited = makeRef(index, after[0].Count()+1, w.place(&block))
 		after = after[1:]
 	}
 	w.Spend(len(old))
-	refs := w.refs.take(w, len(before)+1+len(after))
+	refs := w.sharing.refs.take(w, len(before)+1+len(after))
 	copy(refs, before)
 	refs[len(before)] = edited
 	copy(refs[len(before)+1:], after)
-	return ofRefs(refs, r.Count()+1)
+	return w.ofRefs(refs, r.Count()+1)
 }

@@ -1,6 +1,7 @@
 package rows
 
 import (
+	"cmp"
 	"slices"
 	"unsafe"
 )
@@ -37,7 +38,7 @@ func (w *Writer) Grow(g *Growing, fresh Row) {
 	count := g.Count() + fresh.Count()
 	w.Spend(int(fresh.Cost()))
 	if g.Kind() == List && fresh.Kind() == List && w.staysList(g, count) {
-		w.growList(g, fresh.List())
+		g.Row = OfList(mergeBehind(extend(w, g.List(), &g.capacity, count), fresh.List()))
 		return
 	}
 	if g.Kind() == List || g.capacity == 0 {
@@ -58,65 +59,83 @@ func (w *Writer) staysList(g *Growing, count int) bool {
 	return count <= shortList || count <= longestGrowingList && (g.Empty() || 4*blocksSpanned(g.List()) > g.Count())
 }
 
-// growList merges from the back, so that it moves only what it must.
-func (w *Writer) growList(g *Growing, fresh []uint32) {
-	old, count := g.List(), g.Count()+len(fresh)
-	list := extend(w, old, &g.capacity, count)
-	i := len(old) - 1
-	for j := len(fresh) - 1; j >= 0; j-- {
-		for ; i >= 0 && list[i] > fresh[j]; i-- {
-			list[i+j+1] = list[i]
-		}
-		list[i+j+1] = fresh[j]
-	}
-	g.Row = OfList(list)
-}
-
 // own copies g to Bits or Shared memory that no other row uses.
 func (w *Writer) own(g *Growing, fresh Row) {
-	if w.width <= widestGrowingBits || g.Kind() == Bits || fresh.Kind() == Bits {
+	if w.width <= widestGrowingBits || w.width > 1<<offsetBits || g.Kind() == Bits || fresh.Kind() == Bits {
 		blocks := w.blocks.take(w, w.width)
 		g.OrInto(blocks)
 		*g = Growing{ofBits(blocks, g.Count()), w.width}
 		return
 	}
-	old := g.Row
-	*g = Growing{Row: Row{shape: uint32(Shared)}}
+	// The row's blocks are the one slab of a store of its own.
+	old, header := g.Row, &sharedRow{store: &store{[][]Block{common, nil}}}
+	*g = Growing{Row: Row{data: unsafe.Pointer(header), shape: uint32(Shared)}}
 	w.growShared(g, old)
 }
 
 func (w *Writer) growShared(g *Growing, fresh Row) {
-	w.draftRow(fresh)
-	rest, missing := g.Refs(), w.draft[:0]
-	for _, ref := range w.draft {
-		if rest = seekRef(rest, ref.Index); len(rest) > 0 && rest[0].Index == ref.Index {
-			orBlock(rest[0].Block, ref.Block)
-			rest[0].Count += ref.Count
-			continue
+	header, rest, missing := (*sharedRow)(g.data), g.Refs(), w.adopted[:0]
+	blocks := header.store.slabs[1]
+	w.visitBlocks(fresh, func(index uint32, block *Block) {
+		if rest = seekRef(rest, index); len(rest) > 0 && rest[0].Index() == index {
+			orBlock(&blocks[rest[0].offset()], block)
+			rest[0] += Ref(countBlock(block)) << countShift
+			return
 		}
-		block := &w.blocks.take(w, 1)[0]
-		*block = *ref.Block
-		missing = append(missing, Ref{block, ref.Index, ref.Count})
+		missing = append(missing, makeRef(index, countBlock(block), 1<<offsetBits|uint32(len(blocks))))
+		capacity := cap(blocks)
+		blocks = extend(w, blocks, &capacity, len(blocks)+1)
+		blocks[len(blocks)-1] = *block
+	})
+	if w.adopted = missing; len(missing) > 0 {
+		// Refs are ordered by index.
+		refs := mergeBehind(extend(w, g.Refs(), &g.capacity, len(blocks)), missing)
+		header.refs, header.store.slabs[1] = &refs[0], blocks
+		g.shape = uint32(len(refs))<<2 | uint32(Shared)
 	}
-	if len(missing) == 0 {
-		return
-	}
-	i := len(g.Refs()) - 1
-	refs := extend(w, g.Refs(), &g.capacity, i+1+len(missing))
-	for j, ref := range slices.Backward(missing) {
-		for ; i >= 0 && refs[i].Index > ref.Index; i-- {
-			refs[i+j+1] = refs[i]
+}
+
+// visitBlocks shows the non-empty blocks of any row, by ascending index.
+func (w *Writer) visitBlocks(r Row, visit func(index uint32, block *Block)) {
+	switch r.Kind() {
+	case List:
+		for columns, block := r.List(), &w.Spare()[0]; len(columns) > 0; {
+			index := columns[0] / BlockBits
+			*block = Block{}
+			columns = fillBlock(block, columns, index)
+			visit(index, block)
 		}
-		refs[i+j+1] = ref
+	case Bits:
+		for index := range r.Bits() {
+			if block := &r.Bits()[index]; !IsZero(block) {
+				visit(uint32(index), block)
+			}
+		}
+	default:
+		for index, block := range r.Blocks(0) {
+			visit(index, block)
+		}
 	}
-	g.Row = ofRefs(refs, g.Count())
+}
+
+// mergeBehind merges fresh into sorted, whose last len(fresh) items are free.
+// It works from the back, and so moves only what it must.
+func mergeBehind[T cmp.Ordered](sorted, fresh []T) []T {
+	i := len(sorted) - len(fresh) - 1
+	for j, item := range slices.Backward(fresh) {
+		for ; i >= 0 && sorted[i] > item; i-- {
+			sorted[i+j+1] = sorted[i]
+		}
+		sorted[i+j+1] = item
+	}
+	return sorted
 }
 
 // extend lengthens a slice within the given capacity, or else moves it to
 // memory of its own, which unlike a piece of a slab is freed when it is outgrown.
 func extend[T any](w *Writer, items []T, capacity *int, length int) []T {
 	if length <= *capacity {
-		return unsafe.Slice(unsafe.SliceData(items), length)
+		return unsafe.Slice(unsafe.SliceData(items), *capacity)[:length]
 	}
 	var item T
 	*capacity = length + length/2 + 2

@@ -28,7 +28,7 @@ const (
 	List Kind = iota
 	// Bits rows hold every block, with zeros past the last column.
 	Bits
-	// Shared rows point to their non-empty blocks, which other rows may share.
+	// Shared rows refer to their non-empty blocks, which other rows may share.
 	// The rows of a closure differ in few blocks from their successors' rows.
 	Shared
 )
@@ -39,12 +39,6 @@ type Row struct {
 	data  unsafe.Pointer
 	count uint32
 	shape uint32 // the Kind in the low two bits, under the number of blocks
-}
-
-// A Ref is a non-empty block of a [Shared] row.
-type Ref struct {
-	Block        *Block
-	Index, Count uint32
 }
 
 // Width returns the number of blocks that hold so many columns.
@@ -67,10 +61,6 @@ func ofBits(blocks []Block, count int) Row {
 	return Row{unsafe.Pointer(&blocks[0]), uint32(count), uint32(len(blocks))<<2 | uint32(Bits)}
 }
 
-func ofRefs(refs []Ref, count int) Row {
-	return Row{unsafe.Pointer(&refs[0]), uint32(count), uint32(len(refs))<<2 | uint32(Shared)}
-}
-
 // Kind returns how the row is stored.
 func (r Row) Kind() Kind { return Kind(r.shape & 3) }
 
@@ -85,9 +75,6 @@ func (r Row) List() []uint32 { return unsafe.Slice((*uint32)(r.data), r.count) }
 
 // Bits returns the blocks of a [Bits] row.
 func (r Row) Bits() []Block { return unsafe.Slice((*Block)(r.data), r.shape>>2) }
-
-// Refs returns the blocks of a [Shared] row, by ascending index.
-func (r Row) Refs() []Ref { return unsafe.Slice((*Ref)(r.data), r.shape>>2) }
 
 // Cost estimates the nanoseconds it takes to add the row to a union.
 func (r Row) Cost() int64 {
@@ -110,8 +97,8 @@ func (r Row) Has(column uint32) bool {
 	case Bits:
 		return HasBit(Words(r.Bits()), column)
 	default:
-		refs := refsFrom(r.Refs(), column/BlockBits)
-		return len(refs) > 0 && refs[0].Index == column/BlockBits && HasBit(refs[0].Block[:], column%BlockBits)
+		block := r.sharedBlock(column / BlockBits)
+		return block != nil && HasBit(block[:], column%BlockBits)
 	}
 }
 
@@ -125,9 +112,9 @@ func (r Row) Next(from uint32) int {
 	case Bits:
 		return nextBit(Words(r.Bits()), from)
 	default:
-		for _, ref := range refsFrom(r.Refs(), from/BlockBits) {
-			base := ref.Index * BlockBits
-			if bit := nextBit(ref.Block[:], max(from, base)-base); bit >= 0 {
+		for index, block := range r.Blocks(from / BlockBits) {
+			base := index * BlockBits
+			if bit := nextBit(block[:], max(from, base)-base); bit >= 0 {
 				return int(base) + bit
 			}
 		}
@@ -144,8 +131,8 @@ func (r Row) Append(dst []uint32) []uint32 {
 	case Bits:
 		return AppendBits(dst, Words(r.Bits()), 0)
 	default:
-		for _, ref := range r.Refs() {
-			dst = AppendBits(dst, ref.Block[:], ref.Index*BlockBits)
+		for index, block := range r.Blocks(0) {
+			dst = AppendBits(dst, block[:], index*BlockBits)
 		}
 		return dst
 	}
@@ -168,8 +155,8 @@ func (r Row) OrInto(dst []Block) {
 	case Bits:
 		kernels.Or(dst, r.Bits())
 	default:
-		for _, ref := range r.Refs() {
-			orBlock(&dst[ref.Index], ref.Block)
+		for index, block := range r.Blocks(0) {
+			orBlock(&dst[index], block)
 		}
 	}
 }
@@ -195,12 +182,11 @@ func (r Row) CopyBlock(dst *Block, index uint32) bool {
 		rest := listFrom(r.List(), index*BlockBits)
 		return len(fillBlock(dst, rest, index)) < len(rest)
 	}
-	refs := refsFrom(r.Refs(), index)
-	if len(refs) == 0 || refs[0].Index != index {
-		return false
+	block := r.sharedBlock(index)
+	if block != nil {
+		*dst = *block
 	}
-	*dst = *refs[0].Block
-	return true
+	return block != nil
 }
 
 // Identity is a hash that is equal for rows that are ==.
@@ -216,46 +202,25 @@ func (r Row) Hash() uint64 { return maphash.String(hashSeed, r.memory()) }
 
 // Twin reports whether two rows are stored byte for byte alike, and so are equal.
 func (r Row) Twin(other Row) bool {
-	return r.count == other.count && r.shape == other.shape && r.memory() == other.memory()
+	return r.count == other.count && r.shape == other.shape &&
+		(r.Kind() != Shared || r.store() == other.store()) && r.memory() == other.memory()
 }
 
 func (r Row) memory() string {
-	size := 4 * int(r.count)
 	switch r.Kind() {
+	case List:
+		return unsafe.String((*byte)(r.data), 4*r.Count())
 	case Bits:
-		size = BlockBytes * len(r.Bits())
-	case Shared:
-		size = refBytes * len(r.Refs())
+		return unsafe.String((*byte)(r.data), BlockBytes*len(r.Bits()))
+	default:
+		return unsafe.String((*byte)(unsafe.Pointer(&r.Refs()[0])), refBytes*len(r.Refs()))
 	}
-	return unsafe.String((*byte)(r.data), size)
 }
 
 // listFrom returns the columns from column on.
 func listFrom(list []uint32, column uint32) []uint32 {
 	at, _ := slices.BinarySearch(list, column)
 	return list[at:]
-}
-
-// refsFrom returns the blocks from index on.
-func refsFrom(refs []Ref, index uint32) []Ref {
-	if len(refs) == 0 || index <= refs[0].Index {
-		return refs
-	}
-	// Indices ascend by at least one, so both ends narrow the search: to
-	// nothing, if the row has no gaps.
-	last := len(refs) - 1
-	if index > refs[last].Index {
-		return nil
-	}
-	low, high := max(0, last-int(refs[last].Index-index)), min(last, int(index-refs[0].Index))
-	for low < high {
-		if middle := int(uint(low+high) / 2); refs[middle].Index < index {
-			low = middle + 1
-		} else {
-			high = middle
-		}
-	}
-	return refs[low:]
 }
 
 func nextBit(words []uint64, from uint32) int {
@@ -277,8 +242,8 @@ func (r Row) WordsFrom(from uint32) iter.Seq2[uint32, []uint64] {
 			yield(from, Words(r.Bits())[from:])
 			return
 		}
-		for _, ref := range refsFrom(r.Refs(), from/kernels.BlockWords) {
-			if !yield(ref.Index*kernels.BlockWords, ref.Block[:]) {
+		for index, block := range r.Blocks(from / kernels.BlockWords) {
+			if !yield(index*kernels.BlockWords, block[:]) {
 				return
 			}
 		}

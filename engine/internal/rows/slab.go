@@ -6,8 +6,8 @@ import (
 	"github.com/bmlp-go/bmlp/internal/memory"
 )
 
-// largestSlab bounds what one surviving row can keep alive.
-const largestSlab = 8 << 20
+// largestSlab bounds what one surviving row can keep alive, and is all that a Ref can address.
+const largestSlab = BlockBytes << offsetBits
 
 // A slab hands out zeroed pieces of allocations that grow with its use, so
 // that small results stay small and large ones take few allocations.

@@ -57,8 +57,8 @@ func (w *Writer) Has(column uint32) bool {
 		return u.largest.Has(column)
 	}
 	w.flush()
-	borrowed := u.borrowed[column/BlockBits].Block
-	return HasBit(Words(u.bits), column) || borrowed != nil && HasBit(borrowed[:], column%BlockBits)
+	borrowed := u.borrowed[column/BlockBits]
+	return HasBit(Words(u.bits), column) || borrowed != 0 && HasBit(w.sharing.block(borrowed)[:], column%BlockBits)
 }
 
 func (w *Writer) start() {
@@ -86,7 +86,7 @@ func (w *Writer) flush() {
 		case Bits:
 			u.packed = append(u.packed, r.Bits())
 		default:
-			u.borrow(r.Refs())
+			w.borrow(r)
 		}
 	}
 	if len(u.packed) > 0 {
@@ -117,21 +117,26 @@ func (u *union) addList(columns []uint32) {
 	}
 }
 
-func (u *union) borrow(refs []Ref) {
+func (w *Writer) borrow(r Row) {
+	u, refs := &w.union, w.adopt(r)
+	if refs == nil {
+		u.dense = true
+		r.OrInto(u.bits)
+		return
+	}
 	u.borrows = true
 	for _, ref := range refs {
-		held := &u.borrowed[ref.Index]
-		switch held.Block {
-		case ref.Block:
-		case nil:
-			*held = ref
-			SetBit(u.hasBorrowed, ref.Index)
+		index := ref.Index()
+		switch held := u.borrowed[index]; held {
+		case ref:
+		case 0:
+			u.borrowed[index] = ref
+			SetBit(u.hasBorrowed, index)
 		default:
-			if ref.Count > held.Count {
-				ref, *held = *held, ref
-			}
-			orBlock(&u.bits[ref.Index], ref.Block)
-			u.touched[ref.Index/8] |= 0xff << (ref.Index % 8 * 8)
+			// Refs of one index are ordered by count.
+			u.borrowed[index] = max(held, ref)
+			orBlock(&u.bits[index], w.sharing.block(min(held, ref)))
+			u.touched[index/8] |= 0xff << (index % 8 * 8)
 		}
 	}
 }
@@ -170,7 +175,9 @@ func (w *Writer) takeFew() (Row, bool) {
 		w.list = mergeLists(w.list[:0], u.largest.List(), other.List())
 		return w.listUnlessSame(u.largest), true
 	case u.largest.Kind() == Shared && other.count == 1:
-		return w.withColumn(u.largest, other.List()[0]), true
+		if refs := w.adopt(u.largest); refs != nil {
+			return w.withColumn(u.largest, refs, other.List()[0]), true
+		}
 	}
 	return Row{}, false
 }
@@ -224,35 +231,30 @@ func (u *union) drain(dst []uint32) []uint32 {
 
 // takeBorrowed stores the union block by block, sharing those that gained nothing.
 func (w *Writer) takeBorrowed() Row {
-	u := &w.union
+	u, d := &w.union, &w.draft
 	u.markUsedBlocks()
-	w.startDraft()
-	spare, count := w.Spare(), 0
+	d.start(w.Spare())
 	for at, used := range u.hasBorrowed {
 		for ; used != 0; used &= used - 1 {
 			index := uint32(64*at + bits.TrailingZeros64(used))
 			held := u.borrowed[index]
-			u.borrowed[index] = Ref{}
-			if held.Block != nil && u.touched[index/8]>>(index%8*8)&0xff == 0 {
-				w.draft = append(w.draft, held)
-				count += int(held.Count)
+			u.borrowed[index] = 0
+			if uint8(u.touched[index/8]>>(index%8*8)) == 0 {
+				d.keep(held)
 				continue
 			}
-			spare[index], u.bits[index] = u.bits[index], Block{}
-			if held.Block == nil {
-				count += w.draftScratch(&spare[index], index)
+			d.scratch[index], u.bits[index] = u.bits[index], Block{}
+			if held == 0 {
+				d.addScratch(index)
 			} else {
-				orBlock(&spare[index], held.Block)
-				count += w.draftEdited(&spare[index], held)
+				orBlock(&d.scratch[index], w.sharing.block(held))
+				d.addEdited(held)
 			}
 		}
 	}
 	clear(u.hasBorrowed)
 	clear(u.touched)
-	if count == u.largest.Count() {
-		return u.largest
-	}
-	return w.storeDraft(count)
+	return w.draftUnlessSame(u.largest)
 }
 
 // markUsedBlocks adds to hasBorrowed every block that has a touched word.

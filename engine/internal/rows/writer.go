@@ -40,19 +40,19 @@ type Writer struct {
 	columns    int
 	width      int
 
-	lists  slab[uint32]
-	blocks slab[Block]
-	refs   slab[Ref]
+	lists   slab[uint32]
+	blocks  slab[Block]
+	sharing sharing
 
 	slots uint64
 	page  []Row
 	union union
+	draft draft
 	memo  memo
 
 	list, unpacked []uint32
 	spare          []Block
-	draft          []Ref
-	changed        []uint32 // positions in draft whose blocks are scratch memory
+	adopted        []Ref
 }
 
 var writers = sync.Pool{New: func() any { return new(Writer) }}
@@ -69,8 +69,8 @@ func NewWriter(budget Budget, columns int) *Writer {
 func (w *Writer) Close() (unreported int64) {
 	unreported = int64(w.unreported)
 	w.memo.forget()
-	clear(w.draft[:cap(w.draft)])
-	w.lists, w.blocks, w.refs = slab[uint32]{}, slab[Block]{}, slab[Ref]{}
+	w.draft.start(nil)
+	w.lists, w.blocks, w.sharing = slab[uint32]{}, slab[Block]{}, sharing{}
 	w.PreferShared, w.budget, w.work, w.unreported = false, nil, 0, 0
 	if w.err == nil {
 		writers.Put(w)
@@ -117,13 +117,13 @@ func (w *Writer) Unpack(r Row) []uint32 { return r.Columns(&w.unpacked) }
 
 // choose picks the kind for a row of count columns in so many non-empty
 // blocks, of which fresh are not stored yet. Bits are the fastest to combine,
-// so Shared must halve them.
+// so Shared must halve them, and where they are small a List must quarter them.
 func (w *Writer) choose(count, blocks, fresh int) Kind {
 	asList, asBits, asShared := 4*count, BlockBytes*w.width, refBytes*blocks+BlockBytes*fresh
 	switch {
 	case count > shortList && (w.PreferShared || asShared < asList && 2*asShared <= asBits):
 		return Shared
-	case asList < asBits:
+	case asList < asBits && (w.width > 2*narrow || 4*asList < asBits):
 		return List
 	default:
 		return Bits
@@ -148,8 +148,8 @@ func (w *Writer) FromList(columns []uint32) Row {
 	case Bits:
 		return w.Packed(OfList(columns))
 	default:
-		w.draftList(columns)
-		return w.storeShared(len(columns))
+		w.draft.ofList(columns, w.Spare())
+		return w.storeShared()
 	}
 }
 
@@ -193,8 +193,8 @@ func (w *Writer) fromBits(blocks []Block, count int) Row {
 		copy(stored, blocks)
 		return ofBits(stored, count)
 	default:
-		w.draftRow(ofBits(blocks, count))
-		return w.storeShared(count)
+		w.draft.ofBits(blocks)
+		return w.storeShared()
 	}
 }
 
@@ -215,7 +215,7 @@ func classify(blocks []Block) (filled, mixed int) {
 func (w *Writer) Full() Row {
 	blocks := w.Spare()
 	for i := range blocks {
-		blocks[i] = fullBlock
+		blocks[i] = common[fullPlace]
 	}
 	ClearFrom(Words(blocks), w.columns)
 	return w.fromBits(blocks, w.columns)
