@@ -171,7 +171,7 @@ func TestEveryProductMethod(t *testing.T) {
 		}
 		for _, method := range []func(*product){
 			func(p *product) { p.gather(int(p.colSet(b).count), 1e9) },
-			func(p *product) { p.packRight(); p.gather(cols.Len(), 1e9) },
+			func(p *product) { p.gatherFromGrid(int(p.colSet(b).count), 1e9) },
 			func(p *product) { p.fourRussians(1e9) },
 			func(p *product) { p.byColumns(1e9) },
 			func(p *product) {

@@ -3,6 +3,7 @@ package engine
 import (
 	"cmp"
 	"context"
+	"math"
 
 	"github.com/bmlp-go/bmlp/engine/internal/rows"
 )
@@ -28,7 +29,8 @@ func needProduct(a, b *Matrix) error {
 
 // Costs in rough nanoseconds. They only choose among methods that agree.
 const (
-	selectWork    = 4    // to find a selected row
+	selectWork    = 10   // to find a selected row in a table
+	gridWork      = 3    // to find one in a grid
 	storeWork     = 10   // to count, store and clear a block of a result
 	lookUpWork    = 7    // to OR eight table entries into a block
 	tabulateWork  = 4000 // to fill eight tables
@@ -71,7 +73,8 @@ func (j *job) mul(a, b *Matrix) *Matrix {
 	}
 	perSelection := selectionWork(a, b)
 	work := float64(a.count) * perSelection
-	if work < parallelWork || work < heavyRow*float64(a.filled) || a.filled == 1 {
+	if work < parallelWork || a.filled == 1 ||
+		work < heavyRow*float64(a.filled) && work < gridProductWork(float64(a.filled), float64(a.count), b) {
 		return j.gatherProduct(a, b, int64(work)+rowWork*a.filled)
 	}
 	p := product{job: j, left: j.distinctRows(a), right: b}
@@ -108,17 +111,12 @@ func (p *product) compute(perSelection float64) {
 		selections = p.sampleSelections(most)
 	}
 	byRows := selections * perSelection
-	packedBlocks := float64(p.right.filled) * width
-	byPackedRows := selections*(selectWork+width) + packedBlocks*storeWork + float64(p.right.cost) + stores
-	if packedBlocks*rows.BlockBytes > largestPacked {
-		byPackedRows = byRows
-	}
-	switch least := min(byRows, byPackedRows, byTables, byColumns); least {
+	byGrid := gridProductWork(height, selections, p.right)
+	switch least := min(byRows, byGrid, byTables, byColumns); least {
 	case byRows:
 		p.gather(most, int64(least))
-	case byPackedRows:
-		p.packRight()
-		p.gather(most, int64(least))
+	case byGrid:
+		p.gatherFromGrid(most, int64(least))
 	case byTables:
 		p.fourRussians(int64(least))
 	default:
@@ -145,9 +143,29 @@ func (p *product) sampleSelections(most int) float64 {
 	return float64(p.left.count) * float64(added) / float64(max(selected, 1))
 }
 
-func (p *product) packRight() {
-	work := p.right.cost + p.right.filled*int64(p.right.width())*storeWork
-	p.right = p.mapRows(p.right, p.right.cols, work, func(w worker, _ uint32, r rows.Row) rows.Row { return w.Packed(r) })
+// gridProductWork estimates gatherFromGrid for so many rows, which select so many of b in all.
+func gridProductWork(height, selections float64, b *Matrix) float64 {
+	width, filled := float64(b.width()), float64(b.filled)
+	if filled*width*rows.BlockBytes > largestPacked {
+		return math.Inf(1)
+	}
+	packing := float64(b.cost) + filled*width*storeWork/2 + float64(b.rows.Len())*gridWork
+	hits := min(1, 2*filled/float64(b.rows.Len()))
+	return packing + selections*(gridWork+hits*width) + height*width*storeWork/2
+}
+
+// gatherFromGrid packs every row of right first, which repays itself when each is selected often.
+func (p *product) gatherFromGrid(most int, work int64) {
+	grid, table := allocate[[]rows.Block](p.job, p.right.rows.Len()), p.right.table
+	p.writeEach(p.right.cols, p.right.work(), len(table), func(w worker, page int) {
+		for slot, r := range table[page].All() {
+			grid[page*rows.PageRows+int(slot)] = w.Packed(r).Bits()
+			w.Spend(int(r.Cost()))
+		}
+	})
+	p.writeEach(p.right.cols, work, len(p.results), func(w worker, k int) {
+		p.results[k] = w.GridProduct(p.left.rows[k], grid, most)
+	})
 }
 
 func (p *product) gather(most int, work int64) {

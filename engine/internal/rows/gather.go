@@ -11,15 +11,9 @@ func (w *Writer) AddProduct(r Row, table Table, most int) int {
 		}
 		return r.Count()
 	}
-	if r.Kind() != Bits {
-		done, _ := w.AddSelected(table, w.Unpack(r), most)
-		return done
-	}
-	// A dense row is unpacked a block at a time, since the first may be enough.
 	total := 0
-	for index := range r.Bits() {
-		w.unpacked = AppendBits(w.unpacked[:0], r.Bits()[index][:], uint32(index)*BlockBits)
-		done, stop := w.AddSelected(table, w.unpacked, most)
+	for selected := range w.columnRuns(r) {
+		done, stop := w.AddSelected(table, selected, most)
 		if total += done; stop {
 			break
 		}
@@ -59,10 +53,15 @@ func (w *Writer) addRows(rows []Row, most int) bool {
 	u := &w.union
 	listedBefore := u.listed
 	for _, r := range rows {
-		if r.Kind() == List {
+		switch {
+		case r.Empty():
+		case r.Kind() == List:
 			u.addList(r.List())
-		} else {
-			w.Add(r)
+		case r != u.largest:
+			if r.count > u.largest.count {
+				u.largest = r
+			}
+			w.addBlocks(r)
 		}
 	}
 	w.flush()

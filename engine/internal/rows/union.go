@@ -79,23 +79,30 @@ func (w *Writer) flush() {
 	w.start()
 	u := &w.union
 	for _, r := range u.waiting {
-		w.Spend(int(r.Cost()))
-		switch r.Kind() {
-		case List:
+		if r.Kind() == List {
+			w.Spend(r.Count())
 			u.addList(r.List())
-		case Bits:
-			u.packed = append(u.packed, r.Bits())
-		default:
-			w.borrow(r)
+		} else {
+			w.addBlocks(r)
 		}
 	}
 	if len(u.packed) > 0 {
+		w.Spend(len(u.packed) * w.width)
 		u.dense = true
 		kernels.OrRows(u.bits, u.packed)
 		clear(u.packed)
 		u.packed = u.packed[:0]
 	}
 	u.stopWaiting()
+}
+
+// addBlocks adds a Bits or Shared row, by the next flush.
+func (w *Writer) addBlocks(r Row) {
+	if r.Kind() == Bits {
+		w.union.packed = append(w.union.packed, r.Bits())
+	} else {
+		w.borrow(r)
+	}
 }
 
 func (u *union) stopWaiting() {
@@ -119,6 +126,7 @@ func (u *union) addList(columns []uint32) {
 
 func (w *Writer) borrow(r Row) {
 	u, refs := &w.union, w.adopt(r)
+	w.Spend(int(r.Cost()))
 	if refs == nil {
 		u.dense = true
 		r.OrInto(u.bits)
