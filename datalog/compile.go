@@ -55,7 +55,8 @@ func Compile(ctx context.Context, e engine.Engine, inputs ...Input) (p *Program,
 	return &Program{planned, eval.NewDatabase(facts)}, nil
 }
 
-// Domain returns the constants that the program's matrices are over.
+// Domain returns the constants that the program's matrices are over. Those that
+// updates have brought come last.
 func (p *Program) Domain() *engine.Domain { return p.db.Domain }
 
 // Defines reports whether a predicate has facts, rules or a declaration.

@@ -36,7 +36,7 @@ func (a *Answers) Count() int64 {
 	return int64(a.table.Len())
 }
 
-// Matrix returns the values of the goal's variables, over the program's domain:
+// Matrix returns the values of the goal's variables, over [Program.Domain]:
 // a vector for one variable, a matrix for two, and otherwise nil.
 func (a *Answers) Matrix() *engine.Matrix { return a.matrix }
 
@@ -112,7 +112,8 @@ func (p *Program) Holds(ctx context.Context, e engine.Engine, goal term.Term) (b
 }
 
 // Matrix returns the answers to a goal with one variable as a vector, and to
-// one with two as a matrix. Either is over [Program.Domain].
+// one with two as a matrix. Either is over the program's constants in order,
+// so after an update that brought new ones it costs a pass over the answers.
 func (p *Program) Matrix(ctx context.Context, e engine.Engine, goal term.Term) (m *engine.Matrix, err error) {
 	defer export(&err)
 	answers, err := p.Query(ctx, e, goal)
@@ -122,7 +123,8 @@ func (p *Program) Matrix(ctx context.Context, e engine.Engine, goal term.Term) (
 	if answers.matrix == nil {
 		return nil, rule.Errorf(rule.Unsupported, goal, "a matrix needs a goal with one or two variables, and %s has %d", rule.Show(goal), len(answers.vars))
 	}
-	return answers.matrix, nil
+	rows, cols := answers.matrix.Rows().Ordered(), answers.matrix.Cols().Ordered()
+	return e.Reindex(ctx, answers.matrix, rows, cols)
 }
 
 // Computed returns all the facts of a predicate of arity one or two if they are

@@ -138,8 +138,9 @@ func (s sample) changes() (changes []datalog.Change, after sample) {
 		change := datalog.Change{Fact: s.fact(), Delete: s.IntN(8) == 0}
 		if s.IntN(3) == 0 && len(after.facts) > 0 {
 			change = datalog.Change{Fact: pick(s, after.facts...), Delete: true}
-		} else if s.IntN(20) == 0 {
-			change.Fact = parse("e(new," + s.constant() + ")")
+		} else if s.IntN(4) == 0 {
+			fresh := pick(s, "new", "0", "a", "h(1)", "1.5")
+			change.Fact = parse(pick(s, samplePredicates[:5]...).atom(func() string { return pick(s, fresh, fresh, s.constant()) }))
 		}
 		after.facts = slices.DeleteFunc(after.facts, func(fact term.Term) bool { return term.Equal(fact, change.Fact) })
 		if !change.Delete {

@@ -249,7 +249,8 @@ func TestPartialEvaluationAgreesWithWholeRelations(t *testing.T) {
 		scratch := compile(t, after.inputs()...)
 		for _, goal := range goals {
 			want := must(scratch.Matrix(ctx, cpu, goal))
-			requireSame(t, must(cpu.Reindex(ctx, want, updated.Domain(), updated.Domain())), must(updated.Matrix(ctx, cpu, goal)), "seed %d", seed)
+			ordered := updated.Domain().Ordered()
+			requireSame(t, must(cpu.Reindex(ctx, want, ordered, ordered)), must(updated.Matrix(ctx, cpu, goal)), "seed %d", seed)
 		}
 	}
 }

@@ -26,7 +26,7 @@ type Change struct {
 //
 // Whatever p has computed is carried over. Insertions spread as deltas, and
 // deletions and changes under negation recompute only what they can affect. A
-// new constant costs a pass over every relation, as it renumbers the domain.
+// new constant goes at the end of [Program.Domain], so no fact has to move.
 func (p *Program) Update(ctx context.Context, e engine.Engine, changes ...Change) (updated *Program, err error) {
 	defer export(&err)
 	changes, err = lastOfEach(changes)
@@ -71,14 +71,7 @@ func lastOfEach(changes []Change) (last []Change, err error) {
 
 // widened returns db over a domain that holds the constants.
 func widened(ctx context.Context, e engine.Engine, db *eval.Database, constants []term.Term) (*eval.Database, error) {
-	missing := slices.DeleteFunc(slices.Clone(constants), func(c term.Term) bool {
-		_, known := db.Domain.Index(c)
-		return known
-	})
-	if len(missing) == 0 {
-		return db, nil
-	}
-	return db.Widen(ctx, e, db.Domain.Union(engine.NewDomain(missing...)))
+	return db.Extend(ctx, e, constants)
 }
 
 // storing returns rules whose plan reads stored facts of the predicates.

@@ -9,10 +9,15 @@ import (
 	"github.com/bmlp-go/bmlp/term"
 )
 
-// A Domain is an immutable set of ground terms, ordered by the length of their
-// text and then by standard order, so that c2 comes before c10.
+// A Domain is an immutable set of ground terms, each at a position. They are
+// ordered by the length of their text and then by standard order, so that c2
+// comes before c10. The one exception is [Domain.Extend], which appends.
 type Domain struct {
+	// constants stand from position first on. They are all there are, and
+	// ordered, unless extension is set.
 	constants []term.Term
+	first     int
+	extension *extension
 	// class is the same for domains that have been found equal.
 	class atomic.Uint64
 
@@ -70,16 +75,29 @@ func number(ctx context.Context, constants []term.Term) (*Domain, []uint32, erro
 func Unit() *Domain { return unit }
 
 // Len returns the number of constants.
-func (d *Domain) Len() int { return len(d.constants) }
+func (d *Domain) Len() int { return d.first + len(d.constants) }
 
 // At returns the constant at a position.
-func (d *Domain) At(i int) term.Term { return d.constants[i] }
+func (d *Domain) At(i int) term.Term {
+	for uint(i) < uint(d.first) {
+		d = d.extension.base
+	}
+	return d.constants[i-d.first]
+}
 
-// Constants returns the constants in order. The caller must not change them.
-func (d *Domain) Constants() []term.Term { return slices.Clip(d.constants) }
+// Constants returns the constants by position. The caller must not change them.
+func (d *Domain) Constants() []term.Term {
+	if d.extension != nil {
+		return slices.Clip(d.extension.all())
+	}
+	return slices.Clip(d.constants)
+}
 
 // Index returns the position of a constant, and whether the domain holds it.
 func (d *Domain) Index(constant term.Term) (int, bool) {
+	if d.extension != nil {
+		return d.indexInExtension(constant)
+	}
 	switch c := constant.(type) {
 	case term.Atom:
 		if d.indexed() {
@@ -117,13 +135,13 @@ func indexOf[T comparable](constants []term.Term) map[T]uint32 {
 	return index
 }
 
-// Equal reports whether two domains hold the same constants.
+// Equal reports whether two domains hold the same constants at the same positions.
 func (d *Domain) Equal(other *Domain) bool {
 	mine, theirs := d.class.Load(), other.class.Load()
 	if mine == theirs {
 		return true
 	}
-	if d == unit || other == unit || !slices.EqualFunc(d.constants, other.constants, term.Equal) {
+	if d == unit || other == unit || d.Len() != other.Len() || !d.startsWith(other) {
 		return false
 	}
 	d.class.Store(min(mine, theirs))
@@ -131,10 +149,10 @@ func (d *Domain) Equal(other *Domain) bool {
 	return true
 }
 
-// Union returns the domain of the constants in either. That is d or other
-// itself, if it holds them all.
+// Union returns the ordered domain of the constants in either. That is d or
+// other itself, if it is ordered and holds them all.
 func (d *Domain) Union(other *Domain) *Domain {
-	if d.Equal(other) {
+	if d, other = d.Ordered(), other.Ordered(); d.Equal(other) {
 		return d
 	}
 	large, small := d, other
@@ -156,9 +174,28 @@ func (d *Domain) Union(other *Domain) *Domain {
 // absent marks a constant that has no position.
 const absent = ^uint32(0)
 
-// positionsIn returns where each constant stands in other. All domains have
-// one order, so the positions ascend.
+// positionsIn returns where each constant stands in other.
 func (d *Domain) positionsIn(other *Domain) []uint32 {
+	if d.extension == nil && other.extension == nil {
+		return d.ascendingPositionsIn(other)
+	}
+	positions := d.root().ascendingPositionsIn(other.root())
+	positions = append(positions, slices.Repeat([]uint32{absent}, d.Len()-len(positions))...)
+	for i := d.root().Len(); i < d.Len(); i++ {
+		if at, ok := other.Index(d.At(i)); ok {
+			positions[i] = uint32(at)
+		}
+	}
+	for at := other.root().Len(); at < other.Len(); at++ {
+		if i, ok := d.Index(other.At(at)); ok {
+			positions[i] = uint32(at)
+		}
+	}
+	return positions
+}
+
+// ascendingPositionsIn is positionsIn for two ordered domains.
+func (d *Domain) ascendingPositionsIn(other *Domain) []uint32 {
 	positions := make([]uint32, d.Len())
 	next := 0
 	for i, constant := range d.constants {

@@ -28,8 +28,12 @@ func Save(ctx context.Context, path string, s Saved) error {
 	if s.Matrix == nil {
 		return &OptionError{"matrix", "there is none to save"}
 	}
-	contents := stored.Contents{Matrix: s.Matrix, Labels: [...]term.Term{s.Name, s.ID, s.RowType, s.ColType}, Fixed: s.Fixed}
-	err := atomicfile.Write(path, func(w io.Writer) error { return stored.Write(ctx, w, contents) })
+	ordered, err := engine.Engine{}.Reindex(ctx, s.Matrix, s.Matrix.Rows().Ordered(), s.Matrix.Cols().Ordered())
+	if err != nil {
+		return err
+	}
+	contents := stored.Contents{Matrix: ordered, Labels: [...]term.Term{s.Name, s.ID, s.RowType, s.ColType}, Fixed: s.Fixed}
+	err = atomicfile.Write(path, func(w io.Writer) error { return stored.Write(ctx, w, contents) })
 	if refusal, ok := errors.AsType[*render.Refusal](err); ok {
 		return &ConstantError{Constant: refusal.Constant, Format: "bmlp", Cause: refusal.Cause}
 	}

@@ -168,8 +168,22 @@ func answerMatrix(c *call) (Answers, error) {
 		return nil, err
 	}
 	m := &matrix{key: key{g.pred.Name, 1}, types: [2]term.Atom{anyType, anyType}}
-	m.data = answers.Matrix()
+	if m.data, err = c.inOrder(answers.Matrix()); err != nil {
+		return nil, err
+	}
 	return c.publish(out, m, recent), nil
+}
+
+// inOrder puts in their places the constants that updates have appended.
+func (c *call) inOrder(m *engine.Matrix) (*engine.Matrix, error) {
+	rows, cols := m.Rows().Ordered(), m.Cols().Ordered()
+	if cols == m.Cols() {
+		return m, nil
+	}
+	if err := c.expect(float64(m.Count()) + 64*float64(cols.Len())); err != nil {
+		return nil, err
+	}
+	return c.engine.Reindex(c.ctx, m, rows, cols)
 }
 
 func explainGoal(c *call) (Answers, error) {

@@ -23,12 +23,12 @@ type program struct {
 }
 
 // newProgram weighs a program for what it may go on to compute. One that was
-// made from another over the same constants shares most of that.
+// made from another shares most of that.
 func newProgram(p *datalog.Program, from *program) *program {
 	const overhead, perConstant, mostComputed, sharing = 8 << 10, 128, 16 << 20, 16
 	n := int64(p.Domain().Len())
 	weight := perConstant*n + min(n*n/8, mostComputed)
-	if from != nil && from.Domain() == p.Domain() {
+	if from != nil {
 		weight /= sharing
 	}
 	return &program{Program: p, weight: overhead + weight}

@@ -96,6 +96,12 @@ test(a_proof_too_large_to_build) :-
     bmlp_program([Edges, clauses([p(1), (p(Y) :- edge(X, Y), p(X), q(X)), (q(X) :- p(X))])], Program),
     raises(bmlp_why(Program, p(60), _), resource_error(memory), ["steps"]).
 
+test(matrix_after_update_is_in_order, Pairs == [a-c, b-a, b-c]) :-
+    bmlp_program(clauses([e(b, c)]), Before),
+    bmlp_update(Before, [+e(b, a), +e(a, c)], After),
+    bmlp_matrix(After, e(_, _), Matrix),
+    findall(X-Y, lm_member(Matrix, X, Y), Pairs).
+
 test(update, Counts == [6, 4]) :-
     small(Before),
     bmlp_count(Before, path(_, _), _),

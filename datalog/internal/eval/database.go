@@ -25,6 +25,8 @@ type Facts struct {
 // A Database holds immutable facts, and what has been computed from them. Any goroutine may use it.
 type Database struct {
 	Facts
+	// narrower, if set, has the same facts over the domain that this one extends.
+	narrower *Database
 
 	mu      sync.RWMutex
 	kept    map[plan.Key]keptValue

@@ -46,24 +46,24 @@ type update struct {
 	stored        map[term.Indicator]change
 	derived       map[plan.Key]change
 	statuses      map[plan.Key]status
+	edits         map[term.Indicator]Edit
 }
 
-// Widen returns the same database over a domain that has more constants.
-func (db *Database) Widen(ctx context.Context, e engine.Engine, domain *engine.Domain) (*Database, error) {
+// Extend returns the same database over a domain that also has the constants.
+func (db *Database) Extend(ctx context.Context, e engine.Engine, constants []term.Term) (*Database, error) {
+	domain := db.Domain.Extend(constants...)
+	if domain == db.Domain {
+		return db, nil
+	}
 	return try(func() *Database {
-		wide := NewDatabase(Facts{Domain: domain, Matrices: maps.Clone(db.Matrices), Tables: maps.Clone(db.Tables)})
+		wide := NewDatabase(Facts{Domain: domain, Matrices: maps.Clone(db.Matrices), Tables: db.Tables})
 		r := wide.newRun(ctx, e)
-		wide.Named = r.align(db.Named)
+		wide.narrower, wide.Named = db, r.align(db.Named)
 		for pred, m := range db.Matrices {
 			wide.Matrices[pred] = r.align(m)
 		}
-		for pred, table := range db.Tables {
-			wide.Tables[pred] = table.Reindex(db.Domain, domain)
-		}
 		for _, k := range db.keptValues() {
-			if k.expr.Op != plan.OpTranspose {
-				wide.keep(k.expr, r.align(k.value))
-			}
+			wide.keep(k.expr, r.align(k.value))
 		}
 		return wide
 	})
@@ -81,7 +81,7 @@ func (db *Database) keptValues() []keptValue {
 func (db *Database) Update(ctx context.Context, e engine.Engine, edits map[term.Indicator]Edit, named []uint32, current *plan.Plan) (*Database, error) {
 	return try(func() *Database {
 		next := NewDatabase(Facts{Domain: db.Domain, Matrices: maps.Clone(db.Matrices), Tables: maps.Clone(db.Tables), Named: db.Named})
-		u := newUpdate(db.newRun(ctx, e), next.newRun(ctx, e))
+		u := newUpdate(db.newRun(ctx, e), next.newRun(ctx, e), edits)
 		if len(named) > 0 {
 			next.Named = u.after.add(db.Named, u.after.vector(named...))
 		}
@@ -100,9 +100,9 @@ func (db *Database) Update(ctx context.Context, e engine.Engine, edits map[term.
 	})
 }
 
-func newUpdate(before, after *run) *update {
+func newUpdate(before, after *run, edits map[term.Indicator]Edit) *update {
 	u := &update{
-		before: before, after: after,
+		before: before, after: after, edits: edits,
 		stored: map[term.Indicator]change{}, derived: map[plan.Key]change{}, statuses: map[plan.Key]status{},
 	}
 	u.gains = u.newWave(after, &u.losses, func(c change) *engine.Matrix { return c.gained() })
@@ -198,7 +198,7 @@ func (u *update) statusOfAll(exprs []*plan.Expr) status {
 
 func (u *update) storedStatus(e *plan.Expr) status {
 	if e.Pred == rule.Constants {
-		old, now := u.before.whole(e), u.after.whole(e)
+		old, now := u.before.whole(e), u.constants(e)
 		if gained, lost := u.after.diff(now, old), u.after.diff(old, now); gained.Count()+lost.Count() > 0 {
 			u.stored[e.Pred] = known(gained, lost)
 		}
@@ -207,6 +207,22 @@ func (u *update) storedStatus(e *plan.Expr) status {
 		return touched
 	}
 	return untouched
+}
+
+// constants returns the program's constants after the update. Only a deletion
+// takes a pass over the facts, for any other may hold the same constant.
+func (u *update) constants(e *plan.Expr) *engine.Matrix {
+	r := u.after
+	var added []uint32
+	for _, edit := range u.edits {
+		if edit.Removed.Count > 0 {
+			return r.whole(e)
+		}
+		added = append(added, edit.Added.Cells...)
+	}
+	now := r.add(r.add(u.before.whole(e), r.db.Named), r.vector(added...))
+	r.db.keep(e, now)
+	return now
 }
 
 // maintain computes the new value of def and of its group, if the old one is at hand.

@@ -219,6 +219,9 @@ func (r *run) transposed(leaf *plan.Expr) *engine.Matrix {
 	switch {
 	case leaf.Op == plan.OpRecur:
 		return r.solving[leaf.Def].transposedValue(r)
+	case r.db.narrower != nil && r.db.narrower.Computed(leaf) != nil:
+		// There it also serves the other updates of the same program.
+		return r.align(r.db.narrower.newRun(r.ctx, r.engine).whole(leaf.T()))
 	case leaf.Op == plan.OpDerived && leaf.Def.Body.Op == plan.OpClosure && r.lookUp(leaf) == nil:
 		return r.whole(leaf.Def.Body.T())
 	}
