@@ -63,6 +63,7 @@ var table = slices.Concat(
 	define("table_build", 4, buildTable, inDatalogModule, private),
 	define("table_change", 3, changeTable, inDatalogModule, private, quick),
 	define("table_call", 2, callTable, inDatalogModule, private, quick, enumerates),
+	define("table_may_refuse", 1, tableMayRefuse, inDatalogModule, private, quick),
 	define("table_row", 3, tableRow, inDatalogModule, private, quick),
 	define("table_column", 3, tableColumn, inDatalogModule, private, quick),
 

@@ -186,6 +186,12 @@ func callTable(c *call) (Answers, error) {
 	return answers, refuseValues(s.plan, err)
 }
 
+// tableMayRefuse is table_may_refuse(+Snapshot): a call might meet a value that matrices have no answer for.
+func tableMayRefuse(c *call) (Answers, error) {
+	s, err := handleArg[*snapshot](c.args[0], "bmlp_table")
+	return holds(err == nil && (s.plan.Textual || s.plan.Arithmetic)), err
+}
+
 // tableColumn is table_column(+Snapshot, +Constant, -Column), or -1 for an unknown constant.
 func tableColumn(c *call) (Answers, error) {
 	s, err := handleArg[*snapshot](c.args[0], "bmlp_table")

@@ -177,8 +177,10 @@ test(a_call_in_the_middle_of_a_reload) :-
     assertion(nb_getval(seen, [b])),
     reaches(M, a, [b, c]).
 
-test(unloaded_and_abolished_facts) :-
-    closure(":- multifile edge/2. edge(a,b).", M),
+test(unloaded_and_abolished_facts, forall(member(Kind, ["", ":- dynamic edge/2."]))) :-
+    string_concat(Kind, " :- multifile edge/2. edge(a,b).", Text),
+    closure(Text, M),
+    reaches(M, a, [b]),
     load_into(M, facts, ":- multifile edge/2. edge(b,c)."),
     reaches(M, a, [b, c]),
     format(atom(Name), '~w/facts.pl', [M]),
@@ -188,6 +190,18 @@ test(unloaded_and_abolished_facts) :-
     abolish(M:edge/2),
     dynamic(M:edge/2),
     reaches(M, a, []).
+
+test(abolished_assertions, Builds == 0) :-
+    closure(":- dynamic edge/2.", M),
+    forall(member(Y, [b, c]),
+           ( reaches(M, a, []),
+             assertz(M:edge(a, Y)),
+             reaches(M, a, [Y]),
+             abolish(M:edge/2),
+             dynamic(M:edge/2)
+           )),
+    reaches(M, a, []),
+    builds(( assertz(M:edge(a, d)), reaches(M, a, [d]) ), Builds).
 
 test(make) :-
     closure("edge(a,b). edge(c,b).", M),

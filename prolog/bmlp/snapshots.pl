@@ -11,6 +11,10 @@ during a reload sees what no one else does, so it is provisional and is not kept
 The log only says which facts to look at again. It is trusted where it accounts
 for the change in the number of clauses. Otherwise all the facts are read again,
 and Go finds the difference.
+
+Another thread's change may be visible before it is logged. So the flag Id counts
+the changes logged, and a state has the count and the generations from before
+the log was read. Whatever it missed then makes it stale.
 */
 
 :- module(bmlp_snapshots,
@@ -59,7 +63,7 @@ current_state(Id, Goal, Own, State) :-
     ->  State = Base
     ;   (   updated(Base, Log, Made)
         ->  true
-        ;   rebuilt(Goal, [Base, Own], Made)
+        ;   rebuilt(Goal, [Base, Own], Log, Made)
         ),
         (   is_provisional
         ->  State = Made
@@ -67,11 +71,18 @@ current_state(Id, Goal, Own, State) :-
         )
     ).
 
-base(Id, Base, log(Whole, Entries)) :-
+base(Id, Base, log(Whole, marks(flag(Id, Count), Generations), Entries)) :-
     (   shared(Id, Found)
     ->  Base = Found
     ;   Base = none
     ),
+    get_flag(Id, Count),
+    findall(Goal-Generation,
+            ( Base = state(_, _, Followed, _),
+              member(Goal, Followed),
+              '$get_predicate_attribute'(Goal, last_modified_generation, Generation)
+            ),
+            Generations),
     (   overflowed(Id)
     ->  Whole = false
     ;   Whole = true
@@ -91,8 +102,8 @@ share(Id, Base, Log, Made, State) :-
         memberchk(use(_, stamp(local, _, _, _)), Uses)
     ->  forget_state(Id),
         State = Made
-    ;   follow(Id, Made, State),
-        trim(Id, Log),
+    ;   trim(Id, Log),
+        follow(Id, Log, Made, State),
         retractall(shared(Id, _)),
         assertz(shared(Id, State))
     ).
@@ -117,7 +128,7 @@ forget_state(Id) :-
                 *       READING IT ALL         *
                 *******************************/
 
-rebuilt(Goal, Earlier, State) :-
+rebuilt(Goal, Earlier, log(_, marks(Counter, _), _), State) :-
     (   member(state(_, _, _, matrices(Previous)), Earlier)
     ->  true
     ;   Previous = none
@@ -128,12 +139,18 @@ rebuilt(Goal, Earlier, State) :-
     ->  stamp(Goal, Stamp),
         new_state([use(Goal, Stamp)|Everything], [], refused(Why), State)
     ;   (   selectchk(unbounded, Planned, Known)
-        ->  append(Known, Everything, Uses)
-        ;   Uses = Planned
+        ->  append(Known, Everything, Calls)
+        ;   Calls = Planned
         ),
+        witnesses(Calls, Witnesses),
+        append(Calls, Witnesses, Uses),
         source(Plan, Uses, Sources, Previous, Source),
-        findall(Fact, ( Source = matrices(_), member(facts(Fact), Sources), stamp(Fact, stamp(shared, _, _, _)) ), Followed),
-        new_state(Uses, Followed, Source, State)
+        findall(Fact, ( Source = matrices(_), member(facts(Fact), Sources), predicate_property(Fact, dynamic) ), Followed),
+        (   Followed == []
+        ->  Counted = Uses
+        ;   append(Uses, [Counter], Counted)
+        ),
+        new_state(Counted, Followed, Source, State)
     ).
 
 source(Plan, Uses, Sources, Previous, Source) :-
@@ -190,9 +207,13 @@ unlisted(Module:Head, Format, Arguments) :-
                 *      FOLLOWING CHANGES       *
                 *******************************/
 
-% What changed before anything listened is not in the log.
-follow(Id, state(Serial, Uses, Wanted, Source), state(Serial, Uses, Followed, Source)) :-
-    include(is_heard(Id), Wanted, Heard),
+% What changed while nothing listened, or while the log was full, is not in it.
+follow(Id, log(Whole, _, _), state(Serial, Uses, Wanted, Source), state(Serial, Uses, Followed, Source)) :-
+    forget_abolished(Id),
+    (   Whole == true
+    ->  include(is_heard(Id), Wanted, Heard)
+    ;   Heard = []
+    ),
     maplist(indicator, Wanted, Indicators),
     listen_only(Id, Indicators),
     (   ( Heard == Wanted ; unchanged(Uses) )
@@ -217,28 +238,53 @@ listen_only(Id, Indicators) :-
              assertz(listening(Id, New))
            )).
 
+% abolish/1 drops a predicate's listeners, so one with no clauses is listened to again.
+forget_abolished(Id) :-
+    forall(( listening(Id, Module:Name/Arity),
+             functor(Head, Name, Arity),
+             \+ catch(clause(Module:Head, _), error(_, _), fail)
+           ),
+           retractall(listening(Id, Module:Name/Arity))).
+
 :- public note/3.
 
 % The log is a dynamic predicate, so a transaction commits or discards its entries too.
 note(Id, Action, Clause) :-
-    (   ( \+ memberchk(Action, [assertz, asserta, retract]) ; overflowed(Id) )
-    ->  true
-    ;   flag(Id, Length, Length + 1),
-        longest_log(Longest),
-        Length < Longest
-    ->  assertz(logged(Id, Action, Clause))
-    ;   assertz(overflowed(Id))
+    (   memberchk(Action, [assertz, asserta, retract])
+    ->  (   overflowed(Id)
+        ->  true
+        ;   assertz(logged(Id, Action, Clause))
+        ),
+        flag(Id, Count, Count + 1),
+        (   Count mod 1024 =:= 1023,
+            is_full(Id)
+        ->  assertz(overflowed(Id))
+        ;   true
+        )
+    ;   true
     ).
 
-% An assertion that a reload has yet to make visible stays in the log.
+is_full(Id) :-
+    \+ overflowed(Id),
+    findall(x, logged(Id, _, _), Entries),
+    length(Entries, Length),
+    longest_log(Longest),
+    Length > Longest.
+
+% Fact is left unbound where it is no use: for a rule, or for a new clause of a
+% file, which needs a witness. One that a reload has yet to show stays in the log.
 log_entry(Id, entry(Reference, Step, Module:Fact)) :-
     clause(logged(Id, Action, Clause), true, Reference),
     '$clause'(Qualified, Body, Clause, _),
     strip_module(Qualified, Module, Head),
     (   Body == true,
         ground(Head)
-    ->  Fact = Head,
-        once(( Action == retract ; clause(Module:Head, true) ; clause_property(Clause, erased) ))
+    ->  once(( Action == retract ; clause(Module:Head, true) ; clause_property(Clause, erased) )),
+        (   Action \== retract,
+            clause_property(Clause, source(_))
+        ->  true
+        ;   Fact = Head
+        )
     ;   true
     ),
     (   Action == retract
@@ -246,31 +292,40 @@ log_entry(Id, entry(Reference, Step, Module:Fact)) :-
     ;   Step = 1
     ).
 
-trim(Id, log(Whole, Entries)) :-
+trim(Id, log(Whole, _, Entries)) :-
     forall(member(entry(Reference, _, _), Entries), ignore(catch(erase(Reference), error(_, _), true))),
-    flag(Id, _, 0),
     (   Whole == true
     ->  true
     ;   retractall(overflowed(Id))
     ).
 
-updated(state(_, Uses, Followed, matrices(Old)), log(true, Entries), State) :-
+updated(state(_, Uses, Followed, matrices(Old)), log(true, Marks, Entries), State) :-
     ground(Entries),
-    maplist(restamped(Followed, Entries), Uses, Restamped),
+    maplist(restamped(Marks, Entries), Uses, Restamped),
     maplist(change, Entries, Changes),
     catch(bmlp_datalog:table_change(Old, Changes, New), error(representation_error(_), _), fail),
     new_state(Restamped, Followed, matrices(New), State).
 
-restamped(Followed, Entries, use(Site:Head, Before), use(Site:Head, Now)) :-
-    stamp(Site:Head, Now),
-    (   Now == Before
-    ->  true
-    ;   Before = stamp(shared, Module, _, Count),
-        \+ \+ memberchk(Module:Head, Followed),
-        \+ \+ memberchk(entry(_, _, Module:Head), Entries),
+restamped(marks(Counter, Generations), Entries, Use, Restamped) :-
+    (   Use = flag(_, _)
+    ->  Restamped = Counter
+    ;   Use = use(Site:Head, stamp(shared, Module, _, Count)),
+        is_logged(Module:Head, Entries)
+    ->  memberchk((Module:Head)-Generation, Generations),
         expected_count(Entries, Module:Head, Count, Expected),
-        Now = stamp(shared, Module, _, Expected)
+        stamp(Site:Head, Now),
+        Now = stamp(shared, Module, _, Expected),
+        Restamped = use(Site:Head, stamp(shared, Module, Generation, Expected))
+    ;   Use = witness(Goal, Owner, Clause),
+        is_logged(Goal, Entries),
+        ( Owner == any ; Clause \== none, \+ unchanged([Use]) )
+    ->  witness(Goal, Owner, Restamped)
+    ;   unchanged([Use]),
+        Restamped = Use
     ).
+
+is_logged(Goal, Entries) :-
+    \+ \+ memberchk(entry(_, _, Goal), Entries).
 
 expected_count([], _, Count, Count).
 expected_count([entry(_, Step, Fact)|Entries], Goal, Count0, Count) :-

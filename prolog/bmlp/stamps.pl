@@ -1,16 +1,25 @@
 /** <module> Describe predicates, and tell whether they have changed since
 
-A stamp is `undefined`, or stamp(Scope, Module, Generation, Count). It needs the
-count of clauses as well as the generation, which abolish/1, unload_file/1 and
-some reloads leave as it was. Scope is `static`, `shared` or `local`.
+A stamp is `undefined`, or stamp(Scope, Module, Generation, Count), where Scope is
+`static`, `shared` or `local`. A use is one of:
 
-A use is use(Site:Head, Stamp), for a call made in the module Site, or
-module(Module, Generation), for calls that may reach anything in Module.
+  - use(Site:Head, Stamp), for a call made in the module Site;
+  - module(Module, Generation), for calls that may reach anything in Module;
+  - flag(Key, Value), for a counter of changes;
+  - witness(Module:Head, Owner, Clause).
+
+abolish/1, unload_file/1 and some reloads remove clauses, yet leave the generation
+as it was. For a static predicate the count shows that. To count a dynamic one
+takes a scan, so it has witnesses instead: those removals take all its clauses,
+or all of one file's, and so take any one. Owner is `any` or file(File). Clause
+is `none` where there is none.
 */
 
 :- module(bmlp_stamps,
           [ describe/2,                 % +Module:Head, -Definition
             stamp/2,                    % +Module:Head, -Stamp
+            witnesses/2,                % +Uses, -Witnesses
+            witness/3,                  % +Module:Head, +Owner, -Witness
             module_uses/1,              % -Uses
             unchanged/1,                % +Uses
             freshness_test/3,           % +Uses, +Grain, -Goal
@@ -109,11 +118,17 @@ is_ground_fact(Head, Body) :-
 
 %!  stamp(+Goal, -Stamp) is det.
 
-stamp(Goal, stamp(Scope, Module, Generation, Count)) :-
+stamp(Goal, Stamp) :-
+    (   Stamp = stamp(Scope, Module, Generation, Count),
+        uncounted_stamp(Goal, Scope, Module, Generation)
+    ->  number_attribute(Goal, number_of_clauses, Count)
+    ;   Stamp = undefined
+    ).
+
+uncounted_stamp(Goal, Scope, Module, Generation) :-
     attribute(Goal, defined),
-    !,
-    (   '$get_predicate_attribute'(Goal, imported, Module)
-    ->  true
+    (   '$get_predicate_attribute'(Goal, imported, From)
+    ->  Module = From
     ;   Goal = Module:_
     ),
     (   attribute(Goal, thread_local)
@@ -122,14 +137,45 @@ stamp(Goal, stamp(Scope, Module, Generation, Count)) :-
     ->  Scope = shared
     ;   Scope = static
     ),
-    number_attribute(Goal, last_modified_generation, Generation),
-    number_attribute(Goal, number_of_clauses, Count).
-stamp(_, undefined).
+    number_attribute(Goal, last_modified_generation, Generation).
 
 number_attribute(Goal, Key, Number) :-
     (   '$get_predicate_attribute'(Goal, Key, Found)
     ->  Number = Found
     ;   Number = 0
+    ).
+
+%!  witnesses(+Uses, -Witnesses) is det.
+
+witnesses(Uses, Witnesses) :-
+    findall(Module:Head, member(use(_:Head, stamp(shared, Module, _, _)), Uses), Goals),
+    findall(Witness,
+            ( (   member(Goal, Goals),
+                  Owner = any
+              ;   Goals \== [],
+                  owner(Goals, Goal, Owner)
+              ),
+              witness(Goal, Owner, Witness)
+            ),
+            Witnesses).
+
+owner(Goals, Module:Head, file(File)) :-
+    source_file(File),
+    '$source_file_predicates'(File, Owned),
+    member(Module:Head, Goals),
+    \+ \+ ( memberchk(Module:Head, Owned) ; memberchk(Head, Owned) ).
+
+%!  witness(+Goal, +Owner, -Witness) is det.
+
+witness(Goal, Owner, witness(Goal, Owner, Clause)) :-
+    copy_term(Goal, Any),
+    (   clause(Any, _, Found),
+        (   Owner = file(File)
+        ->  clause_property(Found, source(File))
+        ;   true
+        )
+    ->  Clause = Found
+    ;   Clause = none
     ).
 
 %!  module_uses(-Uses) is det.
@@ -152,8 +198,19 @@ unchanged([Use|Uses]) :-
     unchanged(Uses).
 
 is_unchanged(use(Goal, Stamp)) :-
-    stamp(Goal, Now),
-    Now == Stamp.
+    (   Stamp = stamp(Scope, Module, Generation, _),
+        Scope \== static
+    ->  uncounted_stamp(Goal, Scope, Module, Generation)
+    ;   stamp(Goal, Now),
+        Now == Stamp
+    ).
+is_unchanged(flag(Key, Value)) :-
+    get_flag(Key, Value).
+is_unchanged(witness(_, _, Clause)) :-
+    (   Clause == none
+    ->  true
+    ;   \+ '$get_clause_property'(Clause, erased, true)
+    ).
 is_unchanged(module(Module, Generation)) :-
     '$module_property'(Module, last_modified_generation(Generation)).
 
@@ -170,9 +227,10 @@ freshness_test(Uses, Grain, Goal) :-
     conjunction(Distinct, Goal).
 
 test(use(Site:Head, stamp(Scope, Module, Generation, Count)), Grain, Test) :-
-    '$get_predicate_attribute'(Site:Head, number_of_clauses, _),
+    Scope-Count \== static-0,
     !,
-    (   Test = '$get_predicate_attribute'(Site:Head, number_of_clauses, Count)
+    (   Scope == static,
+        Test = '$get_predicate_attribute'(Site:Head, number_of_clauses, Count)
     ;   Scope-Grain-Site == static-module-Module
     ->  module_property(Module, last_modified_generation(Latest)),
         Test = '$module_property'(Module, last_modified_generation(Latest))
@@ -180,6 +238,11 @@ test(use(Site:Head, stamp(Scope, Module, Generation, Count)), Grain, Test) :-
     ;   attribute(Site:Head, incremental),
         Test = bmlp_stamps:depend_on([use(Site:Head, stamp(Scope, Module, Generation, Count))])
     ).
+test(flag(Key, Value), _, get_flag(Key, Value)) :-
+    !.
+test(witness(_, _, Clause), _, \+ '$get_clause_property'(Clause, erased, true)) :-
+    !,
+    Clause \== none.
 test(Use, _, bmlp_stamps:unchanged([Use])).
 
 conjunction([], true).

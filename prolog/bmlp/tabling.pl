@@ -155,8 +155,8 @@ forget_own(Id) :-
                 *           ANSWERING          *
                 *******************************/
 
-% An answerer is matrices(Snapshot, View), or tables(Serial, Heads) where Heads
-% are the tabled predicates that the call can reach.
+% An answerer is matrices(Snapshot, View), guarded(Snapshot, View) where a call may
+% yet be refused, or tables(Serial, Heads), with the tabled predicates that it can reach.
 
 refresh(Id, Goal, Tabled) :-
     (   filling(Filling),
@@ -190,18 +190,22 @@ current_answerer(Id, Module:Call, Answerer) :-
     ),
     (   is_provisional
     ->  true
-    ;   (   Before \== Answerer,
-            subsumes_term(matrices(_, _), Before)
-        ->  Before = matrices(_, Stale),
-            bmlp_native:view_clear(Stale)
+    ;   (   nonvar(Before),
+            Before \== Answerer,
+            ( Before = matrices(_, Stale) ; Before = guarded(_, Stale) )
+        ->  bmlp_native:view_clear(Stale)
         ;   true
         ),
         sig_atomic(keep(Id, State, Answerer, Repeats))
     ).
 
-answerer(state(_, _, _, matrices(Snapshot)), _, matrices(Snapshot, View)) :-
+answerer(state(_, _, _, matrices(Snapshot)), _, Answerer) :-
     !,
-    bmlp_native:view_new(View).
+    bmlp_native:view_new(View),
+    (   bmlp_datalog:table_may_refuse(Snapshot)
+    ->  Answerer = guarded(Snapshot, View)
+    ;   Answerer = matrices(Snapshot, View)
+    ).
 answerer(state(Serial, Uses, _, refused(Message)), Id, tables(Serial, Heads)) :-
     Uses = [use(Module:_, _)|_],
     warn(Id, Module, Message),
@@ -220,14 +224,16 @@ keep(Id, State, Answerer, Repeats) :-
 
 keep_shortcut(Id, Uses, Grain, Answerer) :-
     freshness_test(Uses, Grain, IsFresh),
-    (   Answerer = matrices(_, View)
+    (   ( Answerer = matrices(_, View) ; Answerer = guarded(_, View) )
     ->  assertz((shortcut(Id, First, Second, Verdict, Answerer) :-
                      IsFresh,
                      bmlp_native:view_decide(View, First, Second, Verdict)))
     ;   assertz((shortcut(Id, _, _, undecided, Answerer) :- IsFresh))
     ).
 
-answer(matrices(Snapshot, View), Verdict, Id, Module:Head, Tabled) :-
+answer(matrices(Snapshot, View), Verdict, _, _:Head, _) :-
+    from_matrices(Verdict, Snapshot, View, Head).
+answer(guarded(Snapshot, View), Verdict, Id, Module:Head, Tabled) :-
     catch(from_matrices(Verdict, Snapshot, View, Head),
           error(domain_error(datalog, _), context(bmlp:_, Message)),
           true),

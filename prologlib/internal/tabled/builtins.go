@@ -55,12 +55,12 @@ var changeable = strings.Fields(`random/1 random_float/0 cputime/0 realtime/0 ra
 func (g *goal) isPure() bool {
 	key := keyOf(g.pred)
 	_, pure := builtins[key]
-	switch key {
-	case "format/3":
+	switch {
+	case key == "format/3":
 		sink, _, _ := Split(g.args[0])
 		text := term.Text(g.args[1])
 		return keyOf(sink) == "atom/1" && term.IsGround(g.args[1]) && !strings.Contains(text, "~@") && !strings.Contains(text, "~p")
-	case "is/2", "</2", "=</2", ">/2", ">=/2", "=:=/2", `=\=/2`:
+	case g.isArithmetic():
 		Subterms(g.term, func(t term.Term) {
 			function, _, _ := Split(t)
 			pure = pure && !slices.Contains(changeable, keyOf(function))
@@ -68,6 +68,10 @@ func (g *goal) isPure() bool {
 	}
 	return pure
 }
+
+var evaluating = strings.Fields(`is/2 </2 =</2 >/2 >=/2 =:=/2 =\=/2`)
+
+func (g *goal) isArithmetic() bool { return slices.Contains(evaluating, keyOf(g.pred)) }
 
 func (g *goal) isEndless() bool {
 	return keyOf(g.pred) == "between/3" && (g.args[1] == term.Atom("inf") || g.args[1] == term.Atom("infinite"))

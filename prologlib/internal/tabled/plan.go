@@ -24,6 +24,8 @@ type Plan struct {
 	Sources []Source
 	// Textual is set if a helper takes a string or a number for the atom of the same text.
 	Textual bool
+	// Arithmetic is set if a rule evaluates constants, which may not be numbers.
+	Arithmetic bool
 }
 
 // A Use is a name that is called, and the stamp of what it reached.
@@ -181,6 +183,7 @@ func (pl *planner) place(p *predicate) *Refusal {
 		pl.addRule(r, r.Pos, Apply(pl.nameOf(p).Name, r.head), translate(r.body, pl.nameOf))
 		for _, g := range r.leaves {
 			if g.kind != userCall {
+				pl.Arithmetic = pl.Arithmetic || g.isArithmetic()
 				continue
 			}
 			if refusal := pl.place(g.callee); refusal != nil {
