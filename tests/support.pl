@@ -119,17 +119,18 @@ message_text(Message, Text) :-
 mentions(Text, Phrases) :-
     forall(member(Phrase, Phrases), sub_string(Text, _, _, _, Phrase)).
 
-:- thread_local listening/0, heard/1.
-:- multifile user:message_hook/3.
+:- thread_local heard/1.
 
-user:message_hook(Message, warning, _) :-
-    listening,
+hear(Message) :-
     message_text(Message, Text),
     assertz(heard(Text)).
 
 warnings_of(Goal, Texts) :-
     retractall(heard(_)),
-    setup_call_cleanup(asserta(listening, Clause), once(Goal), erase(Clause)),
+    % This hook comes before plunit's own, which would fail the test.
+    setup_call_cleanup(asserta((user:thread_message_hook(Message, warning, _) :- hear(Message)), Clause),
+                       once(Goal),
+                       erase(Clause)),
     findall(Text, retract(heard(Text)), Texts).
 
 is_deterministic(Goal) :-

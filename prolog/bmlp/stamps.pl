@@ -209,7 +209,7 @@ is_unchanged(flag(Key, Value)) :-
 is_unchanged(witness(_, _, Clause)) :-
     (   Clause == none
     ->  true
-    ;   \+ '$get_clause_property'(Clause, erased, true)
+    ;   \+ '$get_clause_attribute'(Clause, erased, true)
     ).
 is_unchanged(module(Module, Generation)) :-
     '$module_property'(Module, last_modified_generation(Generation)).
@@ -240,7 +240,7 @@ test(use(Site:Head, stamp(Scope, Module, Generation, Count)), Grain, Test) :-
     ).
 test(flag(Key, Value), _, get_flag(Key, Value)) :-
     !.
-test(witness(_, _, Clause), _, \+ '$get_clause_property'(Clause, erased, true)) :-
+test(witness(_, _, Clause), _, \+ '$get_clause_attribute'(Clause, erased, true)) :-
     !,
     Clause \== none.
 test(Use, _, bmlp_stamps:unchanged([Use])).
