@@ -131,8 +131,9 @@ func (r *run) negate(m *engine.Matrix) *engine.Matrix { return r.must(r.engine.N
 func (r *run) outer(u, v *engine.Matrix) *engine.Matrix { return r.must(r.engine.Outer(r.ctx, u, v)) }
 
 func (r *run) transpose(m *engine.Matrix) *engine.Matrix {
-	if m.Count() == 1 {
-		return r.outer(r.colSet(m), r.rowSet(m))
+	if m.Count() == 1 && !m.IsVector() {
+		i := m.NextRow(0)
+		return r.fromPairs(2, []engine.Pair{{Row: uint32(m.NextInRow(i, 0)), Col: uint32(i)}})
 	}
 	return r.must(r.engine.Transpose(r.ctx, m))
 }
@@ -183,9 +184,6 @@ func (r *run) colSet(m *engine.Matrix) *engine.Matrix {
 
 // fromPairs makes a matrix or, for arity one, the vector of the columns.
 func (r *run) fromPairs(arity int, pairs []engine.Pair) *engine.Matrix {
-	if len(pairs) == 1 && arity == 2 {
-		return r.outer(r.vector(pairs[0].Row), r.vector(pairs[0].Col))
-	}
 	return r.must(r.engine.FromPairs(r.ctx, r.rowDomain(arity), r.db.Domain, pairs))
 }
 
