@@ -184,6 +184,7 @@ def headlines(findings: Findings) -> str:
         return ""
     return (
         f"{display.table(['Work', 'bmlp', 'Peer', 'Ratio'], rows)}\n\n"
+        "![Evaluation times of bmlp and its peers](docs/benchmarks.png)\n\n"
         f"Measured by `make bench` on {processor}. bmlp counts answers that it holds as a "
         "compressed matrix, where some peers hold tuples. [docs/benchmarks.md](docs/benchmarks.md) "
         "has the method, every peer, and each target met or missed."

@@ -40,8 +40,8 @@ cuda_env = CGO_ENABLED=1 CGO_CFLAGS="-O2 -Wno-deprecated-declarations '-I$(abspa
 # $(call build_cuda,INCLUDE,FOLDER) and $(call build_opencl,FOLDER)
 build_cuda = mkdir -p $(GPU_BUILD)/link && $(call cuda_stubs,$(1)) | \
 	$(CC) -shared -fPIC -Wl,-soname,libcuda.so.1 -x c - -o $(GPU_BUILD)/link/libcuda.so && \
-	$(call cuda_env,$(1)) $(GO) build -buildvcs=false -tags cuda -o $(2)/ ./cmd/bmlp-cuda
-build_opencl = CGO_ENABLED=1 $(GO) build -buildvcs=false -tags opencl -o $(1)/ ./cmd/bmlp-opencl
+	$(call cuda_env,$(1)) $(GO) build -trimpath -buildvcs=false -tags cuda -o $(2)/ ./cmd/bmlp-cuda
+build_opencl = CGO_ENABLED=1 $(GO) build -trimpath -buildvcs=false -tags opencl -o $(1)/ ./cmd/bmlp-opencl
 
 # $(call optional_worker,NAME,CONDITION,WHAT IS MISSING,BUILD). bmlp works
 # without a worker, so nothing here fails the build. The copy in lib/ is for

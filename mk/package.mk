@@ -1,0 +1,21 @@
+# The tests of each way to install, and of the manual. They run other programs,
+# which Go's test cache cannot see, so a plain `go test` skips them.
+
+END_TO_END = BMLP_END_TO_END=1 SWIPL='$(SWIPL)' $(GO) test -count=1
+
+TEST_TARGETS += test-manual test-install
+TEST_APT_PACKAGES += git
+
+.PHONY: reference test-manual test-install
+
+# Writes docs/predicates.md from the PlDoc in prolog/.
+reference:
+	$(GO) test -count=1 ./tests/manual -run TestReferenceIsUpToDate -update
+
+test-manual: library bin/bmlp
+	$(END_TO_END) ./tests/manual
+
+# The test itself has no network, so Go's module cache is filled first.
+test-install: cuda-headers
+	$(GO) mod download
+	BMLP_TEST_CUDA_HOME='$(abspath $(dir $(WHEEL_INCLUDE)))' $(END_TO_END) ./tests/install
