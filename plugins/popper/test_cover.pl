@@ -1,0 +1,62 @@
+% The Prolog half of the plug-in, which needs no Popper.
+
+:- use_module(cover).
+
+:- dynamic pos_index/2, neg_index/2.
+
+edge(a, b).
+edge(b, c).
+edge(c, a).
+edge(c, d).
+road(a, d, 3).
+same(X, X).
+back(X, Y) :- edge(Y, X).
+
+prepare(Positives, Negatives, Finite) :-
+    retractall(pos_index(_, _)),
+    retractall(neg_index(_, _)),
+    forall(nth0(Id, Positives, Fact), assertz(pos_index(Id, Fact))),
+    forall((nth0(N, Negatives, Fact), Id is -N), assertz(neg_index(Id, Fact))),
+    Positives = [First|_],
+    functor(First, Name, Arity),
+    bmlp_popper:prepare(Name, Arity, [[edge, 2], [road, 3], [same, 2], [back, 2]], Finite).
+
+prepare(Finite) :-
+    prepare([p(a, b), p(a, d), p(a, b), p(b, stranger)], [p(d, a), p(b, a), p(b, c)], Finite).
+
+case("[(p(A,B):-edge(A,B))]", [0, 2], [-2]).
+case("[(p(A,B):-edge(A,B)),(p(A,B):-p(A,C),p(C,B))]", [0, 1, 2], [-2, -1]).
+case("[(p(A,B):-inv1(A,C),inv1(C,B)),(inv1(A,B):-edge(A,B))]", [], [-1]).
+case("[(p(A,B):-road(A,B,C))]", [1], []).
+case("[(p(A,B):-edge(A,C))]", [0, 1, 2, 3], [-2, -1]).
+case("[(p(A,B):-back(A,B))]", [], [-1]).
+
+:- begin_tests(popper_cover).
+
+test(coverage, forall(case(Hypothesis, Positives, Negatives))) :-
+    prepare([[back, 2]]),
+    forall(( member(Sign-Expected, [pos-Positives, neg-Negatives]),
+             member(Method, [covered, tabled])
+           ),
+           ( call(bmlp_popper:Method, Hypothesis, Sign, Ids),
+             assertion(msort(Ids, Expected))
+           )).
+
+test(unary_without_negatives, Ids-Count == [1]-0) :-
+    prepare([f(d), f(a)], [], []),
+    bmlp_popper:covered("[(f(A):-edge(A,B))]", pos, Ids),
+    bmlp_popper:covered_count("[(f(A):-edge(A,B))]", neg, Count).
+
+test(outside, [ forall(member(Hypothesis, [ "[(p(A,B):-back(A,B))]",
+                                            "[(p(A,B):-same(A,B))]",
+                                            "[(p(A,B):-i(A,B,C)),(i(A,B,C):-road(A,B,C))]"
+                                          ])),
+                setup(prepare([])),
+                fail
+              ]) :-
+    bmlp_popper:covered(Hypothesis, pos, _).
+
+test(unfit_examples, [forall(member(Example, [p(a, b, c), p(a, _), edge(a, b)])), fail]) :-
+    prepare([Example], [], []).
+
+:- end_tests(popper_cover).

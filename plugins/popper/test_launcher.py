@@ -1,0 +1,64 @@
+"""The launcher, against real Popper where it is on PYTHONPATH."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from comparison import run
+from release import obstacle
+
+PLUGIN = Path(__file__).parent
+BIAS = "head_pred(ancestor,2). body_pred(parent,2). body_pred(married,2). max_vars(3). max_body(2)."
+needs_popper = pytest.mark.skipif(obstacle() is not None, reason=obstacle() or "")
+
+
+@pytest.fixture
+def task(tmp_path: Path) -> Path:
+    folder = tmp_path / "task"
+    shutil.copytree(PLUGIN / "../../examples/ilp/ancestor", folder)
+    (folder / "bias.pl").write_text(f"{BIAS} enable_recursion.\n")
+    return folder
+
+
+def refusal(task: Path, python_path: Path) -> str:
+    done = subprocess.run(
+        [sys.executable, "-S", str(PLUGIN), str(task)],
+        env={**os.environ, "PYTHONPATH": str(python_path)},
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert done.returncode == 1
+    return done.stderr
+
+
+def test_says_what_is_missing(task: Path, tmp_path: Path) -> None:
+    assert "has no bk.pl" in refusal(tmp_path, tmp_path)
+    assert "Popper is absent" in refusal(task, tmp_path)
+    (tmp_path / "popper").mkdir()
+    (tmp_path / "popper/__init__.py").touch()
+    assert "is not Popper 4.4.0" in refusal(task, tmp_path)
+
+
+@needs_popper
+def test_learns_recursion_with_the_same_coverage(task: Path) -> None:
+    report = run("check", [str(task)])
+    assert report.same > 0
+    assert report.same + report.cut_short == report.hypotheses
+    assert report.score == [4, 0, 4, 0, 5]
+
+
+@needs_popper
+def test_leaves_rules_to_popper_unless_they_are_finite(task: Path) -> None:
+    background = task / "bk.pl"
+    facts = background.read_text().replace("parent(", "begat(")
+    background.write_text(f"{facts}parent(X, Y) :- begat(X, Y).\n")
+    deferred = run("check", [str(task), "--eval-timeout", "0.05"])
+    enumerated = run("check", [str(task), "--finite", "parent/2"])
+    assert deferred.outside > 0
+    assert enumerated.outside == 0
+    assert deferred.different == enumerated.different == []
+    assert deferred.score == enumerated.score == [4, 0, 4, 0, 5]
