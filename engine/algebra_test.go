@@ -166,6 +166,7 @@ func TestEveryProductMethod(t *testing.T) {
 		want := x.mul(y)
 		t.want(want)(t.Mul(background, a, b))
 		t.want(want.and(z))(t.MulMasked(background, a, b, mask))
+		t.want(want.and(z))(t.Meet(background, a, stored(t.Rand, y.transpose(), cols, inner), mask))
 		if a.count == 0 || b.count == 0 {
 			return
 		}

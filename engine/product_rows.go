@@ -54,16 +54,12 @@ func (j *job) mulMasked(a, b, mask *Matrix) *Matrix {
 	if rowsWork > heavyRow && perRow*probeWork > perSelection {
 		return j.and(mask, j.mul(j.maskRows(a, j.rowSet(mask), true), b))
 	}
-	work := mask.filled * int64(rowWork+rowsWork)
+	work := min(mask.filled, a.filled) * int64(rowWork+rowsWork)
 	g := j.gatherer(b, min(a.count, mask.filled*a.count/max(a.filled, 1)), b.cols.Len())
-	return j.mapRows(mask, mask.cols, work, func(w worker, i uint32, wanted rows.Row) rows.Row {
-		r := a.table.Row(i)
-		switch {
-		case r.Empty():
-			return r
-		case wanted.Kind() == rows.List && (wanted.Count() <= 4 || float64(wanted.Count())*probeWork <= perSelection):
+	return j.narrowRows(mask, a, work, func(w *rows.Writer, wanted, r rows.Row) rows.Row {
+		if wanted.Kind() == rows.List && (wanted.Count() <= 4 || float64(wanted.Count())*probeWork <= perSelection) {
 			return w.Probe(wanted, b.table, w.Unpack(r))
 		}
-		return w.And(wanted, g.product(w.Writer, r, rows.Row{}))
+		return w.And(wanted, g.product(w, r, rows.Row{}))
 	})
 }

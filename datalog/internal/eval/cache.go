@@ -19,7 +19,6 @@ const (
 	rowsOf          // those that the operand selects
 	maskedBy        // the facts that are in the operand
 	imageOf         // the operand times the value
-	endedBy         // the facts of the operand whose column is one of the value's
 	reindexed       // the operand itself, over the database's domain
 )
 

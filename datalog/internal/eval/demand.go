@@ -19,10 +19,11 @@ type demand struct {
 // frugalBytes is the most that a hypothesis may spend on a result beyond its examples' rows.
 const frugalBytes = 32 << 20
 
-// charge notes that computing the rows of v, or their union, gave result.
+// charge notes that computing the rows of v, or their union, gave result. The
+// examples' rows are cached, so asking for them is no reason to compute the whole.
 func (r *run) charge(e *plan.Expr, v, result *engine.Matrix) {
 	const mostTracked = 1 << 16
-	if def, _ := definitionOf(e); e.Open || def != nil && def.Transient {
+	if def, _ := definitionOf(e); e.Open || def != nil && def.Transient || r.recurs(v) && !result.IsVector() {
 		return
 	}
 	r.db.mu.Lock()
@@ -92,14 +93,16 @@ func (r *run) ifItFits(compute func(*run) *engine.Matrix) *engine.Matrix {
 	return m
 }
 
-// aboutExamples caches a result if its operand is one that every hypothesis
-// brings. If stable, the result becomes such an operand too.
+// recurs reports whether m is an operand that every hypothesis brings.
+func (r *run) recurs(m *engine.Matrix) bool { return slices.Contains(r.examples, m) }
+
+// aboutExamples caches a result if its operand recurs. If stable, the result recurs too.
 func (r *run) aboutExamples(key cacheKey, stable bool, compute func() *engine.Matrix) *engine.Matrix {
-	if !slices.Contains(r.examples, key.operand) {
+	if !r.recurs(key.operand) {
 		return compute()
 	}
 	m := r.cached(key, compute)
-	if stable && !slices.Contains(r.examples, m) {
+	if stable && !r.recurs(m) {
 		r.examples = append(slices.Clip(r.examples), m)
 	}
 	return m

@@ -36,7 +36,10 @@ func (r *run) rows(e *plan.Expr, v *engine.Matrix) *engine.Matrix {
 		return r.zero(2)
 	}
 	if whole := r.held(e); whole != nil {
-		return r.keepRows(whole, v)
+		if !isKept(e) { // its rows would keep it alive once the cache had dropped it
+			return r.keepRows(whole, v)
+		}
+		return r.aboutExamples(cacheKey{e.Key, rowsOf, v}, false, func() *engine.Matrix { return r.keepRows(whole, v) })
 	}
 	if r.selectsMost(v) && !e.Open {
 		if whole := optional(func() *engine.Matrix { return r.whole(e) }); whole != nil {
@@ -121,7 +124,7 @@ func (r *run) maskedBody(e, body *plan.Expr, m *engine.Matrix) *engine.Matrix {
 
 // maskedSummand shares the coverage of a clause among the hypotheses that hold it.
 func (r *run) maskedSummand(e *plan.Expr, m *engine.Matrix) *engine.Matrix {
-	if e.Open || isKept(e) {
+	if e.Open {
 		return r.masked(e, m)
 	}
 	return r.aboutExamples(cacheKey{e.Key, maskedBy, m}, false, func() *engine.Matrix { return r.masked(e, m) })
@@ -170,12 +173,6 @@ func (r *run) maskedProduct(factors []*plan.Expr, m *engine.Matrix) *engine.Matr
 		return r.maskedProduct(factors[1:], r.keepRows(m, r.masked(first.Args[0], r.rowSet(m))))
 	case last.Op == plan.OpMask:
 		return r.maskedProduct(factors[:len(factors)-1], r.keepCols(m, r.masked(last.Args[0], r.colSet(m))))
-	case len(factors) == 2:
-		left := r.held(first)
-		if left == nil {
-			left = r.rows(first, r.rowSet(m))
-		}
-		return r.meet(left, last, r.plausible(m, left, last))
 	}
 	left, middle := r.rows(first, r.rowSet(m)), factors[1:len(factors)-1]
 	for len(middle) > 0 && !r.widens(left, middle[0]) {
@@ -195,18 +192,6 @@ func (r *run) maskedProduct(factors []*plan.Expr, m *engine.Matrix) *engine.Matr
 	return r.intersecting(left, back, m)
 }
 
-// plausible drops the examples that left cannot start, which takes a word for
-// 64 rows, and those that last cannot end, which many hypotheses share.
-func (r *run) plausible(m, left *engine.Matrix, last *plan.Expr) *engine.Matrix {
-	if !slices.Contains(r.examples, m) {
-		return m
-	}
-	if right := r.lookUp(last); right != nil && last.Light {
-		m = r.cached(cacheKey{last.Key, endedBy, m}, func() *engine.Matrix { return r.keepCols(m, r.colSet(right)) })
-	}
-	return r.keepRows(m, r.rowSet(left))
-}
-
 // stepWork estimates the work of m * e.
 func (r *run) stepWork(m *engine.Matrix, e *plan.Expr) float64 {
 	const unknownFanOut = 64
@@ -224,16 +209,33 @@ func (r *run) widens(m *engine.Matrix, e *plan.Expr) bool {
 	return r.stepWork(m, e) > 8*float64(m.Count())
 }
 
-// meet returns the facts of m that are in left * right.
+// meet returns the facts of m that are in left * right. Left has only rows that m has.
 func (r *run) meet(left *engine.Matrix, right *plan.Expr, m *engine.Matrix) *engine.Matrix {
-	const longRow = 64
+	if left.Count() == 0 {
+		return left
+	}
 	whole := r.held(right)
 	if whole == nil {
-		whole = r.rows(right, r.colSet(r.keepRows(left, r.rowSet(m))))
-	} else if right.Light && r.isSparse(m) && left.Count() > longRow*max(r.size(), m.Count()) && left.Count() > whole.Count() {
-		return r.intersecting(left, r.shared(right.T()), m)
+		whole = r.rows(right, r.colSet(left))
+	} else if right.Light && r.isSparse(m) && m.Count() <= 2*left.Count() {
+		if back := r.turned(right, whole, left.Count(), m); back != nil {
+			return r.intersecting(left, back, m)
+		}
 	}
 	return r.must(r.engine.MulMasked(r.ctx, left, whole, m))
+}
+
+// turned returns the transpose of e if it is at hand, or costs less than the
+// look-ups in e's whole value that it saves for the facts of m. Otherwise it returns nil.
+func (r *run) turned(e *plan.Expr, whole *engine.Matrix, lookUps int64, m *engine.Matrix) *engine.Matrix {
+	const hypothesesToCome = 8
+	if r.recurs(m) {
+		lookUps *= hypothesesToCome
+	}
+	if lookUps > r.size()+whole.Count() {
+		return r.shared(e.T())
+	}
+	return r.lookUp(e.T())
 }
 
 // intersecting returns the facts (x,y) of m for which row x of a meets row y of b.
@@ -241,18 +243,5 @@ func (r *run) intersecting(a, b, m *engine.Matrix) *engine.Matrix {
 	if !r.isSparse(m) {
 		return r.must(r.engine.MulMasked(r.ctx, a, r.transpose(b), m))
 	}
-	found := collector{run: r, arity: 2}
-	var columns []uint32
-	for x, y := range m.Pairs() {
-		short, i, long, j := a, x, b, y
-		if a.RowCount(x) > b.RowCount(y) {
-			short, i, long, j = b, y, a, x
-		}
-		columns = short.AppendRow(columns[:0], i)
-		if slices.ContainsFunc(columns, func(z uint32) bool { return long.Has(j, int(z)) }) {
-			found.add(uint32(x), uint32(y))
-		}
-		r.tick(len(columns))
-	}
-	return found.matrix()
+	return r.must(r.engine.Meet(r.ctx, a, b, m))
 }
