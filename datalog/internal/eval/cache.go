@@ -15,11 +15,15 @@ const cacheLimit = 128 << 20
 type part uint8
 
 const (
-	wholeValue part = iota
-	rowsOf          // those that the operand selects
-	maskedBy        // the facts that are in the operand
-	imageOf         // the operand times the value
-	reindexed       // the operand itself, over the database's domain
+	wholeValue  part = iota
+	rowsOf           // those that the operand selects
+	maskedBy         // the facts that are in the operand
+	imageOf          // the operand times the value
+	reindexed        // the operand itself, over the database's domain
+	focused          // the operand's focus, which alone is not a matrix; and, in its domains:
+	fromSources      // the value's rows for the operand's rows
+	toTargets        // the value's columns for the operand's columns, as rows
+	coveredBy        // the facts of the operand that are in the value
 )
 
 // A cacheKey names its operand by identity, which is cheap and, as matrices are immutable, sound.
@@ -31,7 +35,7 @@ type cacheKey struct {
 
 type cacheEntry struct {
 	key    cacheKey
-	value  *engine.Matrix
+	value  any
 	weight int64
 }
 
@@ -43,7 +47,7 @@ type cache struct {
 	weight  int64
 }
 
-func (c *cache) get(key cacheKey) *engine.Matrix {
+func (c *cache) get(key cacheKey) any {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	element := c.entries[key]
@@ -55,7 +59,7 @@ func (c *cache) get(key cacheKey) *engine.Matrix {
 }
 
 // put adds a value that may hold on to so many bytes, and evicts down to limit.
-func (c *cache) put(key cacheKey, value *engine.Matrix, bytes, limit int64) {
+func (c *cache) put(key cacheKey, value any, bytes, limit int64) {
 	const entryBytes = 512
 	weight := bytes + entryBytes
 	c.mu.Lock()
@@ -77,7 +81,7 @@ func (c *cache) put(key cacheKey, value *engine.Matrix, bytes, limit int64) {
 // cached returns a value from the database's cache, computing it if need be.
 // A result may share rows with any matrix made on the way, so they all count as its weight.
 func (r *run) cached(key cacheKey, compute func() *engine.Matrix) *engine.Matrix {
-	if m := r.db.recent.get(key); m != nil {
+	if m, ok := r.db.recent.get(key).(*engine.Matrix); ok {
 		return m
 	}
 	before := r.allocated

@@ -96,14 +96,21 @@ func (r *run) ifItFits(compute func(*run) *engine.Matrix) *engine.Matrix {
 // recurs reports whether m is an operand that every hypothesis brings.
 func (r *run) recurs(m *engine.Matrix) bool { return slices.Contains(r.examples, m) }
 
+// expect notes that m recurs.
+func (r *run) expect(m *engine.Matrix) {
+	if !r.recurs(m) {
+		r.examples = append(slices.Clip(r.examples), m)
+	}
+}
+
 // aboutExamples caches a result if its operand recurs. If stable, the result recurs too.
 func (r *run) aboutExamples(key cacheKey, stable bool, compute func() *engine.Matrix) *engine.Matrix {
 	if !r.recurs(key.operand) {
 		return compute()
 	}
 	m := r.cached(key, compute)
-	if stable && !r.recurs(m) {
-		r.examples = append(slices.Clip(r.examples), m)
+	if stable {
+		r.expect(m)
 	}
 	return m
 }

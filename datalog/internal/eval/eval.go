@@ -29,19 +29,29 @@ func (db *Database) Cover(ctx context.Context, e engine.Engine, expr *plan.Expr,
 		check(ctx.Err())
 		r := db.newRun(ctx, e)
 		r.frugal = true
-		m := examples
-		if !r.isAligned(m) {
-			m = r.cached(cacheKey{part: reindexed, operand: examples}, func() *engine.Matrix { return r.alignFew(examples) })
-		}
 		if recurring {
-			r.examples = []*engine.Matrix{m}
+			if f := r.focusOn(examples); f != nil {
+				return f.covered(r, expr)
+			}
 		}
-		covered := r.masked(expr, m)
-		if m == examples {
-			return covered
-		}
-		return r.restore(covered, examples)
+		return r.coverAligned(expr, examples, recurring)
 	})
+}
+
+// coverAligned takes the examples to the database's domain, and those that are in e back.
+func (r *run) coverAligned(e *plan.Expr, examples *engine.Matrix, recurring bool) *engine.Matrix {
+	m := examples
+	if !r.isAligned(m) {
+		m = r.cached(cacheKey{part: reindexed, operand: examples}, func() *engine.Matrix { return r.align(examples) })
+	}
+	if recurring {
+		r.expect(m)
+	}
+	covered := r.masked(e, m)
+	if m == examples {
+		return covered
+	}
+	return r.restore(covered, examples)
 }
 
 // restore returns m, which holds only facts of original, over original's domains.
@@ -73,30 +83,6 @@ func (r *run) isAligned(m *engine.Matrix) bool {
 // align returns m over the database's domain.
 func (r *run) align(m *engine.Matrix) *engine.Matrix {
 	return r.must(r.engine.Reindex(r.ctx, m, r.rowDomain(arityOf(m)), r.db.Domain))
-}
-
-// alignFew is align at a cost that follows m's own constants, where it has few facts.
-func (r *run) alignFew(m *engine.Matrix) *engine.Matrix {
-	if m.IsVector() || m.Count() > r.size() {
-		return r.align(m)
-	}
-	rows := r.places(m.Rows())
-	cols := rows
-	if m.Cols() != m.Rows() {
-		cols = r.places(m.Cols())
-	}
-	pairs := make([]engine.Pair, 0, m.Count())
-	for x, y := range m.Pairs() {
-		if row, col := rows.NextInRow(x, 0), cols.NextInRow(y, 0); row >= 0 && col >= 0 {
-			pairs = append(pairs, engine.Pair{Row: uint32(row), Col: uint32(col)})
-		}
-	}
-	return r.fromPairs(2, pairs)
-}
-
-// places relates each constant of d to itself in the database's domain, if it is there.
-func (r *run) places(d *engine.Domain) *engine.Matrix {
-	return r.must(r.engine.Reindex(r.ctx, r.must(r.engine.Identity(r.ctx, d)), d, r.db.Domain))
 }
 
 // WithRelations calls use with a function that gives whole relations to a search.

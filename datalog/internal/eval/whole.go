@@ -22,7 +22,8 @@ func (r *run) lookUp(e *plan.Expr) *engine.Matrix {
 	case r.memo[e.Key] != nil:
 		return r.memo[e.Key]
 	}
-	return r.db.recent.get(cacheKey{expr: e.Key})
+	m, _ := r.db.recent.get(cacheKey{expr: e.Key}).(*engine.Matrix)
+	return m
 }
 
 // held returns the whole value of e if it is at hand, cheap, or by now worth
