@@ -45,26 +45,36 @@ func (t *Table) Row(i int) []uint32 { return t.cells[i*t.arity:][:t.arity] }
 
 // Has reports whether the table holds a tuple.
 func (t *Table) Has(row []uint32) bool {
-	_, found := sort.Find(t.rows, func(i int) int { return slices.Compare(row, t.Row(i)) })
+	_, found := t.find(row)
 	return found
 }
 
+// find returns where a tuple is, or would be.
+func (t *Table) find(row []uint32) (int, bool) {
+	return sort.Find(t.rows, func(i int) int { return slices.Compare(row, t.Row(i)) })
+}
+
 // Edit returns the tuples of t that are not in removed, with those of added.
+// It searches for each change, and copies what lies between.
 func (t *Table) Edit(added, removed *Table) *Table {
 	edited := &Table{arity: t.arity, cells: make([]uint32, 0, len(t.cells)+len(added.cells))}
 	next := 0
-	for i := range t.rows {
-		row := t.Row(i)
-		for ; next < added.rows && slices.Compare(added.Row(next), row) < 0; next++ {
-			edited.add(added.Row(next))
+	copyUpTo := func(end int) {
+		edited.cells = append(edited.cells, t.cells[next*t.arity:end*t.arity]...)
+		edited.rows, next = edited.rows+end-next, end
+	}
+	changes := NewTable(t.arity, added.rows+removed.rows, slices.Concat(added.cells, removed.cells))
+	for i := range changes.rows {
+		row := changes.Row(i)
+		at, found := t.find(row)
+		if copyUpTo(at); found {
+			next++
 		}
-		if !removed.Has(row) && !added.Has(row) {
+		if added.Has(row) {
 			edited.add(row)
 		}
 	}
-	for ; next < added.rows; next++ {
-		edited.add(added.Row(next))
-	}
+	copyUpTo(t.rows)
 	return edited
 }
 
