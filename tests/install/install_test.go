@@ -31,6 +31,7 @@ func TestInstall(t *testing.T) {
 
 // Only this route gets cuda.h, because Go compiles that worker anew in each folder.
 func (r release) testArchive(t *testing.T) {
+	t.Parallel()
 	s := newUser(t)
 	cuda := os.Getenv("BMLP_TEST_CUDA_HOME")
 	s.Set("CUDA_HOME=" + cuda)
@@ -43,6 +44,7 @@ func (r release) testArchive(t *testing.T) {
 }
 
 func (r release) testGit(t *testing.T) {
+	t.Parallel()
 	s := newUser(t)
 	pack := installPack(t, s, r.server+"bmlp.git")
 	assert.Equal(t, r.server+"bmlp.git\n", s.Run("git", "-C", pack, "remote", "get-url", "origin"))
@@ -52,6 +54,7 @@ func (r release) testGit(t *testing.T) {
 // The paper's programs stand beside bmlp.pl. The folder is built in one place
 // and used in another, under a name with a space.
 func testCopy(t *testing.T) {
+	t.Parallel()
 	s := newUser(t)
 	built := filepath.Join(t.TempDir(), "my copy")
 	copySources(t, built)
@@ -72,6 +75,7 @@ func testCopy(t *testing.T) {
 // The module comes from the release's server, and all others from the user's
 // module cache, read as a proxy so that this release never enters it.
 func (r release) testGo(t *testing.T) {
+	t.Parallel()
 	s := newUser(t)
 	modules, installed := t.TempDir(), t.TempDir()
 	s.Set("GOPROXY=file://"+filepath.ToSlash(sandbox.GoSetting(t, "GOMODCACHE"))+"/cache/download",
