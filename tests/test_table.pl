@@ -143,6 +143,17 @@ test(snapshots_leave_nothing) :-
     assertz(M:edge(b, e)),
     reaches(M, a, [b, e]).
 
+% The generation of a predicate shows none of these changes.
+test(within_transactions, forall(member(Link, [ "link(X,Y)", "link(X,Y), atom(X)", "G = link(X,Y), G", "link(X,Y), !" ]))) :-
+    format(string(Text), ":- dynamic link/2. link(a,b). link(b,c). edge(X,Y) :- ~w.", [Link]),
+    closure(Text, M),
+    warnings_of(reaches(M, a, [b, c]), _),
+    snapshot(( retract(M:link(b, c)), reaches(M, a, [b]) )),
+    reaches(M, a, [b, c]),
+    snapshot(( retract(M:link(b, c)), assertz(M:link(b, d)), snapshot(reaches(M, a, [b, d])) )),
+    transaction(user:( retract(M:link(b, c)), reaches(M, a, [b]) ), [bulk(true)]),
+    reaches(M, a, [b]).
+
 test(facts_loaded_later) :-
     closure("", M),
     warnings_of(raised(M:path(a, _), Error), [Warning]),

@@ -8,7 +8,7 @@
 seed(Seed) :-
     (   wants_slow_tests
     ->  between(1, 400, Seed)
-    ;   between(1, 25, Seed)
+    ;   between(1, 15, Seed)
     ).
 
 start(Seed, Rules, Facts) :-

@@ -200,7 +200,9 @@ unchanged([Use|Uses]) :-
 is_unchanged(use(Goal, Stamp)) :-
     (   Stamp = stamp(Scope, Module, Generation, _),
         Scope \== static
-    ->  uncounted_stamp(Goal, Scope, Module, Generation)
+    ->  uncounted_stamp(Goal, Scope, Module, Generation),
+        Goal = _:Head,
+        \+ changed_in_transaction(Module:Head)
     ;   stamp(Goal, Now),
         Now == Stamp
     ).
@@ -212,17 +214,37 @@ is_unchanged(witness(_, _, Clause)) :-
     ;   \+ '$get_clause_attribute'(Clause, erased, true)
     ).
 is_unchanged(module(Module, Generation)) :-
-    '$module_property'(Module, last_modified_generation(Generation)).
+    '$module_property'(Module, last_modified_generation(Generation)),
+    \+ changed_in_transaction(Module:_).
+
+% A generation shows neither a transaction's retractions nor the changes of those around it.
+changed_in_transaction(Module:Head) :-
+    current_transaction(_:_),
+    !,
+    % Within two transactions, current_transaction/1 never runs out of answers.
+    (   once(findnsols(2, x, current_transaction(_:_), Levels)),
+        Levels = [_, _]
+    ->  true
+    ;   transaction_updates(Updates),
+        member(Update, Updates),
+        arg(1, Update, Clause),
+        clause_property(Clause, predicate(Module:Name/Arity)),
+        functor(Head, Name, Arity)
+    ).
 
 %!  freshness_test(+Uses, +Grain, -Goal) is semidet.
 %
 %   Goal is a quick unchanged(Uses), depend_on(Uses). If Grain is `module`, it
 %   asks once for all the static predicates of a module, and so also fails after
-%   a change to any other. Fails if something has changed already.
+%   a change to any other, as it may in a transaction. Fails if
+%   something has changed already.
 
 freshness_test(Uses, Grain, Goal) :-
     findall(Test, ( member(Use, Uses), test(Use, Grain, Test) ), Tests),
-    sort(Tests, Distinct),
+    (   ( memberchk(module(_, _), Uses) ; member(use(_, stamp(Scope, _, _, _)), Uses), Scope \== static )
+    ->  sort([\+ current_transaction(_:_)|Tests], Distinct)
+    ;   sort(Tests, Distinct)
+    ),
     unchanged(Uses),
     conjunction(Distinct, Goal).
 
