@@ -1,6 +1,7 @@
 """The launcher, against real Popper where it is on PYTHONPATH."""
 
 import os
+import random
 import shutil
 import subprocess
 import sys
@@ -62,3 +63,20 @@ def test_leaves_rules_to_popper_unless_they_are_finite(task: Path) -> None:
     assert enumerated.outside == 0
     assert deferred.different == enumerated.different == []
     assert deferred.score == enumerated.score == [4, 0, 4, 0, 5]
+
+
+@needs_popper
+@pytest.mark.parametrize("options", [[], ["--noisy"]])
+def test_search_takes_the_same_course(task: Path, options: list[str]) -> None:
+    chance = random.Random(1)
+    pairs = [(x, y) for x in range(12) for y in range(12)]
+    relations = {name: sorted(chance.sample(pairs, 20)) for name in ("parent", "married")}
+    chained = {(x, z) for x, y in relations["parent"] for w, z in relations["married"] if y == w}
+    facts = (f"{name}{pair}.\n" for name, related in relations.items() for pair in related)
+    examples = (f"{'pos' if pair in chained else 'neg'}(ancestor{pair}).\n" for pair in pairs)
+    (task / "bk.pl").write_text("".join(facts))
+    (task / "exs.pl").write_text("".join(sorted(examples)))
+    (task / "bias.pl").write_text(BIAS)
+    theirs, ours = (run(mode, [str(task), *options]) for mode in ("popper", "bmlp"))
+    assert ours.hypotheses == theirs.hypotheses
+    assert ours.score == theirs.score == [len(chained), 0, len(pairs) - len(chained), 0, 3]
