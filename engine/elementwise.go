@@ -82,7 +82,17 @@ func (j *job) diff(a, b *Matrix) *Matrix {
 func (j *job) combine(a, b *Matrix, c combination) *Matrix {
 	overlap := min(a.filled, b.filled)
 	work := overlap * (a.work()/max(a.filled, 1) + b.work()/max(b.filled, 1))
-	return j.buildPages(a.rows, a.cols, work, func(w worker, p int) *rows.Page {
+	// Only the pages of one operand, the smaller where there is a choice, need a visit.
+	base, visited := a, a
+	switch small := a.filled <= b.filled; {
+	case c.keepsB && small:
+		base = b
+	case c.keepsA && !small:
+		visited = b
+	case !small:
+		base, visited = b, b
+	}
+	return j.editPages(base, filledPages(visited), work, func(w worker, p int) *rows.Page {
 		return c.pages(w.Writer, a.table[p], b.table[p])
 	})
 }

@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"errors"
+	"slices"
 	"sync/atomic"
 	"unsafe"
 
@@ -163,14 +164,45 @@ func (j *job) writeEach(cols *Domain, work int64, items int, do func(w worker, i
 	}
 }
 
+// A pageMaker returns page p of a result.
+type pageMaker func(w worker, p int) *rows.Page
+
 // buildPages makes a matrix page by page.
-func (j *job) buildPages(over, cols *Domain, work int64, makePage func(w worker, p int) *rows.Page) *Matrix {
+func (j *job) buildPages(over, cols *Domain, work int64, makePage pageMaker) *Matrix {
 	table := make(rows.Table, rows.Pages(over.Len()))
 	j.writeEach(cols, work, len(table), func(w worker, p int) { table[p] = makePage(w, p) })
 	if j.err != nil {
 		clear(table)
 	}
 	return newMatrix(over, cols, table, j.bytes.Swap(0))
+}
+
+// editPages makes a copy of base in which the listed pages are made anew. Its
+// cost follows those pages.
+func (j *job) editPages(base *Matrix, pages []int, work int64, makePage pageMaker) *Matrix {
+	table := slices.Clone(base.table)
+	j.writeEach(base.cols, work, len(pages), func(w worker, k int) { table[pages[k]] = makePage(w, pages[k]) })
+	if j.err != nil {
+		return Zero(base.rows, base.cols)
+	}
+	m := &Matrix{rows: base.rows, cols: base.cols, table: table, totals: base.totals}
+	m.bytes = j.bytes.Swap(0) + tableBytes(table)
+	for _, p := range pages {
+		m.totals.add(base.table[p], -1)
+		m.totals.add(table[p], 1)
+	}
+	return m
+}
+
+// filledPages lists the pages of m that have a row.
+func filledPages(m *Matrix) []int {
+	pages := make([]int, 0, min(int64(len(m.table)), m.filled))
+	for p, page := range m.table {
+		if page != nil {
+			pages = append(pages, p)
+		}
+	}
+	return pages
 }
 
 // buildRows makes a matrix row by row.
@@ -185,11 +217,9 @@ func (j *job) buildRows(over, cols *Domain, work int64, makeRow func(w worker, i
 
 // mapRows makes a matrix over cols from the non-empty rows of m.
 func (j *job) mapRows(m *Matrix, cols *Domain, work int64, change func(w worker, i uint32, r rows.Row) rows.Row) *Matrix {
-	return j.buildPages(m.rows, cols, work, func(w worker, p int) *rows.Page {
+	base := &Matrix{rows: m.rows, cols: cols, table: m.table, totals: m.totals}
+	return j.editPages(base, filledPages(m), work, func(w worker, p int) *rows.Page {
 		page := m.table[p]
-		if page == nil {
-			return nil
-		}
 		for slot, r := range page.All() {
 			if w.Spend(rowWork) {
 				w.Put(slot, change(w, uint32(p)*rows.PageRows+slot, r))

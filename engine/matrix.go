@@ -13,9 +13,7 @@ import (
 type Matrix struct {
 	rows, cols *Domain
 	table      rows.Table
-	count      int64
-	filled     int64 // rows that are not empty
-	cost       int64 // the work of adding every row to a union
+	totals
 	bytes      int64
 
 	// A matrix whose rows are often selected gains an index: see flattened.
@@ -24,15 +22,28 @@ type Matrix struct {
 }
 
 func newMatrix(over, cols *Domain, table rows.Table, bytes int64) *Matrix {
-	m := &Matrix{rows: over, cols: cols, table: table, bytes: bytes + 8*int64(len(table))}
+	m := &Matrix{rows: over, cols: cols, table: table, bytes: bytes + tableBytes(table)}
 	for _, page := range table {
-		if page != nil {
-			m.count += page.Count
-			m.filled += int64(len(page.Rows))
-			m.cost += page.Cost
-		}
+		m.add(page, 1)
 	}
 	return m
+}
+
+func tableBytes(table rows.Table) int64 { return 8 * int64(len(table)) }
+
+// totals are sums over a matrix's pages.
+type totals struct {
+	count  int64
+	filled int64 // rows that are not empty
+	cost   int64 // the work of adding every row to a union
+}
+
+func (t *totals) add(page *rows.Page, sign int64) {
+	if page != nil {
+		t.count += sign * page.Count
+		t.filled += sign * int64(len(page.Rows))
+		t.cost += sign * page.Cost
+	}
 }
 
 // Zero returns the matrix with no facts.

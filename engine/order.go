@@ -13,6 +13,12 @@ import (
 
 // compareConstants defines the order of every domain.
 func compareConstants(a, b term.Term) int {
+	// Among natural numbers the shorter is the smaller.
+	if x, ok := a.(term.Int); ok && x >= 0 {
+		if y, ok := b.(term.Int); ok && y >= 0 {
+			return cmp.Compare(x, y)
+		}
+	}
 	if order := cmp.Compare(textLength(a), textLength(b)); order != 0 {
 		return order
 	}

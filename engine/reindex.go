@@ -93,5 +93,5 @@ func (j *job) widen(m *Matrix, cols *Domain) *Matrix {
 
 // sharing returns a matrix with the very table of m.
 func (m *Matrix) sharing(over, cols *Domain, bytes int64) *Matrix {
-	return &Matrix{rows: over, cols: cols, table: m.table, count: m.count, filled: m.filled, cost: m.cost, bytes: bytes}
+	return &Matrix{rows: over, cols: cols, table: m.table, totals: m.totals, bytes: bytes}
 }

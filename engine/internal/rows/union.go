@@ -66,7 +66,7 @@ func (w *Writer) start() {
 	if u.started {
 		return
 	}
-	if cap(u.bits) < w.width {
+	if u.touched == nil || cap(u.bits) < w.width {
 		u.bits, u.borrowed = make([]Block, w.width), make([]Ref, w.width)
 		u.touched, u.hasBorrowed = make([]uint64, w.width/8+1), make([]uint64, w.width/64+1)
 	}
