@@ -72,7 +72,7 @@ func (f *focus) covered(r *run, e *plan.Expr) *engine.Matrix {
 		return r.pointwise(e, func(arg *plan.Expr) *engine.Matrix {
 			return r.cached(cacheKey{arg.Key, coveredBy, f.examples}, func() *engine.Matrix { return f.covered(r, arg) })
 		})
-	case e.Op == plan.OpProduct && len(e.Args) == 2:
+	case e.Op == plan.OpProduct && len(e.Args) == 2 && e.Args[0].Op != plan.OpMask:
 		if back := f.leadingTo(r, e.Args[1]); back != nil {
 			return f.meeting(r, e.Args[0], back)
 		}
@@ -116,9 +116,9 @@ func (f *focus) turn(r *run, m *engine.Matrix) *engine.Matrix {
 	check(r.engine.Reserve(pairBytes * m.Count()))
 	pairs := make([]engine.Pair, 0, min(m.Count(), f.examples.Count()))
 	for z, y := range m.Pairs() {
-		if at := f.targetAt[y]; at > 0 {
-			pairs = append(pairs, engine.Pair{Row: at - 1, Col: uint32(z)})
-		}
+		// Keeping a pair by arithmetic spares a branch that cannot be predicted.
+		at := f.targetAt[y]
+		pairs = append(pairs, engine.Pair{Row: at - 1, Col: uint32(z)})[:len(pairs)+int(min(at, 1))]
 		r.tick(0)
 	}
 	return r.must(r.engine.FromPairs(r.ctx, f.examples.Cols(), r.db.Domain, pairs))

@@ -1,10 +1,6 @@
 package rows
 
-import (
-	"slices"
-
-	"github.com/bmlp-go/bmlp/kernels"
-)
+import "github.com/bmlp-go/bmlp/kernels"
 
 // Meeting returns the columns j of wanted for which row j of table has a column in common with r.
 func (w *Writer) Meeting(wanted, r Row, table Table) Row {
@@ -37,7 +33,12 @@ func (r Row) meets(other Row) bool {
 	case other.Kind() == List && other.Count() <= lopsided*r.Count():
 		return listsMeet(r.List(), other.List())
 	}
-	return slices.ContainsFunc(r.List(), other.Has)
+	for _, column := range r.List() {
+		if other.Has(column) {
+			return true
+		}
+	}
+	return false
 }
 
 func listsMeet(a, b []uint32) bool {
