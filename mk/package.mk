@@ -15,7 +15,8 @@ reference:
 test-manual: library bin/bmlp
 	$(END_TO_END) ./tests/manual
 
-# The test itself has no network, so Go's module cache is filled first.
-test-install: cuda-headers
+# The test itself has no network, so Go's module cache is filled first. Only
+# BMLP_SLOW=1 gives it cuda.h: that worker compiles anew in each folder.
+test-install: $(if $(BMLP_SLOW),cuda-headers)
 	$(GO) mod download
-	BMLP_TEST_CUDA_HOME='$(abspath $(dir $(WHEEL_INCLUDE)))' $(END_TO_END) ./tests/install
+	BMLP_TEST_CUDA_HOME='$(if $(BMLP_SLOW),$(abspath $(dir $(WHEEL_INCLUDE))))' $(END_TO_END) ./tests/install

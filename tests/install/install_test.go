@@ -29,7 +29,7 @@ func TestInstall(t *testing.T) {
 	t.Run("go", r.testGo)
 }
 
-// Only this route gets cuda.h, because Go compiles that worker anew in each folder.
+// This route also builds the CUDA worker, if it is told where cuda.h is.
 func (r release) testArchive(t *testing.T) {
 	t.Parallel()
 	s := newUser(t)

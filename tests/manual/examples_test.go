@@ -168,7 +168,7 @@ func matches(want, got []string) bool {
 	return len(got) > 0 && strings.TrimRight(want[0], " \t") == strings.TrimRight(got[0], " \t") && matches(want[1:], got[1:])
 }
 
-var setUp = regexp.MustCompile(`^(\w+=\S+ )*(make\b|go install |sudo apt-get install |pip install |git clone |cd |swipl .*pack_install)`)
+var setUp = regexp.MustCompile(`^(\w+=\S+ )*(make\b|go install |sudo apt-get install |python3 -m venv |\S*pip install |git clone |cd |swipl .*pack_install)`)
 
 // checkSetUp reads commands that would change the machine, and so are not run here.
 func (r reader) checkSetUp(lines []string) error {
