@@ -7,7 +7,6 @@ They implement prologlib.Host, whose comments say what each means.
 :- module(bmlp_host, [answers_as_facts/3]).
 :- set_module(base(system)).
 :- autoload(stamps, [describe/2]).
-:- autoload(program, [program_facts/5]).
 
 :- public notice/1, answer/2.
 
@@ -44,7 +43,11 @@ answer(describe(Module, Name, Arity), Definition) :-
     functor(Head, Name, Arity),
     describe(Module:Head, Definition).
 answer(program_facts(File, Text, Indicators), Facts-Skipped) :-
-    program_facts(File, Text, Indicators, Facts, Skipped).
+    % Not autoloaded: a time limit that expires in mid-autoload can be lost.
+    module_property(bmlp_host, file(Here)),
+    absolute_file_name('program.pl', Reader, [relative_to(Here)]),
+    sig_atomic(use_module(Reader, [])),
+    bmlp_program_reader:program_facts(File, Text, Indicators, Facts, Skipped).
 answer(locate(Source), Path) :-
     (   locate(Source, Found)
     ->  Path = Found

@@ -7,6 +7,7 @@ not do: it ignores time limits, and runs any directive, halt/0 included.
 :- module(bmlp_program_reader, [program_facts/5]).
 :- set_module(base(system)).
 :- use_module(host, [answers_as_facts/3]).
+:- use_module(library(lists), [member/2]).
 :- use_module(library(modules), [in_temporary_module/3]).
 
 %!  program_facts(+File, +Text, +Indicators, -Facts, -Skipped) is det.
