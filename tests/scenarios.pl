@@ -249,13 +249,18 @@ enumerate_fresh_atoms(Round) :-
     forall(lm_member(M, _, _), true).
 
 memory_cap :-
-    bmlp_set(memory_limit(100000000)),
+    bmlp_set(memory_limit(400000000)),
     oversized_request.
 
-%   The result would take 5 GB.
+%   Each row of the result would be different, and hold every other constant: 5 GB in all.
 oversized_request :-
-    chain(200000, M),
-    raises(negate(M, _), resource_error(memory), ["negate/2", "limit"]),
+    findall(Pair,
+            ( between(1, 200000, X),
+              ( Pair = X-X ; Pair = X-hub ; X mod 2 =:= 0, Pair = hub-X )
+            ),
+            Pairs),
+    matrix_of(Pairs, M),
+    raises(mul((M, M), _), resource_error(memory), ["mul/2", "limit"]),
     still_works.
 
 %   Only dropped results fill the memory, so none of these may be refused.
