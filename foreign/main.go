@@ -13,11 +13,15 @@ import (
 
 	_ "github.com/bmlp-go/bmlp/c"
 	"github.com/bmlp-go/bmlp/foreign/internal/bridge"
+	"github.com/bmlp-go/bmlp/internal/memory"
 )
 
 var server = bridge.New(func() { C.bmlp_wake() })
 
-func init() { bridge.TuneCollector() }
+// At Go's own pace, each result of a few megabytes would start a collection, and
+// its pages would go back to the system only to be fetched again. A large heap
+// grows by only half: matrices hold few pointers, and peak memory matters more.
+func init() { memory.Pace{Bytes: 64 << 20, Percent: 50}.Keep() }
 
 //export bmlp_exchange
 func bmlp_exchange(message *C.bmlp_message) {

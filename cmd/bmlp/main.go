@@ -14,6 +14,7 @@ import (
 
 	"github.com/bmlp-go/bmlp/datalog"
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/memory"
 	"github.com/bmlp-go/bmlp/prologlib"
 	"github.com/bmlp-go/bmlp/prologlib/interp"
 )
@@ -33,7 +34,8 @@ type app struct {
 }
 
 func main() {
-	tuneCollector()
+	// A short run is spared any collection, and a large heap is collected as usual.
+	memory.Pace{Bytes: 32 << 20, Percent: 100}.Keep()
 	a := &app{life: newLifetime()}
 	a.screen = newScreen(func() { a.life.cancel(errClosedPipe) })
 	root, used := a.rootCommand(), (*cobra.Command)(nil)

@@ -4,7 +4,6 @@ package memory
 
 import (
 	"runtime"
-	"runtime/metrics"
 	"sync"
 	"sync/atomic"
 )
@@ -26,11 +25,7 @@ var (
 var DefaultLimit = sync.OnceValue(func() int64 { return allowed() / 4 * 3 })
 
 // Used returns the bytes on the heap, garbage not yet collected included.
-func Used() int64 {
-	sample := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
-	metrics.Read(sample)
-	return int64(sample[0].Value.Uint64())
-}
+func Used() int64 { return int64(readMetric("/memory/classes/heap/objects:bytes")) }
 
 // Reserve reports whether bytes more fit under limit, and what is in use. It
 // collects garbage before it says no.

@@ -134,9 +134,3 @@ func TestPackedRows(t *testing.T) {
 	assert.Equal(t, []uint32{6, 1, 0, 0, 7, isBits, 2, 0b101, 0}, packRows(m, 9))
 	assert.Nil(t, packRows(m, 8))
 }
-
-func TestHeadroom(t *testing.T) {
-	for live, percent := range map[uint64]int{0: 1600, 16 << 20: 400, 64 << 20: 100, 1 << 30: 50} {
-		assert.Equal(t, percent, headroomPercent(live))
-	}
-}

@@ -1,0 +1,47 @@
+package memory
+
+import (
+	"os"
+	"runtime"
+	"runtime/debug"
+	"runtime/metrics"
+)
+
+// A Pace says how far the heap may grow between garbage collections: the more
+// of a number of bytes, and a percentage of what is live.
+type Pace struct {
+	Bytes   uint64
+	Percent uint64
+}
+
+// Keep holds the process to the pace from now on, unless the user has set GOGC.
+// It is for a process whose only Go code is bmlp.
+func (p Pace) Keep() {
+	if os.Getenv("GOGC") == "" {
+		p.adjust(0)
+	}
+}
+
+// adjust sets the runtime's percentage, and does so again after the next collection.
+func (p Pace) adjust(previous int) {
+	var live uint64
+	if previous != 0 {
+		live = readMetric("/gc/heap/live:bytes")
+	}
+	percent := p.percentAt(live)
+	if percent != previous {
+		debug.SetGCPercent(percent)
+	}
+	runtime.AddCleanup(new([32]byte), p.adjust, percent)
+}
+
+func (p Pace) percentAt(live uint64) int {
+	const smallestHeap = 4 << 20 // which Go scales by the percentage too
+	return int(max(p.Percent, 100*p.Bytes/max(live, smallestHeap)))
+}
+
+func readMetric(name string) uint64 {
+	sample := []metrics.Sample{{Name: name}}
+	metrics.Read(sample)
+	return sample[0].Value.Uint64()
+}
