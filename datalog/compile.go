@@ -14,6 +14,7 @@ import (
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/datalog/internal/stratify"
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -84,7 +85,7 @@ func (b *builder) addClause(source term.Clause) error {
 	if err := b.ctx.Err(); err != nil {
 		return err
 	}
-	if goal, ok := directiveOf(source.Term); ok {
+	if goal, ok := terms.Directive(source.Term); ok {
 		return b.addDirective(goal, source.Pos)
 	}
 	if normalise.IsRule(source.Term) {

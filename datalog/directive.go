@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -13,22 +14,14 @@ var (
 	skipped = []term.Atom{"module", "use_module", "encoding", "op", "set_prolog_flag", "style_check", "initialization"}
 )
 
-// directiveOf returns the goal of a clause that is a directive.
-func directiveOf(t term.Term) (goal term.Term, ok bool) {
-	if c, ok := t.(*term.Compound); ok && len(c.Args) == 1 && (c.Functor == ":-" || c.Functor == "?-") {
-		return c.Args[0], true
-	}
-	return nil, false
-}
-
 func isDeclaration(directive term.Term) bool {
-	goal, _ := directiveOf(directive)
-	pred, _, _ := rule.Split(goal)
+	goal, _ := terms.Directive(directive)
+	pred, _, _ := terms.Split(goal)
 	return pred.Arity == 1 && slices.Contains(declaring, pred.Name)
 }
 
 func (b *builder) addDirective(goal term.Term, pos term.Position) error {
-	pred, args, _ := rule.Split(goal)
+	pred, args, _ := terms.Split(goal)
 	var err *rule.Error
 	switch {
 	case slices.Contains(skipped, pred.Name):
@@ -47,7 +40,7 @@ func (b *builder) addDirective(goal term.Term, pos term.Position) error {
 // declare reads the predicates of a declaration, such as (p/1, q/2) as incremental.
 func (b *builder) declare(specs term.Term) *rule.Error {
 	for todo := []term.Term{specs}; len(todo) > 0; todo = todo[1:] {
-		switch pred, args, _ := rule.Split(todo[0]); {
+		switch pred, args, _ := terms.Split(todo[0]); {
 		case todo[0] == term.Nil{}:
 		case pred.Arity == 2 && (pred.Name == "," || pred.Name == term.ListFunctor):
 			todo = append(todo, args...)

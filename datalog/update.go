@@ -9,6 +9,7 @@ import (
 	"github.com/bmlp-go/bmlp/datalog/internal/plan"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -36,7 +37,7 @@ func (p *Program) Update(ctx context.Context, e engine.Engine, changes ...Change
 	var constants []term.Term
 	var preds []term.Indicator
 	for _, change := range changes {
-		if pred, args, _ := rule.Split(change.Fact); !change.Delete {
+		if pred, args, _ := terms.Split(change.Fact); !change.Delete {
 			constants, preds = append(constants, args...), append(preds, pred)
 		}
 	}
@@ -56,7 +57,7 @@ func lastOfEach(changes []Change) (last []Change, err error) {
 	seen := map[string]bool{}
 	for i, change := range slices.Backward(changes) {
 		pos := term.Position{File: "changes", Line: i + 1}
-		if _, isDirective := directiveOf(change.Fact); isDirective {
+		if _, isDirective := terms.Directive(change.Fact); isDirective {
 			return nil, &rule.Error{Kind: rule.Unsupported, Pos: pos, Culprit: change.Fact, Reason: "a directive is not a fact"}
 		}
 		if _, _, err := normalise.Fact(change.Fact, pos); err != nil {
@@ -88,7 +89,7 @@ func (r *rules) storing(preds []term.Indicator) *rules {
 func editsOf(changes []Change, domain *engine.Domain, current *plan.Plan) map[term.Indicator]eval.Edit {
 	edits := map[term.Indicator]eval.Edit{}
 	for _, change := range changes {
-		pred, args, _ := rule.Split(change.Fact)
+		pred, args, _ := terms.Split(change.Fact)
 		cells, known := positions(domain, args)
 		if !known || !current.Stores(pred) {
 			continue

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/bmlp-go/bmlp/facts/internal/gather"
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -25,7 +26,7 @@ func (l *load) readTerms(source Source) error {
 				return err
 			}
 		}
-		if goal, ok := directiveGoal(t); ok {
+		if goal, ok := terms.Directive(t); ok {
 			l.directives = append(l.directives, term.Clause{Term: t})
 			l.skipUnlessDeclaration(goal, term.Position{})
 		} else if err := s.sort(term.Clause{Term: t}, &l.notes); err != nil {
@@ -60,7 +61,7 @@ func (s *sorter) sort(clause term.Clause, into *notes) error {
 }
 
 func isGroundFact(clause term.Term) bool {
-	_, isDirective := directiveGoal(clause)
+	_, isDirective := terms.Directive(clause)
 	p, _, isRule, ok := definition(unqualified(clause))
 	return ok && !isRule && !isDirective && p.Arity > 0 && term.IsGround(clause)
 }
@@ -107,11 +108,4 @@ func unqualified(t term.Term) term.Term {
 		t = args[1]
 	}
 	return t
-}
-
-func directiveGoal(clause term.Term) (goal term.Term, ok bool) {
-	if neck, args := partsOf(clause); len(args) == 1 && (neck == ":-" || neck == "?-") {
-		return args[0], true
-	}
-	return nil, false
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/bmlp-go/bmlp/facts/internal/text"
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -87,13 +88,7 @@ func at(pos term.Position, message string) string {
 }
 
 // brief writes a term for a message, with its variables by name.
-func brief(t term.Term) string {
-	const longest = 80
-	if runes := []rune(term.Quoted(t)); len(runes) > longest {
-		return string(runes[:longest]) + "..."
-	}
-	return term.Quoted(t)
-}
+func brief(t term.Term) string { return terms.Brief(t, 80) }
 
 // inFile gives the faults that the internal packages find the name of their file.
 func inFile(name string, err error) error {

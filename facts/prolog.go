@@ -10,6 +10,7 @@ import (
 	"github.com/bmlp-go/bmlp/facts/internal/gather"
 	"github.com/bmlp-go/bmlp/facts/internal/plain"
 	"github.com/bmlp-go/bmlp/facts/internal/text"
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -152,7 +153,7 @@ func (s *prologScanner) read(at int) (term.Clause, error) {
 }
 
 func (s *prologScanner) clause(clause term.Clause, into *notes) error {
-	goal, isDirective := directiveGoal(clause.Term)
+	goal, isDirective := terms.Directive(clause.Term)
 	switch {
 	case isDirective && s.isClingo:
 		return &InputError{clause.Pos, "a constraint is not Datalog: give the rule a head, and query that"}

@@ -3,8 +3,10 @@ package facts
 import (
 	"cmp"
 	"maps"
+	"slices"
 
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -71,8 +73,8 @@ func (c *compilation) instances(args []term.Term, rows, cols *engine.Domain) (*e
 func (c *compilation) joinedInstances(args []term.Term, rows, cols *engine.Domain) (*engine.Matrix, error) {
 	var pairs []engine.Pair
 	for row := range rows.Len() {
-		known := bindings{}
-		if !known.match(args[0], rows.At(row)) {
+		known := terms.Bindings{}
+		if !known.Match(args[0], rows.At(row)) {
 			continue
 		}
 		columns := matching(args[1], cols, known)
@@ -91,7 +93,7 @@ func (c *compilation) joinedInstances(args []term.Term, rows, cols *engine.Domai
 }
 
 // matching returns the places of the constants that are instances of a pattern.
-func matching(pattern term.Term, d *engine.Domain, known bindings) (places []uint32) {
+func matching(pattern term.Term, d *engine.Domain, known terms.Bindings) (places []uint32) {
 	if v, ok := pattern.(*term.Var); ok && known[v] != nil {
 		pattern = known[v]
 	}
@@ -101,61 +103,20 @@ func matching(pattern term.Term, d *engine.Domain, known bindings) (places []uin
 		}
 		return places
 	}
-	trial := bindings{}
+	trial := terms.Bindings{}
 	for place := range d.Len() {
 		clear(trial)
-		if maps.Copy(trial, known); trial.match(pattern, d.At(place)) {
+		if maps.Copy(trial, known); trial.Match(pattern, d.At(place)) {
 			places = append(places, uint32(place))
 		}
 	}
 	return places
 }
 
-type bindings map[*term.Var]term.Term
-
-// match binds the pattern's variables so that it is the constant, if it can be. It loops along lists, which may be long.
-func (b bindings) match(pattern, constant term.Term) bool {
-	for {
-		if v, ok := pattern.(*term.Var); ok {
-			if b[v] == nil {
-				b[v] = constant
-			}
-			return term.Equal(b[v], constant)
-		}
-		name, args := partsOf(pattern)
-		otherName, others := partsOf(constant)
-		if len(args) == 0 || name != otherName || len(args) != len(others) {
-			return term.Equal(pattern, constant)
-		}
-		last := len(args) - 1
-		for i := range last {
-			if !b.match(args[i], others[i]) {
-				return false
-			}
-		}
-		pattern, constant = args[last], others[last]
-	}
-}
-
 func sharesVariable(a, b term.Term) bool {
-	inA := variables(a)
-	for v := range variables(b) {
-		if inA[v] {
-			return true
-		}
+	inA := map[*term.Var]bool{}
+	for _, v := range terms.Variables(a) {
+		inA[v] = true
 	}
-	return false
-}
-
-func variables(t term.Term) map[*term.Var]bool {
-	found := map[*term.Var]bool{}
-	for pending := []term.Term{t}; len(pending) > 0; {
-		t, pending = pending[len(pending)-1], pending[:len(pending)-1]
-		if v, ok := t.(*term.Var); ok {
-			found[v] = true
-		}
-		_, args := partsOf(t)
-		pending = append(pending, args...)
-	}
-	return found
+	return slices.ContainsFunc(terms.Variables(b), func(v *term.Var) bool { return inA[v] })
 }

@@ -125,31 +125,3 @@ func blobIn(t term.Term) *term.Blob {
 		t = compound.Args[last]
 	}
 }
-
-// matches reports whether a ground term is an instance of a pattern.
-func matches(pattern, ground term.Term) bool {
-	return match(pattern, ground, map[*term.Var]term.Term{})
-}
-
-func match(pattern, ground term.Term, bound map[*term.Var]term.Term) bool {
-	switch p := pattern.(type) {
-	case *term.Var:
-		if value, ok := bound[p]; ok {
-			return term.Equal(value, ground)
-		}
-		bound[p] = ground
-		return true
-	case *term.Compound:
-		g, ok := ground.(*term.Compound)
-		if !ok || g.Functor != p.Functor || len(g.Args) != len(p.Args) {
-			return false
-		}
-		for i, arg := range p.Args {
-			if !match(arg, g.Args[i], bound) {
-				return false
-			}
-		}
-		return true
-	}
-	return term.Equal(pattern, ground)
-}

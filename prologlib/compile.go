@@ -112,7 +112,7 @@ func (c *call) constantsFromUser(name term.Atom) ([]term.Term, error) {
 	}
 	constants := make([]term.Term, len(answers))
 	for i, fact := range answers {
-		if err := firstError(checkConstant(fact), checkClause(fact)); err != nil {
+		if err := cmp.Or(checkConstant(fact), checkClause(fact)); err != nil {
 			return nil, err
 		}
 		constants[i] = argsOf(fact, name, 1)[0]

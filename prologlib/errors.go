@@ -11,6 +11,7 @@ import (
 
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/gpu"
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -27,7 +28,7 @@ func (e *Error) Error() string { return e.Predicate.String() + ": " + e.Message 
 
 // Term returns error(Formal, context(bmlp:Name/Arity, Message)).
 func (e *Error) Term() term.Term {
-	indicator := term.New("/", e.Predicate.Name, term.Int(e.Predicate.Arity))
+	indicator := terms.Indicator(e.Predicate)
 	place := term.New(":", term.Atom("bmlp"), indicator)
 	return term.New("error", e.Formal, term.New("context", place, term.String(e.Message)))
 }
@@ -156,15 +157,6 @@ func culpritError(kind, expected term.Atom, culprit term.Term, rule string) erro
 
 func computationError(format string, args ...any) error {
 	return newError(term.Atom("bmlp_computation_error"), format, args...)
-}
-
-func firstError(errs ...error) error {
-	for _, err := range errs {
-		if err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 // brief writes a term for a message.

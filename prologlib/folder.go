@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 
 	"github.com/bmlp-go/bmlp/facts"
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -111,7 +112,7 @@ func consult(c *call) (Answers, error) {
 	if err != nil {
 		return nil, err
 	}
-	if argsOf(c.args[0], "matrix", 4) != nil && matches(c.args[0], m.Term()) {
+	if argsOf(c.args[0], "matrix", 4) != nil && terms.Matches(c.args[0], m.Term()) {
 		return bind(0, m.Term()), nil
 	}
 	return success, nil

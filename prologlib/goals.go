@@ -1,11 +1,12 @@
 package prologlib
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog"
 	"github.com/bmlp-go/bmlp/engine"
-	"github.com/bmlp-go/bmlp/prologlib/internal/tabled"
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -23,7 +24,7 @@ func (c *call) goal() (g goal, err error) {
 		return g, err
 	}
 	var ok bool
-	if g.pred, g.args, ok = tabled.Split(c.args[1]); !ok {
+	if g.pred, g.args, ok = terms.Split(c.args[1]); !ok {
 		return g, typeError("callable", c.args[1], "a goal must be an atom or a compound term")
 	}
 	g.term = c.args[1]
@@ -56,7 +57,7 @@ func (g goal) general() (general term.Term, targets []term.Term) {
 			targets = append(targets, arg)
 		}
 	}
-	return tabled.Apply(g.pred.Name, args), targets
+	return terms.Apply(g.pred.Name, args), targets
 }
 
 // ask blocks at once for a goal that needs a whole relation, unless that is small.
@@ -120,7 +121,7 @@ func (c *call) wideTuples(d *engine.Domain, answers *datalog.Answers, targets []
 
 func countAnswers(c *call) (Answers, error) {
 	g, err := c.goal()
-	if err = firstError(err, checkIntegerOutput(c.args[2], "the count")); err != nil {
+	if err = cmp.Or(err, checkIntegerOutput(c.args[2], "the count")); err != nil {
 		return nil, err
 	}
 	general, _ := g.general()
@@ -144,7 +145,7 @@ func (c *call) countMatching(pattern term.Term, answers *datalog.Answers) (count
 		if err := c.ctx.Err(); err != nil {
 			return 0, err
 		}
-		if matches(pattern, fact) {
+		if terms.Matches(pattern, fact) {
 			count++
 		}
 	}
@@ -201,7 +202,7 @@ func explainGoal(c *call) (Answers, error) {
 
 // withNames calls a goal's variables X, Y and so on, since not every host passes their names.
 func withNames(general term.Term, variables int) term.Term {
-	pred, args, _ := tabled.Split(general)
+	pred, args, _ := terms.Split(general)
 	if variables == 0 {
 		return general
 	}
@@ -282,7 +283,7 @@ func coverExamples(c *call) (Answers, error) {
 		return c.coverMatrix(p, hypothesis)
 	}
 	examples, err := clausesArg(c.args[2], "examples that are not a matrix")
-	if err = firstError(err, checkListOutput(c.args[3], "the covered examples")); err != nil {
+	if err = cmp.Or(err, checkListOutput(c.args[3], "the covered examples")); err != nil {
 		return nil, err
 	}
 	entailed, err := briefly(c, p, func() ([]bool, error) { return p.CoverFacts(c.ctx, c.engine, hypothesis, examples) })

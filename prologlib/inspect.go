@@ -1,6 +1,8 @@
 package prologlib
 
 import (
+	"cmp"
+
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -97,7 +99,7 @@ func (c *call) checkRoom(m *matrix) error {
 func shortestPath(c *call) (Answers, error) {
 	m, err := c.matrix(c.args[0])
 	if err == nil {
-		err = firstError(checkConstant(c.args[1]), checkConstant(c.args[2]), checkListOutput(c.args[3], "the path"))
+		err = cmp.Or(checkConstant(c.args[1]), checkConstant(c.args[2]), checkListOutput(c.args[3], "the path"))
 	}
 	if err != nil {
 		return nil, err

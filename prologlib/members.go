@@ -4,6 +4,7 @@ import (
 	"sync/atomic"
 
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -86,7 +87,7 @@ func (c *call) lineMembers(d *engine.Domain, pattern term.Term, next func(int) i
 		for ; n < len(dst) && at < d.Len(); at++ {
 			if at = next(at); at < 0 {
 				at = d.Len()
-			} else if (keep == nil || keep(at)) && (anything || matches(pattern, d.At(at))) {
+			} else if (keep == nil || keep(at)) && (anything || terms.Matches(pattern, d.At(at))) {
 				dst[n] = uint32(at)
 				n++
 			}
@@ -115,7 +116,7 @@ func (c *call) keepMatching(m *engine.Matrix, d *engine.Domain, pattern term.Ter
 	}
 	var positions []uint32
 	for i, constant := range d.Constants() {
-		if matches(pattern, constant) {
+		if terms.Matches(pattern, constant) {
 			positions = append(positions, uint32(i))
 		}
 	}

@@ -1,6 +1,7 @@
 package prologlib
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -26,7 +27,7 @@ func printMatrix(c *call) (Answers, error) {
 	rows, cols := min(allRows, limit), min(allCols, limit)
 	if rows*cols > printedWhole*printedWhole {
 		// The text is copied several times on its way to the host.
-		if err := firstError(c.block(), c.engine.Reserve(16*int64(rows)*int64(cols))); err != nil {
+		if err := cmp.Or(c.block(), c.engine.Reserve(16*int64(rows)*int64(cols))); err != nil {
 			return nil, err
 		}
 	}

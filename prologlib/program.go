@@ -1,6 +1,7 @@
 package prologlib
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"sync"
@@ -8,7 +9,7 @@ import (
 
 	"github.com/bmlp-go/bmlp/datalog"
 	"github.com/bmlp-go/bmlp/facts"
-	"github.com/bmlp-go/bmlp/prologlib/internal/tabled"
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -56,10 +57,6 @@ func checkProgramOutput(t term.Term) error {
 	return newError(term.New("uninstantiation_error", t), "the new program must be unbound, but found %s", brief(t))
 }
 
-func indicatorTerm(pred term.Indicator) term.Term {
-	return term.New("/", pred.Name, term.Int(pred.Arity))
-}
-
 func clausesArg(t term.Term, role string) ([]term.Term, error) {
 	clauses, err := listArg(t, role)
 	for i := 0; err == nil && i < len(clauses); i++ {
@@ -81,7 +78,7 @@ func makeProgram(c *call) (_ Answers, err error) {
 	if c.args[0] == (term.Nil{}) || argsOf(c.args[0], term.ListFunctor, 2) != nil {
 		sources, err = listArg(c.args[0], "the sources")
 	}
-	err = firstError(err, checkProgramOutput(c.args[1]))
+	err = cmp.Or(err, checkProgramOutput(c.args[1]))
 	var s programSources
 	for i := 0; err == nil && i < len(sources); i++ {
 		err = c.addSource(&s, sources[i])
@@ -103,7 +100,7 @@ func makeProgram(c *call) (_ Answers, err error) {
 }
 
 func (c *call) addSource(s *programSources, t term.Term) error {
-	switch form, args, _ := tabled.Split(t); form {
+	switch form, args, _ := terms.Split(t); form {
 	case term.Indicator{Name: "clauses", Arity: 1}:
 		clauses, err := clausesArg(args[0], "the clauses")
 		s.inputs, s.clauses = append(s.inputs, datalog.Terms(clauses...)), append(s.clauses, clauses...)
@@ -194,13 +191,13 @@ func (c *call) neededBy(s *programSources) ([]term.Indicator, error) {
 func withoutUnfit(preds []term.Indicator, answers []term.Term, needed []term.Indicator) ([]term.Indicator, []term.Term) {
 	unfit := map[term.Indicator]bool{}
 	for _, fact := range answers {
-		if pred, _, _ := tabled.Split(fact); !term.IsGround(fact) || blobIn(fact) != nil {
+		if pred, _, _ := terms.Split(fact); !term.IsGround(fact) || blobIn(fact) != nil {
 			unfit[pred] = !slices.Contains(needed, pred)
 		}
 	}
 	return slices.DeleteFunc(preds, func(pred term.Indicator) bool { return unfit[pred] }),
 		slices.DeleteFunc(answers, func(fact term.Term) bool {
-			pred, _, _ := tabled.Split(fact)
+			pred, _, _ := terms.Split(fact)
 			return unfit[pred]
 		})
 }
@@ -211,7 +208,7 @@ func updateProgram(c *call) (Answers, error) {
 		return nil, err
 	}
 	changes, err := changesArg(c.args[1])
-	if err = firstError(err, checkProgramOutput(c.args[2])); err != nil {
+	if err = cmp.Or(err, checkProgramOutput(c.args[2])); err != nil {
 		return nil, err
 	}
 	updated, err := c.update(p, changes)
@@ -235,7 +232,7 @@ func changesArg(t term.Term) ([]datalog.Change, error) {
 	items, err := listArg(t, "the changes")
 	changes := make([]datalog.Change, len(items))
 	for i, item := range items {
-		sign, fact, _ := tabled.Split(item)
+		sign, fact, _ := terms.Split(item)
 		if sign.Arity != 1 || sign.Name != "+" && sign.Name != "-" {
 			return nil, domainError("bmlp_change", item, "a change must be +Fact or -Fact")
 		}
@@ -255,20 +252,20 @@ func datalogFormal(err error) term.Term {
 	}
 	culprit := e.Culprit
 	if culprit == nil {
-		culprit = indicatorTerm(e.Predicate)
+		culprit = terms.Indicator(e.Predicate)
 	}
 	switch e.Kind {
 	case datalog.Unbound:
 		return term.Atom("instantiation_error")
 	case datalog.Undefined:
-		return term.New("existence_error", term.Atom("procedure"), indicatorTerm(e.Predicate))
+		return term.New("existence_error", term.Atom("procedure"), terms.Indicator(e.Predicate))
 	case datalog.Unstratified:
-		return term.New("domain_error", term.Atom("stratified_program"), indicatorList(e.Cycle))
+		return term.New("domain_error", term.Atom("stratified_program"), terms.Indicators(e.Cycle))
 	case datalog.TooLarge:
 		return term.New("representation_error", term.Atom("rule_size"))
 	case datalog.NotNumber:
-		if function, _, ok := tabled.Split(culprit); ok {
-			culprit = indicatorTerm(function)
+		if function, _, ok := terms.Split(culprit); ok {
+			culprit = terms.Indicator(function)
 		}
 		return term.New("type_error", term.Atom("evaluable"), culprit)
 	case datalog.Arithmetic:
@@ -276,12 +273,4 @@ func datalogFormal(err error) term.Term {
 	default:
 		return term.New("domain_error", term.Atom("datalog"), culprit)
 	}
-}
-
-func indicatorList(preds []term.Indicator) term.Term {
-	items := make([]term.Term, len(preds))
-	for i, pred := range preds {
-		items[i] = indicatorTerm(pred)
-	}
-	return term.List(items...)
 }

@@ -1,6 +1,7 @@
 package prologlib
 
 import (
+	"cmp"
 	"maps"
 	"math/big"
 	"math/bits"
@@ -32,7 +33,7 @@ func namesMatrix(c *call) (Answers, error) {
 
 func matrixRow(c *call) (Answers, error) {
 	word, err := atomArg(c.args[0], "the name")
-	if err := firstError(err, checkIntegerOutput(c.args[1], "the row"), checkIntegerOutput(c.args[2], "the bits")); err != nil {
+	if err := cmp.Or(err, checkIntegerOutput(c.args[1], "the row"), checkIntegerOutput(c.args[2], "the bits")); err != nil {
 		return nil, err
 	}
 	m := c.names.latest(keysOf(word)...)

@@ -9,6 +9,7 @@ import (
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/gpu"
 	"github.com/bmlp-go/bmlp/internal/parallel"
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/kernels"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -126,7 +127,7 @@ func property(c *call) (Answers, error) {
 		return nil, domainError("bmlp_property", wanted,
 			"a property must be version/1, backend/1, threads/1, simd/1, memory_limit/1, memory_used/1 or device/2")
 	}
-	all = slices.DeleteFunc(all, func(p *term.Compound) bool { return !matches(wanted, p) })
+	all = slices.DeleteFunc(all, func(p *term.Compound) bool { return !terms.Matches(wanted, p) })
 	return solutions(0, len(all), func(i int) Solution { return Solution{all[i]} }), nil
 }
 

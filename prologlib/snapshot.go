@@ -7,6 +7,7 @@ import (
 
 	"github.com/bmlp-go/bmlp/datalog"
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/prologlib/internal/tabled"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -26,7 +27,7 @@ func (s *snapshot) isWorn() bool { return s.Domain().Len() > 2*s.compiled+counte
 
 // refuse returns the error that makes a host fall back on tabling.
 func refuse(plan *tabled.Plan, refusal *tabled.Refusal) error {
-	return newError(term.New("domain_error", term.Atom("datalog"), indicatorTerm(plan.Root)), "%v", refusal)
+	return newError(term.New("domain_error", term.Atom("datalog"), terms.Indicator(plan.Root)), "%v", refusal)
 }
 
 // refuseValues turns an error about a value into a refusal. Prolog may never
@@ -52,7 +53,7 @@ func (c *call) compileTable(plan *tabled.Plan, facts [][]term.Term) (*datalog.Pr
 // storedFact returns a fact of a source by its name in the program.
 func storedFact(source tabled.Source, fact term.Term) (term.Term, *tabled.Refusal) {
 	var fault string
-	switch pred, args, _ := tabled.Split(fact); {
+	switch pred, args, _ := terms.Split(fact); {
 	case !term.IsGround(fact):
 		fault = "is not ground"
 	case blobIn(fact) != nil:
@@ -60,7 +61,7 @@ func storedFact(source tabled.Source, fact term.Term) (term.Term, *tabled.Refusa
 	case pred == source.Stored:
 		return fact, nil
 	default:
-		return tabled.Apply(source.Stored.Name, args), nil
+		return terms.Apply(source.Stored.Name, args), nil
 	}
 	return nil, &tabled.Refusal{Pos: source.Pos, Reason: fmt.Sprintf("the answer %s of %v %s", brief(fact), source.Indicator, fault)}
 }
@@ -164,9 +165,9 @@ func (s *snapshot) checkTexts() error {
 }
 
 // checkText refuses a term that a helper might take for an atom of the same text.
-func (s *snapshot) checkText(terms ...term.Term) (err error) {
-	for i := 0; s.plan.Textual && err == nil && i < len(terms); i++ {
-		tabled.Subterms(terms[i], func(t term.Term) {
+func (s *snapshot) checkText(values ...term.Term) (err error) {
+	for i := 0; s.plan.Textual && err == nil && i < len(values); i++ {
+		terms.Subterms(values[i], func(t term.Term) {
 			if readsAsAtom(t, s.Domain()) {
 				err = refuse(s.plan, &tabled.Refusal{Reason: "a built-in that makes atoms would take " + brief(t) + " for one"})
 			}

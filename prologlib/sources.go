@@ -6,6 +6,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/bmlp-go/bmlp/facts"
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -184,7 +185,7 @@ func sourceFormal(err error) term.Term {
 		return term.Atom("instantiation_error")
 	}
 	if e, ok := errors.AsType[*facts.RulesError](err); ok {
-		return term.New("domain_error", term.Atom("facts"), term.New("/", e.Predicate.Name, term.Int(e.Predicate.Arity)))
+		return term.New("domain_error", term.Atom("facts"), terms.Indicator(e.Predicate))
 	}
 	if e, ok := errors.AsType[*facts.ConstantError](err); ok {
 		return term.New("representation_error", term.Atom(e.Format))

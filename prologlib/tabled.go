@@ -2,10 +2,12 @@ package prologlib
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog"
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/prologlib/internal/tabled"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -48,7 +50,7 @@ func handleArg[T any](t term.Term, kind term.Atom) (T, error) {
 func qualifiedArg(t term.Term) (name tabled.Name, head term.Term, err error) {
 	if parts := argsOf(t, ":", 2); parts != nil {
 		module, isAtom := parts[0].(term.Atom)
-		if pred, _, callable := tabled.Split(parts[1]); isAtom && callable {
+		if pred, _, callable := terms.Split(parts[1]); isAtom && callable {
 			return tabled.Name{Module: module, Indicator: pred}, parts[1], nil
 		}
 	}
@@ -176,7 +178,7 @@ func (c *call) tableGoal(args func(arity int) []term.Term) (*snapshot, goal, err
 // callTable is table_call(+Snapshot, ?Head).
 func callTable(c *call) (Answers, error) {
 	s, g, err := c.tableGoal(func(int) []term.Term {
-		_, args, _ := tabled.Split(c.args[1])
+		_, args, _ := terms.Split(c.args[1])
 		return args
 	})
 	if err != nil {
@@ -214,7 +216,7 @@ func tableRow(c *call) (Answers, error) {
 		}
 		return []term.Term{c.args[1], &term.Var{}}
 	})
-	if err = firstError(err, checkConstant(c.args[1])); err != nil {
+	if err = cmp.Or(err, checkConstant(c.args[1])); err != nil {
 		return nil, err
 	}
 	m, row, err := c.rowOf(g)
@@ -236,7 +238,7 @@ func (c *call) rowOf(g goal) (m *engine.Matrix, row int, err error) {
 		return nil, -1, nil
 	}
 	var answers *datalog.Answers
-	if answers, err = c.ask(g, tabled.Apply(g.pred.Name, g.args)); err != nil {
+	if answers, err = c.ask(g, terms.Apply(g.pred.Name, g.args)); err != nil {
 		return nil, -1, err
 	}
 	return answers.Matrix(), 0, nil

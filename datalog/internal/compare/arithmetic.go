@@ -5,6 +5,7 @@ import (
 	"math/big"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -66,7 +67,7 @@ func evaluate(t term.Term) (number, *rule.Error) {
 	if n, ok := atomicValue(t); ok {
 		return n, nil
 	}
-	name, args, _ := rule.Split(t)
+	name, args, _ := terms.Split(t)
 	apply := functions[name]
 	if apply == nil {
 		return number{}, rule.Errorf(rule.NotNumber, t, "%s is not a number", rule.Show(t))

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -60,7 +61,7 @@ func Goal(t term.Term) (rule.Atom, []*term.Var, error) {
 
 // definable splits a term that may stand as the head of a clause.
 func definable(head term.Term) (term.Indicator, []term.Term, *rule.Error) {
-	pred, args, ok := rule.Split(head)
+	pred, args, ok := terms.Split(head)
 	if !ok {
 		return pred, nil, rule.Errorf(rule.Unsupported, head, "%s cannot be the head of a clause", rule.Show(head))
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/bmlp-go/bmlp/datalog/internal/compare"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -55,7 +56,7 @@ func (r *reader) alternatives(goal term.Term) ([]conjunction, *rule.Error) {
 	if r.goals++; r.goals > 3*MaxLiterals {
 		return nil, tooManyLiterals()
 	}
-	pred, args, ok := rule.Split(goal)
+	pred, args, ok := terms.Split(goal)
 	if !ok {
 		return nil, rule.Errorf(rule.Unsupported, goal, "%s is not a goal that Datalog can call", rule.Show(goal))
 	}
@@ -246,7 +247,7 @@ func (r *reader) formula(t term.Term, arithmetic bool) (rule.Formula, *rule.Erro
 	if compare.IsNumeric(t) {
 		return rule.Formula{Arg: rule.Arg{Const: t}}, nil
 	}
-	function, args, _ := rule.Split(t)
+	function, args, _ := terms.Split(t)
 	if !compare.IsFunction(function) {
 		return rule.Formula{}, rule.Errorf(rule.Unsupported, t, "%s is not a number or a function that comparisons evaluate", rule.Show(t))
 	}

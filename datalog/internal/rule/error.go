@@ -3,6 +3,7 @@ package rule
 import (
 	"fmt"
 
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -38,11 +39,4 @@ func Errorf(kind Kind, culprit term.Term, format string, args ...any) *Error {
 func (e *Error) Error() string { return e.Reason }
 
 // Show returns a term as it appears in a message: quoted, and cut if it is long.
-func Show(t term.Term) string {
-	const most = 120
-	text := []rune(term.Quoted(t))
-	if len(text) > most {
-		return string(text[:most]) + "..."
-	}
-	return string(text)
-}
+func Show(t term.Term) string { return terms.Brief(t, 120) }

@@ -189,14 +189,3 @@ func (b Body) Term(value Binding) term.Term {
 	}
 	return goal
 }
-
-// Split returns the predicate and the arguments of a callable term.
-func Split(t term.Term) (pred term.Indicator, args []term.Term, ok bool) {
-	switch t := t.(type) {
-	case term.Atom:
-		return term.Indicator{Name: t}, nil, true
-	case *term.Compound:
-		return term.Indicator{Name: t.Functor, Arity: len(t.Args)}, t.Args, true
-	}
-	return term.Indicator{}, nil, false
-}

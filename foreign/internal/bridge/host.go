@@ -3,6 +3,7 @@ package bridge
 import (
 	"context"
 
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/prologlib"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -26,13 +27,13 @@ func (j *job) Progress(done, total int64) {
 }
 
 func (j *job) Facts(ctx context.Context, module term.Atom, predicates []term.Indicator) ([]term.Term, error) {
-	answer, err := j.ask(ctx, term.New("facts", module, indicators(predicates)))
+	answer, err := j.ask(ctx, term.New("facts", module, terms.Indicators(predicates)))
 	facts, _ := term.Items(answer)
 	return facts, err
 }
 
 func (j *job) Defined(ctx context.Context, module term.Atom, wanted []term.Indicator) ([]term.Indicator, error) {
-	answer, err := j.ask(ctx, term.New("defined", module, indicators(wanted)))
+	answer, err := j.ask(ctx, term.New("defined", module, terms.Indicators(wanted)))
 	items, _ := term.Items(answer)
 	defined := make([]term.Indicator, len(items))
 	for i, item := range items {
@@ -66,7 +67,7 @@ func (j *job) Describe(ctx context.Context, module term.Atom, predicate term.Ind
 }
 
 func (j *job) ProgramFacts(ctx context.Context, path, text string, predicates []term.Indicator) ([]term.Term, error) {
-	answer, err := j.ask(ctx, term.New("program_facts", term.Atom(path), term.String(text), indicators(predicates)))
+	answer, err := j.ask(ctx, term.New("program_facts", term.Atom(path), term.String(text), terms.Indicators(predicates)))
 	if err != nil {
 		return nil, err
 	}
@@ -80,14 +81,6 @@ func (j *job) ProgramFacts(ctx context.Context, path, text string, predicates []
 	}
 	facts, _ := term.Items(parts[0])
 	return facts, nil
-}
-
-func indicators(predicates []term.Indicator) term.Term {
-	list := make([]term.Term, len(predicates))
-	for i, p := range predicates {
-		list[i] = term.New("/", p.Name, term.Int(p.Arity))
-	}
-	return term.List(list...)
 }
 
 func (j *job) Locate(ctx context.Context, source term.Term) (string, error) {

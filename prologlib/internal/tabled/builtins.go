@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -57,12 +58,12 @@ func (g *goal) isPure() bool {
 	_, pure := builtins[key]
 	switch {
 	case key == "format/3":
-		sink, _, _ := Split(g.args[0])
+		sink, _, _ := terms.Split(g.args[0])
 		text := term.Text(g.args[1])
 		return keyOf(sink) == "atom/1" && term.IsGround(g.args[1]) && !strings.Contains(text, "~@") && !strings.Contains(text, "~p")
 	case g.isArithmetic():
-		Subterms(g.term, func(t term.Term) {
-			function, _, _ := Split(t)
+		terms.Subterms(g.term, func(t term.Term) {
+			function, _, _ := terms.Split(t)
 			pure = pure && !slices.Contains(changeable, keyOf(function))
 		})
 	}
@@ -103,7 +104,7 @@ func goalsPassed(pred term.Indicator, args []term.Term) (goals []term.Term, know
 
 func unquantified(t term.Term) term.Term {
 	for {
-		pred, args, _ := Split(t)
+		pred, args, _ := terms.Split(t)
 		if keyOf(pred) != "^/2" {
 			return t
 		}
@@ -113,14 +114,14 @@ func unquantified(t term.Term) term.Term {
 
 // extended returns the goal that call/N makes of a closure.
 func extended(closure term.Term, extra []term.Term) term.Term {
-	pred, args, callable := Split(closure)
+	pred, args, callable := terms.Split(closure)
 	switch {
 	case !callable:
 		return closure
 	case pred == qualified:
 		return term.New(":", args[0], extended(args[1], extra))
 	}
-	return Apply(pred.Name, slices.Concat(args, extra))
+	return terms.Apply(pred.Name, slices.Concat(args, extra))
 }
 
 func fresh(n int) []term.Term {

@@ -10,6 +10,7 @@ package tabled
 import (
 	"strconv"
 
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -131,9 +132,9 @@ func (c *cone) lookUp(site Name) *predicate {
 func (c *cone) read(p *predicate) {
 	for _, clause := range p.Rules {
 		nameVariables(clause.Term)
-		_, sides, _ := Split(clause.Term)
+		_, sides, _ := terms.Split(clause.Term)
 		r := &rule{Clause: clause}
-		_, r.head, _ = Split(sides[0])
+		_, r.head, _ = terms.Split(sides[0])
 		r.body = c.resolve(r, p.Module, sides[1])
 		p.rules = append(p.rules, r)
 	}
@@ -142,7 +143,7 @@ func (c *cone) read(p *predicate) {
 // resolve reads a goal of a rule, as it runs in a module.
 func (c *cone) resolve(r *rule, module term.Atom, t term.Term) *goal {
 	module, t = strip(module, t)
-	pred, args, callable := Split(t)
+	pred, args, callable := terms.Split(t)
 	g := &goal{term: t, pred: pred, args: args}
 	kind, parts, isControl := control(pred, args)
 	switch {
@@ -168,7 +169,7 @@ var qualified = term.Indicator{Name: ":", Arity: 2}
 
 func strip(module term.Atom, t term.Term) (term.Atom, term.Term) {
 	for {
-		pred, args, _ := Split(t)
+		pred, args, _ := terms.Split(t)
 		if pred != qualified {
 			return module, t
 		}
@@ -189,7 +190,7 @@ func control(pred term.Indicator, args []term.Term) (kind goalKind, parts []term
 	case "fail/0", "false/0":
 		return disjunction, nil, true
 	case ";/2", "|/2":
-		if left, sides, _ := Split(args[0]); keyOf(left) == "->/2" || keyOf(left) == "*->/2" {
+		if left, sides, _ := terms.Split(args[0]); keyOf(left) == "->/2" || keyOf(left) == "*->/2" {
 			return conditional, []term.Term{sides[0], sides[1], args[1]}, true
 		}
 		return disjunction, args, true
@@ -217,54 +218,10 @@ func (p *predicate) called(args []term.Term) (goalKind, []term.Term) {
 
 func keyOf(pred term.Indicator) string { return string(pred.Name) + "/" + strconv.Itoa(pred.Arity) }
 
-// Split takes apart an atom or a compound term.
-func Split(t term.Term) (pred term.Indicator, args []term.Term, ok bool) {
-	if c, ok := t.(*term.Compound); ok {
-		return term.Indicator{Name: c.Functor, Arity: len(c.Args)}, c.Args, true
-	}
-	pred.Name, ok = t.(term.Atom)
-	return pred, nil, ok
-}
-
-// Apply is the inverse of Split.
-func Apply(name term.Atom, args []term.Term) term.Term {
-	if len(args) == 0 {
-		return name
-	}
-	return term.New(name, args...)
-}
-
-// Subterms visits a term and all within it, from left to right.
-func Subterms(t term.Term, visit func(term.Term)) {
-	for {
-		visit(t)
-		c, ok := t.(*term.Compound)
-		if !ok || len(c.Args) == 0 {
-			return
-		}
-		last := len(c.Args) - 1
-		for _, arg := range c.Args[:last] {
-			Subterms(arg, visit)
-		}
-		t = c.Args[last]
-	}
-}
-
-func variablesOf(terms ...term.Term) (vars []*term.Var) {
-	for _, t := range terms {
-		Subterms(t, func(part term.Term) {
-			if v, ok := part.(*term.Var); ok {
-				vars = append(vars, v)
-			}
-		})
-	}
-	return vars
-}
-
 // nameVariables calls a clause's variables A, B and so on, as listing/1 would.
 func nameVariables(clause term.Term) {
 	named := map[*term.Var]bool{}
-	for _, v := range variablesOf(clause) {
+	for _, v := range terms.Variables(clause) {
 		if n := len(named); !named[v] {
 			if named[v], v.Name = true, string(rune('A'+n%26)); n >= 26 {
 				v.Name += strconv.Itoa(n / 26)
@@ -275,7 +232,7 @@ func nameVariables(clause term.Term) {
 
 // MostGeneral returns the call to a predicate whose arguments are distinct variables.
 func MostGeneral(pred term.Indicator) term.Term {
-	call := Apply(pred.Name, fresh(pred.Arity))
+	call := terms.Apply(pred.Name, fresh(pred.Arity))
 	nameVariables(call)
 	return call
 }

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -37,18 +38,18 @@ type bindings struct {
 func (b bindings) clone() bindings { return bindings{maps.Clone(b.ground), b.failed} }
 
 func (b bindings) isGround(t term.Term) bool {
-	return !slices.ContainsFunc(variablesOf(t), func(v *term.Var) bool { return !b.ground[v] })
+	return !slices.ContainsFunc(terms.Variables(t), func(v *term.Var) bool { return !b.ground[v] })
 }
 
-func (b bindings) isClosed(terms ...term.Term) bool {
-	return !slices.ContainsFunc(variablesOf(terms...), func(v *term.Var) bool {
+func (b bindings) isClosed(within ...term.Term) bool {
+	return !slices.ContainsFunc(terms.Variables(within...), func(v *term.Var) bool {
 		ground, met := b.ground[v]
 		return met && !ground
 	})
 }
 
 func (b bindings) meet(t term.Term, ground bool) {
-	for _, v := range variablesOf(t) {
+	for _, v := range terms.Variables(t) {
 		b.ground[v] = b.ground[v] || ground
 	}
 }

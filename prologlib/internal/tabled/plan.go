@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/bmlp-go/bmlp/datalog"
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -78,7 +79,7 @@ func (r *Refusal) Error() string {
 
 func (r *rule) refuse(format string, args ...any) *Refusal {
 	clause := r.Term
-	if _, sides, _ := Split(clause); sides[1] == term.Atom("true") {
+	if _, sides, _ := terms.Split(clause); sides[1] == term.Atom("true") {
 		clause = sides[0]
 	}
 	return &Refusal{r.Pos, clause, fmt.Sprintf(format, args...)}
@@ -145,7 +146,7 @@ func (pl *planner) blame(err error) *Refusal {
 		return nil
 	}
 	for i, clause := range pl.Rules {
-		if _, sides, _ := Split(clause.Term); pl.originals[i] != nil && clause.Pos == e.Pos && (e.Pos.File != "" || isOf(sides[0], e.Predicate)) {
+		if _, sides, _ := terms.Split(clause.Term); pl.originals[i] != nil && clause.Pos == e.Pos && (e.Pos.File != "" || isOf(sides[0], e.Predicate)) {
 			return pl.originals[i].refuse("%s", e.Reason)
 		}
 	}
@@ -153,7 +154,7 @@ func (pl *planner) blame(err error) *Refusal {
 }
 
 func isOf(head term.Term, pred term.Indicator) bool {
-	found, _, _ := Split(head)
+	found, _, _ := terms.Split(head)
 	return found == pred
 }
 
@@ -180,7 +181,7 @@ func (pl *planner) place(p *predicate) *Refusal {
 	}
 	pl.placeFacts(p)
 	for _, r := range p.rules {
-		pl.addRule(r, r.Pos, Apply(pl.nameOf(p).Name, r.head), translate(r.body, pl.nameOf))
+		pl.addRule(r, r.Pos, terms.Apply(pl.nameOf(p).Name, r.head), translate(r.body, pl.nameOf))
 		for _, g := range r.leaves {
 			if g.kind != userCall {
 				pl.Arithmetic = pl.Arithmetic || g.isArithmetic()
@@ -208,8 +209,8 @@ func (pl *planner) placeFacts(p *predicate) {
 			return
 		}
 		stored.Name += ":facts:"
-		_, args, _ := Split(MostGeneral(name))
-		pl.addRule(nil, term.Position{}, Apply(name.Name, args), Apply(stored.Name, args))
+		_, args, _ := terms.Split(MostGeneral(name))
+		pl.addRule(nil, term.Position{}, terms.Apply(name.Name, args), terms.Apply(stored.Name, args))
 	}
 	pl.Sources = append(pl.Sources, Source{Name: p.name, Role: Facts, Stored: stored})
 }
@@ -279,7 +280,7 @@ func (p *predicate) outsideDatalog() *Refusal {
 
 func (r *rule) outsideDatalog(name term.Atom) *Refusal {
 	body := translate(r.body, func(p *predicate) term.Indicator { return unreserved(p.name.Indicator) })
-	head := Apply(unreserved(term.Indicator{Name: name}).Name, r.head)
+	head := terms.Apply(unreserved(term.Indicator{Name: name}).Name, r.head)
 	_, err := datalog.CheckPrologClause(term.Clause{Term: term.New(":-", head, body)})
 	if e, ok := errors.AsType[*datalog.Error](err); ok {
 		return r.refuse("%s", e.Reason)
@@ -299,7 +300,7 @@ func (r *rule) outsideDatalog(name term.Atom) *Refusal {
 }
 
 func hasBlob(t term.Term) (found bool) {
-	Subterms(t, func(part term.Term) {
+	terms.Subterms(t, func(part term.Term) {
 		_, is := part.(*term.Blob)
 		found = found || is
 	})
@@ -321,13 +322,13 @@ func (g *goal) isNegation() bool {
 func translate(g *goal, nameOf func(*predicate) term.Indicator) term.Term {
 	switch {
 	case g.kind == userCall:
-		return Apply(nameOf(g.callee).Name, g.args)
+		return terms.Apply(nameOf(g.callee).Name, g.args)
 	case g.kind == conjunction || g.kind == disjunction || g.isNegation():
 		parts := make([]term.Term, len(g.parts))
 		for i, part := range g.parts {
 			parts[i] = translate(part, nameOf)
 		}
-		return Apply(g.pred.Name, parts)
+		return terms.Apply(g.pred.Name, parts)
 	}
 	return g.term
 }

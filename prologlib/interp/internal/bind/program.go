@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/prologlib"
 	"github.com/bmlp-go/bmlp/prologlib/interp/internal/builtin"
 	"github.com/bmlp-go/bmlp/prologlib/interp/internal/machine"
@@ -36,8 +37,8 @@ func (h *host) ProgramFacts(_ context.Context, path, text string, predicates []t
 // confine keeps a clause to the temporary module, and a directive to declarations.
 func (h *host) confine(clause term.Clause) term.Term {
 	t := unqualified(clause.Term)
-	if c, ok := t.(*term.Compound); ok && len(c.Args) == 1 && (c.Functor == ":-" || c.Functor == "?-") {
-		return term.New(":-", h.declarations(clause.Pos, c.Args[0]))
+	if goal, ok := terms.Directive(t); ok {
+		return term.New(":-", h.declarations(clause.Pos, goal))
 	}
 	return t
 }
