@@ -40,6 +40,7 @@ func TestFaultyExamplesFail(t *testing.T) {
 		"~sh\nmake nonsense\n~":               "no target nonsense",
 		"~go\npackage main\n~":                "nothing runs",
 		"~\nbmlp info\n~":                     "nothing runs",
+		"~text\n$ bmlp info\n~":               "nothing runs",
 		"~bash\nbmlp info\n~":                 "nothing runs",
 		"~go title=\"a.go\"\npackage main\n~": "nothing uses a.go",
 		"~prolog\np :- .\n~":                  "exit status 1",
@@ -94,7 +95,7 @@ func (r reader) obey(f fence, others []fence) error {
 		return r.command("swipl --on-error=status --on-warning=status -g true -t halt clauses.pl", nil)
 	case f.kind == "sh":
 		return r.checkSetUp(f.lines)
-	case f.kind == "text":
+	case f.kind == "text" && !strings.HasPrefix(f.text(), "$ "):
 		return nil
 	}
 	return fmt.Errorf("nothing runs a fence of kind %q that has no title", f.kind)
