@@ -19,15 +19,17 @@ func (e Engine) RMS(ctx context.Context, m *Matrix) (*Matrix, error) {
 //
 //	reach(C) = successors(C) ∪ ⋃ reach(D), for each component D among them
 type closure struct {
-	graph *Matrix
-	w     *rows.Writer
-	// component numbers each node's component from 1, in the order found. It
-	// is 0 for a node with no edge, and for one whose component is not done.
-	component []uint32
-	reach     []rows.Row // by component
-	member    []uint32   // one node of each component
-	next      []uint32   // the components that the current one leads to
-	listedBy  []uint32   // for each component, the last that put it in next
+	graph  *Matrix
+	w      *rows.Writer
+	search *componentSearch
+	done   []closedComponent // by number
+	next   []uint32          // the components that the current one leads to
+}
+
+type closedComponent struct {
+	reach    rows.Row
+	member   uint32 // any one
+	listedBy uint32 // the last component that put this one in next
 }
 
 func (j *job) closure(m *Matrix) *Matrix {
@@ -35,40 +37,34 @@ func (j *job) closure(m *Matrix) *Matrix {
 		result, _ := j.closureInWords(m)
 		return result
 	}
-	const bytesToCloseOne = 28
-	if !j.fits((bytesToSearchOne + bytesToCloseOne) * int64(m.rows.Len())) {
+	done := allocate[closedComponent](j, int(m.filled)+1)
+	if !j.fits(bytesToSearchOne * int64(m.rows.Len())) {
 		return Zero(m.rows, m.cols)
 	}
-	c := closure{
-		graph: m, component: make([]uint32, m.rows.Len()), listedBy: make([]uint32, m.filled+1),
-		reach: make([]rows.Row, 1, m.filled+1), member: make([]uint32, 1, m.filled+1),
-	}
+	c := closure{graph: m, search: newComponentSearch(m), done: done[:1]}
 	j.write(m.cols, func(w *rows.Writer) {
 		c.w, w.PreferShared = w, true
-		done := 0
-		findComponents(w, m, func(members []uint32) {
+		nodes := 0
+		c.search.run(w, func(members []uint32) {
 			c.add(members)
-			if done += len(members); len(c.reach)%4096 == 0 {
-				j.report(done, int(m.filled))
+			if nodes += len(members); len(c.done)%4096 == 0 {
+				j.report(nodes, int(m.filled))
 			}
 		})
 	})
 	return j.mapRows(m, m.cols, 8*m.filled, func(_ worker, i uint32, _ rows.Row) rows.Row {
-		return c.reach[c.component[i]]
+		return c.done[c.search.component(i)].reach
 	})
 }
 
 func (c *closure) add(members []uint32) {
-	number := uint32(len(c.reach))
+	number := uint32(len(c.done))
 	successors := c.successors(members)
-	if len(c.reach) > 1 {
+	if number > 1 {
 		c.addReachOf(successors, number)
 	}
 	c.w.Add(successors)
-	c.reach, c.member = append(c.reach, c.w.Take()), append(c.member, members[0])
-	for _, member := range members {
-		c.component[member] = number
-	}
+	c.done = append(c.done, closedComponent{reach: c.w.Take(), member: members[0]})
 }
 
 func (c *closure) successors(members []uint32) rows.Row {
@@ -88,8 +84,8 @@ func (c *closure) addReachOf(successors rows.Row, number uint32) {
 	c.next = c.next[:0]
 	c.w.Spend(successors.Count())
 	for _, node := range c.w.Unpack(successors) {
-		if other := c.component[node]; other != 0 && c.listedBy[other] != number {
-			c.listedBy[other] = number
+		if other := c.search.component(node); other != 0 && other != number && c.done[other].listedBy != number {
+			c.done[other].listedBy = number
 			c.next = append(c.next, other)
 		}
 	}
@@ -97,15 +93,15 @@ func (c *closure) addReachOf(successors rows.Row, number uint32) {
 		slices.Sort(c.next)
 	} else { // a pass over all components costs less than sorting
 		c.next = c.next[:0]
-		for other, by := range c.listedBy[:number] {
-			if by == number {
+		for other := range c.done {
+			if c.done[other].listedBy == number {
 				c.next = append(c.next, uint32(other))
 			}
 		}
 	}
 	for _, other := range slices.Backward(c.next) {
-		if !c.w.Has(c.member[other]) {
-			c.w.Add(c.reach[other])
+		if !c.w.Has(c.done[other].member) {
+			c.w.Add(c.done[other].reach)
 		}
 	}
 }

@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"math"
 	"math/bits"
 
 	"github.com/bmlp-go/bmlp/engine/internal/rows"
@@ -13,10 +12,12 @@ import (
 type componentSearch struct {
 	graph rows.Table
 	// found hears of each component after all those that it reaches.
-	found func(members []uint32)
+	found      func(members []uint32)
+	components uint32
 
-	// place is a node's position in open, plus one. It is 0 before the node is
-	// visited and closed once its component is found.
+	// place is a node's position in open, plus one, and later closed plus the
+	// number of its component. It is 0 for a node that has not been entered,
+	// which one with no edge never is.
 	place     []uint32
 	open      []uint32 // visited nodes whose component is not found yet
 	path      []searchFrame
@@ -25,10 +26,10 @@ type componentSearch struct {
 	remaining int // unvisited nodes
 }
 
-const closed = math.MaxUint32
+const closed = 1 << 31
 
 // bytesToSearchOne is the most that a search holds for each node.
-const bytesToSearchOne = 24
+const bytesToSearchOne = 36
 
 type searchFrame struct {
 	node uint32
@@ -36,25 +37,25 @@ type searchFrame struct {
 	low  uint32 // the least place known to be reachable
 }
 
-// findComponents calls found for every component that has an edge.
-func findComponents(w *rows.Writer, m *Matrix, found func(members []uint32)) {
-	n, words := m.rows.Len(), m.width()*len(rows.Block{})
-	s := componentSearch{
-		graph: m.table, found: found, remaining: int(m.filled),
-		place: make([]uint32, n), unvisited: make([]uint64, words), isOpen: make([]uint64, words),
-		open: make([]uint32, 0, m.filled), path: make([]searchFrame, 0, m.filled),
+func newComponentSearch(m *Matrix) *componentSearch {
+	words := m.width() * len(rows.Block{})
+	return &componentSearch{
+		graph: m.table, remaining: int(m.filled),
+		place: make([]uint32, m.rows.Len()), unvisited: make([]uint64, words), isOpen: make([]uint64, words),
 	}
-	// A node with no edge is never entered, and so counts as closed.
-	for i := range s.place {
-		s.place[i] = closed
-	}
-	for i := range m.table.All() {
-		s.place[i] = 0
-	}
-	for p, page := range m.table {
+}
+
+// component returns the number of a node's component, counting from 1 in the
+// order found. It is 0 if the node has no edge or its component is not found yet.
+func (s *componentSearch) component(node uint32) uint32 { return max(s.place[node], closed) - closed }
+
+// run calls found for every component that has an edge.
+func (s *componentSearch) run(w *rows.Writer, found func(members []uint32)) {
+	s.found = found
+	for p, page := range s.graph {
 		s.unvisited[p] = page.Slots()
 	}
-	for p := range m.table {
+	for p := range s.graph {
 		for s.unvisited[p] != 0 && w.Err() == nil {
 			s.enter(uint32(64*p + bits.TrailingZeros64(s.unvisited[p])))
 			for len(s.path) > 0 && w.Spend(rowWork) {
@@ -96,12 +97,11 @@ func (s *componentSearch) step() {
 func (s *componentSearch) scanList(frame *searchFrame, successors []uint32) (uint32, bool) {
 	low := frame.low
 	for k, successor := range successors[frame.next:] {
-		place := s.place[successor]
-		if place == 0 {
+		if rows.HasBit(s.unvisited, successor) {
 			frame.next, frame.low = frame.next+uint32(k)+1, low
 			return successor, true
 		}
-		low = min(low, place)
+		low = min(low-1, s.place[successor]-1) + 1 // 0 wraps around, and so counts as closed
 	}
 	frame.low = low
 	return 0, false
@@ -150,8 +150,9 @@ func (s *componentSearch) leave(frame searchFrame) {
 	}
 	members := s.open[frame.low-1:]
 	s.open = s.open[:frame.low-1]
+	s.components++
 	for _, member := range members {
-		s.place[member] = closed
+		s.place[member] = closed + s.components
 		rows.ClearBit(s.isOpen, member)
 	}
 	s.found(members)

@@ -14,7 +14,7 @@ type Matrix struct {
 	rows, cols *Domain
 	table      rows.Table
 	totals
-	bytes      int64
+	bytes int64
 
 	// A matrix whose rows are often selected gains an index: see flattened.
 	selections atomic.Int64
