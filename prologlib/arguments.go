@@ -11,6 +11,11 @@ func isVar(t term.Term) bool {
 	return ok
 }
 
+func isCompound(t term.Term) bool {
+	_, ok := t.(*term.Compound)
+	return ok
+}
+
 // argsOf returns the arguments of t if it is functor/arity, or else nil.
 func argsOf(t term.Term, functor term.Atom, arity int) []term.Term {
 	if c, ok := t.(*term.Compound); ok && len(c.Args) == arity && c.Functor == functor {
@@ -124,4 +129,40 @@ func blobIn(t term.Term) *term.Blob {
 		}
 		t = compound.Args[last]
 	}
+}
+
+func handleArg[T any](t term.Term, kind term.Atom) (T, error) {
+	value, ok := behind[T](t)
+	if !ok {
+		return value, typeError(kind, t, "expected a handle of type "+string(kind))
+	}
+	return value, nil
+}
+
+// behind returns the value of a handle, if it is of that type.
+func behind[T any](t term.Term) (value T, ok bool) {
+	if blob, isBlob := t.(*term.Blob); isBlob {
+		value, ok = blob.Value.(T)
+	}
+	return value, ok
+}
+
+func clausesArg(t term.Term, role string) ([]term.Term, error) {
+	clauses, err := listArg(t, role)
+	for i := 0; err == nil && i < len(clauses); i++ {
+		err = checkClause(clauses[i])
+	}
+	return clauses, err
+}
+
+func checkClause(clause term.Term) error {
+	switch clause.(type) {
+	case *term.Compound, term.Atom:
+	default:
+		return typeError("callable", clause, "a fact must be an atom or a compound term")
+	}
+	if blob := blobIn(clause); blob != nil {
+		return typeError("constant", blob, "a constant cannot be a stream, a handle or a dict")
+	}
+	return nil
 }

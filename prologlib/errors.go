@@ -4,13 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
 	"strings"
-	"syscall"
 	"time"
 
-	"github.com/bmlp-go/bmlp/engine"
-	"github.com/bmlp-go/bmlp/gpu"
 	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -84,51 +80,6 @@ func prologError(ctx context.Context, p *Predicate, err error) error {
 		return ctx.Err()
 	}
 	return p.Blame(err)
-}
-
-// classify chooses the ISO error term for an error of another package.
-func classify(err error) *Error {
-	if e, ok := errors.AsType[*Error](err); ok {
-		return e
-	}
-	for _, formalOf := range []func(error) term.Term{engineFormal, datalogFormal, sourceFormal, fileFormal} {
-		if formal := formalOf(err); formal != nil {
-			return &Error{Formal: formal, Message: err.Error()}
-		}
-	}
-	return &Error{Formal: term.Atom("system_error"), Message: err.Error()}
-}
-
-func engineFormal(err error) term.Term {
-	if _, ok := errors.AsType[*engine.MemoryError](err); ok {
-		return term.New("resource_error", term.Atom("memory"))
-	}
-	if _, ok := errors.AsType[*engine.ShapeError](err); ok {
-		return term.Atom("bmlp_computation_error")
-	}
-	e, ok := errors.AsType[*gpu.Error](err)
-	switch {
-	case !ok:
-		return nil
-	case errors.Is(e, gpu.ErrNoWorker), errors.Is(e, gpu.ErrNoDriver), errors.Is(e, gpu.ErrNoDevice):
-		return term.New("existence_error", term.Atom("backend"), term.Atom(e.Backend))
-	}
-	return term.Atom("system_error")
-}
-
-func fileFormal(err error) term.Term {
-	e, ok := errors.AsType[*fs.PathError](err)
-	switch {
-	case errors.Is(err, syscall.ENOSPC):
-		return term.New("resource_error", term.Atom("disk_space"))
-	case !ok:
-		return nil
-	case errors.Is(e, fs.ErrNotExist), errors.Is(e, syscall.ENOTDIR):
-		return term.New("existence_error", term.Atom("source_sink"), term.Atom(e.Path))
-	case errors.Is(e, fs.ErrPermission), errors.Is(e, syscall.EISDIR), errors.Is(e, syscall.EROFS):
-		return term.New("permission_error", term.Atom("open"), term.Atom("source_sink"), term.Atom(e.Path))
-	}
-	return term.New("io_error", term.Atom(e.Op), term.Atom(e.Path))
 }
 
 func newError(formal term.Term, format string, args ...any) *Error {

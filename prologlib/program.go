@@ -2,7 +2,6 @@ package prologlib
 
 import (
 	"cmp"
-	"errors"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -40,14 +39,6 @@ func (p *program) Bytes() int64 { return p.weight }
 
 func (p *program) handle() term.Term { return &term.Blob{Kind: "bmlp_program", Value: p} }
 
-// behind returns the value of a handle, if it is of that type.
-func behind[T any](t term.Term) (value T, ok bool) {
-	if blob, isBlob := t.(*term.Blob); isBlob {
-		value, ok = blob.Value.(T)
-	}
-	return value, ok
-}
-
 func programArg(t term.Term) (*program, error) { return handleArg[*program](t, "bmlp_program") }
 
 func checkProgramOutput(t term.Term) error {
@@ -55,14 +46,6 @@ func checkProgramOutput(t term.Term) error {
 		return nil
 	}
 	return newError(term.New("uninstantiation_error", t), "the new program must be unbound, but found %s", brief(t))
-}
-
-func clausesArg(t term.Term, role string) ([]term.Term, error) {
-	clauses, err := listArg(t, role)
-	for i := 0; err == nil && i < len(clauses); i++ {
-		err = checkClause(clauses[i])
-	}
-	return clauses, err
 }
 
 // programSources are the parts of a program that is being made.
@@ -242,35 +225,4 @@ func changesArg(t term.Term) ([]datalog.Change, error) {
 		changes[i] = datalog.Change{Fact: fact[0], Delete: sign.Name == "-"}
 	}
 	return changes, err
-}
-
-// datalogFormal chooses the error term for what package datalog refuses.
-func datalogFormal(err error) term.Term {
-	e, ok := errors.AsType[*datalog.Error](err)
-	if !ok {
-		return nil
-	}
-	culprit := e.Culprit
-	if culprit == nil {
-		culprit = terms.Indicator(e.Predicate)
-	}
-	switch e.Kind {
-	case datalog.Unbound:
-		return term.Atom("instantiation_error")
-	case datalog.Undefined:
-		return term.New("existence_error", term.Atom("procedure"), terms.Indicator(e.Predicate))
-	case datalog.Unstratified:
-		return term.New("domain_error", term.Atom("stratified_program"), terms.Indicators(e.Cycle))
-	case datalog.TooLarge:
-		return term.New("representation_error", term.Atom("rule_size"))
-	case datalog.NotNumber:
-		if function, _, ok := terms.Split(culprit); ok {
-			culprit = terms.Indicator(function)
-		}
-		return term.New("type_error", term.Atom("evaluable"), culprit)
-	case datalog.Arithmetic:
-		return term.New("evaluation_error", term.Atom("undefined"))
-	default:
-		return term.New("domain_error", term.Atom("datalog"), culprit)
-	}
 }

@@ -6,7 +6,6 @@ import (
 	"unicode/utf8"
 
 	"github.com/bmlp-go/bmlp/facts"
-	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -126,18 +125,6 @@ func termSource(clauses []term.Term) (facts.Source, error) {
 	return facts.Terms(clauses), nil
 }
 
-func checkClause(clause term.Term) error {
-	switch clause.(type) {
-	case *term.Compound, term.Atom:
-	default:
-		return typeError("callable", clause, "a fact must be an atom or a compound term")
-	}
-	if blob := blobIn(clause); blob != nil {
-		return typeError("constant", blob, "a constant cannot be a stream, a handle or a dict")
-	}
-	return nil
-}
-
 // locate returns the path of a file or folder. Where there is none of that
 // name, the host may know better: consult/1 looks beside the file being loaded.
 func (c *call) locate(t term.Term) (string, error) {
@@ -163,35 +150,7 @@ func missingFile(name term.Term) error {
 	return newError(term.New("existence_error", term.Atom("source_sink"), name), "there is no file or folder %s", term.Quoted(name))
 }
 
-func isCompound(t term.Term) bool {
-	_, ok := t.(*term.Compound)
-	return ok
-}
-
 func exists(path string) bool {
 	_, err := os.Stat(path)
 	return !errors.Is(err, os.ErrNotExist)
-}
-
-// sourceFormal chooses the error term for what packages facts and term refuse.
-func sourceFormal(err error) term.Term {
-	if e, ok := errors.AsType[*term.SyntaxError](err); ok {
-		return term.New("syntax_error", term.Atom(e.Cause))
-	}
-	if e, ok := errors.AsType[*facts.InputError](err); ok {
-		return term.New("syntax_error", term.Atom(e.Cause))
-	}
-	if _, ok := errors.AsType[*facts.VariableError](err); ok {
-		return term.Atom("instantiation_error")
-	}
-	if e, ok := errors.AsType[*facts.RulesError](err); ok {
-		return term.New("domain_error", term.Atom("facts"), terms.Indicator(e.Predicate))
-	}
-	if e, ok := errors.AsType[*facts.ConstantError](err); ok {
-		return term.New("representation_error", term.Atom(e.Format))
-	}
-	if e, ok := errors.AsType[*facts.OptionError](err); ok {
-		return term.New("domain_error", term.Atom("option"), term.Atom(e.Option))
-	}
-	return nil
 }

@@ -38,14 +38,6 @@ const (
 	Special   = tabled.Special // by clauses and something more, such as answer modes or a wrapper
 )
 
-func handleArg[T any](t term.Term, kind term.Atom) (T, error) {
-	value, ok := behind[T](t)
-	if !ok {
-		return value, typeError(kind, t, "expected a handle of type "+string(kind))
-	}
-	return value, nil
-}
-
 // qualifiedArg takes apart Module:Head.
 func qualifiedArg(t term.Term) (name tabled.Name, head term.Term, err error) {
 	if parts := argsOf(t, ":", 2); parts != nil {

@@ -1,0 +1,53 @@
+package main
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// A goal is one call of a predicate.
+type goal struct {
+	call term.Term
+	// name and args are those of the answers.
+	name term.Atom
+	args []term.Term
+	// rules define the call, where the user gave a body such as a conjunction.
+	rules []term.Clause
+}
+
+func parseGoal(text string) (goal, error) {
+	clause, err := term.NewReader("--goal", []byte(text)).ReadSole()
+	if err != nil {
+		return goal{}, usageError{err}
+	}
+	switch call := clause.Term.(type) {
+	case term.Atom:
+		return goal{call: call, name: call}, nil
+	case *term.Compound:
+		if slices.Contains([]term.Atom{",", ";", `\+`}, call.Functor) {
+			return goalOfBody(clause)
+		}
+		return goal{call: call, name: call.Functor, args: call.Args}, nil
+	}
+	return goal{}, usagef("--goal takes a goal such as 'path(a,Y)', not %s", text)
+}
+
+// goalOfBody makes a rule whose head has the body's named variables.
+func goalOfBody(body term.Clause) (goal, error) {
+	g := goal{name: "answer"}
+	for _, v := range body.Vars {
+		if !strings.HasPrefix(v.Name, "_") {
+			g.args = append(g.args, v)
+		}
+	}
+	if len(g.args) < 1 || len(g.args) > 2 {
+		return g, usagef("a goal of several literals needs one or two variables to show, and this has %d; "+
+			"start the name of any other with _", len(g.args))
+	}
+	g.call = term.New("$answer", g.args...)
+	body.Term = term.New(":-", g.call, body.Term)
+	g.rules = []term.Clause{body}
+	return g, nil
+}
