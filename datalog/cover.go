@@ -120,7 +120,7 @@ func (p *Program) naming(ctx context.Context, e engine.Engine, constants []term.
 			return p.db, err
 		}
 	}
-	db, err := widened(ctx, e, p.db, constants)
+	db, err := p.db.Extend(ctx, e, constants)
 	if err != nil {
 		return nil, err
 	}

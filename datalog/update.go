@@ -41,7 +41,7 @@ func (p *Program) Update(ctx context.Context, e engine.Engine, changes ...Change
 			constants, preds = append(constants, args...), append(preds, pred)
 		}
 	}
-	db, err := widened(ctx, e, p.db, constants)
+	db, err := p.db.Extend(ctx, e, constants)
 	if err != nil {
 		return nil, err
 	}
@@ -68,11 +68,6 @@ func lastOfEach(changes []Change) (last []Change, err error) {
 		}
 	}
 	return last, nil
-}
-
-// widened returns db over a domain that holds the constants.
-func widened(ctx context.Context, e engine.Engine, db *eval.Database, constants []term.Term) (*eval.Database, error) {
-	return db.Extend(ctx, e, constants)
 }
 
 // storing returns rules whose plan reads stored facts of the predicates.

@@ -43,12 +43,6 @@ func unknownFormat(name string) error {
 	return &OptionError{"format", fmt.Sprintf("%q is not one of prolog, lp, facts, tsv, csv, txt and nt", name)}
 }
 
-// FormatOf returns the format that a file's extension names, looking past .gz and .zst.
-func FormatOf(path string) Format {
-	_, format := splitName(path)
-	return format
-}
-
 // splitName returns a file's name without its folder and extensions, and its format.
 func splitName(path string) (stem string, format Format) {
 	name, _ := text.CutCompression(filepath.Base(path))
@@ -110,5 +104,6 @@ func (o Options) formatFor(path string) Format {
 	if o.Format != "" {
 		return o.Format
 	}
-	return FormatOf(path)
+	_, format := splitName(path)
+	return format
 }

@@ -25,11 +25,7 @@ func Text(t Term) string {
 
 // Quoted returns t as writeq/1 prints it, except that '$VAR'(N) stays as it
 // is. The text of any term without a blob reads back as that term.
-func Quoted(t Term) string { return string(AppendQuoted(nil, t)) }
-
-// AppendQuoted appends [Quoted](t) to dst. To write an argument, use a [Style]
-// with Priority 999, which puts (a,b) in brackets.
-func AppendQuoted(dst []byte, t Term) []byte { return Style{Quoted: true}.Append(dst, t) }
+func Quoted(t Term) string { return string(Style{Quoted: true}.Append(nil, t)) }
 
 // String returns the indicator as Prolog writes it, such as edge/2.
 func (i Indicator) String() string { return Quoted(New("/", i.Name, Int(i.Arity))) }
