@@ -279,6 +279,14 @@ test(a_change_by_another_thread) :-
     in_threads(1, _, transaction(( retract(M:edge(a, b)), assertz(M:edge(a, c)) ))),
     reaches(M, a, [c]).
 
+test(a_change_by_another_thread_after_all_facts_went) :-
+    closure(":- dynamic edge/2. edge(a,b).", M),
+    reaches(M, a, [b]),
+    retractall(M:edge(_, _)),
+    reaches(M, a, []),
+    call_with_time_limit(60, in_threads(1, _, assertz(M:edge(a, c)))),
+    reaches(M, a, [c]).
+
 test(a_transaction_sees_no_other_thread) :-
     closure(":- dynamic edge/2. edge(a,b).", M),
     reaches(M, a, [b]),

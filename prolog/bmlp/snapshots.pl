@@ -228,15 +228,21 @@ is_heard(Id, Goal) :-
 indicator(Module:Head, Module:Name/Arity) :-
     functor(Head, Name, Arity).
 
+% A listener is removed and added, never replaced by name: prolog_listen/3 would
+% keep a lock, and the next change by another thread would wait for ever.
 listen_only(Id, Indicators) :-
     forall(( listening(Id, Old), \+ memberchk(Old, Indicators) ),
-           ( ignore(catch(prolog_unlisten(Old, note(Id)), error(_, _), true)),
+           ( unlisten(Id, Old),
              retractall(listening(Id, Old))
            )),
     forall(( member(New, Indicators), \+ listening(Id, New) ),
-           ( prolog_listen(New, note(Id), [name(Id)]),
+           ( unlisten(Id, New),
+             prolog_listen(New, note(Id)),
              assertz(listening(Id, New))
            )).
+
+unlisten(Id, Indicator) :-
+    ignore(catch(prolog_unlisten(Indicator, note(Id)), error(_, _), true)).
 
 % abolish/1 drops a predicate's listeners, so one with no clauses is listened to again.
 forget_abolished(Id) :-
