@@ -23,7 +23,8 @@ type componentSearch struct {
 	path      []searchFrame
 	unvisited []uint64
 	isOpen    []uint64
-	remaining int // unvisited nodes
+	remaining int    // unvisited nodes
+	visited   uint32 // leading words of unvisited that are zero
 }
 
 const closed = 1 << 31
@@ -108,7 +109,10 @@ func (s *componentSearch) scanList(frame *searchFrame, successors []uint32) (uin
 }
 
 func (s *componentSearch) scanPacked(frame *searchFrame, row rows.Row) (uint32, bool) {
-	for first, words := range row.WordsFrom(frame.next) {
+	for int(s.visited) < len(s.unvisited) && s.unvisited[s.visited] == 0 {
+		s.visited++
+	}
+	for first, words := range row.WordsFrom(max(frame.next, s.visited)) {
 		for k, word := range words {
 			if word &= s.unvisited[int(first)+k]; word != 0 {
 				frame.next = first + uint32(k)
