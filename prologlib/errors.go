@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
 	"time"
 
 	"github.com/bmlp-go/bmlp/internal/terms"
@@ -118,9 +117,5 @@ func brief(t term.Term) string {
 			t = term.String(text)
 		}
 	}
-	text := term.Quoted(t)
-	if len(text) <= longest {
-		return text
-	}
-	return strings.ToValidUTF8(text[:longest], "") + "..."
+	return terms.Brief(t, longest)
 }

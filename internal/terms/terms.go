@@ -2,7 +2,11 @@
 // that several packages need and users do not.
 package terms
 
-import "github.com/bmlp-go/bmlp/term"
+import (
+	"strconv"
+
+	"github.com/bmlp-go/bmlp/term"
+)
 
 // Split returns the predicate and the arguments of a callable term.
 func Split(t term.Term) (pred term.Indicator, args []term.Term, ok bool) {
@@ -73,9 +77,46 @@ func Indicators(preds []term.Indicator) term.Term {
 
 // Brief writes a term for a message, and cuts it after so many characters.
 func Brief(t term.Term, longest int) string {
-	text := term.Quoted(t)
+	names := namer{copies: map[*term.Var]*term.Var{}, nodes: longest}
+	text := term.Quoted(names.copy(t))
 	if runes := []rune(text); len(runes) > longest {
 		return string(runes[:longest]) + "..."
 	}
 	return text
+}
+
+// A namer calls a variable that has no name _, or _1, _2 and so on if it recurs.
+type namer struct {
+	copies   map[*term.Var]*term.Var
+	numbered int
+	nodes    int // how many more compounds are worth looking into
+}
+
+func (n *namer) copy(t term.Term) term.Term {
+	switch t := t.(type) {
+	case *term.Var:
+		if t.Name == "" {
+			return n.name(t)
+		}
+	case *term.Compound:
+		if n.nodes--; n.nodes >= 0 {
+			args := make([]term.Term, len(t.Args))
+			for i, arg := range t.Args {
+				args[i] = n.copy(arg)
+			}
+			return term.New(t.Functor, args...)
+		}
+	}
+	return t
+}
+
+func (n *namer) name(v *term.Var) *term.Var {
+	switch named := n.copies[v]; {
+	case named == nil:
+		n.copies[v] = &term.Var{Name: "_"}
+	case named.Name == "_":
+		n.numbered++
+		named.Name += strconv.Itoa(n.numbered)
+	}
+	return n.copies[v]
 }

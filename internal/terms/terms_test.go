@@ -23,6 +23,8 @@ func TestMatches(t *testing.T) {
 }
 
 func TestBriefCutsBetweenCharacters(t *testing.T) {
+	shared := &term.Var{}
+	assert.Equal(t, "f(_1,_,X,[_1])", terms.Brief(term.New("f", shared, &term.Var{}, &term.Var{Name: "X"}, term.List(shared)), 80))
 	assert.Equal(t, "été", terms.Brief(term.Atom("été"), 3))
 	assert.Equal(t, "ét...", terms.Brief(term.Atom("été"), 2))
 }

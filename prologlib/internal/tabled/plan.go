@@ -95,11 +95,7 @@ func (p *predicate) refuseSpecial() *Refusal {
 
 func show(t term.Term) string {
 	const longest = 200
-	text := term.Quoted(t)
-	if len(text) > longest {
-		return strings.ToValidUTF8(text[:longest], "") + "..."
-	}
-	return text
+	return terms.Brief(t, longest)
 }
 
 type planner struct {
