@@ -9,6 +9,8 @@ They implement prologlib.Host, whose comments say what each means.
 :- autoload(stamps, [describe/2]).
 
 :- public notice/1, answer/2.
+% It is loaded on first use, and until then make/0 would call it undefined.
+:- multifile bmlp_program_reader:program_facts/5.
 
 %!  notice(+Notice) is det.
 
