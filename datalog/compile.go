@@ -70,6 +70,7 @@ type builder struct {
 
 	clauses  []*rule.Clause
 	declared []term.Indicator
+	empty    []term.Atom // tables with no rows
 	matrices map[term.Indicator][]*engine.Matrix
 	listed   map[term.Indicator]*tuples
 	named    []*engine.Domain // constants that need no fact to be the program's
@@ -121,6 +122,18 @@ func (b *builder) addMatrix(name term.Atom, m *engine.Matrix) {
 	b.matrices[pred] = append(b.matrices[pred], m)
 }
 
+// declareEmptyTables gives each the arities one and two, and any other that a rule calls it with.
+func (b *builder) declareEmptyTables(callers map[term.Indicator][]term.Indicator) {
+	for _, name := range b.empty {
+		b.declared = append(b.declared, term.Indicator{Name: name, Arity: 1}, term.Indicator{Name: name, Arity: 2})
+	}
+	for pred := range callers {
+		if pred.Arity > 2 && slices.Contains(b.empty, pred.Name) {
+			b.declared = append(b.declared, pred)
+		}
+	}
+}
+
 func (b *builder) planRules() (*rules, error) {
 	r := &rules{clauses: map[term.Indicator][]*rule.Clause{}, callers: map[term.Indicator][]term.Indicator{}}
 	for _, clause := range b.clauses {
@@ -129,6 +142,7 @@ func (b *builder) planRules() (*rules, error) {
 			r.callers[call.Pred] = append(r.callers[call.Pred], clause.Head)
 		}
 	}
+	b.declareEmptyTables(r.callers)
 	r.stored = slices.DeleteFunc(b.declared, func(pred term.Indicator) bool { return r.clauses[pred] != nil })
 	r.stored = slices.AppendSeq(slices.AppendSeq(r.stored, maps.Keys(b.matrices)), maps.Keys(b.listed))
 	err := check.Calls(b.clauses, plan.New(nil, r.stored).Defines)

@@ -42,6 +42,7 @@ func Text(name, text string) Input {
 }
 
 func (b *builder) addDatabase(db *facts.Database, directives []term.Clause) error {
+	b.empty = append(b.empty, db.Empty...)
 	for _, relation := range db.Relations {
 		if relation.Matrix != nil {
 			b.addMatrix(relation.Predicate.Name, relation.Matrix)

@@ -34,8 +34,7 @@ func (p *tablePlan) choose(file Source, columns []int, arity int) error {
 		}
 	}
 	if p.triples = p.holdsTriples(file, arity); p.name == "" && !p.triples {
-		stem, _ := splitName(file.path)
-		p.name = term.Atom(stem)
+		p.name = file.stem()
 	}
 	if p.Width == 2 && !p.picked && p.Column(table.To) == 0 && p.Column(table.From) == 1 {
 		p.doubt("the columns are read in the order %s, %s; the option columns([2,1]) turns them round", p.Header[0], p.Header[1])

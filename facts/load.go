@@ -37,6 +37,8 @@ type load struct {
 	// watch is given to the shards, when the facts are to be seen in order instead of kept.
 	watch gather.Watcher
 
+	// tables are those that stand for one predicate, each with its name.
+	tables []Source
 	shards []*gather.Shard
 	notes
 	// imported is set if a file uses a module of the user's, which may define what the file does not.

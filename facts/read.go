@@ -15,6 +15,8 @@ type Database struct {
 	Constants *engine.Domain
 	// Relations holds the ground facts that have arguments, by name and then arity.
 	Relations []Relation
+	// Empty names the tables that hold no facts, and so do not show their arity.
+	Empty []term.Atom
 	// Rules holds all other clauses, in order: rules, facts with variables and facts with no arguments.
 	Rules []term.Clause
 	// Directives holds them whole, with their :-. Those about reading have been
@@ -60,7 +62,7 @@ func (l *load) database() (*Database, error) {
 		facts.Mark(p, used, used)
 	}
 	axis, err := facts.Axis(l.ctx, used)
-	db := &Database{Constants: axis.Domain, Rules: l.rules, Directives: l.directives}
+	db := &Database{Constants: axis.Domain, Empty: l.emptyTables(predicates), Rules: l.rules, Directives: l.directives}
 	for i := 0; i < len(predicates) && err == nil; i++ {
 		r := Relation{Predicate: predicates[i]}
 		if r.Predicate.Arity <= 2 {
@@ -71,6 +73,19 @@ func (l *load) database() (*Database, error) {
 		db.Relations = append(db.Relations, r)
 	}
 	return db, err
+}
+
+// emptyTables warns of each, except in a folder, where an empty file is how a relation is said to be empty.
+func (l *load) emptyTables(found []term.Indicator) (names []term.Atom) {
+	for _, file := range l.tables {
+		if slices.ContainsFunc(found, func(p term.Indicator) bool { return p.Name == file.name }) {
+			continue
+		}
+		if names = append(names, file.name); !file.inFolder {
+			l.warn(term.Position{File: file.path}, "the table holds no facts of %s", brief(file.name))
+		}
+	}
+	return names
 }
 
 // distinctTuples sorts tuples and drops repeats. Many are sorted by counting, a column at a time from the last.

@@ -51,6 +51,12 @@ func (s Source) Named(name term.Atom) Source {
 	return s
 }
 
+// stem is the predicate that a file is named after.
+func (s Source) stem() term.Atom {
+	stem, _ := splitName(s.path)
+	return term.Atom(stem)
+}
+
 // files returns the sources that s stands for: itself, the file with .pl, or a folder's files.
 func (s Source) files() ([]Source, error) {
 	if s.kind != pathSource {

@@ -2,6 +2,7 @@ package facts
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -25,12 +26,19 @@ func (l *load) readTable(file Source, data []byte, kind table.Kind) error {
 		hints.Arity = 0
 	}
 	layout, err := table.Detect(data, hints)
-	if err != nil || layout.Width == 0 {
+	if err != nil {
 		return err
+	}
+	if layout.Width == 0 {
+		l.tables = append(l.tables, file.Named(cmp.Or(name, file.stem())))
+		return nil
 	}
 	plan := tablePlan{Layout: layout, name: name}
 	if err := plan.choose(file, o.Columns, arity); err != nil {
 		return err
+	}
+	if !plan.triples {
+		l.tables = append(l.tables, file.Named(plan.name))
 	}
 	for _, doubt := range layout.Doubts {
 		l.warn(term.Position{File: file.path, Line: doubt.Line}, "%s", doubt.Cause)
