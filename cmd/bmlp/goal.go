@@ -34,6 +34,15 @@ func parseGoal(text string) (goal, error) {
 	return goal{}, usagef("--goal takes a goal such as 'path(a,Y)', not %s", text)
 }
 
+// bodyHead is the head of the rule for a body, under a name that no program uses.
+const bodyHead = "$answer"
+
+// withoutBodyHead rewrites a plan or a message in the user's terms.
+func withoutBodyHead(text string) string {
+	const quoted = "'" + bodyHead + "'"
+	return strings.NewReplacer(quoted+"/1", "the goal", quoted+"/2", "the goal", quoted, "answer").Replace(text)
+}
+
 // goalOfBody makes a rule whose head has the body's named variables.
 func goalOfBody(body term.Clause) (goal, error) {
 	g := goal{name: "answer"}
@@ -46,7 +55,7 @@ func goalOfBody(body term.Clause) (goal, error) {
 		return g, usagef("a goal of several literals needs one or two variables to show, and this has %d; "+
 			"start the name of any other with _", len(g.args))
 	}
-	g.call = term.New("$answer", g.args...)
+	g.call = term.New(bodyHead, g.args...)
 	body.Term = term.New(":-", g.call, body.Term)
 	g.rules = []term.Clause{body}
 	return g, nil

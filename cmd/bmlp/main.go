@@ -126,7 +126,7 @@ func (a *app) complain(err error) {
 		}
 		return
 	}
-	fmt.Fprintln(a.screen.stderr, "bmlp:", strings.TrimSpace(err.Error())+hint(err))
+	fmt.Fprintln(a.screen.stderr, "bmlp:", withoutBodyHead(strings.TrimSpace(err.Error()))+hint(err))
 }
 
 // hint names the flag that may mend an error.

@@ -113,7 +113,7 @@ func (a *app) explainCommand() *cobra.Command {
 	}, func(_ context.Context, t task) error {
 		plan, err := t.program.Explain(t.call)
 		if err == nil {
-			_, err = io.WriteString(a.screen.stdout, plan)
+			_, err = io.WriteString(a.screen.stdout, withoutBodyHead(plan))
 		}
 		return err
 	})

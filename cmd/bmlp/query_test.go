@@ -98,6 +98,25 @@ func TestExplain(t *testing.T) {
 	assert.Zero(t, got.status)
 }
 
+func TestAGoalOfSeveralLiteralsIsShownInTheUsersTerms(t *testing.T) {
+	f := newFolder(t)
+	f.prints(`explain rules.pl abc.pl -g path(X,Y),\+edge(X,Y)`, "path = rms(edge)\nanswer = path - edge\n")
+	f.fails("query abc.pl -g edge(X,Y),no(Y)", exitError, "the goal calls undefined predicate no/1")
+}
+
+func TestATableWithNoRowsIsAnEmptyRelation(t *testing.T) {
+	f := newFolder(t,
+		"db/edge.facts", "a\tb\n", "db/closed.facts", "", "db/toll.facts", "",
+		"open.pl", "open(X,Y) :- edge(X,Y), \\+ closed(X), \\+ toll(X,Y,_).\n",
+		"edge.csv", "from,to\n", "none.tsv", "")
+	f.prints("query open.pl -F db -g open(X,Y)", "open(a,b).\n")
+	for _, source := range []string{"edge.csv", "--facts edge=none.tsv"} {
+		got := f.run("query rules.pl -g path(X,Y) --count "+source, "")
+		assert.Equal(t, "0\n", got.stdout)
+		assert.Contains(t, got.stderr, "the table holds no facts of edge")
+	}
+}
+
 func TestPlot(t *testing.T) {
 	f := newFolder(t)
 	f.prints("plot rules.pl abc.pl -g path(X,Y) -o path.png", "")
