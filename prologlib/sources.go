@@ -101,7 +101,27 @@ func (c *call) source(t term.Term, wanted []term.Indicator) (facts.Source, error
 		t = args[0]
 	}
 	path, err := c.locate(t)
-	return facts.File(path, options.layout), err
+	if err != nil {
+		return facts.Source{}, err
+	}
+	return c.fileSource(path, options.layout)
+}
+
+// fileSource takes in the whole of a pipe at once, since a call may read its source twice.
+func (c *call) fileSource(path string, layout facts.Options) (facts.Source, error) {
+	file := facts.File(path, layout)
+	if info, err := os.Stat(path); err != nil || info.IsDir() || info.Mode().IsRegular() {
+		return file, nil
+	}
+	text, err := c.loader().Text(c.ctx, file)
+	if err == nil {
+		err = c.engine.Reserve(int64(len(text)))
+	}
+	if err != nil {
+		return facts.Source{}, err
+	}
+	const byteOrderMark = "\uFEFF" // so that the text is not decoded again
+	return facts.Bytes(path, append([]byte(byteOrderMark), text...), layout), nil
 }
 
 func (c *call) moduleSource(name term.Term, wanted []term.Indicator) (facts.Source, error) {
