@@ -28,7 +28,7 @@ GO_BUILD = $(GO) build -trimpath -buildvcs=false
 PROLOG = $(SWIPL) --no-packs -f none --on-error=status --on-warning=status -q
 
 RACE_PACKAGES = ./engine/... ./facts/... ./datalog/... ./prologlib ./foreign/... ./internal/parallel
-BUILD_TARGETS += library $(if $(wildcard cmd/bmlp),bin/bmlp)
+BUILD_TARGETS += library bin/bmlp
 LINT_TARGETS += lint-go lint-c lint-prolog
 TEST_TARGETS += test-go test-prolog
 TEST_APT_PACKAGES += procps
