@@ -20,11 +20,21 @@ var unfinished = struct {
 
 // Write calls write on a temporary file beside path, and renames it to path if
 // all went well. A file that is replaced keeps its permissions, and a link to
-// it stays a link. A device or a pipe, such as /dev/stdout, is written in place.
+// it stays a link. A device or a pipe is written in place, and so is a file that
+// is named by its descriptor, such as /dev/stdout.
 func Write(path string, write func(io.Writer) error) error {
 	old, err := os.Stat(path)
 	if err == nil && !old.Mode().IsRegular() {
-		return writeInPlace(path, write)
+		return writeInPlace(path, 0, write)
+	}
+	// Replacing a file that the shell has redirected to would lose all else that is written there.
+	switch name := filepath.Clean(path); {
+	case name == "/dev/stdout":
+		return write(os.Stdout)
+	case name == "/dev/stderr":
+		return write(os.Stderr)
+	case filepath.Dir(name) == "/dev/fd", filepath.Dir(name) == "/proc/self/fd":
+		return writeInPlace(path, os.O_APPEND, write)
 	}
 	target := path
 	if resolved, err := filepath.EvalSymlinks(path); err == nil {
@@ -76,8 +86,8 @@ func Abandon() {
 	}
 }
 
-func writeInPlace(path string, write func(io.Writer) error) error {
-	file, err := os.OpenFile(path, os.O_WRONLY, 0)
+func writeInPlace(path string, flags int, write func(io.Writer) error) error {
+	file, err := os.OpenFile(path, os.O_WRONLY|flags, 0)
 	if err != nil {
 		return err
 	}

@@ -2,6 +2,7 @@ package atomicfile
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -46,6 +47,20 @@ func TestLinksAndPermissionsSurvive(t *testing.T) {
 	info, err := os.Stat(path)
 	require.NoError(t, err)
 	assert.Equal(t, fs.FileMode(0o600), info.Mode())
+}
+
+func TestAFileNamedByItsDescriptorKeepsWhatItHolds(t *testing.T) {
+	log, err := os.OpenFile(filepath.Join(t.TempDir(), "log"), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600)
+	require.NoError(t, err)
+	defer log.Close()
+	path := fmt.Sprintf("/dev/fd/%d", log.Fd())
+	if _, err := os.Stat(path); err != nil {
+		t.Skip("this system has no /dev/fd")
+	}
+	require.NoError(t, writing("before ", nil)(log))
+	require.NoError(t, Write(path, writing("answers ", nil)))
+	require.NoError(t, writing("after", nil)(log))
+	assertHolds(t, log.Name(), "before answers after")
 }
 
 func TestErrorsNameThePathAskedFor(t *testing.T) {
