@@ -134,7 +134,12 @@ func hint(err error) string {
 	if errors.As(err, new(*engine.MemoryError)) {
 		return "; --memory-limit sets it"
 	}
-	if fault, ok := errors.AsType[*datalog.Error](err); ok && fault.Kind == datalog.Undefined && fault.Pos.File != "" {
+	fault, ok := errors.AsType[*datalog.Error](err)
+	switch {
+	case !ok || fault.Kind != datalog.Undefined:
+	case fault.Predicate.Arity == 2 && strings.Contains(err.Error(), "(there is "):
+		return "; if it is a table, --columns I,J picks two columns and --separator says how to split them"
+	case fault.Pos.File != "":
 		return fmt.Sprintf("; if it is in a table, give --facts %s=FILE", fault.Predicate.Name)
 	}
 	return ""
