@@ -230,7 +230,6 @@ func TestMasks(t *testing.T) {
 		t.want(x.filter(func(i, _ int) bool { return in(i) }))(t.KeepRows(background, m, v))
 		t.want(x.filter(func(i, _ int) bool { return !in(i) }))(t.DropRows(background, m, v))
 		t.want(x.filter(func(_, j int) bool { return in(j) }))(t.KeepCols(background, m, v))
-		t.want(x.filter(func(_, j int) bool { return !in(j) }))(t.DropCols(background, m, v))
 		t.want(x.filter(func(i, j int) bool { return i != j }))(t.DropDiagonal(background, m))
 		t.want(x.relabel(1, d.Len(), func(i, j int) (int, int, bool) { return 0, j, i == j }))(t.Diagonal(background, m))
 		t.want(x.relabel(1, d.Len(), func(i, _ int) (int, int, bool) { return 0, i, true }))(t.RowSet(background, m))

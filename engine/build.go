@@ -83,7 +83,7 @@ func storeWords(w *rows.Writer, words []uint64, columns int) rows.Row {
 // words[i*stride], column j being bit j%64 of word j/64. Bits past the last
 // column are ignored.
 func (e Engine) FromBits(ctx context.Context, rowDomain, colDomain *Domain, words []uint64, stride int) (*Matrix, error) {
-	if 64*stride < colDomain.Len() || len(words) < stride*rowDomain.Len() {
+	if stride < (colDomain.Len()+63)/64 || rowDomain.Len() > 0 && stride > len(words)/rowDomain.Len() {
 		return nil, &ShapeError{"from bits", fmt.Sprintf("%d words in rows of %d do not hold a %d x %d matrix",
 			len(words), stride, rowDomain.Len(), colDomain.Len())}
 	}

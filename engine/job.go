@@ -122,6 +122,7 @@ type worker struct {
 // write runs do on one writer of rows over cols.
 func (j *job) write(cols *Domain, do func(w *rows.Writer)) {
 	if j.err == nil {
+		defer parallel.Recover(j.fail)
 		w := rows.NewWriter(j, cols.Len())
 		do(w)
 		j.close(w)
@@ -188,8 +189,8 @@ func (j *job) editPages(base *Matrix, pages []int, work int64, makePage pageMake
 	m := &Matrix{rows: base.rows, cols: base.cols, table: table, totals: base.totals}
 	m.bytes = j.bytes.Swap(0) + tableBytes(table)
 	for _, p := range pages {
-		m.totals.add(base.table[p], -1)
-		m.totals.add(table[p], 1)
+		m.add(base.table[p], -1)
+		m.add(table[p], 1)
 	}
 	return m
 }

@@ -44,15 +44,7 @@ type queue struct {
 }
 
 func (q *queue) work(ctx context.Context, worker, tasks int, do func(worker, task int) error) {
-	defer func() {
-		switch cause := recover().(type) {
-		case nil:
-		case error:
-			q.fail(fmt.Errorf("internal error: %w", cause))
-		default:
-			q.fail(fmt.Errorf("internal error: %v", cause))
-		}
-	}()
+	defer Recover(q.fail)
 	for q.failure.Load() == nil {
 		task := int(q.next.Add(1)) - 1
 		if task >= tasks {
@@ -69,3 +61,14 @@ func (q *queue) work(ctx context.Context, worker, tasks int, do func(worker, tas
 }
 
 func (q *queue) fail(err error) { q.failure.CompareAndSwap(nil, &err) }
+
+// Recover, when deferred, passes a panic to fail as an error.
+func Recover(fail func(error)) {
+	switch cause := recover().(type) {
+	case nil:
+	case error:
+		fail(fmt.Errorf("internal error: %w", cause))
+	default:
+		fail(fmt.Errorf("internal error: %v", cause))
+	}
+}
