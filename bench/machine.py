@@ -4,6 +4,7 @@ import datetime
 import os
 import platform
 import re
+import statistics
 import subprocess
 import sys
 from importlib.metadata import version
@@ -35,6 +36,18 @@ def _ask_bmlp(goal: str) -> str:
     return _output(sides.prolog_command("ours", goal))
 
 
+def _two_core_speed_up() -> float:
+    """What the machine gives work that shares nothing, and so the most that two threads can."""
+    loop = "import time\nt = time.perf_counter()\nfor _ in range(10_000_000): pass\n"
+    command = [sys.executable, "-c", loop + "print(time.perf_counter() - t)"]
+
+    def slowest(processes: int) -> float:
+        running = [subprocess.Popen(command, stdout=subprocess.PIPE) for _ in range(processes)]
+        return max(float(process.communicate()[0]) for process in running)
+
+    return statistics.median(2 * slowest(1) / slowest(2) for _ in range(5))
+
+
 def describe() -> dict[str, str]:
     cpuinfo = Path("/proc/cpuinfo")
     model = _first(r"model name\s*:(.*)", cpuinfo.read_text()) if cpuinfo.exists() else ""
@@ -42,6 +55,7 @@ def describe() -> dict[str, str]:
     return {
         "Date": datetime.date.today().isoformat(),
         "Processor": f"{model or platform.machine()}, {os.cpu_count()} cores",
+        "Two independent processes against one": f"{_two_core_speed_up():.1f}x",
         "Memory": f"{memory / 2**30:.0f} GiB",
         "System": f"{platform.system()} {platform.machine()}",
         "bmlp": _ask_bmlp(

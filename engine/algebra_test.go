@@ -26,7 +26,7 @@ type trial struct {
 
 func forSeeds(t *testing.T, seeds int, property func(trial)) {
 	if raceDetector {
-		seeds = max(seeds/3, len(sizes))
+		seeds = max(seeds/5, len(sizes))
 	}
 	for seed := range seeds {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {

@@ -62,13 +62,11 @@ func (r Row) store(w *rows.Writer, columns int) rows.Row {
 	if r.Bits != nil {
 		return storeWords(w, r.Bits, columns)
 	}
-	for k := 1; k < len(r.Columns); k++ {
-		if r.Columns[k] <= r.Columns[k-1] {
-			w.AddColumns(r.Columns)
-			return w.Take()
-		}
+	if rows.Ascends(r.Columns) {
+		return w.FromList(r.Columns)
 	}
-	return w.FromList(r.Columns)
+	w.AddColumns(r.Columns)
+	return w.Take()
 }
 
 // storeWords stores the first columns bits of words.

@@ -37,6 +37,9 @@ func (j *job) closure(m *Matrix) *Matrix {
 		result, _ := j.closureInWords(m)
 		return result
 	}
+	if n := int64(m.rows.Len()); m.count == 0 || m.count == n*n {
+		return m
+	}
 	done := allocate[closedComponent](j, int(m.filled)+1)
 	if !j.fits(bytesToSearchOne * int64(m.rows.Len())) {
 		return Zero(m.rows, m.cols)

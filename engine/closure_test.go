@@ -97,10 +97,9 @@ func TestSMPAndPath(t *testing.T) {
 
 // Each shape has a closure whose size is known in closed form.
 func TestLargeShapes(t *testing.T) {
-	const chain, side, depth = 50_000, 200, 17
-	million := 1_000_000
+	chain, side, depth, million := 50_000, 200, 17, 1_000_000
 	if raceDetector {
-		million = 100_000
+		chain, side, depth, million = 9000, 60, 13, 30_000
 	}
 	shapes := []struct {
 		name       string
@@ -108,12 +107,12 @@ func TestLargeShapes(t *testing.T) {
 		successors func(i int) []int
 		pairs      int64
 	}{
-		{"chain", chain, func(i int) []int { return []int{i + 1} }, chain * (chain - 1) / 2},
+		{"chain", chain, func(i int) []int { return []int{i + 1} }, int64(chain) * int64(chain-1) / 2},
 		{"cycle", million, func(i int) []int { return []int{(i + 1) % million} }, int64(million) * int64(million)},
 		{"star", million, func(i int) []int { return []int{0}[:min(i, 1)] }, int64(million) - 1},
-		{"tree", 1<<depth - 1, func(i int) []int { return []int{2*i + 1, 2*i + 2} }, (depth-2)<<depth + 2},
+		{"tree", 1<<depth - 1, func(i int) []int { return []int{2*i + 1, 2*i + 2} }, int64(depth-2)<<depth + 2},
 		{"grid", side * side, func(i int) []int { return []int{i + side, i + 1}[:2-(i%side+1)/side] },
-			side*(side+1)/2*(side*(side+1)/2) - side*side},
+			int64(side*(side+1)/2*(side*(side+1)/2) - side*side)},
 	}
 	for _, shape := range shapes {
 		t.Run(shape.name, func(t *testing.T) {

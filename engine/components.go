@@ -30,7 +30,7 @@ type componentSearch struct {
 const closed = 1 << 31
 
 // bytesToSearchOne is the most that a search holds for each node.
-const bytesToSearchOne = 36
+const bytesToSearchOne = 24
 
 type searchFrame struct {
 	node uint32
@@ -43,6 +43,7 @@ func newComponentSearch(m *Matrix) *componentSearch {
 	return &componentSearch{
 		graph: m.table, remaining: int(m.filled),
 		place: make([]uint32, m.rows.Len()), unvisited: make([]uint64, words), isOpen: make([]uint64, words),
+		open: make([]uint32, 0, m.filled), path: make([]searchFrame, 0, m.filled),
 	}
 }
 

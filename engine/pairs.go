@@ -16,25 +16,29 @@ const pairsPerPoll = 1 << 18
 
 // FromPairs returns the matrix of the pairs, which may repeat and come in any order.
 func (e Engine) FromPairs(ctx context.Context, rowDomain, colDomain *Domain, chunks ...[]Pair) (*Matrix, error) {
-	var pieces [][]Pair
-	total := 0
 	for _, chunk := range chunks {
 		if err := checkPairs(chunk, rowDomain.Len(), colDomain.Len()); err != nil {
 			return nil, err
 		}
+	}
+	return e.run(ctx, nil, func(j *job) *Matrix { return j.fromPairs(rowDomain, colDomain, chunks...) })
+}
+
+func (j *job) fromPairs(over, cols *Domain, chunks ...[]Pair) *Matrix {
+	var pieces [][]Pair
+	total := 0
+	for _, chunk := range chunks {
 		pieces = slices.AppendSeq(pieces, slices.Chunk(chunk, pairsPerPoll))
 		total += len(chunk)
 	}
-	return e.run(ctx, nil, func(j *job) *Matrix {
-		switch height := rowDomain.Len(); {
-		case total < height/64:
-			return j.fromFewPairs(rowDomain, colDomain, slices.Concat(chunks...))
-		case 4*total > height*rows.Width(colDomain.Len())*rows.BlockBytes:
-			return j.fromDensePairs(rowDomain, colDomain, pieces, total)
-		default:
-			return j.fromSparsePairs(rowDomain, colDomain, pieces, total)
-		}
-	})
+	switch height := over.Len(); {
+	case total < height/64:
+		return j.fromFewPairs(over, cols, slices.Concat(chunks...))
+	case 4*total > height*rows.Width(cols.Len())*rows.BlockBytes:
+		return j.fromDensePairs(over, cols, pieces, total)
+	default:
+		return j.fromSparsePairs(over, cols, pieces, total)
+	}
 }
 
 func checkPairs(pairs []Pair, height, columns int) error {

@@ -26,6 +26,7 @@ type sweep struct {
 	reached   []uint64
 	unreached int
 	fresh     []uint32
+	found     rows.Batch
 
 	// Bits rows are united in batches before they are searched for new constants.
 	batch [][]rows.Block
@@ -64,11 +65,16 @@ func without(columns []uint32, r rows.Row) []uint32 {
 }
 
 func (s *sweep) multiply(w *rows.Writer, frontier []uint32) {
-	for _, i := range frontier {
-		r := s.graph.Row(i)
-		if s.unreached == 0 || !w.Spend(rowWork+int(r.Cost())) {
-			break
-		}
+	for len(frontier) > 0 && s.unreached > 0 && w.Err() == nil {
+		found := s.graph.LookUp(&s.found, frontier)
+		s.addRows(w, found)
+		frontier = frontier[len(found):]
+	}
+}
+
+func (s *sweep) addRows(w *rows.Writer, found []rows.Row) {
+	for _, r := range found {
+		w.Spend(rowWork + int(r.Cost()))
 		switch {
 		case r == s.last:
 		case r.Kind() == rows.List:
@@ -78,9 +84,7 @@ func (s *sweep) multiply(w *rows.Writer, frontier []uint32) {
 				s.addWords(first, words)
 			}
 		default:
-			if s.batch = append(s.batch, r.Bits()); len(s.batch) == 32 {
-				s.addBatch()
-			}
+			s.batch = append(s.batch, r.Bits())
 		}
 		s.last = r
 	}

@@ -13,7 +13,7 @@ func (e Engine) Transpose(ctx context.Context, m *Matrix) (*Matrix, error) {
 }
 
 func (j *job) transpose(m *Matrix) *Matrix {
-	bySorting := 6 * m.count
+	bySorting := 8 * m.count
 	bySquares := (transposeWork + storeWork) * int64(rows.Width(m.rows.Len())) * int64(m.width()) * rows.BlockBits
 	if min(bySorting, bySquares) > 4*heavyRow*m.filled {
 		if distinct := j.distinctRows(m); j.err != nil || 16*int64(len(distinct.rows)) < m.filled {
@@ -40,40 +40,18 @@ func (j *job) transposeRepeated(m *Matrix, distinct *distinctRows) *Matrix {
 }
 
 func (j *job) transposeBySorting(m *Matrix) *Matrix {
-	if m.count < int64(m.cols.Len()/64) {
-		pairs := make([]Pair, 0, m.count)
-		for row, col := range m.Pairs() {
-			pairs = append(pairs, Pair{uint32(col), uint32(row)})
-		}
-		return j.fromFewPairs(m.cols, m.rows, pairs)
-	}
-	b := newBuckets(j, m.cols.Len(), int(m.count))
-	j.visitRows(m, func(_ uint32, columns []uint32) {
-		for _, column := range columns {
-			b.expect(column)
-		}
-	})
-	b.open()
-	j.visitRows(m, func(i uint32, columns []uint32) {
-		for _, column := range columns {
-			b.put(column, i)
-		}
-	})
-	return j.buildRows(m.cols, m.rows, m.count+rowWork*int64(m.cols.Len()), func(w worker, i uint32) rows.Row {
-		return w.FromList(b.items(i))
-	})
-}
-
-// visitRows shows every non-empty row, in order, on one thread.
-func (j *job) visitRows(m *Matrix, visit func(i uint32, columns []uint32)) {
+	pairs := allocate[Pair](j, int(m.count))[:0]
 	j.write(m.cols, func(w *rows.Writer) {
 		for i, r := range m.table.All() {
 			if !w.Spend(rowWork + r.Count()) {
 				return
 			}
-			visit(i, w.Unpack(r))
+			for _, column := range w.Unpack(r) {
+				pairs = append(pairs, Pair{column, i})
+			}
 		}
 	})
+	return j.fromPairs(m.cols, m.rows, pairs)
 }
 
 // transposeBySquares makes 512 rows of the result at a time, from one block of every row.

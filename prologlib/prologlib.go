@@ -2,7 +2,8 @@
 // arguments, options, names and errors. It knows no particular Prolog.
 //
 // A Prolog system binds the library by implementing [Host], defining each of
-// [Predicates], and passing calls to [Library.Call].
+// [Predicates], and passing calls to [Library.Call]. This serves the two hosts
+// in this module, and is not part of bmlp's stable API.
 package prologlib
 
 import (

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math/rand/v2"
+	"math"
 	"runtime"
 	"slices"
 	"testing"
@@ -19,8 +20,15 @@ import (
 
 func liveBytes(_ context.Context, _ []term.Term, yield func(...term.Term) bool) error {
 	var stats runtime.MemStats
-	runtime.GC()
-	runtime.ReadMemStats(&stats)
+	// Atoms leave Go's table of unique values in the background, after a collection.
+	for last := uint64(math.MaxUint64); ; last = stats.HeapAlloc {
+		runtime.GC()
+		runtime.ReadMemStats(&stats)
+		if stats.HeapAlloc+64<<10 > last {
+			break
+		}
+		time.Sleep(50 * time.Millisecond)
+	}
 	yield(term.Int(stats.HeapAlloc))
 	return nil
 }

@@ -17,12 +17,13 @@ func (d *draft) keep(ref Ref) {
 }
 
 // addScratch appends a block of the scratch memory, unless it is empty.
-func (d *draft) addScratch(index uint32) {
-	block := &d.scratch[index]
-	switch count := countBlock(block); count {
+func (d *draft) addScratch(index uint32) { d.addCounted(index, countBlock(&d.scratch[index])) }
+
+func (d *draft) addCounted(index uint32, count int) {
+	switch count {
 	case 0:
 	case 1:
-		d.keep(makeRef(index, 1, singlePlace+uint32(nextBit(block[:], 0))))
+		d.keep(makeRef(index, 1, singlePlace+uint32(nextBit(d.scratch[index][:], 0))))
 	case BlockBits:
 		d.keep(makeRef(index, count, fullPlace))
 	default:
@@ -34,10 +35,10 @@ func (d *draft) addScratch(index uint32) {
 // addEdited appends a block of the scratch memory that is a subset or superset
 // of a stored one, or the stored one if they are equal.
 func (d *draft) addEdited(stored Ref) {
-	if countBlock(&d.scratch[stored.Index()]) == stored.Count() {
+	if count := countBlock(&d.scratch[stored.Index()]); count == stored.Count() {
 		d.keep(stored)
 	} else {
-		d.addScratch(stored.Index())
+		d.addCounted(stored.Index(), count)
 	}
 }
 

@@ -24,15 +24,11 @@ func (w *Writer) AddProduct(r Row, table Table, most int) int {
 // AddSelected is AddProduct for row numbers in any order. It also reports whether it stopped early.
 func (w *Writer) AddSelected(table Table, selected []uint32, most int) (done int, stop bool) {
 	w.start()
-	// Looking a batch up before adding it lets the cache misses overlap.
-	var found [batch]Row
+	var room Batch
 	for done < len(selected) && !stop {
-		next := selected[done:min(done+batch, len(selected))]
-		for k, i := range next {
-			found[k] = table.Row(i)
-		}
-		done += len(next)
-		stop = !w.addRows(found[:len(next)], most)
+		found := table.LookUp(&room, selected[done:])
+		done += len(found)
+		stop = !w.addRows(found, most)
 	}
 	return done, stop
 }

@@ -76,9 +76,22 @@ func filterByMerging(dst, a, b []uint32, wanted bool) int {
 	return n
 }
 
+// Ascends reports whether each column is greater than the one before.
+func Ascends(columns []uint32) bool {
+	for k := 1; k < len(columns); k++ {
+		if columns[k] <= columns[k-1] {
+			return false
+		}
+	}
+	return true
+}
+
 // FromColumns returns the row of the columns, which may repeat and come in any
 // order. It may reorder them.
 func (w *Writer) FromColumns(columns []uint32) Row {
+	if Ascends(columns) {
+		return w.FromList(columns)
+	}
 	if len(columns) <= 12+w.width/64 {
 		slices.Sort(columns)
 		return w.FromList(slices.Compact(columns))

@@ -36,6 +36,29 @@ func (p *Page) Row(slot uint32) Row {
 	return p.Rows[bits.OnesCount64(p.Filled&(1<<(slot%PageRows)-1))]
 }
 
+// A Batch is room for [Table.LookUp].
+type Batch struct {
+	rows [batch]Row
+	// touched gives the compiler a reason to load each row's first word.
+	touched uint32
+}
+
+// LookUp returns as many of the selected rows as fit a Batch. It goes level by
+// level, so that the cache misses of one level overlap.
+func (t Table) LookUp(b *Batch, selected []uint32) []Row {
+	selected = selected[:min(len(selected), batch)]
+	found := b.rows[:len(selected)]
+	for k, i := range selected {
+		found[k] = t.Row(i)
+	}
+	for _, r := range found {
+		if r.data != nil {
+			b.touched |= *(*uint32)(r.data)
+		}
+	}
+	return found
+}
+
 // Slots returns a bit for each slot that holds a row.
 func (p *Page) Slots() uint64 {
 	if p == nil {
