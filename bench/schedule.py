@@ -28,7 +28,7 @@ class Settings:
         10, "Seconds after which a peer is stopped once it cannot change a verdict"
     )
     strikes: float = _setting(1, "Stops after which a peer skips the harder cases of a series")
-    repeats: float = _setting(5, "The most runs of one side in one case")
+    repeats: float = _setting(15, "The most runs of one side in one case")
     repeat_budget: float = _setting(
         3, "Seconds for the runs of a peer in a ratio; bmlp gets twice that, other peers a third"
     )

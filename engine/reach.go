@@ -22,16 +22,19 @@ func (e Engine) SMP(ctx context.Context, v, m *Matrix) (reached *Matrix, depth i
 
 // A sweep multiplies only the constants that the last product newly reached.
 type sweep struct {
-	graph     rows.Table
-	reached   []uint64
-	unreached int
-	fresh     []uint32
-	found     rows.Batch
+	graph    rows.Table
+	size     int
+	reached  []rows.Block
+	listed   int  // the constants in reached
+	complete bool // every constant is in reached or in union
+	fresh    []uint32
+	found    rows.Batch
 
-	// Bits rows are united in batches before they are searched for new constants.
-	batch [][]rows.Block
-	union []rows.Block
-	last  rows.Row
+	// Bits rows are united in batches, and searched for new constants only at the end of a step.
+	batch  [][]rows.Block
+	union  []rows.Block
+	united bool
+	last   rows.Row
 }
 
 func (j *job) reach(v, m *Matrix) (*Matrix, int) {
@@ -41,10 +44,14 @@ func (j *job) reach(v, m *Matrix) (*Matrix, int) {
 	result := j.buildVector(m.cols, func(w *rows.Writer) rows.Row {
 		reached := w.Spare()
 		clear(reached)
-		s := sweep{graph: m.table, reached: rows.Words(reached), unreached: m.cols.Len()}
+		s := sweep{graph: m.table, reached: reached, size: m.cols.Len()}
 		start := v.row(0)
-		for frontier := start.Append(nil); len(frontier) > 0 && s.unreached > 0; {
-			s.multiply(w, frontier)
+		for frontier, known := start.Append(nil), start.Count(); len(frontier) > 0; known += len(frontier) {
+			if s.multiply(w, frontier); s.complete {
+				depth += min(s.size-known, 1)
+				return w.Full()
+			}
+			s.listUnion()
 			frontier, s.fresh = without(s.fresh, start), frontier[:0]
 			depth += min(len(frontier), 1)
 		}
@@ -65,7 +72,7 @@ func without(columns []uint32, r rows.Row) []uint32 {
 }
 
 func (s *sweep) multiply(w *rows.Writer, frontier []uint32) {
-	for len(frontier) > 0 && s.unreached > 0 && w.Err() == nil {
+	for len(frontier) > 0 && !s.complete && w.Err() == nil {
 		found := s.graph.LookUp(&s.found, frontier)
 		s.addRows(w, found)
 		frontier = frontier[len(found):]
@@ -89,17 +96,18 @@ func (s *sweep) addRows(w *rows.Writer, found []rows.Row) {
 		s.last = r
 	}
 	s.addBatch()
+	s.complete = s.complete || s.listed == s.size
 }
 
 func (s *sweep) addList(columns []uint32) {
-	fresh, reached := s.fresh, s.reached
+	fresh, reached := s.fresh, rows.Words(s.reached)
 	for _, column := range columns {
 		if !rows.HasBit(reached, column) {
 			rows.SetBit(reached, column)
 			fresh = append(fresh, column)
 		}
 	}
-	s.unreached -= len(fresh) - len(s.fresh)
+	s.listed += len(fresh) - len(s.fresh)
 	s.fresh = fresh
 }
 
@@ -108,23 +116,32 @@ func (s *sweep) addBatch() {
 		return
 	}
 	if s.union == nil {
-		s.union = make([]rows.Block, len(s.batch[0]))
+		s.union = make([]rows.Block, len(s.reached))
 	}
 	kernels.OrRows(s.union, s.batch)
-	s.batch = s.batch[:0]
-	s.addWords(0, rows.Words(s.union))
+	kernels.Or(s.union, s.reached)
+	s.batch, s.united, s.complete = s.batch[:0], true, kernels.Count(s.union) == s.size
+}
+
+func (s *sweep) listUnion() {
+	if s.united {
+		s.fresh = slices.Grow(s.fresh, max(kernels.Count(s.union)-s.listed, 0))
+		s.addWords(0, rows.Words(s.union))
+		s.united = false
+	}
 }
 
 func (s *sweep) addWords(first uint32, words []uint64) {
-	before := len(s.fresh)
+	fresh, reached := s.fresh, rows.Words(s.reached)
 	for k, word := range words {
 		at := first + uint32(k)
-		for bit := range rows.Ones(word &^ s.reached[at]) {
-			s.fresh = append(s.fresh, 64*at+bit)
+		for bit := range rows.Ones(word &^ reached[at]) {
+			fresh = append(fresh, 64*at+bit)
 		}
-		s.reached[at] |= word
+		reached[at] |= word
 	}
-	s.unreached -= len(s.fresh) - before
+	s.listed += len(fresh) - len(s.fresh)
+	s.fresh = fresh
 }
 
 // Path returns the rows along a shortest path of one step or more in a square
@@ -142,16 +159,17 @@ func (e Engine) Path(ctx context.Context, m *Matrix, from, to int) ([]int, error
 	parents := allocate[uint32](j, m.rows.Len())
 	var path []int
 	j.write(m.cols, func(w *rows.Writer) {
-		s := sweep{graph: m.table, reached: rows.Words(make([]rows.Block, m.width())), unreached: m.cols.Len()}
+		s := sweep{graph: m.table, reached: make([]rows.Block, m.width()), size: m.cols.Len()}
 		s.fresh = []uint32{uint32(from)}
-		for next := 0; next < len(s.fresh) && !rows.HasBit(s.reached, uint32(to)) && w.Err() == nil; next++ {
+		for next := 0; next < len(s.fresh) && !rows.HasBit(rows.Words(s.reached), uint32(to)) && w.Err() == nil; next++ {
 			known := len(s.fresh)
 			s.multiply(w, s.fresh[next:next+1])
+			s.listUnion()
 			for _, child := range s.fresh[known:] {
 				parents[child] = s.fresh[next]
 			}
 		}
-		if rows.HasBit(s.reached, uint32(to)) {
+		if rows.HasBit(rows.Words(s.reached), uint32(to)) {
 			path = tracePath(parents, from, to)
 		}
 	})

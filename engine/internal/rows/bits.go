@@ -88,3 +88,10 @@ func Ones(word uint64) iter.Seq[uint32] {
 		}
 	}
 }
+
+// uniteBlocks sets dst to the union of a and b, and returns its count.
+func uniteBlocks(dst, a, b *Block) int {
+	dst[0], dst[1], dst[2], dst[3] = a[0]|b[0], a[1]|b[1], a[2]|b[2], a[3]|b[3]
+	dst[4], dst[5], dst[6], dst[7] = a[4]|b[4], a[5]|b[5], a[6]|b[6], a[7]|b[7]
+	return countBlock(dst)
+}

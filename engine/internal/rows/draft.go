@@ -5,7 +5,7 @@ package rows
 type draft struct {
 	refs     []Ref
 	scratch  []Block // the unplaced blocks, by index
-	unplaced int
+	unplaced int     // at most
 	count    int
 }
 
@@ -20,15 +20,21 @@ func (d *draft) keep(ref Ref) {
 func (d *draft) addScratch(index uint32) { d.addCounted(index, countBlock(&d.scratch[index])) }
 
 func (d *draft) addCounted(index uint32, count int) {
+	if count > 0 {
+		d.keep(d.refToScratch(index, count))
+	}
+}
+
+// refToScratch returns a Ref to a non-empty block of the scratch memory, or to its equal in the common slab.
+func (d *draft) refToScratch(index uint32, count int) Ref {
 	switch count {
-	case 0:
 	case 1:
-		d.keep(makeRef(index, 1, singlePlace+uint32(nextBit(d.scratch[index][:], 0))))
+		return makeRef(index, 1, singlePlace+uint32(nextBit(d.scratch[index][:], 0)))
 	case BlockBits:
-		d.keep(makeRef(index, count, fullPlace))
+		return makeRef(index, count, fullPlace)
 	default:
-		d.keep(makeRef(index, count, unplaced))
 		d.unplaced++
+		return makeRef(index, count, unplaced)
 	}
 }
 
@@ -98,35 +104,12 @@ func (w *Writer) draftUnlessSame(r Row) Row {
 func (w *Writer) storeShared() Row {
 	d := &w.draft
 	refs := w.sharing.refs.take(w, len(d.refs))
-	for k, ref := range d.refs {
-		if ref.place() == unplaced {
-			ref |= Ref(w.place(&d.scratch[ref.Index()]))
+	copy(refs, d.refs)
+	for k, left := 0, d.unplaced; k < len(refs) && left > 0; k++ {
+		if refs[k].place() == unplaced {
+			refs[k] |= Ref(w.place(&d.scratch[refs[k].Index()]))
+			left--
 		}
-		refs[k] = ref
 	}
 	return w.ofRefs(refs, d.count)
-}
-
-// withColumn returns a Shared row, whose adopted refs are old, with one more
-// column. It is the whole step of a closure along a chain, so it skips the draft.
-func (w *Writer) withColumn(r Row, old []Ref, column uint32) Row {
-	index, bit := column/BlockBits, column%BlockBits
-	after := refsFrom(old, index)
-	before := old[:len(old)-len(after)]
-	edited := makeRef(index, 1, singlePlace+bit)
-	if len(after) > 0 && after[0].Index() == index {
-		block := *w.sharing.block(after[0])
-		if HasBit(block[:], bit) {
-			return r
-		}
-		SetBit(block[:], bit)
-		edited = makeRef(index, after[0].Count()+1, w.place(&block))
-		after = after[1:]
-	}
-	w.Spend(len(old))
-	refs := w.sharing.refs.take(w, len(before)+1+len(after))
-	copy(refs, before)
-	refs[len(before)] = edited
-	copy(refs[len(before)+1:], after)
-	return w.ofRefs(refs, r.Count()+1)
 }

@@ -74,7 +74,7 @@ func (w *Writer) own(g *Growing, fresh Row) {
 }
 
 func (w *Writer) growShared(g *Growing, fresh Row) {
-	header, rest, missing := (*sharedRow)(g.data), g.Refs(), w.adopted[:0]
+	header, rest, missing := (*sharedRow)(g.data), g.Refs(), w.missing[:0]
 	blocks := header.store.slabs[1]
 	w.visitBlocks(fresh, func(index uint32, block *Block) {
 		if rest = seekRef(rest, index); len(rest) > 0 && rest[0].Index() == index {
@@ -87,7 +87,7 @@ func (w *Writer) growShared(g *Growing, fresh Row) {
 		blocks = extend(w, blocks, &capacity, len(blocks)+1)
 		blocks[len(blocks)-1] = *block
 	})
-	if w.adopted = missing; len(missing) > 0 {
+	if w.missing = missing; len(missing) > 0 {
 		// Refs are ordered by index.
 		refs := mergeBehind(extend(w, g.Refs(), &g.capacity, len(blocks)), missing)
 		header.refs, header.store.slabs[1] = &refs[0], blocks

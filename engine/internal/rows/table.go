@@ -112,7 +112,7 @@ func (w *Writer) Put(slot uint32, row Row) {
 }
 
 // Page returns the rows put since the last call. If they are just those of
-// like, it returns like.
+// like, or of the page it made last, it returns that page.
 func (w *Writer) Page(like *Page) *Page {
 	slots, rows := w.slots, w.page
 	w.slots, w.page = 0, w.page[:0]
@@ -120,8 +120,10 @@ func (w *Writer) Page(like *Page) *Page {
 	if slots == 0 {
 		return nil
 	}
-	if like.Slots() == slots && slices.Equal(like.Rows, rows) {
-		return like
+	for _, page := range [...]*Page{like, w.lastPage} {
+		if page.Slots() == slots && slices.Equal(page.Rows, rows) {
+			return page
+		}
 	}
 	const pageBytes, rowBytes = 48, 16
 	w.reserve(pageBytes + rowBytes*len(rows))
@@ -130,5 +132,6 @@ func (w *Writer) Page(like *Page) *Page {
 		page.Count += int64(row.count)
 		page.Cost += row.Cost()
 	}
+	w.lastPage = page
 	return page
 }

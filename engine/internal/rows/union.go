@@ -2,12 +2,16 @@ package rows
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/bmlp-go/bmlp/kernels"
 )
 
 // batch is the number of rows that wait to be added to the bits together.
 const batch = 32
+
+// few is the number of rows up to which merging beats a pass through the bits.
+const few = 5
 
 // A union gathers rows. Between unions all its memory is zero.
 //
@@ -53,8 +57,8 @@ func (w *Writer) AddColumns(columns []uint32) {
 // Has reports whether the union so far holds a column.
 func (w *Writer) Has(column uint32) bool {
 	u := &w.union
-	if !u.started && len(u.waiting) <= 1 {
-		return u.largest.Has(column)
+	if !u.started && len(u.waiting) < few {
+		return slices.ContainsFunc(u.waiting, func(r Row) bool { return r.Has(column) })
 	}
 	w.flush()
 	borrowed := u.borrowed[column/BlockBits]
@@ -163,29 +167,18 @@ func (w *Writer) Take() Row {
 	return result
 }
 
-// takeFew unites up to two rows without the bits, where it can.
+// takeFew unites a few rows without the bits, where it can.
 func (w *Writer) takeFew() (Row, bool) {
-	u := &w.union
-	switch {
-	case u.started || len(u.waiting) > 2:
+	switch u := &w.union; {
+	case u.started || len(u.waiting) > few:
 		return Row{}, false
 	case len(u.waiting) < 2 || u.largest.Count() == w.columns:
 		return u.largest, true
-	}
-	other := u.waiting[0]
-	if other == u.largest {
-		other = u.waiting[1]
-	}
-	switch {
-	case other.Kind() != List:
-		return Row{}, false
-	case u.largest.Kind() == List:
-		w.list = mergeLists(w.list[:0], u.largest.List(), other.List())
+	case u.largest.Kind() == Shared:
+		return w.mergeInto(u.largest, u.waiting)
+	case len(u.waiting) == 2 && u.waiting[0].Kind() == List && u.waiting[1].Kind() == List:
+		w.list = mergeLists(w.list, u.waiting[0].List(), u.waiting[1].List())
 		return w.listUnlessSame(u.largest), true
-	case u.largest.Kind() == Shared && other.count == 1:
-		if refs := w.adopt(u.largest); refs != nil {
-			return w.withColumn(u.largest, refs, other.List()[0]), true
-		}
 	}
 	return Row{}, false
 }

@@ -44,15 +44,16 @@ type Writer struct {
 	blocks  slab[Block]
 	sharing sharing
 
-	slots uint64
-	page  []Row
-	union union
-	draft draft
-	memo  memo
+	slots    uint64
+	page     []Row
+	lastPage *Page
+	union    union
+	draft    draft
+	memo     memo
 
-	list, unpacked []uint32
-	spare          []Block
-	adopted        []Ref
+	list, unpacked   []uint32
+	spare            []Block
+	adopted, missing []Ref
 }
 
 var writers = sync.Pool{New: func() any { return new(Writer) }}
@@ -70,6 +71,7 @@ func (w *Writer) Close() (unreported int64) {
 	unreported = int64(w.unreported)
 	w.memo.forget()
 	w.draft.start(nil)
+	w.lastPage = nil
 	w.lists, w.blocks, w.sharing = slab[uint32]{}, slab[Block]{}, sharing{}
 	w.PreferShared, w.budget, w.work, w.unreported = false, nil, 0, 0
 	if w.err == nil {
