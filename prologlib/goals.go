@@ -92,7 +92,7 @@ func (c *call) solve(g goal) (Answers, error) {
 	case answers.Matrix() != nil:
 		return c.among(&relation{data: answers.Matrix()}, targets)
 	}
-	return c.wideTuples(g.program.Domain(), answers, targets), nil
+	return c.wideTuples(g.program.Domain(), answers, targets)
 }
 
 // among answers a goal of one argument or two from a relation.
@@ -104,9 +104,16 @@ func (c *call) among(r *relation, args []term.Term) (Answers, error) {
 }
 
 // wideTuples enumerates answers that have three variables or more.
-func (c *call) wideTuples(d *engine.Domain, answers *datalog.Answers, targets []term.Term) Answers {
-	var positions []uint32
+func (c *call) wideTuples(d *engine.Domain, answers *datalog.Answers, targets []term.Term) (Answers, error) {
+	size := answers.Count() * int64(len(targets))
+	if err := cmp.Or(c.expect(64*float64(size)), c.engine.Reserve(4*size)); err != nil {
+		return nil, err
+	}
+	positions := make([]uint32, 0, size)
 	for values := range answers.Values() {
+		if err := c.ctx.Err(); err != nil {
+			return nil, err
+		}
 		for _, value := range values {
 			position, _ := d.Index(value)
 			positions = append(positions, uint32(position))
@@ -116,7 +123,7 @@ func (c *call) wideTuples(d *engine.Domain, answers *datalog.Answers, targets []
 		n := copy(dst, positions)
 		positions = positions[n:]
 		return n
-	})
+	}), nil
 }
 
 func countAnswers(c *call) (Answers, error) {
