@@ -61,6 +61,8 @@ func New(t *testing.T) *Sandbox {
 		"GOCACHE="+GoSetting(t, "GOCACHE"), "GOMODCACHE="+GoSetting(t, "GOMODCACHE"),
 		"GOPROXY=off", "GOSUMDB=off", "GOTOOLCHAIN=local",
 		"GIT_CONFIG_NOSYSTEM=1", "GIT_ALLOW_PROTOCOL=file:git")
+	// In a new home, go starts a process for its counters, which writes there after the test ends.
+	s.Run("go", "telemetry", "off")
 	return s
 }
 
