@@ -7,12 +7,9 @@ import (
 	"path"
 	"strconv"
 	"strings"
-	"unsafe"
 
 	"golang.org/x/sys/unix"
 )
-
-const hugePage = 2 << 20
 
 func allowed() int64 {
 	total := int64(assumedMemory)
@@ -64,15 +61,4 @@ func headroom(resource, statmField int) int64 {
 	// Go maps its heap 64 MB at a time, and each new thread maps as much again.
 	const slack = 192 << 20
 	return max(int64(limit.Cur)-pages*int64(os.Getpagesize())-slack, 16<<20)
-}
-
-// PreferHugePages asks for huge pages under a large slice that is about to be
-// filled. Faults on fresh pages otherwise cost more than the arithmetic.
-func PreferHugePages[T any](slice []T) {
-	var item T
-	size := len(slice) * int(unsafe.Sizeof(item))
-	if size >= hugePage {
-		bytes := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(slice))), size)
-		_ = unix.Madvise(bytes, unix.MADV_HUGEPAGE) // only advice
-	}
 }
