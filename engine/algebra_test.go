@@ -166,13 +166,17 @@ func TestEveryProductMethod(t *testing.T) {
 		want := x.mul(y)
 		t.want(want)(t.Mul(background, a, b))
 		t.want(want.and(z))(t.MulMasked(background, a, b, mask))
-		t.want(want.and(z))(t.Meet(background, a, stored(t.Rand, y.transpose(), cols, inner), mask))
+		turned, j := stored(t.Rand, y.transpose(), cols, inner), t.newJob(background)
+		t.want(want.and(z))(t.Meet(background, a, turned, mask))
+		t.want(want.and(z))(j.meetByRows(a, turned, mask, 1e9), j.err)
+		t.want(want.and(z))(j.meetBySifting(a, turned, mask), j.err)
 		if a.count == 0 || b.count == 0 {
 			return
 		}
 		for _, method := range []func(*product){
 			func(p *product) { p.gather(int(p.colSet(b).count), 1e9) },
-			func(p *product) { p.gatherFromGrid(int(p.colSet(b).count), 1e9) },
+			func(p *product) { p.gatherFromGrid(int(p.colSet(b).count), nil, 1e9) },
+			func(p *product) { p.gatherFromGrid(int(p.colSet(b).count), p.transpose(b).table, 1e9) },
 			func(p *product) { p.fourRussians(1e9) },
 			func(p *product) { p.byColumns(1e9) },
 			func(p *product) {
@@ -186,6 +190,30 @@ func TestEveryProductMethod(t *testing.T) {
 			method(&p)
 			t.want(want)(p.matrix(), j.err)
 		}
+	})
+}
+
+// Common columns fill a row of the product at once, and leave it the rare ones to seek.
+func TestProductWithRareColumns(t *testing.T) {
+	forSeeds(t, 6, func(t trial) {
+		over, inner, cols := integers(40), integers(1500+t.IntN(100)), integers(600+t.IntN(100))
+		x, y := newNaive(over.Len(), inner.Len()), newNaive(inner.Len(), cols.Len())
+		for i := range x.rows {
+			x.rows[i] = randomBits(t.Rand, inner.Len(), false)
+		}
+		for j := range cols.Len() {
+			facts := inner.Len()
+			if t.IntN(20) == 0 {
+				facts = t.IntN(3)
+			}
+			for range facts {
+				y.set(t.IntN(inner.Len()), j)
+			}
+		}
+		j, b := t.newJob(background), stored(t.Rand, y, inner, cols)
+		p := product{job: j, left: j.distinctRows(stored(t.Rand, x, over, inner)), right: b, results: make([]rows.Row, over.Len())}
+		p.gatherFromGrid(int(j.colSet(b).count), j.transpose(b).table, 1e9)
+		t.want(x.mul(y))(p.matrix(), j.err)
 	})
 }
 

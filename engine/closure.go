@@ -40,6 +40,9 @@ func (j *job) closure(m *Matrix) *Matrix {
 	if n := int64(m.rows.Len()); m.count == 0 || m.count == n*n {
 		return m
 	}
+	if j.isPlainlyConnected(m) {
+		return j.negate(Zero(m.rows, m.cols))
+	}
 	done := allocate[closedComponent](j, int(m.filled)+1)
 	if !j.fits(bytesToSearchOne * int64(m.rows.Len())) {
 		return Zero(m.rows, m.cols)

@@ -53,6 +53,31 @@ func TestClosure(t *testing.T) {
 	})
 }
 
+// A dense graph is one component, unless a few nodes are cut off from it on either side.
+func TestClosureOfNearlyConnectedGraphs(t *testing.T) {
+	forSeeds(t, 40, func(t trial) {
+		size := 65 + t.IntN(500)
+		d, x, cut := integers(size), newNaive(size, size), t.Perm(size)[:2]
+		for range 40 * size {
+			x.set(t.IntN(size), t.IntN(size))
+		}
+		require.True(t, t.newJob(background).isPlainlyConnected(stored(t.Rand, x, d, d)))
+		if t.IntN(2) == 0 {
+			cut = []int{0, 1}
+		}
+		x.set(cut[0], cut[1])
+		x.set(cut[1], cut[0])
+		inside := func(i int) bool { return slices.Contains(cut, i) }
+		for _, graph := range []naive{
+			x,
+			x.filter(func(i, j int) bool { return inside(i) || !inside(j) }),
+			x.filter(func(i, j int) bool { return inside(j) || !inside(i) }),
+		} {
+			t.want(graph.closure())(t.RMS(background, stored(t.Rand, graph, d, d)))
+		}
+	})
+}
+
 func TestSMPAndPath(t *testing.T) {
 	forSeeds(t, 120, func(t trial) {
 		d := t.domain()

@@ -19,6 +19,9 @@ type Matrix struct {
 	// A matrix whose rows are often selected gains an index: see flattened.
 	selections atomic.Int64
 	flat       atomic.Pointer[rows.Flat]
+	// The indexes of meetBySifting.
+	signatures atomic.Pointer[[]uint64]
+	listed     atomic.Pointer[[]Pair]
 }
 
 func newMatrix(over, cols *Domain, table rows.Table, bytes int64) *Matrix {

@@ -56,6 +56,11 @@ func checkPairs(pairs []Pair, height, columns int) error {
 // fromFewPairs sorts the pairs, at a cost that does not depend on the rows.
 func (j *job) fromFewPairs(over, cols *Domain, pairs []Pair) *Matrix {
 	slices.SortFunc(pairs, func(a, b Pair) int { return cmp.Compare(a.Row, b.Row) })
+	return j.fromPairsByRow(over, cols, pairs)
+}
+
+// fromPairsByRow takes pairs whose rows do not descend.
+func (j *job) fromPairsByRow(over, cols *Domain, pairs []Pair) *Matrix {
 	var columns []uint32
 	return j.buildPages(over, cols, 0, func(w worker, p int) *rows.Page {
 		for len(pairs) > 0 && int(pairs[0].Row/rows.PageRows) == p {

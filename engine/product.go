@@ -105,18 +105,20 @@ func (p *product) compute(perSelection float64) {
 	byColumns := float64(rows.Width(len(p.left.rows)))*
 		(float64(p.right.count)*spreadWork+float64(inner+p.right.cols.Len())*transposeWork) + stores
 	selections := float64(p.left.count)
-	most := p.right.cols.Len()
+	most, bySeeking := p.right.cols.Len(), math.Inf(1)
 	if selections*perSelection > 8*float64(p.right.work()) {
 		most = int(p.colSet(p.right).count)
-		selections = p.sampleSelections(most)
+		selections, bySeeking = p.sampleSelections(most), p.seekingWork(most)
 	}
 	byRows := selections * perSelection
 	byGrid := gridProductWork(height, selections, p.right)
-	switch least := min(byRows, byGrid, byTables, byColumns); least {
+	switch least := min(byRows, byGrid, bySeeking, byTables, byColumns); least {
 	case byRows:
 		p.gather(most, int64(least))
 	case byGrid:
-		p.gatherFromGrid(most, int64(least))
+		p.gatherFromGrid(most, nil, int64(least))
+	case bySeeking:
+		p.gatherFromGrid(most, p.transpose(p.right).table, int64(least))
 	case byTables:
 		p.fourRussians(int64(least))
 	default:
@@ -124,48 +126,31 @@ func (p *product) compute(perSelection float64) {
 	}
 }
 
+// sample returns a few rows of left, or none if it has too few to repay trying them.
+func (p *product) sample() []rows.Row {
+	sample := make([]rows.Row, min(8, len(p.left.rows)/32))
+	for s := range sample {
+		sample[s] = p.left.rows[(2*s+1)*len(p.left.rows)/(2*len(sample))]
+	}
+	return sample
+}
+
 // sampleSelections estimates how many rows of right must be added in all,
 // given that a result stops at most columns.
 func (p *product) sampleSelections(most int) float64 {
-	samples := min(8, len(p.left.rows)/32)
-	if samples == 0 {
+	sample := p.sample()
+	if len(sample) == 0 {
 		return float64(p.left.count)
 	}
 	selected, added := 0, 0
 	p.write(p.right.cols, func(w *rows.Writer) {
-		for s := range samples {
-			r := p.left.rows[(2*s+1)*len(p.left.rows)/(2*samples)]
+		for _, r := range sample {
 			selected += r.Count()
 			added += w.AddProduct(r, p.right.table, most)
 			w.Take()
 		}
 	})
 	return float64(p.left.count) * float64(added) / float64(max(selected, 1))
-}
-
-// gridProductWork estimates gatherFromGrid for so many rows, which select so many of b in all.
-func gridProductWork(height, selections float64, b *Matrix) float64 {
-	width, filled := float64(b.width()), float64(b.filled)
-	if filled*width*rows.BlockBytes > largestPacked {
-		return math.Inf(1)
-	}
-	packing := float64(b.cost) + filled*width*storeWork/2 + float64(b.rows.Len())*gridWork
-	hits := min(1, 2*filled/float64(b.rows.Len()))
-	return packing + selections*(gridWork+hits*width) + height*width*storeWork/2
-}
-
-// gatherFromGrid packs every row of right first, which repays itself when each is selected often.
-func (p *product) gatherFromGrid(most int, work int64) {
-	grid, table := allocate[[]rows.Block](p.job, p.right.rows.Len()), p.right.table
-	p.writeEach(p.right.cols, p.right.work(), len(table), func(w worker, page int) {
-		for slot, r := range table[page].All() {
-			grid[page*rows.PageRows+int(slot)] = w.Packed(r).Bits()
-			w.Spend(int(r.Cost()))
-		}
-	})
-	p.writeEach(p.right.cols, work, len(p.results), func(w worker, k int) {
-		p.results[k] = w.GridProduct(p.left.rows[k], grid, most)
-	})
 }
 
 func (p *product) gather(most int, work int64) {

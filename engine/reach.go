@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"sync"
 
 	"github.com/bmlp-go/bmlp/engine/internal/rows"
 	"github.com/bmlp-go/bmlp/kernels"
@@ -27,6 +28,7 @@ type sweep struct {
 	reached  []rows.Block
 	listed   int  // the constants in reached
 	complete bool // every constant is in reached or in union
+	frontier []uint32
 	fresh    []uint32
 	found    rows.Batch
 
@@ -37,6 +39,15 @@ type sweep struct {
 	last   rows.Row
 }
 
+// Fresh memory for its lists would be much of a short sweep's time.
+var sweeps = sync.Pool{New: func() any { return new(sweep) }}
+
+// release keeps only the memory of the lists.
+func (s *sweep) release() {
+	*s = sweep{fresh: s.fresh[:0], frontier: s.frontier[:0]}
+	sweeps.Put(s)
+}
+
 func (j *job) reach(v, m *Matrix) (*Matrix, int) {
 	depth := 0
 	const bytesToReachOne = 9
@@ -44,16 +55,19 @@ func (j *job) reach(v, m *Matrix) (*Matrix, int) {
 	result := j.buildVector(m.cols, func(w *rows.Writer) rows.Row {
 		reached := w.Spare()
 		clear(reached)
-		s := sweep{graph: m.table, reached: reached, size: m.cols.Len()}
+		s := sweeps.Get().(*sweep)
+		defer s.release()
+		s.graph, s.reached, s.size = m.table, reached, m.cols.Len()
 		start := v.row(0)
-		for frontier, known := start.Append(nil), start.Count(); len(frontier) > 0; known += len(frontier) {
-			if s.multiply(w, frontier); s.complete {
+		s.frontier = start.Append(s.frontier)
+		for known := start.Count(); len(s.frontier) > 0; known += len(s.frontier) {
+			if s.multiply(w, s.frontier); s.complete {
 				depth += min(s.size-known, 1)
 				return w.Full()
 			}
 			s.listUnion()
-			frontier, s.fresh = without(s.fresh, start), frontier[:0]
-			depth += min(len(frontier), 1)
+			s.frontier, s.fresh = without(s.fresh, start), s.frontier[:0]
+			depth += min(len(s.frontier), 1)
 		}
 		return w.FromBits(reached)
 	})
@@ -100,13 +114,7 @@ func (s *sweep) addRows(w *rows.Writer, found []rows.Row) {
 }
 
 func (s *sweep) addList(columns []uint32) {
-	fresh, reached := s.fresh, rows.Words(s.reached)
-	for _, column := range columns {
-		if !rows.HasBit(reached, column) {
-			rows.SetBit(reached, column)
-			fresh = append(fresh, column)
-		}
-	}
+	fresh := rows.AppendUnset(s.fresh, rows.Words(s.reached), columns)
 	s.listed += len(fresh) - len(s.fresh)
 	s.fresh = fresh
 }

@@ -12,9 +12,12 @@ func (e Engine) Transpose(ctx context.Context, m *Matrix) (*Matrix, error) {
 	return e.compute(ctx, nil, OpTranspose, m, nil)
 }
 
+func transposeCosts(m *Matrix) (bySorting, bySquares int64) {
+	return 8 * m.count, (transposeWork + storeWork) * int64(rows.Width(m.rows.Len())) * int64(m.width()) * rows.BlockBits
+}
+
 func (j *job) transpose(m *Matrix) *Matrix {
-	bySorting := 8 * m.count
-	bySquares := (transposeWork + storeWork) * int64(rows.Width(m.rows.Len())) * int64(m.width()) * rows.BlockBits
+	bySorting, bySquares := transposeCosts(m)
 	if min(bySorting, bySquares) > 4*heavyRow*m.filled {
 		if distinct := j.distinctRows(m); j.err != nil || 16*int64(len(distinct.rows)) < m.filled {
 			return j.transposeRepeated(m, distinct)

@@ -31,7 +31,7 @@ func (r *run) focusOn(examples *engine.Matrix) *focus {
 	}
 	before := r.allocated
 	f := r.newFocus(examples)
-	r.db.recent.put(key, f, r.allocated-before+examples.Bytes()+4*r.size(), r.cacheLimit)
+	r.db.recent.put(key, f, r.allocated-before+examples.Bytes()+8*examples.Count()+4*r.size(), r.cacheLimit)
 	return f
 }
 
@@ -82,7 +82,7 @@ func (f *focus) covered(r *run, e *plan.Expr) *engine.Matrix {
 
 // meeting returns the examples (x,y) for which what x leads to in e meets row y of back.
 func (f *focus) meeting(r *run, e *plan.Expr, back *engine.Matrix) *engine.Matrix {
-	forth := r.cached(cacheKey{e.Key, fromSources, f.examples}, func() *engine.Matrix {
+	forth := r.cachedOperand(cacheKey{e.Key, fromSources, f.examples}, func() *engine.Matrix {
 		r.expect(f.sources)
 		m := r.times(f.sources, e)
 		if whole := r.lookUp(e); whole != nil && !isKept(e) {
@@ -91,6 +91,15 @@ func (f *focus) meeting(r *run, e *plan.Expr, back *engine.Matrix) *engine.Matri
 		return m
 	})
 	return r.must(r.engine.Meet(r.ctx, forth, back, f.examples))
+}
+
+// cachedOperand is cached for an operand of Meet, which keeps a word for each of its rows.
+func (r *run) cachedOperand(key cacheKey, compute func() *engine.Matrix) *engine.Matrix {
+	return r.cached(key, func() *engine.Matrix {
+		m := compute()
+		r.allocated += 8 * int64(m.Rows().Len())
+		return m
+	})
 }
 
 // leadingTo returns, for each target, the constants that lead to it in e.
@@ -102,10 +111,10 @@ func (f *focus) leadingTo(r *run, e *plan.Expr) *engine.Matrix {
 	}
 	key := cacheKey{e.Key, toTargets, f.examples}
 	if e.Op == plan.OpTranspose || r.lookUp(e.T()) != nil {
-		return r.cached(key, func() *engine.Matrix { return r.mul(f.targets, r.whole(e.T())) })
+		return r.cachedOperand(key, func() *engine.Matrix { return r.mul(f.targets, r.whole(e.T())) })
 	}
 	if whole := r.whole(e); whole.Count() <= mostFactsPerExample*f.examples.Count() {
-		return r.cached(key, func() *engine.Matrix { return f.turn(r, whole) })
+		return r.cachedOperand(key, func() *engine.Matrix { return f.turn(r, whole) })
 	}
 	return nil
 }

@@ -76,6 +76,18 @@ func filterByMerging(dst, a, b []uint32, wanted bool) int {
 	return n
 }
 
+// AppendUnset sets the columns in words, and appends to dst those that were not set.
+func AppendUnset(dst []uint32, words []uint64, columns []uint32) []uint32 {
+	n := len(dst)
+	dst = slices.Grow(dst, len(columns))[:n+len(columns)]
+	for _, column := range columns {
+		dst[n] = column
+		n += oneIf(!HasBit(words, column))
+		SetBit(words, column)
+	}
+	return dst[:n]
+}
+
 // Ascends reports whether each column is greater than the one before.
 func Ascends(columns []uint32) bool {
 	for k := 1; k < len(columns); k++ {

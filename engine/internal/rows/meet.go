@@ -1,7 +1,5 @@
 package rows
 
-import "github.com/bmlp-go/bmlp/kernels"
-
 // Meeting returns the columns j of wanted for which row j of table has a column in common with r.
 func (w *Writer) Meeting(wanted, r Row, table Table) Row {
 	w.list = w.list[:0]
@@ -10,7 +8,7 @@ func (w *Writer) Meeting(wanted, r Row, table Table) Row {
 		if other.Empty() {
 			continue
 		}
-		if r.meets(other) {
+		if r.Meets(other) {
 			w.list = append(w.list, j)
 		}
 		if !w.Spend(8 * int(min(r.count, other.count))) {
@@ -20,8 +18,22 @@ func (w *Writer) Meeting(wanted, r Row, table Table) Row {
 	return w.listUnlessSame(wanted)
 }
 
-// meets reports whether two rows have a column in common.
-func (r Row) meets(other Row) bool {
+// Signature hashes each column to one bit, so rows that meet have signatures that do.
+func (r Row) Signature() (signature uint64) {
+	if r.Kind() != List || r.count > 64 {
+		return ^uint64(0)
+	}
+	for _, column := range r.List() {
+		signature |= 1 << (column % 64)
+	}
+	return signature
+}
+
+// MeetsBits reports whether the row has a column in blocks, which has its width.
+func (r Row) MeetsBits(blocks []Block) bool { return r.Meets(ofBits(blocks, 1)) }
+
+// Meets reports whether two rows have a column in common.
+func (r Row) Meets(other Row) bool {
 	// Beyond this ratio of lengths, searching the longer list beats merging.
 	const lopsided = 8
 	if r.Kind() != List || other.Kind() == List && other.count < r.count {
@@ -32,9 +44,20 @@ func (r Row) meets(other Row) bool {
 		return packedRowsMeet(r, other)
 	case other.Kind() == List && other.Count() <= lopsided*r.Count():
 		return listsMeet(r.List(), other.List())
+	case other.Kind() == Bits:
+		return hasAnyBit(Words(other.Bits()), r.List())
 	}
 	for _, column := range r.List() {
 		if other.Has(column) {
+			return true
+		}
+	}
+	return false
+}
+
+func hasAnyBit(words []uint64, list []uint32) bool {
+	for _, bit := range list {
+		if HasBit(words, bit) {
 			return true
 		}
 	}
@@ -57,21 +80,24 @@ func packedRowsMeet(a, b Row) bool {
 	if a.Kind() == Bits {
 		a, b = b, a
 	}
-	for first, words := range a.WordsFrom(0) {
+	if a.Kind() == Bits {
+		return bitsMeet(a.Bits(), b.Bits())
+	}
+	for index, block := range a.Blocks(0) {
 		if b.Kind() == Bits {
-			if wordsMeet(words, Words(b.Bits())[first:]) {
+			if blocksMeet(block, &b.Bits()[index]) {
 				return true
 			}
-		} else if block := b.sharedBlock(first / kernels.BlockWords); block != nil && wordsMeet(words, block[:]) {
+		} else if other := b.sharedBlock(index); other != nil && blocksMeet(block, other) {
 			return true
 		}
 	}
 	return false
 }
 
-func wordsMeet(a, b []uint64) bool {
-	for k, word := range a {
-		if word&b[k] != 0 {
+func bitsMeet(a, b []Block) bool {
+	for k := range a {
+		if blocksMeet(&a[k], &b[k]) {
 			return true
 		}
 	}
