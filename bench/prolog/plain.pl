@@ -12,6 +12,9 @@ tabled_to_file(Facts, File) :-
                        forall(Goal, format(Out, "~d\t~d~n", [X,Y])),
                        close(Out)).
 
+count_to(Last) :-
+    measure(aggregate_all(count, between(1, Last, _), Count), Count).
+
 consulting(File) :-
     measure(( consult(File), predicate_property(edge(_,_), number_of_clauses(Count)) ), Count).
 

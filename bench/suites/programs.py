@@ -21,10 +21,12 @@ def table(quick: bool) -> Suite:
         ours = sides.ours(BMLP, goal.format("bmlp_table"), facts)
         return [ours, sides.plain_prolog(TABLING, goal.format("table"), facts)]
 
+    counting = sides.prolog_command("plain", f"count_to({n * n})")
+    floor = Side("Counting alone", Role.ESSENTIAL, counting, question="between")
     cases = [
         Case(
             "every answer",
-            both(f"enumerate({{}}, closure, '{facts}')"),
+            [*both(f"enumerate({{}}, closure, '{facts}')"), floor],
             [Check(targets.TABLE, [TABLING], BMLP)],
         ),
         Case(
@@ -35,7 +37,8 @@ def table(quick: bool) -> Suite:
     ]
     description = (
         f"The same clauses under each directive, on DG with {n:,} nodes and p = 0.01. Answers are "
-        "counted by backtracking. The ground calls are timed once their tables are complete."
+        "counted by backtracking. The ground calls are timed once their tables are complete. "
+        '"Counting alone" counts as many answers of `between/3`, a cost that both sides bear.'
     )
     return Suite("table", "`bmlp_table` against `table`", description, cases)
 
