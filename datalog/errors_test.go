@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/bmlp-go/bmlp/datalog"
+	"github.com/bmlp-go/bmlp/internal/swipltest"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -155,10 +156,7 @@ func TestArithmeticSeesOnlyWhatTheBodyAllows(t *testing.T) {
 }
 
 func TestComparisonsAgreeWithSWIProlog(t *testing.T) {
-	swipl, err := exec.LookPath("swipl")
-	if err != nil {
-		t.Skip("swipl is not installed")
-	}
+	swipl := swipltest.Path(t)
 	values := []string{"0", "1", "-7", "2", "1.0", "2.5", "-0.5", "1r3", "100000000000000000000", "pi", "b", "aa", `"a"`, "f(x)", "1+1"}
 	tests := []string{
 		"X < Y", "X =< Y", "X > Y", "X >= Y", "X =:= Y", `X =\= Y`, "X @< Y", "X @>= Y", "X == Y", `X \= Y`, `\+ X < Y`,

@@ -14,6 +14,7 @@ import (
 
 	"github.com/bmlp-go/bmlp/datalog"
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/swipltest"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -89,10 +90,7 @@ func TestQueriesAgreeWithNaiveEvaluation(t *testing.T) {
 }
 
 func TestQueriesAgreeWithTabling(t *testing.T) {
-	swipl, err := exec.LookPath("swipl")
-	if err != nil {
-		t.Skip("swipl is not installed")
-	}
+	swipl := swipltest.Path(t)
 	const programs = 60
 	var files, ours []string
 	for seed := range programs {

@@ -17,6 +17,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/swipltest"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -185,10 +186,7 @@ func TestWriteFile(t *testing.T) {
 		require.NoError(t, err)
 		require.Equal(t, listing(m), listing(back))
 	}
-	if _, err := exec.LookPath("swipl"); err != nil {
-		t.Skip("swipl is not installed")
-	}
-	swipl := exec.Command("swipl", "-q", "-f", "none", "-g", "edge(X,1), atom_length(X,N), write(N)", "-t", "halt", filepath.Join(dir, "x.pl"))
+	swipl := exec.Command(swipltest.Path(t), "-q", "-f", "none", "-g", "edge(X,1), atom_length(X,N), write(N)", "-t", "halt", filepath.Join(dir, "x.pl"))
 	swipl.Env = append(os.Environ(), "LC_ALL=C")
 	out, err := swipl.CombinedOutput()
 	require.NoError(t, err)

@@ -13,6 +13,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
+
+	"github.com/bmlp-go/bmlp/internal/swipltest"
 )
 
 func cases(t testing.TB) []string {
@@ -22,16 +24,26 @@ func cases(t testing.TB) []string {
 	return append(strings.Split(lines, " ¦ "), "1_\n000", "'a\nb'", "'a\\\nb'", "a % b\n+c", "0' ", "a\u00a0+b")
 }
 
+// disputed are the cases that SWI-Prolog 10 reads or writes otherwise than 9.0.4.
+var disputed = []string{
+	"٣", "a²", "a\u00a0+b", "'[]'(a)", "1e10", "1e14", "1E5", "1.0e-5", `'\e\0\\x7f\\a\s\xa0\\xad\\x2028\'`,
+}
+
+// comparedCases are those on which the SWI-Prolog at hand has the last word.
+func comparedCases(t *testing.T) []string {
+	if swipltest.IsReference(t) {
+		return cases(t)
+	}
+	return slices.DeleteFunc(cases(t), func(text string) bool { return slices.Contains(disputed, text) })
+}
+
 // ask returns SWI-Prolog's answer for each text.
 func ask(t *testing.T, mode string, texts []string) []string {
-	if _, err := exec.LookPath("swipl"); err != nil {
-		t.Skip("swipl is not installed")
-	}
 	var requests strings.Builder
 	for _, text := range texts {
 		requests.WriteString(codes(text) + ".\n")
 	}
-	command := exec.Command("swipl", "testdata/oracle.pl", mode)
+	command := exec.Command(swipltest.Path(t), "testdata/oracle.pl", mode)
 	command.Stdin = strings.NewReader(requests.String())
 	out, err := command.Output()
 	require.NoError(t, err)
@@ -52,6 +64,10 @@ func shape(t Term, vars map[*Var]int) string {
 		return fmt.Sprint("v", vars[t])
 	case Nil:
 		return "nil"
+	case Float:
+		if f := float64(t); f != 0 && !math.IsInf(f, 0) && !math.IsNaN(f) {
+			return fmt.Sprintf("%.16e", f)
+		}
 	case Atom:
 		return "a" + codes(string(t))
 	case String:
@@ -69,7 +85,7 @@ func shape(t Term, vars map[*Var]int) string {
 func shapeOf(t Term) string { return shape(t, map[*Var]int{}) }
 
 func TestReaderAgreesWithSWIProlog(t *testing.T) {
-	texts := cases(t)
+	texts := comparedCases(t)
 	for i, want := range ask(t, "shape", texts) {
 		got := "error"
 		if parsed, err := Parse(texts[i]); err == nil {
@@ -80,7 +96,7 @@ func TestReaderAgreesWithSWIProlog(t *testing.T) {
 }
 
 func TestWriterAgreesWithSWIProlog(t *testing.T) {
-	texts := cases(t)
+	texts := comparedCases(t)
 	for i, want := range ask(t, "writeq", texts) {
 		if parsed, err := Parse(texts[i]); err == nil && IsGround(parsed) {
 			assert.Equal(t, want, Quoted(parsed), texts[i])

@@ -1,16 +1,17 @@
 package interp_test
 
 import (
-	"cmp"
 	"flag"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/bmlp-go/bmlp/internal/swipltest"
 	"github.com/bmlp-go/bmlp/prologlib/interp"
 )
 
@@ -29,16 +30,30 @@ func eachCaseFile(t *testing.T, test func(t *testing.T, cases, answers string)) 
 	}
 }
 
-func requireAnswers(t *testing.T, path, got string) {
+func requireAnswers(t *testing.T, path, got string, ignoredGoals ...string) {
 	want, err := os.ReadFile(path)
 	require.NoError(t, err)
-	require.Equal(t, strings.Split(string(want), "\n"), strings.Split(got, "\n"))
+	lines := func(text string) []string {
+		all := strings.Split(text, "\n")
+		for _, goal := range ignoredGoals {
+			if at := slices.Index(all, goal); at >= 0 {
+				all = slices.Delete(all, at, at+2) // with its answer
+			}
+		}
+		return all
+	}
+	require.Equal(t, lines(string(want)), lines(got))
 }
 
 func TestCasesInSWIProlog(t *testing.T) {
-	swipl := cmp.Or(os.Getenv("SWIPL"), "swipl")
-	if _, err := exec.LookPath(swipl); err != nil {
-		t.Skip("swipl is not installed")
+	swipl := swipltest.Path(t)
+	var disputed []string
+	if !swipltest.IsReference(t) {
+		// SWI-Prolog 10 raises other errors than 9.0.4, which we follow, and spells one goal otherwise.
+		disputed = []string{
+			"get_char(user_output,_)", "set_input(user_output)", "atom_length(f(a),_)", "atom_concat(f(a),b,_)", "halt(a)",
+			"9007199254740993=:=9.007199254740992e+15", "9007199254740993=:=9007199254740992.0",
+		}
 	}
 	root, err := filepath.Abs("../..")
 	require.NoError(t, err)
@@ -56,7 +71,7 @@ func TestCasesInSWIProlog(t *testing.T) {
 		if *update {
 			require.NoError(t, os.WriteFile(answers, out, 0o644))
 		}
-		requireAnswers(t, answers, string(out))
+		requireAnswers(t, answers, string(out), disputed...)
 	})
 }
 

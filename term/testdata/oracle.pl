@@ -28,6 +28,7 @@ shape(Vars, T) :- var(T), !, once((nth0(I, Vars, V), V == T)), format("v~d", [I]
 shape(_, T) :- T == [], !, write(nil).
 shape(_, T) :- atom(T), !, atom_codes(T, Codes), format("a~w", [Codes]).
 shape(_, T) :- string(T), !, string_codes(T, Codes), format("s~w", [Codes]).
+shape(_, T) :- float(T), float_class(T, Class), memberchk(Class, [normal,subnormal]), !, format("~16e", [T]).
 shape(_, T) :- number(T), !, write(T).
 shape(Vars, T) :-
     compound_name_arguments(T, Name, Args),

@@ -136,6 +136,7 @@ func (r reader) command(command string, want []string) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w\n%s", command, err, output)
 	}
+	output = strings.ReplaceAll(output, "[Thread main] ", "") // as SWI-Prolog 10 marks a warning
 	if !matches(want, strings.Split(output, "\n")) {
 		return fmt.Errorf("%s wrote\n%s\nand not\n%s", command, output, strings.Join(want, "\n"))
 	}
