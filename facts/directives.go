@@ -55,10 +55,12 @@ var fileDirectives = []term.Indicator{
 	{Name: "include", Arity: 1}, {Name: "encoding", Arity: 1}, {Name: "use_module", Arity: 1}, {Name: "use_module", Arity: 2},
 }
 
-// isDeclaration holds for those that change nothing about how facts are read.
+// declarations change nothing about how facts are read.
+var declarations = []term.Atom{"dynamic", "discontiguous", "multifile", "table", "bmlp_table"}
+
 func isDeclaration(goal term.Term) bool {
 	name, args := partsOf(goal)
-	return len(args) == 1 && (name == "dynamic" || name == "discontiguous" || name == "table" || name == "bmlp_table")
+	return len(args) == 1 && slices.Contains(declarations, name)
 }
 
 func (n *notes) skipUnlessDeclaration(goal term.Term, pos term.Position) {

@@ -81,7 +81,7 @@ func TestPrologText(t *testing.T) {
 		"comma for full stop": {text: "edge(a,b),\nedge(b,c).", fails: "is not a fact"},
 		"end_of_file":         {text: "edge(a,b). end_of_file. edge(((", facts: "a-b"},
 		"script":              {text: "#!/usr/bin/env swipl\nedge(a,b).", facts: "a-b"},
-		"directive":           {text: ":- table p/2.\n:- halt.\nedge(a,b).", facts: "a-b", warnings: []string{"2:1: the directive halt is skipped"}},
+		"directive":           {text: ":- table p/2. :- multifile edge/2.\n:- halt.\nedge(a,b).", facts: "a-b", warnings: []string{"2:1: the directive halt is skipped"}},
 		"operator":            {text: ":- module(m, [op(700,xfx,edge)]).\na edge b.", facts: "a-b"},
 		"flag":                {text: "edge(\"a\",x).\n:- set_prolog_flag(double_quotes,atom).\nedge(\"a\",y).\n% some more text", facts: `"a"-x a-y`},
 		"library syntax":      {text: ":- use_module(library(clpfd)).\np(X) :- X #= 1.", fails: "1:1: only SWI-Prolog can load this module"},
