@@ -14,7 +14,6 @@ from bench.model import BUILD, SCRATCH, Case, Role, Suite
 from bench.process import FAILED
 from bench.results import Outcome, Outcomes
 from bench.schedule import Scheduler
-from bench.suites import algebra
 
 PAGE, PLOT, README = Path("docs/benchmarks.md"), Path("docs/benchmarks.png"), Path("README.md")
 
@@ -41,7 +40,7 @@ def available(args: Namespace) -> list[Suite]:
         backends = ["cuda", "opencl"] if args.gpu == "auto" else [args.gpu]
         for backend in backends:
             if name := machine.device(backend):
-                return [algebra.gpu(args.quick, backend, machine.device_label(backend, name))]
+                return suites.on_device(args.quick, backend, machine.device_label(backend, name))
         sys.exit(f"No {' or '.join(backends)} device was found; `bmlp info` says why.")
     standard = suites.standard(args.quick)
     return [without_compiling(s) for s in standard] if args.quick and not args.prepare else standard

@@ -4,9 +4,10 @@ It runs as a process of its own because a child starts with its parent's peak me
 the harness has to stay small.
 """
 
+import pkgutil
 import random
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -156,11 +157,7 @@ def learning_task(folder: Path, triples: str, target: str, count: str) -> None:
     (folder / "relations.pl").write_text("".join(f"{name}.\n" for name in relations))
 
 
-_KINDS: list[Callable[..., None]] = [
-    *(dg, dg_text, halves, sparse, chain, cycle, star, tree, grid),
-    *(as_text, freebase_text, relation, held_out, learning_task),
-]
-
 if __name__ == "__main__":
     kind, destination, *arguments = sys.argv[1:]
-    {write.__name__: write for write in _KINDS}[kind](Path(destination), *arguments)
+    write = pkgutil.resolve_name(kind if ":" in kind else f"__main__:{kind}")
+    write(Path(destination), *arguments)

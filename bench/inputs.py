@@ -23,7 +23,7 @@ def lacking(name: str) -> str:
 
 
 def generated(name: str, kind: str, *arguments: object, after: Sequence[Artifact] = ()) -> Artifact:
-    """What bench.generate's function `kind` writes."""
+    """What a function writes: `kind` is its name in bench.generate, or `MODULE:NAME`."""
 
     def write(path: Path) -> None:
         for artifact in after:

@@ -103,6 +103,7 @@ class Case:
     decisive: float | None = None  # a peer this many times slower than us may be stopped
     mapped: Path | None = None  # the file that Metric.UNMAPPED leaves out
     missing: str = ""
+    timeout: float = 0  # seconds, where a side needs longer than --timeout gives
 
 
 TIMES_AND_MEMORY = (Metric.EVALUATION, Metric.PROCESS, Metric.MEMORY)

@@ -37,13 +37,17 @@ class Findings:
     def everything(self) -> list[tuple[Case, Outcome]]:
         return [pair for suite in self.suites for pair in self.measured(suite)]
 
+    def targets(self) -> list[Target]:
+        cases = (case for suite in self.suites for case in suite.cases)
+        return list(dict.fromkeys(check.target for case in cases for check in case.checks))
+
     def figures(self, target: Target) -> list[Figure]:
         return [
             judge.judge(case, check, self.outcomes.get(suite.name, {}).get(case.name))
             for suite in self.suites
             for case in suite.cases
             for check in case.checks
-            if check.target is target
+            if check.target == target
         ]
 
 
@@ -60,7 +64,7 @@ def page(findings: Findings) -> str:
 def target_table(findings: Findings) -> str:
     rows = [
         [target.work, target.goal, _spread(figures), _emphasised(judge.overall(figures))]
-        for target in targets.ALL
+        for target in findings.targets()
         if (figures := findings.figures(target))
     ]
     return display.table(["Work", "Target", "Measured, worst case to best", "Verdict"], rows)
@@ -116,7 +120,7 @@ def _verdict_table(measured: list[tuple[Case, Outcome]]) -> str:
 
 
 def verdict_text(case: Case, target: Target, outcome: Outcome) -> str:
-    check = next(check for check in case.checks if check.target is target)
+    check = next(check for check in case.checks if check.target == target)
     found = judge.judge(case, check, outcome)
     against = f" {found.against}" if len(check.top) > 1 and found.against else ""
     return f"{display.figure(found)}{against}, {_emphasised(found.verdict)}"
@@ -171,7 +175,7 @@ def headlines(findings: Findings) -> str:
         if (suite, name) not in measured:
             continue
         case, outcome = measured[suite, name]
-        check = next(check for check in case.checks if check.target is target)
+        check = next(check for check in case.checks if check.target == target)
         found = judge.judge(case, check, outcome)
         if found.value is not None and check.bottom:
             ours, theirs = (

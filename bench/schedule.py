@@ -81,8 +81,8 @@ class Scheduler:
         """Seconds of evaluation that a side gets, given those that ran before it."""
         s = self.settings
         if side.role in (Role.OURS, Role.ESSENTIAL):
-            return s.timeout
-        allowances = [s.timeout]
+            return self._timeout(case)
+        allowances = [self._timeout(case)]
         if peers := _finished_times(case, so_far, ours=False):
             best = min(peers.values())
             allowances += [max(s.floor, s.outrun * best), max(s.grace, best)]
@@ -98,7 +98,7 @@ class Scheduler:
             for side in case.sides:
                 found = outcome.sides.get(side.name, Measurement())
                 if found.finished and found.spent + found.runs[-1].process <= budgets[side.name]:
-                    found.runs.append(self._run(case, side, self.settings.timeout))
+                    found.runs.append(self._run(case, side, self._timeout(case)))
 
     def _repeat_budgets(self, case: Case, outcome: Outcome) -> dict[str, float]:
         peers = _finished_times(case, outcome, ours=False)
@@ -112,7 +112,10 @@ class Scheduler:
         # We enforce a memory limit of our own, and passing it is a failure.
         memory = math.inf if side.role is Role.OURS else self.settings.memory_cap * 1e9
         poll = 0.002 if case.mapped else 0.1
-        return process.run(side, process.Limits(allowance, self.settings.timeout, memory, poll))
+        return process.run(side, process.Limits(allowance, self._timeout(case), memory, poll))
+
+    def _timeout(self, case: Case) -> float:
+        return max(self.settings.timeout, case.timeout)
 
 
 def _finished_times(case: Case, outcome: Outcome, ours: bool) -> dict[str, float]:

@@ -1,4 +1,4 @@
-"""Every speed and memory target, in the order in which the page lists them."""
+"""Speed and memory targets. A suite's module may define its own."""
 
 import math
 
@@ -65,5 +65,3 @@ WRITING = Target(
 INTERPRETER = Target(
     "The pure-Go Prolog: naive reverse and fact look-up", "within 5x of SWI-Prolog", 5, True
 )
-
-ALL = [value for value in list(globals().values()) if isinstance(value, Target)]

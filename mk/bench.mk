@@ -8,9 +8,11 @@ RUN_BENCH = SWIPL='$(SWIPL)' $(VENV)/bin/python -m bench
 
 TEST_TARGETS += test-bench
 
-$(VENV)/bench.installed: bench/requirements.txt $(VENV)/tools.installed
+BENCH_REQUIREMENTS := bench/requirements.txt $(wildcard bench/suites/*.requirements.txt)
+
+$(VENV)/bench.installed: $(BENCH_REQUIREMENTS) $(VENV)/tools.installed
 	@echo "Installing the benchmark's Python packages into $(VENV)"
-	$(call pip_install,-r $<)
+	$(call pip_install,$(addprefix -r ,$(BENCH_REQUIREMENTS)))
 	@touch $@
 
 lint-python: $(VENV)/bench.installed

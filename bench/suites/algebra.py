@@ -89,3 +89,7 @@ def gpu(quick: bool, backend: str, label: str) -> Suite:
         "worker and may find the operands already on the device."
     )
     return Suite("gpu", f"Back end {backend}", description, cases, [Metric.EVALUATION])
+
+
+SUITES = [product, million, shapes]
+DEVICE_SUITES = [gpu]

@@ -109,3 +109,6 @@ def _generation_case(graph: Graph) -> Case:
         decisive=None if dense else 3,
         missing=graph.missing,
     )
+
+
+SUITES = [closure, written, generation]

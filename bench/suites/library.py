@@ -138,3 +138,6 @@ def interpreter(quick: bool) -> Suite:
         f"{2 * facts * passes:,} look-ups among {facts:,} facts, of which half succeed."
     )
     return Suite("interpreter", "The pure-Go Prolog", description, cases)
+
+
+SUITES = [loading, calls, command, interpreter]

@@ -91,3 +91,6 @@ def freebase(_quick: bool) -> Suite:
         "Chen (2015). The reference count is Soufflé 2.5's."
     )
     return Suite("freebase", "FB15K-237", description, [case])
+
+
+SUITES = [dg, partial, reach, freebase]

@@ -118,3 +118,6 @@ def _insertions(name: str, graph: Artifact, edges: int, closure: int, missing: s
     both = [sides.ours(h, f"insertions('{folder}', {h})", folder) for h in ("update", "recompute")]
     check = Check(targets.INSERTION, ["recompute"], "update")
     return Case(name, both, [check], closure, missing=missing)
+
+
+SUITES = [table, cover, update]

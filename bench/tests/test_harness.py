@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from bench import display, judge, machine, process, report, results, suites, targets
+from bench import display, judge, machine, process, report, results, suites
 from bench.model import Case, Check, Metric, Output, Role, Side, Target
 from bench.process import Limits, Run
 from bench.results import Measurement, Outcome
@@ -116,7 +116,7 @@ def test_the_page_judges_every_target() -> None:
     }
     findings = report.Findings(standard, outcomes)
     page = report.page(findings)
-    for target in targets.ALL:
+    for target in findings.targets():
         assert {f.verdict for f in findings.figures(target)} in ({judge.MET}, {judge.MISSED})
         assert f"| {target.work} | {target.goal} |" in page
     assert all(work in report.headlines(findings) for *_, work in report.HEADLINES)
