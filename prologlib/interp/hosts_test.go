@@ -49,10 +49,9 @@ func TestCasesInSWIProlog(t *testing.T) {
 	swipl := swipltest.Path(t)
 	var disputed []string
 	if !swipltest.IsReference(t) {
-		// SWI-Prolog 10 raises other errors than 9.0.4, which we follow, and spells one goal otherwise.
+		// SWI-Prolog 10 raises other errors than 9.0.4, which we follow.
 		disputed = []string{
 			"get_char(user_output,_)", "set_input(user_output)", "atom_length(f(a),_)", "atom_concat(f(a),b,_)", "halt(a)",
-			"9007199254740993=:=9.007199254740992e+15", "9007199254740993=:=9007199254740992.0",
 		}
 	}
 	root, err := filepath.Abs("../..")

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/bmlp-go/bmlp/prologlib/interp/internal/arith"
 	"github.com/bmlp-go/bmlp/prologlib/interp/internal/machine"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -60,7 +59,7 @@ func (sys *System) getGlobal(s *solver, a []cell) bool {
 
 func needDuration(s *solver, t cell) time.Duration {
 	const century = 100 * 365 * 24 * 3600
-	seconds, _ := arith.Exact(s.Eval(t)).Float64()
+	seconds, _ := machine.Must(s.Eval(t).Exact()).Float64()
 	return time.Duration(max(min(seconds, century), 0) * float64(time.Second))
 }
 

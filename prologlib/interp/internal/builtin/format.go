@@ -8,7 +8,6 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/bmlp-go/bmlp/prologlib/interp/internal/arith"
 	"github.com/bmlp-go/bmlp/prologlib/interp/internal/machine"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -181,10 +180,10 @@ func (f *formatter) padTo(column int) {
 
 func (f *formatter) integer(n int, letter rune) string {
 	arg := f.nextArg()
-	if !arith.IsInteger(arg) {
+	if !isInteger(arg) {
 		panic(machine.TypeError("integer", arg))
 	}
-	value := arith.Integer(arg.(term.Term))
+	value := machine.Must(f.s.Eval(arg).Exact()).Num()
 	switch {
 	case letter == 'd' || letter == 'D':
 		f.s.Reserve(n, 1)
@@ -216,10 +215,10 @@ func decimal(digits string, places int, grouped bool) string {
 func (f *formatter) float(places int, letter rune) string {
 	f.s.Reserve(places, utf8.UTFMax)
 	value := f.s.Eval(f.nextArg())
-	if letter == 'f' && !is[term.Float](value) {
-		return arith.Exact(value).FloatString(places)
+	if letter == 'f' && !is[term.Float](value.Term()) {
+		return machine.Must(value.Exact()).FloatString(places)
 	}
-	x := float64(arith.Lookup("float", 1)(value, nil).(term.Float))
+	x := machine.Must(value.Float64())
 	switch {
 	case math.IsInf(x, 0) || math.IsNaN(x):
 		return strings.ToLower(strings.TrimPrefix(fmt.Sprint(x), "+"))

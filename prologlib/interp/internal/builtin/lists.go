@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/bmlp-go/bmlp/prologlib/interp/internal/arith"
+	"github.com/bmlp-go/bmlp/internal/arith"
 	"github.com/bmlp-go/bmlp/prologlib/interp/internal/machine"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -120,16 +120,14 @@ func between(s *solver, a []cell) bool {
 // A bag collects what must survive backtracking. It rides in a blob, which the program never sees.
 type bag struct {
 	items []cell
-	total term.Term
+	total arith.Number
 }
 
 func bagOf(t cell) *bag { return need[*term.Blob](t, "bag").Value.(*bag) }
 
-var plus = arith.Lookup("+", 2)
-
 var bagBuiltins = table{
 	"$bag/1": func(s *solver, a []cell) bool {
-		return s.Unify(a[0], &term.Blob{Kind: "bag", Value: &bag{total: term.Int(0)}})
+		return s.Unify(a[0], &term.Blob{Kind: "bag", Value: &bag{}})
 	},
 	"$bag_add/2": always(func(s *solver, a []cell) {
 		b := bagOf(a[0])
@@ -138,7 +136,7 @@ var bagBuiltins = table{
 	"$bag_items/3": func(s *solver, a []cell) bool { return s.Unify(a[1], machine.List(bagOf(a[0]).items, a[2])) },
 	"$bag_count/2": always(func(s *solver, a []cell) {
 		b := bagOf(a[0])
-		b.total = plus(b.total, s.Eval(a[1]))
+		b.total = machine.Must(arith.Add(b.total, s.Eval(a[1])))
 	}),
-	"$bag_total/2": func(s *solver, a []cell) bool { return s.Unify(a[1], bagOf(a[0]).total) },
+	"$bag_total/2": func(s *solver, a []cell) bool { return s.Unify(a[1], bagOf(a[0]).total.Term()) },
 }

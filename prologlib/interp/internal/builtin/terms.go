@@ -3,16 +3,18 @@ package builtin
 import (
 	"slices"
 
-	"github.com/bmlp-go/bmlp/prologlib/interp/internal/arith"
+	"github.com/bmlp-go/bmlp/internal/arith"
 	"github.com/bmlp-go/bmlp/prologlib/interp/internal/machine"
 	"github.com/bmlp-go/bmlp/term"
 )
+
+func isInteger(t cell) bool { return is[term.Int](t) || is[term.BigInt](t) }
 
 func (sys *System) defineTerms() {
 	sys.define(isoTest, table{
 		"var/1": typeTest(machine.IsVar), "nonvar/1": typeTest(func(t cell) bool { return !machine.IsVar(t) }),
 		"atom/1": typeTest(is[atom]), "number/1": typeTest(isNumber), "atomic/1": typeTest(isAtomic),
-		"integer/1": typeTest(func(t cell) bool { return arith.IsInteger(t) }), "float/1": typeTest(is[term.Float]),
+		"integer/1": typeTest(isInteger), "float/1": typeTest(is[term.Float]),
 		"compound/1": typeTest(is[*machine.Struct]),
 		"callable/1": typeTest(func(t cell) bool { return is[atom](t) || is[*machine.Struct](t) }),
 		"ground/1":   func(s *solver, a []cell) bool { return len(variables(s, a[0])) == 0 },
@@ -28,7 +30,7 @@ func (sys *System) defineTerms() {
 	}
 	sys.define(iso, table{
 		"=/2":       func(s *solver, a []cell) bool { return s.Unify(a[0], a[1]) },
-		"is/2":      func(s *solver, a []cell) bool { return s.Unify(a[0], s.Eval(a[1])) },
+		"is/2":      func(s *solver, a []cell) bool { return s.Unify(a[0], s.Eval(a[1]).Term()) },
 		"compare/3": compare, "functor/3": functor, "=../2": univ,
 		"copy_term/2":               func(s *solver, a []cell) bool { return s.Unify(a[1], s.Copy(a[0])) },
 		"term_variables/2":          func(s *solver, a []cell) bool { return s.Unify(a[1], list(variables(s, a[0]))) },

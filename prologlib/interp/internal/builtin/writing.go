@@ -33,7 +33,7 @@ func (sys *System) defineWriting() {
 	writes(iso, "put_char", 1, func(_ *solver, a []cell) string { return string(needChar(a[0])) })
 	writes(iso, "put_code", 1, func(_ *solver, a []cell) string { return string(needCode(a[0])) })
 	writes(iso, "put_byte", 1, byteText)
-	writes(extra, "tab", 1, func(s *solver, a []cell) string { return repeated(s, ' ', needInt(s.Eval(a[0]))) })
+	writes(extra, "tab", 1, func(s *solver, a []cell) string { return repeated(s, ' ', needInt(s.Eval(a[0]).Term())) })
 	sys.onStream(iso, "flush_output", 0, &sys.output, sys.sink, func(_ *solver, st *stream, _ []cell) bool {
 		checkIO("write", st, st.out.Flush())
 		return true

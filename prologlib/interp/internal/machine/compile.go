@@ -3,7 +3,7 @@ package machine
 import (
 	"maps"
 
-	"github.com/bmlp-go/bmlp/prologlib/interp/internal/arith"
+	"github.com/bmlp-go/bmlp/internal/arith"
 )
 
 // An instruction is one step of a clause's body.

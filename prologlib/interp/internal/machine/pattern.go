@@ -1,7 +1,7 @@
 package machine
 
 import (
-	"github.com/bmlp-go/bmlp/prologlib/interp/internal/arith"
+	"github.com/bmlp-go/bmlp/internal/arith"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -117,27 +117,29 @@ func smallValue(p *pattern, vars []Term, depth int) (term.Int, bool) {
 	if !aok || !bok {
 		return 0, false
 	}
-	return p.operator.Apply(a, b)
+	n, ok := p.operator.Apply(int64(a), int64(b))
+	return term.Int(n), ok
 }
 
 func (s *Solver) evaluate(p *pattern, vars []Term) Term {
 	if n, ok := smallValue(p, vars, 0); ok {
 		return n
 	}
-	return s.Eval(s.value(p, vars))
+	return s.Eval(s.value(p, vars)).Term()
 }
 
 // Eval returns the value of an arithmetic expression.
-func (s *Solver) Eval(t Term) term.Term { return s.eval(t, 0) }
+func (s *Solver) Eval(t Term) arith.Number { return s.eval(t, 0) }
 
-func (s *Solver) eval(t Term, depth int) term.Term {
+func (s *Solver) eval(t Term, depth int) arith.Number {
 	t = Deref(t)
 	switch x := t.(type) {
 	case term.Int, term.Float, term.BigInt, term.Rational:
-		return t.(term.Term)
+		n, _ := arith.FromTerm(t.(term.Term))
+		return n
 	case term.String:
 		if chars := []rune(x); len(chars) == 1 {
-			return term.Int(chars[0])
+			return arith.Int(int64(chars[0]))
 		}
 	case Atom:
 		return s.apply(x, nil, depth)
@@ -151,14 +153,22 @@ func (s *Solver) eval(t Term, depth int) term.Term {
 	panic(TypeError("evaluable", t))
 }
 
-func (s *Solver) apply(name Atom, args []Term, depth int) term.Term {
+func (s *Solver) apply(name Atom, args []Term, depth int) arith.Number {
 	function := arith.Lookup(name.String(), len(args))
 	if function == nil {
 		panic(TypeError("evaluable", Indicator(name, len(args))))
 	}
-	var operands [2]term.Term
+	var operands [2]arith.Number
 	for i, arg := range args {
 		operands[i] = s.eval(arg, depth+1)
 	}
-	return function(operands[0], operands[1])
+	return Must(function(operands[0], operands[1]))
+}
+
+// Must returns the result of an arithmetic function, or raises its error.
+func Must[T any](result T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return result
 }

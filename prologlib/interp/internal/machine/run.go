@@ -1,7 +1,7 @@
 package machine
 
 import (
-	"github.com/bmlp-go/bmlp/prologlib/interp/internal/arith"
+	"github.com/bmlp-go/bmlp/internal/arith"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -81,7 +81,7 @@ func (s *Solver) order(in *instruction, vars []Term) arith.Order {
 	a, aok := smallValue(&in.args[0], vars, 0)
 	b, bok := smallValue(&in.args[1], vars, 0)
 	if aok && bok {
-		return arith.OrderOfSmall(a, b)
+		return arith.OrderOf(arith.Int(int64(a)), arith.Int(int64(b)))
 	}
 	s.running = in.pred
 	return arith.OrderOf(s.Eval(s.value(&in.args[0], vars)), s.Eval(s.value(&in.args[1], vars)))

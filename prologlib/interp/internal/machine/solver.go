@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/bmlp-go/bmlp/prologlib/interp/internal/arith"
+	"github.com/bmlp-go/bmlp/internal/arith"
 )
 
 // A Solver searches for the proofs of one goal.
@@ -111,7 +111,7 @@ func (s *Solver) errorOf(raised any) error {
 		return raised.Err
 	case *Exception:
 		thrown = raised
-	case arith.Fault:
+	case *arith.Error:
 		thrown = &Exception{Ball: atomError.Of(s.Import(raised.Formal), nil)}
 	default:
 		thrown = Error("system_error").Saying(fmt.Sprint(raised))

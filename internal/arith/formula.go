@@ -1,0 +1,97 @@
+package arith
+
+import (
+	"unicode/utf8"
+
+	"github.com/bmlp-go/bmlp/internal/terms"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// A Formula is a compiled expression. It never changes, so goroutines may share it.
+type Formula struct {
+	function    Function // nil for a constant or a variable
+	fast        Operator
+	left, right *Formula
+	slot        int // of a variable, and -1 for a constant
+	constant    Number
+}
+
+// zero stands for an operand that a function does not have.
+var zero = &Formula{slot: -1}
+
+// Compile refuses what is not evaluable, and functions such as random/1 whose result varies. It calls slot for each
+// occurrence of a variable, to learn where [Formula.Eval] will find its value.
+func Compile(expr term.Term, slot func(*term.Var) int) (*Formula, error) {
+	if n, ok := literal(expr); ok {
+		return &Formula{slot: -1, constant: n}, nil
+	}
+	if v, ok := expr.(*term.Var); ok && slot != nil {
+		return &Formula{slot: slot(v)}, nil
+	}
+	name, args, _ := terms.Split(expr)
+	if name.Name == term.ListFunctor && len(args) == 2 && args[1] == (term.Nil{}) {
+		return Compile(args[0], slot)
+	}
+	switch {
+	case impure[name] != nil:
+		return nil, unevaluable(expr, "has no fixed value")
+	case !IsFunction(name):
+		return nil, unevaluable(expr, "is not a number")
+	}
+	operands := [2]*Formula{zero, zero}
+	for i, arg := range args {
+		var err error
+		if operands[i], err = Compile(arg, slot); err != nil {
+			return nil, err
+		}
+	}
+	return &Formula{
+		function: functions[name.Arity][string(name.Name)], fast: OperatorOf(string(name.Name), name.Arity),
+		left: operands[0], right: operands[1],
+	}, nil
+}
+
+// literal takes a number, or a string of one character, which stands for its code.
+func literal(t term.Term) (Number, bool) {
+	if text, ok := t.(term.String); ok {
+		code, size := utf8.DecodeRuneInString(string(text))
+		return Int(int64(code)), size > 0 && size == len(text)
+	}
+	return FromTerm(t)
+}
+
+// Eval returns the value of the formula, where the variable of slot i has the value values[i].
+func (f *Formula) Eval(values []Number) (Number, error) {
+	if f.function == nil {
+		if f.slot < 0 {
+			return f.constant, nil
+		}
+		return values[f.slot], nil
+	}
+	a, err := f.left.Eval(values)
+	if err != nil {
+		return Number{}, err
+	}
+	b, err := f.right.Eval(values)
+	if err != nil {
+		return Number{}, err
+	}
+	if a.isSmall() && b.isSmall() {
+		if n, ok := f.fast.Apply(a.word, b.word); ok {
+			return Int(n), nil
+		}
+	}
+	return f.function(a, b)
+}
+
+// Evaluate returns the value of a ground term: a number, or a formula such as pi or 1+2.
+func Evaluate(t term.Term) (Number, error) {
+	if n, ok := FromTerm(t); ok {
+		return n, nil
+	}
+	f, err := Compile(t, nil)
+	if err != nil {
+		return Number{}, err
+	}
+	return f.Eval(nil)
+}
