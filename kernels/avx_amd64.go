@@ -32,6 +32,9 @@ func orRowsAVX2(dst []Block, rows [][]Block) (ok bool)
 func orIntoEachAVX2(dst []Block, src *Block, list []uint32) (ok bool)
 
 //go:noescape
+func orAlongAVX2(rows []Strip, edges []Edge, floor uint32) (ok bool)
+
+//go:noescape
 func fillTableAVX2(table *Table, rows *[8]Block)
 
 //go:noescape
@@ -57,6 +60,9 @@ func orRowsAVX512(dst []Block, rows [][]Block) (ok bool)
 
 //go:noescape
 func orIntoEachAVX512(dst []Block, src *Block, list []uint32) (ok bool)
+
+//go:noescape
+func orAlongAVX512(rows []Strip, edges []Edge, floor uint32) (ok bool)
 
 //go:noescape
 func fillTableAVX512(table *Table, rows *[8]Block)

@@ -577,6 +577,67 @@ outside:
 	VZEROUPPER
 	RET
 
+// func orAlongAVX2(rows [][2][8]uint64, edges [][2]uint32, floor uint32) (ok bool)
+// Requires: AVX, AVX2, CMOV, MMX+
+TEXT ·orAlongAVX2(SB), NOSPLIT, $0-57
+	MOVQ  rows_base+0(FP), AX
+	MOVQ  rows_len+8(FP), CX
+	MOVQ  edges_base+24(FP), DX
+	MOVL  floor+48(FP), BX
+	MOVQ  edges_cap+40(FP), SI
+	LEAQ  -8(DX)(SI*8), SI
+	MOVQ  edges_len+32(FP), DI
+	TESTQ DI, DI
+	JZ    edge_end
+
+edge:
+	LEAQ       256(DX), R8
+	CMPQ       R8, SI
+	CMOVQHI    SI, R8
+	MOVL       4(R8), R8
+	CMPL       R8, BX
+	CMOVLCS    BX, R8
+	SHLQ       $0x07, R8
+	PREFETCHT0 (AX)(R8*1)
+	PREFETCHT0 64(AX)(R8*1)
+	MOVL       (DX), R8
+	MOVL       4(DX), R9
+	CMPL       R9, BX
+	CMOVLCS    BX, R9
+	CMPQ       R8, CX
+	JAE        outside
+	SHLQ       $0x07, R8
+	ADDQ       AX, R8
+	CMPQ       R9, CX
+	JAE        outside
+	SHLQ       $0x07, R9
+	ADDQ       AX, R9
+	VMOVDQU    (R9), Y0
+	VMOVDQU    32(R9), Y1
+	VMOVDQU    64(R9), Y2
+	VMOVDQU    96(R9), Y3
+	VPOR       (R8), Y0, Y0
+	VPOR       32(R8), Y1, Y1
+	VPOR       64(R8), Y2, Y2
+	VPOR       96(R8), Y3, Y3
+	VMOVDQU    Y0, (R8)
+	VMOVDQU    Y1, 32(R8)
+	VMOVDQU    Y2, 64(R8)
+	VMOVDQU    Y3, 96(R8)
+	ADDQ       $0x00000008, DX
+	DECQ       DI
+	JNZ        edge
+
+edge_end:
+	MOVB $0x01, ok+56(FP)
+	VZEROUPPER
+	RET
+
+outside:
+	MOVB $0x00, ok+56(FP)
+	VZEROUPPER
+	RET
+
 // func fillTableAVX2(table *[256][8]uint64, rows *[8][8]uint64)
 // Requires: AVX, AVX2, BMI
 TEXT ·fillTableAVX2(SB), NOSPLIT, $0-16
@@ -1927,6 +1988,61 @@ item:
 	JNZ       item
 
 item_end:
+	MOVB $0x01, ok+56(FP)
+	VZEROUPPER
+	RET
+
+outside:
+	MOVB $0x00, ok+56(FP)
+	VZEROUPPER
+	RET
+
+// func orAlongAVX512(rows [][2][8]uint64, edges [][2]uint32, floor uint32) (ok bool)
+// Requires: AVX, AVX512F, CMOV, MMX+
+TEXT ·orAlongAVX512(SB), NOSPLIT, $0-57
+	MOVQ  rows_base+0(FP), AX
+	MOVQ  rows_len+8(FP), CX
+	MOVQ  edges_base+24(FP), DX
+	MOVL  floor+48(FP), BX
+	MOVQ  edges_cap+40(FP), SI
+	LEAQ  -8(DX)(SI*8), SI
+	MOVQ  edges_len+32(FP), DI
+	TESTQ DI, DI
+	JZ    edge_end
+
+edge:
+	LEAQ       256(DX), R8
+	CMPQ       R8, SI
+	CMOVQHI    SI, R8
+	MOVL       4(R8), R8
+	CMPL       R8, BX
+	CMOVLCS    BX, R8
+	SHLQ       $0x07, R8
+	PREFETCHT0 (AX)(R8*1)
+	PREFETCHT0 64(AX)(R8*1)
+	MOVL       (DX), R8
+	MOVL       4(DX), R9
+	CMPL       R9, BX
+	CMOVLCS    BX, R9
+	CMPQ       R8, CX
+	JAE        outside
+	SHLQ       $0x07, R8
+	ADDQ       AX, R8
+	CMPQ       R9, CX
+	JAE        outside
+	SHLQ       $0x07, R9
+	ADDQ       AX, R9
+	VMOVDQU64  (R9), Z0
+	VMOVDQU64  64(R9), Z1
+	VPORQ      (R8), Z0, Z0
+	VPORQ      64(R8), Z1, Z1
+	VMOVDQU64  Z0, (R8)
+	VMOVDQU64  Z1, 64(R8)
+	ADDQ       $0x00000008, DX
+	DECQ       DI
+	JNZ        edge
+
+edge_end:
 	MOVB $0x01, ok+56(FP)
 	VZEROUPPER
 	RET

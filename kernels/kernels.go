@@ -21,6 +21,12 @@ type Block [BlockWords]uint64
 // A Table holds the union of every subset of eight blocks.
 type Table [256]Block
 
+// A Strip is one row's share of 1,024 columns.
+type Strip [2]Block
+
+// An Edge says that row To gains all of row From.
+type Edge struct{ To, From uint32 }
+
 // The kernels dispatch by a switch because a call through a function value
 // would move its operands to the heap.
 
@@ -114,6 +120,26 @@ func OrIntoEach(dst []Block, src *Block, list []uint32) {
 		ok = orIntoEachNEON(dst, src, list)
 	default:
 		ok = orIntoEachPortable(dst, src, list)
+	}
+	if !ok {
+		panic(shortOperand)
+	}
+}
+
+// OrAlong computes rows[e.To] |= rows[max(e.From, floor)] for each edge in turn.
+// Where the rows up to floor are empty, the max spares reading them from memory.
+// It may read edges up to their capacity, to fetch rows early.
+func OrAlong(rows []Strip, edges []Edge, floor uint32) {
+	var ok bool
+	switch active {
+	case avx512:
+		ok = orAlongAVX512(rows, edges, floor)
+	case avx2:
+		ok = orAlongAVX2(rows, edges, floor)
+	case neon:
+		ok = orAlongNEON(rows, edges, floor)
+	default:
+		ok = orAlongPortable(rows, edges, floor)
 	}
 	if !ok {
 		panic(shortOperand)

@@ -173,6 +173,28 @@ func TestOrIntoEach(t *testing.T) {
 	})
 }
 
+func TestOrAlong(t *testing.T) {
+	eachVariant(t, func(t *testing.T, r *rand.Rand) {
+		for _, n := range lengths() {
+			edges, floor := make([]Edge, n), r.Uint32N(uint32(n/2+1))
+			for k := range edges {
+				edges[k] = Edge{r.Uint32N(uint32(n)), r.Uint32N(uint32(n))}
+			}
+			requireSameEffect(t, newOperand(r, 2*n, 3), func(d []Block) {
+				OrAlong(unsafe.Slice((*Strip)(unsafe.Pointer(unsafe.SliceData(d))), n), edges, floor)
+			}, func(d []Block) {
+				for _, e := range edges {
+					orPortable(d[2*e.To:][:2], d[2*max(e.From, floor):])
+				}
+			})
+		}
+		rows := make([]Strip, 3)
+		require.Panics(t, func() { OrAlong(rows[:2], []Edge{{To: 2}}, 0) })
+		require.Panics(t, func() { OrAlong(rows[:2], []Edge{{From: 2}}, 0) })
+		require.Panics(t, func() { OrAlong(rows[:2], []Edge{{}}, 2) })
+	})
+}
+
 func TestTransposeSquare(t *testing.T) {
 	eachVariant(t, func(t *testing.T, r *rand.Rand) {
 		for range 4 {

@@ -26,6 +26,9 @@ func orRowsNEON(dst []Block, rows [][]Block) (ok bool)
 func orIntoEachNEON(dst []Block, src *Block, list []uint32) (ok bool)
 
 //go:noescape
+func orAlongNEON(rows []Strip, edges []Edge, floor uint32) (ok bool)
+
+//go:noescape
 func fillTableNEON(table *Table, rows *[8]Block)
 
 //go:noescape

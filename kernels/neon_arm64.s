@@ -167,6 +167,42 @@ done:
 	MOVB R0, ok+56(FP)
 	RET
 
+// func orAlongNEON(rows []Strip, edges []Edge, floor uint32) (ok bool)
+TEXT ·orAlongNEON(SB), NOSPLIT, $0-57
+	MOVD  rows_base+0(FP), R0
+	MOVD  rows_len+8(FP), R1
+	MOVD  edges_base+24(FP), R2
+	MOVD  edges_len+32(FP), R3
+	MOVWU floor+48(FP), R4
+	CBZ   R3, done
+
+edge:
+	MOVWU.P 4(R2), R5 // to
+	MOVWU.P 4(R2), R6 // from
+	CMP     R4, R6
+	CSEL    LO, R4, R6, R6
+	CMP     R1, R5
+	BHS     done
+	CMP     R1, R6
+	BHS     done
+	ADD     R5<<7, R0, R5
+	ADD     R6<<7, R0, R6
+	MOVD    R5, R7
+	LOAD(R6, V0, V1, V2, V3)
+	LOAD(R6, V4, V5, V6, V7)
+	OR_BLOCK(R7, V0, V1, V2, V3)
+	OR_BLOCK(R7, V4, V5, V6, V7)
+	STORE(R5, V0, V1, V2, V3)
+	STORE(R5, V4, V5, V6, V7)
+	SUB     $1, R3
+	CBNZ    R3, edge
+
+done:
+	CMP  $0, R3
+	CSET EQ, R0
+	MOVB R0, ok+56(FP)
+	RET
+
 // func fillTableNEON(table *Table, rows *[8]Block)
 TEXT ·fillTableNEON(SB), NOSPLIT, $0-16
 	MOVD table+0(FP), R0

@@ -69,6 +69,19 @@ func orIntoEachPortable(dst []Block, src *Block, list []uint32) (ok bool) {
 	return true
 }
 
+// orAlongPortable stops and reports false at an edge outside rows.
+func orAlongPortable(rows []Strip, edges []Edge, floor uint32) (ok bool) {
+	for _, e := range edges {
+		from := max(e.From, floor)
+		if uint(max(e.To, from)) >= uint(len(rows)) {
+			return false
+		}
+		orBlock(&rows[e.To][0], &rows[from][0])
+		orBlock(&rows[e.To][1], &rows[from][1])
+	}
+	return true
+}
+
 func fillTablePortable(table *Table, rows *[8]Block) {
 	table[0] = Block{}
 	for k := range rows {

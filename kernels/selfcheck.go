@@ -15,7 +15,8 @@ func agreesWithPortable() bool {
 			s[i][w] = state ^ state>>29
 		}
 	}
-	return Count(s[:]) == countPortable(s[:]) && s.checkCombining() && s.checkRows() && s.checkTables() && checkTranspose()
+	return Count(s[:]) == countPortable(s[:]) && s.checkCombining() && s.checkRows() && s.checkEdges() &&
+		s.checkTables() && checkTranspose()
 }
 
 func (s *sample) checkCombining() bool {
@@ -43,6 +44,14 @@ func (s *sample) checkRows() bool {
 		}
 	}
 	return true
+}
+
+func (s *sample) checkEdges() bool {
+	got := [...]Strip{Strip(s[0:]), Strip(s[2:]), Strip(s[4:]), Strip(s[6:])}
+	want, edges := got, []Edge{{To: 2, From: 0}, {To: 3, From: 2}}
+	OrAlong(got[:], edges, 1)
+	orAlongPortable(want[:], edges, 1)
+	return got == want
 }
 
 // checkTables touches as few of the tables' pages as it can, since each fresh

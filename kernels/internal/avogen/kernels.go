@@ -97,6 +97,47 @@ func (w width) orIntoEach() {
 	returnOK("outside")
 }
 
+// edgesAhead is how early orAlong asks for a row, so that many cache misses overlap.
+const edgesAhead = 32
+
+// orAlong looks ahead as far as the capacity of edges, since the next call goes on from there.
+func (w width) orAlong() {
+	w.function("orAlong", "func(rows [][2]Block, edges [][2]uint32, floor uint32) (ok bool)")
+	rows, height, edge := elements("rows"), length("rows"), elements("edges")
+	floor := Load(Param("floor"), GP32())
+	last := GP64()
+	LEAQ(edge.Offset(-8).Idx(Load(Param("edges").Cap(), GP64()), 8), last)
+	repeat("edge", length("edges"), func() {
+		ahead := GP64()
+		LEAQ(edge.Offset(8*edgesAhead), ahead)
+		CMPQ(ahead, last)
+		CMOVQHI(last, ahead)
+		MOVL(Mem{Base: ahead, Disp: 4}, ahead.As32())
+		CMPL(ahead.As32(), floor)
+		CMOVLCS(floor, ahead.As32())
+		SHLQ(U8(blockShift+1), ahead)
+		PREFETCHT0(rows.Idx(ahead, 1))
+		PREFETCHT0(rows.Idx(ahead, 1).Offset(blockBytes))
+
+		to, from := GP64(), GP64()
+		MOVL(edge, to.As32())
+		MOVL(edge.Offset(4), from.As32())
+		CMPL(from.As32(), floor)
+		CMOVLCS(floor, from.As32())
+		for _, row := range []reg.Register{to, from} {
+			CMPQ(row, height)
+			JAE(LabelRef("outside"))
+			SHLQ(U8(blockShift+1), row)
+			ADDQ(rows.Base, row)
+		}
+		s := w.load(Mem{Base: from}, 2)
+		w.apply(w.or, s, Mem{Base: to})
+		w.store(s, Mem{Base: to})
+		advance(edge, 8)
+	})
+	returnOK("outside")
+}
+
 // fillTable writes four entries at a time: one union of rows 2 to 7, with each
 // union of rows 0 and 1, which stay in registers.
 func (w width) fillTable() {

@@ -15,6 +15,7 @@ func main() {
 		w.count()
 		w.orRows()
 		w.orIntoEach()
+		w.orAlong()
 		w.fillTable()
 		w.orTables()
 		w.transposeTiles()
