@@ -3,22 +3,24 @@ package engine
 import (
 	"context"
 	"slices"
+	"unsafe"
 
 	"github.com/bmlp-go/bmlp/engine/internal/rows"
 )
 
 // RMS returns the transitive closure of a square matrix: the pairs joined by a
 // path of one step or more. It gives the matrix that [Engine.RMSBySquaring]
-// does, by the fastest way.
+// does, by the fastest way. One that is far too large is refused early, from a
+// sample; [Engine.Closure] can still count and stream it.
 func (e Engine) RMS(ctx context.Context, m *Matrix) (*Matrix, error) {
 	return e.compute(ctx, needSquare("rms", m), OpRMS, m, nil)
 }
 
-// A closure gives each strongly connected component one row, after those of
+// A rowClosure gives each strongly connected component one row, after those of
 // the components it leads to:
 //
 //	reach(C) = successors(C) ∪ ⋃ reach(D), for each component D among them
-type closure struct {
+type rowClosure struct {
 	graph  *Matrix
 	w      *rows.Writer
 	search *componentSearch
@@ -32,6 +34,8 @@ type closedComponent struct {
 	listedBy uint32 // the last component that put this one in next
 }
 
+const bytesToCloseOne = int64(unsafe.Sizeof(closedComponent{}))
+
 func (j *job) closure(m *Matrix) *Matrix {
 	if m.rows.Len() <= wordSized {
 		result, _ := j.closureInWords(m)
@@ -43,50 +47,78 @@ func (j *job) closure(m *Matrix) *Matrix {
 	if j.isPlainlyConnected(m) {
 		return j.negate(Zero(m.rows, m.cols))
 	}
-	done := allocate[closedComponent](j, int(m.filled)+1)
-	if !j.fits(bytesToSearchOne * int64(m.rows.Len())) {
+	plan := closurePlan{job: j, graph: m}
+	if result := j.closureByRows(m, &plan); result != nil {
+		return result
+	}
+	j.bytes.Store(0) // the rows so far are garbage
+	return j.closureByStrips(m, plan.components, plan.method)
+}
+
+// closureByRows returns nil if the plan turns to strips.
+func (j *job) closureByRows(m *Matrix, plan *closurePlan) *Matrix {
+	if !j.fits(bytesToSearchOne*int64(m.rows.Len()) + bytesToCloseOne*m.filled) {
 		return Zero(m.rows, m.cols)
 	}
-	c := closure{graph: m, search: newComponentSearch(m), done: done[:1]}
+	c := rowClosure{graph: m, search: newComponentSearch(m), done: make([]closedComponent, 1, min(m.filled+1, 1024))}
 	j.write(m.cols, func(w *rows.Writer) {
 		c.w, w.PreferShared = w, true
 		nodes := 0
-		c.search.run(w, func(members []uint32) {
+		c.search.run(w, func(members []uint32) bool {
 			c.add(members)
 			if nodes += len(members); len(c.done)%4096 == 0 {
 				j.report(nodes, int(m.filled))
 			}
+			return len(c.done)%64 != 0 || plan.goOnByRows(w, len(c.done))
 		})
 	})
-	return j.mapRows(m, m.cols, 8*m.filled, func(_ worker, i uint32, _ rows.Row) rows.Row {
-		return c.done[c.search.component(i)].reach
+	if plan.method != byRows {
+		return nil
+	}
+	return j.editPages(m, filledPages(m), 3*m.filled, func(w worker, p int) *rows.Page {
+		for slot := range rows.Ones(m.table[p].Filled) {
+			w.Put(slot, c.done[c.search.component(uint32(p)*rows.PageRows+slot)].reach)
+		}
+		return w.Page(m.table[p])
 	})
 }
 
-func (c *closure) add(members []uint32) {
+func (c *rowClosure) add(members []uint32) {
 	number := uint32(len(c.done))
-	successors := c.successors(members)
+	if len(c.done) == cap(c.done) { // a graph with large components never needs this
+		c.done = slices.Grow(c.done, len(c.search.open)+c.search.remaining+1)
+	}
+	successors := c.exits(members)
 	if number > 1 {
 		c.addReachOf(successors, number)
 	}
-	c.w.Add(successors)
+	if c.w.Add(successors); len(members) > 1 {
+		c.w.AddColumns(members)
+	}
 	c.done = append(c.done, closedComponent{reach: c.w.Take(), member: members[0]})
 }
 
-func (c *closure) successors(members []uint32) rows.Row {
+// exits returns at least those successors of a component that are outside it.
+func (c *rowClosure) exits(members []uint32) rows.Row {
 	switch len(members) {
 	case 1:
 		return c.graph.table.Row(members[0])
 	case c.graph.rows.Len():
 		return c.w.Full()
 	}
-	c.w.AddSelected(c.graph.table, members, c.graph.cols.Len())
+	c.next = c.next[:0]
+	for _, member := range members {
+		if !rows.HasBit(c.search.staysInside, member) {
+			c.next = append(c.next, member)
+		}
+	}
+	c.w.AddSelected(c.graph.table, c.next, c.graph.cols.Len())
 	return c.w.Take()
 }
 
 // addReachOf adds the reach of each successor. Taking the last found first
 // lets it skip any that an earlier one reaches.
-func (c *closure) addReachOf(successors rows.Row, number uint32) {
+func (c *rowClosure) addReachOf(successors rows.Row, number uint32) {
 	c.next = c.next[:0]
 	c.w.Spend(successors.Count())
 	for _, node := range c.w.Unpack(successors) {

@@ -36,12 +36,16 @@ func MemoryUsed() int64 { return memory.Used() }
 
 // Reserve returns a [*MemoryError] if allocating so many bytes would pass the memory limit.
 func (e Engine) Reserve(bytes int64) error {
-	limit := e.MemoryLimit
-	if limit <= 0 {
-		limit = DefaultMemoryLimit()
-	}
+	limit := e.memoryLimit()
 	if used, ok := memory.Reserve(bytes, limit); !ok {
 		return &MemoryError{Needed: bytes, Used: used, Limit: limit}
 	}
 	return nil
+}
+
+func (e Engine) memoryLimit() int64 {
+	if e.MemoryLimit <= 0 {
+		return DefaultMemoryLimit()
+	}
+	return e.MemoryLimit
 }

@@ -17,11 +17,29 @@ type MemoryError struct {
 	// Used is what was in use besides.
 	Used  int64
 	Limit int64
+	// Pairs is set if a closure was refused from a sample of its columns. It and Needed are then estimates.
+	Pairs int64
 }
 
 func (e *MemoryError) Error() string {
+	if e.Pairs > 0 {
+		return fmt.Sprintf("not enough memory to hold a closure of about %s pairs. It can still be counted, written to a file, "+
+			"streamed, or asked from one constant. Holding it needs about %s, %s is in use, and the limit is %s",
+			formatCount(e.Pairs), formatBytes(e.Needed), formatBytes(e.Used), formatBytes(e.Limit))
+	}
 	return fmt.Sprintf("not enough memory: this needs at least %s, %s is in use, and the limit is %s",
 		formatBytes(e.Needed), formatBytes(e.Used), formatBytes(e.Limit))
+}
+
+func formatCount(count int64) string {
+	switch {
+	case count >= 1e9:
+		return fmt.Sprintf("%.0f billion", float64(count)/1e9)
+	case count >= 1e6:
+		return fmt.Sprintf("%.0f million", float64(count)/1e6)
+	default:
+		return fmt.Sprint(count)
+	}
 }
 
 func formatBytes(bytes int64) string {

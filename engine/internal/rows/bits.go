@@ -79,7 +79,8 @@ func blocksMeet(a, b *Block) bool {
 	return a[0]&b[0]|a[1]&b[1]|a[2]&b[2]|a[3]&b[3]|a[4]&b[4]|a[5]&b[5]|a[6]&b[6]|a[7]&b[7] != 0
 }
 
-func countBlock(b *Block) int {
+// CountBlock returns the number of bits set in a block.
+func CountBlock(b *Block) int {
 	return bits.OnesCount64(b[0]) + bits.OnesCount64(b[1]) + bits.OnesCount64(b[2]) + bits.OnesCount64(b[3]) +
 		bits.OnesCount64(b[4]) + bits.OnesCount64(b[5]) + bits.OnesCount64(b[6]) + bits.OnesCount64(b[7])
 }
@@ -97,5 +98,5 @@ func Ones(word uint64) iter.Seq[uint32] {
 func uniteBlocks(dst, a, b *Block) int {
 	dst[0], dst[1], dst[2], dst[3] = a[0]|b[0], a[1]|b[1], a[2]|b[2], a[3]|b[3]
 	dst[4], dst[5], dst[6], dst[7] = a[4]|b[4], a[5]|b[5], a[6]|b[6], a[7]|b[7]
-	return countBlock(dst)
+	return CountBlock(dst)
 }

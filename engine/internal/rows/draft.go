@@ -17,7 +17,7 @@ func (d *draft) keep(ref Ref) {
 }
 
 // addScratch appends a block of the scratch memory, unless it is empty.
-func (d *draft) addScratch(index uint32) { d.addCounted(index, countBlock(&d.scratch[index])) }
+func (d *draft) addScratch(index uint32) { d.addCounted(index, CountBlock(&d.scratch[index])) }
 
 func (d *draft) addCounted(index uint32, count int) {
 	if count > 0 {
@@ -41,7 +41,7 @@ func (d *draft) refToScratch(index uint32, count int) Ref {
 // addEdited appends a block of the scratch memory that is a subset or superset
 // of a stored one, or the stored one if they are equal.
 func (d *draft) addEdited(stored Ref) {
-	if count := countBlock(&d.scratch[stored.Index()]); count == stored.Count() {
+	if count := CountBlock(&d.scratch[stored.Index()]); count == stored.Count() {
 		d.keep(stored)
 	} else {
 		d.addCounted(stored.Index(), count)
@@ -63,6 +63,17 @@ func (d *draft) ofList(columns []uint32, scratch []Block) {
 		columns = fillBlock(&scratch[index], columns, index)
 		d.addScratch(index)
 	}
+}
+
+// FromSomeBlocks returns the row that has a copy of blocks[k*stride] at each indexes[k], which ascend.
+func (w *Writer) FromSomeBlocks(indexes []uint32, blocks []Block, stride int) Row {
+	d := &w.draft
+	d.start(w.Spare())
+	for k, index := range indexes {
+		d.scratch[index] = blocks[k*stride]
+		d.addScratch(index)
+	}
+	return w.draftUnlessSame(Row{})
 }
 
 func (w *Writer) draftBlock(ref Ref) *Block {

@@ -68,7 +68,7 @@ func (w *Writer) own(g *Growing, fresh Row) {
 		return
 	}
 	// The row's blocks are the one slab of a store of its own.
-	old, header := g.Row, &sharedRow{store: &store{[][]Block{common, nil}}}
+	old, header := g.Row, &sharedRow{store: &store{slabs: [][]Block{common, nil}}}
 	*g = Growing{Row: Row{data: unsafe.Pointer(header), shape: uint32(Shared)}}
 	w.growShared(g, old)
 }
@@ -79,10 +79,10 @@ func (w *Writer) growShared(g *Growing, fresh Row) {
 	w.visitBlocks(fresh, func(index uint32, block *Block) {
 		if rest = seekRef(rest, index); len(rest) > 0 && rest[0].Index() == index {
 			orBlock(&blocks[rest[0].offset()], block)
-			rest[0] += Ref(countBlock(block)) << countShift
+			rest[0] += Ref(CountBlock(block)) << countShift
 			return
 		}
-		missing = append(missing, makeRef(index, countBlock(block), 1<<offsetBits|uint32(len(blocks))))
+		missing = append(missing, makeRef(index, CountBlock(block), 1<<offsetBits|uint32(len(blocks))))
 		capacity := cap(blocks)
 		blocks = extend(w, blocks, &capacity, len(blocks)+1)
 		blocks[len(blocks)-1] = *block

@@ -2,6 +2,7 @@ package rows
 
 import (
 	"iter"
+	"sync"
 	"unsafe"
 )
 
@@ -36,7 +37,20 @@ func (r Ref) slab() uint32   { return uint32(r) >> offsetBits }
 func (r Ref) offset() uint32 { return uint32(r) & (1<<offsetBits - 1) }
 
 // A store lists the slabs that hold the blocks of some Shared rows. The first is always common.
-type store struct{ slabs [][]Block }
+type store struct {
+	slabs  [][]Block
+	adding sync.Mutex // the Writers of a [Pool] add slabs at once
+}
+
+func newStore() *store { return &store{slabs: append(make([][]Block, 0, 8), common)} }
+
+// add returns the number that it gives a slab.
+func (s *store) add(slab []Block) uint32 {
+	s.adding.Lock()
+	defer s.adding.Unlock()
+	s.slabs = append(s.slabs, slab)
+	return uint32(len(s.slabs) - 1)
+}
 
 func (s *store) block(r Ref) *Block { return &s.slabs[r.slab()][r.offset()] }
 
@@ -128,7 +142,7 @@ type sharing struct {
 
 func (w *Writer) ownStore() *store {
 	if w.sharing.store == nil {
-		w.sharing.store = &store{append(make([][]Block, 0, 8), common)}
+		w.sharing.store = newStore()
 	}
 	return w.sharing.store
 }
@@ -138,8 +152,7 @@ func (w *Writer) place(block *Block) uint32 {
 	s := &w.sharing
 	if len(s.blocks.free) == 0 {
 		s.blocks.grow(w, 1)
-		s.nextPlace = uint32(len(w.ownStore().slabs)) << offsetBits
-		s.slabs = append(s.slabs, s.blocks.free)
+		s.nextPlace = w.ownStore().add(s.blocks.free) << offsetBits
 	}
 	s.blocks.take(w, 1)[0] = *block
 	s.nextPlace++

@@ -83,6 +83,13 @@ func (w *Writer) Close() (unreported int64) {
 // Err returns the reason that the budget ran out, if it has.
 func (w *Writer) Err() error { return w.err }
 
+// Fail ends the budget, unless err is nil.
+func (w *Writer) Fail(err error) {
+	if w.err == nil {
+		w.err = err
+	}
+}
+
 // Spend notes rough nanoseconds of work, and reports whether to go on.
 func (w *Writer) Spend(work int) bool {
 	if w.work += work; w.work > pollEvery {
