@@ -99,6 +99,12 @@ func (p *product) matrix() *Matrix {
 
 // compute runs the method with the least estimated work.
 func (p *product) compute(perSelection float64) {
+	_, run := p.cheapest(perSelection)
+	run()
+}
+
+// cheapest returns that method, and its work.
+func (p *product) cheapest(perSelection float64) (least float64, run func()) {
 	height, inner, width := float64(len(p.left.rows)), p.right.rows.Len(), float64(p.right.width())
 	stores := height * width * storeWork
 	byTables := float64(rows.Pages(inner))*width*(height*lookUpWork+tabulateWork) + 3*stores
@@ -112,17 +118,17 @@ func (p *product) compute(perSelection float64) {
 	}
 	byRows := selections * perSelection
 	byGrid := gridProductWork(height, selections, p.right)
-	switch least := min(byRows, byGrid, bySeeking, byTables, byColumns); least {
+	switch least = min(byRows, byGrid, bySeeking, byTables, byColumns); least {
 	case byRows:
-		p.gather(most, int64(least))
+		return least, func() { p.gather(most, int64(least)) }
 	case byGrid:
-		p.gatherFromGrid(most, nil, int64(least))
+		return least, func() { p.gatherFromGrid(most, nil, int64(least)) }
 	case bySeeking:
-		p.gatherFromGrid(most, p.transpose(p.right).table, int64(least))
+		return least, func() { p.gatherFromGrid(most, p.transpose(p.right).table, int64(least)) }
 	case byTables:
-		p.fourRussians(int64(least))
+		return least, func() { p.fourRussians(int64(least)) }
 	default:
-		p.byColumns(int64(least))
+		return least, func() { p.byColumns(int64(least)) }
 	}
 }
 
