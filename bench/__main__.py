@@ -9,19 +9,21 @@ from dataclasses import replace
 from pathlib import Path
 from time import perf_counter
 
-from bench import display, machine, options, report, results, souffle, suites
-from bench.model import BUILD, SCRATCH, Case, Role, Suite
+from bench import display, engines, machine, options, report, results, suites, verdicts
+from bench.findings import Findings
+from bench.model import SCRATCH, Case, Role, Suite
 from bench.process import FAILED
 from bench.results import Outcome, Outcomes
 from bench.schedule import Scheduler
 
 PAGE, PLOT, README = Path("docs/benchmarks.md"), Path("docs/benchmarks.png"), Path("README.md")
+RESULTS = Path("docs/benchmarks.json")
 
 
 def main() -> int:
     os.chdir(Path(__file__).resolve().parent.parent)
     args = options.parser().parse_args()
-    chosen = select(available(args), args.suite, args.case)
+    chosen = select(available(args), args.suite, args.case, args.long or args.report or args.list)
     if args.list:
         for suite in chosen:
             print(f"{suite.name}: {'; '.join(case.name for case in suite.cases)}")
@@ -29,10 +31,18 @@ def main() -> int:
     if args.prepare:
         prepare(chosen)
         return 0
-    sound = args.report or run(chosen, args)
-    if not (args.quick or args.ours or args.gpu or args.no_report):
-        publish(results_folder(args))
-    return 0 if sound else 1
+    findings = Findings(chosen, results.load(RESULTS)) if args.report else run(chosen, args)
+    if not (args.quick or args.gpu):  # the targets are for the published sizes
+        print(f"\n{verdicts.summary(findings)}")
+    if keeps(args):
+        publish()
+    faults = [case.name for case, outcome in findings.everything() if faulty(case, outcome)]
+    print(f"\nErrors or differing counts in: {'; '.join(faults)}" if faults else "\nCounts agree.")
+    return 1 if faults else 0
+
+
+def keeps(args: Namespace) -> bool:
+    return not (args.quick or args.ours or args.gpu or args.no_report)
 
 
 def available(args: Namespace) -> list[Suite]:
@@ -47,12 +57,12 @@ def available(args: Namespace) -> list[Suite]:
 
 
 def without_compiling(suite: Suite) -> Suite:
-    """Compiling Soufflé's programs would take a quick run past its two minutes."""
+    """Compiling the peers' programs would take a quick run past its two minutes."""
     reason = "not compiled yet: see --prepare"
 
     def adjusted(case: Case) -> Case:
         sides = [
-            replace(side, missing=side.missing or reason) if souffle.uncompiled(side) else side
+            replace(side, missing=side.missing or reason) if engines.uncompiled(side) else side
             for side in case.sides
         ]
         return replace(case, sides=sides)
@@ -60,12 +70,16 @@ def without_compiling(suite: Suite) -> Suite:
     return replace(suite, cases=[adjusted(case) for case in suite.cases])
 
 
-def select(everything: list[Suite], names: list[str], texts: list[str]) -> list[Suite]:
+def select(everything: list[Suite], names: list[str], texts: list[str], long: bool) -> list[Suite]:
     known = [suite.name for suite in everything]
     if unknown := [name for name in names if name not in known]:
         sys.exit(f"There is no suite {unknown[0]}. The suites are {', '.join(known)}.")
+
+    def wanted(case: Case) -> bool:
+        return any(text in case.name for text in texts) if texts else long or not case.long
+
     narrowed = [
-        replace(suite, cases=[c for c in suite.cases if any(t in c.name for t in texts or [""])])
+        replace(suite, cases=list(filter(wanted, suite.cases)))
         for suite in everything
         if suite.name in (names or known)
     ]
@@ -77,32 +91,23 @@ def prepare(chosen: list[Suite]) -> None:
     """Makes what is sure to be needed. A peer that is often skipped gets its input on demand."""
     for case in (case for suite in chosen for case in suite.cases if not case.missing):
         for side in case.sides:
-            if not side.missing and (side.role is not Role.ORDINARY or souffle.uncompiled(side)):
+            if not side.missing and (side.role is not Role.ORDINARY or engines.uncompiled(side)):
                 for artifact in side.needs:
                     if SCRATCH not in artifact.path.parents:
                         artifact.make()
 
 
-def results_folder(args: Namespace) -> Path:
-    return BUILD / ("quick" if args.quick else "results")
-
-
-def run(chosen: list[Suite], args: Namespace) -> bool:
-    """Returns whether every side ran without error and all counts agreed."""
+def run(chosen: list[Suite], args: Namespace) -> Findings:
     started, hardware = perf_counter(), machine.describe()
     outcomes = {suite.name: run_suite(suite, args, hardware) for suite in chosen}
-    findings = report.Findings(chosen, outcomes)
-    if not (args.quick or args.gpu):  # the targets are for the published sizes
-        print(f"\n{report.target_table(findings)}")
-    faults = [case.name for case, outcome in findings.everything() if faulty(case, outcome)]
-    verdict = f"Errors or differing counts in: {'; '.join(faults)}" if faults else "Counts agree"
-    print(f"\n{verdict}. Took {perf_counter() - started:.0f} s.")
-    return not faults
+    print(f"\nAll took {perf_counter() - started:.0f} s.")
+    return Findings(chosen, outcomes)
 
 
 def run_suite(suite: Suite, args: Namespace, hardware: dict[str, str]) -> Outcomes:
-    scheduler, folder = Scheduler(options.settings(args), args.ours), results_folder(args)
-    kept = results.load(folder, suite.name)
+    scheduler = Scheduler(options.settings(args), args.ours, suite.metrics[0])
+    everything = {} if args.quick else results.load(RESULTS)
+    kept = everything.setdefault(suite.name, {})
     outcomes: Outcomes = {}
     for case in suite.cases:
         print(f"\n{suite.name}: {case.name}", flush=True)
@@ -111,9 +116,10 @@ def run_suite(suite: Suite, args: Namespace, hardware: dict[str, str]) -> Outcom
             continue
         started = perf_counter()
         outcome = outcomes[case.name] = replace(scheduler.measure(case), machine=hardware)
-        if not args.ours:
-            results.save(folder, suite.name, kept | outcomes)
-        elif case.name in kept:
+        if keeps(args):  # at once, so that an interrupted run loses only one case
+            kept[case.name] = outcome
+            results.save(RESULTS, everything)
+        elif args.ours and case.name in kept:
             outcome.sides = kept[case.name].sides | outcome.sides
         show(suite, case, outcome, args)
         print(f"  took {perf_counter() - started:.0f} s", flush=True)
@@ -121,18 +127,17 @@ def run_suite(suite: Suite, args: Namespace, hardware: dict[str, str]) -> Outcom
 
 
 def show(suite: Suite, case: Case, outcome: Outcome, args: Namespace) -> None:
-    roles = {side.name: side.role for side in case.sides}
+    peers = {side.name for side in case.sides if side.role.is_peer}
     for name, found in outcome.sides.items():
         figures = "".join(f"{display.measurement(found, m):>12}" for m in suite.metrics)
-        earlier = " kept" if args.ours and roles.get(name) is not Role.OURS else ""
+        earlier = " kept" if args.ours and name in peers else ""
         runs = f"{figures}  ({len(found.runs)}{earlier})"
         print(f"  {name:<20}{runs if found.runs else f'  skipped: {found.skipped}'}")
         for error in {run.error for run in found.runs if run.error}:
             print("    " + error.replace("\n", "\n    "))
-    if outcome.counts(case):
-        print("  count {}, from {}".format(*report.agreement(case, outcome)))
+    print(f"  {verdicts.agreement(case, outcome)}")
     for check in [] if args.quick else case.checks:
-        print(f"  {check.target.goal}: {report.verdict_text(case, check.target, outcome)}")
+        print(f"  {verdicts.verdict(case, check, outcome)}")
 
 
 def faulty(case: Case, outcome: Outcome) -> bool:
@@ -140,20 +145,22 @@ def faulty(case: Case, outcome: Outcome) -> bool:
     return failed or bool(outcome.disagreement(case))
 
 
-def publish(folder: Path) -> None:
+def publish() -> None:
     from bench import plot  # late, because a child's peak memory starts at ours
 
-    standard = suites.standard(quick=False)
-    findings = report.Findings(standard, {s.name: results.load(folder, s.name) for s in standard})
+    findings = Findings(suites.standard(quick=False), results.load(RESULTS))
     if not findings.everything():
-        sys.exit(f"There are no results in {folder} to write a page from.")
-    PAGE.parent.mkdir(exist_ok=True)
-    plot.draw(findings, PLOT)
+        sys.exit(f"There are no results in {RESULTS} to write a page from.")
+    results.save(RESULTS, findings.current())
+    for topic in report.topics(findings):
+        if panels := report.panels(findings, topic):
+            plot.draw(panels, PAGE.parent / topic.picture)
     PAGE.write_text(report.page(findings), "utf-8")
-    if README.exists():
+    if panels := report.headline_panels(findings):
+        plot.draw(panels, PLOT)
         text = report.with_headlines(README.read_text("utf-8"), report.headlines(findings))
         README.write_text(text, "utf-8")
-    print(f"Wrote {PAGE} and {PLOT}.")
+    print(f"\nWrote {PAGE}, its plots and the figures in {README}.")
 
 
 if __name__ == "__main__":

@@ -9,21 +9,21 @@ from bench.process import FAILED, OUT_OF_MEMORY
 from bench.results import Measurement
 
 
-def number(value: float) -> str:
-    """Three significant digits, never with an exponent."""
+def number(value: float, digits: int = 3) -> str:
+    """Rounded to significant digits, never with an exponent."""
     if value == 0 or not math.isfinite(value):
         return f"{value:g}"
-    places = 2 - math.floor(math.log10(float(f"{value:.3g}")))
+    places = digits - 1 - math.floor(math.log10(float(f"{value:.{digits}g}")))
     return f"{round(value, places):,.{max(places, 0)}f}"
 
 
-def quantity(value: float, unit: str) -> str:
+def quantity(value: float, unit: str, digits: int = 3) -> str:
     scales = {
         "s": [(1, " s"), (1e-3, " ms"), (1e-6, " µs"), (1e-9, " ns")],
         "B": [(1e9, " GB"), (1e6, " MB")],
     }.get(unit, [(1, unit)])
     scale, suffix = next((pair for pair in scales if value >= pair[0]), scales[-1])
-    return number(value / scale) + suffix
+    return number(value / scale, digits) + suffix
 
 
 def figure(found: Figure) -> str:

@@ -59,43 +59,57 @@ def halves(folder: Path, n: str) -> None:
     _graph(folder, int(n), (row[row % 2 == i % 2] for i, row in rows))
 
 
-def sparse(folder: Path, n: str) -> None:
-    """Two random edges for each node. Ten of them leave node 1, so that it reaches far."""
-    sources, targets = np.random.default_rng(SEED).integers(int(n), size=(2, 2 * int(n)))
-    sources[:10] = 0
-    _edges(folder, int(n), sources, targets)
-
-
 def chain(folder: Path, n: str) -> None:
     nodes = np.arange(int(n))
     _edges(folder, int(n), nodes[:-1], nodes[1:])
 
 
-def cycle(folder: Path, n: str) -> None:
-    nodes = np.arange(int(n))
-    _edges(folder, int(n), nodes, np.roll(nodes, -1))
+def links(folder: Path, n: str) -> None:
+    """A chain from 0 to n, as e/2."""
+    folder.mkdir(exist_ok=True)
+    _table(folder / "e.facts", ((i, i + 1) for i in range(int(n))))
 
 
-def star(folder: Path, n: str) -> None:
-    leaves = np.arange(1, int(n))
-    _edges(folder, int(n), np.zeros_like(leaves), leaves)
+def _table(path: Path, rows: Iterable[Iterable[object]]) -> None:
+    path.write_text("".join("\t".join(map(str, row)) + "\n" for row in rows))
 
 
-def tree(folder: Path, depth: str, width: str) -> None:
-    """A root over `depth` levels of `width` nodes, each a child of any node one level up."""
-    w = int(width)
-    children = np.arange(1, int(depth) * w + 1)
-    level_above = ((children - 1) // w - 1) * w + 1
-    parents = level_above + np.random.default_rng(SEED).integers(w, size=len(children))
-    _edges(folder, len(children) + 1, np.maximum(parents, 0), children)
+def network(folder: Path, steps: str, trials: str) -> None:
+    """A made-up metabolism, with trials that each lose a few steps and gain one nutrient.
 
-
-def grid(folder: Path, side: str) -> None:
-    """Edges go right and down."""
-    cells = np.arange(int(side) ** 2).reshape(int(side), -1)
-    sources = np.concatenate([cells[:, :-1].ravel(), cells[:-1].ravel()])
-    targets = np.concatenate([cells[:, 1:].ravel(), cells[1:].ravel()])
-    _edges(folder, cells.size, sources, targets)
+    Substances are numbered in the order in which they can first be made. A step needs recent
+    ones, which gives long pathways, and sometimes one that any pathway may need. It makes the
+    next and sometimes an earlier one, which gives cycles and other routes.
+    """
+    rng, medium = random.Random(SEED), 30
+    substances = medium + int(steps) * 7 // 10
+    needs: set[tuple[str, str]] = set()
+    makes: set[tuple[str, str]] = set()
+    for place, number in enumerate(rng.sample(range(int(steps)), int(steps))):
+        newest = medium + place * 7 // 10
+        inputs = [rng.randrange(max(0, newest - 60), newest) for _ in range(rng.randint(1, 2))]
+        inputs += [rng.randrange(min(newest, 2 * medium)) for _ in range(rng.randint(0, 2))]
+        outputs = [newest, rng.randrange(newest if rng.random() < 0.2 else medium)]
+        needs.update((f"s{number}", f"m{m}") for m in inputs)
+        makes.update((f"s{number}", f"m{m}") for m in outputs)
+    names = [f"t{i}" for i in range(int(trials))]
+    tables: dict[str, Iterable[Iterable[str]]] = {
+        "trial": ([name] for name in names),
+        "step": ([f"s{i}"] for i in range(int(steps))),
+        "medium": ([f"m{i}"] for i in range(medium)),
+        "essential": ([f"m{i}"] for i in rng.sample(range(substances), medium)),
+        "needs": sorted(needs),
+        "makes": sorted(makes),
+        "nutrient": ((name, f"m{rng.randrange(substances)}") for name in names),
+        "off": (
+            (name, f"s{step}")
+            for name in names
+            for step in rng.sample(range(int(steps)), rng.randint(1, 3))
+        ),
+    }
+    folder.mkdir(exist_ok=True)
+    for name, rows in tables.items():
+        _table(folder / f"{name}.facts", rows)
 
 
 def _clauses(name: str, pairs: Iterable[Pair]) -> str:

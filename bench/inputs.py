@@ -22,6 +22,24 @@ def lacking(name: str) -> str:
     return "" if data(name).exists() else f"BMLP_DATA has no {name}"
 
 
+def analysis(name: str) -> Artifact:
+    """A folder of real data, which every side reads where it is."""
+
+    def write(_: Path) -> None:
+        raise FileNotFoundError(lacking(f"analysis/{name}"))
+
+    return Artifact(data(f"analysis/{name}"), write)
+
+
+def program(name: str) -> Path:
+    """The rules of a published analysis, which like the data are not the project's to ship."""
+    return data("..") / "programs" / f"{name}.pl"
+
+
+def lacking_program(name: str) -> str:
+    return lacking("") or ("" if program(name).exists() else f"there is no {program(name)}")
+
+
 def generated(name: str, kind: str, *arguments: object, after: Sequence[Artifact] = ()) -> Artifact:
     """What a function writes: `kind` is its name in bench.generate, or `MODULE:NAME`."""
 

@@ -35,25 +35,31 @@ def judge(case: Case, check: Check, outcome: Outcome | None) -> Figure:
     if not top or (check.bottom and not outcome.sides.get(check.bottom, Measurement()).finished):
         return Figure(target, case.name, UNMEASURED, note="no figure for the peer")
     least = min(top, key=values.__getitem__)
-    value = values[least] / (values[check.bottom] if check.bottom else 1)
-    bound = not outcome.sides[least].finished
-    return Figure(target, case.name, _verdict(target, value, bound), value, bound, least)
+    if check.spread:
+        chosen, divisor = max(top, key=values.__getitem__), values[least]
+    else:
+        chosen, divisor = least, values[check.bottom] if check.bottom else 1
+    value = max(values[chosen], check.floor) / divisor
+    bound = not outcome.sides[chosen].finished
+    return Figure(target, case.name, _verdict(target, value, bound), value, bound, chosen)
 
 
 def _our_fault(case: Case, check: Check, outcome: Outcome) -> str:
     if outcome.disagreement(case):
         return "the counts differ"
     for side in case.sides:
-        if side.role is Role.OURS and side.name in (*check.top, check.bottom):
+        if not side.role.is_peer and side.name in (*check.top, check.bottom):
             found = outcome.sides.get(side.name, Measurement())
-            if not found.finished:
+            if found.status == FAILED or (side.role is Role.OURS and not found.finished):
                 return f"{side.name} {found.status}"
     return ""
 
 
 def _verdict(target: Target, value: float, lower_bound: bool) -> str:
     if target.at_most:
-        return MET if value <= target.limit else MISSED
+        if value > target.limit:
+            return MISSED
+        return UNDECIDED if lower_bound else MET
     if value >= target.limit:
         return MET
     return UNDECIDED if lower_bound else MISSED

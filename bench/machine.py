@@ -10,7 +10,7 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
-from bench import sides, souffle
+from bench import engines, sides
 from bench.process import environment
 
 _BLAS = """import numpy, threadpoolctl
@@ -52,6 +52,7 @@ def describe() -> dict[str, str]:
     cpuinfo = Path("/proc/cpuinfo")
     model = _first(r"model name\s*:(.*)", cpuinfo.read_text()) if cpuinfo.exists() else ""
     memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    rust = _first(r"cargo (\S+)", engines.version("cargo"))
     return {
         "Date": datetime.date.today().isoformat(),
         "Processor": f"{model or platform.machine()}, {os.cpu_count()} cores",
@@ -63,7 +64,11 @@ def describe() -> dict[str, str]:
         ),
         "Go": _first(r"go(\d\S*)", _output(["go", "version"])),
         "SWI-Prolog": _first(r"version (\S+)", _output([sides.SWIPL[0], "--version"])),
-        "Soufflé": _first(r"Version:(.*)", souffle.version()) or "not known or not installed",
+        "Soufflé": _first(r"Version:(.*)", engines.version("souffle"))
+        or "not known or not installed",
+        "Ascent": f"{engines.ASCENT_VERSION}, Rust {rust}" if rust else "not installed",
+        "Nemo": version("nemo-python"),
+        "NetworKit": version("networkit"),
         "SuiteSparse:GraphBLAS": version("suitesparse-graphblas"),
         "SciPy": version("scipy"),
         "NumPy": f"{version('numpy')} ({_output([sys.executable, '-c', _BLAS])})",

@@ -9,6 +9,7 @@ from pathlib import Path
 BUILD = Path("build/bench")
 SCRATCH = BUILD / "scratch"  # emptied around each case
 MB = 10**6
+MARGIN = 1.2  # a peer runs this far past a target, since our median may exceed our first run
 
 
 @dataclass(frozen=True)
@@ -35,9 +36,14 @@ class Role(Enum):
     """How much time a side is given."""
 
     OURS = auto()
+    VARIANT = auto()  # bmlp on another spelling, stopped once it is `decisive` times slower
     ESSENTIAL = auto()  # a target needs its figure, so only the time-out stops it
     CONTENDER = auto()  # may be the fastest peer, so it is never skipped
     ORDINARY = auto()  # skipped once it has been stopped earlier in the series
+
+    @property
+    def is_peer(self) -> bool:
+        return self not in (Role.OURS, Role.VARIANT)
 
 
 @dataclass(frozen=True)
@@ -91,6 +97,8 @@ class Check:
     target: Target
     top: Sequence[str]
     bottom: str | None = None
+    floor: float = 0  # the least of `top` counts as at least this
+    spread: bool = False  # the figure is instead the greatest of `top` over the least
 
 
 @dataclass(frozen=True)
@@ -104,9 +112,11 @@ class Case:
     mapped: Path | None = None  # the file that Metric.UNMAPPED leaves out
     missing: str = ""
     timeout: float = 0  # seconds, where a side needs longer than --timeout gives
+    long: bool = False  # it takes minutes, so it runs only with --long or when named
 
 
-TIMES_AND_MEMORY = (Metric.EVALUATION, Metric.PROCESS, Metric.MEMORY)
+TIMES = (Metric.EVALUATION, Metric.PROCESS)
+TIMES_AND_MEMORY = (*TIMES, Metric.MEMORY)
 
 
 @dataclass(frozen=True)
@@ -116,3 +126,5 @@ class Suite:
     description: str
     cases: Sequence[Case]
     metrics: Sequence[Metric] = TIMES_AND_MEMORY
+    tables: int = 1  # the page has a table for this many of the first metrics
+    module: str = ""  # filled in when it is found; it places the suite on the page

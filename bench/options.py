@@ -12,11 +12,12 @@ _SELECTORS = {
 _SWITCHES = {
     "quick": "small inputs and short limits; writes no page",
     "ours": "run only bmlp, against the peers' kept results; keeps nothing and writes no page",
+    "long": "also run the cases that take minutes each",
     "patient": "stop and skip no peer, but at the memory cap, and repeat every run",
     "list": "list the suites and cases",
-    "prepare": "only generate the inputs and compile the Soufflé programs",
-    "report": "only write the page, from the kept results",
-    "no-report": "keep the results but write no page",
+    "prepare": "only generate the inputs and compile the peers' programs",
+    "report": "only print the verdicts and write the page, from the kept results",
+    "no-report": "keep nothing and write no page",
 }
 
 

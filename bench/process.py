@@ -1,5 +1,6 @@
 """Runs one side once, under limits of time and memory."""
 
+import math
 import os
 import resource
 import select
@@ -22,6 +23,7 @@ class Limits:
     other: float  # seconds for loading, and again for exiting
     memory: float  # resident bytes
     poll: float = 0.1  # seconds between looks at the process's memory
+    whole: float = math.inf  # seconds from start to exit
 
 
 @dataclass
@@ -40,7 +42,9 @@ class Run:
 
 def environment() -> dict[str, str]:
     """Ours, less the settings that would hold a peer to fewer cores or older kernels."""
-    return {k: v for k, v in os.environ.items() if not k.startswith(("OPENBLAS_", "OMP_"))}
+    return {
+        k: v for k, v in os.environ.items() if not k.startswith(("OPENBLAS_", "OMP_", "RAYON_"))
+    }
 
 
 def run(side: Side, limits: Limits) -> Run:
@@ -74,7 +78,7 @@ class _Child:
         self.run = Run()
         self.evaluating_since: float | None = None
         self.started = perf_counter()
-        self.deadline = self.started + limits.other
+        self._allow(limits.other)
         self.popen = subprocess.Popen(
             side.command,
             stdin=subprocess.DEVNULL,
@@ -83,6 +87,9 @@ class _Child:
             env=environment(),
             start_new_session=True,
         )
+
+    def _allow(self, seconds: float) -> None:
+        self.deadline = min(perf_counter() + seconds, self.started + self.limits.whole)
 
     def watch(self) -> Run:
         ended = False
@@ -113,10 +120,10 @@ class _Child:
         match words:
             case ["ready"]:
                 self.evaluating_since = perf_counter()
-                self.deadline = self.evaluating_since + self.limits.evaluation
+                self._allow(self.limits.evaluation)
             case ["seconds", seconds]:
                 self.run.evaluation, self.evaluating_since = float(seconds), None
-                self.deadline = perf_counter() + self.limits.other
+                self._allow(self.limits.other)
             case [count] if count.isdigit():
                 self.run.count = int(count)
 

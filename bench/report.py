@@ -1,198 +1,195 @@
-"""Writes the page of results, and the README's headline figures."""
+"""Writes the page of results, and the README's figures. What has not run is left out."""
 
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from string import Template
 
-from bench import display, judge, targets
-from bench.judge import Figure
-from bench.model import Case, Metric, Suite, Target
-from bench.results import Measurement, Outcome, Outcomes
-from bench.schedule import Settings
+from bench import display
+from bench.findings import Comparison, Findings, Kind, compare
+from bench.model import TIMES, Case, Metric, Suite
+from bench.results import Measurement, Outcome
 
-HEADLINES = [
-    ("dg", "p=0.01", targets.DG_CLOSURE, "Closure of a random graph of 5,000 nodes, p = 0.01"),
-    ("closure", "CA-HepTh", targets.LARGE_CLOSURE, "Closure of CA-HepTh, 75M pairs"),
-    ("closure", "usroads", targets.LARGE_CLOSURE, "Closure of usroads, 871M pairs"),
-    ("generation", "CA-HepTh", targets.DENSE_GENERATION, "Same generation on CA-HepTh"),
-    ("freebase", "isForeign", targets.FREEBASE, "FB15K-237, from files to count"),
-    ("table", "every answer", targets.TABLE, "`:- bmlp_table`, enumerating a million answers"),
-    ("loading", "Prolog text, p=0.1", targets.COMPILE, "Loading 2.5M Prolog facts"),
-]
+# The kinds of work, each with the modules of bench.suites that measure it.
+TOPICS = {
+    "Program analyses": ["analyses"],
+    "Closures": ["graphs", "strips"],
+    "Other rules": ["rules"],
+    "The paper's benchmarks": ["paper", "algebra"],
+    "Inside Prolog": ["programs", "tabling", "library"],
+    "From Python": ["python"],
+}
+# The README's rows, by suite. Each gives the range over all of the suite's cases.
+HEADLINES = {
+    "analyses": "Program analyses",
+    "closure": "Closures of real graphs, counted",
+    "written": "A closure written to a file",
+    "generation": "Same generation on real graphs",
+    "freebase": "The paper's FB15K-237 task",
+    "reactions": "Trials of a reaction network",
+    "table": "`:- bmlp_table` in place of `:- table`",
+    "cover": "Scoring hypotheses for rule learning",
+}
 
 
 @dataclass(frozen=True)
-class Findings:
-    """Suites, and the outcomes of those of their cases that have run."""
-
+class Topic:
+    title: str
     suites: list[Suite]
-    outcomes: dict[str, Outcomes]
 
-    def measured(self, suite: Suite) -> list[tuple[Case, Outcome]]:
-        found = self.outcomes.get(suite.name, {})
-        return [(case, found[case.name]) for case in suite.cases if case.name in found]
+    @property
+    def picture(self) -> str:
+        """Its plot's path, from the page."""
+        return f"benchmarks/{'-'.join(re.findall('[a-z]{2,}', self.title.lower()))}.png"
 
-    def everything(self) -> list[tuple[Case, Outcome]]:
-        return [pair for suite in self.suites for pair in self.measured(suite)]
 
-    def targets(self) -> list[Target]:
-        cases = (case for suite in self.suites for case in suite.cases)
-        return list(dict.fromkeys(check.target for case in cases for check in case.checks))
+def topics(findings: Findings) -> list[Topic]:
+    left = [suite for suite in findings.suites if findings.measured(suite)]
+    result = []
+    for title, modules in TOPICS.items():
+        result.append(Topic(title, [s for module in modules for s in left if s.module == module]))
+        left = [suite for suite in left if suite.module not in modules]
+    return [topic for topic in (*result, Topic("Other work", left)) if topic.suites]
 
-    def figures(self, target: Target) -> list[Figure]:
-        return [
-            judge.judge(case, check, self.outcomes.get(suite.name, {}).get(case.name))
-            for suite in self.suites
-            for case in suite.cases
-            for check in case.checks
-            if check.target == target
-        ]
+
+def comparisons(findings: Findings, suite: Suite, metric: Metric) -> list[Comparison]:
+    measured = findings.measured(suite) if metric in suite.metrics else []
+    return [found for case, outcome in measured for found in compare(case, outcome, metric)]
+
+
+Panel = tuple[str, list[Comparison]]
+
+
+def panels(findings: Findings, topic: Topic) -> list[Panel]:
+    """What a topic's plot shows: each suite that has peers, by the time in its first table."""
+    return [
+        (f"{suite.title}: {metric.value}", found)
+        for suite in topic.suites
+        if (metric := suite.metrics[0]) in TIMES and (found := comparisons(findings, suite, metric))
+    ]
+
+
+def headline_panels(findings: Findings) -> list[Panel]:
+    suites = {suite.name: suite for suite in findings.suites}
+    return [
+        (work, found)
+        for name, work in HEADLINES.items()
+        if name in suites and (found := comparisons(findings, suites[name], Metric.PROCESS))
+    ]
 
 
 def page(findings: Findings) -> str:
-    outcomes = [outcome for _, outcome in findings.everything()]
+    conditions = _merged(outcome.machine for _, outcome in findings.everything())
     return Template(Path("bench/page.md").read_text("utf-8")).substitute(
-        targets=target_table(findings),
-        suites="\n\n".join(_section(findings, suite) for suite in findings.suites),
-        settings=_settings_table(outcomes),
-        machine=display.table(["", ""], _merged(o.machine for o in outcomes).items()),
+        topics="\n\n".join(_topic(findings, topic) for topic in topics(findings)),
+        losses=_losses(findings),
+        machine=display.table(["", ""], conditions.items()),
     )
 
 
-def target_table(findings: Findings) -> str:
-    rows = [
-        [target.work, target.goal, _spread(figures), _emphasised(judge.overall(figures))]
-        for target in findings.targets()
-        if (figures := findings.figures(target))
+def _topic(findings: Findings, topic: Topic) -> str:
+    parts = [f"## {topic.title}"]
+    if panels(findings, topic):
+        parts.append(f"![{topic.title}: the times of bmlp and its best peers]({topic.picture})")
+    for suite in topic.suites:
+        parts += [f"### {suite.title}", f"{suite.description} (`--suite {suite.name}`)"]
+        measured = findings.measured(suite)
+        parts += [_table(measured, metric) for metric in suite.metrics[: suite.tables]]
+        parts += [
+            f"**The counts differ on {case.name}:** {difference}."
+            for case, outcome in measured
+            if (difference := outcome.disagreement(case))
+        ]
+    return "\n\n".join(parts)
+
+
+def _table(measured: list[tuple[Case, Outcome]], metric: Metric) -> str:
+    ran = (name for _, outcome in measured for name, found in outcome.sides.items() if found.runs)
+    names = list(dict.fromkeys(ran))
+    compared = [
+        {found.kind: found for found in compare(case, outcome, metric) if metric in TIMES}
+        for case, outcome in measured
     ]
-    return display.table(["Work", "Target", "Measured, worst case to best", "Verdict"], rows)
-
-
-def _emphasised(verdict: str) -> str:
-    return f"**{verdict}**" if judge.MISSED in verdict else verdict
-
-
-def _spread(figures: list[Figure]) -> str:
-    valued = [found for found in figures if found.value is not None]
-    valued.sort(key=lambda found: found.value or 0, reverse=figures[0].target.at_most)
-    if len(figures) == 1 or not valued:
-        return display.figure(figures[0])
-    ends = valued if len(valued) == 1 else [valued[0], valued[-1]]
-    return " to ".join(f"{display.figure(found)} ({found.case})" for found in ends)
-
-
-def _section(findings: Findings, suite: Suite) -> str:
-    measured = findings.measured(suite)
-    parts = [f"### {suite.title}", f"{suite.description} (`--suite {suite.name}`)"]
-    if measured:
-        parts += [_metric_table(suite, measured, metric) for metric in suite.metrics]
-        parts.append(_verdict_table(measured))
-    ran = {case.name for case, _ in measured}
-    if absent := [case for case in suite.cases if case.name not in ran]:
-        reasons = (f"{c.name} ({c.missing})" if c.missing else c.name for c in absent)
-        parts.append(f"Not run: {'; '.join(reasons)}.")
-    return "\n\n".join([*parts, *_notes(measured)])
-
-
-def _metric_table(suite: Suite, measured: list[tuple[Case, Outcome]], metric: Metric) -> str:
-    names = list(dict.fromkeys(name for _, outcome in measured for name in outcome.sides))
+    kinds = [kind for kind in Kind if any(kind in row for row in compared)]
 
     def cell(found: Measurement | None) -> str:
-        if found is None:
-            return ""
-        show_runs = found.finished and metric is suite.metrics[0]
-        return display.measurement(found, metric) + (f" ({len(found.runs)})" if show_runs else "")
+        return display.measurement(found, metric) if found else ""
 
-    rows = [[case.name, *(cell(o.sides.get(name)) for name in names)] for case, o in measured]
-    return display.table([metric.value.capitalize(), *names], rows, numeric=True)
-
-
-def _verdict_table(measured: list[tuple[Case, Outcome]]) -> str:
-    goals = list(dict.fromkeys(check.target for case, _ in measured for check in case.checks))
-    rows = []
-    for case, outcome in measured:
-        cells = {check.target: verdict_text(case, check.target, outcome) for check in case.checks}
-        rows.append([case.name, *agreement(case, outcome), *(cells.get(g, "") for g in goals)])
-    header = ["Case", "Count", "Given by", *(target.goal for target in goals)]
+    rows = [
+        [
+            case.name,
+            *(cell(outcome.sides.get(name)) for name in names),
+            *(_ratio(best[kind]) if kind in best else "" for kind in kinds),
+        ]
+        for (case, outcome), best in zip(measured, compared, strict=True)
+    ]
+    header = [metric.value.capitalize(), *names, *(f"Against the {kind.value}" for kind in kinds)]
     return display.table(header, rows, numeric=True)
 
 
-def verdict_text(case: Case, target: Target, outcome: Outcome) -> str:
-    check = next(check for check in case.checks if check.target == target)
-    found = judge.judge(case, check, outcome)
-    against = f" {found.against}" if len(check.top) > 1 and found.against else ""
-    return f"{display.figure(found)}{against}, {_emphasised(found.verdict)}"
+def _ratio(found: Comparison) -> str:
+    return f"{'' if found.theirs.finished else '≥ '}{display.number(found.ratio, 2)}x"
 
 
-def agreement(case: Case, outcome: Outcome) -> tuple[str, str]:
-    """The count, and who gave it."""
-    if difference := outcome.disagreement(case):
-        return "**differs**", difference
-    counts = outcome.counts(case)
-    if not counts:
-        return "", ""
-    given = len(counts.keys() - {"reference"})
-    who = f"{given} side{'' if given == 1 else 's'}"
-    count = min(next(iter(counts.values())))
-    return f"{count:,}", f"{who} and the reference" if "reference" in counts else who
+def _losses(findings: Findings) -> str:
+    rows = []
+    for suite in (suite for topic in topics(findings) for suite in topic.suites):
+        for metric in TIMES:
+            found = comparisons(findings, suite, metric)
+            if lost := [one for one in found if one.ratio < 1 and one.theirs.finished]:
+                worst = min(lost, key=lambda one: one.ratio)
+                share = f"{len({one.case for one in lost})} of {len(findings.measured(suite))}"
+                ours, theirs = (display.measurement(m, metric) for m in (worst.ours, worst.theirs))
+                rows.append(
+                    [suite.title, metric.value, share, worst.case, ours, f"{worst.peer}: {theirs}"]
+                )
+    if not rows:
+        return "No peer was faster in the cases that were run."
+    return display.table(["Work", "By", "Cases lost", "The worst", "bmlp", "Peer"], rows)
 
 
-def _notes(measured: list[tuple[Case, Outcome]]) -> list[str]:
-    skips = dict.fromkeys(
-        f"{name} ({found.skipped})"
-        for _, outcome in measured
-        for name, found in outcome.sides.items()
-        if found.skipped
-    )
-    return [f"Skipped: {'; '.join(skips)}."] if skips else []
-
-
-def _merged(records: Iterable[Mapping[str, object]]) -> dict[str, str]:
+def _merged(records: Iterable[Mapping[str, str]]) -> dict[str, str]:
     """Every value that each key has had, since suites may have run at different times."""
     values: dict[str, dict[str, None]] = {}
     for record in records:
         for key, value in record.items():
-            text = f"{value:g}" if isinstance(value, float) else str(value)
-            values.setdefault(key, {})[text] = None
+            values.setdefault(key, {})[value] = None
     return {key: "; ".join(seen) for key, seen in values.items()}
 
 
-def _settings_table(outcomes: list[Outcome]) -> str:
-    used = _merged(outcome.settings for outcome in outcomes)
-    rows = [
-        [f"`--{f.name.replace('_', '-')}`", used.get(f.name, ""), f.metadata["meaning"]]
-        for f in fields(Settings)
-    ]
-    return display.table(["Flag", "In this run", "Meaning"], rows)
-
-
 def headlines(findings: Findings) -> str:
-    measured = {(s.name, c.name): (c, o) for s in findings.suites for c, o in findings.measured(s)}
-    rows, processor = [], ""
-    for suite, name, target, work in HEADLINES:
-        if (suite, name) not in measured:
-            continue
-        case, outcome = measured[suite, name]
-        check = next(check for check in case.checks if check.target == target)
-        found = judge.judge(case, check, outcome)
-        if found.value is not None and check.bottom:
-            ours, theirs = (
-                display.measurement(outcome.sides[side], target.metric)
-                for side in (check.bottom, found.against)
-            )
-            rows.append([work, ours, f"{found.against}: {theirs}", display.figure(found)])
-            processor = outcome.machine.get("Processor", "")
+    rows = [_headline(work, found) for work, found in headline_panels(findings)]
     if not rows:
         return ""
+    processor = _merged(outcome.machine for _, outcome in findings.everything()).get("Processor")
+    header = ["Work", "Cases", "bmlp", *(f"Against the {kind.value}" for kind in Kind)]
     return (
-        f"{display.table(['Work', 'bmlp', 'Peer', 'Ratio'], rows)}\n\n"
-        "![Evaluation times of bmlp and its peers](docs/benchmarks.png)\n\n"
-        f"Measured by `make bench` on {processor}. bmlp counts answers that it holds as a "
-        "compressed matrix, where some peers hold tuples. [docs/benchmarks.md](docs/benchmarks.md) "
-        "has the method, every peer, and each target met or missed."
+        f"{display.table(header, rows)}\n\n"
+        "![Whole-process times of bmlp and its best peers](docs/benchmarks.png)\n\n"
+        f"Whole-process times, by `make bench` on {processor}. A ratio is the peer's time over "
+        "bmlp's, from the worst case to the best, and `≥` marks a peer that was stopped. Answers "
+        "are counted unless a row says otherwise, and bmlp holds them as a compressed matrix where "
+        "engines hold tuples. [docs/benchmarks.md](docs/benchmarks.md) has the method, every case, "
+        "and where bmlp loses."
     )
+
+
+def _headline(work: str, found: list[Comparison]) -> list[str]:
+    by_time = sorted(found, key=lambda one: one.ours.median(one.metric))
+    times = _range(by_time, lambda one: display.measurement(one.ours, one.metric))
+    row = [work, str(len({one.case for one in found})), times]
+    for kind in Kind:
+        group = sorted((one for one in found if one.kind is kind), key=lambda one: one.ratio)
+        # Where every peer was stopped, none is known to be the best.
+        named = [one for one in group if one.theirs.finished] or group
+        peers = dict.fromkeys(one.peer.partition(",")[0] for one in named)
+        row.append(f"{_range(group, _ratio)} ({', '.join(peers)})" if group else "")
+    return row
+
+
+def _range(ordered: list[Comparison], text: Callable[[Comparison], str]) -> str:
+    return " to ".join(dict.fromkeys([text(ordered[0]), text(ordered[-1])]))
 
 
 def with_headlines(readme: str, figures: str) -> str:

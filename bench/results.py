@@ -1,9 +1,12 @@
-"""Measurements, and the files that keep them between runs."""
+"""Measurements, and the one file that keeps them."""
 
 import json
-from dataclasses import asdict, dataclass, field
+import math
+import re
+from dataclasses import astuple, dataclass, field, fields
 from pathlib import Path
 from statistics import median
+from typing import Any
 
 from bench.model import Case, Metric
 from bench.process import FINISHED, Run
@@ -72,21 +75,63 @@ class Outcome:
 
 
 Outcomes = dict[str, Outcome]  # by case
+Results = dict[str, Outcomes]  # by suite
+
+_COLUMNS = [column.name for column in fields(Run)]
 
 
-def save(folder: Path, suite: str, outcomes: Outcomes) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    partial = folder / f"{suite}.partial"
-    partial.write_text(json.dumps({k: asdict(v) for k, v in outcomes.items()}, indent=1))
-    partial.replace(folder / f"{suite}.json")
+def save(path: Path, results: Results) -> None:
+    """A run is one line of the file, and conditions that cases share stand once."""
+    conditions: list[object] = []
 
-
-def load(folder: Path, suite: str) -> Outcomes:
-    path = folder / f"{suite}.json"
-    stored = json.loads(path.read_text()) if path.exists() else {}
-    for outcome in stored.values():
-        outcome["sides"] = {
-            name: Measurement([Run(**run) for run in side["runs"]], side["skipped"])
-            for name, side in outcome["sides"].items()
+    def stored(outcome: Outcome) -> dict[str, object]:
+        condition = {"machine": outcome.machine, "settings": _finite(outcome.settings)}
+        if condition not in conditions:
+            conditions.append(condition)
+        sides = {
+            name: [_row(run) for run in found.runs] or found.skipped
+            for name, found in outcome.sides.items()
         }
-    return {name: Outcome(**outcome) for name, outcome in stored.items()}
+        place = conditions.index(condition)
+        return {"conditions": place, "mapped_bytes": outcome.mapped_bytes, "sides": sides}
+
+    suites = {s: {c: stored(o) for c, o in results[s].items()} for s in sorted(results)}
+    whole = {"columns": _COLUMNS, "conditions": conditions, "suites": suites}
+    text = json.dumps(whole, indent=1, ensure_ascii=False)
+    text = re.sub(r'\[\n +(".*(?:,\n.*)*)\n *\]', _on_one_line, text)
+    partial = path.with_suffix(".partial")
+    partial.write_text(text + "\n", "utf-8")
+    partial.replace(path)
+
+
+def _finite(settings: dict[str, float]) -> dict[str, float]:
+    """JSON has no infinity, so a limit that was off is left out."""
+    return {name: value for name, value in settings.items() if math.isfinite(value)}
+
+
+def _row(run: Run) -> list[object]:
+    return [float(f"{v:.4g}") if isinstance(v, float) else v for v in astuple(run)]
+
+
+def _on_one_line(array: re.Match[str]) -> str:
+    return "[" + re.sub(r"\n +", " ", array[1]) + "]"
+
+
+def load(path: Path) -> Results:
+    if not path.exists():
+        return {}
+    whole = json.loads(path.read_text("utf-8"))
+
+    def measurement(side: str | list[list[Any]]) -> Measurement:
+        if isinstance(side, str):
+            return Measurement(skipped=side)
+        return Measurement([Run(**dict(zip(whole["columns"], row, strict=True))) for row in side])
+
+    def outcome(case: dict[str, Any]) -> Outcome:
+        sides = {name: measurement(side) for name, side in case["sides"].items()}
+        return Outcome(sides, case["mapped_bytes"], **whole["conditions"][case["conditions"]])
+
+    return {
+        suite: {name: outcome(case) for name, case in cases.items()}
+        for suite, cases in whole["suites"].items()
+    }

@@ -5,18 +5,30 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from bench import inputs, souffle
+from bench import engines, inputs
+from bench.datalog import syntax
+from bench.datalog.joins import Query
 from bench.model import SCRATCH, Artifact, Output, Role, Side
 
 BMLP, RULES = "bmlp", "bmlp, as rules"
-GRAPHBLAS, SCIPY, NUMPY = "GraphBLAS", "SciPy", "NumPy"
-SOUFFLE, TABLING, CLINGO = "Soufflé", "Tabling", "clingo"
-PEERS = (GRAPHBLAS, SCIPY, NUMPY, SOUFFLE, TABLING, CLINGO)
+GRAPHBLAS, SCIPY, NUMPY, NETWORKIT = "GraphBLAS", "SciPy", "NumPy", "NetworKit"
+SOUFFLE, TABLING, CLINGO = engines.SOUFFLE, "Tabling", "clingo"
+SCRIPT = "Bit-set script"
+LIBRARIES = (NETWORKIT, SCIPY, GRAPHBLAS, NUMPY)
+ENGINES = (*engines.NAMES, TABLING, CLINGO)
+PEERS = (*LIBRARIES, *ENGINES)
 
 COMMAND = "bin/bmlp"
 SWIPL = [os.environ.get("SWIPL", "swipl"), "-O", "-f", "none", "--on-error=halt"]
 
-_PYTHON_PEERS = {GRAPHBLAS: "graphblas", SCIPY: "search", NUMPY: "dense", CLINGO: "grounder"}
+_PYTHON_PEERS = {
+    GRAPHBLAS: "graphblas",
+    SCIPY: "search",
+    NUMPY: "dense",
+    NETWORKIT: "reachable",
+    CLINGO: "grounder",
+}
+_GOALS = {"closure": "path", "reach": "reach", "generation": "sg", "foreign": "isForeign"}
 
 
 def prolog_command(script: str, goal: str) -> list[str]:
@@ -43,32 +55,38 @@ def command(name: str, *arguments: str, needs: Artifact | None = None) -> Side:
     return Side(name, Role.OURS, [COMMAND, *arguments], [needs] if needs else [], missing=missing)
 
 
+def counting(name: str, rules: Path | Artifact, folder: Artifact, goal: str, *flags: str) -> Side:
+    """`bmlp query --count`."""
+    side = command(name, "query", str(rules), "-F", str(folder), "-g", goal, "-c", *flags)
+    return replace(side, needs=[folder, rules] if isinstance(rules, Artifact) else [folder])
+
+
+def python(name: str, module: str, task: str, facts: Artifact, role: Role, rounds: int = 1) -> Side:
+    """A module of bench.peers."""
+    command = [sys.executable, "-m", f"bench.peers.{module}", task, str(facts), str(rounds)]
+    return Side(name, role, command, [facts])
+
+
 def peer(name: str, task: str, folder: Artifact, role: Role, rounds: int = 1) -> Side:
     """One of PEERS, at a task that bench/rules defines."""
-    if name == SOUFFLE:
-        program = souffle.program(task)
-        missing = "" if souffle.version() else "souffle is not on the PATH"
-        return Side(name, role, [str(program), str(folder)], [folder, program], missing=missing)
+    if name in engines.NAMES:
+        rules = syntax.parse(Path(f"bench/rules/{task}.pl").read_text())
+        return engines.side(name, Query(rules, _GOALS[task], task == "foreign"), folder, role)
     facts = inputs.as_text(folder) if name in (TABLING, CLINGO) else folder
     if name == TABLING:
         return plain_prolog(name, f"tabled({task}, '{facts}')", facts, role=role)
-    module = f"bench.peers.{_PYTHON_PEERS[name]}"
-    return Side(name, role, [sys.executable, "-m", module, task, str(facts), str(rounds)], [facts])
+    return python(name, _PYTHON_PEERS[name], task, facts, role, rounds)
 
 
 def peers(task: str, folder: Artifact, roles: dict[str, Role]) -> list[Side]:
     return [peer(name, task, folder, role) for name, role in roles.items()]
 
 
-def writing_peer(name: str, folder: Artifact) -> Side:
+def writing_peer(name: str, folder: Artifact, role: Role) -> Side:
     """A peer that writes the closure to a file."""
-    side, file = peer(name, "closure", folder, Role.ESSENTIAL), SCRATCH / "path.csv"
+    side, file = peer(name, "closure", folder, role), SCRATCH / "path.csv"
     if name == TABLING:
         command = prolog_command("plain", f"tabled_to_file('{side.needs[0]}', '{file}')")
-    elif name == CLINGO:
-        script = '"$0" -m clingo --mode=gringo --text "$1" bench/rules/closure.pl > "$2"'
-        command = ["sh", "-c", f"exec {script}", sys.executable, str(side.needs[0]), str(file)]
     else:
         command = [*side.command, str(SCRATCH if name == SOUFFLE else file)]
-    prefix = b"path(" if name == CLINGO else b""
-    return replace(side, command=command, output=Output(file, prefix=prefix))
+    return replace(side, command=command, output=Output(file))

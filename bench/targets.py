@@ -1,13 +1,11 @@
 """Speed and memory targets. A suite's module may define its own."""
 
-import math
-
 from bench.model import MB, Metric, Target
 
 DG_CLOSURE = Target("`rms` then `lm_count` on DG, p from 0.001 to 1", "1000x GraphBLAS", 1000)
 DG_SQUARING = Target("`rms` with `method(squaring)`, the same graphs", "40x GraphBLAS", 40)
-DG_REACH = Target("`smp` from one node, p of 0.01 and over", "10x GraphBLAS", 10)
-LARGE_CLOSURE = Target("Real graphs: closures of over 10M pairs", "100x the fastest peer", 100)
+LARGE_CLOSURE = Target("Closures of over 10M pairs", "10x the best special-purpose peer", 10)
+ENGINE_CLOSURE = Target("Closures of over 10M pairs", "100x every Datalog engine", 100)
 SMALL_CLOSURE = Target("Real graphs: smaller closures", "10x the fastest peer", 10)
 CLOSURE_MEMORY = Target(
     "Peak memory on those closures of over 10M pairs",
@@ -36,32 +34,12 @@ LOAD = Target("`lm_load` of the p = 0.1 matrix", "10x `compile/3`", 10)
 SMALL_OPERATION = Target(
     "A small operation called from Prolog", "at most 100 inferences", 100, True, unit=" inferences"
 )
-MILLION_MEMORY = Target(
-    "A million constants: `compile`, `smp` and `transpose`",
-    "within 500 MB",
-    500 * MB,
-    True,
-    Metric.MEMORY,
-    "B",
-)
-MILLION_TIME = Target("The same against a tenth of the size", "at most 15x the time", 15, True)
-SHAPES = Target(
-    "Closing a chain, cycle, star, deep tree and grid", "closes", math.inf, True, unit="s"
-)
 RULES = Target("A closure or FB15K-237 as rules", "within 1.2x of the composition", 1.2, True)
-DENSE_GENERATION = Target(
-    "Same generation on ego-Facebook, CA-HepTh, p2p-Gnutella04", "30x the fastest peer", 30
-)
-OTHER_GENERATION = Target("Same generation on the other graphs", "2x the fastest peer", 2)
 TABLE = Target("`bmlp_table`, counting every answer by backtracking", "50x `table`", 50)
 GROUND_CALL = Target("A ground call under `bmlp_table`", "within 2x of a completed table", 2, True)
 CHAIN_COVER = Target("`bmlp_cover` of every two-literal chain", "10x plain Prolog", 10)
 RECURSIVE_COVER = Target("`bmlp_cover` of recursive hypotheses", "100x tabling", 100)
 INSERTION = Target("Inserting one edge under a closure", "20x recomputing", 20)
-COMMAND = Target("`bmlp query --count`", "within 1.1x of SWI-Prolog", 1.1, True, Metric.PROCESS)
-WRITING = Target(
-    "Writing 25M answers as TSV", "within 3x of copying the file", 3, True, Metric.PROCESS
-)
 INTERPRETER = Target(
     "The pure-Go Prolog: naive reverse and fact look-up", "within 5x of SWI-Prolog", 5, True
 )

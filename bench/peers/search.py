@@ -1,4 +1,4 @@
-"""SciPy's breadth-first search, from each node in turn."""
+"""SciPy's breadth-first search, once from each strongly connected component."""
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -20,14 +20,17 @@ def visit(graph: "csr_array[np.float64]", node: int) -> Indices:
 
 
 def closure(graph: "csr_array[np.float64]") -> list[Indices]:
+    """The nodes of one component reach the same nodes, so they share one search and one row."""
     _, component = connected_components(graph, connection="strong")
-    on_cycle = (np.bincount(component)[component] > 1) | (graph.diagonal() != 0)
-    has_edges = np.diff(graph.indptr) > 0
+    _, members, sizes = np.unique(component, return_index=True, return_counts=True)
+    on_cycle = (sizes > 1) | (graph.diagonal()[members] != 0)
+    has_edges = np.diff(graph.indptr)[members] > 0
     nothing = np.empty(0, dtype=np.int32)
-    return [
-        visit(graph, node)[0 if on_cycle[node] else 1 :].copy() if has_edges[node] else nothing
-        for node in range(len(component))
+    rows = [
+        visit(graph, node)[0 if cyclic else 1 :].copy() if searched else nothing
+        for node, cyclic, searched in zip(members, on_cycle, has_edges, strict=True)
     ]
+    return [rows[label] for label in component.tolist()]
 
 
 def reach(graph: "csr_array[np.float64]", node: int, parents: Indices) -> list[Indices]:

@@ -17,7 +17,7 @@ int main(int argc, char** argv) {
     std::cout << "ready" << std::endl;
 
     const auto start = clock::now();
-    program->run();
+    program->runAll("", "", /*performIO=*/false, /*pruneImdtRels=*/true);  // as its command does
     const std::size_t count = program->getOutputRelations().front()->size();
     const std::chrono::duration<double> taken = clock::now() - start;
     std::cout << "seconds " << taken.count() << '\n' << count << std::endl;

@@ -79,16 +79,6 @@ save(Source, File) :-
 loading(File) :-
     measure(counted(lm_load(File, Edge), Edge, Count), Count).
 
-survey(Source) :-
-    measure(survey(Source, Count), Count).
-
-survey(Source, Count) :-
-    edges(Source, Edge),
-    lm_select([1], Edge, Start),
-    counted(smp((Start,Edge), Reached), Reached, Count),
-    counted(transpose(Edge, Inverse), Inverse, Edges),
-    lm_count(Edge, Edges).
-
 		 /*******************************
 		 *            DATALOG           *
 		 *******************************/
@@ -99,6 +89,12 @@ rules(Task, Source) :-
     rules_file(Task, Rules),
     bmlp_program([Rules, Source], Program),
     measure(bmlp_count(Program, Goal, Count), Count).
+
+% The sum is the closure's size, and needs every node's count.
+descendants(Source) :-
+    maplist(rules_file, [closure, descendants], Rules),
+    bmlp_program([Source|Rules], Program),
+    measure(bmlp_query(Program, total(Count)), Count).
 
 cover(Folder, Space) :-
     directory_file_path(Folder, 'bk.pl', Background),

@@ -8,20 +8,22 @@ at its parent's. Packages that its sides need go in `NAME.requirements.txt` besi
 
 import importlib
 import pkgutil
-from collections.abc import Callable
+from dataclasses import replace
 
 from bench.model import Suite
 
 
-def _builders(listed_as: str) -> list[Callable[..., Suite]]:
-    names = sorted(found.name for found in pkgutil.iter_modules(__path__))
-    modules = [importlib.import_module(f"{__name__}.{name}") for name in names]
-    return [build for module in modules for build in getattr(module, listed_as, [])]
+def _built(listed_as: str, *arguments: object) -> list[Suite]:
+    return [
+        replace(build(*arguments), module=name)
+        for name in sorted(found.name for found in pkgutil.iter_modules(__path__))
+        for build in getattr(importlib.import_module(f"{__name__}.{name}"), listed_as, [])
+    ]
 
 
 def standard(quick: bool) -> list[Suite]:
-    return [build(quick) for build in _builders("SUITES")]
+    return _built("SUITES", quick)
 
 
 def on_device(quick: bool, backend: str, label: str) -> list[Suite]:
-    return [build(quick, backend, label) for build in _builders("DEVICE_SUITES")]
+    return _built("DEVICE_SUITES", quick, backend, label)

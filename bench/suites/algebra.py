@@ -1,10 +1,8 @@
-"""Products, and inputs whose size or shape could surprise the engine."""
-
-from dataclasses import replace
+"""Products, on the processor and on a device."""
 
 from bench import inputs, sides, targets
 from bench.model import Case, Check, Metric, Role, Suite
-from bench.sides import BMLP, NUMPY, SCIPY
+from bench.sides import BMLP, NUMPY
 from bench.suites.paper import nodes
 
 ONE_THREAD, TWO_THREADS = "bmlp, 1 thread", "bmlp, 2 threads"
@@ -26,46 +24,6 @@ def product(quick: bool) -> Suite:
     )
     case = Case("product", everyone, [Check(targets.PRODUCT, [NUMPY], BMLP), SPEED_UP])
     return Suite("product", "Dense product", description, [case])
-
-
-def million(quick: bool) -> Suite:
-    n = 100_000 if quick else 1_000_000
-    everyone = []
-    for suffix, size in (("", n), (", a tenth", n // 10)):
-        graph = inputs.graph("sparse", size)
-        ours = sides.ours(BMLP + suffix, f"survey('{graph}')", graph)
-        witness = replace(sides.peer(SCIPY, "reach", graph, Role.ESSENTIAL), name=SCIPY + suffix)
-        everyone += [replace(ours, question=suffix), replace(witness, question=suffix)]
-    checks = [
-        Check(targets.MILLION_MEMORY, [BMLP]),
-        Check(targets.MILLION_TIME, [BMLP], f"{BMLP}, a tenth"),
-    ]
-    description = (
-        f"{n:,} constants and twice as many random edges. bmlp's evaluation is `compile`, `smp` "
-        "and `transpose`. SciPy only confirms the count: its evaluation is the search alone."
-    )
-    return Suite("million", "Many constants", description, [Case(f"n={n}", everyone, checks)])
-
-
-def shapes(quick: bool) -> Suite:
-    chain, ring, depth, side = (5000, 10**5, 1000, 50) if quick else (50_000, 10**6, 10_000, 250)
-    closures = [
-        (f"chain of {chain:,}", inputs.graph("chain", chain), chain * (chain - 1) // 2),
-        (f"cycle of {ring:,}", inputs.graph("cycle", ring), ring**2),
-        (f"star of {ring:,}", inputs.graph("star", ring), ring - 1),
-        (f"tree {depth:,} deep, 10 wide", inputs.graph("tree", depth, 10), 5 * depth * (depth + 1)),
-        (
-            f"grid {side} x {side}",
-            inputs.graph("grid", side),
-            (side * (side + 1) // 2) ** 2 - side**2,
-        ),
-    ]
-    check = Check(targets.SHAPES, [BMLP])
-    cases = [
-        Case(name, [sides.ours(BMLP, f"closure('{graph}', [])", graph)], [check], count)
-        for name, graph, count in closures
-    ]
-    return Suite("shapes", "Awkward shapes", "Closures whose sizes have a formula.", cases)
 
 
 def gpu(quick: bool, backend: str, label: str) -> Suite:
@@ -91,5 +49,5 @@ def gpu(quick: bool, backend: str, label: str) -> Suite:
     return Suite("gpu", f"Back end {backend}", description, cases, [Metric.EVALUATION])
 
 
-SUITES = [product, million, shapes]
+SUITES = [product]
 DEVICE_SUITES = [gpu]

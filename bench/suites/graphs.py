@@ -1,10 +1,23 @@
-"""Closure and same generation on real graphs."""
+"""Closures of real graphs."""
 
 from dataclasses import dataclass, replace
 
 from bench import inputs, sides, targets
-from bench.model import SCRATCH, Case, Check, Metric, Output, Role, Suite
-from bench.sides import BMLP, CLINGO, GRAPHBLAS, NUMPY, PEERS, RULES, SCIPY, SOUFFLE, TABLING
+from bench.engines import ASCENT, NEMO, PARALLEL_ASCENT
+from bench.model import MARGIN, SCRATCH, Case, Check, Metric, Output, Role, Suite
+from bench.sides import (
+    BMLP,
+    CLINGO,
+    ENGINES,
+    GRAPHBLAS,
+    LIBRARIES,
+    NETWORKIT,
+    PEERS,
+    RULES,
+    SCIPY,
+    SOUFFLE,
+    TABLING,
+)
 
 
 @dataclass(frozen=True)
@@ -41,74 +54,58 @@ def closure(quick: bool) -> Suite:
     description = (
         "Graphs from SNAP, the SuiteSparse collection and Feifei Li's road networks, as prepared "
         "by Shovon, Gilray, Micinski and Kumar (USENIX ATC 2023), whose closure sizes are the "
-        "reference counts."
+        "reference counts: 146,120 to 884,179,859 pairs."
     )
     cases = [_closure_case(graph) for graph in (GRAPHS[:2] if quick else GRAPHS)]
-    return Suite("closure", "Closure of real graphs", description, cases)
+    return Suite("closure", "Real graphs", description, cases, tables=2)
 
 
 def _closure_case(graph: Graph) -> Case:
-    folder, large = inputs.real_graph(graph.name), graph.closure > 10_000_000
+    folder = inputs.real_graph(graph.name)
     roles = {
-        SCIPY: Role.CONTENDER,
+        **dict.fromkeys((NETWORKIT, SCIPY), Role.CONTENDER),
         GRAPHBLAS: Role.ORDINARY if graph.huge else Role.CONTENDER,
-        SOUFFLE: Role.CONTENDER if graph.huge else Role.ESSENTIAL,
-        **dict.fromkeys((NUMPY, TABLING, CLINGO), Role.ORDINARY),
+        **dict.fromkeys((SOUFFLE, ASCENT, PARALLEL_ASCENT), Role.CONTENDER),
+        **dict.fromkeys((NEMO, TABLING, CLINGO), Role.ORDINARY),
     }
-    checks = [
-        Check(targets.LARGE_CLOSURE if large else targets.SMALL_CLOSURE, PEERS, BMLP),
-        Check(targets.RULES, [RULES], BMLP),
-    ]
-    if large:
-        checks.append(Check(targets.CLOSURE_MEMORY, [SOUFFLE], BMLP))
+    checks = [Check(targets.SMALL_CLOSURE, PEERS, BMLP)]
+    if graph.closure > 10_000_000:
+        checks = [
+            Check(targets.LARGE_CLOSURE, LIBRARIES, BMLP),
+            Check(targets.ENGINE_CLOSURE, ENGINES, BMLP),
+            Check(targets.CLOSURE_MEMORY, [SOUFFLE], BMLP),
+        ]
+    checks.append(Check(targets.RULES, [RULES], BMLP))
     if graph.name == "usroads":
         checks.append(Check(targets.USROADS_MEMORY, [BMLP]))
     ours = [sides.ours(BMLP, f"closure('{folder}', [])", folder), sides.as_rules("closure", folder)]
-    everyone = [*ours, *sides.peers("closure", folder, roles)]
-    return Case(graph.name, everyone, checks, graph.closure, "size", missing=graph.missing)
+    return Case(
+        graph.name,
+        [*ours, *sides.peers("closure", folder, roles)],
+        checks,
+        graph.closure,
+        series="size",
+        decisive=MARGIN * targets.ENGINE_CLOSURE.limit,
+        missing=graph.missing,
+    )
 
 
 def written(quick: bool) -> Suite:
     graph, file = BY_NAME["ego-Facebook"], SCRATCH / "path.facts"
     folder = inputs.graph("dg", 300, 0.01) if quick else inputs.real_graph(graph.name)
     ours = sides.ours(BMLP, f"closure_to_file('{folder}', '{file}')", folder)
-    everyone = [replace(ours, output=Output(file)), *(sides.writing_peer(p, folder) for p in PEERS)]
+    everyone = [
+        replace(ours, output=Output(file)),
+        *(sides.writing_peer(p, folder, Role.ESSENTIAL) for p in (SCIPY, GRAPHBLAS, SOUFFLE)),
+        sides.writing_peer(TABLING, folder, Role.CONTENDER),
+    ]
     real = Case(graph.name, everyone, expected=graph.closure, missing=graph.missing)
     case = Case("DG", everyone) if quick else real
     description = (
-        "Every side writes each pair of the closure as a line of text, bmlp by `lm_write/2`. "
-        "The count is of the lines in the file."
+        "Every side writes each pair of the closure as a line of text, bmlp by `lm_write/2`."
     )
     metrics = [Metric.PROCESS, Metric.MEMORY]
     return Suite("written", "Answers written to a file", description, [case], metrics)
 
 
-def generation(quick: bool) -> Suite:
-    description = (
-        "The rules are `bench/rules/generation.pl`. The reference counts are those published "
-        "with GDlog and MNMGDatalog."
-    )
-    cases = [_generation_case(graph) for graph in (GRAPHS[:1] if quick else GRAPHS)]
-    return Suite("generation", "Same generation", description, cases)
-
-
-def _generation_case(graph: Graph) -> Case:
-    folder = inputs.real_graph(graph.name)
-    dense = graph.name in ("ego-Facebook", "CA-HepTh", "p2p-Gnutella04")
-    roles = {
-        GRAPHBLAS: Role.CONTENDER,
-        SOUFFLE: Role.ORDINARY if graph.huge else Role.CONTENDER,
-        **dict.fromkeys((NUMPY, TABLING, CLINGO), Role.ORDINARY),
-    }
-    return Case(
-        graph.name,
-        [sides.as_rules("generation", folder, BMLP), *sides.peers("generation", folder, roles)],
-        [Check(targets.DENSE_GENERATION if dense else targets.OTHER_GENERATION, PEERS, BMLP)],
-        graph.generation,
-        series="size",
-        decisive=None if dense else 3,
-        missing=graph.missing,
-    )
-
-
-SUITES = [closure, written, generation]
+SUITES = [closure, written]

@@ -1,17 +1,14 @@
-"""What surrounds the algebra: loading, the cost of a call, the command and the interpreter."""
+"""What surrounds the algebra: loading, the cost of a call and the interpreter."""
 
 import subprocess
-from dataclasses import replace
 
 from bench import inputs, sides, targets
-from bench.model import SCRATCH, Artifact, Case, Check, Metric, Output, Role, Side, Suite
+from bench.model import SCRATCH, Artifact, Case, Check, Metric, Role, Side, Suite
 from bench.sides import BMLP
 from bench.suites.algebra import SPEED_UP, THREADS
-from bench.suites.graphs import BY_NAME
 from bench.suites.paper import nodes
 
-SWI, COMMAND = "SWI-Prolog", "bmlp command"
-CLOSURE_RULES = "bench/rules/closure.pl"
+SWI = "SWI-Prolog"
 
 
 def loading(quick: bool) -> Suite:
@@ -35,7 +32,9 @@ def loading(quick: bool) -> Suite:
         ),
         Case("table, p=0.5", _by_threads(table), [SPEED_UP]),
     ]
-    description = f"`compile/3` of DG with {n:,} nodes. Here, evaluation is the loading."
+    description = (
+        f"`compile/3` of a random graph of {n:,} nodes, with each edge present with probability p."
+    )
     return Suite("loading", "Loading", description, cases)
 
 
@@ -76,45 +75,6 @@ def calls(quick: bool) -> Suite:
     return Suite("calls", "The cost of a call", description, cases, [Metric.EVALUATION])
 
 
-def command(quick: bool) -> Suite:
-    n = nodes(quick)
-    real = BY_NAME["OL.cedge" if quick else "fe_body"]
-    cases = [
-        _counting("count DG, p=0.1", inputs.graph("dg", n, 0.1)),
-        replace(
-            _counting(f"count {real.name}", inputs.real_graph(real.name)),
-            expected=real.closure,
-            missing=real.missing,
-        ),
-        _writing(inputs.graph("dg", n, 0.05 if quick else 0.01), n * n),
-    ]
-    description = (
-        "`bmlp query` of a closure, against `bmlp_program` and `bmlp_count` in SWI-Prolog, and "
-        "against `cp` of the file that it wrote. Its time includes loading and evaluating."
-    )
-    return Suite("command", "The command", description, cases, [Metric.PROCESS, Metric.MEMORY])
-
-
-def _query(graph: Artifact, *flags: str) -> Side:
-    arguments = ["query", CLOSURE_RULES, "-F", str(graph), "--goal", "path(X,Y)", *flags]
-    return sides.command(COMMAND, *arguments, needs=graph)
-
-
-def _counting(name: str, graph: Artifact) -> Case:
-    hosted = sides.as_rules("closure", graph, "bmlp in SWI-Prolog")
-    check = Check(targets.COMMAND, [COMMAND], hosted.name)
-    return Case(name, [_query(graph, "--count"), hosted], [check])
-
-
-def _writing(graph: Artifact, answers: int) -> Case:
-    file, copy = SCRATCH / "path.tsv", SCRATCH / "copy.tsv"
-    both = [
-        replace(_query(graph, "--format", "tsv", "-o", str(file)), output=Output(file, 1)),
-        Side("cp", Role.ESSENTIAL, ["cp", str(file), str(copy)], output=Output(copy, 1)),
-    ]
-    return Case("write TSV", both, [Check(targets.WRITING, [COMMAND], "cp")], answers)
-
-
 def interpreter(quick: bool) -> Suite:
     reversals, facts, passes = (1000, 5000, 2) if quick else (10_000, 50_000, 10)
     work = [
@@ -140,4 +100,4 @@ def interpreter(quick: bool) -> Suite:
     return Suite("interpreter", "The pure-Go Prolog", description, cases)
 
 
-SUITES = [loading, calls, command, interpreter]
+SUITES = [loading, calls, interpreter]

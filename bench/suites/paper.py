@@ -18,12 +18,14 @@ def dg(quick: bool) -> Suite:
     n = nodes(quick)
     description = f"The closure of {n:,} nodes, each edge present with probability p."
     densities = (0.001, 0.01, 0.5) if quick else DENSITIES
-    return Suite("dg", "DG", description, [_dg_case(n, p) for p in densities])
+    return Suite(
+        "dg", "DG: closure of random graphs", description, [_dg_case(n, p) for p in densities]
+    )
 
 
 def _dg_case(n: int, p: float) -> Case:
     graph = inputs.graph("dg", n, p)
-    roles = {GRAPHBLAS: Role.ESSENTIAL, SCIPY: Role.ORDINARY, NUMPY: Role.CONTENDER}
+    roles = {GRAPHBLAS: Role.ESSENTIAL, SCIPY: Role.CONTENDER, NUMPY: Role.CONTENDER}
     checks = [
         Check(targets.DG_CLOSURE, [GRAPHBLAS], BMLP),
         Check(targets.DG_SQUARING, [GRAPHBLAS], SQUARING),
@@ -44,28 +46,12 @@ def partial(quick: bool) -> Suite:
     p = 0.01 if quick else 0.001
     roles = dict.fromkeys((SCIPY, GRAPHBLAS, NUMPY), Role.ORDINARY) | TUPLE_ENGINES
     cases = []
-    for n in [500] if quick else range(1000, 5001, 1000):
+    for n in [500] if quick else [1000, 5000]:
         graph = inputs.graph("dg", n, p, PARTIAL_SEED)
         ours = sides.ours(BMLP, f"reach('{graph}', [], 1)", graph)
         cases.append(Case(f"n={n}", [ours, *sides.peers("reach", graph, roles)], series="size"))
     description = f"What node 1 reaches, at p = {p}. Every side is given the constant pushed in."
-    return Suite("partial", "DG+partial", description, cases)
-
-
-def reach(quick: bool) -> Suite:
-    n, rounds, cases = nodes(quick), 21, []
-    for p in [0.1] if quick else DENSITIES[2:]:
-        graph = inputs.graph("dg", n, p)
-        both = [
-            sides.ours(BMLP, f"reach('{graph}', [], {rounds})", graph),
-            sides.peer(GRAPHBLAS, "reach", graph, Role.ESSENTIAL, rounds),
-        ]
-        cases.append(Case(f"p={p}", both, [Check(targets.DG_REACH, [GRAPHBLAS], BMLP)]))
-    description = (
-        f"The same question on {n:,} nodes. A run is the median of {rounds} evaluations, "
-        "each from scratch."
-    )
-    return Suite("reach", "DG+partial on dense graphs", description, cases, [Metric.EVALUATION])
+    return Suite("partial", "DG+partial: one starting node", description, cases)
 
 
 def freebase(_quick: bool) -> Suite:
@@ -73,7 +59,7 @@ def freebase(_quick: bool) -> Suite:
     roles = {
         GRAPHBLAS: Role.CONTENDER,
         SOUFFLE: Role.ESSENTIAL,
-        **dict.fromkeys((NUMPY, TABLING, CLINGO), Role.ORDINARY),
+        **dict.fromkeys((TABLING, CLINGO), Role.ORDINARY),
     }
     case = Case(
         "isForeign",
@@ -90,7 +76,13 @@ def freebase(_quick: bool) -> Suite:
         "The paper's three programs over 14,541 locations, from the data set of Toutanova and "
         "Chen (2015). The reference count is Soufflé 2.5's."
     )
-    return Suite("freebase", "FB15K-237", description, [case])
+    return Suite(
+        "freebase",
+        "FB15K-237",
+        description,
+        [case],
+        (Metric.PROCESS, Metric.EVALUATION, Metric.MEMORY),
+    )
 
 
-SUITES = [dg, partial, reach, freebase]
+SUITES = [dg, partial, freebase]

@@ -3,7 +3,7 @@
 import sys
 
 from bench import inputs, sides, targets
-from bench.model import Artifact, Case, Check, Metric, Role, Side, Suite
+from bench.model import MARGIN, Artifact, Case, Check, Metric, Role, Side, Suite
 from bench.sides import BMLP, SCIPY, TABLING
 from bench.suites.graphs import BY_NAME
 
@@ -91,7 +91,7 @@ def _tangled_cover(task: Artifact) -> Case:
             Side(SCIPY, Role.ESSENTIAL, witness, [task]),
         ],
         [Check(targets.RECURSIVE_COVER, [TABLING, GROUND_TABLING], BMLP)],
-        decisive=1.2 * targets.RECURSIVE_COVER.limit,
+        decisive=MARGIN * targets.RECURSIVE_COVER.limit,
         missing=inputs.lacking(WORDNET),
     )
 

@@ -1,11 +1,11 @@
-"""Limits, verdicts and the page, with shell commands standing for the systems."""
+"""Limits and verdicts, with shell commands standing for the systems."""
 
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
-from bench import display, judge, machine, process, report, results, suites
+from bench import display, judge, machine, process
 from bench.model import Case, Check, Metric, Output, Role, Side, Target
 from bench.process import Limits, Run
 from bench.results import Measurement, Outcome
@@ -70,6 +70,28 @@ def test_a_slow_peer_is_stopped_and_then_skipped(
     assert hard["tried"].status == process.STOPPED
 
 
+def test_the_whole_process_is_limited_where_that_is_what_is_judged(
+    tmp_path: Path, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    monkeypatch.chdir(tmp_path)
+    sides = [shell("echo 7", "us", Role.OURS), shell("exec sleep 600")]
+    check = Check(Target("work", "10x", 10, metric=Metric.PROCESS), ["peer"], "us")
+    scheduler = Scheduler(Settings(timeout=600, floor=0.05, grace=0.05, repeats=1))
+    outcome = scheduler.measure(Case("case", sides, [check], decisive=11))
+    assert outcome.sides["peer"].status == process.STOPPED
+    assert judge.judge(Case("case", sides), check, outcome).verdict == judge.MET
+
+
+def test_a_peer_is_not_stopped_for_one_in_another_race(
+    tmp_path: Path, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    monkeypatch.chdir(tmp_path)
+    slow = shell("echo ready; sleep 0.2; echo seconds 0.2; echo 7", "other")
+    checks = [replace(TENFOLD, top=[name]) for name in ("peer", "other")]
+    case = Case("case", [answering(0.001, "us", Role.OURS), answering(0.001), slow], checks)
+    assert Scheduler(Settings(floor=0.01, repeats=1)).measure(case).sides["other"].finished
+
+
 def took(seconds: float, status: str = process.FINISHED, count: int = 7) -> Measurement:
     answer = count if status == process.FINISHED else None
     return Measurement([Run(status, seconds, seconds, 10**7, count=answer)])
@@ -98,34 +120,30 @@ def test_verdicts(
     assert (display.figure(figure), figure.verdict) == (text, verdict)
 
 
-def test_results_are_kept_and_give_medians(tmp_path: Path) -> None:
-    outcomes = {"case": Outcome({"us": Measurement([Run(evaluation=s) for s in (9, 1, 2)])})}
-    results.save(tmp_path, "suite", outcomes)
-    assert results.load(tmp_path, "suite") == outcomes
-    assert outcomes["case"].sides["us"].median(Metric.EVALUATION) == 2
+@pytest.mark.parametrize(
+    ("slowest", "text", "verdict"),
+    [
+        (took(3), "1.50x", judge.MET),
+        (took(5), "2.50x", judge.MISSED),
+        (took(8, process.STOPPED), "≥ 4.00x", judge.MISSED),
+        (took(3, process.STOPPED), "≥ 1.50x", judge.UNDECIDED),
+        (took(3, process.FAILED), "b failed", judge.MISSED),
+    ],
+)
+def test_a_spread_is_the_slowest_over_the_fastest(
+    slowest: Measurement, text: str, verdict: str
+) -> None:
+    sides = [shell("", "us", Role.OURS), shell("", "a", Role.VARIANT), shell("", "b", Role.VARIANT)]
+    check = Check(Target("work", "under 2x", 2, True), ["us", "a", "b", "absent"], spread=True)
+    outcome = Outcome({"us": took(2.5), "a": took(2), "b": slowest})
+    figure = judge.judge(Case("case", sides), check, outcome)
+    assert (display.figure(figure), figure.verdict) == (text, verdict)
 
 
-def test_the_page_judges_every_target() -> None:
-    standard = suites.standard(quick=False)
-    outcomes = {
-        suite.name: {
-            case.name: Outcome({s.name: took(1, count=case.expected or 7) for s in case.sides})
-            for case in suite.cases
-        }
-        for suite in standard
-    }
-    findings = report.Findings(standard, outcomes)
-    page = report.page(findings)
-    for target in findings.targets():
-        assert {f.verdict for f in findings.figures(target)} in ({judge.MET}, {judge.MISSED})
-        assert f"| {target.work} | {target.goal} |" in page
-    assert all(work in report.headlines(findings) for *_, work in report.HEADLINES)
-
-
-def test_headlines_replace_only_what_is_between_the_markers() -> None:
-    readme = "a\n<!-- figures -->\nold\n<!-- /figures -->\nb"
-    assert report.with_headlines(readme, r"\1") == readme.replace("old", "\n\\1\n")
-    assert report.with_headlines("no markers", "new") == "no markers"
+def test_a_floor_lifts_the_peers_figure() -> None:
+    case = Case("case", [shell("", "us", Role.OURS), shell("", "peer")])
+    outcome = Outcome({"us": took(2), "peer": took(1)})
+    assert judge.judge(case, replace(TENFOLD, floor=30), outcome).value == 15
 
 
 def test_pocl_timings_are_labelled_as_the_cpus() -> None:
