@@ -31,6 +31,7 @@ type driver struct {
 	context C.cl_context
 	queue   C.cl_command_queue
 	kernels map[device.Kernel]C.cl_kernel
+	queued  []command // since the last Finish
 }
 
 func (d *driver) Devices() (devices []gpuworker.Device, err error) {
@@ -98,13 +99,21 @@ func (d *driver) Free(memory C.cl_mem) error {
 }
 
 func (d *driver) Write(dst C.cl_mem, offset int, src []uint64) error {
-	return check("clEnqueueWriteBuffer", C.clEnqueueWriteBuffer(d.queue, dst, C.CL_TRUE,
-		C.size_t(8*offset), C.size_t(8*len(src)), unsafe.Pointer(&src[0]), 0, nil, nil))
+	return d.enqueue("a copy to the device", func(event *C.cl_event) C.cl_int {
+		return C.clEnqueueWriteBuffer(d.queue, dst, C.CL_TRUE,
+			C.size_t(8*offset), C.size_t(8*len(src)), unsafe.Pointer(&src[0]), 0, nil, event)
+	})
 }
 
+// Read waits first, so that the error names the kernel that failed, and not the copy.
 func (d *driver) Read(dst []uint64, src C.cl_mem, offset int) error {
-	return check("clEnqueueReadBuffer", C.clEnqueueReadBuffer(d.queue, src, C.CL_TRUE,
-		C.size_t(8*offset), C.size_t(8*len(dst)), unsafe.Pointer(&dst[0]), 0, nil, nil))
+	if err := d.Finish(); err != nil {
+		return err
+	}
+	return d.enqueue("a copy from the device", func(event *C.cl_event) C.cl_int {
+		return C.clEnqueueReadBuffer(d.queue, src, C.CL_TRUE,
+			C.size_t(8*offset), C.size_t(8*len(dst)), unsafe.Pointer(&dst[0]), 0, nil, event)
+	})
 }
 
 func (d *driver) Launch(name device.Kernel, groups int, buffers []C.cl_mem, numbers []uint64) error {
@@ -116,7 +125,9 @@ func (d *driver) Launch(name device.Kernel, groups int, buffers []C.cl_mem, numb
 		return err
 	}
 	items, groupSize := C.size_t(groups*device.GroupSize), C.size_t(device.GroupSize)
-	return check("clEnqueueNDRangeKernel", C.clEnqueueNDRangeKernel(d.queue, kernel, 1, nil, &items, &groupSize, 0, nil, nil))
+	return d.enqueue("the kernel "+string(name), func(event *C.cl_event) C.cl_int {
+		return C.clEnqueueNDRangeKernel(d.queue, kernel, 1, nil, &items, &groupSize, 0, nil, event)
+	})
 }
 
 func setArguments[T any](kernel C.cl_kernel, first int, values []T) error {
@@ -128,8 +139,6 @@ func setArguments[T any](kernel C.cl_kernel, first int, values []T) error {
 	}
 	return nil
 }
-
-func (d *driver) Finish() error { return check("clFinish", C.clFinish(d.queue)) }
 
 // check names the call that failed.
 func check(call string, status C.cl_int) error {
