@@ -3,7 +3,7 @@
 // Command bmlp-cuda is the worker process behind bmlp's CUDA back end. bmlp
 // starts it when needed. Run by hand, it lists the devices that it can use.
 //
-// It builds with the tag cuda, against the cuda.h of CUDA 12.
+// `make cuda-worker` builds it, with the tag cuda.
 package main
 
 import (
