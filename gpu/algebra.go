@@ -11,6 +11,10 @@ import (
 const inOnePiece = math.MaxInt / 2
 
 func (j *job) run(r engine.Request) (result engine.Result) {
+	if shapeOf(r.A).isDegenerate() || r.B != nil && shapeOf(r.B).isDegenerate() {
+		j.err = engine.ErrDeclined
+		return result
+	}
 	switch r.Op {
 	case engine.OpAdd:
 		result.Matrix = j.elementwise(r.A, r.B, device.Union)
@@ -27,7 +31,7 @@ func (j *job) run(r engine.Request) (result engine.Result) {
 	case engine.OpTranspose:
 		result.Matrix = j.transpose(r.A)
 	case engine.OpRMS, engine.OpRMSBySquaring:
-		result = j.rms(r.A)
+		result = j.rms(r.A, nil)
 	case engine.OpSMP:
 		result = j.smp(r.A, r.B)
 	default:
@@ -42,7 +46,7 @@ func (j *job) sideFor(shapes ...shape) int {
 	if j.memory.holds(shapes...) {
 		return inOnePiece
 	}
-	words := min((j.memory.capacity-1)/3, j.memory.maxBuffer)
+	words := min((j.memory.capacity-flagWords)/3, j.memory.maxBuffer)
 	return 64 * max(int(math.Sqrt(float64(words/64))), 1)
 }
 
@@ -59,20 +63,23 @@ func (j *job) addI(m *engine.Matrix) *engine.Matrix {
 		if w.row != w.col {
 			return j.operand(m, w)
 		}
-		return j.unary(device.AddIdentity, j.operand(m, w))
+		a := j.operand(m, w)
+		return j.unary(device.AddIdentity, j.allocate(w.shape), a)
 	})
 }
 
 func (j *job) negate(m *engine.Matrix) *engine.Matrix {
 	return j.assemble(m.Rows(), m.Cols(), j.sideFor(shapeOf(m), shapeOf(m)), func(w window) block {
-		return j.unary(device.Negate, j.operand(m, w))
+		a := j.operand(m, w)
+		return j.unary(device.Negate, j.allocate(w.shape), a)
 	})
 }
 
 func (j *job) transpose(m *engine.Matrix) *engine.Matrix {
 	s := shapeOf(m)
 	return j.assemble(m.Cols(), m.Rows(), j.sideFor(s, shape{s.cols, s.rows}), func(w window) block {
-		return j.transposed(j.operand(m, window{w.col, w.row, shape{w.cols, w.rows}}))
+		a := j.operand(m, window{w.col, w.row, shape{w.cols, w.rows}})
+		return j.transposed(j.allocate(w.shape), a)
 	})
 }
 
@@ -92,11 +99,7 @@ func (j *job) product(a, b *engine.Matrix) *engine.Matrix {
 				j.flush() // so that no batch outgrows the pipe or the worker's time
 			}
 			j.releaseFrom(held)
-			if left, right := j.operand(a, inA), j.operand(b, inB); w.rows == 1 {
-				j.multiplyVector(c, left, right)
-			} else {
-				j.multiply(c, left, right, flag, 1)
-			}
+			j.addProduct(c, j.operand(a, inA), j.operand(b, inB), flag)
 		}
 		return c
 	})

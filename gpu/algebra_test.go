@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/offload"
 )
 
 func agreesOnAll(t require.TestingT, b *backend, requests []engine.Request) {
@@ -121,40 +122,11 @@ func TestOclgrindFindsNoFault(t *testing.T) {
 		{Op: engine.OpTranspose, A: random(9, tall, tall, 0.1)},
 		{Op: engine.OpMul, A: random(10, engine.Unit(), tall, 0.1), B: must(cpu.Negate(background, engine.Zero(tall, numbers(8200))))},
 	})
+	var g offload.Graph
+	tree, count := binaryTree(3)
+	pairs := g.Outer(g.Full(numbers(70)), g.Full(numbers(130)))
+	results := must(g.Evaluate(background, engine.Engine{Backend: b}, sameGeneration(&g, tree), pairs))
+	assert.Equal(t, []int64{count, 70 * 130}, []int64{results[0].Count(), results[1].Count()})
 	assert.Equal(t, "Oclgrind Simulator (CPU)", b.session.worker.Devices[0].Name)
 	assert.Empty(t, string(must(os.ReadFile(log))))
-}
-
-// Each run packs and sends its operands, and fetches its result.
-func BenchmarkWithTransfers(b *testing.B) {
-	d := numbers(5000)
-	edges, denser := random(1, d, d, 0.001), random(2, d, d, 0.02)
-	names := usableBackends(b)
-	for _, work := range []struct {
-		name string
-		engine.Request
-	}{
-		{"mul", engine.Request{Op: engine.OpMul, A: denser, B: random(3, d, d, 0.02)}},
-		{"squaring", engine.Request{Op: engine.OpRMSBySquaring, A: edges}},
-		{"smp", engine.Request{Op: engine.OpSMP, A: must(cpu.Vector(background, d, 0)), B: edges}},
-	} {
-		b.Run(work.name+"/cpu", func(b *testing.B) {
-			for b.Loop() {
-				must(onCPU(work.Request))
-			}
-		})
-		for _, name := range names {
-			b.Run(work.name+"/"+name, func(b *testing.B) { benchmarkUncached(b, private(b, name, false), work.Request) })
-		}
-	}
-}
-
-func benchmarkUncached(b *testing.B, on *backend, r engine.Request) {
-	agrees(b, on, r)
-	for b.Loop() {
-		for memory := on.session.memory; len(memory.cache) > 0; {
-			memory.evictOldest()
-		}
-		must(on.Compute(background, cpu, r))
-	}
 }

@@ -3,11 +3,13 @@ package gpu
 import (
 	"context"
 	"errors"
+	"math"
 	"sync/atomic"
 	"time"
 
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/internal/gpuworker"
+	"github.com/bmlp-go/bmlp/internal/offload"
 )
 
 // idleLife is how long an unused worker keeps its device memory from others.
@@ -21,6 +23,9 @@ type backend struct {
 
 	// ruledOut records that the last start failed, so auto need not try again.
 	ruledOut atomic.Bool
+	// warm holds while a worker is ready, and rates are those of the last one's device.
+	warm  atomic.Bool
+	rates atomic.Pointer[rates]
 
 	turn    chan struct{} // a lock that a context can stop waiting for; it guards the rest
 	session *session
@@ -32,17 +37,35 @@ func newBackend(name string, forAuto bool) *backend {
 	return &backend{name: name, forAuto: forAuto, turn: make(chan struct{}, 1)}
 }
 
-func (b *backend) Compute(ctx context.Context, e engine.Engine, r engine.Request) (result engine.Result, err error) {
-	err = b.use(ctx, func(s *session) (err error) {
-		result, err = s.compute(ctx, e, r)
-		return err
-	})
-	return result, err
+func (b *backend) Compute(ctx context.Context, e engine.Engine, r engine.Request) (engine.Result, error) {
+	var result engine.Result
+	if err := b.use(ctx, e, func(j *job) { result = j.run(r) }); err != nil {
+		return engine.Result{}, err
+	}
+	return result, nil
 }
 
-// use calls work with a live session. Other programs share the device, so when
+// Available makes a backend an [offload.Device], as does Evaluate.
+func (b *backend) Available(int) bool { return true }
+
+func (b *backend) Evaluate(ctx context.Context, e engine.Engine, roots []*offload.Node) ([]*engine.Matrix, error) {
+	return b.evaluate(ctx, e, newSchedule(roots), math.MaxInt)
+}
+
+func (b *backend) evaluate(ctx context.Context, e engine.Engine, s *schedule, mostRounds int) ([]*engine.Matrix, error) {
+	var results []*engine.Matrix
+	if err := b.use(ctx, e, func(j *job) { results = j.evaluate(s, mostRounds) }); err != nil {
+		return nil, err
+	}
+	return results, nil
+}
+
+// start returns once the worker is ready.
+func (b *backend) start(ctx context.Context) error { return b.use(ctx, engine.Engine{}, func(*job) {}) }
+
+// use does work on a live session. Other programs share the device, so when
 // its memory runs out, work is tried again in smaller blocks.
-func (b *backend) use(ctx context.Context, work func(*session) error) error {
+func (b *backend) use(ctx context.Context, e engine.Engine, work func(*job)) error {
 	select {
 	case b.turn <- struct{}{}:
 	case <-ctx.Done():
@@ -54,10 +77,11 @@ func (b *backend) use(ctx context.Context, work func(*session) error) error {
 		if err := b.connect(ctx); err != nil {
 			return b.blame(ctx, err)
 		}
-		err := work(b.session)
+		err := b.session.run(ctx, e, work)
 		if err == nil || b.session.worker.Alive() {
 			return err // not the device's fault
 		}
+		b.warm.Store(false)
 		if !errors.Is(err, gpuworker.ErrOutOfMemory) || attempt == retries {
 			return b.blame(ctx, err)
 		}
@@ -77,10 +101,13 @@ func (b *backend) connect(ctx context.Context) (err error) {
 	if b.ceiling > 0 {
 		b.session.memory.capacity = min(b.session.memory.capacity, b.ceiling)
 	}
+	b.rates.Store(ratesOf(b.session.device))
+	b.warm.Store(true)
 	return nil
 }
 
 func (b *backend) disconnect() {
+	b.warm.Store(false)
 	if b.session != nil {
 		b.session.worker.Stop()
 		b.session = nil

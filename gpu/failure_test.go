@@ -48,6 +48,23 @@ func TestFailureGivesAnErrorAndThenANewWorker(t *testing.T) {
 	}
 }
 
+func TestAbortedOpenCLCommandIsAnError(t *testing.T) {
+	needSimulators(t)
+	file := filepath.Join(t.TempDir(), "abort")
+	t.Setenv("ABORT_FILE", file)
+	t.Setenv("LD_PRELOAD", filepath.Join(os.Getenv("BMLP_WORKER_DIR"), "abort.so"))
+	b := private(t, "opencl", false)
+	for kind, what := range map[string]string{
+		"kernel": "the kernel add_identity", "write": "a copy to the device", "read": "a copy from the device",
+	} {
+		require.NoError(t, b.start(background))
+		require.NoError(t, os.WriteFile(file, []byte(kind), 0o600))
+		_, err := b.Compute(background, cpu, engine.Request{Op: engine.OpRMS, A: chain(numbers(301))})
+		require.EqualError(t, err, "opencl back end: the device aborted "+what+": OpenCL error -5")
+	}
+	assert.EqualValues(t, 45150, agrees(t, b, engine.Request{Op: engine.OpRMS, A: chain(numbers(301))}).Count())
+}
+
 func TestTimeLimitStopsAHungWorkerAndThoseWaitingForIt(t *testing.T) {
 	inject := faulty(t)
 	b := private(t, "cuda", false)

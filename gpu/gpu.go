@@ -37,7 +37,7 @@ var (
 	cuda   = newBackend("cuda", false)
 	opencl = newBackend("opencl", false)
 
-	autoCandidates = []*backend{newBackend("cuda", true), newBackend("opencl", true)}
+	autoDevices = &standby{candidates: []*backend{newBackend("cuda", true), newBackend("opencl", true)}}
 )
 
 // Backend returns the value of [engine.Engine.Backend] that has the given name.
@@ -46,8 +46,8 @@ var (
 //   - "cpu" is nil.
 //   - "cuda" and "opencl" run every operation that the engine offers on a
 //     device, or fail with an [*Error].
-//   - "auto" takes a real GPU for large dense products, and leaves all else to
-//     the CPU. If the GPU fails, it tells warn, which may be nil, and the CPU
+//   - "auto" takes a real GPU for the products that it should end sooner than
+//     the CPU, which works on while the worker starts. If the GPU fails, it tells warn, which may be nil, and the CPU
 //     takes over.
 func Backend(name string, warn func(error)) (engine.Backend, error) {
 	switch name {
@@ -68,7 +68,7 @@ func Backend(name string, warn func(error)) (engine.Backend, error) {
 func Check(ctx context.Context, name string) error {
 	named, err := Backend(name, nil)
 	if b, ok := named.(*backend); ok {
-		return b.use(ctx, func(*session) error { return nil })
+		return b.start(ctx)
 	}
 	return err
 }
@@ -79,6 +79,21 @@ type Device struct {
 	Name    string
 	Memory  int64 // bytes
 	GPU     bool  // false for an OpenCL device that is the CPU, or a simulator
+}
+
+func deviceOf(backend string, d gpuworker.Device) Device {
+	return Device{Backend: backend, Name: d.Name, Memory: d.Memory, GPU: d.GPU}
+}
+
+// DeviceOf starts the worker of "cuda" or "opencl", and returns the device that it computes on.
+func DeviceOf(ctx context.Context, name string) (device Device, err error) {
+	named, _ := Backend(name, nil)
+	b, ok := named.(*backend)
+	if !ok {
+		return Device{}, fmt.Errorf("%q has no device of its own: expected cuda or opencl", name)
+	}
+	err = b.use(ctx, engine.Engine{}, func(j *job) { device = deviceOf(name, j.device) })
+	return device, err
 }
 
 // Devices lists the devices of both back ends. One that does not work has none,
@@ -92,7 +107,7 @@ func Devices(ctx context.Context) ([]Device, error) {
 		}
 		worker.Stop()
 		for _, d := range worker.Devices {
-			devices = append(devices, Device{Backend: name, Name: d.Name, Memory: d.Memory, GPU: d.GPU})
+			devices = append(devices, deviceOf(name, d))
 		}
 	}
 	return devices, ctx.Err()

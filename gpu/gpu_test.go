@@ -17,6 +17,8 @@ func TestBackendNames(t *testing.T) {
 	assert.Same(t, opencl, must(Backend("opencl", nil)))
 	assert.NoError(t, Check(background, "auto"))
 	assert.EqualError(t, Check(background, "gpu"), `unknown back end "gpu": expected auto, cpu, cuda or opencl`)
+	_, err := DeviceOf(background, "auto")
+	assert.ErrorContains(t, err, "expected cuda or opencl")
 }
 
 func TestDevices(t *testing.T) {
@@ -30,6 +32,7 @@ func TestDevices(t *testing.T) {
 		assert.Equal(t, Device{"cuda", "Stand-in 1", 1 << 30, true}, devices[1])
 		assert.Equal(t, "opencl", devices[2].Backend)
 		assert.False(t, devices[2].GPU)
+		assert.Equal(t, devices[2].Name, must(DeviceOf(background, "opencl")).Name)
 	}
 }
 

@@ -35,9 +35,17 @@ func (w window) isEmptyIn(m *engine.Matrix) bool {
 	return true
 }
 
-func (j *job) flush() {
+// submit starts the queued commands, once those before them have finished.
+func (j *job) submit() {
 	if j.err == nil {
-		j.err = j.worker.Flush(j.ctx)
+		j.err = j.worker.Submit(j.ctx)
+	}
+}
+
+// flush runs the queued commands to their end.
+func (j *job) flush() {
+	if j.submit(); j.err == nil {
+		j.err = j.worker.Wait(j.ctx)
 	}
 }
 
@@ -61,6 +69,14 @@ func (j *job) releaseFrom(count int) {
 	j.scratch = j.scratch[:count]
 }
 
+// release frees one scratch block.
+func (j *job) release(b block) {
+	if i := slices.Index(j.scratch, b); i >= 0 {
+		j.scratch = slices.Delete(j.scratch, i, i+1)
+		j.memory.free(b)
+	}
+}
+
 // keep moves b from the scratch blocks to the cache, as the copy of m.
 func (j *job) keep(m *engine.Matrix, b block) {
 	if i := slices.Index(j.scratch, b); i >= 0 && j.err == nil {
@@ -69,83 +85,22 @@ func (j *job) keep(m *engine.Matrix, b block) {
 	}
 }
 
+// borrow returns the whole of m as a scratch block, for reading only, until keep gives it back.
+func (j *job) borrow(m *engine.Matrix) block {
+	b, found := j.memory.take(m)
+	if !found {
+		return j.upload(m, whole(m))
+	}
+	j.scratch = append(j.scratch, b)
+	return b
+}
+
 // operand returns a window of m on the device, for reading only.
 func (j *job) operand(m *engine.Matrix, w window) block {
 	if w != whole(m) {
 		return j.upload(m, w)
 	}
-	b, found := j.memory.recall(m)
-	if !found {
-		b = j.upload(m, w)
-		j.keep(m, b)
-	}
+	b := j.borrow(m)
+	j.keep(m, b)
 	return b
-}
-
-func (j *job) upload(m *engine.Matrix, w window) block {
-	b, stride := j.allocate(w.shape), w.stride()
-	row := make([]uint64, shapeOf(m).stride())
-	j.inBands(b, func(first, rows int) {
-		staged := j.worker.Write(b.buffer, first*stride, rows*stride)
-		for i := range rows {
-			m.CopyRowBits(row, w.row+first+i)
-			copy(staged[i*stride:][:stride], row[w.col/64:])
-		}
-	})
-	return b
-}
-
-// download copies row i of b to dst[i*dstStride:].
-func (j *job) download(dst []uint64, dstStride int, b block) {
-	stride := b.stride()
-	j.inBands(b, func(first, rows int) {
-		staged := j.worker.Read(b.buffer, first*stride, rows*stride)
-		if j.flush(); j.err != nil {
-			return
-		}
-		for i := range rows {
-			copy(dst[(first+i)*dstStride:], staged[i*stride:][:stride])
-		}
-	})
-}
-
-// inBands splits the rows of b into bands that fit the shared memory.
-func (j *job) inBands(b block, transfer func(first, rows int)) {
-	for first := 0; first < b.rows && j.err == nil; {
-		rows := min(b.rows-first, j.worker.Room()/b.stride())
-		if rows == 0 {
-			j.flush()
-			continue
-		}
-		transfer(first, rows)
-		first += rows
-	}
-}
-
-// assemble builds a matrix from square windows of the given side, each of
-// which compute leaves on the device. A result in one piece stays there.
-func (j *job) assemble(rows, cols *engine.Domain, side int, compute func(window) block) *engine.Matrix {
-	all := shape{rows.Len(), cols.Len()}
-	if j.err == nil {
-		j.err = j.engine.Reserve(8 * int64(all.words()))
-	}
-	if j.err != nil {
-		return nil
-	}
-	bits := make([]uint64, all.words())
-	var last block
-	for row := 0; row < all.rows; row += side {
-		for col := 0; col < all.cols; col += side {
-			j.releaseFrom(0)
-			last = compute(window{row, col, shape{min(side, all.rows-row), min(side, all.cols-col)}})
-			if j.download(bits[row*all.stride()+col/64:], all.stride(), last); j.err != nil {
-				return nil
-			}
-		}
-	}
-	var m *engine.Matrix
-	if m, j.err = j.engine.FromBits(j.ctx, rows, cols, bits, all.stride()); last.shape == all {
-		j.keep(m, last)
-	}
-	return m
 }

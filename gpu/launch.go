@@ -41,12 +41,15 @@ func (j *job) combine(c, a, b block, how int) block {
 func (j *job) duplicate(c, a block) block { return j.combine(c, a, a, device.Union) }
 
 // unary applies [device.Negate] or [device.AddIdentity].
-func (j *job) unary(kernel device.Kernel, a block) block {
-	return j.perWord(kernel, []block{j.allocate(a.shape), a}, a.words(), a.cols)
+func (j *job) unary(kernel device.Kernel, c, a block) block {
+	return j.perWord(kernel, []block{c, a}, a.words(), a.cols)
 }
 
-func (j *job) transposed(a block) block {
-	c := j.allocate(shape{a.cols, a.rows})
+func (j *job) outer(c, u, v block) block {
+	return j.perWord(device.Outer, []block{c, u, v}, c.words(), c.stride())
+}
+
+func (j *job) transposed(c, a block) block {
 	groups := parts(a.stride(), device.SquareWords) * parts(c.stride(), device.SquareWords)
 	j.launch(device.Transpose, groups, []block{c, a}, a.rows, a.cols)
 	return c
@@ -55,10 +58,20 @@ func (j *job) transposed(a block) block {
 // newFlag returns a "changed" flag, which holds the highest stamp raised.
 func (j *job) newFlag() block { return j.zeros(shape{1, 64}) }
 
-func (j *job) readFlag(flag block) int {
-	var word [1]uint64
-	j.download(word[:], 1, flag)
-	return int(word[0])
+func (j *job) readFlag(flag block) (stamp int) {
+	for word := range j.download(flag) {
+		stamp = int(word[0])
+	}
+	return stamp
+}
+
+// addProduct computes c += a × b, by the kernel that suits a.
+func (j *job) addProduct(c, a, b, flag block) {
+	if a.rows == 1 {
+		j.multiplyVector(c, a, b)
+	} else {
+		j.multiply(c, a, b, flag, 0)
+	}
 }
 
 // multiply computes c += a × b, and raises the flag to stamp if c grows.
@@ -82,6 +95,11 @@ func (j *job) multiply(c, a, b, flag block, stamp int) {
 func (j *job) multiplyVector(c, v, b block) {
 	groups := parts(c.stride(), device.GroupSize) * parts(v.stride(), device.SliceWords)
 	j.launch(device.MultiplyVector, groups, []block{c, v, b}, v.stride(), c.stride())
+}
+
+// absorb computes c += a, and raises the flag to stamp if c grows.
+func (j *job) absorb(c, a, flag block, stamp int) {
+	j.perWord(device.Absorb, []block{c, a, flag}, stamp, c.words())
 }
 
 // advance computes frontier = reached - seen and seen += frontier, and raises

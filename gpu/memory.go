@@ -11,6 +11,10 @@ import (
 // maxCached bounds the cache where matrices are small, and so the cost of a search.
 const maxCached = 128
 
+// flagWords is room for the flags that are in use at once: a graph's, its
+// fixpoint's, and that of a closure inside.
+const flagWords = 3
+
 // A shape is the size of a matrix of packed bits.
 type shape struct{ rows, cols int }
 
@@ -20,6 +24,9 @@ func shapeOf(m *engine.Matrix) shape { return shape{m.Rows().Len(), m.Cols().Len
 func (s shape) stride() int { return parts(s.cols, 64) }
 
 func (s shape) words() int { return s.rows * s.stride() }
+
+// isDegenerate holds of a shape that has no bits, for which drivers make no buffer.
+func (s shape) isDegenerate() bool { return s.words() == 0 }
 
 func parts(total, size int) int { return (total + size - 1) / size }
 
@@ -32,8 +39,8 @@ type block struct {
 // memory keeps account of the device's memory, and fills what operations leave
 // free with copies of recent matrices.
 //
-// An operation asks for no more than the capacity in all, and its operands are
-// the most recent entries, so making room never evicts one of them.
+// An operation asks for no more than the capacity in all. Its operands are the
+// most recent entries, or are taken out, so making room never evicts one of them.
 type memory struct {
 	worker *gpuworker.Worker
 	cache  []cached // least recently used first
@@ -50,11 +57,11 @@ func newMemory(worker *gpuworker.Worker, capacity, maxBuffer int) *memory {
 	return &memory{worker: worker, capacity: capacity, maxBuffer: maxBuffer}
 }
 
-// holds reports whether blocks of these shapes, and a flag, fit together.
+// holds reports whether blocks of these shapes, and the flags, fit together.
 func (m *memory) holds(shapes ...shape) bool {
-	total := 1
+	total := flagWords
 	for _, s := range shapes {
-		if s.words() > m.maxBuffer || s.stride() > gpuworker.StagingWords {
+		if s.words() > m.maxBuffer || s.stride() > gpuworker.BatchWords {
 			return false
 		}
 		total += s.words()
@@ -89,15 +96,16 @@ func (m *memory) remember(matrix *engine.Matrix, b block) {
 	m.cache = append(m.cache, cached{weak.Make(matrix), b})
 }
 
-func (m *memory) recall(matrix *engine.Matrix) (block, bool) {
+// take hands over the copy of matrix, if there is one.
+func (m *memory) take(matrix *engine.Matrix) (block, bool) {
 	key := weak.Make(matrix)
 	i := slices.IndexFunc(m.cache, func(c cached) bool { return c.matrix == key })
 	if i < 0 {
 		return block{}, false
 	}
-	found := m.cache[i]
-	m.cache = append(slices.Delete(m.cache, i, i+1), found)
-	return found.block, true
+	found := m.cache[i].block
+	m.cache = slices.Delete(m.cache, i, i+1)
+	return found, true
 }
 
 // forgetDropped frees the copies of matrices that the program no longer has.

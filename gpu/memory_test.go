@@ -12,17 +12,12 @@ import (
 )
 
 func TestOperandsAndResultsStayOnTheDevice(t *testing.T) {
-	onEachBackend(t, func(t *testing.T, b *backend) {
-		r := someProduct(1)
-		c := agrees(t, b, r)
-		before, hasOperand := b.session.memory.recall(r.B)
-		_, hasResult := b.session.memory.recall(c)
-		require.True(t, hasOperand && hasResult)
-
-		sum := agrees(t, b, engine.Request{Op: engine.OpAdd, A: r.B, B: c})
-		last, _ := b.session.memory.recall(sum)
-		assert.Equal(t, before.buffer+1, last.buffer, "nothing but the sum was allocated")
-	})
+	copies := logCopies(t)
+	b, r := private(t, "cuda", false), someProduct(1)
+	c := agrees(t, b, r)
+	copies()
+	sum := agrees(t, b, engine.Request{Op: engine.OpAdd, A: r.B, B: c})
+	assert.Equal(t, []string{copyOf("down", sum)}, copies())
 }
 
 func TestDroppedMatricesLeaveHostAndDevice(t *testing.T) {
@@ -49,7 +44,7 @@ func TestCacheIsBounded(t *testing.T) {
 			memory := b.session.memory
 			assert.LessOrEqual(t, memory.peak, memory.capacity)
 			assert.LessOrEqual(t, len(memory.cache), maxCached)
-			_, stillThere := memory.recall(first)
+			_, stillThere := memory.take(first)
 			assert.False(t, stillThere)
 			agrees(t, b, engine.Request{Op: engine.OpMul, A: first, B: held[len(held)-1]})
 		})
@@ -66,10 +61,22 @@ func TestDeviceWithLessMemoryThanItClaims(t *testing.T) {
 
 func TestHostMemoryLimitHolds(t *testing.T) {
 	onEachBackend(t, func(t *testing.T, b *backend) {
-		d := numbers(100_000)
-		_, err := b.Compute(background, engine.Engine{MemoryLimit: 1 << 29}, engine.Request{Op: engine.OpTranspose, A: chain(d)})
+		d := numbers(12_000)
+		m := scattered(d, 1, d.Len())
+		require.NoError(t, b.start(background))
+		runtime.GC()
+		e := engine.Engine{MemoryLimit: engine.MemoryUsed() + m.Bytes()/8}
+		_, err := b.Compute(background, e, engine.Request{Op: engine.OpNegate, A: m})
 		var tooLarge *engine.MemoryError
 		require.ErrorAs(t, err, &tooLarge)
 		assert.True(t, b.session.worker.Alive())
+		agrees(t, b, engine.Request{Op: engine.OpNegate, A: m})
+
+		// A sparse result needs no room for its packed bits.
+		sparse := chain(d)
+		runtime.GC()
+		e.MemoryLimit = engine.MemoryUsed() + m.Bytes()/4
+		assert.Equal(t, sparse.Count(), must(b.Compute(background, e, engine.Request{Op: engine.OpAdd, A: sparse, B: sparse})).Matrix.Count())
+		runtime.KeepAlive(m)
 	})
 }

@@ -2,9 +2,11 @@ package gpu
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/offload"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -38,15 +40,31 @@ func (s *session) selfTest(ctx context.Context) error {
 		{"transpose", engine.Request{Op: engine.OpTranspose, A: edges}, 0, func(i, j int) bool { return isEdge(j, i) }},
 		{"complement", engine.Request{Op: engine.OpNegate, A: edges}, 0, func(i, j int) bool { return !isEdge(i, j) }},
 	} {
-		result, err := s.compute(ctx, e, test.request)
-		if err != nil {
+		var result engine.Result
+		if err := s.run(ctx, e, func(j *job) { result = j.run(test.request) }); err != nil {
 			return err
 		}
 		if result.Steps != test.steps || !isExactly(result.Matrix, test.holds) {
 			return fmt.Errorf("its %s is wrong", test.name)
 		}
 	}
-	return nil
+	return s.selfTestFixpoint(ctx, e, start, edges)
+}
+
+// selfTestFixpoint solves X = (start + X) × edges, and pairs the start with X.
+func (s *session) selfTestFixpoint(ctx context.Context, e engine.Engine, start, edges *engine.Matrix) error {
+	var g offload.Graph
+	var f offload.Fixpoint
+	x, v := g.Variable(&f, start.Rows(), start.Cols()), g.Input(start)
+	paths := []*offload.Node{g.Outer(v, g.Solve(&f, g.Mul(g.Add(v, x), g.Input(edges)))[0])}
+	var results []*engine.Matrix
+	const enoughRounds = 4
+	err := s.run(ctx, e, func(j *job) { results = j.evaluate(newSchedule(paths), enoughRounds) })
+	if errors.Is(err, engine.ErrDeclined) ||
+		err == nil && !isExactly(results[0], func(i, j int) bool { return i == 0 && isPath(i, j) }) {
+		return errors.New("its fixpoint is wrong")
+	}
+	return err
 }
 
 func selfTestOperands(ctx context.Context, e engine.Engine) (start, edges *engine.Matrix, err error) {

@@ -1,6 +1,7 @@
 package gpu
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"strconv"
@@ -14,12 +15,10 @@ import (
 type session struct {
 	worker *gpuworker.Worker
 	memory *memory
+	device gpuworker.Device
 }
 
 func openSession(ctx context.Context, backend string, onlyGPU bool) (*session, error) {
-	if onlyGPU && backend == "opencl" && !mayHaveGPU() {
-		return nil, ErrNoDevice
-	}
 	set, err := readSettings()
 	if err != nil {
 		return nil, err
@@ -43,6 +42,7 @@ func (s *session) open(ctx context.Context, set settings, onlyGPU bool) error {
 	}
 	d := s.worker.Devices[index]
 	s.worker.Open(index)
+	s.device = d
 	s.memory = newMemory(s.worker, int(usableBytes(d, set.memory)/8), int(d.MaxBuffer/8))
 	if err := s.selfTest(ctx); err != nil {
 		return fmt.Errorf("%s fails the self-test: %w", d.Name, err)
@@ -94,19 +94,11 @@ func usableBytes(d gpuworker.Device, requested float64) int64 {
 	return d.Memory / 4 * 3
 }
 
-func (s *session) compute(ctx context.Context, e engine.Engine, r engine.Request) (engine.Result, error) {
-	if isDegenerate(r.A) || r.B != nil && isDegenerate(r.B) {
-		return engine.Result{}, engine.ErrDeclined
-	}
+// run does work as a job, and leaves the worker idle.
+func (s *session) run(ctx context.Context, e engine.Engine, work func(*job)) error {
 	s.memory.forgetDropped()
 	j := &job{ctx: ctx, engine: e, session: s}
 	defer j.releaseFrom(0)
-	result := j.run(r)
-	if j.err != nil {
-		return engine.Result{}, j.err
-	}
-	return result, nil
+	work(j)
+	return cmp.Or(s.worker.Wait(ctx), j.err)
 }
-
-// isDegenerate holds of a matrix that has no bits, for which drivers make no buffer.
-func isDegenerate(m *engine.Matrix) bool { return m.Rows().Len() == 0 || m.Cols().Len() == 0 }

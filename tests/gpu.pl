@@ -1,6 +1,7 @@
 % The GPU back ends, from SWI-Prolog. `make test-gpu-simulated` runs this file on
 % PoCL and the stand-in for CUDA's driver, and `make test-gpu` on real devices.
 
+:- use_module(library(csv)).
 :- use_module(library(plunit)).
 :- use_module(library(random)).
 :- use_module(library(time)).
@@ -41,6 +42,16 @@ squaring(Matrix, Closure, Options) :-
 inject(Fault) :-
     getenv('STANDIN_FAULT', File),
     setup_call_cleanup(open(File, write, Out), write(Out, Fault), close(Out)).
+
+% copies(:Goal, -Up, -Down): the bytes of each copy to and from the stand-in
+% during Goal, but for the flags that say whether a loop has ended.
+copies(Goal, Up, Down) :-
+    getenv('STANDIN_LOG', File),
+    setup_call_cleanup(open(File, write, Out), true, close(Out)),
+    once(Goal),
+    csv_read_file(File, Rows, [separator(0'\s)]),
+    findall(Bytes, member(row(up, Bytes), Rows), Up),
+    findall(Bytes, (member(row(down, Bytes), Rows), Bytes > 8), Down).
 
 % output_with(+Environment, +Goal, -Text): what Goal prints in a new process, where M is a matrix.
 output_with(Environment, Goal, Text) :-
@@ -154,13 +165,15 @@ test(time_limit_stops_a_hang, Error == time_limit_exceeded) :-
     functor(Raised, Error, _),
     agrees(cuda, rms(Chain)).
 
-% The Makefile lowers BMLP_GPU_AUTO_WORK, so that auto wants this product.
-test(auto_warns_and_answers) :-
-    random_matrix(4, 1600, 5000, Sparse),
-    negate(Sparse, Dense),
-    agrees(auto, mul((Dense, Dense))),
+% The Makefile lowers BMLP_GPU_AUTO_WORK, so that auto wants this product of one
+% thread. The CPU answers until the worker is warm.
+test(auto_warns_and_answers, [setup(bmlp_set(threads(1))), cleanup(bmlp_set(threads(auto)))]) :-
+    chain(4000, Chain),
+    rms(Chain, Matrix, [backend(cpu)]),
+    Product = agrees(auto, mul((Matrix, Matrix))),
+    once((between(1, 300, _), sleep(0.1), copies(Product, _, [Bytes|_]), Bytes > 1 000 000)),
     inject(crash),
-    warnings_of(agrees(auto, mul((Dense, Dense))), [Warning]),
+    warnings_of(Product, [Warning]),
     assertion(mentions(Warning, ["the worker died"])).
 
 :- end_tests(gpu_failures).

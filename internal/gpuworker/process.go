@@ -100,21 +100,31 @@ func (p *process) Stop() {
 	}
 }
 
-// exchange sends a batch, if there is one, and waits for a reply. After an
-// error the state of the device is unknown, so the worker is stopped.
-func (p *process) exchange(ctx context.Context, batch []command) (reply, error) {
-	var r reply
-	done := make(chan error, 1)
-	go func() { done <- p.converse(batch, &r) }()
-	err := p.await(ctx, done)
-	if err == nil && r.Failure != nil {
-		err = r.Failure
+// An exchange is a batch on its way, and then the reply.
+type exchange struct {
+	done  chan error
+	reply reply
+}
+
+// begin sends a batch, if there is one, and listens for a reply.
+func (p *process) begin(batch []command) *exchange {
+	x := &exchange{done: make(chan error, 1)}
+	go func() { x.done <- p.converse(batch, &x.reply) }()
+	return x
+}
+
+// end waits for the reply. After an error the state of the device is unknown,
+// so the worker is stopped.
+func (p *process) end(ctx context.Context, x *exchange) (reply, error) {
+	err := p.await(ctx, x.done)
+	if err == nil && x.reply.Failure != nil {
+		err = x.reply.Failure
 	}
 	if err != nil {
 		p.Stop()
 		return reply{}, err
 	}
-	return r, nil
+	return x.reply, nil
 }
 
 func (p *process) converse(batch []command, r *reply) (err error) {

@@ -24,8 +24,12 @@ const (
 // serveFlag tells a worker that bmlp started it, and not a person.
 const serveFlag = "--serve"
 
-// StagingWords is the size of the shared memory. Larger transfers go in parts.
-const StagingWords = 2 << 20
+// BatchWords is the most that one batch transfers. Larger transfers go in parts.
+const BatchWords = 1 << 20
+
+// stagingWords is the size of the shared memory. The parent fills or empties
+// one half while the worker copies the other.
+const stagingWords = 2 * BatchWords
 
 // Errors that keep their identity on the way from a driver to the parent.
 var (

@@ -23,7 +23,7 @@ type Driver[M any] interface {
 	Write(dst M, offset int, src []uint64) error
 	Read(dst []uint64, src M, offset int) error
 	Launch(kernel device.Kernel, groups int, buffers []M, numbers []uint64) error
-	// Finish waits for the launched kernels.
+	// Finish waits for all that was asked, and fails if any of it did.
 	Finish() error
 }
 

@@ -18,7 +18,7 @@ func newStaging() (*os.File, error) {
 		return nil, os.NewSyscallError("memfd_create", err)
 	}
 	file := os.NewFile(uintptr(fd), "staging")
-	if err := file.Truncate(8 * StagingWords); err != nil {
+	if err := file.Truncate(8 * stagingWords); err != nil {
 		file.Close()
 		return nil, err
 	}
@@ -26,15 +26,15 @@ func newStaging() (*os.File, error) {
 }
 
 func mapStaging(file *os.File) ([]uint64, error) {
-	start, err := unix.MmapPtr(int(file.Fd()), 0, nil, 8*StagingWords, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_SHARED)
+	start, err := unix.MmapPtr(int(file.Fd()), 0, nil, 8*stagingWords, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_SHARED)
 	if err != nil {
 		return nil, os.NewSyscallError("mmap", err)
 	}
-	return unsafe.Slice((*uint64)(start), StagingWords), nil
+	return unsafe.Slice((*uint64)(start), stagingWords), nil
 }
 
 func unmapStaging(staging []uint64) {
-	_ = unix.MunmapPtr(unsafe.Pointer(&staging[0]), 8*StagingWords) // fails only for a bad address
+	_ = unix.MunmapPtr(unsafe.Pointer(&staging[0]), 8*stagingWords) // fails only for a bad address
 }
 
 // detached keeps a terminal's Ctrl-C from reaching the worker.

@@ -1,6 +1,7 @@
 package gpuworker
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"time"
@@ -9,13 +10,15 @@ import (
 )
 
 // A Worker is a running worker, for one goroutine at a time. Its methods queue
-// commands, and [Worker.Flush] runs them and reports how they fared.
+// commands, [Worker.Submit] starts them as a batch, and [Worker.Wait] reports how they fared.
 type Worker struct {
 	process
 	Devices []Device
 
 	queue      []command
-	staged     int // words of shared memory that the queue uses
+	running    *exchange // the batch that was submitted last, until it has been awaited
+	half       int       // where the queue's half of the shared memory begins
+	staged     int       // words of that half that the queue uses
 	lastBuffer Buffer
 }
 
@@ -27,7 +30,7 @@ func Start(ctx context.Context, path string, patience time.Duration) (*Worker, e
 		w.Stop()
 		return nil, fmt.Errorf("the worker does not start: %w", err)
 	}
-	greeting, err := w.exchange(ctx, nil)
+	greeting, err := w.end(ctx, w.begin(nil))
 	if err != nil {
 		return nil, err
 	}
@@ -63,35 +66,44 @@ func (w *Worker) Launch(kernel device.Kernel, groups int, buffers []Buffer, numb
 	w.queue = append(w.queue, c)
 }
 
-// Room returns how many words can be written or read before the next Flush.
-func (w *Worker) Room() int { return StagingWords - w.staged }
+// Room returns how many more words the queue can write or read.
+func (w *Worker) Room() int { return BatchWords - w.staged }
 
-// Write returns shared memory that the caller fills, and Flush copies into b.
+// Write returns shared memory that the caller fills, and the batch copies into b.
 func (w *Worker) Write(b Buffer, offset, words int) []uint64 {
 	return w.transfer(write, b, offset, words)
 }
 
-// Read returns shared memory that Flush fills from b. It is valid until the
-// next command.
+// Read returns shared memory that the batch fills from b. It is valid from the
+// end of that batch until the batch after the next is begun.
 func (w *Worker) Read(b Buffer, offset, words int) []uint64 {
 	return w.transfer(read, b, offset, words)
 }
 
 func (w *Worker) transfer(v verb, b Buffer, offset, words int) []uint64 {
-	w.queue = append(w.queue, command{Verb: v, Buffer: b, Offset: offset, Words: words, Staging: w.staged})
+	start := w.half + w.staged
+	w.queue = append(w.queue, command{Verb: v, Buffer: b, Offset: offset, Words: words, Staging: start})
 	w.staged += words
-	return w.staging[w.staged-words : w.staged]
+	return w.staging[start : start+words]
 }
 
-// Flush runs the queued commands and waits for the device. After an error the
-// worker has stopped and its shared memory is gone, unless the error is that
-// of a context which was done beforehand.
-func (w *Worker) Flush(ctx context.Context) error {
-	if err := ctx.Err(); err != nil || len(w.queue) == 0 {
+// Submit waits for the running batch, and starts the queued commands as the
+// next. Its errors are those of Wait, and that of a context which is done.
+func (w *Worker) Submit(ctx context.Context) error {
+	if err := cmp.Or(w.Wait(ctx), ctx.Err()); err != nil || len(w.queue) == 0 {
 		return err
 	}
-	batch := w.queue
-	w.queue, w.staged = nil, 0
-	_, err := w.exchange(ctx, batch)
+	w.running = w.begin(w.queue)
+	w.queue, w.half, w.staged = nil, BatchWords-w.half, 0
+	return nil
+}
+
+// Wait waits until the device has finished the running batch, if there is one.
+// After an error the worker has stopped and its shared memory is gone.
+func (w *Worker) Wait(ctx context.Context) (err error) {
+	if w.running != nil {
+		_, err = w.end(ctx, w.running)
+		w.running = nil
+	}
 	return err
 }

@@ -29,14 +29,16 @@ const (
 	Combine        Kernel = "combine"
 	Negate         Kernel = "negate"
 	AddIdentity    Kernel = "add_identity"
+	Outer          Kernel = "outer"
 	Transpose      Kernel = "transpose"
 	Multiply       Kernel = "multiply"
 	MultiplyVector Kernel = "multiply_vector"
+	Absorb         Kernel = "absorb"
 	Advance        Kernel = "advance"
 )
 
 // Kernels lists every kernel.
-var Kernels = []Kernel{Clear, Combine, Negate, AddIdentity, Transpose, Multiply, MultiplyVector, Advance}
+var Kernels = []Kernel{Clear, Combine, Negate, AddIdentity, Outer, Transpose, Multiply, MultiplyVector, Absorb, Advance}
 
 // The ways in which [Combine] joins two matrices.
 const (

@@ -55,6 +55,13 @@ KERNEL add_identity(GLOBAL u64 *c, GLOBAL const u64 *a, u64 size, u64 cols) {
   c[INDEX] = a[INDEX] | (u64)(row / 64 == INDEX - row * words) << (row % 64);
 }
 
+// c = every pair from the vectors u and v, of which v has so many words.
+KERNEL outer(GLOBAL u64 *c, GLOBAL const u64 *u, GLOBAL const u64 *v, u64 size, u64 words) {
+  if (INDEX >= size) return;
+  u64 row = INDEX / words;
+  c[INDEX] = (u[row / 64] >> row % 64 & 1) != 0 ? v[INDEX - row * words] : 0;
+}
+
 // c = the transpose of a, which is rows x cols. A group moves a square of 256
 // bits a side, so that it both reads and writes runs of 32 bytes.
 KERNEL transpose(GLOBAL u64 *c, GLOBAL const u64 *a, u64 rows, u64 cols) {
@@ -160,6 +167,15 @@ KERNEL multiply_vector(GLOBAL u32 *c, GLOBAL const u64 *v, GLOBAL const u64 *b, 
   }
   if ((u32)sum != 0) ATOMIC_OR(c + 2 * word, (u32)sum);
   if (sum >> 32 != 0) ATOMIC_OR(c + 2 * word + 1, (u32)(sum >> 32));
+}
+
+// c += a
+KERNEL absorb(GLOBAL u64 *c, GLOBAL const u64 *a, GLOBAL u32 *changed, u64 stamp, u64 size) {
+  if (INDEX >= size) return;
+  u64 fresh = a[INDEX] & ~c[INDEX];
+  if (fresh == 0) return;
+  c[INDEX] |= fresh;
+  ATOMIC_MAX(changed, (u32)stamp);
 }
 
 // frontier = reached - seen; seen += frontier

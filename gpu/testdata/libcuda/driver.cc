@@ -6,6 +6,7 @@
 //   STANDIN_FREE     the bytes that can really be allocated (all of them)
 //   STANDIN_FAULT    a file; if it exists, the next kernel removes it and does
 //                    what it says: crash, hang, fail or skip
+//   STANDIN_LOG      a file that gains a line for each copy: up or down, and its bytes
 
 #include <cuda.h>
 
@@ -189,6 +190,10 @@ CUresult cuMemFree(CUdeviceptr address) {
   return CUDA_SUCCESS;
 }
 
+static void log_copy(const char *direction, size_t size) {
+  if (const char *path = getenv("STANDIN_LOG")) std::ofstream(path, std::ios::app) << direction << ' ' << size << '\n';
+}
+
 static CUresult copy(void *dst, const void *src, CUdeviceptr on_device, size_t size) {
   if (CUresult fault = cuCtxSynchronize()) return fault;
   REQUIRE(is_allocated(on_device, size), INVALID_VALUE);
@@ -197,10 +202,12 @@ static CUresult copy(void *dst, const void *src, CUdeviceptr on_device, size_t s
 }
 
 CUresult cuMemcpyHtoD(CUdeviceptr dst, const void *src, size_t size) {
+  log_copy("up", size);
   return copy((void *)dst, src, dst, size);
 }
 
 CUresult cuMemcpyDtoH(void *dst, CUdeviceptr src, size_t size) {
+  log_copy("down", size);
   return copy(dst, (const void *)src, src, size);
 }
 

@@ -50,9 +50,9 @@ template <typename... Args, void (*body)(Args...)> struct Entry<body> {
 #define ENTRY(name) Entry<name>::named(#name)
 
 const Kernel *find_kernel(const char *name) {
-  static const Kernel kernels[] = {ENTRY(clear),           ENTRY(combine),   ENTRY(negate),
-                                   ENTRY(add_identity),    ENTRY(transpose), ENTRY(multiply),
-                                   ENTRY(multiply_vector), ENTRY(advance)};
+  static const Kernel kernels[] = {ENTRY(clear),  ENTRY(combine),   ENTRY(negate),   ENTRY(add_identity),
+                                   ENTRY(outer),  ENTRY(transpose), ENTRY(multiply), ENTRY(multiply_vector),
+                                   ENTRY(absorb), ENTRY(advance)};
   for (const Kernel &kernel : kernels)
     if (strcmp(kernel.name, name) == 0) return &kernel;
   return nullptr;

@@ -1,0 +1,137 @@
+package gpu
+
+import (
+	"cmp"
+	"context"
+	"iter"
+
+	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/hooks"
+	"github.com/bmlp-go/bmlp/internal/parallel"
+)
+
+// A matrix crosses in bands of rows. While the worker copies one band, all the
+// host's threads pack the next, or compress the one before.
+
+var fromBands = hooks.FromBands.(func(ctx context.Context, e engine.Engine, rows, cols *engine.Domain,
+	bands iter.Seq[[]uint64]) (*engine.Matrix, error))
+
+// taskWords is the least packing that repays waking a thread.
+const taskWords = 1 << 14
+
+// bands yields the first row and the height of each band of b, when the queue has room for it.
+func (j *job) bands(b block) iter.Seq2[int, int] {
+	return func(yield func(first, height int) bool) {
+		for first := 0; first < b.rows; {
+			if j.worker.Room() < b.stride() {
+				j.submit()
+			}
+			height := min(b.rows-first, j.worker.Room()/b.stride())
+			if j.err != nil || !yield(first, height) {
+				return
+			}
+			first += height
+		}
+	}
+}
+
+// upload returns a scratch block that holds a window of m.
+func (j *job) upload(m *engine.Matrix, w window) block {
+	b, stride := j.allocate(w.shape), w.stride()
+	for first, height := range j.bands(b) {
+		staged := j.worker.Write(b.buffer, first*stride, height*stride)
+		j.err = pack(j.ctx, j.engine.Threads, staged, m, window{w.row + first, w.col, shape{height, w.cols}})
+	}
+	return b
+}
+
+// pack fills dst with the bits of a window of m.
+func pack(ctx context.Context, threads int, dst []uint64, m *engine.Matrix, w window) error {
+	stride, fullStride := w.stride(), shapeOf(m).stride()
+	taskRows := parts(taskWords, fullStride)
+	return parallel.For(ctx, threads, parts(w.rows, taskRows), func(_, task int) error {
+		var full []uint64
+		if stride < fullStride {
+			full = make([]uint64, fullStride)
+		}
+		for i := task * taskRows; i < min((task+1)*taskRows, w.rows); i++ {
+			if row := dst[i*stride:][:stride]; full == nil {
+				m.CopyRowBits(row, w.row+i)
+			} else {
+				m.CopyRowBits(full, w.row+i)
+				copy(row, full[w.col/64:])
+			}
+		}
+		return nil
+	})
+}
+
+// download yields the bands of b in shared memory, each while the next is copied.
+func (j *job) download(b block) iter.Seq[[]uint64] {
+	return func(yield func([]uint64) bool) {
+		var arriving []uint64
+		for first, height := range j.bands(b) {
+			arrived := arriving
+			arriving = j.worker.Read(b.buffer, first*b.stride(), height*b.stride())
+			if j.submit(); j.err != nil || arrived != nil && !yield(arrived) {
+				return
+			}
+		}
+		if j.flush(); j.err == nil {
+			yield(arriving)
+		}
+	}
+}
+
+func (j *job) compress(rows, cols *engine.Domain, bands iter.Seq[[]uint64]) *engine.Matrix {
+	if j.err != nil {
+		return nil
+	}
+	m, err := fromBands(j.ctx, j.engine, rows, cols, bands)
+	j.err = cmp.Or(j.err, err)
+	return m
+}
+
+// fetch returns the matrix that b holds, and keeps b as its copy.
+func (j *job) fetch(rows, cols *engine.Domain, b block) *engine.Matrix {
+	m := j.compress(rows, cols, j.download(b))
+	j.keep(m, b)
+	return m
+}
+
+// assemble builds a matrix from square windows of the given side, each of
+// which compute leaves on the device.
+func (j *job) assemble(rows, cols *engine.Domain, side int, compute func(window) block) *engine.Matrix {
+	all := shape{rows.Len(), cols.Len()}
+	if j.releaseFrom(0); side >= max(all.rows, all.cols) {
+		return j.fetch(rows, cols, compute(window{shape: all}))
+	}
+	stride := all.stride()
+	return j.compress(rows, cols, func(yield func([]uint64) bool) {
+		words := min(side, all.rows) * stride
+		if j.err = j.engine.Reserve(8 * int64(words)); j.err != nil {
+			return
+		}
+		stripe := make([]uint64, words)
+		for row := 0; row < all.rows; row += side {
+			height := min(side, all.rows-row)
+			for col := 0; col < all.cols && j.err == nil; col += side {
+				j.releaseFrom(0)
+				j.downloadInto(stripe[col/64:], stride, compute(window{row, col, shape{height, min(side, all.cols-col)}}))
+			}
+			if j.err != nil || !yield(stripe[:height*stride]) {
+				return
+			}
+		}
+	})
+}
+
+// downloadInto copies row i of b to dst[i*dstStride:].
+func (j *job) downloadInto(dst []uint64, dstStride int, b block) {
+	i := 0
+	for band := range j.download(b) {
+		for ; len(band) > 0; i, band = i+1, band[b.stride():] {
+			copy(dst[i*dstStride:], band[:b.stride()])
+		}
+	}
+}
