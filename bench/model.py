@@ -59,7 +59,8 @@ class Output:
 class Side:
     """A command that prints `ready`, then `seconds S`, then its answer count.
 
-    One that is timed only as a whole may print just the count, or write an Output.
+    One that is timed only as a whole may print just the count, or write an Output. A peer that
+    is slow to count prints `done` and its `ru_maxrss` first, and is measured no further.
     """
 
     name: str

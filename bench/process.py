@@ -15,6 +15,7 @@ from time import perf_counter
 from bench.model import Output, Side
 
 FINISHED, STOPPED, OUT_OF_MEMORY, FAILED = "finished", "stopped", "out of memory", "failed"
+_RSS_UNIT = 1 if sys.platform == "darwin" else 1024  # bytes
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,7 @@ class _Child:
         self.limits = limits
         self.run = Run()
         self.evaluating_since: float | None = None
+        self.done_at: float | None = None
         self.started = perf_counter()
         self._allow(limits.other)
         self.popen = subprocess.Popen(
@@ -124,6 +126,9 @@ class _Child:
             case ["seconds", seconds]:
                 self.run.evaluation, self.evaluating_since = float(seconds), None
                 self._allow(self.limits.other)
+            case ["done", peak]:
+                self.done_at, self.run.memory = perf_counter(), int(peak) * _RSS_UNIT
+                self.deadline = self.done_at + self.limits.other
             case [count] if count.isdigit():
                 self.run.count = int(count)
 
@@ -138,7 +143,7 @@ class _Child:
 
     def _kill(self) -> None:
         now = perf_counter()
-        self.run.process = now - self.started
+        self.run.process = (self.done_at or now) - self.started
         if self.evaluating_since is not None:
             self.run.evaluation = now - self.evaluating_since
         os.killpg(self.popen.pid, signal.SIGKILL)
@@ -146,18 +151,14 @@ class _Child:
     def _reap(self) -> None:
         _, status, usage = os.wait4(self.popen.pid, 0)
         self.popen.returncode = os.waitstatus_to_exitcode(status)
-        self.run.memory = _peak_bytes(usage)
-        self.run.floor = _peak_bytes(resource.getrusage(resource.RUSAGE_SELF))
+        self.run.memory = self.run.memory or usage.ru_maxrss * _RSS_UNIT
+        self.run.floor = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * _RSS_UNIT
         if self.run.status == FINISHED:
-            self.run.process = perf_counter() - self.started
+            self.run.process = (self.done_at or perf_counter()) - self.started
             if self.popen.returncode != 0:
                 self.run.status = FAILED
         assert self.popen.stdout
         self.popen.stdout.close()
-
-
-def _peak_bytes(usage: resource.struct_rusage) -> int:
-    return usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
 def _anonymous_bytes(pid: int) -> int:

@@ -110,7 +110,7 @@ def ascent(query: Query) -> str:
 
 
 def nemo(query: Query) -> str:
-    """Rules that leave the goal's size in `size`, with FOLDER for the folder of facts."""
+    """FOLDER stands for the folder of facts."""
     dialect = _Dialect("?", _quoted, ":-", "~", "", " .")
     kind = "string" if query.symbols else "int"
     lines = [
@@ -119,6 +119,5 @@ def nemo(query: Query) -> str:
         for name, arity in syntax.stored(query.needed).items()
     ]
     lines += [dialect.rule(query, rule) for rule in query.needed]
-    columns = ", ".join(f"?c{i}" for i in range(syntax.arities(query.needed)[query.goal]))
-    lines += [f"size(#count({columns})) :- {_relation(query.goal)}({columns}) .", "@output size ."]
+    lines.append(f"@output {_relation(query.goal)} .")
     return "\n".join(lines) + "\n"

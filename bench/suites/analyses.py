@@ -26,6 +26,7 @@ SPEED_UP = Target(
 SPREAD = Target("The slowest spelling against the fastest", "under 2x", 2, True, Metric.PROCESS)
 
 WHOLE_PROCESS = (Metric.PROCESS, Metric.MEMORY)
+ENGINES = dict.fromkeys((SOUFFLE, ASCENT, PARALLEL_ASCENT), Role.CONTENDER) | {NEMO: Role.ORDINARY}
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,6 @@ class Analysis:
     program: Program
     answers: int
     target: Target = SLOW
-    engines: Sequence[str] = (SOUFFLE, ASCENT, PARALLEL_ASCENT, NEMO)  # likeliest fastest first
     release_finishes: bool = False
     large: bool = False
 
@@ -114,7 +114,7 @@ def analyses(quick: bool) -> Suite:
 def _analysis_case(analysis: Analysis) -> Case:
     program, folder, query = analysis.program, analysis.folder, analysis.program.query
     everyone = [program.ours(BMLP, folder)]
-    everyone += [engines.side(name, query, folder, Role.CONTENDER) for name in analysis.engines]
+    everyone += [engines.side(name, query, folder, role) for name, role in ENGINES.items()]
     checks = [
         Check(analysis.target, engines.NAMES, BMLP),
         Check(MEMORY, [SOUFFLE], BMLP, floor=100 * MB),

@@ -30,6 +30,14 @@ def test_a_run_reports_what_the_side_printed() -> None:
     assert run.memory > 0
 
 
+def test_counting_after_done_is_neither_measured_nor_stopped() -> None:
+    child = shell("echo done 1; sleep 1.1; echo 7")
+    run = process.run(child, replace(GENEROUS, whole=1))
+    assert (run.status, run.count) == (process.FINISHED, 7)
+    assert run.process < 1
+    assert run.memory <= 1024
+
+
 def test_a_stopped_run_gives_a_lower_bound() -> None:
     run = process.run(shell(FOREVER), replace(GENEROUS, evaluation=0.05))
     assert (run.status, run.count) == (process.STOPPED, None)
