@@ -23,8 +23,9 @@ type Domain struct {
 
 	searches  atomic.Int64
 	indexOnce sync.Once
-	atoms     map[term.Atom]uint32
-	integers  map[term.Int]uint32
+	index     hashIndex
+	// memoryLimit is that of the engine which made the domain, and bounds the index.
+	memoryLimit int64
 }
 
 var (
@@ -50,7 +51,11 @@ func (e Engine) Number(ctx context.Context, constants []term.Term) (*Domain, []u
 	if err := e.Reserve(bytesToSortOne * int64(len(constants))); err != nil {
 		return nil, nil, err
 	}
-	return number(ctx, constants)
+	d, positions, err := number(ctx, constants)
+	if err == nil {
+		d.memoryLimit = e.MemoryLimit
+	}
+	return d, positions, err
 }
 
 func number(ctx context.Context, constants []term.Term) (*Domain, []uint32, error) {
@@ -98,41 +103,25 @@ func (d *Domain) Index(constant term.Term) (int, bool) {
 	if d.extension != nil {
 		return d.indexInExtension(constant)
 	}
-	switch c := constant.(type) {
-	case term.Atom:
-		if d.indexed() {
-			i, ok := d.atoms[c]
-			return int(i), ok
-		}
-	case term.Int:
-		if d.indexed() {
-			i, ok := d.integers[c]
-			return int(i), ok
-		}
+	if d.indexed() {
+		return d.index.find(d.constants, constant)
 	}
 	return slices.BinarySearchFunc(d.constants, constant, compareConstants)
 }
 
-// indexed builds hash tables once binary searches have cost as much as they will.
+// indexed builds a hash table once binary searches have cost as much as it will, unless it would pass the memory limit.
 func (d *Domain) indexed() bool {
 	if d.searches.Load() <= int64(len(d.constants)/16) {
 		d.searches.Add(1)
 		return false
 	}
 	d.indexOnce.Do(func() {
-		d.atoms, d.integers = indexOf[term.Atom](d.constants), indexOf[term.Int](d.constants)
-	})
-	return true
-}
-
-func indexOf[T comparable](constants []term.Term) map[T]uint32 {
-	index := map[T]uint32{}
-	for i, constant := range constants {
-		if key, ok := constant.(T); ok {
-			index[key] = uint32(i)
+		const small = 1 << 16
+		if size := 4 * int64(indexSlots(len(d.constants))); size < small || (Engine{MemoryLimit: d.memoryLimit}).Reserve(size) == nil {
+			d.index = newHashIndex(d.constants)
 		}
-	}
-	return index
+	})
+	return d.index != nil
 }
 
 // Equal reports whether two domains hold the same constants at the same positions.
@@ -168,7 +157,14 @@ func (d *Domain) Union(other *Domain) *Domain {
 	if len(missing) == 0 {
 		return large
 	}
-	return newDomain(merge(large.constants, missing, compareConstants))
+	return large.with(missing)
+}
+
+// with returns an ordered domain with more constants, which are in order too.
+func (d *Domain) with(missing []term.Term) *Domain {
+	merged := newDomain(merge(d.constants, missing, compareConstants))
+	merged.memoryLimit = d.memoryLimit
+	return merged
 }
 
 // absent marks a constant that has no position.

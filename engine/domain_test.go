@@ -60,3 +60,17 @@ func TestShorterConstantsComeFirst(t *testing.T) {
 func TestUnitEqualsNoOtherDomain(t *testing.T) {
 	require.False(t, NewDomain(Unit().Constants()...).Equal(Unit()))
 }
+
+func TestADomainWithNoRoomForItsIndexStillFindsConstants(t *testing.T) {
+	constants := make([]term.Term, 20_000)
+	for i := range constants {
+		constants[i] = term.Int(2 * i)
+	}
+	d := NewDomain(constants...)
+	d.memoryLimit = 1
+	for i := range 2 * len(constants) {
+		at, ok := d.Index(term.Int(i))
+		require.True(t, ok == (i%2 == 0) && (!ok || at == i/2))
+	}
+	require.Nil(t, d.index)
+}

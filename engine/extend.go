@@ -25,7 +25,7 @@ const mostLayers = 8
 type appendLog struct {
 	mu        sync.RWMutex
 	constants []term.Term
-	places    map[string]int // by term.Key
+	index     hashIndex
 }
 
 // append returns all the constants, or nil if the log has other than so many.
@@ -35,19 +35,20 @@ func (l *appendLog) append(after int, constants []term.Term) []term.Term {
 	if len(l.constants) != after {
 		return nil
 	}
-	for _, constant := range constants {
-		l.places[term.Key(constant)] = len(l.constants)
-		l.constants = append(l.constants, constant)
+	if l.constants = append(l.constants, constants...); len(l.index) < indexSlots(len(l.constants)) {
+		l.index = newHashIndex(l.constants)
+		return l.constants
+	}
+	for i, constant := range constants {
+		l.index.add(constant, after+i)
 	}
 	return l.constants
 }
 
 func (l *appendLog) place(constant term.Term) (int, bool) {
-	key := term.Key(constant)
 	l.mu.RLock()
 	defer l.mu.RUnlock()
-	i, ok := l.places[key]
-	return i, ok
+	return l.index.find(l.constants, constant)
 }
 
 // Extend returns a domain with the constants of d where they are, and after them
@@ -74,7 +75,7 @@ func (d *Domain) Extend(constants ...term.Term) *Domain {
 			base, missing = d.root(), append(d.appended(), missing...)
 		}
 	}
-	log := &appendLog{places: make(map[string]int, len(missing))}
+	log := &appendLog{}
 	return newExtension(base, log, log.append(0, missing))
 }
 
@@ -85,7 +86,7 @@ func newExtension(base *Domain, log *appendLog, own []term.Term) *Domain {
 		base: base, layers: 1, log: log,
 		all: sync.OnceValue(func() []term.Term { return slices.Concat(d.root().constants, d.appended()) }),
 		ordered: sync.OnceValue(func() *Domain {
-			return newDomain(merge(d.root().constants, NewDomain(d.appended()...).constants, compareConstants))
+			return d.root().with(NewDomain(d.appended()...).constants)
 		}),
 	}
 	if base.extension != nil {

@@ -170,6 +170,9 @@ func (r *Reader) sequence(until stop) (items []Term, depth int) {
 	base := len(r.operands)
 	for more := true; more; more = r.accept(',') {
 		item := r.expression(maxPriority, until)
+		if len(r.operands) == cap(r.operands) {
+			r.spend(termBytes * len(r.operands) * 3 / 2)
+		}
 		r.operands, depth = append(r.operands, item.term), max(depth, item.depth)
 	}
 	items, r.operands = r.operands[base:], r.operands[:base]
@@ -182,6 +185,7 @@ func (r *Reader) compound(functor Atom) node {
 	}
 	args, depth := r.sequence(stopAtComma)
 	r.expect(')', "`,` or `)`")
+	r.spend(termBytes * len(args))
 	return node{term: New(functor, slices.Clone(args)...), depth: depth}
 }
 
@@ -190,6 +194,7 @@ func (r *Reader) list() node {
 		return r.emptyBrackets(Nil{}, "[]")
 	}
 	items, depth := r.sequence(stopAtCommaOrBar)
+	r.spend(listCellBytes * len(items))
 	cells := make([]Compound, len(items))
 	args := make([]Term, 2*len(items))
 	for i, item := range items {

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"unicode/utf8"
+
+	"github.com/bmlp-go/bmlp/internal/printable"
 )
 
 // Limits on what a [Reader] accepts. Text past one is a [*SyntaxError].
@@ -22,7 +24,7 @@ type Position struct {
 
 // String returns file:line:column, without the parts that are not known.
 func (p Position) String() string {
-	text := p.File
+	text := printable.Line(p.File)
 	for _, n := range []int{p.Line, p.Column} {
 		if n > 0 && text != "" {
 			text += ":"
@@ -54,6 +56,11 @@ type Clause struct {
 // A Reader reads the clauses of a text in turn. Its Syntax may be changed between clauses.
 type Reader struct {
 	Syntax
+	// Reserve, if set, is asked before the terms that are read take more memory, about a megabyte
+	// at a time. An error that it returns ends the text, and is returned by the read in hand.
+	Reserve func(bytes int64) error
+	spent   int // bytes since Reserve was last asked
+
 	text   []byte
 	offset int
 
@@ -174,6 +181,8 @@ func (r *Reader) attempt(parse func()) (err error) {
 		case nil:
 		case *SyntaxError:
 			err = fault
+		case refusal:
+			err, r.offset, r.operands = fault.error, len(r.text), nil
 		default:
 			panic(fault)
 		}
@@ -182,8 +191,30 @@ func (r *Reader) attempt(parse func()) (err error) {
 	return nil
 }
 
+// A refusal is an error from Reserve, on its way out of the parser.
+type refusal struct{ error }
+
+// About how many bytes the parts of a term take.
+const (
+	tokenBytes    = 96
+	listCellBytes = 72
+	termBytes     = 16
+)
+
+// spend accounts for memory that is about to be allocated.
+func (r *Reader) spend(bytes int) {
+	const step = 1 << 20
+	if r.spent += bytes; r.spent >= step {
+		if bytes, r.spent = r.spent, 0; r.Reserve != nil {
+			if err := r.Reserve(int64(bytes)); err != nil {
+				panic(refusal{err})
+			}
+		}
+	}
+}
+
 func (r *Reader) fail(offset int, format string, args ...any) {
-	panic(&SyntaxError{Pos: r.position(offset), Cause: fmt.Sprintf(format, args...)})
+	panic(&SyntaxError{Pos: r.position(offset), Cause: printable.Line(fmt.Sprintf(format, args...))})
 }
 
 func (r *Reader) failAtEnd(offset int, cause string) {

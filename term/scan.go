@@ -56,6 +56,7 @@ func (r *Reader) advance() {
 		r.token.kind = eofToken
 		return
 	}
+	r.spend(tokenBytes)
 	r.scan()
 	r.token.functor = r.byteAt(r.offset) == '('
 }
@@ -104,6 +105,7 @@ func (r *Reader) takeName(kind tokenKind, firstSize int, from, to class) {
 	r.offset += firstSize
 	r.skipClasses(from, to)
 	r.checkLength()
+	r.spend(r.offset - r.token.start)
 	r.token.kind, r.token.name = kind, Atom(r.text[r.token.start:r.offset])
 }
 

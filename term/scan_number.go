@@ -56,7 +56,9 @@ func (r *Reader) number() Term {
 func (r *Reader) integer(base int) Term {
 	digits := make([]byte, 0, 32)
 	for r.digitAt(r.offset, base) || r.skipGroupSeparator(base) {
-		digits = append(digits, r.text[r.offset])
+		if len(digits) <= MaxDigits {
+			digits = append(digits, r.text[r.offset])
+		}
 		r.offset++
 	}
 	return r.integerOf(digits, base)
@@ -97,7 +99,9 @@ func (r *Reader) otherScriptInteger() Term {
 		for unicode.IsDigit(zero - 1) {
 			zero--
 		}
-		digits = append(digits, '0'+byte((c-zero)%10))
+		if len(digits) <= MaxDigits {
+			digits = append(digits, '0'+byte((c-zero)%10))
+		}
 		r.offset += size
 	}
 	return r.integerOf(digits, 10)

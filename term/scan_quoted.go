@@ -12,20 +12,21 @@ func (r *Reader) scanQuoted(quote byte) {
 	case '\'':
 		r.token.kind, r.token.name, r.token.quoted = nameToken, Atom(text), true
 	case '"':
-		r.token.kind, r.token.value = literalToken, textAs(r.flag(doubleQuotes), text)
+		r.token.kind, r.token.value = literalToken, r.textAs(r.flag(doubleQuotes), text)
 	default:
-		r.token.kind, r.token.value = literalToken, textAs(r.flag(backQuotes), text)
+		r.token.kind, r.token.value = literalToken, r.textAs(r.flag(backQuotes), text)
 	}
 }
 
-func textAs(form Atom, text string) Term {
+func (r *Reader) textAs(form Atom, text string) Term {
 	switch form {
 	case "string":
 		return String(text)
 	case "atom":
 		return Atom(text)
 	}
-	var items []Term
+	r.spend((listCellBytes + 3*termBytes) * len(text))
+	items := make([]Term, 0, len(text))
 	for _, c := range text {
 		if form == "codes" {
 			items = append(items, Int(c))
@@ -51,6 +52,7 @@ func (r *Reader) quotedText(quote byte) string {
 				fault()
 			}
 			r.checkLength()
+			r.spend(len(text))
 			return string(text)
 		case c == rune(quote):
 			r.offset++
@@ -60,6 +62,9 @@ func (r *Reader) quotedText(quote byte) string {
 			c = noCharacter
 		}
 		if c >= 0 && len(text) <= MaxTokenLength {
+			if len(text)+utf8.UTFMax > cap(text) {
+				r.spend(2 * len(text))
+			}
 			text = utf8.AppendRune(text, c)
 		} else if c < 0 && c != noCharacter && fault == nil {
 			fault = r.characterFault(at, c)

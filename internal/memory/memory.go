@@ -8,7 +8,7 @@ import (
 	"sync/atomic"
 )
 
-// remeasureAfter bounds how stale the last measurement may grow.
+// remeasureAfter bounds how stale the last measurement may grow. Under a low limit, a sixteenth of that does.
 const remeasureAfter = 32 << 20
 
 // assumedMemory stands in where the system does not say how much it has.
@@ -34,7 +34,7 @@ func Reserve(bytes, limit int64) (used int64, ok bool) {
 		return Used(), false
 	}
 	since := promised.Add(bytes)
-	if used = measured.Load() + since; since < remeasureAfter && used <= limit {
+	if used = measured.Load() + since; since < min(remeasureAfter, limit/16) && used <= limit {
 		return used - bytes, true
 	}
 	measuring.Lock()
