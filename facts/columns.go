@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/bmlp-go/bmlp/facts/internal/graph"
 	"github.com/bmlp-go/bmlp/facts/internal/table"
 	"github.com/bmlp-go/bmlp/facts/internal/text"
 	"github.com/bmlp-go/bmlp/term"
@@ -14,9 +15,15 @@ type tablePlan struct {
 	*table.Layout
 	name    term.Atom // the predicate; in triples the one to keep, or "" for all
 	columns []int     // counted from 0
+	cells   cellReader
 	triples bool
 	picked  bool // some columns are chosen, so a row may have any number
 }
+
+const (
+	columnsTurned  = "the columns are read in the order %s, %s; the option columns([2,1]) turns them round"
+	columnsLeftOut = "the facts are read from the columns %s and %s, and %d column(s) are left out; the option columns([I,J]) picks others"
+)
 
 // choose settles which columns are read, and as what. The arity is the one that is wanted, or 0 for any.
 func (p *tablePlan) choose(file Source, columns []int, arity int) error {
@@ -25,9 +32,7 @@ func (p *tablePlan) choose(file Source, columns []int, arity int) error {
 		if last := slices.Max(columns); last > p.Width {
 			return p.Fault("the option columns asks for column %d, but the table has %d", last, p.Width)
 		}
-		for _, column := range columns {
-			p.columns = append(p.columns, column-1)
-		}
+		p.columns = fromZero(columns)
 	} else if p.Width < 3 || arity == 1 || arity == 0 && file.inFolder || !p.pickByName(arity) {
 		for column := range p.Width {
 			p.columns = append(p.columns, column)
@@ -37,7 +42,7 @@ func (p *tablePlan) choose(file Source, columns []int, arity int) error {
 		p.name = file.stem()
 	}
 	if p.Width == 2 && !p.picked && p.Column(table.To) == 0 && p.Column(table.From) == 1 {
-		p.doubt("the columns are read in the order %s, %s; the option columns([2,1]) turns them round", p.Header[0], p.Header[1])
+		p.doubt(columnsTurned, p.Header[0], p.Header[1])
 	}
 	return p.checkArity(arity)
 }
@@ -60,14 +65,24 @@ func (p *tablePlan) pickByName(arity int) bool {
 		return false
 	}
 	if p.picked = len(p.columns) < p.Width; p.picked {
-		p.doubt("the facts are read from the columns %s and %s, and %d column(s) are left out; the option columns([I,J]) picks others",
-			p.Header[from], p.Header[to], p.Width-len(p.columns))
+		p.doubt(columnsLeftOut, p.Header[from], p.Header[to], p.Width-len(p.columns))
 	}
 	return true
 }
 
 func (p *tablePlan) doubt(format string, args ...any) {
 	p.Doubts = append(p.Doubts, text.Error{Cause: fmt.Sprintf(format, args...)})
+}
+
+// doubtFormat warns of a first line that says what a table cannot.
+func (p *tablePlan) doubtFormat(data []byte, o Options) {
+	switch {
+	case graph.IsMatrixMarket(data):
+		p.Doubts = append(p.Doubts, text.Error{Line: 1, Cause: "this is a Matrix Market file, whose size line and symmetry a table does not have; give the option format(mtx)"})
+	case graph.KONECTKind(data) == "sym" && o.Format == "":
+		p.Doubts = append(p.Doubts, text.Error{Line: 1, Cause: "the graph is undirected, and a table gives each edge in one direction; " +
+			"the option format(edges) gives both, and format(txt) one"})
+	}
 }
 
 // holdsTriples tells head, relation and tail from the three arguments of one predicate.

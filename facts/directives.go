@@ -94,7 +94,7 @@ func (s *prologScanner) include(name term.Term, pos term.Position) error {
 	if l.includes++; l.includes > mostIncludes {
 		return &InputError{pos, fmt.Sprintf("past the limit of %d included files", mostIncludes)}
 	}
-	file := File(path, Options{Encoding: s.file.options.Encoding}).Named(s.file.name)
+	file := File(path, Options{Encoding: s.file.options.Encoding, Strict: s.file.options.Strict}).Named(s.file.name)
 	data, err := l.text(file, Prolog)
 	if err == nil {
 		inner := l.newPrologScanner(file, data, s.shard)

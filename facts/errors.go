@@ -3,8 +3,10 @@ package facts
 import (
 	"errors"
 	"fmt"
+	"log"
 
 	"github.com/bmlp-go/bmlp/facts/internal/text"
+	"github.com/bmlp-go/bmlp/internal/printable"
 	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -17,6 +19,15 @@ type Warning struct {
 
 // String returns the place and the message.
 func (w Warning) String() string { return at(w.Pos, w.Message) }
+
+// deliver passes a warning to a hook or, so that none is lost, to the standard logger.
+func (w Warning) deliver(hook func(Warning)) {
+	if hook == nil {
+		log.Print("bmlp: warning: ", w)
+		return
+	}
+	hook(w)
+}
 
 // An InputError says where and why a file cannot be read.
 type InputError struct {
@@ -82,9 +93,9 @@ func (e *OptionError) Error() string { return fmt.Sprintf("bad %s: %s", e.Option
 
 func at(pos term.Position, message string) string {
 	if place := pos.String(); place != "" {
-		return place + ": " + message
+		message = place + ": " + message
 	}
-	return message
+	return printable.Line(message)
 }
 
 // brief writes a term for a message, with its variables by name.
@@ -93,7 +104,7 @@ func brief(t term.Term) string { return terms.Brief(t, 80) }
 // inFile gives the faults that the internal packages find the name of their file.
 func inFile(name string, err error) error {
 	if fault, ok := errors.AsType[*text.Error](err); ok {
-		return &InputError{term.Position{File: name, Line: fault.Line}, fault.Cause}
+		return &InputError{term.Position{File: name, Line: fault.Line}, printable.Line(fault.Cause)}
 	}
 	return err
 }

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/atomicfile"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -54,7 +55,7 @@ func spelling(t term.Term) string {
 
 // Save writes a matrix under its Name and ID, making the folder if need be.
 func (f Folder) Save(ctx context.Context, s Saved) error {
-	if err := os.MkdirAll(filepath.Clean(string(f)), 0o777); err != nil {
+	if err := atomicfile.MakeFolder(string(f)); err != nil {
 		return err
 	}
 	path := f.Path(s.Name, s.ID)

@@ -3,6 +3,7 @@ package facts
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"golang.org/x/text/encoding"
 
@@ -10,14 +11,18 @@ import (
 	"github.com/bmlp-go/bmlp/facts/internal/gather"
 	"github.com/bmlp-go/bmlp/facts/internal/stored"
 	"github.com/bmlp-go/bmlp/facts/internal/text"
+	"github.com/bmlp-go/bmlp/internal/printable"
 	"github.com/bmlp-go/bmlp/term"
 )
 
-// A Loader reads sources. The zero value uses all cores and drops warnings.
+// A Loader reads sources. The zero value uses all cores, and prints warnings with package log.
 type Loader struct {
 	Engine engine.Engine
-	// Warn, if set, hears the warnings of a call that succeeds, in order, just before it returns.
+	// Warn hears the warnings of a call that succeeds, in order, just before it returns.
+	// If it is nil they go to the standard logger.
 	Warn func(Warning)
+	// Strict is [Options.Strict] for every source.
+	Strict bool
 
 	tuning tuning
 }
@@ -37,9 +42,15 @@ type load struct {
 	// watch is given to the shards, when the facts are to be seen in order instead of kept.
 	watch gather.Watcher
 
-	// tables are those that stand for one predicate, each with its name.
-	tables []Source
-	shards []*gather.Shard
+	tables    []tableRecord
+	questions []term.Clause
+	// blanks is set if several sources are N-Triples.
+	blanks *blankNodes
+	// strict holds the paths whose warnings are errors.
+	strict map[string]bool
+	// offered names some of the predicates that a file of triples has, where it lacks the one that is wanted.
+	offered string
+	shards  []*gather.Shard
 	notes
 	// imported is set if a file uses a module of the user's, which may define what the file does not.
 	imported *RulesError
@@ -54,6 +65,7 @@ type notes struct {
 	directives []term.Clause
 	openFacts  []term.Clause // wanted facts that hold variables
 	warnings   []Warning
+	entries    int64 // of the graph in hand
 	tallies    [len(tallyMessages)]tally
 }
 
@@ -62,16 +74,30 @@ type tally struct {
 	firstLine, count int
 }
 
+func (t *tally) add(lines *text.Lines, offset int) {
+	if t.count++; t.count == 1 {
+		t.firstLine = lines.At(offset)
+	}
+}
+
 const (
 	emptyCells = iota
 	commentsLikeRows
 	paddedCells
+	longRows
+	zeroEntries
+	wordyEdges
+	nullRows
 )
 
 var tallyMessages = [...]string{
-	emptyCells:       "%d row(s) with an empty cell left out, the first on this line",
+	emptyCells:       "%d row(s) with an empty cell left out, the first on this line; the option missing('') accepts that",
 	commentsLikeRows: "%d row(s) left out as comments, the first on this line; put the first cell in quotes if it is data",
 	paddedCells:      "%d row(s) have a cell that starts or ends with a space, the first on this line; it is kept as typed, and format(tsv) would trim it",
+	longRows:         "%d row(s) have more cells than the table, the first on this line, so their columns may be shifted; put a cell that holds the separator in quotes",
+	zeroEntries:      "%d entries of the array are zero, the first on this line, and each is a fact like any other; the option columns([1,2,3]) reads the values too",
+	wordyEdges:       "%d line(s) have a third word, the first on this line; only two are read, so put a tab between names that hold spaces, or give the option columns([1,2])",
+	nullRows:         "%d row(s) with a null or NaN left out; the option missing('') accepts that",
 }
 
 func (n *notes) add(o notes) {
@@ -79,6 +105,7 @@ func (n *notes) add(o notes) {
 	n.directives = append(n.directives, o.directives...)
 	n.openFacts = append(n.openFacts, o.openFacts...)
 	n.warnings = append(n.warnings, o.warnings...)
+	n.entries += o.entries
 	for kind, t := range o.tallies {
 		if n.tallies[kind].count == 0 {
 			n.tallies[kind].firstLine = t.firstLine
@@ -88,7 +115,16 @@ func (n *notes) add(o notes) {
 }
 
 func (n *notes) warn(pos term.Position, format string, args ...any) {
-	n.warnings = append(n.warnings, Warning{pos, fmt.Sprintf(format, args...)})
+	n.warnings = append(n.warnings, Warning{pos, printable.Line(fmt.Sprintf(format, args...))})
+}
+
+func (n *notes) warnOfTallies(file Source) {
+	for kind, t := range n.tallies {
+		if t.count > 0 {
+			n.warn(term.Position{File: file.path, Line: t.firstLine}, tallyMessages[kind], t.count)
+		}
+	}
+	clear(n.tallies[:])
 }
 
 // run does the work of a call, closes the files and delivers the warnings.
@@ -108,10 +144,35 @@ func (l Loader) run(ctx context.Context, spec *Spec, work func(*load) error) (er
 		}()
 		err = work(ld)
 	}()
-	for i := 0; err == nil && l.Warn != nil && i < len(ld.warnings); i++ {
-		l.Warn(ld.warnings[i])
+	if err != nil {
+		return err
 	}
-	return err
+	for _, w := range ld.warnings {
+		if l.Strict || ld.strict[w.Pos.File] {
+			return &InputError{w.Pos, w.Message + " (an error, since reading is strict)"}
+		}
+	}
+	for _, w := range ld.warnings {
+		w.deliver(l.Warn)
+	}
+	return nil
+}
+
+func (l *load) noteStrictness(s Source) {
+	if s.options.Strict {
+		if l.strict == nil {
+			l.strict = map[string]bool{}
+		}
+		l.strict[s.path] = true
+	}
+}
+
+// reserveForLine checks that there is memory for the constants of one long line, which no check between chunks would see coming.
+func (l *load) reserveForLine(length int) error {
+	if length < defaultChunkSize {
+		return nil
+	}
+	return l.Engine.Reserve(8 * int64(length))
 }
 
 func (l *load) newShard() *gather.Shard { return &gather.Shard{Watch: l.watch} }
@@ -126,6 +187,9 @@ func (l *load) wanted(s Source) func(term.Indicator) bool {
 
 func (l *load) readSources(sources ...Source) error {
 	l.shards = append(l.shards, l.newShard())
+	if len(slices.DeleteFunc(slices.Clone(sources), func(s Source) bool { return s.options.formatFor(s.path) != NTriples })) > 1 {
+		l.blanks = &blankNodes{map[string]bool{}, map[string]map[string][]byte{}}
+	}
 	for _, source := range sources {
 		if err := l.readSource(source); err != nil {
 			return err
@@ -138,6 +202,7 @@ func (l *load) readSource(source Source) error {
 	if err := source.options.Validate(); err != nil {
 		return err
 	}
+	l.noteStrictness(source)
 	files, err := source.files()
 	if err != nil {
 		return err
@@ -147,6 +212,8 @@ func (l *load) readSource(source Source) error {
 	}
 	for _, file := range files {
 		switch {
+		case file.kind == questionSource:
+			l.questions = append(l.questions, file.questions...)
 		case file.kind == termsSource:
 			err = l.readTerms(file)
 		case !file.inFolder || l.wanted(file)(term.Indicator{Name: file.name, Arity: -1}):
@@ -160,13 +227,17 @@ func (l *load) readSource(source Source) error {
 }
 
 func (l *load) readFile(file Source) error {
-	format := file.options.formatFor(file.path)
-	data, err := l.text(file, format)
+	format, data, err := l.identify(file)
 	if err != nil {
 		return err
 	}
-	if kind, isTable := tableKinds[format]; isTable {
-		return l.readTable(file, data, kind)
+	switch format {
+	case Souffle, TSV, CSV, Text:
+		return l.readTable(file, data, format)
+	case MatrixMarket, DIMACS, Edges:
+		return l.readGraph(file, data, format)
+	case Parquet:
+		return l.readParquet(file, data)
 	}
 	if len(file.options.Columns) > 0 {
 		return &text.Error{Cause: "columns are picked only from a table; say what kind this is with the option format(F)"}
@@ -182,6 +253,16 @@ func (l *load) readFile(file Source) error {
 
 // text returns a file's contents as UTF-8.
 func (l *load) text(file Source, format Format) ([]byte, error) {
+	data, err := l.expanded(file)
+	if err != nil {
+		return nil, err
+	}
+	return l.decode(file, data, format)
+}
+
+// expanded returns a file's bytes, decompressed.
+func (l *load) expanded(file Source) ([]byte, error) {
+	l.noteStrictness(file)
 	data, err := l.bytes(file)
 	if err == nil {
 		data, err = text.Decompress(l.ctx, l.Engine, data)
@@ -192,6 +273,13 @@ func (l *load) text(file Source, format Format) ([]byte, error) {
 	if stored.IsSaved(data) {
 		return nil, &text.Error{Cause: "this is a saved matrix, not a file of facts; read it with lm_load/2, or facts.Load in Go"}
 	}
+	if foreign := foreignByMagic(data); foreign != nil {
+		return nil, foreign.refusal()
+	}
+	return data, nil
+}
+
+func (l *load) decode(file Source, data []byte, format Format) (_ []byte, err error) {
 	name := file.options.Encoding
 	if name == "" && format == Prolog {
 		name = declaredEncoding(data)

@@ -13,7 +13,7 @@ import (
 // A Format is a kind of file.
 type Format string
 
-// The formats. Each but Prolog and Clingo is also its file extension.
+// The formats. Each but Prolog is also its file extension.
 const (
 	Prolog   Format = "prolog" // .pl, and any extension not listed here
 	Clingo   Format = "lp"     // Prolog with clingo's not, != and #show
@@ -22,11 +22,18 @@ const (
 	CSV      Format = "csv"
 	Text     Format = "txt" // separated by tabs or spaces
 	NTriples Format = "nt"
+
+	MatrixMarket Format = "mtx"
+	DIMACS       Format = "gr"    // only read
+	Edges        Format = "edges" // only read; also KONECT's out.NAME
+	// Parquet needs package [github.com/bmlp-go/bmlp/facts/parquet] to be imported.
+	Parquet Format = "parquet"
 )
 
 var formatsByName = map[string]Format{
 	"prolog": Prolog, "pl": Prolog, "lp": Clingo, "clingo": Clingo, "facts": Souffle,
 	"tsv": TSV, "csv": CSV, "txt": Text, "text": Text, "nt": NTriples, "ntriples": NTriples,
+	"mtx": MatrixMarket, "gr": DIMACS, "edges": Edges, "parquet": Parquet,
 }
 
 var tableKinds = map[Format]table.Kind{Souffle: table.Facts, TSV: table.TSV, CSV: table.CSV, Text: table.Text}
@@ -40,7 +47,7 @@ func ParseFormat(name string) (Format, error) {
 }
 
 func unknownFormat(name string) error {
-	return &OptionError{"format", fmt.Sprintf("%q is not one of prolog, lp, facts, tsv, csv, txt and nt", name)}
+	return &OptionError{"format", fmt.Sprintf("%q is not one of prolog, lp, facts, tsv, csv, txt, nt, mtx, gr, edges and parquet", name)}
 }
 
 // splitName returns a file's name without its folder and extensions, and its format.
@@ -64,6 +71,18 @@ const (
 	NoHeader
 )
 
+// Numbers says what a cell such as 007 or 1.0 is. The zero value is [NumbersAsTyped],
+// with a warning where the other reading would join two constants.
+type Numbers string
+
+// The readings of numbers.
+const (
+	// NumbersAsTyped makes an integer of a cell such as 7 or -3, and an atom of any other.
+	NumbersAsTyped Numbers = "typed"
+	// NumbersByValue makes a number of any cell that spells one: 1.0 and 1e+05 are integers, and 0.9 is a float.
+	NumbersByValue Numbers = "value"
+)
+
 // Options say how a file is laid out. The zero value detects everything.
 type Options struct {
 	// Format overrides the file's extension.
@@ -76,12 +95,23 @@ type Options struct {
 	Encoding string
 	// Separator is the ASCII character between a table's cells. A space stands for any run of blanks.
 	Separator rune
+	Numbers   Numbers
+	// Missing lists the cells that mean no value. A row with one is left out, with no warning.
+	// If it is nil, a cell such as NA is a name, with a warning.
+	Missing []string
+	// Strict makes an [*InputError] of any warning about the source.
+	Strict bool
+	// AllowFormulas lets a table be written with cells that a spreadsheet would run.
+	AllowFormulas bool
 }
 
 // Validate returns an [*OptionError] if an option has a value that means nothing.
 func (o Options) Validate() error {
 	if o.Format != "" && formatsByName[string(o.Format)] != o.Format {
 		return unknownFormat(string(o.Format))
+	}
+	if o.Numbers != "" && o.Numbers != NumbersAsTyped && o.Numbers != NumbersByValue {
+		return &OptionError{"numbers", fmt.Sprintf("%q is neither typed nor value", o.Numbers)}
 	}
 	if o.Header > NoHeader {
 		return &OptionError{"header", "it is true, false or left out"}

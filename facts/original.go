@@ -84,7 +84,11 @@ func (l Loader) eachClause(ctx context.Context, path string, visit func(term.Ato
 	if err != nil {
 		return err
 	}
-	for reader := term.NewReader(path, []byte(contents)); ctx.Err() == nil; {
+	if err := l.Engine.Reserve(int64(len(contents))); err != nil {
+		return err
+	}
+	reader := term.NewReader(path, []byte(contents))
+	for reader.Reserve = l.Engine.Reserve; ctx.Err() == nil; {
 		clause, err := reader.Read()
 		if errors.Is(err, io.EOF) {
 			return nil

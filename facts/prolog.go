@@ -46,12 +46,13 @@ func syntaxWith(priority int, kind, operator term.Atom) func() term.Syntax {
 }
 
 func (l *load) newPrologScanner(file Source, data []byte, shard *gather.Shard) *prologScanner {
-	wants := l.wanted(file)
+	wants, reader := l.wanted(file), term.NewReader(file.path, data)
+	reader.Reserve = l.Engine.Reserve
 	return &prologScanner{
 		sorter:  sorter{load: l, shard: shard, wants: wants, root: file.path},
 		file:    file,
 		fast:    plain.Scanner{Text: data, Shard: shard, Wants: wants, Strings: true},
-		reader:  term.NewReader(file.path, data),
+		reader:  reader,
 		lines:   text.Lines{Text: data},
 		imports: &imports{},
 	}
@@ -77,6 +78,8 @@ func (l *load) readProlog(file Source, data []byte) error {
 	return err
 }
 
+var errUntranslated = errors.New("the text has to be translated from clingo's language")
+
 // readClingo translates only if it must, since a large file of facts is usually Prolog as it stands.
 func (l *load) readClingo(file Source, data []byte) error {
 	read := func(data []byte) error {
@@ -87,12 +90,12 @@ func (l *load) readClingo(file Source, data []byte) error {
 	}
 	if before := l.notes; !clingo.SurelyDiffers(data) {
 		err := read(data)
-		if _, isSyntax := errors.AsType[*term.SyntaxError](err); !isSyntax {
+		if _, isSyntax := errors.AsType[*term.SyntaxError](err); !isSyntax && !errors.Is(err, errUntranslated) {
 			return err
 		}
 		l.notes = before // the facts that are read again are only repeats
 	}
-	if err := l.Engine.Reserve(2 * int64(len(data))); err != nil {
+	if err := l.Engine.Reserve(6 * int64(len(data))); err != nil {
 		return err
 	}
 	return read(clingo.Translate(data))
@@ -130,6 +133,10 @@ func (s *prologScanner) scan(at, to int, into *notes) (int, error) {
 		if errors.Is(err, io.EOF) || clause.Term == term.Atom("end_of_file") {
 			return len(s.fast.Text), nil
 		}
+		// Numbering, ordering or showing a large term takes memory again.
+		if err == nil {
+			err = s.load.reserveForLine(2 * (s.reader.Offset() - at))
+		}
 		if at = s.reader.Offset(); err == nil {
 			err = s.clause(clause, into)
 		}
@@ -146,7 +153,7 @@ func (s *prologScanner) read(at int) (term.Clause, error) {
 	clause, err := s.reader.Read()
 	if fault, ok := errors.AsType[*term.SyntaxError](err); ok {
 		fault.Pos.Line += s.lines.At(at) - 1
-	} else if err == nil && (!isGroundFact(clause.Term) || s.isClingo && needsGrounding(clause.Term)) {
+	} else if err == nil && (!isGroundFact(clause.Term) || s.isClingo) {
 		clause.Pos.Line += s.lines.At(at) - 1
 	}
 	return clause, err
@@ -160,22 +167,13 @@ func (s *prologScanner) clause(clause term.Clause, into *notes) error {
 	case isDirective:
 		into.directives = append(into.directives, clause)
 		return s.obeyAll(goal, clause.Pos, into)
-	case s.isClingo && needsGrounding(clause.Term):
-		return &InputError{clause.Pos, "pools and arithmetic in a fact are not Datalog: write out each fact"}
-	}
-	return s.sort(clause, into)
-}
-
-// needsGrounding reports whether clingo would make something else of a fact, as of p(a;b) or p(1+2).
-func needsGrounding(t term.Term) bool {
-	fact, ok := t.(*term.Compound)
-	for i := 0; ok && fact.Functor != ":-" && i < len(fact.Args); i++ {
-		if arg, ok := fact.Args[i].(*term.Compound); ok && len(arg.Args) == 2 {
-			switch arg.Functor {
-			case ";", "+", "-", "*", "/", "**":
-				return true
-			}
+	case s.isClingo && clingo.NeedsTranslation(clause):
+		return errUntranslated
+	case s.isClingo:
+		var err error
+		if clause.Term, err = clingo.Meaning(clause.Term); err != nil {
+			return &InputError{clause.Pos, err.Error()}
 		}
 	}
-	return false
+	return s.sort(clause, into)
 }

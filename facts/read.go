@@ -1,6 +1,7 @@
 package facts
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -68,58 +69,26 @@ func (l *load) database() (*Database, error) {
 		if r.Predicate.Arity <= 2 {
 			r.Matrix, err = l.build(facts, r.Predicate, axis, axis)
 		} else {
-			r.Tuples, err = l.distinctTuples(facts.Tuples(r.Predicate, axis), r.Predicate.Arity, axis.Domain.Len())
+			r.Tuples, err = facts.Tuples(l.ctx, r.Predicate, axis)
 		}
 		db.Relations = append(db.Relations, r)
+	}
+	if err == nil {
+		err = l.reviewTables(db.Constants)
 	}
 	return db, err
 }
 
 // emptyTables warns of each, except in a folder, where an empty file is how a relation is said to be empty.
 func (l *load) emptyTables(found []term.Indicator) (names []term.Atom) {
-	for _, file := range l.tables {
-		if slices.ContainsFunc(found, func(p term.Indicator) bool { return p.Name == file.name }) {
+	for _, t := range l.tables {
+		name := t.predicate.Name
+		if _, ok := slices.BinarySearchFunc(found, name, func(p term.Indicator, name term.Atom) int { return cmp.Compare(p.Name, name) }); ok || name == "" {
 			continue
 		}
-		if names = append(names, file.name); !file.inFolder {
-			l.warn(term.Position{File: file.path}, "the table holds no facts of %s", brief(file.name))
+		if names = append(names, name); !t.file.inFolder {
+			l.warn(term.Position{File: t.file.path}, "the table holds no facts of %s", brief(name))
 		}
 	}
 	return names
-}
-
-// distinctTuples sorts tuples and drops repeats. Many are sorted by counting, a column at a time from the last.
-func (l *load) distinctTuples(tuples []uint32, arity, constants int) ([]uint32, error) {
-	if err := l.Engine.Reserve(12 * int64(len(tuples))); err != nil {
-		return nil, err
-	}
-	if len(tuples)/arity < constants/16 {
-		tuples = slices.Concat(slices.SortedFunc(slices.Chunk(tuples, arity), slices.Compare)...)
-	} else {
-		spare := make([]uint32, len(tuples))
-		for column := arity - 1; column >= 0 && l.ctx.Err() == nil; column-- {
-			sortByColumn(spare, tuples, arity, column, constants)
-			tuples, spare = spare, tuples
-		}
-	}
-	distinct := tuples[:0]
-	for tuple := range slices.Chunk(tuples, arity) {
-		if len(distinct) == 0 || !slices.Equal(tuple, distinct[len(distinct)-arity:]) {
-			distinct = append(distinct, tuple...)
-		}
-	}
-	return distinct, l.ctx.Err()
-}
-
-func sortByColumn(dst, tuples []uint32, arity, column, constants int) {
-	starts := make([]int, constants+1)
-	for i := column; i < len(tuples); i += arity {
-		starts[tuples[i]+1] += arity
-	}
-	for i := range constants {
-		starts[i+1] += starts[i]
-	}
-	for tuple := range slices.Chunk(tuples, arity) {
-		starts[tuple[column]] += copy(dst[starts[tuple[column]]:], tuple)
-	}
 }

@@ -74,7 +74,10 @@ func (l *load) relation(source Source) (*engine.Matrix, error) {
 		err = c.warnOfLeftOut(m, leftOut)
 	}
 	if p := l.spec.predicate(); !c.facts.Has(p) && len(c.openFacts) == 0 {
-		l.warn(term.Position{File: source.path}, "there are no facts of %s, so it is empty", p)
+		l.warn(term.Position{File: source.path}, "there are no facts of %s, so it is empty%s", p, l.offered)
+	}
+	if err == nil {
+		err = l.reviewTables(m.Rows(), m.Cols())
 	}
 	return m, err
 }
@@ -197,10 +200,19 @@ func (c *compilation) axes(sets []gather.Set) (axes []gather.Axis, err error) {
 
 // build returns a predicate of arity 2 as a matrix, or one of arity 1 as a vector over cols.
 func (l *load) build(facts *gather.Facts, p term.Indicator, rows, cols gather.Axis) (*engine.Matrix, error) {
-	if p.Arity == 1 {
-		return l.Engine.Vector(l.ctx, cols.Domain, facts.Tuples(p, cols)...)
+	// Even an empty matrix has a table of pages, and a source may have millions of predicates.
+	const overhead = 512
+	if err := l.Engine.Reserve(overhead + int64(rows.Domain.Len()/8)); err != nil {
+		return nil, err
 	}
-	return facts.Matrix(l.ctx, p, rows, cols)
+	if p.Arity == 2 {
+		return facts.Matrix(l.ctx, p, rows, cols)
+	}
+	members, err := facts.Members(p, cols)
+	if err != nil {
+		return nil, err
+	}
+	return l.Engine.Vector(l.ctx, cols.Domain, members...)
 }
 
 // warnOfLeftOut reads the source again, in order and only as far as the first fact that m lacks.

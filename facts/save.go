@@ -23,17 +23,22 @@ type Saved struct {
 	Fixed bool
 }
 
-// Save writes a matrix and its constants in the binary format. The file is replaced whole or not at all.
-func Save(ctx context.Context, path string, s Saved) error {
+// Save is [Writer.Save] with the default engine, and the default for warnings.
+func Save(ctx context.Context, path string, s Saved) error { return Writer{}.Save(ctx, path, s) }
+
+// Save writes a matrix and its constants in the binary format. The file is replaced whole
+// or not at all, and is on the disk, with its entry in its folder, when the call returns.
+func (w Writer) Save(ctx context.Context, path string, s Saved) error {
 	if s.Matrix == nil {
 		return &OptionError{"matrix", "there is none to save"}
 	}
-	ordered, err := engine.Engine{}.Reindex(ctx, s.Matrix, s.Matrix.Rows().Ordered(), s.Matrix.Cols().Ordered())
+	ordered, err := w.Engine.Reindex(ctx, s.Matrix, s.Matrix.Rows().Ordered(), s.Matrix.Cols().Ordered())
 	if err != nil {
 		return err
 	}
 	contents := stored.Contents{Matrix: ordered, Labels: [...]term.Term{s.Name, s.ID, s.RowType, s.ColType}, Fixed: s.Fixed}
-	err = atomicfile.Write(path, func(w io.Writer) error { return stored.Write(ctx, w, contents) })
+	file := atomicfile.Options{Durable: true, Warn: func(message string) { w.warn(path, message) }}
+	err = file.Write(path, func(dst io.Writer) error { return stored.Write(ctx, dst, contents) })
 	if refusal, ok := errors.AsType[*render.Refusal](err); ok {
 		return &ConstantError{Constant: refusal.Constant, Format: "bmlp", Cause: refusal.Cause}
 	}

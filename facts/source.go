@@ -8,17 +8,19 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/bmlp-go/bmlp/facts/internal/text"
 	"github.com/bmlp-go/bmlp/term"
 )
 
 // A Source is somewhere that facts come from. The zero value holds none.
 type Source struct {
-	kind    sourceKind
-	path    string
-	data    []byte
-	terms   []term.Term
-	options Options
-	name    term.Atom // of the predicate that a table holds
+	kind      sourceKind
+	path      string
+	data      []byte
+	terms     []term.Term
+	questions []term.Clause
+	options   Options
+	name      term.Atom // of the predicate that a table holds
 	// inFolder holds for a file that is named after its predicate.
 	inFolder bool
 }
@@ -29,6 +31,7 @@ const (
 	termsSource sourceKind = iota
 	pathSource
 	bytesSource
+	questionSource
 )
 
 // File returns a file, or a folder of <predicate>.facts, .tsv and .csv files. A file's .pl may be left off.
@@ -54,6 +57,9 @@ func (s Source) Named(name term.Atom) Source {
 // stem is the predicate that a file is named after.
 func (s Source) stem() term.Atom {
 	stem, _ := splitName(s.path)
+	if name, _ := text.CutCompression(filepath.Base(s.path)); isKONECTName(name) && s.options.Format == "" {
+		stem = strings.TrimPrefix(name, "out.")
+	}
 	return term.Atom(stem)
 }
 

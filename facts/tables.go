@@ -12,45 +12,84 @@ import (
 	"github.com/bmlp-go/bmlp/term"
 )
 
-func (l *load) readTable(file Source, data []byte, kind table.Kind) error {
-	o := file.options
-	hints := table.Hints{Kind: kind, Separator: byte(o.Separator), HasHeader: o.Header == WithHeader, NoHeader: o.Header == NoHeader}
-	name, arity := file.name, 0
-	if l.spec != nil {
-		name, arity = l.spec.Name, len(l.spec.Types)
-		if file.inFolder && file.name != name {
-			name, arity, o.Columns = file.name, 1, nil
-		}
+// tableName returns the predicate that is wanted of a table. Either part is zero if any will do.
+func (l *load) tableName(file Source) (name term.Atom, arity int) {
+	switch {
+	case l.spec == nil:
+		return file.name, 0
+	case file.inFolder && file.name != l.spec.Name:
+		return file.name, 1 // a type
 	}
-	if hints.Arity = arity; len(o.Columns) > 0 {
-		hints.Arity = 0
+	return l.spec.Name, len(l.spec.Types)
+}
+
+// emptyTuple is how Soufflé writes the one fact of a predicate with no arguments.
+const emptyTuple = "()"
+
+func (l *load) readTable(file Source, data []byte, format Format) error {
+	o := file.options
+	name, arity := l.tableName(file)
+	if l.spec != nil && name != l.spec.Name {
+		o.Columns = nil
+	}
+	hints := table.Hints{
+		Kind: tableKinds[format], Separator: byte(o.Separator), HasHeader: o.Header == WithHeader, NoHeader: o.Header == NoHeader,
+		Reserve: l.Engine.Reserve,
+	}
+	if len(o.Columns) == 0 {
+		hints.Arity = arity
 	}
 	layout, err := table.Detect(data, hints)
 	if err != nil {
 		return err
 	}
+	record := tableRecord{file: file, predicate: term.Indicator{Name: cmp.Or(name, file.stem())}, format: format}
 	if layout.Width == 0 {
-		l.tables = append(l.tables, file.Named(cmp.Or(name, file.stem())))
+		l.addTable(record)
 		return nil
 	}
-	plan := tablePlan{Layout: layout, name: name}
+	plan := tablePlan{Layout: layout, name: name, cells: cellReader{o, layout.Separator == ';'}}
 	if err := plan.choose(file, o.Columns, arity); err != nil {
 		return err
 	}
-	if !plan.triples {
-		l.tables = append(l.tables, file.Named(plan.name))
-	}
+	plan.doubtFormat(data, o)
 	for _, doubt := range layout.Doubts {
 		l.warn(term.Position{File: file.path, Line: doubt.Line}, "%s", doubt.Cause)
 	}
-	err = l.scanText(l.newTableScanner(&plan, data, l.shards[0]), layout.Start, len(data))
-	for kind, t := range l.tallies {
-		if t.count > 0 {
-			l.warn(term.Position{File: file.path, Line: t.firstLine}, tallyMessages[kind], t.count)
-		}
+	switch {
+	case plan.triples:
+		record.predicate = term.Indicator{}
+	case l.spec == nil && len(data) < 8 && string(bytes.TrimSpace(data)) == emptyTuple:
+		// The file is also a list of one name, and the rules say which they mean.
+		l.rules = append(l.rules, term.Clause{Term: plan.name, Pos: term.Position{File: file.path, Line: 1}})
+	default:
+		record.predicate.Arity = len(plan.columns)
 	}
-	clear(l.tallies[:])
+	if layout.HeaderLine > 0 {
+		record.header, record.headerLine = layout.Header, layout.HeaderLine
+	}
+	record.find = l.tableSearch(file, format, hints, plan.columns)
+	l.addTable(record)
+	err = l.scanText(l.newTableScanner(&plan, data, l.shards[0]), layout.Start, len(data))
+	l.warnOfTallies(file)
 	return err
+}
+
+// tableSearch gets the text again when it is needed, so that no expanded file is kept for a search that seldom comes.
+func (l *load) tableSearch(file Source, format Format, hints table.Hints, columns []int) func([]term.Term) (finding, error) {
+	return func(wanted []term.Term) (finding, error) {
+		data, err := l.text(file, format)
+		if err != nil {
+			return finding{}, err
+		}
+		layout, err := table.Detect(data, hints)
+		for i := 0; err == nil && i < len(wanted); i++ {
+			if at := layout.Find(cellText(wanted[i]), columns); at >= 0 {
+				return finding{wanted[i], (&text.Lines{Text: data}).At(at), at > 0 && data[at-1] == '"'}, nil
+			}
+		}
+		return finding{}, err
+	}
 }
 
 // A tableScanner reads plain rows by the fast path, and all others by the full splitter.
@@ -63,17 +102,18 @@ type tableScanner struct {
 	shard     *gather.Shard
 	relations relationsByName
 	relation  *gather.Relation
-	cells     [][]byte
+	row       [][]byte
 	args      []uint32
+	plainRun  int // rows since the fastest path last read one
 }
 
 func (l *load) newTableScanner(plan *tablePlan, data []byte, shard *gather.Shard) *tableScanner {
 	return &tableScanner{
 		tablePlan: plan, load: l, shard: shard,
-		splitter: table.Splitter{Dialect: plan.Dialect, Text: data}, separator: plan.PlainSeparator(),
+		splitter: table.Splitter{Dialect: plan.Dialect, Text: data, Reserve: l.Engine.Reserve}, separator: plan.PlainSeparator(),
 		lines:     text.Lines{Text: data},
 		relations: relationsByName{shard: shard, only: plan.name},
-		cells:     make([][]byte, plan.Width), args: make([]uint32, len(plan.columns)),
+		row:       make([][]byte, plan.Width), args: make([]uint32, len(plan.columns)),
 	}
 }
 
@@ -87,21 +127,39 @@ func (s *tableScanner) boundary(from, limit int) int {
 
 func (s *tableScanner) scan(at, to int, into *notes) (_ int, err error) {
 	isFast := !s.load.tuning.noFastPath
-	isPairs := isFast && s.Width == 2 && !s.picked
+	isShort := isFast && !s.picked && s.cells.isPlain() && slices.IsSorted(s.columns)
 	for at < to && err == nil {
-		if isPairs && s.relation != nil {
-			if at = s.splitter.ShortPairs(at, to, s.separator, s.relation); at >= to {
+		if isShort && s.relation != nil && s.plainRun%plainRunsBetweenTries == 0 {
+			if at = s.shortRows(at, to); at >= to {
 				break
 			}
 		}
-		if next := s.splitter.PlainRow(at, s.separator, s.cells); isFast && next >= 0 {
-			s.add(s.cells)
+		s.plainRun++
+		if next := s.splitter.PlainRow(at, s.separator, s.row); isFast && next >= 0 {
+			if len(s.cells.Missing) == 0 || s.cells.leftOut(s.row, s.columns) == kept {
+				s.add(s.row)
+			}
 			at = next
 		} else {
 			at, err = s.anyRow(at, into)
 		}
 	}
 	return at, err
+}
+
+// plainRunsBetweenTries keeps a table of long names from trying the fastest path at each row.
+const plainRunsBetweenTries = 8
+
+func (s *tableScanner) shortRows(at, to int) (next int) {
+	if s.Width == 2 {
+		next = s.splitter.ShortPairs(at, to, s.separator, s.relation)
+	} else {
+		next = s.splitter.ShortRows(at, to, s.separator, s.Width, s.relation)
+	}
+	if next > at {
+		s.plainRun = -1
+	}
+	return next
 }
 
 func (s *tableScanner) anyRow(at int, into *notes) (next int, err error) {
@@ -113,22 +171,25 @@ func (s *tableScanner) anyRow(at int, into *notes) (next int, err error) {
 	}
 	if isComment {
 		if s.Width > 1 && s.separator != ' ' && at > s.FirstRow() {
-			s.count(&into.tallies[commentsLikeRows], at)
+			into.tallies[commentsLikeRows].add(&s.lines, at)
 		}
 		return text.NextLine(data, at), nil
 	}
 	cells, next, err := s.splitter.Row(at)
-	switch isShort := len(cells) <= slices.Max(s.columns); {
+	switch isShort, left := len(cells) <= slices.Max(s.columns), s.cells.leftOut(cells, s.columns); {
 	case err != nil:
 		return 0, err
 	case len(cells) == 0 || s.Verbatim && len(bytes.Trim(data[at:next], " \t\r\n")) == 0:
 	case len(cells) > s.Width && !s.picked, isShort && s.splitter.Cut() <= slices.Max(s.columns):
 		return 0, s.misfit(at, len(cells))
-	case isShort || slices.ContainsFunc(s.columns, func(column int) bool { return len(cells[column]) == 0 }):
-		s.count(&into.tallies[emptyCells], at)
-	default:
+	case left == emptyCell:
+		into.tallies[emptyCells].add(&s.lines, at)
+	case left == kept:
+		if len(cells) > s.Width {
+			into.tallies[longRows].add(&s.lines, at)
+		}
 		if s.Verbatim && slices.ContainsFunc(cells, isPadded) {
-			s.count(&into.tallies[paddedCells], at)
+			into.tallies[paddedCells].add(&s.lines, at)
 		}
 		s.add(cells)
 	}
@@ -136,12 +197,6 @@ func (s *tableScanner) anyRow(at int, into *notes) (next int, err error) {
 }
 
 func isPadded(cell []byte) bool { return len(bytes.Trim(cell, " ")) < len(cell) }
-
-func (s *tableScanner) count(t *tally, offset int) {
-	if t.count++; t.count == 1 {
-		t.firstLine = s.lines.At(offset)
-	}
-}
 
 func (s *tableScanner) misfit(offset, cells int) error {
 	advice := "put a cell that holds the separator in quotes, or pick columns with the option columns([I,J])"
@@ -155,10 +210,9 @@ func (s *tableScanner) misfit(offset, cells int) error {
 }
 
 func (s *tableScanner) add(cells [][]byte) {
-	constants := &s.shard.Constants
 	if s.triples {
 		if relation := s.relations.find(cells[s.columns[1]]); relation != nil {
-			relation.AddPair(table.Number(constants, cells[s.columns[0]]), table.Number(constants, cells[s.columns[2]]))
+			relation.AddPair(s.cells.number(s.shard, cells[s.columns[0]]), s.cells.number(s.shard, cells[s.columns[2]]))
 		}
 		return
 	}
@@ -166,7 +220,7 @@ func (s *tableScanner) add(cells [][]byte) {
 		s.relation = s.shard.Relation(term.Indicator{Name: s.name, Arity: len(s.columns)})
 	}
 	for i, column := range s.columns {
-		s.args[i] = table.Number(constants, cells[column])
+		s.args[i] = s.cells.number(s.shard, cells[column])
 	}
 	s.relation.Add(s.args)
 }

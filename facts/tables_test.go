@@ -96,7 +96,7 @@ func TestNTriples(t *testing.T) {
 func TestOrdinaryVariants(t *testing.T) {
 	for name, clean := range map[string]string{
 		"x.pl": "% é\n'a:p'('a:é','a:b').\n", "x.lp": "'a:p'('a:é','a:b').\n#show.\n", "x.facts": "a:é\ta:b\n", "x.tsv": "From\tTo\na:é\ta:b\n",
-		"x.csv": "a:é,a:b\n", "x.txt": "# é\na:é a:b\n", "x.nt": "<a:é> <a:p> <a:b> .\n",
+		"x.csv": "a:é,a:b\n", "x.txt": "# é\na:é a:b\n", "x.nt": "<a:é> <a:p> <a:b> .\n", "x.edges": "% é\na:é a:b 1\n",
 	} {
 		for _, encoding := range []string{"utf8", "+utf8", "windows-1252", "utf16le", "utf16be", "+utf16le", "+utf16be", "+utf32le"} {
 			for i, lineEnd := range []string{"\n", "\r\n", "\r"} {

@@ -103,7 +103,7 @@ func TestFastPathsEqualThePlainOnes(t *testing.T) {
 	readable := 0
 	for seed := range uint64(rounds) {
 		c := chooser{rand.New(rand.NewPCG(seed, 0)), []int{3, 12, 60}[seed%3]}
-		name, width := c.any("x.pl", "x.pl", "x.pl", "x.lp", "edge.csv", "edge.tsv", "edge.facts", "edge.txt"), []int{2, 2, 2, 1, 3}[c.IntN(5)]
+		name, width := c.any("x.pl", "x.pl", "x.pl", "x.lp", "edge.csv", "edge.tsv", "edge.facts", "edge.txt"), []int{2, 2, 2, 1, 3, 4}[c.IntN(6)]
 		separator := map[string]string{"edge.csv": c.any(",", ";"), "edge.tsv": "\t", "edge.facts": "\t", "edge.txt": c.any(" ", "\t")}[name]
 		var data []byte
 		for range c.IntN(200) {
@@ -170,11 +170,15 @@ func TestPlainFactsAllocateNothingEach(t *testing.T) {
 }
 
 func FuzzText(f *testing.F) {
-	names := []string{"x.pl", "x.lp", "edge.facts", "edge.tsv", "edge.csv", "edge.txt", "x.nt"}
+	names := []string{"x.pl", "x.lp", "edge.facts", "edge.tsv", "edge.csv", "edge.txt", "x.nt", "edge.mtx", "edge.mtx", "edge.gr", "out.edge", "edge.edges", "x.lp"}
 	for i, seed := range []string{
 		"node(a).\nedge(a,'b').\n/* c */ edge(1, -2).\n:- op(200,xfy,^^).\np(X) :- q.\nedge(_,a).\n", "edge(a,b).p:-not q,1!=2.%* c *%#show p/0.\n",
 		"a\tb\r\n#c\n7\t-8\n", "\xff\xfef\x00\t\x00t\x00", "Title\nfrom;to\n\"a\n\"\"\";b\n;\n", "# c\n0 1\n1\t2\n", "<a:a> <a:b> \"c\\u00e9\"@en .\n_:b <a:b> <a:c>.\n",
+		"%%MatrixMarket matrix coordinate real skew-symmetric\n% c\n3 3 2\n2 1 1.5\n3 1 -2e1\n", "%%MatrixMarket matrix array integer symmetric\n2 2\n1\n0\n3\n",
+		"c x\np sp 3 2\na 1 2 7\ne 2 3\n", "% sym positive\n% 2 3 3\n1 2\t1 9\n2 3 \n", "source,target\na, b,1 # c\nNA,1.0\n1,\n",
+		"p(X',_a) :- q(X'); not r(X'/2), Y = -X'\\3, Y <> 1. %* %* *% *%\n",
 	} {
+		f.Add(uint8(i), []byte(seed))
 		f.Add(uint8(i), []byte(strings.Repeat(seed, 4)))
 	}
 	f.Fuzz(func(t *testing.T, kind uint8, data []byte) {

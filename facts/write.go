@@ -1,14 +1,17 @@
 package facts
 
 import (
-	"bufio"
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"io"
 	"iter"
+	"math"
 	"slices"
 
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/facts/internal/columnar"
 	"github.com/bmlp-go/bmlp/facts/internal/render"
 	"github.com/bmlp-go/bmlp/facts/internal/text"
 	"github.com/bmlp-go/bmlp/internal/atomicfile"
@@ -28,80 +31,188 @@ type Answers struct {
 	// Tuples, if set, takes the place of Matrix, for answers of any shape. It
 	// yields all the arguments of each fact, which are as many as Args.
 	Tuples iter.Seq[[]term.Term]
+	// Batches, if set, does so too, and is much faster. It yields the values of the distinct variables
+	// of Args, from left to right, as positions in Domain, for any number of answers end to end.
+	// With no variable each batch is one answer. For Parquet and Matrix Market it is run twice.
+	Batches iter.Seq[[]uint32]
+	Domain  *engine.Domain
+	// Columns, if set, names each argument in a header, or in Parquet.
+	Columns []string
 }
 
-// Write streams answers to w, row by row, in memory that does not grow with their number.
+// A Writer writes files. The zero value uses all cores, and prints warnings with package log.
+type Writer struct {
+	Engine engine.Engine
+	// Warn hears the warnings of a call that succeeds. If it is nil they go to the standard logger.
+	Warn func(Warning)
+}
+
+// Write is [Writer.Write] with the default for warnings.
+func Write(ctx context.Context, e engine.Engine, w io.Writer, answers Answers, options Options) error {
+	return Writer{Engine: e}.Write(ctx, w, answers, options)
+}
+
+// WriteFile is [Writer.WriteFile] with the default for warnings.
+func WriteFile(ctx context.Context, e engine.Engine, path string, answers Answers, options Options) error {
+	return Writer{Engine: e}.WriteFile(ctx, path, answers, options)
+}
+
+// Write streams answers to dst, row by row, in memory that does not grow with their number.
 // The format is Prolog unless options name another. Tables other than [Souffle] get a header unless
-// options say not; the other options do not apply, and the text is UTF-8.
+// options say not. Of the other options only Numbers and AllowFormulas apply, and the text is UTF-8.
 //
 // If a constant would not read back as itself, the error is a [*ConstantError] and nothing is written,
-// unless the answers are Tuples, which are checked as they come.
-func Write(ctx context.Context, e engine.Engine, w io.Writer, answers Answers, options Options) error {
-	out, err := prepare(ctx, e, answers, cmp.Or(options.Format, Prolog), options)
-	if err != nil {
-		return err
+// unless the answers are Tuples or Batches, which are checked as they come.
+func (w Writer) Write(ctx context.Context, dst io.Writer, answers Answers, options Options) error {
+	out, err := prepare(ctx, w.Engine, answers, cmp.Or(options.Format, Prolog), options)
+	if err == nil {
+		err = out.write(ctx, dst)
 	}
-	return out.write(ctx, e, w)
+	if err == nil {
+		w.warn("", out.formulaWarning())
+	}
+	return err
 }
 
-// WriteFile is [Write] to a file, which is replaced whole or not at all. The file's extension gives
+// WriteFile is [Writer.Write] to a file, which is replaced whole or not at all. The file's extension gives
 // the format unless options do, and .gz or .zst compresses it.
-func WriteFile(ctx context.Context, e engine.Engine, path string, answers Answers, options Options) error {
-	out, err := prepare(ctx, e, answers, options.formatFor(path), options)
+func (w Writer) WriteFile(ctx context.Context, path string, answers Answers, options Options) error {
+	format, misnomer := formatToWrite(path, options)
+	out, err := prepare(ctx, w.Engine, answers, format, options)
 	if err != nil {
 		return err
 	}
 	// SWI-Prolog would otherwise go by the locale.
-	if out.format == Prolog && (out.tuples != nil || !out.rows.IsASCII() || !out.cols.IsASCII()) {
+	if format == Prolog && (out.matrix == nil || !out.rows.IsASCII() || !out.cols.IsASCII()) {
 		out.header = ":- encoding(utf8).\n"
 	}
 	_, compression := text.CutCompression(path)
-	return atomicfile.Write(path, func(w io.Writer) error {
-		return text.Compress(w, compression, func(w io.Writer) error { return out.write(ctx, e, w) })
+	err = atomicfile.Options{Warn: func(message string) { w.warn(path, message) }}.Write(path, func(dst io.Writer) error {
+		return text.Compress(dst, compression, func(dst io.Writer) error { return out.write(ctx, dst) })
 	})
+	if err == nil {
+		w.warn(path, misnomer)
+		w.warn(path, out.formulaWarning())
+	}
+	return err
 }
 
-// An output is answers that have been found fit to write.
+func (w Writer) warn(path, message string) {
+	if message != "" {
+		Warning{term.Position{File: path}, message}.deliver(w.Warn)
+	}
+}
+
+// formatToWrite also words a warning, if the file's name promises a format that is not written.
+func formatToWrite(path string, options Options) (format Format, warning string) {
+	format = options.formatFor(path)
+	promised := ""
+	if foreign := foreignByName(path); foreign != nil {
+		promised = foreign.name
+	} else if options.Format == "" && (format == DIMACS || format == Edges) {
+		format, promised = Prolog, map[Format]string{DIMACS: "DIMACS", Edges: "a list of edges"}[format]
+	}
+	if promised == "" || options.Format != "" {
+		return format, ""
+	}
+	return format, fmt.Sprintf("the file holds Prolog text, not %s; end its name in .csv, .tsv or .parquet, say, with .gz or .zst to compress it", promised)
+}
+
+// An output is answers that have been found fit to write. It has a matrix, flat answers or tuples.
 type output struct {
 	*notation
+	engine     engine.Engine
+	name       term.Atom
 	matrix     *engine.Matrix
 	rows, cols *render.Pieces
+	flat       *flatAnswers
 	tuples     iter.Seq[[]term.Term]
+	columns    []columnar.Column // for Parquet
 }
 
-func prepare(ctx context.Context, e engine.Engine, answers Answers, format Format, options Options) (*output, error) {
+func prepare(ctx context.Context, e engine.Engine, answers Answers, format Format, options Options) (out *output, err error) {
 	if err := validateForWriting(options); err != nil {
 		return nil, err
 	}
-	if answers.Tuples != nil {
-		n, err := newNotation(format, answers.Name, answers.Args, options.Header)
-		return &output{notation: n, tuples: answers.Tuples}, err
-	}
-	args, split, err := answers.template()
-	if err != nil {
-		return nil, err
-	}
-	out := &output{matrix: answers.Matrix}
-	if out.notation, err = newNotation(format, answers.Name, args, options.Header); err != nil {
-		return nil, err
-	}
-	if out.matrix == nil {
-		if out.matrix, err = e.Vector(ctx, engine.NewDomain(answers.Name), 0); err != nil {
+	out = &output{engine: e, name: answers.Name, notation: &notation{format: format, options: options, names: answers.Columns, reserve: e.Reserve}}
+	if answers.Batches != nil || format == Parquet || format == MatrixMarket {
+		if out.flat, err = answers.flatten(ctx, e); err != nil {
 			return nil, err
 		}
+		switch out.args = out.flat.args; format {
+		case Parquet:
+			return out, out.prepareParquet(ctx)
+		case MatrixMarket:
+			return out, out.prepareMatrixMarket(ctx)
+		}
+		return out, out.spell(answers.Name)
 	}
-	if out.matrix.IsVector() {
-		out.rows = render.OnePiece(nil)
-	} else if out.rows, err = out.pieces(ctx, e, e.RowSet, 0, split); err != nil {
-		return nil, err
+	if answers.Tuples != nil {
+		out.args, out.tuples = answers.Args, answers.Tuples
+		return out, out.spell(answers.Name)
 	}
-	out.cols, err = out.pieces(ctx, e, e.ColSet, split, len(args))
-	return out, err
+	return out, out.prepareMatrix(ctx, answers)
+}
+
+func (o *output) prepareMatrix(ctx context.Context, answers Answers) error {
+	e := o.engine
+	args, split, err := answers.template()
+	if o.args, o.matrix = args, answers.Matrix; err == nil {
+		err = o.spell(answers.Name)
+	}
+	if err == nil && o.matrix == nil {
+		o.matrix, err = e.Vector(ctx, engine.NewDomain(answers.Name), 0)
+	}
+	if err != nil {
+		return err
+	}
+	if o.matrix.IsVector() {
+		o.rows = render.OnePiece(nil)
+	} else if o.rows, err = o.pieces(ctx, e, e.RowSet, 0, split); err != nil {
+		return err
+	}
+	o.cols, err = o.pieces(ctx, e, e.ColSet, split, len(args))
+	return err
+}
+
+// prepareMatrixMarket finds the size and the type of the values, which come before the entries.
+func (o *output) prepareMatrixMarket(ctx context.Context) error {
+	if len(o.args) != 2 && len(o.args) != 3 {
+		return &ConstantError{o.name, o.format, "an entry is a row, a column and perhaps a value", TSV}
+	}
+	var size term.Int
+	field, hasIntegers := [...]string{2: "pattern", 3: "integer"}[len(o.args)], false
+	count, err := o.flat.survey(ctx, o.engine, func(argument int, constant term.Term) error {
+		n, isInt := constant.(term.Int)
+		f, isFloat := constant.(term.Float)
+		switch {
+		case argument < 2 && isInt && n >= 1 && n <= 1<<59:
+			size = max(size, n)
+		case argument < 2:
+			return &ConstantError{constant, o.format, "rows and columns are integers from 1", formatThatHolds(constant)}
+		case isInt:
+			hasIntegers = true
+		case isFloat && !math.IsNaN(float64(f)) && !math.IsInf(float64(f), 0):
+			field = "real"
+		default:
+			return &ConstantError{constant, o.format, "a value is an integer of 64 bits or a finite float", formatThatHolds(constant)}
+		}
+		if hasIntegers && field == "real" && o.options.Numbers != NumbersByValue {
+			return &ConstantError{constant, o.format, "the values are all integers or all floats, unless the option numbers(value) is given", Prolog}
+		}
+		return nil
+	})
+	o.header = fmt.Sprintf("%%%%MatrixMarket matrix coordinate %s general\n%d %d %d\n", field, size, size, count)
+	o.between, o.close = " ", "\n"
+	return err
 }
 
 func validateForWriting(o Options) error {
 	if err := o.Validate(); err != nil {
 		return err
+	}
+	if o.Format == DIMACS || o.Format == Edges {
+		return &OptionError{"format", fmt.Sprintf("%s is read but not written; txt and mtx are", o.Format)}
 	}
 	utf8Encoding, _ := text.Encoding("utf8")
 	if named, _ := text.Encoding(cmp.Or(o.Encoding, "utf8")); named != utf8Encoding {
@@ -155,31 +266,72 @@ func (o *output) pieces(ctx context.Context, e engine.Engine, project projection
 	})
 }
 
-func (o *output) write(ctx context.Context, e engine.Engine, w io.Writer) error {
+func (o *output) write(ctx context.Context, w io.Writer) error {
 	if o.header != "" {
 		if _, err := io.WriteString(w, o.header); err != nil {
 			return err
 		}
 	}
-	if o.tuples != nil {
+	switch {
+	case o.format == Parquet:
+		return o.writeParquet(ctx, w)
+	case o.flat != nil:
+		return o.writeFlat(ctx, w)
+	case o.tuples != nil:
 		return o.writeTuples(ctx, w)
 	}
-	return render.Stream(ctx, e, w, o.matrix, o.rows, o.cols)
+	return render.Stream(ctx, o.engine, w, o.matrix, o.rows, o.cols)
+}
+
+// writeFlat makes a piece of each variable with the constants that follow it, and of the first with those before it too.
+func (o *output) writeFlat(ctx context.Context, w io.Writer) error {
+	f := o.flat
+	if len(f.domains) == 0 {
+		o.tuples = func(yield func([]term.Term) bool) {
+			for range f.batches {
+				if !yield(f.args) {
+					return
+				}
+			}
+		}
+		return o.writeTuples(ctx, w)
+	}
+	var columns []render.Column
+	for from := 0; from < len(f.args); {
+		isVariable := func(place int) bool { return place >= 0 }
+		at, to := from+slices.IndexFunc(f.variables[from:], isVariable), len(f.args)
+		if next := slices.IndexFunc(f.variables[at+1:], isVariable); next >= 0 {
+			to = at + 1 + next
+		}
+		start, place := from, f.variables[at]
+		columns = append(columns, render.Column{Place: place, Domain: f.domains[place], Append: func(dst []byte, constant term.Term) ([]byte, error) {
+			return o.appendArgs(dst, start, to, constant)
+		}})
+		from = to
+	}
+	err := render.Tuples(ctx, o.engine, w, len(f.domains), f.batches, columns)
+	if errors.Is(err, render.ErrBatch) {
+		return errBatch
+	}
+	return err
 }
 
 func (o *output) writeTuples(ctx context.Context, w io.Writer) (err error) {
-	buffered, arity := bufio.NewWriterSize(w, 64<<10), len(o.args)
-	var line []byte
+	const bufferSize = 64 << 10
+	var lines []byte
+	arity := len(o.args)
 	for o.args = range o.tuples {
 		if len(o.args) != arity {
-			return &OptionError{"goal", "each tuple has as many arguments as the goal"}
+			return errTupleLength
 		}
-		if line, err = o.appendArgs(line[:0], 0, arity, &term.Var{}); err == nil {
-			_, err = buffered.Write(line)
+		if lines, err = o.appendArgs(lines, 0, arity, &term.Var{}); err == nil && len(lines) >= bufferSize {
+			_, err = w.Write(lines)
+			lines = lines[:0]
 		}
 		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return err
 		}
 	}
-	return buffered.Flush()
+	_, err = w.Write(lines)
+	return err
 }

@@ -28,7 +28,7 @@ func writeFacts(c *call) (Answers, error) {
 		if err != nil {
 			return err
 		}
-		return facts.WriteFile(c.ctx, c.engine, path, facts.Answers{Name: m.name, Matrix: data}, c.options.layout)
+		return c.writer().WriteFile(c.ctx, path, facts.Answers{Name: m.name, Matrix: data}, c.options.layout)
 	})
 }
 
@@ -37,7 +37,7 @@ func plotMatrix(c *call) (Answers, error) {
 }
 
 func saveMatrix(c *call) (Answers, error) {
-	return c.toFile(func(m *matrix, path string) error { return facts.Save(c.ctx, path, m.saved()) })
+	return c.toFile(func(m *matrix, path string) error { return c.writer().Save(c.ctx, path, m.saved()) })
 }
 
 func loadMatrix(c *call) (Answers, error) {

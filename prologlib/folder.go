@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 
 	"github.com/bmlp-go/bmlp/facts"
+	"github.com/bmlp-go/bmlp/internal/atomicfile"
 	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -22,7 +23,7 @@ func initFolder(c *call) (_ Answers, err error) {
 		}
 	}
 	if folder, err = filepath.Abs(folder); err == nil {
-		err = os.MkdirAll(folder, 0o777)
+		err = atomicfile.MakeFolder(folder)
 	}
 	if err != nil {
 		return nil, err

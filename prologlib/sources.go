@@ -6,6 +6,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/bmlp-go/bmlp/facts"
+	_ "github.com/bmlp-go/bmlp/facts/parquet" // both hosts and the command read and write it
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -17,7 +18,8 @@ func (o *fileOptions) set(name term.Atom, value term.Term) (err error) {
 	case "format":
 		var format string
 		format, err = choice(value, "format", string(facts.Prolog), string(facts.Clingo), string(facts.Souffle),
-			string(facts.TSV), string(facts.CSV), string(facts.Text), string(facts.NTriples))
+			string(facts.TSV), string(facts.CSV), string(facts.Text), string(facts.NTriples),
+			string(facts.MatrixMarket), string(facts.DIMACS), string(facts.Edges), string(facts.Parquet))
 		o.layout.Format = facts.Format(format)
 	case "header":
 		o.layout.Header, err = headerOption(value)
@@ -27,6 +29,16 @@ func (o *fileOptions) set(name term.Atom, value term.Term) (err error) {
 		o.layout.Encoding, err = textArg(value, "the encoding")
 	case "separator":
 		o.layout.Separator, err = separatorOption(value)
+	case "numbers":
+		var numbers string
+		numbers, err = choice(value, "numbers", string(facts.NumbersAsTyped), string(facts.NumbersByValue))
+		o.layout.Numbers = facts.Numbers(numbers)
+	case "missing":
+		o.layout.Missing, err = missingOption(o.layout.Missing, value)
+	case "strict":
+		o.layout.Strict, err = boolOption(name, value)
+	case "allow_formulas":
+		o.layout.AllowFormulas, err = boolOption(name, value)
 	default:
 		return nil
 	}
@@ -38,14 +50,34 @@ func (o *fileOptions) set(name term.Atom, value term.Term) (err error) {
 	return err
 }
 
-func headerOption(value term.Term) (facts.Header, error) {
-	switch value {
-	case term.Atom("true"):
-		return facts.WithHeader, nil
-	case term.Atom("false"):
-		return facts.NoHeader, nil
+func boolOption(name term.Atom, value term.Term) (bool, error) {
+	if value != term.Atom("true") && value != term.Atom("false") {
+		return false, typeError("bool", value, string(name)+" must be true or false")
 	}
-	return facts.DetectHeader, typeError("bool", value, "header must be true or false")
+	return value == term.Atom("true"), nil
+}
+
+func headerOption(value term.Term) (facts.Header, error) {
+	hasHeader, err := boolOption("header", value)
+	if hasHeader {
+		return facts.WithHeader, nil
+	}
+	return facts.NoHeader, err
+}
+
+// missingOption adds a cell, or a list of cells, to those that mean no value.
+func missingOption(known []string, value term.Term) (_ []string, err error) {
+	items, cells := []term.Term{value}, append([]string{}, known...)
+	if value == (term.Nil{}) || argsOf(value, term.ListFunctor, 2) != nil {
+		items, err = listArg(value, "the missing values")
+	}
+	for _, item := range items {
+		if isVar(item) || isCompound(item) {
+			return nil, typeError("atomic", item, "a missing value must be the text of a cell")
+		}
+		cells = append(cells, term.Text(item))
+	}
+	return cells, err
 }
 
 func columnsOption(value term.Term) ([]int, error) {
@@ -77,8 +109,12 @@ func separatorOption(value term.Term) (rune, error) {
 }
 
 func (c *call) loader() facts.Loader {
-	return facts.Loader{Engine: c.engine, Warn: func(w facts.Warning) { c.host.Warn(w.String()) }}
+	return facts.Loader{Engine: c.engine, Warn: c.warnOfFile, Strict: c.options.layout.Strict}
 }
+
+func (c *call) writer() facts.Writer { return facts.Writer{Engine: c.engine, Warn: c.warnOfFile} }
+
+func (c *call) warnOfFile(w facts.Warning) { c.host.Warn(w.String()) }
 
 // source returns the source that an argument names. A module is asked for the
 // wanted predicates.

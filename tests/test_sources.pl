@@ -155,3 +155,46 @@ test(rule_that_uses_the_library, Pairs == [a-b, a-c, b-c]) :-
                   Pairs, []).
 
 :- end_tests(rules).
+
+edges_of_file(Name, Text, Options, Pairs, Warnings) :-
+    scratch_file(Name, Text, File),
+    warnings_of(edges(file(File, Options), Pairs), Warnings).
+
+:- begin_tests(exports).
+
+test(numbers, Typed-Values == [2-'1.0', 3-'2.0']-[2-1, 3-2]) :-
+    Text = "id,parent_id\n2,1.0\n3,2.0\n",
+    edges_of_file('gap.csv', Text, [], Typed, [Warning]),
+    assertion(mentions(Warning, ["gap.csv:3", "numbers(value)"])),
+    edges_of_file('gap.csv', Text, [numbers(value)], Values, []).
+
+test(missing, [forall(member(Options, [[missing('NA'), missing("NULL")], [missing(['NA', 'NULL'])]])), Pairs == [a-b]]) :-
+    edges_of_file('null.csv', "from,to\na,b\nb,NA\nc,NULL\n", Options, Pairs, []).
+
+test(nothing_is_missing, Pairs == [b-'NA']) :-
+    edges_of_file('null.csv', "from,to\nb,NA\n", [missing([])], Pairs, []).
+
+test(strict) :-
+    raises(edges_of_file('null.csv', "from,to\nb,NA\n", [strict(true)], _, _), syntax_error(_), ["null.csv:2", "missing('NA')"]),
+    raises(compile(facts([n(a), e(a, b)]), db(e, [n, n], _), _, [strict(true)]), syntax_error(_), ["e(a,b)"]).
+
+test(graph_formats, [forall(member(Name, ['graph.mtx', 'graph.parquet'])), Pairs == [1-2, 2-3]]) :-
+    matrix_of([1-2, 2-3], M),
+    scratch_file(Name, File),
+    lm_write(M, File),
+    edges(File, Pairs).
+
+test(formulas, Pairs == ['@ann'-b]) :-
+    matrix_of(['@ann'-b], M),
+    scratch_file('formula.csv', File),
+    raises(lm_write(M, File), representation_error(csv), ["allow_formulas(true)"]),
+    warnings_of(lm_write(M, File, [format(tsv)]), [_]),
+    warnings_of(lm_write(M, File, [allow_formulas(true)]), []),
+    edges(File, Pairs).
+
+test(long_list_under_a_memory_limit) :-
+    scratch_file('list.pl', File),
+    setup_call_cleanup(open(File, write, Out), format(Out, "edge(a,`~*c`).~n", [5000000, 0'x]), close(Out)),
+    raises(compile(File, db(edge, [node, node], _), _, [memory_limit(50000000)]), resource_error(memory), []).
+
+:- end_tests(exports).

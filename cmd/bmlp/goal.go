@@ -15,6 +15,8 @@ type goal struct {
 	args []term.Term
 	// rules define the call, where the user gave a body such as a conjunction.
 	rules []term.Clause
+	// given is what the user typed.
+	given term.Clause
 }
 
 func parseGoal(text string) (goal, error) {
@@ -24,12 +26,12 @@ func parseGoal(text string) (goal, error) {
 	}
 	switch call := clause.Term.(type) {
 	case term.Atom:
-		return goal{call: call, name: call}, nil
+		return goal{call: call, name: call, given: clause}, nil
 	case *term.Compound:
 		if slices.Contains([]term.Atom{",", ";", `\+`}, call.Functor) {
 			return goalOfBody(clause)
 		}
-		return goal{call: call, name: call.Functor, args: call.Args}, nil
+		return goal{call: call, name: call.Functor, args: call.Args, given: clause}, nil
 	}
 	return goal{}, usagef("--goal takes a goal such as 'path(a,Y)', not %s", text)
 }
@@ -45,7 +47,7 @@ func withoutBodyHead(text string) string {
 
 // goalOfBody makes a rule whose head has the body's named variables.
 func goalOfBody(body term.Clause) (goal, error) {
-	g := goal{name: "answer"}
+	g := goal{name: "answer", given: body}
 	for _, v := range body.Vars {
 		if !strings.HasPrefix(v.Name, "_") {
 			g.args = append(g.args, v)

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -15,8 +16,10 @@ import (
 	"github.com/bmlp-go/bmlp/datalog"
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/internal/memory"
+	"github.com/bmlp-go/bmlp/internal/printable"
 	"github.com/bmlp-go/bmlp/prologlib"
 	"github.com/bmlp-go/bmlp/prologlib/interp"
+	"github.com/bmlp-go/bmlp/term"
 )
 
 const (
@@ -31,6 +34,8 @@ type app struct {
 	life   *lifetime
 	// started holds once cobra has accepted the command line; any error before that is one of usage.
 	started bool
+	// hasFlags holds if flags, not Prolog, give the options of files.
+	hasFlags bool
 }
 
 func main() {
@@ -53,6 +58,9 @@ func main() {
 	os.Exit(status)
 }
 
+// optionalCommands are the subcommands that register themselves.
+var optionalCommands []func(*app) *cobra.Command
+
 func (a *app) rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:     "bmlp",
@@ -68,6 +76,9 @@ func (a *app) rootCommand() *cobra.Command {
 	root.SetOut(a.screen.stdout)
 	a.define(root)
 	root.AddCommand(a.queryCommand(), a.explainCommand(), a.plotCommand(), a.runCommand(), a.replCommand(), a.infoCommand())
+	for _, command := range optionalCommands {
+		root.AddCommand(command(a))
+	}
 	root.InitDefaultCompletionCmd()
 	for _, cmd := range root.Commands() {
 		if !cmd.Runnable() { // Cobra would answer a shell that it does not know with help, and success.
@@ -126,7 +137,7 @@ func (a *app) complain(err error) {
 		}
 		return
 	}
-	fmt.Fprintln(a.screen.stderr, "bmlp:", withoutBodyHead(strings.TrimSpace(err.Error()))+hint(err))
+	fmt.Fprintln(a.screen.stderr, "bmlp:", a.worded(strings.TrimSpace(err.Error()))+printable.Line(hint(err)))
 }
 
 // hint names the flag that may mend an error.
@@ -136,6 +147,8 @@ func hint(err error) string {
 	}
 	fault, ok := errors.AsType[*datalog.Error](err)
 	switch {
+	case ok && fault.Kind == datalog.NotNumber && spellsNumber(fault.Culprit):
+		return "; if it is a table's cell, --numbers value reads it as one"
 	case !ok || fault.Kind != datalog.Undefined:
 	case fault.Predicate.Arity == 2 && strings.Contains(err.Error(), "(there is "):
 		return "; if it is a table, --columns I,J picks two columns and --separator says how to split them"
@@ -145,4 +158,20 @@ func hint(err error) string {
 	return ""
 }
 
-func (a *app) warn(warning any) { fmt.Fprintln(a.screen.stderr, "bmlp: warning:", warning) }
+func spellsNumber(t term.Term) bool {
+	name, _ := t.(term.Atom)
+	_, err := strconv.ParseFloat(strings.ReplaceAll(string(name), ",", ""), 64)
+	return err == nil
+}
+
+// worded returns a message in the user's terms, with nothing in it that a terminal would obey.
+func (a *app) worded(message string) string {
+	if a.hasFlags {
+		message = withFlags(message)
+	}
+	return printable.Lines(withoutBodyHead(message))
+}
+
+func (a *app) warn(warning any) {
+	fmt.Fprintln(a.screen.stderr, "bmlp: warning:", a.worded(fmt.Sprint(warning)))
+}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"os"
 
 	"github.com/spf13/cobra"
 
@@ -11,6 +12,7 @@ import (
 	"github.com/bmlp-go/bmlp/facts"
 	"github.com/bmlp-go/bmlp/internal/atomicfile"
 	"github.com/bmlp-go/bmlp/internal/plot"
+	"github.com/bmlp-go/bmlp/internal/printable"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -20,6 +22,7 @@ type output struct {
 	format   facts.Format
 	count    bool
 	noHeader bool
+	formulas bool
 }
 
 func (a *app) queryCommand() *cobra.Command {
@@ -29,8 +32,9 @@ func (a *app) queryCommand() *cobra.Command {
 		Long: `Print the answers to a Datalog goal, each once.
 
 A FILE holds rules and facts as Prolog text, or facts as a table (.facts, .tsv,
-.csv, .txt) or as N-Triples (.nt), and may be compressed (.gz, .zst). A table is
-the predicate that its file is named after. A FILE of - is standard input.`,
+.csv, .txt, .parquet), a graph (.mtx, .gr, .edges, KONECT's out.*) or N-Triples
+(.nt), and may be compressed (.gz, .zst). A table or a graph is the predicate that
+its file is named after. A FILE of - is standard input.`,
 		Example: `  bmlp query family.pl --goal 'ancestor(ann,Y)'
   bmlp query rules.pl --facts edge=roads.csv --columns 2,3 --goal 'path(X,Y)' --count
   bmlp query rules.pl -F facts/ --goal 'path(X,Y)' -o path.tsv.gz`,
@@ -38,13 +42,17 @@ the predicate that its file is named after. A FILE of - is standard input.`,
 	var out output
 	flags := cmd.Flags()
 	flags.BoolVarP(&out.count, "count", "c", false, "print only the number of answers")
-	flags.Var(parsed(&out.format, facts.ParseFormat), "format", "write `FORMAT`: prolog, facts, tsv, csv, txt, nt or lp (default: by the extension of -o, else prolog)")
+	flags.Var(parsed(&out.format, facts.ParseFormat), "format", "write `FORMAT`: prolog, facts, tsv, csv, txt, nt, lp, mtx or parquet (default: by the extension of -o, else prolog)")
 	flags.BoolVar(&out.noHeader, "no-output-header", false, "write a table without its header")
+	flags.BoolVar(&out.formulas, "allow-formulas", false, "write cells that a spreadsheet would run, such as =1+1 and @ann")
 	flags.StringVarP(&out.path, "output", "o", "", "write to `FILE`, whole or not at all")
 	completeWith(cmd, "format", formats...)
 	return a.asking(cmd, func(ctx context.Context, t task) error {
-		if out.path == "-" {
+		if out.path == "-" || out.path == "/dev/stdout" && isTerminal(os.Stdout) {
 			out.path = ""
+		}
+		if out.path == "" && out.format == facts.Parquet && !out.count && isTerminal(os.Stdout) {
+			return usagef("Parquet is not text: give -o FILE")
 		}
 		if out.count {
 			return a.writeCount(ctx, t, out.path)
@@ -63,7 +71,7 @@ func (a *app) writeCount(ctx context.Context, t task, path string) error {
 		return err
 	}
 	if path != "" {
-		return atomicfile.Write(path, write)
+		return atomicfile.Options{Warn: func(message string) { a.warn(path + ": " + message) }}.Write(path, write)
 	}
 	return write(a.screen.stdout)
 }
@@ -73,15 +81,19 @@ func (a *app) writeAnswers(ctx context.Context, t task, out output) error {
 	if err != nil {
 		return err
 	}
-	answers, options := t.asFacts(found), facts.Options{Format: out.format}
+	answers, options := t.asFacts(found), facts.Options{Format: out.format, Numbers: t.numbers, AllowFormulas: out.formulas}
 	if out.noHeader {
 		options.Header = facts.NoHeader
 	}
 	a.screen.show("Writing")
+	writer, stdout := facts.Writer{Engine: t.engine, Warn: a.warnOfFile}, a.screen.stdout
 	if out.path != "" {
-		return facts.WriteFile(ctx, t.engine, out.path, answers, options)
+		return writer.WriteFile(ctx, out.path, answers, options)
 	}
-	return facts.Write(ctx, t.engine, a.screen.stdout, answers, options)
+	if isTerminal(os.Stdout) {
+		stdout = printable.Writer{To: stdout}
+	}
+	return writer.Write(ctx, stdout, answers, options)
 }
 
 // asFacts hands over a matrix, which is the fast way, wherever the goal's predicate is one.

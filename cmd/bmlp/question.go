@@ -23,7 +23,7 @@ type question struct {
 	options facts.Options
 }
 
-var formats = []string{"prolog", "facts", "tsv", "csv", "txt", "nt", "lp"}
+var formats = []string{"prolog", "facts", "tsv", "csv", "txt", "nt", "lp", "mtx", "parquet"}
 
 func (q *question) define(cmd *cobra.Command) {
 	flags := cmd.Flags()
@@ -35,10 +35,14 @@ func (q *question) define(cmd *cobra.Command) {
 	flags.Var(parsed(&q.options.Separator, parseSeparator), "separator", "the `CHARACTER` between a table's cells (default: detect)")
 	flags.StringVar(&q.options.Encoding, "encoding", "", "the `ENCODING` of the files, such as iso_latin_1 (default: detect)")
 	flags.Var(parsed(&q.options.Format, facts.ParseFormat), "input-format", "the `FORMAT` of files other than .pl and .lp (default: by extension)")
+	flags.StringVar((*string)(&q.options.Numbers), "numbers", "", "`HOW` cells such as 007, 1.0 and 0.9 are read: typed, as atoms (the default), or value, as numbers")
+	flags.StringArrayVar(&q.options.Missing, "missing", nil, "leave out the rows with the cell `TEXT`, such as NA; may be repeated")
+	flags.BoolVar(&q.options.Strict, "strict", false, "make an error of any warning about a source")
 	must(cmd.MarkFlagRequired("goal"))
 	must(cmd.MarkFlagDirname("fact-dir"))
-	completeWith(cmd, "input-format", formats...)
-	for _, name := range []string{"goal", "columns", "separator", "encoding"} {
+	completeWith(cmd, "input-format", append(formats, "gr", "edges")...)
+	completeWith(cmd, "numbers", "typed", "value")
+	for _, name := range []string{"goal", "columns", "separator", "encoding", "missing"} {
 		completeWith(cmd, name)
 	}
 	cmd.PreRun = func(*cobra.Command, []string) {
@@ -92,7 +96,7 @@ func (q *question) file(path string) facts.Source {
 	}
 	bare := strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(path), ".gz"), ".zst")
 	if strings.HasSuffix(bare, ".pl") || strings.HasSuffix(bare, ".lp") {
-		return facts.File(path, facts.Options{Encoding: q.options.Encoding})
+		return facts.File(path, facts.Options{Encoding: q.options.Encoding, Strict: q.options.Strict})
 	}
 	return facts.File(path, q.options)
 }
@@ -102,6 +106,7 @@ type task struct {
 	goal
 	program *datalog.Program
 	engine  engine.Engine
+	numbers facts.Numbers
 }
 
 // asking makes a subcommand that reads the program, and then does its own work.
@@ -109,6 +114,7 @@ func (a *app) asking(cmd *cobra.Command, work func(context.Context, task) error)
 	var q question
 	q.define(cmd)
 	cmd.RunE = a.timed(func(ctx context.Context, files []string) error {
+		a.hasFlags = true
 		t, err := a.prepare(ctx, &q, files)
 		if err != nil {
 			return err
@@ -131,7 +137,9 @@ func (a *app) prepare(ctx context.Context, q *question, files []string) (t task,
 		return t, err
 	}
 	a.screen.show("Reading")
-	warn := func(w facts.Warning) { a.warn(w) }
-	t.program, err = datalog.Compile(ctx, t.engine, datalog.Sources(warn, sources...), datalog.Clauses(t.rules...))
+	t.numbers, sources = q.options.Numbers, append(sources, facts.Questions(term.Clause{Term: t.given.Term}))
+	t.program, err = datalog.Compile(ctx, t.engine, datalog.Sources(a.warnOfFile, sources...), datalog.Clauses(t.rules...))
 	return t, err
 }
+
+func (a *app) warnOfFile(w facts.Warning) { a.warn(w) }

@@ -13,7 +13,7 @@ func SurelyDiffers(source []byte) bool {
 		bytes.ContainsRune(source, '<') || bytes.ContainsRune(source, '*')
 }
 
-// Translate spells != and <= as Prolog does, blanks out #show statements and
+// Translate spells clingo's operators and names as Prolog does, blanks out #show statements and
 // %* comments *%, and puts a space after a full stop that has none. Lines keep their numbers.
 func Translate(source []byte) []byte {
 	out := make([]byte, 0, len(source)+len(source)/8)
@@ -25,7 +25,7 @@ func Translate(source []byte) []byte {
 			n = quotedLength(rest)
 			out = append(out, rest[:n]...)
 		case c == '%' && starts(rest, "%*") && at+2 <= lastClose:
-			n = 2 + bytes.Index(rest[2:], []byte("*%")) + 2
+			n = commentLength(rest[:lastClose-at+2])
 			out = appendBlanks(out, rest[:n])
 		case c == '%':
 			n = text.LineEnd(rest, 0)
@@ -33,11 +33,17 @@ func Translate(source []byte) []byte {
 		case c == '#' && starts(rest, "#show") && at < lastStop:
 			n = bytes.IndexByte(rest, '.') + 1
 			out = appendBlanks(out, rest[:n])
-		case c == '!' && starts(rest, "!="):
+		case isNamePart(c):
+			out, n = appendName(out, rest)
+		case starts(rest, "!=") || starts(rest, "<>"):
 			out, n = append(out, `\=`...), 2
+		case c == '\\' && len(rest) > 1 && rest[1] != '+' && rest[1] != '=':
+			out = append(out, " rem "...)
+		case c == '-' && at > 0 && bytes.IndexByte([]byte("=<>+-*/"), source[at-1]) >= 0:
+			out = append(out, " -"...)
 		case c == '<' && starts(rest, "<="):
 			out, n = append(out, "=<"...), 2
-		case c == '.' && len(rest) > 1 && (rest[1]-'a' < 26 || rest[1] == '#' || rest[1] == ':'):
+		case c == '.' && len(rest) > 1 && (rest[1]-'a' < 26 || rest[1] == '_' || rest[1] == '#' || rest[1] == ':'):
 			out = append(out, ". "...)
 		default:
 			out = append(out, c)
@@ -45,6 +51,38 @@ func Translate(source []byte) []byte {
 		at += n
 	}
 	return out
+}
+
+func isNamePart(c byte) bool { return (c|0x20)-'a' < 26 || c-'0' < 10 || c == '_' }
+
+// appendName quotes a constant such as _tmp or a', and renames a variable such as X'. It returns the name's length.
+func appendName(out, source []byte) (_ []byte, n int) {
+	for n < len(source) && (isNamePart(source[n]) || source[n] == '\'' && source[0]-'0' >= 10) {
+		n++
+	}
+	switch name := source[:n]; {
+	case name[0] != '_' && bytes.IndexByte(name, '\'') < 0:
+		return append(out, name...), n
+	case isConstant(string(name)):
+		return append(append(append(out, '\''), bytes.ReplaceAll(name, []byte("'"), []byte(`\'`))...), '\''), n
+	default:
+		return append(out, bytes.ReplaceAll(name, []byte("'"), []byte("ʹ"))...), n // a letter to Prolog
+	}
+}
+
+// commentLength measures a comment, within which others may nest. The source ends with a *%.
+func commentLength(source []byte) int {
+	depth := 0
+	for at := 0; at+1 < len(source); at++ {
+		if starts(source[at:], "%*") {
+			depth, at = depth+1, at+1
+		} else if starts(source[at:], "*%") {
+			if depth, at = depth-1, at+1; depth == 0 {
+				return at + 1
+			}
+		}
+	}
+	return len(source)
 }
 
 func starts(source []byte, prefix string) bool { return bytes.HasPrefix(source, []byte(prefix)) }

@@ -22,6 +22,7 @@ type Constants struct {
 	others  map[string]uint32
 	text    []byte
 	terms   []term.Term
+	keySize int    // bytes in the keys of others, which are a fraction of their terms'
 	warmth  uint32 // keeps the loads of warm from being optimised away
 }
 
@@ -141,7 +142,7 @@ func (c *Constants) Term(t term.Term) uint32 {
 			c.others = map[string]uint32{}
 		}
 		id = c.add(entry{value: uint64(len(c.terms)), kind: other})
-		c.others[key], c.terms = id, append(c.terms, t)
+		c.others[key], c.terms, c.keySize = id, append(c.terms, t), c.keySize+len(key)
 	}
 	return id
 }
@@ -202,7 +203,7 @@ func (c *Constants) term(e entry, texts *strings.Builder) term.Term {
 func (c *Constants) bytes() int64 {
 	const entrySize, slotSize, otherSize = 16, 12, 200
 	slots := len(c.short.slots) + len(c.long.slots) + len(c.ints.slots)
-	return int64(cap(c.entries)*entrySize + slots*slotSize + 4*len(c.small) + cap(c.text) + len(c.terms)*otherSize)
+	return int64(cap(c.entries)*entrySize + slots*slotSize + 4*len(c.small) + cap(c.text) + len(c.terms)*otherSize + 4*c.keySize)
 }
 
 // freeze drops what only numbering needs.

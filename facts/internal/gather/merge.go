@@ -56,11 +56,18 @@ func Merge(ctx context.Context, e engine.Engine, shards []*Shard) (*Facts, error
 		}
 	}
 	base.freeze()
+	for _, s := range shards {
+		s.relations = nil // so that each can be freed once it is used up
+	}
 	return f, nil
 }
 
 // renumber returns the number in s of each constant of from.
 func (s *Shard) renumber(ctx context.Context, e engine.Engine, from *Shard) ([]uint32, error) {
+	// The numbers, and later the places on an axis.
+	if err := e.Reserve(8 * int64(from.Len())); err != nil {
+		return nil, err
+	}
 	global := make([]uint32, from.Len())
 	if from == s {
 		for id := range global {
@@ -94,8 +101,10 @@ func (f *Facts) NewSet() Set { return make(Set, (f.constants.Len()+63)/64) }
 // Mark adds the constants that p uses: a binary relation's to first and second, any other's to first.
 func (f *Facts) Mark(p term.Indicator, first, second Set) {
 	for _, part := range f.parts[p] {
-		for _, id := range part.tuples {
-			first.Add(part.global[id])
+		for _, block := range part.tupleBlocks() {
+			for _, id := range block {
+				first.Add(part.global[id])
+			}
 		}
 		if p.Arity == 2 {
 			rows, cols := part.used()
@@ -175,16 +184,4 @@ func (p part) places(a Axis) []uint32 {
 		places[id] = a.place[global]
 	}
 	return places
-}
-
-// Tuples returns the arguments of p's facts, as places on an axis, in the order of the shards. The arity is not 2.
-func (f *Facts) Tuples(p term.Indicator, a Axis) []uint32 {
-	var tuples []uint32
-	for _, part := range f.parts[p] {
-		tuples = slices.Grow(tuples, len(part.tuples))
-		for _, id := range part.tuples {
-			tuples = append(tuples, a.place[part.global[id]])
-		}
-	}
-	return tuples
 }

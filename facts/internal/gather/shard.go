@@ -32,7 +32,9 @@ type Watcher func(s *Shard, p term.Indicator, args []uint32)
 type Relation struct {
 	shard     *Shard
 	predicate term.Indicator
-	tuples    []uint32 // for any arity but 2
+	// Facts of any arity but 2 stand end to end, in blocks, so that growing copies nothing.
+	tuples     []uint32
+	fullTuples [][]uint32
 
 	square []uint64
 	side   uint32 // a multiple of 64
@@ -52,18 +54,25 @@ func (s *Shard) Relation(p term.Indicator) *Relation {
 		}
 		r = &Relation{shard: s, predicate: p}
 		s.relations[p] = r
+		s.Charge(len(p.Name))
 	}
 	return r
 }
 
-// Reserve checks, whenever the shard has grown by half, that there is memory for it to double.
+// Charge accounts for what is kept of a predicate with a name of some length, apart from its facts.
+func (s *Shard) Charge(nameLength int) {
+	const overhead = 400
+	s.factBytes += overhead + 2*int64(nameLength)
+}
+
+// Reserve checks, whenever the shard has grown by a quarter, that there is memory for that again, and for its tables to double.
 func (s *Shard) Reserve(e engine.Engine) error {
 	size := s.factBytes + s.bytes()
 	if size <= s.reserved {
 		return nil
 	}
-	s.reserved = size + size/2
-	return e.Reserve(size)
+	s.reserved = size + size/4
+	return e.Reserve(s.factBytes/4 + s.bytes())
 }
 
 // Flush shows Watch the facts that it has not seen.
@@ -82,7 +91,7 @@ func (r *Relation) flush() {
 	for tuple := range slices.Chunk(r.tuples, r.predicate.Arity) {
 		r.shard.Watch(r.shard, r.predicate, tuple)
 	}
-	r.block, r.tuples = r.block[:0], nil
+	r.block, r.tuples = r.block[:0], r.tuples[:0]
 }
 
 // Has reports whether p has facts.
@@ -94,9 +103,23 @@ func (r *Relation) Add(args []uint32) {
 		r.AddPair(args[0], args[1])
 		return
 	}
-	r.tuples = append(r.tuples, args...)
-	r.shard.factBytes += 4 * int64(len(args))
+	r.addTuples(args)
 }
+
+// addTuples records whole facts of an arity other than 2.
+func (r *Relation) addTuples(cells []uint32) {
+	if len(r.tuples) >= largestBlock && len(r.tuples)+len(cells) > cap(r.tuples) {
+		if r.shard.Watch != nil {
+			r.flush()
+		} else {
+			r.fullTuples, r.tuples = append(r.fullTuples, r.tuples), make([]uint32, 0, 2*largestBlock)
+		}
+	}
+	r.tuples = append(r.tuples, cells...)
+	r.shard.factBytes += 4 * int64(len(cells))
+}
+
+func (r *Relation) tupleBlocks() [][]uint32 { return append(slices.Clip(r.fullTuples), r.tuples) }
 
 // AddPair records a binary fact.
 func (r *Relation) AddPair(row, col uint32) {
@@ -115,6 +138,7 @@ func (r *Relation) setBit(row, col uint32) (isInSquare bool) {
 
 func (r *Relation) list(row, col uint32) {
 	r.block = append(r.block, engine.Pair{Row: row, Col: col})
+	r.shard.factBytes += 8
 	if len(r.block) == largestBlock {
 		r.closeBlock()
 	}
@@ -126,7 +150,6 @@ func (r *Relation) closeBlock() {
 		return
 	}
 	r.full, r.listed = append(r.full, r.block), r.listed+len(r.block)
-	r.shard.factBytes += 8 * int64(len(r.block))
 	r.block = make([]engine.Pair, 0, largestBlock)
 	// Waiting for half the square's size bounds both the waste and the copying.
 	if side := uint64(r.shard.Len()+63) &^ 63; side*side/64 <= 2*uint64(r.listed) {

@@ -20,7 +20,7 @@ func (c *Constants) Short(k Short) uint32 {
 	return c.shortAtom(uint64(k))
 }
 
-// A Batch holds the two arguments of each of some facts. Scanning a batch and then
+// A Batch holds the arguments of each of some facts. Scanning a batch and then
 // numbering it keeps both loops free of calls, and lets the look-ups overlap.
 type Batch [256]Short
 
@@ -46,6 +46,21 @@ func (r *Relation) AddShorts(keys []Short) {
 			r.list(row, next-1)
 		}
 	}
+}
+
+// AddShortTuples records whole facts of an arity other than 2, given end to end.
+func (r *Relation) AddShortTuples(keys []Short) {
+	c := &r.shard.Constants
+	c.warm(keys)
+	var ids [len(Batch{})]uint32
+	for i, k := range keys {
+		if k.isInt() && uint64(k>>8) < uint64(len(c.small)) && c.small[k>>8] != 0 {
+			ids[i] = c.small[k>>8] - 1
+		} else {
+			ids[i] = c.Short(k)
+		}
+	}
+	r.addTuples(ids[:len(keys)])
 }
 
 // warm brings into the cache the places where keys will be looked up. These loads

@@ -36,6 +36,9 @@ func (n Node) Term() term.Term {
 	return term.New(n.marker, term.String(n.Text), term.Atom(n.suffix))
 }
 
+// IsBlank reports whether the node is a blank one. No IRI starts with its _.
+func (n Node) IsBlank() bool { return !n.isLiteral && len(n.Text) > 0 && n.Text[0] == '_' }
+
 // Number numbers the node's constant.
 func (n Node) Number(c *gather.Constants) uint32 {
 	switch {

@@ -1,6 +1,8 @@
 package plain
 
 import (
+	"bytes"
+
 	"github.com/bmlp-go/bmlp/facts/internal/gather"
 	"github.com/bmlp-go/bmlp/facts/internal/swar"
 )
@@ -22,6 +24,57 @@ func (s *Scanner) shortPairs(at, to int) int {
 		f.relations[2].AddShorts(s.batch[:n])
 	}
 	return at
+}
+
+// shortTuples is shortPairs for the arity of the last fact, which is not two.
+func (s *Scanner) shortTuples(at, to int) int {
+	f, arity := s.functor, len(s.args)
+	if f == nil || arity >= len(f.relations) || f.relations[arity] == nil {
+		return at
+	}
+	if s.batch == nil {
+		s.batch = new(gather.Batch)
+	}
+	to = min(to, len(s.Text)-len(f.text)-arity*(8+2)-8)
+	for more := true; more; {
+		n := 0
+		for ; n+arity <= len(s.batch); n += arity {
+			if more = at < to && bytes.HasPrefix(s.Text[at:], f.text); !more {
+				break
+			}
+			next := scanTuple(s.Text, at+len(f.text), s.batch[n:n+arity])
+			if more = next != refused; !more {
+				break
+			}
+			at = next
+		}
+		f.relations[arity].AddShortTuples(s.batch[:n])
+	}
+	return at
+}
+
+// scanTuple reads the arguments of one fact and its end, and returns the offset of the next line.
+func scanTuple(text []byte, at int, args []gather.Short) int {
+	for i := range args {
+		delimiter, size := byte(','), 0
+		if i == len(args)-1 {
+			delimiter = ')'
+		}
+		if text[at] == ' ' {
+			at++
+		}
+		if args[i], size = short(swar.Load(text, at), delimiter); size == 0 || text[at+size] != delimiter {
+			return refused
+		}
+		at += size + 1
+	}
+	switch {
+	case text[at] == '.' && text[at+1] == '\n':
+		return at + 2
+	case text[at] == '.' && text[at+1] == '\r' && text[at+2] == '\n':
+		return at + 3
+	}
+	return refused
 }
 
 // A prefix is up to 16 bytes that a fact may start with.

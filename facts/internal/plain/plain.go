@@ -14,6 +14,7 @@ import (
 const (
 	refused      = -1      // in place of an offset: this is not a plain fact
 	longestToken = 1 << 12 // longer ones are left to the reader that knows the limits
+	mostArgs     = 64      // and so are facts with more arguments
 	// margin is how many bytes must follow any offset that the scanner looks at.
 	margin = 16
 )
@@ -36,7 +37,7 @@ type functor struct {
 	text   []byte // the name and its bracket
 	wanted bool
 	// relations holds, by arity, those that are wanted and have had a fact.
-	relations [4]*gather.Relation
+	relations [9]*gather.Relation
 }
 
 // Scan reads layout, comments and plain facts that start before to. It returns the offset at which it stopped.
@@ -45,7 +46,12 @@ func (s *Scanner) Scan(at, to int) int {
 		next := at + 1
 		switch c := s.Text[at]; {
 		case c-'a' < 26:
-			if next = s.shortPairs(at, to); next == at {
+			if len(s.args) == 2 {
+				next = s.shortPairs(at, to)
+			} else {
+				next = s.shortTuples(at, to)
+			}
+			if next == at {
 				next = s.fact(at)
 			}
 		case c == '%':
@@ -81,7 +87,7 @@ func (s *Scanner) fact(start int) int {
 	}
 	s.args = s.args[:0]
 	at := start + len(s.functor.text) - 1
-	for more := true; more; more = at != refused && s.Text[at] == ',' {
+	for more := true; more; more = at != refused && s.Text[at] == ',' && len(s.args) < mostArgs {
 		id, end := s.argument(s.skipSpaces(at + 1))
 		s.args, at = append(s.args, id), s.skipSpaces(end)
 	}
@@ -123,6 +129,7 @@ func (s *Scanner) readFunctor(start int) bool {
 			s.functors = map[string]*functor{}
 		}
 		s.functors[string(name)] = s.functor
+		s.Shard.Charge(len(name))
 	}
 	return true
 }

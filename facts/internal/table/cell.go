@@ -75,13 +75,12 @@ func (d Dialect) objection(name string) string {
 		return "it is not text that fits a cell"
 	case d.Verbatim && (strings.ContainsFunc(name, unicode.IsControl) || strings.HasPrefix(name, text.ByteOrderMark)):
 		return "a tab, a line end or a control character cannot be quoted there"
-	case d.Separator == ',' && looksLikeFormula(name):
-		return "a spreadsheet would run it as a formula"
 	}
 	return ""
 }
 
-func looksLikeFormula(name string) bool {
+// LooksLikeFormula reports whether a spreadsheet would run a cell, which is not empty.
+func LooksLikeFormula(name string) bool {
 	visible := strings.TrimLeftFunc(name, unicode.IsSpace)
 	return name[0] == '\t' || name[0] == '\r' || visible != "" && strings.ContainsRune("=+-@", rune(visible[0]))
 }

@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"github.com/bmlp-go/bmlp/facts/internal/text"
 )
 
 // A Role is what a column's name says that it holds.
@@ -93,15 +95,20 @@ func (l *Layout) findHeader(hints Hints) {
 		for _, cell := range row.cells {
 			l.Header = append(l.Header, string(cell))
 		}
+		if !hints.HasHeader {
+			if l.HeaderLine = (&text.Lines{Text: l.text}).At(row.offset); !hasUsualNames(row, below) {
+				l.doubtHeader(row)
+			}
+		}
+		l.doubtWidth(row)
 		return
 	}
 	if first > 0 {
 		l.doubt(l.sample[0].offset, "%d line(s) above the first full row are taken as a title and left out", first)
 		l.Start, l.sample = row.offset, l.sample[first:]
 	}
-	if !hints.NoHeader && len(below) >= 9 && l.Width > 1 && !l.anyOccurs(row) {
-		l.doubt(row.offset, "the first row is read as data, though none of its cells occurs again; "+
-			"if it is a header give the option header(true), and if not, header(false)")
+	if !hints.NoHeader {
+		l.doubtData(row, below)
 	}
 }
 
@@ -204,17 +211,20 @@ func holdsIntegers(rows []sampleRow, column int) (found bool) {
 // anyOccurs reports whether a cell of the first row of data is met again.
 func (l *Layout) anyOccurs(row sampleRow) bool {
 	return slices.ContainsFunc(l.sample[1:], func(other sampleRow) bool { return sharesCell(row, other) }) ||
-		slices.ContainsFunc(row.cells[:min(len(row.cells), 8)], func(cell []byte) bool { return l.occurs(cell, row.next, -1) })
+		slices.ContainsFunc(row.cells[:min(len(row.cells), 8)], func(cell []byte) bool { return l.find(cell, row.next, nil) >= 0 })
 }
 
 // InColumn reports whether some row has this cell in a column, counted from 0.
 func (l *Layout) InColumn(cell string, column int) bool {
-	return l.occurs([]byte(cell), l.Start, column)
+	return l.Find(cell, []int{column}) >= 0
 }
 
-// occurs searches the text, and cuts only the lines where the cell may stand by itself. A column of -1 is any.
-func (l *Layout) occurs(cell []byte, from, column int) bool {
-	s := Splitter{Dialect: l.Dialect, Text: l.text}
+// Find returns the offset of a cell that stands in one of some columns of the data, or -1.
+func (l *Layout) Find(cell string, columns []int) int { return l.find([]byte(cell), l.Start, columns) }
+
+// find searches the text, and cuts only the lines where the cell may stand by itself. With no columns, any will do.
+func (l *Layout) find(cell []byte, from int, columns []int) int {
+	s := l.splitter()
 	isEdge := func(at int) bool {
 		return at < 0 || at >= len(l.text) || l.text[at] <= '"' || l.text[at] == l.Separator
 	}
@@ -226,13 +236,14 @@ func (l *Layout) occurs(cell []byte, from, column int) bool {
 		if at += n; !isEdge(at-1) || !isEdge(at+len(cell)) {
 			continue
 		}
-		cells, next, _ := s.row(from + bytes.LastIndexAny(l.text[from:at], "\r\n") + 1)
+		start := from + bytes.LastIndexAny(l.text[from:at], "\r\n") + 1
+		cells, next, _ := s.row(start)
 		for i, other := range cells {
-			if bytes.Equal(other, cell) && (column < 0 || column == i) {
-				return true
+			if bytes.Equal(other, cell) && (columns == nil || slices.Contains(columns, i)) && !s.IsComment(start) {
+				return at
 			}
 		}
 		at = max(at, next-1)
 	}
-	return false
+	return -1
 }

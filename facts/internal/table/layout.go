@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"slices"
+	"sync"
 
 	"github.com/bmlp-go/bmlp/facts/internal/text"
 )
@@ -29,7 +30,8 @@ type Hints struct {
 	Kind                Kind
 	Separator           byte // 0 if not known
 	HasHeader, NoHeader bool
-	Arity               int // of the relation that is wanted; 0 if not known
+	Arity               int                     // of the relation that is wanted; 0 if not known
+	Reserve             func(bytes int64) error // as in a [Splitter]
 }
 
 // A Layout says where a table's data is, and how to cut it.
@@ -38,11 +40,14 @@ type Layout struct {
 	Start  int      // the offset of the first row of data
 	Width  int      // cells in a row; 0 if there are no rows
 	Header []string // nil if there is none
+	// HeaderLine is the line of a header that was guessed, and is not in doubt yet; or else 0.
+	HeaderLine int
 	// Doubts are the warnings that the guesses call for.
 	Doubts []text.Error
 
-	text   []byte
-	sample []sampleRow // the first rows of data
+	reserve func(bytes int64) error
+	text    []byte
+	sample  []sampleRow // the first rows of data
 }
 
 // The layout is judged from this much of a table.
@@ -56,14 +61,13 @@ type sampleRow struct {
 	offset, next int
 	cells        [][]byte
 	afterBlank   bool
+	cut          int // cells, with the empty ones at the end
 }
 
 // Detect works out the layout of a table.
 func Detect(data []byte, hints Hints) (*Layout, error) {
-	l := &Layout{Dialect: hints.Kind.Dialect(), text: data}
-	if end := text.LineEnd(data, 0); end < len(data) {
-		l.Returns = data[end] == '\r'
-	}
+	l := &Layout{Dialect: hints.Kind.Dialect(), text: data, reserve: hints.Reserve}
+	l.lineEnd = sync.OnceValue(func() string { return onlyLineEnd(data) })
 	if declared, next := declaredSeparator(data); declared != 0 && hints.Kind != Facts {
 		l.Separator, l.Start = declared, next
 		if hints.Separator == 0 {
@@ -84,10 +88,31 @@ func Detect(data []byte, hints Hints) (*Layout, error) {
 		l.findHeader(hints)
 	}
 	if len(l.sample) > 0 && l.sample[0].cells == nil {
-		_, _, err := (&Splitter{Dialect: l.Dialect, Text: data}).Row(l.FirstRow())
+		_, _, err := l.splitter().Row(l.FirstRow())
 		return nil, err
 	}
 	return l, nil
+}
+
+func (l *Layout) splitter() *Splitter {
+	return &Splitter{Dialect: l.Dialect, Text: l.text, Reserve: l.reserve}
+}
+
+// onlyLineEnd returns CRLF or CR if rows end so and the text has no other line feed, and otherwise "".
+func onlyLineEnd(data []byte) string {
+	for at, isQuoted := 0, false; at < len(data); at++ {
+		if isQuoted = isQuoted != (data[at] == '"'); isQuoted || data[at] != '\r' {
+			continue
+		}
+		switch feeds := bytes.Count(data, []byte("\n")); feeds {
+		case 0:
+			return "\r"
+		case bytes.Count(data, []byte("\r\n")):
+			return "\r\n"
+		}
+		break
+	}
+	return ""
 }
 
 // declaredSeparator reads the line sep=; that spreadsheets understand.
@@ -125,6 +150,8 @@ func (l *Layout) chooseSeparator(hints Hints) error {
 		} else if score == best && l.Separator != Blanks && l.Separator != '\t' {
 			return text.ErrorAt(l.text, sample[0].offset,
 				"cells could be separated by %q or by %q; say which with the option separator(Char)", l.Separator, candidate)
+		} else if score == best && l.Separator == Blanks && !l.hasTabs() {
+			l.doubt(sample[0].offset, "cells are taken to be separated by spaces, though %q would fit as well; say which with the option separator(Char)", candidate)
 		}
 	}
 	return nil
@@ -164,7 +191,7 @@ func (l *Layout) hasTabs() bool {
 
 // readSample returns the first rows that are neither blank nor surely comments. One that cannot be cut has no cells.
 func (l *Layout) readSample(separator byte) (rows []sampleRow) {
-	s := Splitter{Dialect: l.Dialect, Text: l.text}
+	s := l.splitter()
 	s.Separator = separator
 	afterBlank := false
 	for at, first := l.Start, -1; at < len(l.text) && len(rows) < sampleRows && (first < 0 || at-first < sampleBytes); {
@@ -178,7 +205,7 @@ func (l *Layout) readSample(separator byte) (rows []sampleRow) {
 			return append(rows, sampleRow{offset: at, next: text.NextLine(l.text, at)})
 		}
 		if len(cells) > 0 {
-			rows = append(rows, sampleRow{at, next, append([][]byte(nil), cells...), afterBlank})
+			rows = append(rows, sampleRow{at, next, append([][]byte(nil), cells...), afterBlank, s.Cut()})
 			first = rows[0].offset
 		}
 		at, afterBlank = next, len(cells) == 0

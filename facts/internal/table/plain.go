@@ -75,6 +75,48 @@ func scanPairs(data []byte, at, to int, separator byte, batch *gather.Batch) (co
 	return count, at
 }
 
+// ShortRows is [Splitter.ShortPairs] for rows of any other width.
+func (s *Splitter) ShortRows(at, to int, separator byte, width int, rows *gather.Relation) int {
+	if s.batch == nil {
+		s.batch = new(gather.Batch)
+	}
+	to = min(to, len(s.Text)-width*(8+2))
+	for more := width <= len(s.batch); more; {
+		n := 0
+		for ; n+width <= len(s.batch); n += width {
+			if more = at < to; !more {
+				break
+			}
+			next := scanRow(s.Text, at, separator, s.batch[n:n+width])
+			if more = next >= 0; !more {
+				break
+			}
+			at = next
+		}
+		rows.AddShortTuples(s.batch[:n])
+	}
+	return at
+}
+
+// scanRow reads one row of short cells. It returns the offset of the next, or -1.
+func scanRow(data []byte, at int, separator byte, cells []gather.Short) int {
+	for i := range cells {
+		word := swar.Load(data, at)
+		n := swar.First(swar.Equal(word, separator) | swar.Below(word, '\r'+1))
+		if n == 0 || !startsShort[byte(word)] || mayBePadding[data[at+n-1]] || (data[at+n] == separator) != (i < len(cells)-1) {
+			return -1
+		}
+		cells[i], at = short(word, n), at+n+1
+	}
+	switch {
+	case data[at-1] == '\n':
+		return at
+	case data[at-1] == '\r' && data[at] == '\n':
+		return at + 1
+	}
+	return -1
+}
+
 // startsShort marks the first bytes of the cells that [short] takes.
 var startsShort = func() (set [256]bool) {
 	for c := range set {

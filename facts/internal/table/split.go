@@ -21,14 +21,17 @@ const noBreakSpace = "\u00a0"
 type Dialect struct {
 	Separator byte
 	Verbatim  bool // cells are neither quoted nor padded
-	// Returns holds if lines end with CR or CRLF; a line end within quotes is then read as LF.
-	Returns bool
+	// lineEnd, if set, returns the CR or CRLF with which all the text's lines end, or "". Within quotes that
+	// is read as LF, which no other cell can then hold. Any other return is part of its cell.
+	lineEnd func() string
 }
 
 // A Splitter cuts a text into rows. The cells that it returns last until its next call.
 type Splitter struct {
 	Dialect
-	Text     []byte
+	Text []byte
+	// Reserve, if set, is asked for memory before a very long row is cut.
+	Reserve  func(bytes int64) error
 	cells    [][]byte
 	unquoted []byte
 	batch    *gather.Batch
@@ -36,14 +39,17 @@ type Splitter struct {
 
 // fault is cheap to make, since guessing the separator meets many.
 type fault struct {
-	offset int
-	cause  string
+	offset  int
+	cause   string
+	refusal error // from Reserve, in place of a cause
 }
 
 // Row returns the cells of the row at an offset, without trailing empty ones, and where the next row starts.
 func (s *Splitter) Row(at int) (cells [][]byte, next int, err error) {
 	cells, next, f := s.row(at)
-	if f != nil {
+	if f != nil && f.refusal != nil {
+		return nil, 0, f.refusal
+	} else if f != nil {
 		return nil, 0, text.ErrorAt(s.Text, f.offset, "%s", f.cause)
 	}
 	return cells, next, nil
@@ -54,7 +60,7 @@ func (s *Splitter) Cut() int { return len(s.cells) }
 
 // LineFits reports whether the line at an offset, taken by itself, is a row of that many cells.
 func (s *Splitter) LineFits(at, width int) bool {
-	line := Splitter{Dialect: s.Dialect, Text: s.Text[at:text.LineEnd(s.Text, at)], cells: s.cells}
+	line := Splitter{Dialect: s.Dialect, Text: s.Text[at:text.LineEnd(s.Text, at)], cells: s.cells, Reserve: s.Reserve}
 	cells, _, _ := line.row(0)
 	return len(cells) == width
 }
@@ -67,13 +73,16 @@ func (s *Splitter) row(start int) (cells [][]byte, next int, f *fault) {
 		at += len(text.ByteOrderMark)
 	}
 	end, separator := s.line(at)
+	if f := s.reserve(end - at); f != nil {
+		return nil, 0, f
+	}
 	for ; ; at++ {
 		var cell []byte
 		if cell, at, f = s.cell(at, end, separator); f != nil {
 			return nil, 0, f
 		}
 		if s.cells = append(s.cells, cell); len(s.cells) > MaxColumns || len(cell) > term.MaxTokenLength {
-			return nil, 0, &fault{start, "the row is past the limit of 65,536 cells, or 16 MiB in a cell"}
+			return nil, 0, &fault{offset: start, cause: "the row is past the limit of 65,536 cells, or 16 MiB in a cell"}
 		}
 		if at > end {
 			end, separator = s.line(at)
@@ -83,12 +92,22 @@ func (s *Splitter) row(start int) (cells [][]byte, next int, f *fault) {
 		}
 	}
 	if bytes.IndexByte(s.Text[start:end], 0) >= 0 {
-		return nil, 0, &fault{start, "the row holds a zero byte; if the file is text, name its encoding with the option encoding(E)"}
+		return nil, 0, &fault{offset: start, cause: "the row holds a zero byte; if the file is text, name its encoding with the option encoding(E)"}
 	}
 	for cells = s.cells; len(cells) > 0 && len(cells[len(cells)-1]) == 0; {
 		cells = cells[:len(cells)-1]
 	}
 	return cells, text.NextLine(s.Text, end), nil
+}
+
+// reserve allows for cells of so many bytes to be unquoted, numbered and kept.
+func (s *Splitter) reserve(length int) *fault {
+	if length > 256<<10 && s.Reserve != nil {
+		if err := s.Reserve(4 * int64(length)); err != nil {
+			return &fault{refusal: err}
+		}
+	}
+	return nil
 }
 
 // line returns where the line at an offset ends, and the byte that separates the cells up to there.
@@ -144,7 +163,12 @@ func (s *Splitter) quoted(open int, separator byte) ([]byte, int, *fault) {
 	for {
 		n := bytes.IndexByte(s.Text[at:limit], '"')
 		if n < 0 {
-			return nil, len(s.Text) + 1, &fault{open, "a quote is opened and never closed; format(facts) reads tab-separated cells with no quoting"}
+			return nil, len(s.Text) + 1, &fault{offset: open, cause: "a quote is opened and never closed; format(facts) reads tab-separated cells with no quoting"}
+		}
+		if len(s.unquoted)+n >= cap(s.unquoted) {
+			if f := s.reserve(len(s.unquoted) + n); f != nil {
+				return nil, len(s.Text) + 1, f
+			}
 		}
 		s.appendUnquoted(s.Text[at : at+n])
 		if at += n + 1; at == limit || s.Text[at] != '"' {
@@ -156,20 +180,15 @@ func (s *Splitter) quoted(open int, separator byte) ([]byte, int, *fault) {
 		if c := s.Text[at]; c == separator || c == '\n' || c == '\r' || c == '\t' && separator == Blanks {
 			break
 		} else if c != ' ' && c != '\t' {
-			return nil, at, &fault{open, `text follows the quote that closes a cell; write a quote within quotes as ""`}
+			return nil, at, &fault{offset: open, cause: `text follows the quote that closes a cell; write a quote within quotes as ""`}
 		}
 	}
 	return s.unquoted[start:], at, nil
 }
 
 func (s *Splitter) appendUnquoted(part []byte) {
-	for s.Returns {
-		cr := bytes.IndexByte(part, '\r')
-		if cr < 0 {
-			break
-		}
-		s.unquoted = append(append(s.unquoted, part[:cr]...), '\n')
-		part = part[text.NextLine(part, cr):]
+	if s.lineEnd != nil && bytes.IndexByte(part, '\r') >= 0 && s.lineEnd() != "" {
+		part = bytes.ReplaceAll(part, []byte(s.lineEnd()), []byte("\n"))
 	}
 	s.unquoted = append(s.unquoted, part...)
 }

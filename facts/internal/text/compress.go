@@ -2,6 +2,7 @@ package text
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -42,6 +43,8 @@ func Compress(w io.Writer, extension string, write func(io.Writer) error) (err e
 	return compressor.Close()
 }
 
+const largestWindow = 128 << 20
+
 // Decompress expands gzip and zstd data, known by its first bytes, and returns other data as it is.
 func Decompress(ctx context.Context, e engine.Engine, data []byte) (expanded []byte, err error) {
 	var r io.Reader
@@ -51,8 +54,19 @@ func Decompress(ctx context.Context, e engine.Engine, data []byte) (expanded []b
 	case hasPrefix(data, "\x1f\x8b"):
 		r, err = gzip.NewReader(source)
 	case hasPrefix(data, "\x28\xb5\x2f\xfd"), hasPrefix(data, "\x50\x2a\x4d\x18"):
+		var header zstd.Header
+		_ = header.Decode(data) // The decoder reports a fault in it.
+		window := min(max(header.WindowSize, zstd.MinWindowSize), largestWindow)
+		if header.SingleSegment {
+			window = min(max(header.FrameContentSize, window), largestWindow)
+		}
+		if err := e.Reserve(2 * int64(window)); err != nil {
+			return nil, err
+		}
+		// A later frame may ask for more, within the limit.
+		window = min(max(window, uint64(cmp.Or(max(e.MemoryLimit, 0), engine.DefaultMemoryLimit())/4)), largestWindow)
 		var decoder *zstd.Decoder
-		if decoder, err = zstd.NewReader(source, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(128<<20)); err == nil {
+		if decoder, err = zstd.NewReader(source, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(window)); err == nil {
 			defer decoder.Close()
 		}
 		r = decoder

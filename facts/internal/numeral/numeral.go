@@ -1,0 +1,88 @@
+// Package numeral reads the numbers that other programs write in tables.
+package numeral
+
+import (
+	"math/big"
+	"strconv"
+	"strings"
+
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// largestExponent keeps a short cell from standing for a huge integer.
+const largestExponent = 400
+
+// MayStart reports whether a numeral can start with a byte.
+func MayStart(c byte) bool { return c-'0' < 10 || c == '-' || c == '+' || c == '.' }
+
+// Parse returns the value of a decimal numeral, such as 007, +7, 1.0, .5 or 1e+05. A whole number is
+// an integer, exactly, and any other a float. If grouped, commas may stand between thousands.
+func Parse(text string, grouped bool) (value term.Term, ok bool) {
+	sign, rest := cutSign(text)
+	whole, rest := cutDigits(rest)
+	if grouped && len(whole) >= 1 && len(whole) <= 3 && whole[0] != '0' {
+		for len(rest) >= 4 && rest[0] == ',' && len(whole) < largestExponent {
+			group, after := cutDigits(rest[1:])
+			if len(group) != 3 {
+				return nil, false
+			}
+			whole, rest = whole+group, after
+		}
+	}
+	fraction, exponent := "", 0
+	if strings.HasPrefix(rest, ".") {
+		fraction, rest = cutDigits(rest[1:])
+	}
+	if rest != "" && rest[0]|0x20 != 'e' || whole == "" && fraction == "" || len(text) > term.MaxDigits {
+		return nil, false
+	}
+	if rest != "" {
+		var err error
+		if exponent, err = strconv.Atoi(rest[1:]); err != nil || exponent > largestExponent || exponent < -largestExponent {
+			return nil, false
+		}
+	}
+	return valueOf(sign, whole+fraction, exponent-len(fraction))
+}
+
+// valueOf returns the digits times a power of ten.
+func valueOf(sign, digits string, exponent int) (term.Term, bool) {
+	significant := strings.TrimRight(digits, "0")
+	exponent += len(digits) - len(significant)
+	switch {
+	case significant == "":
+		return term.Int(0), true
+	case exponent < 0:
+		f, err := strconv.ParseFloat(sign+significant+"e"+strconv.Itoa(exponent), 64)
+		return term.Float(f), err == nil && f != 0
+	}
+	integer := sign + significant + strings.Repeat("0", exponent)
+	if n, err := strconv.ParseInt(integer, 10, 64); err == nil {
+		return term.Int(n), true
+	}
+	n, ok := new(big.Int).SetString(integer, 10)
+	return term.NewInteger(n), ok
+}
+
+// Whole returns a float as an integer if it is a whole number, and otherwise as it is.
+func Whole(f term.Float) term.Term {
+	if exact := new(big.Rat).SetFloat64(float64(f)); exact != nil && exact.IsInt() {
+		return term.NewInteger(exact.Num())
+	}
+	return f
+}
+
+func cutSign(text string) (sign, rest string) {
+	if text != "" && (text[0] == '-' || text[0] == '+') {
+		return text[:1], text[1:]
+	}
+	return "", text
+}
+
+func cutDigits(text string) (digits, rest string) {
+	n := 0
+	for n < len(text) && text[n]-'0' < 10 {
+		n++
+	}
+	return text[:n], text[n:]
+}

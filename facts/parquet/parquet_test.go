@@ -1,0 +1,173 @@
+package parquet
+
+import (
+	"bytes"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/facts"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// read returns the facts as sorted lines, and the warnings.
+func read(t testing.TB, e engine.Engine, source facts.Source) (lines, warnings []string, err error) {
+	db, err := facts.Loader{Engine: e, Warn: func(w facts.Warning) { warnings = append(warnings, w.Message) }}.Read(t.Context(), source)
+	if err != nil {
+		return nil, nil, err
+	}
+	for _, r := range db.Relations {
+		if r.Matrix != nil {
+			for x, y := range r.Matrix.All() {
+				lines = append(lines, strings.TrimPrefix(term.Quoted(x)+" ", "[] ")+term.Quoted(y))
+			}
+		}
+		for tuple := range slices.Chunk(r.Tuples, r.Predicate.Arity) {
+			var cells []string
+			for _, position := range tuple {
+				cells = append(cells, term.Quoted(db.Constants.At(int(position))))
+			}
+			lines = append(lines, strings.Join(cells, " "))
+		}
+	}
+	slices.Sort(lines)
+	return lines, warnings, nil
+}
+
+func sample(name string, options facts.Options) facts.Source {
+	return facts.File(filepath.Join("testdata", name+".parquet"), options)
+}
+
+func TestEveryEncodingGivesTheSameFacts(t *testing.T) {
+	var want []string
+	for i := range 300 {
+		if i%9 != 0 {
+			want = append(want, fmt.Sprintf("node%d %d", i%70, 7*i-50))
+		}
+	}
+	slices.Sort(want)
+	for _, name := range []string{"snappy", "gzip", "zstd", "lz4"} {
+		lines, warnings, err := read(t, engine.Engine{Threads: 2}, sample(name, facts.Options{}))
+		require.NoError(t, err)
+		require.Equal(t, want, lines, name)
+		require.Equal(t, []string{"34 row(s) with a null or NaN left out; the option missing('') accepts that"}, warnings)
+	}
+}
+
+func TestTypes(t *testing.T) {
+	options := facts.Options{Columns: []int{1, 2, 3, 5, 6, 7, 8, 9}}
+	lines, warnings, err := read(t, engine.Engine{}, sample("types", options))
+	require.NoError(t, err)
+	require.Equal(t, []string{"true 18446744073709551615 0.1 7.0 '2020-01-31' '2020-01-31T12:30:00Z' '-0.05' '7'"}, lines)
+	require.Len(t, warnings, 1)
+	require.Contains(t, warnings[0], "may be one number")
+
+	options.Numbers = facts.NumbersByValue
+	lines, _, err = read(t, engine.Engine{}, sample("types", options))
+	require.NoError(t, err)
+	require.Equal(t, []string{"true 18446744073709551615 0.1 7 '2020-01-31' '2020-01-31T12:30:00Z' -0.05 7"}, lines)
+
+	_, _, err = read(t, engine.Engine{}, sample("types", facts.Options{}))
+	require.ErrorContains(t, err, "the column list holds lists or records")
+}
+
+func write(t *testing.T, answers facts.Answers, options facts.Options) (facts.Source, error) {
+	var out bytes.Buffer
+	options.Format = facts.Parquet
+	err := facts.Write(t.Context(), engine.Engine{}, &out, answers, options)
+	return facts.Bytes("p.parquet", out.Bytes(), options), err
+}
+
+func TestWhatIsWrittenReadsBack(t *testing.T) {
+	x, y := &term.Var{}, &term.Var{}
+	rows := func(rows ...[]term.Term) facts.Answers {
+		return facts.Answers{Name: "p", Args: []term.Term{x, y}, Tuples: slices.Values(rows)}
+	}
+	mixed := rows([]term.Term{term.Int(1), term.Int(2)}, []term.Term{term.Atom("a"), term.Float(0.5)})
+	for want, c := range map[string]struct {
+		answers facts.Answers
+		options facts.Options
+	}{
+		"":                 {answers: rows()},
+		"'' 0.5|'7' -1.25": {answers: rows([]term.Term{term.Atom(""), term.Float(0.5)}, []term.Term{term.Atom("7"), term.Float(-1.25)})},
+		"1 2|a 0.5":        {mixed, facts.Options{Numbers: facts.NumbersByValue}},
+		"é k é": {answers: facts.Answers{
+			Args: []term.Term{x, term.Atom("k"), x}, Domain: engine.NewDomain(term.Atom("é")), Batches: slices.Values([][]uint32{{0}}),
+		}},
+	} {
+		source, err := write(t, c.answers, c.options)
+		require.NoError(t, err)
+		lines, _, err := read(t, engine.Engine{}, source)
+		require.NoError(t, err)
+		require.Equal(t, want, strings.Join(lines, "|"))
+	}
+	for _, refused := range []facts.Answers{mixed, rows([]term.Term{term.String("a"), term.Int(1)}), {Name: "p"}} {
+		_, err := write(t, refused, facts.Options{})
+		require.ErrorAs(t, err, new(*facts.ConstantError))
+	}
+}
+
+func TestAMatrixOfSeveralGroupsReadsBack(t *testing.T) {
+	var e engine.Engine
+	constants := make([]term.Term, 600)
+	for i := range constants {
+		constants[i] = term.Int(i)
+	}
+	d := engine.NewDomain(constants...)
+	few, err := e.FromPairs(t.Context(), d, d, []engine.Pair{{Row: 0, Col: 1}, {Row: 599, Col: 7}})
+	require.NoError(t, err)
+	m, err := e.Negate(t.Context(), few)
+	require.NoError(t, err)
+	source, err := write(t, facts.Answers{Matrix: m}, facts.Options{})
+	require.NoError(t, err)
+	back, err := facts.Loader{}.Relation(t.Context(), source, facts.Spec{Name: "p"})
+	require.NoError(t, err)
+	shared, err := e.And(t.Context(), m, back)
+	require.NoError(t, err)
+	require.Equal(t, []int64{600*600 - 2, 600*600 - 2}, []int64{back.Count(), shared.Count()})
+}
+
+// checkDamaged asks only that the reader returns, within its memory, and blames the file.
+func checkDamaged(t testing.TB, data []byte, columns ...int) {
+	e := engine.Engine{Threads: 1, MemoryLimit: engine.MemoryUsed() + 100<<20}
+	if _, _, err := read(t, e, facts.Bytes("p", data, facts.Options{Format: facts.Parquet, Columns: columns})); err != nil {
+		require.NotContains(t, err.Error(), "internal error")
+	}
+}
+
+func samples(t testing.TB) (all [][]byte) {
+	paths, err := filepath.Glob("testdata/*.parquet")
+	require.NoError(t, err)
+	for _, path := range paths {
+		data, err := os.ReadFile(path)
+		require.NoError(t, err)
+		all = append(all, data)
+	}
+	return all
+}
+
+func TestDamagedFilesAreErrors(t *testing.T) {
+	for _, data := range samples(t) {
+		_, _, err := read(t, engine.Engine{}, facts.Bytes("p.parquet", data[:len(data)-1], facts.Options{}))
+		require.ErrorContains(t, err, "cut short")
+		for at := 0; at < len(data); at += 7 {
+			changed := slices.Clone(data)
+			changed[at] ^= byte(at) | 0x80
+			checkDamaged(t, changed)
+		}
+	}
+}
+
+func FuzzRead(f *testing.F) {
+	for _, data := range samples(f) {
+		f.Add(data, uint8(1))
+		f.Add(data, uint8(7))
+	}
+	f.Fuzz(func(t *testing.T, data []byte, column uint8) { checkDamaged(t, data, 1+int(column%9)) })
+}
