@@ -37,12 +37,16 @@ func (e Engine) FromRows(ctx context.Context, rowDomain, colDomain *Domain, dist
 		j.writeEach(colDomain, work, len(distinct), func(w worker, k int) {
 			stored[k] = distinct[k].store(w.Writer, colDomain.Len())
 		})
-		return j.buildRows(rowDomain, colDomain, 8*int64(len(rowOf)), func(_ worker, i uint32) rows.Row {
-			if rowOf[i] < 0 {
-				return rows.Row{}
-			}
-			return stored[rowOf[i]]
-		})
+		return j.fromDistinct(rowDomain, colDomain, stored, rowOf)
+	})
+}
+
+func (j *job) fromDistinct(over, cols *Domain, distinct []rows.Row, rowOf []int32) *Matrix {
+	return j.buildRows(over, cols, 8*int64(len(rowOf)), func(_ worker, i uint32) rows.Row {
+		if rowOf[i] < 0 {
+			return rows.Row{}
+		}
+		return distinct[rowOf[i]]
 	})
 }
 

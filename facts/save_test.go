@@ -3,10 +3,12 @@ package facts
 import (
 	"bytes"
 	"encoding/binary"
+	"fmt"
 	"hash/crc32"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"sync"
@@ -51,6 +53,76 @@ func TestVersion1StillLoads(t *testing.T) {
 	requireSame(t, fixture(t), got)
 }
 
+const sharedFixturePath = "testdata/version2.bmlp"
+
+// sharedFixture is what testdata/version2.bmlp holds: a closure with lists, repeated rows,
+// and blocks that are new, used again, full and after a gap. Neither may ever change.
+func sharedFixture(t testing.TB) Saved {
+	var edges strings.Builder
+	for _, run := range [][2]int{{0, 40}, {1200, 1210}} {
+		for i := run[0]; i < run[1]; i++ {
+			fmt.Fprintf(&edges, "%d\t%d\n", i, i+1)
+		}
+	}
+	for i := 41; i < 1200; i++ {
+		fmt.Fprintf(&edges, "1205\t%d\n", i)
+	}
+	edges.WriteString("40\t1210\n1202\t1200\n")
+	closed, err := engine.Engine{}.RMS(t.Context(), matrixFrom(t, "x.tsv", []byte(edges.String())))
+	require.NoError(t, err)
+	return Saved{Matrix: closed, Name: term.Atom("path")}
+}
+
+func TestVersion2StillLoads(t *testing.T) {
+	got, err := Load(t.Context(), engine.Engine{}, sharedFixturePath)
+	require.NoError(t, err)
+	require.EqualValues(t, 41*42/2+6*1159+3*11+7+6+5+4+3+2+1, got.Matrix.Count())
+	requireSame(t, sharedFixture(t), got)
+}
+
+func TestSavedClosuresKeepTheirSharing(t *testing.T) {
+	const side = 120
+	var grid strings.Builder
+	for i := range side * (side - 1) {
+		fmt.Fprintf(&grid, "%d\t%d\n%d\t%d\n", i, i+side, i, min(i+1, i/side*side+side-1))
+	}
+	e, path := engine.Engine{}, filepath.Join(t.TempDir(), "m")
+	closed, err := e.RMS(t.Context(), matrixFrom(t, "x.tsv", []byte(grid.String())))
+	require.NoError(t, err)
+	// The rows of a sum take blocks from several stores.
+	sum, err := e.AddI(t.Context(), closed)
+	require.NoError(t, err)
+	var got Saved
+	for _, m := range []*engine.Matrix{sum, closed} {
+		require.NoError(t, Save(t.Context(), path, Saved{Matrix: m}))
+		got, err = Load(t.Context(), e, path)
+		require.NoError(t, err)
+		requireSame(t, Saved{Matrix: m}, got)
+	}
+	info, err := os.Stat(path)
+	require.NoError(t, err)
+	require.Less(t, info.Size(), closed.Bytes())
+	require.Less(t, got.Matrix.Bytes(), closed.Bytes()*5/4)
+
+	runtime.GC()
+	e.MemoryLimit = engine.MemoryUsed() + closed.Bytes()/2
+	_, err = Load(t.Context(), e, path)
+	require.ErrorAs(t, err, new(*engine.MemoryError))
+	runtime.KeepAlive([]any{closed, got})
+}
+
+func TestMatricesThatShareNothingStayInVersion1(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "m")
+	loaded, err := Load(t.Context(), engine.Engine{}, fixturePath)
+	require.NoError(t, err)
+	require.NoError(t, Save(t.Context(), path, loaded))
+	got, err := os.ReadFile(path)
+	require.NoError(t, err)
+	want, err := os.ReadFile(fixturePath)
+	require.NoError(t, err)
+	require.Equal(t, want, got)
+}
+
 func TestSavedMatricesLoadAndAreSmall(t *testing.T) {
 	sparse := matrixFrom(t, "x.tsv", graphText(20_000, 60_000, "%d\t%d\n"))
 	shared, err := engine.Engine{}.RMS(t.Context(), sparse)
@@ -91,8 +163,8 @@ func TestDamageIsRefusedByName(t *testing.T) {
 		flipped[i] ^= 4
 		require.Regexp(t, "damaged|version|not a saved matrix", refusal(flipped))
 	}
-	whole[8] = 2
-	require.Contains(t, refusal(whole), "version 2")
+	whole[8] = 3
+	require.Contains(t, refusal(whole), "version 3")
 }
 
 // sealed gives a body the trailer that makes it pass the checksum.
@@ -111,10 +183,35 @@ func TestLayoutAsDocumented(t *testing.T) {
 	require.Equal(t, []string{"-3-a", "-3-b", "b-d", "d-a", "d-b"}, listing(c.Matrix))
 }
 
+// The same for rows of blocks: a new block, the same again, and a repeated row.
+const blocksBody = "\x89BMLP\r\n\x1a\x02\x00\x00\x00\x02\x00\x00\x00" + "\x00\x00\x00\x00" +
+	"\x04\x01\x01d\x01\x01a\x01\x01c\x01\x01b" + "\x0c\x00\x00\x01\x06\x00\x00\x00\x00\x00\x00\x00" + "\x08" + "\x0c\x02" + "\x03"
+
+func TestBlocksAsDocumented(t *testing.T) {
+	c, err := stored.Read(t.Context(), engine.Engine{}, sealed([]byte(blocksBody)))
+	require.NoError(t, err)
+	require.Equal(t, []string{"b-a", "b-c", "c-a", "c-c", "d-a", "d-c"}, listing(c.Matrix))
+	for _, fault := range [][2]string{
+		{"\x01\x06", "\x01\x16"},                 // a column past the last
+		{"\x01\x06", "\x01\x00"},                 // an empty block
+		{"\x0c\x02", "\x0c\x04"},                 // a block before the first
+		{"\x0c\x02", "\x0c\x03\x01"},             // an index past the last
+		{"\x0c\x02", "\x04"},                     // no block
+		{"\x0c\x02", "\x0d"},                     // no such kind
+		{"\x0c\x00\x00\x01", "\x0c\x00\x00\x07"}, // missing words
+	} {
+		_, err := stored.Read(t.Context(), engine.Engine{}, sealed([]byte(strings.Replace(blocksBody, fault[0], fault[1], 1))))
+		require.ErrorContains(t, err, "damaged", "%q", fault)
+	}
+}
+
 func FuzzSaved(f *testing.F) {
-	whole, err := os.ReadFile(fixturePath)
-	require.NoError(f, err)
-	f.Add(whole[:len(whole)-12])
+	for _, path := range []string{fixturePath, sharedFixturePath} {
+		whole, err := os.ReadFile(path)
+		require.NoError(f, err)
+		f.Add(whole[:len(whole)-12])
+	}
+	f.Add([]byte(blocksBody))
 	f.Add([]byte(squareHeader + "\x00\x00\x00\x00\x02\x01\x01b\x01\x01a\x05\x01\x03"))
 	f.Fuzz(func(t *testing.T, body []byte) {
 		c, err := stored.Read(t.Context(), engine.Engine{}, sealed(body))

@@ -29,6 +29,9 @@ func makeRef(index uint32, count int, place uint32) Ref {
 // Index returns which block of its row this is.
 func (r Ref) Index() uint32 { return uint32(r >> indexShift) }
 
+// At returns a Ref to the same block at another index.
+func (r Ref) At(index uint32) Ref { return makeRef(index, r.Count(), r.place()) }
+
 // Count returns the number of columns in the block.
 func (r Ref) Count() int { return int(r >> countShift & (1<<countBits - 1)) }
 

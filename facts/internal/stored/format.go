@@ -13,9 +13,10 @@ import (
 const magic = "\x89BMLP\r\n\x1a"
 
 const (
-	version     = 1
-	headerSize  = len(magic) + 4 + 4
-	trailerSize = 8 + 4
+	// Version 2 adds rows of shared blocks. A matrix with none is still written as version 1.
+	latestVersion = 2
+	headerSize    = len(magic) + 4 + 4
+	trailerSize   = 8 + 4
 )
 
 const (
@@ -34,13 +35,19 @@ const (
 	quotedTerm
 )
 
-// The kinds of row record, which are the low two bits of its first number.
+// The kinds of row record, which are the low bits of its first number.
 const (
 	emptyRows = iota
 	listRow
 	bitsRow
 	repeatedRow
+	blocksRow
 )
+
+// kindBits returns how many bits hold a record's kind in a version.
+func kindBits(version uint32) uint32 { return max(version, 1) + 1 }
+
+const blockBits = 512
 
 // Contents are what a file holds.
 type Contents struct {

@@ -11,6 +11,7 @@ import (
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/facts/internal/text"
 	"github.com/bmlp-go/bmlp/internal/parallel"
+	"github.com/bmlp-go/bmlp/internal/sharing"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -21,7 +22,12 @@ type decoder struct {
 	data   []byte
 	at     int
 	err    error
-	slab   []uint32
+
+	builder sharing.Builder
+	blocks  uint32 // those read so far
+	columns []uint32
+	uses    []sharing.Use
+	scratch sharing.Block
 }
 
 // Read returns what a saved matrix holds. It keeps none of data, which may be mapped.
@@ -62,7 +68,7 @@ func decode(ctx context.Context, e engine.Engine, data []byte) (c Contents, err 
 		rows = d.axis()
 	}
 	if d.err == nil {
-		c.Matrix = d.matrix(rows, cols)
+		c.Matrix = d.matrix(kindBits(binary.LittleEndian.Uint32(data[len(magic):])), rows, cols)
 	}
 	return c, d.err
 }
@@ -76,8 +82,8 @@ func checkFrame(data []byte) error {
 		return refuse("this is not a saved matrix")
 	}
 	if len(data) >= len(magic)+4 {
-		if v := binary.LittleEndian.Uint32(data[len(magic):]); v > version {
-			return refuse("this matrix is saved in version %d of the format, and this bmlp reads up to version %d", v, version)
+		if v := binary.LittleEndian.Uint32(data[len(magic):]); v > latestVersion {
+			return refuse("this matrix is saved in version %d of the format, and this bmlp reads up to version %d", v, latestVersion)
 		}
 	}
 	if len(data) < headerSize+trailerSize || binary.LittleEndian.Uint64(data[len(data)-trailerSize:]) != uint64(len(data)) {
@@ -182,68 +188,71 @@ func (d *decoder) axis() (a axis) {
 	return a
 }
 
-func (d *decoder) matrix(rows, cols axis) (m *engine.Matrix) {
-	const bytesPerRow = 100
-	if !d.reserve(rows.domain.Len() * bytesPerRow) {
+func (d *decoder) matrix(kindBits uint32, rows, cols axis) *engine.Matrix {
+	if !d.reserve(4 * rows.domain.Len()) {
 		return nil
 	}
-	rowOf := make([]int32, rows.domain.Len())
-	distinct := make([]engine.Row, 0, min(len(rowOf), 1<<14))
+	d.builder = sharing.NewBuilder(d.ctx, d.engine, cols.domain, cols.moved)
+	rowOf, distinct, width := make([]int32, rows.domain.Len()), 0, cols.domain.Len()
 	for i := 0; i < len(rowOf) && d.err == nil; {
 		record := d.number()
-		n, repeats, k := record>>2, uint64(1), len(distinct)
-		switch record & 3 {
+		n, repeats, k := record>>kindBits, uint64(1), distinct
+		switch record & (1<<kindBits - 1) {
 		case emptyRows:
 			repeats, k = n, -1
 		case repeatedRow:
-			d.check(n < uint64(len(distinct)), "rows")
+			d.check(n < uint64(distinct), "rows")
 			k = int(n)
 		case listRow:
-			distinct = append(distinct, cols.move(d.list(n, cols.domain.Len())))
+			d.list(n, width)
+			distinct++
 		case bitsRow:
-			distinct = append(distinct, cols.move(d.bits(n, cols.domain.Len())))
+			d.bits(n, width)
+			distinct++
+		case blocksRow:
+			d.sharedRow(n, width)
+			distinct++
+		default:
+			d.check(false, "rows")
+		}
+		if d.err == nil {
+			d.err = d.builder.Err()
 		}
 		for d.check(0 < repeats && repeats <= uint64(len(rowOf)-i), "rows"); repeats > 0 && d.err == nil; repeats, i = repeats-1, i+1 {
 			rowOf[rows.place(i)] = int32(k)
 		}
 	}
-	if d.check(d.at == len(d.data), "rows") {
-		alone := d.engine
-		alone.Threads = 1 // the bits may be mapped, and only this goroutine survives a fault
-		m, d.err = alone.FromRows(d.ctx, rows.domain, cols.domain, distinct, rowOf)
+	if !d.check(d.at == len(d.data), "rows") {
+		return nil
 	}
-	return m
+	m, err := d.builder.Matrix(rows.domain, rowOf)
+	if d.err = err; err != nil {
+		return nil
+	}
+	return m.(*engine.Matrix)
 }
 
-func (d *decoder) list(count uint64, width int) engine.Row {
-	n := d.count(count, 1)
-	if n > len(d.slab) {
-		size := max(n, min(len(d.data)-d.at, 1<<18))
-		if !d.reserve(4 * size) {
-			return engine.Row{}
-		}
-		d.slab = make([]uint32, size)
-	}
-	columns, next := d.slab[:n], uint64(0)
-	d.slab = d.slab[n:]
-	for i := range columns {
+func (d *decoder) list(count uint64, width int) {
+	columns, next := d.columns[:0], uint64(0)
+	for range d.count(count, 1) {
 		gap := d.number()
 		if !d.check(gap < uint64(width)-next, "rows") {
-			return engine.Row{}
+			return
 		}
-		columns[i], next = uint32(next+gap), next+gap+1
+		columns, next = append(columns, uint32(next+gap)), next+gap+1
 	}
-	return engine.Row{Columns: columns}
+	d.columns = columns
+	d.builder.AddList(columns)
 }
 
 var isLittleEndian = binary.NativeEndian.Uint16([]byte{1, 0}) == 1
 
-// bits returns a row that, where it can, is the file's own bytes.
-func (d *decoder) bits(count uint64, width int) engine.Row {
+// bits hands the builder the file's own bytes, where it can.
+func (d *decoder) bits(count uint64, width int) {
 	d.bytes(uint64(-d.at&7), 1)
 	raw := d.bytes(count, 8)
 	if !d.check(len(raw) > 0, "rows") {
-		return engine.Row{}
+		return
 	}
 	var words []uint64
 	if start := unsafe.Pointer(&raw[0]); isLittleEndian && uintptr(start)%8 == 0 {
@@ -252,11 +261,50 @@ func (d *decoder) bits(count uint64, width int) engine.Row {
 		words = make([]uint64, len(raw)/8)
 		_, _ = binary.Decode(raw, binary.LittleEndian, words) // the lengths agree
 	}
-	last := words[len(words)-1]
-	if !d.check(last != 0 && 64*(len(words)-1)+bits.Len64(last) <= width, "rows") {
-		return engine.Row{}
+	if last := words[len(words)-1]; d.check(last != 0 && 64*(len(words)-1)+bits.Len64(last) <= width, "rows") {
+		d.builder.AddBits(words)
 	}
-	return engine.Row{Bits: words}
+}
+
+func (d *decoder) sharedRow(count uint64, width int) {
+	uses, next, end := d.uses[:0], uint64(0), uint64(width+blockBits-1)/blockBits
+	for range d.count(count, 1) {
+		back, gap := d.number(), uint64(0)
+		if back&1 != 0 {
+			gap = d.number()
+		}
+		if back >>= 1; !d.check(gap < end-next && back <= uint64(d.blocks), "rows") {
+			return
+		}
+		uses = append(uses, sharing.Use{Index: uint32(next + gap), Number: d.blocks - uint32(back)})
+		if next += gap + 1; back == 0 {
+			d.block()
+		}
+	}
+	if d.uses = uses; d.check(len(uses) > 0, "rows") {
+		d.check(d.builder.AddUses(uses), "rows")
+	}
+}
+
+func (d *decoder) block() {
+	masks := d.bytes(2, 1)
+	if d.err != nil {
+		return
+	}
+	full, mixed := masks[0], masks[1]
+	raw, block := d.bytes(uint64(bits.OnesCount8(mixed)), 8), &d.scratch
+	if !d.check(full&mixed == 0, "blocks") {
+		return
+	}
+	for k := range block {
+		if block[k] = -uint64(full >> k & 1); mixed>>k&1 != 0 {
+			block[k], raw = binary.LittleEndian.Uint64(raw), raw[8:]
+		}
+	}
+	if d.check(*block != sharing.Block{}, "blocks") {
+		d.builder.AddBlock(block)
+		d.blocks++
+	}
 }
 
 func (a axis) place(i int) int {
@@ -264,20 +312,4 @@ func (a axis) place(i int) int {
 		return i
 	}
 	return int(a.moved[i])
-}
-
-func (a axis) move(row engine.Row) engine.Row {
-	if a.moved == nil {
-		return row
-	}
-	columns := row.Columns
-	for i, word := range row.Bits {
-		for ; word != 0; word &= word - 1 {
-			columns = append(columns, uint32(64*i+bits.TrailingZeros64(word)))
-		}
-	}
-	for i, column := range columns {
-		columns[i] = a.moved[column]
-	}
-	return engine.Row{Columns: columns}
 }

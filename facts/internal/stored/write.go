@@ -8,6 +8,7 @@ import (
 
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/facts/internal/render"
+	"github.com/bmlp-go/bmlp/internal/sharing"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -20,13 +21,16 @@ type encoder struct {
 	sum     uint32
 	err     error
 
-	columns []uint32
-	words   []uint64
+	kindBits uint32
+	walker   sharing.Walker
+	blocks   uint32 // those written so far
+	columns  []uint32
+	words    []uint64
 }
 
 // Write writes a saved matrix. A term that would not read back is a [*render.Refusal].
 func Write(ctx context.Context, w io.Writer, c Contents) error {
-	e := &encoder{ctx: ctx, w: w, buffer: []byte(magic)}
+	e := &encoder{ctx: ctx, w: w, buffer: []byte(magic), walker: sharing.NewWalker(c.Matrix)}
 	m, flags := c.Matrix, uint32(0)
 	if m.IsVector() {
 		flags = vectorFlag
@@ -37,6 +41,8 @@ func Write(ctx context.Context, w io.Writer, c Contents) error {
 	if c.Fixed {
 		flags |= fixedFlag
 	}
+	version := e.versionFor(m)
+	e.kindBits = kindBits(version)
 	e.buffer = binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32(e.buffer, version), flags)
 	for _, label := range c.Labels {
 		e.term(label)
@@ -49,6 +55,16 @@ func Write(ctx context.Context, w io.Writer, c Contents) error {
 	e.buffer = binary.LittleEndian.AppendUint32(e.buffer, checksum(e.sum, e.buffer))
 	e.flush()
 	return e.err
+}
+
+// versionFor returns the oldest version that can hold a matrix as it is stored.
+func (e *encoder) versionFor(m *engine.Matrix) uint32 {
+	for i := m.NextRow(0); i >= 0; i = m.NextRow(i + 1) {
+		if e.walker.IsShared(i) {
+			return 2
+		}
+	}
+	return 1
 }
 
 func (e *encoder) size() uint64 { return e.written + uint64(len(e.buffer)) }
@@ -68,7 +84,7 @@ func (e *encoder) flushIfFull() {
 
 func (e *encoder) number(n int) { e.buffer = binary.AppendUvarint(e.buffer, uint64(n)) }
 
-func (e *encoder) record(kind, n int) { e.number(4*n + kind) }
+func (e *encoder) record(kind, n int) { e.number(n<<e.kindBits | kind) }
 
 func (e *encoder) text(kind int, text string) {
 	e.number(kind)
@@ -134,6 +150,10 @@ func (e *encoder) skip(rows int) {
 
 // row lists the columns if there are fewer than two to a word; bits load faster.
 func (e *encoder) row(m *engine.Matrix, i int) {
+	if e.walker.IsShared(i) {
+		e.sharedRow(i)
+		return
+	}
 	width := (m.Cols().Len() + 63) / 64
 	if count := m.RowCount(i); count < 2*width+8 {
 		e.record(listRow, count)
@@ -157,4 +177,40 @@ func (e *encoder) row(m *engine.Matrix, i int) {
 	for _, word := range e.words[:width] {
 		e.buffer = binary.LittleEndian.AppendUint64(e.buffer, word)
 	}
+}
+
+func (e *encoder) sharedRow(i int) {
+	uses, fresh := e.walker.Walk(i)
+	e.record(blocksRow, len(uses))
+	next := uint32(0)
+	for _, use := range uses {
+		back := int(e.blocks - use.Number)
+		if use.Index == next {
+			e.number(2 * back)
+		} else {
+			e.number(2*back + 1)
+			e.number(int(use.Index - next))
+		}
+		if next = use.Index + 1; back == 0 {
+			e.block(fresh[0])
+			fresh = fresh[1:]
+		}
+	}
+}
+
+// block leaves out the words that are empty or full.
+func (e *encoder) block(block *sharing.Block) {
+	masks := len(e.buffer)
+	e.buffer = append(e.buffer, 0, 0)
+	for k, word := range block {
+		switch word {
+		case 0:
+		case ^uint64(0):
+			e.buffer[masks] |= 1 << k
+		default:
+			e.buffer[masks+1] |= 1 << k
+			e.buffer = binary.LittleEndian.AppendUint64(e.buffer, word)
+		}
+	}
+	e.blocks++
 }
