@@ -52,7 +52,9 @@ func (j *job) closure(m *Matrix) *Matrix {
 		return result
 	}
 	j.bytes.Store(0) // the rows so far are garbage
-	return j.closureByStrips(m, plan.components, plan.method)
+	var result *Matrix
+	j.withThreads(plan.threads, func() { result = j.closureByStrips(m, plan.components, plan.method) })
+	return result
 }
 
 // closureByRows returns nil if the plan turns to strips.

@@ -34,7 +34,7 @@ func (j *job) fillPacked(c *condensation, cols *Domain) rowMaker {
 	packed := allocate[[]rows.Block](j, c.len())
 	j.write(cols, func(w *rows.Writer) {
 		for number := 0; number < c.len() && w.Spend(rowWork); number++ {
-			if c.cyclic[number] || len(c.edges.at(number)) > 0 {
+			if c.hasRow(number) {
 				packed[number] = w.BlankBits()
 			}
 		}
@@ -67,14 +67,11 @@ func (j *job) fillShared(c *condensation, cols *Domain) rowMaker {
 	j.withThreads(len(passes), func() {
 		j.writeEach(cols, work, len(strips), func(w worker, k int) {
 			w.Join(pool)
-			place := func(_ int, index uint32, block *rows.Block, count int) rows.Ref { return w.Place(index, block, count) }
-			w.Fail(passes[w.number].runSharing(j, strips[k], place, func(first int, band []stripRefs) error {
-				for i := range band {
-					for _, ref := range &band[i] {
-						if ref != 0 {
-							refs[first+i][ref.Index()-spans[first+i].first] = ref
-						}
-					}
+			p := passes[w.number]
+			w.Fail(p.run(j, c.stripSeeds(strips[k]), func(first int, band []kernels.Strip) error {
+				for _, f := range p.recent.Share(w.Writer, blocksOf(band)) {
+					number, index := first+int(f.At)/stripBlocks, uint32(stripBlocks*strips[k]+int(f.At)%stripBlocks)
+					refs[number][index-spans[number].first] = f.Ref.At(index)
 				}
 				return w.Err()
 			}))
@@ -118,55 +115,22 @@ func (j *job) blockSpans(c *condensation) []blockSpan {
 	return spans
 }
 
-// stripRefs are one row's blocks in a strip, or 0 for those that are empty.
-type stripRefs [stripBlocks]rows.Ref
-
-// bytesToShareOne is what a sharingPass holds for each component.
-const bytesToShareOne = int64(stripBytes + stripBlocks*refBytes)
-
-// A sharingPass also finds the blocks that equal a successor's.
+// A sharingPass also recalls the blocks that it has stored. A block most often
+// equals a successor's, but looking for it there would miss the cache for each edge.
 type sharingPass struct {
 	*stripPass
-	refs []stripRefs
+	recent rows.Recent
 }
+
+const (
+	// componentsToASlot keeps the recalled blocks in the cache. Eight times as many slots save 3% of a citation graph's memory.
+	componentsToASlot = 32
+	// bytesToShareOne is the most that a sharingPass holds for each component.
+	bytesToShareOne = int64(stripBytes + 2*rows.RecentBytes/componentsToASlot)
+)
 
 func (j *job) sharingPasses(c *condensation, work int64) []*sharingPass {
 	return forThreads(j, j.threadsFor(work), int64(c.len())*bytesToShareOne, func() *sharingPass {
-		return &sharingPass{j.newStripPass(c), allocate[stripRefs](j, c.len())}
+		return &sharingPass{j.newStripPass(c), rows.NewRecent(c.len() / componentsToASlot)}
 	})
-}
-
-// A placer returns the Ref for a block of a component's row that no successor has.
-type placer func(number int, index uint32, block *rows.Block, count int) rows.Ref
-
-// runSharing computes a strip of consecutive nodes, and shows visit each band's refs.
-func (p *sharingPass) runSharing(j *job, strip int, place placer, visit func(first int, band []stripRefs) error) error {
-	clear(p.refs)
-	return p.run(j, p.stripSeeds(strip), func(first int, band []kernels.Strip) error {
-		// A row holds all of its successors' rows, so a block is the largest of theirs if their
-		// counts agree. Refs of one index are ordered by count. The first loop has no branch
-		// that waits for memory, so its cache misses overlap.
-		all, floor := p.refs, p.floor
-		for _, e := range p.edges.span(first, first+len(band)) {
-			all[e.To].takeLarger(&all[max(e.From, floor)])
-		}
-		refs := all[first : first+len(band)]
-		for i := range refs {
-			if p.hasNearEdge[first+i] { // which the first loop saw unfinished
-				for _, e := range p.edges.at(first + i) {
-					refs[i].takeLarger(&all[e.From])
-				}
-			}
-			for half := range stripBlocks {
-				if count := kernels.Count(band[i][half : half+1]); count != refs[i][half].Count() {
-					refs[i][half] = place(first+i, uint32(stripBlocks*strip+half), &band[i][half], count)
-				}
-			}
-		}
-		return visit(first, refs)
-	})
-}
-
-func (r *stripRefs) takeLarger(other *stripRefs) {
-	r[0], r[1] = max(r[0], other[0]), max(r[1], other[1])
 }

@@ -18,11 +18,10 @@ type condensation struct {
 	members   lists[uint32]
 	// edges has, for each component, an edge To it From each of its successors,
 	// which is the way that columns travel.
-	edges       lists[kernels.Edge]
-	cyclic      []bool // the component reaches itself
-	reached     []bool // some component reaches it
-	hasNearEdge []bool // one of its successors is in its own band
-	// sources has, for each band, the earlier bands that its edges come from.
+	edges   lists[kernels.Edge]
+	cyclic  []bool // the component reaches itself
+	reached []bool // some component reaches it
+	// sources has, for each band, the earlier bands that its edges come from, the nearest first.
 	sources lists[uint32]
 }
 
@@ -45,6 +44,11 @@ func (l *lists[T]) at(k int) []T { return l.span(k, k+1) }
 func (l *lists[T]) span(from, to int) []T { return l.items[l.starts[from]:l.starts[to]] }
 
 func (c *condensation) len() int { return len(c.cyclic) }
+
+// hasRow reports whether a component reaches anything.
+func (c *condensation) hasRow(number int) bool {
+	return c.cyclic[number] || len(c.edges.at(number)) > 0
+}
 
 func (c *condensation) bands() int { return (c.len() + bandRows - 1) / bandRows }
 
@@ -121,9 +125,9 @@ func (c *condensation) addSinks(w *rows.Writer, m *Matrix, members []uint32) {
 	}
 }
 
-// index fills in reached, hasNearEdge and sources.
+// index fills in reached and sources.
 func (j *job) index(c *condensation) {
-	c.reached, c.hasNearEdge = allocate[bool](j, c.len()), allocate[bool](j, c.len())
+	c.reached = allocate[bool](j, c.len())
 	c.sources = newLists[uint32](j, c.bands(), min(len(c.edges.items), c.bands()*c.bands()/2))
 	listedBy := allocate[int](j, c.bands())
 	if j.err != nil {
@@ -133,14 +137,16 @@ func (j *job) index(c *condensation) {
 	for b := range c.bands() {
 		for _, e := range c.edges.span(c.band(b)) {
 			c.reached[e.From] = true
-			if source := e.From / bandRows; int(source) == b {
-				c.hasNearEdge[e.To] = true
-			} else if listedBy[source] != b {
+			if source := e.From / bandRows; int(source) != b && listedBy[source] != b {
 				listedBy[source] = b
 				c.sources.add(source)
 			}
 		}
 		c.sources.endList()
+		if sources := c.sources.at(b); len(sources) > 0 {
+			nearest := slices.Index(sources, slices.Max(sources))
+			sources[0], sources[nearest] = sources[nearest], sources[0]
+		}
 	}
 }
 

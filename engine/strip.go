@@ -116,7 +116,9 @@ func (p *stripPass) run(j *job, seeds []seed, visit func(first int, band []kerne
 }
 
 func (p *stripPass) hasLiveSource(b int) bool {
-	return slices.ContainsFunc(p.sources.at(b), func(source uint32) bool { return p.live[source] })
+	sources := p.sources.at(b)
+	return len(sources) > 0 && sources[0] >= p.floor/bandRows &&
+		slices.ContainsFunc(sources, func(source uint32) bool { return p.live[source] })
 }
 
 func (p *stripPass) flipAcyclic(seeds []seed) {

@@ -169,6 +169,32 @@ func TestLargeClosuresTurnToStrips(t *testing.T) {
 	}
 }
 
+// Short rows with scattered columns are smallest as lists. A sample must not refuse them for their blocks.
+func TestScatteredClosureIsHeldAsLists(t *testing.T) {
+	const nodes, hubs = 60_000, 1000
+	random := rand.New(rand.NewPCG(6, 6))
+	var pairs []Pair
+	for hub := range uint32(hubs) {
+		for range 40 {
+			pairs = append(pairs, Pair{hub, hubs + random.Uint32N(nodes/2-hubs)})
+		}
+	}
+	for i := uint32(nodes / 2); i < nodes; i++ {
+		for range 4 {
+			pairs = append(pairs, Pair{i, random.Uint32N(hubs)})
+		}
+	}
+	m := graphOf(t, nodes, pairs)
+	runtime.GC()
+	e := Engine{MemoryLimit: MemoryUsed() + 50<<20}
+	closed, err := e.RMS(background, m)
+	require.NoError(t, err)
+	twoSteps, err := Engine{}.Mul(background, m, m)
+	require.NoError(t, err)
+	require.Equal(t, m.Count()+twoSteps.Count(), closed.Count())
+	require.Less(t, closed.Bytes(), 8*closed.Count())
+}
+
 func TestClosureThatDoesNotFit(t *testing.T) {
 	const nodes = 60_000
 	m := graphOf(t, nodes, citations(rand.New(rand.NewPCG(4, 4)), nodes))

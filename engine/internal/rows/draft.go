@@ -118,7 +118,8 @@ func (w *Writer) storeShared() Row {
 	copy(refs, d.refs)
 	for k, left := 0, d.unplaced; k < len(refs) && left > 0; k++ {
 		if refs[k].place() == unplaced {
-			refs[k] |= Ref(w.place(&d.scratch[refs[k].Index()]))
+			_, place := w.place(&d.scratch[refs[k].Index()])
+			refs[k] |= Ref(place)
 			left--
 		}
 	}

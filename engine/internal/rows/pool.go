@@ -15,12 +15,6 @@ func (w *Writer) Join(p Pool) { w.sharing.store = p.store }
 // Placed returns roughly how many blocks the Writer has stored for Shared rows.
 func (w *Writer) Placed() int { return w.sharing.blocks.total - len(w.sharing.blocks.free) }
 
-// NeedsPlace reports whether a non-empty block of count columns takes memory of its own.
-func NeedsPlace(count int) bool { return count > 1 && count < BlockBits }
-
-// Unplaced returns a Ref that has a block's count, and is part of no row.
-func Unplaced(count int) Ref { return makeRef(0, count, unplaced) }
-
 // Place returns a Ref to a copy of a block that has count columns, at least one.
 func (w *Writer) Place(index uint32, block *Block, count int) Ref {
 	switch count {
@@ -29,7 +23,8 @@ func (w *Writer) Place(index uint32, block *Block, count int) Ref {
 	case BlockBits:
 		return makeRef(index, count, fullPlace)
 	default:
-		return makeRef(index, count, w.place(block))
+		_, place := w.place(block)
+		return makeRef(index, count, place)
 	}
 }
 

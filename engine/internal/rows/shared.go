@@ -150,16 +150,17 @@ func (w *Writer) ownStore() *store {
 	return w.sharing.store
 }
 
-// place copies a block into the Writer's store.
-func (w *Writer) place(block *Block) uint32 {
+// place copies a block into the Writer's store, and returns the copy and its place.
+func (w *Writer) place(block *Block) (*Block, uint32) {
 	s := &w.sharing
 	if len(s.blocks.free) == 0 {
 		s.blocks.grow(w, 1)
 		s.nextPlace = w.ownStore().add(s.blocks.free) << offsetBits
 	}
-	s.blocks.take(w, 1)[0] = *block
+	stored := &s.blocks.take(w, 1)[0]
+	*stored = *block
 	s.nextPlace++
-	return s.nextPlace - 1
+	return stored, s.nextPlace - 1
 }
 
 // ofRefs returns the row of refs into the Writer's store, without copying them.
