@@ -141,6 +141,7 @@ test-cuda-toolkits: $(STANDIN) $(PTXAS_13)
 
 test-gpu-simulated: gpu-test-workers opencl-worker library
 	$(SIMULATED) $(GO) test -count=1 $(GPU_TEST_FLAGS) ./gpu
+	$(SIMULATED) $(GO) test -count=1 ./cmd/bmlp -run TestGPUReport
 	rm -f $(GPU_BUILD)/fault $(GPU_BUILD)/copies
 	$(SIMULATED) STANDIN_FAULT=$(GPU_BUILD)/fault STANDIN_LOG=$(GPU_BUILD)/copies BMLP_GPU_AUTO_WORK=0 \
 	  $(PROLOG) -g run_tests -t halt tests/gpu.pl </dev/null
@@ -149,6 +150,7 @@ test-gpu-simulated: gpu-test-workers opencl-worker library
 test-gpu: all
 	BMLP_TEST_GPU=real BMLP_WORKER_DIR='$(abspath bin)' $(GO) test -count=1 $(GPU_TEST_FLAGS) ./gpu
 	BMLP_TEST_GPU=real $(PROLOG) -g run_tests -t halt tests/gpu.pl </dev/null
+	bin/bmlp gpu
 
 # lint-go installs the linter.
 lint-gpu: cuda-headers | lint-go
