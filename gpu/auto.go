@@ -144,9 +144,9 @@ func (warn auto) rms(ctx context.Context, e engine.Engine, m *engine.Matrix) (en
 
 // Available makes auto an [offload.Device], as does Evaluate. It supposes one
 // core, on which a device has its best chance.
-func (warn auto) Available(side int) bool {
+func (warn auto) Available(side int, facts int64) bool {
 	s := shape{side, side}
-	return warn.considers(productChoice(1, s, s, 8*s.bytes()))
+	return warn.considers(productChoice(1, s, s, float64(facts)))
 }
 
 // Evaluate never waits for a worker. Once it has declined, the products that

@@ -63,7 +63,8 @@ func TestAutoDeclinesSmallWorkAtNoCost(t *testing.T) {
 		}))
 		declines(t, auto(nil), r)
 	}
-	assert.False(t, offload.Available(engine.Engine{Backend: auto(nil)}, 4000))
+	assert.False(t, offload.Available(engine.Engine{Backend: auto(nil)}, 4000, 4000*4000))
+	assert.False(t, offload.Available(engine.Engine{Backend: auto(nil)}, 1e6, 1e7))
 	assert.Nil(t, candidate.idle, "it was never used")
 }
 
@@ -71,7 +72,7 @@ func TestAutoIsQuietWithoutAWorker(t *testing.T) {
 	t.Setenv("BMLP_WORKER_DIR", t.TempDir())
 	a := newEager(t, "cuda")
 	declines(t, a, someProduct(1))
-	assert.False(t, offload.Available(engine.Engine{Backend: a.Backend}, 1<<20))
+	assert.False(t, offload.Available(engine.Engine{Backend: a.Backend}, 1<<20, 1<<40))
 	assert.Empty(t, a.warnings)
 }
 
@@ -145,7 +146,7 @@ func TestAutoTakesAGraphOnceTheWorkerIsWarm(t *testing.T) {
 	var g offload.Graph
 	e, r := engine.Engine{Backend: a.Backend}, someProduct(1)
 	root := g.Transpose(g.Mul(g.Input(r.A), g.Input(r.B)))
-	require.True(t, offload.Available(e, 200))
+	require.True(t, offload.Available(e, 200, 2000))
 	_, err := g.Evaluate(background, e, root)
 	require.ErrorIs(t, err, engine.ErrDeclined)
 

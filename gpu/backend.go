@@ -46,7 +46,7 @@ func (b *backend) Compute(ctx context.Context, e engine.Engine, r engine.Request
 }
 
 // Available makes a backend an [offload.Device], as does Evaluate.
-func (b *backend) Available(int) bool { return true }
+func (b *backend) Available(int, int64) bool { return true }
 
 func (b *backend) Evaluate(ctx context.Context, e engine.Engine, roots []*offload.Node) ([]*engine.Matrix, error) {
 	return b.evaluate(ctx, e, newSchedule(roots), math.MaxInt)

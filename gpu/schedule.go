@@ -66,7 +66,9 @@ func newSchedule(roots []*offload.Node) *schedule {
 		}
 	}
 	for _, root := range roots {
-		visit(root)
+		if root.Op != offload.Input { // which is on the host already
+			visit(root)
+		}
 	}
 	s.markDead()
 	return s

@@ -55,6 +55,6 @@ func TestBackendThatIsNoDeviceDeclines(t *testing.T) {
 		var g Graph
 		_, err := g.Evaluate(context.Background(), e, g.Identity(two))
 		require.ErrorIs(t, err, engine.ErrDeclined)
-		assert.False(t, Available(e, 1<<20))
+		assert.False(t, Available(e, 1<<20, 1<<40))
 	}
 }

@@ -16,18 +16,18 @@ import (
 // A Device is an [engine.Backend] that can also evaluate a graph.
 type Device interface {
 	// Available is a cheap test. If it fails, Evaluate would decline any graph
-	// whose matrices have at most so many rows and columns.
-	Available(side int) bool
+	// whose inputs have at most so many rows and columns, and so many facts.
+	Available(side int, facts int64) bool
 	// Evaluate returns the value of each root, or [engine.ErrDeclined]. The
 	// graph is well formed, and the Engine that it is given has no Backend.
 	Evaluate(ctx context.Context, e engine.Engine, roots []*Node) ([]*engine.Matrix, error)
 }
 
-// Available reports whether e might take a graph over so many constants. It is
-// cheap, so a caller asks before it builds one.
-func Available(e engine.Engine, constants int) bool {
+// Available reports whether e might take a graph over so many constants, whose
+// largest input has so many facts. It is cheap, so a caller asks before it builds one.
+func Available(e engine.Engine, constants int, facts int64) bool {
 	device, ok := e.Backend.(Device)
-	return ok && device.Available(constants)
+	return ok && device.Available(constants, facts)
 }
 
 // Evaluate returns the values of the roots, on the host. If it returns
