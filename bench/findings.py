@@ -1,13 +1,13 @@
 """What the measurements say: figures for the targets, and comparisons with the peers."""
 
 from dataclasses import dataclass
-from enum import Enum
 
-from bench import judge, sides
+from bench import judge
 from bench.judge import Figure
 from bench.model import Case, Metric, Suite, Target
 from bench.process import FAILED
 from bench.results import Measurement, Outcome, Results
+from bench.sides import BMLP, Kind, kind_of
 
 
 @dataclass(frozen=True)
@@ -46,20 +46,6 @@ class Findings:
         ]
 
 
-class Kind(Enum):
-    """Peers are reported apart: those that take any rules, and code written for one task."""
-
-    ENGINE = "best engine"
-    SPECIAL = "best special-purpose code"
-
-
-_ENGINES = (*sides.ENGINES, "Plain Prolog", "SWI-Prolog", "consult", "DuckDB")
-
-
-def kind_of(peer: str) -> Kind:
-    return Kind.ENGINE if peer.startswith(_ENGINES) else Kind.SPECIAL
-
-
 @dataclass(frozen=True)
 class Comparison:
     """bmlp against the best peer of one kind, in one case."""
@@ -87,7 +73,7 @@ def compare(case: Case, outcome: Outcome, metric: Metric) -> list[Comparison]:
         Comparison(case.name, metric, kind_of(side.name), side.name, ours, found)
         for side in case.sides
         if side.role.is_peer and side.question == first.question
-        if not side.name.startswith(sides.BMLP)  # as an earlier release does
+        if not side.name.startswith(BMLP)  # as an earlier release does
         if (found := outcome.sides.get(side.name)) and found.runs and found.status != FAILED
         if found.median(metric)
     ]

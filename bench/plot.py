@@ -8,8 +8,9 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from bench import display
-from bench.findings import Comparison, Kind
+from bench.findings import Comparison
 from bench.report import Panel
+from bench.sides import Kind
 
 # Okabe and Ito's colours, which stay apart under colour blindness.
 OURS = ("#D55E00", "o")

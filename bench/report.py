@@ -7,9 +7,10 @@ from pathlib import Path
 from string import Template
 
 from bench import display
-from bench.findings import Comparison, Findings, Kind, compare
+from bench.findings import Comparison, Findings, compare
 from bench.model import TIMES, Case, Metric, Suite
 from bench.results import Measurement, Outcome
+from bench.sides import Kind
 
 # The kinds of work, each with the modules of bench.suites that measure it.
 TOPICS = {
@@ -31,6 +32,7 @@ HEADLINES = {
     "table": "`:- bmlp_table` in place of `:- table`",
     "cover": "Scoring hypotheses for rule learning",
 }
+MOST_SIDES = 7  # a table with more shows only the best peers
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class Topic:
     @property
     def picture(self) -> str:
         """Its plot's path, from the page."""
-        return f"benchmarks/{'-'.join(re.findall('[a-z]{2,}', self.title.lower()))}.png"
+        return f"benchmarks/{'-'.join(re.findall('[a-z]{4,}', self.title.lower()))}.png"
 
 
 def topics(findings: Findings) -> list[Topic]:
@@ -112,15 +114,23 @@ def _table(measured: list[tuple[Case, Outcome]], metric: Metric) -> str:
         for case, outcome in measured
     ]
     kinds = [kind for kind in Kind if any(kind in row for row in compared)]
+    crowded = bool(kinds) and len(names) > MOST_SIDES
+    if crowded:
+        peers = {side.name for case, _ in measured for side in case.sides if side.role.is_peer}
+        names = [name for name in names if name not in peers]
 
     def cell(found: Measurement | None) -> str:
         return display.measurement(found, metric) if found else ""
+
+    def against(found: Comparison) -> str:
+        who = f"{found.peer}: " if found.theirs.finished else ""
+        return _ratio(found) + (f" ({who}{cell(found.theirs)})" if crowded else "")
 
     rows = [
         [
             case.name,
             *(cell(outcome.sides.get(name)) for name in names),
-            *(_ratio(best[kind]) if kind in best else "" for kind in kinds),
+            *(against(best[kind]) if kind in best else "" for kind in kinds),
         ]
         for (case, outcome), best in zip(measured, compared, strict=True)
     ]
@@ -168,10 +178,10 @@ def headlines(findings: Findings) -> str:
         f"{display.table(header, rows)}\n\n"
         "![Whole-process times of bmlp and its best peers](docs/benchmarks.png)\n\n"
         f"Whole-process times, by `make bench` on {processor}. A ratio is the peer's time over "
-        "bmlp's, from the worst case to the best, and `≥` marks a peer that was stopped. Answers "
-        "are counted unless a row says otherwise, and bmlp holds them as a compressed matrix where "
-        "engines hold tuples. [docs/benchmarks.md](docs/benchmarks.md) has the method, every case, "
-        "and where bmlp loses."
+        "bmlp's, from the worst case in which such a peer ran to the best, and `≥` marks a peer "
+        "that was stopped. Answers are counted unless a row says otherwise, and bmlp holds them as "
+        "a compressed matrix where engines hold tuples. [docs/benchmarks.md](docs/benchmarks.md) "
+        "has the method, every case, and where bmlp loses."
     )
 
 

@@ -8,6 +8,7 @@ from subprocess import CalledProcessError
 from bench import process
 from bench.model import SCRATCH, TIMES, Case, Metric, Role, Side
 from bench.results import Measurement, Outcome
+from bench.sides import kind_of
 
 
 def _setting(default: float, meaning: str) -> float:
@@ -98,7 +99,9 @@ class Scheduler:
         rivals = _rivals(case, side)
         allowances = []
         if times := self._finished_times(case, so_far, rivals):
-            best = min(times.values())
+            # The page names the best peer of each kind, so one of its own kind sets the pace.
+            alike = [time for name, time in times.items() if kind_of(name) is kind_of(side.name)]
+            best = min(alike or times.values())
             allowances += [s.outrun * best, max(s.grace, best)]
         if case.decisive:
             ours = self._finished_times(case, so_far, [case.sides[0].name]).values()

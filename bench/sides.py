@@ -3,6 +3,7 @@
 import os
 import sys
 from dataclasses import replace
+from enum import Enum
 from pathlib import Path
 
 from bench import engines, inputs
@@ -29,6 +30,20 @@ _PYTHON_PEERS = {
     CLINGO: "grounder",
 }
 _GOALS = {"closure": "path", "reach": "reach", "generation": "sg", "foreign": "isForeign"}
+
+
+class Kind(Enum):
+    """Peers are reported apart: those that take any rules, and code written for one task."""
+
+    ENGINE = "best engine"
+    SPECIAL = "best special-purpose code"
+
+
+_GENERAL = (*ENGINES, "Plain Prolog", "SWI-Prolog", "consult", "DuckDB")
+
+
+def kind_of(peer: str) -> Kind:
+    return Kind.ENGINE if peer.startswith(_GENERAL) else Kind.SPECIAL
 
 
 def prolog_command(script: str, goal: str) -> list[str]:

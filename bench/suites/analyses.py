@@ -108,7 +108,7 @@ def analyses(quick: bool) -> Suite:
         f"{released.NAME} derives no predicate of three arguments, so it has that helper inlined."
     )
     cases = [_analysis_case(analysis) for analysis in (ANALYSES[:2] if quick else ANALYSES)]
-    return Suite("analyses", "Real inputs", description, cases, WHOLE_PROCESS, tables=2)
+    return Suite("analyses", "Analyses and reasoners", description, cases, WHOLE_PROCESS, tables=2)
 
 
 def _analysis_case(analysis: Analysis) -> Case:

@@ -54,10 +54,11 @@ def closure(quick: bool) -> Suite:
     description = (
         "Graphs from SNAP, the SuiteSparse collection and Feifei Li's road networks, as prepared "
         "by Shovon, Gilray, Micinski and Kumar (USENIX ATC 2023), whose closure sizes are the "
-        "reference counts: 146,120 to 884,179,859 pairs."
+        "reference counts: 146,120 to 884,179,859 pairs. The engines are Soufflé, Ascent, Nemo, "
+        "tabling and clingo, and the special-purpose code is NetworKit, SciPy and GraphBLAS."
     )
     cases = [_closure_case(graph) for graph in (GRAPHS[:2] if quick else GRAPHS)]
-    return Suite("closure", "Real graphs", description, cases, tables=2)
+    return Suite("closure", "Closures of real graphs", description, cases, tables=2)
 
 
 def _closure_case(graph: Graph) -> Case:

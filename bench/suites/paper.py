@@ -16,7 +16,10 @@ def nodes(quick: bool) -> int:
 
 def dg(quick: bool) -> Suite:
     n = nodes(quick)
-    description = f"The closure of {n:,} nodes, each edge present with probability p."
+    description = (
+        f"The closure of {n:,} nodes, each edge present with probability p. The engines are "
+        "Soufflé, tabling and clingo, and the special-purpose code is GraphBLAS, SciPy and NumPy."
+    )
     densities = (0.001, 0.01, 0.5) if quick else DENSITIES
     return Suite(
         "dg", "DG: closure of random graphs", description, [_dg_case(n, p) for p in densities]

@@ -4,6 +4,8 @@ import json
 import math
 from pathlib import Path
 
+import pytest
+
 from bench import plot, report, results, suites, verdicts
 from bench.findings import Findings
 from bench.model import Case, Metric, Role, Side, Suite
@@ -58,6 +60,11 @@ def test_the_page_reports_kinds_of_peer_apart_and_says_where_we_lose() -> None:
     page = report.page(made_up())
     assert "| large | 4.00 s | ≥ 50.0 s | ≥ 60.0 s | 12.0 s | 1.00 s | ≥ 12x | 3.0x |" in page
     assert "| Measured | whole-process time | 1 of 2 | small | 2.00 s | SciPy: 1.00 s |" in page
+
+
+def test_a_crowded_table_shows_only_the_best_peers(monkeypatch: pytest.MonkeyPatch) -> None:
+    monkeypatch.setattr(report, "MOST_SIDES", 3)
+    assert "| large | 4.00 s | ≥ 12x (≥ 50.0 s) | 3.0x (SciPy: 12.0 s) |" in report.page(made_up())
 
 
 def test_a_headline_gives_the_range() -> None:
