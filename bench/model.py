@@ -52,7 +52,6 @@ class Output:
 
     path: Path
     header_lines: int = 0
-    prefix: bytes = b""  # only lines that start so are answers
 
 
 @dataclass(frozen=True)

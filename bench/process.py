@@ -67,8 +67,6 @@ def count_answers(output: Output) -> int | None:
     if not output.path.exists():
         return None
     with output.path.open("rb") as file:
-        if output.prefix:
-            return sum(line.startswith(output.prefix) for line in file)
         blocks = iter(lambda: file.read(1 << 20), b"")
         return sum(block.count(b"\n") for block in blocks) - output.header_lines
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bench.peers.protocol import Job
-from bench.peers.tables import Indices, Relations, read_relations, write_rows
+from bench.peers.tables import Indices, Relations, read_relations
 
 Dense = NDArray[np.float32]
 
@@ -42,34 +42,19 @@ def closure(edge: Dense) -> Dense:
     return saturate(edge, lambda known: known @ known)
 
 
-def same_generation(edge: Dense) -> Dense:
-    siblings = clipped(edge.T @ edge)
-    np.fill_diagonal(siblings, 0)
-    return saturate(siblings, lambda known: edge.T @ known @ edge)
-
-
-def is_foreign(contains: Dense, adjoins: Dense) -> Dense:
-    near = adjoins + adjoins.T
-    return np.subtract(1, clipped(near + closure(contains).T @ near), dtype=np.float32)
-
-
 def tasks(relations: Relations) -> dict[str, Callable[[], Dense]]:
     m = {name: dense(pairs, relations.size) for name, pairs in relations.pairs.items()}
     return {
         "closure": lambda: closure(m["edge"]),
         "reach": lambda: saturate(m["edge"][relations.start], lambda known: known @ m["edge"]),
         "product": lambda: m["edge"] @ m["edge"],
-        "generation": lambda: same_generation(m["edge"]),
-        "foreign": lambda: is_foreign(m["contains"], m["adjoins"]),
     }
 
 
 def main() -> None:
     job = Job.read()
     relations = read_relations(job.source)
-    answer = job.measure(tasks(relations)[job.task], count)
-    if job.output:
-        write_rows(job.output, relations.names, map(np.flatnonzero, answer))
+    job.measure(tasks(relations)[job.task], count)
 
 
 if __name__ == "__main__":

@@ -15,12 +15,11 @@ GRAPH = {"edge": "1\t2\r\n2\t1\r\n2\t3\r\n2\t3\r\n3\t4\r\n5\t5\r\n"}
 # Of the 25 pairs, ad, da, be, eb, bd, cd and ce are not foreign.
 PLACES = {"location": "a\nb\nc\nd\ne\n", "contains": "a\tb\nb\tc\n", "adjoins": "a\td\ne\tb\n"}
 COUNTS = {"closure": 10, "reach": 4, "generation": 4, "foreign": 18}
-WORK = [(peer, task) for peer in (GRAPHBLAS, NUMPY, TABLING, CLINGO) for task in COUNTS]
+WORK = [(peer, task) for peer in (GRAPHBLAS, TABLING, CLINGO) for task in COUNTS]
+WORK += [(peer, task) for peer in (SCIPY, NUMPY) for task in ("closure", "reach")]
 
 
-@pytest.mark.parametrize(
-    ("peer", "task"), [*WORK, (SCIPY, "closure"), (SCIPY, "reach"), (NETWORKIT, "closure")]
-)
+@pytest.mark.parametrize(("peer", "task"), [*WORK, (NETWORKIT, "closure")])
 def test_count(peer: str, task: str, tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
     if peer == TABLING and not shutil.which(sides.SWIPL[0]):
         pytest.skip("SWI-Prolog is not installed")
