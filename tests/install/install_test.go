@@ -27,6 +27,9 @@ func TestInstall(t *testing.T) {
 	t.Run("git", r.testGit)
 	t.Run("copy", testCopy)
 	t.Run("go", r.testGo)
+	t.Run("wheel", r.testWheel)
+	t.Run("pip-git", r.testPipFromGit)
+	t.Run("pip-checkout", testPipFromCheckout)
 }
 
 // This route also builds the CUDA worker, if it is told where cuda.h is.

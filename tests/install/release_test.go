@@ -18,7 +18,8 @@ import (
 
 // A release is the working tree as strangers would get it.
 type release struct {
-	archive string // what make dist built
+	archive string // what make dist built for Prolog
+	wheel   string // and for Python
 	server  string // a git:// URL, under which the repository is called bmlp
 }
 
@@ -38,12 +39,17 @@ func publish(t *testing.T) release {
 	} {
 		s.Run("git", append([]string{"-C", tree}, step...)...)
 	}
-	s.Run("make", "-C", tree, "dist")
+	s.Run("make", "-C", tree, "dist", "PYTHON="+sandbox.Python(t))
 	name := "bmlp-" + prologlib.Version + ".tgz"
 	archive := filepath.Join(s.Dir, name)
 	require.NoError(t, os.Rename(filepath.Join(tree, "dist", name), archive))
+	wheels, err := filepath.Glob(filepath.Join(tree, "dist", "bmlp-"+prologlib.Version+"-py3-none-*.whl"))
+	require.NoError(t, err)
+	require.Len(t, wheels, 1)
+	wheel := filepath.Join(s.Dir, filepath.Base(wheels[0]))
+	require.NoError(t, os.Rename(wheels[0], wheel))
 	require.NoError(t, os.RemoveAll(tree))
-	return release{archive: archive, server: serve(t, s, filepath.Join(s.Dir, "served"))}
+	return release{archive: archive, wheel: wheel, server: serve(t, s, filepath.Join(s.Dir, "served"))}
 }
 
 // copySources copies the working tree, without its history or what was built in it.

@@ -41,6 +41,11 @@ func Prolog(t *testing.T) string {
 	return path
 }
 
+// Python returns the interpreter of the Makefile's virtual environment.
+func Python(t *testing.T) string {
+	return filepath.Join(Checkout(t), "build", "venv", "bin", "python")
+}
+
 // SkipUnlessAsked skips a test that the Makefile's target did not start.
 func SkipUnlessAsked(t *testing.T, target string) {
 	if os.Getenv("BMLP_END_TO_END") == "" {
@@ -60,6 +65,7 @@ func New(t *testing.T) *Sandbox {
 	s.Set("HOME="+home, "PATH="+s.Bin+string(os.PathListSeparator)+os.Getenv("PATH"),
 		"GOCACHE="+GoSetting(t, "GOCACHE"), "GOMODCACHE="+GoSetting(t, "GOMODCACHE"),
 		"GOPROXY=off", "GOSUMDB=off", "GOTOOLCHAIN=local",
+		"PIP_NO_INDEX=1", "PIP_FIND_LINKS="+filepath.Join(Checkout(t), "build", "wheelhouse"), "PIP_DISABLE_PIP_VERSION_CHECK=1",
 		"GIT_CONFIG_NOSYSTEM=1", "GIT_ALLOW_PROTOCOL=file:git")
 	// In a new home, go starts a process for its counters, which writes there after the test ends.
 	s.Run("go", "telemetry", "off")
@@ -67,7 +73,7 @@ func New(t *testing.T) *Sandbox {
 }
 
 func isPersonal(setting string) bool {
-	return slices.ContainsFunc([]string{"BMLP_", "GIT_", "GO", "MAKE", "MFLAGS=", "SWIPL=", "XDG_"},
+	return slices.ContainsFunc([]string{"BMLP_", "GIT_", "GO", "MAKE", "MFLAGS=", "PIP_", "PYTHON", "SWIPL=", "XDG_"},
 		func(prefix string) bool { return strings.HasPrefix(setting, prefix) })
 }
 

@@ -1,0 +1,168 @@
+package main
+
+import (
+	"math/bits"
+	"slices"
+	"sort"
+	"unsafe"
+
+	"github.com/bmlp-go/bmlp/engine"
+)
+
+// pairsOf views tuples of arity two as pairs.
+func pairsOf(tuples []uint32) []engine.Pair {
+	if len(tuples) == 0 {
+		return nil
+	}
+	return unsafe.Slice((*engine.Pair)(unsafe.Pointer(unsafe.SliceData(tuples))), len(tuples)/2)
+}
+
+// sortedSet sorts tuples of positions below limit, and drops repeats. It may overwrite them.
+func (c *call) sortedSet(tuples []uint32, arity, limit int) ([]uint32, error) {
+	if isSortedSet(tuples, arity) {
+		return tuples, nil
+	}
+	spare, err := allocate[uint32](c, len(tuples))
+	if err != nil {
+		return nil, err
+	}
+	for column := arity - 1; column >= 0; column-- {
+		for shift := 0; shift < bits.Len(uint(limit)); shift += digitBits {
+			if err := c.ctx.Err(); err != nil {
+				return nil, err
+			}
+			sortByDigit(spare, tuples, arity, column, shift)
+			tuples, spare = spare, tuples
+		}
+	}
+	kept := arity
+	for at := arity; at < len(tuples); at += arity {
+		if !slices.Equal(tuples[at:at+arity], tuples[kept-arity:kept]) {
+			kept += copy(tuples[kept:], tuples[at:at+arity])
+		}
+	}
+	return tuples[:kept], nil
+}
+
+func isSortedSet(tuples []uint32, arity int) bool {
+	for at := arity; at < len(tuples); at += arity {
+		if slices.Compare(tuples[at-arity:at], tuples[at:at+arity]) >= 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// digitBits keeps the counters of one pass of the radix sort in the first-level cache.
+const digitBits = 11
+
+func sortByDigit(dst, tuples []uint32, arity, column, shift int) {
+	const mask = 1<<digitBits - 1
+	var next [mask + 1]int
+	for at := column; at < len(tuples); at += arity {
+		next[tuples[at]>>shift&mask] += arity
+	}
+	start := 0
+	for digit, size := range next {
+		next[digit], start = start, start+size
+	}
+	for tuple := range slices.Chunk(tuples, arity) {
+		place := &next[tuple[column]>>shift&mask]
+		*place += copy(dst[*place:], tuple)
+	}
+}
+
+// tuplesOver returns the sorted tuples of r as positions in d, which holds all its constants.
+func (c *call) tuplesOver(r *relation, d *engine.Domain) ([]uint32, error) {
+	if r.constants.Equal(d) {
+		return r.tuples, nil
+	}
+	to := make([]uint32, r.constants.Len())
+	for i, constant := range r.constants.Constants() {
+		position, _ := d.Index(constant)
+		to[i] = uint32(position)
+	}
+	moved, err := allocate[uint32](c, len(r.tuples))
+	if err != nil {
+		return nil, err
+	}
+	for i, position := range r.tuples {
+		moved[i] = to[position]
+	}
+	return c.sortedSet(moved, r.arity, d.Len())
+}
+
+// mergeTuples returns the facts of a and b, of arity zero or above two, that keep says belong.
+func (c *call) mergeTuples(a, b *relation, keep func(inA, inB bool) bool) (*relation, error) {
+	if a.arity == 0 {
+		return truth(keep(a.count > 0, b.count > 0)), nil
+	}
+	d, arity := common(a.constants, b.constants), a.arity
+	left, err := c.tuplesOver(a, d)
+	if err != nil {
+		return nil, err
+	}
+	right, err := c.tuplesOver(b, d)
+	if err != nil {
+		return nil, err
+	}
+	if err := c.reserve(4 * int64(len(left)+len(right))); err != nil {
+		return nil, err
+	}
+	var merged []uint32
+	for len(left) > 0 || len(right) > 0 {
+		order := len(right) - len(left) // If either has run out, the other comes first.
+		if len(left) > 0 && len(right) > 0 {
+			order = slices.Compare(left[:arity], right[:arity])
+		}
+		var tuple []uint32
+		if order <= 0 {
+			tuple, left = left[:arity], left[arity:]
+		}
+		if order >= 0 {
+			tuple, right = right[:arity], right[arity:]
+		}
+		if keep(order <= 0, order >= 0) {
+			merged = append(merged, tuple...)
+		}
+	}
+	return c.ofTuples(arity, d, merged)
+}
+
+// startingWith returns the tuples of r that begin with a prefix.
+func (r *relation) startingWith(prefix []uint32) []uint32 {
+	order := func(i int) int { return slices.Compare(r.tuples[i*r.arity:][:len(prefix)], prefix) }
+	first := sort.Search(int(r.count), func(i int) bool { return order(i) >= 0 })
+	end := sort.Search(int(r.count), func(i int) bool { return order(i) > 0 })
+	return r.tuples[first*r.arity : end*r.arity]
+}
+
+// missingTuples returns every tuple over the constants of r that r lacks.
+func (c *call) missingTuples(r *relation) (*relation, error) {
+	n, all := uint32(r.constants.Len()), float64(r.arity)
+	for range r.arity {
+		all *= float64(n)
+	}
+	const hopeless = 1 << 58
+	missing, err := allocate[uint32](c, int(min(all, hopeless))-len(r.tuples))
+	if err != nil {
+		return nil, err
+	}
+	tuple, present := make([]uint32, r.arity), r.tuples
+	for rest := missing; len(rest) > 0; {
+		if len(present) > 0 && slices.Equal(tuple, present[:r.arity]) {
+			present = present[r.arity:]
+		} else {
+			rest = rest[copy(rest, tuple):]
+		}
+		for k := r.arity - 1; k >= 0; k-- {
+			if tuple[k] = (tuple[k] + 1) % n; tuple[k] != 0 {
+				break
+			}
+			if err := c.ctx.Err(); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return c.ofTuples(r.arity, r.constants, missing)
+}

@@ -1,0 +1,1 @@
+"""Tests of the package, against NetworkX, SciPy, NumPy and plain sets."""
