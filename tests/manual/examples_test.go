@@ -45,6 +45,9 @@ func TestFaultyExamplesFail(t *testing.T) {
 		"~go title=\"a.go\"\npackage main\n~": "nothing uses a.go",
 		"~prolog\np :- .\n~":                  "exit status 1",
 		"~prolog\n?- X = a.\nX = b.\n~":       "wrote",
+		"~pycon\n>>> 1 + 1\n3\n~":             "Expected:",
+		"~pycon\n1 + 1\n~":                    "does not start with",
+		"~python\nassert False\n~":            "AssertionError",
 		"~prolog\n?- fail.\n~":                "shows no answer",
 	} {
 		assert.ErrorContains(t, newReader(t).follow(strings.ReplaceAll(page, "~", "```")), fault, page)
@@ -61,6 +64,8 @@ func newReader(t *testing.T) reader {
 	r := reader{sandbox.New(t), sandbox.Checkout(t)}
 	swipl := fmt.Sprintf("#!/bin/sh\nexec '%s' -p 'library=%s/prolog' \"$@\"\n", sandbox.Prolog(t), r.checkout)
 	require.NoError(t, os.WriteFile(filepath.Join(r.Bin, "swipl"), []byte(swipl), 0o755))
+	python := fmt.Sprintf("#!/bin/sh\nPYTHONPATH='%s/python' exec '%s' \"$@\"\n", r.checkout, sandbox.Python(t))
+	require.NoError(t, os.WriteFile(filepath.Join(r.Bin, "python"), []byte(python), 0o755))
 	require.NoError(t, os.Symlink(filepath.Join(r.checkout, "bin", "bmlp"), filepath.Join(r.Bin, "bmlp")))
 	for _, name := range []string{"bmlp.pl", "prolog", "lib", "examples", "plugins"} {
 		require.NoError(t, os.Symlink(filepath.Join(r.checkout, name), filepath.Join(r.Dir, name)))
@@ -78,7 +83,22 @@ func (r reader) follow(page string) error {
 			faults = append(faults, fmt.Errorf("line %d: %w", f.line, err))
 		}
 	}
-	return errors.Join(faults...)
+	return errors.Join(append(faults, r.pythonSession(fences))...)
+}
+
+// pythonSession gives doctest all the page's pycon fences as one session, each line under its number in the page.
+func (r reader) pythonSession(fences []fence) error {
+	var lines []string
+	for _, f := range fences {
+		if f.kind == "pycon" && f.title == "" {
+			lines = slices.Concat(lines, make([]string, f.line-len(lines)), f.lines)
+		}
+	}
+	if lines == nil {
+		return nil
+	}
+	r.Write("session.txt", strings.Join(lines, "\n")+"\n")
+	return r.command("python -W error -m doctest -o ELLIPSIS -o NORMALIZE_WHITESPACE session.txt", nil)
 }
 
 func (r reader) obey(f fence, others []fence) error {
@@ -93,6 +113,11 @@ func (r reader) obey(f fence, others []fence) error {
 	case f.kind == "prolog":
 		r.Write("clauses.pl", ":- use_module(library(bmlp)).\n"+f.text())
 		return r.command("swipl --on-error=status --on-warning=status -g true -t halt clauses.pl", nil)
+	case f.kind == "pycon":
+		return eachExchange(f.lines, ">>> ", func(string, []string) error { return nil })
+	case f.kind == "python":
+		r.Write("example.py", f.text())
+		return r.command("python -W error example.py", []string{"..."})
 	case f.kind == "sh":
 		return r.checkSetUp(f.lines)
 	case f.kind == "text" && !strings.HasPrefix(f.text(), "$ "):
