@@ -11,43 +11,67 @@ import (
 // ClauseInfo describes a clause that is within the language.
 type ClauseInfo struct {
 	Head term.Indicator
-	// Calls lists each predicate that the body calls once, leaving out comparisons.
+	// Calls lists each predicate that the body calls once, leaving out comparisons and is/2.
 	Calls []term.Indicator
-	// Negated lists those of Calls that occur under a negation.
+	// Negated lists those of Calls that occur under a negation, in a condition or in an aggregate.
 	Negated []term.Indicator
 }
 
 // CheckClause describes a rule or a fact, or says with an [*Error] why [Compile] would refuse it.
-func CheckClause(clause term.Clause) (info ClauseInfo, err error) {
-	defer export(&err)
-	return describe(clause, normalise.Clause)
-}
+// A program may define built-ins such as succ/2 for itself, so they count as calls. A [Checker] can tell them apart.
+func CheckClause(clause term.Clause) (ClauseInfo, error) { return checkAlone(clause, false) }
 
 // CheckPrologClause is [CheckClause] for a clause that must mean what it does in
 // Prolog with tabling. It also refuses a test or a negation that comes before
 // its variables are bound, and a body that leaves a head variable unbound.
-func CheckPrologClause(clause term.Clause) (info ClauseInfo, err error) {
+func CheckPrologClause(clause term.Clause) (ClauseInfo, error) { return checkAlone(clause, true) }
+
+func checkAlone(clause term.Clause, prolog bool) (info ClauseInfo, err error) {
 	defer export(&err)
-	return describe(clause, normalise.PrologClause)
+	definable := func(pred term.Indicator) bool { return pred != term.Indicator{Name: "is", Arity: 2} }
+	if info, _, err = (Checker{Defines: definable, Prolog: prolog}).describe(clause); err == nil {
+		return info, nil
+	}
+	info, builtins, err := Checker{Prolog: prolog}.describe(clause)
+	info.Calls = append(info.Calls, slices.DeleteFunc(builtins, func(pred term.Indicator) bool { return !definable(pred) })...)
+	return info, err
 }
 
-func describe(source term.Clause, read func(term.Term, term.Position) (*rule.Clause, error)) (ClauseInfo, error) {
+// A Checker checks clauses for a program whose predicates it knows.
+type Checker struct {
+	// Defines, if set, reports the predicates that the program defines, stores or declares.
+	// They win over built-ins of the same name. The other built-ins are not listed as calls.
+	Defines func(term.Indicator) bool
+	// Prolog refuses what [CheckPrologClause] does.
+	Prolog bool
+	// Bound lists, from 0, the arguments of the head that a Prolog caller binds.
+	Bound []int
+}
+
+// Check describes a rule or a fact, or says with an [*Error] why it is refused.
+func (c Checker) Check(clause term.Clause) (info ClauseInfo, err error) {
+	defer export(&err)
+	info, _, err = c.describe(clause)
+	return info, err
+}
+
+func (c Checker) describe(source term.Clause) (info ClauseInfo, builtins []term.Indicator, err error) {
 	if !normalise.IsRule(source.Term) {
-		head, _, err := normalise.Fact(source.Term, source.Pos)
-		return ClauseInfo{Head: head}, err
+		info.Head, _, err = normalise.Fact(source.Term, source.Pos)
+		return info, nil, err
 	}
-	clause, err := read(source.Term, source.Pos)
+	clause, err := normalise.Language{Defines: c.Defines, InOrder: c.Prolog, Given: c.Bound}.Clause(source.Term, source.Pos)
 	if err != nil {
-		return ClauseInfo{}, err
+		return info, nil, err
 	}
-	info := ClauseInfo{Head: clause.Head}
+	info.Head = clause.Head
 	for _, call := range clause.Calls {
 		if !slices.Contains(info.Calls, call.Pred) {
 			info.Calls = append(info.Calls, call.Pred)
 		}
-		if call.Negated {
+		if call.Use != rule.Positive && !slices.Contains(info.Negated, call.Pred) {
 			info.Negated = append(info.Negated, call.Pred)
 		}
 	}
-	return info, nil
+	return info, clause.Builtins, nil
 }

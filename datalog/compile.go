@@ -6,13 +6,14 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/bmlp-go/bmlp/datalog/internal/check"
-	"github.com/bmlp-go/bmlp/datalog/internal/eval"
-	"github.com/bmlp-go/bmlp/datalog/internal/join"
+	"github.com/bmlp-go/bmlp/datalog/internal/cover"
+	"github.com/bmlp-go/bmlp/datalog/internal/database"
+	"github.com/bmlp-go/bmlp/datalog/internal/dictionary"
 	"github.com/bmlp-go/bmlp/datalog/internal/normalise"
-	"github.com/bmlp-go/bmlp/datalog/internal/plan"
+	"github.com/bmlp-go/bmlp/datalog/internal/relation"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
-	"github.com/bmlp-go/bmlp/datalog/internal/stratify"
+	"github.com/bmlp-go/bmlp/datalog/internal/set"
+	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
@@ -21,22 +22,17 @@ import (
 // A Program is a set of facts and rules, with whatever has been computed from them so far.
 type Program struct {
 	*rules
-	db *eval.Database
+	db       *database.Database
+	examples cover.Cache
 }
 
-// rules is the part of a program that most updates leave as it is.
-type rules struct {
-	strata  []stratify.Stratum
-	clauses map[term.Indicator][]*rule.Clause
-	callers map[term.Indicator][]term.Indicator
-	stored  []term.Indicator
-	plan    *plan.Plan
-}
-
-// Compile checks and plans a program, and turns its facts into matrices.
+// Compile checks a program, and turns its facts into matrices.
 func Compile(ctx context.Context, e engine.Engine, inputs ...Input) (p *Program, err error) {
 	defer export(&err)
-	b := &builder{ctx: ctx, engine: e, matrices: map[term.Indicator][]*engine.Matrix{}, listed: map[term.Indicator]*tuples{}}
+	b := &builder{
+		ctx: ctx, engine: e, source: source{functions: map[term.Indicator]*rule.Function{}, modes: map[term.Indicator]rule.Mode{}},
+		matrices: map[term.Indicator][]*engine.Matrix{}, tables: map[term.Indicator][]table{}, listed: map[term.Indicator][]term.Term{},
+	}
 	for _, input := range inputs {
 		if input.addTo == nil {
 			return nil, errors.New("datalog: an Input is the zero value")
@@ -45,41 +41,45 @@ func Compile(ctx context.Context, e engine.Engine, inputs ...Input) (p *Program,
 			return nil, err
 		}
 	}
-	planned, err := b.planRules()
+	stored := map[term.Indicator]bool{}
+	for _, pred := range slices.Concat(b.declared, keys(b.matrices), keys(b.tables), keys(b.listed)) {
+		stored[pred] = true
+	}
+	r, err := newRules(b.source, stored)
 	if err != nil {
 		return nil, err
 	}
-	facts, err := b.buildFacts()
-	if err != nil {
-		return nil, err
-	}
-	return &Program{planned, eval.NewDatabase(facts)}, nil
+	return &Program{rules: r, db: database.New(b.contents(r))}, nil
 }
+
+func keys[V any](m map[term.Indicator]V) []term.Indicator { return slices.Collect(maps.Keys(m)) }
 
 // Domain returns the constants that the program's matrices are over. Those that
 // updates have brought come last.
-func (p *Program) Domain() *engine.Domain { return p.db.Domain }
+func (p *Program) Domain() *engine.Domain { return p.db.Dictionary.Domain }
 
 // Defines reports whether a predicate has facts, rules or a declaration.
-func (p *Program) Defines(pred term.Indicator) bool { return pred.Arity >= 0 && p.plan.Defines(pred) }
+func (p *Program) Defines(pred term.Indicator) bool { return p.defines(pred) }
 
 // A builder collects the inputs of a program.
 type builder struct {
 	ctx    context.Context
 	engine engine.Engine
 
-	clauses  []*rule.Clause
+	source
 	declared []term.Indicator
-	empty    []term.Atom // tables with no rows
 	matrices map[term.Indicator][]*engine.Matrix
-	listed   map[term.Indicator]*tuples
-	named    []*engine.Domain // constants that need no fact to be the program's
+	tables   map[term.Indicator][]table
+	listed   map[term.Indicator][]term.Term // the arguments of facts, end to end
+	named    []*engine.Domain               // constants that need no fact to be the program's
 }
 
-// tuples are the arguments of facts, end to end.
-type tuples struct {
-	count int
-	args  []term.Term
+// A table is facts of arity three or more, end to end, as positions in a domain.
+type table struct {
+	domain *engine.Domain
+	tuples []uint32
+	// sorted says that they are in order and distinct, and that the builder may change them.
+	sorted bool
 }
 
 func (b *builder) addClause(source term.Clause) error {
@@ -90,24 +90,14 @@ func (b *builder) addClause(source term.Clause) error {
 		return b.addDirective(goal, source.Pos)
 	}
 	if normalise.IsRule(source.Term) {
-		clause, err := normalise.Clause(source.Term, source.Pos)
-		b.clauses = append(b.clauses, clause)
-		return err
+		b.texts = append(b.texts, source)
+		return nil
 	}
 	pred, args, err := normalise.Fact(source.Term, source.Pos)
 	if err == nil {
-		b.addTuples(pred, 1, args)
+		b.listed[pred] = append(b.listed[pred], args...)
 	}
 	return err
-}
-
-func (b *builder) addTuples(pred term.Indicator, count int, args []term.Term) {
-	t := b.listed[pred]
-	if t == nil {
-		t = &tuples{}
-		b.listed[pred] = t
-	}
-	t.count, t.args = t.count+count, append(t.args, args...)
 }
 
 func indicatorFor(name term.Atom, m *engine.Matrix) term.Indicator {
@@ -122,96 +112,26 @@ func (b *builder) addMatrix(name term.Atom, m *engine.Matrix) {
 	b.matrices[pred] = append(b.matrices[pred], m)
 }
 
-// declareEmptyTables gives each the arities one and two, and any other that a rule calls it with.
-func (b *builder) declareEmptyTables(callers map[term.Indicator][]term.Indicator) {
-	for _, name := range b.empty {
-		b.declared = append(b.declared, term.Indicator{Name: name, Arity: 1}, term.Indicator{Name: name, Arity: 2})
+// addTable adds facts of arity one or more.
+func (b *builder) addTable(pred term.Indicator, domain *engine.Domain, tuples []uint32) error {
+	if pred.Arity > 2 {
+		b.tables[pred] = append(b.tables[pred], table{domain: domain, tuples: tuples})
+		return nil
 	}
-	for pred := range callers {
-		if pred.Arity > 2 && slices.Contains(b.empty, pred.Name) {
-			b.declared = append(b.declared, pred)
-		}
-	}
-}
-
-func (b *builder) planRules() (*rules, error) {
-	r := &rules{clauses: map[term.Indicator][]*rule.Clause{}, callers: map[term.Indicator][]term.Indicator{}}
-	for _, clause := range b.clauses {
-		r.clauses[clause.Head] = append(r.clauses[clause.Head], clause)
-		for _, call := range clause.Calls {
-			r.callers[call.Pred] = append(r.callers[call.Pred], clause.Head)
-		}
-	}
-	b.declareEmptyTables(r.callers)
-	r.stored = slices.DeleteFunc(b.declared, func(pred term.Indicator) bool { return r.clauses[pred] != nil })
-	r.stored = slices.AppendSeq(slices.AppendSeq(r.stored, maps.Keys(b.matrices)), maps.Keys(b.listed))
-	err := check.Calls(b.clauses, plan.New(nil, r.stored).Defines)
+	m, err := matrixOf(b.ctx, b.engine, domain, pred.Arity, tuples)
 	if err == nil {
-		r.strata, err = stratify.Strata(b.clauses)
+		b.addMatrix(pred.Name, m)
 	}
-	if err != nil {
-		return nil, err
-	}
-	r.plan = plan.New(r.strata, r.stored)
-	return r, nil
-}
-
-func (b *builder) buildFacts() (eval.Facts, error) {
-	facts := eval.Facts{Matrices: map[term.Indicator]*engine.Matrix{}, Tables: map[term.Indicator]*join.Table{}}
-	listedDomain, err := b.numberListed(facts.Tables)
-	if err != nil {
-		return facts, err
-	}
-	b.named = append(b.named, engine.NewDomain(constantsOf(b.clauses)...))
-	facts.Domain = b.unitedDomain(listedDomain)
-	if !listedDomain.Equal(facts.Domain) {
-		for pred, table := range facts.Tables {
-			facts.Tables[pred] = table.Reindex(listedDomain, facts.Domain)
-		}
-	}
-	for pred, parts := range b.matrices {
-		if facts.Matrices[pred], err = b.unite(parts, facts.Domain); err != nil {
-			return facts, err
-		}
-	}
-	facts.Named, err = b.namedVector(facts.Domain)
-	return facts, err
-}
-
-func constantsOf(clauses []*rule.Clause) (constants []term.Term) {
-	for _, clause := range clauses {
-		constants = append(constants, clause.Constants...)
-	}
-	return constants
-}
-
-// numberListed turns the listed facts into matrices and tables, over a domain of their own.
-func (b *builder) numberListed(tables map[term.Indicator]*join.Table) (*engine.Domain, error) {
-	preds := slices.Collect(maps.Keys(b.listed))
-	var args []term.Term
-	for _, pred := range preds {
-		args = append(args, b.listed[pred].args...)
-	}
-	domain, positions, err := b.engine.Number(b.ctx, args)
-	for i := 0; err == nil && i < len(preds); i++ {
-		pred, t := preds[i], b.listed[preds[i]]
-		cells := positions[:len(t.args)]
-		if positions = positions[len(t.args):]; pred.Arity != 1 && pred.Arity != 2 {
-			tables[pred] = join.NewTable(pred.Arity, t.count, cells)
-			continue
-		}
-		var m *engine.Matrix
-		if m, err = matrixOf(b.ctx, b.engine, domain, pred.Arity, cells); err == nil {
-			b.addMatrix(pred.Name, m)
-		}
-	}
-	return domain, err
+	return err
 }
 
 // matrixOf returns the vector or matrix of tuples that are laid end to end.
 func matrixOf(ctx context.Context, e engine.Engine, domain *engine.Domain, arity int, cells []uint32) (*engine.Matrix, error) {
 	if arity == 1 {
 		return e.Vector(ctx, domain, cells...)
+	}
+	if err := e.Reserve(4 * int64(len(cells))); err != nil {
+		return nil, err
 	}
 	pairs := make([]engine.Pair, len(cells)/2)
 	for i := range pairs {
@@ -220,7 +140,47 @@ func matrixOf(ctx context.Context, e engine.Engine, domain *engine.Domain, arity
 	return e.FromPairs(ctx, domain, domain, pairs)
 }
 
-func (b *builder) unitedDomain(all *engine.Domain) *engine.Domain {
+// contents puts all the facts over one domain.
+func (b *builder) contents(r *rules) database.Contents {
+	team := set.NewTeam(b.ctx, b.engine)
+	c := database.Contents{Stored: map[term.Indicator]*relation.Relation{}, Rules: r.byHead, Modes: map[rule.Pred]rule.Mode{}}
+	for pred, mode := range r.modes {
+		c.Modes[rule.Named(pred)] = mode
+	}
+	b.numberListed(team, c.Stored)
+	b.named = append(b.named, engine.NewDomain(constantsOf(r.clauses)...))
+	domain := b.unitedDomain()
+	for pred, parts := range b.matrices {
+		c.Stored[pred] = relation.OfMatrix(b.unite(parts, domain))
+	}
+	moves := map[*engine.Domain][]uint32{}
+	for pred, parts := range b.tables {
+		c.Stored[pred] = uniteTables(team, pred.Arity, parts, domain, moves)
+	}
+	c.Dictionary, c.Named = dictionary.New(domain), relation.OfMatrix(b.namedVector(domain))
+	return c
+}
+
+// numberListed turns the listed facts into matrices and tables, over a domain of their own.
+func (b *builder) numberListed(team *set.Team, stored map[term.Indicator]*relation.Relation) {
+	preds := keys(b.listed)
+	var args []term.Term
+	for _, pred := range preds {
+		args = append(args, b.listed[pred]...)
+	}
+	domain, positions, err := b.engine.Number(b.ctx, args)
+	work.Abort(err)
+	for _, pred := range preds {
+		if cells := len(b.listed[pred]); pred.Arity == 0 {
+			stored[pred] = relation.OfTuples(team, 0, 1, nil)
+		} else {
+			work.Abort(b.addTable(pred, domain, positions[:cells]))
+			positions = positions[cells:]
+		}
+	}
+}
+
+func (b *builder) unitedDomain() *engine.Domain {
 	domains := slices.Clone(b.named)
 	for _, parts := range b.matrices {
 		for _, m := range parts {
@@ -229,7 +189,12 @@ func (b *builder) unitedDomain(all *engine.Domain) *engine.Domain {
 			}
 		}
 	}
-	seen := map[*engine.Domain]bool{}
+	for _, parts := range b.tables {
+		for _, t := range parts {
+			domains = append(domains, t.domain)
+		}
+	}
+	all, seen := engine.NewDomain(), map[*engine.Domain]bool{}
 	for _, domain := range domains {
 		if !seen[domain] {
 			seen[domain], all = true, domain.Union(all)
@@ -239,34 +204,57 @@ func (b *builder) unitedDomain(all *engine.Domain) *engine.Domain {
 }
 
 // unite returns the union of one or more matrices, or of vectors, over a domain.
-func (b *builder) unite(parts []*engine.Matrix, domain *engine.Domain) (all *engine.Matrix, err error) {
+func (b *builder) unite(parts []*engine.Matrix, domain *engine.Domain) (all *engine.Matrix) {
 	for _, m := range parts {
 		rows := domain
 		if m.IsVector() {
 			rows = engine.Unit()
 		}
-		if m, err = b.engine.Reindex(b.ctx, m, rows, domain); err == nil && all != nil {
-			m, err = b.engine.Add(b.ctx, all, m)
-		}
-		if err != nil {
-			return nil, err
+		if m = work.Must(b.engine.Reindex(b.ctx, m, rows, domain)); all != nil {
+			m = work.Must(b.engine.Add(b.ctx, all, m))
 		}
 		all = m
 	}
-	return all, nil
+	return all
 }
 
-func (b *builder) namedVector(domain *engine.Domain) (*engine.Matrix, error) {
-	parts := []*engine.Matrix{engine.Zero(engine.Unit(), domain)}
-	for _, named := range slices.Compact(b.named) {
-		if named.Len() == 0 {
+// uniteTables returns the facts of some tables over a domain. Moves remembers where the constants of each other domain are in it.
+func uniteTables(team *set.Team, arity int, parts []table, domain *engine.Domain, moves map[*engine.Domain][]uint32) *relation.Relation {
+	w := team.Lead()
+	var tuples []uint32
+	for _, t := range parts {
+		from := len(tuples)
+		if t.sorted && len(parts) == 1 {
+			tuples = t.tuples
+		} else {
+			tuples = append(work.Grow(&w.Meter, tuples, len(t.tuples)), t.tuples...)
+		}
+		if t.domain.Equal(domain) {
 			continue
 		}
-		full, err := b.engine.Negate(b.ctx, engine.Zero(engine.Unit(), named))
-		if err != nil {
-			return nil, err
+		if moves[t.domain] == nil {
+			identity := work.Must(w.Engine.Identity(w.Ctx, t.domain))
+			for _, to := range work.Must(w.Engine.Reindex(w.Ctx, identity, t.domain, domain)).Pairs() {
+				moves[t.domain] = append(moves[t.domain], uint32(to))
+			}
 		}
-		parts = append(parts, full)
+		for i, move := from, moves[t.domain]; i < len(tuples); i++ {
+			tuples[i] = move[tuples[i]]
+		}
+	}
+	// Both domains are ordered, so moving keeps the order.
+	if parts[0].sorted && len(parts) == 1 {
+		return relation.OfSorted(arity, tuples)
+	}
+	return relation.OfTuples(team, arity, len(tuples)/arity, tuples)
+}
+
+func (b *builder) namedVector(domain *engine.Domain) *engine.Matrix {
+	parts := []*engine.Matrix{engine.Zero(engine.Unit(), domain)}
+	for _, named := range slices.Compact(b.named) {
+		if named.Len() > 0 {
+			parts = append(parts, work.Must(b.engine.Negate(b.ctx, engine.Zero(engine.Unit(), named))))
+		}
 	}
 	return b.unite(parts, domain)
 }

@@ -6,11 +6,15 @@ import (
 	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/check"
-	"github.com/bmlp-go/bmlp/datalog/internal/eval"
+	"github.com/bmlp-go/bmlp/datalog/internal/cover"
+	"github.com/bmlp-go/bmlp/datalog/internal/database"
+	"github.com/bmlp-go/bmlp/datalog/internal/dictionary"
+	"github.com/bmlp-go/bmlp/datalog/internal/execute"
 	"github.com/bmlp-go/bmlp/datalog/internal/normalise"
-	"github.com/bmlp-go/bmlp/datalog/internal/plan"
+	"github.com/bmlp-go/bmlp/datalog/internal/relation"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
-	"github.com/bmlp-go/bmlp/datalog/internal/stratify"
+	"github.com/bmlp-go/bmlp/datalog/internal/set"
+	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -27,33 +31,32 @@ func (p *Program) Cover(ctx context.Context, e engine.Engine, hypothesis []term.
 	if examples == nil {
 		return nil, errors.New("datalog: the matrix of examples is nil")
 	}
-	extended, err := p.assuming(ctx, e, hypothesis)
-	if err != nil {
-		return nil, err
+	x, pred := p.assuming(set.NewTeam(ctx, e), hypothesis), indicatorFor(head, examples)
+	x.require(pred)
+	if rules := x.rules[rule.Named(pred)]; len(x.rules) == 1 && x.db == p.db && p.db.Stored[pred] == nil && len(p.modes) == 0 {
+		if chains := cover.Chains(rules); chains != nil {
+			if covered = p.examples.Covered(x.team, p.db, chains, examples); covered != nil {
+				return covered, nil
+			}
+		}
 	}
-	return extended.cover(ctx, e, indicatorFor(head, examples), examples, true)
+	number := func() *relation.Relation { return x.number(examples) }
+	if x.db != p.db || x.makesValues {
+		return x.restore(x.entailed(pred, number()), examples), nil
+	}
+	return x.restore(x.entailed(pred, p.examples.Numbered(examples, e, number)), examples), nil
 }
 
 // CoverFacts is [Program.Cover] for examples that are ground facts, of any
 // predicates. It reports for each whether it is entailed.
 func (p *Program) CoverFacts(ctx context.Context, e engine.Engine, hypothesis, examples []term.Term) (covered []bool, err error) {
 	defer export(&err)
-	extended, err := p.assuming(ctx, e, hypothesis)
-	if err != nil {
-		return nil, err
-	}
-	batches, err := extended.batch(examples)
-	if err != nil {
-		return nil, err
-	}
+	x := p.assuming(set.NewTeam(ctx, e), hypothesis)
 	covered = make([]bool, len(examples))
-	for _, b := range batches {
-		holds, err := extended.tester(ctx, e, b)
-		if err != nil {
-			return nil, err
-		}
+	for _, b := range x.batch(examples) {
+		entailed := x.entailed(b.pred, relation.OfTuples(x.team, b.pred.Arity, len(b.places), b.cells).NoteComputed(x.db.Dictionary.Domain.Len()))
 		for k, i := range b.places {
-			covered[i] = holds(b.cells[k*b.pred.Arity:][:b.pred.Arity])
+			covered[i] = entailed.Has(b.cells[k*b.pred.Arity:][:b.pred.Arity])
 		}
 	}
 	return covered, nil
@@ -61,34 +64,47 @@ func (p *Program) CoverFacts(ctx context.Context, e engine.Engine, hypothesis, e
 
 // An extension is a program with a hypothesis added.
 type extension struct {
-	plan *plan.Plan
-	db   *eval.Database
+	team    *set.Team
+	db      *database.Database
+	defines func(term.Indicator) bool
+	// rules has those of the hypothesis, and of each of the program's predicates that it changes.
+	rules       map[rule.Pred][]rule.Rule
+	makesValues bool
 }
 
-// assuming plans the hypothesis, and again those of the program's predicates that it changes.
-func (p *Program) assuming(ctx context.Context, e engine.Engine, hypothesis []term.Term) (extension, error) {
+func (p *Program) assuming(team *set.Team, hypothesis []term.Term) *extension {
+	work.Abort(team.Lead().Ctx.Err())
+	var heads []term.Indicator
+	for _, t := range hypothesis {
+		if head, ok := normalise.Head(t); ok {
+			heads = append(heads, head)
+		}
+	}
+	x := &extension{team: team, rules: map[rule.Pred][]rule.Rule{}, makesValues: p.makesValues}
+	x.defines = func(pred term.Indicator) bool { return slices.Contains(heads, pred) || p.defines(pred) }
+	language := normalise.Language{Defines: x.defines, Functions: p.functions}
 	clauses := make([]*rule.Clause, len(hypothesis))
 	for i, t := range hypothesis {
-		var err error
 		if !normalise.IsRule(t) {
-			_, _, err = normalise.Fact(t, listed(i))
+			_, _, err := normalise.Fact(t, listed(i))
+			work.Abort(err)
 		}
-		if err == nil {
-			clauses[i], err = normalise.Clause(t, listed(i))
-		}
-		if err != nil {
-			return extension{}, err
-		}
+		clauses[i] = work.Must(language.Clause(t, listed(i)))
+		x.makesValues = x.makesValues || makesValues(clauses[i])
 	}
-	if err := check.Calls(clauses, p.plan.Defines); err != nil {
-		return extension{}, err
+	all := append(p.affectedBy(clauses), clauses...)
+	work.Must(p.check(all))
+	for _, clause := range all {
+		x.rules[rule.Named(clause.Head)] = append(x.rules[rule.Named(clause.Head)], clause.Rules...)
 	}
-	strata, err := stratify.Strata(append(p.affectedBy(clauses), clauses...))
-	if err != nil {
-		return extension{}, err
+	x.db = p.naming(team, constantsOf(clauses))
+	return x
+}
+
+func (x *extension) require(pred term.Indicator) {
+	if !x.defines(pred) {
+		work.Abort(check.Undefined(pred, x.defines))
 	}
-	db, err := p.naming(ctx, e, constantsOf(clauses))
-	return extension{p.plan.Extend(strata), db}, err
 }
 
 // affectedBy returns the program's clauses for every predicate that more clauses would change.
@@ -97,7 +113,7 @@ func (r *rules) affectedBy(added []*rule.Clause) (affected []*rule.Clause) {
 	var visit func(pred term.Indicator)
 	visit = func(pred term.Indicator) {
 		if !seen[pred] {
-			seen[pred], affected = true, append(affected, r.clauses[pred]...)
+			seen[pred], affected = true, append(affected, r.byPred[pred]...)
 			for _, caller := range r.callers[pred] {
 				visit(caller)
 			}
@@ -110,30 +126,78 @@ func (r *rules) affectedBy(added []*rule.Clause) (affected []*rule.Clause) {
 }
 
 // naming returns a database in which the constants are among the program's.
-func (p *Program) naming(ctx context.Context, e engine.Engine, constants []term.Term) (*eval.Database, error) {
+func (p *Program) naming(team *set.Team, constants []term.Term) *database.Database {
 	if len(constants) == 0 {
-		return p.db, nil
+		return p.db
 	}
-	if cells, known := positions(p.db.Domain, constants); known {
-		present, err := p.db.Value(ctx, e, p.plan.Relation(rule.Constants))
-		if err != nil || !slices.ContainsFunc(cells, func(c uint32) bool { return !present.Has(0, int(c)) }) {
-			return p.db, err
+	if cells, known := positions(p.Domain(), constants); known {
+		present := p.db.Constants(team)
+		if !slices.ContainsFunc(cells, func(c uint32) bool { return !present.Has([]uint32{c}) }) {
+			return p.db
 		}
 	}
-	db, err := p.db.Extend(ctx, e, constants)
-	if err != nil {
-		return nil, err
-	}
-	cells, _ := positions(db.Domain, constants)
-	return db.Update(ctx, e, nil, cells, p.plan)
+	db := p.db.Extend(team, constants)
+	cells, _ := positions(db.Dictionary.Domain, constants)
+	return db.Update(team, nil, relation.OfTuples(team, 1, len(cells), cells))
 }
 
-func (x extension) cover(ctx context.Context, e engine.Engine, pred term.Indicator, examples *engine.Matrix, recurring bool) (*engine.Matrix, error) {
-	relation := x.plan.Relation(pred)
-	if relation == nil {
-		return nil, check.Undefined(pred, x.plan.Defines)
+// entailed returns those of some facts of a predicate that hold.
+func (x *extension) entailed(pred term.Indicator, facts *relation.Relation) *relation.Relation {
+	call := rule.Open(rule.Named(pred))
+	examples, covered := call.Pred.As("examples", pred.Arity), call.Pred.As("covered", pred.Arity)
+	x.rules[covered] = []rule.Rule{rule.New(call.Of(covered), call.Of(examples), call)}
+	return x.db.Evaluate(x.team, database.Request{Goal: covered, Rules: x.rules, Given: execute.Relations{examples: facts}, Frugal: true})
+}
+
+// constant returns the number of a constant in an example, or [dictionary.None] if no fact can hold it.
+func (x *extension) constant(t term.Term) uint32 {
+	if x.makesValues {
+		return x.db.Dictionary.Intern(&x.team.Lead().Meter, t)
 	}
-	return x.db.Cover(ctx, e, relation, examples, recurring)
+	if position, ok := x.db.Dictionary.Domain.Index(t); ok {
+		return uint32(position)
+	}
+	return dictionary.None
+}
+
+// number returns the examples that the program could entail, over its constants.
+func (x *extension) number(examples *engine.Matrix) *relation.Relation {
+	w, domain := x.team.Lead(), x.db.Dictionary.Domain
+	if !x.makesValues {
+		rows := domain
+		if examples.IsVector() {
+			rows = engine.Unit()
+		}
+		return relation.OfMatrix(work.Must(w.Engine.Reindex(w.Ctx, examples, rows, domain)))
+	}
+	arity := indicatorFor("", examples).Arity
+	cells := work.Make[uint32](&w.Meter, arity*int(examples.Count()))[:0]
+	for row, column := range examples.All() {
+		if arity == 2 {
+			cells = append(cells, x.constant(row))
+		}
+		cells = append(cells, x.constant(column))
+	}
+	return relation.OfTuples(x.team, arity, int(examples.Count()), cells).NoteComputed(domain.Len())
+}
+
+// restore returns some of the examples over their own domains.
+// Where they are few, looking each one up beats matching the domains.
+func (x *extension) restore(covered *relation.Relation, examples *engine.Matrix) *engine.Matrix {
+	w, d, rows, cols := x.team.Lead(), x.db.Dictionary, examples.Rows(), examples.Cols()
+	if !covered.Computed && (covered.HasMatrix() && cols == d.Domain || covered.Count() > int64(d.Domain.Len())) {
+		return work.Must(w.Engine.Reindex(w.Ctx, covered.Matrix(x.team, d.Domain, false), rows, cols))
+	}
+	pairs := work.Make[engine.Pair](&w.Meter, int(covered.Count()))[:0]
+	for tuple := range covered.Sorted(x.team) {
+		row := 0
+		if !examples.IsVector() {
+			row, _ = rows.Index(d.Term(tuple[0]))
+		}
+		col, _ := cols.Index(d.Term(tuple[len(tuple)-1]))
+		pairs = append(pairs, engine.Pair{Row: uint32(row), Col: uint32(col)})
+	}
+	return work.Must(w.Engine.FromPairs(w.Ctx, rows, cols, pairs))
 }
 
 // A batch is the examples of one predicate whose constants are all known.
@@ -143,42 +207,23 @@ type batch struct {
 	cells  []uint32
 }
 
-func (x extension) batch(examples []term.Term) (batches []*batch, err error) {
+func (x *extension) batch(examples []term.Term) (batches []*batch) {
 	for i, example := range examples {
 		pred, args, err := normalise.Fact(example, term.Position{File: "examples", Line: i + 1})
-		if err != nil {
-			return nil, err
-		}
+		work.Abort(err)
 		at := slices.IndexFunc(batches, func(b *batch) bool { return b.pred == pred })
 		if at < 0 {
-			if !x.plan.Defines(pred) {
-				return nil, check.Undefined(pred, x.plan.Defines)
-			}
+			x.require(pred)
 			at, batches = len(batches), append(batches, &batch{pred: pred})
 		}
-		if cells, known := positions(x.db.Domain, args); known {
-			batches[at].places, batches[at].cells = append(batches[at].places, i), append(batches[at].cells, cells...)
+		b := batches[at]
+		cells := b.cells
+		for _, arg := range args {
+			cells = append(cells, x.constant(arg))
+		}
+		if !slices.Contains(cells[len(b.cells):], dictionary.None) {
+			b.places, b.cells = append(b.places, i), cells
 		}
 	}
-	return batches, nil
-}
-
-// tester returns a function that says which of a batch's examples are entailed.
-func (x extension) tester(ctx context.Context, e engine.Engine, b *batch) (func(cells []uint32) bool, error) {
-	if !isMatrix(b.pred) {
-		return x.db.Table(b.pred).Has, nil
-	}
-	m, err := matrixOf(ctx, e, x.db.Domain, b.pred.Arity, b.cells)
-	if err == nil {
-		m, err = x.cover(ctx, e, b.pred, m, false)
-	}
-	return func(cells []uint32) bool { return has(m, cells) }, err
-}
-
-// has reports whether a vector has one position, or a matrix two.
-func has(m *engine.Matrix, cells []uint32) bool {
-	if m.IsVector() {
-		return m.Has(0, int(cells[0]))
-	}
-	return m.Has(int(cells[0]), int(cells[1]))
+	return batches
 }

@@ -26,7 +26,7 @@ func (b *builder) addDirective(goal term.Term, pos term.Position) error {
 	switch {
 	case slices.Contains(skipped, pred.Name):
 	case pred.Arity == 1 && slices.Contains(declaring, pred.Name):
-		err = b.declare(args[0])
+		err = b.declare(args[0], pred.Name == "table" || pred.Name == "bmlp_table")
 	default:
 		err = rule.Errorf(rule.Unsupported, goal, "a directive that runs a goal, or a constraint, is outside Datalog: %s", rule.Show(goal))
 	}
@@ -38,7 +38,7 @@ func (b *builder) addDirective(goal term.Term, pos term.Position) error {
 }
 
 // declare reads the predicates of a declaration, such as (p/1, q/2) as incremental.
-func (b *builder) declare(specs term.Term) *rule.Error {
+func (b *builder) declare(specs term.Term, tables bool) *rule.Error {
 	for todo := []term.Term{specs}; len(todo) > 0; todo = todo[1:] {
 		switch pred, args, _ := terms.Split(todo[0]); {
 		case todo[0] == term.Nil{}:
@@ -48,6 +48,12 @@ func (b *builder) declare(specs term.Term) *rule.Error {
 			todo = append(todo, args[0])
 		default:
 			declared, ok := indicatorOf(pred, args)
+			if !ok && tables && len(args) > 0 && pred.Name != "/" && pred.Name != "//" {
+				if err := b.declareModes(todo[0], pred, args); err != nil {
+					return err
+				}
+				continue
+			}
 			if !ok {
 				return rule.Errorf(rule.Unsupported, todo[0], "a declaration takes Name/Arity, not %s", rule.Show(todo[0]))
 			}
@@ -64,4 +70,25 @@ func indicatorOf(slash term.Indicator, args []term.Term) (term.Indicator, bool) 
 	name, isAtom := args[0].(term.Atom)
 	arity, isInt := args[1].(term.Int)
 	return term.Indicator{Name: name, Arity: int(arity)}, isAtom && isInt && arity >= 0
+}
+
+// declareModes reads a head such as dist(_,_,min).
+func (b *builder) declareModes(head term.Term, pred term.Indicator, args []term.Term) *rule.Error {
+	var modes []rule.Mode
+	for i, arg := range args {
+		if _, isVar := arg.(*term.Var); isVar || arg == term.Atom("index") || arg == term.Atom("+") {
+			continue
+		}
+		if modes = append(modes, rule.Mode{Arg: i, Max: arg == term.Atom("max")}); len(modes) > 1 || !modes[0].Max && arg != term.Atom("min") {
+			return rule.Errorf(rule.Unsupported, head, "an answer mode other than one min or one max is outside Datalog: %s", rule.Show(head))
+		}
+	}
+	for _, mode := range modes {
+		if known, has := b.modes[pred]; has && known != mode {
+			return rule.Errorf(rule.Unsupported, head, "%s already has another answer mode", pred)
+		}
+		b.modes[pred] = mode
+	}
+	b.declared = append(b.declared, pred)
+	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/bmlp-go/bmlp/datalog/internal/normalise"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/datalog/internal/stratify"
+	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -29,19 +30,19 @@ type Kind int
 
 // The kinds of error.
 const (
-	// Unsupported is Prolog that is not Datalog, such as a cut or a rule of arity three.
+	// Unsupported is Prolog that is not Datalog, such as a cut or a structure that holds variables.
 	Unsupported = Kind(rule.Unsupported)
 	// Unbound is a variable that nothing binds, or binds too late.
 	Unbound = Kind(rule.Unbound)
 	// Undefined is a predicate with no facts, rules or declaration.
 	Undefined = Kind(rule.Undefined)
-	// Unstratified is negation through recursion.
+	// Unstratified is negation or an aggregate through recursion.
 	Unstratified = Kind(rule.Unstratified)
 	// TooLarge is a clause or a program that passes a limit.
 	TooLarge = Kind(rule.TooLarge)
-	// NotNumber is an arithmetic comparison that met a constant which is not a number.
+	// NotNumber is arithmetic that met a constant which is not a number.
 	NotNumber = Kind(rule.NotNumber)
-	// Arithmetic is a comparison that has no value, as after a division by zero.
+	// Arithmetic is a formula that has no value, as after a division by zero.
 	Arithmetic = Kind(rule.Arithmetic)
 )
 
@@ -56,7 +57,7 @@ type Error struct {
 	// Culprit is the offending term, or nil.
 	Culprit term.Term
 	// Cycle, if Unstratified, lists predicates that each call the next, the first
-	// through a negation. It ends where it starts.
+	// through a negation or an aggregate. It ends where it starts.
 	Cycle  []term.Indicator
 	Reason string
 }
@@ -68,11 +69,13 @@ func (e *Error) Error() string {
 	return e.Pos.String() + ": " + e.Reason
 }
 
-// export is deferred by every entry point. It gives errors their public type,
-// and keeps a fault from reaching the caller as a panic.
+// export is deferred by every entry point. It returns the error with which the work
+// aborted, gives errors their public type, and keeps a fault from reaching the caller as a panic.
 func export(err *error) {
 	if fault := recover(); fault != nil {
-		*err = fmt.Errorf("datalog: internal error: %v", fault)
+		if *err = work.Cause(fault); *err == nil {
+			*err = fmt.Errorf("datalog: internal error: %v", fault)
+		}
 	}
 	if e, ok := errors.AsType[*rule.Error](*err); ok {
 		*err = &Error{Kind: Kind(e.Kind), Pos: e.Pos, Predicate: e.Pred, Culprit: e.Culprit, Cycle: e.Cycle, Reason: e.Reason}

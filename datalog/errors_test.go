@@ -44,12 +44,21 @@ func TestRefusalsGivePlaceAndReason(t *testing.T) {
 	}{
 		{"p(X) :- e(X,_), !", datalog.Unsupported, "a cut"},
 		{"p(X) :- (e(X,_) -> true ; fail)", datalog.Unsupported, "if-then-else"},
-		{"p(Y) :- e(X,_), Y is X+1", datalog.Unsupported, "arithmetic that makes new values"},
+		{"p(Y) :- e(X,_), (e(X,Y) -> true ; Y = a)", datalog.Unsupported, "whose condition binds Y"},
+		{"p(X) :- (e(X,_) *-> true ; fail)", datalog.Unsupported, "a soft cut"},
+		{"p(L) :- aggregate_all(bag(X), e(X,_), L)", datalog.Unsupported, "an aggregate other than count, sum, min and max"},
+		{"p(N) :- aggregate_all(count, p(_), N)", datalog.Unstratified, "recursion through an aggregate: p/1 -> aggregate_all over p/1"},
+		{"p(X) :- e(X,_), (p(X) -> true)", datalog.Unstratified, "negation through recursion"},
+		{"p(X) :- e(X,_), forall(p(Y), e(X,Y))", datalog.Unstratified, "negation through recursion"},
+		{"p(Y) :- e(_,_), Y is Z+1", datalog.Unbound, "nothing binds Z in Y is Z+1"},
+		{"p(N) :- aggregate_all(sum(Z), e(_,_), N)", datalog.Unbound, "nothing binds Z"},
+		{"p(a) :- memberchk(X, [a,b])", datalog.Unbound, "nothing binds X"},
+		{":- table p(_,lattice(or/3))", datalog.Unsupported, "an answer mode other than"},
+		{":- table p(min,max)", datalog.Unsupported, "an answer mode other than"},
 		{"p(X) :- e([X|_],_)", datalog.Unsupported, "a list or structure"},
-		{"p(X,Y,Z) :- e(X,Y), e(Y,Z)", datalog.Unsupported, "arity 3"},
 		{"p(X) :- e(X,G), G", datalog.Unsupported, "G is not a goal"},
 		{"p(X) :- m:e(X,_)", datalog.Unsupported, "module-qualified"},
-		{"p(X) :- e(X,_), sin(X) > 0", datalog.Unsupported, "sin(X) is not a number or a function"},
+		{"p(X) :- e(X,_), random(X) > 0", datalog.Unsupported, "random(X) is not a number or a function"},
 		{"X = Y :- e(X,Y)", datalog.Unsupported, "built in"},
 		{":- halt", datalog.Unsupported, "directive"},
 		{":- dynamic p", datalog.Unsupported, "Name/Arity"},
@@ -94,7 +103,9 @@ func TestBadGoalsChangesAndHypothesesAreRefused(t *testing.T) {
 	require.EqualValues(t, 1, count(t, p, "ready"))
 	_, err := p.Query(ctx, cpu, parse("missing(X)"))
 	require.Equal(t, term.Indicator{Name: "missing", Arity: 1}, requireRefusal(t, err, datalog.Undefined, "missing/1").Predicate)
-	_, err = p.Query(ctx, cpu, parse("e(X,Y), e(Y,Z)"))
+	_, err = p.Query(ctx, cpu, parse("e(X,Y), f(Y,Z)"))
+	requireRefusal(t, err, datalog.Undefined, "f/2")
+	_, err = p.Why(ctx, cpu, parse("e(a,b), ready"))
 	requireRefusal(t, err, datalog.Unsupported, "one predicate")
 	_, err = p.Matrix(ctx, cpu, parse("t(X,Y,Z)"))
 	requireRefusal(t, err, datalog.Unsupported, "has 3")
@@ -110,16 +121,19 @@ func TestBadGoalsChangesAndHypothesesAreRefused(t *testing.T) {
 
 func TestPrologOrder(t *testing.T) {
 	for clause, reason := range map[string]string{
-		`p(X,Y) :- e(X,Y), X \= Y, \+ e(Y,_)`:      "",
-		`p(X,Y) :- dif(X,Y), X = Z, e(Z,Y), X > 1`: "",
-		`p(X) :- X = a, \+ (e(X,Y), Y \== a)`:      "",
-		`p(X,Y) :- X \= Y, e(X,Y)`:                 `the test X\=Y comes before X is bound`,
-		`p(X) :- e(X,_), X == Y, e(Y,_)`:           "comes before Y is bound",
-		`p(X) :- \+ e(X,X), e(X,_)`:                "the negation",
-		`p(X) :- e(X,_), \+ e(X,Y), e(Y,_)`:        "comes before Y is bound",
-		`p(X) :- e(X,_), \+ (Y \= X, e(X,Y))`:      "comes before Y is bound",
-		`p(X,Y) :- e(X,Y) ; e(X,_)`:                "leaves Y unbound",
-		`p(X,Y) :- X = Y`:                          "would not be ground",
+		`p(X,Y) :- e(X,Y), X \= Y, \+ e(Y,_)`:               "",
+		`p(X,Y) :- dif(X,Y), X = Z, e(Z,Y), X > 1`:          "",
+		`p(X) :- X = a, \+ (e(X,Y), Y \== a)`:               "",
+		`p(X,Y) :- X \= Y, e(X,Y)`:                          `the test X\=Y comes before X is bound`,
+		`p(X) :- e(X,_), X == Y, e(Y,_)`:                    "comes before Y is bound",
+		`p(X) :- \+ e(X,X), e(X,_)`:                         "the negation",
+		`p(X) :- e(X,_), \+ e(X,Y), e(Y,_)`:                 "comes before Y is bound",
+		`p(X) :- e(X,_), \+ (Y \= X, e(X,Y))`:               "comes before Y is bound",
+		`p(X,Y) :- e(X,Y) ; e(X,_)`:                         "leaves Y unbound",
+		`p(Y) :- Y is X+1, e(X,_)`:                          "comes before X is bound",
+		`p(X,N) :- e(X,_), aggregate_all(count, e(X,_), N)`: "",
+		`p(X,N) :- aggregate_all(count, e(X,_), N), e(X,_)`: "the aggregate",
+		`p(X,Y) :- X = Y`:                                   "would not be ground",
 	} {
 		source := term.Clause{Term: parse(clause)}
 		_, err := datalog.CheckClause(source)

@@ -43,14 +43,12 @@ func Example() {
 }
 
 func ExampleProgram_Explain() {
-	for _, text := range []string{"ancestor(X,Y)", "ancestor(X,dot)"} {
-		goal, _ := term.Parse(text)
-		plan, _ := family().Explain(goal)
-		fmt.Print(plan)
-	}
+	goal, _ := term.Parse(`ancestor(X,Y), \+ parent(X,Y)`)
+	plan, _ := family().Explain(goal)
+	fmt.Print(plan)
 	// Output:
 	// ancestor = rms(parent)
-	// ancestor(X,dot) = smp(select(dot), transpose(parent))
+	// answer = ancestor - parent
 }
 
 func ExampleProgram_Why() {

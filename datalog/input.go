@@ -2,8 +2,10 @@ package datalog
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 
+	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/facts"
 	"github.com/bmlp-go/bmlp/term"
@@ -48,11 +50,7 @@ func (b *builder) addDatabase(db *facts.Database, directives []term.Clause) erro
 			b.addMatrix(relation.Predicate.Name, relation.Matrix)
 			continue
 		}
-		args := make([]term.Term, len(relation.Tuples))
-		for i, position := range relation.Tuples {
-			args[i] = db.Constants.At(int(position))
-		}
-		b.addTuples(relation.Predicate, len(args)/relation.Predicate.Arity, args)
+		b.tables[relation.Predicate] = append(b.tables[relation.Predicate], table{db.Constants, relation.Tuples, true})
 	}
 	return Clauses(slices.Concat(directives, db.Rules)...).addTo(b)
 }
@@ -60,7 +58,7 @@ func (b *builder) addDatabase(db *facts.Database, directives []term.Clause) erro
 // Clauses is facts, rules and directives, whose positions appear in errors.
 //
 // The directives dynamic, discontiguous, table and bmlp_table declare their
-// predicates, as [Declare] does. Others that only declare, such as use_module,
+// predicates, as [Declare] does, and the last two may give answer modes. Others that only declare, such as use_module,
 // are skipped, and any that would run a goal is an error.
 func Clauses(clauses ...term.Clause) Input {
 	return Input{func(b *builder) error {
@@ -98,6 +96,34 @@ func Relation(name term.Atom, m *engine.Matrix) Input {
 		b.named = append(b.named, m.Cols())
 		if !m.IsVector() {
 			b.named = append(b.named, m.Rows())
+		}
+		return nil
+	}}
+}
+
+// Table is facts of name/arity, laid end to end as positions in a domain. They may
+// repeat and come in any order. All the domain's constants become the program's.
+func Table(name term.Atom, arity int, d *engine.Domain, tuples []uint32) Input {
+	return Input{func(b *builder) error {
+		pred := term.Indicator{Name: name, Arity: arity}
+		switch {
+		case d == nil:
+			return fmt.Errorf("datalog: the domain for %s is nil", pred)
+		case arity < 1 || len(tuples)%arity != 0:
+			return fmt.Errorf("datalog: %d positions do not make facts of %s", len(tuples), pred)
+		case len(tuples) > 0 && int(slices.Max(tuples)) >= d.Len():
+			return fmt.Errorf("datalog: a fact of %s has position %d, in a domain of %d constants", pred, slices.Max(tuples), d.Len())
+		}
+		b.named = append(b.named, d)
+		return b.addTable(pred, d, tuples)
+	}}
+}
+
+// functions gives rules the relations that a front end computes.
+func functions(defined map[term.Indicator]rule.Function) Input {
+	return Input{func(b *builder) error {
+		for pred, f := range defined {
+			b.functions[pred] = &f
 		}
 		return nil
 	}}

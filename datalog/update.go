@@ -2,12 +2,15 @@ package datalog
 
 import (
 	"context"
+	"maps"
 	"slices"
 
-	"github.com/bmlp-go/bmlp/datalog/internal/eval"
+	"github.com/bmlp-go/bmlp/datalog/internal/database"
 	"github.com/bmlp-go/bmlp/datalog/internal/normalise"
-	"github.com/bmlp-go/bmlp/datalog/internal/plan"
+	"github.com/bmlp-go/bmlp/datalog/internal/relation"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/datalog/internal/set"
+	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
@@ -25,8 +28,10 @@ type Change struct {
 // and one that rules derive still holds. An insertion may bring a new constant
 // or a new predicate.
 //
-// Whatever p has computed is carried over. Insertions spread as deltas, and
-// deletions and changes under negation recompute only what they can affect. A
+// Whatever p has computed is carried over. Insertions propagate as deltas, and
+// deletions and changes under negation delete and rederive what they can affect.
+// Where that would cost more than starting again, or an aggregate or an answer
+// mode is affected, the predicate is derived again when it is next asked for. A
 // new constant goes at the end of [Program.Domain], so no fact has to move.
 func (p *Program) Update(ctx context.Context, e engine.Engine, changes ...Change) (updated *Program, err error) {
 	defer export(&err)
@@ -41,14 +46,20 @@ func (p *Program) Update(ctx context.Context, e engine.Engine, changes ...Change
 			constants, preds = append(constants, args...), append(preds, pred)
 		}
 	}
-	db, err := p.db.Extend(ctx, e, constants)
-	if err != nil {
-		return nil, err
-	}
+	team := set.NewTeam(ctx, e)
+	work.Abort(ctx.Err())
 	updated = &Program{rules: p.storing(preds)}
-	if updated.db, err = db.Update(ctx, e, editsOf(changes, db.Domain, updated.plan), nil, updated.plan); err != nil {
-		return nil, err
+	reread := len(p.clauses) > 0 && updated.clauses[0] != p.clauses[0]
+	if reread {
+		constants = append(constants, constantsOf(updated.clauses)...)
 	}
+	db := p.db.Extend(team, constants)
+	if reread {
+		contents := db.Contents
+		contents.Rules, contents.Named = updated.byHead, withConstants(team, db, constantsOf(updated.clauses))
+		db = database.New(contents)
+	}
+	updated.db = db.Update(team, changesTo(team, db, changes), nil)
 	return updated, nil
 }
 
@@ -70,34 +81,68 @@ func lastOfEach(changes []Change) (last []Change, err error) {
 	return last, nil
 }
 
-// storing returns rules whose plan reads stored facts of the predicates.
+// storing returns rules under which the predicates have facts. A built-in then gives way to them.
 func (r *rules) storing(preds []term.Indicator) *rules {
-	if preds = slices.DeleteFunc(preds, r.plan.Stores); len(preds) == 0 {
+	if preds = slices.DeleteFunc(preds, r.defines); len(preds) == 0 {
 		return r
 	}
-	replanned := *r
-	replanned.stored = slices.Concat(r.stored, slices.Compact(preds))
-	replanned.plan = plan.New(r.strata, replanned.stored)
-	return &replanned
+	stored := maps.Clone(r.stored)
+	for _, pred := range preds {
+		stored[pred] = true
+	}
+	usesOne := func(c *rule.Clause) bool {
+		return slices.ContainsFunc(c.Builtins, func(b term.Indicator) bool { return stored[b] })
+	}
+	if slices.ContainsFunc(r.clauses, usesOne) {
+		return work.Must(newRules(r.source, stored))
+	}
+	wider := *r
+	wider.stored = stored
+	wider.language.Defines = wider.defines
+	return &wider
 }
 
-func editsOf(changes []Change, domain *engine.Domain, current *plan.Plan) map[term.Indicator]eval.Edit {
-	edits := map[term.Indicator]eval.Edit{}
+// withConstants returns a database's named constants, and those of some more that its domain has.
+func withConstants(team *set.Team, db *database.Database, constants []term.Term) *relation.Relation {
+	named := db.Named.Constants(team)
+	for _, constant := range constants {
+		if position, ok := db.Dictionary.Domain.Index(constant); ok {
+			named = team.Lead().Unite(named, set.Single(uint32(position)))
+		}
+	}
+	return relation.OfSet(team, named)
+}
+
+// changesTo returns what the changes really do to the stored facts.
+func changesTo(team *set.Team, db *database.Database, changes []Change) map[term.Indicator]database.Change {
+	type sides [2]struct {
+		count int
+		cells []uint32
+	}
+	edits := map[term.Indicator]*sides{}
 	for _, change := range changes {
 		pred, args, _ := terms.Split(change.Fact)
-		cells, known := positions(domain, args)
-		if !known || !current.Stores(pred) {
+		cells, known := positions(db.Dictionary.Domain, args)
+		if stored := db.Stored[pred]; !known || change.Delete != (stored != nil && stored.Has(cells)) {
 			continue
 		}
-		edit := edits[pred]
-		side := &edit.Added
-		if change.Delete {
-			side = &edit.Removed
+		if edits[pred] == nil {
+			edits[pred] = &sides{}
 		}
-		side.Count, side.Cells = side.Count+1, append(side.Cells, cells...)
-		edits[pred] = edit
+		side := &edits[pred][0]
+		if change.Delete {
+			side = &edits[pred][1]
+		}
+		side.count, side.cells = side.count+1, append(side.cells, cells...)
 	}
-	return edits
+	made := make(map[term.Indicator]database.Change, len(edits))
+	for pred, s := range edits {
+		made[pred] = database.Change{
+			Added:   relation.OfTuples(team, pred.Arity, s[0].count, s[0].cells),
+			Removed: relation.OfTuples(team, pred.Arity, s[1].count, s[1].cells),
+		}
+	}
+	return made
 }
 
 // positions returns the place of each constant in a domain, and whether it has them all.

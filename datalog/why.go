@@ -3,10 +3,9 @@ package datalog
 import (
 	"context"
 
-	"github.com/bmlp-go/bmlp/datalog/internal/join"
-	"github.com/bmlp-go/bmlp/datalog/internal/plan"
 	"github.com/bmlp-go/bmlp/datalog/internal/proof"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -14,10 +13,11 @@ import (
 // A Proof shows why a goal holds. A fact that is used twice has one Proof, so
 // walk a large one as a graph. It has no cycle.
 type Proof struct {
-	// Goal is a fact, or \+ G for a negation that holds.
+	// Goal is a fact, an aggregate with its result, or \+ G for a negation that holds.
 	Goal term.Term
 	// Premises prove the calls of the rule that derives Goal, in order, and then
-	// its negations. Comparisons are left out. A stored fact has none.
+	// its aggregates and negations. Arithmetic is left out. A stored fact has none,
+	// and nor has a negation, unless it is a forall through which the rule recurses.
 	Premises []*Proof
 	// Rule is where that rule starts, or the zero Position if no rule is needed.
 	Rule term.Position
@@ -41,27 +41,18 @@ func (p *Proof) term(made map[*Proof]term.Term) term.Term {
 // the whole of each relation that the proof uses.
 func (p *Program) Why(ctx context.Context, e engine.Engine, fact term.Term) (why *Proof, err error) {
 	defer export(&err)
-	atom, vars, _, err := p.resolve(fact)
-	if err != nil {
-		return nil, err
+	if !p.language.IsCall(fact) {
+		return nil, rule.Errorf(rule.Unsupported, fact, "only a fact of one predicate has a proof: %s", rule.Show(fact))
 	}
-	if len(vars) > 0 {
+	g := p.resolve(fact)
+	if len(g.vars) > 0 {
 		return nil, rule.Errorf(rule.Unbound, fact, "only a ground fact has a proof: %s", rule.Show(fact))
 	}
-	if holds, err := p.Holds(ctx, e, fact); !holds {
-		return nil, err
+	team := set.NewTeam(ctx, e)
+	if p.answer(team, g).Count() == 0 {
+		return nil, nil
 	}
-	err = p.db.WithRelations(ctx, e, func(relation func(*plan.Expr) join.Relation) error {
-		root, err := proof.Find(ctx, proof.Model{
-			Engine: e, Domain: p.db.Domain, Strata: p.strata, Stored: p.db.Matrices,
-			Relation: func(pred term.Indicator) join.Relation { return relation(p.plan.Relation(pred)) },
-		}, atom)
-		if err == nil {
-			why = exportProof(root, map[*proof.Node]*Proof{})
-		}
-		return err
-	})
-	return why, err
+	return exportProof(proof.Find(team, p.db, p.strata, *g.call), map[*proof.Node]*Proof{}), nil
 }
 
 func exportProof(node *proof.Node, made map[*proof.Node]*Proof) *Proof {

@@ -1,10 +1,7 @@
 package prologlib
 
 import (
-	"slices"
-
 	"github.com/bmlp-go/bmlp/datalog"
-	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -13,38 +10,37 @@ func explainGoal(c *call) (Answers, error) {
 	if err != nil {
 		return nil, err
 	}
-	general, targets := g.general()
-	text, err := g.program.Explain(withNames(general, len(targets)))
+	analyzes, err := wantsAnalysis(c.args[2:])
+	if err != nil {
+		return nil, err
+	}
+	general, _ := g.general()
+	var text string
+	if !analyzes {
+		text, err = g.program.Explain(general)
+	} else if err = c.block(); err == nil {
+		text, err = g.program.Analyze(c.ctx, c.engine, general)
+	}
 	if err == nil {
 		c.host.Print(text)
 	}
 	return success, err
 }
 
-// withNames calls a goal's variables X, Y and so on, since not every host passes their names.
-func withNames(general term.Term, variables int) term.Term {
-	pred, args, _ := terms.Split(general)
-	if variables == 0 {
-		return general
+// wantsAnalysis reads the option analyze from a call's list of options, if it has one.
+func wantsAnalysis(lists []term.Term) (analyzes bool, err error) {
+	if len(lists) == 0 {
+		return false, nil
 	}
-	names, named := map[term.Term]term.Term{}, slices.Clone(args)
-	for i, arg := range args {
-		if !isVar(arg) {
-			continue
+	err = eachOption(lists[0], func(name term.Atom, value term.Term) error {
+		if name != "analyze" {
+			return nil
 		}
-		if names[arg] == nil {
-			names[arg] = &term.Var{Name: variableName(len(names))}
-		}
-		named[i] = names[arg]
-	}
-	return term.New(pred.Name, named...)
-}
-
-func variableName(n int) string {
-	if n < 3 {
-		return "XYZ"[n : n+1]
-	}
-	return "V" + term.Text(term.Int(n+1))
+		answer, err := choice(value, name, "true", "false")
+		analyzes = answer == "true"
+		return err
+	})
+	return analyzes, err
 }
 
 func proveFact(c *call) (Answers, error) {

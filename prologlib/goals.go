@@ -44,30 +44,70 @@ func (p *program) computed(pred term.Indicator) *relation {
 	return known.(*relation)
 }
 
-func isPattern(t term.Term) bool { return isCompound(t) && !term.IsGround(t) }
-
-// general returns the goal with a variable for each argument that is partly bound,
-// which package datalog does not take, and the argument that each variable stands for.
-func (g goal) general() (general term.Term, targets []term.Term) {
-	args := slices.Clone(g.args)
-	for i, arg := range g.args {
-		if isPattern(arg) {
-			args[i], targets = &term.Var{}, append(targets, arg)
-		} else if isVar(arg) && !slices.Contains(targets, arg) {
-			targets = append(targets, arg)
-		}
-	}
-	return terms.Apply(g.pred.Name, args), targets
+// wasCounted reports whether all the facts of a predicate have been counted before, here or in the program that this was updated from.
+func (p *program) wasCounted(pred term.Indicator) bool {
+	_, was := p.counted.Load(pred)
+	return was && p.Defines(pred)
 }
 
-// ask blocks at once for a goal that needs a whole relation, unless that is small.
-func (c *call) ask(g goal, general term.Term) (*datalog.Answers, error) {
-	if g.program.Domain().Len() > countedConstants && !slices.ContainsFunc(g.args, term.IsGround) && g.program.computed(g.pred) == nil {
+func isPattern(t term.Term) bool { return isCompound(t) && !term.IsGround(t) }
+
+// isBody reports whether the goal has goals or formulas as its arguments, and not constants.
+func (g goal) isBody() bool {
+	return !g.program.Defines(g.pred) && slices.Contains(bodyFunctors, g.pred.Name)
+}
+
+var bodyFunctors = []term.Atom{
+	",", ";", "|", "->", `\+`, "not", "tnot", "forall", "aggregate_all", "=", "is", "<", "=<", ">", ">=", "=:=", `=\=`,
+}
+
+// general returns the goal as package datalog takes it, and what each of its variables stands for. They are
+// called X, Y and so on, since not every host passes their names. A call has one for each argument that is partly bound.
+func (g goal) general() (general term.Term, targets []term.Term) {
+	named := map[term.Term]*term.Var{}
+	var rename func(name term.Atom, args []term.Term) term.Term
+	rename = func(name term.Atom, args []term.Term) term.Term {
+		args = slices.Clone(args)
+		for i, arg := range args {
+			switch pred, inner, _ := terms.Split(arg); {
+			case term.IsGround(arg):
+			case !isVar(arg) && g.isBody():
+				args[i] = rename(pred.Name, inner)
+			case named[arg] == nil:
+				named[arg], targets = &term.Var{Name: variableName(len(named))}, append(targets, arg)
+				fallthrough
+			default:
+				args[i] = named[arg]
+			}
+		}
+		return terms.Apply(name, args)
+	}
+	general = rename(g.pred.Name, g.args)
+	return general, targets
+}
+
+func variableName(n int) string {
+	if n < 3 {
+		return "XYZ"[n : n+1]
+	}
+	return "V" + term.Text(term.Int(n+1))
+}
+
+// hasPattern reports whether some answers to the general goal may not fit the goal.
+func (g goal) hasPattern() bool { return !g.isBody() && slices.ContainsFunc(g.args, isPattern) }
+
+// working runs work on a goal. It blocks at once for one that needs a whole relation, unless that is small.
+func working[T any](c *call, g goal, work func() (T, error)) (result T, err error) {
+	if g.program.Domain().Len() > countedConstants && !slices.ContainsFunc(g.args, term.IsGround) && !g.program.wasCounted(g.pred) {
 		if err := c.block(); err != nil {
-			return nil, err
+			return result, err
 		}
 	}
-	return briefly(c, g.program, func() (*datalog.Answers, error) { return g.program.Query(c.ctx, c.engine, general) })
+	return briefly(c, g.program, work)
+}
+
+func (c *call) ask(g goal, general term.Term) (*datalog.Answers, error) {
+	return working(c, g, func() (*datalog.Answers, error) { return g.program.Query(c.ctx, c.engine, general) })
 }
 
 func queryProgram(c *call) (Answers, error) {
@@ -84,15 +124,27 @@ func (c *call) solve(g goal) (Answers, error) {
 	}
 	general, targets := g.general()
 	answers, err := c.ask(g, general)
-	switch {
-	case err != nil:
+	if err != nil {
 		return nil, err
+	}
+	if vars := answers.Vars(); g.isBody() {
+		// Those within a negation or an aggregate stay unbound.
+		stands := map[string]term.Term{}
+		for i, target := range targets {
+			stands[variableName(i)] = target
+		}
+		targets = targets[:len(vars)]
+		for i, v := range vars {
+			targets[i] = stands[v.Name]
+		}
+	}
+	switch {
 	case len(targets) == 0:
 		return holds(answers.Count() > 0), nil
 	case answers.Matrix() != nil:
 		return c.among(&relation{data: answers.Matrix()}, targets)
 	}
-	return c.wideTuples(g.program.Domain(), answers, targets)
+	return c.wideTuples(answers, targets)
 }
 
 // among answers a goal of one argument or two from a relation.
@@ -104,22 +156,19 @@ func (c *call) among(r *relation, args []term.Term) (Answers, error) {
 }
 
 // wideTuples enumerates answers that have three variables or more.
-func (c *call) wideTuples(d *engine.Domain, answers *datalog.Answers, targets []term.Term) (Answers, error) {
+func (c *call) wideTuples(answers *datalog.Answers, targets []term.Term) (Answers, error) {
 	size := answers.Count() * int64(len(targets))
 	if err := cmp.Or(c.expect(64*float64(size)), c.engine.Reserve(4*size)); err != nil {
 		return nil, err
 	}
 	positions := make([]uint32, 0, size)
-	for values := range answers.Values() {
+	for batch := range answers.Batches(largestBlock) {
 		if err := c.ctx.Err(); err != nil {
 			return nil, err
 		}
-		for _, value := range values {
-			position, _ := d.Index(value)
-			positions = append(positions, uint32(position))
-		}
+		positions = append(positions, batch...)
 	}
-	return c.tuples(targets, slices.Repeat([]*engine.Domain{d}, len(targets)), func(dst []uint32) int {
+	return c.tuples(targets, slices.Repeat([]*engine.Domain{answers.Domain()}, len(targets)), func(dst []uint32) int {
 		n := copy(dst, positions)
 		positions = positions[n:]
 		return n
@@ -132,12 +181,16 @@ func countAnswers(c *call) (Answers, error) {
 		return nil, err
 	}
 	general, _ := g.general()
+	if !g.hasPattern() {
+		count, err := working(c, g, func() (int64, error) { return g.program.Count(c.ctx, c.engine, general) })
+		if err == nil && !slices.ContainsFunc(g.args, term.IsGround) {
+			g.program.counted.Store(g.pred, true)
+		}
+		return bind(2, term.Int(count)), err
+	}
 	answers, err := c.ask(g, general)
 	if err != nil {
 		return nil, err
-	}
-	if !slices.ContainsFunc(g.args, isPattern) {
-		return bind(2, term.Int(answers.Count())), nil
 	}
 	count, err := c.countMatching(g.term, answers)
 	return bind(2, term.Int(count)), err
@@ -168,14 +221,25 @@ func answerMatrix(c *call) (Answers, error) {
 	if err != nil {
 		return nil, err
 	}
-	if _, targets := g.general(); len(targets) != 1 && len(targets) != 2 || slices.ContainsFunc(targets, isPattern) {
-		return nil, domainError("bmlp_matrix_goal", g.term, "a matrix needs a goal with one or two variables, each a whole argument")
+	misfit := func() error {
+		return domainError("bmlp_matrix_goal", g.term, "a matrix needs a goal with one or two variables, each a whole argument")
 	}
-	answers, err := c.ask(g, g.term)
+	general, targets := g.general()
+	if g.hasPattern() || !g.isBody() && len(targets) != 1 && len(targets) != 2 {
+		return nil, misfit()
+	}
+	answers, err := c.ask(g, general)
 	if err != nil {
 		return nil, err
 	}
-	m := &matrix{key: key{g.pred.Name, 1}, types: [2]term.Atom{anyType, anyType}}
+	if answers.Matrix() == nil {
+		return nil, misfit()
+	}
+	name := g.pred.Name
+	if g.isBody() {
+		name = "answer"
+	}
+	m := &matrix{key: key{name, 1}, types: [2]term.Atom{anyType, anyType}}
 	if m.data, err = c.inOrder(answers.Matrix()); err != nil {
 		return nil, err
 	}

@@ -18,6 +18,8 @@ type program struct {
 	weight int64
 	// relations maps a term.Indicator to its *relation, once all its facts are known.
 	relations sync.Map
+	// counted has the predicates whose facts are likely to be at hand, so that asking for them need not block.
+	counted *sync.Map
 	// slow is set while the program's calls take long enough to be worth a job.
 	slow atomic.Bool
 }
@@ -29,9 +31,9 @@ func newProgram(p *datalog.Program, from *program) *program {
 	n := int64(p.Domain().Len())
 	weight := perConstant*n + min(n*n/8, mostComputed)
 	if from != nil {
-		weight /= sharing
+		return &program{Program: p, weight: overhead + weight/sharing, counted: from.counted}
 	}
-	return &program{Program: p, weight: overhead + weight}
+	return &program{Program: p, weight: overhead + weight, counted: &sync.Map{}}
 }
 
 // Bytes estimates the memory that dropping the program would free.

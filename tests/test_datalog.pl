@@ -78,9 +78,31 @@ test(matrices, Facts == [reached(c), reached(f(1))]-[path, 1]-6) :-
     lm_count(Closure, Count),
     Facts = Reached-Key-Count.
 
-test(explain, Text == "path(a,X) = smp(select(a), edge)\n") :-
+test(explain, Text == "path = rms(edge)\n") :-
     small(Program),
-    with_output_to(string(Text), bmlp_explain(Program, path(a, _))).
+    with_output_to(string(Text), bmlp_explain(Program, path(_, _))).
+
+test(analyze) :-
+    small(Program),
+    with_output_to(string(Text), bmlp_explain(Program, path(_, _), [analyze(true)])),
+    once(sub_string(Text, _, _, _, " ms, 6 facts\n")).
+
+test(conjunction, all(X-Y-Z-N == [a-b-c-2, b-c-f(1)-1])) :-
+    small(Program),
+    bmlp_query(Program, (edge(X, Y), aggregate_all(count, path(Y, W), N), edge(Y, Z), \+ edge(Z, X))),
+    var(W).
+
+test(conjunction_counted, Count == 4) :-
+    small(Program),
+    bmlp_count(Program, (path(_, Y), path(Y, _)), Count).
+
+test(wide_heads_and_computed_values, all(Answer == [hops(a, c, 2), hops(a, b, 1)])) :-
+    bmlp_program(clauses([ e(a, b), e(b, c), e(c, b), (:- table(hops(_, _, min))),
+                           (hops(X, Y, 1) :- e(X, Y)),
+                           (hops(X, Y, N) :- hops(X, Z, M), e(Z, Y), N is M + 1)
+                         ]), Program),
+    member(Answer, [hops(a, c, _), hops(a, _, 1)]),
+    bmlp_query(Program, Answer).
 
 test(why, Proof == path(a, c)-[edge(a, b)-[], path(b, c)-[edge(b, c)-[]]]) :-
     small(Program),
@@ -142,7 +164,7 @@ mistake(_, bmlp_program('no such file', _), existence_error(source_sink, _), ["n
 mistake(_, bmlp_program([], taken), uninstantiation_error(taken), []).
 mistake(_, bmlp_query(edge, e), type_error(bmlp_program, edge), []).
 mistake(P, bmlp_query(P, path(_)), existence_error(procedure, path/1), ["there is path/2"]).
-mistake(P, bmlp_query(P, (open, open)), domain_error(datalog, _), ["one predicate"]).
+mistake(P, bmlp_query(P, (open, !)), domain_error(datalog, _), ["a cut"]).
 mistake(P, bmlp_count(P, open, _, [backend(gpu)]), domain_error(backend, gpu), []).
 mistake(P, bmlp_matrix(P, path(a, b), _), domain_error(_, _), ["one or two variables"]).
 mistake(P, bmlp_why(P, path(a, _), _), instantiation_error, ["ground"]).
@@ -167,7 +189,7 @@ bad_term(Term) :-
     Term = [threads(1)|Term].
 bad_term(Term) :-
     current_output(Stream),
-    member(Term, [1.5, Stream, [threads(1)|_], [threads(1)|x], [_], clauses(_), _=_, matrix(_, _, _, x)]).
+    member(Term, [1.5, Stream, [threads(1)|_], [threads(1)|x], [_], clauses(_), _=f(_), matrix(_, _, _, x)]).
 
 :- begin_tests(datalog_errors).
 

@@ -1,9 +1,11 @@
 package main
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -28,8 +30,8 @@ func parseGoal(text string) (goal, error) {
 	case term.Atom:
 		return goal{call: call, name: call, given: clause}, nil
 	case *term.Compound:
-		if slices.Contains([]term.Atom{",", ";", `\+`}, call.Functor) {
-			return goalOfBody(clause)
+		if slices.Contains([]term.Atom{",", ";", "->", `\+`}, call.Functor) || enclosed(call) != nil {
+			return goalOfBody(clause), nil
 		}
 		return goal{call: call, name: call.Functor, args: call.Args, given: clause}, nil
 	}
@@ -39,26 +41,47 @@ func parseGoal(text string) (goal, error) {
 // bodyHead is the head of the rule for a body, under a name that no program uses.
 const bodyHead = "$answer"
 
+var bodyPredicate = regexp.MustCompile(`'\$answer'/\d+`)
+
 // withoutBodyHead rewrites a plan or a message in the user's terms.
 func withoutBodyHead(text string) string {
-	const quoted = "'" + bodyHead + "'"
-	return strings.NewReplacer(quoted+"/1", "the goal", quoted+"/2", "the goal", quoted, "answer").Replace(text)
+	return strings.ReplaceAll(bodyPredicate.ReplaceAllString(text, "the goal"), "'"+bodyHead+"'", "answer")
 }
 
-// goalOfBody makes a rule whose head has the body's named variables.
-func goalOfBody(body term.Clause) (goal, error) {
+// enclosed returns the arguments of an aggregate or a forall, whose variables are its own.
+func enclosed(t term.Term) []term.Term {
+	switch pred, args, _ := terms.Split(t); pred {
+	case term.Indicator{Name: "aggregate_all", Arity: 3}, term.Indicator{Name: "forall", Arity: 2}:
+		if _, inner, _ := terms.Split(args[1]); inner != nil {
+			return args[:2]
+		}
+	}
+	return nil
+}
+
+// goalOfBody makes a rule whose head has the body's named variables, but for those that only an aggregate or a forall has.
+func goalOfBody(body term.Clause) goal {
+	outside := map[term.Term]int{}
+	terms.Subterms(body.Term, func(t term.Term) {
+		if _, isVar := t.(*term.Var); isVar {
+			outside[t]++
+		}
+		for _, arg := range enclosed(t) {
+			terms.Subterms(arg, func(t term.Term) {
+				if _, isVar := t.(*term.Var); isVar {
+					outside[t]--
+				}
+			})
+		}
+	})
 	g := goal{name: "answer", given: body}
 	for _, v := range body.Vars {
-		if !strings.HasPrefix(v.Name, "_") {
+		if !strings.HasPrefix(v.Name, "_") && outside[v] > 0 {
 			g.args = append(g.args, v)
 		}
 	}
-	if len(g.args) < 1 || len(g.args) > 2 {
-		return g, usagef("a goal of several literals needs one or two variables to show, and this has %d; "+
-			"start the name of any other with _", len(g.args))
-	}
-	g.call = term.New(bodyHead, g.args...)
+	g.call = terms.Apply(bodyHead, g.args)
 	body.Term = term.New(":-", g.call, body.Term)
 	g.rules = []term.Clause{body}
-	return g, nil
+	return g
 }

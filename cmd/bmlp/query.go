@@ -13,7 +13,6 @@ import (
 	"github.com/bmlp-go/bmlp/internal/atomicfile"
 	"github.com/bmlp-go/bmlp/internal/plot"
 	"github.com/bmlp-go/bmlp/internal/printable"
-	"github.com/bmlp-go/bmlp/term"
 )
 
 // An output is how and where query gives its answers.
@@ -103,27 +102,26 @@ func (g goal) asFacts(found *datalog.Answers) facts.Answers {
 		answers.Matrix = found.Matrix()
 		return answers
 	}
-	answers.Tuples = func(yield func([]term.Term) bool) {
-		for fact := range found.All() {
-			var args []term.Term
-			if compound, ok := fact.(*term.Compound); ok {
-				args = compound.Args
-			}
-			if !yield(args) {
-				return
-			}
-		}
-	}
+	const batchAnswers = 1 << 14
+	answers.Domain, answers.Batches = found.Domain(), found.Batches(batchAnswers)
 	return answers
 }
 
 func (a *app) explainCommand() *cobra.Command {
-	return a.asking(&cobra.Command{
-		Use:     "explain FILE... --goal GOAL",
-		Short:   "Print the matrix plan for a goal, and compute nothing",
-		Example: `  bmlp explain family.pl --goal 'ancestor(ann,Y)'`,
-	}, func(_ context.Context, t task) error {
-		plan, err := t.program.Explain(t.call)
+	cmd := &cobra.Command{
+		Use:   "explain FILE... --goal GOAL",
+		Short: "Print the plan for a goal",
+		Example: `  bmlp explain family.pl --goal 'ancestor(ann,Y)'
+  bmlp explain rules.pl -F facts/ --goal 'path(X,Y)' --analyze`,
+	}
+	analyzes := cmd.Flags().Bool("analyze", false, "run the goal, and show the time, rounds and facts of each rule")
+	return a.asking(cmd, func(ctx context.Context, t task) (err error) {
+		var plan string
+		if *analyzes {
+			plan, err = t.program.Analyze(ctx, t.engine, t.call)
+		} else {
+			plan, err = t.program.Explain(t.call)
+		}
 		if err == nil {
 			_, err = io.WriteString(a.screen.stdout, withoutBodyHead(plan))
 		}

@@ -95,14 +95,20 @@ func TestErrorsNameThePlaceAndTheCause(t *testing.T) {
 }
 
 func TestExplain(t *testing.T) {
-	got := newFolder(t).run("explain rules.pl abc.pl -g path(a,Y)", "")
-	assert.Contains(t, got.stdout, "smp")
+	f := newFolder(t)
+	got := f.run("explain rules.pl abc.pl -g path(a,Y)", "")
+	assert.Contains(t, got.stdout, "by search, columns along edge")
 	assert.Zero(t, got.status)
+	got = f.run("explain rules.pl abc.pl -g path(a,Y) --analyze", "")
+	assert.Regexp(t, `path.bf\(_,\*\) by search, columns along edge  % [\d.]+ ms, 1 round, 2 facts\n`, got.stdout)
 }
 
 func TestAGoalOfSeveralLiteralsIsShownInTheUsersTerms(t *testing.T) {
 	f := newFolder(t)
 	f.prints(`explain rules.pl abc.pl -g path(X,Y),\+edge(X,Y)`, "path = rms(edge)\nanswer = path - edge\n")
+	f.prints("query abc.pl -g edge(X,Y),edge(Y,Z)", "answer(a,b,c).\n")
+	f.prints("query abc.pl -g edge(_,_),edge(b,c)", "answer.\n")
+	f.prints("query abc.pl -g aggregate_all(count,edge(X,Y),N)", "answer(2).\n")
 	f.fails("query abc.pl -g edge(X,Y),no(Y)", exitError, "the goal calls undefined predicate no/1")
 }
 

@@ -3,9 +3,6 @@
 package normalise
 
 import (
-	"maps"
-	"slices"
-
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
@@ -19,12 +16,17 @@ const (
 	MaxExpansion    = 16384
 )
 
-// Clause normalises a clause whose literals may come in any order.
-func Clause(t term.Term, pos term.Position) (*rule.Clause, error) { return read(t, pos, false) }
-
-// PrologClause is like [Clause], but also refuses a clause that would mean
-// something else if its body were run from left to right.
-func PrologClause(t term.Term, pos term.Position) (*rule.Clause, error) { return read(t, pos, true) }
+// A Language says how clauses are read. In the zero Language every built-in is one, and the order of a body does not matter.
+type Language struct {
+	// Defines, if set, reports the predicates of the program. They win over built-ins such as succ/2.
+	Defines func(term.Indicator) bool
+	// Functions are relations that a front end computes.
+	Functions map[term.Indicator]*rule.Function
+	// InOrder refuses a clause that would mean something else if its body were run from left to right.
+	InOrder bool
+	// Given lists the arguments of the head that are bound when it is run so.
+	Given []int
+}
 
 // IsRule reports whether a clause has a body.
 func IsRule(t term.Term) bool {
@@ -45,18 +47,41 @@ func Fact(t term.Term, pos term.Position) (term.Indicator, []term.Term, error) {
 	return pred, args, nil
 }
 
-// Goal returns a goal as an atom, and its variables in order of appearance.
-func Goal(t term.Term) (rule.Atom, []*term.Var, error) {
+// IsCall reports whether a goal calls one predicate, which is not built in.
+func (l Language) IsCall(goal term.Term) bool {
+	pred, _, err := definable(goal)
+	return err == nil && (&reader{Language: l}).builtin(pred) == nil
+}
+
+// Call returns a goal for which [Language.IsCall] holds as an atom, and its variables in order of appearance.
+func Call(goal term.Term) (rule.Atom, []*term.Var, error) {
 	var r reader
-	pred, args, err := definable(t)
-	if err != nil {
-		return rule.Atom{}, nil, rule.Errorf(rule.Unsupported, t, "a goal must call one predicate of the program: %s", rule.Show(t))
-	}
+	pred, args, _ := terms.Split(goal)
 	atom, err := r.atom(pred, args)
 	if err != nil {
 		return atom, nil, err
 	}
 	return atom, r.vars, nil
+}
+
+// Visible returns the variables of a goal that it can bind: those outside its negations, conditions and aggregates.
+func (l Language) Visible(goal term.Term) []*term.Var {
+	var parts []term.Term
+	for todo := []term.Term{goal}; len(todo) > 0; {
+		next := todo[len(todo)-1]
+		todo = todo[:len(todo)-1]
+		switch pred, args, _ := terms.Split(next); {
+		case connectiveOf(pred) == and || connectiveOf(pred) == or:
+			todo = append(todo, args[1], args[0])
+		case connectiveOf(pred) == conditional:
+			todo = append(todo, args[1])
+		case pred == aggregateAll && !l.defines(pred):
+			parts = append(parts, args[2])
+		case connectiveOf(pred) == none && (pred != forall || l.defines(pred)):
+			parts = append(parts, next)
+		}
+	}
+	return terms.Variables(parts...)
 }
 
 // definable splits a term that may stand as the head of a clause.
@@ -67,22 +92,23 @@ func definable(head term.Term) (term.Indicator, []term.Term, *rule.Error) {
 	}
 	_, refused := refusal(pred)
 	_, isComparison := twoSided(pred, term.Position{})
-	if refused || isComparison || connectiveOf(pred) != none || pred == (term.Indicator{Name: "-->", Arity: 2}) {
+	if refused || isComparison || connectiveOf(pred) != none || pred == is || pred == (term.Indicator{Name: "-->", Arity: 2}) {
 		return pred, nil, rule.Errorf(rule.Unsupported, head, "%s is built in, and cannot be defined", pred)
 	}
 	return pred, args, nil
 }
 
-func read(t term.Term, pos term.Position, inOrder bool) (*rule.Clause, error) {
-	r := &reader{clause: rule.Clause{Pos: pos}}
-	if err := r.read(t, inOrder); err != nil {
+// Clause normalises a rule or a fact.
+func (l Language) Clause(t term.Term, pos term.Position) (*rule.Clause, error) {
+	r := &reader{Language: l, source: t, clause: rule.Clause{Pos: pos}}
+	if err := r.read(t); err != nil {
 		err.Pos, err.Pred = pos, r.clause.Head
 		return nil, err
 	}
 	return &r.clause, nil
 }
 
-func (r *reader) read(t term.Term, inOrder bool) *rule.Error {
+func (r *reader) read(t term.Term) *rule.Error {
 	headTerm, bodyTerm := t, term.Term(term.Atom("true"))
 	if IsRule(t) {
 		headTerm, bodyTerm = t.(*term.Compound).Args[0], t.(*term.Compound).Args[1]
@@ -91,9 +117,10 @@ func (r *reader) read(t term.Term, inOrder bool) *rule.Error {
 	if err != nil {
 		return err
 	}
+	r.body = bodyTerm
 	alternatives, err := r.alternatives(bodyTerm)
 	for i := 0; err == nil && i < len(alternatives); i++ {
-		if inOrder {
+		if r.InOrder {
 			err = r.checkOrder(head, alternatives[i])
 		}
 		if err == nil {
@@ -109,9 +136,6 @@ func (r *reader) head(t term.Term) (rule.Atom, *rule.Error) {
 		return rule.Atom{}, err
 	}
 	r.clause.Head = pred
-	if pred.Arity != 1 && pred.Arity != 2 {
-		return rule.Atom{}, rule.Errorf(rule.Unsupported, t, "rules define predicates of arity one or two, and this has arity %d", pred.Arity)
-	}
 	return r.atom(pred, args)
 }
 
@@ -121,130 +145,18 @@ func (r *reader) addRule(head rule.Atom, literals conjunction) *rule.Error {
 		return nil
 	}
 	head = s.resolveAtom(head)
-	body, err := s.body(literals, rule.Vars{}.With(head.Args...))
+	body, err := s.body(literals, head.Vars())
 	if err == nil {
 		r.clause.Rules = append(r.clause.Rules, rule.Rule{Head: head, Body: body, Vars: len(r.vars), Pos: r.clause.Pos})
 	}
 	return err
 }
 
-// A scope is a body or a negation within one.
-type scope struct {
-	*reader
-	outer      rule.Vars // bound by the scopes around this one
-	solved     map[int]rule.Arg
-	equalities []rule.Test // between outer variables and constants, which this scope cannot bind
-}
-
-func (s *scope) resolve(a rule.Arg) rule.Arg {
-	for a.IsVar() {
-		next, ok := s.solved[a.Var]
-		if !ok {
-			break
-		}
-		a = next
+// Head returns the predicate that a clause is for, if it is one that can be.
+func Head(clause term.Term) (term.Indicator, bool) {
+	if IsRule(clause) {
+		clause = clause.(*term.Compound).Args[0]
 	}
-	return a
-}
-
-func (s *scope) resolveAtom(atom rule.Atom) rule.Atom {
-	if len(s.solved) > 0 {
-		atom.Args = slices.Clone(atom.Args)
-		for i, arg := range atom.Args {
-			atom.Args[i] = s.resolve(arg)
-		}
-	}
-	return atom
-}
-
-// solve turns the equalities into a substitution, and reports whether they can hold.
-func (s *scope) solve(literals conjunction) bool {
-	for i := range literals {
-		if lit := &literals[i]; (lit.kind == unification || lit.kind == identity) && !s.equate(lit.test) {
-			return false
-		}
-	}
-	return true
-}
-
-func (s *scope) equate(test rule.Test) bool {
-	a, b := s.resolve(test.Left.Arg), s.resolve(test.Right.Arg)
-	if !s.isLocal(a) {
-		a, b = b, a
-	}
-	switch {
-	case !a.IsVar() && !b.IsVar():
-		return term.Equal(a.Const, b.Const)
-	case a.IsVar() && b.IsVar() && a.Var == b.Var:
-	case s.isLocal(a):
-		if s.solved == nil {
-			s.solved = map[int]rule.Arg{}
-		}
-		s.solved[a.Var] = b
-	default:
-		s.equalities = append(s.equalities, test.Map(s.resolve))
-	}
-	return true
-}
-
-func (s *scope) isLocal(a rule.Arg) bool { return a.IsVar() && !s.outer.Has(a.Var) }
-
-// body builds the scope's body. Those of needed that it leaves free range over all constants.
-func (s *scope) body(literals conjunction, needed rule.Vars) (rule.Body, *rule.Error) {
-	body := rule.Body{Tests: s.equalities}
-	bound := s.outer
-	for i := range literals {
-		if literals[i].kind == call {
-			atom := s.resolveAtom(literals[i].atom)
-			body.Atoms, bound = append(body.Atoms, atom), bound.With(atom.Args...)
-		}
-	}
-	for _, v := range needed {
-		if arg := (rule.Arg{Var: v}); !bound.Has(v) {
-			body.Atoms, bound = append(body.Atoms, rule.Atom{Pred: rule.Constants, Args: []rule.Arg{arg}}), bound.With(arg)
-		}
-	}
-	for i := range literals {
-		if err := s.addCondition(&body, &literals[i], bound); err != nil {
-			return body, err
-		}
-	}
-	return body, nil
-}
-
-func (s *scope) addCondition(body *rule.Body, lit *literal, bound rule.Vars) *rule.Error {
-	switch lit.kind {
-	case comparison, constraint:
-		test := lit.test.Map(s.resolve)
-		for _, v := range test.Vars() {
-			if !bound.Has(v) {
-				return rule.Errorf(rule.Unbound, lit.source, "nothing binds %s in %s", s.name(v), rule.Show(lit.source))
-			}
-		}
-		body.Tests = append(body.Tests, test)
-	case negation:
-		return s.addNegation(body, lit.inner, bound)
-	}
-	return nil
-}
-
-func (s *scope) addNegation(body *rule.Body, literals conjunction, bound rule.Vars) *rule.Error {
-	inner := &scope{reader: s.reader, outer: bound, solved: maps.Clone(s.solved)}
-	if !inner.solve(literals) {
-		return nil
-	}
-	negated, err := inner.body(literals, nil)
-	if len(negated.Tests) == 1 && len(negated.Atoms)+len(negated.Nots) == 0 {
-		body.Tests = append(body.Tests, negated.Tests[0].Negate())
-	} else {
-		body.Nots = append(body.Nots, negated)
-	}
-	return err
-}
-
-func (r *reader) name(v int) string {
-	if name := r.vars[v].Name; name != "" {
-		return name
-	}
-	return "a variable"
+	pred, _, err := definable(clause)
+	return pred, err == nil
 }

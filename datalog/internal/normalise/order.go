@@ -7,7 +7,7 @@ import (
 )
 
 // A walk follows a body from left to right, as Prolog would run it with
-// every argument of the head unbound.
+// only the given arguments of the head bound.
 type walk struct {
 	*reader
 	bound   rule.Vars
@@ -17,13 +17,18 @@ type walk struct {
 // checkOrder refuses a body whose Prolog reading differs from its logical one.
 func (r *reader) checkOrder(head rule.Atom, literals conjunction) *rule.Error {
 	w := &walk{reader: r}
-	headVars := rule.Vars{}.With(head.Args...)
+	for _, i := range r.Given {
+		if i >= 0 && i < len(head.Args) {
+			w.bound = w.bound.With(head.Args[i])
+		}
+	}
+	headVars := head.Vars()
 	if err := w.run(literals, headVars); err != nil {
 		return err
 	}
 	for _, v := range headVars {
 		if !w.bound.Has(v) {
-			return rule.Errorf(rule.Unbound, r.vars[v], "the body leaves %s unbound, so answers would not be ground", r.name(v))
+			return rule.Errorf(rule.Unbound, r.vars[v], "the body leaves %s unbound, so answers would not be ground", nameOf(r.vars[v]))
 		}
 	}
 	return nil
@@ -32,8 +37,12 @@ func (r *reader) checkOrder(head rule.Atom, literals conjunction) *rule.Error {
 // run walks a conjunction. The scopes around it use the variables of visible.
 func (w *walk) run(literals conjunction, visible rule.Vars) *rule.Error {
 	for i := range literals {
-		if literals[i].kind != negation {
-			visible = visible.With(literals[i].vars().Args()...)
+		switch lit := &literals[i]; lit.kind {
+		case negation:
+		case aggregation:
+			visible = visible.Union(lit.outputs())
+		default:
+			visible = visible.Union(lit.vars())
 		}
 	}
 	for i := range literals {
@@ -56,14 +65,32 @@ func (w *walk) step(lit *literal, visible rule.Vars) *rule.Error {
 		w.bind(vars)
 	case identity, comparison:
 		return w.require(vars, "test", lit)
-	case negation:
-		if err := w.require(vars.Within(visible), "negation", lit); err != nil {
-			return err
+	case requirement:
+		return w.require(vars, "condition of", lit)
+	case computation:
+		if lit.inverse == nil || !w.bound.HasAll(lit.inverse.Needs()) {
+			if err := w.require(lit.compute.Needs(), "goal", lit); err != nil {
+				return err
+			}
 		}
-		inner := &walk{reader: w.reader, bound: w.bound, aliases: slices.Clip(w.aliases)}
-		return inner.run(lit.inner, visible)
+		w.bind(vars)
+	case negation:
+		return w.runInner("negation", lit, visible, lit.inner)
+	case aggregation:
+		defer w.bind(lit.outputs())
+		return w.runInner("aggregate", lit, visible, lit.alternatives...)
 	}
 	return nil
+}
+
+// runInner walks what a literal encloses, which binds nothing outside it.
+func (w *walk) runInner(what string, lit *literal, visible rule.Vars, enclosed ...conjunction) *rule.Error {
+	err := w.require(lit.innerVars().Within(visible), what, lit)
+	for i := 0; err == nil && i < len(enclosed); i++ {
+		inner := &walk{reader: w.reader, bound: w.bound, aliases: slices.Clip(w.aliases)}
+		err = inner.run(enclosed[i], visible)
+	}
+	return err
 }
 
 // bind marks variables as bound, and with them all that they are joined to.
@@ -79,22 +106,8 @@ func (w *walk) bind(vars rule.Vars) {
 func (w *walk) require(vars rule.Vars, what string, lit *literal) *rule.Error {
 	for _, v := range vars {
 		if !w.bound.Has(v) {
-			return rule.Errorf(rule.Unbound, lit.source, "the %s %s comes before %s is bound", what, rule.Show(lit.source), w.name(v))
+			return rule.Errorf(rule.Unbound, lit.source, "the %s %s comes before %s is bound", what, rule.Show(lit.source), nameOf(w.vars[v]))
 		}
 	}
 	return nil
-}
-
-func (lit *literal) vars() rule.Vars {
-	switch lit.kind {
-	case call:
-		return rule.Vars{}.With(lit.atom.Args...)
-	case negation:
-		var vars rule.Vars
-		for i := range lit.inner {
-			vars = vars.With(lit.inner[i].vars().Args()...)
-		}
-		return vars
-	}
-	return lit.test.Vars()
 }

@@ -3,47 +3,26 @@ package normalise
 import (
 	"slices"
 
-	"github.com/bmlp-go/bmlp/datalog/internal/compare"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/internal/arith"
 	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
-type literalKind int
-
-const (
-	call literalKind = iota
-	unification
-	identity // ==, which binds nothing in Prolog
-	comparison
-	constraint // dif/2, which waits in Prolog until it can be decided
-	negation
-)
-
-// A literal is one goal of a body that has no disjunction left.
-type literal struct {
-	kind   literalKind
-	atom   rule.Atom   // of a call
-	test   rule.Test   // of the kinds that have two sides
-	inner  conjunction // of a negation
-	source term.Term
-}
-
-// A conjunction keeps its literals in the order they were written.
-type conjunction []literal
-
 // A reader turns the terms of one clause into literals.
 type reader struct {
-	clause    rule.Clause
-	vars      []*term.Var
-	goals     int
-	negations int // how many enclose the goal being read
+	Language
+	clause rule.Clause
+	source term.Term // the whole clause
+	body   term.Term
+	vars   []*term.Var
+	goals  int
+	use    rule.Use // of the goal being read
 }
 
 // outside gives the reason why a well-known Prolog built-in is not Datalog.
 var outside = map[term.Atom]string{
-	"!": "a cut", "->": "if-then-else", "*->": "if-then-else", ":": "a module-qualified goal",
-	"is": "arithmetic that makes new values", ":-": "a clause within a clause", term.ListFunctor: "a list as a goal",
+	"!": "a cut", "*->": "a soft cut", ":": "a module-qualified goal", ":-": "a clause within a clause", term.ListFunctor: "a list as a goal",
 }
 
 func refusal(pred term.Indicator) (reason string, refused bool) {
@@ -64,7 +43,12 @@ func (r *reader) alternatives(goal term.Term) ([]conjunction, *rule.Error) {
 	case and:
 		return r.combine(args, product)
 	case or:
-		return r.combine(args, func(a, b []conjunction) []conjunction { return append(a, b...) })
+		if first, branch, _ := terms.Split(args[0]); connectiveOf(first) == conditional {
+			return r.conditional(goal, branch[0], branch[1], args[1])
+		}
+		return r.combine(args, either)
+	case conditional:
+		return r.conditional(goal, args[0], args[1], term.Atom("fail"))
 	case not:
 		return r.negation(goal, args[0])
 	case truth:
@@ -74,6 +58,9 @@ func (r *reader) alternatives(goal term.Term) ([]conjunction, *rule.Error) {
 	}
 	if reason, refused := refusal(pred); refused {
 		return nil, rule.Errorf(rule.Unsupported, goal, "%s is outside Datalog: %s", reason, rule.Show(goal))
+	}
+	if read := r.builtin(pred); read != nil {
+		return read(goal, args)
 	}
 	lit, err := r.literal(goal, pred, args)
 	return []conjunction{{lit}}, err
@@ -86,6 +73,7 @@ const (
 	and
 	or
 	not
+	conditional
 	truth
 	falsity
 )
@@ -101,6 +89,8 @@ func connectiveOf(pred term.Indicator) connective {
 		return or
 	case is(1, `\+`, "not", "tnot"):
 		return not
+	case is(2, "->"):
+		return conditional
 	case is(0, "true"):
 		return truth
 	case is(0, "fail", "false"):
@@ -118,7 +108,12 @@ func (r *reader) combine(goals []term.Term, merge func(a, b []conjunction) []con
 	if err != nil {
 		return nil, err
 	}
-	merged := merge(left, right)
+	return withinLimits(merge(left, right))
+}
+
+func either(left, right []conjunction) []conjunction { return append(left, right...) }
+
+func withinLimits(merged []conjunction) ([]conjunction, *rule.Error) {
 	if len(merged) > MaxAlternatives {
 		return nil, rule.Errorf(rule.TooLarge, nil, "the disjunctions multiply out to more than %d alternatives", MaxAlternatives)
 	}
@@ -150,26 +145,72 @@ func product(left, right []conjunction) (both []conjunction) {
 	return both
 }
 
-func (c conjunction) size() (literals int) {
-	for i := range c {
-		literals += max(1, c[i].inner.size())
-	}
-	return literals
+// within reads a goal whose calls have another use.
+func (r *reader) within(use rule.Use, goal term.Term) ([]conjunction, *rule.Error) {
+	defer func(outer rule.Use) { r.use = outer }(r.use)
+	r.use = use
+	return r.alternatives(goal)
 }
 
-// negation applies De Morgan's law: \+ (A ; B) is \+ A, \+ B.
 func (r *reader) negation(source, goal term.Term) ([]conjunction, *rule.Error) {
-	r.negations++
-	inner, err := r.alternatives(goal)
-	r.negations--
-	var all conjunction
-	for _, alternative := range inner {
+	inner, err := r.within(r.use.Negate(), goal)
+	if err != nil {
+		return nil, err
+	}
+	return withinLimits([]conjunction{negate(source, inner)})
+}
+
+// negate applies De Morgan's law: \+ (A ; B) is \+ A, \+ B.
+func negate(source term.Term, alternatives []conjunction) (all conjunction) {
+	for _, alternative := range alternatives {
 		all = append(all, literal{kind: negation, inner: alternative, source: source})
 	}
-	if err == nil && all.size() > MaxLiterals {
-		err = tooManyLiterals()
+	return all
+}
+
+// conditional reads (If -> Then ; Else) as (\+ \+ If, Then ; \+ If, Else), which it is where If binds nothing.
+func (r *reader) conditional(source, condition, then, otherwise term.Term) ([]conjunction, *rule.Error) {
+	calls := len(r.clause.Calls)
+	inner, err := r.within(max(r.use, rule.Negative), condition)
+	if err != nil {
+		return nil, err
 	}
-	return []conjunction{all}, err
+	// The condition is both asserted and denied, so no call in it may be recursive.
+	for i := calls; i < len(r.clause.Calls); i++ {
+		r.clause.Calls[i].Use = max(r.clause.Calls[i].Use, rule.Negative)
+	}
+	inputs := literal{kind: requirement, source: source}
+	for _, v := range terms.Variables(condition) {
+		if occurrences(v, r.source) == occurrences(v, condition) {
+			continue
+		}
+		if occurrences(v, r.body) == occurrences(v, source) {
+			return nil, rule.Errorf(rule.Unsupported, source,
+				"an if-then-else whose condition binds %s is outside Datalog: %s", nameOf(v), rule.Show(source))
+		}
+		inputs.required = append(inputs.required, slices.Index(r.vars, v))
+	}
+	fails := negate(condition, inner)
+	holds := negate(condition, []conjunction{fails})
+	var branches []conjunction
+	for i, branch := range []term.Term{then, otherwise} {
+		alternatives, err := r.alternatives(branch)
+		if err != nil {
+			return nil, err
+		}
+		guard := slices.Concat(conjunction{inputs}, []conjunction{holds, fails}[i])
+		branches = append(branches, product([]conjunction{guard}, alternatives)...)
+	}
+	return withinLimits(branches)
+}
+
+func occurrences(v *term.Var, in term.Term) (count int) {
+	terms.Subterms(in, func(t term.Term) {
+		if t == term.Term(v) {
+			count++
+		}
+	})
+	return count
 }
 
 // twoSided returns the literal for a built-in comparison, with no operands yet.
@@ -195,9 +236,7 @@ func twoSided(pred term.Indicator, pos term.Position) (literal, bool) {
 func (r *reader) literal(goal term.Term, pred term.Indicator, args []term.Term) (literal, *rule.Error) {
 	lit, ok := twoSided(pred, r.clause.Pos)
 	if !ok {
-		if use := (rule.Call{Pred: pred, Negated: r.negations > 0}); !slices.Contains(r.clause.Calls, use) {
-			r.clause.Calls = append(r.clause.Calls, use)
-		}
+		r.clause.Calls = append(r.clause.Calls, rule.Call{Pred: pred, Use: r.use})
 		atom, err := r.atom(pred, args)
 		return literal{kind: call, atom: atom, source: goal}, err
 	}
@@ -210,7 +249,7 @@ func (r *reader) literal(goal term.Term, pred term.Indicator, args []term.Term) 
 }
 
 func (r *reader) atom(pred term.Indicator, args []term.Term) (rule.Atom, *rule.Error) {
-	atom := rule.Atom{Pred: pred, Args: make([]rule.Arg, len(args))}
+	atom := rule.Atom{Pred: rule.Named(pred), Args: make([]rule.Arg, len(args))}
 	for i, arg := range args {
 		var err *rule.Error
 		if atom.Args[i], err = r.argument(arg); err != nil {
@@ -244,12 +283,16 @@ func (r *reader) formula(t term.Term, arithmetic bool) (rule.Formula, *rule.Erro
 		arg, err := r.argument(t)
 		return rule.Formula{Arg: arg}, err
 	}
-	if compare.IsNumeric(t) {
-		return rule.Formula{Arg: rule.Arg{Const: t}}, nil
-	}
 	function, args, _ := terms.Split(t)
-	if !compare.IsFunction(function) {
-		return rule.Formula{}, rule.Errorf(rule.Unsupported, t, "%s is not a number or a function that comparisons evaluate", rule.Show(t))
+	outermost := t
+	if len(args) > 0 && function.Name != term.ListFunctor {
+		outermost = term.New(function.Name, slices.Repeat([]term.Term{term.Int(1)}, len(args))...)
+	}
+	if _, err := arith.Compile(outermost, nil); err != nil {
+		return rule.Formula{}, rule.Errorf(rule.Unsupported, t, "%s is not a number or a function that rules evaluate", rule.Show(t))
+	}
+	if outermost == t {
+		return rule.Formula{Arg: rule.Arg{Const: t}}, nil
 	}
 	if r.goals++; r.goals > 3*MaxLiterals {
 		return rule.Formula{}, tooManyLiterals()

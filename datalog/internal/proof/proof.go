@@ -6,13 +6,14 @@
 package proof
 
 import (
-	"context"
+	"encoding/binary"
 	"slices"
 
-	"github.com/bmlp-go/bmlp/datalog/internal/join"
+	"github.com/bmlp-go/bmlp/datalog/internal/database"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/datalog/internal/stratify"
-	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -20,136 +21,130 @@ import (
 type Node struct {
 	Goal     term.Term
 	Premises []*Node
-	Rule     *rule.Rule // nil for a stored fact or a negation
+	Rule     *rule.Rule // nil for a stored fact, a negation or an aggregate
 }
 
-// A Model is a program and its true facts.
-type Model struct {
-	Engine   engine.Engine
-	Domain   *engine.Domain
-	Strata   []stratify.Stratum
-	Relation func(term.Indicator) join.Relation
-	Stored   map[term.Indicator]*engine.Matrix
-}
-
-// A fact is a ground atom of a predicate that has rules.
+// A fact is a ground atom.
 type fact struct {
-	pred     *predicate
-	row, col uint32 // the row is 0 for arity one
+	pred *predicate
+	args string // the numbers of its constants
+}
+
+func (f fact) tuple() []uint32 {
+	tuple := make([]uint32, len(f.args)/4)
+	for i := range tuple {
+		tuple[i] = binary.NativeEndian.Uint32([]byte(f.args[4*i:][:4]))
+	}
+	return tuple
 }
 
 type predicate struct {
-	stratum    int
-	stored     *engine.Matrix
-	base, loop []*matcher // the rules that do not call the predicate's own stratum, and those that do
+	name rule.Pred
+	// base and loop are the rules that do not call the predicate's own stratum, and those that do.
+	base, loop []*matcher
 }
 
 // An instance is a rule with a value for each variable. A nil matcher stands for a stored fact.
 type instance struct {
 	*matcher
 	values []uint32
+	// cases has the choices that prove the rule's universal conditions.
+	cases []*choice
 }
 
 type prover struct {
-	Model
-	ctx        context.Context
-	predicates map[term.Indicator]*predicate
+	team       *set.Team
+	db         *database.Database
+	strata     stratify.Strata
+	predicates map[rule.Pred]*predicate
 	proved     map[fact]instance
 	nodes      map[fact]*Node
 }
 
-// Find returns a proof of a ground atom that holds in the model.
-func Find(ctx context.Context, model Model, goal rule.Atom) (*Node, error) {
-	p := &prover{Model: model, ctx: ctx, predicates: map[term.Indicator]*predicate{}, proved: map[fact]instance{}, nodes: map[fact]*Node{}}
-	for i, stratum := range model.Strata {
-		for _, pred := range stratum {
-			p.predicates[pred.Name] = &predicate{stratum: i, stored: model.Stored[pred.Name]}
-		}
-		for _, pred := range stratum {
-			p.addRules(pred)
-		}
+// Find returns a proof of a ground atom that holds in a database.
+func Find(team *set.Team, db *database.Database, strata stratify.Strata, goal rule.Atom) *Node {
+	p := &prover{
+		team: team, db: db, strata: strata,
+		predicates: map[rule.Pred]*predicate{}, proved: map[fact]instance{}, nodes: map[fact]*Node{},
 	}
-	return p.node(goal, nil)
+	return p.node(p.fact(goal, nil))
 }
 
-func (p *prover) addRules(source *stratify.Predicate) {
-	pred := p.predicates[source.Name]
-	for _, clause := range source.Clauses {
-		for i := range clause.Rules {
-			m := &matcher{rule: &clause.Rules[i]}
-			m.recursive = slices.DeleteFunc(slices.Clone(m.rule.Body.Atoms), func(atom rule.Atom) bool {
-				callee := p.predicates[atom.Pred]
-				return callee == nil || callee.stratum != pred.stratum
-			})
-			if len(m.recursive) == 0 {
-				pred.base = append(pred.base, m)
-			} else {
-				pred.loop = append(pred.loop, m)
-			}
+func (p *prover) predicate(name rule.Pred) *predicate {
+	if pred := p.predicates[name]; pred != nil {
+		return pred
+	}
+	pred, rules := &predicate{name: name}, p.db.Rules[name]
+	for i := range rules {
+		if m := p.newMatcher(&rules[i], rules[i].Head.Vars()); len(m.recursive)+len(m.universals) == 0 {
+			pred.base = append(pred.base, m)
+		} else {
+			pred.loop = append(pred.loop, m)
 		}
 	}
-}
-
-func (p *prover) position(arg rule.Arg, values []uint32) uint32 {
-	if arg.IsVar() {
-		return values[arg.Var]
-	}
-	i, _ := p.Domain.Index(arg.Const)
-	return uint32(i)
+	p.predicates[name] = pred
+	return pred
 }
 
 func (p *prover) fact(atom rule.Atom, values []uint32) fact {
-	f := fact{pred: p.predicates[atom.Pred], col: p.position(atom.Args[len(atom.Args)-1], values)}
-	if len(atom.Args) == 2 {
-		f.row = p.position(atom.Args[0], values)
+	args := make([]byte, 0, 4*len(atom.Args))
+	for _, arg := range atom.Args {
+		if arg.IsVar() {
+			args = binary.NativeEndian.AppendUint32(args, values[arg.Var])
+		} else {
+			args = binary.NativeEndian.AppendUint32(args, p.db.Dictionary.Find(arg.Const))
+		}
 	}
-	return f
+	return fact{p.predicate(atom.Pred), string(args)}
 }
 
-// node returns the proof of an atom under values.
-func (p *prover) node(atom rule.Atom, values []uint32) (*Node, error) {
-	n := &Node{Goal: atom.Term(func(v int) term.Term { return p.Domain.At(int(values[v])) })}
-	if p.predicates[atom.Pred] == nil {
-		return n, nil
-	}
-	f := p.fact(atom, values)
+// node returns the proof of a fact.
+func (p *prover) node(f fact) *Node {
 	if known := p.nodes[f]; known != nil {
-		return known, nil
+		return known
 	}
-	if err := p.prove(f); err != nil {
-		return nil, err
+	var args []term.Term
+	for _, constant := range f.tuple() {
+		args = append(args, p.db.Dictionary.Term(constant))
 	}
+	n := &Node{Goal: terms.Apply(f.pred.name.Name, args)}
 	p.nodes[f] = n
-	return n, p.addPremises(n, p.proved[f])
+	if len(f.pred.base)+len(f.pred.loop) > 0 {
+		p.prove(f)
+		if by := p.proved[f]; by.matcher != nil {
+			n.Rule, n.Premises = by.rule, p.premises(by)
+		}
+	}
+	return n
 }
 
-func (p *prover) addPremises(n *Node, by instance) error {
-	if by.matcher == nil {
-		return nil
-	}
-	n.Rule = by.rule
+func (p *prover) premises(by instance) (premises []*Node) {
 	for _, atom := range by.rule.Body.Atoms {
-		if atom.Pred == rule.Constants {
-			continue
+		if atom.Pred != rule.Constants {
+			premises = append(premises, p.node(p.fact(atom, by.values)))
 		}
-		premise, err := p.node(atom, by.values)
-		if err != nil {
-			return err
+	}
+	for _, a := range by.rule.Body.Aggregates {
+		premises = append(premises, &Node{Goal: a.Term(p.binding(by))})
+	}
+	for i, not := range by.rule.Body.Nots {
+		n := &Node{Goal: term.New(`\+`, not.Term(p.binding(by)))}
+		for _, c := range by.cases {
+			if c.not == i {
+				n.Premises = append(n.Premises, p.premises(c.taken)...)
+			}
 		}
-		n.Premises = append(n.Premises, premise)
+		premises = append(premises, n)
 	}
-	for _, not := range by.rule.Body.Nots {
-		n.Premises = append(n.Premises, &Node{Goal: term.New(`\+`, not.Term(p.binding(by)))})
-	}
-	return nil
+	return premises
 }
 
-// binding gives the values of an instance, and a fresh variable for each that is local to a negation.
+// binding gives the values of an instance, and a fresh variable for each that is local to a negation or an aggregate.
 func (p *prover) binding(by instance) rule.Binding {
-	bound, locals := by.rule.Body.Bound(), map[int]*term.Var{}
+	bound, locals := slices.Concat(by.given, by.rule.Body.Bound()), map[int]*term.Var{}
 	return func(v int) term.Term {
 		if bound.Has(v) {
-			return p.Domain.At(int(by.values[v]))
+			return p.db.Dictionary.Term(by.values[v])
 		}
 		if locals[v] == nil {
 			locals[v] = &term.Var{}

@@ -1,57 +1,30 @@
 package proof
 
 import (
-	"errors"
-	"slices"
-
-	"github.com/bmlp-go/bmlp/datalog/internal/join"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/datalog/internal/work"
 )
 
-// A matcher finds the true instances of one rule.
-type matcher struct {
-	rule      *rule.Rule
-	recursive []rule.Atom // the atoms in the head's own stratum
-	search    *join.Search
-}
-
-// eachInstance calls yield with the values of each instance whose head is f, until it returns false.
-func (p *prover) eachInstance(m *matcher, f fact, yield func(values []uint32) bool) error {
-	head := m.rule.Head
-	if m.search == nil {
-		m.search = join.Compile(p.ctx, join.Query{
-			Domain: p.Domain, Body: m.rule.Body,
-			Relation: func(atom rule.Atom) join.Relation { return p.Relation(atom.Pred) },
-			Given:    rule.Vars{}.With(head.Args...),
-			Wanted:   rule.Body{Atoms: m.recursive}.Bound(),
-		})
-	}
-	for i, position := range []uint32{f.row, f.col}[2-len(head.Args):] {
-		if head.Args[i].IsVar() {
-			m.search.Values[head.Args[i].Var] = position
-		}
-	}
-	if p.fact(head, m.search.Values) != f {
-		return nil
-	}
-	return m.search.Run(func() bool { return yield(m.search.Values) })
-}
-
-// A pending instance waits for some of its premises to be proved.
+// A pending instance waits for some of its premises to be proved. It then proves a fact, or settles a choice.
 type pending struct {
 	instance
 	head    fact
+	choice  *choice
 	missing int
+}
+
+// A choice is one case of a universal condition, which any one instance of its alternatives proves.
+type choice struct {
+	not   int
+	owner *pending
+	taken instance
 }
 
 // An exploration is the search for one proof, within one stratum.
 type exploration struct {
 	*prover
-	goal    fact
 	queue   []fact
 	waiting map[fact][]*pending // has an entry for every fact that has been queued
-	made    int
-	err     error
 }
 
 func (p *prover) isProved(f fact) bool {
@@ -59,23 +32,22 @@ func (p *prover) isProved(f fact) bool {
 	return ok
 }
 
-func (p *prover) prove(goal fact) error {
-	x := &exploration{prover: p, goal: goal, waiting: map[fact][]*pending{}}
-	x.discover(goal)
-	for ; x.goesOn(); x.queue = x.queue[1:] {
+func (p *prover) prove(goal fact) {
+	x := &exploration{prover: p, waiting: map[fact][]*pending{}}
+	for x.discover(goal); !x.isProved(goal); x.queue = x.queue[1:] {
 		if len(x.queue) == 0 {
-			return errors.New("found no proof of a fact that holds")
+			// Only a min or max predicate can come to this, as it does not keep the values that it has bettered.
+			work.Abort(rule.Errorf(rule.Unsupported, nil, "every proof of this fact of %s rests on a value that a better one has replaced", goal.pred.name.Indicator))
 		}
-		x.expand(x.queue[0])
-	}
-	return x.err
-}
-
-func (x *exploration) goesOn() bool { return x.err == nil && !x.isProved(x.goal) }
-
-func (x *exploration) fail(err error) {
-	if x.err == nil {
-		x.err = err
+		f := x.queue[0]
+		for _, m := range f.pred.loop {
+			if !x.isProved(goal) && !x.isProved(f) {
+				x.eachFor(m, f, func(by instance) bool {
+					x.add(&pending{instance: by, head: f})
+					return !x.isProved(goal) && !x.isProved(f)
+				})
+			}
+		}
 	}
 }
 
@@ -84,15 +56,15 @@ func (x *exploration) discover(f fact) {
 	if _, queued := x.waiting[f]; queued || x.isProved(f) {
 		return
 	}
-	if f.pred.stored != nil && f.pred.stored.Has(int(f.row), int(f.col)) {
+	if stored := x.db.Stored[f.pred.name.Indicator]; stored != nil && stored.Has(f.tuple()) {
 		x.proved[f] = instance{}
 		return
 	}
 	for _, m := range f.pred.base {
-		x.fail(x.eachInstance(m, f, func(values []uint32) bool {
-			x.proved[f] = instance{m, slices.Clone(values)}
+		x.eachFor(m, f, func(by instance) bool {
+			x.proved[f] = by
 			return false
-		}))
+		})
 		if x.isProved(f) {
 			return
 		}
@@ -100,22 +72,9 @@ func (x *exploration) discover(f fact) {
 	x.waiting[f], x.queue = nil, append(x.queue, f)
 }
 
-func (x *exploration) expand(f fact) {
-	for _, m := range f.pred.loop {
-		if x.goesOn() && !x.isProved(f) {
-			x.fail(x.eachInstance(m, f, func(values []uint32) bool {
-				x.add(&pending{instance: instance{m, slices.Clone(values)}, head: f})
-				return x.goesOn() && !x.isProved(f)
-			}))
-		}
-	}
-}
-
 func (x *exploration) add(next *pending) {
-	const batch, instanceBytes = 1 << 12, 256
-	if x.made++; x.made%batch == 0 {
-		x.fail(x.Engine.Reserve(batch * instanceBytes))
-	}
+	// One more than is missing keeps the instance from being concluded while its premises are listed.
+	next.missing = 1
 	for _, atom := range next.recursive {
 		premise := x.fact(atom, next.values)
 		if x.discover(premise); !x.isProved(premise) {
@@ -123,22 +82,32 @@ func (x *exploration) add(next *pending) {
 			x.waiting[premise] = append(x.waiting[premise], next)
 		}
 	}
-	if next.missing == 0 {
-		x.conclude(next)
+	for _, u := range next.universals {
+		x.each(u.cases, next.values, func(condition instance) bool {
+			c := &choice{not: u.not, owner: next}
+			next.cases, next.missing = append(next.cases, c), next.missing+1
+			for _, alternative := range u.alternatives {
+				x.each(alternative, condition.values, func(by instance) bool {
+					x.add(&pending{instance: by, choice: c})
+					return c.taken.matcher == nil
+				})
+			}
+			return true
+		})
 	}
+	x.supply(next)
 }
 
-// conclude proves the head of an instance, and all that was waiting only for that.
-func (x *exploration) conclude(first *pending) {
-	for ready := []*pending{first}; len(ready) > 0; ready = ready[1:] {
-		if x.isProved(ready[0].head) {
-			continue
-		}
-		x.proved[ready[0].head] = ready[0].instance
-		for _, waiter := range x.waiting[ready[0].head] {
-			if waiter.missing--; waiter.missing == 0 {
-				ready = append(ready, waiter)
-			}
+// supply notes that one more premise of an instance is proved, and concludes all that was waiting only for that.
+func (x *exploration) supply(first *pending) {
+	for supplied := []*pending{first}; len(supplied) > 0; supplied = supplied[1:] {
+		next := supplied[0]
+		switch next.missing--; {
+		case next.missing > 0:
+		case next.choice == nil && !x.isProved(next.head):
+			x.proved[next.head], supplied = next.instance, append(supplied, x.waiting[next.head]...)
+		case next.choice != nil && next.choice.taken.matcher == nil:
+			next.choice.taken, supplied = next.instance, append(supplied, next.choice.owner)
 		}
 	}
 }

@@ -66,11 +66,11 @@ func (t Test) Negate() Test {
 }
 
 // Vars returns the variables of both operands.
-func (t Test) Vars() Vars { return t.Right.addVars(t.Left.addVars(nil)) }
+func (t Test) Vars() Vars { return t.Left.Vars().Union(t.Right.Vars()) }
 
 // Map returns the test with every argument replaced.
 func (t Test) Map(replace func(Arg) Arg) Test {
-	t.Left, t.Right = t.Left.mapArgs(replace), t.Right.mapArgs(replace)
+	t.Left, t.Right = t.Left.Map(replace), t.Right.Map(replace)
 	return t
 }
 
@@ -102,23 +102,29 @@ func (f Formula) Term(value Binding) term.Term {
 	return term.New(f.Function, args...)
 }
 
-func (f Formula) addVars(vars Vars) Vars {
-	if f.Operands == nil {
-		return vars.With(f.Arg)
-	}
-	for _, operand := range f.Operands {
-		vars = operand.addVars(vars)
-	}
+// Vars returns the variables of the formula.
+func (f Formula) Vars() (vars Vars) {
+	f.eachArg(func(a Arg) { vars = vars.With(a) })
 	return vars
 }
 
-func (f Formula) mapArgs(replace func(Arg) Arg) Formula {
+func (f Formula) eachArg(visit func(Arg)) {
+	if f.Operands == nil {
+		visit(f.Arg)
+	}
+	for _, operand := range f.Operands {
+		operand.eachArg(visit)
+	}
+}
+
+// Map returns the formula with every argument replaced.
+func (f Formula) Map(replace func(Arg) Arg) Formula {
 	if f.Operands == nil {
 		return Formula{Arg: replace(f.Arg)}
 	}
 	mapped := Formula{Function: f.Function}
 	for _, operand := range f.Operands {
-		mapped.Operands = append(mapped.Operands, operand.mapArgs(replace))
+		mapped.Operands = append(mapped.Operands, operand.Map(replace))
 	}
 	return mapped
 }

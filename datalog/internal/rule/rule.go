@@ -8,9 +8,33 @@ import (
 	"github.com/bmlp-go/bmlp/term"
 )
 
-// Constants is the relation that holds every constant of a program. Its
-// negative arity keeps it apart from any predicate that a user can name.
-var Constants = term.Indicator{Name: "constants", Arity: -1}
+// A Pred names a relation.
+type Pred struct {
+	term.Indicator
+	// Role is empty for a predicate of the program. Otherwise it says what a
+	// relation that the compiler has made does for the predicate of that name.
+	Role string
+}
+
+// Named returns a predicate of the program.
+func Named(pred term.Indicator) Pred { return Pred{Indicator: pred} }
+
+// As returns a relation of some arity that serves p in a role.
+func (p Pred) As(role string, arity int) Pred {
+	if p.Role != "" {
+		role = p.Role + "." + role
+	}
+	return Pred{term.Indicator{Name: p.Name, Arity: arity}, role}
+}
+
+// Facts returns the relation of the stored facts of p, apart from those that rules derive.
+func (p Pred) Facts() Pred { return p.As("facts", p.Arity) }
+
+// GoalRole is the role of the relation that holds the answers to a goal.
+const GoalRole = "goal"
+
+// Constants is the relation that holds every constant of a program's sources.
+var Constants = Pred{term.Indicator{Name: "constants", Arity: 1}, "all"}
 
 // An Arg is a constant or, where Const is nil, a numbered variable.
 type Arg struct {
@@ -18,47 +42,168 @@ type Arg struct {
 	Const term.Term
 }
 
+// Var returns the argument that is variable v.
+func Var(v int) Arg { return Arg{Var: v} }
+
 // IsVar reports whether a is a variable.
 func (a Arg) IsVar() bool { return a.Const == nil }
 
+// Is reports whether a is the variable v.
+func (a Arg) Is(v int) bool { return a.Const == nil && a.Var == v }
+
+// Equal reports whether two arguments are the same variable or the same constant.
+func (a Arg) Equal(b Arg) bool {
+	if a.IsVar() || b.IsVar() {
+		return a.IsVar() && b.Is(a.Var)
+	}
+	return term.Equal(a.Const, b.Const)
+}
+
 // An Atom is a predicate applied to arguments.
 type Atom struct {
-	Pred term.Indicator
+	Pred Pred
 	Args []Arg
-	// Operand says, in a planned join, which operand holds the atom's facts.
-	Operand int
+	// Delta says that the atom reads only what its predicate has just gained.
+	Delta bool
 }
 
-// A Body is a conjunction. Every variable of a test occurs in an atom of the
-// same body or of one that encloses it. A variable of a negated body that no
-// enclosing body's atom holds is local to it: "there is none such that".
-type Body struct {
-	Atoms []Atom
-	Tests []Test
-	Nots  []Body
+// NewAtom returns a predicate applied to arguments.
+func NewAtom(pred Pred, args ...Arg) Atom { return Atom{Pred: pred, Args: args} }
+
+// Open returns a predicate applied to the variables from 0 on.
+func Open(pred Pred) Atom {
+	args := make([]Arg, pred.Arity)
+	for i := range args {
+		args[i].Var = i
+	}
+	return NewAtom(pred, args...)
 }
 
-// A Rule derives its head from its body, whose atoms hold every head variable.
+// Of returns the same arguments under another predicate.
+func (a Atom) Of(pred Pred) Atom { return NewAtom(pred, a.Args...) }
+
+// Equal reports whether two atoms are the same.
+func (a Atom) Equal(b Atom) bool {
+	return a.Pred == b.Pred && slices.EqualFunc(a.Args, b.Args, Arg.Equal)
+}
+
+// Vars returns the distinct variables of the atom.
+func (a Atom) Vars() Vars { return Vars{}.With(a.Args...) }
+
+// IsPair reports whether the atom has two arguments, which are different variables.
+func (a Atom) IsPair() bool {
+	return len(a.Args) == 2 && a.Args[0].IsVar() && a.Args[1].IsVar() && a.Args[0].Var != a.Args[1].Var
+}
+
+// Map returns the atom with every argument replaced.
+func (a Atom) Map(replace func(Arg) Arg) Atom {
+	a.Args = mapAll(a.Args, replace)
+	return a
+}
+
+func mapAll[T any](items []T, replace func(T) T) []T {
+	if len(items) == 0 {
+		return nil
+	}
+	mapped := make([]T, len(items))
+	for i, item := range items {
+		mapped[i] = replace(item)
+	}
+	return mapped
+}
+
+// A Rule derives its head from its body, which binds every head variable.
 type Rule struct {
 	Head Atom
 	Body Body
-	Vars int // variables are numbered from 0 to Vars-1
+	Vars int // variables are numbered below this
 	Pos  term.Position
+	// Commutes marks P(X,Y) :- B(X,Z), P(Z,Y) where P is the closure of B, so that P(X,Z), B(Z,Y) would do as well.
+	Commutes bool
+}
+
+// New returns a rule whose body is only atoms.
+func New(head Atom, atoms ...Atom) Rule {
+	r := Rule{Head: head, Body: Body{Atoms: atoms}}
+	r.Body.EachArg(func(a Arg) {
+		if a.IsVar() {
+			r.Vars = max(r.Vars, a.Var+1)
+		}
+	})
+	return r
+}
+
+// At returns the rule, standing for one at a position.
+func (r Rule) At(pos term.Position) Rule {
+	r.Pos = pos
+	return r
+}
+
+// With returns the rule with more atoms at the start of its body.
+func (r Rule) With(atoms ...Atom) Rule {
+	r.Body.Atoms = slices.Concat(atoms, r.Body.Atoms)
+	return r
+}
+
+// Without returns the rule less one atom of its body.
+func (r Rule) Without(i int) Rule {
+	r.Body.Atoms = slices.Concat(r.Body.Atoms[:i], r.Body.Atoms[i+1:])
+	return r
+}
+
+// Occurrences returns how often each variable occurs, in the head and the body.
+func (r Rule) Occurrences() []int {
+	counts := make([]int, r.Vars)
+	count := func(a Arg) {
+		if a.IsVar() {
+			counts[a.Var]++
+		}
+	}
+	for _, arg := range r.Head.Args {
+		count(arg)
+	}
+	r.Body.EachArg(count)
+	return counts
 }
 
 // A Call is the use of a predicate in the body of a clause.
 type Call struct {
-	Pred    term.Indicator
-	Negated bool
+	Pred term.Indicator
+	Use  Use
 }
+
+// A Use says how the answers of a body depend on a predicate that it calls.
+type Use uint8
+
+// The uses. Only the first two may be recursive.
+const (
+	Positive  Use = iota
+	Universal     // under an even number of negations, as B is in forall(A, B)
+	Negative      // under an odd number, or in the condition of an if-then-else
+	Aggregated
+)
+
+// Monotone reports whether more facts of the predicate can only give more answers.
+func (u Use) Monotone() bool { return u <= Universal }
+
+// Negate returns the use under one more negation.
+func (u Use) Negate() Use { return [...]Use{Negative, Negative, Universal, Aggregated}[u] }
 
 // A Clause is one clause of the source, as a rule for each way through its disjunctions.
 type Clause struct {
-	Head      term.Indicator
-	Rules     []Rule
-	Calls     []Call
+	Head  term.Indicator
+	Rules []Rule
+	Calls []Call
+	// Builtins lists the built-ins used that a program could define for itself.
+	Builtins  []term.Indicator
 	Constants []term.Term
 	Pos       term.Position
+}
+
+// A Mode says that a predicate keeps only the best value of one argument, for each value of the others.
+type Mode struct {
+	Arg int
+	Max bool // the greatest in the standard order of terms is the best, and not the least
 }
 
 // Vars is a small set of variables, in the order they were added.
@@ -75,13 +220,16 @@ func (s Vars) HasAll(other Vars) bool {
 // With returns the set and the variables among args. It leaves s unchanged.
 func (s Vars) With(args ...Arg) Vars {
 	s = slices.Clip(s)
-	for _, a := range args {
+	for i, a := range args {
 		if a.IsVar() && !s.Has(a.Var) {
-			s = append(s, a.Var)
+			s = append(slices.Grow(s, len(args)-i), a.Var)
 		}
 	}
 	return s
 }
+
+// Union returns the variables of both sets.
+func (s Vars) Union(other Vars) Vars { return s.With(other.Args()...) }
 
 // Within returns the variables of the set that are also in other.
 func (s Vars) Within(other Vars) Vars {
@@ -95,97 +243,4 @@ func (s Vars) Args() []Arg {
 		args[i].Var = v
 	}
 	return args
-}
-
-// Bound returns the variables of the body's own atoms.
-func (b Body) Bound() Vars {
-	var vars Vars
-	for _, atom := range b.Atoms {
-		vars = vars.With(atom.Args...)
-	}
-	return vars
-}
-
-// Mentioned returns every variable in the body, at any depth.
-func (b Body) Mentioned() Vars {
-	vars := b.Bound()
-	for _, test := range b.Tests {
-		vars = vars.With(test.Vars().Args()...)
-	}
-	for _, not := range b.Nots {
-		vars = vars.With(not.Mentioned().Args()...)
-	}
-	return vars
-}
-
-// CanRaise reports whether the body holds arithmetic, at any depth.
-func (b Body) CanRaise() bool {
-	return slices.ContainsFunc(b.Tests, Test.IsArithmetic) || slices.ContainsFunc(b.Nots, Body.CanRaise)
-}
-
-// EachAtom visits every atom of the body, at any depth.
-func (b Body) EachAtom(visit func(atom Atom, negated bool)) {
-	for _, atom := range b.Atoms {
-		visit(atom, false)
-	}
-	for _, not := range b.Nots {
-		not.EachAtom(func(atom Atom, _ bool) { visit(atom, true) })
-	}
-}
-
-// MapAtoms returns a copy of the body with every atom replaced, at any depth.
-func (b Body) MapAtoms(replace func(Atom) Atom) Body {
-	mapped := Body{Tests: b.Tests}
-	for _, atom := range b.Atoms {
-		mapped.Atoms = append(mapped.Atoms, replace(atom))
-	}
-	for _, not := range b.Nots {
-		mapped.Nots = append(mapped.Nots, not.MapAtoms(replace))
-	}
-	return mapped
-}
-
-// A Binding gives the term that a variable stands for.
-type Binding func(variable int) term.Term
-
-// Term returns the argument under a binding.
-func (a Arg) Term(value Binding) term.Term {
-	if a.IsVar() {
-		return value(a.Var)
-	}
-	return a.Const
-}
-
-// Term returns the atom under a binding.
-func (a Atom) Term(value Binding) term.Term {
-	if len(a.Args) == 0 {
-		return a.Pred.Name
-	}
-	args := make([]term.Term, len(a.Args))
-	for i, arg := range a.Args {
-		args[i] = arg.Term(value)
-	}
-	return term.New(a.Pred.Name, args...)
-}
-
-// Term returns the body, as a Prolog goal, under a binding.
-func (b Body) Term(value Binding) term.Term {
-	var goals []term.Term
-	for _, atom := range b.Atoms {
-		goals = append(goals, atom.Term(value))
-	}
-	for _, test := range b.Tests {
-		goals = append(goals, test.Term(value))
-	}
-	for _, not := range b.Nots {
-		goals = append(goals, term.New(`\+`, not.Term(value)))
-	}
-	if len(goals) == 0 {
-		return term.Atom("true")
-	}
-	goal := goals[len(goals)-1]
-	for _, earlier := range slices.Backward(goals[:len(goals)-1]) {
-		goal = term.New(",", earlier, goal)
-	}
-	return goal
 }

@@ -1,5 +1,5 @@
 // Package stratify orders predicates so that each comes after those it calls,
-// and finds negation through recursion.
+// and finds negation and aggregation through recursion.
 package stratify
 
 import (
@@ -7,136 +7,127 @@ import (
 	"strings"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/internal/graph"
 	"github.com/bmlp-go/bmlp/term"
 )
 
 // MaxDepth is the longest chain of predicates, each calling the next.
 const MaxDepth = 10_000
 
-// A Stratum is a set of predicates that all call each other, or one predicate.
-type Stratum []*Predicate
-
-// A Predicate is a name and its clauses.
-type Predicate struct {
-	Name    term.Indicator
-	Clauses []*rule.Clause
-
-	visited, low int // Tarjan's numbers
-	stratum      int // from 1; 0 until it is placed
-	depth        int
-}
-
-type graph struct {
-	byName map[term.Indicator]*Predicate
-	stack  []*Predicate
-	clock  int
-	strata []Stratum
-}
-
-// Strata returns the strata of the clauses, lowest first.
-func Strata(clauses []*rule.Clause) ([]Stratum, error) {
-	g := &graph{byName: map[term.Indicator]*Predicate{}}
-	for _, clause := range clauses {
-		if g.byName[clause.Head] == nil {
-			g.byName[clause.Head] = &Predicate{Name: clause.Head}
+// Components returns the sets of predicates that call each other, among those
+// that the roots reach. Each comes after those that it calls, and within it each
+// predicate comes after those that it calls, but for calls that close a cycle.
+func Components[P comparable](roots []P, callees func(P) []P) (components [][]P) {
+	var preds []P
+	numbers := make(map[P]uint32, len(roots))
+	number := func(pred P) uint32 {
+		n, known := numbers[pred]
+		if !known {
+			n, preds = uint32(len(preds)), append(preds, pred)
+			numbers[pred] = n
 		}
-		p := g.byName[clause.Head]
-		p.Clauses = append(p.Clauses, clause)
+		return n
 	}
-	for _, clause := range clauses {
-		if p := g.byName[clause.Head]; p.visited == 0 {
-			if err := g.visit(p); err != nil {
-				return nil, err
+	search := graph.Components{
+		Successors: func(node uint32) (successors []uint32) {
+			for _, callee := range callees(preds[node]) {
+				successors = append(successors, number(callee))
 			}
-		}
+			return successors
+		},
+		Found: func(members []uint32) {
+			component := make([]P, len(members))
+			for i, member := range members {
+				component[i] = preds[member]
+			}
+			components = append(components, component)
+		},
 	}
-	return g.strata, g.checkNegations(clauses)
+	for _, root := range roots {
+		search.Search(number(root))
+	}
+	return components
 }
 
-func (g *graph) callees(p *Predicate) (callees []*Predicate) {
-	for _, clause := range p.Clauses {
+// Strata gives each predicate that has clauses a number, which it shares with those in the same recursion.
+// It is above the number of every other predicate that it calls, and those with no clauses have 0.
+type Strata map[term.Indicator]int
+
+type callGraph map[term.Indicator][]*rule.Clause
+
+func (g callGraph) callees(pred term.Indicator) (callees []term.Indicator) {
+	for _, clause := range g[pred] {
 		for _, call := range clause.Calls {
-			if callee := g.byName[call.Pred]; callee != nil {
-				callees = append(callees, callee)
+			if g[call.Pred] != nil {
+				callees = append(callees, call.Pred)
 			}
 		}
 	}
 	return callees
 }
 
-// visit is Tarjan's algorithm, which completes a component after all that it reaches.
-func (g *graph) visit(p *Predicate) error {
-	g.clock++
-	p.visited, p.low = g.clock, g.clock
-	base := len(g.stack)
-	if g.stack = append(g.stack, p); len(g.stack) > MaxDepth {
-		return tooDeep(p)
+// Clauses returns the strata of the clauses, or an error if they have none.
+func Clauses(clauses []*rule.Clause) (Strata, error) {
+	g, heads := callGraph{}, make([]term.Indicator, len(clauses))
+	for i, clause := range clauses {
+		g[clause.Head], heads[i] = append(g[clause.Head], clause), clause.Head
 	}
-	for _, callee := range g.callees(p) {
-		if callee.visited == 0 {
-			if err := g.visit(callee); err != nil {
-				return err
+	strata, depths := make(Strata, len(g)), []int{0}
+	for _, component := range Components(heads, g.callees) {
+		depth := 0
+		for _, pred := range component {
+			for _, callee := range g.callees(pred) {
+				depth = max(depth, depths[strata[callee]])
 			}
 		}
-		if callee.stratum == 0 {
-			p.low = min(p.low, callee.low)
+		if depth += len(component); depth > MaxDepth {
+			err := rule.Errorf(rule.TooLarge, nil, "predicates call each other more than %d deep", MaxDepth)
+			err.Pos, err.Pred = g[component[0]][0].Pos, component[0]
+			return nil, err
 		}
-		if p.depth = max(p.depth, callee.depth+1); p.depth > MaxDepth {
-			return tooDeep(p)
+		for _, pred := range component {
+			strata[pred] = len(depths)
 		}
+		depths = append(depths, depth)
 	}
-	if p.low == p.visited {
-		g.strata = append(g.strata, slices.Clone(g.stack[base:]))
-		for _, member := range g.stack[base:] {
-			member.stratum = len(g.strata)
-		}
-		g.stack = g.stack[:base]
-	}
-	return nil
-}
-
-func tooDeep(p *Predicate) error {
-	err := rule.Errorf(rule.TooLarge, nil, "predicates call each other more than %d deep", MaxDepth)
-	err.Pos, err.Pred = p.Clauses[0].Pos, p.Name
-	return err
-}
-
-func (g *graph) checkNegations(clauses []*rule.Clause) error {
 	for _, clause := range clauses {
 		for _, call := range clause.Calls {
-			caller, callee := g.byName[clause.Head], g.byName[call.Pred]
-			if call.Negated && callee != nil && callee.stratum == caller.stratum {
-				return unstratified(clause, g.shortestPath(callee, caller))
+			if !call.Use.Monotone() && strata[call.Pred] == strata[clause.Head] {
+				return nil, unstratified(clause, call.Use, g.shortestPath(call.Pred, clause.Head))
 			}
 		}
 	}
-	return nil
+	return strata, nil
 }
 
 // shortestPath returns the predicates from one to another that it reaches, both included.
-func (g *graph) shortestPath(from, to *Predicate) (path []term.Indicator) {
-	caller := map[*Predicate]*Predicate{from: nil}
-	for queue := []*Predicate{from}; len(queue) > 0; queue = queue[1:] {
+func (g callGraph) shortestPath(from, to term.Indicator) []term.Indicator {
+	caller := map[term.Indicator]term.Indicator{from: from}
+	for queue := []term.Indicator{from}; len(queue) > 0; queue = queue[1:] {
 		for _, callee := range g.callees(queue[0]) {
 			if _, seen := caller[callee]; !seen {
-				caller[callee] = queue[0]
-				queue = append(queue, callee)
+				caller[callee], queue = queue[0], append(queue, callee)
 			}
 		}
 	}
-	for p := to; p != nil; p = caller[p] {
-		path = append(path, p.Name)
+	path := []term.Indicator{to}
+	for p := to; p != from; path = append(path, p) {
+		p = caller[p]
 	}
 	slices.Reverse(path)
 	return path
 }
 
-func unstratified(clause *rule.Clause, back []term.Indicator) error {
+func unstratified(clause *rule.Clause, use rule.Use, back []term.Indicator) error {
 	names := make([]string, len(back))
 	for i, pred := range back {
 		names[i] = pred.String()
 	}
-	err := rule.Errorf(rule.Unstratified, nil, `negation through recursion: %s -> \+ %s`, clause.Head, strings.Join(names, " -> "))
+	format := `negation through recursion: %s -> \+ %s`
+	if use == rule.Aggregated {
+		format = "recursion through an aggregate: %s -> aggregate_all over %s"
+	}
+	err := rule.Errorf(rule.Unstratified, nil, format, clause.Head, strings.Join(names, " -> "))
 	err.Pos, err.Pred = clause.Pos, clause.Head
 	err.Cycle = append([]term.Indicator{clause.Head}, back...)
 	return err

@@ -1,0 +1,25 @@
+package datalog
+
+import (
+	"context"
+
+	"github.com/bmlp-go/bmlp/datalog/internal/physical"
+	"github.com/bmlp-go/bmlp/datalog/internal/set"
+	"github.com/bmlp-go/bmlp/datalog/internal/work"
+	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// Force limits the planner of a program that has not been asked anything yet.
+func (p *Program) Force(options physical.Options) *Program {
+	p.db.Options = options
+	return p
+}
+
+// Rewritten returns the rules for a goal after so many passes.
+func (p *Program) Rewritten(goal term.Term, passes int) (text string, err error) {
+	err = work.Try(func() {
+		text = p.db.Rewritten(set.NewTeam(context.Background(), engine.Engine{}), p.resolve(goal).request(), passes).String()
+	})
+	return text, err
+}

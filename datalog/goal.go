@@ -1,0 +1,107 @@
+package datalog
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/bmlp-go/bmlp/datalog/internal/check"
+	"github.com/bmlp-go/bmlp/datalog/internal/database"
+	"github.com/bmlp-go/bmlp/datalog/internal/dictionary"
+	"github.com/bmlp-go/bmlp/datalog/internal/normalise"
+	"github.com/bmlp-go/bmlp/datalog/internal/relation"
+	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/datalog/internal/set"
+	"github.com/bmlp-go/bmlp/datalog/internal/work"
+	"github.com/bmlp-go/bmlp/internal/terms"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// A goal is a question, as the rules for its answers.
+type goal struct {
+	term term.Term
+	// vars are the arguments of the answers.
+	vars  []*term.Var
+	rules []rule.Rule
+	// call is set if the goal calls one predicate.
+	call *rule.Atom
+}
+
+func (g goal) pred() rule.Pred {
+	return rule.Pred{Indicator: term.Indicator{Name: "answer", Arity: len(g.vars)}, Role: rule.GoalRole}
+}
+
+// isWhole reports whether the goal asks for all the facts of one predicate.
+func (g goal) isWhole() bool { return g.call != nil && len(g.vars) == len(g.call.Args) }
+
+func (g goal) request() database.Request {
+	if g.isWhole() {
+		return database.Request{Goal: g.call.Pred}
+	}
+	return database.Request{Goal: g.pred(), Rules: map[rule.Pred][]rule.Rule{g.pred(): g.rules}}
+}
+
+// resolve reads a goal, and aborts if the program cannot answer it.
+func (p *Program) resolve(t term.Term) goal {
+	if !p.language.IsCall(t) {
+		return p.resolveBody(t)
+	}
+	atom, vars, err := normalise.Call(t)
+	work.Abort(err)
+	if !p.defines(atom.Pred.Indicator) {
+		work.Abort(check.Undefined(atom.Pred.Indicator, p.defines))
+	}
+	g := goal{term: t, vars: vars, call: &atom}
+	g.rules = []rule.Rule{rule.New(rule.Open(g.pred()), atom)}
+	return g
+}
+
+func (p *Program) resolveBody(t term.Term) goal {
+	g := goal{term: t, vars: slices.DeleteFunc(p.language.Visible(t), func(v *term.Var) bool { return strings.HasPrefix(v.Name, "_") })}
+	args := make([]term.Term, len(g.vars))
+	for i, v := range g.vars {
+		args[i] = v
+	}
+	clause, err := p.language.Clause(term.New(":-", terms.Apply("answer", args), t), term.Position{})
+	if refusal, is := errors.AsType[*rule.Error](err); is {
+		refusal.Pred = term.Indicator{}
+	}
+	work.Abort(err)
+	for _, call := range clause.Calls {
+		if !p.defines(call.Pred) {
+			work.Abort(check.Undefined(call.Pred, p.defines))
+		}
+	}
+	for _, r := range clause.Rules {
+		r.Head.Pred = g.pred()
+		g.rules = append(g.rules, r)
+	}
+	return g
+}
+
+// answer returns the values of a goal's variables.
+func (p *Program) answer(team *set.Team, g goal) *relation.Relation {
+	work.Abort(team.Lead().Ctx.Err())
+	if g.call == nil {
+		return p.db.Evaluate(team, g.request())
+	}
+	if g.isWhole() {
+		return p.db.Whole(team, g.call.Pred)
+	}
+	whole, tuple := p.db.Materialised(g.call.Pred), make([]uint32, len(g.call.Args))
+	for i, arg := range g.call.Args {
+		if arg.IsVar() {
+			continue
+		}
+		if tuple[i] = p.db.Dictionary.Find(arg.Const); tuple[i] == dictionary.None && (whole != nil || !p.makesValues) {
+			return relation.Empty(len(g.vars))
+		}
+	}
+	if whole == nil || len(g.vars) > 0 {
+		return p.db.Evaluate(team, g.request())
+	}
+	if whole.Has(tuple) {
+		return relation.OfTuples(team, 0, 1, nil)
+	}
+	return relation.Empty(0)
+}

@@ -1,0 +1,248 @@
+package database
+
+import (
+	"errors"
+	"maps"
+	"slices"
+
+	"github.com/bmlp-go/bmlp/datalog/internal/execute"
+	"github.com/bmlp-go/bmlp/datalog/internal/logical"
+	"github.com/bmlp-go/bmlp/datalog/internal/physical"
+	"github.com/bmlp-go/bmlp/datalog/internal/relation"
+	"github.com/bmlp-go/bmlp/datalog/internal/rewrite"
+	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/datalog/internal/set"
+	"github.com/bmlp-go/bmlp/datalog/internal/work"
+)
+
+// A Request asks for all the facts of one predicate.
+type Request struct {
+	Goal rule.Pred
+	// Rules add predicates to the program's, or replace theirs, for this request only.
+	// They must include every predicate that depends on one that they replace.
+	Rules map[rule.Pred][]rule.Rule
+	// Given are relations for this request only. Their constants are passed on as demands.
+	Given execute.Relations
+	// Frugal allows little memory for materialising more than the request demands, and Partial none.
+	Frugal, Partial bool
+}
+
+// An evaluation answers one request.
+type evaluation struct {
+	Request
+	execute.Executor
+	db      *Database
+	sources map[rule.Pred]source
+	empty   []source
+	// fresh says to use nothing that is materialised.
+	fresh bool
+	// hopeful says to plan as if every relation had facts.
+	hopeful bool
+	// ran is told of each plan once it has run.
+	ran func(*physical.Stratum)
+}
+
+func (db *Database) newEvaluation(team *set.Team, request Request) *evaluation {
+	return &evaluation{
+		Request: request, db: db, sources: map[rule.Pred]source{},
+		Executor: execute.Executor{Team: team, Dictionary: db.Dictionary, Known: execute.Relations{}},
+	}
+}
+
+// Evaluate answers a request. It keeps each predicate of the program that it derives whole.
+func (db *Database) Evaluate(team *set.Team, request Request) *relation.Relation {
+	return db.newEvaluation(team, request).run()
+}
+
+func (e *evaluation) run() *relation.Relation {
+	work.Abort(e.Team.Lead().Ctx.Err())
+	strata := rewrite.All(e.collect(), e).Strata()
+	before := e.Team.Spent()
+	for _, s := range strata {
+		e.materialise(s)
+	}
+	e.charge(strata, e.Team.Spent()-before)
+	return e.Known[e.Goal]
+}
+
+// ClosureStep derives the relation, or its transpose, of which a predicate is the closure. It returns nil if there is none.
+func (db *Database) ClosureStep(team *set.Team, pred rule.Pred) (step *relation.Relation, transposed bool) {
+	e := db.newEvaluation(team, Request{Goal: pred})
+	strata := rewrite.All(e.collect(), e).Strata()
+	if len(strata) == 0 {
+		return nil, false
+	}
+	factor, ok := strata[len(strata)-1].Closure()
+	if !ok {
+		return nil, false
+	}
+	for _, s := range strata[:len(strata)-1] {
+		e.materialise(s)
+	}
+	return e.Known[factor.Pred], factor.Transposed
+}
+
+// collect returns the rules that the goal needs, and notes the relations that are known.
+func (e *evaluation) collect() logical.Program {
+	p := logical.Program{Goal: e.Goal, Rules: map[rule.Pred][]rule.Rule{}, Modes: e.db.Modes}
+	for todo := []rule.Pred{e.Goal}; len(todo) > 0; {
+		pred := todo[len(todo)-1]
+		if todo = todo[:len(todo)-1]; p.Derives(pred) || e.Known[pred] != nil {
+			continue
+		}
+		rules, derived := e.Rules[pred]
+		if !derived {
+			if rules, derived = e.db.Rules[pred]; e.know(pred, derived) {
+				continue
+			}
+		}
+		if pred.Role == "" {
+			if stored := e.db.Stored[pred.Indicator]; stored != nil && stored.Count() > 0 {
+				rules = append(slices.Clip(rules), rule.New(rule.Open(pred), rule.Open(pred.Facts())))
+			} else {
+				e.empty = append(e.empty, storedSource(pred.Indicator))
+			}
+		}
+		p.Rules[pred] = rules
+		for _, r := range rules {
+			r.Body.EachAtom(func(atom rule.Atom, _ rule.Use) { todo = append(todo, atom.Pred) })
+		}
+	}
+	return p
+}
+
+// know finds a relation that needs no rules, and reports whether there is one.
+func (e *evaluation) know(pred rule.Pred, derived bool) bool {
+	var s source
+	r := e.Given[pred]
+	switch {
+	case r != nil:
+		s.view = &view{fragile: true}
+	case pred == rule.Constants:
+		s.pred, r = pred, e.db.Constants(e.Team)
+	case !derived:
+		s, r = storedSource(pred.Indicator), e.db.stored(pred.Indicator)
+	case !e.fresh:
+		if s, r = e.db.keptValue(pred); r == nil && pred != e.Goal && !e.Partial && e.materialiseIfDue(pred) {
+			s, r = e.db.keptValue(pred)
+		}
+	}
+	if r != nil {
+		e.Known[pred], e.sources[pred] = r, s
+	}
+	return r != nil
+}
+
+// Empty and Selective make an evaluation the catalog of the rewriting passes.
+
+func (e *evaluation) Empty(pred rule.Pred) bool {
+	empty := e.Known[pred].Count() == 0 && !e.hopeful
+	if empty && !slices.Contains(e.empty, e.sources[pred]) {
+		e.empty = append(e.empty, e.sources[pred])
+	}
+	return empty
+}
+
+func (e *evaluation) Selective(pred rule.Pred) bool {
+	// A demand costs a few times as much for each fact as deriving it whole does, and reaches further than its own constants.
+	const constantsPerFact = 64
+	r := e.Known[pred]
+	return e.Given[pred] != nil || r != nil && r.Arity() > 0 && r.Count() > 0 && r.Count() <= int64(e.Dictionary.Domain.Len()/constantsPerFact)
+}
+
+func (e *evaluation) options() physical.Options {
+	options := e.db.Options
+	options.HasMatrix = func(pred rule.Pred) bool { return e.Known[pred].HasMatrix() }
+	options.FitsMatrix = func(pred rule.Pred) bool { return !e.Known[pred].Computed }
+	return options
+}
+
+// materialise derives a stratum whose inputs are known.
+func (e *evaluation) materialise(s *logical.Stratum) {
+	before := e.Team.Spent()
+	results := e.derive(s)
+	maps.Copy(e.Known, results)
+	v := &view{stratum: s, inputs: map[rule.Pred]source{}, empty: e.empty, work: e.Team.Spent() - before}
+	for _, input := range s.Inputs() {
+		v.inputs[input] = e.sources[input]
+	}
+	for _, pred := range s.Preds {
+		e.sources[pred] = source{pred, v}
+	}
+	if !e.fresh && slices.ContainsFunc(s.Preds, e.isLasting) {
+		e.db.mu.Lock()
+		defer e.db.mu.Unlock()
+		e.keep(v)
+	}
+}
+
+// derive runs the best plan for a stratum. A speculative one is kept in reserve, or has a plain one in reserve.
+func (e *evaluation) derive(s *logical.Stratum) (results execute.Relations) {
+	run := func(plan *physical.Stratum) func() {
+		return func() {
+			if results = e.Run(plan); e.ran != nil {
+				e.ran(plan)
+			}
+		}
+	}
+	options := e.options()
+	plan := physical.Plan(s, e.Statistics, options)
+	if !plan.Speculative {
+		run(plan)()
+		return results
+	}
+	options.Avoid |= physical.Components | physical.Ordered
+	if isDemanded(s) {
+		// The step relations would cost a pass over the inputs, which a small demand does not.
+		const workPerFact = 20
+		var facts int64
+		for _, input := range s.Inputs() {
+			facts += e.Known[input].Count()
+		}
+		if err := e.Team.Within(1+workPerFact*facts, run(physical.Plan(s, e.Statistics, options))); !errors.Is(err, work.ErrOverBudget) {
+			work.Abort(err)
+			return results
+		}
+	}
+	err := work.Try(run(plan))
+	if _, raised := errors.AsType[*rule.Error](err); raised {
+		err = work.Try(run(physical.Plan(s, e.Statistics, options)))
+	}
+	work.Abort(err)
+	return results
+}
+
+func isDemanded(s *logical.Stratum) bool {
+	return slices.ContainsFunc(s.Preds, rewrite.IsDemand) || slices.ContainsFunc(s.Inputs(), rewrite.IsDemand)
+}
+
+// isLasting reports whether a predicate has the facts that the program gives it.
+func (e *evaluation) isLasting(pred rule.Pred) bool {
+	_, replaced := e.Rules[pred]
+	return pred.Role == "" && !replaced
+}
+
+// keep adds a view to the database, and before it those that it reads. The caller has the lock.
+func (e *evaluation) keep(v *view) {
+	if _, known := e.db.values[source{v.stratum.Preds[0], v}]; known {
+		return
+	}
+	for _, input := range append(slices.Collect(maps.Values(v.inputs)), v.empty...) {
+		if _, known := e.db.values[input]; known || input.view == nil {
+			continue
+		}
+		if input.view.stratum == nil || slices.ContainsFunc(input.view.stratum.Preds, func(pred rule.Pred) bool {
+			return pred.Role == "" && !e.isLasting(pred)
+		}) {
+			v.fragile = true
+		} else {
+			e.keep(input.view)
+		}
+	}
+	e.db.views = append(e.db.views, v)
+	for _, pred := range v.stratum.Preds {
+		if e.db.values[source{pred, v}] = e.Known[pred]; e.isLasting(pred) {
+			e.db.kept[pred] = source{pred, v}
+		}
+	}
+}

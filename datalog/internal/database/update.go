@@ -1,0 +1,173 @@
+package database
+
+import (
+	"maps"
+	"slices"
+	"sync"
+
+	"github.com/bmlp-go/bmlp/datalog/internal/dictionary"
+	"github.com/bmlp-go/bmlp/datalog/internal/execute"
+	"github.com/bmlp-go/bmlp/datalog/internal/relation"
+	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/datalog/internal/set"
+	"github.com/bmlp-go/bmlp/datalog/internal/work"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// A Change is the facts that a relation gains, none of which it had, and those that it loses.
+type Change struct{ Added, Removed *relation.Relation }
+
+// snapshot returns a copy of what is materialised, which no other goroutine has.
+func (db *Database) snapshot() *Database {
+	db.mu.RLock()
+	defer db.mu.RUnlock()
+	return &Database{Contents: db.Contents, views: slices.Clip(db.views), values: maps.Clone(db.values), kept: maps.Clone(db.kept)}
+}
+
+// Extend returns the same database over a domain that also has the constants.
+func (db *Database) Extend(team *set.Team, constants []term.Term) *Database {
+	w, domain := team.Lead(), db.Dictionary.Domain.Extend(constants...)
+	if domain == db.Dictionary.Domain {
+		return db
+	}
+	wide := db.snapshot()
+	wide.prepareClosures(team)
+	wide.Dictionary, wide.Named, wide.Stored = dictionary.New(domain), db.Named.Over(w, domain), maps.Clone(db.Stored)
+	for pred, r := range db.Stored {
+		wide.Stored[pred] = r.Over(w, domain)
+	}
+	for s, r := range wide.values {
+		// The new constants take the numbers of computed values.
+		if r.Computed {
+			delete(wide.values, s)
+		} else {
+			wide.values[s] = r.Over(w, domain)
+		}
+	}
+	return wide
+}
+
+func (db *Database) value(s source) *relation.Relation {
+	if s.view == nil && s.pred != rule.Constants {
+		return db.stored(s.pred.Indicator)
+	}
+	return db.values[s]
+}
+
+// prepareClosures makes the transposes that updating a closure needs. Made here, they serve every later update too.
+func (db *Database) prepareClosures(team *set.Team) {
+	for _, v := range db.views {
+		if step, ok := v.stratum.Closure(); ok {
+			if r := db.value(v.inputs[step.Pred]); r != nil && !r.Computed {
+				r.Matrix(team, db.Dictionary.Domain, !step.Transposed)
+			}
+		}
+	}
+}
+
+// An update carries what one database has materialised over to the next.
+type update struct {
+	team          *set.Team
+	before, after *Database
+	// changes has an entry for each relation that may have changed. It is worked out only if it is wanted.
+	changes map[source]func() Change
+}
+
+// Update returns the database with the changes made to its stored facts, and with named added to its constants.
+// Each materialised relation is brought up to date if that costs less than deriving it again, and is otherwise forgotten.
+func (db *Database) Update(team *set.Team, changes map[term.Indicator]Change, named *relation.Relation) *Database {
+	domain := db.Dictionary.Domain
+	u := &update{team: team, before: db.snapshot(), after: New(db.Contents), changes: map[source]func() Change{}}
+	u.before.prepareClosures(team)
+	u.after.Stored = maps.Clone(db.Stored)
+	for pred, c := range changes {
+		if c.Added.Count()+c.Removed.Count() > 0 {
+			u.after.Stored[pred] = db.stored(pred).Edit(team, domain, c.Added, c.Removed)
+			u.changes[storedSource(pred)] = func() Change { return c }
+		}
+	}
+	if named != nil {
+		u.after.Named = db.Named.Edit(team, domain, named.Minus(team, db.Named), relation.Empty(1))
+	}
+	u.updateConstants(changes, named)
+	for _, v := range u.before.views {
+		u.carry(v)
+	}
+	for pred, s := range u.before.kept {
+		if u.after.values[s] != nil {
+			u.after.kept[pred] = s
+		}
+	}
+	return u.after
+}
+
+// updateConstants takes a pass over the facts only after a deletion, when any other fact may hold the same constant.
+func (u *update) updateConstants(changes map[term.Indicator]Change, named *relation.Relation) {
+	s := source{pred: rule.Constants}
+	old := u.before.values[s]
+	if old == nil {
+		return
+	}
+	all, deletes := old.Constants(u.team), false
+	if named != nil {
+		all = u.team.Lead().Unite(all, named.Constants(u.team))
+	}
+	for _, c := range changes {
+		all, deletes = u.team.Lead().Unite(all, c.Added.Constants(u.team)), deletes || c.Removed.Count() > 0
+	}
+	now := relation.OfSet(u.team, all)
+	if deletes {
+		now = u.after.Constants(u.team)
+	}
+	if u.after.values[s] = old; now.Count() != old.Count() || now.Minus(u.team, old).Count() > 0 {
+		u.record(s, now)
+	}
+}
+
+func (u *update) record(s source, now *relation.Relation) {
+	old := u.before.values[s]
+	u.after.values[s] = now
+	u.changes[s] = sync.OnceValue(func() Change {
+		if old.HeldMatrix(false) == nil || now.HeldMatrix(false) == nil {
+			return Change{now.Minus(u.team, old), old.Minus(u.team, now)}
+		}
+		w, was, is := u.team.Lead(), old.HeldMatrix(false), now.HeldMatrix(false)
+		return Change{relation.OfMatrix(work.Must(w.Engine.Diff(w.Ctx, is, was))), relation.OfMatrix(work.Must(w.Engine.Diff(w.Ctx, was, is)))}
+	})
+}
+
+// carry brings a view up to date, or leaves it out.
+func (u *update) carry(v *view) {
+	isLost := func(s source) bool { return s.view != nil && u.after.values[s] == nil }
+	touched := false
+	for _, input := range v.inputs {
+		if touched = touched || u.changes[input] != nil; isLost(input) {
+			return
+		}
+	}
+	if v.fragile || slices.ContainsFunc(v.empty, func(s source) bool { return isLost(s) || u.after.value(s) == nil || u.after.value(s).Count() > 0 }) {
+		return
+	}
+	old := execute.Relations{}
+	for _, pred := range v.stratum.Preds {
+		if old[pred] = u.before.values[source{pred, v}]; old[pred] == nil {
+			return
+		}
+	}
+	now := old
+	if touched {
+		// An update may cost a few times the first derivation, as the indexes that it makes serve the next.
+		const patience, least = 4, 1 << 20
+		if err := u.team.Within(least+patience*v.work, func() { now = u.maintain(v, old) }); IsAvoidable(err) || now == nil {
+			return
+		} else {
+			work.Abort(err)
+		}
+	}
+	u.after.views = append(u.after.views, v)
+	for pred, r := range now {
+		if u.after.values[source{pred, v}] = r; r != old[pred] {
+			u.record(source{pred, v}, r)
+		}
+	}
+}

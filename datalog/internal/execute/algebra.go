@@ -1,0 +1,114 @@
+package execute
+
+import (
+	"github.com/bmlp-go/bmlp/datalog/internal/logical"
+	"github.com/bmlp-go/bmlp/datalog/internal/relation"
+	"github.com/bmlp-go/bmlp/datalog/internal/work"
+	"github.com/bmlp-go/bmlp/engine"
+)
+
+// spend counts what the engine has made as work, and returns it.
+func (x *Executor) spend(m *engine.Matrix) *engine.Matrix {
+	const workPerCall = 300
+	x.Team.Lead().Spend(workPerCall + int(m.Bytes()/2))
+	return m
+}
+
+func (x *Executor) must(m *engine.Matrix, err error) *engine.Matrix {
+	return x.spend(work.Must(m, err))
+}
+
+func (x *Executor) factor(f logical.Factor) *engine.Matrix {
+	return x.Known[f.Pred].Matrix(x.Team, x.Dictionary.Domain, f.Transposed)
+}
+
+// algebra returns the union of products.
+func (x *Executor) algebra(products []logical.Product) *relation.Relation {
+	if p := products[0]; len(products) == 1 && p.IsChain() && len(p.Factors) == 1 && !p.Factors[0].Transposed {
+		return x.Known[p.Factors[0].Pred]
+	}
+	w, sum := x.Team.Lead(), x.product(products[0])
+	for _, p := range products[1:] {
+		sum = x.must(w.Engine.Add(w.Ctx, sum, x.product(p)))
+	}
+	return relation.OfMatrix(sum)
+}
+
+func (x *Executor) product(p logical.Product) (m *engine.Matrix) {
+	ctx, e, last := x.Team.Lead().Ctx, x.Team.Lead().Engine, len(p.Factors)-1
+	masks := make([]*engine.Matrix, len(p.Masks))
+	for i := range masks {
+		masks[i] = x.masks(p.Masks[i])
+	}
+	if len(masks) == 1 {
+		return masks[0]
+	}
+	within := p.And
+	for i, f := range p.Factors {
+		factor := x.factor(f)
+		if masks[i] != nil {
+			factor = x.must(e.KeepRows(ctx, factor, masks[i]))
+		}
+		if i == last && masks[i+1] != nil {
+			factor = x.must(e.KeepCols(ctx, factor, masks[i+1]))
+		}
+		switch {
+		case i == 0:
+			m = factor
+		case i == last && len(within) > 0:
+			m, within = x.must(e.MulMasked(ctx, m, factor, x.factor(within[0]))), within[1:]
+		default:
+			m = x.must(e.Mul(ctx, m, factor))
+		}
+	}
+	if m == nil {
+		m = x.must(e.Outer(ctx, masks[0], masks[1]))
+	}
+	for _, f := range within {
+		m = x.must(e.And(ctx, m, x.factor(f)))
+	}
+	for _, f := range p.AndNot {
+		m = x.must(e.Diff(ctx, m, x.factor(f)))
+	}
+	if p.Irreflexive {
+		m = x.must(e.DropDiagonal(ctx, m))
+	}
+	return m
+}
+
+// masks returns the vector of the constants that pass every mask, or nil if there are no masks.
+func (x *Executor) masks(masks []logical.Mask) (v *engine.Matrix) {
+	ctx, e := x.Team.Lead().Ctx, x.Team.Lead().Engine
+	for _, mask := range masks {
+		switch next := x.mask(mask); {
+		case v == nil && mask.Negated:
+			v = x.must(e.Negate(ctx, next))
+		case v == nil:
+			v = next
+		case mask.Negated:
+			v = x.must(e.Diff(ctx, v, next))
+		default:
+			v = x.must(e.And(ctx, v, next))
+		}
+	}
+	return v
+}
+
+func (x *Executor) mask(mask logical.Mask) *engine.Matrix {
+	ctx, e, domain := x.Team.Lead().Ctx, x.Team.Lead().Engine, x.Dictionary.Domain
+	switch held := x.Known[mask.Pred].HeldMatrix(mask.Transposed); {
+	case mask.Pred.Arity == 1:
+		return x.factor(mask.Factor)
+	case mask.Diagonal:
+		return x.must(e.Diagonal(ctx, x.factor(mask.Factor)))
+	case mask.Row == nil && held == nil:
+		return x.must(e.RowSet(ctx, x.factor(mask.T())))
+	case mask.Row == nil:
+		return x.must(e.ColSet(ctx, held))
+	}
+	position, known := domain.Index(mask.Row)
+	if !known {
+		return engine.Zero(engine.Unit(), domain)
+	}
+	return x.must(e.Mul(ctx, x.must(e.Vector(ctx, domain, uint32(position))), x.factor(mask.Factor)))
+}

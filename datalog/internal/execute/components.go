@@ -1,0 +1,218 @@
+package execute
+
+import (
+	"github.com/bmlp-go/bmlp/datalog/internal/relation"
+	"github.com/bmlp-go/bmlp/datalog/internal/set"
+	"github.com/bmlp-go/bmlp/datalog/internal/work"
+)
+
+// components commits all the pending rows, and closes the relation under its steps:
+//
+//	row(K) ⊇ row(J)          for each step from J to K
+//	row(K) ⊇ columnSteps(M)  for each member M of row(K)
+//
+// The rows of a strongly connected component are equal, so each component gets
+// one row, after those that lead to it. Only the rows that something new can reach are visited.
+type components struct {
+	*fixpoint
+	*member
+	graph flowGraph
+	// pushing lists the keys that have new steps, along which their rows have yet to go.
+	pushing []uint32
+
+	// For each node of the graph:
+	seeds []uint32 // one more than its number among the pending rows, or 0
+	// For each component, its row if that has to go on to its successors:
+	results []set.Set
+	pushes  []bool
+
+	changes     []relation.Change
+	columnSteps func(member uint32) set.Set
+	site        uint32
+}
+
+func newComponents(f *fixpoint, m *member) *components {
+	c := &components{fixpoint: f, member: m}
+	if m.Steps != nil && f.byPred[m.Steps.Pred] != nil {
+		source := f.byPred[m.Steps.Pred]
+		source.followers = append(source.followers, c)
+	}
+	return c
+}
+
+func (c *components) stepsHaveGrown() {
+	if c.Count() == 0 {
+		return
+	}
+	fresh, rows := c.steps(c.Steps, true), c.Index(c.Team, c.Layout)
+	for i := range fresh.Len() {
+		if key := fresh.Key(i)[0]; !fresh.Row(i).Empty() && !rows.At(key).Empty() {
+			c.pushing = append(work.Grow(&c.Team.Lead().Meter, c.pushing, 1), key)
+		}
+	}
+}
+
+// key returns a row's key as one constant. A unary relation has only the row 0.
+func (c *components) key(pending uint32) uint32 {
+	if key := c.Pending.Key(pending); len(key) > 0 {
+		return key[0]
+	}
+	return 0
+}
+
+func (c *components) commit() bool {
+	pending := c.Pending.Filled()
+	if len(pending)+len(c.pushing) == 0 {
+		return false
+	}
+	m, g := &c.Team.Lead().Meter, &c.graph
+	steps := &relation.Table{}
+	if c.Steps != nil {
+		steps = c.steps(c.Steps, false)
+	}
+	if c.ColumnSteps != nil {
+		c.columnSteps = c.steps(c.ColumnSteps, false).At
+	}
+	g.start(m, steps)
+	for _, row := range pending {
+		g.search(c.key(row))
+	}
+	for _, key := range c.pushing {
+		g.search(key)
+	}
+	g.finish()
+	c.prepare(m, pending)
+	for level := range g.levels() {
+		if len(level) == 1 {
+			c.solve(c.Team.Lead(), level[0])
+			continue
+		}
+		c.Team.Each(len(level), func(w *set.Worker, from, to int) {
+			for _, component := range level[from:to] {
+				c.solve(w, component)
+			}
+		})
+	}
+	clear(c.results)
+	c.pushing = c.pushing[:0]
+	c.Pending.Reset()
+	c.Apply(c.Team)
+	return true
+}
+
+func (c *components) prepare(m *work.Meter, pending []uint32) {
+	g := &c.graph
+	c.changes, c.site = c.Begin(c.Team, len(g.keys)), c.Team.Site()
+	c.seeds = work.Extend(m, c.seeds[:0], len(g.keys))
+	c.results, c.pushes = work.Extend(m, c.results[:0], g.components()), work.Extend(m, c.pushes[:0], g.components())
+	for node, key := range g.keys {
+		if key != shared {
+			c.changes[node].Row = c.Place(m, g.keys[node : node+1][:len(c.Layout.Key)])
+		}
+	}
+	for _, row := range pending {
+		c.seeds[g.node(c.key(row))] = row + 1
+	}
+	for _, key := range c.pushing {
+		c.pushes[g.componentOf[g.node(key)]] = true
+	}
+}
+
+// solve makes the row of a component.
+func (c *components) solve(w *set.Worker, component uint32) {
+	g := &c.graph
+	nodes, rows, seeds := g.members(component), inputs{w: w}, inputs{w: w}
+	w.Spend(20 * len(nodes))
+	for _, earlier := range g.predecessors(component) {
+		rows.add(c.results[earlier])
+	}
+	for _, node := range nodes {
+		if row := c.seeds[node]; row != 0 && c.columnSteps != nil {
+			seeds.add(c.Pending.Take(w, row-1))
+		} else if row != 0 {
+			c.Pending.Each(row-1, func(s set.Set) { rows.add(s) })
+		}
+	}
+	if rows.count+seeds.count == 0 && !c.pushes[component] {
+		return
+	}
+	for _, node := range nodes {
+		if g.keys[node] != shared {
+			rows.add(c.Row(c.changes[node].Row))
+		}
+	}
+	row, changed := c.unite(&rows, seeds.union()), c.pushes[component]
+	for _, node := range nodes {
+		if g.keys[node] == shared {
+			changed = true
+		} else if change := &c.changes[node]; c.Row(change.Row).Len() != row.Len() {
+			change.Value, change.Delta, changed = row, c.Gain(w, c.Row(change.Row), row), true
+		}
+	}
+	if changed {
+		c.results[component] = row
+	}
+}
+
+// unite returns the union of rows that are closed under the column steps, and of all that those lead to from seeds.
+func (c *components) unite(rows *inputs, seeds set.Set) set.Set {
+	const worthRemembering = 32
+	w, question := rows.w, set.Question{Site: c.site, Sets: rows.first}
+	if !seeds.Empty() {
+		question.Sets[1], question.Numbers[0] = seeds, 1
+	}
+	remembers := rows.count+int(question.Numbers[0]) <= 2 && question.Sets[1].Size() >= worthRemembering/2 &&
+		question.Sets[0].Size()+question.Sets[1].Size() >= worthRemembering
+	if remembers {
+		if row, known := w.Recall(&question); known {
+			return row
+		}
+	}
+	if seeds.Empty() && !remembers {
+		return rows.union()
+	}
+	u := rows.open()
+	u.Reach(seeds, c.columnSteps)
+	row := u.Release()
+	if remembers {
+		w.Remember(&question, row)
+	}
+	return row
+}
+
+// inputs gathers sets. It holds the first two distinct ones as they are, since a row often has no more.
+type inputs struct {
+	w     *set.Worker
+	count int
+	first [2]set.Set
+	u     *set.Union
+}
+
+func (in *inputs) add(s set.Set) {
+	switch {
+	case s.Empty() || s == in.first[0] || s == in.first[1]:
+		return
+	case in.count < len(in.first):
+		in.first[in.count] = s
+	default:
+		in.open().Add(s)
+	}
+	in.count++
+}
+
+// open returns a union that holds all the sets so far.
+func (in *inputs) open() *set.Union {
+	if in.u == nil {
+		in.u = in.w.Union()
+		in.u.Add(in.first[0])
+		in.u.Add(in.first[1])
+	}
+	return in.u
+}
+
+func (in *inputs) union() set.Set {
+	if in.count < 2 {
+		return in.first[0]
+	}
+	return in.open().Release()
+}

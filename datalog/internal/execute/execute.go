@@ -1,0 +1,86 @@
+// Package execute runs the physical plan of a stratum. It chooses nothing.
+package execute
+
+import (
+	"time"
+
+	"github.com/bmlp-go/bmlp/datalog/internal/dictionary"
+	"github.com/bmlp-go/bmlp/datalog/internal/physical"
+	"github.com/bmlp-go/bmlp/datalog/internal/relation"
+	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/datalog/internal/set"
+	"github.com/bmlp-go/bmlp/datalog/internal/work"
+)
+
+// Relations gives the facts of each predicate.
+type Relations map[rule.Pred]*relation.Relation
+
+// An Executor runs the strata of one evaluation, on one goroutine and its team.
+type Executor struct {
+	Team       *set.Team
+	Dictionary *dictionary.Dictionary
+	// Known holds the inputs of the strata, and Deltas what the atoms that read a delta of one find.
+	Known, Deltas Relations
+	// Profile, if set, is filled in with what runs.
+	Profile *physical.Profile
+}
+
+// Run derives a stratum, and returns the relations of its predicates.
+func (x *Executor) Run(plan *physical.Stratum) Relations { return x.Resume(plan, nil) }
+
+// Resume is Run for predicates that start with some facts.
+func (x *Executor) Resume(plan *physical.Stratum, start Relations) Relations {
+	defer x.time(x.Profile.Of(plan))()
+	pred := plan.Logical.Preds[0]
+	var results Relations
+	switch w := x.Team.Lead(); plan.Strategy {
+	case physical.Closure:
+		closure := work.Must(w.Engine.RMS(w.Ctx, x.factor(plan.Step)))
+		results = Relations{pred: relation.OfMatrix(x.spend(closure))}
+	case physical.Algebra:
+		results = Relations{pred: x.algebra(plan.Products)}
+	default:
+		results = newFixpoint(x, plan, start).run()
+	}
+	if entry := x.Profile.Of(plan); entry != nil {
+		for _, r := range results {
+			entry.Facts += r.Count()
+		}
+	}
+	return results
+}
+
+// time returns a function that adds the time until it is called to an entry of the profile.
+func (x *Executor) time(entry *physical.Entry) (stop func()) {
+	if entry == nil {
+		return func() {}
+	}
+	start := time.Now()
+	return func() { entry.Time, entry.Runs = entry.Time+time.Since(start), entry.Runs+1 }
+}
+
+// Describe returns what the planner needs to know of a relation that will not change.
+func Describe(team *set.Team, r *relation.Relation) physical.Operand {
+	// An index of a known relation is kept, and may well serve again.
+	const upkeep = 0.5
+	o := physical.Operand{
+		Count: float64(r.Count()), Distinct: make([]float64, r.Arity()), Primary: r.Primary(), Indexed: r.Indexed, Upkeep: upkeep,
+	}
+	for arg := range o.Distinct {
+		o.Distinct[arg] = float64(max(1, r.Distinct(team, arg)))
+	}
+	return o
+}
+
+// Statistics describes the relation of an atom that reads an input.
+func (x *Executor) Statistics(atom rule.Atom) physical.Operand {
+	return Describe(x.Team, x.Input(atom))
+}
+
+// Input returns the relation of an atom that reads an input.
+func (x *Executor) Input(atom rule.Atom) *relation.Relation {
+	if atom.Delta {
+		return x.Deltas[atom.Pred]
+	}
+	return x.Known[atom.Pred]
+}

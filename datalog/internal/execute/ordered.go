@@ -1,0 +1,103 @@
+package execute
+
+import (
+	"github.com/bmlp-go/bmlp/datalog/internal/work"
+)
+
+// ordered commits the pending rows in the order in which they depend on each other, so that
+// outside cycles each is committed once, whole. Semi-naive rounds would add a sliver to every
+// row in each of as many rounds as the graph is deep. Any order gives the same facts.
+type ordered struct {
+	*fixpoint
+	*member
+	graph flowGraph
+	// places has the place of each node in its component's postorder.
+	places []uint32
+	placed int // how many components have them
+	queue  []task
+	last   task
+	batch  []uint32
+}
+
+// A task is a pending row. The worklist takes the highest component first. It goes round
+// a cycle in sweeps, each in reverse postorder, and a row that is behind waits for the next.
+type task struct{ height, sweep, place, row uint32 }
+
+func (t task) before(other task) bool {
+	switch {
+	case t.height != other.height:
+		return t.height > other.height
+	case t.sweep != other.sweep:
+		return t.sweep < other.sweep
+	}
+	return t.place > other.place
+}
+
+func (o *ordered) commit() bool {
+	m := &o.Team.Lead().Meter
+	for _, row := range o.Pending.Filled() {
+		o.push(m, o.taskFor(m, row))
+	}
+	if len(o.queue) == 0 {
+		o.Pending.Reset()
+		return false
+	}
+	o.last, o.batch = o.queue[0], o.batch[:0]
+	for len(o.queue) > 0 && !o.last.before(o.queue[0]) {
+		o.batch = append(work.Grow(m, o.batch, 1), o.pop().row)
+	}
+	m.Spend(40 * len(o.batch))
+	o.Commit(o.Team, o.batch)
+	return true
+}
+
+func (o *ordered) taskFor(m *work.Meter, row uint32) task {
+	g := &o.graph
+	if g.steps == nil {
+		g.start(m, o.steps(o.Steps, false))
+	}
+	node := g.search(o.Pending.Key(row)[o.RankBy])
+	t := task{height: g.heights[g.componentOf[node]], row: row}
+	if o.Levels {
+		return t
+	}
+	o.places = work.Extend(m, o.places, len(g.keys))
+	for ; o.placed < g.components(); o.placed++ {
+		for place, node := range g.members(uint32(o.placed)) {
+			o.places[node] = uint32(place)
+		}
+	}
+	if t.place = o.places[node]; t.height == o.last.height {
+		if t.sweep = o.last.sweep; t.place >= o.last.place {
+			t.sweep++
+		}
+	}
+	return t
+}
+
+// push and pop keep the queue a binary heap. The standard one would allocate for each task.
+
+func (o *ordered) push(m *work.Meter, t task) {
+	o.queue = append(work.Grow(m, o.queue, 1), t)
+	at := len(o.queue) - 1
+	for ; at > 0 && t.before(o.queue[(at-1)/2]); at = (at - 1) / 2 {
+		o.queue[at] = o.queue[(at-1)/2]
+	}
+	o.queue[at] = t
+}
+
+func (o *ordered) pop() task {
+	first, n := o.queue[0], len(o.queue)-1
+	moved, at := o.queue[n], 0
+	for child := 1; child < n; at, child = child, 2*child+1 {
+		if child+1 < n && o.queue[child+1].before(o.queue[child]) {
+			child++
+		}
+		if !o.queue[child].before(moved) {
+			break
+		}
+		o.queue[at] = o.queue[child]
+	}
+	o.queue[at], o.queue = moved, o.queue[:n]
+	return first
+}

@@ -1,0 +1,142 @@
+// Package join runs the plan of one rule, a row at a time and on all cores.
+package join
+
+import (
+	"slices"
+
+	"github.com/bmlp-go/bmlp/datalog/internal/dictionary"
+	"github.com/bmlp-go/bmlp/datalog/internal/physical"
+	"github.com/bmlp-go/bmlp/datalog/internal/relation"
+	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/datalog/internal/set"
+)
+
+// A Join is a plan made ready to run, as often as its relations change. It is for one goroutine at a time.
+type Join struct {
+	plan       *physical.Join
+	team       *set.Team
+	dictionary *dictionary.Dictionary
+	steps      []step
+	constants  []uint32
+
+	// For each lookup:
+	relations []*relation.Relation
+	tables    []*relation.Table
+	degrees   []func(constant uint32) int
+
+	memos    []*step
+	buffers  int
+	machines []*machine // for each worker
+	out      *relation.Builder
+}
+
+// A step is one of the plan's, with what it needs at run time.
+type step struct {
+	*physical.Step
+	key      []int // of its lookup
+	blocks   [][]step
+	formulas [2]*formula
+	buffer   int    // which of a machine's buffers is its own
+	site     uint32 // of its questions, in this run
+	last     bool
+}
+
+// Compile prepares a plan. Relations gives the relation of each atom.
+func Compile(team *set.Team, d *dictionary.Dictionary, plan *physical.Join, relations func(rule.Atom) *relation.Relation) *Join {
+	n := len(plan.Lookups)
+	j := &Join{
+		plan: plan, team: team, dictionary: d, constants: make([]uint32, len(plan.Constants)),
+		relations: make([]*relation.Relation, n), tables: make([]*relation.Table, n), machines: make([]*machine, team.Size()),
+	}
+	for i, constant := range plan.Constants {
+		if constant != nil {
+			j.constants[i] = d.Intern(&team.Lead().Meter, constant)
+		}
+	}
+	for i, lookup := range plan.Lookups {
+		if lookup.Atom.Pred != (rule.Pred{}) {
+			j.relations[i] = relations(lookup.Atom)
+		}
+	}
+	j.steps = j.compile(plan.Steps)
+	return j
+}
+
+func (j *Join) compile(planned []physical.Step) []step {
+	steps := make([]step, len(planned))
+	for i := range planned {
+		s := &steps[i]
+		s.Step, s.last = &planned[i], i == len(planned)-1
+		switch s.Op {
+		case physical.Scan, physical.Fetch:
+			s.key = j.plan.Lookups[s.Lookup].Key
+		case physical.Bind, physical.Gather, physical.Compute:
+			s.buffer = j.buffers
+			j.buffers++
+		case physical.Memo, physical.Aggregate:
+			j.memos = append(j.memos, s)
+		case physical.Degree:
+			if j.degrees == nil {
+				j.degrees = make([]func(uint32) int, len(j.relations))
+			}
+			j.degrees[s.Lookup] = j.relations[s.Lookup].Degrees(j.team, j.plan.Lookups[s.Lookup].Layout.Key[0])
+			j.relations[s.Lookup] = nil
+		}
+		s.formulas = compileFormulas(s.Step)
+		for _, block := range s.Blocks {
+			s.blocks = append(s.blocks, j.compile(block))
+		}
+	}
+	return steps
+}
+
+// start finds the indexes. Those of a delta are made again each time that it changes.
+func (j *Join) start() *machine {
+	for i, r := range j.relations {
+		if lookup := &j.plan.Lookups[i]; r != nil && (j.tables[i] == nil || lookup.Atom.Delta) {
+			j.tables[i] = &r.Index(j.team, lookup.Layout).Table
+		}
+	}
+	for _, s := range j.memos {
+		s.site = j.team.Site()
+	}
+	return j.machine(j.team.Lead())
+}
+
+func (j *Join) machine(w *set.Worker) *machine {
+	if j.machines[w.Number] == nil {
+		registers := slices.Concat(make([]uint32, j.plan.Rule.Vars), j.constants)
+		j.machines[w.Number] = &machine{
+			Join: j, w: w, registers: slices.Grow(registers, cacheLine/4), rows: make([]set.Set, len(j.tables), len(j.tables)+cacheLine/16),
+			buffers: make([]buffer, j.buffers), key: make([]uint32, 0, cacheLine/4),
+		}
+	}
+	return j.machines[w.Number]
+}
+
+// cacheLine is the padding that keeps what two workers write apart.
+const cacheLine = 64
+
+// Run adds the rows that the rule derives to a builder.
+func (j *Join) Run(out *relation.Builder) {
+	m := j.start()
+	j.out, m.shares = out, true
+	m.run(j.steps, nil)
+	for _, m := range j.machines {
+		if m != nil {
+			m.batch.Flush(m.w, out)
+		}
+	}
+	if len(j.memos) > 0 {
+		j.team.EndQuestions()
+	}
+}
+
+// Search calls yield for each solution of a plan from [physical.PlanSearch], until
+// that returns false. Values has the given variables, and yield sees them all there.
+func (j *Join) Search(values []uint32, yield func(values []uint32) bool) {
+	m := j.start()
+	copy(m.registers, values[:j.plan.Rule.Vars])
+	m.solution = func() bool { return !yield(m.registers[:j.plan.Rule.Vars]) }
+	m.run(j.steps, nil)
+}

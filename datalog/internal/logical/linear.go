@@ -1,0 +1,160 @@
+package logical
+
+import (
+	"slices"
+
+	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+)
+
+// A Step is a rule in which one argument of a binary predicate P stays as it is, while the other moves:
+//
+//	P(To,Y) :- P(From,Y), Rest.   or   P(X,To) :- P(X,From), Rest.
+//
+// Rest does not mention the argument that stays, so it is a relation from From to To. It may call P itself.
+// A unary predicate has steps too, in which nothing stays.
+type Step struct {
+	Rule rule.Rule
+	Atom int // the call of P, among the body's atoms
+	// Moves is the argument that moves.
+	Moves int
+}
+
+// StepOf returns a rule as a step that moves one argument, if it is one.
+func StepOf(r rule.Rule, moves int) (Step, bool) {
+	head := r.Head
+	if len(head.Args) != 1 && len(head.Args) != 2 || r.Body.Calls(head.Pred) == 0 {
+		return Step{}, false
+	}
+	stays := head.Args[len(head.Args)-1-moves]
+	if len(head.Args) == 2 && (!stays.IsVar() || r.Occurrences()[stays.Var] != 2 || head.Args[moves].Is(stays.Var)) {
+		return Step{}, false
+	}
+	for i, atom := range r.Body.Atoms {
+		if atom.Pred != head.Pred || len(head.Args) == 2 && !atom.Args[1-moves].Is(stays.Var) {
+			continue
+		}
+		// The rest must stand alone: it binds both ends, and all that its tests need.
+		rest := r.Without(i).Body
+		ends := rule.Vars{}.With(atom.Args[moves], head.Args[moves])
+		if rest.Derivable(nil, r.Body.Bound()).HasAll(ends.Union(rest.Bound())) {
+			return Step{r, i, moves}, true
+		}
+	}
+	return Step{}, false
+}
+
+// From returns the argument before the step.
+func (s Step) From() rule.Arg { return s.Rule.Body.Atoms[s.Atom].Args[s.Moves] }
+
+// To returns the argument after the step.
+func (s Step) To() rule.Arg { return s.Rule.Head.Args[s.Moves] }
+
+// Rest returns the rule that derives the step itself, as pred(From,To).
+func (s Step) Rest(pred rule.Pred) rule.Rule {
+	r := s.Rule.Without(s.Atom)
+	r.Head, r.Commutes = rule.NewAtom(pred, s.From(), s.To()), false
+	return r
+}
+
+// A Factor is a binary predicate, as it is or transposed.
+type Factor struct {
+	Pred       rule.Pred
+	Transposed bool
+}
+
+// T returns the transpose of the factor.
+func (f Factor) T() Factor { return Factor{f.Pred, !f.Transposed} }
+
+// Atom returns the call of the factor on two arguments.
+func (f Factor) Atom(from, to rule.Arg) rule.Atom {
+	if f.Transposed {
+		from, to = to, from
+	}
+	return rule.NewAtom(f.Pred, from, to)
+}
+
+func (f Factor) String() string {
+	if f.Transposed {
+		return "transpose(" + f.Pred.Label() + ")"
+	}
+	return f.Pred.Label()
+}
+
+// Alias returns the factor that a rule's head is, if its body is only that.
+func Alias(r rule.Rule) (Factor, bool) {
+	if !r.Head.IsPair() || !r.Body.IsPlain() || len(r.Body.Atoms) != 1 || !r.Body.Atoms[0].IsPair() {
+		return Factor{}, false
+	}
+	atom := r.Body.Atoms[0]
+	return Factor{atom.Pred, atom.Args[0].Var != r.Head.Args[0].Var}, atom.Vars().HasAll(r.Head.Vars())
+}
+
+// ClosureRules returns the normal form of P = rms(step), in which the second rule commutes.
+func ClosureRules(pred rule.Pred, step Factor) []rule.Rule {
+	x, y, z := rule.Var(0), rule.Var(1), rule.Var(2)
+	head := rule.NewAtom(pred, x, y)
+	more := rule.New(head, step.Atom(x, z), rule.NewAtom(pred, z, y))
+	more.Commutes = true
+	return []rule.Rule{rule.New(head, step.Atom(x, y)), more}
+}
+
+// ClosureOf returns the step of rules that [ClosureRules] made.
+func ClosureOf(rules []rule.Rule) (step Factor, ok bool) {
+	if len(rules) != 2 || !rules[1].Commutes {
+		return Factor{}, false
+	}
+	return Alias(rules[0])
+}
+
+// Closure returns the step, if the stratum is only the closure of a relation from below.
+func (s *Stratum) Closure() (step Factor, ok bool) {
+	step, ok = ClosureOf(s.Rules)
+	return step, ok && len(s.Preds) == 1
+}
+
+// Triggers returns a rule for each call that chosen picks, whose answers are those that the call's delta can change.
+// A call within negations is copied to the top, with the atoms that lead to it.
+func Triggers(r rule.Rule, chosen func(rule.Atom, rule.Use) bool) (triggers []rule.Rule) {
+	for i, atom := range r.Body.Atoms {
+		if chosen(atom, rule.Positive) {
+			trigger := r
+			trigger.Body.Atoms = slices.Clone(r.Body.Atoms)
+			trigger.Body.Atoms[i].Delta = true
+			triggers = append(triggers, trigger)
+		}
+	}
+	if len(r.Body.Nots) == 0 {
+		return triggers
+	}
+	outer := r.Body.Bound()
+	apart := func(a rule.Arg) rule.Arg {
+		if a.IsVar() && !outer.Has(a.Var) {
+			a.Var += r.Vars
+		}
+		return a
+	}
+	var descend func(body rule.Body, use rule.Use, path []rule.Atom)
+	descend = func(body rule.Body, use rule.Use, path []rule.Atom) {
+		for _, atom := range body.Atoms {
+			if chosen(atom, use) {
+				atom.Delta = true
+				trigger := r.With(rule.Body{Atoms: append(slices.Clip(path), atom)}.Map(apart).Atoms...)
+				trigger.Vars *= 2
+				triggers = append(triggers, trigger)
+			}
+		}
+		// An atom that is changing too cannot be counted on to lead the way.
+		for _, atom := range body.Atoms {
+			if !chosen(atom, use) && !chosen(atom, use.Negate()) {
+				path = append(slices.Clip(path), atom)
+			}
+		}
+		for _, not := range body.Nots {
+			descend(not, use.Negate(), path)
+		}
+	}
+	for _, not := range r.Body.Nots {
+		descend(not, rule.Negative, nil)
+	}
+	return triggers
+}

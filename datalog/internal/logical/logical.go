@@ -1,0 +1,144 @@
+// Package logical holds the logical plan: rules in strata, and the algebraic
+// forms that can be read off them. It knows nothing of sizes or layouts.
+package logical
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/datalog/internal/stratify"
+)
+
+// A Program is the rules that one goal needs. A predicate that has no entry in Rules is known: stored, or already computed.
+type Program struct {
+	Goal  rule.Pred
+	Rules map[rule.Pred][]rule.Rule
+	Modes map[rule.Pred]rule.Mode
+}
+
+// Clone returns a program whose entries can be replaced.
+func (p Program) Clone() Program {
+	p.Rules = maps.Clone(p.Rules)
+	return p
+}
+
+// Derives reports whether a predicate is one that the rules define.
+func (p Program) Derives(pred rule.Pred) bool {
+	_, has := p.Rules[pred]
+	return has
+}
+
+// HasMode reports whether a predicate keeps only its best values.
+func (p Program) HasMode(pred rule.Pred) bool {
+	_, has := p.Modes[pred]
+	return has
+}
+
+func (p Program) callees(pred rule.Pred) (callees []rule.Pred) {
+	for _, r := range p.Rules[pred] {
+		r.Body.EachAtom(func(atom rule.Atom, _ rule.Use) {
+			if p.Derives(atom.Pred) {
+				callees = append(callees, atom.Pred)
+			}
+		})
+	}
+	return callees
+}
+
+// A Stratum is a set of predicates that all call each other, or one predicate.
+type Stratum struct {
+	Preds     []rule.Pred
+	Rules     []rule.Rule
+	Recursive bool
+	Modes     map[rule.Pred]rule.Mode
+}
+
+// Strata returns the strata that the goal needs, each after those that it calls.
+func (p Program) Strata() (strata []*Stratum) {
+	if !p.Derives(p.Goal) {
+		return nil
+	}
+	for _, preds := range stratify.Components([]rule.Pred{p.Goal}, p.callees) {
+		s := &Stratum{Preds: preds, Rules: p.Rules[preds[0]], Recursive: len(preds) > 1, Modes: p.Modes}
+		for _, pred := range preds[1:] {
+			s.Rules = append(slices.Clip(s.Rules), p.Rules[pred]...)
+		}
+		s.Recursive = s.Recursive || slices.ContainsFunc(s.Rules, func(r rule.Rule) bool { return r.Body.Calls(preds[0]) > 0 })
+		strata = append(strata, s)
+	}
+	return strata
+}
+
+// Has reports whether a predicate is one of the stratum's.
+func (s *Stratum) Has(pred rule.Pred) bool { return slices.Contains(s.Preds, pred) }
+
+// Calls returns how often a body calls the stratum's own predicates.
+func (s *Stratum) Calls(body rule.Body) (calls int) {
+	body.EachAtom(func(atom rule.Atom, _ rule.Use) {
+		if s.Has(atom.Pred) {
+			calls++
+		}
+	})
+	return calls
+}
+
+// Inputs returns the predicates from below that the stratum calls.
+func (s *Stratum) Inputs() (inputs []rule.Pred) {
+	for _, r := range s.Rules {
+		r.Body.EachAtom(func(atom rule.Atom, _ rule.Use) {
+			if !slices.Contains(inputs, atom.Pred) && !s.Has(atom.Pred) {
+				inputs = append(inputs, atom.Pred)
+			}
+		})
+	}
+	return inputs
+}
+
+// Stratified reports whether the stratum calls itself only in ways that are monotone.
+func (s *Stratum) Stratified() bool {
+	stratified := true
+	for _, r := range s.Rules {
+		r.Body.EachAtom(func(atom rule.Atom, use rule.Use) { stratified = stratified && (use.Monotone() || !s.Has(atom.Pred)) })
+	}
+	return stratified
+}
+
+// MayCompute reports whether an argument of a predicate may hold a value that the rules compute.
+func (p Program) MayCompute(pred rule.Pred, arg int) bool {
+	type place struct {
+		pred rule.Pred
+		arg  int
+	}
+	seen := map[place]bool{}
+	var visit func(at place) bool
+	visit = func(at place) bool {
+		if seen[at] {
+			return false
+		}
+		seen[at] = true
+		return slices.ContainsFunc(p.Rules[at.pred], func(r rule.Rule) bool {
+			a := r.Head.Args[at.arg]
+			if a.IsVar() && (rule.Body{Computes: r.Body.Computes, Aggregates: r.Body.Aggregates}).Bound().Has(a.Var) {
+				return true
+			}
+			return a.IsVar() && slices.ContainsFunc(r.Body.Atoms, func(atom rule.Atom) bool {
+				i := slices.IndexFunc(atom.Args, a.Equal)
+				return i >= 0 && visit(place{atom.Pred, i})
+			})
+		})
+	}
+	return visit(place{pred, arg})
+}
+
+// String lists the rules, stratum by stratum.
+func (p Program) String() string {
+	var text strings.Builder
+	for _, s := range p.Strata() {
+		for _, r := range s.Rules {
+			text.WriteString(r.String() + ".\n")
+		}
+	}
+	return text.String()
+}

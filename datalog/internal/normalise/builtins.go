@@ -1,0 +1,132 @@
+package normalise
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/bmlp-go/bmlp/datalog/internal/builtin"
+	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/internal/terms"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+var (
+	is           = term.Indicator{Name: "is", Arity: 2}
+	forall       = term.Indicator{Name: "forall", Arity: 2}
+	aggregateAll = term.Indicator{Name: "aggregate_all", Arity: 3}
+)
+
+func (l Language) defines(pred term.Indicator) bool { return l.Defines != nil && l.Defines(pred) }
+
+// A goalReader reads a call of one built-in.
+type goalReader func(goal term.Term, args []term.Term) ([]conjunction, *rule.Error)
+
+// builtin returns the reader of a built-in or of a front end's function, or nil if the predicate is the program's.
+func (r *reader) builtin(pred term.Indicator) goalReader {
+	if f := r.Functions[pred]; f != nil {
+		return r.function(pred.Name, f)
+	}
+	read := r.standard(pred)
+	if read == nil || r.defines(pred) {
+		return nil
+	}
+	if !slices.Contains(r.clause.Builtins, pred) {
+		r.clause.Builtins = append(r.clause.Builtins, pred)
+	}
+	return read
+}
+
+func (r *reader) standard(pred term.Indicator) goalReader {
+	switch pred {
+	case is:
+		return r.evaluation
+	case forall:
+		return func(goal term.Term, args []term.Term) ([]conjunction, *rule.Error) {
+			return r.negation(goal, term.New(",", args[0], term.New(`\+`, args[1])))
+		}
+	case aggregateAll:
+		return r.aggregation
+	case term.Indicator{Name: "between", Arity: 3}:
+		return r.function(pred.Name, builtin.Between)
+	case term.Indicator{Name: "succ", Arity: 2}:
+		return r.successor
+	case term.Indicator{Name: "member", Arity: 2}, term.Indicator{Name: "memberchk", Arity: 2}:
+		return r.member
+	}
+	if f := builtin.TypeTests[pred.Name]; f != nil && pred.Arity == 1 {
+		return r.function(pred.Name, f)
+	}
+	return nil
+}
+
+func only(lit literal, err *rule.Error) ([]conjunction, *rule.Error) {
+	return []conjunction{{lit}}, err
+}
+
+func (r *reader) computation(goal term.Term, name term.Atom, f *rule.Function, args ...term.Term) (literal, *rule.Error) {
+	// The operands of a function are no more the program's constants than those of a formula are.
+	defer func(constants []term.Term) { r.clause.Constants = constants }(r.clause.Constants)
+	atom, err := r.atom(term.Indicator{}, args)
+	c := rule.Compute{Name: name, Function: f, Inputs: atom.Args[:f.Inputs], Output: atom.Args[f.Inputs:], Pos: r.clause.Pos}
+	return literal{kind: computation, compute: c, source: goal}, err
+}
+
+func (r *reader) function(name term.Atom, f *rule.Function) goalReader {
+	return func(goal term.Term, args []term.Term) ([]conjunction, *rule.Error) {
+		return only(r.computation(goal, name, f, args...))
+	}
+}
+
+func (r *reader) successor(goal term.Term, args []term.Term) ([]conjunction, *rule.Error) {
+	lit, err := r.computation(goal, "succ", builtin.Successor, args...)
+	inverse, _ := r.computation(goal, "predecessor", builtin.Predecessor, args[1], args[0])
+	lit.inverse = &inverse.compute
+	return only(lit, err)
+}
+
+func (r *reader) member(goal term.Term, args []term.Term) ([]conjunction, *rule.Error) {
+	lit, err := r.computation(goal, "has_member", builtin.Member, args[1], args[0])
+	if err != nil {
+		return nil, err
+	}
+	if items, _ := term.Items(args[1]); len(items) > 0 {
+		r.clause.Constants = append(r.clause.Constants, items...)
+	}
+	if goal.(*term.Compound).Functor == "member" {
+		return only(lit, nil)
+	}
+	// memberchk/2 would give only the first member, so it is a test.
+	inputs := literal{kind: requirement, required: lit.vars(), source: goal}
+	return []conjunction{slices.Concat(conjunction{inputs}, negate(goal, []conjunction{negate(goal, []conjunction{{lit}})}))}, nil
+}
+
+func (r *reader) evaluation(goal term.Term, args []term.Term) ([]conjunction, *rule.Error) {
+	output, err := r.argument(args[0])
+	formula, formulaErr := r.formula(args[1], true)
+	c := rule.Compute{Formula: formula, Output: []rule.Arg{output}, Pos: r.clause.Pos}
+	return only(literal{kind: computation, compute: c, source: goal}, cmp.Or(err, formulaErr))
+}
+
+func (r *reader) aggregation(goal term.Term, args []term.Term) ([]conjunction, *rule.Error) {
+	spec, value, _ := terms.Split(args[0])
+	lit := literal{kind: aggregation, aggregate: rule.Aggregate{Op: spec.Name, Pos: r.clause.Pos}, source: goal}
+	var err *rule.Error
+	switch {
+	case spec == term.Indicator{Name: "count"}:
+	case spec.Arity == 1 && slices.Contains([]term.Atom{"sum", "min", "max"}, spec.Name):
+		lit.aggregate.Value = new(rule.Formula)
+		*lit.aggregate.Value, err = r.formula(value[0], true)
+	default:
+		err = rule.Errorf(rule.Unsupported, goal, "an aggregate other than count, sum, min and max is outside Datalog: %s", rule.Show(goal))
+	}
+	if err == nil {
+		lit.alternatives, err = r.within(rule.Aggregated, args[1])
+	}
+	if err == nil {
+		lit.aggregate.Result, err = r.argument(args[2])
+	}
+	if err != nil {
+		return nil, err
+	}
+	return withinLimits([]conjunction{{lit}})
+}

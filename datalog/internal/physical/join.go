@@ -1,0 +1,110 @@
+// Package physical makes every choice of orientation, order and strategy, from
+// the logical plan and the sizes of its inputs. The executor makes none.
+package physical
+
+import (
+	"github.com/bmlp-go/bmlp/datalog/internal/relation"
+	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// A Join is the plan for one rule. It binds the variables that name a row of
+// the head, and then settles the column a whole row at a time.
+//
+// Its registers are the rule's variables, and after them Constants. Its
+// lookups each fetch a row into a slot of the same number.
+type Join struct {
+	Rule      rule.Rule
+	Constants []term.Term // nil stands for the number 0, which is the one member of a row with no column
+	Lookups   []Lookup
+	Steps     []Step
+	Cost      float64 // an estimate, in units of about a nanosecond
+}
+
+// A Lookup finds a row of an index.
+type Lookup struct {
+	// Atom says which relation. Its predicate is the zero one for the candidates that a step passes to its blocks.
+	Atom   rule.Atom
+	Layout relation.Layout
+	Key    []int // registers
+}
+
+// An Op is what a step does.
+type Op uint8
+
+// The steps of a join run in order. Some are loops, which run the rest for each binding, and any may fail.
+const (
+	// Scan loops over the rows of Lookup, and binds its key.
+	Scan Op = iota
+	// Fetch finds the row of Lookup. Unless Negated, it fails if that is empty.
+	Fetch
+	// Check needs the row of Lookup to have Var or, if Negated, to lack it.
+	Check
+	// Bind loops Var over its candidates.
+	Bind
+	// Emit makes a row of the head, whose key is Vars, from what the rest gathers.
+	Emit
+	// Gather adds to that row each candidate for Var for which the rest succeeds.
+	Gather
+	// Include adds the value of Var to that row, if the rest succeeds.
+	Include
+	// Memo runs the rest only once for the same values of Vars and the same rows in In.
+	Memo
+	// Test needs a comparison to hold.
+	Test
+	// Compute binds or checks the output of a computation.
+	Compute
+	// Aggregate binds or checks the result of an aggregate, which has a block for each alternative.
+	Aggregate
+	// Degree is Aggregate for the count of the facts of Lookup's relation that have Vars[0] as argument Lookup.Layout.Key[0].
+	Degree
+	// Not needs its block to fail.
+	Not
+	// Solution ends the steps of a search or of an aggregate's block.
+	Solution
+)
+
+// A Step is one instruction of a join.
+type Step struct {
+	Op      Op
+	Var     int
+	Vars    []int
+	Lookup  int
+	Negated bool
+
+	// The candidates of Bind and Gather are in all the rows of In, and in none of
+	// Out. They differ from the registers of Except, and are not gathered by any of Blocks,
+	// which find the candidates so far in the slot Lookup.
+	In, Out []int
+	Except  []int
+	Blocks  [][]Step
+
+	Test      *rule.Test
+	Compute   *rule.Compute
+	Aggregate *rule.Aggregate
+	// Binds says that Var is not yet bound, where Compute, Aggregate or Degree gives it a value.
+	Binds bool
+	// Locals are the variables of an aggregate's blocks, and Vars those that group it.
+	Locals []int
+	// Raises says that the block of Not can give an error.
+	Raises bool
+	// Least is how many members the row of Lookup must have for Memo to be worth its cost.
+	Least int
+}
+
+// An Operand describes the relation that an atom reads.
+type Operand struct {
+	Count    float64
+	Distinct []float64 // for each argument
+	Primary  relation.Layout
+	// Indexed reports whether a layout is at hand. It is nil if none is.
+	Indexed func(relation.Layout) bool
+	// Upkeep scales the cost of a new index: down where it will serve many runs, and up where it must be kept current.
+	Upkeep float64
+}
+
+// UpkeepOfGrowing is the Upkeep of a relation of the stratum itself, whose indexes must take in all that it gains.
+const UpkeepOfGrowing = 3
+
+// Statistics describes the relation of each atom.
+type Statistics func(rule.Atom) Operand

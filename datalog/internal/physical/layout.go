@@ -1,0 +1,217 @@
+package physical
+
+import (
+	"slices"
+
+	"github.com/bmlp-go/bmlp/datalog/internal/logical"
+	"github.com/bmlp-go/bmlp/datalog/internal/relation"
+	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+)
+
+// The sizes of a recursion's own relations are not known before it runs. So its
+// columns are chosen by what they make its rules do, in rough ratios of cost.
+const (
+	penaltyToTest      = 1 // a row is only looked at
+	penaltyToMap       = 3 // each member of a row leads to another row
+	penaltyToTranspose = 7 // each member of a row names a row of the head
+	// penaltyIfNarrow is for a column with one value, whose rows are no better than single facts.
+	penaltyIfNarrow = 4
+	narrowColumn    = 1
+)
+
+// columns gives the column of each predicate of a recursion.
+type columns map[rule.Pred]int
+
+type orientation struct {
+	stratum *logical.Stratum
+	uses    [][]int
+	narrow  map[rule.Pred][]bool
+}
+
+// orient chooses the column of each predicate of a recursion, so that rows pass through its rules whole.
+func orient(s *logical.Stratum, statistics Statistics) columns {
+	o := &orientation{stratum: s, narrow: narrowArguments(s, statistics)}
+	for _, r := range s.Rules {
+		o.uses = append(o.uses, r.Occurrences())
+	}
+	var free []rule.Pred
+	chosen, choices := columns{}, 1
+	for _, pred := range s.Preds {
+		chosen[pred] = pred.Arity - 1
+		if mode, has := s.Modes[pred]; has {
+			chosen[pred] = mode.Arg
+		} else if pred.Arity > 1 {
+			free, choices = append(free, pred), min(choices*pred.Arity, 1<<20)
+		}
+	}
+	const mostChoices = 256
+	if choices <= mostChoices {
+		o.tryAll(chosen, free, choices)
+	} else {
+		o.descend(chosen, free)
+	}
+	return chosen
+}
+
+func (o *orientation) tryAll(chosen columns, free []rule.Pred, choices int) {
+	choose := func(choice int) {
+		for _, pred := range free {
+			chosen[pred], choice = pred.Arity-1-choice%pred.Arity, choice/pred.Arity
+		}
+	}
+	best, least := 0, o.penalty(chosen, nil)
+	for choice := 1; choice < choices; choice++ {
+		choose(choice)
+		if penalty := o.penalty(chosen, nil); penalty < least {
+			best, least = choice, penalty
+		}
+	}
+	choose(best)
+}
+
+// descend improves one predicate at a time, from all the last arguments and from all the first.
+func (o *orientation) descend(chosen columns, free []rule.Pred) {
+	rulesOf := map[rule.Pred][]int{}
+	for i, r := range o.stratum.Rules {
+		rulesOf[r.Head.Pred] = append(rulesOf[r.Head.Pred], i)
+		r.Body.EachAtom(func(atom rule.Atom, _ rule.Use) {
+			if rules := rulesOf[atom.Pred]; len(rules) == 0 || rules[len(rules)-1] != i {
+				rulesOf[atom.Pred] = append(rules, i)
+			}
+		})
+	}
+	improve := func() int {
+		for improving := true; improving; {
+			improving = false
+			for _, pred := range free {
+				best, least := chosen[pred], o.penalty(chosen, rulesOf[pred])
+				for column := range pred.Arity {
+					chosen[pred] = column
+					if penalty := o.penalty(chosen, rulesOf[pred]); penalty < least {
+						best, least, improving = column, penalty, true
+					}
+				}
+				chosen[pred] = best
+			}
+		}
+		return o.penalty(chosen, nil)
+	}
+	fromLast := improve()
+	kept := make([]int, len(free))
+	for i, pred := range free {
+		kept[i], chosen[pred] = chosen[pred], 0
+	}
+	if improve() >= fromLast {
+		for i, pred := range free {
+			chosen[pred] = kept[i]
+		}
+	}
+}
+
+// penalty scores some of the rules, or all of them.
+func (o *orientation) penalty(chosen columns, rules []int) (penalty int) {
+	for _, i := range rules {
+		penalty += o.rulePenalty(chosen, i)
+	}
+	for i := 0; rules == nil && i < len(o.stratum.Rules); i++ {
+		penalty += o.rulePenalty(chosen, i)
+	}
+	return penalty
+}
+
+func (o *orientation) rulePenalty(chosen columns, i int) (penalty int) {
+	r := o.stratum.Rules[i]
+	column := chosen[r.Head.Pred]
+	if r.Commutes || column == relation.NoColumn {
+		return 0
+	}
+	y, recursive := r.Head.Args[column], false
+	inKey := func(atom rule.Atom, column int, a rule.Arg) bool {
+		return slices.ContainsFunc(atom.Args[:column], a.Equal) || slices.ContainsFunc(atom.Args[column+1:], a.Equal)
+	}
+	r.Body.EachAtom(func(atom rule.Atom, _ rule.Use) {
+		at, own := chosen[atom.Pred]
+		if !own || at == relation.NoColumn {
+			return
+		}
+		recursive = true
+		switch c := atom.Args[at]; {
+		case !c.IsVar() || o.uses[i][c.Var] == 1 || inKey(atom, at, c):
+			penalty += penaltyToTest
+		case inKey(r.Head, column, c):
+			penalty += penaltyToTranspose
+		case !c.Equal(y):
+			penalty += penaltyToMap
+		}
+	})
+	if !recursive {
+		return 0
+	}
+	if o.narrow[r.Head.Pred][column] {
+		penalty += penaltyIfNarrow
+	}
+	// A comparison or a computation takes the members of a row one by one.
+	for _, test := range r.Body.Tests {
+		if y.IsVar() && !test.IsInequality() && test.Vars().Has(y.Var) {
+			penalty += penaltyToTest
+		}
+	}
+	for _, c := range r.Body.Computes {
+		if y.IsVar() && c.Needs().With(c.Output...).Has(y.Var) {
+			penalty += penaltyToMap
+		}
+	}
+	return penalty
+}
+
+// narrowArguments finds the arguments that can take only one value, as the source of a demand often does.
+func narrowArguments(s *logical.Stratum, statistics Statistics) map[rule.Pred][]bool {
+	narrow := map[rule.Pred][]bool{}
+	for _, pred := range s.Preds {
+		narrow[pred] = slices.Repeat([]bool{true}, pred.Arity)
+	}
+	isNarrow := func(r rule.Rule, a rule.Arg) bool {
+		return !a.IsVar() || slices.ContainsFunc(r.Body.Atoms, func(atom rule.Atom) bool {
+			at := slices.IndexFunc(atom.Args, a.Equal)
+			if at < 0 || narrow[atom.Pred] != nil {
+				return at >= 0 && narrow[atom.Pred][at]
+			}
+			return statistics(atom).Distinct[at] <= narrowColumn
+		})
+	}
+	for changing := true; changing; {
+		changing = false
+		for _, r := range s.Rules {
+			for i, a := range r.Head.Args {
+				if narrow[r.Head.Pred][i] && !isNarrow(r, a) {
+					narrow[r.Head.Pred][i], changing = false, true
+				}
+			}
+		}
+	}
+	return narrow
+}
+
+// cheapestLayout chooses the column of a predicate that is not recursive, by planning its rules for each.
+func cheapestLayout(s *logical.Stratum, statistics Statistics) (best relation.Layout, joins []*Join) {
+	const mostColumns = 6
+	pred := s.Preds[0]
+	first, last := pred.Arity-1, max(0, pred.Arity-mostColumns)
+	if mode, has := s.Modes[pred]; has {
+		first, last = mode.Arg, mode.Arg
+	}
+	least := 0.0
+	for column := first; column == first || column >= last && least > costWorthSearching; column-- {
+		l, cost := relation.LayoutOf(pred.Arity, column), 0.0
+		planned := make([]*Join, len(s.Rules))
+		for i, r := range s.Rules {
+			planned[i] = PlanJoin(r, l, statistics, 1)
+			cost += planned[i].Cost
+		}
+		// Answers are listed by their last argument, so another column must be clearly better.
+		if column == first || 1.2*cost < least {
+			best, joins, least = l, planned, cost
+		}
+	}
+	return best, joins
+}

@@ -1,0 +1,368 @@
+package physical
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/bmlp-go/bmlp/datalog/internal/relation"
+	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+)
+
+// The methods in this file estimate a move. Given a recorder, they also write its steps.
+
+func (b *block) start(rec *recorder) *state {
+	s := &state{bound: slices.Clone(b.given), left: len(b.vars), n: 1}
+	s.phase = [...]phase{deriving: keying, gathering: collecting, deciding: checking, listing: keying}[b.goal]
+	b.settle(s, nil, nil, rec)
+	return s
+}
+
+func (b *block) apply(s *state, m move, rec *recorder) {
+	s.moves = append(s.moves, m)
+	var fresh rule.Vars
+	var done []any // the literals that the move itself has dealt with
+	switch m.op {
+	case Scan:
+		fresh = b.scan(s, b.atoms[m.index], m.column, rec)
+	case Bind:
+		fresh, done = rule.Vars{m.index}, b.bind(s, m.index, rec)
+	case Compute:
+		c := &b.body.Computes[m.index]
+		fresh, done = rule.Vars{c.Output[0].Var}, []any{c}
+		b.compute(s, c, true, rec)
+	default:
+		a := &b.body.Aggregates[m.index]
+		fresh, done = rule.Vars{a.Result.Var}, []any{a}
+		b.aggregate(s, m.index, true, rec)
+	}
+	for _, v := range fresh {
+		s.bound[v] = true
+	}
+	s.left -= len(fresh)
+	rec.bound(fresh)
+	b.settle(s, fresh, done, rec)
+}
+
+// selectivity returns the share of a variable's domain that an atom allows, given what is bound.
+func (b *block) selectivity(s *state, lit *literal, v int) (relation.Layout, float64) {
+	column := slices.IndexFunc(lit.atom.Args, func(a rule.Arg) bool { return a.Is(v) })
+	l := relation.Layout{Key: s.boundArgs(lit), Column: column}
+	return l, min(1, lit.degree(l)/max(1, b.domains[v]))
+}
+
+func (b *block) scan(s *state, lit *literal, column int, rec *recorder) (fresh rule.Vars) {
+	l := relation.Layout{Column: column}
+	for _, i := range lit.matters {
+		if i == column {
+			continue
+		}
+		v := lit.atom.Args[i].Var
+		l.Key, fresh = append(l.Key, i), append(fresh, v)
+		s.n *= max(1, b.domains[v])
+		for _, other := range b.byVar[v] {
+			_, share := b.selectivity(s, other, v)
+			s.n *= share
+		}
+		s.bound[v] = true
+	}
+	s.cost += lit.costToIndex(l) + (costToLoop+costToFetch)*lit.distinct(l.Key, -1)
+	rec.scan(lit, l)
+	return fresh
+}
+
+// A source is an atom that could give candidates for a variable.
+type source struct {
+	lit     *literal
+	layout  relation.Layout
+	share   float64
+	cost    float64 // of using it
+	settles bool    // the variable is the atom's last
+}
+
+func (b *block) sources(s *state, v int) (sources []source) {
+	domain := max(1, b.domains[v])
+	for _, lit := range b.byVar[v] {
+		l, share := b.selectivity(s, lit, v)
+		cost := s.n * costToFetch
+		if first := s.moves[0]; first.op != Scan || b.atoms[first.index] != lit {
+			cost += lit.costToIndex(l)
+		}
+		sources = append(sources, source{lit, l, share, cost, len(l.Key)+1 == len(lit.matters)})
+	}
+	alone := func(x source) float64 { return x.cost + s.n*domain*x.share*costToLoop }
+	slices.SortStableFunc(sources, func(x, y source) int { return cmp.Compare(alone(x), alone(y)) })
+	return sources
+}
+
+// bind takes the cheapest source, and each other that removes more work than it adds.
+func (b *block) bind(s *state, v int, rec *recorder) (done []any) {
+	step := Step{Op: Bind, Var: v}
+	if s.phase == collecting && b.column != nil && b.column.Is(v) {
+		step.Op = Gather
+	}
+	domain := max(1, b.domains[v])
+	candidates, survivors := domain, domain
+	for i, x := range b.sources(s, v) {
+		survivors *= x.share
+		cost, saved := x.cost, s.n*candidates*(1-x.share)*(costToLoop+costToFetch)
+		if i > 0 {
+			cost += s.n * costToCombine(min(candidates, domain*x.share), domain)
+		}
+		if x.settles {
+			l := x.lit.checkLayout()
+			saved = s.n*candidates*(costToLoop+costToCheck) + x.lit.costToIndex(l)
+		}
+		if i > 0 && cost > saved {
+			continue
+		}
+		s.cost, candidates = s.cost+cost, candidates*x.share
+		if step.In = rec.fetch(step.In, x.lit, x.layout, false); x.settles {
+			done = append(done, x.lit)
+		}
+	}
+	done = b.subtract(s, v, candidates, &step, done, rec)
+	if rec.step(step); step.Op == Gather {
+		s.phase = checking
+		if s.left == 1 && !b.hasConditions(s, v, done) {
+			s.cost += s.n * costToCombine(candidates, domain)
+			s.n = 0
+			return done
+		}
+	} else if s.phase == checking {
+		// The first solution ends the search.
+		const tries = 3
+		candidates, survivors = min(candidates, tries), min(survivors, tries)
+	}
+	s.cost += s.n * (costToLoop + candidates*costToLoop)
+	s.n *= survivors
+	return done
+}
+
+// subtract removes from the candidates what the inequalities and negations that v completes rule out.
+func (b *block) subtract(s *state, v int, candidates float64, step *Step, done []any, rec *recorder) []any {
+	completes := func(vars rule.Vars) bool {
+		return vars.Has(v) && !slices.ContainsFunc(vars, func(other int) bool { return other != v && !s.bound[other] })
+	}
+	for i := range b.body.Tests {
+		if test := &b.body.Tests[i]; test.IsInequality() && completes(b.tests[i]) && !test.Left.Equal(test.Right.Arg) {
+			other := test.Left.Arg
+			if other.Is(v) {
+				other = test.Right.Arg
+			}
+			step.Except, done = append(step.Except, rec.register(other)), append(done, test)
+		}
+	}
+	for _, not := range b.negations {
+		switch {
+		case !completes(not.shared) || not.body.CanRaise():
+		case not.single == nil:
+			s.cost += s.n * b.inner(s, not, v, candidates, step, rec)
+			done = append(done, not)
+		default:
+			l, _ := b.selectivity(s, not.single, v)
+			cost := not.single.costToIndex(l) + s.n*(costToFetch+costToCombine(candidates, b.domains[v]))
+			if len(l.Key)+1 == len(not.single.matters) &&
+				cost <= s.n*candidates*(costToLoop+costToCheck)+not.single.costToIndex(not.single.checkLayout())+costToEmit*s.n {
+				s.cost, done = s.cost+cost, append(done, not)
+				step.Out = rec.fetch(step.Out, not.single, l, true)
+			}
+		}
+	}
+	return done
+}
+
+// hasConditions reports whether any literal is left to decide for each value of the last variable.
+func (b *block) hasConditions(s *state, v int, done []any) bool {
+	probe := *s
+	probe.bound, probe.n, probe.cost = slices.Clone(s.bound), 1, 0
+	probe.bound[v] = true
+	b.conditions(&probe, rule.Vars{v}, done, nil)
+	return probe.cost > 0
+}
+
+// checkLayout returns the layout in which a fact of the atom is cheapest to look for.
+func (lit *literal) checkLayout() relation.Layout {
+	best, least := relation.Layout{Column: relation.NoColumn}, 0.0
+	for at, column := range slices.Backward(lit.matters) {
+		l := relation.Layout{Key: slices.Delete(slices.Clone(lit.matters), at, at+1), Column: column}
+		if cost := lit.costToIndex(l); best.Column == relation.NoColumn || cost < least {
+			if best, least = l, cost; cost == 0 {
+				break
+			}
+		}
+	}
+	return best
+}
+
+// settle decides the literals that the fresh variables complete, and then moves on to the next phase if it can.
+func (b *block) settle(s *state, fresh rule.Vars, done []any, rec *recorder) {
+	b.conditions(s, fresh, done, rec)
+	if b.goal == deriving && s.phase == keying && s.hasAll(b.key) {
+		// Not every key turns out to have a row, but the bindings of other variables before it repeat the ones that do.
+		s.phase, s.cost = collecting, s.cost+s.n*costToEmit*b.yield(s)
+		rec.emit()
+	}
+	if s.phase == collecting && (b.column == nil || s.has(*b.column)) {
+		s.phase, s.cost = checking, s.cost+s.n*costToLoop
+		rec.include()
+	}
+	if s.phase != keying {
+		s.n = min(s.n, b.contexts(s))
+	}
+}
+
+// yield estimates the share of the bindings so far that the other variables can complete.
+func (b *block) yield(s *state) float64 {
+	const least = 0.2 // an empty row costs something too
+	probe := state{bound: slices.Clone(s.bound)}
+	completions := 1.0
+	for _, v := range b.vars {
+		if !probe.bound[v] && len(b.byVar[v]) > 0 {
+			completions *= max(1, b.domains[v])
+			for _, lit := range b.byVar[v] {
+				_, share := b.selectivity(&probe, lit, v)
+				completions *= share
+			}
+			probe.bound[v] = true
+		}
+	}
+	return min(1, max(least, completions))
+}
+
+// contexts bounds the bindings of the variables that the rest of the join reads, since it runs once for each.
+func (b *block) contexts(s *state) float64 {
+	if len(b.negations)+len(b.aggregates)+len(b.computes)+len(b.tests) > 0 {
+		return s.n
+	}
+	contexts := 1.0
+	for _, v := range b.vars {
+		if s.bound[v] && slices.ContainsFunc(b.byVar[v], func(lit *literal) bool { return !s.completes(lit) }) {
+			contexts *= max(1, b.domains[v])
+		}
+	}
+	return contexts
+}
+
+func (s *state) completes(lit *literal) bool {
+	for _, i := range lit.matters {
+		if !s.has(lit.atom.Args[i]) {
+			return false
+		}
+	}
+	return true
+}
+
+// conditions decides the literals that the fresh variables complete, or at the start those that need none. The cheapest go first.
+func (b *block) conditions(s *state, fresh rule.Vars, done []any, rec *recorder) {
+	due := func(id any, vars rule.Vars, outputs ...rule.Arg) bool {
+		vars = vars.With(outputs...)
+		return s.hasAll(vars) && (fresh == nil || slices.ContainsFunc(vars, fresh.Has)) && !slices.Contains(done, id)
+	}
+	check := func(lit *literal, negated bool) {
+		l := lit.checkLayout()
+		s.cost += lit.costToIndex(l) + s.n*costToCheck
+		rec.check(lit, l, negated)
+	}
+	for _, lit := range b.atoms {
+		touched := fresh == nil || slices.ContainsFunc(lit.atom.Args, func(a rule.Arg) bool { return a.IsVar() && fresh.Has(a.Var) })
+		if touched && s.completes(lit) && !slices.Contains(done, any(lit)) {
+			check(lit, false)
+		}
+	}
+	for i := range b.body.Tests {
+		if test := &b.body.Tests[i]; due(test, b.tests[i]) {
+			s.cost, s.n = s.cost+s.n*costToTest, s.n/2
+			rec.step(Step{Op: Test, Test: test})
+		}
+	}
+	for _, not := range b.negations {
+		switch {
+		case !due(not, not.shared):
+		case not.single != nil:
+			check(not.single, true)
+		default:
+			step := Step{Op: Not, Raises: not.body.CanRaise()}
+			s.cost += s.n * b.inner(s, not, -1, 0, &step, rec)
+			rec.step(step)
+		}
+	}
+	for i := range b.body.Computes {
+		if c := &b.body.Computes[i]; due(c, b.computes[i], c.Output...) {
+			b.compute(s, c, false, rec)
+		}
+	}
+	for i := range b.body.Aggregates {
+		if a := &b.body.Aggregates[i]; due(a, b.aggregates[i], a.Result) {
+			b.aggregate(s, i, false, rec)
+		}
+	}
+}
+
+func (b *block) compute(s *state, c *rule.Compute, binds bool, rec *recorder) {
+	// Nothing says how many values a function has, so one that has many is best kept as a test.
+	const manyValues = 1e4
+	step := Step{Op: Compute, Compute: c, Binds: binds}
+	if len(c.Output) > 0 {
+		step.Var = rec.register(c.Output[0])
+	}
+	if binds && c.Function != nil && c.Function.Many {
+		s.n *= manyValues
+	}
+	s.cost += s.n * costToCompute
+	rec.step(step)
+}
+
+func (b *block) aggregate(s *state, i int, binds bool, rec *recorder) {
+	a, group := &b.body.Aggregates[i], b.aggregates[i]
+	step := Step{Op: Aggregate, Aggregate: a, Binds: binds, Var: rec.register(a.Result), Vars: group}
+	if atom, arg, ok := degreeOf(a, group); ok {
+		s.cost += s.n * costToCompute
+		step.Op, step.Lookup = Degree, rec.degree(atom, arg)
+		rec.step(step)
+		return
+	}
+	if b.aggregateCosts[i] == 0 || rec != nil {
+		b.aggregateCosts[i] = costToCompute
+		for _, body := range a.Alternatives {
+			steps, cost := b.plan(&block{body: body, goal: listing, given: b.givenOnly(group)}, s.n, rec != nil)
+			step.Blocks, b.aggregateCosts[i] = append(step.Blocks, steps), b.aggregateCosts[i]+cost
+		}
+	}
+	s.cost += s.n * b.aggregateCosts[i]
+	step.Locals = slices.DeleteFunc(a.Mentioned(), group.Has)
+	rec.step(step)
+}
+
+// degreeOf recognises the count of one row or one column of a binary relation.
+func degreeOf(a *rule.Aggregate, group rule.Vars) (atom rule.Atom, arg int, ok bool) {
+	if a.Value != nil || len(a.Alternatives) != 1 || len(group) != 1 || !a.Alternatives[0].IsPlain() || len(a.Alternatives[0].Atoms) != 1 {
+		return atom, 0, false
+	}
+	atom = a.Alternatives[0].Atoms[0]
+	return atom, slices.IndexFunc(atom.Args, func(a rule.Arg) bool { return a.Is(group[0]) }), atom.IsPair()
+}
+
+func (b *block) givenOnly(vars rule.Vars) []bool {
+	given := make([]bool, len(b.given))
+	for _, v := range vars {
+		given[v] = true
+	}
+	return given
+}
+
+// inner plans a negated body, to gather the candidates for v or, if that is -1, to decide it. It returns the cost of one run.
+func (b *block) inner(s *state, not *negation, v int, candidates float64, step *Step, rec *recorder) float64 {
+	if cost, known := not.costs[v]; known && rec == nil {
+		return cost
+	}
+	inner := &block{body: not.body, goal: deciding, given: b.givenOnly(not.shared)}
+	if v >= 0 {
+		inner.goal, inner.column, inner.given[v] = gathering, new(rule.Var(v)), false
+		inner.body.Atoms = append(slices.Clip(not.body.Atoms), rule.NewAtom(rule.Pred{}, rule.Var(v)))
+		inner.candidates = rec.candidates(step)
+		b.candidateCount = max(1, candidates)
+	}
+	steps, cost := b.plan(inner, s.n, rec != nil)
+	step.Blocks, not.costs[v] = append(step.Blocks, steps), cost
+	return cost
+}

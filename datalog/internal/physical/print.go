@@ -1,0 +1,199 @@
+package physical
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/bmlp-go/bmlp/datalog/internal/logical"
+	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+)
+
+// A Profile records what really ran.
+type Profile struct {
+	entries map[any]*Entry
+}
+
+// An Entry is the record of a stratum, of a member's commits, or of a rule.
+type Entry struct {
+	Time time.Duration
+	Runs int
+	// Facts are those that a stratum or a member ends with, or those that a rule derived, new or not.
+	Facts int64
+}
+
+// Of returns the entry for a part of a plan, or nil if p is.
+func (p *Profile) Of(part any) *Entry {
+	if p == nil {
+		return nil
+	}
+	if p.entries == nil {
+		p.entries = map[any]*Entry{}
+	}
+	if p.entries[part] == nil {
+		p.entries[part] = &Entry{}
+	}
+	return p.entries[part]
+}
+
+func (s Strategy) String() string {
+	return map[Strategy]string{
+		Joins: "joins", Algebra: "algebra", Closure: "closure", SemiNaive: "semi-naive", Components: "components", Ordered: "ordered pass",
+	}[s]
+}
+
+// Print returns a stratum's plan, with the figures of a profile if there is one.
+// Rules that have not run are planned for the statistics, if there are any.
+func (s *Stratum) Print(profile *Profile, statistics Statistics) string {
+	p := &printer{profile: profile, statistics: statistics}
+	name := s.Logical.Preds[0].Label()
+	switch s.Strategy {
+	case Closure:
+		p.line(0, s, "%s = rms(%s)", name, s.Step)
+	case Algebra:
+		texts := make([]string, len(s.Products))
+		for i, product := range s.Products {
+			if texts[i] = product.String(); len(s.Products) > 1 && strings.Contains(texts[i], " - ") {
+				texts[i] = "(" + texts[i] + ")"
+			}
+		}
+		p.line(0, s, "%s = %s", name, strings.Join(texts, " + "))
+	case Joins:
+		if len(s.Seeds) == 0 {
+			p.line(0, s, "%s = 0", name)
+			break
+		}
+		p.line(0, s, "%s by joins", rowsText(s.Members[0]))
+		p.rules(1, s.Seeds)
+	default:
+		p.line(0, s, "fixpoint")
+		for _, m := range s.Members {
+			p.line(1, m, "%s by %s", rowsText(m), strategyText(m))
+			rules := slices.Clone(s.Seeds)
+			for _, source := range s.Members {
+				rules = append(rules, source.Triggers...)
+			}
+			p.rules(2, slices.DeleteFunc(rules, func(r *Rule) bool { return r.Head != m }))
+		}
+	}
+	return p.String()
+}
+
+type printer struct {
+	strings.Builder
+	profile    *Profile
+	statistics Statistics
+}
+
+func (p *printer) line(depth int, part any, format string, args ...any) {
+	p.WriteString(strings.Repeat("  ", depth) + fmt.Sprintf(format, args...))
+	if entry := p.profile.Of(part); entry != nil && part != nil {
+		fmt.Fprintf(p, "  %% %.3f ms", entry.Time.Seconds()*1000)
+		if _, isStratum := part.(*Stratum); !isStratum {
+			fmt.Fprintf(p, ", %s", counted(int64(entry.Runs), "round"))
+		}
+		fmt.Fprintf(p, ", %s", counted(entry.Facts, "fact"))
+	}
+	p.WriteByte('\n')
+}
+
+func counted(n int64, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprint(n, " ", noun)
+}
+
+// rowsText shows a layout: a star for the column, and a blank for each argument that names a row.
+func rowsText(m *Member) string {
+	if m.Pred.Arity == 0 {
+		return m.Pred.Label()
+	}
+	args := slices.Repeat([]string{"_"}, m.Pred.Arity)
+	switch {
+	case m.Mode == nil:
+		args[m.Layout.Column] = "*"
+	case m.Mode.Max:
+		args[m.Layout.Column] = "max"
+	default:
+		args[m.Layout.Column] = "min"
+	}
+	return m.Pred.Label() + "(" + strings.Join(args, ",") + ")"
+}
+
+func strategyText(m *Member) string {
+	text := m.Strategy.String()
+	if m.Strategy == Components && m.Steps == nil {
+		text = "search"
+	}
+	for i, f := range []*logical.Factor{m.Steps, m.ColumnSteps} {
+		if f != nil {
+			text += []string{", rows along ", ", columns along "}[i] + f.String()
+		}
+	}
+	return text
+}
+
+func (p *printer) rules(depth int, rules []*Rule) {
+	for _, r := range rules {
+		p.line(depth, r, "%s", r.Rule)
+		j := r.Join
+		if j == nil && p.statistics != nil {
+			j = PlanJoin(r.Rule, r.Head.Layout, p.statistics, 1)
+		}
+		if j != nil {
+			if order := j.order(j.Steps); order != "" {
+				p.line(depth+1, nil, "%s", order)
+			}
+		}
+	}
+}
+
+// order returns the loops of some steps, outermost first.
+func (j *Join) order(steps []Step) string {
+	var parts []string
+	for _, s := range steps {
+		switch s.Op {
+		case Scan:
+			var names []string
+			for _, v := range j.Lookups[s.Lookup].Key {
+				names = append(names, rule.Letter(v))
+			}
+			parts = append(parts, "for "+strings.Join(names, ",")+" in rows of "+j.source(s.Lookup))
+		case Bind:
+			parts = append(parts, "for "+rule.Letter(s.Var)+" in "+j.candidates(s))
+		case Gather:
+			parts = append(parts, "all "+rule.Letter(s.Var)+" in "+j.candidates(s))
+		case Memo:
+			parts = append(parts, "memo")
+		}
+	}
+	return strings.Join(parts, ", ")
+}
+
+func (j *Join) source(slot int) string {
+	atom := j.Lookups[slot].Atom
+	switch {
+	case atom.Pred == (rule.Pred{}):
+		return "those"
+	case atom.Delta:
+		return "delta " + atom.Pred.Label()
+	}
+	return atom.Pred.Label()
+}
+
+func (j *Join) candidates(s Step) string {
+	var names []string
+	for _, slot := range s.In {
+		names = append(names, j.source(slot))
+	}
+	text := strings.Join(names, " & ")
+	for _, slot := range s.Out {
+		text += " - " + j.source(slot)
+	}
+	for _, block := range s.Blocks {
+		text += " - (" + j.order(block) + ")"
+	}
+	return text
+}

@@ -1,0 +1,182 @@
+package physical
+
+import (
+	"slices"
+
+	"github.com/bmlp-go/bmlp/datalog/internal/logical"
+	"github.com/bmlp-go/bmlp/datalog/internal/relation"
+	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+)
+
+// A Strategy is a way to evaluate a stratum, or one predicate of a recursion.
+type Strategy uint8
+
+// The strategies.
+const (
+	// Joins derives a predicate that is not recursive, with a join for each rule.
+	Joins Strategy = 1 << iota
+	// Algebra derives one by the engine's products, masks and differences.
+	Algebra
+	// Closure derives a transitive closure by the engine's RMS.
+	Closure
+	// SemiNaive adds all that is pending to a predicate, and joins what that gains with the rest, round by round.
+	SemiNaive
+	// Components solves a predicate's steps exactly in each round, over the strongly connected
+	// components of their graph. With other recursive rules around it, this is Newton's method.
+	Components
+	// Ordered is SemiNaive with a worklist: it takes the pending rows in the order in which they depend on each other.
+	Ordered
+)
+
+// Options limit the planner.
+type Options struct {
+	// Avoid is a set of strategies not to use. Joins and SemiNaive can evaluate anything, and are never avoided.
+	Avoid Strategy
+	// Columns, if set, chooses the column of a predicate of so many arguments, as a test may want to.
+	Columns func(arity int) int
+	// HasMatrix reports whether a relation is at hand as an engine matrix, and FitsMatrix whether it could be one.
+	HasMatrix, FitsMatrix func(rule.Pred) bool
+}
+
+// A Stratum is the physical plan of a logical one.
+type Stratum struct {
+	Logical *logical.Stratum
+	// Strategy is SemiNaive for any recursion but a closure. Each of its members then has its own.
+	Strategy Strategy
+	Products []logical.Product // for Algebra, one for each rule
+	Step     logical.Factor    // for Closure
+	// Members are the relations that Joins or a recursion derive, in the order in which a round visits them.
+	Members []*Member
+	// Seeds are the rules that run once, at the start.
+	Seeds []*Rule
+	// Speculative says that the plan derives step relations apart from the rules that use them. If that
+	// raises an error, or costs far more than a small demand would, the plan without them is the better one.
+	Speculative bool
+}
+
+// A Member is one relation of a stratum.
+type Member struct {
+	Pred     rule.Pred
+	Layout   relation.Layout
+	Mode     *rule.Mode
+	Strategy Strategy
+	// Steps relates a key to the keys whose rows include its own, for Components,
+	// or that depend on it, for Ordered. ColumnSteps relates a member of a row to others that the row then has.
+	Steps, ColumnSteps *logical.Factor
+	// RankBy is the place in the key by which Ordered ranks the rows.
+	RankBy int
+	// Levels says that Ordered takes together all the rows that do not depend on each other, and a cycle in rounds.
+	Levels bool
+	// Triggers are the rules to run on what the relation gains.
+	Triggers []*Rule
+}
+
+// Plan chooses how to evaluate a stratum whose inputs are known.
+func Plan(s *logical.Stratum, statistics Statistics, options Options) *Stratum {
+	if step, ok := s.Closure(); ok && options.Avoid&Closure == 0 && options.FitsMatrix(step.Pred) {
+		return &Stratum{Logical: s, Strategy: Closure, Step: step}
+	}
+	if s.Recursive {
+		return planRecursion(s, statistics, options)
+	}
+	if products := asAlgebra(s, options); products != nil {
+		return &Stratum{Logical: s, Strategy: Algebra, Products: products}
+	}
+	m := &Member{Pred: s.Preds[0], Mode: modeOf(s, s.Preds[0]), Strategy: Joins}
+	plan := &Stratum{Logical: s, Strategy: Joins, Members: []*Member{m}}
+	joins := make([]*Join, len(s.Rules))
+	if options.Columns != nil && m.Mode == nil && m.Pred.Arity > 0 {
+		m.Layout = relation.LayoutOf(m.Pred.Arity, options.Columns(m.Pred.Arity))
+	} else {
+		m.Layout, joins = cheapestLayout(s, statistics)
+	}
+	for i, r := range s.Rules {
+		plan.Seeds = append(plan.Seeds, &Rule{Rule: r, Head: m, Join: joins[i]})
+	}
+	return plan
+}
+
+func modeOf(s *logical.Stratum, pred rule.Pred) *rule.Mode {
+	if mode, has := s.Modes[pred]; has {
+		return &mode
+	}
+	return nil
+}
+
+// asAlgebra returns the rules as products, if the engine can take them all without converting
+// a matrix. A longer chain is left to a join, which need not hold the product of its first factors.
+func asAlgebra(s *logical.Stratum, options Options) (products []logical.Product) {
+	const mostFactors = 2
+	if _, hasMode := s.Modes[s.Preds[0]]; hasMode || options.Avoid&Algebra != 0 {
+		return nil
+	}
+	for _, input := range s.Inputs() {
+		if !options.FitsMatrix(input) || input.Arity == 2 && !options.HasMatrix(input) {
+			return nil
+		}
+	}
+	for _, r := range s.Rules {
+		product, ok := logical.ProductOf(r)
+		if !ok || len(product.Factors) > mostFactors {
+			return nil
+		}
+		products = append(products, product)
+	}
+	return products
+}
+
+// PlanResumed plans a stratum that goes on from relations that are already in
+// some layouts. Only the seeds start it, and what they add is expected to be little.
+func PlanResumed(s *logical.Stratum, seeds []rule.Rule, layouts func(rule.Pred) relation.Layout) *Stratum {
+	r := &recursion{Stratum: &Stratum{Logical: s, Strategy: SemiNaive}, rules: s.Rules}
+	for _, pred := range s.Preds {
+		r.add(pred, layouts(pred))
+	}
+	r.connect()
+	r.Seeds = nil
+	for _, seed := range seeds {
+		r.Seeds = append(r.Seeds, &Rule{Rule: seed, Head: r.members[seed.Head.Pred]})
+	}
+	return r.Stratum
+}
+
+// A Rule is a rule of a stratum, with its current plan.
+type Rule struct {
+	Rule rule.Rule
+	Head *Member
+	Join *Join // nil until it is first planned
+
+	runs, plannedAt int
+	sizes           []int64 // of the body's atoms, when it was planned
+}
+
+// Prepare is called before each run, with the sizes of the body's atoms. It plans
+// the rule again, and reports so, if they or the number of runs have changed a lot.
+func (r *Rule) Prepare(sizes []int64, statistics Statistics) (replanned bool) {
+	const drift, small = 4, 32
+	r.runs++
+	stale := r.Join == nil || r.sizes != nil && r.runs >= 2*drift*r.plannedAt
+	for i, size := range r.sizes {
+		stale = stale || max(size, sizes[i]) > drift*max(small, min(size, sizes[i])) && r.isWorthReplanning(size, sizes[i])
+	}
+	if !stale {
+		return false
+	}
+	// An index that is made now serves the runs to come, of which there may be as many again as there have been.
+	horizon := float64(r.runs)
+	r.Join = PlanJoin(r.Rule, r.Head.Layout, func(atom rule.Atom) Operand {
+		o := statistics(atom)
+		if !atom.Delta {
+			o.Upkeep /= horizon
+		}
+		return o
+	}, horizon)
+	r.plannedAt, r.sizes = r.runs, slices.Clone(sizes)
+	return true
+}
+
+// isWorthReplanning keeps a rule whose delta comes and goes from spending its time on planning.
+func (r *Rule) isWorthReplanning(was, now int64) bool {
+	const costToPlan = 50_000
+	return r.Join.Cost*max(1, float64(now)/float64(max(was, 1)))*float64(r.runs-r.plannedAt) > costToPlan
+}

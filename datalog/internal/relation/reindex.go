@@ -1,0 +1,212 @@
+package relation
+
+import (
+	"slices"
+
+	"github.com/bmlp-go/bmlp/datalog/internal/set"
+	"github.com/bmlp-go/bmlp/datalog/internal/work"
+)
+
+// bundleBit marks an item that stands for a whole set, by its number. No constant has it.
+const bundleBit = 1 << 31
+
+// A grouping makes an index from items with keys, by a counting sort: the items are given twice.
+type grouping struct {
+	*Index
+	meter   *work.Meter
+	ends    []uint32 // for each row: first the number of its items, and then where they end
+	total   int
+	items   []uint32
+	bundles []set.Set
+}
+
+func (g *grouping) add(key []uint32, item uint32) {
+	row := g.place(g.meter, key)
+	if g.items != nil {
+		g.items[g.ends[row]] = item
+	} else if g.total++; row == len(g.ends) {
+		g.ends = append(work.Grow(g.meter, g.ends, 1), 0)
+	}
+	g.ends[row]++
+	g.meter.Spend(6)
+}
+
+// group returns the index of all that each adds.
+func group(team *set.Team, l Layout, bundles []set.Set, each func(g *grouping)) *Index {
+	g := &grouping{Index: newIndex(l), meter: &team.Lead().Meter, bundles: bundles}
+	each(g)
+	if g.total >= 1<<32 {
+		g.meter.Reserve(1 << 60)
+	}
+	var start uint32
+	for row, count := range g.ends {
+		g.ends[row], start = start, start+count
+	}
+	g.items = work.Make[uint32](g.meter, g.total)
+	each(g)
+	team.Each(g.Len(), func(w *set.Worker, from, to int) {
+		for row := from; row < to; row++ {
+			var start uint32
+			if row > 0 {
+				start = g.ends[row-1]
+			}
+			g.rows[row] = g.row(w, g.items[start:g.ends[row]])
+		}
+	})
+	return g.Index
+}
+
+func (g *grouping) row(w *set.Worker, items []uint32) set.Set {
+	w.Spend(8 + len(items))
+	ascends := items[0] < bundleBit
+	for i := 1; ascends && i < len(items); i++ {
+		ascends = items[i-1] < items[i] && items[i] < bundleBit
+	}
+	if ascends {
+		return fromLasting(w, items)
+	}
+	u := w.Union()
+	for _, item := range items {
+		if item < bundleBit {
+			u.AddMember(item)
+		} else {
+			u.Add(g.bundles[item-bundleBit])
+		}
+	}
+	return u.Release()
+}
+
+// fromLasting returns the set of ascending members that will not change. Short rows stay where they are.
+func fromLasting(w *set.Worker, members []uint32) set.Set {
+	const short = 16
+	if len(members) < short {
+		return set.OfList(members)
+	}
+	return w.FromList(members)
+}
+
+func indexTuples(team *set.Team, arity int, tuples []uint32, l Layout) *Index {
+	if len(l.Key) == 0 {
+		w := team.Lead()
+		w.Spend(2 * len(tuples) / arity)
+		u, x := w.Union(), newIndex(l)
+		for at := l.Column; at < len(tuples); at += arity {
+			u.AddMember(tuples[at])
+		}
+		x.put(&w.Meter, nil, u.Release())
+		return x
+	}
+	return group(team, l, nil, func(g *grouping) {
+		key := make([]uint32, 0, len(l.Key))
+		for at := 0; at < len(tuples); at += arity {
+			g.add(pick(key, tuples[at:], l.Key), tuples[at+l.Column])
+		}
+	})
+}
+
+// reindex returns a layout of the arguments that an index has.
+func reindex(team *set.Team, from *Index, to Layout) *Index {
+	// For each argument of the new key, its place in the old one, or -1 for the old column.
+	places := make([]int, len(to.Key))
+	for i, arg := range to.Key {
+		places[i] = slices.Index(from.Layout.Key, arg)
+	}
+	column := slices.Index(from.Layout.Key, to.Column)
+	switch {
+	case slices.Contains(places, -1):
+		return transpose(team, from, to, places, column)
+	case len(places) == 0:
+		w := team.Lead()
+		w.Spend(3 * from.Len())
+		u, x := w.Union(), newIndex(to)
+		for i, row := range from.rows {
+			if column < 0 {
+				u.Add(row)
+			} else if !row.Empty() {
+				u.AddMember(from.Key(i)[column])
+			}
+		}
+		x.put(&w.Meter, nil, u.Release())
+		return x
+	case column < 0:
+		w, b, key := team.Lead(), &Builder{table: Table{width: len(places)}}, make([]uint32, 0, len(places))
+		for i, row := range from.rows {
+			if w.Spend(20); !row.Empty() {
+				b.Add(w, pick(key, from.Key(i), places), w.Keep(row))
+			}
+		}
+		return &Index{to, b.finish(team)}
+	}
+	return group(team, to, nil, func(g *grouping) {
+		key := make([]uint32, 0, len(places))
+		for i, row := range from.rows {
+			if !row.Empty() {
+				g.add(pick(key, from.Key(i), places), from.Key(i)[column])
+			}
+		}
+	})
+}
+
+// transpose moves the old column into the key. Equal rows are read once, for the bundle of all their keys.
+func transpose(team *set.Team, from *Index, to Layout, places []int, column int) *Index {
+	items, bundles := bundleEqualRows(team.Lead(), from, places, column)
+	moved := slices.Index(places, -1)
+	places = slices.Clone(places)
+	places[moved] = column // any place will do, as it is overwritten
+	return group(team, to, bundles, func(g *grouping) {
+		var buffer, key []uint32
+		for i, row := range from.rows {
+			item := from.Key(i)[column]
+			if bundled, is := items[i]; row.Len() >= worthBundling && is {
+				if item = bundled; item == absorbed {
+					continue
+				}
+			}
+			key = pick(key[:0], from.Key(i), places)
+			for _, key[moved] = range row.Members(&buffer) {
+				g.add(key, item)
+			}
+		}
+	})
+}
+
+const (
+	worthBundling = 16
+	absorbed      = ^uint32(0)
+)
+
+// bundleEqualRows returns the item for each row that has equals: a bundle for the first, and absorbed for the others.
+func bundleEqualRows(w *set.Worker, from *Index, places []int, column int) (items map[int]uint32, bundles []set.Set) {
+	if len(places) > 2 {
+		return nil, nil
+	}
+	type class struct {
+		row   set.Set
+		label uint32 // the rest of the new key
+	}
+	classes := map[class][]uint32{}
+	for i, row := range from.rows {
+		if row.Len() >= worthBundling {
+			c := class{row: row}
+			if label := slices.Max(places); label >= 0 {
+				c.label = from.Key(i)[label]
+			}
+			w.Reserve(64)
+			classes[c] = append(classes[c], uint32(i))
+		}
+	}
+	items = map[int]uint32{}
+	for _, rows := range classes {
+		if len(rows) == 1 {
+			continue
+		}
+		u := w.Union()
+		for _, i := range rows {
+			u.AddMember(from.Key(int(i))[column])
+			items[int(i)] = absorbed
+		}
+		items[int(rows[0])] = bundleBit | uint32(len(bundles))
+		bundles = append(bundles, u.Release())
+	}
+	return items, bundles
+}

@@ -1,0 +1,132 @@
+package relation
+
+import (
+	"iter"
+	"slices"
+	"sort"
+
+	"github.com/bmlp-go/bmlp/datalog/internal/set"
+	"github.com/bmlp-go/bmlp/datalog/internal/work"
+)
+
+// findTuple returns the number of a tuple among sorted ones, or the number that it would have.
+func findTuple(tuples, tuple []uint32) (int, bool) {
+	n := len(tuple)
+	return sort.Find(len(tuples)/n, func(i int) int { return slices.Compare(tuple, tuples[i*n:][:n]) })
+}
+
+// Sorted returns the tuples in ascending order. All the work that can abort is
+// done before it returns, and the sequence reuses its slice.
+func (r *Relation) Sorted(team *set.Team) iter.Seq[[]uint32] {
+	if r.tuples != nil {
+		return slices.Chunk(r.tuples, r.arity)
+	}
+	x := r.Index(team, Natural(r.arity))
+	order := sortedRows(&team.Lead().Meter, &x.Table)
+	return func(yield func([]uint32) bool) {
+		tuple := make([]uint32, x.width+1)
+		var buffer []uint32
+		for _, i := range order {
+			copy(tuple, x.Key(int(i)))
+			for _, tuple[x.width] = range x.rows[i].Members(&buffer) {
+				if !yield(tuple[:r.arity]) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// sortedRows returns the numbers of a table's rows, by ascending key. Many are sorted by counting, from the key's end.
+func sortedRows(m *work.Meter, t *Table) []uint32 {
+	order := work.Make[uint32](m, t.Len())
+	for i := range order {
+		order[i] = uint32(i)
+	}
+	if len(t.keys) == 0 {
+		return order
+	}
+	bound := int(slices.Max(t.keys)) + 1
+	if 16*len(order) < bound {
+		slices.SortFunc(order, func(a, b uint32) int { return slices.Compare(t.Key(int(a)), t.Key(int(b))) })
+		return order
+	}
+	spare, starts := work.Make[uint32](m, len(order)), work.Make[uint32](m, bound+1)
+	for at := t.width - 1; at >= 0; at-- {
+		m.Spend(8 * len(order))
+		clear(starts)
+		for i := at; i < len(t.keys); i += t.width {
+			starts[t.keys[i]+1]++
+		}
+		for i := range bound {
+			starts[i+1] += starts[i]
+		}
+		for _, row := range order {
+			start := &starts[t.keys[int(row)*t.width+at]]
+			spare[*start] = row
+			*start++
+		}
+		order, spare = spare, order
+	}
+	return order
+}
+
+// Flat returns the tuples end to end, in ascending order. The caller must not change them.
+func (r *Relation) Flat(team *set.Team) []uint32 {
+	if r.tuples != nil {
+		return r.tuples
+	}
+	flat := work.Make[uint32](&team.Lead().Meter, int(r.count)*r.arity)[:0]
+	for tuple := range r.Sorted(team) {
+		flat = append(flat, tuple...)
+	}
+	return flat
+}
+
+// Renumber returns the relation with each constant replaced. No two may become the same.
+func (r *Relation) Renumber(team *set.Team, replace func(uint32) uint32) *Relation {
+	if r.arity == 0 {
+		return r
+	}
+	from := r.Index(team, r.Primary())
+	x, m, key := newIndex(from.Layout), &team.Lead().Meter, make([]uint32, from.width)
+	x.expect(m, from.Len())
+	for i := range from.rows {
+		for k, constant := range from.Key(i) {
+			key[k] = replace(constant)
+		}
+		x.place(m, key)
+	}
+	team.Each(x.Len(), func(w *set.Worker, first, end int) {
+		var buffer []uint32
+		u := w.Union()
+		for i := first; i < end; i++ {
+			w.Spend(20 + 4*from.rows[i].Len())
+			for _, member := range from.rows[i].Members(&buffer) {
+				u.AddMember(replace(member))
+			}
+			x.rows[i] = u.Take()
+		}
+		u.Release()
+	})
+	return ofIndex(r.arity, x, r.count)
+}
+
+// Constants returns all the constants that the relation holds.
+func (r *Relation) Constants(team *set.Team) set.Set {
+	var all set.Set
+	for arg := range r.arity {
+		all = team.Lead().Unite(all, r.Index(team, Layout{Column: arg}).Get(nil))
+	}
+	return all
+}
+
+// Degrees returns a function that counts, in constant time, the facts of a binary relation that have a constant as one argument.
+func (r *Relation) Degrees(team *set.Team, arg int) func(constant uint32) int {
+	if r.HasMatrix() {
+		m := r.transposedIfNeeded(team.Lead(), arg == 1)
+		return func(constant uint32) int { return m.RowCount(int(constant)) }
+	}
+	x := r.Index(team, LayoutOf(2, 1-arg))
+	return func(constant uint32) int { return x.At(constant).Len() }
+}
