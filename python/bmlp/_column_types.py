@@ -26,6 +26,8 @@ class ColumnType:
     # A pandas Index or an Arrow array, for a categorical.
     categories: Any = None
     ordered: bool = False
+    # Those of the Arrow field, by which Polars knows an Enum.
+    metadata: Any = None
 
     def layout(self) -> tuple[str, ...]:
         return tuple(map(repr, (self.kind, self.number, self.pandas, self.arrow)))

@@ -52,7 +52,7 @@ class Stream:
         with contextlib.closing(self):
             columns = [np.empty(len(self._relation), table.dtype) for table in tables]
             start = 0
-            for batch in self.batches(tables):
+            for batch in self.batches(tables) if tables else ():
                 end = start + len(batch[0])
                 for column, values in zip(columns, batch, strict=True):
                     column[start:end] = values
@@ -190,7 +190,10 @@ def _reader(relation: Relation, stream: Stream, dictionaries: list[Dictionary]) 
     except BaseException:
         stream.close()
         raise
-    schema = pa.schema(zip(relation.columns, [array.type for array in distinct], strict=True))
+    schema = pa.schema(
+        pa.field(name, array.type, metadata=dictionary.type.metadata)
+        for name, array, dictionary in zip(relation.columns, distinct, dictionaries, strict=True)
+    )
 
     def batches() -> Iterator[Any]:
         for codes in stream.batches([np.arange(len(array), dtype="u4") for array in distinct]):

@@ -60,6 +60,8 @@ class File:
     def __post_init__(self) -> None:
         if self.separator is not None and len(self.separator) != 1:
             raise ValueError(f"a separator is one character, not {self.separator!r}")
+        if not isinstance(self.header, bool | None):
+            raise ValueError(f"header is True, False or None, not {self.header!r}")
         for name in ("columns", "missing"):
             if isinstance(value := getattr(self, name), str):
                 raise TypeError(f"{name} is a list, such as [{value!r}]")

@@ -152,6 +152,10 @@ class Program:
 
         This one stays as it is. What it has computed is carried over and mended.
         """
+        if not isinstance(add, Mapping | None) or not isinstance(remove, Mapping | None):
+            raise TypeError(
+                "changes go under the name of their predicate, as in add={'edge': more}"
+            )
         return self._edited(
             _Edit(name, delete, _as_relation(name, data))
             for delete, changes in ((True, remove), (False, add))

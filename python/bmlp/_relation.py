@@ -52,7 +52,9 @@ class Relation(Set[Any]):
     _held: bool
     _types: tuple[Candidates, ...]
 
-    def __init__(self, data: Any, /, *columns: Hashable, dropna: bool = False, **reading: Any):
+    def __init__(self, data: Any, /, *columns: Any, dropna: bool = False, **reading: Any):
+        if len(columns) == 1 and isinstance(columns[0], list):
+            columns = tuple(columns[0])
         if isinstance(data, str | os.PathLike | File):
             made = _read(data if isinstance(data, File) else File(data), columns, reading)
         elif reading:

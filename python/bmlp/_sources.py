@@ -172,8 +172,15 @@ def _table_of_arrow(data: Any) -> _Table:
         whole = pa.chunked_array(data if hasattr(data, "__arrow_c_stream__") else [pa.array(data)])
         if not pa.types.is_struct(whole.type):
             return _Table(1, lambda _: of_arrow(whole))
-        data = pa.table(whole.flatten(), [field.name for field in whole.type])
-    return _Table(list(data.schema.names), lambda k: of_arrow(data.column(k)), data.num_rows)
+        data = pa.table(whole.flatten(), schema=pa.schema(whole.type))
+
+    def column_at(k: int) -> Column:
+        column = of_arrow(data.column(k))
+        if column.type.categories is not None:
+            column.type = dataclasses.replace(column.type, metadata=data.schema.field(k).metadata)
+        return column
+
+    return _Table(list(data.schema.names), column_at, data.num_rows)
 
 
 def _table_of_rows(rows: list[Any], arity_if_empty: int) -> _Table:

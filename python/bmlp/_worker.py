@@ -231,7 +231,9 @@ class Handle:
 
 def _send(connection: socket.socket, header: dict[str, Any], arrays: Sequence[Array]) -> None:
     views = [np.ascontiguousarray(array).reshape(-1).view(np.uint8).data for array in arrays]
-    text = json.dumps(header | {"sizes": [len(view) for view in views]}).encode()
+    text = json.dumps(
+        header | {"sizes": [len(view) for view in views]}, ensure_ascii=False
+    ).encode()
     head = _LENGTH.pack(len(text)) + text
     small = sum(map(len, views)) < 1 << 16
     pieces: list[bytes | memoryview] = [b"".join([head, *views])] if small else [head, *views]

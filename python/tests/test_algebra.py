@@ -112,6 +112,7 @@ def test_any_arity_behaves_as_a_set(arity, seed):
         Relation(np.array(r, object).reshape(len(r), arity), *names) for r in (rows, other_rows)
     )
     assert Counter(ra) == Counter(a)
+    assert ra.to_pandas().shape == (len(a), arity)
     for combine in (operator.or_, operator.and_, operator.sub, operator.xor):
         for left, right in [(ra, rb), (ra, b), (a, rb)]:
             assert Counter(combine(left, right)) == Counter(combine(a, b))

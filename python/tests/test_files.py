@@ -24,7 +24,7 @@ def test_other_libraries_read_what_is_written(tmp_path):
     Relation(frame, "n", "src").write(tmp_path / "e.csv")
     assert (tmp_path / "e.csv").read_text().splitlines()[0] == "n,src"
     Relation([(1, 2), (2, 2)]).write(tmp_path / "e.mtx")
-    assert scipy.io.mmread(tmp_path / "e.mtx", spmatrix=False).toarray().tolist() == [
+    assert scipy.io.mmread(tmp_path / "e.mtx").toarray().tolist() == [
         [0, 1],
         [0, 1],
     ]

@@ -120,10 +120,10 @@ def test_chunks_may_have_dictionaries_of_their_own():
     assert Relation(table) == {("a", 1), ("b", 2), ("c", 3), ("a", 4)}
 
 
-@pytest.mark.parametrize("dtype", [pl.String, pl.Categorical])
+@pytest.mark.parametrize("dtype", [pl.String, pl.Categorical, pl.Enum(["y", "q", "x"])])
 def test_polars_in_and_out(dtype):
     frame = pl.DataFrame({"w": [1, 2], "a": ["x", "y"], "b": ["y", "z"]}).cast({"a": dtype})
-    path = pl.DataFrame(Relation(frame, "a", "b").closure())
+    path = pl.DataFrame(Relation(frame, ["a", "b"]).closure())
     assert path.schema == frame.drop("w").schema
     assert sorted(path.rows()) == [("x", "y"), ("x", "z"), ("y", "z")]
     assert Relation(frame["w"]) == {1, 2}
