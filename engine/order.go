@@ -30,6 +30,13 @@ func textLength(constant term.Term) int {
 	case term.Atom:
 		return utf8.RuneCountInString(string(c))
 	case term.Int:
+		if c >= 0 {
+			digits := 1
+			for ; c >= 10; c /= 10 {
+				digits++
+			}
+			return digits
+		}
 		var digits [20]byte
 		return len(strconv.AppendInt(digits[:0], int64(c), 10))
 	default:
@@ -60,9 +67,7 @@ func sortConstants(ctx context.Context, constants []term.Term) ([]sortKey, error
 		case term.Int:
 			key.prefix, keys = uint64(c)^1<<63, &integers
 		case term.Atom:
-			var leading [8]byte
-			copy(leading[:], c[skip:])
-			key.prefix, keys = binary.BigEndian.Uint64(leading[:]), &atoms
+			key.prefix, keys = eightBytes(c, skip), &atoms
 		}
 		if *keys == nil {
 			*keys = make([]sortKey, 0, len(constants)-at)
@@ -72,9 +77,16 @@ func sortConstants(ctx context.Context, constants []term.Term) ([]sortKey, error
 	compare := comparer{ctx: ctx, constants: constants}
 	var all []sortKey
 	for _, keys := range [][]sortKey{integers, atoms, others} {
-		all = merge(all, compare.sort(keys), compare.keys)
+		all = merge(all, compare.sort(keys, skip+8), compare.keys)
 	}
 	return all, ctx.Err()
+}
+
+// eightBytes returns those of a name from an offset on, as a number that orders as they do.
+func eightBytes(name term.Atom, at int) uint64 {
+	var word [8]byte
+	copy(word[:], name[min(at, len(name)):])
+	return binary.BigEndian.Uint64(word[:])
 }
 
 // commonAtomPrefix returns the number of bytes that all atoms begin with, as IRIs do.
@@ -114,24 +126,47 @@ func (c *comparer) keys(a, b sortKey) int {
 	return term.Compare(c.constants[a.at], c.constants[b.at])
 }
 
-func (c *comparer) sort(keys []sortKey) []sortKey {
-	const fewestForRadix = 64
-	if len(keys) < fewestForRadix {
-		slices.SortFunc(keys, c.keys)
-		return keys
+// sort orders keys, whose atoms have been compared up to an offset, and may return another slice.
+func (c *comparer) sort(keys []sortKey, offset int) []sortKey {
+	const fewestForRadix = 256
+	if len(keys) >= fewestForRadix {
+		keys = radixSort(c.ctx, keys)
+	} else {
+		slices.SortFunc(keys, func(a, b sortKey) int {
+			if a.length != b.length {
+				return cmp.Compare(a.length, b.length)
+			}
+			return cmp.Compare(a.prefix, b.prefix)
+		})
 	}
-	keys = radixSort(c.ctx, keys)
 	for rest := keys; len(rest) > 0; {
 		tied := 1
 		for tied < len(rest) && rest[tied].ties(rest[0]) {
 			tied++
 		}
 		if tied > 1 {
-			slices.SortFunc(rest[:tied], c.keys)
+			c.breakTies(rest[:tied], offset)
 		}
 		rest = rest[tied:]
 	}
 	return keys
+}
+
+// breakTies sorts atoms by their next eight bytes, since the names in a program or an ontology share long prefixes.
+func (c *comparer) breakTies(keys []sortKey, offset int) {
+	const mostBytes = 1 << 10
+	hasMore := false
+	if _, areAtoms := c.constants[keys[0].at].(term.Atom); areAtoms && offset < mostBytes && (len(keys) < 1<<10 || c.ctx.Err() == nil) {
+		for i, key := range keys {
+			name := c.constants[key.at].(term.Atom)
+			keys[i].prefix, hasMore = eightBytes(name, offset), hasMore || len(name) > offset
+		}
+	}
+	if hasMore {
+		copy(keys, c.sort(keys, offset+8))
+	} else {
+		slices.SortFunc(keys, c.keys)
+	}
 }
 
 // digit returns a byte of the key, counting from the least significant.

@@ -70,13 +70,15 @@ func (l *load) scanInParallel(s scanner, bounds []int) error {
 	if chunks < 2 {
 		return errOutOfOrder
 	}
-	shards := make([]*gather.Shard, min(parallel.Threads(l.Engine.Threads), chunks, mostThreads))
-	scanners := make([]scanner, len(shards))
+	shards := l.shardsFor(chunks)
+	scanners, ends := make([]scanner, len(shards)), make([]func(keep bool), len(shards))
+	for i, shard := range shards {
+		ends[i] = shard.Try()
+	}
 	found := make([]notes, chunks)
 	var done atomic.Int64
 	err := parallel.For(l.ctx, len(shards), chunks, func(worker, i int) error {
-		if shards[worker] == nil {
-			shards[worker] = l.newShard()
+		if scanners[worker] == nil {
 			scanners[worker] = s.fork(shards[worker])
 		}
 		if soFar := done.Add(int64(bounds[i+1] - bounds[i])); worker == 0 {
@@ -84,19 +86,26 @@ func (l *load) scanInParallel(s scanner, bounds []int) error {
 		}
 		return text.Guard(func() error { return l.scanChunk(scanners[worker], shards[worker], bounds[i], bounds[i+1], &found[i]) })
 	})
+	for _, end := range ends {
+		end(err == nil)
+	}
 	if err != nil {
 		return err
-	}
-	for _, shard := range shards {
-		if shard != nil {
-			l.shards = append(l.shards, shard)
-		}
 	}
 	for _, notes := range found {
 		l.add(notes)
 	}
 	l.report(size, size)
 	return nil
+}
+
+// shardsFor returns one for each thread that so many tasks can use.
+func (l *load) shardsFor(tasks int) []*gather.Shard {
+	threads := min(parallel.Threads(l.Engine.Threads), tasks, mostThreads)
+	for len(l.shards) < threads {
+		l.shards = append(l.shards, l.newShard())
+	}
+	return l.shards[:threads]
 }
 
 // scanChunk goes a step at a time, since a chunk is long where no boundary was found.

@@ -34,12 +34,9 @@ func (l *load) readParquet(file Source, data []byte) error {
 		return err
 	}
 	p := term.Indicator{Name: cmp.Or(name, file.stem()), Arity: len(columns)}
-	numberers := make([]*valueNumberer, min(parallel.Threads(l.Engine.Threads), t.Groups(), mostThreads))
-	for i := range numberers {
-		if numberers[i] = (&valueNumberer{load: l, shard: l.shards[0], cells: cellReader{Options: file.options}}); i > 0 {
-			numberers[i].shard = l.newShard()
-			l.shards = append(l.shards, numberers[i].shard)
-		}
+	var numberers []*valueNumberer
+	for _, shard := range l.shardsFor(t.Groups()) {
+		numberers = append(numberers, &valueNumberer{load: l, shard: shard, cells: cellReader{Options: file.options}})
 	}
 	err = parallel.For(l.ctx, len(numberers), t.Groups(), func(worker, group int) error {
 		if worker == 0 {

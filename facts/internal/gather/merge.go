@@ -54,10 +54,15 @@ func Merge(ctx context.Context, e engine.Engine, shards []*Shard) (*Facts, error
 		for p, r := range s.relations {
 			f.parts[p] = append(f.parts[p], part{r, global})
 		}
+		for p, relations := range s.tried {
+			for _, r := range relations {
+				f.parts[p] = append(f.parts[p], part{r, global})
+			}
+		}
 	}
 	base.freeze()
 	for _, s := range shards {
-		s.relations = nil // so that each can be freed once it is used up
+		s.relations, s.tried = nil, nil // so that each can be freed once it is used up
 	}
 	return f, nil
 }

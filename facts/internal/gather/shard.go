@@ -18,6 +18,8 @@ type Shard struct {
 	Watch Watcher
 
 	relations map[term.Indicator]*Relation
+	// tried holds the relations of trials that were kept.
+	tried     map[term.Indicator][]*Relation
 	factBytes int64
 	reserved  int64
 }
@@ -59,6 +61,25 @@ func (s *Shard) Relation(p term.Indicator) *Relation {
 	return r
 }
 
+// Try keeps the facts that follow apart, until end is told whether they stand.
+// Their constants stay either way, so that one shard can serve a thread for many files.
+func (s *Shard) Try() (end func(keep bool)) {
+	before := s.relations
+	s.relations = nil
+	return func(keep bool) {
+		if s.tried == nil {
+			s.tried = map[term.Indicator][]*Relation{}
+		}
+		if !keep {
+			clear(s.relations)
+		}
+		for p, r := range s.relations {
+			s.tried[p] = append(s.tried[p], r)
+		}
+		s.relations = before
+	}
+}
+
 // Charge accounts for what is kept of a predicate with a name of some length, apart from its facts.
 func (s *Shard) Charge(nameLength int) {
 	const overhead = 400
@@ -95,7 +116,7 @@ func (r *Relation) flush() {
 }
 
 // Has reports whether p has facts.
-func (s *Shard) Has(p term.Indicator) bool { return s.relations[p] != nil }
+func (s *Shard) Has(p term.Indicator) bool { return s.relations[p] != nil || s.tried[p] != nil }
 
 // Add records a fact of any arity.
 func (r *Relation) Add(args []uint32) {
