@@ -15,10 +15,10 @@ import (
 // It makes no term, and allocates only to grow. The zero value is empty.
 type Constants struct {
 	entries []entry
-	short   index    // atoms, by their text
-	long    index    // other atoms and strings, by the hash of their text
-	small   []uint32 // for an integer from 0 up, its number plus one
-	ints    index    // the integers that small did not reach when they came
+	short   index       // atoms, by their text
+	long    index       // other atoms and strings, by the hash of their text
+	small   directTable // integers from 0 up
+	ints    index       // the integers that small did not reach when they came
 	others  map[string]uint32
 	text    []byte
 	terms   []term.Term
@@ -98,20 +98,15 @@ func (c *Constants) textOf(e entry) []byte { return c.text[e.value:][:e.length] 
 
 // Int numbers an integer.
 func (c *Constants) Int(n int64) uint32 {
-	if uint64(n) < uint64(len(c.small)) && c.small[n] != 0 {
-		return c.small[n] - 1
+	if next := c.small.find(uint64(n)); next != 0 {
+		return next - 1
 	}
 	return c.uncommonInt(uint64(n))
 }
 
 func (c *Constants) uncommonInt(n uint64) uint32 {
 	// The direct table may be sparse, but only in proportion to what has been seen.
-	if n >= uint64(len(c.small)) && n < min(1<<12+256*uint64(len(c.entries)), 1<<22+4*uint64(len(c.entries))) {
-		small := zeroed[uint32](max(64, 1<<bits.Len64(n)))
-		copy(small, c.small)
-		c.small = small
-	}
-	direct := n < uint64(len(c.small))
+	direct := n < min(1<<16+4096*uint64(len(c.entries)), 1<<23+4*uint64(len(c.entries)), 1<<31)
 	next := c.ints.find(n)
 	if next == 0 {
 		next = c.add(entry{value: n, kind: integer}) + 1
@@ -120,7 +115,7 @@ func (c *Constants) uncommonInt(n uint64) uint32 {
 		}
 	}
 	if direct {
-		c.small[n] = next
+		c.small.set(n, next)
 	}
 	return next - 1
 }
@@ -203,7 +198,7 @@ func (c *Constants) term(e entry, texts *strings.Builder) term.Term {
 func (c *Constants) bytes() int64 {
 	const entrySize, slotSize, otherSize = 16, 12, 200
 	slots := len(c.short.slots) + len(c.long.slots) + len(c.ints.slots)
-	return int64(cap(c.entries)*entrySize + slots*slotSize + 4*len(c.small) + cap(c.text) + len(c.terms)*otherSize + 4*c.keySize)
+	return int64(cap(c.entries)*entrySize + slots*slotSize + c.small.bytes() + cap(c.text) + len(c.terms)*otherSize + 4*c.keySize)
 }
 
 // freeze drops what only numbering needs.

@@ -36,8 +36,8 @@ func (r *Relation) AddShorts(keys []Short) {
 		var next uint32
 		if k := keys[i]; !k.isInt() {
 			next = c.short.find(uint64(k))
-		} else if uint64(k>>8) < uint64(len(c.small)) {
-			next = c.small[k>>8]
+		} else {
+			next = c.small.find(uint64(k >> 8))
 		}
 		if next == 0 {
 			next = c.Short(keys[i]) + 1
@@ -54,8 +54,8 @@ func (r *Relation) AddShortTuples(keys []Short) {
 	c.warm(keys)
 	var ids [len(Batch{})]uint32
 	for i, k := range keys {
-		if k.isInt() && uint64(k>>8) < uint64(len(c.small)) && c.small[k>>8] != 0 {
-			ids[i] = c.small[k>>8] - 1
+		if next := c.small.find(uint64(k >> 8)); next != 0 && k.isInt() {
+			ids[i] = next - 1
 		} else {
 			ids[i] = c.Short(k)
 		}
@@ -70,12 +70,12 @@ func (c *Constants) warm(keys []Short) {
 	if c.Len() < fitsCache {
 		return
 	}
-	slots, small, sum := c.short.slots, c.small, uint32(0)
+	slots, sum := c.short.slots, uint32(0)
 	for _, k := range keys {
 		if !k.isInt() && len(slots) > 0 {
 			sum += slots[spread(uint64(k))&uint64(len(slots)-1)].next
-		} else if uint64(k>>8) < uint64(len(small)) {
-			sum += small[k>>8]
+		} else {
+			sum += c.small.find(uint64(k >> 8))
 		}
 	}
 	c.warmth = sum
