@@ -162,7 +162,7 @@ func TestClingosMeaning(t *testing.T) {
 		require.Equal(t, want, brief(db.Rules[0].Term))
 	}
 	for source, want := range map[string]string{
-		"a ; b.": "disjunction", "{a} :- b.": "choice", "a :- b : c.": "conditional", "-a :- b.": "classical",
+		"a ; b.": "disjunction", "a :- true.": "ordinary name", "{a} :- b.": "choice", "a :- b : c.": "conditional", "-a :- b.": "classical",
 		"a :- p(b;c).": "pool", "a(X) :- n(X), X**2 > 1.": "**", "p(f(1+2)).": "arithmetic in a fact",
 	} {
 		_, err := Loader{}.Read(t.Context(), named("x.lp", "\n"+source))

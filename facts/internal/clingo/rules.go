@@ -89,6 +89,8 @@ func (r *rewriter) atom(t term.Term) term.Term {
 		r.err = errors.New("a conditional literal is not read: give the condition a rule of its own, and negate that")
 	case p.Arity == 1 && p.Name == "-":
 		r.err = errors.New("classical negation is not read: give the negated predicate a name of its own")
+	case t == term.Atom("true"):
+		r.err = errors.New("true is an ordinary name to clingo and built in here: leave it out, or rename it")
 	case p.Arity > 0 && !slices.Contains(prologComparisons, p.Name):
 		return r.apply(p.Name, args, r.value)
 	}
