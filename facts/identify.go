@@ -103,6 +103,8 @@ func (l *load) identify(file Source) (Format, []byte, error) {
 	foreign, isOut := foreignByName(file.path), isKONECTName(file.path)
 	if _, isNotText := errors.AsType[*text.Error](err); isNotText && foreign != nil {
 		return "", nil, foreign.refusal()
+	} else if isNotText && format == Parquet {
+		return Parquet, nil, nil // which its reader calls damaged
 	}
 	switch {
 	case err != nil:

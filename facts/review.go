@@ -171,11 +171,11 @@ func (r review) comments() (s suspects) {
 	return s
 }
 
-// valueOf returns the number that an atom spells, or the integer that a float equals.
-func valueOf(constant term.Term) (term.Term, bool) {
+// valueOf returns the number that an atom spells, or the integer that a float equals. It may pass over fractions, unless they are wanted.
+func valueOf(constant term.Term, wantsFractions bool) (term.Term, bool) {
 	switch c := constant.(type) {
 	case term.Atom:
-		if c != "" && numeral.MayStart(c[0]) {
+		if c != "" && numeral.MayStart(c[0]) && (wantsFractions || !numeral.HasFraction(string(c))) {
 			return numeral.Parse(string(c), true)
 		}
 	case term.Float:
@@ -194,10 +194,16 @@ func (r review) numberTwins(asked map[term.Term]term.Position) (s suspects, err 
 		constant term.Term
 	}
 	var integers []spelt
+	hasIntegers, wantsFractions := false, false
+	for value := range asked {
+		_, isFloat := value.(term.Float)
+		wantsFractions = wantsFractions || isFloat
+	}
 	for _, d := range r.domains {
 		for _, constant := range d.Constants() {
-			value, ok := valueOf(constant)
-			if !ok {
+			value, ok := valueOf(constant, wantsFractions)
+			if _, isInt := constant.(term.Int); !ok {
+				hasIntegers = hasIntegers || isInt
 				continue
 			}
 			n, isInt := value.(term.Int)
@@ -219,7 +225,7 @@ func (r review) numberTwins(asked map[term.Term]term.Position) (s suspects, err 
 	slices.SortFunc(integers, func(a, b spelt) int { return cmp.Compare(a.value, b.value) })
 	for i := 0; i < len(integers) && len(s.constants) < mostSuspects; i++ {
 		this, twin := integers[i], term.Term(integers[i].value)
-		if !r.has(twin) {
+		if !hasIntegers || !r.has(twin) {
 			if i == 0 || integers[i-1].value != this.value || integers[i-1].constant == this.constant {
 				continue
 			}

@@ -2,6 +2,7 @@
 package numeral
 
 import (
+	"math"
 	"math/big"
 	"strconv"
 	"strings"
@@ -47,6 +48,10 @@ func Parse(text string, grouped bool) (value term.Term, ok bool) {
 
 // valueOf returns the digits times a power of ten.
 func valueOf(sign, digits string, exponent int) (term.Term, bool) {
+	if exponent == 0 && len(digits) <= 18 {
+		n, err := strconv.ParseInt(sign+digits, 10, 64)
+		return term.Int(n), err == nil
+	}
 	significant := strings.TrimRight(digits, "0")
 	exponent += len(digits) - len(significant)
 	switch {
@@ -64,9 +69,21 @@ func valueOf(sign, digits string, exponent int) (term.Term, bool) {
 	return term.NewInteger(n), ok
 }
 
+// HasFraction is a quick test for a numeral such as 0.25, which is surely not a whole number.
+func HasFraction(text string) bool {
+	_, fraction, _ := strings.Cut(text, ".")
+	digits, rest := cutDigits(fraction)
+	return rest == "" && strings.TrimRight(digits, "0") != ""
+}
+
 // Whole returns a float as an integer if it is a whole number, and otherwise as it is.
 func Whole(f term.Float) term.Term {
-	if exact := new(big.Rat).SetFloat64(float64(f)); exact != nil && exact.IsInt() {
+	if float64(f) != math.Trunc(float64(f)) {
+		return f
+	} else if math.Abs(float64(f)) < 1<<63 {
+		return term.Int(f)
+	}
+	if exact := new(big.Rat).SetFloat64(float64(f)); exact != nil {
 		return term.NewInteger(exact.Num())
 	}
 	return f
