@@ -72,13 +72,15 @@ func (l *load) reviewTables(domains ...*engine.Domain) error {
 		return nil
 	}
 	r, asked := review{l, slices.Compact(domains)}, l.usage()
-	twins, err := r.numberTwins(asked.numbers())
+	twins, twinsInFacts, err := r.numberTwins(asked.numbers())
 	markers, comments, misses := r.markers(), r.comments(), r.misses(asked)
 	for _, t := range l.tables {
 		o := t.file.options
 		r.check(&err, t, r.recurringNames(t), t.headerLine)
 		r.check(&err, t, misses, 0)
-		if o.Numbers == "" {
+		if o.Numbers == "" && t.format == Souffle {
+			r.check(&err, t, twinsInFacts, 0)
+		} else if o.Numbers == "" {
 			r.check(&err, t, twins, 0)
 		}
 		// Parquet has nulls of its own, and in a program's facts null and None are ordinary names.
@@ -187,7 +189,8 @@ func valueOf(constant term.Term, wantsFractions bool) (term.Term, bool) {
 }
 
 // numberTwins finds constants such as '1.0' and '007' where their number is there in another spelling, or is asked for.
-func (r review) numberTwins(asked map[term.Term]term.Position) (s suspects, err error) {
+// No spreadsheet has been through a .facts file, so there leading zeros are meant, unless the number is asked for.
+func (r review) numberTwins(asked map[term.Term]term.Position) (s, inFacts suspects, err error) {
 	const settle = "the option numbers(value) reads it as that number, and numbers(typed) keeps it as it is"
 	type spelt struct {
 		value    term.Int
@@ -216,22 +219,31 @@ func (r review) numberTwins(asked map[term.Term]term.Position) (s suspects, err 
 					err = r.Engine.Reserve(48 * int64(len(integers)))
 				}
 				if err != nil {
-					return s, err
+					return s, s, err
 				}
 				integers = append(integers, spelt{n, constant})
 			}
 		}
 	}
+	inFacts = suspects{slices.Clone(s.constants), slices.Clone(s.messages)}
 	slices.SortFunc(integers, func(a, b spelt) int { return cmp.Compare(a.value, b.value) })
-	for i := 0; i < len(integers) && len(s.constants) < mostSuspects; i++ {
+	for i := 0; i < len(integers) && len(inFacts.constants) < mostSuspects; i++ {
 		this, twin := integers[i], term.Term(integers[i].value)
+		name, _ := this.constant.(term.Atom)
+		isPadded := len(name) > 1 && name[0] == '0' && !strings.Contains(string(name), ".")
+		if isPadded && len(s.constants) == mostSuspects {
+			continue
+		}
 		if !hasIntegers || !r.has(twin) {
 			if i == 0 || integers[i-1].value != this.value || integers[i-1].constant == this.constant {
 				continue
 			}
 			twin = integers[i-1].constant
 		}
-		s.add(this.constant, "%s and %s are two constants, though they may be one number; %s", brief(this.constant), brief(twin), settle)
+		message := fmt.Sprintf("%s and %s are two constants, though they may be one number; %s", brief(this.constant), brief(twin), settle)
+		if s.add(this.constant, "%s", message); !isPadded {
+			inFacts.add(this.constant, "%s", message)
+		}
 	}
-	return s, nil
+	return s, inFacts, nil
 }

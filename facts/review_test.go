@@ -2,8 +2,8 @@ package facts
 
 import (
 	"bytes"
+	"io"
 	"log"
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -12,6 +12,12 @@ import (
 
 	"github.com/bmlp-go/bmlp/term"
 )
+
+// TestMain keeps out of the output the warnings that tests do not listen for.
+func TestMain(m *testing.M) {
+	log.SetOutput(io.Discard)
+	m.Run()
+}
 
 func TestCellsThatMayMeanSomethingElse(t *testing.T) {
 	byValue, asTyped := Options{Numbers: NumbersByValue}, Options{Numbers: NumbersAsTyped}
@@ -22,7 +28,8 @@ func TestCellsThatMayMeanSomethingElse(t *testing.T) {
 		"by value":            {name: "x.csv", text: gap, options: byValue, facts: "2-1 3-2"},
 		"as typed":            {name: "x.csv", text: gap, options: asTyped, facts: "2-'1.0' 3-'2.0'"},
 		"R's exponents":       {name: "x.facts", text: "1e+05\ta\nb\t100000\n", facts: "'1e+05'-a b-100000", warnings: []string{"x.facts:1: '1e+05' and 100000"}},
-		"two odd spellings":   {name: "x.facts", text: "07\t007\n", facts: "'07'-'007'", warnings: []string{"numbers(value)"}},
+		"two odd spellings":   {name: "x.tsv", text: "07\t007\n", facts: "'07'-'007'", warnings: []string{"numbers(value)"}},
+		"zeros in facts":      {name: "x.facts", text: "7\t007\n", facts: "7-'007'"},
 		"thousands":           {name: "x.csv", text: "7,\"1,500\"\n1500,9\n", facts: "1500-9 7-'1,500'", warnings: []string{"'1,500' and 1500"}},
 		"thousands by value":  {name: "x.csv", text: "7,\"1,500\"\n8,\"1,50\"\n", options: byValue, facts: "7-1500 8-'1,50'"},
 		"decimal comma":       {name: "x.csv", text: "from;to\n7;1,500\n", options: byValue, facts: "7-'1,500'"},
@@ -127,8 +134,8 @@ func TestStrictnessBelongsToItsSource(t *testing.T) {
 
 func TestWarningsAreLoggedIfNobodyListens(t *testing.T) {
 	var logged bytes.Buffer
+	defer log.SetOutput(log.Writer())
 	log.SetOutput(&logged)
-	defer log.SetOutput(os.Stderr)
 	_, err := Loader{}.Relation(t.Context(), named("x.csv", "a,b\n,c\n"), edges)
 	require.NoError(t, err)
 	require.Contains(t, logged.String(), "x.csv:2: 1 row(s) with an empty cell")
