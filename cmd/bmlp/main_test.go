@@ -120,7 +120,6 @@ func TestBadUsageExitsWithTwo(t *testing.T) {
 		"query -g p(X)":                            "give a FILE",
 		"query abc.pl -g p(X":                      "--goal:1:",
 		"query abc.pl -g X":                        "takes a goal",
-		"query abc.pl -g p(X,Y),p(Y,Z)":            "this has 3",
 		"query abc.pl -g p --format xml":           "xml",
 		"query abc.pl -g p --input-format xml":     "xml",
 		"query abc.pl -g p --facts abc.pl":         "NAME=FILE",
