@@ -14,7 +14,8 @@ import (
 // Constants numbers constants from 0, in the order in which it first sees them.
 // It makes no term, and allocates only to grow. The zero value is empty.
 type Constants struct {
-	entries []entry
+	entries [][]entry // in blocks, so that growing leaves no garbage
+	count   int
 	short   index       // atoms, by their text
 	long    index       // other atoms and strings, by the hash of their text
 	small   directTable // integers from 0 up
@@ -45,14 +46,20 @@ type entry struct {
 var seed = maphash.MakeSeed()
 
 // Len returns how many constants there are.
-func (c *Constants) Len() int { return len(c.entries) }
+func (c *Constants) Len() int { return c.count }
+
+// entriesInBlock is a multiple of the size of a [Batch].
+const entriesInBlock = 1 << 12
+
+func (c *Constants) entry(id uint32) entry { return c.entries[id/entriesInBlock][id%entriesInBlock] }
 
 func (c *Constants) add(e entry) uint32 {
-	if len(c.entries) == cap(c.entries) {
-		c.entries = slices.Grow(c.entries, max(16, len(c.entries)))
+	if c.count%entriesInBlock == 0 {
+		c.entries = append(c.entries, make([]entry, 0, min(c.count, entriesInBlock)))
 	}
-	c.entries = append(c.entries, e)
-	return uint32(len(c.entries) - 1)
+	last := &c.entries[len(c.entries)-1]
+	*last, c.count = append(*last, e), c.count+1
+	return uint32(c.count - 1)
 }
 
 // shortAtom numbers the atom whose 1 to 8 bytes, none of them 0, are those of word.
@@ -84,11 +91,14 @@ func (c *Constants) longText(k kind, text []byte) uint32 {
 		next := c.long.find(key)
 		if next == 0 {
 			id := c.add(entry{uint64(len(c.text)), uint32(len(text)), k})
+			if len(c.text)+len(text) > cap(c.text) {
+				c.text = slices.Grow(c.text, len(c.text)+len(text)) // Doubling leaves less garbage than append would.
+			}
 			c.text = append(c.text, text...)
 			c.long.add(key, id)
 			return id
 		}
-		if e := c.entries[next-1]; e.kind == k && bytes.Equal(c.textOf(e), text) {
+		if e := c.entry(next - 1); e.kind == k && bytes.Equal(c.textOf(e), text) {
 			return next - 1
 		}
 	}
@@ -105,17 +115,16 @@ func (c *Constants) Int(n int64) uint32 {
 }
 
 func (c *Constants) uncommonInt(n uint64) uint32 {
-	// The direct table may be sparse, but only in proportion to what has been seen.
-	direct := n < min(1<<16+4096*uint64(len(c.entries)), 1<<23+4*uint64(len(c.entries)), 1<<31)
+	page := c.small.page(n, c.count)
 	next := c.ints.find(n)
 	if next == 0 {
 		next = c.add(entry{value: n, kind: integer}) + 1
-		if !direct {
+		if page == nil {
 			c.ints.add(n, next-1)
 		}
 	}
-	if direct {
-		c.small.set(n, next)
+	if page != nil {
+		page[n%pageSize] = next
 	}
 	return next - 1
 }
@@ -166,12 +175,12 @@ func (c *Constants) Terms(ids ...uint32) []term.Term {
 func (c *Constants) fillTerms(terms []term.Term, ids []uint32) {
 	size := 0
 	for _, id := range ids {
-		size += int(c.entries[id].length)
+		size += int(c.entry(id).length)
 	}
 	var texts strings.Builder
 	texts.Grow(size)
 	for i, id := range ids {
-		terms[i] = c.term(c.entries[id], &texts)
+		terms[i] = c.term(c.entry(id), &texts)
 	}
 }
 
@@ -198,10 +207,10 @@ func (c *Constants) term(e entry, texts *strings.Builder) term.Term {
 func (c *Constants) bytes() int64 {
 	const entrySize, slotSize, otherSize = 16, 12, 200
 	slots := len(c.short.slots) + len(c.long.slots) + len(c.ints.slots)
-	return int64(cap(c.entries)*entrySize + slots*slotSize + c.small.bytes() + cap(c.text) + len(c.terms)*otherSize + 4*c.keySize)
+	return int64(c.count*entrySize + slots*slotSize + c.small.bytes() + cap(c.text) + len(c.terms)*otherSize + 4*c.keySize)
 }
 
 // freeze drops what only numbering needs.
 func (c *Constants) freeze() {
-	*c = Constants{entries: c.entries, text: c.text, terms: c.terms}
+	*c = Constants{entries: c.entries, count: c.count, text: c.text, terms: c.terms}
 }

@@ -84,7 +84,8 @@ func (s *Shard) renumber(ctx context.Context, e engine.Engine, from *Shard) ([]u
 		if err := cmp.Or(ctx.Err(), s.Reserve(e)); err != nil {
 			return nil, err
 		}
-		s.adoptAll(&from.Constants, from.entries[id:min(id+len(Batch{}), len(global))], global[id:])
+		entries := from.entries[id/entriesInBlock][id%entriesInBlock:]
+		s.adoptAll(&from.Constants, entries[:min(len(entries), len(Batch{}))], global[id:])
 	}
 	from.Constants = Constants{}
 	return global, nil
