@@ -57,7 +57,10 @@ func (p *Program) resolve(t term.Term) goal {
 }
 
 func (p *Program) resolveBody(t term.Term) goal {
-	g := goal{term: t, vars: slices.DeleteFunc(p.language.Visible(t), func(v *term.Var) bool { return strings.HasPrefix(v.Name, "_") })}
+	// A variable with no name is _ in a goal that was read from text, and any variable in one that was built without names.
+	hasNames := slices.ContainsFunc(terms.Variables(t), func(v *term.Var) bool { return v.Name != "" })
+	isHidden := func(v *term.Var) bool { return strings.HasPrefix(v.Name, "_") || v.Name == "" && hasNames }
+	g := goal{term: t, vars: slices.DeleteFunc(p.language.Visible(t), isHidden)}
 	args := make([]term.Term, len(g.vars))
 	for i, v := range g.vars {
 		args[i] = v

@@ -14,7 +14,7 @@ import (
 
 // Query answers a goal: one predicate, applied to variables and ground terms, or any body that a rule
 // could have. The answers to a body are the values of the variables that it has outside its negations,
-// conditions and aggregates, but for those whose names start with an underscore.
+// conditions and aggregates, but for _ and others whose names start with an underscore.
 func (p *Program) Query(ctx context.Context, e engine.Engine, goal term.Term) (answers *Answers, err error) {
 	defer export(&err)
 	g, team := p.resolve(goal), set.NewTeam(ctx, e)

@@ -180,7 +180,7 @@ func OrTables(dst []Block, tables *[8]Table, selectors []uint64) {
 // tile, then the tiles themselves.
 func TransposeSquare(square *[512]Block) {
 	for band := range BlockWords {
-		transposeTiles((*[64]Block)(square[64*band:]))
+		TransposeTiles((*[64]Block)(square[64*band:]))
 	}
 	if active == avx512 || active == avx2 {
 		swapTilesAVX2(square)
@@ -189,9 +189,9 @@ func TransposeSquare(square *[512]Block) {
 	}
 }
 
-// transposeTiles transposes eight 64 × 64 bit tiles side by side: for each
+// TransposeTiles transposes eight 64 × 64 bit tiles side by side: for each
 // lane, bit c of tiles[r][lane] trades places with bit r of tiles[c][lane].
-func transposeTiles(tiles *[64]Block) {
+func TransposeTiles(tiles *[64]Block) {
 	switch active {
 	case avx512:
 		transposeTilesAVX512(tiles)

@@ -27,7 +27,7 @@ type visit struct {
 const placed = ^uint32(0)
 
 // BytesPerNode bounds the memory that the search takes for each node.
-const BytesPerNode = 64
+const BytesPerNode = 48
 
 // Visited reports whether a search has reached a node.
 func (c *Components) Visited(node uint32) bool { return int(node) < len(c.low) && c.low[node] != 0 }

@@ -1,7 +1,6 @@
 package database
 
 import (
-	"errors"
 	"maps"
 	"slices"
 
@@ -38,6 +37,7 @@ type evaluation struct {
 	fresh bool
 	// hopeful says to plan as if every relation had facts.
 	hopeful bool
+	race
 	// ran is told of each plan once it has run.
 	ran func(*physical.Stratum)
 }
@@ -47,11 +47,6 @@ func (db *Database) newEvaluation(team *set.Team, request Request) *evaluation {
 		Request: request, db: db, sources: map[rule.Pred]source{},
 		Executor: execute.Executor{Team: team, Dictionary: db.Dictionary, Known: execute.Relations{}},
 	}
-}
-
-// Evaluate answers a request. It keeps each predicate of the program that it derives whole.
-func (db *Database) Evaluate(team *set.Team, request Request) *relation.Relation {
-	return db.newEvaluation(team, request).run()
 }
 
 func (e *evaluation) run() *relation.Relation {
@@ -160,7 +155,8 @@ func (e *evaluation) options() physical.Options {
 // materialise derives a stratum whose inputs are known.
 func (e *evaluation) materialise(s *logical.Stratum) {
 	before := e.Team.Spent()
-	results := e.derive(s)
+	var results execute.Relations
+	e.withinPatience(s, func() { results = e.derive(s) })
 	maps.Copy(e.Known, results)
 	v := &view{stratum: s, inputs: map[rule.Pred]source{}, empty: e.empty, work: e.Team.Spent() - before}
 	for _, input := range s.Inputs() {
@@ -176,40 +172,11 @@ func (e *evaluation) materialise(s *logical.Stratum) {
 	}
 }
 
-// derive runs the best plan for a stratum. A speculative one is kept in reserve, or has a plain one in reserve.
-func (e *evaluation) derive(s *logical.Stratum) (results execute.Relations) {
-	run := func(plan *physical.Stratum) func() {
-		return func() {
-			if results = e.Run(plan); e.ran != nil {
-				e.ran(plan)
-			}
-		}
+func (e *evaluation) factsUnder(s *logical.Stratum) (facts int64) {
+	for _, input := range s.Inputs() {
+		facts += e.Known[input].Count()
 	}
-	options := e.options()
-	plan := physical.Plan(s, e.Statistics, options)
-	if !plan.Speculative {
-		run(plan)()
-		return results
-	}
-	options.Avoid |= physical.Components | physical.Ordered
-	if isDemanded(s) {
-		// The step relations would cost a pass over the inputs, which a small demand does not.
-		const workPerFact = 20
-		var facts int64
-		for _, input := range s.Inputs() {
-			facts += e.Known[input].Count()
-		}
-		if err := e.Team.Within(1+workPerFact*facts, run(physical.Plan(s, e.Statistics, options))); !errors.Is(err, work.ErrOverBudget) {
-			work.Abort(err)
-			return results
-		}
-	}
-	err := work.Try(run(plan))
-	if _, raised := errors.AsType[*rule.Error](err); raised {
-		err = work.Try(run(physical.Plan(s, e.Statistics, options)))
-	}
-	work.Abort(err)
-	return results
+	return facts
 }
 
 func isDemanded(s *logical.Stratum) bool {

@@ -80,8 +80,16 @@ func guess(l relation.Layout, count float64) physical.Operand {
 // Analyze answers a request as if nothing were materialised, and returns the plans that ran, with their figures.
 func (db *Database) Analyze(team *set.Team, request Request) (*relation.Relation, string) {
 	var text strings.Builder
-	e := db.freshEvaluation(team, request)
-	e.Profile = &physical.Profile{}
-	e.ran = func(plan *physical.Stratum) { text.WriteString(plan.Print(e.Profile, nil)) }
-	return e.run(), text.String()
+	attempts := 0
+	r := race{}.run(team, request, func() *evaluation {
+		if attempts++; attempts > 1 {
+			text.Reset()
+			text.WriteString("% after attempts that passed their budgets:\n")
+		}
+		e := db.freshEvaluation(team, request)
+		e.Profile = &physical.Profile{}
+		e.ran = func(plan *physical.Stratum) { text.WriteString(plan.Print(e.Profile, nil)) }
+		return e
+	})
+	return r, text.String()
 }

@@ -26,7 +26,6 @@ type components struct {
 	results []set.Set
 	pushes  []bool
 
-	changes     []relation.Change
 	columnSteps func(member uint32) set.Set
 	site        uint32
 }
@@ -73,7 +72,7 @@ func (c *components) commit() bool {
 	if c.ColumnSteps != nil {
 		c.columnSteps = c.steps(c.ColumnSteps, false).At
 	}
-	g.start(m, steps)
+	g.start(m, steps, len(pending))
 	for _, row := range pending {
 		g.search(c.key(row))
 	}
@@ -94,6 +93,7 @@ func (c *components) commit() bool {
 		})
 	}
 	clear(c.results)
+	c.results = work.Recycle(c.results)
 	c.pushing = c.pushing[:0]
 	c.Pending.Reset()
 	c.Apply(c.Team)
@@ -102,12 +102,13 @@ func (c *components) commit() bool {
 
 func (c *components) prepare(m *work.Meter, pending []uint32) {
 	g := &c.graph
-	c.changes, c.site = c.Begin(c.Team, len(g.keys)), c.Team.Site()
+	c.Begin(c.Team, len(g.keys))
+	c.site = c.Team.Site()
 	c.seeds = work.Extend(m, c.seeds[:0], len(g.keys))
 	c.results, c.pushes = work.Extend(m, c.results[:0], g.components()), work.Extend(m, c.pushes[:0], g.components())
 	for node, key := range g.keys {
 		if key != shared {
-			c.changes[node].Row = c.Place(m, g.keys[node : node+1][:len(c.Layout.Key)])
+			c.Place(m, node, g.keys[node : node+1][:len(c.Layout.Key)])
 		}
 	}
 	for _, row := range pending {
@@ -138,15 +139,16 @@ func (c *components) solve(w *set.Worker, component uint32) {
 	}
 	for _, node := range nodes {
 		if g.keys[node] != shared {
-			rows.add(c.Row(c.changes[node].Row))
+			rows.add(c.Row(node))
 		}
 	}
 	row, changed := c.unite(&rows, seeds.union()), c.pushes[component]
 	for _, node := range nodes {
 		if g.keys[node] == shared {
 			changed = true
-		} else if change := &c.changes[node]; c.Row(change.Row).Len() != row.Len() {
-			change.Value, change.Delta, changed = row, c.Gain(w, c.Row(change.Row), row), true
+		} else if c.Row(node).Len() != row.Len() {
+			c.Set(w, node, row)
+			changed = true
 		}
 	}
 	if changed {

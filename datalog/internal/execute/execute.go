@@ -31,6 +31,7 @@ func (x *Executor) Run(plan *physical.Stratum) Relations { return x.Resume(plan,
 // Resume is Run for predicates that start with some facts.
 func (x *Executor) Resume(plan *physical.Stratum, start Relations) Relations {
 	defer x.time(x.Profile.Of(plan))()
+	x.Team.Lead().Constants = x.Dictionary.Domain.Len()
 	pred := plan.Logical.Preds[0]
 	var results Relations
 	switch w := x.Team.Lead(); plan.Strategy {
@@ -64,7 +65,8 @@ func Describe(team *set.Team, r *relation.Relation) physical.Operand {
 	// An index of a known relation is kept, and may well serve again.
 	const upkeep = 0.5
 	o := physical.Operand{
-		Count: float64(r.Count()), Distinct: make([]float64, r.Arity()), Primary: r.Primary(), Indexed: r.Indexed, Upkeep: upkeep,
+		Count: float64(r.Count()), Distinct: make([]float64, r.Arity()), Primary: r.Primary(), Indexed: r.Indexed,
+		Derived: r.IsTable(), Upkeep: upkeep,
 	}
 	for arg := range o.Distinct {
 		o.Distinct[arg] = float64(max(1, r.Distinct(team, arg)))

@@ -1,12 +1,15 @@
 package execute
 
 import (
+	"slices"
+
 	"github.com/bmlp-go/bmlp/datalog/internal/join"
 	"github.com/bmlp-go/bmlp/datalog/internal/logical"
 	"github.com/bmlp-go/bmlp/datalog/internal/physical"
 	"github.com/bmlp-go/bmlp/datalog/internal/relation"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
+	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -17,6 +20,8 @@ type fixpoint struct {
 	plan    *physical.Stratum
 	members []*member
 	byPred  map[rule.Pred]*member
+	// replanned says that some index may have lost its last user. Those of a resumed relation are kept, for the next update.
+	replanned, resumed bool
 }
 
 type member struct {
@@ -40,7 +45,7 @@ type runner struct {
 }
 
 func newFixpoint(x *Executor, plan *physical.Stratum, start Relations) *fixpoint {
-	f := &fixpoint{Executor: x, plan: plan, byPred: make(map[rule.Pred]*member, len(plan.Members))}
+	f := &fixpoint{Executor: x, plan: plan, resumed: start != nil, byPred: make(map[rule.Pred]*member, len(plan.Members))}
 	for _, planned := range plan.Members {
 		m := &member{Member: planned}
 		if r := start[m.Pred]; r != nil {
@@ -64,6 +69,12 @@ func newFixpoint(x *Executor, plan *physical.Stratum, start Relations) *fixpoint
 			m.strategy = &ordered{fixpoint: f, member: m}
 		default:
 			m.strategy = semiNaive{f.Team, m.Growing}
+		}
+	}
+	// With no joins in the stratum, nothing reads a delta or makes another index.
+	if !slices.ContainsFunc(f.members, func(m *member) bool { return len(m.triggers) > 0 }) {
+		for _, m := range f.members {
+			m.Silent = len(m.followers) == 0 && start == nil
 		}
 	}
 	return f
@@ -115,13 +126,16 @@ func (f *fixpoint) statistics(atom rule.Atom) physical.Operand {
 	return o
 }
 
-// steps returns a relation from sources to targets, as rows of targets.
-func (f *fixpoint) steps(factor *logical.Factor, delta bool) *relation.Table {
-	l := relation.Natural(2)
+// layoutOf returns the layout in which a factor has rows of targets.
+func layoutOf(factor *logical.Factor) relation.Layout {
 	if factor.Transposed {
-		l = relation.LayoutOf(2, 0)
+		return relation.LayoutOf(2, 0)
 	}
-	return &f.relation(rule.Atom{Pred: factor.Pred, Delta: delta}).Index(f.Team, l).Table
+	return relation.Natural(2)
+}
+
+func (f *fixpoint) steps(factor *logical.Factor, delta bool) *relation.Table {
+	return &f.relation(rule.Atom{Pred: factor.Pred, Delta: delta}).Index(f.Team, layoutOf(factor)).Table
 }
 
 func (f *fixpoint) fire(r *runner) {
@@ -135,7 +149,7 @@ func (f *fixpoint) fire(r *runner) {
 		defer func(before int64) { r.entry.Facts += r.head.Pending.Offered - before }(r.head.Pending.Offered)
 	}
 	if r.Prepare(r.sizes, f.statistics) || r.join == nil {
-		r.join = join.Compile(f.Team, f.Dictionary, r.Join, f.relation)
+		r.join, f.replanned = join.Compile(f.Team, f.Dictionary, r.Join, f.relation), true
 	}
 	r.join.Run(&r.head.Pending)
 }
@@ -145,10 +159,16 @@ const keptBetweenRounds, keptInPass = 1 << 20, 8 << 20
 
 func (f *fixpoint) run() Relations {
 	for _, seed := range f.plan.Seeds {
-		f.fire(f.runner(seed))
+		var budget int64
+		if !f.plan.Logical.Has(seed.Head.Pred) {
+			budget = f.plan.StepBudget
+		}
+		work.Abort(f.Team.Within(budget, func() { f.fire(f.runner(seed)) }))
 	}
 	if f.plan.Strategy == physical.Joins {
-		return Relations{f.members[0].Pred: f.checked(f.members[0].Collect(f.Team))}
+		m := f.members[0]
+		m.CommitAll(f.Team)
+		return Relations{m.Pred: f.checked(m.Finish(f.Team))}
 	}
 	for growing := true; growing; {
 		growing = false
@@ -161,6 +181,7 @@ func (f *fixpoint) run() Relations {
 				f.Team.Forget(keptInPass)
 			}
 		}
+		f.dropUnusedIndexes()
 		f.Team.Forget(keptBetweenRounds)
 	}
 	results := Relations{}
@@ -168,6 +189,31 @@ func (f *fixpoint) run() Relations {
 		results[pred] = f.checked(f.byPred[pred].Finish(f.Team))
 	}
 	return results
+}
+
+func (f *fixpoint) dropUnusedIndexes() {
+	if !f.replanned || f.resumed {
+		return
+	}
+	f.replanned = false
+	used := map[rule.Pred][]relation.Layout{}
+	for _, m := range f.members {
+		for _, trigger := range m.triggers {
+			for i := 0; trigger.Join != nil && i < len(trigger.Join.Lookups); i++ {
+				if lookup := trigger.Join.Lookups[i]; !lookup.Atom.Delta {
+					used[lookup.Atom.Pred] = append(used[lookup.Atom.Pred], lookup.Layout)
+				}
+			}
+		}
+		for _, steps := range []*logical.Factor{m.Steps, m.ColumnSteps} {
+			if steps != nil {
+				used[steps.Pred] = append(used[steps.Pred], layoutOf(steps))
+			}
+		}
+	}
+	for _, m := range f.members {
+		m.KeepIndexes(func(l relation.Layout) bool { return slices.ContainsFunc(used[m.Pred], l.Equal) })
+	}
 }
 
 func (f *fixpoint) checked(r *relation.Relation) *relation.Relation {
@@ -194,7 +240,9 @@ func (f *fixpoint) advance(m *member) bool {
 		c.stepsHaveGrown()
 	}
 	for _, trigger := range m.triggers {
-		f.fire(trigger)
+		if !trigger.Repeats || m.Delta.Count() < m.Count() {
+			f.fire(trigger)
+		}
 	}
 	return true
 }
@@ -205,12 +253,4 @@ type semiNaive struct {
 	*relation.Growing
 }
 
-func (s semiNaive) commit() bool {
-	rows := s.Pending.Filled()
-	if len(rows) == 0 {
-		return false
-	}
-	s.Commit(s.team, rows)
-	s.Pending.Reset()
-	return true
-}
+func (s semiNaive) commit() bool { return s.CommitAll(s.team) }

@@ -41,7 +41,8 @@ type flowGraph struct {
 
 type extent struct{ from, to uint32 }
 
-func (g *flowGraph) start(m *work.Meter, steps *relation.Table) {
+// start empties the graph, and makes room for so many nodes.
+func (g *flowGraph) start(m *work.Meter, steps *relation.Table, nodes int) {
 	for _, key := range g.keys {
 		if key != shared {
 			g.nodeOf[key] = 0
@@ -57,6 +58,19 @@ func (g *flowGraph) start(m *work.Meter, steps *relation.Table) {
 	g.meter, g.steps = m, steps
 	g.keys, g.successors, g.componentOf, g.edges = g.keys[:0], g.successors[:0], g.componentOf[:0], g.edges[:0]
 	g.memberEnds, g.memberList, g.heights = g.memberEnds[:0], g.memberList[:0], g.heights[:0]
+	g.makeRoom(nodes)
+}
+
+func (g *flowGraph) makeRoom(nodes int) {
+	if cap(g.keys)-len(g.keys) >= nodes {
+		return
+	}
+	m := g.meter
+	g.keys = work.Grow(m, g.keys, nodes)
+	room := cap(g.keys) - len(g.keys)
+	m.Reserve(room * graph.BytesPerNode)
+	g.successors, g.componentOf = work.Grow(m, g.successors, room), work.Grow(m, g.componentOf, room)
+	g.memberList, g.memberEnds, g.heights = work.Grow(m, g.memberList, room), work.Grow(m, g.memberEnds, room), work.Grow(m, g.heights, room)
 }
 
 // node returns the node of a key, adding it if it is new.
@@ -71,10 +85,7 @@ func (g *flowGraph) node(key uint32) uint32 {
 }
 
 func (g *flowGraph) add(key uint32) uint32 {
-	if len(g.keys) == cap(g.keys) {
-		g.keys = work.Grow(g.meter, g.keys, 1)
-		g.meter.Reserve((cap(g.keys) - len(g.keys)) * graph.BytesPerNode)
-	}
+	g.makeRoom(1)
 	g.keys, g.successors, g.componentOf = append(g.keys, key), append(g.successors, extent{}), append(g.componentOf, 0)
 	return uint32(len(g.keys) - 1)
 }

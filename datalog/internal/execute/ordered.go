@@ -54,7 +54,7 @@ func (o *ordered) commit() bool {
 func (o *ordered) taskFor(m *work.Meter, row uint32) task {
 	g := &o.graph
 	if g.steps == nil {
-		g.start(m, o.steps(o.Steps, false))
+		g.start(m, o.steps(o.Steps, false), 0)
 	}
 	node := g.search(o.Pending.Key(row)[o.RankBy])
 	t := task{height: g.heights[g.componentOf[node]], row: row}

@@ -24,10 +24,18 @@ type Join struct {
 	tables    []*relation.Table
 	degrees   []func(constant uint32) int
 
+	products []*product
 	memos    []*step
 	buffers  int
 	machines []*machine // for each worker
 	out      *relation.Builder
+}
+
+// A product is a lookup whose rows are multiplied before each run.
+type product struct {
+	relation.Product
+	slot  int
+	right *relation.Relation
 }
 
 // A step is one of the plan's, with what it needs at run time.
@@ -56,6 +64,9 @@ func Compile(team *set.Team, d *dictionary.Dictionary, plan *physical.Join, rela
 	for i, lookup := range plan.Lookups {
 		if lookup.Atom.Pred != (rule.Pred{}) {
 			j.relations[i] = relations(lookup.Atom)
+		}
+		if lookup.Times != nil {
+			j.products = append(j.products, &product{slot: i, right: relations(lookup.Times.Atom)})
 		}
 	}
 	j.steps = j.compile(plan.Steps)
@@ -93,9 +104,16 @@ func (j *Join) compile(planned []physical.Step) []step {
 // start finds the indexes. Those of a delta are made again each time that it changes.
 func (j *Join) start() *machine {
 	for i, r := range j.relations {
-		if lookup := &j.plan.Lookups[i]; r != nil && (j.tables[i] == nil || lookup.Atom.Delta) {
+		if lookup := &j.plan.Lookups[i]; r != nil && (j.tables[i] == nil || lookup.Atom.Delta || lookup.Times != nil) {
 			j.tables[i] = &r.Index(j.team, lookup.Layout).Table
 		}
+	}
+	for _, p := range j.products {
+		lookup := &j.plan.Lookups[p.slot]
+		wanted := func(key []uint32) bool {
+			return !slices.ContainsFunc(lookup.Needs, func(slot int) bool { return j.tables[slot].Get(key).Empty() })
+		}
+		j.tables[p.slot] = p.Of(j.team, j.tables[p.slot], wanted, p.right, lookup.Times.Layout)
 	}
 	for _, s := range j.memos {
 		s.site = j.team.Site()
@@ -126,6 +144,9 @@ func (j *Join) Run(out *relation.Builder) {
 		if m != nil {
 			m.batch.Flush(m.w, out)
 		}
+	}
+	for _, p := range j.products {
+		p.Release()
 	}
 	if len(j.memos) > 0 {
 		j.team.EndQuestions()

@@ -194,11 +194,7 @@ func (m *machine) loop(s *step, members []uint32, rest []step, u *set.Union) boo
 			}
 		}
 	case isImage(s, rest):
-		table := m.tables[rest[0].Lookup]
-		m.w.Spend(workPerBinding / 2 * len(members))
-		for _, member := range members {
-			u.Add(table.At(member))
-		}
+		m.tables[rest[0].Lookup].AddRows(m.w, u, members)
 	default:
 		for _, *register = range members {
 			if m.w.Spend(workPerBinding); m.run(rest, u) {

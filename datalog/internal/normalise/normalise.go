@@ -3,6 +3,8 @@
 package normalise
 
 import (
+	"slices"
+
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
@@ -81,7 +83,13 @@ func (l Language) Visible(goal term.Term) []*term.Var {
 			parts = append(parts, next)
 		}
 	}
-	return terms.Variables(parts...)
+	var distinct []*term.Var
+	for _, v := range terms.Variables(parts...) {
+		if !slices.Contains(distinct, v) && len(distinct) <= MaxVariables {
+			distinct = append(distinct, v)
+		}
+	}
+	return distinct
 }
 
 // definable splits a term that may stand as the head of a clause.

@@ -27,6 +27,10 @@ type Lookup struct {
 	Atom   rule.Atom
 	Layout relation.Layout
 	Key    []int // registers
+	// Times, if set, is a binary relation by which all the rows are multiplied before the join begins.
+	// Only those are needed whose keys have a row in the lookups of Needs too.
+	Times *Lookup
+	Needs []int
 }
 
 // An Op is what a step does.
@@ -99,6 +103,8 @@ type Operand struct {
 	Primary  relation.Layout
 	// Indexed reports whether a layout is at hand. It is nil if none is.
 	Indexed func(relation.Layout) bool
+	// Derived says that rules made the relation.
+	Derived bool
 	// Upkeep scales the cost of a new index: down where it will serve many runs, and up where it must be kept current.
 	Upkeep float64
 }

@@ -94,6 +94,10 @@ func (b *block) sources(s *state, v int) (sources []source) {
 	return sources
 }
 
+// skewOfDerived is how much longer than their mean the rows of a derived relation are taken to be, where
+// a join reads them member by member. The long rows are those that join, and later loops would share equal ones.
+const skewOfDerived = 4
+
 // bind takes the cheapest source, and each other that removes more work than it adds.
 func (b *block) bind(s *state, v int, rec *recorder) (done []any) {
 	step := Step{Op: Bind, Var: v}
@@ -101,7 +105,7 @@ func (b *block) bind(s *state, v int, rec *recorder) (done []any) {
 		step.Op = Gather
 	}
 	domain := max(1, b.domains[v])
-	candidates, survivors := domain, domain
+	candidates, survivors, skew := domain, domain, 1.0
 	for i, x := range b.sources(s, v) {
 		survivors *= x.share
 		cost, saved := x.cost, s.n*candidates*(1-x.share)*(costToLoop+costToFetch)
@@ -116,6 +120,9 @@ func (b *block) bind(s *state, v int, rec *recorder) (done []any) {
 			continue
 		}
 		s.cost, candidates = s.cost+cost, candidates*x.share
+		if x.lit.Derived && len(x.layout.Key) > 0 && s.phase == keying && step.Op == Bind {
+			skew = min(skewOfDerived, max(skew, x.share*domain))
+		}
 		if step.In = rec.fetch(step.In, x.lit, x.layout, false); x.settles {
 			done = append(done, x.lit)
 		}
@@ -133,8 +140,8 @@ func (b *block) bind(s *state, v int, rec *recorder) (done []any) {
 		const tries = 3
 		candidates, survivors = min(candidates, tries), min(survivors, tries)
 	}
-	s.cost += s.n * (costToLoop + candidates*costToLoop)
-	s.n *= survivors
+	s.cost += s.n * (costToLoop + skew*candidates*costToLoop)
+	s.n *= skew * survivors
 	return done
 }
 

@@ -163,9 +163,9 @@ func (b *block) literal(atom rule.Atom, matters func(rule.Arg) bool) *literal {
 
 // search returns the cheapest order that it finds, keeping the best few prefixes of each length.
 func (b *block) search() *state {
-	const narrow, wide, mostVars = 2, 48, 12
+	const narrow, wide, mostVars = 2, 24, 12
 	best := b.beam(narrow)
-	if best.cost*b.stakes > costWorthSearching && len(b.vars) > 2 && len(b.vars) <= mostVars {
+	if best.cost*b.stakes > costWorthSearching && len(b.vars) > 1 && len(b.vars) <= mostVars {
 		return b.beam(wide)
 	}
 	return best
@@ -175,8 +175,7 @@ func (b *block) beam(width int) *state {
 	levels := make([][]*state, len(b.vars)+1)
 	levels[len(b.vars)] = []*state{b.start(nil)}
 	for left := len(b.vars); left > 0; left-- {
-		// What is still to come follows the bindings so far.
-		slices.SortStableFunc(levels[left], func(x, y *state) int { return cmp.Compare(x.cost+costToEmit*x.n, y.cost+costToEmit*y.n) })
+		slices.SortStableFunc(levels[left], func(x, y *state) int { return cmp.Compare(x.outlook(), y.outlook()) })
 		for _, s := range levels[left][:min(width, len(levels[left]))] {
 			for _, m := range b.moves(s) {
 				next := *s
@@ -187,6 +186,14 @@ func (b *block) beam(width int) *state {
 		}
 	}
 	return slices.MinFunc(levels[0], func(x, y *state) int { return cmp.Compare(x.cost, y.cost) })
+}
+
+// outlook adds to a state's cost the least that its bindings so far will go on to cost.
+func (s *state) outlook() float64 {
+	if s.phase == keying {
+		return s.cost + s.n*(2*costToEmit+costToLoop)
+	}
+	return s.cost + s.n*costToLoop
 }
 
 // keepBest adds a state, unless one that has bound the same variables to the same effect is cheaper.

@@ -173,7 +173,13 @@ func (j *Join) order(steps []Step) string {
 }
 
 func (j *Join) source(slot int) string {
-	atom := j.Lookups[slot].Atom
+	if times := j.Lookups[slot].Times; times != nil {
+		return "(" + label(j.Lookups[slot].Atom) + " * " + label(times.Atom) + ")"
+	}
+	return label(j.Lookups[slot].Atom)
+}
+
+func label(atom rule.Atom) string {
 	switch {
 	case atom.Pred == (rule.Pred{}):
 		return "those"

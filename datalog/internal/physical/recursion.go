@@ -139,7 +139,7 @@ func (r *recursion) choose(m *Member, avoid Strategy) {
 		m.ColumnSteps = r.extract(m, l.columnSteps, "column_step")
 	case canOrder:
 		m.Strategy, m.RankBy, m.Levels = Ordered, l.rankBy, l.maps
-		m.Steps = r.define(l.dependencies)
+		m.Steps = r.define(m, l.dependencies)
 	}
 }
 
@@ -152,7 +152,7 @@ func (r *recursion) extract(m *Member, steps []logical.Step, role string) *logic
 	for _, step := range steps {
 		rests = append(rests, step.Rest(m.Pred.As(role, 2)))
 	}
-	f := r.define(rests)
+	f := r.define(m, rests)
 	// A new column step must be taken from every row that has its source. The pass itself deals with all else.
 	if source := r.members[f.Pred]; steps[0].Moves == m.Layout.Column && r.changes(f.Pred) {
 		head := rule.Open(m.Pred)
@@ -167,8 +167,9 @@ func (r *recursion) extract(m *Member, steps []logical.Step, role string) *logic
 }
 
 // define returns the relation that some rules derive, which is a new member unless there is one that has the same facts.
-func (r *recursion) define(rules []rule.Rule) *logical.Factor {
-	if alias, ok := logical.Alias(rules[0]); ok && len(rules) == 1 {
+func (r *recursion) define(user *Member, rules []rule.Rule) *logical.Factor {
+	// A pass cannot take its steps from the relation that it is changing.
+	if alias, ok := logical.Alias(rules[0]); ok && len(rules) == 1 && alias.Pred != user.Pred {
 		return &alias
 	}
 	shapes := func(rules []rule.Rule) (shapes []string) {
@@ -224,15 +225,19 @@ func (r *recursion) connect() {
 		if !slices.ContainsFunc(next.Body.Atoms, isMember) {
 			r.Seeds = append(r.Seeds, &Rule{Rule: next, Head: head})
 		}
+		var called []*Member
 		for _, trigger := range logical.Triggers(next, func(atom rule.Atom, use rule.Use) bool { return use.Monotone() && isMember(atom) }) {
-			source := r.members[DeltaOf(trigger).Pred]
-			source.Triggers = append(source.Triggers, &Rule{Rule: trigger, Head: head})
+			source := r.members[deltaOf(trigger).Pred]
+			source.Triggers = append(source.Triggers, &Rule{Rule: trigger, Head: head, Repeats: slices.Contains(called, source)})
+			if len(trigger.Body.Atoms) == len(next.Body.Atoms) {
+				called = append(called, source)
+			}
 		}
 	}
 }
 
-// DeltaOf returns the atom of a trigger that reads a delta.
-func DeltaOf(trigger rule.Rule) rule.Atom {
+// deltaOf returns the atom of a trigger that reads a delta.
+func deltaOf(trigger rule.Rule) rule.Atom {
 	return trigger.Body.Atoms[slices.IndexFunc(trigger.Body.Atoms, func(atom rule.Atom) bool { return atom.Delta })]
 }
 

@@ -52,6 +52,8 @@ type Stratum struct {
 	// Speculative says that the plan derives step relations apart from the rules that use them. If that
 	// raises an error, or costs far more than a small demand would, the plan without them is the better one.
 	Speculative bool
+	// StepBudget, unless it is zero, is the most work that the seeds of each step relation may take.
+	StepBudget int64
 }
 
 // A Member is one relation of a stratum.
@@ -145,6 +147,8 @@ type Rule struct {
 	Rule rule.Rule
 	Head *Member
 	Join *Join // nil until it is first planned
+	// Repeats says that an earlier trigger derives all that this one does, while their delta is the whole relation.
+	Repeats bool
 
 	runs, plannedAt int
 	sizes           []int64 // of the body's atoms, when it was planned

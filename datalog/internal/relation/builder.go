@@ -82,7 +82,7 @@ func (b *Builder) Take(w *set.Worker, row uint32) (s set.Set) {
 // Reset empties the builder, once all its rows are taken.
 func (b *Builder) Reset() {
 	b.table.reset()
-	b.heads, b.links, b.filled = b.heads[:0], b.links[:0], b.filled[:0]
+	b.heads, b.links, b.filled = work.Recycle(b.heads), work.Recycle(b.links), work.Recycle(b.filled)
 }
 
 // compact unites the sets of each row if they are many, so that memory follows the distinct facts.
@@ -99,7 +99,7 @@ func (b *Builder) compact(w *set.Worker) {
 	b.links = b.links[:0]
 }
 
-// finish returns the table of all that was added.
+// finish returns the table of all that was added, and leaves the builder empty.
 func (b *Builder) finish(team *set.Team) Table {
 	team.Each(len(b.heads), func(w *set.Worker, from, to int) {
 		for row := from; row < to; row++ {
@@ -108,7 +108,9 @@ func (b *Builder) finish(team *set.Team) Table {
 			}
 		}
 	})
-	return b.table
+	table := b.table
+	b.table, b.heads, b.links, b.filled = Table{width: table.width}, nil, nil, nil
+	return table
 }
 
 // A Batch holds one worker's sets until there are enough to be worth a builder's lock.

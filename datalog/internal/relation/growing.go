@@ -1,6 +1,8 @@
 package relation
 
 import (
+	"slices"
+
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
 )
@@ -13,18 +15,24 @@ type Growing struct {
 	// Delta holds all that the last commit added, and perhaps some older facts.
 	Delta *Relation
 
-	changes []Change
+	// Silent says that nothing reads Delta, so it need not be made.
+	Silent bool
+
+	// For each item of a commit, its row and what that has gained:
+	places []uint32
+	deltas []set.Set
+	// borrows says that Delta has the relation's own table.
+	borrows bool
 	growths map[*Index][]uint8 // how often each row has grown
-	buffers []set.Buffer       // for each worker
+	shares  []share            // for each worker
 	site    uint32
 }
 
-// A Change is what a commit does to one row.
-type Change struct {
-	// Row numbers the row in the relation's table.
-	Row uint32
-	// Value is the row after the commit, and Delta what it gained. Both are empty if it stays as it is.
-	Value, Delta set.Set
+// A share is what one worker has done in a commit.
+type share struct {
+	buffer set.Buffer
+	facts  int64
+	_      [64]byte // keeps two workers out of one cache line
 }
 
 // NewGrowing returns an empty relation, held in a layout that has all its arguments.
@@ -50,40 +58,81 @@ func Resume(team *set.Team, r *Relation) *Growing {
 
 func growing(team *set.Team, r *Relation) *Growing {
 	l := r.primary.Layout
-	g := &Growing{Relation: r, Delta: ofIndex(r.arity, newIndex(l), 0), buffers: make([]set.Buffer, team.Size())}
+	g := &Growing{Relation: r, Delta: ofIndex(r.arity, newIndex(l), 0), shares: make([]share, team.Size())}
 	g.Pending.table.width = len(l.Key)
 	return g
 }
 
-// Place returns the number of a key's row, adding an empty one if there is none.
-func (g *Growing) Place(m *work.Meter, key []uint32) uint32 { return uint32(g.primary.place(m, key)) }
+// Begin starts a commit of so many items. Each must be given a row, and then workers may set different ones at once.
+func (g *Growing) Begin(team *set.Team, items int) {
+	m := &team.Lead().Meter
+	g.newSite(team)
+	g.primary.expect(m, items-g.primary.Len())
+	if g.places = work.Extend(m, g.places[:0], items); !g.Silent {
+		g.deltas = work.Extend(m, g.deltas[:0], items)
+	}
+}
 
-// Row returns a row by its number.
-func (g *Growing) Row(row uint32) set.Set { return g.primary.rows[row] }
+func (g *Growing) newSite(team *set.Team) {
+	g.site = team.Site()
+	team.Site() // for the second answer of each question
+}
+
+// Place gives an item the row of a key.
+func (g *Growing) Place(m *work.Meter, item int, key []uint32) {
+	g.places[item] = uint32(g.primary.place(m, key))
+}
+
+// Row returns the row of an item.
+func (g *Growing) Row(item uint32) set.Set { return g.primary.rows[g.places[item]] }
+
+// Set gives the row of an item a larger value.
+func (g *Growing) Set(w *set.Worker, item uint32, value set.Set) {
+	g.set(w, item, value, g.gain(w, g.Row(item), value))
+}
+
+func (g *Growing) set(w *set.Worker, item uint32, value, delta set.Set) {
+	g.shares[w.Number].facts += int64(value.Len() - g.Row(item).Len())
+	if g.primary.rows[g.places[item]] = value; !g.Silent {
+		g.deltas[item] = delta
+	}
+}
 
 // Commit adds some of the pending rows to the relation.
 func (g *Growing) Commit(team *set.Team, pending []uint32) {
 	m := &team.Lead().Meter
-	changes := g.Begin(team, len(pending))
+	g.Begin(team, len(pending))
 	for i, row := range pending {
-		changes[i].Row = g.Place(m, g.Pending.Key(row))
+		g.Place(m, i, g.Pending.Key(row))
 	}
 	growths := g.growthsOf(m, g.primary)
 	team.Each(len(pending), func(w *set.Worker, from, to int) {
-		for i := from; i < to; i++ {
-			c := &changes[i]
-			c.Value, c.Delta = g.merge(w, g.Row(c.Row), g.Pending.Take(w, pending[i]), &growths[c.Row])
+		for i := uint32(from); i < uint32(to); i++ {
+			if value, delta := g.merge(w, g.Row(i), g.Pending.Take(w, pending[i]), &growths[g.places[i]]); !value.Empty() {
+				g.set(w, i, value, delta)
+			}
 		}
 	})
 	g.Apply(team)
 }
 
-// Begin starts a commit, and returns so many empty changes for the caller to fill in.
-func (g *Growing) Begin(team *set.Team, changes int) []Change {
-	g.site = team.Site()
-	team.Site() // for the second answer of each question
-	g.changes = work.Extend(&team.Lead().Meter, g.changes[:0], changes)
-	return g.changes
+// CommitAll adds all the pending rows to the relation, and reports whether there were any.
+func (g *Growing) CommitAll(team *set.Team) bool {
+	pending := g.Pending.Filled()
+	if len(pending) == 0 {
+		return false
+	}
+	if g.primary.Len() > 0 || len(g.indexes) > 1 || g.Pending.Reduce != nil {
+		g.Commit(team, pending)
+		g.Pending.Reset()
+		return true
+	}
+	// The first commit is often the largest, and needs no copy.
+	g.primary.Table = g.Pending.finish(team)
+	g.count, g.distinct = g.primary.facts(), nil
+	g.Delta.primary.Table, g.Delta.count, g.Delta.distinct, g.borrows = g.primary.Table, g.count, nil, true
+	g.Delta.indexes = g.Delta.indexes[:1]
+	return true
 }
 
 func (g *Growing) growthsOf(m *work.Meter, x *Index) []uint8 {
@@ -117,10 +166,10 @@ func (g *Growing) merge(w *set.Worker, row, more set.Set, growths *uint8) (value
 	remembers := more.Size() >= worthRemembering && !row.Borrowed()
 	if remembers {
 		if value, known := w.Recall(&question); known {
-			return value, g.Gain(w, row, value)
+			return value, g.gain(w, row, value)
 		}
 	}
-	if delta = g.buffers[w.Number].AndNot(w, more, row); !delta.Empty() {
+	if delta = g.shares[w.Number].buffer.AndNot(w, more, row); !delta.Empty() {
 		delta = w.Keep(delta)
 		if *growths = min(*growths, 254) + 1; growsInPlace(row, delta, *growths) {
 			return w.Grow(row, delta), delta
@@ -144,39 +193,48 @@ func growsInPlace(row, delta set.Set, growths uint8) bool {
 		max(row.Bound(), delta.Bound())/64 <= mostWaste*row.Size()
 }
 
-// Gain returns a delta for a row that has become value, during a commit. Where
+// gain returns a delta for a row that has become value. Where
 // most of value is new, that is value itself, which costs nothing and is shared.
-func (g *Growing) Gain(w *set.Worker, row, value set.Set) set.Set {
-	if value.Empty() || 2*row.Len() <= value.Len() {
+func (g *Growing) gain(w *set.Worker, row, value set.Set) set.Set {
+	if g.Silent || value.Empty() || 2*row.Len() <= value.Len() {
 		return value
 	}
 	if value.Size() < worthRemembering || row.Borrowed() {
-		return w.Keep(g.buffers[w.Number].AndNot(w, value, row))
+		return w.Keep(g.shares[w.Number].buffer.AndNot(w, value, row))
 	}
 	question := set.Question{Site: g.site + 1, Sets: [2]set.Set{row, value}}
 	delta, known := w.Recall(&question)
 	if !known {
-		delta = w.Keep(g.buffers[w.Number].AndNot(w, value, row))
+		delta = w.Keep(g.shares[w.Number].buffer.AndNot(w, value, row))
 		w.Remember(&question, delta)
 	}
 	return delta
 }
 
-// Apply ends a commit: it makes the changes, in every index, and sets Delta.
+// Apply ends a commit: it sets Delta, and adds that to the other indexes.
 func (g *Growing) Apply(team *set.Team) {
-	m, delta := &team.Lead().Meter, g.Delta
-	delta.primary.reset()
+	m, delta, rows := &team.Lead().Meter, g.Delta, 0
 	delta.indexes, delta.distinct, delta.count, g.distinct = delta.indexes[:1], nil, 0, nil
-	for _, c := range g.changes {
-		if row := &g.primary.rows[c.Row]; !c.Delta.Empty() {
-			g.count += int64(c.Value.Len() - row.Len())
-			*row = c.Value
-			delta.count += int64(c.Delta.Len())
-			delta.primary.put(m, g.primary.Key(int(c.Row)), c.Delta)
+	for i := range g.shares {
+		g.count, g.shares[i].facts = g.count+g.shares[i].facts, 0
+	}
+	if g.borrows {
+		delta.primary.Table, g.borrows = Table{width: g.primary.width}, false
+	}
+	for _, gained := range g.deltas {
+		rows += min(gained.Len(), 1)
+	}
+	m.Spend(10 * rows)
+	delta.primary.reset()
+	delta.primary.expect(m, rows)
+	for item, gained := range g.deltas {
+		if !gained.Empty() {
+			delta.count += int64(gained.Len())
+			delta.primary.put(m, g.primary.Key(int(g.places[item])), gained)
 		}
 	}
-	m.Spend(10 * len(g.changes))
-	clear(g.changes)
+	clear(g.deltas)
+	g.deltas = work.Recycle(g.deltas)
 	team.EndQuestions()
 	for _, x := range g.indexes {
 		if x != g.primary && delta.count > 0 {
@@ -188,17 +246,18 @@ func (g *Growing) Apply(team *set.Team) {
 // absorb adds the rows of one index to another of the same layout.
 func (g *Growing) absorb(team *set.Team, x, more *Index) {
 	m := &team.Lead().Meter
-	changes := g.Begin(team, more.Len())
-	for i := range changes {
-		changes[i].Row = uint32(x.place(m, more.Key(i)))
+	g.newSite(team)
+	g.places = work.Extend(m, g.places[:0], more.Len())
+	for i := range g.places {
+		g.places[i] = uint32(x.place(m, more.Key(i)))
 	}
 	// Only the primary index drops what a better value beats. What the others keep derives nothing better.
 	reduce := g.Pending.Reduce
 	g.Pending.Reduce = nil
 	growths := g.growthsOf(m, x)
-	team.Each(len(changes), func(w *set.Worker, from, to int) {
+	team.Each(more.Len(), func(w *set.Worker, from, to int) {
 		for i := from; i < to; i++ {
-			row := changes[i].Row
+			row := g.places[i]
 			if value, _ := g.merge(w, x.rows[row], more.rows[i], &growths[row]); !value.Empty() {
 				x.rows[row] = value
 			}
@@ -206,6 +265,17 @@ func (g *Growing) absorb(team *set.Team, x, more *Index) {
 	})
 	g.Pending.Reduce = reduce
 	team.EndQuestions()
+}
+
+// KeepIndexes drops the indexes that are no longer used, so that commits need not add to them.
+func (g *Growing) KeepIndexes(used func(Layout) bool) {
+	g.indexes = slices.DeleteFunc(g.indexes, func(x *Index) bool {
+		if x == g.primary || used(x.Layout) {
+			return false
+		}
+		delete(g.growths, x)
+		return true
+	})
 }
 
 // Finish returns the relation, which changes no more.
@@ -220,16 +290,5 @@ func (g *Growing) Finish(team *set.Team) *Relation {
 			}
 		}
 	}
-	return g.Relation
-}
-
-// Collect returns the relation of all that is pending, where nothing has been committed.
-func (g *Growing) Collect(team *set.Team) *Relation {
-	if g.Pending.Reduce != nil {
-		g.Commit(team, g.Pending.Filled())
-		return g.Finish(team)
-	}
-	g.primary.Table = g.Pending.finish(team)
-	g.indexes, g.count = g.indexes[:1], g.primary.facts()
 	return g.Relation
 }

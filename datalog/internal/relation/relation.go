@@ -24,6 +24,10 @@ type Relation struct {
 	matrices [2]atomic.Pointer[engine.Matrix] // as it is, and transposed
 	primary  *Index                           // set if the relation started as a table
 
+	// asEdges has a binary relation for products, by its column. Forgone is the work that having it would have saved.
+	asEdges [2]atomic.Pointer[edges]
+	forgone atomic.Int64
+
 	mu       sync.Mutex
 	indexes  []*Index
 	distinct []int
@@ -85,6 +89,9 @@ func (r *Relation) Primary() Layout {
 	}
 	return Natural(r.arity)
 }
+
+// IsTable reports whether the relation started as a table, as one that joins derive does.
+func (r *Relation) IsTable() bool { return r.primary != nil }
 
 // Indexed reports whether [Relation.Index] would return at once.
 func (r *Relation) Indexed(l Layout) bool { return r.indexed(l) != nil }

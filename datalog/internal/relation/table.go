@@ -98,6 +98,10 @@ func (t *Table) place(m *work.Meter, key []uint32) int {
 	}
 	slot := t.slot(key)
 	if *slot == 0 {
+		// A table that has come this far tends to get a row for most constants, and growing it in steps would leave more garbage than that.
+		if len(t.rows) == cap(t.rows) && t.direct && len(t.rows) >= len(t.slots)/16 && 4*len(t.rows) < len(t.slots) {
+			t.expect(m, len(t.slots)*9/16-len(t.rows))
+		}
 		t.keys = append(work.Grow(m, t.keys, t.width), key...)
 		t.rows = append(work.Grow(m, t.rows, 1), set.Set{})
 		*slot = uint32(len(t.rows))
@@ -111,7 +115,7 @@ func (t *Table) rehash(m *work.Meter, next uint32) {
 	const mostSlotsPerRow, least = 64, 8
 	room := max(len(t.rows)+1, cap(t.rows))
 	if t.width == 1 {
-		bound := int(next) + 1
+		bound := max(int(next)+1, m.Constants)
 		if t.direct && bound <= 2*len(t.slots) {
 			t.slots = work.Extend(m, t.slots, max(bound, len(t.slots)*5/4))
 			return
@@ -133,7 +137,7 @@ func (t *Table) rehash(m *work.Meter, next uint32) {
 	}
 }
 
-// expect makes room for so many rows.
+// expect makes room for so many more rows.
 func (t *Table) expect(m *work.Meter, rows int) {
 	t.keys, t.rows = work.Grow(m, t.keys, rows*t.width), work.Grow(m, t.rows, rows)
 }
@@ -144,7 +148,7 @@ func (t *Table) put(m *work.Meter, key []uint32, row set.Set) {
 	t.rows[i] = row
 }
 
-// reset empties the table at a cost that follows its rows, and keeps its memory.
+// reset empties the table at a cost that follows its rows.
 func (t *Table) reset() {
 	if t.direct {
 		for _, key := range t.keys {
@@ -156,7 +160,7 @@ func (t *Table) reset() {
 		t.slots = t.slots[:0]
 	}
 	clear(t.rows)
-	t.keys, t.rows = t.keys[:0], t.rows[:0]
+	t.keys, t.rows = work.Recycle(t.keys), work.Recycle(t.rows)
 }
 
 func (t *Table) clone(m *work.Meter) Table {

@@ -13,7 +13,7 @@ import (
 // which then derive only the facts that are demanded of them. A predicate that is
 // called with nothing bound is derived whole, and then serves every call.
 func MagicSets(p logical.Program, catalog Catalog) logical.Program {
-	if len(p.Rules) < 2 {
+	if len(p.Rules) < 2 || !catalog.Demands() {
 		return p
 	}
 	m := &magic{source: p, catalog: catalog, strata: map[rule.Pred]*logical.Stratum{}, whole: map[rule.Pred]bool{}, underNegation: true}

@@ -14,6 +14,8 @@ type Catalog interface {
 	Empty(pred rule.Pred) bool
 	// Selective reports whether a known relation is small enough to be worth passing its constants on.
 	Selective(pred rule.Pred) bool
+	// Demands reports whether constants are to be passed on at all.
+	Demands() bool
 }
 
 // A Pass rewrites a program, which it may change.

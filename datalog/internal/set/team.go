@@ -16,6 +16,7 @@ type Team struct {
 	once    sync.Once
 	held    atomic.Int64 // bytes of the sets in the shards
 	memo    memo
+	budget  int64 // for all the workers together, or 0
 }
 
 type shard struct {
@@ -37,6 +38,7 @@ type Worker struct {
 	places    []uint32
 	words     []uint64
 	memory    []uint64
+	tiles     tiles
 	unions    []*Union // those that are free
 	_         [64]byte // keeps the meters of two workers out of one cache line
 }
@@ -84,13 +86,9 @@ func (t *Team) share(from, to, tasks int, do func(w *Worker, from, to int)) {
 	lead := t.Lead()
 	size := min(t.Size(), tasks)
 	for len(t.workers) < size {
-		t.workers = append(t.workers, &Worker{Meter: work.Meter{Ctx: lead.Ctx, Engine: lead.Engine}, Number: len(t.workers), team: t})
+		t.workers = append(t.workers, &Worker{Meter: work.Meter{Ctx: lead.Ctx, Engine: lead.Engine, Constants: lead.Constants}, Number: len(t.workers), team: t})
 	}
-	for _, w := range t.workers[1:] {
-		if w.Budget = 0; lead.Budget != 0 {
-			w.Budget = w.Spent() + max(1, lead.Budget-lead.Spent())
-		}
-	}
+	t.setBudget(t.budget)
 	lead.Spread(size, tasks, func(worker, task int) {
 		do(t.workers[worker], from+(to-from)*task/tasks, from+(to-from)*(task+1)/tasks)
 	})
@@ -108,13 +106,26 @@ func (t *Team) Forget(bytes int64) {
 }
 
 // Within runs do, and returns the error with which it aborts. That is
-// [work.ErrOverBudget] once a worker has spent about so many more units, unless that is zero.
+// [work.ErrOverBudget] once the team has spent about so many more units, unless that is zero.
 func (t *Team) Within(units int64, do func()) error {
-	lead := t.Lead()
-	outer := lead.Budget
-	defer func() { lead.Budget = outer }()
-	if units != 0 && (outer == 0 || lead.Spent()+units < outer) {
-		lead.Budget = lead.Spent() + units
+	outer := t.budget
+	defer func() { t.setBudget(outer) }()
+	if units != 0 && (outer == 0 || t.Spent()+units < outer) {
+		t.setBudget(t.Spent() + units)
 	}
 	return work.Try(do)
+}
+
+// IsOverBudget reports whether the call of [Team.Within] that is under way has had its budget.
+func (t *Team) IsOverBudget() bool { return t.budget != 0 && t.Spent() >= t.budget }
+
+// setBudget lets any one worker spend all that is left, since they do not count together.
+func (t *Team) setBudget(budget int64) {
+	t.budget = budget
+	left := max(1, budget-t.Spent())
+	for _, w := range t.workers {
+		if w.Budget = 0; budget != 0 {
+			w.Budget = w.Spent() + left
+		}
+	}
 }

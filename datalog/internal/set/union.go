@@ -93,6 +93,52 @@ func (u *Union) Add(s Set) {
 	u.setBits(s)
 }
 
+// AddRows adds rows[slots[key]-1] for each key that has a slot which is not 0. It is the inner loop of a product.
+func (u *Union) AddRows(keys, slots []uint32, rows []Set) {
+	const batch = 32
+	var found [batch]Set
+	for len(keys) > 0 {
+		// Finding a batch of rows before reading any lets their cache misses overlap.
+		n := 0
+		for _, key := range keys[:min(batch, len(keys))] {
+			if int(key) < len(slots) && slots[key] != 0 {
+				found[n%batch] = rows[slots[key]-1]
+				n++
+			}
+		}
+		keys = keys[min(batch, len(keys)):]
+		if !u.open {
+			for i := range n {
+				u.Add(found[i])
+			}
+		} else {
+			u.addShort(found[:n])
+		}
+	}
+}
+
+// addShort is Add for sets that are mostly short lists, once the bits are in use.
+func (u *Union) addShort(sets []Set) {
+	words, touched, low, high := u.bits, u.touched, uint32(u.from), uint32(u.to-1)
+	for i := range sets {
+		s := &sets[i]
+		if s.count <= fewLoose && s.isList() {
+			if members := s.list(); len(members) == 0 || int(members[len(members)-1]/64) < len(words) {
+				for _, member := range members {
+					words[member/64] |= 1 << (member % 64)
+					touched[member/4096] |= 1 << (member / 64 % 64)
+					low, high = min(low, member/64), max(high, member/64)
+				}
+				continue
+			}
+		}
+		u.from, u.to = int(low), int(high)+1
+		u.Add(*s)
+		words, touched, low, high = u.bits, u.touched, uint32(u.from), uint32(u.to-1)
+	}
+	u.from, u.to = int(low), int(high)+1
+}
+
 // seen reports whether a set is known to have been added, and notes that it has.
 func (u *Union) seen(s Set) bool {
 	slot := s.Identity() >> 58

@@ -1,12 +1,18 @@
 package work
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"github.com/bmlp-go/bmlp/internal/memory"
+)
 
 // Make returns n zeroed items, within the memory limit.
 func Make[T any](m *Meter, n int) []T {
 	var item T
 	m.Reserve(n * int(unsafe.Sizeof(item)))
-	return make([]T, n)
+	items := make([]T, n)
+	memory.PreferHugePages(items)
+	return items
 }
 
 // Grow returns items with room for n more, within the memory limit.
@@ -18,7 +24,7 @@ func Grow[T any](m *Meter, items []T, n int) []T {
 }
 
 func regrow[T any](m *Meter, items []T, n int) []T {
-	const least, large = 8, 1 << 16
+	const least, large = 8, 1 << 20
 	size := 2 * cap(items)
 	if size > large {
 		size = cap(items) * 3 / 2
@@ -42,4 +48,13 @@ func Clone[T any](m *Meter, items []T) []T {
 	clone := Make[T](m, len(items))
 	copy(clone, items)
 	return clone
+}
+
+// Recycle returns items emptied, to be filled again. A large slice is left to be collected, as the next use is likely to be smaller.
+func Recycle[T any](items []T) []T {
+	const large = 1 << 14
+	if cap(items) > large {
+		return nil
+	}
+	return items[:0]
 }

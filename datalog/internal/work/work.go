@@ -56,6 +56,8 @@ func Try(do func()) (err error) {
 type Meter struct {
 	Ctx    context.Context
 	Engine engine.Engine
+	// Constants is about how many constants there are, by which a table can be sized once and for all.
+	Constants int
 	// Budget, unless it is zero, is the work after which the goroutine aborts with [ErrOverBudget].
 	Budget int64
 
