@@ -1,9 +1,11 @@
 package main
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -50,5 +52,21 @@ func substitute(t term.Term, bindings map[*term.Var]term.Term) term.Term {
 	return t
 }
 
-// isHidden reports whether a variable is left out of the answers, as _ and _Rest are.
-func isHidden(v *term.Var) bool { return v.Name == "" || strings.HasPrefix(v.Name, "_") }
+// takeQuestion is takeGoal for a goal whose answers leave out _ and _Rest.
+func (c *call) takeQuestion(p goalParams) (term.Term, error) {
+	goal, err := c.takeGoal(p)
+	if err != nil {
+		return nil, err
+	}
+	hidden := map[*term.Var]term.Term{}
+	for _, v := range terms.Variables(goal) {
+		if v.Name == "" || strings.HasPrefix(v.Name, "_") {
+			hidden[v] = &term.Var{Name: cmp.Or(v.Name, "_")}
+		}
+	}
+	if len(hidden) == 0 {
+		return goal, nil
+	}
+	// Package datalog leaves such variables out of a conjunction, but not of a lone call.
+	return term.New(",", substitute(goal, hidden), term.Atom("true")), nil
+}

@@ -54,60 +54,63 @@ func (r *relation) input(name term.Atom) datalog.Input {
 	case r.arity == 0:
 		return datalog.Terms(name)
 	case r.matrix == nil:
-		return tableInput(name, r)
+		return datalog.Table(name, r.arity, r.constants, r.tuples)
 	}
 	return datalog.Relation(name, r.matrix)
 }
 
 func query(c *call, p goalParams) (*relation, error) {
-	goal, err := c.takeGoal(p)
+	goal, err := c.takeQuestion(p)
 	if err != nil {
 		return nil, err
 	}
-	return c.query(goal)
-}
-
-func (c *call) query(goal term.Term) (*relation, error) {
 	answers, err := c.program().Query(c.ctx, c.engine, goal)
 	if err != nil {
 		return nil, err
 	}
-	return c.shown(answers)
+	return c.ofAnswers(answers)
 }
 
-// shown returns the values of the variables that are not hidden.
-func (c *call) shown(answers *datalog.Answers) (*relation, error) {
-	all, err := c.ofAnswers(answers)
+// ofAnswers returns the values of a goal's variables, under their names.
+func (c *call) ofAnswers(answers *datalog.Answers) (r *relation, err error) {
+	switch vars := answers.Vars(); {
+	case len(vars) == 0:
+		r = truth(answers.Count() > 0)
+	case answers.Matrix() != nil:
+		r, err = ofMatrix(answers.Matrix(), nil)
+	default:
+		r, err = c.ofBatches(answers, len(vars))
+	}
 	if err != nil {
 		return nil, err
 	}
-	var columns []int
-	names := []string{}
-	for k, v := range answers.Vars() {
-		if !isHidden(v) {
-			columns, names = append(columns, k), append(names, v.Name)
+	r.columns = []string{}
+	for _, v := range answers.Vars() {
+		r.columns = append(r.columns, v.Name)
+	}
+	return r, nil
+}
+
+func (c *call) ofBatches(answers *datalog.Answers, arity int) (*relation, error) {
+	tuples, err := allocate[uint32](c, int(answers.Count())*arity)
+	if err != nil {
+		return nil, err
+	}
+	tuples = tuples[:0]
+	for batch := range answers.Batches(1 << 14) {
+		if tuples = append(tuples, batch...); c.ctx.Err() != nil {
+			return nil, c.ctx.Err()
 		}
 	}
-	r, err := c.project(all, columns)
-	if err == nil {
-		r.columns = names
-	}
-	return r, err
+	return c.ofTuples(arity, answers.Domain(), tuples)
 }
 
 func count(c *call, p goalParams) (int64, error) {
-	goal, err := c.takeGoal(p)
+	goal, err := c.takeQuestion(p)
 	if err != nil {
 		return 0, err
 	}
-	if !slices.ContainsFunc(terms.Variables(goal), isHidden) {
-		return c.program().Count(c.ctx, c.engine, goal)
-	}
-	r, err := c.query(goal)
-	if err != nil {
-		return 0, err
-	}
-	return r.count, nil
+	return c.program().Count(c.ctx, c.engine, goal)
 }
 
 type explainParams struct {
@@ -116,9 +119,12 @@ type explainParams struct {
 }
 
 func explain(c *call, p explainParams) (string, error) {
-	goal, err := c.takeGoal(p.goalParams)
+	goal, err := c.takeQuestion(p.goalParams)
 	if err != nil {
 		return "", err
+	}
+	if p.Analyze {
+		return c.program().Analyze(c.ctx, c.engine, goal)
 	}
 	return c.program().Explain(goal)
 }

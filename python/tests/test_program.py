@@ -64,6 +64,38 @@ def test_stored_facts_have_any_arity():
     assert program.query("flight(_,_,Day,_)") == {1, 2}
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_arithmetic_aggregates_and_wide_heads_match_networkx(seed):
+    graph, rng = random_graph(seed + 20), random.Random(seed)
+    roads = [(a, b, rng.randint(1, 9)) for a, b in graph.edges if a != b]
+    weighted = nx.DiGraph((a, b, {"weight": km}) for a, b, km in roads)
+    rules = r"""
+        :- table far(_,_,min).
+        far(X,Y,D) :- road(X,Y,D).
+        far(X,Y,D) :- far(X,Z,A), road(Z,Y,B), D is A + B.
+    """
+    program = Program(rules, road=roads)
+    distances = program.query(r"far(X,Y,D), X \= Y")
+    assert distances.columns == ("X", "Y", "D")
+    lengths = nx.all_pairs_dijkstra_path_length(weighted)
+    assert set(distances) == {(a, b, d) for a, row in lengths for b, d in row.items() if a != b}
+    totals = program.query("road(X,_,_), aggregate_all(sum(K), road(X,_,K), Total)")
+    assert dict(totals) == {n: km for n, km in weighted.out_degree(weight="weight") if km}
+    assert program.count("road(X,_Z,_), road(_Z,Y,_)") == len(
+        Relation(weighted) @ Relation(weighted)
+    )
+
+
+def test_computed_values_mix_with_stored_ones():
+    program = Program(n=[1, 20, 300])
+    shifted = program.query("n(X), n(Y), Z is X - Y")
+    expected = {(x, y, x - y) for x in (1, 20, 300) for y in (1, 20, 300)}
+    assert shifted | {(0, 0, 5)} == pickle.loads(pickle.dumps(shifted)) | {(0, 0, 5)}
+    assert set(shifted.to_pandas().itertuples(index=False)) == expected
+    assert shifted.project("Z", "X").closure() >= {(-19, 1), (0, 300)}
+    assert pickle.loads(pickle.dumps(program.query("n(_X), Y is -_X"))) == {-1, -20, -300}
+
+
 def test_an_empty_list_is_a_predicate_of_any_arity():
     program = Program(r"ok(X) :- n(X), \+ banned(X), \+ fee(X,_,_).", n=[1], banned=[], fee=[])
     assert program.query("ok(X)") == {1}
@@ -87,6 +119,7 @@ def test_sources_may_be_files_and_folders(tmp_path, monkeypatch):
 def test_explain_and_why():
     program = Program(PATH_RULES, edge=[("a", "b"), ("b", "c")])
     assert "edge" in program.explain("path(X,Y)")
+    assert program.explain("path(X,Y)", analyze=True) != program.explain("path(X,Y)")
     assert program.why("path(c,a)") is None
     proof = program.why("path(S,c)", S="a")
     assert (proof.goal, proof.rule) == ("path(a,c)", "rules:3")
