@@ -31,15 +31,14 @@ func (p *Program) Cover(ctx context.Context, e engine.Engine, hypothesis []term.
 	if examples == nil {
 		return nil, errors.New("datalog: the matrix of examples is nil")
 	}
-	x, pred := p.assuming(set.NewTeam(ctx, e), hypothesis), indicatorFor(head, examples)
-	x.require(pred)
-	if rules := x.rules[rule.Named(pred)]; len(x.rules) == 1 && x.db == p.db && p.db.Stored[pred] == nil && len(p.modes) == 0 {
-		if chains := cover.Chains(rules); chains != nil {
-			if covered = p.examples.Covered(x.team, p.db, chains, examples); covered != nil {
-				return covered, nil
-			}
+	team, pred := set.NewTeam(ctx, e), indicatorFor(head, examples)
+	if chains := cover.Chains(hypothesis, head); chains != nil && p.isFreeToDefine(pred) {
+		if covered = p.examples.Covered(team, p.db, p.defines, chains, examples); covered != nil {
+			return covered, nil
 		}
 	}
+	x := p.assuming(team, hypothesis)
+	x.require(pred)
 	number := func() *relation.Relation { return x.number(examples) }
 	if x.db != p.db || x.makesValues {
 		return x.restore(x.entailed(pred, number()), examples), nil
@@ -60,6 +59,12 @@ func (p *Program) CoverFacts(ctx context.Context, e engine.Engine, hypothesis, e
 		}
 	}
 	return covered, nil
+}
+
+// isFreeToDefine reports whether a predicate would be all that a hypothesis says, and nothing else would change.
+func (p *Program) isFreeToDefine(pred term.Indicator) bool {
+	_, hasRules := p.byHead[rule.Named(pred)]
+	return !hasRules && p.db.Stored[pred] == nil && p.callers[pred] == nil && normalise.IsDefinable(pred)
 }
 
 // An extension is a program with a hypothesis added.

@@ -17,8 +17,8 @@ type Input struct {
 }
 
 // Sources is all the facts and rules in files, folders and other sources. They
-// are read together, which is faster than one by one. Warnings go to warn, which
-// may be nil; a directive that would run a goal is skipped with one.
+// are read together, which is faster than one by one. Warnings go to warn or, if that
+// is nil, to the standard logger; a directive that would run a goal is skipped with one.
 func Sources(warn func(facts.Warning), sources ...facts.Source) Input {
 	return Input{func(b *builder) error {
 		db, err := facts.Loader{Engine: b.engine, Warn: warn}.Read(b.ctx, sources...)
@@ -29,13 +29,13 @@ func Sources(warn func(facts.Warning), sources ...facts.Source) Input {
 	}}
 }
 
-// File is [Sources] for one file or folder, with default options and no warnings.
+// File is [Sources] for one file or folder, with default options. Its warnings go to the standard logger.
 func File(path string) Input { return Sources(nil, facts.File(path, facts.Options{})) }
 
 // Text is [Clauses] in Prolog syntax. The name appears in errors.
 func Text(name, text string) Input {
 	return Input{func(b *builder) error {
-		db, err := facts.Loader{Engine: b.engine}.Read(b.ctx, facts.Bytes(name, []byte(text), facts.Options{Format: facts.Prolog}))
+		db, err := facts.Loader{Engine: b.engine, Warn: func(facts.Warning) {}}.Read(b.ctx, facts.Bytes(name, []byte(text), facts.Options{Format: facts.Prolog}))
 		if err != nil {
 			return err
 		}

@@ -108,7 +108,8 @@ that is not said below raises ISO error terms. Every error prints as a sentence.
 %   Options for a file:
 %
 %     - format(+Format)
-%       `prolog`, `lp`, `facts`, `tsv`, `csv`, `txt` or `nt`, whatever the extension.
+%       `prolog`, `lp`, `facts`, `tsv`, `csv`, `txt`, `nt`, `mtx`, `gr`, `edges`
+%       or `parquet`, whatever the extension.
 %     - header(+Boolean)
 %       Whether the first row of a table names its columns.
 %     - columns(+Numbers)
@@ -117,6 +118,14 @@ that is not said below raises ISO error terms. Every error prints as a sentence.
 %       The encoding of the text, such as `utf8` or `iso_latin_1`.
 %     - separator(+Character)
 %       What stands between the cells of a table.
+%     - numbers(+Reading)
+%       With `value`, a cell that spells a number is that number. With `typed`,
+%       the default, a cell such as 007, 1.0 or 0.9 is an atom.
+%     - missing(+Text)
+%       A cell that means no value, such as `'NA'`, or a list of them. A row
+%       that has one is left out. May be repeated.
+%     - strict(+Boolean)
+%       Whether a warning about the source is an error.
 
 %!  lm_select(+Constants, +Matrix, -Vector) is det.
 %!  lm_select(+Constants, +Matrix, -Vector, +Options) is det.
@@ -283,12 +292,18 @@ define_rows(Name) :-
 %
 %   Write the facts to File, in the format that its extension names, so that
 %   compile/3 reads back the same. A constant that the format cannot give back
-%   is an error. File is replaced whole or not at all.
+%   is an error. File is replaced whole or not at all, and only if the user may
+%   write it.
 %
 %     - format(+Format)
 %       As for compile/4.
 %     - header(+Boolean)
 %       Whether CSV and TSV get a header row. By default they do.
+%     - numbers(+Reading)
+%       With `value`, a table may hold floats, and is to be read back so.
+%     - allow_formulas(+Boolean)
+%       Whether to write a cell that a spreadsheet would run, such as `=1+1`.
+%       By default CSV refuses it, and TSV warns.
 
 %!  lm_save(+Matrix, +File) is det.
 %!  lm_save(+Matrix, +File, +Options) is det.

@@ -3,6 +3,7 @@ package prologlib
 import (
 	"errors"
 	"io/fs"
+	"strconv"
 	"syscall"
 
 	"github.com/bmlp-go/bmlp/datalog"
@@ -20,10 +21,21 @@ func classify(err error) *Error {
 	}
 	for _, formalOf := range []func(error) term.Term{engineFormal, datalogFormal, sourceFormal, fileFormal} {
 		if formal := formalOf(err); formal != nil {
-			return &Error{Formal: formal, Message: err.Error()}
+			return &Error{Formal: formal, Message: err.Error() + advice(err)}
 		}
 	}
 	return &Error{Formal: term.Atom("system_error"), Message: err.Error()}
+}
+
+// advice names the option that may mend an error.
+func advice(err error) string {
+	if e, ok := errors.AsType[*datalog.Error](err); ok && e.Kind == datalog.NotNumber {
+		name, _ := e.Culprit.(term.Atom)
+		if _, notNumber := strconv.ParseFloat(string(name), 64); notNumber == nil {
+			return "; if it is a table's cell, the option numbers(value) reads it as one"
+		}
+	}
+	return ""
 }
 
 func engineFormal(err error) term.Term {

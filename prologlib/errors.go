@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/bmlp-go/bmlp/internal/printable"
 	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -42,7 +43,7 @@ var (
 // Blame returns an error as the [*Error] that the predicate raises for it.
 func (p *Predicate) Blame(err error) error {
 	blamed := *classify(err)
-	blamed.Predicate = p.Indicator
+	blamed.Predicate, blamed.Message = p.Indicator, printable.Lines(blamed.Message)
 	return &blamed
 }
 

@@ -28,7 +28,7 @@ func (c *call) goal() (g goal, err error) {
 		return g, typeError("callable", c.args[1], "a goal must be an atom or a compound term")
 	}
 	g.term = c.args[1]
-	return g, nil
+	return g, c.checkSpelling(g.program, g.term)
 }
 
 // computed returns all the facts of a predicate of arity one or two, if that takes no work.

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/printable"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -64,5 +65,5 @@ func label(d *engine.Domain, position int) string {
 	if d == engine.Unit() {
 		return ""
 	}
-	return term.Text(d.At(position))
+	return printable.Line(term.Text(d.At(position)))
 }

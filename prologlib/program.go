@@ -22,6 +22,8 @@ type program struct {
 	counted *sync.Map
 	// slow is set while the program's calls take long enough to be worth a job.
 	slow atomic.Bool
+	// checksSpelling is set until a goal has been warned of.
+	checksSpelling atomic.Bool
 }
 
 // newProgram weighs a program for what it may go on to compute. One that was
@@ -75,13 +77,19 @@ func makeProgram(c *call) (_ Answers, err error) {
 		return nil, err
 	}
 	if len(s.files) > 0 {
-		s.inputs = append(s.inputs, datalog.Sources(c.loader().Warn, s.files...))
+		rules := make([]term.Clause, len(s.clauses))
+		for i, clause := range s.clauses {
+			rules[i].Term = clause
+		}
+		s.inputs = append(s.inputs, datalog.Sources(c.warnOfFile, append(s.files, facts.Questions(rules...))...))
 	}
 	p, err := datalog.Compile(c.ctx, c.engine, s.inputs...)
 	if err != nil {
 		return nil, err
 	}
-	return bind(1, newProgram(p, nil).handle()), nil
+	made := newProgram(p, nil)
+	made.checksSpelling.Store(len(s.files) > len(s.modules))
+	return bind(1, made.handle()), nil
 }
 
 func (c *call) addSource(s *programSources, t term.Term) error {
@@ -155,7 +163,7 @@ func (c *call) addModules(s *programSources) error {
 }
 
 func (c *call) neededBy(s *programSources) ([]term.Indicator, error) {
-	db, err := facts.Loader{Engine: c.engine}.Read(c.ctx, append(slices.Clip(s.files), facts.Terms(s.clauses))...)
+	db, err := facts.Loader{Engine: c.engine, Warn: func(facts.Warning) {}}.Read(c.ctx, append(slices.Clip(s.files), facts.Terms(s.clauses))...)
 	if err != nil {
 		return nil, err
 	}

@@ -198,3 +198,23 @@ test(long_list_under_a_memory_limit) :-
     raises(compile(File, db(edge, [node, node], _), _, [memory_limit(50000000)]), resource_error(memory), []).
 
 :- end_tests(exports).
+
+:- begin_tests(questions_that_cannot_match).
+
+test(rule) :-
+    scratch_file('wide/edge.csv', "from,to,km\na,b,1\n", File),
+    warnings_of(bmlp_program([clauses([(:- dynamic(edge/2)), (p(X) :- edge(X, _))]), File], _), [Warning]),
+    assertion(mentions(Warning, ["edge.csv", "columns([I,J])"])).
+
+test(goal) :-
+    scratch_file('calls/edge.facts', "main\tparse\n", File),
+    bmlp_program(File, Program),
+    warnings_of(forall(between(1, 3, _), \+ bmlp_query(Program, edge("main", _))), [Warning]),
+    assertion(mentions(Warning, ["\"main\""])).
+
+test(decimal) :-
+    scratch_file('decimal/w.csv', "from,to\na,0.9\n", File),
+    bmlp_program([File, clauses([(p(X) :- w(X, W), W > 0.5)])], Program),
+    raises(bmlp_query(Program, p(_)), type_error(evaluable, _), ["numbers(value)"]).
+
+:- end_tests(questions_that_cannot_match).

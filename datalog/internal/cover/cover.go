@@ -9,57 +9,11 @@ import (
 	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/database"
-	"github.com/bmlp-go/bmlp/datalog/internal/logical"
-	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/term"
 )
-
-// A link is one step along a factor or, if repeated, any number of them.
-type link struct {
-	logical.Factor
-	repeated bool
-}
-
-// mostLinks bounds the links from one end of a chain, which are the key of a cached matrix.
-const mostLinks = 3
-
-// A Chain is a product of links.
-type Chain []link
-
-// Chains returns the rules of one binary predicate as a union of chains, or nil if they are not one.
-// They may have a recursive rule on each side, which repeats one relation.
-func Chains(rules []rule.Rule) (chains []Chain) {
-	var ends [2]Chain
-	for _, r := range rules {
-		p, ok := logical.ProductOf(r)
-		if !ok || !p.IsChain() {
-			return nil
-		}
-		own, last := logical.Factor{Pred: r.Head.Pred}, len(p.Factors)-1
-		switch calls := r.Body.Calls(r.Head.Pred); {
-		case calls == 0:
-			chain := make(Chain, len(p.Factors))
-			for i, f := range p.Factors {
-				chain[i].Factor = f
-			}
-			chains = append(chains, chain)
-		case calls == 1 && last == 1 && p.Factors[1] == own && ends[0] == nil:
-			ends[0] = Chain{{p.Factors[0], true}}
-		case calls == 1 && last == 1 && p.Factors[0] == own && ends[1] == nil:
-			ends[1] = Chain{{p.Factors[1], true}}
-		default:
-			return nil
-		}
-	}
-	for i := range chains {
-		if chains[i] = slices.Concat(ends[0], chains[i], ends[1]); len(chains[i]) > 2*mostLinks {
-			return nil
-		}
-	}
-	return chains
-}
 
 // A scoring is one call.
 type scoring struct {
@@ -71,14 +25,14 @@ type scoring struct {
 
 // Covered returns the examples that are in any of the chains. It returns nil if the evaluator had
 // better find them: where a relation is not materialised, or the examples or their rows are dense.
-func (c *Cache) Covered(team *set.Team, db *database.Database, chains []Chain, examples *engine.Matrix) (covered *engine.Matrix) {
+func (c *Cache) Covered(team *set.Team, db *database.Database, defines func(term.Indicator) bool, chains []Chain, examples *engine.Matrix) (covered *engine.Matrix) {
 	const longestMeanRow = 16
 	if examples.IsVector() || examples.Count() > longestMeanRow*int64(examples.Rows().Len()) {
 		return nil
 	}
 	for _, chain := range chains {
 		for _, l := range chain {
-			if r := db.Materialised(l.Pred); r == nil || r.Computed || l.Pred.Role != "" {
+			if r := db.Materialised(l.Pred); r == nil || r.Computed || !defines(l.Pred.Indicator) {
 				return nil
 			}
 		}

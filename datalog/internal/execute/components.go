@@ -1,7 +1,6 @@
 package execute
 
 import (
-	"github.com/bmlp-go/bmlp/datalog/internal/relation"
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
 )
@@ -14,8 +13,7 @@ import (
 // The rows of a strongly connected component are equal, so each component gets
 // one row, after those that lead to it. Only the rows that something new can reach are visited.
 type components struct {
-	*fixpoint
-	*member
+	search
 	graph flowGraph
 	// pushing lists the keys that have new steps, along which their rows have yet to go.
 	pushing []uint32
@@ -25,15 +23,11 @@ type components struct {
 	// For each component, its row if that has to go on to its successors:
 	results []set.Set
 	pushes  []bool
-
-	columnSteps func(member uint32) set.Set
-	site        uint32
 }
 
 func newComponents(f *fixpoint, m *member) *components {
-	c := &components{fixpoint: f, member: m}
-	if m.Steps != nil && f.byPred[m.Steps.Pred] != nil {
-		source := f.byPred[m.Steps.Pred]
+	c := &components{search: search{fixpoint: f, member: m}}
+	if source := f.byPred[m.Steps.Pred]; source != nil {
 		source.followers = append(source.followers, c)
 	}
 	return c
@@ -51,13 +45,7 @@ func (c *components) stepsHaveGrown() {
 	}
 }
 
-// key returns a row's key as one constant. A unary relation has only the row 0.
-func (c *components) key(pending uint32) uint32 {
-	if key := c.Pending.Key(pending); len(key) > 0 {
-		return key[0]
-	}
-	return 0
-}
+func (c *components) key(pending uint32) uint32 { return c.Pending.Key(pending)[0] }
 
 func (c *components) commit() bool {
 	pending := c.Pending.Filled()
@@ -65,14 +53,7 @@ func (c *components) commit() bool {
 		return false
 	}
 	m, g := &c.Team.Lead().Meter, &c.graph
-	steps := &relation.Table{}
-	if c.Steps != nil {
-		steps = c.steps(c.Steps, false)
-	}
-	if c.ColumnSteps != nil {
-		c.columnSteps = c.steps(c.ColumnSteps, false).At
-	}
-	g.start(m, steps, len(pending))
+	g.start(m, c.steps(c.Steps, false), len(pending))
 	for _, row := range pending {
 		g.search(c.key(row))
 	}
@@ -102,13 +83,12 @@ func (c *components) commit() bool {
 
 func (c *components) prepare(m *work.Meter, pending []uint32) {
 	g := &c.graph
-	c.Begin(c.Team, len(g.keys))
-	c.site = c.Team.Site()
+	c.begin(len(g.keys))
 	c.seeds = work.Extend(m, c.seeds[:0], len(g.keys))
 	c.results, c.pushes = work.Extend(m, c.results[:0], g.components()), work.Extend(m, c.pushes[:0], g.components())
 	for node, key := range g.keys {
 		if key != shared {
-			c.Place(m, node, g.keys[node : node+1][:len(c.Layout.Key)])
+			c.Place(m, node, g.keys[node:node+1])
 		}
 	}
 	for _, row := range pending {
@@ -154,67 +134,4 @@ func (c *components) solve(w *set.Worker, component uint32) {
 	if changed {
 		c.results[component] = row
 	}
-}
-
-// unite returns the union of rows that are closed under the column steps, and of all that those lead to from seeds.
-func (c *components) unite(rows *inputs, seeds set.Set) set.Set {
-	const worthRemembering = 32
-	w, question := rows.w, set.Question{Site: c.site, Sets: rows.first}
-	if !seeds.Empty() {
-		question.Sets[1], question.Numbers[0] = seeds, 1
-	}
-	remembers := rows.count+int(question.Numbers[0]) <= 2 && question.Sets[1].Size() >= worthRemembering/2 &&
-		question.Sets[0].Size()+question.Sets[1].Size() >= worthRemembering
-	if remembers {
-		if row, known := w.Recall(&question); known {
-			return row
-		}
-	}
-	if seeds.Empty() && !remembers {
-		return rows.union()
-	}
-	u := rows.open()
-	u.Reach(seeds, c.columnSteps)
-	row := u.Release()
-	if remembers {
-		w.Remember(&question, row)
-	}
-	return row
-}
-
-// inputs gathers sets. It holds the first two distinct ones as they are, since a row often has no more.
-type inputs struct {
-	w     *set.Worker
-	count int
-	first [2]set.Set
-	u     *set.Union
-}
-
-func (in *inputs) add(s set.Set) {
-	switch {
-	case s.Empty() || s == in.first[0] || s == in.first[1]:
-		return
-	case in.count < len(in.first):
-		in.first[in.count] = s
-	default:
-		in.open().Add(s)
-	}
-	in.count++
-}
-
-// open returns a union that holds all the sets so far.
-func (in *inputs) open() *set.Union {
-	if in.u == nil {
-		in.u = in.w.Union()
-		in.u.Add(in.first[0])
-		in.u.Add(in.first[1])
-	}
-	return in.u
-}
-
-func (in *inputs) union() set.Set {
-	if in.count < 2 {
-		return in.first[0]
-	}
-	return in.open().Release()
 }

@@ -65,6 +65,8 @@ func newFixpoint(x *Executor, plan *physical.Stratum, start Relations) *fixpoint
 		switch m.Strategy {
 		case physical.Components:
 			m.strategy = newComponents(f, m)
+		case physical.Search:
+			m.strategy = &search{fixpoint: f, member: m}
 		case physical.Ordered:
 			m.strategy = &ordered{fixpoint: f, member: m}
 		default:

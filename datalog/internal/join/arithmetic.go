@@ -1,6 +1,7 @@
 package join
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 
@@ -164,6 +165,41 @@ func (m *machine) test(s *step) (bool, error) {
 	}
 	right, err := m.evaluate(s.formulas[1])
 	return err == nil && s.Test.Accepts(outcome(arith.Compare(left, right))), err
+}
+
+// sift returns the members for which a test holds, where that compares the loop's variable with something fixed, and all are integers.
+func (m *machine) sift(loop *step, members []uint32, test *step) (kept []uint32, ok bool) {
+	if !test.Test.IsArithmetic() {
+		return nil, false
+	}
+	side := slices.IndexFunc([]rule.Formula{test.Test.Left, test.Test.Right}, func(f rule.Formula) bool { return f.Operands == nil && f.Is(loop.Var) })
+	if side < 0 || slices.Contains(test.formulas[1-side].registers, loop.Var) {
+		return nil, false
+	}
+	n, err := m.evaluate(test.formulas[1-side])
+	fixed, small := n.Int64()
+	if err != nil || !small {
+		return nil, false
+	}
+	// By whether the variable is below, at or above the fixed value:
+	var keeps [3]int
+	for sign := -1; sign <= 1; sign++ {
+		if test.Test.Accepts(outcome(sign*(1-2*side), true)) {
+			keeps[sign+1] = 1
+		}
+	}
+	b, count := &m.buffers[loop.buffer], 0
+	b.sifted = work.Grow(&m.w.Meter, b.sifted[:0], len(members))[:len(members)]
+	m.w.Spend(3 * len(members))
+	for _, member := range members {
+		value, isInteger := m.dictionary.Term(member).(term.Int)
+		if !isInteger {
+			return nil, false
+		}
+		b.sifted[count] = member
+		count += keeps[cmp.Compare(int64(value), fixed)+1]
+	}
+	return b.sifted[:count], true
 }
 
 func outcome(sign int, ordered bool) rule.Order {

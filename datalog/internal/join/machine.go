@@ -34,7 +34,7 @@ type machine struct {
 // A buffer holds the candidates of one step.
 type buffer struct {
 	set.Buffer
-	members []uint32
+	members, sifted []uint32
 }
 
 // run runs steps. With a union, it adds to it what they gather. Without one it reports
@@ -185,7 +185,14 @@ func (m *machine) bind(s *step, rest []step, u *set.Union) bool {
 
 func (m *machine) loop(s *step, members []uint32, rest []step, u *set.Union) bool {
 	register := &m.registers[s.Var]
+	if rest[0].Op == physical.Test && len(members) > 2 {
+		if kept, ok := m.sift(s, members, &rest[0]); ok {
+			members, rest = kept, rest[1:]
+		}
+	}
 	switch {
+	case s.Op == physical.Gather && len(rest) == 0:
+		u.AddAscending(members)
 	case s.Op == physical.Gather:
 		m.shares = false
 		for _, *register = range members {

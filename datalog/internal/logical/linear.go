@@ -6,12 +6,11 @@ import (
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 )
 
-// A Step is a rule in which one argument of a binary predicate P stays as it is, while the other moves:
+// A Step is a rule in which one argument of a predicate P moves, while the others stay as they are:
 //
-//	P(To,Y) :- P(From,Y), Rest.   or   P(X,To) :- P(X,From), Rest.
+//	P(X,To,Z) :- P(X,From,Z), Rest.
 //
-// Rest does not mention the argument that stays, so it is a relation from From to To. It may call P itself.
-// A unary predicate has steps too, in which nothing stays.
+// Rest does not mention those that stay, so it is a relation from From to To. It may call P itself.
 type Step struct {
 	Rule rule.Rule
 	Atom int // the call of P, among the body's atoms
@@ -22,15 +21,20 @@ type Step struct {
 // StepOf returns a rule as a step that moves one argument, if it is one.
 func StepOf(r rule.Rule, moves int) (Step, bool) {
 	head := r.Head
-	if len(head.Args) != 1 && len(head.Args) != 2 || r.Body.Calls(head.Pred) == 0 {
+	if r.Body.Calls(head.Pred) == 0 {
 		return Step{}, false
 	}
-	stays := head.Args[len(head.Args)-1-moves]
-	if len(head.Args) == 2 && (!stays.IsVar() || r.Occurrences()[stays.Var] != 2 || head.Args[moves].Is(stays.Var)) {
-		return Step{}, false
+	uses := r.Occurrences()
+	isStep := func(call rule.Atom) bool {
+		for i, arg := range head.Args {
+			if i != moves && (!arg.IsVar() || uses[arg.Var] != 2 || !call.Args[i].Is(arg.Var)) {
+				return false
+			}
+		}
+		return true
 	}
 	for i, atom := range r.Body.Atoms {
-		if atom.Pred != head.Pred || len(head.Args) == 2 && !atom.Args[1-moves].Is(stays.Var) {
+		if atom.Pred != head.Pred || !isStep(atom) {
 			continue
 		}
 		// The rest must stand alone: it binds both ends, and all that its tests need.

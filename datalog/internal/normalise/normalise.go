@@ -92,15 +92,20 @@ func (l Language) Visible(goal term.Term) []*term.Var {
 	return distinct
 }
 
+// IsDefinable reports whether a program may have a predicate of its own by some name.
+func IsDefinable(pred term.Indicator) bool {
+	_, refused := refusal(pred)
+	_, isComparison := twoSided(pred, term.Position{})
+	return !refused && !isComparison && connectiveOf(pred) == none && pred != is && pred != term.Indicator{Name: "-->", Arity: 2}
+}
+
 // definable splits a term that may stand as the head of a clause.
 func definable(head term.Term) (term.Indicator, []term.Term, *rule.Error) {
 	pred, args, ok := terms.Split(head)
 	if !ok {
 		return pred, nil, rule.Errorf(rule.Unsupported, head, "%s cannot be the head of a clause", rule.Show(head))
 	}
-	_, refused := refusal(pred)
-	_, isComparison := twoSided(pred, term.Position{})
-	if refused || isComparison || connectiveOf(pred) != none || pred == is || pred == (term.Indicator{Name: "-->", Arity: 2}) {
+	if !IsDefinable(pred) {
 		return pred, nil, rule.Errorf(rule.Unsupported, head, "%s is built in, and cannot be defined", pred)
 	}
 	return pred, args, nil

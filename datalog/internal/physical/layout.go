@@ -24,15 +24,22 @@ type columns map[rule.Pred]int
 
 type orientation struct {
 	stratum *logical.Stratum
-	uses    [][]int
-	narrow  map[rule.Pred][]bool
+	// For each rule, how often its variables occur, and the argument that it moves if it is a linear step.
+	uses   [][]int
+	steps  []int
+	narrow map[rule.Pred][]bool
 }
 
 // orient chooses the column of each predicate of a recursion, so that rows pass through its rules whole.
 func orient(s *logical.Stratum, statistics Statistics) columns {
 	o := &orientation{stratum: s, narrow: narrowArguments(s, statistics)}
 	for _, r := range s.Rules {
-		o.uses = append(o.uses, r.Occurrences())
+		o.uses, o.steps = append(o.uses, r.Occurrences()), append(o.steps, -1)
+		for arg := range r.Head.Args {
+			if _, ok := logical.StepOf(r, arg); ok && s.Calls(r.Body) == 1 {
+				o.steps[len(o.steps)-1] = arg
+			}
+		}
 	}
 	var free []rule.Pred
 	chosen, choices := columns{}, 1
@@ -124,6 +131,13 @@ func (o *orientation) rulePenalty(chosen columns, i int) (penalty int) {
 	column := chosen[r.Head.Pred]
 	if r.Commutes || column == relation.NoColumn {
 		return 0
+	}
+	// The rows of a wide relation tend to be short, and a search takes far less for each fact than a pass does for each row.
+	if o.steps[i] >= 0 && r.Head.Pred.Arity > 2 {
+		if column == o.steps[i] {
+			return 0
+		}
+		return penaltyToTest
 	}
 	y, recursive := r.Head.Args[column], false
 	inKey := func(atom rule.Atom, column int, a rule.Arg) bool {

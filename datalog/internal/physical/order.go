@@ -19,7 +19,7 @@ const (
 	costToMove    = 14 // a fact into an index of another column
 	costToCopy    = 30 // a row into another index of the same column
 	// A join that costs less than this is not worth a wider search for its order.
-	costWorthSearching = 100_000
+	costWorthSearching = 1_000_000
 )
 
 // A goal says what a block of steps is for.

@@ -39,7 +39,8 @@ func (p *Profile) Of(part any) *Entry {
 
 func (s Strategy) String() string {
 	return map[Strategy]string{
-		Joins: "joins", Algebra: "algebra", Closure: "closure", SemiNaive: "semi-naive", Components: "components", Ordered: "ordered pass",
+		Joins: "joins", Algebra: "algebra", Closure: "closure", SemiNaive: "semi-naive", Components: "components", Search: "search",
+		Ordered: "ordered pass",
 	}[s]
 }
 
@@ -124,9 +125,6 @@ func rowsText(m *Member) string {
 
 func strategyText(m *Member) string {
 	text := m.Strategy.String()
-	if m.Strategy == Components && m.Steps == nil {
-		text = "search"
-	}
 	for i, f := range []*logical.Factor{m.Steps, m.ColumnSteps} {
 		if f != nil {
 			text += []string{", rows along ", ", columns along "}[i] + f.String()

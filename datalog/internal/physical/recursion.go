@@ -77,7 +77,7 @@ func (r *recursion) linearRules(m *Member) (l linearRules) {
 				l.copies, l.changing = append(l.copies, step), l.changing || r.Logical.Calls(next.Body) > 1
 			}
 		}
-		if step, ok := logical.StepOf(next, m.Layout.Column); ok && !isCopy && (m.Pred.Arity == 2 || r.Logical.Calls(next.Body) == 1) {
+		if step, ok := logical.StepOf(next, m.Layout.Column); ok && !isCopy && (m.Pred.Arity > 1 || r.Logical.Calls(next.Body) == 1) {
 			l.columnSteps = append(l.columnSteps, step)
 			continue
 		}
@@ -130,11 +130,13 @@ func (r *recursion) dependency(next rule.Rule, m *Member, arg int) (dependency r
 func (r *recursion) choose(m *Member, avoid Strategy) {
 	l := r.linearRules(m)
 	canOrder := len(l.dependencies) > 0 && avoid&Ordered == 0
-	// Components would leave each masked step to a round of its own.
-	prefersOrder := canOrder && l.masks && !l.changing && len(l.columnSteps) == 0
+	// Components would leave each step that masks a row, or moves a wide key, to a round of its own.
+	prefersOrder := canOrder && (l.masks && !l.changing && len(l.columnSteps) == 0 || m.Pred.Arity > 2)
 	switch {
 	case len(l.copies)+len(l.columnSteps) > 0 && avoid&Components == 0 && !prefersOrder:
-		m.Strategy, r.rules = Components, l.others
+		if m.Strategy, r.rules = Components, l.others; len(l.copies) == 0 {
+			m.Strategy = Search
+		}
 		m.Steps = r.extract(m, l.copies, "step")
 		m.ColumnSteps = r.extract(m, l.columnSteps, "column_step")
 	case canOrder:

@@ -24,6 +24,9 @@ const (
 	// Components solves a predicate's steps exactly in each round, over the strongly connected
 	// components of their graph. With other recursive rules around it, this is Newton's method.
 	Components
+	// Search is Components where only the column takes steps: each row is closed by a search from its new members.
+	// It is avoided when Components is.
+	Search
 	// Ordered is SemiNaive with a worklist: it takes the pending rows in the order in which they depend on each other.
 	Ordered
 )

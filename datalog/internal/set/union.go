@@ -93,6 +93,15 @@ func (u *Union) Add(s Set) {
 	u.setBits(s)
 }
 
+// AddAscending adds ascending members, which it does not keep.
+func (u *Union) AddAscending(members []uint32) {
+	s := OfList(members)
+	if s.data != nil {
+		s.shape |= borrowed
+	}
+	u.Add(s)
+}
+
 // AddRows adds rows[slots[key]-1] for each key that has a slot which is not 0. It is the inner loop of a product.
 func (u *Union) AddRows(keys, slots []uint32, rows []Set) {
 	const batch = 32

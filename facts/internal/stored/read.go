@@ -149,9 +149,11 @@ func (d *decoder) term() term.Term {
 		zigzag := d.number()
 		return term.Int(zigzag>>1 ^ -(zigzag & 1))
 	case quotedTerm:
-		t, err := term.Parse(string(d.bytes(d.number(), 1)))
-		d.check(err == nil && term.IsGround(t), "terms")
-		return t
+		reader := term.NewReader("", d.bytes(d.number(), 1))
+		reader.Reserve = func(bytes int64) error { d.reserve(int(bytes)); return d.err }
+		clause, err := reader.ReadSole()
+		d.check(err == nil && term.IsGround(clause.Term), "terms")
+		return clause.Term
 	default:
 		d.check(kind == noTerm, "terms")
 		return nil

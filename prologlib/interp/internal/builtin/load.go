@@ -137,6 +137,7 @@ func (sys *System) readAll(s *solver, l *load, name string, text []byte) {
 	for l.reader, l.text = term.NewReader(name, text), text; ; {
 		s.Tick()
 		l.reader.Syntax = sys.Syntax
+		l.reader.Reserve = func(bytes int64) error { s.Reserve(int(bytes), 1); return nil }
 		clause, err := l.reader.Read()
 		var syntax *term.SyntaxError
 		switch {
