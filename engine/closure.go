@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"unsafe"
 
@@ -14,6 +15,38 @@ import (
 // sample; [Engine.Closure] can still count and stream it.
 func (e Engine) RMS(ctx context.Context, m *Matrix) (*Matrix, error) {
 	return e.compute(ctx, needSquare("rms", m), OpRMS, m, nil)
+}
+
+// CountRMS returns the number of pairs in the transitive closure of a square
+// matrix, whether or not that would fit in memory. Where holding the closure is
+// the fastest way to count it, it returns that too, and otherwise nil.
+func (e Engine) CountRMS(ctx context.Context, m *Matrix) (count int64, closure *Matrix, err error) {
+	if err := needSquare("rms", m); err != nil {
+		return 0, nil, err
+	}
+	err = ErrDeclined
+	if backend := e.Backend; backend != nil {
+		e.Backend = nil
+		var result Result
+		result, err = backend.Compute(ctx, e, Request{Op: OpRMS, A: m})
+		closure = result.Matrix
+	}
+	plan := closurePlan{job: e.newJob(ctx), graph: m, counting: true}
+	if errors.Is(err, ErrDeclined) {
+		closure = plan.run()
+		err = plan.job.err
+	}
+	lazy := &Closure{domain: m.rows, components: plan.components}
+	switch _, tooLarge := errors.AsType[*MemoryError](err); {
+	case err == nil && plan.method != byCounting:
+		return closure.count, closure, nil
+	case tooLarge:
+		lazy, err = e.Closure(ctx, m)
+	}
+	if err == nil {
+		count, err = lazy.Count(ctx, e, 0, 1)
+	}
+	return count, nil, err
 }
 
 // A rowClosure gives each strongly connected component one row, after those of
@@ -36,26 +69,7 @@ type closedComponent struct {
 
 const bytesToCloseOne = int64(unsafe.Sizeof(closedComponent{}))
 
-func (j *job) closure(m *Matrix) *Matrix {
-	if m.rows.Len() <= wordSized {
-		result, _ := j.closureInWords(m)
-		return result
-	}
-	if n := int64(m.rows.Len()); m.count == 0 || m.count == n*n {
-		return m
-	}
-	if j.isPlainlyConnected(m) {
-		return j.negate(Zero(m.rows, m.cols))
-	}
-	plan := closurePlan{job: j, graph: m}
-	if result := j.closureByRows(m, &plan); result != nil {
-		return result
-	}
-	j.bytes.Store(0) // the rows so far are garbage
-	var result *Matrix
-	j.withThreads(plan.threads, func() { result = j.closureByStrips(m, plan.components, plan.method) })
-	return result
-}
+func (j *job) closure(m *Matrix) *Matrix { return (&closurePlan{job: j, graph: m}).run() }
 
 // closureByRows returns nil if the plan turns to strips.
 func (j *job) closureByRows(m *Matrix, plan *closurePlan) *Matrix {

@@ -12,16 +12,19 @@ const (
 	byRows         closureMethod = iota // on one thread, at the cost of the blocks in which rows differ
 	byStripsShared                      // on all threads, into rows of shared blocks
 	byStripsPacked                      // the same into plain bits, where sharing would save nothing
+	byCounting                          // in strips that are not kept
 )
 
 // A closurePlan chooses how a closure is computed. Every closure begins by rows,
 // which is fastest where a row differs little from its successors' rows. One
 // that proves costly is sampled, once, and then goes on, turns to strips or is refused.
 type closurePlan struct {
-	job     *job
-	graph   *Matrix
-	method  closureMethod
-	sampled bool
+	job   *job
+	graph *Matrix
+	// counting says that only the number of pairs is needed.
+	counting bool
+	method   closureMethod
+	sampled  bool
 	// sampleAt is the memory at which even a cheap closure is sampled, or 0 before that is worked out.
 	sampleAt int64
 
@@ -40,6 +43,28 @@ const (
 	firstSample, secondSample = 6, 32
 )
 
+// run returns the closure, or nil if the plan turns to counting it.
+func (p *closurePlan) run() *Matrix {
+	j, m := p.job, p.graph
+	if m.rows.Len() <= wordSized {
+		result, _ := j.closureInWords(m)
+		return result
+	}
+	if n := int64(m.rows.Len()); m.count == 0 || m.count == n*n {
+		return m
+	}
+	if j.isPlainlyConnected(m) {
+		return j.negate(Zero(m.rows, m.cols))
+	}
+	if result := j.closureByRows(m, p); result != nil || p.method == byCounting {
+		return result
+	}
+	j.bytes.Store(0) // the rows so far are garbage
+	var result *Matrix
+	j.withThreads(p.threads, func() { result = j.closureByStrips(m, p.components, p.method) })
+	return result
+}
+
 // goOnByRows is asked now and then, with the Writer that has made the rows of so many components.
 func (p *closurePlan) goOnByRows(w *rows.Writer, components int) bool {
 	bytes := p.job.bytes.Load()
@@ -54,19 +79,28 @@ func (p *closurePlan) goOnByRows(w *rows.Writer, components int) bool {
 		return true
 	}
 	p.sampled = true
-	p.job.fail(p.choose(w, bytes))
+	p.job.fail(p.choose(w, components, bytes))
 	return p.method == byRows && p.job.err == nil
 }
 
-// choose sets the method or refuses the closure, whose rows so far hold some bytes.
-func (p *closurePlan) choose(w *rows.Writer, held int64) error {
+// choose sets the method or refuses the closure, whose rows for so many components hold some bytes.
+func (p *closurePlan) choose(w *rows.Writer, components int, held int64) error {
 	j := p.job.engine.newJob(p.job.ctx)
 	j.engine.Progress = nil
 	c := j.condense(p.graph)
+	if p.counting && j.err == nil {
+		// Later rows are longer, so the work of those so far says too little of the rest.
+		const growth = 4
+		perRow := int64(w.Placed()/components) * uniteWork * min(p.graph.count/p.graph.filled, mostUnited)
+		if c.stripWork()*int64(c.len()/stripColumns)/2 < growth*perRow*int64(c.len()) {
+			p.method, p.components = byCounting, c
+			return nil
+		}
+	}
 	size := j.sampleClosure(c, firstSample)
 	// Going on by rows needs no condensation, so it does not count against the closure.
 	refusal := j.refusal(size, held+c.bytes())
-	if refusal != nil && refusal.Needed < 3*(refusal.Limit-refusal.Used) {
+	if refusal != nil && !p.counting && refusal.Needed < 3*(refusal.Limit-refusal.Used) {
 		size = j.sampleClosure(c, secondSample)
 		refusal = j.refusal(size, held+c.bytes())
 	}
@@ -75,6 +109,9 @@ func (p *closurePlan) choose(w *rows.Writer, held int64) error {
 		return nil
 	case j.err != nil:
 		return j.err
+	case p.counting && (refusal != nil || size.countWork/int64(j.threadsFor(size.countWork)) < size.rowsWork):
+		p.method, p.components = byCounting, c
+		return nil
 	case refusal != nil:
 		return refusal
 	}

@@ -18,7 +18,7 @@ type closureSize struct {
 	listed int64 // bytes as lists of columns
 	least  int64 // bytes as shared blocks, with the sample's largest strip left out, in case it is like no other
 	// The rough nanoseconds that each method takes on one thread.
-	rowsWork, stripsWork int64
+	rowsWork, stripsWork, countWork int64
 
 	// These two are exact.
 	spans  int64 // blocks from each row's first to its last
@@ -56,7 +56,8 @@ func (j *job) sampleClosure(c *condensation, most int) (size closureSize) {
 		size.missed += scale(s.missed)
 		size.placed += scale(s.placed)
 		size.rowsWork += scale(s.rowsWork)
-		size.stripsWork += scale(s.stripsWork)
+		size.stripsWork += scale(s.countWork + s.stripsWork)
+		size.countWork += scale(s.countWork)
 		largest = max(largest, s.shared())
 	}
 	size.least = size.shared() - scale(largest) + largest
@@ -95,7 +96,7 @@ const (
 func (p *sharingPass) sample(j *job, strip int, counts [][stripBlocks]uint16, size *closureSize) error {
 	clear(counts)
 	return p.run(j, p.stripSeeds(strip), func(first int, band []kernels.Strip) error {
-		size.stripsWork += edgeWork * int64(len(band)+len(p.edges.span(first, first+len(band))))
+		size.countWork += edgeWork * int64(len(band)+len(p.edges.span(first, first+len(band))))
 		for _, f := range p.recent.Share(nil, blocksOf(band)) {
 			count, number, half := f.Ref.Count(), first+int(f.At)/stripBlocks, int(f.At)%stripBlocks
 			counts[number][half] = uint16(count)

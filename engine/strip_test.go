@@ -164,6 +164,10 @@ func TestLargeClosuresTurnToStrips(t *testing.T) {
 		require.NoError(t, err)
 		equal, err := e.Equal(background, twin, closed)
 		require.True(t, equal && err == nil)
+		count, held, err := e.CountRMS(background, m)
+		require.NoError(t, err)
+		require.Equal(t, twin.Count(), count)
+		require.Equal(t, want == byRows, held != nil)
 		const slack = 8 << 20 // the unused end of a slab
 		require.Less(t, closed.Bytes(), min(twin.Bytes(), int64(nodes*m.width()*rows.BlockBytes))+slack)
 	}
@@ -216,6 +220,9 @@ func TestClosureThatDoesNotFit(t *testing.T) {
 	require.NoError(t, err)
 	count, err := c.Count(background, e, 0, 1)
 	require.NoError(t, err)
+	require.Equal(t, pairs, count)
+	count, held, err := e.CountRMS(background, m)
+	require.True(t, err == nil && held == nil)
 	require.Equal(t, pairs, count)
 	var streamed []uint32
 	reports = 0
