@@ -36,6 +36,9 @@ type Answers struct {
 	// With no variable each batch is one answer. For Parquet and Matrix Market it is run twice.
 	Batches iter.Seq[[]uint32]
 	Domain  *engine.Domain
+	// Pieces, if set, yields the answers a part at a time, for more than memory holds. Each has the same Name,
+	// Args and Columns as the whole. For Parquet and Matrix Market it is run twice, and all must be over Domain.
+	Pieces iter.Seq2[Answers, error]
 	// Columns, if set, names each argument in a header, or in Parquet.
 	Columns []string
 }
@@ -62,7 +65,7 @@ func WriteFile(ctx context.Context, e engine.Engine, path string, answers Answer
 // options say not. Of the other options only Numbers and AllowFormulas apply, and the text is UTF-8.
 //
 // If a constant would not read back as itself, the error is a [*ConstantError] and nothing is written,
-// unless the answers are Tuples or Batches, which are checked as they come.
+// unless the answers are Tuples, Batches or Pieces, which are checked as they come.
 func (w Writer) Write(ctx context.Context, dst io.Writer, answers Answers, options Options) error {
 	out, err := prepare(ctx, w.Engine, answers, cmp.Or(options.Format, Prolog), options)
 	if err == nil {
@@ -128,6 +131,7 @@ type output struct {
 	flat       *flatAnswers
 	tuples     iter.Seq[[]term.Term]
 	columns    []columnar.Column // for Parquet
+	parts      *pieceSource
 }
 
 func prepare(ctx context.Context, e engine.Engine, answers Answers, format Format, options Options) (out *output, err error) {
@@ -135,6 +139,9 @@ func prepare(ctx context.Context, e engine.Engine, answers Answers, format Forma
 		return nil, err
 	}
 	out = &output{engine: e, name: answers.Name, notation: &notation{format: format, options: options, names: answers.Columns, reserve: e.Reserve}}
+	if answers.Pieces != nil {
+		return out, out.preparePieces(ctx, answers)
+	}
 	if answers.Batches != nil || format == Parquet || format == MatrixMarket {
 		if out.flat, err = answers.flatten(ctx, e); err != nil {
 			return nil, err
@@ -272,6 +279,13 @@ func (o *output) write(ctx context.Context, w io.Writer) error {
 			return err
 		}
 	}
+	if o.parts != nil {
+		return o.writePieces(ctx, w)
+	}
+	return o.writeBody(ctx, w)
+}
+
+func (o *output) writeBody(ctx context.Context, w io.Writer) error {
 	switch {
 	case o.format == Parquet:
 		return o.writeParquet(ctx, w)
