@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -21,32 +22,64 @@ func (e Engine) RMS(ctx context.Context, m *Matrix) (*Matrix, error) {
 // matrix, whether or not that would fit in memory. Where holding the closure is
 // the fastest way to count it, it returns that too, and otherwise nil.
 func (e Engine) CountRMS(ctx context.Context, m *Matrix) (count int64, closure *Matrix, err error) {
+	closure, lazy, err := e.closureToCount(ctx, m)
+	switch {
+	case closure != nil:
+		count = closure.count
+	case lazy != nil:
+		count, err = lazy.Count(ctx, e, 0, 1)
+	}
+	return count, closure, err
+}
+
+// CountRMSBy is [Engine.CountRMS] for each row of the closure, or for each column.
+func (e Engine) CountRMSBy(ctx context.Context, m *Matrix, columns bool) (counts []int64, err error) {
+	if columns {
+		if m, err = e.Transpose(ctx, m); err != nil {
+			return nil, err
+		}
+	}
+	closure, lazy, err := e.closureToCount(ctx, m)
+	if lazy != nil {
+		return lazy.RowCounts(ctx, e)
+	}
+	if err = cmp.Or(err, e.Reserve(8*int64(m.rows.Len()))); err != nil {
+		return nil, err
+	}
+	counts = make([]int64, m.rows.Len())
+	for i, r := range closure.table.All() {
+		counts[i] = int64(r.Count())
+	}
+	return counts, nil
+}
+
+// closureToCount returns the closure in one form or the other.
+func (e Engine) closureToCount(ctx context.Context, m *Matrix) (held *Matrix, lazy *Closure, err error) {
 	if err := needSquare("rms", m); err != nil {
-		return 0, nil, err
+		return nil, nil, err
 	}
 	err = ErrDeclined
 	if backend := e.Backend; backend != nil {
 		e.Backend = nil
 		var result Result
 		result, err = backend.Compute(ctx, e, Request{Op: OpRMS, A: m})
-		closure = result.Matrix
+		held = result.Matrix
 	}
-	plan := closurePlan{job: e.newJob(ctx), graph: m, counting: true}
 	if errors.Is(err, ErrDeclined) {
-		closure = plan.run()
-		err = plan.job.err
+		plan := closurePlan{job: e.newJob(ctx), graph: m, counting: true}
+		held = plan.run()
+		if err = plan.job.err; err == nil && held == nil {
+			return nil, &Closure{domain: m.rows, components: plan.components}, nil
+		}
 	}
-	lazy := &Closure{domain: m.rows, components: plan.components}
-	switch _, tooLarge := errors.AsType[*MemoryError](err); {
-	case err == nil && plan.method != byCounting:
-		return closure.count, closure, nil
-	case tooLarge:
+	if _, tooLarge := errors.AsType[*MemoryError](err); tooLarge {
 		lazy, err = e.Closure(ctx, m)
+		return nil, lazy, err
 	}
-	if err == nil {
-		count, err = lazy.Count(ctx, e, 0, 1)
+	if err != nil {
+		return nil, nil, err
 	}
-	return count, nil, err
+	return held, nil, nil
 }
 
 // A rowClosure gives each strongly connected component one row, after those of

@@ -19,6 +19,8 @@ type Closure struct {
 	domain     *Domain
 	components *condensation
 	transposed atomic.Pointer[condensation] // made when first needed
+	// idle spares a caller that takes one strip of rows at a time the clearing of fresh memory.
+	idle atomic.Pointer[stripPass]
 }
 
 // Closure prepares the transitive closure of a square matrix, in time and memory that follow its facts.
@@ -174,7 +176,15 @@ func (c *Closure) Rows(ctx context.Context, e Engine, from, to int) iter.Seq2[*M
 		quiet.Progress = nil // a strip's steps would each start again from nothing
 		j := quiet.newJob(ctx)
 		// A strip of the transposed closure's columns is a strip of rows.
-		pass := j.newStripPass(c.reversed(j))
+		pass := c.idle.Swap(nil)
+		if pass == nil {
+			pass = j.newStripPass(c.reversed(j))
+		}
+		defer func() {
+			if j.err == nil {
+				c.idle.Store(pass)
+			}
+		}()
 		for first := from; first < to && j.err == nil; first += stripColumns {
 			if e.Progress != nil {
 				e.Progress(int64(first-from), int64(to-from))

@@ -104,6 +104,12 @@ func (t trial) checkStrips(want naive, m *Matrix) {
 	require.NoError(t, err)
 	require.Equal(t, byCol, counts)
 
+	for k, want := range [][]int64{byRow, byCol} {
+		counts, err = t.CountRMSBy(background, m, k == 1)
+		require.NoError(t, err)
+		require.Equal(t, want, counts)
+	}
+
 	parts, streamed, next := 1+t.IntN(3), Zero(m.rows, m.cols), 0
 	for part := range parts {
 		count, err := c.Count(background, t.Engine, part, parts)
