@@ -22,9 +22,9 @@ func (p *Program) Query(ctx context.Context, e engine.Engine, goal term.Term) (a
 }
 
 // Count returns the number of answers to a goal. It is faster than [Program.Query], as it need not put them in order.
-func (p *Program) Count(ctx context.Context, e engine.Engine, goal term.Term) (count int64, err error) {
-	defer export(&err)
-	return p.answer(set.NewTeam(ctx, e), p.resolve(goal)).Count(), nil
+// Answers that do not fit in memory are counted in strips, if the goal splits.
+func (p *Program) Count(ctx context.Context, e engine.Engine, goal term.Term) (int64, error) {
+	return p.count(ctx, e, goal)
 }
 
 // Holds reports whether a goal has an answer.

@@ -11,7 +11,9 @@ import (
 	"github.com/bmlp-go/bmlp/datalog/internal/rewrite"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
+	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/kernels"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -46,7 +48,53 @@ func (g goal) restricted(v int, among *relation.Relation) database.Request {
 func (p *Program) slice(ctx context.Context, e engine.Engine, goal term.Term, v, from, to int) (answers *Answers, err error) {
 	defer export(&err)
 	g, team := p.resolve(goal), set.NewTeam(ctx, e)
-	return newAnswers(team, p.db.Dictionary, g, p.sliceOf(team, g, v, from, to)), nil
+	r := p.sliceOf(team, g, v, from, to)
+	isDense := r.Count() > int64(to-from+squareBits)*int64(p.Domain().Len())/64
+	if v == 0 && r.Arity() == 2 && isDense && !r.Computed && !r.HasMatrix() && r.Primary().Column == 0 {
+		r = relation.OfMatrix(transposeSlice(team.Lead(), r.Index(team, r.Primary()), p.Domain(), from, to))
+	}
+	return newAnswers(team, p.db.Dictionary, g, r), nil
+}
+
+const squareBits = 64 * kernels.BlockWords
+
+// transposeSlice returns the transpose of an index whose columns are all from from up to to. It moves
+// squares of bits, where laying out any relation would list every fact.
+func transposeSlice(w *set.Worker, x *relation.Index, d *engine.Domain, from, to int) *engine.Matrix {
+	first := from / 64 * 64
+	wide, stride := (to-first+squareBits-1)/squareBits, (d.Len()+squareBits-1)/squareBits*kernels.BlockWords
+	squares := work.Make[[squareBits]kernels.Block](&w.Meter, wide)
+	row := work.Make[uint64](&w.Meter, stride+first/64+wide*kernels.BlockWords)
+	words := work.Make[uint64](&w.Meter, (to-from)*stride)
+	for top := 0; top < d.Len(); top += squareBits {
+		w.Spend(20 * wide * squareBits)
+		for i := range squareBits {
+			x.At(uint32(top + i)).OrInto(row)
+			for k := range squares {
+				block := (*kernels.Block)(row[first/64+k*kernels.BlockWords:])
+				squares[k][i], *block = *block, kernels.Block{}
+			}
+		}
+		for k := range squares {
+			kernels.TransposeSquare(&squares[k])
+		}
+		for i := from; i < to; i++ {
+			copy(words[(i-from)*stride+top/64:], squares[(i-first)/squareBits][(i-first)%squareBits][:])
+		}
+	}
+	return matrixOfRows(w, d, from, words, stride)
+}
+
+// matrixOfRows returns the square matrix that has some consecutive rows, given as bits.
+func matrixOfRows(w *set.Worker, d *engine.Domain, from int, words []uint64, stride int) *engine.Matrix {
+	to := from + len(words)/stride
+	rows, rowOf := work.Make[engine.Row](&w.Meter, to-from), work.Make[int32](&w.Meter, d.Len())
+	for i := range rowOf {
+		if rowOf[i] = -1; from <= i && i < to {
+			rows[i-from], rowOf[i] = engine.Row{Bits: words[(i-from)*stride:][:stride]}, int32(i-from)
+		}
+	}
+	return work.Must(w.Engine.FromRows(w.Ctx, d, d, rows, rowOf))
 }
 
 func (p *Program) sliceOf(team *set.Team, g goal, v, from, to int) *relation.Relation {
@@ -88,7 +136,7 @@ func whyNotSplit(s *logical.Stratum, g goal) string {
 		})
 		switch {
 		case called && pred.Arity > 1:
-			return "all of " + pred.Indicator.String() + " is still needed"
+			return "all of " + pred.String() + " is still needed"
 		case s.Recursive && rewrite.IsDemand(pred):
 			return "the recursion of " + term.Quoted(pred.Name) + " still needs its facts for other constants"
 		}

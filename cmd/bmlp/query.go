@@ -5,14 +5,15 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 
 	"github.com/spf13/cobra"
 
-	"github.com/bmlp-go/bmlp/datalog"
 	"github.com/bmlp-go/bmlp/facts"
 	"github.com/bmlp-go/bmlp/internal/atomicfile"
 	"github.com/bmlp-go/bmlp/internal/plot"
 	"github.com/bmlp-go/bmlp/internal/printable"
+	"github.com/bmlp-go/bmlp/term"
 )
 
 // An output is how and where query gives its answers.
@@ -20,6 +21,7 @@ type output struct {
 	path     string
 	format   facts.Format
 	count    bool
+	countBy  string
 	noHeader bool
 	formulas bool
 }
@@ -41,11 +43,14 @@ its file is named after. A FILE of - is standard input.`,
 	var out output
 	flags := cmd.Flags()
 	flags.BoolVarP(&out.count, "count", "c", false, "print only the number of answers")
+	flags.StringVar(&out.countBy, "count-by", "", "print the number of answers for each value of the goal's `VARIABLE`")
+	cmd.MarkFlagsMutuallyExclusive("count", "count-by")
 	flags.Var(parsed(&out.format, facts.ParseFormat), "format", "write `FORMAT`: prolog, facts, tsv, csv, txt, nt, lp, mtx or parquet (default: by the extension of -o, else prolog)")
 	flags.BoolVar(&out.noHeader, "no-output-header", false, "write a table without its header")
 	flags.BoolVar(&out.formulas, "allow-formulas", false, "write cells that a spreadsheet would run, such as =1+1 and @ann")
 	flags.StringVarP(&out.path, "output", "o", "", "write to `FILE`, whole or not at all")
 	completeWith(cmd, "format", formats...)
+	completeWith(cmd, "count-by")
 	return a.asking(cmd, func(ctx context.Context, t task) error {
 		if out.path == "-" || out.path == "/dev/stdout" && isTerminal(os.Stdout) {
 			out.path = ""
@@ -76,11 +81,11 @@ func (a *app) writeCount(ctx context.Context, t task, path string) error {
 }
 
 func (a *app) writeAnswers(ctx context.Context, t task, out output) error {
-	found, err := t.program.Query(ctx, t.engine, t.call)
+	answers, err := t.answers(ctx, out.countBy)
 	if err != nil {
 		return err
 	}
-	answers, options := t.asFacts(found), facts.Options{Format: out.format, Numbers: t.numbers, AllowFormulas: out.formulas}
+	options := facts.Options{Format: out.format, Numbers: t.numbers, AllowFormulas: out.formulas}
 	if out.noHeader {
 		options.Header = facts.NoHeader
 	}
@@ -95,16 +100,31 @@ func (a *app) writeAnswers(ctx context.Context, t task, out output) error {
 	return writer.Write(ctx, stdout, answers, options)
 }
 
-// asFacts hands over a matrix, which is the fast way, wherever the goal's predicate is one.
-func (g goal) asFacts(found *datalog.Answers) facts.Answers {
-	answers := facts.Answers{Name: g.name, Args: g.args}
-	if len(g.args) <= 2 && found.Matrix() != nil {
-		answers.Matrix = found.Matrix()
-		return answers
+// answers returns those of the goal or, if a variable is named, their number for each of its values.
+func (t task) answers(ctx context.Context, countBy string) (facts.Answers, error) {
+	if countBy == "" {
+		answers, err := t.program.Output(ctx, t.engine, t.call)
+		answers.Name = t.name
+		return answers, err
 	}
-	const batchAnswers = 1 << 14
-	answers.Domain, answers.Batches = found.Domain(), found.Batches(batchAnswers)
-	return answers
+	v := slices.IndexFunc(t.args, func(arg term.Term) bool {
+		v, isVar := arg.(*term.Var)
+		return isVar && v.Name == countBy && countBy != "_"
+	})
+	if v < 0 {
+		return facts.Answers{}, usagef("--count-by takes the name of a variable that the goal shows, and %s is none", countBy)
+	}
+	counts, err := t.program.CountBy(ctx, t.engine, t.call, t.args[v].(*term.Var))
+	return facts.Answers{
+		Name: "count", Args: []term.Term{t.args[v], &term.Var{}}, Columns: []string{countBy, "count"},
+		Tuples: func(yield func([]term.Term) bool) {
+			for value, count := range counts.All() {
+				if !yield([]term.Term{value, term.Int(count)}) {
+					return
+				}
+			}
+		},
+	}, err
 }
 
 func (a *app) explainCommand() *cobra.Command {
