@@ -97,7 +97,7 @@ ANALYSES = [
     Analysis("flow-xz", FLOW, 3_720_762, release_finishes=True),
     Analysis("flow-psql", FLOW, 36_211_393, release_finishes=True, large=True),
 ]
-SLOWEST = ("alias-leela", "alias-x264", "flow-psql")
+SLOWEST = ("cspa", "alias-x264", "flow-psql")
 
 
 def analyses(quick: bool) -> Suite:
