@@ -149,8 +149,7 @@ func (warn auto) Available(side int, facts int64) bool {
 	return warn.considers(productChoice(1, s, s, float64(facts)))
 }
 
-// Evaluate never waits for a worker. Once it has declined, the products that
-// the caller computes are offered one by one, and find the worker when it is warm.
+// Evaluate never waits for a worker: it starts one for later work, and declines.
 func (warn auto) Evaluate(ctx context.Context, e engine.Engine, roots []*offload.Node) ([]*engine.Matrix, error) {
 	s := newSchedule(roots)
 	c := newGraphChoice(coresOf(e), s)

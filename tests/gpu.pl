@@ -129,6 +129,36 @@ test(runs_on_the_device, [condition(simulated), forall(member(Goal, [path(_, _),
     inject(fail),
     raises(answers(cuda, Goal, _), system_error, ["LaunchFailed"]).
 
+% A matrix over the 90 constants is 1,440 bytes, and a vector 16.
+test(is_foreign_crosses_once, [condition(simulated), Inputs-Down == [16, 1440, 1440]-[1440]]) :-
+    foreign_clauses(Clauses),
+    answers(cuda, path(_, _), _),
+    bmlp_program(clauses(Clauses), Program),
+    Goal = isForeign(_, _),
+    copies(setof(Goal, bmlp_query(Program, Goal, [backend(cuda)]), Answers), Up, Down),
+    msort(Up, Inputs),
+    forall(member(Predicate, [hasPlace/2, indirectlyPartOf/2]), table(foreign:(Predicate as dynamic))),
+    forall(member(Clause, Clauses), assertz(foreign:Clause)),
+    assertion(setof(Goal, foreign:Goal, Answers)).
+
+% The paper's rules for FB15K-237, on random facts.
+foreign_clauses(Clauses) :-
+    random_pairs(6, 90, 70, Contains),
+    random_pairs(7, 90, 20, Adjoins),
+    findall(Fact,
+            (   between(1, 90, X), Fact = location(X)
+            ;   member(X-Y, Contains), Fact = contains(X, Y)
+            ;   member(X-Y, Adjoins), Fact = adjoins(X, Y)
+            ),
+            Clauses,
+            [ (hasPlace(X, Y) :- contains(X, Y)),
+              (hasPlace(X, Y) :- contains(X, Z), hasPlace(Z, Y)),
+              (indirectlyPartOf(X, Y) :- adjoins(X, Y)),
+              (indirectlyPartOf(X, Y) :- adjoins(Y, X)),
+              (indirectlyPartOf(X, Y) :- hasPlace(Z, X), indirectlyPartOf(Z, Y)),
+              (isForeign(X, Y) :- location(X), location(Y), \+ indirectlyPartOf(X, Y))
+            ]).
+
 :- end_tests(gpu_datalog).
 
 :- begin_tests(gpu_failures, [condition(simulated)]).

@@ -53,9 +53,7 @@ func (e *evaluation) run() *relation.Relation {
 	work.Abort(e.Team.Lead().Ctx.Err())
 	strata := rewrite.All(e.collect(), e).Strata()
 	before := e.Team.Spent()
-	for _, s := range strata {
-		e.materialise(s)
-	}
+	e.materialiseAll(strata)
 	e.charge(strata, e.Team.Spent()-before)
 	return e.Known[e.Goal]
 }
