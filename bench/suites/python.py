@@ -7,6 +7,7 @@ from bench import inputs, sides
 from bench.model import Case, Check, Metric, Role, Side, Suite, Target
 from bench.sides import BMLP
 from bench.suites.graphs import BY_NAME
+from bench.suites.strips import PAIRS
 
 DUCKDB, RUSTWORKX, PANDAS = "DuckDB", "rustworkx", "pandas.factorize"
 
@@ -26,6 +27,7 @@ START = Target(
     at_most=True,
     unit="s",
 )
+DASK = Target("Two Dask workers of one thread against one", "1.6x", 1.6)
 
 
 def _missing() -> str:
@@ -76,4 +78,26 @@ def _start() -> Case:
     return Case("First closure", [side], [Check(START, [BMLP])], expected=3, missing=_missing())
 
 
-SUITES = [frames]
+def cluster(quick: bool) -> Suite:
+    nodes = 30_000 if quick else 1_000_000
+    graph = inputs.generated(f"citations-{nodes}", "bench.peers.citations:write", nodes)
+    two, one = "bmlp, two workers", "bmlp, one worker"
+    case = Case(
+        f"{nodes:,} nodes",
+        [
+            sides.python(two, "cluster", "2", graph, Role.OURS),
+            sides.python(one, "cluster", "1", graph, Role.ESSENTIAL),
+        ],
+        [Check(DASK, [one], two)],
+        expected=PAIRS[nodes],
+        missing=_missing(),
+        timeout=150,
+    )
+    description = (
+        "`bmlp.dask.count` of the citation graph's closure, on a local cluster whose workers have "
+        "one thread each and are already running. The time includes sending them the facts."
+    )
+    return Suite("dask", "Dask", description, [case], [Metric.EVALUATION])
+
+
+SUITES = [frames, cluster]

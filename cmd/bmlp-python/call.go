@@ -21,8 +21,8 @@ import (
 	"github.com/bmlp-go/bmlp/kernels"
 )
 
-// An operation does the work of a call. It returns a value for Python, or a
-// *relation or *datalog.Program to be kept.
+// An operation does the work of a call. It returns a value for Python, or one
+// to be kept, such as a *relation or a *datalog.Program.
 type operation func(*call) (any, error)
 
 var operations = map[string]operation{
@@ -65,6 +65,10 @@ var operations = map[string]operation{
 	"update":  with(update),
 	"cover":   with(cover),
 	"entails": with(entails),
+
+	"split":      with(split),
+	"count_part": with(countPart),
+	"part":       with(part),
 }
 
 // with makes an operation of a function that takes its parameters decoded.

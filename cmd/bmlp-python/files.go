@@ -2,11 +2,10 @@ package main
 
 import (
 	"cmp"
-	"context"
 	"fmt"
-	"iter"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/bmlp-go/bmlp/engine"
@@ -146,44 +145,39 @@ func write(c *call, p writeParams) (none, error) {
 		return none{}, err
 	}
 	r := c.relation(0)
-	answers := facts.Answers{Name: p.File.Name, Matrix: r.matrix, Columns: p.Columns}
+	answers := r.asAnswers()
+	answers.Name, answers.Columns = p.File.Name, p.Columns
 	for range r.arity {
 		answers.Args = append(answers.Args, &term.Var{})
 	}
-	// A piece that fails cancels the write, so that no file is left with some of the facts.
-	ctx, cancel := context.WithCancelCause(c.ctx)
-	defer cancel(nil)
-	if r.matrix == nil {
-		answers.Domain, answers.Batches = r.constants, c.batches(r, cancel)
-	}
-	if err := c.writer().WriteFile(ctx, p.File.Path, answers, options); err != nil {
-		return none{}, cmp.Or(context.Cause(ctx), err)
-	}
-	return none{}, nil
-}
-
-// batches yields the facts of r end to end, some thousands at a time.
-func (c *call) batches(r *relation, fail func(error)) iter.Seq[[]uint32] {
-	const size = 1 << 15
-	return func(yield func([]uint32) bool) {
-		var batch []uint32
-		var done int64
-		for piece, err := range c.pieces(r) {
-			if err != nil {
-				fail(err)
-				yield(batch) // The writer looks at its context after each.
-				return
-			}
-			for fact := range piece.positions() {
-				if batch, done = append(batch, fact...), done+1; len(batch) >= size || done == r.count {
-					if c.progress(done, r.count); !yield(batch) {
-						return
-					}
-					batch = batch[:0]
+	if r.strips != nil {
+		answers.Pieces = func(yield func(facts.Answers, error) bool) {
+			for piece, err := range c.pieces(r) {
+				if err != nil {
+					yield(facts.Answers{}, err)
+					return
+				}
+				if !yield(piece.asAnswers(), nil) {
+					return
 				}
 			}
 		}
 	}
+	return none{}, c.writer().WriteFile(c.ctx, p.File.Path, answers, options)
+}
+
+// asAnswers gives the writer whatever facts r holds.
+func (r *relation) asAnswers() facts.Answers {
+	const factsInBatch = 1 << 14
+	switch {
+	case r.matrix != nil:
+		return facts.Answers{Matrix: r.matrix}
+	case r.strips != nil:
+		return facts.Answers{Domain: r.constants}
+	case r.arity == 0:
+		return facts.Answers{Domain: r.constants, Batches: r.positions()}
+	}
+	return facts.Answers{Domain: r.constants, Batches: slices.Chunk(r.tuples, r.arity*factsInBatch)}
 }
 
 func (c *call) writer() facts.Writer { return facts.Writer{Engine: c.engine, Warn: c.warnOfSource} }

@@ -64,11 +64,7 @@ func query(c *call, p goalParams) (*relation, error) {
 	if err != nil {
 		return nil, err
 	}
-	answers, err := c.program().Query(c.ctx, c.engine, goal)
-	if err != nil {
-		return nil, err
-	}
-	return c.ofAnswers(answers)
+	return c.answer(c.program(), goal)
 }
 
 // ofAnswers returns the values of a goal's variables, under their names.
@@ -84,11 +80,16 @@ func (c *call) ofAnswers(answers *datalog.Answers) (r *relation, err error) {
 	if err != nil {
 		return nil, err
 	}
-	r.columns = []string{}
-	for _, v := range answers.Vars() {
-		r.columns = append(r.columns, v.Name)
-	}
+	r.columns = namesOf(answers.Vars())
 	return r, nil
+}
+
+func namesOf(vars []*term.Var) []string {
+	names := make([]string, len(vars))
+	for i, v := range vars {
+		names[i] = v.Name
+	}
+	return names
 }
 
 func (c *call) ofBatches(answers *datalog.Answers, arity int) (*relation, error) {

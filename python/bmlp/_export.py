@@ -121,7 +121,7 @@ def to_numpy(relation: Relation) -> Array:
 def to_pandas(relation: Relation) -> Any:
     pd = require("pandas", "to_pandas")
     stream, dictionaries = _collecting(relation)
-    distinct = [as_pandas(dictionary) for dictionary in dictionaries]
+    distinct = [_as_pandas(dictionary) for dictionary in dictionaries]
     # NumPy's own types are looked up as they arrive. For others pandas does it, from the codes.
     direct = [isinstance(series.dtype, np.dtype) for series in distinct]
     tables = [
@@ -141,7 +141,16 @@ def to_pandas(relation: Relation) -> Any:
     return frame
 
 
-def as_pandas(dictionary: Dictionary) -> Any:
+def empty_frame(relation: Relation) -> Any:
+    """Returns a data frame with the types that `to_pandas` would give, and no rows."""
+    with contextlib.closing(Stream(relation)) as stream:
+        columns = [_as_pandas(dictionary)[:0].copy() for dictionary in stream.dictionaries()]
+    return require("pandas", "to_pandas").DataFrame(
+        dict(zip(relation.columns, columns, strict=True))
+    )
+
+
+def _as_pandas(dictionary: Dictionary) -> Any:
     """Returns the values as a Series."""
     pd = require("pandas", "to_pandas")
     values, type = dictionary.values, dictionary.type

@@ -3,55 +3,83 @@
 import pickle
 
 import numpy as np
+import pyarrow.parquet as pq
 import pytest
 
 import bmlp
-from bmlp import Relation
+from bmlp import Program, Relation
+from tests.support import PATH_RULES
 
-NODES = 30_000
+NODES = 24_000
+LITTLE = {"memory_limit": "45M", "threads": 1}
 
 
 @pytest.fixture(scope="module")
 def edge():
-    """Each node leads to three a little before it, under shuffled names, so rows share no block."""
+    """Each node leads to a few before it, under shuffled names, so rows share no block."""
     rng = np.random.default_rng(0)
     sources = np.arange(1, NODES).repeat(3)
-    targets = np.maximum(sources - rng.integers(1, 4000, len(sources)), 0)
+    targets = np.maximum(sources - rng.integers(1, 6000, len(sources)), 0)
     return Relation(rng.permutation(NODES)[np.column_stack([sources, targets])])
 
 
-def little_memory():
-    return bmlp.options(memory_limit="45M", threads=1)
-
-
-def checksum(relation):
+def checksum(batches):
     total = rows = 0
-    for batch in relation.batches():
-        source, target = (column.to_numpy() for column in batch.columns)
-        total, rows = total + int(source @ (target % 7)), rows + len(source)
+    for batch in batches:
+        first, *_, last = (column.to_numpy() for column in batch.columns)
+        total, rows = total + int(first @ last), rows + len(first)
     return total, rows
 
 
-def summary(path):
-    node = max(path.counts(), key=lambda pair: pair[1])[0]
-    reached = set(path[node])
+def summary(relation):
+    """Asks all that a relation in strips can answer."""
+    counts = dict(relation.counts())
+    node = max(counts, key=counts.get)
+    rest = set(relation[node])
+    last = min(relation[node].project(-1))
     return {
-        "len": len(path),
-        "counts": [dict(path.counts(k)) for k in range(2)],
-        "targets": set(path.project(1)),
-        "row": reached,
-        "column": set(path[:, min(reached)]),
-        "members": [(node, n) in path for n in range(20)],
-        "checksum": checksum(path),
-        "first": repr(path).splitlines()[1:],
+        "len": len(relation),
+        "counts": (counts, dict(relation.counts(-1))),
+        "last column": set(relation.project(-1)),
+        "row": rest,
+        "column": set(relation[(*[slice(None)] * (relation.arity - 1), last)]),
+        "members": [(node, *[n] * (relation.arity - 1)) in relation for n in (last, node, -1)],
+        "checksum": checksum(relation.batches()),
+        "shown": len(repr(relation).splitlines()),
     }
 
 
-def test_a_closure_that_does_not_fit_is_still_used(edge):
-    expected = summary(edge.closure())
-    with little_memory():
-        path = edge.closure()
-        assert summary(path) == expected
-        for needs_it_whole in (lambda: path - edge, lambda: path.T, lambda: pickle.dumps(path)):
+def check_in_strips(compute):
+    expected = summary(compute())
+    with bmlp.options(**LITTLE):
+        relation = compute()
+        assert summary(relation) == expected
+        for needs_it_whole in (lambda: relation - relation, lambda: pickle.dumps(relation)):
             with pytest.raises(bmlp.MemoryLimitError, match="needs a relation whole"):
                 needs_it_whole()
+    return relation, expected
+
+
+def test_a_closure(edge):
+    check_in_strips(edge.closure)
+
+
+def test_a_goal_that_is_no_closure(edge):
+    check_in_strips(lambda: Program(PATH_RULES, edge=edge).query(r"path(X,Y), \+ edge(X,Y)"))
+
+
+def test_a_wide_goal_with_computed_values_is_written(tmp_path):
+    relation, expected = check_in_strips(
+        lambda: Program(n=range(2100), m=range(1500)).query("n(X), m(Y), Z is X + 5000")
+    )
+    with bmlp.options(**LITTLE):
+        relation.write(tmp_path / "all.parquet")
+    assert checksum(pq.ParquetFile(tmp_path / "all.parquet").iter_batches()) == expected["checksum"]
+
+
+def test_a_write_that_fails_leaves_no_file(edge, tmp_path):
+    with bmlp.options(**LITTLE):
+        path = edge.closure()
+    with bmlp.options(memory_limit="1M"), pytest.raises(bmlp.MemoryLimitError):
+        path.write(tmp_path / "path.csv")
+    assert not list(tmp_path.iterdir())
