@@ -29,7 +29,7 @@ func (l *load) readParquet(file Source, data []byte) error {
 		return err
 	}
 	name, arity := l.tableName(file)
-	columns, err := l.chooseColumns(file, t.Names(), arity)
+	columns, err := l.chooseColumns(file, t, arity)
 	if err != nil {
 		return err
 	}
@@ -55,7 +55,8 @@ func (l *load) readParquet(file Source, data []byte) error {
 }
 
 // chooseColumns returns those to read, counted from 0. The arity is the one that is wanted, or 0 for any.
-func (l *load) chooseColumns(file Source, names []string, arity int) (columns []int, err error) {
+func (l *load) chooseColumns(file Source, t columnar.Table, arity int) (columns []int, err error) {
+	names := t.Names()
 	for i, name := range names {
 		if !strings.HasPrefix(name, "__index_level_") { // pandas's labels of the rows
 			columns = append(columns, i)
@@ -70,6 +71,9 @@ func (l *load) chooseColumns(file Source, names []string, arity int) (columns []
 		columns = []int{from, to}
 	case len(columns) == 2 && from > to && to >= 0:
 		l.warn(term.Position{File: file.path}, columnsTurned, names[to], names[from])
+	case len(columns) > 1 && (from < 0 || to < 0) && !slices.Contains(t.Index(), names[columns[0]]) && slices.Contains(t.Index(), names[columns[len(columns)-1]]):
+		l.warn(term.Position{File: file.path}, "the column %.80s is read last, as it is stored, though pandas shows it first as the index; "+
+			"the option columns([I,J]) gives the order", names[columns[len(columns)-1]])
 	}
 	if len(columns) == 0 || slices.Max(columns) >= len(names) || arity != 0 && arity != len(columns) {
 		return nil, &text.Error{Cause: fmt.Sprintf("the file has %d column(s), %.200s; pick those of the relation with the option columns([I,J])",

@@ -45,6 +45,11 @@ func (l *load) readGraph(file Source, data []byte, format Format) error {
 	case plan.Entries != 2*l.entries: // Some count an undirected edge in each direction.
 		l.warn(sizeLine, "%s", message)
 	}
+	if format == Edges && file.options.Header == DetectHeader && plan.StartsWithSize(data, l.entries-1) {
+		l.warn(term.Position{File: file.path, Line: (&text.Lines{Text: data}).At(plan.Start)},
+			"the first line is read as an edge, though it looks like the numbers of nodes and edges; "+
+				"if it is that give the option header(true), and if not, header(false)")
+	}
 	l.warnOfTallies(file)
 	l.addTable(tableRecord{file: file, predicate: plan.predicate, format: format, find: func(wanted []term.Term) (found finding, err error) {
 		data, err := l.text(file, format)
@@ -216,6 +221,9 @@ func (s *graphScanner) line(at int, line []byte, into *notes) (err error) {
 				into.tallies[emptyCells].add(&s.lines, at)
 			}
 			return nil
+		}
+		if s.cells.Format == "" && (s.fields[0][0] == '"' || s.fields[1][0] == '"') {
+			into.tallies[quotedEdges].add(&s.lines, at)
 		}
 		ends = [2]uint32{s.cells.number(s.shard, s.fields[0]), s.cells.number(s.shard, s.fields[1])}
 	}

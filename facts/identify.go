@@ -27,6 +27,7 @@ type foreignFormat struct {
 const (
 	toTriples = "convert it to N-Triples, as with `riot --output=nt FILE` or `rapper -o ntriples FILE`"
 	toCSV     = "save the table as CSV"
+	toParquet = "save the table as Parquet or CSV"
 )
 
 var foreignFormats = []foreignFormat{
@@ -37,12 +38,19 @@ var foreignFormats = []foreignFormat{
 	{name: "JSON", extensions: ".json .jsonl .ndjson", advice: "convert it to a table, as with `jq -r '.[] | [.from, .to] | @csv' FILE`"},
 	{name: "OBO", extensions: ".obo", advice: "convert it to OWL with `robot convert`, and that to N-Triples with `riot --output=nt`"},
 	{name: "DOT", extensions: ".dot .gv", advice: "list its edges, as with `gvpr 'E{print(tail.name, \"\\t\", head.name)}' FILE`"},
-	{name: "GraphML", extensions: ".graphml", advice: "list its edges, as with NetworkX's read_graphml and write_edgelist"},
-	{name: "GML", extensions: ".gml", advice: "list its edges, as with NetworkX's read_gml and write_edgelist"},
-	{name: "GEXF", extensions: ".gexf", advice: "list its edges, as with NetworkX's read_gexf and write_edgelist"},
+	{name: "GraphML", extensions: ".graphml", advice: "list its edges, as with NetworkX's read_graphml and write_edgelist, in a .edges file"},
+	{name: "GML", extensions: ".gml", advice: "list its edges, as with NetworkX's read_gml and write_edgelist, in a .edges file"},
+	{name: "GEXF", extensions: ".gexf", advice: "list its edges, as with NetworkX's read_gexf and write_edgelist, in a .edges file"},
+	{name: "Pajek", extensions: ".net .paj", advice: "list its edges, as with NetworkX's read_pajek and write_edgelist, in a .edges file"},
+	{name: "a NumPy array", extensions: ".npy .npz", magic: "\x93NUMPY", advice: "write it with numpy.savetxt and fmt='%d', or with scipy.io.mmwrite"},
+	{name: "a Python pickle", extensions: ".pkl .pickle", advice: toParquet},
+	{name: "R data", extensions: ".rds .rda .rdata", advice: toCSV},
+	{name: "HDF5", extensions: ".h5 .hdf5", magic: "\x89HDF\r\n\x1a\n", advice: toParquet},
+	{name: "ORC", extensions: ".orc", advice: toParquet},
+	{name: "Avro", extensions: ".avro", magic: "Obj\x01", advice: toParquet},
 	{name: "XML", extensions: ".xml .html", advice: toCSV},
 	{name: "a workbook", extensions: ".xlsx .xls .ods", advice: toCSV},
-	{name: "Arrow", extensions: ".arrow .feather", magic: "ARROW1\x00", advice: "save the table as Parquet or CSV"},
+	{name: "Arrow", extensions: ".arrow .feather", magic: "ARROW1\x00", advice: toParquet},
 	{name: "an SQLite database", extensions: ".sqlite", magic: "SQLite format 3\x00", advice: "export a table, as with `sqlite3 -csv FILE 'select ...'`"},
 	{name: "xz", extensions: ".xz", magic: "\xfd7zXZ\x00", advice: "expand it with `xz -dk FILE`; gzip and zstd are read as they are"},
 	{name: "bzip2", extensions: ".bz2", magic: "1AY&SY", magicAt: 4, advice: "expand it with `bzip2 -dk FILE`; gzip and zstd are read as they are"},
@@ -126,6 +134,19 @@ func (l *load) identify(file Source) (Format, []byte, error) {
 		return Prolog, data, nil
 	}
 	return format, data, nil
+}
+
+// blameFormat adds the likely cause to a syntax error in a file that only its unknown extension made Prolog text.
+func (l *load) blameFormat(file Source, data []byte, err error) error {
+	name, _ := text.CutCompression(file.path)
+	fault, isSyntax := errors.AsType[*term.SyntaxError](err)
+	if !isSyntax || file.options.Format != "" || strings.EqualFold(filepath.Ext(name), ".pl") {
+		return err
+	}
+	if isProlog, _ := l.startsAsProlog(data); !isProlog {
+		fault.Cause += "; the file is read as Prolog text, so for a table or a graph give the option format(F)"
+	}
+	return err
 }
 
 // isKONECTName holds for out.NAME, unless NAME is a known extension.

@@ -67,6 +67,9 @@ type notes struct {
 	warnings   []Warning
 	entries    int64 // of the graph in hand
 	tallies    [len(tallyMessages)]tally
+	// ordinaryCalls are those in clingo's text that have the name of a built-in.
+	ordinaryCalls []mention
+	orderings     []ordering
 }
 
 // A tally stands for the many warnings of one kind that a table could give.
@@ -87,6 +90,7 @@ const (
 	longRows
 	zeroEntries
 	wordyEdges
+	quotedEdges
 	nullRows
 )
 
@@ -97,6 +101,7 @@ var tallyMessages = [...]string{
 	longRows:         "%d row(s) have more cells than the table, the first on this line, so their columns may be shifted; put a cell that holds the separator in quotes",
 	zeroEntries:      "%d entries of the array are zero, the first on this line, and each is a fact like any other; the option columns([1,2,3]) reads the values too",
 	wordyEdges:       "%d line(s) have a third word, the first on this line; only two are read, so put a tab between names that hold spaces, or give the option columns([1,2])",
+	quotedEdges:      "%d line(s) have a name in quotes, the first on this line; a list of edges keeps them in the name, and the option format(csv) or format(txt) does not",
 	nullRows:         "%d row(s) with a null or NaN left out; the option missing('') accepts that",
 }
 
@@ -105,6 +110,8 @@ func (n *notes) add(o notes) {
 	n.directives = append(n.directives, o.directives...)
 	n.openFacts = append(n.openFacts, o.openFacts...)
 	n.warnings = append(n.warnings, o.warnings...)
+	n.ordinaryCalls = append(n.ordinaryCalls, o.ordinaryCalls...)
+	n.orderings = append(n.orderings, o.orderings...)
 	n.entries += o.entries
 	for kind, t := range o.tallies {
 		if n.tallies[kind].count == 0 {
@@ -209,6 +216,9 @@ func (l *load) readSource(source Source) error {
 	}
 	if len(files) == 0 && source.name == "" {
 		l.warn(term.Position{File: source.path}, "the folder holds no .facts, .tsv or .csv file")
+	} else if len(files) == 0 && l.spec == nil {
+		l.warn(term.Position{File: source.path}, "this is a folder, and it holds no %[1]s.facts, %[1]s.tsv or %[1]s.csv; "+
+			"name any other file in it, such as each part of a Parquet data set, by itself", source.name)
 	}
 	for _, file := range files {
 		switch {
@@ -248,7 +258,10 @@ func (l *load) readFile(file Source) error {
 	case Clingo:
 		return l.readClingo(file, data)
 	}
-	return l.readProlog(file, data)
+	if len(data) == 0 && file.name != "" && l.spec == nil {
+		l.warn(term.Position{File: file.path}, "the file is empty")
+	}
+	return l.blameFormat(file, data, l.readProlog(file, data))
 }
 
 // text returns a file's contents as UTF-8.

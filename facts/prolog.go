@@ -6,7 +6,6 @@ import (
 	"io"
 	"sync"
 
-	"github.com/bmlp-go/bmlp/facts/internal/clingo"
 	"github.com/bmlp-go/bmlp/facts/internal/gather"
 	"github.com/bmlp-go/bmlp/facts/internal/plain"
 	"github.com/bmlp-go/bmlp/facts/internal/text"
@@ -78,29 +77,6 @@ func (l *load) readProlog(file Source, data []byte) error {
 	return err
 }
 
-var errUntranslated = errors.New("the text has to be translated from clingo's language")
-
-// readClingo translates only if it must, since a large file of facts is usually Prolog as it stands.
-func (l *load) readClingo(file Source, data []byte) error {
-	read := func(data []byte) error {
-		s := l.newPrologScanner(file, data, l.shards[0])
-		s.isClingo = true
-		s.setSyntax(clingoSyntax())
-		return l.scanText(s, 0, len(data))
-	}
-	if before := l.notes; !clingo.SurelyDiffers(data) {
-		err := read(data)
-		if _, isSyntax := errors.AsType[*term.SyntaxError](err); !isSyntax && !errors.Is(err, errUntranslated) {
-			return err
-		}
-		l.notes = before // the facts that are read again are only repeats
-	}
-	if err := l.Engine.Reserve(6 * int64(len(data))); err != nil {
-		return err
-	}
-	return read(clingo.Translate(data))
-}
-
 func (s *prologScanner) fork(shard *gather.Shard) scanner {
 	fork := s.load.newPrologScanner(s.file, s.fast.Text, shard)
 	fork.root, fork.isClingo, fork.isFork = s.root, s.isClingo, true
@@ -130,7 +106,7 @@ func (s *prologScanner) scan(at, to int, into *notes) (int, error) {
 			}
 		}
 		clause, err := s.read(at)
-		if errors.Is(err, io.EOF) || clause.Term == term.Atom("end_of_file") {
+		if errors.Is(err, io.EOF) || clause.Term == term.Atom("end_of_file") && !s.isClingo {
 			return len(s.fast.Text), nil
 		}
 		// Numbering, ordering or showing a large term takes memory again.
@@ -167,13 +143,8 @@ func (s *prologScanner) clause(clause term.Clause, into *notes) error {
 	case isDirective:
 		into.directives = append(into.directives, clause)
 		return s.obeyAll(goal, clause.Pos, into)
-	case s.isClingo && clingo.NeedsTranslation(clause):
-		return errUntranslated
 	case s.isClingo:
-		var err error
-		if clause.Term, err = clingo.Meaning(clause.Term); err != nil {
-			return &InputError{clause.Pos, err.Error()}
-		}
+		return s.clingoClause(clause, into)
 	}
 	return s.sort(clause, into)
 }

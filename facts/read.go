@@ -74,7 +74,8 @@ func (l *load) database() (*Database, error) {
 		db.Relations = append(db.Relations, r)
 	}
 	if err == nil {
-		err = l.reviewTables(db.Constants)
+		l.declareOrdinary(db)
+		err = cmp.Or(l.settleOrderings(db), l.reviewTables(db.Constants))
 	}
 	return db, err
 }

@@ -73,7 +73,7 @@ func (l *load) reviewTables(domains ...*engine.Domain) error {
 	}
 	r, asked := review{l, slices.Compact(domains)}, l.usage()
 	twins, twinsInFacts, err := r.numberTwins(asked.numbers())
-	markers, comments, misses := r.markers(), r.comments(), r.misses(asked)
+	markers, comments, misses, misordered := r.markers(), r.comments(), r.misses(asked), r.misordered()
 	for _, t := range l.tables {
 		o := t.file.options
 		r.check(&err, t, r.recurringNames(t), t.headerLine)
@@ -82,6 +82,9 @@ func (l *load) reviewTables(domains ...*engine.Domain) error {
 			r.check(&err, t, twinsInFacts, 0)
 		} else if o.Numbers == "" {
 			r.check(&err, t, twins, 0)
+		}
+		if o.Numbers == "" {
+			r.check(&err, t, misordered, 0)
 		}
 		// Parquet has nulls of its own, and in a program's facts null and None are ordinary names.
 		if o.Missing == nil && t.format != Parquet && t.format != Souffle {
@@ -188,10 +191,11 @@ func valueOf(constant term.Term, wantsFractions bool) (term.Term, bool) {
 	return nil, false
 }
 
+const settleNumbers = "the option numbers(value) reads it as that number, and numbers(typed) keeps it as it is"
+
 // numberTwins finds constants such as '1.0' and '007' where their number is there in another spelling, or is asked for.
 // No spreadsheet has been through a .facts file, so there leading zeros are meant, unless the number is asked for.
 func (r review) numberTwins(asked map[term.Term]term.Position) (s, inFacts suspects, err error) {
-	const settle = "the option numbers(value) reads it as that number, and numbers(typed) keeps it as it is"
 	type spelt struct {
 		value    term.Int
 		constant term.Term
@@ -213,7 +217,7 @@ func (r review) numberTwins(asked map[term.Term]term.Position) (s, inFacts suspe
 			if _, isBig := value.(term.BigInt); isBig {
 				continue
 			} else if pos, isAsked := asked[value]; isAsked && len(s.constants) < mostSuspects {
-				s.add(constant, "the table has %s, which is not the number %s of %s; %s", brief(constant), brief(value), placeOfQuestion(pos), settle)
+				s.add(constant, "the table has %s, which is not the number %s of %s; %s", brief(constant), brief(value), placeOfQuestion(pos), settleNumbers)
 			} else if isInt {
 				if len(integers) == cap(integers) && err == nil {
 					err = r.Engine.Reserve(48 * int64(len(integers)))
@@ -240,7 +244,7 @@ func (r review) numberTwins(asked map[term.Term]term.Position) (s, inFacts suspe
 			}
 			twin = integers[i-1].constant
 		}
-		message := fmt.Sprintf("%s and %s are two constants, though they may be one number; %s", brief(this.constant), brief(twin), settle)
+		message := fmt.Sprintf("%s and %s are two constants, though they may be one number; %s", brief(this.constant), brief(twin), settleNumbers)
 		if s.add(this.constant, "%s", message); !isPadded {
 			inFacts.add(this.constant, "%s", message)
 		}

@@ -57,6 +57,17 @@ func TestCellsThatMayMeanSomethingElse(t *testing.T) {
 		"SPARQL's names":      {name: "x.tsv", text: "?s\t?o\na\tb\n", facts: "'?s'-'?o' a-b", warnings: []string{"header(true)"}},
 		"likely names":        {name: "x.csv", text: "employee,manager\nann,bo\n", facts: "ann-bo employee-manager", warnings: []string{"header(true)"}},
 		"another shape":       {name: "x.csv", text: "who,whom\nA,B\nB,C\n", facts: "'A'-'B' 'B'-'C' who-whom", warnings: []string{"header(true)"}},
+		"SPARQL's CSV":        {name: "x.csv", text: "s,o\nh://a,b\n", facts: "'h://a'-b s-o", warnings: []string{"header(true)"}},
+		"underlined":          {name: "x.txt", text: "who  p\n---  -\na    b\n", facts: "a-b"},
+		"underlined, given":   {name: "x.csv", text: "x,y\n--,--\na,b\n", options: Options{Header: WithHeader}, facts: "a-b"},
+		"dashes that recur":   {name: "x.csv", text: "a,b\n--,--\nb,--\n", facts: "----- a-b b---"},
+		"quotes in edges":     {name: "x.edges", text: "a b\n\"b\" c\n", facts: `'"b"'-c a-b`, warnings: []string{"x.edges:2: 1 line(s) have a name in quotes"}},
+		"a size line":         {name: "x.edges", text: "3 3 2\n1 2\n2 3\n", facts: "1-2 2-3 3-3", warnings: []string{"x.edges:1: the first line is read as an edge"}},
+		"a size line, given":  {name: "x.edges", text: "3 3 2\n1 2\n2 3\n", options: Options{Header: WithHeader}, facts: "1-2 2-3"},
+		"a weighted loop":     {name: "x.edges", text: "3 3 7\n1 2 1\n", facts: "1-2 3-3"},
+		"unknown extension":   {name: "x.edgelist", text: "1 2 {}\n", fails: "read as Prolog text, so for a table or a graph give the option format(F)"},
+		"NumPy":               {name: "x.bin", text: "\x93NUMPY\x01\x00", fails: "is a NumPy array"},
+		"a pickle":            {name: "x.pkl", text: "\x80\x05\x95\x00\x00\x81", fails: "is a Python pickle"},
 		"a short table":       {name: "x.csv", text: "x,y\na,b\nb,c\n", facts: "a-b b-c x-y"},
 
 		"spaces or commas":   {name: "x.txt", text: "New York,Oslo\n", facts: "'New'-'York,Oslo'", warnings: []string{"separator(Char)"}},
@@ -154,14 +165,21 @@ func TestABlankNodeBelongsToItsFile(t *testing.T) {
 	}, contents(db))
 }
 
+func TestANamedSourceThatGivesNothingSaysWhy(t *testing.T) {
+	_, warnings := readAll(t, File(folderOf(t, map[string]string{"part-0.parquet": ""}), Options{}).Named("e"), named("e.mtx", "").Named("e"))
+	require.Len(t, warnings, 2)
+	require.Contains(t, warnings[0], "this is a folder, and it holds no e.facts")
+	require.Equal(t, "e.mtx: the file is empty", warnings[1])
+}
+
 func TestClingosMeaning(t *testing.T) {
 	for source, want := range map[string]string{
 		"r(X) :- bird(X); flies(X).":         "r(X):-bird(X),flies(X)",
-		"r(X) :- X/2 > 1, n(X).":             "r(X):-n(X),X//2>1",
+		"r(X) :- X/2 > 1, n(X).":             "r(X):-n(X),X is X*1,X//2>1",
 		"r(X) :- tag(X,_tmp), u(_,_Y).":      "r(X):-tag(X,'_tmp'),u(_,_Y)",
 		"r(X') :- not q(X'), _p(X',a').":     `r(Xʹ):-'_p'(Xʹ,'a\''),not(q(Xʹ))`,
-		"r(Z) :- Z = Y*-1, X\\2 == Y, n(X).": "r(Z):-n(X),Y is X rem 2,Z is Y* -1",
-		"r(f(X+1)) :- n(X), X <> -a.":        `r(f(_1)):-n(X),_1 is X+1,X\= -a`,
+		"r(Z) :- Z = Y*-1, X\\2 == Y, n(X).": "r(Z):-n(X),Y is X rem 2,Z is Y* -1,Y is Y*1,X is X*1",
+		"r(f(X+1)) :- n(X), X <> -a.":        `r(f(_1)):-n(X),_1 is X+1,X is X*1,X\= -a`,
 		"%* %* *% p. *% r :- not not q.":     "r:-not(not(q))",
 	} {
 		db, _ := readAll(t, named("x.lp", source))

@@ -11,6 +11,7 @@ package parquet
 
 import (
 	"encoding/binary"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"runtime"
@@ -33,6 +34,7 @@ type file struct {
 	data    []byte
 	groups  []format.RowGroup
 	columns []column
+	index   []string
 }
 
 // A column is a field at the top of the schema.
@@ -74,7 +76,7 @@ func open(e engine.Engine, data []byte) (_ columnar.Table, err error) {
 	if _, err := f.decode(f.data[end-int(binary.LittleEndian.Uint32(data[end:])):], &footer); err != nil {
 		return nil, err
 	}
-	f.groups = footer.RowGroups
+	f.groups, f.index = footer.RowGroups, pandasIndex(footer.KeyValueMetadata)
 	// The schema is a tree in preorder, and each leaf has a chunk.
 	below, chunk := 0, 0
 	for _, element := range footer.Schema[1:] {
@@ -89,6 +91,27 @@ func open(e engine.Engine, data []byte) (_ columnar.Table, err error) {
 	}
 	return f, nil
 }
+
+// pandasIndex returns nothing if the metadata is not as pandas writes it, or is too long to be that of a few columns.
+func pandasIndex(metadata []format.KeyValue) (names []string) {
+	const longest = 64 << 10
+	for _, pair := range metadata {
+		var frame struct {
+			Index []any `json:"index_columns"` // names, or a range that is not stored
+		}
+		if pair.Key != "pandas" || len(pair.Value) > longest || json.Unmarshal([]byte(pair.Value), &frame) != nil {
+			continue
+		}
+		for _, column := range frame.Index {
+			if name, ok := column.(string); ok {
+				names = append(names, name)
+			}
+		}
+	}
+	return names
+}
+
+func (f *file) Index() []string { return f.index }
 
 func (f *file) Names() []string {
 	names := make([]string, len(f.columns))

@@ -171,3 +171,16 @@ func FuzzRead(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, data []byte, column uint8) { checkDamaged(t, data, 1+int(column%9)) })
 }
+
+func TestPandasStoresANamedIndexLast(t *testing.T) {
+	lines, warnings, err := read(t, engine.Engine{}, sample("index", facts.Options{}))
+	require.NoError(t, err)
+	require.Equal(t, []string{"b a", "c b"}, lines)
+	require.Len(t, warnings, 1)
+	require.Contains(t, warnings[0], "the column id is read last")
+
+	lines, warnings, err = read(t, engine.Engine{}, sample("index", facts.Options{Columns: []int{2, 1}}))
+	require.NoError(t, err)
+	require.Equal(t, []string{"a b", "b c"}, lines)
+	require.Empty(t, warnings)
+}

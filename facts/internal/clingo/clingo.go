@@ -3,8 +3,11 @@ package clingo
 
 import (
 	"bytes"
+	"fmt"
+	"unicode/utf8"
 
 	"github.com/bmlp-go/bmlp/facts/internal/text"
+	"github.com/bmlp-go/bmlp/term"
 )
 
 // SurelyDiffers is a quick test for text that needs [Translate]. Other text needs it only if it is not Prolog.
@@ -51,6 +54,34 @@ func Translate(source []byte) []byte {
 		at += n
 	}
 	return out
+}
+
+// Unread names the part of clingo's language at which Prolog's reader stopped, or returns "".
+func Unread(source []byte, pos term.Position) string {
+	const near = 64
+	at := 0
+	for line := 1; line < pos.Line; line++ {
+		at = text.NextLine(source, at)
+	}
+	start, end := at, text.LineEnd(source, at)
+	for column := 1; column < pos.Column && at < end; column++ {
+		_, size := utf8.DecodeRune(source[at:end])
+		at += size
+	}
+	// Prolog takes # for an atom, and stops at the word after it.
+	if at > start && source[at-1] == '#' {
+		at--
+	}
+	switch rest := source[at:min(end, at+near)]; {
+	case starts(rest, ".."):
+		return "an interval such as 1..3 is not read: write out each fact"
+	case starts(rest, "|"):
+		return "an absolute value such as |X| is not read"
+	case starts(rest, "#") && len(rest) > 1 && isNamePart(rest[1]):
+		_, n := appendName(nil, rest[1:])
+		return fmt.Sprintf("clingo's %s is not read", rest[:1+n])
+	}
+	return ""
 }
 
 func isNamePart(c byte) bool { return (c|0x20)-'a' < 26 || c-'0' < 10 || c == '_' }

@@ -20,12 +20,26 @@ func isConstant(name string) bool {
 	return letters != "" && letters[0]-'a' < 26
 }
 
-// Meaning returns the Prolog clause that means what clingo does by one that Prolog has parsed, or says why there is none.
-func Meaning(clause term.Term) (term.Term, error) {
+// A Clause is the Prolog that means what one of clingo's does.
+type Clause struct {
+	Term term.Term
+	// Builtins are the predicates that it calls which are ordinary to clingo, and built in here unless a program has them.
+	Builtins []term.Indicator
+	// Orderings are its comparisons of two terms that need not be numbers, as parts of Term.
+	Orderings []*term.Compound
+}
+
+// Meaning rewrites a clause that Prolog has parsed, or says why it cannot.
+func Meaning(clause term.Term) (Clause, error) {
 	var r rewriter
+	meant, err := r.clause(clause)
+	return Clause{meant, r.builtins, r.orderings}, err
+}
+
+func (r *rewriter) clause(clause term.Term) (term.Term, error) {
 	p, sides, _ := terms.Split(clause)
 	if p != (term.Indicator{Name: ":-", Arity: 2}) {
-		if r.atom(clause); len(r.definitions) > 0 || errors.Is(r.err, errPool) {
+		if clause = r.atom(clause); len(r.definitions) > 0 || errors.Is(r.err, errPool) {
 			return nil, errors.New("pools and arithmetic in a fact are not Datalog: write out each fact")
 		}
 		return clause, r.err
@@ -38,29 +52,21 @@ func Meaning(clause term.Term) (term.Term, error) {
 			r.equate(args[0], args[1])
 		case p.Arity == 2 && p.Name == `\=`:
 			tests = append(tests, term.New(p.Name, r.value(args[0]), r.value(args[1])))
-		case p.Arity == 2 && slices.Contains(orderings, p.Name):
-			tests = append(tests, term.New(p.Name, r.expression(args[0]), r.expression(args[1])))
+		case p.Arity == 2 && opposites[p.Name] != "":
+			tests = append(tests, r.ordering(p.Name, args[0], args[1]))
 		case p.Arity == 1 && (p.Name == "not" || p.Name == `\+`):
 			tests = append(tests, r.negation(literal))
 		default:
-			atoms = append(atoms, r.atom(literal))
+			atoms = append(atoms, r.call(literal))
 		}
 	}
 	// clingo's literals have no order, whereas Prolog's must come after those that bind their variables.
-	body := slices.Concat(atoms, inOrder(r.definitions, atoms), tests)
+	body := slices.Concat(atoms, inOrder(r.definitions, atoms), r.guards, tests)
 	conjunction := body[len(body)-1]
 	for _, literal := range slices.Backward(body[:len(body)-1]) {
 		conjunction = term.New(",", literal, conjunction)
 	}
 	return term.New(":-", head, conjunction), r.err
-}
-
-var orderings = []term.Atom{"<", ">", "=<", ">="}
-
-// operations gives Prolog's name for each of clingo's that is read.
-var operations = map[term.Indicator]term.Atom{
-	{Name: "+", Arity: 2}: "+", {Name: "-", Arity: 2}: "-", {Name: "*", Arity: 2}: "*",
-	{Name: "/", Arity: 2}: "//", {Name: "rem", Arity: 2}: "rem", {Name: "-", Arity: 1}: "-",
 }
 
 var errPool = errors.New("a pool such as p(a;b) is not Datalog: write a rule for each of its terms")
@@ -76,7 +82,27 @@ func conjuncts(literals []term.Term, body term.Term) []term.Term {
 // A rewriter takes the arithmetic out of a rule's arguments, which clingo evaluates and Prolog does not.
 type rewriter struct {
 	definitions []term.Term // each is A = B, or A is B
+	guards      []term.Term // each holds if an operand is a number
+	builtins    []term.Indicator
+	orderings   []*term.Compound
 	err         error
+}
+
+// builtins are those of rules that clingo's text can name, and that a program's own predicate replaces.
+var builtins = map[term.Atom]int{
+	"atom": 1, "atomic": 1, "callable": 1, "compound": 1, "float": 1, "ground": 1, "integer": 1, "is_list": 1, "nonvar": 1, "number": 1,
+	"rational": 1, "string": 1, "var": 1, "forall": 2, "member": 2, "memberchk": 2, "succ": 2, "aggregate_all": 3, "between": 3,
+}
+
+// call rewrites an atom of a body.
+func (r *rewriter) call(t term.Term) term.Term {
+	switch p, _, _ := terms.Split(t); {
+	case p == term.Indicator{Name: "dif", Arity: 2}, p == term.Indicator{Name: "tnot", Arity: 1}:
+		r.err = fmt.Errorf("%s is an ordinary predicate to clingo and built in here: rename it, or write != or not", p)
+	case p.Arity > 0 && builtins[p.Name] == p.Arity:
+		r.builtins = append(r.builtins, p)
+	}
+	return r.atom(t)
 }
 
 func (r *rewriter) atom(t term.Term) term.Term {
@@ -94,6 +120,14 @@ func (r *rewriter) atom(t term.Term) term.Term {
 	case p.Arity > 0 && !slices.Contains(prologComparisons, p.Name):
 		return r.apply(p.Name, args, r.value)
 	}
+	return withoutBrackets(t)
+}
+
+// withoutBrackets makes f of f(), which is the same term to clingo.
+func withoutBrackets(t term.Term) term.Term {
+	if c, ok := t.(*term.Compound); ok && len(c.Args) == 0 {
+		return c.Functor
+	}
 	return t
 }
 
@@ -104,10 +138,10 @@ func (r *rewriter) negation(t term.Term) term.Term {
 	switch p, args, _ := terms.Split(t); {
 	case p.Arity == 1 && (p.Name == "not" || p.Name == `\+`):
 		return term.New(p.Name, r.negation(args[0]))
-	case p.Arity == 2 && slices.Contains(orderings, p.Name):
-		return r.apply(p.Name, args, r.expression)
+	case p.Arity == 2 && opposites[p.Name] != "":
+		return r.ordering(p.Name, args[0], args[1])
 	}
-	return r.atom(t)
+	return r.call(t)
 }
 
 func (r *rewriter) apply(name term.Atom, args []term.Term, change func(term.Term) term.Term) term.Term {
@@ -123,21 +157,11 @@ func (r *rewriter) equate(a, b term.Term) {
 		a, b = b, a
 	}
 	if isOperation(b) {
-		r.definitions = append(r.definitions, term.New("is", r.value(a), r.expression(b)))
+		r.definitions = append(r.definitions, term.New("is", r.value(a), r.result(b)))
 		return
 	}
 	equation := term.New("=", r.value(a), r.value(b))
 	r.definitions = append(r.definitions, equation)
-}
-
-// isOperation does not hold for -a, which is a constant to clingo too.
-func isOperation(t term.Term) bool {
-	p, args, _ := terms.Split(t)
-	if p.Arity == 1 && p.Name == "-" {
-		_, _, isSymbol := terms.Split(args[0])
-		return !isSymbol || isOperation(args[0])
-	}
-	return operations[p] != ""
 }
 
 // value puts a variable in the place of each operation in a term.
@@ -146,15 +170,8 @@ func (r *rewriter) value(t term.Term) term.Term {
 		return r.structure(t, r.value)
 	}
 	v := &term.Var{}
-	r.definitions = append(r.definitions, term.New("is", v, r.expression(t)))
+	r.definitions = append(r.definitions, term.New("is", v, r.result(t)))
 	return v
-}
-
-func (r *rewriter) expression(t term.Term) term.Term {
-	if p, args, _ := terms.Split(t); isOperation(t) {
-		return r.apply(operations[p], args, r.expression)
-	}
-	return r.structure(t, r.expression)
 }
 
 func (r *rewriter) structure(t term.Term, change func(term.Term) term.Term) term.Term {
@@ -167,7 +184,7 @@ func (r *rewriter) structure(t term.Term, change func(term.Term) term.Term) term
 	default:
 		return r.apply(p.Name, args, change)
 	}
-	return t
+	return withoutBrackets(t)
 }
 
 // inOrder puts each definition after those that bind what it needs, as far as there is such an order.

@@ -31,6 +31,8 @@ type Numberer interface {
 // A Table is a file whose rows stand in groups, which threads may read at once.
 type Table interface {
 	Names() []string
+	// Index names the columns that pandas shows first, as the labels of the rows, and stores last.
+	Index() []string
 	Groups() int
 	// Read returns the number of each value that a column has in a group.
 	Read(ctx context.Context, group, column int, n Numberer) ([]uint32, error)

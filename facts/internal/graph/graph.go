@@ -89,7 +89,7 @@ func MatrixMarket(data []byte) (*Layout, error) {
 	// Some collections write the banner with one %.
 	if len(head) != 5 || head[0] != banner && head[0] != banner[1:] || head[1] != "matrix" {
 		return nil, text.ErrorAt(data, at, "a Matrix Market file starts with a line such as `%%%%MatrixMarket matrix coordinate pattern general`; "+
-			"for a plain list of edges give the option format(edges)")
+			"add that, or for a plain list of edges give the option format(edges)")
 	}
 	symmetry, isKnown := symmetries[head[4]]
 	l := &Layout{Symmetry: symmetry, Field: head[3], Width: widths[head[3]], Dense: head[2] == "array"}
@@ -158,6 +158,12 @@ func Edges(data []byte) *Layout {
 	fields := words(data, l.Start)
 	l.Commas = hasComma && !bytes.ContainsRune(first, '\t') && (len(fields) == 1 || len(fields) > 1 && fields[0] == strings.ToLower(string(bytes.TrimSpace(before)))+",")
 	return l
+}
+
+// StartsWithSize reports whether a list of edges starts as a square Matrix Market file does that has so many entries and no banner.
+func (l *Layout) StartsWithSize(data []byte, entries int64) bool {
+	var rows, cols, declared int64
+	return naturals(words(data, l.Start), &rows, &cols, &declared) && rows == cols && rows > 1 && declared == entries
 }
 
 // Fields appends up to so many fields of a line, which end at any comment. It returns none for a line that is one.

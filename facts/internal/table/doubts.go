@@ -47,11 +47,29 @@ func looksLikeNames(row sampleRow, below []sampleRow) bool {
 		return true
 	}
 	for column, cell := range row.cells {
+		// SPARQL's results have the names of variables above IRIs.
+		if len(row.cells) > 1 && all(row.cells, isWord) && holdsIRIs(below, column) {
+			return true
+		}
 		if usual, ok := commonShape(below, column); ok && len(below) >= 2 && len(row.cells) > 1 && all(row.cells, isText) && shape(cell) != usual {
 			return true
 		}
 	}
 	return false
+}
+
+func isWord(cell []byte) bool { return isText(cell) && !bytes.ContainsAny(cell, ":/ ") }
+
+func holdsIRIs(rows []sampleRow, column int) bool {
+	return !slices.ContainsFunc(rows, func(row sampleRow) bool {
+		return column >= len(row.cells) || !bytes.Contains(row.cells[column], []byte("://"))
+	})
+}
+
+// isRuler holds for the dashes with which a database's shell underlines the names of the columns.
+func isRuler(row sampleRow) bool {
+	return all(row.cells, func(cell []byte) bool { return len(cell) > 0 && len(bytes.Trim(cell, "-")) == 0 }) &&
+		slices.ContainsFunc(row.cells, func(cell []byte) bool { return len(cell) > 1 }) && len(row.cells) > 1
 }
 
 func all(cells [][]byte, holds func([]byte) bool) bool {

@@ -87,8 +87,13 @@ func (l *Layout) findHeader(hints Hints) {
 	}
 	first := l.titleLength(hints)
 	row, below := l.sample[first], l.sample[first+1:]
-	isHeader := hints.HasHeader || !hints.NoHeader && (hasUsualNames(row, below) || isAboveIntegers(row, below))
+	isUnderlined := !hints.NoHeader && hints.Kind != Facts && len(below) > 0 && len(below[0].cells) == len(row.cells) && isRuler(below[0]) &&
+		!slices.ContainsFunc(below[1:], func(other sampleRow) bool { return sharesCell(below[0], other) })
+	isHeader := hints.HasHeader || isUnderlined || !hints.NoHeader && (hasUsualNames(row, below) || isAboveIntegers(row, below))
 	if isHeader && row.cells != nil {
+		if isUnderlined {
+			row.next, below = below[0].next, below[1:]
+		}
 		l.Start, l.sample = row.next, below
 		l.Width, _ = usualWidth(below)
 		l.Width = max(l.Width, len(row.cells))
@@ -96,7 +101,7 @@ func (l *Layout) findHeader(hints Hints) {
 			l.Header = append(l.Header, string(cell))
 		}
 		if !hints.HasHeader {
-			if l.HeaderLine = (&text.Lines{Text: l.text}).At(row.offset); !hasUsualNames(row, below) {
+			if l.HeaderLine = (&text.Lines{Text: l.text}).At(row.offset); !isUnderlined && !hasUsualNames(row, below) {
 				l.doubtHeader(row)
 			}
 		}

@@ -1,0 +1,159 @@
+package facts
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+
+	"github.com/bmlp-go/bmlp/facts/internal/clingo"
+	"github.com/bmlp-go/bmlp/facts/internal/numeral"
+	"github.com/bmlp-go/bmlp/internal/terms"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+var errUntranslated = errors.New("the text has to be translated from clingo's language")
+
+// readClingo translates only if it must, since a large file of facts is usually Prolog as it stands.
+func (l *load) readClingo(file Source, data []byte) error {
+	read := func(data []byte) error {
+		s := l.newPrologScanner(file, data, l.shards[0])
+		s.isClingo = true
+		s.setSyntax(clingoSyntax())
+		return l.scanText(s, 0, len(data))
+	}
+	if before := l.notes; !clingo.SurelyDiffers(data) {
+		err := read(data)
+		if _, isSyntax := errors.AsType[*term.SyntaxError](err); !isSyntax && !errors.Is(err, errUntranslated) {
+			return err
+		}
+		l.notes = before // the facts that are read again are only repeats
+	}
+	if err := l.Engine.Reserve(6 * int64(len(data))); err != nil {
+		return err
+	}
+	translated := clingo.Translate(data)
+	err := read(translated)
+	if fault, ok := errors.AsType[*term.SyntaxError](err); ok {
+		fault.Cause = cmp.Or(clingo.Unread(translated, fault.Pos), fault.Cause)
+	}
+	return err
+}
+
+func (s *prologScanner) clingoClause(clause term.Clause, into *notes) error {
+	if clingo.NeedsTranslation(clause) {
+		return errUntranslated
+	}
+	meant, err := clingo.Meaning(clause.Term)
+	if err != nil {
+		return &InputError{clause.Pos, err.Error()}
+	}
+	rules := len(into.rules)
+	clause.Term = meant.Term
+	if err := s.sort(clause, into); err != nil || len(into.rules) == rules {
+		return err
+	}
+	for _, p := range meant.Builtins {
+		into.ordinaryCalls = append(into.ordinaryCalls, mention{p, clause.Pos})
+	}
+	for _, test := range meant.Orderings {
+		into.orderings = append(into.orderings, ordering{test, clause.Pos})
+	}
+	return nil
+}
+
+// An ordering is a comparison of two terms in clingo's text.
+type ordering struct {
+	test *term.Compound
+	pos  term.Position
+}
+
+// settleOrderings checks them against the constants that they may meet. It reads the facts only where some kinds call for that.
+func (l *load) settleOrderings(db *Database) error {
+	if len(l.orderings) == 0 {
+		return nil
+	}
+	var all clingo.Kinds
+	for _, constant := range db.Constants.Constants() {
+		all |= clingo.KindOf(constant)
+	}
+	rules := make([]term.Term, len(db.Rules))
+	for i, rule := range db.Rules {
+		rules[i] = rule.Term
+		terms.Subterms(rule.Term, func(t term.Term) {
+			all |= clingo.KindOf(t)
+		})
+	}
+	if !all.NeedSettling() {
+		return nil
+	}
+	flow, err := clingo.Trace(l.ctx, kindsOfColumns(db), slices.Values(rules))
+	for i := 0; i < len(l.orderings) && err == nil; i++ {
+		if err := flow.Settle(l.orderings[i].test); err != nil {
+			return &InputError{l.orderings[i].pos, err.Error()}
+		}
+	}
+	return err
+}
+
+func kindsOfColumns(db *Database) map[clingo.Column]clingo.Kinds {
+	columns := map[clingo.Column]clingo.Kinds{}
+	for _, r := range db.Relations {
+		kinds := make([]clingo.Kinds, r.Predicate.Arity)
+		for i, place := range r.Tuples {
+			kinds[i%len(kinds)] |= clingo.KindOf(db.Constants.At(int(place)))
+		}
+		if r.Matrix != nil {
+			for x, y := range r.Matrix.All() {
+				if kinds[len(kinds)-1] |= clingo.KindOf(y); len(kinds) == 2 {
+					kinds[0] |= clingo.KindOf(x)
+				}
+			}
+		}
+		for i, k := range kinds {
+			columns[clingo.Column{Predicate: r.Predicate, Arg: i}] = k
+		}
+	}
+	return columns
+}
+
+// declareOrdinary keeps a call such as number(X) in clingo's text from reaching the built-in, by declaring its predicate.
+// To refuse it would be wrong, since the predicate may come from elsewhere than these sources.
+func (l *load) declareOrdinary(db *Database) {
+	if len(l.ordinaryCalls) == 0 {
+		return
+	}
+	u := l.usage()
+	known := u.declared
+	for _, r := range db.Relations {
+		known[r.Predicate] = true
+	}
+	for _, call := range l.ordinaryCalls {
+		p := call.predicate
+		if known[p] || len(u.rules[p]) > 0 {
+			continue
+		}
+		known[p] = true
+		declaration := term.New("dynamic", term.New("/", p.Name, term.Int(p.Arity)))
+		db.Directives = append(db.Directives, term.Clause{Term: term.New(":-", declaration), Pos: call.pos})
+		if !slices.Contains(db.Empty, p.Name) {
+			l.warn(call.pos, "the files have no facts or rules of %s, which to clingo is an ordinary predicate and not Prolog's built-in", p)
+		}
+	}
+}
+
+// misordered finds the constants that look like numbers, and that a comparison in clingo's text does not order as such.
+func (r review) misordered() (s suspects) {
+	if len(r.orderings) == 0 {
+		return s
+	}
+	for _, d := range r.domains {
+		for _, constant := range d.Constants() {
+			if name, _ := constant.(term.Atom); name != "" && len(s.constants) < mostSuspects && numeral.MayStart(name[0]) {
+				if _, ok := numeral.Parse(string(name), true); ok {
+					s.add(name, "%s is a name, so the comparison at %s does not go by its value; %s", brief(name), placeOfQuestion(r.orderings[0].pos), settleNumbers)
+				}
+			}
+		}
+	}
+	return s
+}
