@@ -49,9 +49,9 @@ def summary(relation):
     }
 
 
-def check_in_strips(compute):
+def check_in_strips(compute, options=LITTLE):
     expected = summary(compute())
-    with bmlp.options(**LITTLE):
+    with bmlp.options(**options):
         relation = compute()
         assert summary(relation) == expected
         for needs_it_whole in (lambda: relation - relation, lambda: pickle.dumps(relation)):
@@ -69,10 +69,12 @@ def test_a_goal_that_is_no_closure(edge):
 
 
 def test_a_wide_goal_with_computed_values_is_written(tmp_path):
+    options = LITTLE | {"memory_limit": "24M"}
+    goal = "n(X), m(Y), A = X, B = X, C = Y, D = Y, Z is X + 5000"
     relation, expected = check_in_strips(
-        lambda: Program(n=range(2100), m=range(1500)).query("n(X), m(Y), Z is X + 5000")
+        lambda: Program(n=range(1500), m=range(600)).query(goal), options
     )
-    with bmlp.options(**LITTLE):
+    with bmlp.options(**options):
         relation.write(tmp_path / "all.parquet")
     assert checksum(pq.ParquetFile(tmp_path / "all.parquet").iter_batches()) == expected["checksum"]
 
