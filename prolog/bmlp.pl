@@ -43,7 +43,8 @@ that is not said below raises ISO error terms. Every error prints as a sentence.
             compile/3, compile/4,       % +Source, +Relation, -Matrix
             lm_select/3, lm_select/4,   % +Constants, +Matrix, -Vector
             rms/2, rms/3,               % +Matrix, -Closure
-            smp/2, smp/3,               % (+Vector,+Matrix), -Reached
+            smp/2, smp/3,               % (+Starts,+Matrix), -Reached
+            lm_saturate/2, lm_saturate/3, % (+Starts,+Needs,+Makes), -Saturated
             add/2, add/3,               % (+A,+B), -Union
             lm_and/2, lm_and/3,         % (+A,+B), -Intersection
             lm_diff/2, lm_diff/3,       % (+A,+B), -Difference
@@ -159,6 +160,24 @@ that is not said below raises ISO error terms. Every error prints as a sentence.
 %   leads to from Vector in one step or more: the paper's selective matrix
 %   product. From a vector [V,Id] it is called [V,Depth+2], or above 64 constants
 %   [V,Id+1].
+%
+%   Vector may instead be a matrix with a set of starts in each row. Reached then
+%   has a row for each set, and is called [V,Id+1].
+
+%!  lm_saturate(+Operands, -Saturated) is det.
+%!  lm_saturate(+Operands, -Saturated, +Options) is det.
+%
+%   Operands is (Starts,Needs,Makes). A step is a row of Needs and of Makes: once
+%   all that it needs is there it fires, and adds what it makes. A step that needs
+%   nothing always fires. Each row of Starts is a trial, and its row of Saturated
+%   holds its starts and all that follows from them. From [S,Id] it is called
+%   [S,Id+1]. This is BMLP-IE, by which the paper's authors simulate a cell's
+%   reactions; `examples/saturate.pl` shows it. Give the trials a type of their
+%   own, or else every constant is a trial. Option:
+%
+%     - off(+Off)
+%       A matrix whose row for a trial holds the steps that never fire in it.
+%       Either of Starts and Off may be a vector, which serves every trial.
 
 %!  add(+Operands, -Union) is det.
 %!  add(+Operands, -Union, +Options) is det.

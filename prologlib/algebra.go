@@ -171,25 +171,30 @@ func smp(c *call) (Answers, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !v.data.IsVector() {
-		return nil, computationError("%s is not a vector; lm_select/3 makes one", v.describe())
-	}
 	x, out, err := c.begin(v, m, selecting)
-	if err == nil {
-		err = c.expect(elementwiseWork(x.a, x.b))
-	}
 	if err != nil {
 		return nil, err
 	}
-	reached, depth, err := c.engine.SMP(c.ctx, x.a, x.b)
+	reached, id, err := c.reach(x.a, x.b, shortID(v.id))
 	if err != nil {
 		return nil, err
-	}
-	id := shortID(v.id) + 1
-	if c.countsSteps(x.b) {
-		id = int64(depth) + 2
 	}
 	return c.publish(out, x.result(reached, rowsOfA, colsOfB, v.name, id), recent), nil
+}
+
+func (c *call) reach(starts, m *engine.Matrix, id int64) (*engine.Matrix, int64, error) {
+	if err := c.expect(float64(starts.Rows().Len()) * elementwiseWork(starts, m)); err != nil {
+		return nil, 0, err
+	}
+	if !starts.IsVector() {
+		reached, err := c.engine.SMPBatch(c.ctx, starts, m)
+		return reached, id + 1, err
+	}
+	reached, depth, err := c.engine.SMP(c.ctx, starts, m)
+	if c.countsSteps(m) {
+		return reached, int64(depth) + 2, err
+	}
+	return reached, id + 1, err
 }
 
 func selectConstants(c *call) (Answers, error) {

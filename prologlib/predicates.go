@@ -20,6 +20,7 @@ var table = slices.Concat(
 	define("lm_select", 3, selectConstants, withOptions, quick),
 	define("rms", 2, rms, withOptions, quick),
 	define("smp", 2, smp, withOptions, quick),
+	define("lm_saturate", 2, saturate, withOptions, quick),
 	define("add", 2, union.run, withOptions, quick),
 	define("lm_and", 2, intersection.run, withOptions, quick),
 	define("lm_diff", 2, difference.run, withOptions, quick),

@@ -2,6 +2,7 @@
 
 :- use_module(library(plunit)).
 :- use_module('../bmlp').
+:- use_module('../examples/saturate').
 :- use_module(support).
 
 :- dynamic constant/1, a/2, b/2.
@@ -229,3 +230,71 @@ test(complement_takes_narrower_operands, Count == 9) :-
     lm_count(All, Count).
 
 :- end_tests(alignment).
+
+:- dynamic start/2, needs/2, makes/2, off/2.
+
+random_network(Seed) :-
+    set_random(seed(Seed)),
+    maplist(retractall, [start(_, _), needs(_, _), makes(_, _), off(_, _)]),
+    forall(( member(Name-Draws-Rows-Columns, [start-40-9-20, needs-40-25-22, makes-35-27-24, off-30-11-29]),
+             between(1, Draws, _)
+           ),
+           ( random_between(1, Rows, Row),
+             random_between(1, Columns, Column),
+             Fact =.. [Name, Row, Column],
+             assertz(Fact)
+           )).
+
+typed(Name, Types, Matrix) :-
+    warnings_of(compile(module(user), db(Name, Types, _), Matrix), _).
+
+% Fires one step at a time, until none adds anything.
+follows(Trial, Have, Item) :-
+    (   makes(Step, New),
+        \+ memberchk(New, Have),
+        \+ off(Trial, Step),
+        forall(needs(Step, Needed), memberchk(Needed, Have))
+    ->  follows(Trial, [New|Have], Item)
+    ;   member(Item, Have)
+    ).
+
+:- begin_tests(many_trials).
+
+test(batched_smp, forall(shape(Size, Degree))) :-
+    random_relations(Size, Degree, A, B),
+    smp((B, A), Reached),
+    same_answers(X-Y, lm_member(Reached, X, Y), (b(X, Z), path(Z, Y))).
+
+test(saturate, forall(between(1, 20, Seed))) :-
+    random_network(Seed),
+    maplist(typed, [start, needs, makes, off], [[trial, item], [step, item], [step, item], [trial, step]],
+            [Starts, Needs, Makes, Off]),
+    lm_saturate((Starts, Needs, Makes), Have, [off(Off)]),
+    same_answers(T-I, lm_member(Have, T, I),
+                 ((start(T, _) ; off(T, _)), findall(S, start(T, S), Start), follows(T, Start, I))),
+    findall(S, limit(3, makes(_, S)), Medium),
+    transpose(Makes, MadeBy),
+    lm_select(Medium, MadeBy, Vector),
+    lm_saturate((Vector, Needs, Makes), Mutants, [off(Off)]),
+    same_answers(T-I, lm_member(Mutants, T, I), (off(T, _), follows(T, Medium, I))),
+    lm_saturate((Vector, Needs, Makes), Wild),
+    same_answers(I, lm_member(Wild, I), follows(none, Medium, I)).
+
+test(types_of_the_result, Name-Types == have-[person, food]) :-
+    likes(Likes),
+    compile(facts([uses(toast, jam)]), db(uses, [_, _], _), Uses),
+    lm_saturate((Likes, Uses, Uses), matrix([Name, _], Types, _, _), [output_name(have)]).
+
+test(misfits) :-
+    likes(Likes),
+    matrix_of([a-b], Edge),
+    lm_select([a], Edge, Vector),
+    raises(lm_saturate((Likes, Edge, Edge), _), bmlp_computation_error, ["columns of likes1", "columns of edge1"]),
+    raises(lm_saturate((Edge, Edge, Edge), _, [off(Likes)]), bmlp_computation_error, ["rows of likes1"]),
+    raises(lm_saturate((Edge, Vector, Edge), _), bmlp_computation_error, ["two arguments"]),
+    raises(lm_saturate((Edge, Edge), _), type_error(matrix_triple, _), ["(Starts,Needs,Makes)"]).
+
+test(example, Cultures == [wild, aerated_mutant]) :-
+    growing(Cultures).
+
+:- end_tests(many_trials).

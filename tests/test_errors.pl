@@ -27,7 +27,6 @@ mistake(M, _, V, mul((M, V), _), bmlp_computation_error, ["vector"]).
 mistake(M, _, V, add((M, V), _), bmlp_computation_error, ["vector"]).
 mistake(_, O, _, rms(O, _), bmlp_computation_error, ["not square"]).
 mistake(_, _, V, addI(V, _), bmlp_computation_error, ["not square"]).
-mistake(M, _, _, smp((M, M), _), bmlp_computation_error, ["lm_select/3"]).
 mistake(M, _, _, lm_member(M, _), bmlp_computation_error, ["lm_member/3"]).
 mistake(_, _, V, lm_member(V, _, _), bmlp_computation_error, ["lm_member/2"]).
 mistake(M, _, _, lm_select([a, z], M, _), bmlp_select_error, ["z is not a constant of type node"]).
@@ -49,6 +48,7 @@ well_formed(_, _, F, init(F)).
 well_formed(_, _, _, compile(facts([e(a, b)]), db(e, [t, t], _), _, [])).
 well_formed(M, _, _, lm_select([a], M, _, [])).
 well_formed(M, V, _, smp((V, M), _, [])).
+well_formed(M, V, _, lm_saturate((V, M, M), _, [])).
 well_formed(M, _, _, Goal) :- member(Name, [rms, addI, transpose, negate, lm_count]), Goal =.. [Name, M, _, []].
 well_formed(M, _, _, Goal) :- member(Name, [add, mul, lm_and, lm_diff]), Goal =.. [Name, (M, M), _, []].
 well_formed(M, _, _, Goal) :- member(Name, [lm_equal, lm_subset]), Goal =.. [Name, M, M, []].
