@@ -19,8 +19,14 @@ type Input struct {
 // Sources is all the facts and rules in files, folders and other sources. They
 // are read together, which is faster than one by one. Warnings go to warn or, if that
 // is nil, to the standard logger; a directive that would run a goal is skipped with one.
+//
+// A .dl file is read as [ReadSouffle] does, with the folders as its FactDirs.
 func Sources(warn func(facts.Warning), sources ...facts.Source) Input {
 	return Input{func(b *builder) error {
+		sources, err := b.addSouffle(sources)
+		if err != nil {
+			return err
+		}
 		db, err := facts.Loader{Engine: b.engine, Warn: warn}.Read(b.ctx, sources...)
 		if err != nil {
 			return err

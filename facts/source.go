@@ -54,6 +54,9 @@ func (s Source) Named(name term.Atom) Source {
 	return s
 }
 
+// Path returns the name that [File] or [Bytes] was given. It is empty for any other source.
+func (s Source) Path() string { return s.path }
+
 // stem is the predicate that a file is named after.
 func (s Source) stem() term.Atom {
 	stem, _ := splitName(s.path)

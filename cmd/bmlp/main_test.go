@@ -115,7 +115,7 @@ func TestBadUsageExitsWithTwo(t *testing.T) {
 	f := newFolder(t)
 	for line, message := range map[string]string{
 		"querry":                                   "query",
-		"query abc.pl":                             `"goal"`,
+		"query abc.pl":                             "--goal",
 		"query abc.pl --gaol p":                    "--gaol",
 		"query -g p(X)":                            "give a FILE",
 		"query abc.pl -g p(X":                      "--goal:1:",

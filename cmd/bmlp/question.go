@@ -21,6 +21,7 @@ type question struct {
 	folders []string
 	header  bool
 	options facts.Options
+	souffle souffleFlags
 }
 
 var formats = []string{"prolog", "facts", "tsv", "csv", "txt", "nt", "lp", "mtx", "parquet"}
@@ -38,7 +39,7 @@ func (q *question) define(cmd *cobra.Command) {
 	flags.StringVar((*string)(&q.options.Numbers), "numbers", "", "`HOW` cells such as 007, 1.0 and 0.9 are read: typed, as atoms (the default), or value, as numbers")
 	flags.StringArrayVar(&q.options.Missing, "missing", nil, "leave out the rows with the cell `TEXT`, such as NA; may be repeated")
 	flags.BoolVar(&q.options.Strict, "strict", false, "make an error of any warning about a source")
-	must(cmd.MarkFlagRequired("goal"))
+	q.souffle.define(cmd)
 	must(cmd.MarkFlagDirname("fact-dir"))
 	completeWith(cmd, "input-format", append(formats, "gr", "edges")...)
 	completeWith(cmd, "numbers", "typed", "value")
@@ -107,6 +108,7 @@ type task struct {
 	program *datalog.Program
 	engine  engine.Engine
 	numbers facts.Numbers
+	souffle []*datalog.Souffle
 }
 
 // asking makes a subcommand that reads the program, and then does its own work.
@@ -115,19 +117,27 @@ func (a *app) asking(cmd *cobra.Command, work func(context.Context, task) error)
 	q.define(cmd)
 	cmd.RunE = a.timed(func(ctx context.Context, files []string) error {
 		a.hasFlags = true
+		if err := checkGoalFlag(cmd, files); err != nil {
+			return err
+		}
 		t, err := a.prepare(ctx, &q, files)
 		if err != nil {
 			return err
 		}
 		a.screen.show("Computing")
+		if t.call == nil {
+			return a.writeOutputs(ctx, t, q.souffle.outputDir)
+		}
 		return work(ctx, t)
 	})
 	return cmd
 }
 
 func (a *app) prepare(ctx context.Context, q *question, files []string) (t task, err error) {
-	if t.goal, err = parseGoal(q.goal); err != nil {
-		return t, err
+	if q.goal != "" {
+		if t.goal, err = parseGoal(q.goal); err != nil {
+			return t, err
+		}
 	}
 	sources, err := q.sources(files)
 	if err != nil {
@@ -137,8 +147,15 @@ func (a *app) prepare(ctx context.Context, q *question, files []string) (t task,
 		return t, err
 	}
 	a.screen.show("Reading")
-	t.numbers, sources = q.options.Numbers, append(sources, facts.Questions(term.Clause{Term: t.given.Term}))
-	t.program, err = datalog.Compile(ctx, t.engine, datalog.Sources(a.warnOfFile, sources...), datalog.Clauses(t.rules...))
+	inputs, sources, err := t.readSouffle(ctx, q, sources)
+	if err != nil {
+		return t, err
+	}
+	if t.numbers = q.options.Numbers; t.call != nil {
+		sources = append(sources, facts.Questions(term.Clause{Term: t.given.Term}))
+	}
+	inputs = append(inputs, datalog.Sources(a.warnOfFile, sources...), datalog.Clauses(t.rules...))
+	t.program, err = datalog.Compile(ctx, t.engine, inputs...)
 	return t, err
 }
 

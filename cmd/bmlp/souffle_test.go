@@ -1,0 +1,33 @@
+package main
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+)
+
+const souffleClosure = `#include "edge.dl"
+.decl path(a: symbol, b: symbol)
+path(a, b) :- edge(a, b), a != SKIP.
+path(a, c) :- path(a, b), edge(b, c).
+.output path
+.printsize edge
+`
+
+func TestSouffle(t *testing.T) {
+	f := newFolder(t, "path.dl", souffleClosure, "lib/edge.dl", ".decl edge(a: symbol, b: symbol) .input edge",
+		"in/edge.facts", "1\t2\n2\t3\n", "in/other.csv", `"never read`, "prolog.dl", closureRules)
+	const flags = ` path.dl -F in -I lib -M SKIP="2"`
+	f.prints("query"+flags+" -D new/out", "edge\t2\n")
+	assert.Equal(t, "1\t2\n1\t3\n", f.read("new/out/path.csv"))
+	f.prints("query"+flags+" -D -", "---------------\npath\na\tb\n===============\n1\t2\n1\t3\n===============\nedge\t2\n")
+	f.prints("query"+flags+" --goal path(X,'3')", "path('1','3').\n")
+	f.prints("query prolog.dl abc.pl --goal path(X,Y) --count", "3\n")
+
+	f.fails("query path.dl", 1, "path.dl:1", "edge.dl")
+	f.fails("query path.dl -I lib -M SKIP=a", 1, "edge.dl:1", "edge.facts")
+	f.fails("query"+flags+" --count", 2, "--count needs --goal")
+	f.fails("query"+flags+" --goal path(X,Y) -D out", 2, "-o")
+	f.fails("query prolog.dl abc.pl", 2, "give --goal")
+	f.fails("explain"+flags, 2, "give --goal")
+}

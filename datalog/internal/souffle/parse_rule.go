@@ -1,0 +1,194 @@
+package souffle
+
+import (
+	"slices"
+	"strings"
+)
+
+func (p *parser) rule(c *component) {
+	var heads []*node
+	p.commas(func() {
+		p.skipAnnotations()
+		heads = append(heads, p.atom("a rule, a fact or a directive"))
+	})
+	body := &node{form: conjunction}
+	switch {
+	case p.peek().is("<="):
+		refuse(p.peek().pos, "subsumption")
+	case p.accept(":-"):
+		p.skipAnnotations()
+		body = p.disjunction()
+	case len(heads) > 1:
+		p.unexpected(`":-"`)
+	}
+	p.expect(".")
+	for _, head := range heads {
+		c.clauses = append(c.clauses, clause{head, body})
+	}
+}
+
+func (p *parser) atom(wanted string) *node {
+	n := &node{form: atom, pos: p.peek().pos}
+	n.text = p.qualifiedName(wanted)
+	n.args = p.arguments()
+	return n
+}
+
+func (p *parser) arguments() (args []*node) {
+	p.list("(", ")", func() { args = append(args, p.expression(0)) })
+	return args
+}
+
+func (p *parser) disjunction() *node {
+	or := &node{form: disjunction, pos: p.peek().pos}
+	for more := true; more; more = p.accept(";") {
+		and := &node{form: conjunction}
+		p.commas(func() { and.body = append(and.body, p.literal()) })
+		or.body = append(or.body, and)
+	}
+	return or
+}
+
+var (
+	comparisons = setOf("=", "!=", "<", "<=", ">", ">=")
+	aggregators = setOf("count", "sum", "min", "max", "mean")
+	functors    = setOf("cat", "ord", "range", "strlen", "substr", "min", "max", "to_float", "to_number", "to_string", "to_unsigned")
+	// notRelations are the other words that a parenthesis may follow in an expression.
+	notRelations = setOf("as", "bnot", "lnot", "autoinc", "recursive_iteration_cnt")
+)
+
+func (p *parser) literal() *node {
+	defer p.nest()()
+	switch t := p.peek(); {
+	case p.accept("!"):
+		return &node{form: negation, pos: t.pos, body: []*node{p.literal()}}
+	case p.accept("true"):
+		return &node{form: conjunction}
+	case p.accept("false"):
+		return &node{form: disjunction}
+	case t.is("match") || t.is("contains"):
+		n := p.atom("")
+		if n.form = constraint; len(n.args) != 2 {
+			failSyntax(t.pos, "%s takes two arguments", t)
+		}
+		return n
+	case t.is("(") && !p.operatorFollowsGroup():
+		p.take()
+		n := p.disjunction()
+		p.expect(")")
+		return n
+	case p.startsAtom():
+		return p.atom("")
+	}
+	left := p.expression(0)
+	if !comparisons[p.peek().text] {
+		p.unexpected("a comparison")
+	}
+	return &node{form: constraint, pos: left.pos, text: p.take().text, args: []*node{left, p.expression(0)}}
+}
+
+func (p *parser) operatorFollowsGroup() bool {
+	after, _ := p.group(0)
+	return comparisons[p.ahead(after).text] || levelOf(p.ahead(after).text) >= 0
+}
+
+func (p *parser) startsAtom() bool {
+	if name := p.peek().text; functors[name] || aggregators[name] || notRelations[name] {
+		return false
+	}
+	return p.peek().class == wordToken && (p.ahead(1).is("(") || p.ahead(1).is(".") && p.ahead(2).class == wordToken)
+}
+
+// levels lists the binary operators, loosest first. Only the last groups to the right, and it alone binds tighter
+// than a prefix operator.
+var levels = [][]string{
+	{"lor"}, {"lxor"}, {"land"}, {"bor"}, {"bxor"}, {"band"}, {"bshl", "bshr", "bshru"}, {"+", "-"}, {"*", "/", "%"}, {"^"},
+}
+
+func levelOf(operator string) int {
+	return slices.IndexFunc(levels, func(level []string) bool { return slices.Contains(level, operator) })
+}
+
+// expression reads one whose operators are of a level or tighter.
+func (p *parser) expression(least int) *node {
+	defer p.nest()()
+	left := p.operand()
+	for level := levelOf(p.peek().text); level >= least; level = levelOf(p.peek().text) {
+		p.nest() // each operator makes the tree one deeper
+		t := p.take()
+		left = &node{form: operation, text: t.text, pos: left.pos, args: []*node{left, p.expression(min(level+1, len(levels)-1))}}
+	}
+	return left
+}
+
+var refusedOperands = map[string]string{
+	"[": "records", "nil": "records", "@": "user-defined functors", "autoinc": "autoinc",
+	"recursive_iteration_cnt": "recursive_iteration_cnt",
+}
+
+func (p *parser) operand() *node {
+	t := p.peek()
+	n := &node{text: t.text, pos: t.pos}
+	switch {
+	case refusedOperands[t.text] != "":
+		refuse(t.pos, refusedOperands[t.text])
+	case t.is("$") && p.ahead(1).class == wordToken:
+		refuse(t.pos, "algebraic data types")
+	case t.is("$"):
+		refuse(t.pos, "autoinc")
+	case t.class == stringToken:
+		n.form, n.text = quoted, unquote(p.take())
+	case t.class == numberToken:
+		n.form, n.text = numeral, p.take().text
+	case p.accept("_"):
+		n.form = wildcard
+	case p.accept("("):
+		n = p.expression(0)
+		p.expect(")")
+	case p.accept("-") || p.accept("bnot") || p.accept("lnot"):
+		operand := p.expression(len(levels) - 1)
+		if t.is("-") && operand.form == numeral && !strings.HasPrefix(operand.text, "-") {
+			n.form, n.text = numeral, "-"+operand.text
+		} else {
+			n.form, n.args = operation, []*node{operand}
+		}
+	case p.accept("as"):
+		p.expect("(")
+		n.form, n.args = cast, []*node{p.expression(0)}
+		p.expect(",")
+		n.text = p.qualifiedName("a type")
+		p.expect(")")
+	case p.startsAggregate():
+		p.aggregate(n)
+	case functors[t.text] && p.ahead(1).is("("):
+		p.take()
+		n.form, n.args = operation, p.arguments()
+	default:
+		if p.word("a variable, a constant or an expression"); p.peek().is("(") {
+			failSyntax(t.pos, "%s is not a functor", t)
+		}
+	}
+	return n
+}
+
+// startsAggregate tells min(x, y), which is a functor, from min (x + y) : { ... }.
+func (p *parser) startsAggregate() bool {
+	if !aggregators[p.peek().text] {
+		return false
+	}
+	_, hasComma := p.group(1)
+	return !hasComma
+}
+
+func (p *parser) aggregate(n *node) {
+	if n.form = aggregate; !p.take().is("count") {
+		n.target = p.expression(0)
+	}
+	p.expect(":")
+	if p.accept("{") {
+		n.body = []*node{p.disjunction()}
+		p.expect("}")
+	} else {
+		n.body = []*node{p.atom("the body of an aggregate")}
+	}
+}

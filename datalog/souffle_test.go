@@ -1,0 +1,158 @@
+package datalog_test
+
+import (
+	"context"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/bmlp-go/bmlp/datalog"
+	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/facts"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// runSouffle returns what a program prints when its outputs go to a folder.
+func runSouffle(ctx context.Context, source facts.Source, factDir, folder string) (string, error) {
+	var e engine.Engine
+	s, err := datalog.ReadSouffle(ctx, e, source, datalog.SouffleOptions{FactDirs: []string{factDir}})
+	if err != nil {
+		return "", err
+	}
+	p, err := datalog.Compile(ctx, e, s.Input())
+	if err != nil {
+		return "", err
+	}
+	var out strings.Builder
+	err = s.WriteOutputs(ctx, e, p, folder, &out)
+	return out.String(), err
+}
+
+func souffleText(text string) facts.Source { return facts.Bytes("t.dl", []byte(text), facts.Options{}) }
+
+// namedRows returns the lines of printed relations, each after its relation's name, in order.
+func namedRows(printed string) (rows []string) {
+	for _, table := range strings.Split(printed, "---------------\n")[1:] {
+		lines := strings.Split(table, "\n")
+		for _, line := range lines[3 : len(lines)-2] {
+			rows = append(rows, lines[0]+"\t"+line)
+		}
+	}
+	slices.Sort(rows)
+	return rows
+}
+
+// Each .out file is what Soufflé itself prints, with: souffle -F testdata/souffle -D - NAME.dl
+func TestSouffleAgreesWithSouffle(t *testing.T) {
+	const folder = "testdata/souffle"
+	programs, err := filepath.Glob(folder + "/*.dl")
+	require.NoError(t, err)
+	require.NotEmpty(t, programs)
+	for _, path := range programs {
+		t.Run(filepath.Base(path), func(t *testing.T) {
+			want, err := os.ReadFile(strings.TrimSuffix(path, ".dl") + ".out")
+			require.NoError(t, err)
+			got, err := runSouffle(t.Context(), facts.File(path, facts.Options{}), folder, "-")
+			require.NoError(t, err)
+			assert.Equal(t, namedRows(string(want)), namedRows(got))
+		})
+	}
+}
+
+func TestSouffleErrorsNameThePlaceAndTheCause(t *testing.T) {
+	const preamble = ".decl p(x:number) .decl s(x:symbol) p(0). s(\"a\"). .output p\n"
+	for text, want := range map[string]string{
+		".type R = [a:number] .decl r(x:R)":           "does not support Soufflé's records",
+		".type T = A {} | B {x:number} .decl r(x:T)":  "algebraic data types",
+		".functor f(x:number):number p(@f(1)).":       "user-defined functors",
+		".decl r(x:number) choice-domain x":           "choice-domain",
+		"p(x) <= p(y) :- x < y.":                      "subsumption",
+		"p(autoinc()).":                               "autoinc",
+		"p(ord(x)) :- s(x).":                          "numbering of symbols",
+		".limitsize p(n=1)":                           ".limitsize",
+		".input p(IO=sqlite)":                         "IO=sqlite",
+		`p(1) :- s(x), match("(a)\\1", x).`:           `does not support \1 in the pattern`,
+		"p(x) :- q(x).":                               "the relation q is not declared",
+		"p(1, 2).":                                    "p has 1 attributes, not 2",
+		".decl p(y:number)":                           "already declared, at t.dl:1",
+		".decl r(x:T)":                                "the type T is not declared",
+		".type A = B .type B = A .decl r(x:A)":        "defined by itself",
+		"p(x) :- s(x).":                               "x has type number",
+		"p(2147483648).":                              "expected a value of type number",
+		"p(x) :- !p(x).":                              "x is not grounded",
+		"p(x) :- p(y), y = x + 1.":                    "x is not grounded",
+		"p(x) :- x = count : p(y), y = count : p(x).": "is not grounded",
+		"p(y) :- 1 = count : p(y).":                   "y is bound only within a count",
+		"p(1) :- !p(0).":                              "p/1",
+		"p(1 / x) :- p(x).":                           "division by zero",
+		"p(to_number(x)) :- s(x).":                    `"a" is not of type number`,
+		"p(1) :- p(0)":                                `expected ".", but found the end`,
+		`s("a).`:                                      "does not end on its line",
+		"/* p(1).":                                    "comment has no end",
+		"#if 1":                                       "has no #endif",
+		"#error too old":                              "too old",
+		`#include "absent.dl"`:                        "absent.dl",
+		".input p":                                    "p.facts",
+		".comp C { .init c = C } .init c = C":         "hold or extend itself",
+		".comp C : C {} .init c = C":                  "hold or extend itself",
+		"p(" + strings.Repeat("(", 1e4) + "1).":       "nested more than",
+		"p(1) :- true" + strings.Repeat(",(p(0);p(1))", 20) + ".": "alternatives",
+	} {
+		_, err := runSouffle(t.Context(), souffleText(preamble+text), t.TempDir(), "-")
+		assert.ErrorContains(t, err, want, text)
+		assert.ErrorContains(t, err, "t.dl:2", text)
+	}
+}
+
+func TestSouffleTables(t *testing.T) {
+	for _, c := range []struct{ params, file, want, failure string }{
+		{"", "\uFEFF007\t 007\textra\r\n\r\n# a\t-2", "007\t7\n# a\t-2\n", ""},
+		{"", "a\t1\r  \rb\t2\r", "a\t1\nb\t2\n", ""},
+		{"rfc4180=true", "\"a,\"\"b\"\"\n\",1\r\nc,\"2\"\r\n", "\"a,\"\"b\"\"\n\",1\n\"c\",2\n", ""},
+		{`delimiter=", ", headers=true`, "a, b\nf[1, 2], 3\n", "name, n\nf[1, 2], 3\n", ""},
+		{"", "a\t1\nb 2\n", "", `r.facts:2: r needs 2 cells separated by "\t", and this line has 1`},
+		{"", "a\t1.5\n", "", `r.facts:1: the attribute n of r has type number, but its cell is "1.5"`},
+		{"", "a\t2147483648\n", "", "has type number, but"},
+		{"rfc4180=true", "a,1\n\"b,2\nc,3\n", "", "r.facts:2: a quote is never closed"},
+	} {
+		dir := t.TempDir()
+		require.NoError(t, os.WriteFile(dir+"/r.facts", []byte(c.file), 0o644))
+		program := ".decl r(name:symbol, n:number) .input r(" + c.params + ") .output r(" + c.params + ")"
+		_, err := runSouffle(t.Context(), souffleText(program), dir, dir+"/new")
+		if c.failure != "" {
+			assert.ErrorContains(t, err, c.failure)
+			continue
+		}
+		require.NoError(t, err)
+		got, err := os.ReadFile(dir + "/new/r.csv")
+		require.NoError(t, err)
+		assert.ElementsMatch(t, strings.Split(c.want, "\n"), strings.Split(string(got), "\n"))
+	}
+}
+
+func TestSouffleAsASource(t *testing.T) {
+	dir := t.TempDir()
+	require.NoError(t, os.WriteFile(dir+"/Edge.facts", []byte("1\t2\n"), 0o644))
+	require.NoError(t, os.WriteFile(dir+"/unnamed.csv", []byte("\"never read"), 0o644))
+	p, err := datalog.Compile(t.Context(), engine.Engine{}, datalog.Sources(nil,
+		souffleText(".decl Edge(a:symbol, b:number) .decl absent(a:number) .input Edge, absent .output Edge"),
+		facts.Bytes("prolog.dl", []byte("% no .decl here(x)\nback(Y,X) :- 'Edge'(X,Y)."), facts.Options{}),
+		facts.File(dir, facts.Options{})))
+	require.NoError(t, err)
+	count, err := p.Count(t.Context(), engine.Engine{}, term.New("back", term.Int(2), term.Atom("1")))
+	require.NoError(t, err)
+	assert.EqualValues(t, 1, count)
+	_, err = p.Count(t.Context(), engine.Engine{}, term.New("absent", &term.Var{}))
+	assert.ErrorContains(t, err, "absent.facts", "no output needs it, but this goal does")
+}
+
+func TestSouffleMacrosThatNeverEndAreRefused(t *testing.T) {
+	text := ".decl p(x:number)\n#define TWICE(x) x x\n" + strings.Repeat("TWICE(", 60) + strings.Repeat("x", 999) + strings.Repeat(")", 60)
+	_, err := runSouffle(t.Context(), souffleText(text), ".", "-")
+	assert.ErrorContains(t, err, "macros expand to too much text")
+}
