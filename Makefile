@@ -31,7 +31,7 @@ RACE_PACKAGES = ./engine/... ./facts/... ./datalog/... ./prologlib ./foreign/...
 BUILD_TARGETS += library bin/bmlp
 LINT_TARGETS += lint-go lint-c lint-prolog
 TEST_TARGETS += test-go test-prolog
-TEST_APT_PACKAGES += procps
+TEST_APT_PACKAGES += gringo procps
 
 -include mk/*.mk
 

@@ -10,13 +10,32 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/bmlp-go/bmlp/datalog"
+	"github.com/bmlp-go/bmlp/datalog/internal/rewrite"
+	"github.com/bmlp-go/bmlp/term"
 )
 
-var rewrite = flag.Bool("update", false, "rewrite the golden plans")
+var updating = flag.Bool("update", false, "rewrite the golden plans")
 
-// Each line "%? Goal" of a program asks for a plan.
 func TestPlansMatchGoldenFiles(t *testing.T) {
-	programs, err := filepath.Glob("testdata/plans/*.pl")
+	matchGoldenFiles(t, "plans", (*datalog.Program).Explain)
+}
+
+func TestPassesMatchGoldenFiles(t *testing.T) {
+	matchGoldenFiles(t, "passes", func(p *datalog.Program, goal term.Term) (text string, err error) {
+		before, err := p.Rewritten(goal, 0)
+		for i := 0; err == nil && i < len(rewrite.Passes); i++ {
+			var after string
+			if after, err = p.Rewritten(goal, i+1); after != before {
+				text, before = text+"% after "+rewrite.Passes[i].Name+"\n"+after, after
+			}
+		}
+		return text, err
+	})
+}
+
+// Each line "%? Goal" of a program in the folder asks for a text.
+func matchGoldenFiles(t *testing.T, folder string, print func(*datalog.Program, term.Term) (string, error)) {
+	programs, err := filepath.Glob("testdata/" + folder + "/*.pl")
 	require.NoError(t, err)
 	require.NotEmpty(t, programs)
 	for _, path := range programs {
@@ -25,13 +44,13 @@ func TestPlansMatchGoldenFiles(t *testing.T) {
 		p, plans := compile(t, datalog.File(path)), ""
 		for line := range strings.Lines(string(source)) {
 			if goal, ok := strings.CutPrefix(strings.TrimSpace(line), "%? "); ok {
-				plan, err := p.Explain(parse(goal))
+				plan, err := print(p, parse(goal))
 				require.NoError(t, err)
 				plans += "?- " + goal + "\n" + plan + "\n"
 			}
 		}
 		golden := strings.TrimSuffix(path, ".pl") + ".golden"
-		if *rewrite {
+		if *updating {
 			require.NoError(t, os.WriteFile(golden, []byte(plans), 0o600))
 		}
 		want, err := os.ReadFile(golden)

@@ -23,3 +23,10 @@ func (p *Program) Rewritten(goal term.Term, passes int) (text string, err error)
 	})
 	return text, err
 }
+
+// Work returns the number of answers to a goal, and the units of work that one thread takes for them.
+func (p *Program) Work(goal term.Term) (answers, units int64, err error) {
+	team := set.NewTeam(context.Background(), engine.Engine{Threads: 1})
+	err = work.Try(func() { answers = p.answer(team, p.resolve(goal)).Count() })
+	return answers, team.Spent(), err
+}

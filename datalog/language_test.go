@@ -47,6 +47,7 @@ func TestTheLanguage(t *testing.T) {
 		{"p(Z) :- Z is 10 / Y, Y =\\= 0, between(-1,1,Y).", "p(Z)", "p(-10) p(10)"},
 		{"p :- w(a,_,2). q :- \\+ p.", "p", "p"},
 		{"p :- w(a,_,2). q :- \\+ p.", "q", ""},
+		{"q(2,b). q(1,1). q(10,2) :- q(Z,W), dif(1,W), dif(Z,W).", "q(X,Y)", "q(1,1) q(10,2) q(2,b)"},
 		{"succ(a,b). p(X) :- succ(X,_).", "p(X)", "p(a)"},
 		{"atom(X) :- node(X), X \\= a. p(X) :- w(X,_,_), atom(X).", "p(X)", "p(b) p(c)"},
 		{":- table p(_,max). p(a,1). p(a,7). p(b,x). p(b,3).", "p(K,V)", "p(a,7) p(b,x)"},

@@ -46,11 +46,24 @@ type Database struct {
 type view struct {
 	stratum *logical.Stratum
 	inputs  map[rule.Pred]source
-	// empty lists relations whose being empty the stratum's rules rest on.
-	empty []source
+	*assumptions
 	// fragile says that an input was there for one goal only, so no update can carry the view over.
 	fragile bool
 	work    int64
+}
+
+// assumptions are the relations on whose being empty the rules of one evaluation rest.
+type assumptions struct {
+	empty map[source]bool
+	// derived lists those that are not stored.
+	derived []source
+}
+
+func (a *assumptions) add(s source) {
+	if !a.empty[s] && s.view != nil {
+		a.derived = append(a.derived, s)
+	}
+	a.empty[s] = true
 }
 
 // A source names a relation: one of a view's or, with none, stored facts or [rule.Constants].

@@ -32,7 +32,7 @@ type evaluation struct {
 	execute.Executor
 	db      *Database
 	sources map[rule.Pred]source
-	empty   []source
+	assumed *assumptions
 	// fresh says to use nothing that is materialised.
 	fresh bool
 	// hopeful says to plan as if every relation had facts.
@@ -44,7 +44,7 @@ type evaluation struct {
 
 func (db *Database) newEvaluation(team *set.Team, request Request) *evaluation {
 	return &evaluation{
-		Request: request, db: db, sources: map[rule.Pred]source{},
+		Request: request, db: db, sources: map[rule.Pred]source{}, assumed: &assumptions{empty: map[source]bool{}},
 		Executor: execute.Executor{Team: team, Dictionary: db.Dictionary, Known: execute.Relations{}},
 	}
 }
@@ -93,7 +93,7 @@ func (e *evaluation) collect() logical.Program {
 			if stored := e.db.Stored[pred.Indicator]; stored != nil && stored.Count() > 0 {
 				rules = append(slices.Clip(rules), rule.New(rule.Open(pred), rule.Open(pred.Facts())))
 			} else {
-				e.empty = append(e.empty, storedSource(pred.Indicator))
+				e.assumed.add(storedSource(pred.Indicator))
 			}
 		}
 		p.Rules[pred] = rules
@@ -130,8 +130,8 @@ func (e *evaluation) know(pred rule.Pred, derived bool) bool {
 
 func (e *evaluation) Empty(pred rule.Pred) bool {
 	empty := e.Known[pred].Count() == 0 && !e.hopeful
-	if empty && !slices.Contains(e.empty, e.sources[pred]) {
-		e.empty = append(e.empty, e.sources[pred])
+	if empty {
+		e.assumed.add(e.sources[pred])
 	}
 	return empty
 }
@@ -156,7 +156,12 @@ func (e *evaluation) materialise(s *logical.Stratum) {
 	var results execute.Relations
 	e.withinPatience(s, func() { results = e.derive(s) })
 	maps.Copy(e.Known, results)
-	v := &view{stratum: s, inputs: map[rule.Pred]source{}, empty: e.empty, work: e.Team.Spent() - before}
+	e.recordView(s, e.Team.Spent()-before)
+}
+
+// recordView notes where a stratum's relations came from, and keeps those that last.
+func (e *evaluation) recordView(s *logical.Stratum, spent int64) {
+	v := &view{stratum: s, inputs: map[rule.Pred]source{}, assumptions: e.assumed, work: spent}
 	for _, input := range s.Inputs() {
 		v.inputs[input] = e.sources[input]
 	}
@@ -192,7 +197,7 @@ func (e *evaluation) keep(v *view) {
 	if _, known := e.db.values[source{v.stratum.Preds[0], v}]; known {
 		return
 	}
-	for _, input := range append(slices.Collect(maps.Values(v.inputs)), v.empty...) {
+	for _, input := range append(slices.Collect(maps.Values(v.inputs)), v.derived...) {
 		if _, known := e.db.values[input]; known || input.view == nil {
 			continue
 		}

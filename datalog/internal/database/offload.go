@@ -107,22 +107,6 @@ func (e *evaluation) offer(piece []*lower.Stratum, isWanted func(*logical.Stratu
 	return true
 }
 
-// recordView notes what a stratum that has just become known was derived from, and keeps it if it is the program's.
-func (e *evaluation) recordView(s *logical.Stratum, spent int64) {
-	v := &view{stratum: s, inputs: map[rule.Pred]source{}, empty: e.empty, work: spent}
-	for _, input := range s.Inputs() {
-		v.inputs[input] = e.sources[input]
-	}
-	for _, pred := range s.Preds {
-		e.sources[pred] = source{pred, v}
-	}
-	if !e.fresh && slices.ContainsFunc(s.Preds, e.isLasting) {
-		e.db.mu.Lock()
-		defer e.db.mu.Unlock()
-		e.keep(v)
-	}
-}
-
 func (e *evaluation) largestInput(piece []*lower.Stratum) (facts int64) {
 	for _, s := range piece {
 		for _, input := range s.Inputs() {

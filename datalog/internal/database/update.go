@@ -71,19 +71,24 @@ type update struct {
 	before, after *Database
 	// changes has an entry for each relation that may have changed. It is worked out only if it is wanted.
 	changes map[source]func() Change
+	// filled has the relations that were empty, and are no longer.
+	filled map[source]bool
 }
 
 // Update returns the database with the changes made to its stored facts, and with named added to its constants.
 // Each materialised relation is brought up to date if that costs less than deriving it again, and is otherwise forgotten.
 func (db *Database) Update(team *set.Team, changes map[term.Indicator]Change, named *relation.Relation) *Database {
 	domain := db.Dictionary.Domain
-	u := &update{team: team, before: db.snapshot(), after: New(db.Contents), changes: map[source]func() Change{}}
+	u := &update{team: team, before: db.snapshot(), after: New(db.Contents), changes: map[source]func() Change{}, filled: map[source]bool{}}
 	u.before.prepareClosures(team)
 	u.after.Stored = maps.Clone(db.Stored)
 	for pred, c := range changes {
 		if c.Added.Count()+c.Removed.Count() > 0 {
 			u.after.Stored[pred] = db.stored(pred).Edit(team, domain, c.Added, c.Removed)
 			u.changes[storedSource(pred)] = func() Change { return c }
+			if u.after.Stored[pred].Count() == c.Added.Count() {
+				u.filled[storedSource(pred)] = true
+			}
 		}
 	}
 	if named != nil {
@@ -126,7 +131,9 @@ func (u *update) updateConstants(changes map[term.Indicator]Change, named *relat
 
 func (u *update) record(s source, now *relation.Relation) {
 	old := u.before.values[s]
-	u.after.values[s] = now
+	if u.after.values[s] = now; old.Count() == 0 && now.Count() > 0 {
+		u.filled[s] = true
+	}
 	u.changes[s] = sync.OnceValue(func() Change {
 		if old.HeldMatrix(false) == nil || now.HeldMatrix(false) == nil {
 			return Change{now.Minus(u.team, old), old.Minus(u.team, now)}
@@ -145,8 +152,13 @@ func (u *update) carry(v *view) {
 			return
 		}
 	}
-	if v.fragile || slices.ContainsFunc(v.empty, func(s source) bool { return isLost(s) || u.after.value(s) == nil || u.after.value(s).Count() > 0 }) {
+	if v.fragile || slices.ContainsFunc(v.derived, isLost) {
 		return
+	}
+	for s := range u.filled {
+		if v.empty[s] {
+			return
+		}
 	}
 	old := execute.Relations{}
 	for _, pred := range v.stratum.Preds {

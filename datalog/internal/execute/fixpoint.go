@@ -153,7 +153,9 @@ func (f *fixpoint) fire(r *runner) {
 	if r.Prepare(r.sizes, f.statistics) || r.join == nil {
 		r.join, f.replanned = join.Compile(f.Team, f.Dictionary, r.Join, f.relation), true
 	}
+	before := f.Team.Spent()
 	r.join.Run(&r.head.Pending)
+	r.Ran(f.Team.Spent() - before)
 }
 
 // Equal rows mostly arise together, so the bytes of old ones are kept for sharing only up to these.

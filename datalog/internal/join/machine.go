@@ -142,7 +142,7 @@ func (m *machine) candidates(s *step) set.Set {
 
 func (m *machine) scan(s *step, rest []step, u *set.Union) bool {
 	table := m.tables[s.Lookup]
-	over := func(m *machine, from, to int, u *set.Union) {
+	over := func(m *machine, from, to int, u *set.Union) bool {
 		for i := from; i < to; i++ {
 			if m.rows[s.Lookup] = table.Row(i); m.rows[s.Lookup].Empty() {
 				continue
@@ -150,15 +150,16 @@ func (m *machine) scan(s *step, rest []step, u *set.Union) bool {
 			for k, constant := range table.Key(i) {
 				m.registers[s.key[k]] = constant
 			}
-			m.w.Spend(workPerBinding)
-			m.run(rest, u)
+			if m.w.Spend(workPerBinding); m.run(rest, u) {
+				return true
+			}
 		}
+		return false
 	}
-	if m.shares && table.Len() > 1 {
-		m.share(table.Len(), u, over)
-	} else {
-		over(m, 0, table.Len(), u)
+	if !m.shares || table.Len() == 1 {
+		return over(m, 0, table.Len(), u)
 	}
+	m.share(table.Len(), u, func(m *machine, from, to int, u *set.Union) { over(m, from, to, u) })
 	return false
 }
 

@@ -19,6 +19,7 @@ type Join struct {
 	Lookups   []Lookup
 	Steps     []Step
 	Cost      float64 // an estimate, in units of about a nanosecond
+	moves     []move
 }
 
 // A Lookup finds a row of an index.

@@ -219,7 +219,7 @@ func cheapestLayout(s *logical.Stratum, statistics Statistics) (best relation.La
 		l, cost := relation.LayoutOf(pred.Arity, column), 0.0
 		planned := make([]*Join, len(s.Rules))
 		for i, r := range s.Rules {
-			planned[i] = PlanJoin(r, l, statistics, 1)
+			planned[i] = planJoin(r, l, statistics, 1)
 			cost += planned[i].Cost
 		}
 		// Answers are listed by their last argument, so another column must be clearly better.

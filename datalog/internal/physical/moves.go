@@ -60,8 +60,11 @@ func (b *block) scan(s *state, lit *literal, column int, rec *recorder) (fresh r
 		l.Key, fresh = append(l.Key, i), append(fresh, v)
 		s.n *= max(1, b.domains[v])
 		for _, other := range b.byVar[v] {
-			_, share := b.selectivity(s, other, v)
-			s.n *= share
+			if l, share := b.selectivity(s, other, v); other == lit || len(l.Key)+1 == len(other.matters) {
+				s.n *= share
+			} else {
+				s.passOver(other, share)
+			}
 		}
 		s.bound[v] = true
 	}
@@ -107,8 +110,11 @@ func (b *block) bind(s *state, v int, rec *recorder) (done []any) {
 	domain := max(1, b.domains[v])
 	candidates, survivors, skew := domain, domain, 1.0
 	for i, x := range b.sources(s, v) {
-		survivors *= x.share
+		soon := len(x.layout.Key)+2 >= len(x.lit.matters)
 		cost, saved := x.cost, s.n*candidates*(1-x.share)*(costToLoop+costToFetch)
+		if !soon {
+			saved += s.n * survivors * (1 - x.share) * costToEmit * float64(s.left)
+		}
 		if i > 0 {
 			cost += s.n * costToCombine(min(candidates, domain*x.share), domain)
 		}
@@ -117,9 +123,15 @@ func (b *block) bind(s *state, v int, rec *recorder) (done []any) {
 			saved = s.n*candidates*(costToLoop+costToCheck) + x.lit.costToIndex(l)
 		}
 		if i > 0 && cost > saved {
+			if x.settles {
+				survivors *= x.share * s.takeUp(x.lit)
+			} else {
+				s.passOver(x.lit, x.share)
+			}
 			continue
 		}
-		s.cost, candidates = s.cost+cost, candidates*x.share
+		s.cost, candidates, survivors = s.cost+cost, candidates*x.share, survivors*x.share
+		s.n *= s.takeUp(x.lit)
 		if x.lit.Derived && len(x.layout.Key) > 0 && s.phase == keying && step.Op == Bind {
 			skew = min(skewOfDerived, max(skew, x.share*domain))
 		}
@@ -143,6 +155,30 @@ func (b *block) bind(s *state, v int, rec *recorder) (done []any) {
 	s.cost += s.n * (costToLoop + skew*candidates*costToLoop)
 	s.n *= skew * survivors
 	return done
+}
+
+// A filter is the share of the bindings that an atom will let through, once a step reads it.
+type filter struct {
+	lit   *literal
+	share float64
+}
+
+func (s *state) passOver(lit *literal, share float64) {
+	s.filters = append(slices.Clip(s.filters), filter{lit, share})
+}
+
+// takeUp returns the share that an atom lets through of the bindings that were made without it.
+func (s *state) takeUp(lit *literal) float64 {
+	share, rest := 1.0, []filter(nil)
+	for _, f := range s.filters {
+		if f.lit == lit {
+			share *= f.share
+		} else {
+			rest = append(rest, f)
+		}
+	}
+	s.filters = rest
+	return share
 }
 
 // subtract removes from the candidates what the inequalities and negations that v completes rule out.
@@ -206,7 +242,7 @@ func (b *block) settle(s *state, fresh rule.Vars, done []any, rec *recorder) {
 	b.conditions(s, fresh, done, rec)
 	if b.goal == deriving && s.phase == keying && s.hasAll(b.key) {
 		// Not every key turns out to have a row, but the bindings of other variables before it repeat the ones that do.
-		s.phase, s.cost = collecting, s.cost+s.n*costToEmit*b.yield(s)
+		s.phase, s.cost = collecting, s.cost+s.n*s.passing()*costToEmit*b.yield(s)
 		rec.emit()
 	}
 	if s.phase == collecting && (b.column == nil || s.has(*b.column)) {

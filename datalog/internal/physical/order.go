@@ -2,6 +2,7 @@ package physical
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/relation"
@@ -85,12 +86,13 @@ type move struct {
 
 // A state is a prefix of an order, with its estimates.
 type state struct {
-	bound []bool
-	moves []move
-	left  int     // variables still to bind
-	n     float64 // bindings that reach this point
-	cost  float64
-	phase phase
+	bound   []bool
+	moves   []move
+	left    int     // variables still to bind
+	n       float64 // bindings that reach this point
+	cost    float64
+	phase   phase
+	filters []filter
 }
 
 func (b *block) analyse(uses []int) {
@@ -165,7 +167,7 @@ func (b *block) literal(atom rule.Atom, matters func(rule.Arg) bool) *literal {
 func (b *block) search() *state {
 	const narrow, wide, mostVars = 2, 24, 12
 	best := b.beam(narrow)
-	if best.cost*b.stakes > costWorthSearching && len(b.vars) > 1 && len(b.vars) <= mostVars {
+	if (best.cost*b.stakes > costWorthSearching || len(b.surprises) > 0) && len(b.vars) > 1 && len(b.vars) <= mostVars {
 		return b.beam(wide)
 	}
 	return best
@@ -185,22 +187,53 @@ func (b *block) beam(width int) *state {
 			}
 		}
 	}
-	return slices.MinFunc(levels[0], func(x, y *state) int { return cmp.Compare(x.cost, y.cost) })
+	return slices.MinFunc(levels[0], func(x, y *state) int { return cmp.Compare(b.expected(x), b.expected(y)) })
+}
+
+// A surprise is how many times its estimate an order has turned out to cost.
+type surprise struct {
+	moves  []move
+	factor float64
+}
+
+// expected corrects the estimate for an order by what the join's earlier runs have shown.
+// One that has not run is taken to share the error of the best that has, in part.
+func (b *block) expected(s *state) float64 {
+	if b.goal != deriving || len(b.surprises) == 0 {
+		return s.cost
+	}
+	least := math.Inf(1)
+	for _, known := range slices.Backward(b.surprises) {
+		if slices.Equal(known.moves, s.moves) {
+			return s.cost * known.factor
+		}
+		least = min(least, known.factor)
+	}
+	return s.cost * math.Sqrt(max(1, least))
 }
 
 // outlook adds to a state's cost the least that its bindings so far will go on to cost.
 func (s *state) outlook() float64 {
 	if s.phase == keying {
-		return s.cost + s.n*(2*costToEmit+costToLoop)
+		return s.cost + s.n*(costToLoop+2*costToEmit*s.passing())
 	}
 	return s.cost + s.n*costToLoop
+}
+
+// passing returns the share of the bindings that the filters will let through.
+func (s *state) passing() float64 {
+	share := 1.0
+	for _, f := range s.filters {
+		share *= f.share
+	}
+	return share
 }
 
 // keepBest adds a state, unless one that has bound the same variables to the same effect is cheaper.
 func keepBest(states []*state, next *state) []*state {
 	for i, s := range states {
-		if s.phase == next.phase && slices.Equal(s.bound, next.bound) && s.moves[0] == next.moves[0] {
-			if next.cost < s.cost {
+		if s.phase == next.phase && s.left > 0 && s.moves[0] == next.moves[0] && slices.Equal(s.bound, next.bound) {
+			if next.outlook() < s.outlook() {
 				states[i] = next
 			}
 			return states

@@ -138,7 +138,7 @@ func (p *printer) rules(depth int, rules []*Rule) {
 		p.line(depth, r, "%s", r.Rule)
 		j := r.Join
 		if j == nil && p.statistics != nil {
-			j = PlanJoin(r.Rule, r.Head.Layout, p.statistics, 1)
+			j = planJoin(r.Rule, r.Head.Layout, p.statistics, 1)
 		}
 		if j != nil {
 			if order := j.order(j.Steps); order != "" {
@@ -158,7 +158,7 @@ func (j *Join) order(steps []Step) string {
 			for _, v := range j.Lookups[s.Lookup].Key {
 				names = append(names, rule.Letter(v))
 			}
-			parts = append(parts, "for "+strings.Join(names, ",")+" in rows of "+j.source(s.Lookup))
+			parts = append(parts, "for "+strings.Join(names, ",")+" in rows of "+label(j.Lookups[s.Lookup].Atom))
 		case Bind:
 			parts = append(parts, "for "+rule.Letter(s.Var)+" in "+j.candidates(s))
 		case Gather:
@@ -170,11 +170,22 @@ func (j *Join) order(steps []Step) string {
 	return strings.Join(parts, ", ")
 }
 
+// source names a row: its relation, and then the variables of its key.
 func (j *Join) source(slot int) string {
-	if times := j.Lookups[slot].Times; times != nil {
-		return "(" + label(j.Lookups[slot].Atom) + " * " + label(times.Atom) + ")"
+	lookup := j.Lookups[slot]
+	text, key := label(lookup.Atom), []string{}
+	for _, register := range lookup.Key {
+		if register < j.Rule.Vars {
+			key = append(key, rule.Letter(register))
+		}
 	}
-	return label(j.Lookups[slot].Atom)
+	if len(key) > 0 {
+		text += "[" + strings.Join(key, ",") + "]"
+	}
+	if lookup.Times != nil {
+		return "(" + text + " * " + label(lookup.Times.Atom) + ")"
+	}
+	return text
 }
 
 func label(atom rule.Atom) string {

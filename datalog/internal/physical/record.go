@@ -16,12 +16,13 @@ type planner struct {
 	// runs is how often the block being planned will run, and candidateCount how many candidates it is given.
 	runs, candidateCount float64
 	// stakes is how often the whole join is expected to run.
-	stakes float64
+	stakes    float64
+	surprises []surprise
 }
 
-// PlanJoin returns the plan that derives a rule's head in a layout. It will run about so many times.
-func PlanJoin(r rule.Rule, head relation.Layout, statistics Statistics, runs float64) *Join {
-	p := &planner{join: &Join{Rule: r}, statistics: statistics, uses: r.Occurrences(), runs: 1, stakes: runs}
+// planJoin returns the plan that derives a rule's head in a layout. It will run about so many times.
+func planJoin(r rule.Rule, head relation.Layout, statistics Statistics, runs float64, surprises ...surprise) *Join {
+	p := &planner{join: &Join{Rule: r}, statistics: statistics, uses: r.Occurrences(), runs: 1, stakes: runs, surprises: surprises}
 	b := &block{body: r.Body, goal: deriving, given: make([]bool, r.Vars)}
 	for _, arg := range head.Key {
 		b.key, b.keyArgs = b.key.With(r.Head.Args[arg]), append(b.keyArgs, r.Head.Args[arg])
@@ -59,6 +60,7 @@ func (p *planner) plan(b *block, runs float64, record bool) (steps []Step, cost 
 		rec.groups = append(rec.groups, group{})
 		b.apply(s, m, rec)
 	}
+	p.join.moves = best.moves
 	return rec.finish(), s.cost
 }
 
@@ -73,6 +75,12 @@ func (p *planner) operand(atom rule.Atom) Operand {
 	const leastFacts, leastValues = 16, 4
 	if len(o.Distinct) > 1 && o.Count < leastFacts && !atom.Delta {
 		o.Count, o.Distinct = leastFacts, slices.Repeat([]float64{leastValues}, len(o.Distinct))
+	}
+	// The rows of the next delta may well be longer.
+	const leastMembers = 2
+	if rows := o.distinct(o.Primary.Key, -1); atom.Delta && len(o.Distinct) > 1 && o.Count < leastMembers*rows {
+		o.Count, o.Distinct = leastMembers*rows, slices.Clone(o.Distinct)
+		o.Distinct[o.Primary.Column] = max(o.Distinct[o.Primary.Column], leastMembers)
 	}
 	return o
 }

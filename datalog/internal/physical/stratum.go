@@ -1,8 +1,6 @@
 package physical
 
 import (
-	"slices"
-
 	"github.com/bmlp-go/bmlp/datalog/internal/logical"
 	"github.com/bmlp-go/bmlp/datalog/internal/relation"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
@@ -143,47 +141,4 @@ func PlanResumed(s *logical.Stratum, seeds []rule.Rule, layouts func(rule.Pred) 
 		r.Seeds = append(r.Seeds, &Rule{Rule: seed, Head: r.members[seed.Head.Pred]})
 	}
 	return r.Stratum
-}
-
-// A Rule is a rule of a stratum, with its current plan.
-type Rule struct {
-	Rule rule.Rule
-	Head *Member
-	Join *Join // nil until it is first planned
-	// Repeats says that an earlier trigger derives all that this one does, while their delta is the whole relation.
-	Repeats bool
-
-	runs, plannedAt int
-	sizes           []int64 // of the body's atoms, when it was planned
-}
-
-// Prepare is called before each run, with the sizes of the body's atoms. It plans
-// the rule again, and reports so, if they or the number of runs have changed a lot.
-func (r *Rule) Prepare(sizes []int64, statistics Statistics) (replanned bool) {
-	const drift, small = 4, 32
-	r.runs++
-	stale := r.Join == nil || r.sizes != nil && r.runs >= 2*drift*r.plannedAt
-	for i, size := range r.sizes {
-		stale = stale || max(size, sizes[i]) > drift*max(small, min(size, sizes[i])) && r.isWorthReplanning(size, sizes[i])
-	}
-	if !stale {
-		return false
-	}
-	// An index that is made now serves the runs to come, of which there may be as many again as there have been.
-	horizon := float64(r.runs)
-	r.Join = PlanJoin(r.Rule, r.Head.Layout, func(atom rule.Atom) Operand {
-		o := statistics(atom)
-		if !atom.Delta {
-			o.Upkeep /= horizon
-		}
-		return o
-	}, horizon)
-	r.plannedAt, r.sizes = r.runs, slices.Clone(sizes)
-	return true
-}
-
-// isWorthReplanning keeps a rule whose delta comes and goes from spending its time on planning.
-func (r *Rule) isWorthReplanning(was, now int64) bool {
-	const costToPlan = 50_000
-	return r.Join.Cost*max(1, float64(now)/float64(max(was, 1)))*float64(r.runs-r.plannedAt) > costToPlan
 }
