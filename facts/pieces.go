@@ -18,7 +18,13 @@ type pieceSource struct {
 var errPieceDomain = &OptionError{"format", "Parquet and Matrix Market cannot take computed values a part at a time; write a table as text"}
 
 func (o *output) preparePieces(ctx context.Context, answers Answers) (err error) {
-	o.parts, o.args = &pieceSource{pieces: answers.Pieces}, answers.Args
+	o.args, o.parts = answers.Args, &pieceSource{pieces: func(yield func(Answers, error) bool) {
+		for piece, err := range answers.Pieces {
+			if piece.Name, piece.Args = answers.Name, answers.Args; !yield(piece, err) {
+				return
+			}
+		}
+	}}
 	o.engine.Progress = nil // whatever makes the pieces knows how far the whole has come
 	if o.format != Parquet && o.format != MatrixMarket {
 		return o.spell(answers.Name)

@@ -20,7 +20,7 @@ func TestPiecesAreWrittenAsTheWhole(t *testing.T) {
 	inPieces := func(last error) Answers {
 		return Answers{Name: whole.Name, Args: whole.Args, Domain: m.Rows(), Pieces: func(yield func(Answers, error) bool) {
 			for i := range uint32(m.Rows().Len()) {
-				piece := whole
+				var piece Answers
 				row, err := e.Vector(t.Context(), m.Rows(), i)
 				require.NoError(t, err)
 				if piece.Matrix, err = e.KeepRows(t.Context(), m, row); !yield(piece, err) {

@@ -36,8 +36,8 @@ type Answers struct {
 	// With no variable each batch is one answer. For Parquet and Matrix Market it is run twice.
 	Batches iter.Seq[[]uint32]
 	Domain  *engine.Domain
-	// Pieces, if set, yields the answers a part at a time, for more than memory holds. Each has the same Name,
-	// Args and Columns as the whole. For Parquet and Matrix Market it is run twice, and all must be over Domain.
+	// Pieces, if set, yields the answers a part at a time, for more than memory holds. Each takes its Name
+	// and Args from the whole. For Parquet and Matrix Market it is run twice, and all must be over Domain.
 	Pieces iter.Seq2[Answers, error]
 	// Columns, if set, names each argument in a header, or in Parquet.
 	Columns []string

@@ -25,6 +25,9 @@ holds it. Options are the settings of bmlp_set/1, as Key(Value) or Key=Value.
           [ bmlp_program/2, bmlp_program/3, % +Sources, -Program
             bmlp_query/2, bmlp_query/3, % +Program, ?Goal
             bmlp_count/3, bmlp_count/4, % +Program, +Goal, -Count
+            bmlp_count_by/4, bmlp_count_by/5, % +Program, +Goal, -Var, -Count
+            bmlp_stream/2, bmlp_stream/3, % +Program, ?Goal
+            bmlp_write/3, bmlp_write/4, % +Program, +Goal, +File
             bmlp_matrix/3, bmlp_matrix/4, % +Program, +Goal, -Matrix
             bmlp_explain/2, bmlp_explain/3, % +Program, +Goal
             bmlp_why/3, bmlp_why/4,     % +Program, +Fact, -Proof
@@ -76,7 +79,38 @@ holds it. Options are the settings of bmlp_set/1, as Key(Value) or Key=Value.
 %!  bmlp_count(+Program, +Goal, -Count) is det.
 %!  bmlp_count(+Program, +Goal, -Count, +Options) is det.
 %
-%   Count is the number of answers to Goal, which are not enumerated.
+%   Count is the number of answers to Goal, which are not enumerated. Those that
+%   do not fit in memory are counted in strips, if Goal splits.
+
+%!  bmlp_count_by(+Program, +Goal, -Var, -Count) is nondet.
+%!  bmlp_count_by(+Program, +Goal, -Var, -Count, +Options) is nondet.
+%
+%   Var, a variable of Goal, has its value in Count answers, at least one. The
+%   other variables stay unbound. It goes in strips as bmlp_count/3 does.
+
+%!  bmlp_stream(+Program, ?Goal) is nondet.
+%!  bmlp_stream(+Program, ?Goal, +Options) is nondet.
+%
+%   As bmlp_query/2, with the answers in the same order, but those that do not
+%   fit in memory are computed a strip at a time, on backtracking.
+
+bmlp_stream(Program, Goal) :-
+    bmlp_stream(Program, Goal, []).
+
+bmlp_stream(Program, Goal, Options) :-
+    stream_open(Program, Goal, Stream),
+    repeat,
+    (   stream_next(Stream, Options)
+    ->  stream_answer(Stream, Goal)
+    ;   !,
+        fail
+    ).
+
+%!  bmlp_write(+Program, +Goal, +File) is det.
+%!  bmlp_write(+Program, +Goal, +File, +Options) is det.
+%
+%   Write the answers to Goal as lm_write/3 writes a matrix, and with its options.
+%   Those that do not fit in memory are computed in strips while they are written.
 
 %!  bmlp_matrix(+Program, +Goal, -Matrix) is det.
 %!  bmlp_matrix(+Program, +Goal, -Matrix, +Options) is det.

@@ -19,16 +19,24 @@ type goal struct {
 }
 
 // goal takes the program and the goal that are the first two arguments.
-func (c *call) goal() (g goal, err error) {
-	if g.program, err = programArg(c.args[0]); err != nil {
+func (c *call) goal() (goal, error) {
+	p, err := programArg(c.args[0])
+	if err != nil {
+		return goal{}, err
+	}
+	g, err := p.goal(c.args[1])
+	if err != nil {
 		return g, err
 	}
-	var ok bool
-	if g.pred, g.args, ok = terms.Split(c.args[1]); !ok {
-		return g, typeError("callable", c.args[1], "a goal must be an atom or a compound term")
+	return g, c.checkSpelling(p, g.term)
+}
+
+func (p *program) goal(t term.Term) (goal, error) {
+	pred, args, ok := terms.Split(t)
+	if !ok {
+		return goal{}, typeError("callable", t, "a goal must be an atom or a compound term")
 	}
-	g.term = c.args[1]
-	return g, c.checkSpelling(g.program, g.term)
+	return goal{p, t, pred, args}, nil
 }
 
 // computed returns all the facts of a predicate of arity one or two, if that takes no work.
@@ -127,16 +135,26 @@ func (c *call) solve(g goal) (Answers, error) {
 	if err != nil {
 		return nil, err
 	}
-	if vars := answers.Vars(); g.isBody() {
-		// Those within a negation or an aggregate stay unbound.
-		stands := map[string]term.Term{}
-		for i, target := range targets {
-			stands[variableName(i)] = target
-		}
-		targets = targets[:len(vars)]
-		for i, v := range vars {
-			targets[i] = stands[v.Name]
-		}
+	return c.enumerate(g, targets, answers)
+}
+
+// shown returns what each variable of some answers to the general goal stands for. Those within a negation or an aggregate stay unbound.
+func shown(targets []term.Term, vars []*term.Var) []term.Term {
+	stands := map[string]term.Term{}
+	for i, target := range targets {
+		stands[variableName(i)] = target
+	}
+	found := make([]term.Term, len(vars))
+	for i, v := range vars {
+		found[i] = stands[v.Name]
+	}
+	return found
+}
+
+// enumerate takes the targets of the general goal, and its answers.
+func (c *call) enumerate(g goal, targets []term.Term, answers *datalog.Answers) (Answers, error) {
+	if g.isBody() {
+		targets = shown(targets, answers.Vars())
 	}
 	switch {
 	case len(targets) == 0:

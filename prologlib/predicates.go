@@ -54,11 +54,17 @@ var table = slices.Concat(
 	define("bmlp_program", 2, makeProgram, inDatalogModule, withOptions),
 	define("bmlp_query", 2, queryProgram, inDatalogModule, withOptions, quick, enumerates),
 	define("bmlp_count", 3, countAnswers, inDatalogModule, withOptions, quick),
+	define("bmlp_count_by", 4, countAnswersBy, inDatalogModule, withOptions, enumerates),
+	define("bmlp_write", 3, writeAnswers, inDatalogModule, withOptions),
 	define("bmlp_matrix", 3, answerMatrix, inDatalogModule, withOptions, quick),
 	define("bmlp_explain", 2, explainGoal, inDatalogModule, withOptions),
 	define("bmlp_why", 3, proveFact, inDatalogModule, withOptions),
 	define("bmlp_update", 3, updateProgram, inDatalogModule, withOptions, quick),
 	define("bmlp_cover", 4, coverExamples, inDatalogModule, withOptions, quick),
+
+	define("stream_open", 3, openStream, inDatalogModule, private, quick),
+	define("stream_next", 1, nextPiece, inDatalogModule, private, withOptions),
+	define("stream_answer", 2, answerFromPiece, inDatalogModule, private, quick, enumerates),
 
 	define("table_plan", 4, planTable, inDatalogModule, private),
 	define("table_build", 4, buildTable, inDatalogModule, private),

@@ -47,6 +47,7 @@ func (b *Binding) load(s *machine.Solver) {
 		b.define(p.Module, p.Indicator, p.Private, func(s *machine.Solver, args []machine.Term) bool { return b.call(s, p, args) })
 	}
 	b.defineTables()
+	b.defineStreams()
 	b.set(s, "threads", term.Int(b.engine.Threads), b.engine.Threads > 0)
 	b.set(s, "memory_limit", term.Int(b.engine.MemoryLimit), b.engine.MemoryLimit > 0)
 	b.set(s, "backend", term.Atom(b.backend), b.backend != "")
