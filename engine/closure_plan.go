@@ -90,7 +90,7 @@ func (p *closurePlan) choose(w *rows.Writer, components int, held int64) error {
 	c := j.condense(p.graph)
 	if p.counting && j.err == nil {
 		// Later rows are longer, so the work of those so far says too little of the rest.
-		const growth = 4
+		const growth = 2
 		perRow := int64(w.Placed()/components) * uniteWork * min(p.graph.count/p.graph.filled, mostUnited)
 		if c.stripWork()*int64(c.len()/stripColumns)/2 < growth*perRow*int64(c.len()) {
 			p.method, p.components = byCounting, c

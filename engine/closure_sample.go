@@ -85,9 +85,11 @@ func (c *condensation) filledStrips() (strips []int) {
 // Rough nanoseconds for a block.
 const (
 	// By rows, for each successor: to compare two refs, and to unite blocks that are seldom in the cache.
-	compareWork, uniteWork = 1, 40
+	compareWork, uniteWork = 2, 100
+	// By rows, to store a ref in fresh memory.
+	refWork = 6
 	// By strips: to count a block and find its equal, and to store it.
-	shareWork, placeWork = 10, 10
+	shareWork, placeWork = 25, 25
 	// Among many successors, going by rows skips all but a few, which reach the others.
 	mostUnited = 8
 )
@@ -119,6 +121,7 @@ func (p *sharingPass) sample(j *job, strip int, counts [][stripBlocks]uint16, si
 			// A row costs nothing if it is a successor's. That one reaches itself and all the others, so it is the last.
 			if mayRepeat := !p.cyclic[number] && p.cyclic[last]; !mayRepeat {
 				size.refs++
+				size.rowsWork += refWork
 				size.listed += 4 * int64(count)
 			}
 		}
