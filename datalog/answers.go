@@ -100,7 +100,7 @@ func (a *Answers) Batches(most int) iter.Seq[[]uint32] {
 		size := int(min(int64(max(most, 1)), a.count)) * len(a.vars)
 		batch := make([]uint32, 0, size)
 		for tuple := range a.positions() {
-			for _, position := range tuple {
+			for _, position := range tuple { //nolint:staticcheck // A tuple is too short to repay a call of memmove.
 				batch = append(batch, position)
 			}
 			if len(batch) == size {
