@@ -43,6 +43,12 @@ func (s *prologScanner) clingoClause(clause term.Clause, into *notes) error {
 	if clingo.NeedsTranslation(clause) {
 		return errUntranslated
 	}
+	// A rule for another predicate need not be one that is read. A choice or a disjunction may hold any predicate.
+	if neck, sides := partsOf(clause.Term); neck == ":-" && len(sides) == 2 {
+		if p, _, _ := terms.Split(sides[0]); p.Name != "" && p.Name[0]-'a' < 26 && !s.wants(p) {
+			return nil
+		}
+	}
 	meant, err := clingo.Meaning(clause.Term)
 	if err != nil {
 		return &InputError{clause.Pos, err.Error()}

@@ -94,6 +94,8 @@ func TestPrologText(t *testing.T) {
 		"columns of no table": {text: "a,b", options: Options{Columns: []int{1, 2}}, fails: "format(F)"},
 		"clingo":              {name: "x.lp", text: "edge(a,b).edge(b,\"!=\").\n%* edge(x,y).\n*% p(X) :- edge(X,Y), not q(Y), X != Y.\n#show p/1.", facts: `a-b b-"!="`},
 		"clingo, no spaces":   {name: "x.lp", text: "edge(a,b).edge(b,c).", facts: "a-b b-c"},
+		"clingo, other rules": {name: "x.lp", text: "edge(a,b). p(X) :- q(X), X**2 > 1.", facts: "a-b"},
+		"clingo choice":       {name: "x.lp", text: "edge(a,b). {edge(b,c)} :- q.", fails: "a choice"},
 		"clingo pool":         {name: "x.lp", text: "\nedge(a;b,c).", fails: "x.lp:2:1: pools"},
 		"clingo constraint":   {name: "x.lp", text: ":- edge(X,X).", fails: "constraint"},
 	})
