@@ -4,6 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"io"
+	"os"
+	"path/filepath"
+	"regexp"
 	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog"
@@ -18,16 +21,25 @@ func (c *call) program() *datalog.Program { return c.operands[0].(*datalog.Progr
 type compileParams struct {
 	Texts []string
 	Files []file
+	// Folder is Python's current one.
+	Folder string
 	// Names are those of the operands, which are relations.
 	Names []term.Atom
 }
 
+// souffleText finds a declaration, with which no line of Prolog starts.
+var souffleText = regexp.MustCompile(`(?m)^\s*\.decl\s`)
+
 func compile(c *call, p compileParams) (*datalog.Program, error) {
 	var inputs []datalog.Input
-	for _, text := range p.Texts {
-		inputs = append(inputs, datalog.Text("rules", text))
-	}
 	var sources []facts.Source
+	for _, text := range p.Texts {
+		if souffleText.MatchString(text) {
+			sources = append(sources, facts.Bytes(filepath.Join(p.Folder, "rules.dl"), []byte(text), facts.Options{}))
+		} else {
+			inputs = append(inputs, datalog.Text("rules", text))
+		}
+	}
 	for _, f := range p.Files {
 		source, err := f.source()
 		if err != nil {
@@ -35,13 +47,42 @@ func compile(c *call, p compileParams) (*datalog.Program, error) {
 		}
 		sources = append(sources, source)
 	}
-	if len(sources) > 0 {
-		inputs = append(inputs, datalog.Sources(c.warnOfSource, sources...))
+	fromSources, err := c.inputsOf(sources, p.Folder)
+	if err != nil {
+		return nil, err
 	}
+	inputs = append(inputs, fromSources...)
 	for i, name := range p.Names {
 		inputs = append(inputs, c.relation(i).input(name))
 	}
 	return datalog.Compile(c.ctx, c.engine, inputs...)
+}
+
+// inputsOf is datalog.Sources, except that a Soufflé program with no folder of
+// facts looks in Python's current folder, and not in the worker's.
+func (c *call) inputsOf(sources []facts.Source, current string) (inputs []datalog.Input, err error) {
+	hasFolder := slices.ContainsFunc(sources, func(source facts.Source) bool {
+		info, err := os.Stat(source.Path())
+		return err == nil && info.IsDir()
+	})
+	var rest []facts.Source
+	for _, source := range sources {
+		if !hasFolder {
+			program, err := datalog.ReadSouffle(c.ctx, c.engine, source, datalog.SouffleOptions{FactDirs: []string{current}})
+			if err == nil {
+				inputs = append(inputs, program.Input())
+				continue
+			}
+			if !errors.Is(err, datalog.ErrNotSouffle) {
+				return nil, err
+			}
+		}
+		rest = append(rest, source)
+	}
+	if len(rest) > 0 {
+		inputs = append(inputs, datalog.Sources(c.warnOfSource, rest...))
+	}
+	return inputs, nil
 }
 
 func (r *relation) input(name term.Atom) datalog.Input {

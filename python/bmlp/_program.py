@@ -58,6 +58,8 @@ class _Recipe(NamedTuple):
     files: list[dict[str, Any]]
     stamps: list[object]
     relations: dict[str, Relation]
+    # Where a Soufflé program looks for its .input files, unless a folder is among the sources.
+    folder: str
     edits: tuple[_Edit, ...] = ()
 
 
@@ -65,8 +67,8 @@ class Program:
     """Rules and facts. A program is immutable, computes only what a goal needs, and keeps that.
 
     Args:
-        sources: Rules as text, in the language of docs/datalog.md; or the path or `File` of a file
-            of rules or facts, or of a folder of tables.
+        sources: Rules as text, in the language of docs/datalog.md or in Soufflé's; or the path
+            or `File` of a file of rules or facts, or of a folder of tables.
         facts: The facts of each predicate, as a `Relation` or anything that makes one.
 
     Goals are text too. A keyword gives a variable its value, which is never pasted into the text:
@@ -95,7 +97,8 @@ class Program:
                     "facts go under the name of their predicate, as in Program(rules, edge=frame)"
                 )
         relations = {name: _as_relation(name, data) for name, data in facts.items()}
-        self._compile(_Recipe(texts, files, [_stamp(file["path"]) for file in files], relations))
+        stamps = [_stamp(file["path"]) for file in files]
+        self._compile(_Recipe(texts, files, stamps, relations, os.getcwd()))
 
     def _compile(self, recipe: _Recipe) -> None:
         relations = recipe.relations
@@ -104,6 +107,7 @@ class Program:
             [relation._handle for relation in relations.values()],
             texts=recipe.texts,
             files=recipe.files,
+            folder=recipe.folder,
             names=list(relations),
         )
         self._recipe = recipe._replace(edits=())

@@ -116,6 +116,26 @@ def test_sources_may_be_files_and_folders(tmp_path, monkeypatch):
         pickle.loads(pickle.dumps(program))
 
 
+def test_souffle_programs(tmp_path, monkeypatch):
+    text = """
+        .decl edge(from: symbol, to: symbol)
+        .decl path(from: symbol, to: symbol)
+        path(x, y) :- edge(x, y).
+        path(x, z) :- path(x, y), edge(y, z).
+    """
+    assert Program(text, edge=[("7", "b"), ("b", "c")]).query("path(S,Y)", S="7") == {"b", "c"}
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "path.dl").write_text(text + ".input edge\n")
+    (tmp_path / "edge.facts").write_text("7\tb\n")
+    (tmp_path / "more").mkdir()
+    (tmp_path / "more" / "edge.facts").write_text("x\ty\n")
+    assert Program("path.dl").query("path(X,Y)") == {("7", "b")}
+    for rules in ("path.dl", text + ".input edge\n"):
+        assert Program(rules, "more").query("path(X,Y)") == {("x", "y")}
+    with pytest.raises(bmlp.Error, match=r"rules\.dl:6"):
+        Program(text + "path(x, y) :- lost(x, y).")
+
+
 def test_explain_and_why():
     program = Program(PATH_RULES, edge=[("a", "b"), ("b", "c")])
     assert "edge" in program.explain("path(X,Y)")
