@@ -103,6 +103,8 @@ void process_init(void);
 bool is_forked(void);
 void cross(bmlp_message *message);
 void guard_signal_handlers(void);
+// Go raises the limit on open files as it starts. Call this once it has answered.
+void restore_file_limit(void);
 uint64_t news_count(void);
 void await_news(uint64_t seen);
 

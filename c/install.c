@@ -30,7 +30,14 @@ static foreign_t start(term_t worker_folder, term_t list) {
   begin_request(&message, DO_START, 0);
   bool ok = put_terms(&message, worker_folder, 1) && exchange(&message, &r) && PL_unify(list, r.terms);
   message_free(&message);
+  restore_file_limit();
   return ok;
+}
+
+// guard_signals: for after Prolog has installed a handler.
+static foreign_t guard_signals(void) {
+  guard_signal_handlers();
+  return true;
 }
 
 // define(+Number, +Module, +Name, +Arity, +Enumerates)
@@ -61,5 +68,6 @@ install_t install_bmlp(void) {
   install_views();
   PL_register_foreign_in_module("bmlp_native", "built_for", 1, (pl_function_t)built_for, 0);
   PL_register_foreign_in_module("bmlp_native", "start", 2, (pl_function_t)start, 0);
+  PL_register_foreign_in_module("bmlp_native", "guard_signals", 0, (pl_function_t)guard_signals, 0);
   PL_register_foreign_in_module("bmlp_native", "define", 5, (pl_function_t)define, 0);
 }

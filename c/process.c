@@ -7,6 +7,7 @@
 
 #include <pthread.h>
 #include <signal.h>
+#include <sys/resource.h>
 #include <time.h>
 
 #include "host.h"
@@ -14,14 +15,44 @@
 #define POLL_NANOSECONDS 10000000
 
 static sigset_t prolog_signals, mask_before_loading;
+static struct rlimit files_before_loading;
+static struct sigaction prolog_on_fault;
 static bool forked;
 
+// Go passes a fault in other code on with every signal blocked. When the C stack
+// overflows, Prolog's handler jumps out, and so would leave them blocked for good.
+static void pass_fault_on(int number, siginfo_t *info, void *context) {
+  pthread_sigmask(SIG_SETMASK, &((ucontext_t *)context)->uc_sigmask, NULL);
+  if (prolog_on_fault.sa_flags & SA_SIGINFO)
+    prolog_on_fault.sa_sigaction(number, info, context);
+  else
+    prolog_on_fault.sa_handler(number);
+}
+
+static void stand_between_go_and_fault_handler(void) {
+  if (sigaction(SIGSEGV, NULL, &prolog_on_fault) != 0) return;
+  if (prolog_on_fault.sa_handler == SIG_DFL || prolog_on_fault.sa_handler == SIG_IGN) return;
+  struct sigaction action = prolog_on_fault;
+  action.sa_flags |= SA_SIGINFO;
+  action.sa_sigaction = pass_fault_on;
+  sigaction(SIGSEGV, &action, NULL);
+}
+
 // Runs before Go's constructor, whose thread hands its mask to all the others.
-__attribute__((constructor(101))) static void block_signals_for_go(void) {
+__attribute__((constructor(101))) static void prepare_for_go(void) {
   static const int go_signals[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGABRT, SIGSYS, SIGURG};
   sigfillset(&prolog_signals);
   for (size_t i = 0; i < sizeof go_signals / sizeof *go_signals; i++) sigdelset(&prolog_signals, go_signals[i]);
   pthread_sigmask(SIG_BLOCK, &prolog_signals, &mask_before_loading);
+#ifdef __ELF__ // Elsewhere Go may have started already.
+  stand_between_go_and_fault_handler();
+  getrlimit(RLIMIT_NOFILE, &files_before_loading);
+#endif
+}
+
+void restore_file_limit(void) {
+  if (files_before_loading.rlim_cur > 0) setrlimit(RLIMIT_NOFILE, &files_before_loading);
+  files_before_loading.rlim_cur = 0;
 }
 
 static void note_fork(void) { forked = true; }

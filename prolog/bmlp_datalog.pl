@@ -13,9 +13,9 @@ re-exports all of this one.
 Reached = [b, c].
 ```
 
-Rules define predicates of arity one and two, and stored facts have any arity. A
-body may hold calls, `;`, stratified `\+`, `=`, `\=`, `==`, `\==`, dif/2, the `@<`
-family and arithmetic comparisons, in any order.
+Predicates have any arity. A body may hold calls, `;`, stratified `\+`, `=`, `\=`,
+`==`, `\==`, dif/2, the `@<` family, arithmetic comparisons, is/2, aggregate_all/3,
+forall/2, if-then-else, type tests and small finite relations, in any order.
 
 A program never changes. Any thread may use it, and it is freed once no term
 holds it. Options are the settings of bmlp_set/1, as Key(Value) or Key=Value.
@@ -35,13 +35,20 @@ holds it. Options are the settings of bmlp_set/1, as Key(Value) or Key=Value.
             bmlp_cover/4, bmlp_cover/5, % +Program, +Clauses, +Examples, -Covered
             (bmlp_table)/1,             % :Predicates
             op(1150, fx, bmlp_table),
+            bmlp_table_property/2,      % ?Predicate, ?Property
+            bmlp_tables/0,
             bmlp_set/1,                 % +Setting
             bmlp_property/1             % ?Property
           ]).
 :- set_module(base(system)).
 :- use_module(bmlp/native).
-:- autoload('bmlp/tabling', [declare/1, declaration_clauses/2]).
+:- autoload('bmlp/tabling', [declare/1, declaration_clauses/2, wrap_table/1, again_after_reload/1]).
+:- autoload('bmlp/table/report', [table_property/2, print_tables/0]).
 :- define_predicates(bmlp_datalog).
+
+% A file owns the clauses for its directives, which so go when it is reloaded without them.
+:- multifile declared_table/1.
+:- dynamic declared_table/1.            % Module:Name/Arity
 
 :- meta_predicate bmlp_table(:).
 
@@ -73,8 +80,8 @@ holds it. Options are the settings of bmlp_set/1, as Key(Value) or Key=Value.
 %!  bmlp_query(+Program, ?Goal) is nondet.
 %!  bmlp_query(+Program, ?Goal, +Options) is nondet.
 %
-%   Goal, a call to one predicate, follows from Program. Each answer comes once.
-%   Only what Goal needs is computed, and Program keeps it.
+%   Goal, a call or a conjunction such as a rule's body, follows from Program. Each
+%   answer comes once. Only what Goal needs is computed, and Program keeps it.
 
 %!  bmlp_count(+Program, +Goal, -Count) is det.
 %!  bmlp_count(+Program, +Goal, -Count, +Options) is det.
@@ -124,6 +131,8 @@ bmlp_stream(Program, Goal, Options) :-
 %!  bmlp_explain(+Program, +Goal, +Options) is det.
 %
 %   Print the plan for Goal as matrix equations, such as `path = rms(edge)`.
+%   With the option analyze(true), run Goal, and print the physical plan with the
+%   time, rounds and facts of each rule.
 
 %!  bmlp_why(+Program, +Fact, -Proof) is semidet.
 %!  bmlp_why(+Program, +Fact, -Proof, +Options) is semidet.
@@ -151,8 +160,9 @@ bmlp_stream(Program, Goal, Options) :-
 
 %!  bmlp_table(:Predicates) is det.
 %
-%   Use in place of table/1. The clauses and their callers stay as they are, and
-%   the answers come from matrices, which are computed at the first call.
+%   Use in place of table/1, with any of its options. The clauses and their
+%   callers stay as they are. Tabling answers small questions, and matrices take
+%   over once it has cost what reading the facts would.
 %
 %   ```
 %   :- bmlp_table path/2.
@@ -164,9 +174,9 @@ bmlp_stream(Program, Goal, Options) :-
 %   retract and the loading of files, by any thread. The clauses may call facts,
 %   other rules, and Prolog predicates that enumerate ground answers.
 %
-%   Where they are outside Datalog, the first call prints a warning that names
-%   the clause and the reason. SWI-Prolog's own tabling then answers, and its
-%   tables are dropped whenever something that they depend on changes.
+%   Where they are outside Datalog, SWI-Prolog's own tabling answers every call,
+%   and a warning names the clause and the reason. Those tables too are dropped
+%   whenever something that they depend on changes.
 
 bmlp_table(Predicates) :-
     declare(Predicates).
@@ -178,6 +188,30 @@ system:term_expansion((:- bmlp_table(Predicates)), Clauses) :-
     prolog_load_context(module, Module),
     predicate_property(Module:bmlp_table(_), imported_from(bmlp_datalog)),
     declaration_clauses(Module:Predicates, Clauses).
+
+%!  bmlp_table_property(?Predicate, ?Property) is nondet.
+%
+%   Predicate, which is Module:Name/Arity or Name/Arity, was declared with
+%   bmlp_table/1, and has Property:
+%
+%     - answered_by(-Answerer)
+%       `matrices` once they have answered a call, and until then `tabling`.
+%     - reason(-Text)
+%       Why matrices cannot answer, if they cannot.
+%     - time(-Seconds)
+%       The time spent on planning, reading facts and computing matrices.
+%     - memory(-Bytes)
+%       An estimate for its matrices, and the size of the tables that this thread sees.
+
+bmlp_table_property(Predicate, Property) :-
+    table_property(Predicate, Property).
+
+%!  bmlp_tables is det.
+%
+%   Print the properties of every predicate of bmlp_table/1.
+
+bmlp_tables :-
+    print_tables.
 
 %!  bmlp_set(+Setting) is det.
 %

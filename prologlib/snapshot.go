@@ -2,28 +2,46 @@ package prologlib
 
 import (
 	"errors"
-	"fmt"
 	"slices"
+	"sync/atomic"
+	"time"
 
 	"github.com/bmlp-go/bmlp/datalog"
-	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/prologlib/internal/tabled"
 	"github.com/bmlp-go/bmlp/term"
 )
 
-// A snapshot is a predicate of bmlp_table/1 as it stood at one time. It never changes.
+// A snapshot is some predicates of bmlp_table/1 as they stood at one time. It never changes.
 type snapshot struct {
 	*program
-	plan *tabled.Plan
+	plan  *tabled.Plan
+	facts []*tabled.Facts // of each source
 	// compiled is the number of constants when the program was last made afresh.
 	compiled int
+	// elapsed is the nanoseconds that calls have taken, here and in the snapshots before.
+	elapsed *atomic.Int64
 }
 
 func (s *snapshot) handle() term.Term { return &term.Blob{Kind: "bmlp_table", Value: s} }
 
 // isWorn reports whether updates have doubled the constants. They never drop one.
 func (s *snapshot) isWorn() bool { return s.Domain().Len() > 2*s.compiled+countedConstants }
+
+func (s *snapshot) countTime(start time.Time) { s.elapsed.Add(int64(time.Since(start))) }
+
+// footprint estimates the memory of the facts, and of the whole relations that have been computed.
+func (s *snapshot) footprint() (bytes int64) {
+	for _, f := range s.facts {
+		bytes += f.Bytes()
+	}
+	for _, pred := range s.plan.Predicates() {
+		if m := s.Computed(pred); m != nil {
+			bytes += m.Bytes()
+		}
+	}
+	return bytes
+}
 
 // refuse returns the error that makes a host fall back on tabling.
 func refuse(plan *tabled.Plan, refusal *tabled.Refusal) error {
@@ -39,148 +57,111 @@ func refuseValues(plan *tabled.Plan, err error) error {
 	return err
 }
 
-func (c *call) compileTable(plan *tabled.Plan, facts [][]term.Term) (*datalog.Program, error) {
-	inputs := []datalog.Input{datalog.Clauses(plan.Rules...)}
-	for _, source := range plan.Sources {
-		inputs = append(inputs, datalog.Declare(source.Stored))
-	}
-	for _, list := range facts {
-		inputs = append(inputs, datalog.Terms(list...))
+func (c *call) compileTable(plan *tabled.Plan, facts []*tabled.Facts) (*datalog.Program, error) {
+	inputs := []datalog.Input{datalog.Clauses(plan.Rules...), datalog.Declare(plan.Stored()...)}
+	for i, f := range facts {
+		inputs = append(inputs, plan.Sources[i].Inputs(f)...)
 	}
 	return datalog.Compile(c.ctx, c.engine, inputs...)
 }
 
-// storedFact returns a fact of a source by its name in the program.
-func storedFact(source tabled.Source, fact term.Term) (term.Term, *tabled.Refusal) {
-	var fault string
-	switch pred, args, _ := terms.Split(fact); {
-	case !term.IsGround(fact):
-		fault = "is not ground"
-	case blobIn(fact) != nil:
-		fault = "holds a stream, a handle or a dict"
-	case pred == source.Stored:
-		return fact, nil
-	default:
-		return terms.Apply(source.Stored.Name, args), nil
-	}
-	return nil, &tabled.Refusal{Pos: source.Pos, Reason: fmt.Sprintf("the answer %s of %v %s", brief(fact), source.Indicator, fault)}
-}
-
 // snapshotOf makes a snapshot from the facts of each source. It updates the
 // previous one, which may be nil, if that has the same rules and nearly the same facts.
-func (c *call) snapshotOf(plan *tabled.Plan, facts [][]term.Term, previous *snapshot) (*snapshot, error) {
-	if previous != nil && !previous.isWorn() && sameProgram(plan, previous.plan) {
-		changes, few, err := c.changesSince(previous, facts)
-		if err != nil {
-			return nil, err
-		}
-		if few {
-			if s, err := c.changed(previous, plan, changes); s != nil || err != nil {
-				return s, err
+func (c *call) snapshotOf(plan *tabled.Plan, facts []*tabled.Facts, previous *snapshot) (s *snapshot, err error) {
+	s = &snapshot{plan: plan, facts: facts, elapsed: new(atomic.Int64)}
+	if previous != nil {
+		s.elapsed = previous.elapsed
+		if !previous.isWorn() && plan.IsSame(previous.plan) {
+			if s.program, err = c.updated(previous, facts); err != nil {
+				return nil, err
 			}
 		}
+	}
+	if s.program != nil {
+		// An update keeps old constants, which must not be held against the new facts.
+		if s.compiled = previous.compiled; s.checkDomain() == nil {
+			return s, nil
+		}
+	}
+	if err := c.block(); err != nil {
+		return nil, err
 	}
 	p, err := c.compileTable(plan, facts)
 	if err != nil {
 		return nil, refuseValues(plan, err)
 	}
-	s := &snapshot{newProgram(p, nil), plan, p.Domain().Len()}
-	return s, s.checkTexts()
+	s.program, s.compiled = newProgram(p, nil), p.Domain().Len()
+	return s, s.checkDomain()
 }
 
-// changed returns nil, and no error, where the program has to be made afresh.
-func (c *call) changed(old *snapshot, plan *tabled.Plan, changes []datalog.Change) (*snapshot, error) {
-	s := &snapshot{old.program, plan, old.compiled}
-	if len(changes) > 0 {
-		var err error
-		s.program, err = c.update(old.program, changes)
-		if _, badValue := errors.AsType[*datalog.Error](err); badValue {
-			return nil, nil
-		} else if err != nil {
-			return nil, err
-		}
-	}
-	if (s.Domain() != old.Domain() || plan != old.plan) && s.checkTexts() != nil {
-		return nil, nil
-	}
-	return s, nil
-}
-
-// sameProgram relies on the variables of rules being named in order.
-func sameProgram(a, b *tabled.Plan) bool {
-	return a.Root == b.Root &&
-		slices.EqualFunc(a.Sources, b.Sources, func(x, y tabled.Source) bool { return x.Stored == y.Stored }) &&
-		slices.EqualFunc(a.Rules, b.Rules, func(x, y term.Clause) bool {
-			return x.Pos == y.Pos && term.Quoted(x.Term) == term.Quoted(y.Term)
-		})
-}
-
-// fewChanges reports whether an update is likely to be faster than starting again.
-func fewChanges(changes, facts int) bool { return changes <= max(16, facts/8) }
-
-func (c *call) changesSince(old *snapshot, facts [][]term.Term) (changes []datalog.Change, few bool, err error) {
+// updated returns nil, and no error, where the program has to be made afresh.
+func (c *call) updated(old *snapshot, facts []*tabled.Facts) (*program, error) {
+	var changes []datalog.Change
 	total := 0
 	for i, source := range old.plan.Sources {
-		stored, err := old.Query(c.ctx, c.engine, tabled.MostGeneral(source.Stored))
-		if err != nil {
-			return nil, false, err
+		since, logged := source.Logged(old.facts[i], facts[i])
+		if !logged {
+			if err := c.block(); err != nil {
+				return nil, err
+			}
+			var few bool
+			if since, few = source.Difference(old.facts[i], facts[i], fewChanges(facts[i].Len())); !few {
+				return nil, nil
+			}
 		}
-		if changes, err = c.appendChanges(changes, stored, facts[i]); err != nil {
-			return nil, false, err
-		}
-		total += len(facts[i])
+		changes, total = append(changes, since...), total+facts[i].Len()
 	}
-	return changes, fewChanges(len(changes), total), nil
+	if len(changes) == 0 {
+		return old.program, nil
+	}
+	if len(changes) > fewChanges(total) {
+		return nil, nil
+	}
+	p, err := c.update(old.program, changes)
+	if _, badValue := errors.AsType[*datalog.Error](err); badValue {
+		return nil, nil
+	}
+	return p, err
 }
 
-func (c *call) appendChanges(changes []datalog.Change, before *datalog.Answers, after []term.Term) ([]datalog.Change, error) {
-	unmatched := make(map[string]term.Term, len(after))
-	for _, fact := range after {
-		if err := c.ctx.Err(); err != nil {
-			return nil, err
-		}
-		unmatched[term.Key(fact)] = fact
-	}
-	for fact := range before.All() {
-		if err := c.ctx.Err(); err != nil {
-			return nil, err
-		}
-		key := term.Key(fact)
-		if unmatched[key] == nil {
-			changes = append(changes, datalog.Change{Fact: fact, Delete: true})
-		}
-		delete(unmatched, key)
-	}
-	for _, fact := range unmatched {
-		changes = append(changes, datalog.Change{Fact: fact})
-	}
-	return changes, nil
-}
+// fewChanges is how many changes an update is likely to make faster than starting again.
+func fewChanges(facts int) int { return max(16, facts/8) }
 
-func (s *snapshot) checkTexts() error {
-	if !s.plan.Textual {
+func (s *snapshot) checkDomain() error {
+	if !s.plan.ChecksValues() {
 		return nil
 	}
-	return s.checkText(s.Domain().Constants()...)
+	return s.checkValues(s.Domain().Constants()...)
 }
 
-// checkText refuses a term that a helper might take for an atom of the same text.
-func (s *snapshot) checkText(values ...term.Term) (err error) {
-	for i := 0; s.plan.Textual && err == nil && i < len(values); i++ {
-		terms.Subterms(values[i], func(t term.Term) {
-			if readsAsAtom(t, s.Domain()) {
-				err = refuse(s.plan, &tabled.Refusal{Reason: "a built-in that makes atoms would take " + brief(t) + " for one"})
-			}
-		})
+func (s *snapshot) checkValues(values ...term.Term) error {
+	if refusal := s.plan.CheckValues(s.Domain(), values); refusal != nil {
+		return refuse(s.plan, refusal)
 	}
-	return err
+	return nil
 }
 
-func readsAsAtom(t term.Term, constants *engine.Domain) bool {
-	switch t.(type) {
-	case term.Atom, *term.Var, *term.Compound, *term.Blob:
-		return false
+// strangers returns the constants of a call that the program lacks, if an answer might hold them.
+func (s *snapshot) strangers(args []term.Term) []term.Term {
+	if !s.plan.NeedsBoundArguments {
+		return nil
 	}
-	_, known := constants.Index(term.Atom(term.Text(t)))
-	return known
+	return slices.DeleteFunc(slices.Clone(args), func(arg term.Term) bool {
+		_, known := s.Domain().Index(arg)
+		return known || !term.IsGround(arg)
+	})
+}
+
+// goalIn returns a call as a goal of the snapshot's program, or of one that has the call's constants too.
+func (c *call) goalIn(s *snapshot, name tabled.Name, args []term.Term) (g goal, err error) {
+	if refusal := s.plan.CheckCall(name, args); refusal != nil {
+		return g, refuse(s.plan, refusal)
+	}
+	g = goal{program: s.program, pred: s.plan.NameOf(name), args: args}
+	if strangers := s.strangers(args); len(strangers) > 0 {
+		if g.program, err = c.update(s.program, tabled.Introduce(strangers)); err != nil {
+			return g, err
+		}
+	}
+	return g, s.checkValues(args...)
 }

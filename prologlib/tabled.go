@@ -2,8 +2,7 @@ package prologlib
 
 import (
 	"bytes"
-	"cmp"
-	"slices"
+	"time"
 
 	"github.com/bmlp-go/bmlp/datalog"
 	"github.com/bmlp-go/bmlp/engine"
@@ -31,11 +30,14 @@ type DefinitionKind = tabled.Kind
 
 // The kinds of definition.
 const (
-	Undefined = tabled.Undefined
-	Builtin   = tabled.Builtin // by the system, its libraries or foreign code
-	Meta      = tabled.Meta    // a Builtin that calls goals, or one whose clauses cannot be read
-	Plain     = tabled.Plain   // by clauses, which mean what they say
-	Special   = tabled.Special // by clauses and something more, such as answer modes or a wrapper
+	Undefined   = tabled.Undefined
+	Builtin     = tabled.Builtin     // by the system, its libraries or foreign code
+	Meta        = tabled.Meta        // a Builtin that calls goals
+	Plain       = tabled.Plain       // by clauses, which mean what they say
+	Special     = tabled.Special     // by clauses and something more, such as answer modes or a wrapper
+	Protected   = tabled.Protected   // by clauses that cannot be read
+	Transparent = tabled.Transparent // by clauses that depend on the module of the call
+	Maintained  = tabled.Maintained  // by clauses whose tables the host must keep up to date itself
 )
 
 // qualifiedArg takes apart Module:Head.
@@ -53,11 +55,18 @@ func qualifiedHead(name tabled.Name) term.Term {
 	return term.New(":", name.Module, tabled.MostGeneral(name.Indicator))
 }
 
-// planTable is table_plan(+Module:Head, -Plan, -Uses, -Sources).
+// tableBuiltins is table_builtins(-Indicators), for the built-ins that a helper may call.
+func tableBuiltins(*call) (Answers, error) {
+	return bind(0, terms.Indicators(tabled.Builtins())), nil
+}
+
+// planTable is table_plan(+Module:Head, -Outcome), which gives refused(Reason,
+// Uses) or plan(Plan, Uses, Sources, Needs).
 //
-// Plan holds while Uses do. They are use(Module:Head, Stamp) for each call, and
-// the atom unbounded if there may be other calls. Sources are facts(Module:Head),
-// shared_facts(Module:Head) and answers(Module:Head), as [tabled.Role] has them.
+// Either holds while Uses do, which are use(Module:Head, Stamp) for each call.
+// Sources are facts(Module:Head) and answers(Module:Head), as [tabled.Role] has
+// them. Needs are what each call must meet: flag(Flag, Value), and the atom
+// bound_arguments where table_takes/3 must be asked.
 func planTable(c *call) (Answers, error) {
 	root, _, err := qualifiedArg(c.args[0])
 	if err != nil {
@@ -73,117 +82,158 @@ func planTable(c *call) (Answers, error) {
 	if err != nil {
 		return nil, err
 	}
-	var uses, sources []term.Term
+	var uses, sources, needs []term.Term
 	for _, use := range plan.Uses {
 		uses = append(uses, term.New("use", qualifiedHead(use.Name), use.Stamp))
 	}
-	if plan.Unbounded {
-		uses = append(uses, term.Atom("unbounded"))
+	if plan.Refusal != nil {
+		return bind(1, term.New("refused", term.String(plan.Refusal.Error()), term.List(uses...))), nil
 	}
 	for _, source := range plan.Sources {
 		sources = append(sources, term.New(term.Atom(source.Role), qualifiedHead(source.Name)))
 	}
-	return Solution{nil, &term.Blob{Kind: "bmlp_plan", Value: plan}, term.List(uses...), term.List(sources...)}, nil
+	for _, flag := range plan.Flags() {
+		needs = append(needs, term.New("flag", flag.Name, flag.Value))
+	}
+	if plan.NeedsBoundArguments {
+		needs = append(needs, term.Atom("bound_arguments"))
+	}
+	handle := &term.Blob{Kind: "bmlp_plan", Value: plan}
+	return bind(1, term.New("plan", handle, term.List(uses...), term.List(sources...), term.List(needs...))), nil
 }
 
-// buildTable is table_build(+Plan, +Lists, +Previous, -Snapshot). Lists has the
-// facts of each source. Previous is an earlier snapshot, or any other term.
+func factsHandle(f *tabled.Facts) term.Term { return &term.Blob{Kind: "bmlp_facts", Value: f} }
+
+// storeFacts is table_facts(+List, -Facts), for the facts or the answers of one predicate.
+func storeFacts(c *call) (Answers, error) {
+	const perFact = 1024
+	list, _ := term.Items(c.args[0])
+	if err := c.expect(perFact * float64(len(list))); err != nil {
+		return nil, err
+	}
+	f, err := tabled.NewFacts(c.ctx, c.engine, list)
+	if err != nil {
+		return nil, err
+	}
+	return bind(1, factsHandle(f)), nil
+}
+
+// changeFacts is table_change(+Facts, +Changes, -Changed). Each change is
+// Fact-Count, the number of its clauses now. It fails where only table_facts will do.
+func changeFacts(c *call) (Answers, error) {
+	old, err := handleArg[*tabled.Facts](c.args[0], "bmlp_facts")
+	if err != nil {
+		return nil, err
+	}
+	items, _ := term.Items(c.args[1])
+	changes := make([]tabled.Change, len(items))
+	for i, item := range items {
+		pair := argsOf(item, "-", 2)
+		if pair == nil {
+			return nil, typeError("pair", item, "a change must be Fact-Count")
+		}
+		count, _ := pair[1].(term.Int)
+		changes[i] = tabled.Change{Fact: pair[0], Count: int(count)}
+	}
+	if changed := old.With(changes); changed != nil {
+		return bind(2, factsHandle(changed)), nil
+	}
+	return nil, nil
+}
+
+// buildTable is table_build(+Plan, +Facts, +Previous, -Snapshot, -Size). Facts has
+// a handle for each source, and Size is how many they hold. Previous is an
+// earlier snapshot, or any other term.
 func buildTable(c *call) (Answers, error) {
 	plan, err := handleArg[*tabled.Plan](c.args[0], "bmlp_plan")
 	if err != nil {
 		return nil, err
 	}
-	if plan.Refusal != nil {
-		return nil, refuse(plan, plan.Refusal)
+	handles, _ := term.Items(c.args[1])
+	if len(handles) != len(plan.Sources) {
+		return nil, domainError("bmlp_facts", c.args[1], "each source must have one handle")
 	}
-	facts, err := sourceFacts(plan, c.args[1])
-	if err != nil {
-		return nil, err
+	facts, size := make([]*tabled.Facts, len(handles)), 0
+	for i, handle := range handles {
+		if facts[i], err = handleArg[*tabled.Facts](handle, "bmlp_facts"); err != nil {
+			return nil, err
+		}
+		if refusal := plan.Sources[i].Check(facts[i]); refusal != nil {
+			return nil, refuse(plan, refusal)
+		}
+		size += facts[i].Len()
 	}
 	previous, _ := behind[*snapshot](c.args[2])
 	s, err := c.snapshotOf(plan, facts, previous)
 	if err != nil {
 		return nil, err
 	}
-	return bind(3, s.handle()), nil
+	return Solution{nil, nil, nil, s.handle(), term.Int(size)}, nil
 }
 
-func sourceFacts(plan *tabled.Plan, t term.Term) ([][]term.Term, error) {
-	lists, _ := term.Items(t)
-	if len(lists) != len(plan.Sources) {
-		return nil, domainError("bmlp_facts", t, "each source must have one list of facts")
+// tableGoal takes the snapshot, the module and the head that are the first three arguments.
+func (c *call) tableGoal() (s *snapshot, name tabled.Name, args []term.Term, err error) {
+	if s, err = handleArg[*snapshot](c.args[0], "bmlp_table"); err != nil {
+		return nil, name, nil, err
 	}
-	facts := make([][]term.Term, len(lists))
-	for i, source := range plan.Sources {
-		facts[i], _ = term.Items(lists[i])
-		for k, fact := range facts[i] {
-			var refusal *tabled.Refusal
-			if facts[i][k], refusal = storedFact(source, fact); refusal != nil {
-				return nil, refuse(plan, refusal)
-			}
-		}
+	name.Module, _ = c.args[1].(term.Atom)
+	if name.Indicator, args, _ = terms.Split(c.args[2]); !s.plan.Answers(name) {
+		return nil, name, nil, domainError("bmlp_goal", c.args[2], "the goal must be one that the plan answers")
 	}
-	return facts, nil
+	return s, name, args, nil
 }
 
-// changeTable is table_change(+Snapshot, +Changes, -Changed), for a list of
-// +(Module:Fact) and -(Module:Fact). It fails where only table_build will do.
-func changeTable(c *call) (Answers, error) {
-	old, err := handleArg[*snapshot](c.args[0], "bmlp_table")
+// tableTakes is table_takes(+Snapshot, +Module, +Head). It holds if the call binds
+// enough arguments for its answers to be ground, and only to constants of the program.
+func tableTakes(c *call) (Answers, error) {
+	s, name, args, err := c.tableGoal()
+	return holds(err == nil && s.plan.CheckCall(name, args) == nil && len(s.strangers(args)) == 0), err
+}
+
+// withTableGoal runs work on the goal of the arguments, and counts its time.
+func (c *call) withTableGoal(work func(goal) (Answers, error)) (Answers, error) {
+	s, name, args, err := c.tableGoal()
 	if err != nil {
 		return nil, err
 	}
-	changes, err := changesArg(c.args[1])
-	if err != nil || old.isWorn() {
-		return nil, nil
-	}
-	for i, change := range changes {
-		name, fact, _ := qualifiedArg(change.Fact)
-		at := slices.IndexFunc(old.plan.Sources, func(s tabled.Source) bool { return s.Name == name && s.Role == tabled.Facts })
-		if at < 0 {
-			return nil, nil
-		}
-		if changes[i].Fact, _ = storedFact(old.plan.Sources[at], fact); changes[i].Fact == nil {
-			return nil, nil
-		}
-	}
-	s, err := c.changed(old, old.plan, changes)
-	if s == nil {
-		return nil, err
-	}
-	return bind(2, s.handle()), nil
-}
-
-// tableGoal returns the snapshot of the first argument, and a call to its predicate.
-func (c *call) tableGoal(args func(arity int) []term.Term) (*snapshot, goal, error) {
-	s, err := handleArg[*snapshot](c.args[0], "bmlp_table")
+	defer s.countTime(time.Now())
+	g, err := c.goalIn(s, name, args)
 	if err != nil {
-		return nil, goal{}, err
+		return nil, refuseValues(s.plan, err)
 	}
-	g := goal{program: s.program, pred: s.plan.Root, args: args(s.plan.Root.Arity)}
-	if len(g.args) != g.pred.Arity {
-		return nil, g, domainError("bmlp_goal", c.args[1], "the goal must be of "+g.pred.String())
-	}
-	return s, g, s.checkText(g.args...)
-}
-
-// callTable is table_call(+Snapshot, ?Head).
-func callTable(c *call) (Answers, error) {
-	s, g, err := c.tableGoal(func(int) []term.Term {
-		_, args, _ := terms.Split(c.args[1])
-		return args
-	})
-	if err != nil {
-		return nil, err
-	}
-	answers, err := c.solve(g)
+	answers, err := work(g)
 	return answers, refuseValues(s.plan, err)
 }
 
-// tableMayRefuse is table_may_refuse(+Snapshot): a call might meet a value that matrices have no answer for.
-func tableMayRefuse(c *call) (Answers, error) {
-	s, err := handleArg[*snapshot](c.args[0], "bmlp_table")
-	return holds(err == nil && (s.plan.Textual || s.plan.Arithmetic)), err
+// callTable is table_call(+Snapshot, +Module, ?Head).
+func callTable(c *call) (Answers, error) { return c.withTableGoal(c.solve) }
+
+// countTable is table_count(+Snapshot, +Module, +Head, -Count). An argument that
+// is partly bound counts as unbound.
+func countTable(c *call) (Answers, error) {
+	return c.withTableGoal(func(g goal) (Answers, error) {
+		general, _ := g.general()
+		answers, err := c.ask(g, general)
+		if err != nil {
+			return nil, err
+		}
+		return bind(3, term.Int(answers.Count())), nil
+	})
+}
+
+// tableRow is table_row(+Snapshot, +Module, +Head, -Row), with which a host can
+// decide ground calls by itself. The last argument of Head alone is unbound.
+func tableRow(c *call) (Answers, error) {
+	return c.withTableGoal(func(g goal) (Answers, error) {
+		if err := checkConstant(g.args[0]); err != nil && len(g.args) > 1 {
+			return nil, err
+		}
+		m, row, err := c.rowOf(g)
+		if err != nil || row < 0 {
+			return bind(3, term.Nil{}), err
+		}
+		return bind(3, rowTerm(m.AppendRow(nil, row), m.Cols().Len())), nil
+	})
 }
 
 // tableColumn is table_column(+Snapshot, +Constant, -Column), or -1 for an unknown constant.
@@ -196,29 +246,16 @@ func tableColumn(c *call) (Answers, error) {
 	if !known {
 		column = -1
 	}
-	return bind(2, term.Int(column)), s.checkText(c.args[1])
+	return bind(2, term.Int(column)), s.checkValues(c.args[1])
 }
 
-// tableRow is table_row(+Snapshot, +First, -Row), with which a host can decide
-// ground calls by itself. First is ignored if the predicate has one argument.
-func tableRow(c *call) (Answers, error) {
-	s, g, err := c.tableGoal(func(arity int) []term.Term {
-		if arity == 1 {
-			return []term.Term{&term.Var{}}
-		}
-		return []term.Term{c.args[1], &term.Var{}}
-	})
-	if err = cmp.Or(err, checkConstant(c.args[1])); err != nil {
+// tableUsage is table_usage(+Snapshot, -Seconds, -Bytes), for the calls that it has answered.
+func tableUsage(c *call) (Answers, error) {
+	s, err := handleArg[*snapshot](c.args[0], "bmlp_table")
+	if err != nil {
 		return nil, err
 	}
-	m, row, err := c.rowOf(g)
-	if err != nil {
-		return nil, refuseValues(s.plan, err)
-	}
-	if row < 0 {
-		return bind(2, term.Nil{}), nil
-	}
-	return bind(2, rowTerm(m.AppendRow(nil, row), m.Cols().Len())), nil
+	return Solution{nil, term.Float(time.Duration(s.elapsed.Load()).Seconds()), term.Int(s.footprint())}, nil
 }
 
 // rowOf returns the row that answers a goal whose last argument alone is unbound, or -1.

@@ -8,8 +8,8 @@ lint :-
     project_file('prolog/bmlp.pl', Library),
     load_files(Library, [imports([])]),
     list_undefined,     % As a user's make/0 does, before anything is loaded on demand.
-    forall(( member(Pattern, ['prolog/*.pl', 'prolog/bmlp/*.pl', 'examples/paper.pl', 'examples/demo.pl',
-                              'tests/scenarios.pl']),
+    forall(( member(Pattern, ['prolog/*.pl', 'prolog/bmlp/*.pl', 'prolog/bmlp/table/*.pl',
+                              'examples/paper.pl', 'examples/demo.pl', 'tests/scenarios.pl']),
              project_file(Pattern, Path),
              expand_file_name(Path, Files),
              member(File, Files)

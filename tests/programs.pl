@@ -6,7 +6,8 @@
             answers/2,                  % :Goal, -Sorted
             answers_are/2,              % :Goal, +Expected
             quietly/1,                  % :Goal
-            uses_tables/1,              % :Goal
+            by_matrices/1,              % +Module
+            with_budget/2,              % +Budget, :Goal
             random_program/1,           % -Rules
             random_fact/1,              % -Fact
             random_goal/1,              % -Goal
@@ -21,7 +22,10 @@
     answers(0, -),
     answers_are(0, +),
     quietly(0),
-    uses_tables(0).
+    with_budget(+, 0).
+
+% Unless a test says otherwise, matrices answer from the first call.
+:- create_prolog_flag(bmlp_table_budget, 0, [type(term)]).
 
 %!  load_program(+Text, -Module) is det.
 %
@@ -55,10 +59,16 @@ quietly(Goal) :-
     warnings_of(Goal, Warnings),
     assertion(Warnings == []).
 
-uses_tables(Module:Goal) :-
-    '$tbl_variant_table'(Variants),
-    \+ \+ trie_gen(Variants, Module:Goal, _),
-    !.
+% Matrices have answered in the module, and nothing there is left to tabling.
+by_matrices(Module) :-
+    once(bmlp_table_property(Module:_/_, answered_by(matrices))),
+    \+ bmlp_table_property(Module:_/_, reason(_)).
+
+%!  with_budget(+Budget, :Goal) is semidet.
+
+with_budget(Budget, Goal) :-
+    current_prolog_flag(bmlp_table_budget, Before),
+    setup_call_cleanup(set_prolog_flag(bmlp_table_budget, Budget), once(Goal), set_prolog_flag(bmlp_table_budget, Before)).
 
 
                 /*******************************

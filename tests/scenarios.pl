@@ -171,12 +171,35 @@ after_fork :-
     set_prolog_gc_thread(false),
     fork(Child),
     (   Child == child
-    ->  raises(rms(M, _), permission_error(_, _, _), ["fork/1"]),
+    ->  raises(rms(M, _), permission_error(_, _, _), ["fork/1", "--no-fork"]),
         garbage_collect_atoms,
         halt(0)
     ;   wait(Child, exited(0)),
         still_works
     ).
+
+% Go's threads take the profiler's signal too, and so does a thread that is in Go.
+profiled :-
+    chain(300, M),
+    get_time(Start),
+    with_output_to(string(_),
+                   profile(( repeat, rms(M, Closure), lm_count(Closure, _), get_time(Now), Now - Start > 1.5, ! ), [top(0)])),
+    still_works.
+
+nested(0, a) :-
+    !.
+nested(Depth, f(Term)) :-
+    Less is Depth - 1,
+    nested(Less, Term).
+
+c_stack_overflow :-
+    still_works,
+    nested(1000000, Term),
+    catch(term_to_atom(Term, _), error(resource_error(_), _), true),
+    get_time(Start),
+    raised(call_with_time_limit(0.1, sleep(60)), time_limit_exceeded),
+    get_time(End),
+    End - Start < 30.
 
 reloading :-
     chain(10, M),

@@ -47,6 +47,7 @@ test(scenario,
                      time_limit_in_computing, time_limit_in_enumerating, time_limit_in_writing, time_limit_in_loading,
                      time_limits_leak_nothing, thread_signal_stops_work,
                      halt_in_mid_computation, halt_on_the_computing_thread, after_fork, reloading,
+                     profiled, c_stack_overflow,
                      abandoned_enumerations, million_in_a_failure_driven_loop, million_in_a_recursive_loop,
                      large_results, many_domains, memory_cap, garbage_is_not_held_against_the_cap
                    ]))) :-
@@ -60,6 +61,14 @@ test(memory_cap_of_the_system, condition((current_prolog_flag(arch, Name), sub_a
                    ['-c', 'ulimit -v 3000000 && exec "$@"', sh, Prolog, '-g', 'scenarios:oversized_request', '-t', halt, File],
                    [stdin(null), stdout(pipe(Output)), stderr(pipe(Output)), process(Id)]),
     ends_well(process(Id, Output)).
+
+test(limit_on_open_files, Output == "200\n") :-
+    current_prolog_flag(executable, Prolog),
+    project_file('bmlp.pl', Library),
+    process_create(path(sh),
+                   ['-c', 'ulimit -Sn 200 && exec "$@"', sh, Prolog, '-g', 'shell(\'ulimit -Sn\')', '-t', halt, Library],
+                   [stdin(null), stdout(pipe(Pipe)), process(Id)]),
+    finish_process(process(Id, Pipe), _, Output).
 
 test(interrupt) :-
     start(interrupted, [], Process),
@@ -123,6 +132,13 @@ loading_says(Root, Phrases) :-
 test(unbuilt) :-
     copy_library(unbuilt, Root),
     loading_says(Root, ["has not been built"]).
+
+test(tabling_answers_where_it_is_unbuilt) :-
+    copy_library(absent, Root),
+    directory_file_path(Root, 'prolog/bmlp_datalog.pl', Library),
+    run_prolog(['-g', 'assertz((p(X) :- p(X) ; X = a)), bmlp_table(p/1), findall(X, p(X), Xs), print(Xs)', '-t', halt, Library],
+               [], _, Output),
+    assertion(mentions(Output, ["has not been built", "[a]"])).
 
 test(built_for_another_system) :-
     copy_library(foreign, Root),

@@ -30,7 +30,7 @@ in_threads(Count, Number, Goal) :-
     maplist(thread_join, Threads).
 
 % Counts the times that all the facts are read.
-:- wrap_predicate(bmlp_datalog:table_build(_, _, _, _), count, Build, ( flag(builds, N, N + 1), Build )).
+:- wrap_predicate(bmlp_datalog:table_facts(_, _), count, Build, ( flag(builds, N, N + 1), Build )).
 
 builds(Goal, Count) :-
     flag(builds, _, 0),
@@ -48,7 +48,7 @@ test(modes) :-
     forall(member(Absent, [path(1, 1), path(s, []), path("s", '[]'), path(z, a), path(a, z), path(user_error, _)]),
            assertion(\+ M:Absent)),
     assertion(is_deterministic(M:path(a, b))),
-    assertion(\+ uses_tables(M:_)).
+    assertion(by_matrices(M)).
 
 test(computes_at_the_first_call, Counts == 0-1) :-
     builds(closure("edge(a,b).", M), Loading),
@@ -83,7 +83,7 @@ test(bad_declarations) :-
 test(cyclic_and_attributed_arguments, Ys == [c]) :-
     closure("edge(a,b). edge(b,c).", M),
     Cyclic = f(Cyclic),
-    raises(M:path(Cyclic, _), representation_error(acyclic_term), ["cyclic"]),
+    raises(M:path(Cyclic, _), type_error(acyclic_term, _), []),
     findall(Y, ( dif(Y, b), M:path(a, Y) ), Ys).
 
 test(same_names_in_other_modules) :-
@@ -226,7 +226,7 @@ test(make) :-
     set_time_file(File, _, [modified(Later)]),
     warnings_of(make, _),
     quietly(reaches(M, b, [a, b, c])),
-    assertion(\+ uses_tables(M:_)).
+    assertion(by_matrices(M)).
 
 test(an_initialization_goal_after_a_reload, Ys == [b]) :-
     closure_text(":- initialization(( findall(Y, path(a,Y), Ys), nb_setval(seen, Ys) )). edge(a,b).", Text),
@@ -236,15 +236,15 @@ test(an_initialization_goal_after_a_reload, Ys == [b]) :-
 
 test(the_directive_comes_and_goes) :-
     load_program("", M),
-    forall(member(Directive-Count-Tables, [ bmlp_table-1-false, bmlp_table-1-false,
-                                            (discontiguous)-2-false, bmlp_table-1-false
-                                          ]),
+    forall(member(Directive-Count-Matrices, [ bmlp_table-1-true, bmlp_table-1-true,
+                                              (discontiguous)-2-false, bmlp_table-1-true
+                                            ]),
            ( format(string(Text), ":- ~w p/1. p(X) :- q(X). q(a). q(a).", [Directive]),
              abolish_module_tables(M),
              load_into(M, main, Text),
              aggregate_all(count, M:p(_), Found),
-             ( uses_tables(M:_) -> Used = true ; Used = false ),
-             assertion(Directive-Found-Used == Directive-Count-Tables)
+             ( by_matrices(M) -> Used = true ; Used = false ),
+             assertion(Directive-Found-Used == Directive-Count-Matrices)
            )).
 
 :- end_tests(table_changes).

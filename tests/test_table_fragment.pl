@@ -22,24 +22,32 @@ within("p(X,Y) :- h(X,_,Y). h(X,Y,Z) :- e(X,Y), e(Y,Z).").
 within("p(X,Y) :- h(X,Y). h(X,N) :- q(X,_), atom_length(X,N). :- table q/2. q(X,Y) :- e(X,Y) ; q(X,Z), e(Z,Y).").
 within("p(X,Y) :- h(X,Y). h(X,Y) :- n(X), atom_concat(n,X,Y).").
 
+% These are for the calls that bind enough.
+within("p(X,X). p(X,Y) :- p(X,Z), e(Z,Y).").
+within("p(X,X). p(X,Y) :- e(X,Z), p(Z,Y).").
+within("p(X,_) :- e(X,_).").
+within("p(X,Y) :- X \\== a, e(X,Y).").
+within("p(X,Y) :- \\+ e(X,b), e(X,Y).").
+within("p(X,Y) :- e(X,_), h(X,Y). h(X,X).").
+within("p(X,Y) :- e(X,Y), h(X). h(X) :- \\+ e(X,a), e(X,_).").
+
 % outside(Text, Reason)
 outside("p(X,Y) :- e(X,Y), !.", "a cut").
-outside("p(X,Y) :- n(X), Y is X + 1.", "makes new values").
+outside("p(X,Y) :- n(X), Y is X + 1.", "(is)/2").
 outside("p(X,[Y]) :- e(X,Y).", "a list or structure").
-outside("p(X,_) :- e(X,_).", "would not be ground").
-outside("p(X,Y) :- X \\== a, e(X,Y).", "comes before").
-outside("p(X,Y) :- \\+ e(X,b), e(X,Y).", "comes before").
+outside("p(X,Y) :- Z \\== a, e(X,Z), e(Z,Y).", "comes before").
+outside("p(X,Y) :- \\+ e(Z,Z), e(X,Z), e(Z,Y).", "comes before").
+outside("p(X,Y) :- e(X,Y), forall(e(Y,Z), e(Z,_)).", "forall/2").
 outside("p(X,Y) :- ( e(X,b) -> Y = a ; e(X,Y) ).", "if-then-else").
 outside("p(X,Y) :- e(X,Y), atom(X).", "atom/1").
 outside("p(X,Y) :- G = e(X,Y), G.", "").
 outside("p(X,Y) :- e(X,Y), tnot(p(Y,X)).", "p/2").
 outside("p(X,Y), nonvar(X) => e(X,Y). p(_,_) => fail.", "=> rules").
-outside("p(X,Y) :- h(X,Y). h(X,X).", "would not be ground").
+outside("p(X,Y) :- e(X,Y), h(Z,Z). h(X,X).", "would not be ground").
 outside("p(X,Y) :- h(X,Y). h(X,Y) :- n(X), functor(Z,f,1), Y = Z.", "is not ground").
 outside("p(X,Y) :- e(X,_), h(X,Y). h(X,Y) :- e(X,Y), !.", "a cut").
 outside("p(X,Y) :- e(X,_), h(X,Y). h(X,Y) :- once(e(X,Y)).", "once").
 outside("p(X,Y) :- e(X,Y), h(X). h(X) :- nonvar(X), e(X,_).", "nonvar").
-outside("p(X,Y) :- e(X,Y), h(X). h(X) :- \\+ e(X,a), e(X,_).", "cannot be listed").
 outside("p(X,Y) :- e(X,Y), h(X). h(X) :- any(Z), X = Z, \\+ e(X,a), e(X,_). any(_).", "would not be ground").
 outside("p(X,Y) :- n(X), h(X,Y). h(X,Y) :- Y is X * 2.", "cannot be listed").
 outside("p(X,Y) :- e(X,Y), h(X). h(X) :- length(L,1), L = [X], \\+ e(X,a), e(X,_).", "cannot be listed").
@@ -50,7 +58,6 @@ outside("p(X,Y) :- h(X,Y). h(X,Y) :- e(X,Y), current_prolog_flag(bounded,false).
 outside("p(X,Y) :- h(X,Y). h(X,Y) :- e(X,Y), random(1) =:= 0.", "answer differently").
 outside("p(X,Y) :- n(X), h(X,Y). h(X,Y) :- between(0,3,X), Y is 6 // X.", "zero_divisor").
 outside("p(X,Y) :- e(X,Y) ; h(X,Y). h(X,Y) :- p(Y,X), atom(X).", "atom/1").
-outside("p(X,Y) :- v(X), n(Y), X > Y. v(\"a\"). v([1]).", "not a number").
 outside("p(X,Y) :- v(X), h(Y,X). v(\"n1\"). h(X,Y) :- n(X), atom_concat(n,X,Y).", "makes atoms").
 outside("p(X,Y) :- e(X,_), h(X,Z), Y = Z. :- table h(_,min). h(X,Y) :- e(X,Y).", "answer modes").
 
@@ -76,16 +83,16 @@ agree_through_changes(Text, Module) :-
 
 test(within, forall(within(Text))) :-
     quietly(agree_through_changes(Text, Module)),
-    assertion(\+ uses_tables(Module:p(_, _))).
+    assertion(by_matrices(Module)).
 
 test(outside, forall(outside(Text, Reason))) :-
     warnings_of(agree_through_changes(Text, _), Warnings),
     assertion(( Warnings = [Warning], mentions(Warning, ["p/2", Reason]) )).
 
 test(the_warning_names_the_clause) :-
-    load_program(":- bmlp_table p/3.\n\np(X,Y,Z) :- e(X,Y), e(Y,Z).\ne(a,a).", M),
+    load_program(":- bmlp_table p/3.\n\np(X,Y,Z) :- e(X,Y), e(Y,Z), !.\ne(a,a).", M),
     warnings_of(answers_are(M:p(_, _, _), [p(a, a, a)]), [Warning]),
-    assertion(mentions(Warning, ["main.pl:3:", "p(A,B,C):-e(A,B),e(B,C)", "arity 3"])).
+    assertion(mentions(Warning, ["main.pl:3:", "p(A,B,C):-e(A,B),e(B,C)", "a cut"])).
 
 test(answer_modes) :-
     load_program(":- bmlp_table d(_,min). :- dynamic e/2. e(a,3). d(X,N) :- e(X,N).", M),
@@ -122,7 +129,7 @@ test(back_to_matrices) :-
     erase(Loose),
     abolish_module_tables(M),
     answers_are(M:p(a, _), [p(a, b)]),
-    assertion(\+ uses_tables(M:_)).
+    assertion(by_matrices(M)).
 
 test(a_stream_as_a_constant) :-
     load_program(":- bmlp_table p/1. :- dynamic e/1. p(X) :- e(X).", M),

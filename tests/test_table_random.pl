@@ -78,7 +78,7 @@ spoil(Rules, [(Head :- Body, Extra)|Rest]) :-
 test(follows_changes, forall(seed(Seed))) :-
     start(Seed, Rules, Facts),
     quietly(rounds(Rules, Facts, Module)),
-    assertion(\+ uses_tables(Module:_)).
+    assertion(by_matrices(Module)).
 
 test(falls_back, forall(seed(Seed))) :-
     start(Seed, Pure, Facts),

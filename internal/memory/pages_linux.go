@@ -1,6 +1,8 @@
 package memory
 
 import (
+	"os"
+	"strings"
 	"sync/atomic"
 	"unsafe"
 
@@ -17,11 +19,24 @@ const (
 // advisedEnd is the end of the highest step that has had the advice.
 var advisedEnd atomic.Uintptr
 
+// forbidden is set where the user has told Go to use no huge pages.
+var forbidden = disablesHugePages(os.Getenv("GODEBUG"))
+
+// disablesHugePages reads a list of settings, in which the last of a name counts.
+func disablesHugePages(settings string) (disabled bool) {
+	for setting := range strings.SplitSeq(settings, ",") {
+		if value, found := strings.CutPrefix(setting, "disablethp="); found {
+			disabled = value != "0"
+		}
+	}
+	return disabled
+}
+
 // PreferHugePages asks for huge pages under and around a slice that is about to
 // be filled. Faults on fresh pages otherwise cost more than the arithmetic.
 func PreferHugePages[T any](slice []T) {
 	var item T
-	if size := uintptr(len(slice)) * unsafe.Sizeof(item); size >= leastAdvised {
+	if size := uintptr(len(slice)) * unsafe.Sizeof(item); size >= leastAdvised && !forbidden {
 		advise(uintptr(unsafe.Pointer(unsafe.SliceData(slice))), size)
 	}
 }

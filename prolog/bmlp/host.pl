@@ -6,7 +6,7 @@ They implement prologlib.Host, whose comments say what each means.
 
 :- module(bmlp_host, [answers_as_facts/3]).
 :- set_module(base(system)).
-:- autoload(stamps, [describe/2]).
+:- autoload('table/definitions', [describe/2]).
 
 :- public notice/1, answer/2.
 % It is loaded on first use, and until then make/0 would call it undefined.
@@ -66,7 +66,7 @@ answer(forked, _) :-
     throw(error(permission_error(call, library, bmlp),
                 context(bmlp:library,
                         "cannot run in the child of fork/1, which lacks its threads. \c
-                         Use threads, or start a new process"))).
+                         Use threads or a new process, or start the daemon with --no-fork"))).
 
 defined(Module, Wanted, Name/Arity) :-
     current_module(Module),

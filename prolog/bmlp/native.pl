@@ -3,7 +3,7 @@
 This avoids library(shlib), which takes longer to load than all of bmlp.
 */
 
-:- module(bmlp_native, [define_predicates/1]).
+:- module(bmlp_native, [define_predicates/1, wrap_system/3]).
 :- set_module(base(system)).
 :- use_module(host, []).
 
@@ -16,6 +16,10 @@ This avoids library(shlib), which takes longer to load than all of bmlp.
 %   If the object is unbuilt, or built for another Prolog, say once what to do.
 
 define_predicates(Module) :-
+    define_now(Module),
+    initialization(define_now(Module), restore_state).     % A saved state keeps no foreign code.
+
+define_now(Module) :-
     Error = error(_, context(bmlp:library, _)),
     catch(with_mutex(bmlp_native, load), Error, define_failing(Module, Error)),
     forall(predicate(Number, Module, Name, Arity, Enumerates),
@@ -29,9 +33,9 @@ define_failing(Module, Error) :-
         print_message(error, Error)
     ),
     module_property(Module, exports(Exports)),
-    forall(( member(Name/Arity, Exports),
-             \+ current_predicate(Module:Name/Arity),
-             functor(Head, Name, Arity)
+    forall(( member(Name/Arity, [table_plan/2|Exports]),
+             functor(Head, Name, Arity),
+             \+ '$get_predicate_attribute'(Module:Head, defined, 1)
            ),
            assertz(Module:(Head :- throw(Error)))).
 
@@ -49,7 +53,37 @@ load :-
     check_version(Version, Root),
     file_directory_name(Object, Workers),
     start(Workers, Predicates),
-    assert_all(Predicates).
+    assert_all(Predicates),
+    guard_profiler.
+
+% The profiler installs its handler each time that it starts, and Go's threads take its signal too.
+guard_profiler :-
+    wrap_system(system:profiler(_, _), Start, ( Start, bmlp_native:guard_signals )),
+    forall(( current_predicate(system:'$profile'/Arity),
+             functor(Head, '$profile', Arity),
+             Head =.. [_, Goal|Options]
+           ),
+           wrap_system(system:Head, Profile,
+                       ( Profile = call(Call),
+                         functor(Call, Closure, _),
+                         strip_module(Goal, Module, Plain),
+                         Guarded =.. [Closure, ( bmlp_native:guard_signals, Module:Plain )|Options],
+                         call(Guarded)
+                       ))).
+
+%!  wrap_system(+Goal, -Wrapped, +Body) is det.
+%
+%   As wrap_predicate/4, for a predicate of the system.
+
+wrap_system(Module:Head, Wrapped, Body) :-
+    (   '$get_predicate_attribute'(Module:Head, imported, From)
+    ->  Home = From
+    ;   Home = Module
+    ),
+    current_prolog_flag(access_level, Level),
+    setup_call_cleanup(set_prolog_flag(access_level, system),
+                       Home:'$wrap_predicate'(Home:Head, bmlp, _, Wrapped, Body),
+                       set_prolog_flag(access_level, Level)).
 
 assert_all([]).
 assert_all([Fact|Facts]) :-

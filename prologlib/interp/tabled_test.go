@@ -15,7 +15,7 @@ func TestTableOutsideDatalogIsAnError(t *testing.T) {
 	require.NoError(t, in.Exec(t.Context(), ":- use_module(bmlp).\n:- bmlp_table p/1.\n:- dynamic p/1.\np(1).\np(X) :- p(Y), X is Y + 1.\n"))
 
 	err := in.Exec(t.Context(), ":- p(2).")
-	require.ErrorContains(t, err, "p/1: in the clause p(A):-p(B),A is B+1, arithmetic that makes new values")
+	require.ErrorContains(t, err, "p/1: in the clause p(A):-p(B),A is B+1, the built-in (is)/2")
 
 	require.NoError(t, in.Exec(t.Context(), `
 		:- catch(p(_), error(Formal, _), print(Formal)).

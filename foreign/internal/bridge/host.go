@@ -45,7 +45,8 @@ func (j *job) Defined(ctx context.Context, module term.Atom, wanted []term.Indic
 
 var definitionKinds = map[term.Term]prologlib.DefinitionKind{
 	term.Atom("undefined"): prologlib.Undefined, term.Atom("builtin"): prologlib.Builtin, term.Atom("meta"): prologlib.Meta,
-	term.Atom("plain"): prologlib.Plain, term.Atom("special"): prologlib.Special,
+	term.Atom("plain"): prologlib.Plain, term.Atom("special"): prologlib.Special, term.Atom("protected"): prologlib.Protected,
+	term.Atom("transparent"): prologlib.Transparent, term.Atom("maintained"): prologlib.Maintained,
 }
 
 func (j *job) Describe(ctx context.Context, module term.Atom, predicate term.Indicator) (prologlib.Definition, error) {

@@ -1,7 +1,9 @@
 package tabled
 
 import (
+	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/bmlp-go/bmlp/internal/terms"
@@ -46,6 +48,19 @@ var builtins = func() map[string]builtin {
 		findall/3 bagof/3 setof/3 aggregate_all/3 maplist/2 maplist/3 maplist/4 include/3 exclude/3 foldl/4`)
 	return table
 }()
+
+// Builtins lists the built-ins that have no effect and read no state, but for
+// format/3, where that depends on the arguments.
+func Builtins() []term.Indicator {
+	var list []term.Indicator
+	for _, key := range append(slices.Sorted(maps.Keys(builtins)), "tnot/1") {
+		at := strings.LastIndexByte(key, '/')
+		if arity, err := strconv.Atoi(key[at+1:]); err == nil && key != "format/3" {
+			list = append(list, term.Indicator{Name: term.Atom(key[:at]), Arity: arity})
+		}
+	}
+	return list
+}
 
 // comparisons are the built-ins that Datalog has.
 var comparisons = strings.Fields(`=/2 \=/2 ==/2 \==/2 @</2 @=</2 @>/2 @>=/2 </2 =</2 >/2 >=/2 =:=/2 =\=/2 dif/2`)

@@ -95,12 +95,11 @@ func either(a, b bindings) bindings {
 
 // check refuses a predicate that cannot be enumerated in place of being called.
 func (h *helpers) check(p *predicate) *Refusal {
-	none := groundnessOf(p.name.Arity, func(int) bool { return false })
-	exit, refusal := h.enter(entry{p, none, p.name.Arity > 0})
+	exit, refusal := h.enter(entry{p, noneGround(p.name.Arity), p.name.Arity > 0})
 	if refusal == nil && exit != allGround(p.name.Arity) {
 		// What is not known to be ground is checked as it is enumerated.
-		for _, r := range p.rules {
-			if r.body.kind == conjunction && len(r.body.parts) == 0 {
+		for _, r := range p.rules() {
+			if r.isFact() {
 				return r.refuse("a fact holds a variable, so answers would not be ground")
 			}
 		}
@@ -114,12 +113,12 @@ func (h *helpers) enter(e entry) (exit groundness, refusal *Refusal) {
 		return known, nil
 	}
 	if e.open && e.Kind == Special {
-		return "", e.refuseSpecial()
+		return "", e.refuseKind()
 	}
 	h.stack = append(h.stack, e.predicate)
 	defer func() { h.stack = h.stack[:len(h.stack)-1] }()
 	exit = allGround(e.name.Arity)
-	for _, r := range e.rules {
+	for _, r := range e.rules() {
 		b := bindings{ground: map[*term.Var]bool{}}
 		b.meetAll(r.head, e.groundness)
 		if b, refusal = h.run(r, r.body, b, e.open); refusal != nil {

@@ -1,32 +1,34 @@
 package tabled
 
 import (
-	"errors"
-	"fmt"
+	"maps"
 	"slices"
 	"strings"
+	"sync"
 
-	"github.com/bmlp-go/bmlp/datalog"
 	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
-// A Plan says how to answer one predicate. It holds while its Uses are unchanged.
+// A Plan says how to answer a predicate, and those that call it back. It holds
+// while its Uses are unchanged.
 type Plan struct {
 	Uses []Use
-	// Unbounded is set if the predicate may also call what Uses does not list.
-	Unbounded bool
 	// Refusal, if not nil, says why there is no program.
 	Refusal *Refusal
 
-	// Root is the predicate's name in the program.
+	// Root is the predicate that was planned.
 	Root    term.Indicator
 	Rules   []term.Clause
 	Sources []Source
-	// Textual is set if a helper takes a string or a number for the atom of the same text.
-	Textual bool
-	// Arithmetic is set if a rule evaluates constants, which may not be numbers.
-	Arithmetic bool
+	// NeedsBoundArguments is set if some clause leaves a variable to its caller.
+	NeedsBoundArguments bool
+
+	values
+	module term.Atom
+	// placed are the predicates whose clauses the program has.
+	placed map[Name]*predicate
+	modes  sync.Map // from a mode to its *Refusal
 }
 
 // A Use is a name that is called, and the stamp of what it reached.
@@ -43,6 +45,13 @@ type Source struct {
 	Stored term.Indicator
 	// Pos is where a helper's first rule is.
 	Pos term.Position
+
+	// Unless whole is set, the program needs only the facts that match one of calls,
+	// each of which has a constant or nil for each argument.
+	whole bool
+	calls [][]term.Term
+	// looseAsRules is set if the facts that hold variables are among the rules.
+	looseAsRules bool
 }
 
 // A Role says what is taken from a source.
@@ -50,140 +59,133 @@ type Role term.Atom
 
 // The roles.
 const (
-	// Facts are the predicate's ground facts. Adding or removing one changes nothing else.
-	Facts Role = "facts"
-	// SharedFacts are the same, where a helper reads them too.
-	SharedFacts Role = "shared_facts"
+	// StoredFacts are the predicate's ground facts.
+	StoredFacts Role = "facts"
 	// Answers are those of a call with no argument bound.
 	Answers Role = "answers"
 )
 
-// A Refusal says why a predicate cannot be answered as Datalog.
-type Refusal struct {
-	Pos term.Position
-	// Clause may be nil.
-	Clause term.Term
-	Reason string
+// Answers reports whether the program has a predicate's clauses.
+func (p *Plan) Answers(name Name) bool { return p.placed[name] != nil }
+
+// Predicates returns the names in the program of all that it answers.
+func (p *Plan) Predicates() (all []term.Indicator) {
+	for name := range maps.Keys(p.placed) {
+		all = append(all, p.NameOf(name))
+	}
+	return all
 }
 
-func (r *Refusal) Error() string {
-	text := r.Reason
-	if r.Clause != nil {
-		text = "in the clause " + show(r.Clause) + ", " + text
+// Stored returns the predicates of the program that hold facts.
+func (p *Plan) Stored() []term.Indicator {
+	stored := []term.Indicator{{Name: introduced, Arity: 1}}
+	for _, source := range p.Sources {
+		stored = append(stored, source.Stored)
 	}
-	if r.Pos.File == "" {
-		return text
-	}
-	return r.Pos.String() + ": " + text
+	return stored
 }
 
-func (r *rule) refuse(format string, args ...any) *Refusal {
-	clause := r.Term
-	if _, sides, _ := terms.Split(clause); sides[1] == term.Atom("true") {
-		clause = sides[0]
-	}
-	return &Refusal{r.Pos, clause, fmt.Sprintf(format, args...)}
-}
-
-func (p *predicate) refuseSpecial() *Refusal {
-	const reason = "%v has answer modes, table limits, => rules or a wrapper, which are outside Datalog"
-	if len(p.rules) == 0 {
-		return &Refusal{Reason: fmt.Sprintf(reason, p.name.Indicator)}
-	}
-	return p.rules[0].refuse(reason, p.name.Indicator)
-}
-
-func show(t term.Term) string {
-	const longest = 200
-	return terms.Brief(t, longest)
-}
-
-type planner struct {
-	Plan
-	root    *predicate
-	helpers helpers
-	// placed are the predicates that the program has, and behind those that helpers call.
-	placed, behind map[*predicate]bool
-	originals      []*rule // of Rules; nil for one that was added
-}
-
-// New plans a predicate. Compile checks rules, whose stored predicates have no
-// facts yet. An error is that of describe or compile.
-func New(root Name, describe Describer, compile func(*Plan) error) (*Plan, error) {
-	c, p := explore(describe, root)
-	if c.err != nil {
-		return nil, c.err
-	}
-	pl := &planner{root: p, helpers: helpers{exits: map[entry]groundness{}}, placed: map[*predicate]bool{}, behind: map[*predicate]bool{}}
-	pl.Root = pl.nameOf(p)
-	refusal := pl.place(p)
-	if refusal == nil {
-		err := compile(&pl.Plan)
-		if refusal = pl.blame(err); refusal == nil && err != nil {
-			return nil, err
-		}
-	}
-	if refusal != nil {
-		return &Plan{Uses: c.uses, Unbounded: c.unbounded, Refusal: refusal, Root: root.Indicator}, nil
-	}
-	for i, source := range pl.Sources {
-		if source.Role == Facts && pl.behind[c.defined[source.Name]] {
-			pl.Sources[i].Role = SharedFacts
-		}
-	}
-	plan := pl.Plan
-	plan.Uses, plan.Textual = c.uses, pl.helpers.textual
-	return &plan, nil
-}
-
-func (pl *planner) blame(err error) *Refusal {
-	e, ok := errors.AsType[*datalog.Error](err)
-	if !ok {
-		return nil
-	}
-	for i, clause := range pl.Rules {
-		if _, sides, _ := terms.Split(clause.Term); pl.originals[i] != nil && clause.Pos == e.Pos && (e.Pos.File != "" || isOf(sides[0], e.Predicate)) {
-			return pl.originals[i].refuse("%s", e.Reason)
-		}
-	}
-	return &Refusal{Pos: e.Pos, Reason: e.Reason}
-}
-
-func isOf(head term.Term, pred term.Indicator) bool {
-	found, _, _ := terms.Split(head)
-	return found == pred
+// IsSame reports whether two plans make the same program. It relies on the
+// variables of rules being named in order.
+func (p *Plan) IsSame(other *Plan) bool {
+	return p == other || p.Root == other.Root &&
+		slices.EqualFunc(p.Sources, other.Sources, func(x, y Source) bool { return x.Stored == y.Stored && x.whole == y.whole }) &&
+		slices.EqualFunc(p.Rules, other.Rules, func(x, y term.Clause) bool {
+			return x.Pos == y.Pos && term.Quoted(x.Term) == term.Quoted(y.Term)
+		})
 }
 
 // reserved are names that a program may define in Prolog, but that mean something in Datalog.
 var reserved = []term.Atom{"dif", "not", "tnot", "!=", "-->", "?-", ":-"}
 
-// nameOf keeps a predicate's own name where it can, for the sake of messages.
-func (pl *planner) nameOf(p *predicate) term.Indicator {
-	name := p.name.Indicator
-	if p.name.Module != pl.root.name.Module || slices.Contains(reserved, name.Name) || strings.Contains(string(name.Name), ":") {
-		name.Name = term.Atom(term.Quoted(p.name.Module) + ":" + term.Quoted(name.Name))
+// NameOf returns a predicate's name in the program. That is its own where it can be, for the sake of messages.
+func (p *Plan) NameOf(name Name) term.Indicator {
+	pred := name.Indicator
+	if name.Module != p.module || slices.Contains(reserved, pred.Name) || strings.Contains(string(pred.Name), ":") {
+		pred.Name = term.Atom(term.Quoted(name.Module) + ":" + term.Quoted(pred.Name))
 	}
-	return name
+	return pred
 }
+
+type planner struct {
+	*Plan
+	root      *predicate
+	helpers   helpers
+	seen      map[*predicate]bool
+	originals []*rule // of Rules; nil for one that was added
+}
+
+// New plans a predicate. Compile checks rules, whose stored predicates have no
+// facts yet. An error is that of describe or compile.
+func New(root Name, describe Describer, compile func(*Plan) error) (*Plan, error) {
+	g := newGraph(describe)
+	pl := &planner{root: g.lookUp(root), helpers: helpers{exits: map[entry]groundness{}}, seen: map[*predicate]bool{}}
+	pl.Plan = &Plan{Root: root.Indicator, module: pl.root.name.Module, placed: map[Name]*predicate{}}
+	refusal := pl.place(pl.root)
+	if refusal == nil && pl.NeedsBoundArguments {
+		refusal = pl.checkMode(mode{pl.root, allGround(root.Arity)}, map[mode]bool{})
+		pl.addRule(nil, MostGeneral(term.Indicator{Name: anyConstant, Arity: 1}), term.Atom("true"))
+	}
+	if g.err != nil {
+		return nil, g.err
+	}
+	if refusal == nil {
+		err := compile(pl.Plan)
+		if refusal = pl.blame(err); refusal == nil && err != nil {
+			return nil, err
+		}
+	}
+	if refusal != nil {
+		return &Plan{Uses: g.uses, Refusal: refusal, Root: root.Indicator}, nil
+	}
+	pl.selectFacts()
+	pl.Uses, pl.textual = g.uses, pl.helpers.textual
+	return pl.Plan, nil
+}
+
+func (pl *planner) nameOf(p *predicate) term.Indicator { return pl.NameOf(p.name) }
 
 // place puts a predicate in the program, as rules and facts or as a helper.
 func (pl *planner) place(p *predicate) *Refusal {
-	if pl.placed[p] {
+	if pl.seen[p] {
 		return nil
 	}
-	pl.placed[p] = true
-	if outside := p.outsideDatalog(); outside != nil {
-		return pl.placeHelper(p, outside)
+	pl.seen[p] = true
+	if p.outsideDatalog() == nil {
+		return pl.placeClauses(p)
 	}
+	var asHelper *Refusal
+	callsBack := p == pl.root
+	if !callsBack {
+		if asHelper, callsBack = pl.checkHelper(p); asHelper == nil && !callsBack {
+			pl.placeHelper(p)
+			return nil
+		}
+	}
+	outside := p.withBoundArguments()
+	switch {
+	case outside == nil:
+		pl.NeedsBoundArguments = true
+		return pl.placeClauses(p)
+	case callsBack || p.Tabled || p.Kind > Special:
+		return outside // A tabled predicate is refused in the same words, wherever it is met.
+	}
+	return asHelper
+}
+
+func (pl *planner) placeClauses(p *predicate) *Refusal {
+	pl.placed[p.name] = p
 	pl.placeFacts(p)
-	for _, r := range p.rules {
-		pl.addRule(r, r.Pos, terms.Apply(pl.nameOf(p).Name, r.head), translate(r.body, pl.nameOf))
+	for _, r := range p.rules() {
+		body := translate(r.body, pl.nameOf)
+		if !r.isFact() && r.outsideDatalog(p.name.Name, noneGround(p.name.Arity)) != nil {
+			body = withBound(r.boundBy(allGround(p.name.Arity)), body)
+		}
+		pl.addRule(r, terms.Apply(pl.nameOf(p).Name, r.head), body)
 		for _, g := range r.leaves {
 			if g.kind != userCall {
-				pl.Arithmetic = pl.Arithmetic || g.isArithmetic()
-				continue
-			}
-			if refusal := pl.place(g.callee); refusal != nil {
+				pl.note(g)
+			} else if refusal := pl.place(g.callee); refusal != nil {
 				return refusal
 			}
 		}
@@ -191,59 +193,93 @@ func (pl *planner) place(p *predicate) *Refusal {
 	return nil
 }
 
-func (pl *planner) addRule(original *rule, pos term.Position, head, body term.Term) {
-	pl.Rules = append(pl.Rules, term.Clause{Term: term.New(":-", head, body), Pos: pos})
-	pl.originals = append(pl.originals, original)
+func (r *rule) isFact() bool { return r.body.kind == conjunction && len(r.body.parts) == 0 }
+
+func (pl *planner) addRule(original *rule, head, body term.Term) {
+	clause := term.Clause{Term: term.New(":-", head, body)}
+	if original != nil {
+		clause.Pos = original.Pos
+	}
+	pl.Rules, pl.originals = append(pl.Rules, clause), append(pl.originals, original)
 }
 
-// placeFacts stores a predicate's facts apart from its rules, so that they can be read back.
+// placeFacts stores a predicate's facts apart from its rules, so that they can be changed.
 func (pl *planner) placeFacts(p *predicate) {
 	name := pl.nameOf(p)
 	stored := name
-	if len(p.rules) > 0 {
+	if len(p.rules()) > 0 {
 		if !p.HasFacts {
 			return
 		}
 		stored.Name += ":facts:"
 		_, args, _ := terms.Split(MostGeneral(name))
-		pl.addRule(nil, term.Position{}, terms.Apply(name.Name, args), terms.Apply(stored.Name, args))
+		pl.addRule(nil, terms.Apply(name.Name, args), terms.Apply(stored.Name, args))
 	}
-	pl.Sources = append(pl.Sources, Source{Name: p.name, Role: Facts, Stored: stored})
+	pl.Sources = append(pl.Sources, Source{
+		Name: p.name, Role: StoredFacts, Stored: stored,
+		whole: p.Tabled || p == pl.root, looseAsRules: slices.ContainsFunc(p.rules(), (*rule).isFact),
+	})
 }
 
-func (pl *planner) placeHelper(p *predicate, outside *Refusal) *Refusal {
-	if p == pl.root {
-		return outside
-	}
-	refusal := pl.lookBehind(p)
-	if refusal == nil {
-		refusal = pl.helpers.check(p)
-	}
-	// A tabled predicate is refused in the same words, wherever it is met.
-	if pl.behind[pl.root] || refusal != nil && p.Tabled {
-		return outside
-	}
+func (pl *planner) placeHelper(p *predicate) {
 	source := Source{Name: p.name, Role: Answers, Stored: pl.nameOf(p)}
-	if len(p.rules) > 0 {
-		source.Pos = p.rules[0].Pos
+	if len(p.rules()) > 0 {
+		source.Pos = p.rules()[0].Pos
 	}
 	pl.Sources = append(pl.Sources, source)
-	return refusal
+}
+
+// selectFacts notes the constants in the calls of each source. Ten closures over
+// one store of triples then each take only their own label.
+func (pl *planner) selectFacts() {
+	for i := range pl.Sources {
+		source := &pl.Sources[i]
+		for _, r := range pl.originals {
+			for k := 0; r != nil && k < len(r.leaves); k++ {
+				if g := r.leaves[k]; g.kind == userCall && g.callee.name == source.Name {
+					source.noteCall(g.args)
+				}
+			}
+		}
+	}
+}
+
+func (s *Source) noteCall(args []term.Term) {
+	const mostCompared = 16
+	call := make([]term.Term, len(args))
+	for i, arg := range args {
+		if term.IsGround(arg) {
+			call[i] = arg
+		}
+	}
+	s.calls = append(s.calls, call)
+	s.whole = s.whole || len(s.calls) > mostCompared || !slices.ContainsFunc(args, term.IsGround)
+}
+
+// checkHelper says why a predicate cannot be enumerated, and whether it can call the root.
+func (pl *planner) checkHelper(p *predicate) (refusal *Refusal, callsBack bool) {
+	behind := map[*predicate]bool{}
+	if refusal = lookBehind(p, behind); refusal == nil {
+		refusal = pl.helpers.check(p)
+	}
+	return refusal, behind[pl.root]
 }
 
 // lookBehind refuses a helper whose answers could change while no clause does.
-func (pl *planner) lookBehind(p *predicate) (refusal *Refusal) {
-	if pl.behind[p] {
+func lookBehind(p *predicate, behind map[*predicate]bool) (refusal *Refusal) {
+	if behind[p] {
 		return nil
 	}
-	pl.behind[p] = true
-	for _, r := range p.rules {
+	if behind[p] = true; p.Kind > Special {
+		return p.refuseKind()
+	}
+	for _, r := range p.rules() {
 		for _, g := range r.leaves {
 			switch {
 			case g.kind == userCall && g.callee.Kind == Undefined:
 				refusal = r.refuse("%v is not defined", g.pred)
 			case g.kind == userCall:
-				refusal = pl.lookBehind(g.callee)
+				refusal = lookBehind(g.callee, behind)
 			case g.kind == unknownCall:
 				refusal = r.refuse("what %s calls is not known until it runs", show(g.term))
 			case !g.isPure():
@@ -255,52 +291,6 @@ func (pl *planner) lookBehind(p *predicate) (refusal *Refusal) {
 		}
 	}
 	return nil
-}
-
-// outsideDatalog returns nil if all the predicate's own clauses are Datalog.
-func (p *predicate) outsideDatalog() *Refusal {
-	switch p.Kind {
-	case Plain:
-	case Special:
-		return p.refuseSpecial()
-	default:
-		return &Refusal{Reason: fmt.Sprintf("%v has no clauses that can be read", p.name.Indicator)}
-	}
-	for _, r := range p.rules {
-		if refusal := r.outsideDatalog(p.name.Name); refusal != nil {
-			return refusal
-		}
-	}
-	return nil
-}
-
-func (r *rule) outsideDatalog(name term.Atom) *Refusal {
-	body := translate(r.body, func(p *predicate) term.Indicator { return unreserved(p.name.Indicator) })
-	head := terms.Apply(unreserved(term.Indicator{Name: name}).Name, r.head)
-	_, err := datalog.CheckPrologClause(term.Clause{Term: term.New(":-", head, body)})
-	if e, ok := errors.AsType[*datalog.Error](err); ok {
-		return r.refuse("%s", e.Reason)
-	}
-	for _, g := range r.leaves {
-		if g.kind == userCall && g.callee.Kind == Undefined {
-			return r.refuse("%v is not defined", g.pred)
-		}
-		if g.kind != userCall && !g.isNegation() && !slices.Contains(comparisons, keyOf(g.pred)) {
-			return r.refuse("the built-in %v is outside Datalog", g.pred)
-		}
-	}
-	if hasBlob(r.Term) {
-		return r.refuse("a constant cannot be a stream, a handle or a dict")
-	}
-	return nil
-}
-
-func hasBlob(t term.Term) (found bool) {
-	terms.Subterms(t, func(part term.Term) {
-		_, is := part.(*term.Blob)
-		found = found || is
-	})
-	return found
 }
 
 func unreserved(pred term.Indicator) term.Indicator {

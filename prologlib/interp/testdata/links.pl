@@ -1,5 +1,8 @@
 % Programs for the cases of bmlp_table/1.
 
+% The answers are compared in order, so matrices must give them from the first call on.
+:- catch(create_prolog_flag(bmlp_table_budget, 0, [type(term)]), error(_, _), true).
+
 :- dynamic link/2, closed/1.
 :- bmlp_table reach/2, odd/2, even/2, stuck/1, step/2.
 

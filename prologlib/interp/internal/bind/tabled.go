@@ -3,6 +3,7 @@ package bind
 import (
 	"context"
 	"slices"
+	"time"
 
 	"github.com/bmlp-go/bmlp/prologlib"
 	"github.com/bmlp-go/bmlp/prologlib/interp/internal/builtin"
@@ -17,43 +18,61 @@ const longestLog = 10_000
 // on, so what the library refuses is an error.
 type tables struct {
 	private  map[term.Atom]*prologlib.Predicate
-	watchers map[*machine.Pred][]*table
+	declared []*table
+	sources  map[*machine.Pred]*source
 }
 
 // A table answers one predicate from a snapshot, which holds while its uses do.
 type table struct {
 	*Binding
-	pred     *machine.Pred
-	snapshot term.Term
-	uses     []use
-	// followed are the predicates whose changes can be made to the snapshot.
-	followed []*machine.Pred
-	log      []change
+	pred *machine.Pred
+	// plan is plan(Handle, Uses, Sources, Needs), as table_plan/2 gives it.
+	plan      *term.Compound
+	snapshot  term.Term
+	uses      []use
+	answered  bool
+	preparing time.Duration
 }
 
 // A use is a name that is called, and what it reached.
 type use struct {
 	entry, reached *machine.Pred
 	changed        uint64
+	// rules counts the changes to a source that were not of ground facts.
+	rules int
 }
 
-type change struct {
-	pred   *machine.Pred
-	clause *machine.Clause
+// A source is the facts of a predicate, which are read once for all the tables.
+type source struct {
+	// handle is nil if the log has missed something.
+	handle term.Term
+	log    []*machine.Clause
+	rules  int
 }
 
-func useOf(entry *machine.Pred) use {
-	u := use{entry: entry, reached: entry.Resolve()}
+func (b *Binding) useOf(entry *machine.Pred) use {
+	u := use{entry: entry, reached: entry.Resolve(), rules: -1}
 	if u.reached != nil {
 		u.changed = u.reached.Changed
+		if src := b.tables.sources[u.reached]; src != nil && u.reached.Watch != nil {
+			u.rules = src.rules
+		}
 	}
 	return u
 }
 
-func (u use) isStale() bool { return useOf(u.entry) != u }
+func (u use) isStale() bool {
+	return u.entry.Resolve() != u.reached || u.reached != nil && u.reached.Changed != u.changed
+}
+
+// hasNewRules reports whether anything but ground facts may have changed.
+func (t *table) hasNewRules(u use) bool {
+	now := t.useOf(u.entry)
+	return u.isStale() && (now.reached != u.reached || u.rules < 0 || now.rules != u.rules)
+}
 
 func (b *Binding) defineTables() {
-	b.tables = tables{map[term.Atom]*prologlib.Predicate{}, map[*machine.Pred][]*table{}}
+	b.tables = tables{private: map[term.Atom]*prologlib.Predicate{}, sources: map[*machine.Pred]*source{}}
 	for _, p := range prologlib.Predicates() {
 		b.tables.private[p.Name] = p
 	}
@@ -61,9 +80,12 @@ func (b *Binding) defineTables() {
 		builtin.EachIndicator(s, s.Context, s.Import(withoutOptions(s.Export(args[0]))), func(p *machine.Pred) {
 			t := &table{Binding: b, pred: builtin.Definable(p)}
 			p.Defined, p.Instead = true, t.answer
+			b.tables.declared = append(slices.DeleteFunc(b.tables.declared, func(old *table) bool { return old.pred == p }), t)
 		})
 		return true
 	})
+	b.define("bmlp_datalog", term.Indicator{Name: "bmlp_table_property", Arity: 2}, false, b.tableProperty)
+	b.define("bmlp_datalog", term.Indicator{Name: "bmlp_tables", Arity: 0}, false, b.printTables)
 }
 
 // withoutOptions drops each "as Options" from a declaration. They tune tables, and there are none here.
@@ -83,10 +105,11 @@ func (t *table) answer(s *machine.Solver, args []machine.Term) bool {
 	if len(args) > 0 {
 		head = t.pred.Name.Of(slices.Clone(args)...)
 	}
-	if (t.snapshot == nil || slices.ContainsFunc(t.uses, use.isStale)) && !t.update(s) {
-		t.rebuild(s)
+	if t.plan == nil || slices.ContainsFunc(t.uses, use.isStale) {
+		t.refresh(s)
 	}
-	return t.call(s, t.blaming("table_call"), []machine.Term{s.Import(t.snapshot), head})
+	t.answered = true
+	return t.call(s, t.blaming("table_call"), []machine.Term{s.Import(t.snapshot), t.pred.Module.Name, head})
 }
 
 // blaming returns a private predicate of the library, whose errors name the table's.
@@ -106,30 +129,40 @@ func (t *table) ask(s *machine.Solver, name term.Atom, args ...term.Term) prolog
 	return solution
 }
 
-func (t *table) rebuild(s *machine.Solver) {
-	plan := t.ask(s, "table_plan", qualified(s, t.pred, mostGeneral(s, t.pred)))
-	uses, _ := term.Items(plan[2])
-	sources, _ := term.Items(plan[3])
-	var lists []term.Term
-	var followed []*machine.Pred
-	for _, source := range sources {
-		role, p := source.(*term.Compound).Functor, predicateIn(s, source)
-		if role == "answers" {
-			lists = append(lists, term.List(appendAnswers(nil, s, p)...))
+// outcome plans the predicate, and returns the plan or else the reason.
+func (t *table) outcome(s *machine.Solver) (plan *term.Compound, reason term.Term) {
+	plan = t.ask(s, "table_plan", qualified(s, t.pred, mostGeneral(s, t.pred)))[1].(*term.Compound)
+	if plan.Functor == "refused" {
+		return nil, plan.Args[0]
+	}
+	return plan, nil
+}
+
+func (t *table) refresh(s *machine.Solver) {
+	defer func(start time.Time) { t.preparing += time.Since(start) }(time.Now())
+	plan := t.plan
+	if plan == nil || slices.ContainsFunc(t.uses, t.hasNewRules) {
+		var reason term.Term
+		if plan, reason = t.outcome(s); plan == nil {
+			name := indicatorOf(t.pred)
+			formal := term.New("domain_error", term.Atom("datalog"), term.New("/", name.Name, term.Int(name.Arity)))
+			raise(s, &prologlib.Error{Formal: formal, Predicate: name, Message: term.Text(reason)})
+		}
+	}
+	uses, _ := term.Items(plan.Args[1])
+	sources, _ := term.Items(plan.Args[2])
+	handles := make([]term.Term, len(sources))
+	for i, source := range sources {
+		if p := predicateIn(s, source); source.(*term.Compound).Functor == "answers" {
+			handles[i] = t.ask(s, "table_facts", term.List(appendAnswers(nil, s, p)...))[1]
 		} else {
-			lists = append(lists, term.List(groundFacts(s, p)...))
-		}
-		if role == "facts" {
-			followed = append(followed, p)
+			handles[i] = t.facts(s, p)
 		}
 	}
-	t.snapshot = t.ask(s, "table_build", plan[1], term.List(lists...), t.snapshot)[3]
-	t.uses, t.followed, t.log = nil, followed, nil
+	t.snapshot = t.ask(s, "table_build", plan.Args[0], term.List(handles...), t.snapshot)[3]
+	t.plan, t.uses = plan, nil
 	for _, u := range uses {
-		t.uses = append(t.uses, useOf(predicateIn(s, u)))
-	}
-	for _, p := range followed {
-		t.watch(p)
+		t.uses = append(t.uses, t.useOf(predicateIn(s, u)))
 	}
 }
 
@@ -152,56 +185,56 @@ func groundFacts(s *machine.Solver, p *machine.Pred) (facts []term.Term) {
 	return facts
 }
 
-func (t *table) watch(p *machine.Pred) {
-	all := &t.tables
-	others := slices.DeleteFunc(all.watchers[p], func(other *table) bool { return other.pred == t.pred })
-	all.watchers[p] = append(others, t)
-	if p.Watch != nil {
-		return
-	}
-	// To abolish a predicate ends the watch, and so the others have missed something.
-	for _, other := range others {
-		other.followed = nil
-	}
-	p.Watch = func(c *machine.Clause) {
-		for _, watcher := range all.watchers[p] {
-			if len(watcher.log) == longestLog {
-				watcher.followed, watcher.log = nil, nil
-			}
-			if slices.Contains(watcher.followed, p) {
-				watcher.log = append(watcher.log, change{p, c})
-			}
+// facts returns the handle of a predicate's ground facts as they are now.
+func (t *table) facts(s *machine.Solver, p *machine.Pred) term.Term {
+	src := t.watch(p)
+	if src.handle != nil && len(src.log) > 0 {
+		changes := make([]term.Term, len(src.log))
+		for i, clause := range src.log {
+			fact := s.ClauseTerm(p, clause).Args[0]
+			changes[i] = term.New("-", s.Export(fact), countClauses(s, p, fact))
+		}
+		changed := t.ask(s, "table_change", src.handle, term.List(changes...))
+		if src.handle = nil; changed != nil {
+			src.handle = changed[2]
 		}
 	}
+	if src.handle == nil {
+		src.handle = t.ask(s, "table_facts", term.List(groundFacts(s, p)...))[1]
+	}
+	src.log = nil
+	return src.handle
 }
 
-// update makes the logged changes to the snapshot, and reports whether that was enough.
-func (t *table) update(s *machine.Solver) bool {
-	unlogged := func(u use) bool {
-		return u.isStale() && (u.entry.Resolve() != u.reached || u.reached.Watch == nil || !slices.Contains(t.followed, u.reached))
+// countClauses asks the database, as a fact may have several.
+func countClauses(s *machine.Solver, p *machine.Pred, fact machine.Term) term.Term {
+	count := s.Import(&term.Var{})
+	s.Once(p.Module, machine.Intern("aggregate_all").Of(machine.Intern("count"), machine.Intern("clause").Of(fact, machine.True), count))
+	return s.Export(count)
+}
+
+func (b *Binding) watch(p *machine.Pred) *source {
+	src := b.tables.sources[p]
+	if src == nil {
+		src = &source{}
+		b.tables.sources[p] = src
 	}
-	if t.snapshot == nil || slices.ContainsFunc(t.uses, unlogged) ||
-		slices.ContainsFunc(t.log, func(c change) bool { return !c.clause.IsGroundFact() }) {
-		return false
+	if p.Watch != nil {
+		return src
 	}
-	changes := make([]term.Term, len(t.log))
-	for i, c := range t.log {
-		// A fact may have several clauses, so the database has the last word.
-		fact, sign := s.ClauseTerm(c.pred, c.clause).Args[0], term.Atom("-")
-		if s.Once(c.pred.Module, machine.Intern("clause").Of(fact, machine.True)) {
-			sign = "+"
+	// To abolish a predicate ends the watch.
+	src.handle, src.rules = nil, src.rules+1
+	p.Watch = func(c *machine.Clause) {
+		switch {
+		case !c.IsGroundFact():
+			src.rules++
+		case src.handle == nil || len(src.log) == longestLog:
+			src.handle, src.log = nil, nil
+		default:
+			src.log = append(src.log, c)
 		}
-		changes[i] = term.New(sign, qualified(s, c.pred, fact))
 	}
-	changed := t.ask(s, "table_change", t.snapshot, term.List(changes...))
-	if changed == nil {
-		return false
-	}
-	t.snapshot, t.log = changed[2], nil
-	for i, u := range t.uses {
-		t.uses[i] = useOf(u.entry)
-	}
-	return true
+	return src
 }
 
 func (h *host) Describe(_ context.Context, module term.Atom, name term.Indicator) (d prologlib.Definition, err error) {
@@ -214,11 +247,11 @@ func (h *host) Describe(_ context.Context, module term.Atom, name term.Indicator
 	if p.Builtin != nil || p.Module == h.s.Library {
 		return d, nil
 	}
-	d.Kind = prologlib.Plain
+	// Facts may come later, and the plan holds while only they change.
+	d.Kind, d.HasFacts = prologlib.Plain, true
 	err = h.s.Guard(func() {
 		p.Each(func(c *machine.Clause) {
 			if c.IsGroundFact() {
-				d.HasFacts = true
 				return
 			}
 			rule := term.Clause{Term: h.s.Export(h.s.ClauseTerm(p, c))}

@@ -1,8 +1,8 @@
 // Package tabled decides whether a tabled Prolog predicate can be answered as a
 // Datalog program, and makes that program.
 //
-// The cone of a predicate is all that it can call. Predicates of the cone whose
-// clauses are Datalog become rules. Any other that those rules call is a helper:
+// Of the predicates in its call graph, those whose clauses are Datalog become
+// rules. Any other that those rules call is a helper:
 // the host enumerates it once, which is sound only if that gives what each
 // separate call would.
 package tabled
@@ -19,11 +19,14 @@ type Kind int
 
 // The kinds of definition.
 const (
-	Undefined Kind = iota
-	Builtin        // by the system, its libraries or foreign code
-	Meta           // a Builtin that calls goals, or one whose clauses cannot be read
-	Plain          // by clauses, which mean what they say
-	Special        // by clauses and something more, such as answer modes or a wrapper
+	Undefined   Kind = iota
+	Builtin          // by the system, its libraries or foreign code
+	Meta             // a Builtin that calls goals
+	Plain            // by clauses, which mean what they say
+	Special          // by clauses and something more, such as answer modes or a wrapper
+	Protected        // by clauses that cannot be read
+	Transparent      // by clauses that depend on the module of the call
+	Maintained       // by clauses whose tables the host must keep up to date itself
 )
 
 // A Definition is what a call in some module reaches.
@@ -51,7 +54,8 @@ type Describer func(Name) (Definition, error)
 type predicate struct {
 	Definition
 	name  Name
-	rules []*rule
+	graph *graph
+	read  []*rule
 }
 
 type rule struct {
@@ -85,28 +89,21 @@ type goal struct {
 	callee *predicate
 }
 
-// A cone is what has been found from one predicate.
-type cone struct {
+// A graph is the part of a call graph that has been read so far. Planning
+// reads no further than the first clause that it must refuse.
+type graph struct {
 	describe Describer
 	err      error
 	reached  map[Name]*predicate // by the module of the call
 	defined  map[Name]*predicate // by the module of the definition
-	unread   []*predicate
 	uses     []Use
-	// unbounded is set if some goal may call anything.
-	unbounded bool
 }
 
-func explore(describe Describer, root Name) (*cone, *predicate) {
-	c := &cone{describe: describe, reached: map[Name]*predicate{}, defined: map[Name]*predicate{}}
-	p := c.lookUp(root)
-	for ; len(c.unread) > 0 && c.err == nil; c.unread = c.unread[1:] {
-		c.read(c.unread[0])
-	}
-	return c, p
+func newGraph(describe Describer) *graph {
+	return &graph{describe: describe, reached: map[Name]*predicate{}, defined: map[Name]*predicate{}}
 }
 
-func (c *cone) lookUp(site Name) *predicate {
+func (c *graph) lookUp(site Name) *predicate {
 	if p := c.reached[site]; p != nil {
 		return p
 	}
@@ -119,8 +116,7 @@ func (c *cone) lookUp(site Name) *predicate {
 		name.Module = definition.Module
 	}
 	if c.defined[name] == nil {
-		c.defined[name] = &predicate{Definition: definition, name: name}
-		c.unread = append(c.unread, c.defined[name])
+		c.defined[name] = &predicate{Definition: definition, name: name, graph: c}
 	}
 	if definition.Kind != Builtin && definition.Kind != Meta {
 		c.uses = append(c.uses, Use{site, definition.Stamp})
@@ -129,19 +125,20 @@ func (c *cone) lookUp(site Name) *predicate {
 	return c.defined[name]
 }
 
-func (c *cone) read(p *predicate) {
-	for _, clause := range p.Rules {
+func (p *predicate) rules() []*rule {
+	for _, clause := range p.Rules[len(p.read):] {
 		nameVariables(clause.Term)
 		_, sides, _ := terms.Split(clause.Term)
 		r := &rule{Clause: clause}
 		_, r.head, _ = terms.Split(sides[0])
-		r.body = c.resolve(r, p.Module, sides[1])
-		p.rules = append(p.rules, r)
+		r.body = p.graph.resolve(r, p.Module, sides[1])
+		p.read = append(p.read, r)
 	}
+	return p.read
 }
 
 // resolve reads a goal of a rule, as it runs in a module.
-func (c *cone) resolve(r *rule, module term.Atom, t term.Term) *goal {
+func (c *graph) resolve(r *rule, module term.Atom, t term.Term) *goal {
 	module, t = strip(module, t)
 	pred, args, callable := terms.Split(t)
 	g := &goal{term: t, pred: pred, args: args}
@@ -158,7 +155,6 @@ func (c *cone) resolve(r *rule, module term.Atom, t term.Term) *goal {
 	if !isControl {
 		r.leaves = append(r.leaves, g)
 	}
-	c.unbounded = c.unbounded || g.kind == unknownCall
 	for _, part := range parts {
 		g.parts = append(g.parts, c.resolve(r, module, part))
 	}

@@ -1,0 +1,473 @@
+/** <module> Hear of changes to predicates
+
+A call that finds nothing changed must cost almost nothing, so changes announce
+themselves, by starting a new _epoch_. Loading code does that. So does the first
+change to a dynamic predicate, which is _hot_ from then on: whoever depends on it
+compares its generation at each call. A generation, unlike a listener, also shows
+the moment at which another thread's transaction commits.
+
+A stamp says what a predicate is now, and is one of:
+
+  - undefined
+  - alias(Module), for a name that is imported or inherited from Module
+  - builtin, for foreign code and for a library's static code
+  - static(Generation, Clauses, Tabling)
+  - dynamic(Generation, Outside, View, Resets, Tabling)
+
+Outside counts the changes that tabled evaluation did not make. Resets counts
+those that were not the addition or removal of a fact. View is `shared`, or else
+private(Token) where this thread sees what no other does.
+*/
+
+:- module(bmlp_changes,
+          [ hook_system/0,
+            new_epoch/0,
+            watch/2,                    % +Node, -Watch
+            stamp/3,                    % +Node, +Watch, -Stamp
+            writer/2,                   % +Watch, -Writer
+            is_unannounced/0,
+            in_transaction/0,
+            forget_transactions/0,
+            close_guard/0,
+            baseline/2,                 % +Module, -Generation
+            start_log/1,                % +Watch
+            take_log/2,                 % +Watch, -Entries
+            put_back/2,                 % +Watch, +Entries
+            node_goal/2,                % +Node, -Goal
+            attribute/2,                % +Goal, +Key
+            is_library/1                % +Module
+          ]).
+:- set_module(base(system)).
+:- use_module('../native', [wrap_system/3]).
+:- use_module(store).
+
+:- public
+    heard/3, after_load/0, after_compiled_load/1, reset/1, abolished/1, owned/2,
+    starts_bulk/1, set_bulk/1, committed/1, stop_listening/1.
+
+longest_log(10000).
+
+%!  new_epoch is det.
+%
+%   Any predicate may have changed.
+
+new_epoch :-
+    next_number('$bmlp_edits', _),
+    next_number('$bmlp_epoch', _).
+
+% Within two transactions, current_transaction/1 never runs out of answers.
+in_transaction :-
+    current_transaction(_:_),
+    !.
+
+%!  node_goal(+Node, -Goal) is det.
+%
+%   A node is Module:Name/Arity, and Goal its most general call.
+
+node_goal(Module:Name/Arity, Module:Head) :-
+    functor(Head, Name, Arity).
+
+attribute(Goal, Key) :-
+    '$get_predicate_attribute'(Goal, Key, 1).
+
+number_attribute(Goal, Key, Number) :-
+    (   '$get_predicate_attribute'(Goal, Key, Found)
+    ->  Number = Found
+    ;   Number = 0
+    ).
+
+is_library(Module) :-
+    '$module_property'(Module, class(Class)),
+    (   memberchk(Class, [system, library])
+    ->  true
+    ;   sub_atom(Module, 0, _, _, bmlp),
+        import_module(Module, system)
+    ).
+
+
+                /*******************************
+                *          LISTENING           *
+                *******************************/
+
+%!  watch(+Node, -Watch) is det.
+%
+%   Listen to a predicate from now on. Watch is watch(Writer, Outside, Resets, Log),
+%   the keys of four flags. A listener is never removed: in SWI-Prolog 9.0 that
+%   can corrupt the predicate's list of listeners.
+
+watch(Node, Watch) :-
+    with_mutex(bmlp_store, watch_once(Node, Watch)).
+
+watch_once(Node, Watch) :-
+    common(watch(Node), Watch),
+    !.
+watch_once(Node, Watch) :-
+    next_number('$bmlp_watches', Number),
+    Watch = watch(Writer, Outside, Resets, Log),
+    atom_concat('$bmlp_writer_', Number, Writer),
+    atom_concat('$bmlp_outside_', Number, Outside),
+    atom_concat('$bmlp_resets_', Number, Resets),
+    atom_concat('$bmlp_log_', Number, Log),
+    listen(Node, Watch),
+    set_common(watch(Node), Watch),
+    (   in_transaction
+    ->  heat(Writer),
+        touch(Writer)
+    ;   next_number('$bmlp_starts', _)
+    ).
+
+% Each thread's copy of a thread-local predicate would free the same list of listeners.
+listen(Node, Watch) :-
+    node_goal(Node, Goal),
+    (   attribute(Goal, thread_local)
+    ->  true
+    ;   catch(prolog_listen(Node, heard(Watch)), error(_, _), true)
+    ).
+
+heard(watch(Writer, Outside, Resets, Log), Action, Clause) :-
+    atomic(Clause),                     % retractall/1 also reports its start and its end.
+    !,
+    get_flag(Writer, Known),
+    thread_self(Me),
+    (   ( Known == Me ; Known == several )
+    ->  true
+    ;   heat(Writer)
+    ),
+    (   '$tbl_scc'(_)
+    ->  true
+    ;   get_flag(Outside, Count),
+        More is Count + 1,
+        set_flag(Outside, More)
+    ),
+    (   '$get_clause_attribute'(Clause, fact, false)
+    ->  next_number(Resets, _),
+        new_epoch
+    ;   get_flag(Log, 0)
+    ->  true
+    ;   log(Log, Action-Clause)
+    ),
+    (   in_transaction
+    ->  touch(Writer)
+    ;   true
+    ).
+heard(_, _, _).
+
+% Writer is 0, `code` for a predicate that was not dynamic, a thread, or `several`.
+heat(Writer) :-
+    thread_self(Me),
+    with_mutex(bmlp_store,
+               (   get_flag(Writer, Known),
+                   (   memberchk(Known, [0, code, Me])
+                   ->  set_flag(Writer, Me)
+                   ;   set_flag(Writer, several)
+                   )
+               )),
+    (   Known == code
+    ->  new_epoch
+    ;   next_number('$bmlp_epoch', _)
+    ).
+
+%!  writer(+Watch, -Writer) is det.
+%
+%   Writer has changed the predicate so far: `nobody`, `self` or `others`.
+
+writer(watch(Key, _, _, _), Writer) :-
+    get_flag(Key, Known),
+    (   ( Known == 0 ; Known == code )
+    ->  Writer = nobody
+    ;   thread_self(Me),
+        Known == Me
+    ->  Writer = self
+    ;   Writer = others
+    ).
+
+% A generation does not show what a transaction retracts, so each change gives a new token.
+touch(Writer) :-
+    next_number('$bmlp_tokens', Token),
+    set_own(touched(Writer), Token),
+    close_guard.
+
+close_guard :-
+    (   nb_current('$bmlp_guard', Guard)
+    ->  nb_setarg(1, Guard, closed)
+    ;   true
+    ).
+
+forget_transactions :-
+    (   in_transaction
+    ->  true
+    ;   forget_own(touched(_))
+    ).
+
+
+                /*******************************
+                *            STAMPS            *
+                *******************************/
+
+%!  stamp(+Node, +Watch, -Stamp) is det.
+
+stamp(Node, Watch, Stamp) :-
+    node_goal(Node, Goal),
+    Goal = Module:_,
+    (   \+ attribute(Goal, defined)
+    ->  cool(Watch),
+        (   attribute(Goal, defined)
+        ->  stamp(Node, Watch, Stamp)
+        ;   Stamp = undefined
+        )
+    ;   '$get_predicate_attribute'(Goal, imported, From)
+    ->  Stamp = alias(From)
+    ;   attribute(Goal, dynamic)
+    ->  dynamic_stamp(Goal, Watch, Stamp)
+    ;   ( attribute(Goal, foreign) ; is_library(Module), \+ attribute(Goal, multifile) )
+    ->  Stamp = builtin
+    ;   cool(Watch),
+        number_attribute(Goal, last_modified_generation, Generation),
+        number_attribute(Goal, number_of_clauses, Clauses),
+        tabling(Goal, Tabling),
+        Stamp = static(Generation, Clauses, Tabling)
+    ).
+
+% Only a dynamic predicate is polled. Any other must announce its next change too.
+cool(watch(Writer, _, _, _)) :-
+    set_flag(Writer, code).
+
+dynamic_stamp(Goal, watch(Writer, OutsideKey, ResetsKey, _), dynamic(Generation, Outside, View, Resets, Tabling)) :-
+    get_flag(ResetsKey, Own),
+    get_flag('$bmlp_resets', General),
+    (   attribute(Goal, thread_local)
+    ->  number_attribute(Goal, number_of_rules, Rules),
+        Local = true
+    ;   Rules = 0,
+        Local = false
+    ),
+    Resets is Own + General + Rules,
+    number_attribute(Goal, last_modified_generation, Generation),
+    get_flag(OutsideKey, Outside),
+    (   ( is_unannounced ; Local == true, in_transaction )
+    ->  next_number('$bmlp_tokens', Token),
+        View = private(Token)
+    ;   in_transaction,
+        own(touched(Writer), Token)
+    ->  View = private(Token)
+    ;   Local == true
+    ->  View = private(thread)
+    ;   View = shared
+    ),
+    tabling(Goal, Tabling).
+
+tabling(Goal, Properties) :-
+    (   ( attribute(Goal, tabled) ; attribute(Goal, incremental) ; attribute(Goal, monotonic) )
+    ->  findall(Key, ( '$member'(Key, [tabled, incremental, monotonic, tshared]), attribute(Goal, Key) ), Properties)
+    ;   Properties = []
+    ).
+
+%!  is_unannounced is semidet.
+%
+%   This thread is reloading a file or is in a bulk transaction, and so sees
+%   changes of which no listener hears.
+
+is_unannounced :-
+    (   nb_current('$bmlp_bulk', true)
+    ;   system:'$load_input'(File, _),
+        source_file_property(File, reloading)
+    ),
+    !.
+
+
+                /*******************************
+                *           THE LOG            *
+                *******************************/
+
+% The log of a predicate is a queue of Action-Clause, which a transaction does not
+% roll back. Its flag is 1 while it is kept. One that grows too long is dropped.
+
+log_queue(Log, Queue) :-
+    get_flag(Log, 1),
+    common(log(Log), Queue).
+
+start_log(watch(_, _, _, Log)) :-
+    (   log_queue(Log, _)
+    ->  true
+    ;   message_queue_create(Queue),
+        set_common(log(Log), Queue),
+        set_flag(Log, 1),
+        next_number('$bmlp_starts', _)
+    ).
+
+log(Log, Entry) :-
+    (   log_queue(Log, Queue),
+        message_queue_property(Queue, size(Size)),
+        longest_log(Longest),
+        Size < Longest
+    ->  thread_send_message(Queue, Entry)
+    ;   set_flag(Log, 0),
+        forget_common(log(Log))
+    ).
+
+%!  take_log(+Watch, -Entries) is semidet.
+%
+%   Fails if there is no log, or if it has missed something.
+
+take_log(watch(_, _, _, Log), Entries) :-
+    log_queue(Log, Queue),
+    message_queue_property(Queue, size(Size)),
+    findall(Entry, ( between(1, Size, _), thread_get_message(Queue, Entry) ), Entries).
+
+put_back(watch(_, _, _, Log), Entries) :-
+    forall('$member'(Entry, Entries), log(Log, Entry)).
+
+
+                /*******************************
+                *    WHAT NO LISTENER HEARS    *
+                *******************************/
+
+%!  hook_system is det.
+%
+%   These remove clauses in silence, and leave the generation as it was.
+
+hook_system :-
+    forall(hook(Head, Wrapped, Body), wrap_system(system:Head, Wrapped, Body)),
+    wrap_system('$tabling':untable(_), Untable, ( Untable, bmlp_changes:new_epoch )).
+
+hook(abolish(Indicator), Abolish,
+     ( Abolish, strip_module(Indicator, Module, Plain), bmlp_changes:abolished(Module:Plain) )).
+hook(abolish(Name, Arity), Abolish,
+     ( Abolish, strip_module(Name, Module, Plain), bmlp_changes:abolished(Module:Plain/Arity) )).
+hook(unload_file(File), Unload,
+     ( bmlp_changes:owned(File, Nodes), Unload, bmlp_changes:reset(Nodes) )).
+hook('$set_predicate_attribute'(Predicate, Key, _), Set,
+     (   Key == (thread_local)
+     ->  strip_module(Predicate, Module, Plain),
+         bmlp_changes:stop_listening(Module:Plain),
+         Set
+     ;   Set
+     )).
+hook('$start_consult'(_, _), Start,
+     ( Start, bmlp_changes:new_epoch )).
+hook('$end_consult'(File), End,
+     ( bmlp_changes:owned(File, Nodes), End, bmlp_changes:reset(Nodes), bmlp_changes:after_load )).
+hook('$qlf_load'(_, Loaded), Load,
+     ( Load, bmlp_changes:after_compiled_load(Loaded) )).
+hook('$transaction'(_, Options), Run,
+     ( get_flag('$bmlp_starts', Starts),
+       (   bmlp_changes:starts_bulk(Options)
+       ->  setup_call_cleanup(bmlp_changes:set_bulk(true), Run, bmlp_changes:set_bulk(false))
+       ;   Run
+       ),
+       bmlp_changes:committed(Starts)
+     )).
+hook('$transaction'(_, _, _), Run,
+     ( get_flag('$bmlp_starts', Starts), Run, bmlp_changes:committed(Starts) )).
+
+starts_bulk(Options) :-
+    is_list(Options),
+    ( memberchk(bulk(true), Options) ; memberchk(bulk = true, Options) ),
+    \+ nb_current('$bmlp_bulk', true).
+
+% Another thread began to listen in mid-transaction, and may have missed some of it.
+committed(Starts) :-
+    (   get_flag('$bmlp_starts', Starts)
+    ->  true
+    ;   next_number('$bmlp_resets', _),
+        new_epoch
+    ).
+
+set_bulk(Truth) :-
+    nb_setval('$bmlp_bulk', Truth),
+    close_guard.
+
+% abolish/1 drops a predicate's listeners with its clauses.
+abolished(Module:Qualified/Arity) :-
+    strip_module(Module:Qualified, Home, Name),
+    Node = Home:Name/Arity,
+    common(watch(Node), Watch),
+    !,
+    catch(prolog_unlisten(Node, heard(Watch)), error(_, _), true),
+    listen(Node, Watch),
+    reset([Node]).
+abolished(_).
+
+% A predicate that is about to become thread-local has no clauses, and only abolish/1 frees its listeners.
+stop_listening(Module:Predicate) :-
+    (   ( Predicate = Name/Arity -> true ; callable(Predicate), functor(Predicate, Name, Arity) ),
+        Node = Module:Name/Arity,
+        ground(Node),
+        common(watch(Node), _),
+        node_goal(Node, Goal),
+        \+ attribute(Goal, thread_local),
+        number_attribute(Goal, number_of_clauses, 0)
+    ->  forget_common(watch(Node)),
+        catch(abolish(Node), error(_, _), true),
+        new_epoch
+    ;   true
+    ).
+
+owned(Source, Nodes) :-
+    (   get_flag('$bmlp_watches', 0)
+    ->  Nodes = []
+    ;   findall(Module:Name/Arity,
+                ( loaded_file(Source, File),
+                  '$source_file_predicates'(File, Owned),
+                  '$member'(Qualified, Owned),
+                  strip_module(user:Qualified, Module, Head),
+                  functor(Head, Name, Arity)
+                ),
+                Nodes)
+    ).
+
+loaded_file(Source, File) :-
+    strip_module(Source, _, Plain),
+    (   atom(Plain),
+        '$time_source_file'(Plain, _, _)
+    ->  File = Plain
+    ;   catch(absolute_file_name(Plain, File, [file_type(prolog), file_errors(fail)]), error(_, _), fail)
+    ).
+
+reset(Nodes) :-
+    forall(( '$member'(Node, Nodes), common(watch(Node), watch(_, _, Resets, _)) ),
+           ( next_number(Resets, _),
+             next_number('$bmlp_loads', _)
+           )),
+    new_epoch.
+
+after_load :-
+    '$current_source_module'(Module),
+    after_load(Module).
+
+after_compiled_load(Loaded) :-
+    (   atom(Loaded),
+        current_module(Loaded)
+    ->  after_load(Loaded)
+    ;   after_load
+    ).
+
+after_load(Module) :-
+    (   is_library(Module)
+    ->  true
+    ;   next_number('$bmlp_loads', _),
+        (   '$tbl_variant_table'(Variants),
+            trie_gen(Variants, Module:_, _)
+        ->  true
+        ;   generation(Now),
+            set_common(baseline(Module), Now)
+        )
+    ),
+    new_epoch.
+
+%!  baseline(+Module, -Generation) is det.
+%
+%   Generation is one at which Module had no tables.
+
+baseline(Module, Generation) :-
+    (   common(baseline(Module), Found)
+    ->  Generation = Found
+    ;   Generation = 0
+    ).
+
+:- dynamic probe/0.
+
+generation(Now) :-
+    assertz(probe, Clause),
+    erase(Clause),
+    number_attribute(bmlp_changes:probe, last_modified_generation, Now).

@@ -1,0 +1,156 @@
+/** <module> Describe predicates to the planner of bmlp_table/1
+
+The stamp of a definition is `fixed` where only loading code can change it, and
+is otherwise rules(Hash, Loose), where Loose says whether a fact holds a variable.
+A long predicate without rules is taken to have only ground facts: it is not
+scanned, and whoever reads its facts finds out.
+*/
+
+:- module(bmlp_definitions,
+          [ describe/2,                 % +Module:Head, -Definition
+            still_holds/2,              % +Module:Head, +Stamp
+            clause_count/2,             % +Module:Head, -Count
+            scan_from_now_on/1          % +Module:Head
+          ]).
+:- set_module(base(system)).
+:- use_module(changes).
+:- use_module(store).
+
+longest_scanned(1000).
+
+%!  describe(+Goal, -Definition) is det.
+%
+%   This is prologlib.Host's Describe.
+
+describe(Site:Head, definition(Kind, Module, Tabled, HasFacts, Rules, Stamp)) :-
+    (   predicate_property(Site:Head, defined)          % This autoloads it.
+    ->  home(Site:Head, Module),
+        kind(Module:Head, Kind)
+    ;   Module = Site,
+        Kind = undefined
+    ),
+    truth(attribute(Module:Head, tabled), Tabled),
+    (   memberchk(Kind, [plain, special])
+    ->  truth(( attribute(Module:Head, dynamic) ; \+ \+ ( clause(Module:Head, true), ground(Head) ) ), HasFacts),
+        (   is_scanned(Module:Head)
+        ->  rules(Module:Head, Rules),
+            ( attribute(Module:Head, dynamic) -> rules_stamp(Rules, Stamp) ; Stamp = fixed )
+        ;   Rules = [],
+            rules_stamp([], Stamp)
+        )
+    ;   HasFacts = false,
+        Rules = [],
+        Stamp = fixed
+    ).
+
+home(Site:Head, Module) :-
+    (   '$get_predicate_attribute'(Site:Head, imported, From)
+    ->  Module = From
+    ;   Module = Site
+    ).
+
+truth(Goal, Truth) :-
+    (   Goal
+    ->  Truth = true
+    ;   Truth = false
+    ).
+
+kind(Module:Head, Kind) :-
+    (   (   attribute(Module:Head, foreign)
+        ;   is_library(Module),
+            \+ attribute(Module:Head, dynamic)
+        )
+    ->  (   attribute(Module:Head, transparent)
+        ->  Kind = meta
+        ;   Kind = builtin
+        )
+    ;   \+ catch(\+ \+ ignore(clause(Module:Head, _)), error(permission_error(_, _, _), _), fail)
+    ->  Kind = protected
+    ;   attribute(Module:Head, transparent)
+    ->  Kind = transparent
+    ;   (   attribute(Module:Head, monotonic)
+        ;   attribute(Module:Head, tshared),
+            attribute(Module:Head, incremental)
+        )
+    ->  Kind = maintained
+    ;   is_special(Module:Head)
+    ->  Kind = special
+    ;   Kind = plain
+    ).
+
+is_special(Goal) :-
+    ( attribute(Goal, ssu) ; attribute(Goal, det) ).
+is_special(Module:Head) :-
+    attribute(Module:Head, tabled),
+    (   Module:'$table_mode'(Head, _, Moded),
+        \+ ( nonvar(Moded), '$tbl_trienode'(Moded) )
+    ;   '$member'(Limit, [max_answers, subgoal_abstract, answer_abstract]),
+        '$get_predicate_attribute'(Module:Head, Limit, _)
+    ;   '$member'(Flag, [max_answers_for_subgoal, max_table_answer_size, max_table_subgoal_size]),
+        current_prolog_flag(Flag, Size),
+        integer(Size)
+    ).
+is_special(Goal) :-
+    '$wrapped_predicate'(Goal, Wrappers),
+    '$member'(Name-_, Wrappers),
+    \+ memberchk(Name, [table, bmlp]).
+
+is_scanned(Goal) :-
+    (   '$get_predicate_attribute'(Goal, number_of_rules, Rules),
+        Rules > 0
+    ;   own(scanned(Goal), _)
+    ;   clause_count(Goal, Count),
+        longest_scanned(Longest),
+        Count =< Longest
+    ),
+    !.
+
+scan_from_now_on(Site:Head) :-
+    home(Site:Head, Module),
+    set_own(scanned(Module:Head), true).
+
+%!  clause_count(+Goal, -Count) is det.
+%
+%   For a dynamic predicate this takes a pass over the clauses, though a quick one.
+
+clause_count(Goal, Count) :-
+    (   '$get_predicate_attribute'(Goal, number_of_clauses, Found)
+    ->  Count = Found
+    ;   Count = 0
+    ).
+
+% Clause references are dear, so ground facts are first passed over without them.
+rules(Module:Head, Rules) :-
+    (   \+ \+ ( clause(Module:Head, Body), \+ is_ground_fact(Head, Body) )
+    ->  findall(Rule, rule_of(Module:Head, Rule), Rules)
+    ;   Rules = []
+    ).
+
+rule_of(Module:Head, rule(File, Line, (Head :- Body))) :-
+    clause(Module:Head, Body, Clause),
+    \+ is_ground_fact(Head, Body),
+    (   clause_property(Clause, file(File)),
+        clause_property(Clause, line_count(Line))
+    ->  true
+    ;   File = '',
+        Line = 0
+    ).
+
+is_ground_fact(Head, Body) :-
+    Body == true,
+    ground(Head).
+
+rules_stamp(Rules, rules(Hash, Loose)) :-
+    (   Rules == []
+    ->  Hash = none
+    ;   variant_sha1(Rules, Hash)
+    ),
+    truth(memberchk(rule(_, _, (_ :- true)), Rules), Loose).
+
+%!  still_holds(+Goal, +Stamp) is semidet.
+
+still_holds(_, fixed).
+still_holds(Site:Head, rules(Hash, Loose)) :-
+    home(Site:Head, Module),
+    rules(Module:Head, Rules),
+    rules_stamp(Rules, rules(Hash, Loose)).

@@ -1,0 +1,459 @@
+/** <module> Drop the tables that depend on something that has changed
+
+Each thread has a guard(Epoch, Polls, Predicates, Edits, Cells). While Epoch is the current one and
+Polls are unchanged, all the tables in its call graph are fresh. Otherwise a call
+first comes here, compares stamps, and follows each change up the graph. A table
+that SWI-Prolog tracks all the way down is left to it.
+
+A declared predicate's entry, which routes.pl makes, starts with that guard. To
+have the entry made again, `facts` or `rules` is put in the guard's place.
+*/
+
+:- module(bmlp_freshness,
+          [ guard/1,                    % -Guard
+            unchanged/1,                % +Polls
+            synchronise/0,
+            notice_predicates/0,
+            start_tables/1,             % +Node
+            enter/1,                    % +Node
+            enter_goals/3,              % +Node, +Goal, +Module
+            follow/2,                   % +Nodes, +Ids
+            stamps/2,                   % +Nodes, -Stamps
+            table_of/3                  % +Node, -Table, -Status
+          ]).
+:- set_module(base(system)).
+:- use_module(calls).
+:- use_module(changes).
+:- use_module(graph).
+:- use_module(store).
+
+:- meta_predicate atomically(0).
+
+guard(Guard) :-
+    (   nb_current('$bmlp_guard', Guard)
+    ->  true
+    ;   nb_setval('$bmlp_guard', guard(closed, [], none, none, [])),
+        nb_getval('$bmlp_guard', Guard)
+    ).
+
+%!  unchanged(+Polls) is semidet.
+
+unchanged([]).
+unchanged([Poll|Polls]) :-
+    is_unchanged(Poll),
+    unchanged(Polls).
+
+is_unchanged(generation(Goal, Generation)) :-
+    '$get_predicate_attribute'(Goal, last_modified_generation, Generation).
+is_unchanged(module(Module, Generation)) :-
+    '$module_property'(Module, last_modified_generation(Generation)).
+is_unchanged(no_transaction) :-
+    \+ in_transaction.
+is_unchanged(evaluating) :-
+    '$tbl_scc'(_).
+is_unchanged(many(Box, Polls)) :-
+    arg(1, Box, Modules),
+    (   unchanged(Modules)
+    ->  true
+    ;   findall(Poll, ( '$member'(module(Module, _), Modules), module_poll(Module, Poll) ), Now),
+        unchanged(Polls),
+        (   in_transaction              % It sees old generations of predicates, but not of modules.
+        ->  true
+        ;   nb_setarg(1, Box, Now)
+        )
+    ).
+
+module_poll(Module, module(Module, Generation)) :-
+    '$module_property'(Module, last_modified_generation(Generation)).
+
+% Neither a time limit nor an inference limit may leave the graph half changed.
+atomically(Goal) :-
+    uncounted(sig_atomic(Goal)).
+
+%!  synchronise is det.
+%
+%   Make the tables fresh, if the guard does not show that they are.
+
+synchronise :-
+    guard(Guard),
+    Guard = guard(Epoch, Polls, _, _, _),
+    (   get_flag('$bmlp_epoch', Current),
+        Current == Epoch,
+        unchanged(Polls)
+    ->  true
+    ;   atomically(catch_up(true))
+    ).
+
+% Then is called once all that is in the graph is fresh, and may add to it.
+catch_up(Then) :-
+    guard(Guard),
+    nb_setarg(1, Guard, closed),
+    get_flag('$bmlp_epoch', Epoch),
+    get_flag('$bmlp_edits', Edits),
+    Guard = guard(_, _, _, Seen, Cells),
+    (   Seen == Edits,
+        \+ is_unannounced
+    ->  (   own_fact(touched(_))
+        ->  forall('$member'(cell(Node, _, _, _, _), Cells), restamp(Node))
+        ;   restamp_changed(Cells),
+            forall('$member'(cell(Node, _, _, _, local), Cells), restamp(Node))
+        ),
+        ignore(restamp(anything))
+    ;   own_facts(Node, node(Node), Nodes),
+        forall('$member'(Node, Nodes), restamp(Node))
+    ),
+    forget_transactions,
+    call(Then),
+    drop_pending,
+    nb_setarg(4, Guard, Edits),
+    (   own(cells_are_stale, _)
+    ->  forget_own(cells_are_stale),
+        own_facts(Node, is(dynamic, Node), Dynamic),
+        findall(Cell, ( '$member'(Node, Dynamic), cell(Node, Cell) ), New),
+        nb_setarg(5, Guard, New)
+    ;   true
+    ),
+    open_guard(Guard, Epoch).
+
+% A cell repeats what the store says of a dynamic predicate, as a list is quicker to
+% run through. Care is `local`, `always`, `if_hot` or `if_others` for when to poll it.
+cell(Node, cell(Node, Goal, Watch, Generation, Care)) :-
+    own(node(Node), Watch-dynamic(Generation, _, View, _, _)),
+    node_goal(Node, Goal),
+    (   attribute(Goal, thread_local)
+    ->  Care = local
+    ;   View \== shared
+    ->  Care = always
+    ;   is_reported(Node),
+        \+ has_trait(exposed, Node),
+        \+ own(followed(Node), _)
+    ->  Care = if_others
+    ;   Care = if_hot
+    ).
+
+restamp_changed([]).
+restamp_changed([Cell|Cells]) :-
+    Cell = cell(Node, Goal, _, Generation, _),
+    (   '$get_predicate_attribute'(Goal, last_modified_generation, Generation)
+    ->  true
+    ;   restamp_facts(Node, Now)
+    ->  nb_setarg(4, Cell, Now)
+    ;   true
+    ),
+    restamp_changed(Cells).
+
+restamp_facts(Node, Generation) :-
+    own(node(Node), Watch-Old),
+    current_stamp(Node, Watch, New),
+    replace_stamp(Node, Watch, Old, New),
+    New = dynamic(Generation, _, _, _, _).
+
+open_guard(Guard, Epoch) :-
+    arg(5, Guard, Cells),
+    polls(Cells, Generations),
+    (   Generations = [_, _, _, _|_]
+    ->  findall(module(Module, unknown), '$member'(generation(Module:_, _), Generations), Unsorted),
+        sort(Unsorted, Modules),
+        Facts = [many(box(Modules), Generations)]
+    ;   Facts = Generations
+    ),
+    (   ( is_unannounced ; own_fact(pending(_)) )
+    ->  Polls = [evaluating|Facts]
+    ;   memberchk(cell(_, _, _, _, local), Cells)
+    ->  ( in_transaction -> Polls = [evaluating|Facts] ; Polls = [no_transaction|Facts] )
+    ;   Polls = Facts
+    ),
+    ( own(node(anything), _-anything(_, Predicates)) -> true ; Predicates = none ),
+    nb_setarg(2, Guard, Polls),
+    nb_setarg(3, Guard, Predicates),
+    nb_setarg(1, Guard, Epoch).
+
+polls([], []).
+polls([cell(_, Goal, Watch, Generation, Care)|Cells], Polls) :-
+    writer(Watch, Writer),
+    (   ( Care == local ; Care == always ; Writer == others ; Writer == self, Care == if_hot )
+    ->  Polls = [generation(Goal, Generation)|Rest]
+    ;   Polls = Rest
+    ),
+    polls(Cells, Rest).
+
+%!  notice_predicates is det.
+%
+%   A table is about to be filled. If some goal is known only when it runs, it
+%   may be of a predicate that is newer than the graph.
+
+notice_predicates :-
+    guard(guard(_, _, Count, _, _)),
+    (   ( Count == none ; statistics(predicates, Count) )
+    ->  true
+    ;   atomically(catch_up(true))
+    ).
+
+%!  enter(+Node) is det.
+%
+%   Synchronise, and add to the graph all that Node can call.
+
+enter(Node) :-
+    (   ( has_trait(tracking, Node) ; has_trait(exposed, Node) )
+    ->  synchronise
+    ;   atomically(catch_up(( add_node(Node, New), adopt(New), expose_unless_tracking(Node) )))
+    ).
+
+%!  start_tables(+Node) is det.
+%
+%   A declared predicate may have tables from now on.
+
+start_tables(Node) :-
+    expose_unless_tracking(Node),
+    (   own(cells_are_stale, _)
+    ->  close_guard
+    ;   true
+    ).
+
+%!  enter_goals(+Node, +Goal, +Module) is det.
+%
+%   Add what the arguments of Goal, a call of Node from Module, give it to call.
+
+enter_goals(Node, Goal, Module) :-
+    notice_predicates,
+    own_facts(passes(P, E, M), passes(Node, P, E, M), Passed),
+    findall(Item,
+            ( '$member'(Passes, Passed),
+              argument_item(Goal, Module, Passes, Item),
+              \+ own(given(Node, Item), _)
+            ),
+            Items),
+    (   Items == []
+    ->  true
+    ;   atomically(catch_up(( add_calls(Node, Items, New), adopt(New) )))
+    ).
+
+%!  follow(+Nodes, +Ids) is det.
+%
+%   The entries of Ids are to be made again after the next change to any of Nodes.
+
+follow(Nodes, Ids) :-
+    forall(( '$member'(Node, Nodes), has_trait(dynamic, Node) ),
+           ( forall('$member'(Id, Ids), ignore(add_own(follower(Node, Id)))),
+             ( add_own(followed(Node)) -> set_own(cells_are_stale, true) ; true )
+           )),
+    close_guard.
+
+%!  stamps(+Nodes, -Stamps) is det.
+%
+%   Stamps has Node-Stamp for each, as they are now.
+
+stamps(Nodes, Stamps) :-
+    (   '$member'(Dynamic, Nodes),
+        own(node(Dynamic), _-dynamic(Generation, _, _, _, _)),
+        node_goal(Dynamic, Goal),
+        \+ is_unchanged(generation(Goal, Generation))
+    ->  atomically(catch_up(true))      % It is left to SWI-Prolog, and so is not polled.
+    ;   synchronise
+    ),
+    findall(Node-Stamp, ( '$member'(Node, Nodes), own(node(Node), _-Stamp) ), Stamps).
+
+
+                /*******************************
+                *      FOLLOWING A CHANGE      *
+                *******************************/
+
+restamp(Node) :-
+    own(node(Node), Watch-Old),
+    current_stamp(Node, Watch, New),
+    (   New == Old
+    ->  true
+    ;   set_own(cells_are_stale, true),
+        replace_stamp(Node, Watch, Old, New)
+    ).
+
+replace_stamp(Node, Watch, Old, New) :-
+    set_own(node(Node), Watch-New),
+    changed(Old, New, Node, Watch).
+
+changed(dynamic(_, Before, _, Resets, Tabling), dynamic(_, After, View, Resets, Tabling), Node, Watch) :-
+    !,
+    own_facts(Id, follower(Node, Id), Followers),
+    forall('$member'(Id, Followers), close_entry(Id, facts)),
+    forget_own(follower(Node, _)),
+    (   is_reported(Node),
+        \+ is_unannounced
+    ->  (   writer(Watch, others)
+        ->  Tracked = shared
+        ;   Tracked = all
+        )
+    ;   Tracked = none
+    ),
+    % What a table's own evaluation writes, such as a counter, does not undo the table.
+    forall(( affected(Node, Tracked, Tables),
+             '$member'(Table, Tables),
+             \+ ( Before == After, View == shared, reaches_trait(writes, Table) )
+           ),
+           ignore(add_own(pending(tables(Table))))).
+changed(anything(Loads, _), anything(Loads, _), Node, _) :-
+    !,
+    read_again(Node, New),
+    adopt(New).
+changed(Old, New, Node, _) :-
+    (   Old = alias(_),
+        own(callee(Node), builtin(_, _, _))
+    ->  own_facts(Caller, called_by(Node, Caller), Callers)
+    ;   ( New = alias(_) ; New = builtin )
+    ->  own_facts(Caller, called_by(Node, Caller), Callers)
+    ;   Callers = []
+    ),
+    forall('$member'(Changed, [Node|Callers]), ( read_again(Changed, Added), adopt(Added) )),
+    above(Node, Above),
+    forall('$member'(Caller, Above),
+           ( ( has_trait(tabled, Caller) -> ignore(add_own(pending(tables(Caller)))) ; true ),
+             ( own(entry(Caller), Id) -> ignore(add_own(pending(entry(Id)))) ; true )
+           )).
+
+% Why is `facts` or `rules`.
+close_entry(Id, Why) :-
+    nb_getval(Id, Entry),
+    (   arg(1, Entry, rules)
+    ->  true
+    ;   nb_setarg(1, Entry, Why)
+    ).
+
+% Tracked says to which tracking tables SWI-Prolog brings the change: all, shared or none.
+affected(Node, all, []) :-
+    \+ has_trait(exposed, Node),
+    !.
+affected(Node, Tracked, Tables) :-
+    (   own(derived(affected(Tracked), Node), Tables)
+    ->  true
+    ;   setup_call_cleanup(trie_new(Seen),
+                           findall(Table, untracked(Seen, Node, Tracked, Table), Tables),
+                           trie_destroy(Seen)),
+        set_own(derived(affected(Tracked), Node), Tables)
+    ).
+
+untracked(Seen, Node, Tracked, Table) :-
+    trie_insert(Seen, Node-Tracked),
+    (   has_trait(tabled, Node),
+        \+ tracks(Tracked, Node)
+    ->  (   Table = Node
+        ;   own_fact(called_by(Node, Caller)),
+            untracked(Seen, Caller, none, Table)
+        )
+    ;   own_fact(called_by(Node, Caller)),
+        untracked(Seen, Caller, Tracked, Table)
+    ).
+
+tracks(all, Node) :-
+    has_trait(tracking, Node).
+tracks(shared, Node) :-
+    has_trait(tracking, Node),
+    has_trait(shared, Node).
+
+% Tables that are older than the graph are kept if nothing below them has changed
+% since a time when there were none.
+adopt(Nodes) :-
+    forall(( '$member'(Node, Nodes),
+             has_trait(tabled, Node),
+             (   has_trait(shared, Node)
+             ->  true
+             ;   \+ \+ table_of(Node, _, _),
+                 is_newer_below(Node)
+             )
+           ),
+           ignore(add_own(pending(tables(Node))))).
+
+is_newer_below(Table) :-
+    \+ reaches_trait(writes, Table),
+    Table = Module:_,
+    baseline(Module, Baseline),
+    untracked_stamp(Table, _-Stamp),
+    ( Stamp = static(Generation, _, _) ; Stamp = dynamic(Generation, _, _, _, _) ),
+    Generation > Baseline,
+    !.
+
+% Gives Node-Stamp for each node below a table. Changes that SWI-Prolog tracks are left out.
+untracked_stamp(Table, Node-Stamp) :-
+    below(Table, Nodes),
+    '$member'(Node, Nodes),
+    own(node(Node), _-Whole),
+    (   Whole = dynamic(_, _, _, Resets, _),
+        is_reported(Node),
+        ( has_trait(shared, Table) -> Tracked = shared ; Tracked = all ),
+        affected(Node, Tracked, Tables),
+        \+ memberchk(Table, Tables)
+    ->  Stamp = tracked(Resets)
+    ;   Whole = anything(Loads, _)
+    ->  Stamp = loads(Loads)
+    ;   Stamp = Whole
+    ).
+
+
+                /*******************************
+                *       DROPPING TABLES        *
+                *******************************/
+
+% Nothing is taken from under an evaluation that is filling one of the tables. It
+% ends as it would in plain tabling, and the next call from outside drops them.
+drop_pending :-
+    (   \+ own_fact(pending(_))
+    ->  true
+    ;   '$tbl_scc'(_),
+        (   own(deferred, _)
+        ;   own_fact(pending(tables(Node))),
+            table_of(Node, _, Status),
+            \+ atom(Status)
+        )
+    ->  set_own(deferred, true)
+    ;   own_facts(Item, pending(Item), Items),
+        forall('$member'(Item, Items), drop(Item)),
+        forget_own(pending(_)),
+        forget_own(deferred)
+    ).
+
+drop(entry(Id)) :-
+    close_entry(Id, rules).
+drop(tables(Node)) :-
+    (   has_trait(shared, Node)
+    ->  findall(Stamp, untracked_stamp(Node, Stamp), Stamps),
+        with_mutex(bmlp_shared_tables, drop_shared(Node, Stamps))
+    ;   drop_tables(Node)
+    ).
+
+% Every thread comes to the same change, and only the first has anything to do.
+drop_shared(Node, Stamps) :-
+    (   (   common(filled(Node), Before)
+        ->  Before == Stamps
+        ;   \+ is_newer_below(Node)
+        )
+    ->  true
+    ;   drop_tables(Node)
+    ),
+    set_common(filled(Node), Stamps).
+
+% Incremental tables above must hear of it. An incremental table is only marked as invalid
+% where SWI-Prolog cannot bear to lose it: if it is shared, or while others are evaluated again.
+drop_tables(Node) :-
+    findall(Table-Status, ( table_of(Node, Table, Status), Status \== fresh ), Tables),
+    forall('$member'(Table-complete, Tables),
+           catch('$idg_changed'(Table), error(permission_error(_, _, _), _), true)),
+    forall('$member'(Table-_, Tables),
+           (   ( has_trait(shared, Node) ; nb_current('$tbl_reeval', true) ),
+               node_goal(Node, Goal),
+               attribute(Goal, incremental),
+               '$idg_falsecount'(Table, Count)
+           ->  More is Count + 1,
+               '$idg_set_falsecount'(Table, More)
+           ;   '$tbl_destroy_table'(Table)
+           )).
+
+%!  table_of(+Node, -Table, -Status) is nondet.
+%
+%   Status is complete, invalid or fresh, and is no atom while the table is being filled.
+
+table_of(Node, Table, Status) :-
+    node_goal(Node, Module:Head),
+    attribute(Module:Head, tabled),
+    once(Module:'$table_mode'(Head, Variant, _)),
+    '$tbl_variant_table'(Variants),
+    trie_gen(Variants, Module:Variant, Table),
+    '$tbl_table_status'(Table, Status),
+    Status \== (dynamic).

@@ -1,0 +1,325 @@
+/** <module> Decide when matrices take over from tabling
+
+A group is the declared predicates that call each other. They share one program.
+Tabling answers them until it has cost what the next step towards matrices would:
+planning, and then reading the facts, or bringing them up to date after a change.
+All prices are in inferences, so a run can be repeated.
+
+A group is a term that is changed in place, and belongs to one thread. Its fields:
+
+  - members, the nodes of those predicates, and reach, all the nodes below them;
+  - hazards: `mixed` if a plain table is part of the recursion, `shared` if a table below is;
+  - stage: `waiting`, `refused` until the facts change, `tabling` until the rules
+    do, or matrices(Snapshot, Needs, Asked), where Asked is a trie of past calls;
+  - spent, what tabling has cost since the stamps were those of period;
+  - price, the cost at which to look again;
+  - plan: `none`, or plan(Handle, Uses, Sources, Needs);
+  - last, the latest snapshot or `none`, and size, the number of its facts.
+*/
+
+:- module(bmlp_groups,
+          [ new_group/2,                % +Node, -Group
+            field/3,                    % +Name, +Group, -Value
+            set_field/3,                % +Name, +Group, +Value
+            has_hazard/2,               % +Hazard, +Group
+            charge/2,                   % +Group, +Inferences
+            is_due/1,                   % +Group
+            advance/2,                  % +Group, +Urgency
+            refuse/2,                   % +Group, +Error
+            wait_again/1                % +Group
+          ]).
+:- set_module(base(system)).
+:- use_module(changes).
+:- use_module(definitions).
+:- use_module(facts).
+:- use_module(freshness).
+:- use_module(graph).
+:- use_module(report).
+:- use_module(store).
+
+:- initialization(create_prolog_flag(bmlp_table_budget, auto, [type(term), keep(true)]), now).
+
+% An inference of tabling takes about a quarter of a microsecond.
+price(planning(Predicates), Price) :- Price is 3000 + 600 * Predicates.
+price(reading(Facts), Price) :- Price is 10 * Facts.
+price(updating(Facts), Price) :- Price is 4000 + Facts // 4.
+% A call that tabling answers for less than this would be no quicker with matrices.
+price(asking, 400).
+% So much is spent for each module unearned, so that small programs do not wait.
+price(allowance, 150000).
+% A helper that takes more is taken to be endless.
+price(endless, 200000000).
+
+position(members, 1).
+position(reach, 2).
+position(hazards, 3).
+position(stage, 4).
+position(spent, 5).
+position(period, 6).
+position(price, 7).
+position(plan, 8).
+position(last, 9).
+position(size, 10).
+
+field(Name, Group, Value) :-
+    position(Name, Position),
+    arg(Position, Group, Value).
+
+set_field(Name, Group, Value) :-
+    position(Name, Position),
+    nb_setarg(Position, Group, Value).
+
+%!  new_group(+Node, -Group) is det.
+
+new_group(Node, group(Members, Reach, Hazards, waiting, 0, none, 0, none, none, 0)) :-
+    below(Node, Reach),
+    component(Node, Reach, Component),
+    findall(Member, ( '$member'(Member, Component), bmlp_datalog:declared_table(Member) ), Found),
+    sort(Found, Members),
+    findall(Hazard, hazard(Hazard, Members, Component, Reach), Hazards).
+
+hazard(mixed, Members, Component, _) :-
+    once(( '$member'(Other, Component), has_trait(tabled, Other), \+ memberchk(Other, Members) )).
+hazard(shared, _, _, Reach) :-
+    once(( '$member'(Node, Reach), has_trait(shared, Node) )).
+
+has_hazard(Hazard, Group) :-
+    field(hazards, Group, Hazards),
+    memberchk(Hazard, Hazards).
+
+%!  charge(+Group, +Inferences) is det.
+
+charge(Group, Inferences) :-
+    Group = group(_, _, _, _, Spent, _, _, Plan, _, _),
+    price(asking, Asking),
+    (   Plan == none
+    ->  Total is Spent + Inferences,
+        set_field(spent, Group, Total)
+    ;   Inferences > Asking
+    ->  Total is Spent + Inferences - Asking,
+        set_field(spent, Group, Total)
+    ;   true
+    ).
+
+is_due(group(_, _, _, waiting, Spent, _, Price, _, _, _)) :-
+    Spent >= Price.
+
+%!  wait_again(+Group) is det.
+%
+%   The facts have changed.
+
+wait_again(Group) :-
+    field(size, Group, Size),
+    fixed_or(updating(Size), Price),
+    set_field(stage, Group, waiting),
+    set_field(spent, Group, 0),
+    set_field(period, Group, none),
+    set_field(price, Group, Price).
+
+fixed_or(Work, Price) :-
+    (   current_prolog_flag(bmlp_table_budget, Fixed),
+        integer(Fixed)
+    ->  Price = Fixed
+    ;   price(Work, Price)
+    ).
+
+%!  advance(+Group, +Urgency) is det.
+%
+%   Take the steps that have been earned, or else raise the price. Urgency is `gradual`
+%   if many calls have added up to the price, `sudden` if one has passed it alone,
+%   and `now` if tabling has raised an error.
+
+advance(Group, Urgency) :-
+    get_time(Start),
+    (   Urgency == sudden
+    ->  field(spent, Group, Spent),
+        field(price, Group, Price),
+        Paid is max(Spent, Price),
+        set_field(spent, Group, Paid)
+    ;   true
+    ),
+    uncounted(catch(steps(Group, Urgency), error(Formal, Context), refuse(Group, error(Formal, Context)))),
+    get_time(End),
+    field(members, Group, Members),
+    note_time(Members, End - Start).
+
+steps(Group, Urgency) :-
+    field(reach, Group, Reach),
+    field(members, Group, Members),
+    field(period, Group, Period),
+    stamps(Reach, Stamps),
+    set_field(period, Group, Stamps),
+    (   common(built(Members), built(Stamps, Plan, Snapshot, Size))
+    ->  use(Group, Plan, Snapshot, Size)
+    ;   Urgency == gradual,
+        \+ field(plan, Group, none),
+        \+ field(price, Group, 0),
+        Period \== Stamps
+    ->  set_field(spent, Group, 0)      % Matrices would have been out of date before they paid.
+    ;   planned(Group, Urgency, Plan),
+        Plan = plan(_, _, Sources, _),
+        unread_facts(Sources, Stamps, Unread),
+        fixed_or(reading(Unread), Price),
+        afford(Group, Urgency, Price)
+    ->  build(Group, Urgency, Plan, Stamps)
+    ;   true
+    ).
+
+afford(Group, Urgency, Price) :-
+    field(spent, Group, Spent),
+    (   ( Urgency == now ; Spent >= Price ; from_allowance(Group, Price) )
+    ->  true
+    ;   set_field(price, Group, Price),
+        fail
+    ).
+
+from_allowance(Group, Price) :-
+    allowance(Group, Key, Left),
+    Price =< Left,
+    flag(Key, Used, Used + Price).
+
+allowance(Group, Key, Left) :-
+    field(members, Group, [Module:_|_]),
+    atom_concat('$bmlp_allowance_', Module, Key),
+    (   field(last, Group, none),
+        current_prolog_flag(bmlp_table_budget, auto)
+    ->  price(allowance, Allowance),
+        get_flag(Key, Used),
+        Left is Allowance - Used
+    ;   Left = 0
+    ).
+
+
+                /*******************************
+                *           PLANNING           *
+                *******************************/
+
+planned(Group, _, Plan) :-
+    field(plan, Group, Plan),
+    Plan \== none,
+    !.
+planned(Group, Urgency, Plan) :-
+    field(reach, Group, Reach),
+    length(Reach, Predicates),
+    (   current_prolog_flag(bmlp_table_budget, auto)
+    ->  price(planning(Predicates), Price),
+        afford(Group, Urgency, Price)
+    ;   true
+    ),
+    field(members, Group, [Root|Others]),
+    node_goal(Root, Goal),
+    bmlp_datalog:table_plan(Goal, Outcome),
+    (   Outcome = refused(Reason, Uses)
+    ->  (   memberchk(use(_, rules(_, true)), Uses)
+        ->  set_field(stage, Group, refused)        % The fact with a variable may go.
+        ;   set_field(stage, Group, tabling)
+        ),
+        warn([Root|Others], Reason),
+        fail
+    ;   Plan = Outcome,
+        set_field(plan, Group, Plan)
+    ).
+
+unread_facts(Sources, Stamps, Total) :-
+    findall(Count,
+            ( '$member'(facts(Goal), Sources),
+              source(Goal, Stamps, Node, Stamp),
+              unread(Node, Stamp, Count)
+            ),
+            Counts),
+    sum(Counts, 0, Total).
+
+sum([], Total, Total).
+sum([Count|Counts], Sum0, Total) :-
+    Sum is Sum0 + Count,
+    sum(Counts, Sum, Total).
+
+source(Module:Head, Stamps, Module:Name/Arity, Stamp) :-
+    functor(Head, Name, Arity),
+    memberchk((Module:Name/Arity)-Stamp, Stamps).
+
+
+                /*******************************
+                *           BUILDING           *
+                *******************************/
+
+build(Group, _, plan(_, Uses, Sources, _), _) :-
+    '$member'(use(Goal, Stamp), Uses),
+    \+ ( Stamp = rules(none, _), Goal = _:Head, memberchk(facts(_:Head), Sources) ),
+    \+ still_holds(Goal, Stamp),
+    !,
+    scan_from_now_on(Goal),
+    set_field(plan, Group, none),
+    steps(Group, now).
+build(Group, Urgency, Plan, Stamps) :-
+    Plan = plan(Handle, _, Sources, _),
+    helper_limit(Group, Urgency, Limit),
+    field(members, Group, Members),
+    (   helper_answers(Sources, Limit, Handles)
+    ->  stored_facts(Sources, Stamps, Handles),
+        (   common(built(Members), built(_, _, Previous, _))
+        ->  true
+        ;   field(last, Group, Previous)
+        ),
+        bmlp_datalog:table_build(Handle, Handles, Previous, Snapshot, Size),
+        (   ( in_transaction ; is_unannounced ; memberchk(_-dynamic(_, _, private(_), _, _), Stamps) )
+        ->  true
+        ;   set_common(built(Members), built(Stamps, Plan, Snapshot, Size))
+        ),
+        use(Group, Plan, Snapshot, Size)
+    ;   ignore(from_allowance(Group, Limit)),
+        field(spent, Group, Spent),
+        Price is 8 * max(Spent, Limit),
+        set_field(price, Group, Price)
+    ).
+
+% What a helper costs is not known beforehand, so it gets a part of what tabling has had.
+helper_limit(Group, Urgency, Limit) :-
+    price(endless, Endless),
+    (   ( Urgency == now ; \+ current_prolog_flag(bmlp_table_budget, auto) )
+    ->  Limit = Endless
+    ;   field(spent, Group, Spent),
+        allowance(Group, _, Left),
+        Limit is min(Endless, max(1000, max(Spent // 2, Left)))
+    ).
+
+helper_answers([], _, []).
+helper_answers([Source|Sources], Limit, [Handle|Handles]) :-
+    (   Source = answers(Module:Head)
+    ->  functor(Head, Name, Arity),
+        (   answers(Module:Name/Arity, Limit, Handle)
+        ->  true
+        ;   price(endless, Limit),
+            unlisted(Module:Name/Arity, "shows no sign of ending", [])
+        )
+    ;   true
+    ),
+    helper_answers(Sources, Limit, Handles).
+
+stored_facts([], _, []).
+stored_facts([Source|Sources], Stamps, [Handle|Handles]) :-
+    (   Source = facts(Goal)
+    ->  source(Goal, Stamps, Node, Stamp),
+        facts(Node, Stamp, Handle)
+    ;   true
+    ),
+    stored_facts(Sources, Stamps, Handles).
+
+use(Group, Plan, Snapshot, Size) :-
+    Plan = plan(_, _, _, Needs),
+    trie_new(Asked),
+    set_field(plan, Group, Plan),
+    set_field(last, Group, Snapshot),
+    set_field(size, Group, Size),
+    set_field(stage, Group, matrices(Snapshot, Needs, Asked)),
+    field(members, Group, Members),
+    note_snapshot(Members, Snapshot).
+
+%!  refuse(+Group, +Error) is det.
+%
+%   Matrices have no answer for these facts, or no room, or cannot run in this process.
+
+refuse(Group, Error) :-
+    set_field(stage, Group, refused),
+    field(members, Group, Members),
+    note_error(Members, Error).

@@ -1,0 +1,131 @@
+package tabled
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/bmlp-go/bmlp/datalog"
+	"github.com/bmlp-go/bmlp/internal/terms"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// A Refusal says why a predicate cannot be answered as Datalog.
+type Refusal struct {
+	Pos term.Position
+	// Clause may be nil.
+	Clause term.Term
+	Reason string
+}
+
+func (r *Refusal) Error() string {
+	text := r.Reason
+	if r.Clause != nil {
+		text = "in the clause " + show(r.Clause) + ", " + text
+	}
+	if r.Pos.File == "" {
+		return text
+	}
+	return r.Pos.String() + ": " + text
+}
+
+func (r *rule) refuse(format string, args ...any) *Refusal {
+	clause := r.Term
+	if _, sides, _ := terms.Split(clause); sides[1] == term.Atom("true") {
+		clause = sides[0]
+	}
+	return &Refusal{r.Pos, clause, fmt.Sprintf(format, args...)}
+}
+
+var kindReasons = map[Kind]string{
+	Undefined:   "%v is not defined",
+	Builtin:     "%v has no clauses that can be read",
+	Meta:        "%v has no clauses that can be read",
+	Special:     "%v has answer modes, table limits, => rules or a wrapper, which are outside Datalog",
+	Protected:   "the clauses of %v cannot be read while the flag protect_static_code or iso is set",
+	Transparent: "%v is a meta-predicate or is module-transparent, so its arguments depend on the caller's module",
+	Maintained:  "%v is monotonic, or both shared and incremental, and only tabling can keep such tables up to date",
+}
+
+func (p *predicate) refuseKind() *Refusal {
+	if len(p.rules()) == 0 {
+		return &Refusal{Reason: fmt.Sprintf(kindReasons[p.Kind], p.name.Indicator)}
+	}
+	return p.rules()[0].refuse(kindReasons[p.Kind], p.name.Indicator)
+}
+
+func show(t term.Term) string {
+	const longest = 200
+	return terms.Brief(t, longest)
+}
+
+func (pl *planner) blame(err error) *Refusal {
+	e, ok := errors.AsType[*datalog.Error](err)
+	if !ok {
+		return nil
+	}
+	for i, clause := range pl.Rules {
+		if _, sides, _ := terms.Split(clause.Term); pl.originals[i] != nil && clause.Pos == e.Pos && (e.Pos.File != "" || isOf(sides[0], e.Predicate)) {
+			return pl.originals[i].refuse("%s", e.Reason)
+		}
+	}
+	return &Refusal{Pos: e.Pos, Reason: e.Reason}
+}
+
+func isOf(head term.Term, pred term.Indicator) bool {
+	found, _, _ := terms.Split(head)
+	return found == pred
+}
+
+// outsideDatalog returns nil if all the predicate's own clauses are Datalog, whatever a call binds.
+func (p *predicate) outsideDatalog() *Refusal {
+	if p.Kind != Plain {
+		return p.refuseKind()
+	}
+	for _, r := range p.rules() {
+		if refusal := r.outsideDatalog(p.name.Name, noneGround(p.name.Arity)); refusal != nil {
+			return refusal
+		}
+	}
+	return nil
+}
+
+// outsideDatalog returns nil if the rule is Datalog for a call that binds some arguments.
+func (r *rule) outsideDatalog(name term.Atom, bound groundness) *Refusal {
+	// A built-in is named first, since its arguments would otherwise be blamed as structures.
+	if r.body.has(conditional) {
+		return r.refuse("if-then-else is outside Datalog")
+	}
+	for _, g := range r.leaves {
+		switch {
+		case g.kind == userCall && g.callee.Kind == Undefined:
+			return r.refuse("%v is not defined", g.pred)
+		case g.kind == unknownCall && g.callee == nil:
+			return r.refuse("what %s calls is not known until it runs", show(g.term))
+		case g.kind != userCall && !g.isNegation() && !slices.Contains(comparisons, keyOf(g.pred)):
+			return r.refuse("the built-in %v is outside Datalog", g.pred)
+		}
+	}
+	body := translate(r.body, func(p *predicate) term.Indicator { return unreserved(p.name.Indicator) })
+	head := terms.Apply(unreserved(term.Indicator{Name: name}).Name, r.head)
+	_, err := datalog.CheckPrologClause(term.Clause{Term: term.New(":-", head, withBound(r.boundBy(bound), body))})
+	if e, ok := errors.AsType[*datalog.Error](err); ok {
+		return r.refuse("%s", e.Reason)
+	}
+	if hasBlob(r.Term) {
+		return r.refuse("a constant cannot be a stream, a handle or a dict")
+	}
+	return nil
+}
+
+func (g *goal) has(kind goalKind) bool {
+	return g.kind == kind || slices.ContainsFunc(g.parts, func(part *goal) bool { return part.has(kind) })
+}
+
+func hasBlob(t term.Term) (found bool) {
+	terms.Subterms(t, func(part term.Term) {
+		_, is := part.(*term.Blob)
+		found = found || is
+	})
+	return found
+}
