@@ -58,6 +58,17 @@ func ExampleProgram_Why() {
 	// Output: ancestor(ann,cal)-[parent(ann,bob)-[],ancestor(bob,cal)-[parent(bob,cal)-[]]]
 }
 
+func ExampleProof_String() {
+	fact, _ := term.Parse("ancestor(ann,cal)")
+	proof, _ := family().Why(context.Background(), engine.Engine{}, fact)
+	fmt.Println(proof)
+	// Output:
+	// ancestor(ann,cal)
+	//   parent(ann,bob)
+	//   ancestor(bob,cal)
+	//     parent(bob,cal)
+}
+
 func ExampleProgram_Update() {
 	ctx, e, before := context.Background(), engine.Engine{}, family()
 	fact, _ := term.Parse("parent(dot,eve)")

@@ -48,6 +48,8 @@ func (p *Program) Matrix(ctx context.Context, e engine.Engine, goal term.Term) (
 // Computed returns all the facts of a predicate of arity one or two if they are stored or already
 // computed, and otherwise nil. It derives nothing, though the first call may have to lay them out as a
 // matrix. A predicate that holds computed values has none over [Program.Domain].
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
 func (p *Program) Computed(pred term.Indicator) (m *engine.Matrix) {
 	if pred.Arity != 1 && pred.Arity != 2 || !p.defines(pred) {
 		return nil

@@ -2,6 +2,8 @@ package datalog
 
 import (
 	"context"
+	"fmt"
+	"strings"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/proof"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
@@ -35,6 +37,34 @@ func (p *Proof) term(made map[*Proof]term.Term) term.Term {
 		made[p] = term.New("-", p.Goal, term.List(premises...))
 	}
 	return made[p]
+}
+
+// String draws the proof for people: each goal on a line, with its premises
+// indented below it. A derived fact is proved once, and later says "see above".
+func (p *Proof) String() string {
+	var text strings.Builder
+	p.draw(&text, 0, map[*Proof]bool{})
+	return strings.TrimSuffix(text.String(), "\n")
+}
+
+// deepestIndent keeps the text of a long chain linear in its length. Deeper lines state their depth.
+const deepestIndent = 32
+
+func (p *Proof) draw(text *strings.Builder, depth int, drawn map[*Proof]bool) {
+	text.WriteString(strings.Repeat("  ", min(depth, deepestIndent)))
+	if depth > deepestIndent {
+		fmt.Fprintf(text, "[%d] ", depth)
+	}
+	text.WriteString(term.Quoted(p.Goal))
+	if drawn[p] && len(p.Premises) > 0 {
+		text.WriteString("  % see above\n")
+		return
+	}
+	text.WriteByte('\n')
+	drawn[p] = true
+	for _, premise := range p.Premises {
+		premise.draw(text, depth+1, drawn)
+	}
 }
 
 // Why returns a proof of a ground fact, or nil if it does not hold. It computes

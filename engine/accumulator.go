@@ -10,6 +10,8 @@ import (
 // An Accumulator is a relation that grows in place, for semi-naive evaluation:
 // a round costs what it adds, however large the total has become. It is for one
 // goroutine at a time. After an error, all its methods return that error.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
 type Accumulator struct {
 	engine Engine
 	err    error

@@ -6,6 +6,8 @@ import (
 )
 
 // An Op names an operation that a [Backend] may compute.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
 type Op int
 
 // Each Op means what the method of [Engine] with its name does.
@@ -23,18 +25,24 @@ const (
 )
 
 // A Request is an operation on operands that are known to fit. B is nil if it takes one.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
 type Request struct {
 	Op   Op
 	A, B *Matrix
 }
 
 // A Result is a matrix, with the number that [Engine.RMSBySquaring] or [Engine.SMP] returns.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
 type Result struct {
 	Matrix *Matrix
 	Steps  int
 }
 
 // A Backend computes operations somewhere other than on the CPU.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
 type Backend interface {
 	// Compute returns [ErrDeclined] to leave the request to the CPU. The Engine
 	// that it is given has no Backend.

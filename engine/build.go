@@ -11,6 +11,8 @@ import (
 
 // A Row gives [Engine.FromRows] the columns of a row: as a list in any order,
 // or, if Bits is not nil, with column j as bit j%64 of word j/64.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
 type Row struct {
 	Columns []uint32
 	Bits    []uint64
@@ -18,6 +20,8 @@ type Row struct {
 
 // FromRows returns the matrix whose row i is a copy of distinct[rowOf[i]], or
 // is empty if rowOf[i] is negative. Rows that repeat are stored once.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
 func (e Engine) FromRows(ctx context.Context, rowDomain, colDomain *Domain, distinct []Row, rowOf []int32) (*Matrix, error) {
 	if len(rowOf) != rowDomain.Len() {
 		return nil, &ShapeError{"from rows", fmt.Sprintf("%d rows are given for %d constants", len(rowOf), rowDomain.Len())}
@@ -84,6 +88,8 @@ func storeWords(w *rows.Writer, words []uint64, columns int) rows.Row {
 // FromBits returns the matrix whose row i is a copy of the stride words at
 // words[i*stride], column j being bit j%64 of word j/64. Bits past the last
 // column are ignored.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
 func (e Engine) FromBits(ctx context.Context, rowDomain, colDomain *Domain, words []uint64, stride int) (*Matrix, error) {
 	if stride < (colDomain.Len()+63)/64 || rowDomain.Len() > 0 && stride > len(words)/rowDomain.Len() {
 		return nil, &ShapeError{"from bits", fmt.Sprintf("%d words in rows of %d do not hold a %d x %d matrix",

@@ -39,7 +39,8 @@ func newDomain(ordered []term.Term) *Domain {
 	return d
 }
 
-// NewDomain returns the domain of the constants. Repeats count once.
+// NewDomain returns the domain of the constants. It sorts them and drops repeats,
+// so ask [Domain.Index] for a position, or use [Engine.Number].
 func NewDomain(constants ...term.Term) *Domain {
 	d, _, _ := number(context.Background(), constants)
 	return d

@@ -35,6 +35,8 @@ func DefaultMemoryLimit() int64 { return memory.DefaultLimit() }
 func MemoryUsed() int64 { return memory.Used() }
 
 // Reserve returns a [*MemoryError] if allocating so many bytes would pass the memory limit.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
 func (e Engine) Reserve(bytes int64) error {
 	limit := e.memoryLimit()
 	if used, ok := memory.Reserve(bytes, limit); !ok {

@@ -55,14 +55,17 @@ func formatBytes(bytes int64) string {
 
 // needEqual returns a ShapeError unless two domains, described by what, are equal.
 func needEqual(operation, what string, a, b *Domain) error {
-	switch {
-	case a.Equal(b):
+	if a.Equal(b) {
 		return nil
-	case a.Len() != b.Len():
-		return &ShapeError{operation, fmt.Sprintf("%s differ in number (%d and %d)", what, a.Len(), b.Len())}
-	default:
-		return &ShapeError{operation, what + " are over different constants"}
 	}
+	reason := what + " are over different constants"
+	if a.Len() != b.Len() {
+		reason = fmt.Sprintf("%s differ in number (%d and %d)", what, a.Len(), b.Len())
+	}
+	if a != unit && b != unit { // No reindexing makes a vector of a matrix.
+		reason += "; join the domains with Domain.Union, and move each operand there with Engine.Reindex"
+	}
+	return &ShapeError{operation, reason}
 }
 
 func needSameShape(operation string, a, b *Matrix) error {

@@ -30,6 +30,14 @@ func Example() {
 	// b c
 }
 
+func ExampleEngine_FromStrings() {
+	ctx, e := context.Background(), engine.Engine{}
+	edge, _ := e.FromStrings(ctx, [][2]string{{"a", "b"}, {"b", "c"}})
+	path, _ := e.RMS(ctx, edge)
+	fmt.Println(path)
+	// Output: {(a,b), (a,c), (b,c)}
+}
+
 func ExampleEngine_SMP() {
 	ctx := context.Background()
 	var e engine.Engine

@@ -54,6 +54,8 @@ func (l *appendLog) place(constant term.Term) (int, bool) {
 // Extend returns a domain with the constants of d where they are, and after them
 // those given that d lacks. That is d itself, if it lacks none. The cost follows
 // the constants given, and [Engine.Reindex] to the result shares a matrix's rows.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
 func (d *Domain) Extend(constants ...term.Term) *Domain {
 	var missing []term.Term
 	for _, constant := range constants {
@@ -97,6 +99,8 @@ func newExtension(base *Domain, log *appendLog, own []term.Term) *Domain {
 
 // Ordered returns the same constants in the order of [NewDomain]. That is d
 // itself, unless it comes from [Domain.Extend].
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
 func (d *Domain) Ordered() *Domain {
 	if d.extension == nil {
 		return d

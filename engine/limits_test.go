@@ -112,15 +112,16 @@ func TestOperandsThatDoNotFit(t *testing.T) {
 	var e Engine
 	three, four := integers(3), integers(4)
 	square, wide := Zero(three, three), Zero(three, four)
+	const cure = "; join the domains with Domain.Union, and move each operand there with Engine.Reindex"
 	failure := func(_ *Matrix, err error) error { return err }
 	for message, err := range map[string]error{
-		"add: the operands' columns differ in number (3 and 4)":                                   failure(e.Add(background, square, wide)),
-		"mul: the left operand's columns and the right operand's rows differ in number (4 and 3)": failure(e.Mul(background, wide, wide)),
-		"rms: the matrix's rows and columns are over different constants":                         failure(e.RMS(background, Zero(Unit(), integers(1)))),
-		"keep rows: needs a vector, not a 3 x 3 matrix":                                           failure(e.KeepRows(background, square, square)),
-		"from pairs: column 3 is outside a domain of 3 constants":                                 failure(e.FromPairs(background, three, three, []Pair{{0, 3}})),
-		"from rows: column 4 is outside a domain of 3 constants":                                  failure(e.FromRows(background, Unit(), three, []Row{{Bits: []uint64{16}}}, []int32{0})),
-		"from bits: 2 words in rows of 1 do not hold a 3 x 3 matrix":                              failure(e.FromBits(background, three, three, []uint64{0, 0}, 1)),
+		"add: the operands' columns differ in number (3 and 4)" + cure:                                   failure(e.Add(background, square, wide)),
+		"mul: the left operand's columns and the right operand's rows differ in number (4 and 3)" + cure: failure(e.Mul(background, wide, wide)),
+		"rms: the matrix's rows and columns are over different constants":                                failure(e.RMS(background, Zero(Unit(), integers(1)))),
+		"keep rows: needs a vector, not a 3 x 3 matrix":                                                  failure(e.KeepRows(background, square, square)),
+		"from pairs: column 3 is outside a domain of 3 constants":                                        failure(e.FromPairs(background, three, three, []Pair{{0, 3}})),
+		"from rows: column 4 is outside a domain of 3 constants":                                         failure(e.FromRows(background, Unit(), three, []Row{{Bits: []uint64{16}}}, []int32{0})),
+		"from bits: 2 words in rows of 1 do not hold a 3 x 3 matrix":                                     failure(e.FromBits(background, three, three, []uint64{0, 0}, 1)),
 	} {
 		require.ErrorAs(t, err, new(*ShapeError))
 		require.EqualError(t, err, message)

@@ -108,6 +108,8 @@ func (m *Matrix) AppendRow(dst []uint32, i int) []uint32 { return m.row(i).Appen
 
 // CopyRowBits fills dst with row i, column j being bit j%64 of word j/64. It
 // needs a bit for every column.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
 func (m *Matrix) CopyRowBits(dst []uint64, i int) {
 	switch r := m.row(i); r.Kind() {
 	case rows.List:
@@ -124,9 +126,13 @@ func (m *Matrix) CopyRowBits(dst []uint64, i int) {
 }
 
 // A RowKey is equal for rows that are stored once. Rows with different keys may still be equal.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
 type RowKey struct{ row rows.Row }
 
 // RowKey returns the key of row i.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
 func (m *Matrix) RowKey(i int) RowKey { return RowKey{m.row(i)} }
 
 // Pairs yields the row and column of every fact, row by row.

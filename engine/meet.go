@@ -13,6 +13,8 @@ import (
 // each fact of mask, which is faster where a's rows are longer than mask's.
 //
 // To be faster the next time, a and b may keep a word for each row, and mask one for each fact.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
 func (e Engine) Meet(ctx context.Context, a, b, mask *Matrix) (*Matrix, error) {
 	misfit := cmp.Or(needEqual("meet", "the operands' columns", a.cols, b.cols),
 		needEqual("meet", "the mask's and the left operand's rows", mask.rows, a.rows),

@@ -16,6 +16,8 @@ func (e Engine) Mul(ctx context.Context, a, b *Matrix) (*Matrix, error) {
 
 // MulMasked returns the facts of mask that are in the product of a and b. It
 // computes only the rows that mask has.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
 func (e Engine) MulMasked(ctx context.Context, a, b, mask *Matrix) (*Matrix, error) {
 	misfit := cmp.Or(needProduct(a, b),
 		needEqual("mul", "the mask's and the product's rows", mask.rows, a.rows),

@@ -18,6 +18,8 @@ import (
 
 // A Folder is the path of a folder in which matrices are saved by name and ID.
 // Any number of processes may share one.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
 type Folder string
 
 const savedExtension = ".bmlp"

@@ -11,6 +11,8 @@ import (
 )
 
 // A Database is everything that some sources hold.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
 type Database struct {
 	// Constants holds those of all the Relations.
 	Constants *engine.Domain

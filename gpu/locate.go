@@ -19,6 +19,8 @@ var workerDir atomic.Pointer[string]
 // SetWorkerDir names a folder that holds the workers, such as that of a shared
 // library. They are sought there, beside the running program, and on the PATH;
 // or, if $BMLP_WORKER_DIR is set, in that folder alone.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
 func SetWorkerDir(dir string) {
 	if absolute, err := filepath.Abs(dir); err == nil {
 		dir = absolute // the program may change its folder before a worker starts
