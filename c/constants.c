@@ -1,6 +1,6 @@
 // For each domain, its constants as Prolog holds them, so that answers travel
-// as positions. A constant is fetched when an answer first needs it, and a
-// table lasts until Go reports that its domain is gone.
+// as positions. A table starts empty, is filled by fetch.c, and lasts until Go
+// reports that its domain is gone.
 
 #include <pthread.h>
 #include <stdlib.h>
@@ -8,7 +8,6 @@
 #include "host.h"
 
 #define BUCKETS 1024
-#define CONSTANTS_PER_FETCH 1024
 
 enum kind { MISSING, ATOM, INTEGER, RECORD };
 
@@ -99,7 +98,11 @@ static enum kind remember(constant *c, term_t t) {
   return ATOM;
 }
 
-static bool store(constant_table *table, uint32_t position, term_t t) {
+uint32_t table_length(const constant_table *table) { return table->length; }
+bool has_all_constants(const constant_table *table) { return table->known == table->length; }
+bool has_constant(const constant_table *table, uint32_t position) { return table->constants[position].kind != MISSING; }
+
+bool store_constant(constant_table *table, uint32_t position, term_t t) {
   constant fresh = {0}, *c = &table->constants[position];
   enum kind kind = remember(&fresh, t);
   if (kind == MISSING) return PL_resource_error("memory");
@@ -113,37 +116,6 @@ static bool store(constant_table *table, uint32_t position, term_t t) {
   pthread_mutex_unlock(&lock);
   if (!first) forget(&fresh, kind);
   return true;
-}
-
-// The reply names each position once, however often the request does.
-static bool receive(constant_table *table, bmlp_message *message) {
-  fid_t frame = PL_open_foreign_frame();
-  if (!frame) return false;
-  reply r;
-  bool ok = exchange(message, &r);
-  uint32_t count = ok ? get_u32(message) : 0;
-  for (uint32_t i = 0; ok && i < count; i++) ok = store(table, get_u32(message), r.terms + i);
-  PL_close_foreign_frame(frame);
-  return ok;
-}
-
-bool fetch_constants(constant_table *table, uint32_t owner, uint32_t column,
-                     const uint32_t *positions, size_t count, size_t stride) {
-  if (table->known == table->length) return true;
-  bmlp_message message;
-  message_init(&message);
-  for (size_t i = 0; i < count; i++) {
-    uint32_t position = positions[i * stride];
-    if (table->constants[position].kind != MISSING) continue;
-    if (message.length == 0) {
-      begin_request(&message, DO_CONSTANTS, owner);
-      put_u32(&message, column);
-    }
-    put_u32(&message, position);
-  }
-  bool ok = message.length == 0 || receive(table, &message);
-  message_free(&message);
-  return ok;
 }
 
 bool put_constant(term_t t, const constant_table *table, uint32_t position) {
@@ -161,19 +133,9 @@ bool unify_constant(term_t t, const constant_table *table, uint32_t position) {
   return copy && put_constant(copy, table, position) && PL_unify(t, copy);
 }
 
-static bool fetch_all(constant_table *table, uint32_t owner, uint32_t column) {
-  uint32_t positions[CONSTANTS_PER_FETCH];
-  for (uint32_t next = 0; next < table->length;) {
-    size_t count = 0;
-    while (count < CONSTANTS_PER_FETCH && next < table->length) positions[count++] = next++;
-    if (PL_handle_signals() < 0 || !fetch_constants(table, owner, column, positions, count, 1)) return false;
-  }
-  return true;
-}
-
 // Returns the slot that holds a constant, or the empty one where it belongs.
 static size_t slot_for(const constant_table *table, const uint32_t *slots, enum kind kind, uint64_t value) {
-  size_t slot = value * 0x9E3779B97F4A7C15u >> (64 - table->hash_bits);
+  size_t slot = hash_value(value) >> (64 - table->hash_bits);
   for (; slots[slot] != 0; slot = (slot + 1) & (((size_t)1 << table->hash_bits) - 1)) {
     const constant *c = &table->constants[slots[slot] - 1];
     if (c->value == value && c->kind == (int)kind) break;
@@ -181,9 +143,8 @@ static size_t slot_for(const constant_table *table, const uint32_t *slots, enum 
   return slot;
 }
 
-bool hash_constants(constant_table *table, uint32_t owner, uint32_t column) {
+bool hash_constants(constant_table *table) {
   if (table->slots) return true;
-  if (!fetch_all(table, owner, column)) return false;
   uint32_t *slots = calloc((size_t)1 << table->hash_bits, sizeof *slots), *none = NULL;
   if (!slots) return PL_resource_error("memory");
   for (uint32_t i = 0; i < table->length; i++)

@@ -4,7 +4,7 @@
 
 #define MAX_DEPTH 10000
 #define MAX_BYTES ((size_t)1 << 30)
-// Few arguments are this deep, so few pay for the search for cycles.
+// Only an argument that is this deep is searched for cycles, which spares most calls the cost.
 #define SUSPECT_DEPTH 8
 #define TERMS_PER_CHECK 65536
 

@@ -27,7 +27,7 @@ static bool raise_forked(void) {
   return arguments && PL_put_atom_chars(arguments, "forked") && call_prolog(answer, arguments) && false;
 }
 
-// Crosses once, and acts on the notices that come with any reply.
+// Calls Go once, and acts on the notices that come with any reply.
 static bool converse(bmlp_message *message, reply *r) {
   if (is_forked()) return raise_forked();
   if (!message->exhausted) cross(message);

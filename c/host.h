@@ -11,28 +11,9 @@
 #include <string.h>
 
 #include "bridge.h"
+#include "wire.h"
 
 #pragma GCC visibility push(hidden)
-
-// These numbers are those of foreign/internal/bridge/wire.go.
-enum request { DO_START, DO_CALL, DO_POLL, DO_ANSWER, DO_CANCEL, DO_NEXT, DO_CONSTANTS, DO_INDEX };
-enum status { IS_FAILURE, IS_SOLUTION, IS_ERROR, IS_RUNNING, IS_QUESTION, IS_TUPLES, IS_FACTS, IS_DATA };
-enum flaw { FLAW_NONE, FLAW_CYCLIC, FLAW_DEEP, FLAW_LARGE };
-enum tag {
-  TAG_VARIABLE,
-  TAG_ATOM,
-  TAG_NIL,
-  TAG_INTEGER,
-  TAG_NUMBER,
-  TAG_FLOAT,
-  TAG_STRING,
-  TAG_COMPOUND,
-  TAG_LIST,
-  TAG_HANDLE,
-  TAG_MATRIX,
-  TAG_OPAQUE,
-  TAG_END
-};
 
 // message.c
 
@@ -108,6 +89,34 @@ void restore_file_limit(void);
 uint64_t news_count(void);
 void await_news(uint64_t seen);
 
+// constants.c
+
+typedef struct constant_table constant_table;
+
+// An atom, or an integer of up to 64 bits.
+typedef struct simple_constant {
+  bool is_atom;
+  uint64_t value;
+} simple_constant;
+
+// The high bits of the hash are the best mixed.
+static inline uint64_t hash_value(uint64_t value) { return value * 0x9E3779B97F4A7C15u; }
+
+bool get_simple_constant(term_t t, simple_constant *c);
+// Reads a domain's number and length.
+constant_table *get_constants(bmlp_message *message);
+void drop_constants(uint64_t id);
+uint32_t table_length(const constant_table *table);
+bool has_all_constants(const constant_table *table);
+bool has_constant(const constant_table *table, uint32_t position);
+bool store_constant(constant_table *table, uint32_t position, term_t t);
+bool unify_constant(term_t t, const constant_table *table, uint32_t position);
+bool put_constant(term_t t, const constant_table *table, uint32_t position);
+
+// Prepares a table that has all its constants for find_position.
+bool hash_constants(constant_table *table);
+bool find_position(const constant_table *table, simple_constant c, uint32_t *position);
+
 // exchange.c
 
 typedef struct reply {
@@ -123,30 +132,12 @@ void begin_request(bmlp_message *message, enum request request, uint32_t subject
 // status is none of IS_ERROR, IS_RUNNING and IS_QUESTION.
 bool exchange(bmlp_message *message, reply *r);
 
-// constants.c
+// fetch.c. Go knows a domain as a column of some tuples or of a matrix, the owner.
 
-typedef struct constant_table constant_table;
-
-// An atom, or an integer of up to 64 bits.
-typedef struct simple_constant {
-  bool is_atom;
-  uint64_t value;
-} simple_constant;
-
-bool get_simple_constant(term_t t, simple_constant *c);
-// Reads a domain's number and length.
-constant_table *get_constants(bmlp_message *message);
-void drop_constants(uint64_t id);
-// Makes sure of the constants at positions[0], positions[stride], and so on.
-// Go knows the domain as a column of some tuples or of a matrix, the owner.
+// Fetches those that are missing of the constants at positions[0], positions[stride], and so on.
 bool fetch_constants(constant_table *table, uint32_t owner, uint32_t column,
                      const uint32_t *positions, size_t count, size_t stride);
-bool unify_constant(term_t t, const constant_table *table, uint32_t position);
-bool put_constant(term_t t, const constant_table *table, uint32_t position);
-
-// Fetches all the constants, so that find_position can be used.
-bool hash_constants(constant_table *table, uint32_t owner, uint32_t column);
-bool find_position(const constant_table *table, simple_constant c, uint32_t *position);
+bool fetch_all_constants(constant_table *table, uint32_t owner, uint32_t column);
 
 // index.c
 

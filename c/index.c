@@ -1,36 +1,30 @@
-// Testing a fact without a crossing. Once a matrix has been asked about enough
+// Testing a fact without calling Go. Once a matrix has been asked about enough
 // pairs to repay it, Go sends a copy of its rows, which the handle then owns.
 
 #include <stdlib.h>
 
 #include "host.h"
+#include "row.h"
 
 #define FIRST_REQUEST 256
-#define IS_BITS UINT32_MAX
 
 struct fact_index {
   constant_table *rows, *cols;
-  // Two words for each row: where it starts in these words, and its length, or
-  // IS_BITS. A row is its columns in order, or else a bit for every column.
+  // First two words for each row: where it starts in these words, and its
+  // length. Then the rows, as row_has reads them.
   uint32_t words[];
 };
-
-static bool has_column(const uint32_t *columns, uint32_t count, uint32_t wanted) {
-  for (; count > 1; count -= count / 2)
-    if (columns[count / 2] <= wanted) columns += count / 2;
-  return count == 1 && columns[0] == wanted;
-}
 
 static bool has_fact(const fact_index *index, simple_constant x, simple_constant y) {
   uint32_t i, j;
   if (!find_position(index->rows, x, &i) || !find_position(index->cols, y, &j)) return false;
-  const uint32_t *row = index->words + index->words[2 * i], length = index->words[2 * i + 1];
-  return length == IS_BITS ? row[j / 32] >> j % 32 & 1 : has_column(row, length, j);
+  return row_has(index->words + index->words[2 * i], index->words[2 * i + 1], j);
 }
 
 static bool read_index(bmlp_message *message, handle *h) {
   constant_table *rows = get_constants(message), *cols = get_constants(message);
-  if (!rows || !cols || !hash_constants(rows, h->id, 0) || !hash_constants(cols, h->id, 1)) return false;
+  if (!rows || !cols || !fetch_all_constants(rows, h->id, 0) || !fetch_all_constants(cols, h->id, 1)) return false;
+  if (!hash_constants(rows) || !hash_constants(cols)) return false;
   size_t size = get_u32(message) * sizeof(uint32_t);
   fact_index *index = malloc(sizeof *index + size), *none = NULL;
   if (!index) return PL_resource_error("memory");

@@ -3,7 +3,7 @@
 // Prolog installs its signal handlers without SA_ONSTACK, and one that ran on
 // a goroutine's small stack would overwrite the heap. So no thread takes such a
 // signal while it runs Go code: Go's own threads are born with them blocked,
-// and a Prolog thread blocks them while it is across.
+// and a Prolog thread blocks them while it calls Go.
 
 #include <pthread.h>
 #include <signal.h>
@@ -79,7 +79,7 @@ static void move_to_signal_stack(int number) {
   sigaction(number, &action, NULL);
 }
 
-// Mends the handlers of those signals that Go's threads may take all the same.
+// Adds SA_ONSTACK to the handlers of the signals that may reach Go's threads despite the mask.
 void guard_signal_handlers(void) {
 #ifdef __ELF__
   move_to_signal_stack(SIGCHLD);

@@ -5,13 +5,11 @@
 
 #include "host.h"
 
-#define MAX_PATH_LENGTH 4
-
 // Each column binds one variable: that reached from an argument of the call by
 // taking the arguments that the path names.
 typedef struct column {
   constant_table *constants;
-  uint32_t argument, path_length, path[MAX_PATH_LENGTH];
+  uint32_t argument, path_length, path[LONGEST_PATH];
 } column;
 
 struct tuples {

@@ -1,27 +1,25 @@
-// Views decide ground calls to a predicate of bmlp_table/1 without crossing to
+// Views decide ground calls to a predicate of bmlp_table/1 without calling
 // Go. A view is one thread's copy of the rows that it has asked about, and of
 // the columns of the atoms and integers that it has met. Prolog fills it.
 
 #include <stdlib.h>
 
 #include "host.h"
+#include "row.h"
 
 #define MAX_BYTES ((size_t)32 << 20)
 #define BITS_PER_CHARACTER 6
 #define UNKNOWN_COLUMN (-2)
 
-enum key_kind { VACANT, ATOM, INTEGER };
-
-// As table_row/3 gives it: characters of six bits each, or sorted columns.
 typedef struct row {
-  bool dense;
-  size_t length;
-  uint32_t data[];
+  uint32_t length; // as row_has takes it
+  uint32_t width;  // no column is this high
+  uint32_t words[];
 } row;
 
 typedef struct entry {
-  int64_t key;
-  enum key_kind kind;
+  uint64_t value; // with is_atom, a simple_constant, spelt out to keep entries small
+  bool is_atom, in_use;
   int32_t column;
   row *row;
 } entry;
@@ -36,7 +34,7 @@ static atom_t holds, absent, needs_row, needs_column, undecided;
 
 static void clear(view *v) {
   for (size_t i = 0; i < v->capacity; i++) {
-    if (v->entries[i].kind == ATOM) PL_unregister_atom((atom_t)v->entries[i].key);
+    if (v->entries[i].is_atom) PL_unregister_atom(v->entries[i].value);
     free(v->entries[i].row);
   }
   free(v->entries);
@@ -68,22 +66,13 @@ static view *get_view(term_t t) {
   return NULL;
 }
 
-static bool get_key(term_t t, entry *e) {
-  atom_t atom;
-  *e = (entry){.kind = INTEGER, .column = UNKNOWN_COLUMN};
-  if (!PL_get_atom(t, &atom)) return PL_is_integer(t) && PL_get_int64(t, &e->key);
-  e->kind = ATOM;
-  e->key = (int64_t)atom;
-  return true;
-}
-
-// Returns the entry with a key, or the vacant one where it belongs.
-static entry *find(const view *v, const entry *key) {
-  static entry none = {.column = UNKNOWN_COLUMN};
+// Returns the entry of a constant, or the unused one where it belongs.
+static entry *find(const view *v, simple_constant c) {
+  static entry none;
   if (v->capacity == 0) return &none;
-  for (size_t i = (uint64_t)key->key * 0x9E3779B97F4A7C15u >> 32;; i++) {
+  for (size_t i = hash_value(c.value) >> 32;; i++) {
     entry *e = &v->entries[i & (v->capacity - 1)];
-    if (e->kind == VACANT || (e->key == key->key && e->kind == key->kind)) return e;
+    if (!e->in_use || (e->value == c.value && e->is_atom == c.is_atom)) return e;
   }
 }
 
@@ -91,48 +80,35 @@ static bool grow(view *v) {
   view larger = *v;
   larger.capacity = v->capacity ? 2 * v->capacity : 8;
   if (!(larger.entries = calloc(larger.capacity, sizeof(entry)))) return false;
-  for (size_t i = 0; i < v->capacity; i++)
-    if (v->entries[i].kind != VACANT) *find(&larger, &v->entries[i]) = v->entries[i];
+  for (size_t i = 0; i < v->capacity; i++) {
+    const entry *e = &v->entries[i];
+    if (e->in_use) *find(&larger, (simple_constant){e->is_atom, e->value}) = *e;
+  }
   free(v->entries);
   *v = larger;
   return true;
 }
 
 static entry *insert(view *v, term_t constant) {
-  entry key;
-  if (!get_key(constant, &key) || (2 * v->count >= v->capacity && !grow(v))) return NULL;
-  entry *e = find(v, &key);
-  if (e->kind != VACANT) return e;
-  if (key.kind == ATOM) PL_register_atom((atom_t)key.key);
+  simple_constant c;
+  if (!get_simple_constant(constant, &c) || (2 * v->count >= v->capacity && !grow(v))) return NULL;
+  entry *e = find(v, c);
+  if (e->in_use) return e;
+  if (c.is_atom) PL_register_atom(c.value);
   v->count++;
-  *e = key;
+  *e = (entry){.value = c.value, .is_atom = c.is_atom, .in_use = true, .column = UNKNOWN_COLUMN};
   return e;
 }
 
-static bool row_has(const row *r, uint32_t column) {
-  if (r->dense) {
-    size_t i = column / BITS_PER_CHARACTER;
-    return i < r->length && ((const char *)r->data)[i] >> column % BITS_PER_CHARACTER & 1;
-  }
-  size_t low = 0;
-  for (size_t high = r->length; low < high;) {
-    size_t middle = (low + high) / 2;
-    if (r->data[middle] < column)
-      low = middle + 1;
-    else
-      high = middle;
-  }
-  return low < r->length && r->data[low] == column;
-}
-
 static atom_t decide(const view *v, term_t first, term_t second) {
-  entry x, y;
-  if (!get_key(first, &x) || !get_key(second, &y)) return undecided;
-  const entry *from = find(v, &x), *to = find(v, &y);
-  if (from->row && to->kind != VACANT && to->column != UNKNOWN_COLUMN)
-    return to->column >= 0 && row_has(from->row, to->column) ? holds : absent;
+  simple_constant x, y;
+  if (!get_simple_constant(first, &x) || !get_simple_constant(second, &y)) return undecided;
+  const row *r = find(v, x)->row;
+  const entry *to = find(v, y);
+  if (r && to->in_use && to->column != UNKNOWN_COLUMN)
+    return to->column >= 0 && (uint32_t)to->column < r->width && row_has(r->words, r->length, to->column) ? holds : absent;
   if (v->row_bytes + v->capacity * sizeof(entry) > MAX_BYTES) return undecided;
-  return from->row ? needs_column : needs_row;
+  return r ? needs_column : needs_row;
 }
 
 // view_decide(+View, ?First, ?Second, -Verdict)
@@ -141,19 +117,36 @@ static foreign_t view_decide(term_t arguments, int arity, control_t control) {
   return v && PL_unify_atom(arguments + 3, decide(v, arguments + 1, arguments + 2));
 }
 
+static row *new_row(size_t words, size_t *bytes) { return calloc(1, *bytes = sizeof(row) + words * sizeof(uint32_t)); }
+
+static row *read_bits(const char *text, size_t length, size_t *bytes) {
+  row *r = new_row(length * BITS_PER_CHARACTER / 32 + 1, bytes);
+  if (!r) return NULL;
+  *r = (row){.length = PACKED_ROW, .width = length * BITS_PER_CHARACTER};
+  uint64_t pending = 0;
+  uint32_t *word = r->words;
+  for (size_t i = 0, count = 0; i < length; i++) {
+    pending |= (uint64_t)(text[i] & ((1 << BITS_PER_CHARACTER) - 1)) << count;
+    if ((count += BITS_PER_CHARACTER) < 32) continue;
+    *word++ = (uint32_t)pending;
+    pending >>= 32;
+    count -= 32;
+  }
+  *word = (uint32_t)pending;
+  return r;
+}
+
+// Reads a row as table_row/4 gives it: a string of six bits to a character, or a list of columns in order.
 static row *read_row(term_t t, size_t *bytes) {
   size_t length = 0;
   char *text;
-  bool dense = PL_get_nchars(t, &length, &text, CVT_STRING);
-  if (!dense && PL_skip_list(t, 0, &length) != PL_LIST) return NULL;
-  *bytes = sizeof(row) + (dense ? length : length * sizeof(uint32_t));
-  row *r = malloc(*bytes);
+  if (PL_get_nchars(t, &length, &text, CVT_STRING)) return read_bits(text, length, bytes);
+  row *r = PL_skip_list(t, 0, &length) == PL_LIST ? new_row(length, bytes) : NULL;
   if (!r) return NULL;
-  *r = (row){.dense = dense, .length = dense ? length : 0};
-  if (dense) memcpy(r->data, text, length);
+  r->width = UINT32_MAX;
   term_t rest = PL_copy_term_ref(t), item = PL_new_term_ref();
-  for (int column; !dense && rest && item && PL_get_list(rest, item, rest) && PL_get_integer(item, &column);)
-    r->data[r->length++] = column;
+  for (int column; rest && item && PL_get_list(rest, item, rest) && PL_get_integer(item, &column);)
+    r->words[r->length++] = column;
   if (r->length == length) return r;
   free(r);
   return NULL;

@@ -1,11 +1,8 @@
 package bridge
 
 import (
-	"os"
-	"regexp"
 	"runtime"
 	"slices"
-	"strings"
 	"sync"
 	"testing"
 
@@ -19,22 +16,6 @@ import (
 
 // The plunit tests drive this package through C. These stand in for C, where
 // the race detector can watch.
-
-func namesIn(t *testing.T, path, pattern string) (names []string) {
-	text, err := os.ReadFile(path)
-	require.NoError(t, err)
-	for _, match := range regexp.MustCompile(pattern).FindAllSubmatch(text, -1) {
-		names = append(names, strings.ToLower(strings.ReplaceAll(string(match[1]), "_", "")))
-	}
-	return names
-}
-
-func TestCAndGoNumberAlike(t *testing.T) {
-	inGo := namesIn(t, "wire.go", `(?m)^\t((?:do|is|flaw|tag)[A-Z]\w*)`)
-	inC := namesIn(t, "../../../c/host.h", `\b((?:DO|IS|FLAW|TAG)_[A-Z]+)\b`)
-	require.NotEmpty(t, inGo)
-	assert.Equal(t, inGo, inC[:len(inGo)])
-}
 
 func send(s *Server, kind byte, subject uint32, write func(*writer)) (status byte, id uint32) {
 	var request writer
@@ -131,6 +112,6 @@ func TestPackedRows(t *testing.T) {
 	d := engine.NewDomain(term.Int(0), term.Int(1), term.Int(2))
 	m, err := engine.Engine{}.FromRows(t.Context(), d, d, []engine.Row{{Columns: []uint32{2}}, {Columns: []uint32{0, 2}}}, []int32{0, -1, 1})
 	require.NoError(t, err)
-	assert.Equal(t, []uint32{6, 1, 0, 0, 7, isBits, 2, 0b101, 0}, packRows(m, 9))
+	assert.Equal(t, []uint32{6, 1, 0, 0, 7, packedRow, 2, 0b101, 0}, packRows(m, 9))
 	assert.Nil(t, packRows(m, 8))
 }

@@ -1,17 +1,14 @@
 package bridge
 
 import (
-	"math"
-
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/term"
 )
 
 const (
 	largestIndex = 16 << 20 // words of 32 bits
-	// What one crossing costs, and so what each test repays of a copy.
+	// One call into Go costs about as much as copying this much of a matrix.
 	wordsPerTest, constantsPerTest = 512, 4
-	isBits                         = math.MaxUint32
 )
 
 // factsOf returns the facts behind a handle, if it is a matrix of pairs.
@@ -60,7 +57,7 @@ func packRows(m *engine.Matrix, limit int) []uint32 {
 			words = m.AppendRow(words, i)
 			continue
 		}
-		words[2*i+1] = isBits
+		words[2*i+1] = packedRow
 		m.CopyRowBits(bits, i)
 		for _, word := range bits {
 			words = append(words, uint32(word), uint32(word>>32))

@@ -17,7 +17,7 @@
 //	terms            unless there are none: u32 variables, u32 stack size, the terms, tagEnd
 //	...              for tuples, their columns and a block
 //
-// The numbers below are those of c/host.h.
+// C takes the constants below from c/wire.h, which `make wire` writes from this file.
 package bridge
 
 import "encoding/binary"
@@ -73,6 +73,9 @@ const (
 
 // longestPath is the most steps below an argument at which C binds a variable.
 const longestPath = 4
+
+// packedRow stands for a row's length where the row has a bit for every column.
+const packedRow = 0xFFFFFFFF
 
 var order = binary.NativeEndian
 
