@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/bmlp-go/bmlp/facts"
-	"github.com/bmlp-go/bmlp/internal/plot"
+	"github.com/bmlp-go/bmlp/plot"
 	"github.com/bmlp-go/bmlp/term"
 )
 

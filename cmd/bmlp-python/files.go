@@ -11,8 +11,8 @@ import (
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/facts"
 	_ "github.com/bmlp-go/bmlp/facts/parquet"
-	"github.com/bmlp-go/bmlp/internal/plot"
 	"github.com/bmlp-go/bmlp/internal/terms"
+	"github.com/bmlp-go/bmlp/plot"
 	"github.com/bmlp-go/bmlp/term"
 )
 

@@ -11,8 +11,8 @@ import (
 
 	"github.com/bmlp-go/bmlp/facts"
 	"github.com/bmlp-go/bmlp/internal/atomicfile"
-	"github.com/bmlp-go/bmlp/internal/plot"
 	"github.com/bmlp-go/bmlp/internal/printable"
+	"github.com/bmlp-go/bmlp/plot"
 	"github.com/bmlp-go/bmlp/term"
 )
 
