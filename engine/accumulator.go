@@ -15,7 +15,7 @@ import (
 type Accumulator struct {
 	engine Engine
 	err    error
-	// The total is the last snapshot, but for the pages that have changed since.
+	// The total is the last snapshot, with the pages that have changed since in place of its own.
 	snapshot *Matrix
 	changed  []*[rows.PageRows]rows.Growing
 }

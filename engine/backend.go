@@ -90,7 +90,8 @@ func (e Engine) dispatch(ctx context.Context, request Request) (Result, error) {
 	return result, nil
 }
 
-// compute dispatches an operation that has only a matrix to return, unless its operands misfit.
+// compute dispatches an operation that returns only a matrix.
+// If misfit, the error from checking the operands, is set, it returns that instead.
 func (e Engine) compute(ctx context.Context, misfit error, op Op, a, b *Matrix) (*Matrix, error) {
 	if misfit != nil {
 		return nil, misfit

@@ -45,7 +45,7 @@ func fromBands(ctx context.Context, e Engine, over, cols *Domain, bands iter.Seq
 func (j *job) storeBand(dst []rows.Row, band []uint64, cols *Domain, writers []*rows.Writer) []rows.Row {
 	stride := (cols.Len() + 63) / 64
 	height := len(band) / stride
-	j.spread(int64(height*rowWork+2*len(band)), rows.Pages(height), func(number, task int) error {
+	j.runTasks(int64(height*rowWork+2*len(band)), rows.Pages(height), func(number, task int) error {
 		if writers[number] == nil {
 			writers[number] = rows.NewWriter(j, cols.Len())
 		}

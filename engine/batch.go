@@ -37,7 +37,7 @@ func (j *job) reachByStrips(starts []rows.Row, m *Matrix) []rows.Row {
 	results := allocate[rows.Row](j, len(starts))
 	components := j.componentsOf(m)
 	nodes := m.width() * rows.BlockBits
-	stripWork := m.work() + spreadWork*m.count + 2*transposeWork*int64(nodes)
+	stripWork := m.work() + scatterWork*m.count + 2*transposeWork*int64(nodes)
 	buffers := make([][]rows.Block, j.threadsFor(stripWork*int64(rows.Width(len(starts)))))
 	j.eachStrip(m.cols, stripWork, len(starts), 2*rows.BlockBytes*int64(nodes), func(w worker, first, size int) {
 		if buffers[w.number] == nil {
@@ -56,7 +56,7 @@ func (j *job) reachByStrips(starts []rows.Row, m *Matrix) []rows.Row {
 				continue
 			}
 			for _, node := range members {
-				if successors := m.table.Row(node); w.Spend(rowWork + spreadWork*successors.Count()) {
+				if successors := m.table.Row(node); w.Spend(rowWork + scatterWork*successors.Count()) {
 					kernels.OrIntoEach(reached, &arrived, w.Unpack(successors))
 				}
 			}

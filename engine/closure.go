@@ -53,7 +53,7 @@ func (e Engine) CountRMSBy(ctx context.Context, m *Matrix, columns bool) (counts
 	return counts, nil
 }
 
-// closureToCount returns the closure in one form or the other.
+// closureToCount returns the closure as a matrix or as a [Closure], whichever is faster to count.
 func (e Engine) closureToCount(ctx context.Context, m *Matrix) (held *Matrix, lazy *Closure, err error) {
 	if err := needSquare("rms", m); err != nil {
 		return nil, nil, err
@@ -104,7 +104,7 @@ const bytesToCloseOne = int64(unsafe.Sizeof(closedComponent{}))
 
 func (j *job) closure(m *Matrix) *Matrix { return (&closurePlan{job: j, graph: m}).run() }
 
-// closureByRows returns nil if the plan turns to strips.
+// closureByRows computes the closure one component at a time. It returns nil if the plan switches to strips.
 func (j *job) closureByRows(m *Matrix, plan *closurePlan) *Matrix {
 	if !j.fits(bytesToSearchOne*int64(m.rows.Len()) + bytesToCloseOne*m.filled) {
 		return Zero(m.rows, m.cols)

@@ -19,7 +19,7 @@ type Closure struct {
 	domain     *Domain
 	components *condensation
 	transposed atomic.Pointer[condensation] // made when first needed
-	// idle spares a caller that takes one strip of rows at a time the clearing of fresh memory.
+	// idle is working memory from an earlier call. Reusing it saves clearing fresh memory for each strip.
 	idle atomic.Pointer[stripPass]
 }
 
@@ -139,7 +139,7 @@ type counter struct {
 	counts []uint32
 }
 
-// count shows add every band of the strips, on threads that each have so many counts.
+// count computes the strips and passes each of their bands to add. Each thread has its own counts.
 func (j *job) count(c *condensation, strips []countingStrip, counts int, add func(own *counter, weight int64, first int, band []kernels.Strip)) []*counter {
 	if len(strips) == 0 {
 		return nil
@@ -149,7 +149,7 @@ func (j *job) count(c *condensation, strips []countingStrip, counts int, add fun
 		return &counter{j.newStripPass(c), allocate[uint32](j, counts)}
 	})
 	j.withThreads(len(counters), func() {
-		j.spread(work, len(strips), func(worker, k int) error {
+		j.runTasks(work, len(strips), func(worker, k int) error {
 			// Early strips cost most. Taking from both ends in turn keeps progress even.
 			strip := strips[k/2]
 			if k%2 == 1 {
@@ -223,7 +223,7 @@ func (j *job) stripOfRows(p *stripPass, d *Domain, from, to int) *Matrix {
 	squares := allocate[rows.Block](j, len(indexes)*rows.BlockBits)
 	work := int64(len(squares)) * (transposeWork + storeWork)
 	for half := 0; half*rows.BlockBits < to-from; half++ {
-		j.spread(work, len(indexes), func(_, k int) error {
+		j.runTasks(work, len(indexes), func(_, k int) error {
 			p.transposeColumns((*[rows.BlockBits]rows.Block)(squares[k*rows.BlockBits:]), indexes[k], half)
 			return nil
 		})

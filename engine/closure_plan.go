@@ -65,7 +65,8 @@ func (p *closurePlan) run() *Matrix {
 	return result
 }
 
-// goOnByRows is asked now and then, with the Writer that has made the rows of so many components.
+// goOnByRows reports whether to stay with the method by rows. It is called now and then,
+// with the Writer of those rows and the number of components that are done.
 func (p *closurePlan) goOnByRows(w *rows.Writer, components int) bool {
 	bytes := p.job.bytes.Load()
 	// A sample costs some passes over the graph, which must be little beside the work so far.
@@ -83,13 +84,13 @@ func (p *closurePlan) goOnByRows(w *rows.Writer, components int) bool {
 	return p.method == byRows && p.job.err == nil
 }
 
-// choose sets the method or refuses the closure, whose rows for so many components hold some bytes.
+// choose sets the method or refuses the closure, given the components done so far and the bytes of their rows.
 func (p *closurePlan) choose(w *rows.Writer, components int, held int64) error {
 	j := p.job.engine.newJob(p.job.ctx)
 	j.engine.Progress = nil
 	c := j.condense(p.graph)
 	if p.counting && j.err == nil {
-		// Later rows are longer, so the work of those so far says too little of the rest.
+		// Later rows are longer, so the work so far underestimates the rest.
 		const growth = 2
 		perRow := int64(w.Placed()/components) * uniteWork * min(p.graph.count/p.graph.filled, mostUnited)
 		if c.stripWork()*int64(c.len()/stripColumns)/2 < growth*perRow*int64(c.len()) {

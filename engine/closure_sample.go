@@ -43,7 +43,7 @@ func (j *job) sampleClosure(c *condensation, most int) (size closureSize) {
 	passes := j.sharingPasses(c, work)
 	counts := allocate[[stripBlocks]uint16](j, len(passes)*c.len())
 	j.withThreads(len(passes), func() {
-		j.spread(work, len(samples), func(worker, k int) error {
+		j.runTasks(work, len(samples), func(worker, k int) error {
 			return passes[worker].sample(j, strips[(2*k+1)*len(strips)/(2*len(samples))], counts[worker*c.len():][:c.len()], &samples[k])
 		})
 	})
@@ -118,7 +118,8 @@ func (p *sharingPass) sample(j *job, strip int, counts [][stripBlocks]uint16, si
 				size.placed++
 				size.rowsWork += uniteWork * int64(united)
 			}
-			// A row costs nothing if it is a successor's. That one reaches itself and all the others, so it is the last.
+			// A row that equals a successor's is shared, and costs nothing. Such a successor reaches
+			// itself and all the others, so it has the highest number.
 			if mayRepeat := !p.cyclic[number] && p.cyclic[last]; !mayRepeat {
 				size.refs++
 				size.rowsWork += refWork

@@ -40,7 +40,7 @@ func (j *job) fillPacked(c *condensation, cols *Domain) rowMaker {
 		}
 	})
 	j.withThreads(len(passes), func() {
-		j.spread(work, len(strips), func(worker, k int) error {
+		j.runTasks(work, len(strips), func(worker, k int) error {
 			return passes[worker].run(j, c.stripSeeds(strips[k]), func(first int, band []kernels.Strip) error {
 				for i, row := range packed[first : first+len(band)] {
 					if row != nil {

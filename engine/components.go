@@ -7,8 +7,11 @@ import (
 )
 
 // A componentSearch is Tarjan's search for strongly connected components, with
-// a stack of its own so that a path may be as long as the graph. Packed rows
-// are searched a word at a time, so a dense graph costs far less than its edges.
+// a stack of its own so that a path may be as long as the graph.
+//
+// Other packages use internal/graph, which takes one edge at a time. This search
+// takes packed rows a word at a time, so a dense graph costs far less than its
+// edges. BenchmarkComponents compares the two.
 type componentSearch struct {
 	graph rows.Table
 	// found hears of each component after all those that it reaches, and says whether to go on.

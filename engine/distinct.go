@@ -23,7 +23,7 @@ func (j *job) distinctRows(m *Matrix) *distinctRows {
 	// The hash table holds a place plus one under the upper half of its row's hash.
 	table := allocate[uint64](j, 2<<bits.Len64(uint64(m.filled)))
 	j.write(m.cols, func(w *rows.Writer) {
-		// Recalling rows by identity spares hashing a long one that is stored once.
+		// A row is first looked up by its address, so that a long shared row is hashed only once.
 		var recent [256]uint32
 		for p, page := range m.table {
 			d.before[p] = uint32(len(d.places))

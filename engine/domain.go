@@ -13,12 +13,12 @@ import (
 // ordered by the length of their text and then by standard order, so that c2
 // comes before c10. The one exception is [Domain.Extend], which appends.
 type Domain struct {
-	// constants stand from position first on. They are all there are, and
-	// ordered, unless extension is set.
+	// constants are those at position first and after. Unless extension is set,
+	// first is 0 and they are in order.
 	constants []term.Term
 	first     int
 	extension *extension
-	// class is the same for domains that have been found equal.
+	// class is made the same for domains that are found equal, so that comparing them again is quick.
 	class atomic.Uint64
 
 	searches  atomic.Int64

@@ -28,7 +28,8 @@ type appendLog struct {
 	index     hashIndex
 }
 
-// append returns all the constants, or nil if the log has other than so many.
+// append adds constants and returns the whole log. It returns nil if the log's
+// length is not the one expected, as when another extension has appended first.
 func (l *appendLog) append(after int, constants []term.Term) []term.Term {
 	l.mu.Lock()
 	defer l.mu.Unlock()

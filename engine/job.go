@@ -34,7 +34,7 @@ func (e Engine) newJob(ctx context.Context) *job {
 	return &job{engine: e, ctx: ctx, err: ctx.Err()}
 }
 
-// run returns what compute makes in a job of its own, unless its operands misfit.
+// run calls compute in a new job. If misfit, the error from checking the operands, is set, it returns that instead.
 func (e Engine) run(ctx context.Context, misfit error, compute func(*job) *Matrix) (*Matrix, error) {
 	if misfit != nil {
 		return nil, misfit
@@ -94,8 +94,8 @@ func (j *job) threadsFor(work int64) int {
 	return int(min(int64(parallel.Threads(j.engine.Threads)), 2*work/parallelWork))
 }
 
-// spread runs numbered tasks, which together are so much work.
-func (j *job) spread(work int64, tasks int, do func(worker, task int) error) {
+// runTasks runs numbered tasks, which together are so much work.
+func (j *job) runTasks(work int64, tasks int, do func(worker, task int) error) {
 	if j.err != nil {
 		return
 	}
@@ -152,7 +152,7 @@ func (j *job) writeEach(cols *Domain, work int64, items int, do func(w worker, i
 	}
 	writers := make([]*rows.Writer, j.threadsFor(work))
 	tasks := min(items, 64*len(writers))
-	j.spread(work, tasks, func(number, task int) error {
+	j.runTasks(work, tasks, func(number, task int) error {
 		if writers[number] == nil {
 			writers[number] = rows.NewWriter(j, cols.Len())
 		}

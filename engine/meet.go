@@ -55,7 +55,7 @@ func (j *job) meetBySifting(a, b, mask *Matrix) *Matrix {
 }
 
 func (j *job) signatures(m *Matrix) []uint64 {
-	return kept(j, &m.signatures, m.rows.Len(), func(signatures []uint64) {
+	return cachedIndex(j, &m.signatures, m.rows.Len(), func(signatures []uint64) {
 		for i, r := range m.table.All() {
 			signatures[i] = r.Signature()
 		}
@@ -63,7 +63,7 @@ func (j *job) signatures(m *Matrix) []uint64 {
 }
 
 func (j *job) listed(m *Matrix) []Pair {
-	return kept(j, &m.listed, int(m.count), func(pairs []Pair) {
+	return cachedIndex(j, &m.listed, int(m.count), func(pairs []Pair) {
 		n := 0
 		for i, k := range m.Pairs() {
 			pairs[n] = Pair{uint32(i), uint32(k)}
@@ -72,8 +72,8 @@ func (j *job) listed(m *Matrix) []Pair {
 	})
 }
 
-// kept returns an index of n items, which it fills the first time, or nil if the job has failed.
-func kept[T any](j *job, index *atomic.Pointer[[]T], n int, fill func([]T)) []T {
+// cachedIndex returns an index of n items, which it fills the first time, or nil if the job has failed.
+func cachedIndex[T any](j *job, index *atomic.Pointer[[]T], n int, fill func([]T)) []T {
 	if j.err == nil && index.Load() == nil {
 		if items := allocate[T](j, n); j.err == nil {
 			fill(items)

@@ -112,7 +112,7 @@ type comparer struct {
 	stopped   bool
 }
 
-// keys calls all keys equal once the context has ended, which ends any sort quickly.
+// keys compares two keys. Once the context has ended it says that all are equal, which ends any sort quickly.
 func (c *comparer) keys(a, b sortKey) int {
 	if c.calls++; c.calls%4096 == 0 {
 		c.stopped = c.ctx.Err() != nil

@@ -79,7 +79,7 @@ func (j *job) fromPairsByRow(over, cols *Domain, pairs []Pair) *Matrix {
 func (j *job) byRowRanges(height int, pieces [][]Pair, total int, visit func(pairs []Pair, first, span uint32)) {
 	work := 4 * int64(total)
 	ranges := min(j.threadsFor(work), 4)
-	j.spread(work, ranges, func(_, k int) error {
+	j.runTasks(work, ranges, func(_, k int) error {
 		first, end := k*height/ranges, (k+1)*height/ranges
 		for _, pairs := range pieces {
 			if err := j.Err(); err != nil {

@@ -37,8 +37,8 @@ const (
 	lookUpWork    = 7    // to OR eight table entries into a block
 	tabulateWork  = 4000 // to fill eight tables
 	transposeWork = 10   // to move a block through a transposition
-	spreadWork    = 3    // to OR a block into a listed one
-	// heavyRow is the work for one row above which equal rows are sought first.
+	scatterWork   = 3    // to OR a block into a listed one
+	// heavyRow is the work for one row above which it pays to find equal rows and multiply them once.
 	heavyRow = 1000
 	// largestPacked bounds the bytes of an operand that is unpacked to go faster.
 	largestPacked = 256 << 20
@@ -48,7 +48,7 @@ const (
 func selectionWork(a, b *Matrix) float64 {
 	mean := float64(b.cost) / float64(max(b.rows.Len(), 1))
 	if float64(a.count)*float64(b.cost) > parallelWork*float64(b.filled) {
-		// Facts often lead to the very rows that have many more.
+		// Selected rows are often longer than the average, as hubs are selected most.
 		mean = max(mean, sampleSelectedCost(a, b))
 	}
 	return selectWork + 1.5*mean
@@ -111,7 +111,7 @@ func (p *product) cheapest(perSelection float64) (least float64, run func()) {
 	stores := height * width * storeWork
 	byTables := float64(rows.Pages(inner))*width*(height*lookUpWork+tabulateWork) + 3*stores
 	byColumns := float64(rows.Width(len(p.left.rows)))*
-		(float64(p.right.count)*spreadWork+float64(inner+p.right.cols.Len())*transposeWork) + stores
+		(float64(p.right.count)*scatterWork+float64(inner+p.right.cols.Len())*transposeWork) + stores
 	selections := float64(p.left.count)
 	most, bySeeking := p.right.cols.Len(), math.Inf(1)
 	if selections*perSelection > 8*float64(p.right.work()) {
@@ -144,7 +144,7 @@ func (p *product) sample() []rows.Row {
 }
 
 // sampleSelections estimates how many rows of right must be added in all,
-// given that a result stops at most columns.
+// given that a result is complete once its count of columns reaches most.
 func (p *product) sampleSelections(most int) float64 {
 	sample := p.sample()
 	if len(sample) == 0 {

@@ -7,7 +7,7 @@ import (
 	"github.com/bmlp-go/bmlp/kernels"
 )
 
-// byColumns multiplies a dense left by a sparse right. It turns 512 rows of
+// byColumns multiplies a dense left by a sparse right. It transposes 512 rows of
 // left into a block for each column, so that one fact of right acts on all of
 // those rows at once.
 func (p *product) byColumns(work int64) {
@@ -29,7 +29,7 @@ func (p *product) byColumns(work int64) {
 		loadSquares(columns, left)
 		transposeSquares(w.Writer, columns)
 		for k, r := range p.right.table.All() {
-			if !rows.IsZero(&columns[k]) && w.Spend(spreadWork*r.Count()) {
+			if !rows.IsZero(&columns[k]) && w.Spend(scatterWork*r.Count()) {
 				kernels.OrIntoEach(results, &columns[k], w.Unpack(r))
 			}
 		}

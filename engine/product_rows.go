@@ -20,7 +20,7 @@ func (j *job) flattened(m *Matrix, selections int64) *rows.Flat {
 	return m.flat.Load()
 }
 
-// A gatherer unites the rows of a matrix that a row selects. It stops once it has most columns.
+// A gatherer unites the rows of a matrix that a row selects. It stops early once the union cannot grow.
 type gatherer struct {
 	table rows.Table
 	flat  *rows.Flat

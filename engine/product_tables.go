@@ -56,7 +56,7 @@ func (p panel) multiply(tables [][8]kernels.Table, work int64) {
 	// With more threads than strips, the rows are cut too.
 	width := p.right.width()
 	cuts := max(1, min((p.threadsFor(work)+width-1)/width, p.height/512))
-	p.spread(work, width*cuts, func(worker, task int) error {
+	p.runTasks(work, width*cuts, func(worker, task int) error {
 		strip, cut := task/cuts, task%cuts
 		from, to := cut*p.height/cuts, (cut+1)*p.height/cuts
 		dst := p.strips[strip*p.height:][from:to]

@@ -21,8 +21,8 @@ func (e Engine) SMP(ctx context.Context, v, m *Matrix) (reached *Matrix, depth i
 	return result.Matrix, result.Steps, err
 }
 
-// A sweep multiplies only the constants that the last product newly reached.
-type sweep struct {
+// A breadthFirst search multiplies only the constants that the last product newly reached.
+type breadthFirst struct {
 	graph    rows.Table
 	size     int
 	reached  []rows.Block
@@ -39,13 +39,13 @@ type sweep struct {
 	last   rows.Row
 }
 
-// Fresh memory for its lists would be much of a short sweep's time.
-var sweeps = sync.Pool{New: func() any { return new(sweep) }}
+// Fresh memory for its lists would be much of a short search's time.
+var breadthFirstPool = sync.Pool{New: func() any { return new(breadthFirst) }}
 
 // release keeps only the memory of the lists.
-func (s *sweep) release() {
-	*s = sweep{fresh: s.fresh[:0], frontier: s.frontier[:0]}
-	sweeps.Put(s)
+func (s *breadthFirst) release() {
+	*s = breadthFirst{fresh: s.fresh[:0], frontier: s.frontier[:0]}
+	breadthFirstPool.Put(s)
 }
 
 func (j *job) reach(v, m *Matrix) (*Matrix, int) {
@@ -55,7 +55,7 @@ func (j *job) reach(v, m *Matrix) (*Matrix, int) {
 	result := j.buildVector(m.cols, func(w *rows.Writer) rows.Row {
 		reached := w.Spare()
 		clear(reached)
-		s := sweeps.Get().(*sweep)
+		s := breadthFirstPool.Get().(*breadthFirst)
 		defer s.release()
 		s.graph, s.reached, s.size = m.table, reached, m.cols.Len()
 		start := v.row(0)
@@ -74,7 +74,7 @@ func (j *job) reach(v, m *Matrix) (*Matrix, int) {
 	return result, depth
 }
 
-// without removes the columns of r, which a sweep has already multiplied.
+// without removes the columns of r, which the search has already multiplied.
 func without(columns []uint32, r rows.Row) []uint32 {
 	if r.Count() == 1 {
 		if at := slices.Index(columns, uint32(r.Next(0))); at >= 0 {
@@ -85,7 +85,7 @@ func without(columns []uint32, r rows.Row) []uint32 {
 	return slices.DeleteFunc(columns, r.Has)
 }
 
-func (s *sweep) multiply(w *rows.Writer, frontier []uint32) {
+func (s *breadthFirst) multiply(w *rows.Writer, frontier []uint32) {
 	for len(frontier) > 0 && !s.complete && w.Err() == nil {
 		found := s.graph.LookUp(&s.found, frontier)
 		s.addRows(w, found)
@@ -93,7 +93,7 @@ func (s *sweep) multiply(w *rows.Writer, frontier []uint32) {
 	}
 }
 
-func (s *sweep) addRows(w *rows.Writer, found []rows.Row) {
+func (s *breadthFirst) addRows(w *rows.Writer, found []rows.Row) {
 	for _, r := range found {
 		w.Spend(rowWork + int(r.Cost()))
 		switch {
@@ -113,13 +113,13 @@ func (s *sweep) addRows(w *rows.Writer, found []rows.Row) {
 	s.complete = s.complete || s.listed == s.size
 }
 
-func (s *sweep) addList(columns []uint32) {
+func (s *breadthFirst) addList(columns []uint32) {
 	fresh := rows.AppendUnset(s.fresh, rows.Words(s.reached), columns)
 	s.listed += len(fresh) - len(s.fresh)
 	s.fresh = fresh
 }
 
-func (s *sweep) addBatch() {
+func (s *breadthFirst) addBatch() {
 	if len(s.batch) == 0 {
 		return
 	}
@@ -131,7 +131,7 @@ func (s *sweep) addBatch() {
 	s.batch, s.united, s.complete = s.batch[:0], true, kernels.Count(s.union) == s.size
 }
 
-func (s *sweep) listUnion() {
+func (s *breadthFirst) listUnion() {
 	if s.united {
 		s.fresh = slices.Grow(s.fresh, max(kernels.Count(s.union)-s.listed, 0))
 		s.addWords(0, rows.Words(s.union))
@@ -139,7 +139,7 @@ func (s *sweep) listUnion() {
 	}
 }
 
-func (s *sweep) addWords(first uint32, words []uint64) {
+func (s *breadthFirst) addWords(first uint32, words []uint64) {
 	fresh, reached := s.fresh, rows.Words(s.reached)
 	for k, word := range words {
 		at := first + uint32(k)
@@ -167,7 +167,7 @@ func (e Engine) Path(ctx context.Context, m *Matrix, from, to int) ([]int, error
 	parents := allocate[uint32](j, m.rows.Len())
 	var path []int
 	j.write(m.cols, func(w *rows.Writer) {
-		s := sweep{graph: m.table, reached: make([]rows.Block, m.width()), size: m.cols.Len()}
+		s := breadthFirst{graph: m.table, reached: make([]rows.Block, m.width()), size: m.cols.Len()}
 		s.fresh = []uint32{uint32(from)}
 		for next := 0; next < len(s.fresh) && !rows.HasBit(rows.Words(s.reached), uint32(to)) && w.Err() == nil; next++ {
 			known := len(s.fresh)

@@ -76,7 +76,7 @@ func (j *job) widen(m *Matrix, cols *Domain) *Matrix {
 	if rows.Width(cols.Len()) == m.width() {
 		return m.sharing(m.rows, cols, m.bytes)
 	}
-	// On one thread, so that what is stored once stays so.
+	// This runs on one thread, so that rows which are shared stay shared.
 	padded := map[rows.Row]rows.Row{}
 	return j.mapRows(m, cols, 0, func(w worker, _ uint32, r rows.Row) rows.Row {
 		if r.Kind() != rows.Bits {
@@ -91,7 +91,7 @@ func (j *job) widen(m *Matrix, cols *Domain) *Matrix {
 	})
 }
 
-// sharing returns a matrix with the very table of m.
+// sharing returns a matrix that uses the table of m, without copying it.
 func (m *Matrix) sharing(over, cols *Domain, bytes int64) *Matrix {
 	return &Matrix{rows: over, cols: cols, table: m.table, totals: m.totals, bytes: bytes}
 }

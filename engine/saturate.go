@@ -165,7 +165,7 @@ func (s *saturation) try(w *rows.Writer, step uint32, trials rows.Block) {
 func (s *saturation) fire(w *rows.Writer, f *firing) (added bool) {
 	for _, item := range s.makes.Row(f.step).Columns(&s.columns[0]) {
 		isNew := rows.IsZero(&s.have[item])
-		if !w.Spend(spreadWork) || !unite(&s.have[item], &f.trials) {
+		if !w.Spend(scatterWork) || !unite(&s.have[item], &f.trials) {
 			continue
 		}
 		added = true

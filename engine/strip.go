@@ -43,7 +43,8 @@ type stripPass struct {
 	*condensation
 	rows []kernels.Strip // of each component: the columns that it has or reaches
 	live []bool          // the bands that have a row that is not empty
-	// floor is just before the first seed. No component up to it reaches the strip, so its row stands for them all.
+	// floor is the component just before the first seed. Components up to it reach nothing
+	// in the strip, so its empty row is read in place of theirs.
 	floor uint32
 }
 
@@ -52,7 +53,7 @@ func (j *job) newStripPass(c *condensation) *stripPass {
 }
 
 // forThreads makes the working memory of as many threads as there is room for,
-// from one up to most. A further thread must leave as much again free.
+// from one up to most. A further thread is added only if twice its memory is free.
 func forThreads[T any](j *job, most int, bytes int64, create func() T) []T {
 	all := []T{create()}
 	for len(all) < most && j.err == nil {
@@ -71,8 +72,8 @@ func (j *job) withThreads(threads int, do func()) {
 	do()
 }
 
-// run computes the strip of some seeds, which ascend by component. It shows
-// visit the closure's rows in each band that may have any, with the number of
+// run computes the strip of some seeds, which ascend by component. It calls
+// visit with the closure's rows in each band that may have any, with the number of
 // the band's first component.
 func (p *stripPass) run(j *job, seeds []seed, visit func(first int, band []kernels.Strip) error) error {
 	if len(seeds) == 0 {

@@ -15,7 +15,7 @@ const (
 	// headSize is read first and alone, since that is where a Prolog file declares its syntax.
 	headSize         = 16 << 10
 	defaultChunkSize = 256 << 10
-	// Each thread has its own copy of the constants it meets, so more would cost memory and merging.
+	// Each thread has its own copy of the constants it meets, so more threads would cost memory and merging.
 	mostThreads = 16
 )
 

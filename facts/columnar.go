@@ -70,7 +70,7 @@ func (l *load) chooseColumns(file Source, t columnar.Table, arity int) (columns 
 		l.warn(term.Position{File: file.path}, columnsLeftOut, names[from], names[to], len(columns)-2)
 		columns = []int{from, to}
 	case len(columns) == 2 && from > to && to >= 0:
-		l.warn(term.Position{File: file.path}, columnsTurned, names[to], names[from])
+		l.warn(term.Position{File: file.path}, columnsSwapped, names[to], names[from])
 	case len(columns) > 1 && (from < 0 || to < 0) && !slices.Contains(t.Index(), names[columns[0]]) && slices.Contains(t.Index(), names[columns[len(columns)-1]]):
 		l.warn(term.Position{File: file.path}, "the column %.80s is read last, as it is stored, though pandas shows it first as the index; "+
 			"the option columns([I,J]) gives the order", names[columns[len(columns)-1]])
@@ -145,7 +145,7 @@ func (n *valueNumberer) readGroup(t columnar.Table, group int, columns []int, p 
 	return err
 }
 
-// findInColumns numbers what is wanted first, so that a value is one of those if its number is low.
+// findInColumns looks for some constants in a file. It numbers them before the file's values, so a low number is a match.
 func (l *load) findInColumns(t columnar.Table, columns []int, n *valueNumberer, wanted []term.Term) (finding, error) {
 	for _, constant := range wanted {
 		n.shard.Term(constant)

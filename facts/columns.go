@@ -21,7 +21,7 @@ type tablePlan struct {
 }
 
 const (
-	columnsTurned  = "the columns are read in the order %s, %s; the option columns([2,1]) turns them round"
+	columnsSwapped = "the columns are read in the order %s, %s; the option columns([2,1]) turns them round"
 	columnsLeftOut = "the facts are read from the columns %s and %s, and %d column(s) are left out; the option columns([I,J]) picks others"
 )
 
@@ -42,7 +42,7 @@ func (p *tablePlan) choose(file Source, columns []int, arity int) error {
 		p.name = file.stem()
 	}
 	if p.Width == 2 && !p.picked && p.Column(table.To) == 0 && p.Column(table.From) == 1 {
-		p.doubt(columnsTurned, p.Header[0], p.Header[1])
+		p.doubt(columnsSwapped, p.Header[0], p.Header[1])
 	}
 	return p.checkArity(arity)
 }
@@ -74,7 +74,7 @@ func (p *tablePlan) doubt(format string, args ...any) {
 	p.Doubts = append(p.Doubts, text.Error{Cause: fmt.Sprintf(format, args...)})
 }
 
-// doubtFormat warns of a first line that says what a table cannot.
+// doubtFormat warns if the first line suggests that the file is not a table.
 func (p *tablePlan) doubtFormat(data []byte, o Options) {
 	switch {
 	case graph.IsMatrixMarket(data):

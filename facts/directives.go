@@ -55,7 +55,7 @@ var fileDirectives = []term.Indicator{
 	{Name: "include", Arity: 1}, {Name: "encoding", Arity: 1}, {Name: "use_module", Arity: 1}, {Name: "use_module", Arity: 2},
 }
 
-// declarations change nothing about how facts are read.
+// declarations are the directives that change nothing about how facts are read.
 var declarations = []term.Atom{"dynamic", "discontiguous", "multifile", "table", "bmlp_table"}
 
 func isDeclaration(goal term.Term) bool {

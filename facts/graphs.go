@@ -112,7 +112,7 @@ func (l *load) edgeLayout(file Source, data []byte) (*graph.Layout, error) {
 	return layout, nil
 }
 
-// find looks for names in a list of edges, and for ids in any file.
+// find returns the first of some constants that the file holds, with its line.
 func (p *graphPlan) find(data []byte, wanted []term.Term) finding {
 	texts := make([]string, len(wanted))
 	for i, constant := range wanted {
@@ -139,7 +139,7 @@ func (p *graphPlan) entry(fields [][]byte, line []byte) ([][]byte, graph.Symmetr
 		if line = bytes.TrimLeft(line, " \t"); len(line) == 0 || line[0] == 'c' || line[0] == 'n' {
 			return fields, symmetry
 		}
-		// An edge is undirected, with its e or without, and an arc is not.
+		// In DIMACS an edge is undirected, whether or not its line starts with e. An arc is directed.
 		if line[0] != 'a' {
 			symmetry = graph.Symmetric
 		}

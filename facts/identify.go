@@ -92,7 +92,7 @@ func isParquet(data []byte) bool {
 }
 
 // identify returns a file's format, and its contents: UTF-8 text, unless the format is Parquet.
-// An extension that is not a table's or N-Triples' gives way to Prolog text.
+// Unless the extension names a table or N-Triples, a file that looks like Prolog text is read as that.
 func (l *load) identify(file Source) (Format, []byte, error) {
 	format, isGiven := file.options.formatFor(file.path), file.options.Format != ""
 	data, err := l.expanded(file)
@@ -136,7 +136,7 @@ func (l *load) identify(file Source) (Format, []byte, error) {
 	return format, data, nil
 }
 
-// blameFormat adds the likely cause to a syntax error in a file that only its unknown extension made Prolog text.
+// blameFormat adds the likely cause to a syntax error, if the file was read as Prolog only because its extension is unknown.
 func (l *load) blameFormat(file Source, data []byte, err error) error {
 	name, _ := text.CutCompression(file.path)
 	fault, isSyntax := errors.AsType[*term.SyntaxError](err)

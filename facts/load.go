@@ -143,7 +143,7 @@ func (l Loader) run(ctx context.Context, spec *Spec, work func(*load) error) (er
 	func() {
 		defer func() {
 			for path, file := range ld.opened {
-				// A file that shrank explains any other fault.
+				// If a file shrank while it was read, that is the likely cause of any other fault, so it is reported instead.
 				if closeErr := file.Close(); closeErr != nil {
 					err = inFile(path, closeErr)
 				}

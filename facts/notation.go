@@ -27,7 +27,7 @@ type notation struct {
 	formula term.Term
 }
 
-// spell settles all but the arguments.
+// spell sets the text that stands before, between and after the arguments of a fact.
 func (n *notation) spell(name term.Atom) error {
 	switch n.format {
 	case Prolog, Clingo:

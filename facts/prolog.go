@@ -109,7 +109,7 @@ func (s *prologScanner) scan(at, to int, into *notes) (int, error) {
 		if errors.Is(err, io.EOF) || clause.Term == term.Atom("end_of_file") && !s.isClingo {
 			return len(s.fast.Text), nil
 		}
-		// Numbering, ordering or showing a large term takes memory again.
+		// Numbering, ordering or printing a large term needs further memory in proportion to it.
 		if err == nil {
 			err = s.load.reserveForLine(2 * (s.reader.Offset() - at))
 		}

@@ -40,7 +40,7 @@ func (l *load) addTable(t tableRecord) { l.tables = append(l.tables, t) }
 // mostSuspects bounds the searches through a file for each kind of warning.
 const mostSuspects = 16
 
-// suspects are constants that would deserve a warning if they came from a table, each with its words.
+// suspects are constants that would deserve a warning if they came from a table, each with the text of that warning.
 type suspects struct {
 	constants []term.Term
 	messages  []string
@@ -194,7 +194,7 @@ func valueOf(constant term.Term, wantsFractions bool) (term.Term, bool) {
 const settleNumbers = "the option numbers(value) reads it as that number, and numbers(typed) keeps it as it is"
 
 // numberTwins finds constants such as '1.0' and '007' where their number is there in another spelling, or is asked for.
-// No spreadsheet has been through a .facts file, so there leading zeros are meant, unless the number is asked for.
+// Programs write .facts files, so leading zeros there are taken as meant, unless a rule or a goal asks for the number.
 func (r review) numberTwins(asked map[term.Term]term.Position) (s, inFacts suspects, err error) {
 	type spelt struct {
 		value    term.Int

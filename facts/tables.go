@@ -60,7 +60,7 @@ func (l *load) readTable(file Source, data []byte, format Format) error {
 	case plan.triples:
 		record.predicate = term.Indicator{}
 	case l.spec == nil && len(data) < 8 && string(bytes.TrimSpace(data)) == emptyTuple:
-		// The file is also a list of one name, and the rules say which they mean.
+		// Such a file could also be a list of one name. The arity that the rules use decides.
 		l.rules = append(l.rules, term.Clause{Term: plan.name, Pos: term.Position{File: file.path, Line: 1}})
 	default:
 		record.predicate.Arity = len(plan.columns)

@@ -67,7 +67,7 @@ func (l *load) readTriples(file Source, data []byte) error {
 	return nil
 }
 
-// somePredicates words the first few that the text has, for the end of a message.
+// somePredicates lists the first few predicates of the text, for the end of a message.
 func (s *tripleScanner) somePredicates() string {
 	const most, enough = 5, 1 << 20
 	var names []string

@@ -85,7 +85,7 @@ func (w Writer) WriteFile(ctx context.Context, path string, answers Answers, opt
 	if err != nil {
 		return err
 	}
-	// SWI-Prolog would otherwise go by the locale.
+	// Without a declared encoding, SWI-Prolog would read the file in that of the locale.
 	if format == Prolog && (out.matrix == nil || !out.rows.IsASCII() || !out.cols.IsASCII()) {
 		out.header = ":- encoding(utf8).\n"
 	}
@@ -297,7 +297,8 @@ func (o *output) writeBody(ctx context.Context, w io.Writer) error {
 	return render.Stream(ctx, o.engine, w, o.matrix, o.rows, o.cols)
 }
 
-// writeFlat makes a piece of each variable with the constants that follow it, and of the first with those before it too.
+// writeFlat cuts a line into one piece for each variable, which includes the constants after it.
+// The first piece also has those before it.
 func (o *output) writeFlat(ctx context.Context, w io.Writer) error {
 	f := o.flat
 	if len(f.domains) == 0 {

@@ -17,7 +17,7 @@ func (w *Writer) And(a, b Row) Row {
 	case b.Empty() || a.Count() == w.columns:
 		return b
 	}
-	// The sparser form leads, so that the cost follows it.
+	// The row in the sparser form is the one traversed, so that the cost follows it.
 	if b.Kind() == List && (a.Kind() != List || b.count < a.count) || b.Kind() == Shared && a.Kind() == Bits {
 		a, b = b, a
 	}
@@ -53,7 +53,7 @@ func (w *Writer) filterBits(a, b Row, wanted bool) Row {
 	blocks := w.Spare()
 	copy(blocks, a.Bits())
 	switch {
-	case wanted: // And lets a Bits row lead only another.
+	case wanted: // In And, a is Bits only if b is too.
 		kernels.And(blocks, b.Bits())
 	case b.Kind() == Bits:
 		kernels.AndNot(blocks, b.Bits())

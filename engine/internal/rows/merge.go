@@ -43,7 +43,7 @@ func (w *Writer) mergeList(columns []uint32) {
 	}
 }
 
-// mergeRefs reports false if there are none, as when they could not be adopted.
+// mergeRefs merges blocks into the draft. It reports false if it is given none, as when adopt has failed.
 func (w *Writer) mergeRefs(refs []Ref) bool {
 	held, at := w.draft.refs, 0
 	for _, ref := range refs {

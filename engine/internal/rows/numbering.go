@@ -13,7 +13,7 @@ type Numbering struct {
 // Number returns the number of one of a row's blocks and, if that is new, its content.
 func (n *Numbering) Number(r Row, ref Ref) (number uint32, fresh *Block) {
 	if r.store() != n.last {
-		n.turnTo(r.store())
+		n.switchTo(r.store())
 	}
 	if n.slabs[ref.slab()] == nil {
 		slab := n.last.slabs[ref.slab()]
@@ -30,7 +30,7 @@ func (n *Numbering) Number(r Row, ref Ref) (number uint32, fresh *Block) {
 	return *known - 1, fresh
 }
 
-func (n *Numbering) turnTo(s *store) {
+func (n *Numbering) switchTo(s *store) {
 	if n.last == nil {
 		n.bySlab, n.byStore = map[*Block][]uint32{}, map[*store][][]uint32{}
 	}

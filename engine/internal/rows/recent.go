@@ -9,7 +9,7 @@ import (
 // shared. It is a cache: a block is forgotten when another takes its slot.
 type Recent struct {
 	slots []recentBlock
-	// touched gives the compiler a reason to load slots early.
+	// touched takes a word of each slot, so that the compiler keeps the loads that prefetch the slots.
 	touched Ref
 	found   []Found
 }

@@ -39,7 +39,7 @@ func (p *Page) Row(slot uint32) Row {
 // A Batch is room for [Table.LookUp].
 type Batch struct {
 	rows [batch]Row
-	// touched gives the compiler a reason to load each row's first word.
+	// touched takes each row's first word, so that the compiler keeps the loads that prefetch the rows.
 	touched uint32
 }
 

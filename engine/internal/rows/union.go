@@ -10,7 +10,7 @@ import (
 // batch is the number of rows that wait to be added to the bits together.
 const batch = 32
 
-// few is the number of rows up to which merging beats a pass through the bits.
+// few is the number of rows up to which merging them is faster than setting and reading bits.
 const few = 5
 
 // A union gathers rows. Between unions all its memory is zero.
@@ -100,7 +100,7 @@ func (w *Writer) flush() {
 	u.stopWaiting()
 }
 
-// addBlocks adds a Bits or Shared row, by the next flush.
+// addBlocks adds a Bits or Shared row. It may wait until the next flush.
 func (w *Writer) addBlocks(r Row) {
 	if r.Kind() == Bits {
 		w.union.packed = append(w.union.packed, r.Bits())

@@ -126,7 +126,7 @@ func (w *Writer) Unpack(r Row) []uint32 { return r.Columns(&w.unpacked) }
 
 // choose picks the kind for a row of count columns in so many non-empty
 // blocks, of which fresh are not stored yet. Bits are the fastest to combine,
-// so Shared must halve them, and where they are small a List must quarter them.
+// so Shared is chosen only at half their size, and among few columns a List only at a quarter.
 func (w *Writer) choose(count, blocks, fresh int) Kind {
 	asList, asBits, asShared := 4*count, BlockBytes*w.width, refBytes*blocks+BlockBytes*fresh
 	switch {

@@ -21,7 +21,7 @@ type slot struct {
 
 func (s *slot) keyWord() uint64 { return binary.LittleEndian.Uint64(s.key[:]) }
 
-func spread(key uint64) uint64 {
+func hashKey(key uint64) uint64 {
 	hi, lo := bits.Mul64(key, 0x9e3779b97f4a7c15)
 	return hi ^ lo>>32
 }
@@ -32,7 +32,7 @@ func (x *index) find(key uint64) uint32 {
 	if len(slots) == 0 {
 		return 0
 	}
-	for i := spread(key); ; i++ {
+	for i := hashKey(key); ; i++ {
 		if s := &slots[i&uint64(len(slots)-1)]; s.keyWord() == key || s.next == 0 {
 			return s.next
 		}
@@ -47,7 +47,7 @@ func (x *index) add(key uint64, id uint32) {
 	x.place(key, id+1)
 }
 
-// room keeps a small index sparse, where a second probe costs more than the space does.
+// room keeps a small index sparse, because there a second probe costs more than the space does.
 func (x *index) room() int {
 	if len(x.slots) <= 1<<15 {
 		return len(x.slots) / 4
@@ -56,7 +56,7 @@ func (x *index) room() int {
 }
 
 func (x *index) place(key uint64, next uint32) {
-	for i := spread(key); ; i++ {
+	for i := hashKey(key); ; i++ {
 		if s := &x.slots[i&uint64(len(x.slots)-1)]; s.next == 0 {
 			binary.LittleEndian.PutUint64(s.key[:], key)
 			s.next = next

@@ -24,7 +24,7 @@ type Shard struct {
 	reserved  int64
 }
 
-// A Watcher is shown each relation's facts in order, and some time late, in place of their being kept.
+// A Watcher is given each relation's facts in order, a batch at a time. They are then not kept.
 type Watcher func(s *Shard, p term.Indicator, args []uint32)
 
 // A Relation holds a shard's facts of one predicate, repeats and all.
@@ -61,7 +61,7 @@ func (s *Shard) Relation(p term.Indicator) *Relation {
 	return r
 }
 
-// Try keeps the facts that follow apart, until end is told whether they stand.
+// Try holds the facts that follow separately, until the function that it returns says whether to keep them.
 // Their constants stay either way, so that one shard can serve a thread for many files.
 func (s *Shard) Try() (end func(keep bool)) {
 	before := s.relations
@@ -172,7 +172,7 @@ func (r *Relation) closeBlock() {
 	}
 	r.full, r.listed = append(r.full, r.block), r.listed+len(r.block)
 	r.block = make([]engine.Pair, 0, largestBlock)
-	// Waiting for half the square's size bounds both the waste and the copying.
+	// The square is made once the list takes half its size, which bounds both the waste and the copying.
 	if side := uint64(r.shard.Len()+63) &^ 63; side*side/64 <= 2*uint64(r.listed) {
 		r.growSquare(uint32(side))
 	}

@@ -73,7 +73,7 @@ func (c *Constants) warm(keys []Short) {
 	slots, sum := c.short.slots, uint32(0)
 	for _, k := range keys {
 		if !k.isInt() && len(slots) > 0 {
-			sum += slots[spread(uint64(k))&uint64(len(slots)-1)].next
+			sum += slots[hashKey(uint64(k))&uint64(len(slots)-1)].next
 		} else {
 			sum += c.small.find(uint64(k >> 8))
 		}
