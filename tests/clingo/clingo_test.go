@@ -1,4 +1,5 @@
-package facts_test
+// Package clingo holds the answers to text in clingo's language to those of clingo.
+package clingo
 
 import (
 	"slices"
