@@ -44,7 +44,6 @@ holds it. Options are the settings of bmlp_set/1, as Key(Value) or Key=Value.
 :- use_module(bmlp/native).
 :- autoload('bmlp/tabling', [declare/1, declaration_clauses/2, wrap_table/1, again_after_reload/1]).
 :- autoload('bmlp/table/report', [table_property/2, print_tables/0]).
-:- define_predicates(bmlp_datalog).
 
 % A file owns the clauses for its directives, which so go when it is reloaded without them.
 :- multifile declared_table/1.
@@ -238,3 +237,6 @@ bmlp_tables :-
 %       What counts against the memory limit, garbage not yet collected included.
 %     - device(-Backend, -Name)
 %       A device that `cuda` or `opencl` can use. Asking starts the GPU workers.
+
+% This comes last: without the shared object, it stands in for each export that is still undefined.
+:- define_predicates(bmlp_datalog).
