@@ -3,6 +3,7 @@ package prologlib
 import (
 	"errors"
 	"slices"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -21,6 +22,16 @@ type snapshot struct {
 	compiled int
 	// elapsed is the nanoseconds that calls have taken, here and in the snapshots before.
 	elapsed *atomic.Int64
+	// demands maps a *tabled.Demand to its *program, which has no seed.
+	demands sync.Map
+	// latest is the program of the last call that had a seed, as a host may count the answers and then take them.
+	latest atomic.Pointer[seeded]
+}
+
+type seeded struct {
+	*program
+	demand *tabled.Demand
+	seed   term.Term
 }
 
 func (s *snapshot) handle() term.Term { return &term.Blob{Kind: "bmlp_table", Value: s} }
@@ -57,8 +68,8 @@ func refuseValues(plan *tabled.Plan, err error) error {
 	return err
 }
 
-func (c *call) compileTable(plan *tabled.Plan, facts []*tabled.Facts) (*datalog.Program, error) {
-	inputs := []datalog.Input{datalog.Clauses(plan.Rules...), datalog.Declare(plan.Stored()...)}
+func (c *call) compileTable(plan *tabled.Plan, facts []*tabled.Facts, rules ...datalog.Input) (*datalog.Program, error) {
+	inputs := append(slices.Clip(rules), datalog.Declare(plan.Stored()...))
 	for i, f := range facts {
 		inputs = append(inputs, plan.Sources[i].Inputs(f)...)
 	}
@@ -86,7 +97,7 @@ func (c *call) snapshotOf(plan *tabled.Plan, facts []*tabled.Facts, previous *sn
 	if err := c.block(); err != nil {
 		return nil, err
 	}
-	p, err := c.compileTable(plan, facts)
+	p, err := c.compileTable(plan, facts, datalog.Clauses(plan.Rules...))
 	if err != nil {
 		return nil, refuseValues(plan, err)
 	}
@@ -143,7 +154,7 @@ func (s *snapshot) checkValues(values ...term.Term) error {
 
 // strangers returns the constants of a call that the program lacks, if an answer might hold them.
 func (s *snapshot) strangers(args []term.Term) []term.Term {
-	if !s.plan.NeedsBoundArguments {
+	if !s.plan.NeedsBoundArguments || s.plan.HasDemands() {
 		return nil
 	}
 	return slices.DeleteFunc(slices.Clone(args), func(arg term.Term) bool {
@@ -158,10 +169,42 @@ func (c *call) goalIn(s *snapshot, name tabled.Name, args []term.Term) (g goal, 
 		return g, refuse(s.plan, refusal)
 	}
 	g = goal{program: s.program, pred: s.plan.NameOf(name), args: args}
+	if demand, seed := s.plan.DemandOf(name, args); demand != nil {
+		g.pred = demand.Goal
+		if g.program, err = c.demanded(s, demand, seed); err != nil {
+			return g, err
+		}
+	}
 	if strangers := s.strangers(args); len(strangers) > 0 {
 		if g.program, err = c.update(s.program, tabled.Introduce(strangers)); err != nil {
 			return g, err
 		}
 	}
 	return g, s.checkValues(args...)
+}
+
+// demanded returns the program that derives what one call demands. Its seed may be nil.
+func (c *call) demanded(s *snapshot, demand *tabled.Demand, seed term.Term) (*program, error) {
+	known, ok := s.demands.Load(demand)
+	if !ok {
+		if err := c.block(); err != nil {
+			return nil, err
+		}
+		p, err := c.compileTable(s.plan, s.facts, datalog.Clauses(demand.Rules...), datalog.Declare(demand.Seed))
+		if err != nil {
+			return nil, err
+		}
+		known, _ = s.demands.LoadOrStore(demand, newProgram(p, nil))
+	}
+	if seed == nil {
+		return known.(*program), nil
+	}
+	if last := s.latest.Load(); last != nil && last.demand == demand && term.Equal(last.seed, seed) {
+		return last.program, nil
+	}
+	p, err := c.update(known.(*program), []datalog.Change{{Fact: seed}})
+	if err == nil {
+		s.latest.Store(&seeded{p, demand, seed})
+	}
+	return p, err
 }

@@ -20,6 +20,7 @@ import (
 //	Kind      DefinitionKind
 //	Module    term.Atom      // that defines it, in which its bodies run
 //	Tabled    bool
+//	Modes     []term.Term    // nil, or min or max for one argument and index for the others
 //	Rules     []term.Clause  // all but the ground facts, each as Head :- Body
 //	HasFacts  bool           // whether there are ground facts too
 //	Stamp     term.Term      // by which the host can tell later whether it has changed
@@ -66,7 +67,8 @@ func tableBuiltins(*call) (Answers, error) {
 // Either holds while Uses do, which are use(Module:Head, Stamp) for each call.
 // Sources are facts(Module:Head) and answers(Module:Head), as [tabled.Role] has
 // them. Needs are what each call must meet: flag(Flag, Value), and the atom
-// bound_arguments where table_takes/3 must be asked.
+// bound_arguments where table_takes/3 must be asked. They have the atom
+// new_values where table_row/4 cannot be used.
 func planTable(c *call) (Answers, error) {
 	root, _, err := qualifiedArg(c.args[0])
 	if err != nil {
@@ -76,7 +78,7 @@ func planTable(c *call) (Answers, error) {
 		definition, err := c.host.Describe(c.ctx, name.Module, name.Indicator)
 		return definition, fromHost(err)
 	}, func(plan *tabled.Plan) error {
-		_, err := c.compileTable(plan, nil)
+		_, err := c.compileTable(plan, nil, datalog.Clauses(plan.Rules...))
 		return err
 	})
 	if err != nil {
@@ -95,8 +97,11 @@ func planTable(c *call) (Answers, error) {
 	for _, flag := range plan.Flags() {
 		needs = append(needs, term.New("flag", flag.Name, flag.Value))
 	}
-	if plan.NeedsBoundArguments {
+	if plan.ChecksCalls() {
 		needs = append(needs, term.Atom("bound_arguments"))
+	}
+	if plan.MakesValues {
+		needs = append(needs, term.Atom("new_values"))
 	}
 	handle := &term.Blob{Kind: "bmlp_plan", Value: plan}
 	return bind(1, term.New("plan", handle, term.List(uses...), term.List(sources...), term.List(needs...))), nil

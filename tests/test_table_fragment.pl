@@ -22,6 +22,18 @@ within("p(X,Y) :- h(X,_,Y). h(X,Y,Z) :- e(X,Y), e(Y,Z).").
 within("p(X,Y) :- h(X,Y). h(X,N) :- q(X,_), atom_length(X,N). :- table q/2. q(X,Y) :- e(X,Y) ; q(X,Z), e(Z,Y).").
 within("p(X,Y) :- h(X,Y). h(X,Y) :- n(X), atom_concat(n,X,Y).").
 
+within("p(X,Y) :- n(X), Y is X + 1.").
+within("p(X,Y) :- e(X,Y), atom(X).").
+within("p(X,Y) :- e(X,Y), forall(e(Y,Z), e(Z,_)).").
+within("p(X,Y) :- e(X,Y) ; h(X,Y). h(X,Y) :- p(Y,X), atom(X).").
+within("p(X,Y) :- e(X,_), h(X,Z), Y = Z. :- table h(_,min). h(X,Y) :- e(X,Y).").
+within("p(X,Y) :- ( e(X,b) -> Y = a ; e(X,Y) ).").
+within("p(X,Y) :- e(X,Y), h(X). h(X) :- nonvar(X), e(X,_).").
+within(":- table q/2. q(X,Y) :- e(X,Y) ; q(X,Z), e(Z,Y). p(X,N) :- e(X,_), aggregate_all(count, q(X,_), N).").
+within("p(X,N) :- n(X), aggregate_all(sum(Y), (n(Y), Y =< X), N).").
+within("p(X,Y) :- n(X), Y = X ; p(X,Z), Z < 5, succ(Z,Y).").
+within("p(X,Y) :- n(X), between(X,3,Y), memberchk(Y,[2,3]).").
+within(":- table d(_,_,min). d(X,X,0). d(X,Y,N) :- d(X,Z,M), e(Z,Y), N is M+1. p(Y,N) :- d(a,Y,M), N = M.").
 % These are for the calls that bind enough.
 within("p(X,X). p(X,Y) :- p(X,Z), e(Z,Y).").
 within("p(X,X). p(X,Y) :- e(X,Z), p(Z,Y).").
@@ -33,13 +45,9 @@ within("p(X,Y) :- e(X,Y), h(X). h(X) :- \\+ e(X,a), e(X,_).").
 
 % outside(Text, Reason)
 outside("p(X,Y) :- e(X,Y), !.", "a cut").
-outside("p(X,Y) :- n(X), Y is X + 1.", "(is)/2").
 outside("p(X,[Y]) :- e(X,Y).", "a list or structure").
 outside("p(X,Y) :- Z \\== a, e(X,Z), e(Z,Y).", "comes before").
 outside("p(X,Y) :- \\+ e(Z,Z), e(X,Z), e(Z,Y).", "comes before").
-outside("p(X,Y) :- e(X,Y), forall(e(Y,Z), e(Z,_)).", "forall/2").
-outside("p(X,Y) :- ( e(X,b) -> Y = a ; e(X,Y) ).", "if-then-else").
-outside("p(X,Y) :- e(X,Y), atom(X).", "atom/1").
 outside("p(X,Y) :- G = e(X,Y), G.", "").
 outside("p(X,Y) :- e(X,Y), tnot(p(Y,X)).", "p/2").
 outside("p(X,Y), nonvar(X) => e(X,Y). p(_,_) => fail.", "=> rules").
@@ -47,7 +55,6 @@ outside("p(X,Y) :- e(X,Y), h(Z,Z). h(X,X).", "would not be ground").
 outside("p(X,Y) :- h(X,Y). h(X,Y) :- n(X), functor(Z,f,1), Y = Z.", "is not ground").
 outside("p(X,Y) :- e(X,_), h(X,Y). h(X,Y) :- e(X,Y), !.", "a cut").
 outside("p(X,Y) :- e(X,_), h(X,Y). h(X,Y) :- once(e(X,Y)).", "once").
-outside("p(X,Y) :- e(X,Y), h(X). h(X) :- nonvar(X), e(X,_).", "nonvar").
 outside("p(X,Y) :- e(X,Y), h(X). h(X) :- any(Z), X = Z, \\+ e(X,a), e(X,_). any(_).", "would not be ground").
 outside("p(X,Y) :- n(X), h(X,Y). h(X,Y) :- Y is X * 2.", "cannot be listed").
 outside("p(X,Y) :- e(X,Y), h(X). h(X) :- length(L,1), L = [X], \\+ e(X,a), e(X,_).", "cannot be listed").
@@ -57,9 +64,14 @@ outside("p(X,Y) :- e(X,Y), h(s(s(0))). h(0). h(s(X)) :- h(X).", "never end").
 outside("p(X,Y) :- h(X,Y). h(X,Y) :- e(X,Y), current_prolog_flag(bounded,false).", "answer differently").
 outside("p(X,Y) :- h(X,Y). h(X,Y) :- e(X,Y), random(1) =:= 0.", "answer differently").
 outside("p(X,Y) :- n(X), h(X,Y). h(X,Y) :- between(0,3,X), Y is 6 // X.", "zero_divisor").
-outside("p(X,Y) :- e(X,Y) ; h(X,Y). h(X,Y) :- p(Y,X), atom(X).", "atom/1").
 outside("p(X,Y) :- v(X), h(Y,X). v(\"n1\"). h(X,Y) :- n(X), atom_concat(n,X,Y).", "makes atoms").
-outside("p(X,Y) :- e(X,_), h(X,Z), Y = Z. :- table h(_,min). h(X,Y) :- e(X,Y).", "answer modes").
+outside("p(X,N) :- e(X,_), aggregate_all(count, (e(X,_) ; e(_,X)), N).", "twice").
+outside("p(X,N) :- e(X,_), aggregate_all(count, r(X,_), N). r(a,b). r(a,b).", "repeated fact").
+outside("p(X,N) :- aggregate_all(count, e(Z,_), N), e(Z,X).", "comes before").
+outside("p(X,N) :- n(X), aggregate_all(sum(Y), r(Y), N). r(0.1). r(0.2).", "").
+outside("p(X,Y) :- n(X), n(Y), forall((n(Z), Z < X), p(Z,Y)).", "recursive through").
+outside("p(X,Y) :- e(X,_), ( e(X,Z) *-> Y = Z ; Y = a ).", "soft cut").
+outside("p(X,Y) :- e(X,_), h(X,Z), Y = Z. :- table h(_,first). h(X,X) :- e(X,_).", "answer modes").
 
 load_with(Directive, Text, Module) :-
     format(string(Whole), ":- dynamic e/2, n/1. e(a,b). e(b,a). e(b,c). n(1). n(3).~n:- ~w p/2.~n~w", [Directive, Text]),
@@ -96,9 +108,18 @@ test(the_warning_names_the_clause) :-
 
 test(answer_modes) :-
     load_program(":- bmlp_table d(_,min). :- dynamic e/2. e(a,3). d(X,N) :- e(X,N).", M),
-    warnings_of(answers_are(M:d(a, _), [d(a, 3)]), [_]),
+    quietly(answers_are(M:d(a, _), [d(a, 3)])),
+    raises(M:d(a, 3), uninstantiation_error(3), []),
     assertz(M:e(a, 2)),
     answers_are(M:d(a, _), [d(a, 2)]).
+
+test(values_are_made_only_on_demand, forall(member(Step, ["h(X,Z,M), e(Z,Y)", "e(X,Z), h(Z,Y,M)"]))) :-
+    format(string(Text), ":- bmlp_table h/3. e(a,b). e(b,c). e(x,x). e(y,zero). e(zero,c). w(b,1). w(c,1). w(x,1). w(zero,0).
+                          h(X,Y,N) :- e(X,Y), w(Y,W), N is 1 // W. h(X,Y,N) :- ~w, N is M + 1.", [Step]),
+    load_program(Text, M),
+    quietly(answers_are(M:h(a, _, _), [h(a, b, 1), h(a, c, 2)])),
+    assertion(by_matrices(M)),
+    warnings_of(raises(M:h(y, _, _), evaluation_error(zero_divisor), []), [_]).
 
 test(undefined_answers_stay_undefined) :-
     load_program(":- bmlp_table win/1. win(X) :- move(X,Y), tnot(win(Y)). move(a,b). move(b,a). move(c,d).", M),

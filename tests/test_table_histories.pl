@@ -63,7 +63,7 @@ load_world(Dynamic, Directives, Rules, Module) :-
 % Some rules are written in a way that means the same, but is outside Datalog.
 disguise((Head :- Body), (Head :- Disguised)) :-
     (   maybe(0.06)
-    ->  random_member(Disguised, [via(Body), call(Body), (Body, ground(Head)), (atom_to_term(true, G, _), G, Body)])
+    ->  random_member(Disguised, [via(Body), call(Body), (Body, functor(Head, _, _)), (atom_to_term(true, G, _), G, Body)])
     ;   Disguised = Body
     ).
 

@@ -71,7 +71,41 @@ rounds(Rules, Facts, Module) :-
 % Each ends a rule with something that changes no answer, but is outside Datalog.
 spoil(Rules, [(Head :- Body, Extra)|Rest]) :-
     Rules = [(Head :- Body)|Rest],
-    random_member(Extra, [ground(Head), _ is 1, (true -> true), call(true), (Goal = true, Goal)]).
+    random_member(Extra, [functor(Head, _, _), (true *-> true), call(true), (Goal = true, Goal)]).
+
+% One choice is taken from each list.
+value_rules([ ["dist(X,Y,W) :- w(X,Y,W)", "dist(X,Y,D) :- dist(X,Z,A), w(Z,Y,B), D is A+B"],
+              ["dist(X,Y,1) :- w(X,Y,_)", "dist(X,Y,D) :- w(X,Z,_), dist(Z,Y,A), D is A+1"],
+              ["dist(X,Y,W) :- w(X,Y,W)", "dist(X,Y,D) :- dist(X,Z,A), dist(Z,Y,B), D is A+B"]
+            ]).
+value_rules([ ["walk(X,Y,W) :- w(X,Y,W)", "walk(X,Y,D) :- walk(X,Z,A), A < 5, w(Z,Y,B), D is A+B"],
+              ["walk(X,X,0) :- w(X,_,_)", "walk(X,Y,D) :- w(X,Z,_), walk(Z,Y,A), succ(A,D), D =< 3"],
+              ["walk(X,Y,D) :- w(X,Y,W), between(1,W,D), \\+ w(Y,X,D)"]
+            ]).
+value_rules([ ["sum(X,N) :- w(X,_,_), aggregate_all(count, walk(X,_,_), N)"],
+              ["sum(X,N) :- w(_,X,_), aggregate_all(sum(D), dist(X,_,D), N)"],
+              ["sum(X,N) :- w(X,_,_), aggregate_all(max(D), walk(_,X,D), N)"],
+              ["sum(X,N) :- w(X,Y,W), ( walk(Y,X,_) -> N is -W ; member(N, [7,a]) ), integer(W)"]
+            ]).
+value_rules([ ["some :- sum(_,N), N > 2"],
+              ["some :- forall(w(X,Y,_), walk(Y,X,_))"],
+              ["some :- \\+ sum(1,_)"]
+            ]).
+
+load_value_rules(Rules, Directive, Module) :-
+    atomic_list_concat(Rules, '.\n', Clauses),
+    format(string(Text), ":- dynamic w/3.~n:- ~w dist(_,_,min), walk/3, sum/2, some/0.~n~w.", [Directive, Clauses]),
+    load_program(Text, Module).
+
+random_weight(Modules) :-
+    maplist(random_between(1), [5, 5, 3], [X, Y, W]),
+    random_member(Change, [assertz(w(X, Y, W)), assertz(w(X, Y, W)), retractall(w(X, _, W))]),
+    forall(member(Module, Modules), Module:Change).
+
+value_goal(Goal) :-
+    between(1, 10, _),
+    maplist([Argument]>>( maybe -> random_between(1, 6, Argument) ; true ), [X, Y, Z]),
+    random_member(Goal, [dist(X, Y, _), walk(X, Y, Z), sum(X, Y), some]).
 
 :- begin_tests(table_random).
 
@@ -85,6 +119,18 @@ test(falls_back, forall(seed(Seed))) :-
     spoil(Pure, Rules),
     warnings_of(rounds(Rules, Facts, _), Warnings),
     assertion(Warnings = [_]).
+
+test(values_and_aggregates, forall(( seed(Seed), member(Budget, [0, 1]) ))) :-
+    set_random(seed(Seed)),
+    findall(Rule, ( value_rules(Choices), random_member(Some, Choices), member(Rule, Some) ), Rules),
+    maplist(load_value_rules(Rules), [table, bmlp_table], [Reference, Module]),
+    forall(between(1, 4, _),
+           ( forall(between(1, 4, _), random_weight([Reference, Module])),
+             abolish_module_tables(Reference),
+             forall(( value_goal(Goal), answers(Reference:Goal, Expected) ),
+                    with_budget(Budget, quietly(answers_are(Module:Goal, Expected))))
+           )),
+    assertion(( Budget > 0 ; by_matrices(Module) )).
 
 test(mixed_with_table, forall(seed(Seed))) :-
     start(Seed, Rules, Facts),

@@ -54,10 +54,13 @@ func (j *job) Describe(ctx context.Context, module term.Atom, predicate term.Ind
 	if err != nil {
 		return prologlib.Definition{}, err
 	}
-	parts := answer.(*term.Compound).Args // definition(Kind, Module, Tabled, HasFacts, Rules, Stamp)
+	parts := answer.(*term.Compound).Args // definition(Kind, Module, Tabled, HasFacts, Rules, Stamp, Modes)
 	d := prologlib.Definition{
 		Kind: definitionKinds[parts[0]], Module: parts[1].(term.Atom),
 		Tabled: parts[2] == term.Atom("true"), HasFacts: parts[3] == term.Atom("true"), Stamp: parts[5],
+	}
+	if modes, _ := term.Items(parts[6]); len(modes) > 0 {
+		d.Modes = modes
 	}
 	rules, _ := term.Items(parts[4])
 	for _, rule := range rules {

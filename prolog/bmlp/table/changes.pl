@@ -38,6 +38,7 @@ private(Token) where this thread sees what no other does.
             is_library/1                % +Module
           ]).
 :- set_module(base(system)).
+:- set_prolog_flag(optimise, true).
 :- use_module('../native', [wrap_system/3]).
 :- use_module(store).
 
@@ -91,8 +92,8 @@ is_library(Module) :-
 
 %!  watch(+Node, -Watch) is det.
 %
-%   Listen to a predicate from now on. Watch is watch(Writer, Outside, Resets, Log),
-%   the keys of four flags. A listener is never removed: in SWI-Prolog 9.0 that
+%   Listen to a predicate from now on. Watch is watch(Writer, Outside, Resets, Log, Quiet),
+%   the keys of five flags. A listener is never removed: in SWI-Prolog 9.0 that
 %   can corrupt the predicate's list of listeners.
 
 watch(Node, Watch) :-
@@ -103,11 +104,13 @@ watch_once(Node, Watch) :-
     !.
 watch_once(Node, Watch) :-
     next_number('$bmlp_watches', Number),
-    Watch = watch(Writer, Outside, Resets, Log),
+    Watch = watch(Writer, Outside, Resets, Log, Quiet),
     atom_concat('$bmlp_writer_', Number, Writer),
     atom_concat('$bmlp_outside_', Number, Outside),
     atom_concat('$bmlp_resets_', Number, Resets),
     atom_concat('$bmlp_log_', Number, Log),
+    atom_concat('$bmlp_quiet_', Number, Quiet),
+    set_common(quiet(Quiet), Watch),
     listen(Node, Watch),
     set_common(watch(Node), Watch),
     (   in_transaction
@@ -117,16 +120,26 @@ watch_once(Node, Watch) :-
     ).
 
 % Each thread's copy of a thread-local predicate would free the same list of listeners.
-listen(Node, Watch) :-
+listen(Node, watch(_, _, _, _, Quiet)) :-
     node_goal(Node, Goal),
     (   attribute(Goal, thread_local)
     ->  true
-    ;   catch(prolog_listen(Node, heard(Watch)), error(_, _), true)
+    ;   catch(prolog_listen(Node, heard(Quiet)), error(_, _), true)
     ).
 
-heard(watch(Writer, Outside, Resets, Log), Action, Clause) :-
+% Once a thread has reported a change that nobody has looked at yet, more of its facts are no news.
+heard(Quiet, _, Clause) :-
+    get_flag(Quiet, Thread),
+    thread_self(Me),
+    Thread == Me,
+    atomic(Clause),
+    '$get_clause_attribute'(Clause, fact, true),
+    \+ current_transaction(_:_),
+    !.
+heard(Quiet, Action, Clause) :-
     atomic(Clause),                     % retractall/1 also reports its start and its end.
     !,
+    common(quiet(Quiet), watch(Writer, Outside, Resets, Log, _)),
     get_flag(Writer, Known),
     thread_self(Me),
     (   ( Known == Me ; Known == several )
@@ -135,7 +148,9 @@ heard(watch(Writer, Outside, Resets, Log), Action, Clause) :-
     ),
     (   '$tbl_scc'(_)
     ->  true
-    ;   get_flag(Outside, Count),
+    ;   set_flag(Quiet, Me),
+        ( get_flag(Log, 0) -> true ; set_flag(Quiet, 0) ),
+        get_flag(Outside, Count),
         More is Count + 1,
         set_flag(Outside, More)
     ),
@@ -171,7 +186,7 @@ heat(Writer) :-
 %
 %   Writer has changed the predicate so far: `nobody`, `self` or `others`.
 
-writer(watch(Key, _, _, _), Writer) :-
+writer(watch(Key, _, _, _, _), Writer) :-
     get_flag(Key, Known),
     (   ( Known == 0 ; Known == code )
     ->  Writer = nobody
@@ -229,10 +244,12 @@ stamp(Node, Watch, Stamp) :-
     ).
 
 % Only a dynamic predicate is polled. Any other must announce its next change too.
-cool(watch(Writer, _, _, _)) :-
+cool(watch(Writer, _, _, _, Quiet)) :-
+    set_flag(Quiet, 0),
     set_flag(Writer, code).
 
-dynamic_stamp(Goal, watch(Writer, OutsideKey, ResetsKey, _), dynamic(Generation, Outside, View, Resets, Tabling)) :-
+dynamic_stamp(Goal, watch(Writer, OutsideKey, ResetsKey, _, Quiet), dynamic(Generation, Outside, View, Resets, Tabling)) :-
+    set_flag(Quiet, 0),
     get_flag(ResetsKey, Own),
     get_flag('$bmlp_resets', General),
     (   attribute(Goal, thread_local)
@@ -286,12 +303,13 @@ log_queue(Log, Queue) :-
     get_flag(Log, 1),
     common(log(Log), Queue).
 
-start_log(watch(_, _, _, Log)) :-
+start_log(watch(_, _, _, Log, Quiet)) :-
     (   log_queue(Log, _)
     ->  true
     ;   message_queue_create(Queue),
         set_common(log(Log), Queue),
         set_flag(Log, 1),
+        set_flag(Quiet, 0),
         next_number('$bmlp_starts', _)
     ).
 
@@ -309,12 +327,12 @@ log(Log, Entry) :-
 %
 %   Fails if there is no log, or if it has missed something.
 
-take_log(watch(_, _, _, Log), Entries) :-
+take_log(watch(_, _, _, Log, _), Entries) :-
     log_queue(Log, Queue),
     message_queue_property(Queue, size(Size)),
     findall(Entry, ( between(1, Size, _), thread_get_message(Queue, Entry) ), Entries).
 
-put_back(watch(_, _, _, Log), Entries) :-
+put_back(watch(_, _, _, Log, _), Entries) :-
     forall('$member'(Entry, Entries), log(Log, Entry)).
 
 
@@ -383,7 +401,8 @@ abolished(Module:Qualified/Arity) :-
     Node = Home:Name/Arity,
     common(watch(Node), Watch),
     !,
-    catch(prolog_unlisten(Node, heard(Watch)), error(_, _), true),
+    arg(5, Watch, Quiet),
+    catch(prolog_unlisten(Node, heard(Quiet)), error(_, _), true),
     listen(Node, Watch),
     reset([Node]).
 abolished(_).
@@ -425,7 +444,7 @@ loaded_file(Source, File) :-
     ).
 
 reset(Nodes) :-
-    forall(( '$member'(Node, Nodes), common(watch(Node), watch(_, _, Resets, _)) ),
+    forall(( '$member'(Node, Nodes), common(watch(Node), watch(_, _, Resets, _, _)) ),
            ( next_number(Resets, _),
              next_number('$bmlp_loads', _)
            )),

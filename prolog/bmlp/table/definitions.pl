@@ -22,7 +22,7 @@ longest_scanned(1000).
 %
 %   This is prologlib.Host's Describe.
 
-describe(Site:Head, definition(Kind, Module, Tabled, HasFacts, Rules, Stamp)) :-
+describe(Site:Head, definition(Kind, Module, Tabled, HasFacts, Rules, Stamp, Modes)) :-
     (   predicate_property(Site:Head, defined)          % This autoloads it.
     ->  home(Site:Head, Module),
         kind(Module:Head, Kind)
@@ -30,6 +30,7 @@ describe(Site:Head, definition(Kind, Module, Tabled, HasFacts, Rules, Stamp)) :-
         Kind = undefined
     ),
     truth(attribute(Module:Head, tabled), Tabled),
+    ( Kind == plain, least_or_greatest(Module:Head, Found) -> Modes = Found ; Modes = [] ),
     (   memberchk(Kind, [plain, special])
     ->  truth(( attribute(Module:Head, dynamic) ; \+ \+ ( clause(Module:Head, true), ground(Head) ) ), HasFacts),
         (   is_scanned(Module:Head)
@@ -83,7 +84,8 @@ is_special(Goal) :-
 is_special(Module:Head) :-
     attribute(Module:Head, tabled),
     (   Module:'$table_mode'(Head, _, Moded),
-        \+ ( nonvar(Moded), '$tbl_trienode'(Moded) )
+        \+ ( nonvar(Moded), '$tbl_trienode'(Moded) ),
+        \+ least_or_greatest(Module:Head, _)
     ;   '$member'(Limit, [max_answers, subgoal_abstract, answer_abstract]),
         '$get_predicate_attribute'(Module:Head, Limit, _)
     ;   '$member'(Flag, [max_answers_for_subgoal, max_table_answer_size, max_table_subgoal_size]),
@@ -94,6 +96,25 @@ is_special(Goal) :-
     '$wrapped_predicate'(Goal, Wrappers),
     '$member'(Name-_, Wrappers),
     \+ memberchk(Name, [table, bmlp]).
+
+% Modes has min or max for the one argument that has an answer mode, and index for the others.
+least_or_greatest(Module:General, Modes) :-
+    attribute(Module:General, tabled),
+    copy_term(General, Head),
+    Module:'$table_mode'(Head, _, Mode),
+    var(Mode),
+    copy_term(General, Any),
+    clause(Module:'$table_update'(Any, _, _, _), '$tabling':Update),
+    functor(Update, Mode, 3),
+    memberchk(Mode, [min, max]),
+    !,
+    Head =.. [_|Modes],
+    term_variables(Modes, Others),
+    index_all(Others).
+
+index_all([]).
+index_all([index|Others]) :-
+    index_all(Others).
 
 is_scanned(Goal) :-
     (   '$get_predicate_attribute'(Goal, number_of_rules, Rules),

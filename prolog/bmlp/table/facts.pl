@@ -52,7 +52,7 @@ unread(Node, Stamp, Count) :-
     ).
 
 % A transaction may be older than what another thread has read.
-is_logged(Node, watch(_, _, _, Log), dynamic(_, _, _, Resets, _), Old) :-
+is_logged(Node, watch(_, _, _, Log, _), dynamic(_, _, _, Resets, _), Old) :-
     \+ get_flag(Log, 0),
     \+ is_unannounced,
     common(facts(Node), read(dynamic(_, _, _, Resets, _), Reader, Old)),

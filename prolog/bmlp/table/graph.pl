@@ -108,7 +108,7 @@ current_stamp(anything, _, anything(Loads, Predicates)) :-
 current_stamp(Node, none, Stamp) :-
     !,
     Unused = '$bmlp_unwatched',
-    stamp(Node, watch(Unused, Unused, Unused, Unused), Stamp).
+    stamp(Node, watch(Unused, Unused, Unused, Unused, Unused), Stamp).
 current_stamp(Node, Watch, Stamp) :-
     stamp(Node, Watch, Stamp).
 

@@ -11,7 +11,7 @@ A group is a term that is changed in place, and belongs to one thread. Its field
   - hazards: `mixed` if a plain table is part of the recursion, `shared` if a table below is;
   - stage: `waiting`, `refused` until the facts change, `tabling` until the rules
     do, or matrices(Snapshot, Needs, Asked), where Asked is a trie of past calls;
-  - spent, what tabling has cost since the stamps were those of period;
+  - spent, what tabling has cost since the stamps had the hash period;
   - price, the cost at which to look again;
   - plan: `none`, or plan(Handle, Uses, Sources, Needs);
   - last, the latest snapshot or `none`, and size, the number of its facts.
@@ -29,6 +29,7 @@ A group is a term that is changed in place, and belongs to one thread. Its field
             wait_again/1                % +Group
           ]).
 :- set_module(base(system)).
+:- set_prolog_flag(optimise, true).
 :- use_module(changes).
 :- use_module(definitions).
 :- use_module(facts).
@@ -92,11 +93,11 @@ has_hazard(Hazard, Group) :-
 charge(Group, Inferences) :-
     Group = group(_, _, _, _, Spent, _, _, Plan, _, _),
     price(asking, Asking),
-    (   Plan == none
-    ->  Total is Spent + Inferences,
-        set_field(spent, Group, Total)
-    ;   Inferences > Asking
+    (   Inferences > Asking
     ->  Total is Spent + Inferences - Asking,
+        set_field(spent, Group, Total)
+    ;   Plan == none                    % If it is to fall back, it should not be watched for ever.
+    ->  Total is Spent + 10,
         set_field(spent, Group, Total)
     ;   true
     ).
@@ -148,13 +149,14 @@ steps(Group, Urgency) :-
     field(members, Group, Members),
     field(period, Group, Period),
     stamps(Reach, Stamps),
-    set_field(period, Group, Stamps),
+    variant_hash(Stamps, Now),
+    set_field(period, Group, Now),
     (   common(built(Members), built(Stamps, Plan, Snapshot, Size))
     ->  use(Group, Plan, Snapshot, Size)
     ;   Urgency == gradual,
         \+ field(plan, Group, none),
         \+ field(price, Group, 0),
-        Period \== Stamps
+        Period \== Now
     ->  set_field(spent, Group, 0)      % Matrices would have been out of date before they paid.
     ;   planned(Group, Urgency, Plan),
         Plan = plan(_, _, Sources, _),

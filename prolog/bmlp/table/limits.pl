@@ -7,6 +7,7 @@ heartbeat raises one only where a clause of the program could have.
 
 :- module(bmlp_limits, [within_limit/3]).
 :- set_module(base(system)).
+:- set_prolog_flag(optimise, true).
 :- use_module(store).
 
 :- meta_predicate within_limit(0, +, -).

@@ -28,6 +28,7 @@ in the variable $bmlp_filling: `all` below a limit, and otherwise a list of grou
             before_tnot/1               % +Goal
           ]).
 :- set_module(base(system)).
+:- set_prolog_flag(optimise, true).
 :- use_module(changes).
 :- use_module(freshness).
 :- use_module(graph).
@@ -391,6 +392,8 @@ takes([], _, _).
 takes([Need|Needs], Snapshot, Goal) :-
     (   Need = flag(Flag, Value)
     ->  \+ ( current_prolog_flag(Flag, Other), Other \== Value )
+    ;   Need == new_values
+    ->  true
     ;   Goal = Module:Head,
         catch(bmlp_datalog:table_takes(Snapshot, Module, Head), error(_, _), fail)
     ),
@@ -432,10 +435,21 @@ answered(Entry) :-
 fill_from(Snapshot, Entry, Goal) :-
     arg(2, Entry, Group),
     (   field(stage, Group, matrices(_, _, _))
-    ->  implementation(Goal, Closure, _),
-        fill(start_tabling(Closure, Goal, bmlp_routes:work(Entry, Snapshot, Goal)), Group)
+    ->  tabling(Goal, bmlp_routes:work(Entry, Snapshot, Goal), Tabling),
+        fill(Tabling, Group)
     ;   true
     ).
+
+tabling(Goal, Worker, Tabling) :-
+    implementation(Goal, Closure, _),
+    (   has_answer_modes(Goal, Variant, Moded)
+    ->  Tabling = start_moded_tabling(Closure, Goal, Worker, Variant, Moded)
+    ;   Tabling = start_tabling(Closure, Goal, Worker)
+    ).
+
+has_answer_modes(Module:Head, Module:Variant, Moded) :-
+    once(Module:'$table_mode'(Head, Variant, Moded)),
+    Variant \== Head.
 
 fill(Tabling, Group) :-
     ignore(attempt(\+ \+ Tabling, Group)).
@@ -521,6 +535,7 @@ ensure_table(Route, Entry, Site, Goal) :-
         enter_goals(Node, Head, Site)
     ;   (   atom(Route)
         ;   \+ term_attvars(Goal, [])
+        ;   has_answer_modes(Goal, _, _)
         ;   status(Goal, Status),
             ( Status == complete ; \+ atom(Status) )
         )

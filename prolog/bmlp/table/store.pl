@@ -19,6 +19,7 @@ trie of its own, as it has its own tables, and all threads share another.
             uncounted/1                 % :Goal
           ]).
 :- set_module(base(system)).
+:- set_prolog_flag(optimise, true).
 
 :- meta_predicate uncounted(0).
 

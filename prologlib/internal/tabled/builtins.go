@@ -39,7 +39,7 @@ var builtins = func() map[string]builtin {
 	add(builtin{steadfast: true, textual: true}, `atom_concat/3:++- upcase_atom/2:+- downcase_atom/2:+-`)
 	add(builtin{}, `
 		\=/2 ==/2 \==/2 @</2 @=</2 @>/2 @>=/2 </2 =</2 >/2 >=/2 =:=/2 =\=/2 dif/2
-		var/1 nonvar/1 ground/1 atom/1 atomic/1 number/1 integer/1 float/1 string/1 compound/1 callable/1 is_list/1
+		var/1 nonvar/1 ground/1 atom/1 atomic/1 number/1 integer/1 rational/1 float/1 string/1 compound/1 callable/1 is_list/1
 		atom_codes/2:+-,-+ atom_chars/2:+-,-+ atom_number/2:+-,-+ atom_string/2:+-,-+ number_codes/2:+-,-+
 		sub_atom/5:+---- string_concat/3:++-,--+ string_length/2:+- split_string/4:+++-
 		memberchk/2:-+ sort/4:+++- keysort/2:+- list_to_set/2:+- subtract/3:++- union/3:++- intersection/3:++-
@@ -62,9 +62,6 @@ func Builtins() []term.Indicator {
 	return list
 }
 
-// comparisons are the built-ins that Datalog has.
-var comparisons = strings.Fields(`=/2 \=/2 ==/2 \==/2 @</2 @=</2 @>/2 @>=/2 </2 =</2 >/2 >=/2 =:=/2 =\=/2 dif/2`)
-
 var changeable = strings.Fields(`random/1 random_float/0 cputime/0 realtime/0 random/0`)
 
 // isPure reports whether a call to a built-in neither reads nor changes any state.
@@ -76,7 +73,7 @@ func (g *goal) isPure() bool {
 		sink, _, _ := terms.Split(g.args[0])
 		text := term.Text(g.args[1])
 		return keyOf(sink) == "atom/1" && term.IsGround(g.args[1]) && !strings.Contains(text, "~@") && !strings.Contains(text, "~p")
-	case g.isArithmetic():
+	case g.isArithmetic() || key == "aggregate_all/3":
 		terms.Subterms(g.term, func(t term.Term) {
 			function, _, _ := terms.Split(t)
 			pure = pure && !slices.Contains(changeable, keyOf(function))

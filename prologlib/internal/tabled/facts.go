@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"slices"
+	"sync"
 
 	"github.com/bmlp-go/bmlp/datalog"
 	"github.com/bmlp-go/bmlp/engine"
@@ -34,11 +35,14 @@ type read struct {
 	count, arity int
 	// loose is a fact that holds a variable, and opaque one that holds a blob. Neither is in tuples.
 	loose, opaque term.Term
+	// repeated returns the keys of the tuples that there are several of.
+	repeated func() map[string]bool
 }
 
 // NewFacts takes the facts of one predicate.
 func NewFacts(ctx context.Context, e engine.Engine, list []term.Term) (*Facts, error) {
 	r := &read{}
+	r.repeated = sync.OnceValue(r.findRepeated)
 	var constants []term.Term
 	for _, fact := range list {
 		switch _, args, _ := terms.Split(fact); {
@@ -112,9 +116,38 @@ func (s Source) Check(f *Facts) *Refusal {
 		fact, fault = f.loose, "is not ground"
 	}
 	if fact == nil {
+		if s.counted && f.hasRepeats() {
+			return &Refusal{Pos: s.Pos, Reason: fmt.Sprintf("%v has a repeated fact, which aggregate_all/3 counts twice", s.Indicator)}
+		}
 		return nil
 	}
 	return &Refusal{Pos: s.Pos, Reason: fmt.Sprintf("the answer %s of %v %s", show(opaqueAsText(fact)), s.Indicator, fault)}
+}
+
+func (r *read) findRepeated() map[string]bool {
+	seen, repeated := make(map[string]bool, r.count), map[string]bool{}
+	for row := range r.count {
+		key := tupleKey(r.tuple(row))
+		if seen[key] {
+			repeated[key] = true
+		}
+		seen[key] = true
+	}
+	return repeated
+}
+
+func (f *Facts) hasRepeats() bool {
+	changes, _ := f.since(nil)
+	left := len(f.repeated())
+	for _, change := range changes {
+		if change.Count > 1 {
+			return true
+		}
+		if _, args, _ := terms.Split(change.Fact); f.has(args) && f.repeated()[tupleKey(f.positions(args))] {
+			left--
+		}
+	}
+	return left > 0
 }
 
 func opaqueAsText(t term.Term) term.Term {

@@ -35,6 +35,8 @@ type Definition struct {
 	// Module is the one that defines it, in which its bodies run.
 	Module term.Atom
 	Tabled bool
+	// Modes, unless it is nil, has min or max for the one argument that has an answer mode, and index for the others.
+	Modes []term.Term
 	// Rules are all its clauses but the ground facts, each as Head :- Body.
 	Rules    []term.Clause
 	HasFacts bool

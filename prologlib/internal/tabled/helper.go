@@ -115,6 +115,9 @@ func (h *helpers) enter(e entry) (exit groundness, refusal *Refusal) {
 	if e.open && e.Kind == Special {
 		return "", e.refuseKind()
 	}
+	if e.open && e.Modes != nil {
+		return "", &Refusal{Reason: e.name.String() + " has an answer mode, and so cannot be listed in a helper"}
+	}
 	h.stack = append(h.stack, e.predicate)
 	defer func() { h.stack = h.stack[:len(h.stack)-1] }()
 	exit = allGround(e.name.Arity)

@@ -26,12 +26,38 @@ type mode struct {
 
 func noneGround(arity int) groundness { return groundnessOf(arity, func(int) bool { return false }) }
 
-// CheckCall refuses a call whose answers might not be ground, or that leads to a test of an unbound variable.
+func (p *Plan) modeOf(name Name, args []term.Term) mode {
+	return mode{p.placed[name], groundnessOf(len(args), func(i int) bool { return term.IsGround(args[i]) })}
+}
+
+// mostBound returns the mode of a call that binds every argument which it may.
+func (p *predicate) mostBound() groundness {
+	return groundnessOf(p.name.Arity, func(i int) bool { return !p.isModed(i) })
+}
+
+func (p *predicate) isModed(argument int) bool {
+	return p.Modes != nil && p.Modes[argument] != term.Atom("index")
+}
+
+func (p *predicate) declaration(name term.Atom) term.Clause {
+	return term.Clause{Term: term.New(":-", term.New("table", term.New(name, p.Modes...)))}
+}
+
+// ChecksCalls reports whether CheckCall can refuse anything.
+func (p *Plan) ChecksCalls() bool { return p.NeedsBoundArguments || p.hasModes }
+
+// CheckCall refuses a call whose answers might not be ground, or that leads to a test of an
+// unbound variable. So it does one that gives a value for an answer mode, which is an error in Prolog.
 func (p *Plan) CheckCall(name Name, args []term.Term) *Refusal {
-	if !p.NeedsBoundArguments {
+	if !p.ChecksCalls() {
 		return nil
 	}
-	m := mode{p.placed[name], groundnessOf(len(args), func(i int) bool { return term.IsGround(args[i]) })}
+	m := p.modeOf(name, args)
+	for i, arg := range args {
+		if _, unbound := arg.(*term.Var); m.isModed(i) && (!unbound || slices.Index(args, arg) != i || slices.Contains(args[i+1:], arg)) {
+			return m.refuseBoundMode()
+		}
+	}
 	known, ok := p.modes.Load(m)
 	if !ok {
 		known, _ = p.modes.LoadOrStore(m, p.checkMode(m, map[mode]bool{}))
@@ -39,52 +65,35 @@ func (p *Plan) CheckCall(name Name, args []term.Term) *Refusal {
 	return known.(*Refusal)
 }
 
+func (p *predicate) refuseBoundMode() *Refusal {
+	return &Refusal{Reason: "the argument of " + p.name.String() + " that has an answer mode must be a new variable"}
+}
+
 func (p *Plan) checkMode(m mode, seen map[mode]bool) (refusal *Refusal) {
 	if seen[m] || p.placed[m.name] == nil {
 		return nil
 	}
 	seen[m] = true
+	for i := range m.name.Arity {
+		if m.isModed(i) && m.groundness[i] == '+' {
+			return m.refuseBoundMode()
+		}
+	}
 	for _, r := range m.rules() {
 		if refusal = r.outsideDatalog(m.name.Name, m.groundness); refusal != nil {
 			return refusal
 		}
-		b := bindings{ground: map[*term.Var]bool{}}
-		b.meetAll(r.head, m.groundness)
-		eachCall(r.body, b, func(g *goal, b bindings) {
+		rewrite(r.body, r.entering(m.groundness), nil, func(g *goal, b bindings, _ []term.Term) term.Term {
 			if refusal == nil {
 				refusal = p.checkMode(mode{g.callee, b.groundness(g.args)}, seen)
 			}
+			return g.term
 		})
 		if refusal != nil {
 			return refusal
 		}
 	}
 	return nil
-}
-
-// eachCall visits the calls of a body from left to right, with what is bound
-// before each. It returns what is bound at the end, and may change b.
-func eachCall(g *goal, b bindings, visit func(*goal, bindings)) bindings {
-	switch {
-	case g.kind == userCall:
-		visit(g, b)
-		b.meet(g.term, true)
-	case g.kind == conjunction:
-		for _, part := range g.parts {
-			b = eachCall(part, b, visit)
-		}
-	case g.kind == disjunction:
-		all := bindings{ground: map[*term.Var]bool{}, failed: true}
-		for _, part := range g.parts {
-			all = either(all, eachCall(part, b.clone(), visit))
-		}
-		return all
-	case g.isNegation():
-		eachCall(g.parts[0], b.clone(), visit)
-	case keyOf(g.pred) == "=/2":
-		b.meet(g.term, slices.ContainsFunc(g.args, b.isGround))
-	}
-	return b
 }
 
 // boundBy returns the variables of a rule's head that a call binds.
@@ -112,10 +121,10 @@ func (p *predicate) withBoundArguments() *Refusal {
 	}
 	for _, r := range p.rules() {
 		unbound := r.outsideDatalog(p.name.Name, noneGround(p.name.Arity))
-		if unbound != nil && slices.ContainsFunc(r.leaves, (*goal).isArithmetic) {
-			return unbound // Most constants are not numbers.
+		if unbound != nil && r.body.has(func(g *goal) bool { return g.isArithmetic() || g.makesValues() }) {
+			return unbound // Such recursion goes one number at a time, which tabling does better.
 		}
-		if refusal := r.outsideDatalog(p.name.Name, allGround(p.name.Arity)); refusal != nil {
+		if refusal := r.outsideDatalog(p.name.Name, p.mostBound()); refusal != nil {
 			return refusal
 		}
 	}

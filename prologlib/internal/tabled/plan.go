@@ -28,7 +28,12 @@ type Plan struct {
 	module term.Atom
 	// placed are the predicates whose clauses the program has.
 	placed map[Name]*predicate
-	modes  sync.Map // from a mode to its *Refusal
+	// owners has the predicate of each of Rules, or nil.
+	owners   []*predicate
+	demanded map[*predicate]bool
+	hasModes bool
+	// These map a mode to its *Refusal, and to its *Demand.
+	modes, demands sync.Map
 }
 
 // A Use is a name that is called, and the stamp of what it reached.
@@ -52,6 +57,8 @@ type Source struct {
 	calls [][]term.Term
 	// looseAsRules is set if the facts that hold variables are among the rules.
 	looseAsRules bool
+	// counted is set if an aggregate would count a repeated fact twice.
+	counted bool
 }
 
 // A Role says what is taken from a source.
@@ -95,13 +102,15 @@ func (p *Plan) IsSame(other *Plan) bool {
 		})
 }
 
-// reserved are names that a program may define in Prolog, but that mean something in Datalog.
-var reserved = []term.Atom{"dif", "not", "tnot", "!=", "-->", "?-", ":-"}
+// isReserved reports whether a program may define a predicate in Prolog that means something in Datalog.
+func isReserved(pred term.Indicator) bool {
+	return slices.Contains(language, keyOf(pred)) || slices.Contains([]term.Atom{"not", "tnot", "!=", "-->", "?-", ":-"}, pred.Name)
+}
 
 // NameOf returns a predicate's name in the program. That is its own where it can be, for the sake of messages.
 func (p *Plan) NameOf(name Name) term.Indicator {
 	pred := name.Indicator
-	if name.Module != p.module || slices.Contains(reserved, pred.Name) || strings.Contains(string(pred.Name), ":") {
+	if name.Module != p.module || isReserved(pred) || strings.Contains(string(pred.Name), ":") {
 		pred.Name = term.Atom(term.Quoted(name.Module) + ":" + term.Quoted(pred.Name))
 	}
 	return pred
@@ -122,9 +131,16 @@ func New(root Name, describe Describer, compile func(*Plan) error) (*Plan, error
 	pl := &planner{root: g.lookUp(root), helpers: helpers{exits: map[entry]groundness{}}, seen: map[*predicate]bool{}}
 	pl.Plan = &Plan{Root: root.Indicator, module: pl.root.name.Module, placed: map[Name]*predicate{}}
 	refusal := pl.place(pl.root)
-	if refusal == nil && pl.NeedsBoundArguments {
-		refusal = pl.checkMode(mode{pl.root, allGround(root.Arity)}, map[mode]bool{})
-		pl.addRule(nil, MostGeneral(term.Indicator{Name: anyConstant, Arity: 1}), term.Atom("true"))
+	for i := 0; refusal == nil && i < len(pl.originals); i++ {
+		if pl.originals[i] != nil {
+			refusal = pl.checkMeaning(pl.owners[i], pl.originals[i])
+		}
+	}
+	if refusal == nil && pl.ChecksCalls() {
+		refusal = pl.checkMode(mode{pl.root, pl.root.mostBound()}, map[mode]bool{})
+	}
+	if pl.NeedsBoundArguments {
+		pl.addRule(nil, nil, MostGeneral(term.Indicator{Name: anyConstant, Arity: 1}), term.Atom("true"))
 	}
 	if g.err != nil {
 		return nil, g.err
@@ -139,6 +155,7 @@ func New(root Name, describe Describer, compile func(*Plan) error) (*Plan, error
 		return &Plan{Uses: g.uses, Refusal: refusal, Root: root.Indicator}, nil
 	}
 	pl.selectFacts()
+	pl.findDemanded()
 	pl.Uses, pl.textual = g.uses, pl.helpers.textual
 	return pl.Plan, nil
 }
@@ -151,7 +168,8 @@ func (pl *planner) place(p *predicate) *Refusal {
 		return nil
 	}
 	pl.seen[p] = true
-	if p.outsideDatalog() == nil {
+	isDatalog := p.outsideDatalog() == nil
+	if isDatalog && !p.isBetterAsHelper() {
 		return pl.placeClauses(p)
 	}
 	var asHelper *Refusal
@@ -161,6 +179,9 @@ func (pl *planner) place(p *predicate) *Refusal {
 			pl.placeHelper(p)
 			return nil
 		}
+	}
+	if isDatalog {
+		return pl.placeClauses(p)
 	}
 	outside := p.withBoundArguments()
 	switch {
@@ -173,15 +194,24 @@ func (pl *planner) place(p *predicate) *Refusal {
 	return asHelper
 }
 
+// isBetterAsHelper reports whether the host can make a predicate's values at little cost, and in its own way.
+func (p *predicate) isBetterAsHelper() bool {
+	return !p.Tabled && p.uses((*goal).makesValues) && !p.calls(func(other *predicate) bool { return other.Tabled }, map[*predicate]bool{})
+}
+
 func (pl *planner) placeClauses(p *predicate) *Refusal {
 	pl.placed[p.name] = p
+	if p.Modes != nil {
+		pl.hasModes = true
+		pl.addClause(p, nil, p.declaration(pl.nameOf(p).Name))
+	}
 	pl.placeFacts(p)
 	for _, r := range p.rules() {
-		body := translate(r.body, pl.nameOf)
+		body := r.translate(pl.nameOf)
 		if !r.isFact() && r.outsideDatalog(p.name.Name, noneGround(p.name.Arity)) != nil {
-			body = withBound(r.boundBy(allGround(p.name.Arity)), body)
+			body = withBound(r.boundBy(p.mostBound()), body)
 		}
-		pl.addRule(r, terms.Apply(pl.nameOf(p).Name, r.head), body)
+		pl.addRule(p, r, terms.Apply(pl.nameOf(p).Name, r.head), body)
 		for _, g := range r.leaves {
 			if g.kind != userCall {
 				pl.note(g)
@@ -195,25 +225,35 @@ func (pl *planner) placeClauses(p *predicate) *Refusal {
 
 func (r *rule) isFact() bool { return r.body.kind == conjunction && len(r.body.parts) == 0 }
 
-func (pl *planner) addRule(original *rule, head, body term.Term) {
+func (pl *planner) addRule(owner *predicate, original *rule, head, body term.Term) {
 	clause := term.Clause{Term: term.New(":-", head, body)}
 	if original != nil {
 		clause.Pos = original.Pos
 	}
-	pl.Rules, pl.originals = append(pl.Rules, clause), append(pl.originals, original)
+	pl.addClause(owner, original, clause)
 }
 
-// placeFacts stores a predicate's facts apart from its rules, so that they can be changed.
+func (pl *planner) addClause(owner *predicate, original *rule, clause term.Clause) {
+	pl.Rules, pl.owners, pl.originals = append(pl.Rules, clause), append(pl.owners, owner), append(pl.originals, original)
+}
+
+// storedName keeps a predicate's facts apart from its rules, so that they can be changed.
+func (p *Plan) storedName(pred *predicate) term.Indicator {
+	name := p.NameOf(pred.name)
+	if len(pred.rules()) > 0 || pred.Modes != nil {
+		name.Name += ":facts:"
+	}
+	return name
+}
+
 func (pl *planner) placeFacts(p *predicate) {
-	name := pl.nameOf(p)
-	stored := name
-	if len(p.rules()) > 0 {
+	name, stored := pl.nameOf(p), pl.storedName(p)
+	if stored != name {
 		if !p.HasFacts {
 			return
 		}
-		stored.Name += ":facts:"
 		_, args, _ := terms.Split(MostGeneral(name))
-		pl.addRule(nil, terms.Apply(name.Name, args), terms.Apply(stored.Name, args))
+		pl.addRule(p, nil, terms.Apply(name.Name, args), terms.Apply(stored.Name, args))
 	}
 	pl.Sources = append(pl.Sources, Source{
 		Name: p.name, Role: StoredFacts, Stored: stored,
@@ -294,27 +334,8 @@ func lookBehind(p *predicate, behind map[*predicate]bool) (refusal *Refusal) {
 }
 
 func unreserved(pred term.Indicator) term.Indicator {
-	if slices.Contains(reserved, pred.Name) {
+	if isReserved(pred) {
 		pred.Name = "user:" + pred.Name
 	}
 	return pred
-}
-
-func (g *goal) isNegation() bool {
-	return g.kind == negation || g.kind == builtinCall && (keyOf(g.pred) == "not/1" || keyOf(g.pred) == "tnot/1")
-}
-
-// translate returns a goal without modules, and with the names that a program uses.
-func translate(g *goal, nameOf func(*predicate) term.Indicator) term.Term {
-	switch {
-	case g.kind == userCall:
-		return terms.Apply(nameOf(g.callee).Name, g.args)
-	case g.kind == conjunction || g.kind == disjunction || g.isNegation():
-		parts := make([]term.Term, len(g.parts))
-		for i, part := range g.parts {
-			parts[i] = translate(part, nameOf)
-		}
-		return terms.Apply(g.pred.Name, parts)
-	}
-	return g.term
 }

@@ -3,7 +3,6 @@ package tabled
 import (
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog"
 	"github.com/bmlp-go/bmlp/internal/terms"
@@ -41,7 +40,7 @@ var kindReasons = map[Kind]string{
 	Undefined:   "%v is not defined",
 	Builtin:     "%v has no clauses that can be read",
 	Meta:        "%v has no clauses that can be read",
-	Special:     "%v has answer modes, table limits, => rules or a wrapper, which are outside Datalog",
+	Special:     "%v has answer modes other than one min or max, table limits, => rules or a wrapper, which are outside Datalog",
 	Protected:   "the clauses of %v cannot be read while the flag protect_static_code or iso is set",
 	Transparent: "%v is a meta-predicate or is module-transparent, so its arguments depend on the caller's module",
 	Maintained:  "%v is monotonic, or both shared and incremental, and only tabling can keep such tables up to date",
@@ -65,7 +64,7 @@ func (pl *planner) blame(err error) *Refusal {
 		return nil
 	}
 	for i, clause := range pl.Rules {
-		if _, sides, _ := terms.Split(clause.Term); pl.originals[i] != nil && clause.Pos == e.Pos && (e.Pos.File != "" || isOf(sides[0], e.Predicate)) {
+		if _, sides, _ := terms.Split(clause.Term); len(sides) == 2 && pl.originals[i] != nil && clause.Pos == e.Pos && (e.Pos.File != "" || isOf(sides[0], e.Predicate)) {
 			return pl.originals[i].refuse("%s", e.Reason)
 		}
 	}
@@ -93,22 +92,24 @@ func (p *predicate) outsideDatalog() *Refusal {
 // outsideDatalog returns nil if the rule is Datalog for a call that binds some arguments.
 func (r *rule) outsideDatalog(name term.Atom, bound groundness) *Refusal {
 	// A built-in is named first, since its arguments would otherwise be blamed as structures.
-	if r.body.has(conditional) {
-		return r.refuse("if-then-else is outside Datalog")
-	}
 	for _, g := range r.leaves {
 		switch {
 		case g.kind == userCall && g.callee.Kind == Undefined:
 			return r.refuse("%v is not defined", g.pred)
 		case g.kind == unknownCall && g.callee == nil:
 			return r.refuse("what %s calls is not known until it runs", show(g.term))
-		case g.kind != userCall && !g.isNegation() && !slices.Contains(comparisons, keyOf(g.pred)):
+		case g.kind != userCall && !g.is(language...):
 			return r.refuse("the built-in %v is outside Datalog", g.pred)
+		case g.isEndless() || g.is("is/2") && !g.isPure():
+			return r.refuse("%s has no fixed and finite answers", show(g.term))
 		}
 	}
-	body := translate(r.body, func(p *predicate) term.Indicator { return unreserved(p.name.Indicator) })
+	if r.body.has((*goal).isSoftCut) {
+		return r.refuse("a soft cut is outside Datalog")
+	}
+	body := r.translate(func(p *predicate) term.Indicator { return unreserved(p.name.Indicator) })
 	head := terms.Apply(unreserved(term.Indicator{Name: name}).Name, r.head)
-	_, err := datalog.CheckPrologClause(term.Clause{Term: term.New(":-", head, withBound(r.boundBy(bound), body))})
+	_, err := datalog.Checker{Prolog: true}.Check(term.Clause{Term: term.New(":-", head, withBound(r.boundBy(bound), body))})
 	if e, ok := errors.AsType[*datalog.Error](err); ok {
 		return r.refuse("%s", e.Reason)
 	}
@@ -118,8 +119,12 @@ func (r *rule) outsideDatalog(name term.Atom, bound groundness) *Refusal {
 	return nil
 }
 
-func (g *goal) has(kind goalKind) bool {
-	return g.kind == kind || slices.ContainsFunc(g.parts, func(part *goal) bool { return part.has(kind) })
+func (g *goal) isSoftCut() bool {
+	if g.kind != conditional {
+		return false
+	}
+	left, _, _ := terms.Split(g.args[0])
+	return g.pred.Name == "*->" || g.pred.Name != "->" && left.Name == "*->"
 }
 
 func hasBlob(t term.Term) (found bool) {

@@ -13,6 +13,8 @@ import (
 
 // values says where a program could take its constants otherwise than the host does.
 type values struct {
+	// MakesValues is set if answers may hold numbers that no fact or rule has.
+	MakesValues bool
 	// formulas are evaluated, or compared in the standard order of terms.
 	formulas []term.Term
 	// textual is set if a helper takes a string or a number for the atom of the same text.
@@ -25,6 +27,10 @@ type Flag struct{ Name, Value term.Atom }
 var ordering = strings.Fields(`@</2 @=</2 @>/2 @>=/2`)
 
 func (v *values) note(g *goal) {
+	v.MakesValues = v.MakesValues || g.makesValues()
+	if g.isAggregate() {
+		v.formulas = append(v.formulas, g.args[0])
+	}
 	if g.isArithmetic() || slices.Contains(ordering, keyOf(g.pred)) {
 		v.formulas = append(v.formulas, g.args...)
 	}
@@ -109,6 +115,10 @@ func (v *values) mayRound(n numbers) bool {
 	const exactInFloat = 1 << 53
 	for _, formula := range v.formulas {
 		terms.Subterms(formula, n.note)
+	}
+	if v.MakesValues {
+		const longestSum = 1 << 20
+		n.largest *= longestSum
 	}
 	return n.undefined || (n.floats || v.divides()) &&
 		slices.ContainsFunc(v.formulas, func(formula term.Term) bool { return bound(formula, max(n.largest, 1)) >= exactInFloat })

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/prologlib"
 	"github.com/bmlp-go/bmlp/prologlib/interp/internal/builtin"
 	"github.com/bmlp-go/bmlp/prologlib/interp/internal/machine"
@@ -26,6 +27,8 @@ type tables struct {
 type table struct {
 	*Binding
 	pred *machine.Pred
+	// modes are the arguments of a declaration such as dist(_,_,min), or nil.
+	modes []term.Term
 	// plan is plan(Handle, Uses, Sources, Needs), as table_plan/2 gives it.
 	plan      *term.Compound
 	snapshot  term.Term
@@ -77,8 +80,9 @@ func (b *Binding) defineTables() {
 		b.tables.private[p.Name] = p
 	}
 	b.define("bmlp_datalog", term.Indicator{Name: "bmlp_table", Arity: 1}, false, func(s *machine.Solver, args []machine.Term) bool {
-		builtin.EachIndicator(s, s.Context, s.Import(withoutOptions(s.Export(args[0]))), func(p *machine.Pred) {
-			t := &table{Binding: b, pred: builtin.Definable(p)}
+		modes := map[term.Indicator][]term.Term{}
+		builtin.EachIndicator(s, s.Context, s.Import(indicators(s.Export(args[0]), modes)), func(p *machine.Pred) {
+			t := &table{Binding: b, pred: builtin.Definable(p), modes: modes[indicatorOf(p)]}
 			p.Defined, p.Instead = true, t.answer
 			b.tables.declared = append(slices.DeleteFunc(b.tables.declared, func(old *table) bool { return old.pred == p }), t)
 		})
@@ -88,16 +92,35 @@ func (b *Binding) defineTables() {
 	b.define("bmlp_datalog", term.Indicator{Name: "bmlp_tables", Arity: 0}, false, b.printTables)
 }
 
-// withoutOptions drops each "as Options" from a declaration. They tune tables, and there are none here.
-func withoutOptions(specification term.Term) term.Term {
-	c, ok := specification.(*term.Compound)
-	switch {
-	case !ok || len(c.Args) != 2:
+// indicators drops each "as Options" from a declaration: they tune tables, and there are
+// none here. It puts Name/Arity for a head with answer modes, and notes its arguments.
+func indicators(specification term.Term, modes map[term.Indicator][]term.Term) term.Term {
+	switch pred, args, _ := terms.Split(specification); {
+	case pred.Arity == 0 || pred.Arity == 2 && (pred.Name == "/" || pred.Name == "//"):
 		return specification
-	case c.Functor == "as":
-		return withoutOptions(c.Args[0])
+	case pred.Arity == 2 && pred.Name == "as":
+		return indicators(args[0], modes)
+	case pred.Arity == 2 && (pred.Name == "," || pred.Name == ":" || pred.Name == term.ListFunctor):
+		return term.New(pred.Name, indicators(args[0], modes), indicators(args[1], modes))
+	default:
+		modes[pred] = args
+		return terms.Indicator(pred)
 	}
-	return term.New(c.Functor, withoutOptions(c.Args[0]), withoutOptions(c.Args[1]))
+}
+
+// readModes returns the kind of a predicate with these answer modes, and them as a definition has them.
+func readModes(declared []term.Term) (kind prologlib.DefinitionKind, modes []term.Term) {
+	for i, mode := range declared {
+		if _, unbound := mode.(*term.Var); unbound || mode == term.Atom("index") || mode == term.Atom("+") {
+			continue
+		}
+		if modes != nil || mode != term.Atom("min") && mode != term.Atom("max") {
+			return prologlib.Special, nil
+		}
+		modes = slices.Repeat([]term.Term{term.Atom("index")}, len(declared))
+		modes[i] = mode
+	}
+	return prologlib.Plain, modes
 }
 
 func (t *table) answer(s *machine.Solver, args []machine.Term) bool {
@@ -249,6 +272,9 @@ func (h *host) Describe(_ context.Context, module term.Atom, name term.Indicator
 	}
 	// Facts may come later, and the plan holds while only they change.
 	d.Kind, d.HasFacts = prologlib.Plain, true
+	if at := slices.IndexFunc(h.tables.declared, func(t *table) bool { return t.pred == p }); at >= 0 {
+		d.Kind, d.Modes = readModes(h.tables.declared[at].modes)
+	}
 	err = h.s.Guard(func() {
 		p.Each(func(c *machine.Clause) {
 			if c.IsGroundFact() {
