@@ -199,7 +199,7 @@ func TestEngineDefaultsAndTheDatalogModule(t *testing.T) {
 func TestBmlpTableOutsideTheFragmentIsAnError(t *testing.T) {
 	t.Chdir(t.TempDir())
 	in := loaded(t, interp.Options{}, ":- use_module(library(bmlp)).")
-	writeFiles(t, map[string]string{"count.pl": ":- bmlp_table count/1.\ncount(0).\ncount(N) :- count(M), N is M+1."})
+	writeFiles(t, map[string]string{"count.pl": ":- bmlp_table count/1.\ncount(0).\ncount(N) :- count(M), atom_length(M, N)."})
 	require.NoError(t, in.Consult(t.Context(), "count"))
 	_, err := in.Once(t.Context(), "count(_)")
 	assert.ErrorContains(t, err, "count.pl:3")

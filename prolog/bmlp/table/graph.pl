@@ -205,7 +205,7 @@ changeable(Module:Name/Arity) :-
     '$c_current_predicate'(_, Module:Head),
     \+ '$get_predicate_attribute'(Module:Head, imported, _),
     ( attribute(Module:Head, dynamic) -> true ; \+ attribute(Module:Head, defined) ),
-    \+ ( attribute(Module:Head, thread_local), attribute(Module:Head, multifile) ),     % The system's hooks.
+    Head \= thread_message_hook(_, _, _),       % Every program has it, and it would have to be polled.
     functor(Head, Name, Arity),
     \+ sub_atom(Name, 0, _, _, $).
 
@@ -301,11 +301,7 @@ above(Node, Nodes) :-
 %   Nodes are Node, and those of the nodes below it that can call it back.
 
 component(Node, Below, Nodes) :-
-    setup_call_cleanup(trie_new(Within),
-                       ( forall('$member'(Lower, Below), trie_insert(Within, Lower)),
-                         findall(Found, reachable(up(Within), Node, Found), Nodes)
-                       ),
-                       trie_destroy(Within)).
+    findall(Found, reachable(up(Below), Node, Found), Nodes).
 
 reachable(Direction, Node, Found) :-
     setup_call_cleanup(trie_new(Seen), reachable(Direction, Seen, Node, Found), trie_destroy(Seen)).
@@ -323,4 +319,4 @@ edge(up, Node, Caller) :-
     own_fact(called_by(Node, Caller)).
 edge(up(Within), Node, Caller) :-
     own_fact(called_by(Node, Caller)),
-    trie_lookup(Within, Caller, _).
+    memberchk(Caller, Within).

@@ -8,7 +8,8 @@ All prices are in inferences, so a run can be repeated.
 A group is a term that is changed in place, and belongs to one thread. Its fields:
 
   - members, the nodes of those predicates, and reach, all the nodes below them;
-  - hazards: `mixed` if a plain table is part of the recursion, `shared` if a table below is;
+  - traits: `mixed` if a plain table is part of the recursion, `shared` if a table below
+    is shared, and `open` once there has been a call with no argument bound;
   - stage: `waiting`, `refused` until the facts change, `tabling` until the rules
     do, or matrices(Snapshot, Needs, Asked), where Asked is a trie of past calls;
   - spent, what tabling has cost since the stamps had the hash period;
@@ -21,7 +22,8 @@ A group is a term that is changed in place, and belongs to one thread. Its field
           [ new_group/2,                % +Node, -Group
             field/3,                    % +Name, +Group, -Value
             set_field/3,                % +Name, +Group, +Value
-            has_hazard/2,               % +Hazard, +Group
+            group_is/2,                 % +Trait, +Group
+            note_open_call/1,           % +Group
             charge/2,                   % +Group, +Inferences
             is_due/1,                   % +Group
             advance/2,                  % +Group, +Urgency
@@ -43,6 +45,8 @@ A group is a term that is changed in place, and belongs to one thread. Its field
 % An inference of tabling takes about a quarter of a microsecond.
 price(planning(Predicates), Price) :- Price is 3000 + 600 * Predicates.
 price(reading(Facts), Price) :- Price is 10 * Facts.
+% A call with no argument bound is likely to touch every fact in any case.
+price(scanning(Facts), Facts).
 price(updating(Facts), Price) :- Price is 4000 + Facts // 4.
 % A call that tabling answers for less than this would be no quicker with matrices.
 price(asking, 400).
@@ -53,7 +57,7 @@ price(endless, 200000000).
 
 position(members, 1).
 position(reach, 2).
-position(hazards, 3).
+position(traits, 3).
 position(stage, 4).
 position(spent, 5).
 position(period, 6).
@@ -72,21 +76,31 @@ set_field(Name, Group, Value) :-
 
 %!  new_group(+Node, -Group) is det.
 
-new_group(Node, group(Members, Reach, Hazards, waiting, 0, none, 0, none, none, 0)) :-
+new_group(Node, group(Members, Reach, Traits, waiting, 0, none, 0, none, none, 0)) :-
     below(Node, Reach),
     component(Node, Reach, Component),
     findall(Member, ( '$member'(Member, Component), bmlp_datalog:declared_table(Member) ), Found),
     sort(Found, Members),
-    findall(Hazard, hazard(Hazard, Members, Component, Reach), Hazards).
+    findall(Trait, trait(Trait, Members, Component, Reach), Traits).
 
-hazard(mixed, Members, Component, _) :-
+trait(mixed, Members, Component, _) :-
     once(( '$member'(Other, Component), has_trait(tabled, Other), \+ memberchk(Other, Members) )).
-hazard(shared, _, _, Reach) :-
-    once(( '$member'(Node, Reach), has_trait(shared, Node) )).
+trait(shared, _, _, Reach) :-
+    once(( own_fact(is(shared, Node)), memberchk(Node, Reach) )).
 
-has_hazard(Hazard, Group) :-
-    field(hazards, Group, Hazards),
-    memberchk(Hazard, Hazards).
+group_is(Trait, Group) :-
+    field(traits, Group, Traits),
+    memberchk(Trait, Traits).
+
+%!  note_open_call(+Group) is det.
+
+note_open_call(Group) :-
+    field(traits, Group, Traits),
+    set_field(traits, Group, [open|Traits]),
+    (   field(last, Group, none)
+    ->  set_field(price, Group, 0)
+    ;   true
+    ).
 
 %!  charge(+Group, +Inferences) is det.
 
@@ -145,6 +159,12 @@ advance(Group, Urgency) :-
     note_time(Members, End - Start).
 
 steps(Group, Urgency) :-
+    field(plan, Group, none),
+    field(members, Group, Members),
+    \+ common(built(Members), _),
+    \+ planned(Group, Urgency, _),
+    !.
+steps(Group, Urgency) :-
     field(reach, Group, Reach),
     field(members, Group, Members),
     field(period, Group, Period),
@@ -155,13 +175,15 @@ steps(Group, Urgency) :-
     ->  use(Group, Plan, Snapshot, Size)
     ;   Urgency == gradual,
         \+ field(plan, Group, none),
+        \+ ( Period == none, field(last, Group, none) ),
         \+ field(price, Group, 0),
         Period \== Now
     ->  set_field(spent, Group, 0)      % Matrices would have been out of date before they paid.
     ;   planned(Group, Urgency, Plan),
         Plan = plan(_, _, Sources, _),
         unread_facts(Sources, Stamps, Unread),
-        fixed_or(reading(Unread), Price),
+        ( group_is(open, Group) -> Work = scanning(Unread) ; Work = reading(Unread) ),
+        fixed_or(Work, Price),
         afford(Group, Urgency, Price)
     ->  build(Group, Urgency, Plan, Stamps)
     ;   true

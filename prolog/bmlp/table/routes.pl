@@ -272,10 +272,15 @@ again(Entry, Goal, Tabled) :-
 wait(Group, Entry, Goal, Tabled) :-
     (   is_inside(Group)
     ->  call(Tabled)
+    ;   Goal = _:Head,
+        is_most_general_term(Head),
+        \+ group_is(open, Group)
+    ->  note_open_call(Group),
+        wait(Group, Entry, Goal, Tabled)
     ;   is_due(Group)
     ->  step(Group, gradual),
         again(Entry, Goal, Tabled)
-    ;   has_hazard(shared, Group),
+    ;   group_is(shared, Group),
         field(stage, Group, waiting),
         Goal = _:Head,
         is_most_general_term(Head)
@@ -296,7 +301,7 @@ is_inside(Group) :-
         ;   arg(1, Group, Members),
             memberchk(Members, Filling)
         )
-    ;   has_hazard(mixed, Group)
+    ;   group_is(mixed, Group)
     ),
     !.
 
@@ -309,8 +314,8 @@ step(Group, Urgency) :-
 
 % Outcome is `complete` or `abandoned`.
 fill_by_tabling(Group, Tabled, Outcome) :-
-    (   Group = group(_, _, Hazards, waiting, _, _, Price, _, _, _)
-    ->  (   memberchk(shared, Hazards)  % To abandon a shared table can crash SWI-Prolog 9.0.
+    (   Group = group(_, _, Traits, waiting, _, _, Price, _, _, _)
+    ->  (   memberchk(shared, Traits)  % To abandon a shared table can crash SWI-Prolog 9.0.
         ->  Limit = 0xffffffffffff
         ;   Limit = Price
         ),
