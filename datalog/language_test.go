@@ -48,6 +48,14 @@ func TestTheLanguage(t *testing.T) {
 		{"p :- w(a,_,2). q :- \\+ p.", "p", "p"},
 		{"p :- w(a,_,2). q :- \\+ p.", "q", ""},
 		{"q(2,b). q(1,1). q(10,2) :- q(Z,W), dif(1,W), dif(Z,W).", "q(X,Y)", "q(1,1) q(10,2) q(2,b)"},
+		{"n(0). n(1). n(2). p(Y,Y) :- n(Y). p(0,1) :- p(Y,W), p(W,Z), p(Z,Y).", "p(X,Y)", "p(0,0) p(0,1) p(1,1) p(2,2)"},
+		{"n(X) :- between(1,4,X). p(X,Y) :- n(X), n(Y), 7 - Y =:= X + 1.", "p(X,Y)", "p(2,4) p(3,3) p(4,2)"},
+		{"n(X) :- member(X,[1,2,2.0,3]). p(X,Y) :- n(X), n(Y), X + 1 =:= Y.", "p(X,Y)", "p(1,2) p(1,2.0) p(2,3) p(2.0,3)"},
+		{"f(0,0). f(1,1). f(N,F) :- f(A,X), B is A+1, f(B,Y), N is B+1, N =< 30, F is X+Y.", "f(30,F)", "f(30,832040)"},
+		{
+			"g(1,18). g(2,1). f(2,1). f(1,3). a(X,Y) :- g(X,Y). b(X) :- a(X,Y), a(Y,_), f(4,Y). c(X,Y) :- \\+ b(X), a(X,Y). " +
+				"p(X,Y) :- g(X,Y). p(X,Z) :- p(Z,Y), c(X,Y).", "p(X,18)", "p(1,18)",
+		},
 		{"succ(a,b). p(X) :- succ(X,_).", "p(X)", "p(a)"},
 		{"atom(X) :- node(X), X \\= a. p(X) :- w(X,_,_), atom(X).", "p(X)", "p(b) p(c)"},
 		{":- table p(_,max). p(a,1). p(a,7). p(b,x). p(b,3).", "p(K,V)", "p(a,7) p(b,x)"},

@@ -82,3 +82,10 @@ func TestAppendedConstantsAreSavedInOrder(t *testing.T) {
 	require.True(t, slices.IsSortedFunc(loaded.Matrix.Cols().Constants(), term.Compare))
 	requireSame(t, must(p.Matrix(ctx, cpu, parse("e(X,Y)"))), loaded.Matrix)
 }
+
+func TestDeletingBesideARepeatedHeadVariable(t *testing.T) {
+	p := compile(t, datalog.Text("rules", "q(X,Y,2,X,X) :- v(X), f(X,Z), Y is (X+Z) mod 6. f(1,3). f(3,2). v(1). v(3)."))
+	require.Len(t, answers(t, p, parse("q(A,B,C,D,E)")), 2)
+	p = update(t, p, datalog.Change{Fact: parse("v(3)"), Delete: true})
+	require.Equal(t, []string{"q(1,4,2,1,1)"}, answers(t, p, parse("q(A,B,C,D,E)")))
+}

@@ -3,8 +3,11 @@ package facts
 import (
 	"cmp"
 	"errors"
+	"iter"
 	"slices"
+	"strings"
 
+	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/facts/internal/clingo"
 	"github.com/bmlp-go/bmlp/facts/internal/numeral"
 	"github.com/bmlp-go/bmlp/internal/terms"
@@ -37,6 +40,62 @@ func (l *load) readClingo(file Source, data []byte) error {
 		fault.Cause = cmp.Or(clingo.Unread(translated, fault.Pos), fault.Cause)
 	}
 	return err
+}
+
+// withTranslation completes a [RulesError], since a Prolog would misread the file itself. Rules keep their lines.
+func (l *load) withTranslation(file Source, data []byte, err error) error {
+	rules, ok := errors.AsType[*RulesError](err)
+	if !ok {
+		return err
+	}
+	decoded := Bytes(file.path, data, Options{Format: Clingo, Encoding: "utf8"})
+	db, err := Loader{Engine: l.Engine, Warn: func(Warning) {}}.Read(l.ctx, decoded)
+	if err == nil {
+		err = l.Engine.Reserve(8 * int64(len(data)))
+	}
+	if err != nil {
+		return err
+	}
+	var out strings.Builder
+	line := 1
+	write := func(clause term.Term) { out.WriteString(term.Quoted(clause) + " . ") }
+	for _, clause := range slices.Concat(db.Directives, db.Rules) {
+		if _, isDirective := terms.Directive(clause.Term); !isDirective && clause.Pos.Line > line {
+			out.WriteString(strings.Repeat("\n", clause.Pos.Line-line))
+			line = clause.Pos.Line
+		}
+		write(clause.Term)
+	}
+	for _, r := range db.Relations {
+		for args := range r.arguments(db.Constants) {
+			write(term.New(r.Predicate.Name, args...))
+		}
+	}
+	rules.Translation = out.String()
+	return rules
+}
+
+// arguments yields those of each fact, in a slice that is used again.
+func (r Relation) arguments(constants *engine.Domain) iter.Seq[[]term.Term] {
+	return func(yield func([]term.Term) bool) {
+		args := make([]term.Term, r.Predicate.Arity)
+		if r.Matrix != nil {
+			for x, y := range r.Matrix.All() {
+				// A vector has only y.
+				if args[0], args[len(args)-1] = x, y; !yield(args) {
+					return
+				}
+			}
+		}
+		for tuple := range slices.Chunk(r.Tuples, len(args)) {
+			for i, place := range tuple {
+				args[i] = constants.At(int(place))
+			}
+			if !yield(args) {
+				return
+			}
+		}
+	}
 }
 
 func (s *prologScanner) clingoClause(clause term.Clause, into *notes) error {
@@ -105,14 +164,9 @@ func kindsOfColumns(db *Database) map[clingo.Column]clingo.Kinds {
 	columns := map[clingo.Column]clingo.Kinds{}
 	for _, r := range db.Relations {
 		kinds := make([]clingo.Kinds, r.Predicate.Arity)
-		for i, place := range r.Tuples {
-			kinds[i%len(kinds)] |= clingo.KindOf(db.Constants.At(int(place)))
-		}
-		if r.Matrix != nil {
-			for x, y := range r.Matrix.All() {
-				if kinds[len(kinds)-1] |= clingo.KindOf(y); len(kinds) == 2 {
-					kinds[0] |= clingo.KindOf(x)
-				}
+		for args := range r.arguments(db.Constants) {
+			for i, arg := range args {
+				kinds[i] |= clingo.KindOf(arg)
 			}
 		}
 		for i, k := range kinds {

@@ -55,6 +55,8 @@ type RulesError struct {
 	Predicate term.Indicator
 	// Path is the file to read, with its .pl if that was left off. It is empty for [Terms].
 	Path string
+	// Translation is the Prolog text to run in place of a file in clingo's language, or else empty.
+	Translation string
 
 	doubt string
 }

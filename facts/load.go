@@ -256,7 +256,7 @@ func (l *load) readFile(file Source) error {
 	case NTriples:
 		return l.readTriples(file, data)
 	case Clingo:
-		return l.readClingo(file, data)
+		return l.withTranslation(file, data, l.readClingo(file, data))
 	}
 	if len(data) == 0 && file.name != "" && l.spec == nil {
 		l.warn(term.Position{File: file.path}, "the file is empty")

@@ -69,7 +69,7 @@ func (l *load) readProlog(file Source, data []byte) error {
 		return err
 	}
 	if _, isSyntax := errors.AsType[*term.SyntaxError](err); isSyntax && s.imports.first != nil {
-		return &RulesError{*s.imports.first, l.spec.predicate(), file.path, "the file does not parse: " + err.Error()}
+		return &RulesError{Pos: *s.imports.first, Predicate: l.spec.predicate(), Path: file.path, doubt: "the file does not parse: " + err.Error()}
 	}
 	if s.imports.firstOfUsers != nil {
 		l.imported = &RulesError{Pos: *s.imports.firstOfUsers, Path: file.path}

@@ -80,9 +80,11 @@ func (c *call) readRelation(name term.Term, spec facts.Spec) (*engine.Matrix, er
 	if !ok || rules.Path == "" {
 		return data, err
 	}
-	text, err := loader.Text(c.ctx, source)
-	if err != nil {
-		return nil, err
+	text := rules.Translation
+	if text == "" {
+		if text, err = loader.Text(c.ctx, source); err != nil {
+			return nil, err
+		}
 	}
 	answers, err := c.host.ProgramFacts(c.ctx, rules.Path, text, wanted)
 	if err != nil {

@@ -39,8 +39,8 @@ type app struct {
 }
 
 func main() {
-	// A short run is spared any collection, and a large heap is collected as usual.
-	memory.Pace{Bytes: 32 << 20, Percent: 100}.Keep()
+	// A short run is spared any collection.
+	memory.Pace{First: 56 << 20, Bytes: 24 << 20, Percent: 50}.Keep()
 	a := &app{life: newLifetime()}
 	a.screen = newScreen(func() { a.life.cancel(errClosedPipe) })
 	root, used := a.rootCommand(), (*cobra.Command)(nil)

@@ -12,6 +12,8 @@ import (
 type Pace struct {
 	Bytes   uint64
 	Percent uint64
+	// First, if it is more than Bytes, is the size of the heap at the first collection.
+	First uint64
 }
 
 // Keep holds the process to the pace from now on, unless the user has set GOGC.
@@ -37,6 +39,9 @@ func (p Pace) adjust(previous int) {
 
 func (p Pace) percentAt(live uint64) int {
 	const smallestHeap = 4 << 20 // which Go scales by the percentage too
+	if live == 0 {
+		p.Bytes = max(p.Bytes, p.First)
+	}
 	return int(max(p.Percent, 100*p.Bytes/max(live, smallestHeap)))
 }
 

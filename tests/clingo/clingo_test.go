@@ -99,3 +99,11 @@ func TestWhatClingoWouldAnswerOtherwiseIsRefused(t *testing.T) {
 		require.ErrorContains(t, err, want, rule)
 	}
 }
+
+func TestAHostIsGivenPrologText(t *testing.T) {
+	source := facts.Bytes("x.lp", []byte("bird(tit). tag(tit,_a,1).\nr(X) :- bird(X); not tag(X,_b,1)."), facts.Options{})
+	_, err := facts.Loader{}.Relation(t.Context(), source, facts.Spec{Name: "r", Types: []term.Atom{"bird"}})
+	var rules *facts.RulesError
+	require.ErrorAs(t, err, &rules)
+	require.Equal(t, "\nr(X):-bird(X),not(tag(X,'_b',1)) . bird(tit) . tag(tit,'_a',1) . ", rules.Translation)
+}

@@ -69,6 +69,8 @@ func newFixpoint(x *Executor, plan *physical.Stratum, start Relations) *fixpoint
 			m.strategy = &search{fixpoint: f, member: m}
 		case physical.Ordered:
 			m.strategy = &ordered{fixpoint: f, member: m}
+		case physical.BestFirst:
+			m.strategy = &bestFirst{fixpoint: f, member: m, waiting: map[uint32]*bucket{}, queue: buckets{max: m.Mode.Max}}
 		default:
 			m.strategy = semiNaive{f.Team, m.Growing}
 		}
@@ -150,12 +152,14 @@ func (f *fixpoint) fire(r *runner) {
 		defer f.time(r.entry)()
 		defer func(before int64) { r.entry.Facts += r.head.Pending.Offered - before }(r.head.Pending.Offered)
 	}
-	if r.Prepare(r.sizes, f.statistics) || r.join == nil {
-		r.join, f.replanned = join.Compile(f.Team, f.Dictionary, r.Join, f.relation), true
+	for finished := false; !finished; {
+		if r.Prepare(r.sizes, f.statistics) || r.join == nil {
+			r.join, f.replanned = join.Compile(f.Team, f.Dictionary, r.Join, f.relation), true
+		}
+		before := f.Team.Spent()
+		finished = r.join.Run(&r.head.Pending, r.Budget())
+		r.Ran(f.Team.Spent()-before, finished)
 	}
-	before := f.Team.Spent()
-	r.join.Run(&r.head.Pending)
-	r.Ran(f.Team.Spent() - before)
 }
 
 // Equal rows mostly arise together, so the bytes of old ones are kept for sharing only up to these.

@@ -22,6 +22,8 @@ type formula struct {
 
 func compileFormulas(s *physical.Step) (formulas [2]*formula) {
 	switch {
+	case s.Solution != nil:
+		formulas[0] = compileFormula(*s.Solution)
 	case s.Op == physical.Test && s.Test.IsArithmetic():
 		return [2]*formula{compileFormula(s.Test.Left), compileFormula(s.Test.Right)}
 	case s.Op == physical.Compute && s.Compute.Function == nil:
@@ -200,6 +202,30 @@ func (m *machine) sift(loop *step, members []uint32, test *step) (kept []uint32,
 		count += keeps[cmp.Compare(int64(value), fixed)+1]
 	}
 	return b.sifted[:count], true
+}
+
+// solve narrows a loop's candidates to the solution of its equation. It does so only
+// among integers, since floats round, and any other constant may be an error to report.
+func (m *machine) solve(s *step, candidates set.Set) set.Set {
+	n, err := m.evaluate(s.formulas[0])
+	value, small := n.Int64()
+	if err != nil || !small {
+		return candidates
+	}
+	if b := &m.buffers[s.buffer]; candidates != b.integers || candidates.Borrowed() {
+		m.w.Spend(2 * candidates.Len())
+		if slices.ContainsFunc(candidates.Members(&b.members), func(member uint32) bool {
+			_, isInteger := m.dictionary.Term(member).(term.Int)
+			return !isInteger
+		}) {
+			return candidates
+		}
+		b.integers = candidates
+	}
+	if id := m.dictionary.Find(term.Int(value)); candidates.Has(id) {
+		return set.Single(id)
+	}
+	return set.Set{}
 }
 
 func outcome(sign int, ordered bool) rule.Order {

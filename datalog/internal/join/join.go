@@ -3,6 +3,7 @@ package join
 
 import (
 	"slices"
+	"sync/atomic"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/dictionary"
 	"github.com/bmlp-go/bmlp/datalog/internal/physical"
@@ -29,6 +30,9 @@ type Join struct {
 	buffers  int
 	machines []*machine // for each worker
 	out      *relation.Builder
+	// budget is the work that each worker may do in this run, and cut says that one has stopped there.
+	budget int64
+	cut    atomic.Bool
 }
 
 // A product is a lookup whose rows are multiplied before each run.
@@ -47,6 +51,10 @@ type step struct {
 	buffer   int    // which of a machine's buffers is its own
 	site     uint32 // of its questions, in this run
 	last     bool
+	// outer marks a step that is in no block. Stopping its loop can only leave facts out.
+	outer bool
+	// fansOut marks a loop whose turns all emit the same row, under different keys.
+	fansOut bool
 }
 
 // Compile prepares a plan. Relations gives the relation of each atom.
@@ -70,6 +78,9 @@ func Compile(team *set.Team, d *dictionary.Dictionary, plan *physical.Join, rela
 		}
 	}
 	j.steps = j.compile(plan.Steps)
+	for i := range j.steps {
+		j.steps[i].outer = true
+	}
 	return j
 }
 
@@ -92,6 +103,10 @@ func (j *Join) compile(planned []physical.Step) []step {
 			}
 			j.degrees[s.Lookup] = j.relations[s.Lookup].Degrees(j.team, j.plan.Lookups[s.Lookup].Layout.Key[0])
 			j.relations[s.Lookup] = nil
+		}
+		if s.Op == physical.Bind && !s.last && planned[i+1].Op == physical.Emit {
+			registers, _ := physical.Reads(j.plan, planned[i+2:]...)
+			s.fansOut = !registers.Has(s.Var)
 		}
 		s.formulas = compileFormulas(s.Step)
 		for _, block := range s.Blocks {
@@ -125,7 +140,7 @@ func (j *Join) machine(w *set.Worker) *machine {
 	if j.machines[w.Number] == nil {
 		registers := slices.Concat(make([]uint32, j.plan.Rule.Vars), j.constants)
 		j.machines[w.Number] = &machine{
-			Join: j, w: w, registers: slices.Grow(registers, cacheLine/4), rows: make([]set.Set, len(j.tables), len(j.tables)+cacheLine/16),
+			Join: j, w: w, began: w.Spent(), registers: slices.Grow(registers, cacheLine/4), rows: make([]set.Set, len(j.tables), len(j.tables)+cacheLine/16),
 			buffers: make([]buffer, j.buffers), key: make([]uint32, 0, cacheLine/4),
 		}
 	}
@@ -135,10 +150,16 @@ func (j *Join) machine(w *set.Worker) *machine {
 // cacheLine is the padding that keeps what two workers write apart.
 const cacheLine = 64
 
-// Run adds the rows that the rule derives to a builder.
-func (j *Join) Run(out *relation.Builder) {
+// Run adds the rows that the rule derives to a builder. Once a worker has done so much work it may stop with only some of them.
+func (j *Join) Run(out *relation.Builder, budget int64) (finished bool) {
 	m := j.start()
-	j.out, m.shares = out, true
+	j.out, j.budget, m.shares = out, budget, true
+	j.cut.Store(false)
+	for _, m := range j.machines {
+		if m != nil {
+			m.began = m.w.Spent()
+		}
+	}
 	m.run(j.steps, nil)
 	for _, m := range j.machines {
 		if m != nil {
@@ -151,6 +172,7 @@ func (j *Join) Run(out *relation.Builder) {
 	if len(j.memos) > 0 {
 		j.team.EndQuestions()
 	}
+	return !j.cut.Load()
 }
 
 // Search calls yield for each solution of a plan from [physical.PlanSearch], until

@@ -21,6 +21,7 @@ type machine struct {
 	batch     relation.Batch
 	// shares says that the next loop with several turns is the outermost, which the team splits.
 	shares bool
+	began  int64 // the worker's work before this run
 
 	// solution is told of each solution of the block in hand, and says whether to stop.
 	solution func() bool
@@ -35,6 +36,7 @@ type machine struct {
 type buffer struct {
 	set.Buffer
 	members, sifted []uint32
+	integers        set.Set // the last candidates that were all integers
 }
 
 // run runs steps. With a union, it adds to it what they gather. Without one it reports
@@ -143,7 +145,7 @@ func (m *machine) candidates(s *step) set.Set {
 func (m *machine) scan(s *step, rest []step, u *set.Union) bool {
 	table := m.tables[s.Lookup]
 	over := func(m *machine, from, to int, u *set.Union) bool {
-		for i := from; i < to; i++ {
+		for i := from; i < to && !m.isCut(s); i++ {
 			if m.rows[s.Lookup] = table.Row(i); m.rows[s.Lookup].Empty() {
 				continue
 			}
@@ -165,8 +167,20 @@ func (m *machine) scan(s *step, rest []step, u *set.Union) bool {
 
 const workPerBinding = 12
 
+// isCut reports whether a loop must stop, because the run has had its budget.
+func (m *machine) isCut(s *step) bool {
+	if m.w.Spent()-m.began <= m.budget || !s.outer || m.budget == 0 {
+		return false
+	}
+	m.cut.Store(true)
+	return true
+}
+
 func (m *machine) bind(s *step, rest []step, u *set.Union) bool {
 	candidates := m.candidates(s)
+	if s.Solution != nil && candidates.Len() > 2 {
+		candidates = m.solve(s, candidates)
+	}
 	switch {
 	case candidates.Empty():
 		return false
@@ -177,7 +191,7 @@ func (m *machine) bind(s *step, rest []step, u *set.Union) bool {
 		return false
 	}
 	members := candidates.Members(&m.buffers[s.buffer].members)
-	if !m.shares || len(members) == 1 {
+	if !m.shares || len(members) == 1 || s.fansOut {
 		return m.loop(s, members, rest, u)
 	}
 	m.share(len(members), u, func(m *machine, from, to int, u *set.Union) { m.loop(s, members[from:to], rest, u) })
@@ -197,14 +211,27 @@ func (m *machine) loop(s *step, members []uint32, rest []step, u *set.Union) boo
 	case s.Op == physical.Gather:
 		m.shares = false
 		for _, *register = range members {
+			if m.isCut(s) {
+				break
+			}
 			if m.w.Spend(workPerBinding); m.run(rest, nil) {
 				u.AddMember(*register)
+			}
+		}
+	case s.fansOut:
+		if row := m.gather(rest[1:]); !row.Empty() {
+			m.w.Spend(workPerBinding * len(members))
+			for _, *register = range members {
+				m.deliver(&rest[0], row)
 			}
 		}
 	case isImage(s, rest):
 		m.tables[rest[0].Lookup].AddRows(m.w, u, members)
 	default:
 		for _, *register = range members {
+			if m.isCut(s) {
+				break
+			}
 			if m.w.Spend(workPerBinding); m.run(rest, u) {
 				return true
 			}
@@ -269,6 +296,17 @@ func (m *machine) gather(steps []step) set.Set {
 
 func (m *machine) emit(s *step, rest []step) {
 	if row := m.gather(rest); !row.Empty() {
+		m.deliver(s, row)
+	}
+}
+
+// deliver gives the head a row, or what the filter of an Emit leaves of it.
+func (m *machine) deliver(s *step, row set.Set) {
+	for _, filter := range s.blocks {
+		m.rows[s.Lookup], m.shares = row, false
+		row = m.gather(filter)
+	}
+	if !row.Empty() {
 		m.batch.Add(m.w, m.out, m.values(s.Vars), row)
 	}
 }

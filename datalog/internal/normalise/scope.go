@@ -88,7 +88,10 @@ func (s *scope) body(literals conjunction, needed rule.Vars) (rule.Body, *rule.E
 			return body, err
 		}
 		free := s.firstFree(needed, known, waiting)
-		if free < 0 {
+		// A formula is about numbers that the program need not mention, so its constants are no range for one.
+		if free < 0 || slices.ContainsFunc(waiting, func(lit literal) bool {
+			return lit.kind == computation && lit.compute.Function == nil && s.inputs(&lit, bound).Has(free)
+		}) {
 			break
 		}
 		body.Atoms, known = append(body.Atoms, rule.NewAtom(rule.Constants, rule.Var(free))), known.With(rule.Var(free))

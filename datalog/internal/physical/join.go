@@ -20,6 +20,7 @@ type Join struct {
 	Steps     []Step
 	Cost      float64 // an estimate, in units of about a nanosecond
 	moves     []move
+	filtered  bool
 }
 
 // A Lookup finds a row of an index.
@@ -47,7 +48,8 @@ const (
 	Check
 	// Bind loops Var over its candidates.
 	Bind
-	// Emit makes a row of the head, whose key is Vars, from what the rest gathers.
+	// Emit makes a row of the head, whose key is Vars, from what the rest gathers. If it has
+	// a block, the row is what that gathers in turn, given those members in the slot Lookup.
 	Emit
 	// Gather adds to that row each candidate for Var for which the rest succeeds.
 	Gather
@@ -83,6 +85,8 @@ type Step struct {
 	In, Out []int
 	Except  []int
 	Blocks  [][]Step
+	// Solution, if set, is the one integer that can pass an equation which follows.
+	Solution *rule.Formula
 
 	Test      *rule.Test
 	Compute   *rule.Compute

@@ -159,9 +159,9 @@ func (r *reads) add(j *Join, steps []Step) {
 	}
 }
 
-// Reads returns the registers and the slots that a step of a join reads.
-func Reads(j *Join, step Step) (registers, slots rule.Vars) {
+// Reads returns the registers and the slots that some steps of a join read.
+func Reads(j *Join, steps ...Step) (registers, slots rule.Vars) {
 	var r reads
-	r.add(j, []Step{step})
+	r.add(j, steps)
 	return r.registers, r.slots
 }

@@ -108,7 +108,7 @@ func (b *block) bind(s *state, v int, rec *recorder) (done []any) {
 		step.Op = Gather
 	}
 	domain := max(1, b.domains[v])
-	candidates, survivors, skew := domain, domain, 1.0
+	candidates, survivors, skew, costToTry := domain, domain, 1.0, float64(costToLoop)
 	for i, x := range b.sources(s, v) {
 		soon := len(x.layout.Key)+2 >= len(x.lit.matters)
 		cost, saved := x.cost, s.n*candidates*(1-x.share)*(costToLoop+costToFetch)
@@ -124,7 +124,7 @@ func (b *block) bind(s *state, v int, rec *recorder) (done []any) {
 		}
 		if i > 0 && cost > saved {
 			if x.settles {
-				survivors *= x.share * s.takeUp(x.lit)
+				survivors, costToTry = survivors*x.share*s.takeUp(x.lit), costToLoop+costToCheck
 			} else {
 				s.passOver(x.lit, x.share)
 			}
@@ -140,6 +140,10 @@ func (b *block) bind(s *state, v int, rec *recorder) (done []any) {
 		}
 	}
 	done = b.subtract(s, v, candidates, &step, done, rec)
+	if step.Solution = b.solutionFor(s, v); step.Solution != nil {
+		s.cost += s.n * costToCompute
+		candidates, survivors = min(candidates, 1), min(survivors, 1)
+	}
 	if rec.step(step); step.Op == Gather {
 		s.phase = checking
 		if s.left == 1 && !b.hasConditions(s, v, done) {
@@ -152,7 +156,7 @@ func (b *block) bind(s *state, v int, rec *recorder) (done []any) {
 		const tries = 3
 		candidates, survivors = min(candidates, tries), min(survivors, tries)
 	}
-	s.cost += s.n * (costToLoop + skew*candidates*costToLoop)
+	s.cost += s.n * (costToLoop + skew*candidates*costToTry)
 	s.n *= skew * survivors
 	return done
 }
@@ -242,7 +246,8 @@ func (b *block) settle(s *state, fresh rule.Vars, done []any, rec *recorder) {
 	b.conditions(s, fresh, done, rec)
 	if b.goal == deriving && s.phase == keying && s.hasAll(b.key) {
 		// Not every key turns out to have a row, but the bindings of other variables before it repeat the ones that do.
-		s.phase, s.cost = collecting, s.cost+s.n*s.passing()*costToEmit*b.yield(s)
+		s.rows = s.n * s.passing() * b.yield(s)
+		s.phase, s.cost = collecting, s.cost+s.rows*costToEmit
 		rec.emit()
 	}
 	if s.phase == collecting && (b.column == nil || s.has(*b.column)) {

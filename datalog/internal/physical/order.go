@@ -90,6 +90,7 @@ type state struct {
 	moves   []move
 	left    int     // variables still to bind
 	n       float64 // bindings that reach this point
+	rows    float64 // that the head is given
 	cost    float64
 	phase   phase
 	filters []filter
@@ -192,8 +193,9 @@ func (b *block) beam(width int) *state {
 
 // A surprise is how many times its estimate an order has turned out to cost.
 type surprise struct {
-	moves  []move
-	factor float64
+	moves    []move
+	filtered bool
+	factor   float64
 }
 
 // expected corrects the estimate for an order by what the join's earlier runs have shown.

@@ -40,7 +40,7 @@ func (p *Profile) Of(part any) *Entry {
 func (s Strategy) String() string {
 	return map[Strategy]string{
 		Joins: "joins", Algebra: "algebra", Closure: "closure", SemiNaive: "semi-naive", Components: "components", Search: "search",
-		Ordered: "ordered pass",
+		Ordered: "ordered pass", BestFirst: "best first",
 	}[s]
 }
 
@@ -150,9 +150,13 @@ func (p *printer) rules(depth int, rules []*Rule) {
 
 // order returns the loops of some steps, outermost first.
 func (j *Join) order(steps []Step) string {
-	var parts []string
+	var parts, last []string
 	for _, s := range steps {
 		switch s.Op {
+		case Emit:
+			for _, block := range s.Blocks {
+				last = append(last, "then "+j.order(block))
+			}
 		case Scan:
 			var names []string
 			for _, v := range j.Lookups[s.Lookup].Key {
@@ -167,7 +171,7 @@ func (j *Join) order(steps []Step) string {
 			parts = append(parts, "memo")
 		}
 	}
-	return strings.Join(parts, ", ")
+	return strings.Join(append(parts, last...), ", ")
 }
 
 // source names a row: its relation, and then the variables of its key.

@@ -18,20 +18,38 @@ type planner struct {
 	// stakes is how often the whole join is expected to run.
 	stakes    float64
 	surprises []surprise
+	// expected is the cost of the join, corrected by the surprises, and rows how many it emits.
+	expected, rows float64
 }
 
 // planJoin returns the plan that derives a rule's head in a layout. It will run about so many times.
 func planJoin(r rule.Rule, head relation.Layout, statistics Statistics, runs float64, surprises ...surprise) *Join {
-	p := &planner{join: &Join{Rule: r}, statistics: statistics, uses: r.Occurrences(), runs: 1, stakes: runs, surprises: surprises}
-	b := &block{body: r.Body, goal: deriving, given: make([]bool, r.Vars)}
+	var key rule.Vars
+	var keyArgs []rule.Arg
+	var column *rule.Arg
 	for _, arg := range head.Key {
-		b.key, b.keyArgs = b.key.With(r.Head.Args[arg]), append(b.keyArgs, r.Head.Args[arg])
+		key, keyArgs = key.With(r.Head.Args[arg]), append(keyArgs, r.Head.Args[arg])
 	}
 	if head.Column != relation.NoColumn {
-		b.column = &r.Head.Args[head.Column]
+		column = &r.Head.Args[head.Column]
 	}
-	p.join.Steps, p.join.Cost = p.plan(b, 1, true)
-	return p.join
+	plan := func(body rule.Body, filtered bool) *planner {
+		p := &planner{join: &Join{Rule: r}, statistics: statistics, uses: r.Occurrences(), runs: 1, stakes: runs}
+		p.join.filtered = filtered
+		p.surprises = slices.DeleteFunc(slices.Clone(surprises), func(s surprise) bool { return s.filtered != filtered })
+		b := &block{body: body, goal: deriving, given: make([]bool, r.Vars), key: key, keyArgs: keyArgs, column: column}
+		p.join.Steps, p.join.Cost = p.plan(b, 1, true)
+		return p
+	}
+	best := plan(r.Body, false)
+	if core, filter, ok := splitFilter(r.Body, key, column); ok && best.expected*runs > costWorthSearching {
+		if p := plan(core, true); p.expected < best.expected {
+			if p.addFilter(filter, key, column, p.rows); p.join.Cost < best.expected {
+				return p.join
+			}
+		}
+	}
+	return best.join
 }
 
 // PlanSearch returns the plan that lists every binding of a rule's variables, once some have been given values.
@@ -60,7 +78,9 @@ func (p *planner) plan(b *block, runs float64, record bool) (steps []Step, cost 
 		rec.groups = append(rec.groups, group{})
 		b.apply(s, m, rec)
 	}
-	p.join.moves = best.moves
+	if b.goal == deriving {
+		p.join.moves, p.expected, p.rows = best.moves, b.expected(best), best.rows
+	}
 	return rec.finish(), s.cost
 }
 

@@ -23,7 +23,7 @@ func planRecursion(s *logical.Stratum, statistics Statistics, options Options) *
 		if options.Columns != nil && modeOf(s, pred) == nil && pred.Arity > 0 {
 			chosen[pred] = options.Columns(pred.Arity)
 		}
-		r.add(pred, relation.LayoutOf(pred.Arity, chosen[pred]))
+		r.add(pred, relation.LayoutOf(pred.Arity, chosen[pred])).strained = options.Strained
 	}
 	for i, next := range r.rules {
 		// The step of a closure goes on the side of the key, so that rows pass through whole.
@@ -34,7 +34,9 @@ func planRecursion(s *logical.Stratum, statistics Statistics, options Options) *
 		}
 	}
 	for _, m := range slices.Clone(r.Members) {
-		if m.Mode == nil && m.Pred.Arity > 0 {
+		if m.Mode != nil {
+			r.chooseForMode(m, options.Avoid)
+		} else if m.Pred.Arity > 0 {
 			r.choose(m, options.Avoid)
 		}
 	}
@@ -77,7 +79,7 @@ func (r *recursion) linearRules(m *Member) (l linearRules) {
 				l.copies, l.changing = append(l.copies, step), l.changing || r.Logical.Calls(next.Body) > 1
 			}
 		}
-		if step, ok := logical.StepOf(next, m.Layout.Column); ok && !isCopy && (m.Pred.Arity > 1 || r.Logical.Calls(next.Body) == 1) {
+		if step, ok := logical.StepOf(next, m.Layout.Column); ok && !isCopy && (m.Pred.Arity > 1 || r.isOneStep(next)) {
 			l.columnSteps = append(l.columnSteps, step)
 			continue
 		}
@@ -94,6 +96,18 @@ func (r *recursion) linearRules(m *Member) (l linearRules) {
 		}
 	}
 	return l
+}
+
+// isOneStep reports whether a unary rule goes along one relation that is known. A single
+// row takes each step only once, so it would gain nothing from a product made beforehand.
+func (r *recursion) isOneStep(next rule.Rule) bool {
+	links := 0
+	for _, atom := range next.Body.Atoms {
+		if len(atom.Vars()) > 1 {
+			links++
+		}
+	}
+	return links <= 1 && r.Logical.Calls(next.Body) == 1
 }
 
 // dependency returns a rule for how one argument of the key changes from the body
@@ -142,6 +156,17 @@ func (r *recursion) choose(m *Member, avoid Strategy) {
 	case canOrder:
 		m.Strategy, m.RankBy, m.Levels = Ordered, l.rankBy, l.maps
 		m.Steps = r.define(m, l.dependencies)
+	}
+}
+
+// chooseForMode takes the least values first, as for shortest paths. The greatest
+// are mostly those of longest paths, which exist only where the steps have an order.
+func (r *recursion) chooseForMode(m *Member, avoid Strategy) {
+	if m.Mode.Max {
+		r.choose(m, avoid|Components)
+	}
+	if m.Strategy == SemiNaive && m.Pred.Arity > 1 && avoid&BestFirst == 0 {
+		m.Strategy = BestFirst
 	}
 }
 

@@ -1,6 +1,7 @@
 package physical
 
 import (
+	"math"
 	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
@@ -19,7 +20,10 @@ type Rule struct {
 	sizes           []int64 // of the body's atoms, when it was planned
 	// spent is the work of the runs since then, and expected their estimate.
 	spent, expected float64
+	next            float64 // the estimate for the coming run
+	wasCut          bool
 	surprises       []surprise
+	cuts            int // how many runs have been stopped
 }
 
 // costToPlan is the work of planning a join once.
@@ -39,16 +43,20 @@ func (r *Rule) Prepare(sizes []int64, statistics Statistics) (replanned bool) {
 		// A rule whose delta comes and goes must not spend its time on planning.
 		stale = stale || max(size, sizes[i]) > drift*max(small, min(size, sizes[i])) && max(r.spent, r.Join.Cost*change) > costToPlan
 	}
-	isSurprised := r.spent > 2*drift*r.expected && r.spent > costWorthSearching && len(r.surprises) < mostSurprises
-	if !stale && !isSurprised {
-		r.expected += r.Join.Cost * max(growth, 1.0/drift)
+	isSurprised := r.wasCut || r.spent > 2*drift*r.expected && r.spent > costWorthSearching && len(r.surprises) < mostSurprises
+	if r.wasCut = false; !stale && !isSurprised {
+		r.next = r.Join.Cost * max(growth, 1.0/drift)
+		r.expected += r.next
 		return false
 	}
 	if isSurprised {
-		r.surprises = append(r.surprises, surprise{r.Join.moves, r.spent / r.expected})
+		r.surprises = append(r.surprises, surprise{r.Join.moves, r.Join.filtered, r.spent / r.expected})
 	}
 	// An index that is made now serves the runs to come, of which there may be as many again as there have been.
 	horizon := float64(r.runs)
+	if r.Head.strained {
+		horizon = costWorthSearching
+	}
 	r.Join = planJoin(r.Rule, r.Head.Layout, func(atom rule.Atom) Operand {
 		o := statistics(atom)
 		if !atom.Delta {
@@ -56,9 +64,28 @@ func (r *Rule) Prepare(sizes []int64, statistics Statistics) (replanned bool) {
 		}
 		return o
 	}, horizon, r.surprises...)
-	r.plannedAt, r.sizes, r.spent, r.expected = r.runs, slices.Clone(sizes), 0, r.Join.Cost
+	r.plannedAt, r.sizes, r.spent, r.expected, r.next = r.runs, slices.Clone(sizes), 0, r.Join.Cost, r.Join.Cost
 	return true
 }
 
-// Ran notes the work of a run.
-func (r *Rule) Ran(units int64) { r.spent += float64(units) }
+// Budget returns the work after which the coming run should stop, so that another order can be tried. Skewed facts can
+// make an order thousands of times dearer than its estimate. Each stop quadruples the budget, which bounds what the stops cost.
+func (r *Rule) Budget() int64 {
+	const least, patience = 8_000_000, 32
+	if len(r.Rule.Body.Atoms) < 3 {
+		return 1 << 60
+	}
+	budget := max(least, patience*r.next)
+	if r.Head.strained {
+		budget = 1
+	}
+	return int64(min(math.Ldexp(budget, 2*r.cuts), 1<<60))
+}
+
+// Ran notes the work of a run, and whether it came to its end.
+func (r *Rule) Ran(units int64, finished bool) {
+	if r.spent += float64(units); !finished {
+		r.spent, r.expected, r.wasCut = float64(units), max(1, r.next), true
+		r.cuts++
+	}
+}

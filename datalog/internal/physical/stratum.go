@@ -27,6 +27,8 @@ const (
 	Search
 	// Ordered is SemiNaive with a worklist: it takes the pending rows in the order in which they depend on each other.
 	Ordered
+	// BestFirst is SemiNaive for a predicate with an answer mode: it takes the pending rows in the order of their values.
+	BestFirst
 )
 
 // Options limit the planner.
@@ -35,6 +37,8 @@ type Options struct {
 	Avoid Strategy
 	// Columns, if set, chooses the column of a predicate of so many arguments, as a test may want to.
 	Columns func(arity int) int
+	// Strained plans and stops joins as if they were costly, so that a test of small ones reaches what large ones do.
+	Strained bool
 	// HasMatrix reports whether a relation is at hand as an engine matrix, and FitsMatrix whether it could be one.
 	HasMatrix, FitsMatrix func(rule.Pred) bool
 }
@@ -72,6 +76,7 @@ type Member struct {
 	Levels bool
 	// Triggers are the rules to run on what the relation gains.
 	Triggers []*Rule
+	strained bool
 }
 
 // Plan chooses how to evaluate a stratum whose inputs are known.
@@ -85,7 +90,7 @@ func Plan(s *logical.Stratum, statistics Statistics, options Options) *Stratum {
 	if products := asAlgebra(s, options); products != nil {
 		return &Stratum{Logical: s, Strategy: Algebra, Products: products}
 	}
-	m := &Member{Pred: s.Preds[0], Mode: modeOf(s, s.Preds[0]), Strategy: Joins}
+	m := &Member{Pred: s.Preds[0], Mode: modeOf(s, s.Preds[0]), Strategy: Joins, strained: options.Strained}
 	plan := &Stratum{Logical: s, Strategy: Joins, Members: []*Member{m}}
 	joins := make([]*Join, len(s.Rules))
 	if options.Columns != nil && m.Mode == nil && m.Pred.Arity > 0 {

@@ -1,6 +1,7 @@
 package relation
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
@@ -46,6 +47,11 @@ func (b *Builder) Add(w *set.Worker, key []uint32, s set.Set) {
 func (b *Builder) Filled() (rows []uint32) {
 	rows, b.filled = b.filled, b.filled[:0]
 	return rows
+}
+
+// HasOneSet reports whether every set that has been added is the same.
+func (b *Builder) HasOneSet() bool {
+	return len(b.links) == 0 && !slices.ContainsFunc(b.table.rows, func(row set.Set) bool { return row != b.table.rows[0] })
 }
 
 // Key returns the key of a row.

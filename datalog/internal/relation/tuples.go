@@ -91,18 +91,22 @@ func (r *Relation) Renumber(team *set.Team, replace func(uint32) uint32) *Relati
 	from := r.Index(team, r.Primary())
 	x, m, key := newIndex(from.Layout), &team.Lead().Meter, make([]uint32, from.width)
 	x.expect(m, from.Len())
-	for i := range from.rows {
+	for i, row := range from.rows {
+		// The key of a row that an update has emptied may be no constant of the relation.
+		if row.Empty() {
+			continue
+		}
 		for k, constant := range from.Key(i) {
 			key[k] = replace(constant)
 		}
-		x.place(m, key)
+		x.put(m, key, row)
 	}
 	team.Each(x.Len(), func(w *set.Worker, first, end int) {
 		var buffer []uint32
 		u := w.Union()
 		for i := first; i < end; i++ {
-			w.Spend(20 + 4*from.rows[i].Len())
-			for _, member := range from.rows[i].Members(&buffer) {
+			w.Spend(20 + 4*x.rows[i].Len())
+			for _, member := range x.rows[i].Members(&buffer) {
 				u.AddMember(replace(member))
 			}
 			x.rows[i] = u.Take()

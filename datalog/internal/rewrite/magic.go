@@ -29,7 +29,10 @@ func MagicSets(p logical.Program, catalog Catalog) logical.Program {
 			return p
 		case slices.ContainsFunc(slices.Collect(maps.Keys(m.adornments)), func(pred rule.Pred) bool { return m.whole[pred] }):
 		case slices.ContainsFunc(m.result.Strata(), func(s *logical.Stratum) bool { return !s.Stratified() }):
-			// A demand that depends on what it negates has no strata.
+			// A demand that depends on what it negates has no strata. That can also come of a predicate which both sides demand.
+			if !m.underNegation {
+				return p
+			}
 			m.underNegation = false
 		default:
 			return m.result

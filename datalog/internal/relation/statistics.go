@@ -1,0 +1,56 @@
+package relation
+
+import (
+	"slices"
+
+	"github.com/bmlp-go/bmlp/datalog/internal/set"
+)
+
+// Distinct estimates the number of values that an argument takes.
+func (r *Relation) Distinct(team *set.Team, arg int) int {
+	r.mu.Lock()
+	known := r.distinct
+	r.mu.Unlock()
+	if known == nil {
+		known = make([]int, r.arity)
+		for arg := range known {
+			known[arg] = r.estimateDistinct(team, arg)
+		}
+		r.mu.Lock()
+		r.distinct = known
+		r.mu.Unlock()
+	}
+	return known[arg]
+}
+
+func (r *Relation) estimateDistinct(team *set.Team, arg int) int {
+	const samples = 64
+	x := r.primary
+	if x == nil {
+		return r.Index(team, Layout{Column: arg}).Get(nil).Len()
+	}
+	at := slices.Index(x.Layout.Key, arg)
+	if at >= 0 && x.width == 1 || r.count == 0 {
+		return x.Len()
+	}
+	// Where a sample repeats itself, it has seen most values. Otherwise their number grows with the rows.
+	u, seen, stride := team.Lead().Union(), 0, 1+x.Len()/samples
+	for i := 0; i < x.Len(); i += stride {
+		if at >= 0 {
+			u.AddMember(x.Key(i)[at])
+			seen++
+		} else {
+			u.Add(x.rows[i])
+			seen += x.rows[i].Len()
+		}
+	}
+	values := u.Release()
+	novelty := float64(values.Len()) / float64(max(seen, 1))
+	estimate := float64(values.Len()) * max(1, float64(stride)*novelty*novelty)
+	distinct := max(1, int(min(estimate, float64(r.count), float64(values.Bound()))))
+	// A sample may well miss the one long row of a star.
+	for i := 0; at < 0 && i < x.Len(); i++ {
+		distinct = max(distinct, x.rows[i].Len())
+	}
+	return distinct
+}
