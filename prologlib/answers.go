@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -87,7 +88,7 @@ func (c *call) tuples(targets []term.Term, domains []*engine.Domain, read func([
 	t := &Tuples{Columns: make([]Column, len(targets)), Free: true, args: c.args, read: read}
 	for i, target := range targets {
 		t.Columns[i] = Column{domains[i], pathTo(target, c.args)}
-		t.Free = t.Free && isVar(target) && !slices.Contains(targets[:i], target)
+		t.Free = t.Free && terms.IsVar(target) && !slices.Contains(targets[:i], target)
 	}
 	if t.refill(); len(t.unread) == 0 {
 		return nil
@@ -96,8 +97,8 @@ func (c *call) tuples(targets []term.Term, domains []*engine.Domain, read func([
 }
 
 // pathTo looks at the last terms first, as those are the outputs.
-func pathTo(target term.Term, terms []term.Term) []int {
-	for i, t := range slices.Backward(terms) {
+func pathTo(target term.Term, within []term.Term) []int {
+	for i, t := range slices.Backward(within) {
 		if t == target {
 			return []int{i}
 		}
@@ -110,7 +111,7 @@ func pathTo(target term.Term, terms []term.Term) []int {
 	return nil
 }
 
-// refill keeps a tuple in hand until the end, to know whether more follow.
+// refill reads ahead by at least one tuple, to know whether more follow.
 func (t *Tuples) refill() {
 	width := len(t.Columns)
 	if t.ended || len(t.unread) > width {

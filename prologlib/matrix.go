@@ -47,7 +47,7 @@ type matrix struct {
 	// ownsDomains is set where the domains were made for this matrix.
 	ownsDomains bool
 
-	// The parts of its term, in the one allocation.
+	// The parts of its Prolog term are stored here, so that making a matrix takes one allocation.
 	handle term.Blob
 	cells  [7]term.Compound
 	slots  [16]term.Term

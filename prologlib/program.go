@@ -9,6 +9,8 @@ import (
 	"github.com/bmlp-go/bmlp/datalog"
 	"github.com/bmlp-go/bmlp/facts"
 	"github.com/bmlp-go/bmlp/internal/terms"
+	"github.com/bmlp-go/bmlp/prologlib/internal/iso"
+	"github.com/bmlp-go/bmlp/prologlib/internal/param"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -26,8 +28,8 @@ type program struct {
 	checksSpelling atomic.Bool
 }
 
-// newProgram weighs a program for what it may go on to compute. One that was
-// made from another shares most of that.
+// newProgram estimates the memory of a program, with what it may go on to compute.
+// One that was made from another shares most of that memory.
 func newProgram(p *datalog.Program, from *program) *program {
 	const overhead, perConstant, mostComputed, sharing = 8 << 10, 128, 16 << 20, 16
 	n := int64(p.Domain().Len())
@@ -43,13 +45,13 @@ func (p *program) Bytes() int64 { return p.weight }
 
 func (p *program) handle() term.Term { return &term.Blob{Kind: "bmlp_program", Value: p} }
 
-func programArg(t term.Term) (*program, error) { return handleArg[*program](t, "bmlp_program") }
+func programArg(t term.Term) (*program, error) { return param.Handle[*program](t, "bmlp_program") }
 
 func checkProgramOutput(t term.Term) error {
-	if isVar(t) {
+	if terms.IsVar(t) {
 		return nil
 	}
-	return newError(term.New("uninstantiation_error", t), "the new program must be unbound, but found %s", brief(t))
+	return iso.New(term.New("uninstantiation_error", t), "the new program must be unbound, but found %s", iso.Brief(t))
 }
 
 // programSources are the parts of a program that is being made.
@@ -62,8 +64,8 @@ type programSources struct {
 
 func makeProgram(c *call) (_ Answers, err error) {
 	sources := []term.Term{c.args[0]}
-	if c.args[0] == (term.Nil{}) || argsOf(c.args[0], term.ListFunctor, 2) != nil {
-		sources, err = listArg(c.args[0], "the sources")
+	if c.args[0] == (term.Nil{}) || terms.ArgsOf(c.args[0], term.ListFunctor, 2) != nil {
+		sources, err = param.List(c.args[0], "the sources")
 	}
 	err = cmp.Or(err, checkProgramOutput(c.args[1]))
 	var s programSources
@@ -95,11 +97,11 @@ func makeProgram(c *call) (_ Answers, err error) {
 func (c *call) addSource(s *programSources, t term.Term) error {
 	switch form, args, _ := terms.Split(t); form {
 	case term.Indicator{Name: "clauses", Arity: 1}:
-		clauses, err := clausesArg(args[0], "the clauses")
+		clauses, err := param.Clauses(args[0], "the clauses")
 		s.inputs, s.clauses = append(s.inputs, datalog.Terms(clauses...)), append(s.clauses, clauses...)
 		return err
 	case term.Indicator{Name: "module", Arity: 1}:
-		module, err := atomArg(args[0], "a module")
+		module, err := param.Atom(args[0], "a module")
 		s.modules = append(s.modules, module)
 		return err
 	case term.Indicator{Name: "matrix", Arity: 4}:
@@ -113,11 +115,11 @@ func (c *call) addSource(s *programSources, t term.Term) error {
 }
 
 func (c *call) addNamed(s *programSources, predicate, t term.Term) error {
-	name, err := atomArg(predicate, "the predicate's name")
+	name, err := param.Atom(predicate, "the predicate's name")
 	if err != nil {
 		return err
 	}
-	if argsOf(t, "matrix", 4) != nil {
+	if terms.ArgsOf(t, "matrix", 4) != nil {
 		return c.addMatrix(s, t, func(*matrix) term.Atom { return name })
 	}
 	source, err := c.source(t, []term.Indicator{{Name: name, Arity: 1}, {Name: name, Arity: 2}})
@@ -152,7 +154,7 @@ func (c *call) addModules(s *programSources) error {
 		if err != nil {
 			return fromHost(err)
 		}
-		defined, answers = withoutUnfit(defined, answers, needed)
+		defined, answers = withoutUnusable(defined, answers, needed)
 		source, err := termSource(answers)
 		if err != nil {
 			return err
@@ -180,11 +182,11 @@ func (c *call) neededBy(s *programSources) ([]term.Indicator, error) {
 	}), nil
 }
 
-// withoutUnfit drops the predicates that no rule needs, and whose facts are not all of constants.
-func withoutUnfit(preds []term.Indicator, answers []term.Term, needed []term.Indicator) ([]term.Indicator, []term.Term) {
+// withoutUnusable drops the predicates that no rule needs, and whose facts are not all of constants.
+func withoutUnusable(preds []term.Indicator, answers []term.Term, needed []term.Indicator) ([]term.Indicator, []term.Term) {
 	unfit := map[term.Indicator]bool{}
 	for _, fact := range answers {
-		if pred, _, _ := terms.Split(fact); !term.IsGround(fact) || blobIn(fact) != nil {
+		if pred, _, _ := terms.Split(fact); !term.IsGround(fact) || param.BlobIn(fact) != nil {
 			unfit[pred] = !slices.Contains(needed, pred)
 		}
 	}
@@ -212,7 +214,7 @@ func updateProgram(c *call) (Answers, error) {
 }
 
 func (c *call) update(p *program, changes []datalog.Change) (*program, error) {
-	changed, err := briefly(c, p, func() (*datalog.Program, error) { return p.Update(c.ctx, c.engine, changes...) })
+	changed, err := tryWithoutBlocking(c, p, func() (*datalog.Program, error) { return p.Update(c.ctx, c.engine, changes...) })
 	if err != nil {
 		return nil, err
 	}
@@ -222,14 +224,14 @@ func (c *call) update(p *program, changes []datalog.Change) (*program, error) {
 }
 
 func changesArg(t term.Term) ([]datalog.Change, error) {
-	items, err := listArg(t, "the changes")
+	items, err := param.List(t, "the changes")
 	changes := make([]datalog.Change, len(items))
 	for i, item := range items {
 		sign, fact, _ := terms.Split(item)
 		if sign.Arity != 1 || sign.Name != "+" && sign.Name != "-" {
-			return nil, domainError("bmlp_change", item, "a change must be +Fact or -Fact")
+			return nil, iso.DomainError("bmlp_change", item, "a change must be +Fact or -Fact")
 		}
-		if err := checkClause(fact[0]); err != nil {
+		if err := param.CheckClause(fact[0]); err != nil {
 			return nil, err
 		}
 		changes[i] = datalog.Change{Fact: fact[0], Delete: sign.Name == "-"}

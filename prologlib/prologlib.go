@@ -4,6 +4,17 @@
 // A Prolog system binds the library by implementing [Host], defining each of
 // [Predicates], and passing calls to [Library.Call]. This serves the two hosts
 // in this module, and is not part of bmlp's stable API.
+//
+// The files are grouped by subject. They share a package because every predicate
+// works on one call, and programs take and return matrices.
+//
+//	predicates.go  the table of all predicates
+//	matrix*.go     those of module bmlp: matrices, their names and their algebra
+//	program*.go    those of module bmlp_datalog: programs and their goals
+//	table*.go      those behind bmlp_table/1, with internal/tabled
+//	the others     what all share: answers, options, settings, sources and errors
+//
+// Package internal/param checks arguments, and internal/iso makes error terms.
 package prologlib
 
 import (

@@ -11,6 +11,8 @@ import (
 	"github.com/bmlp-go/bmlp/internal/parallel"
 	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/kernels"
+	"github.com/bmlp-go/bmlp/prologlib/internal/iso"
+	"github.com/bmlp-go/bmlp/prologlib/internal/param"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -30,7 +32,7 @@ type settings struct {
 func (s *settings) set(name term.Atom, value term.Term) (known bool, err error) {
 	switch name {
 	case "backend":
-		s.backend, err = choice(value, "backend", autoBackend, cpuBackend, "cuda", "opencl")
+		s.backend, err = param.Choice(value, "backend", autoBackend, cpuBackend, "cuda", "opencl")
 	case "threads":
 		var threads int64
 		threads, err = amount(value, "the number of threads")
@@ -48,7 +50,7 @@ func amount(value term.Term, role string) (int64, error) {
 	if value == term.Atom("auto") {
 		return 0, nil
 	}
-	return integerArg(value, 1, role)
+	return param.Integer(value, 1, role)
 }
 
 func (s *settings) cpu() engine.Engine {
@@ -90,7 +92,7 @@ func (c *call) makeRoom(cause error) error {
 }
 
 func set(c *call) (Answers, error) {
-	name, value, err := splitOption(c.args[0])
+	name, value, err := param.SplitOption(c.args[0])
 	if err != nil {
 		return nil, err
 	}
@@ -99,7 +101,7 @@ func set(c *call) (Answers, error) {
 		changed := *old
 		known, err := changed.set(name, value)
 		if !known {
-			err = domainError("bmlp_setting", c.args[0], "a setting must be backend(B), threads(N) or memory_limit(Bytes)")
+			err = iso.DomainError("bmlp_setting", c.args[0], "a setting must be backend(B), threads(N) or memory_limit(Bytes)")
 		}
 		if err != nil || c.settings.CompareAndSwap(old, &changed) {
 			return success, err
@@ -117,14 +119,14 @@ func property(c *call) (Answers, error) {
 		term.New("memory_limit", term.Int(cmp.Or(s.memoryLimit, engine.DefaultMemoryLimit()))),
 		term.New("memory_used", term.Int(engine.MemoryUsed())),
 	}
-	if isVar(wanted) || argsOf(wanted, "device", 2) != nil {
+	if terms.IsVar(wanted) || terms.ArgsOf(wanted, "device", 2) != nil {
 		devices, err := c.devices()
 		if err != nil {
 			return nil, err
 		}
 		all = append(all, devices...)
-	} else if !slices.ContainsFunc(all, func(p *term.Compound) bool { return argsOf(wanted, p.Functor, 1) != nil }) {
-		return nil, domainError("bmlp_property", wanted,
+	} else if !slices.ContainsFunc(all, func(p *term.Compound) bool { return terms.ArgsOf(wanted, p.Functor, 1) != nil }) {
+		return nil, iso.DomainError("bmlp_property", wanted,
 			"a property must be version/1, backend/1, threads/1, simd/1, memory_limit/1, memory_used/1 or device/2")
 	}
 	all = slices.DeleteFunc(all, func(p *term.Compound) bool { return !terms.Matches(wanted, p) })

@@ -3,113 +3,17 @@ package prologlib
 import (
 	"errors"
 	"os"
-	"unicode/utf8"
 
 	"github.com/bmlp-go/bmlp/facts"
-	_ "github.com/bmlp-go/bmlp/facts/parquet" // both hosts and the command read and write it
+	_ "github.com/bmlp-go/bmlp/facts/parquet"
+	"github.com/bmlp-go/bmlp/internal/terms"
+	"github.com/bmlp-go/bmlp/prologlib/internal/iso"
+	"github.com/bmlp-go/bmlp/prologlib/internal/param"
 	"github.com/bmlp-go/bmlp/term"
 )
 
-// fileOptions say how a file is laid out.
-type fileOptions struct{ layout facts.Options }
-
-func (o *fileOptions) set(name term.Atom, value term.Term) (err error) {
-	switch name {
-	case "format":
-		var format string
-		format, err = choice(value, "format", string(facts.Prolog), string(facts.Clingo), string(facts.Souffle),
-			string(facts.TSV), string(facts.CSV), string(facts.Text), string(facts.NTriples),
-			string(facts.MatrixMarket), string(facts.DIMACS), string(facts.Edges), string(facts.Parquet))
-		o.layout.Format = facts.Format(format)
-	case "header":
-		o.layout.Header, err = headerOption(value)
-	case "columns":
-		o.layout.Columns, err = columnsOption(value)
-	case "encoding":
-		o.layout.Encoding, err = textArg(value, "the encoding")
-	case "separator":
-		o.layout.Separator, err = separatorOption(value)
-	case "numbers":
-		var numbers string
-		numbers, err = choice(value, "numbers", string(facts.NumbersAsTyped), string(facts.NumbersByValue))
-		o.layout.Numbers = facts.Numbers(numbers)
-	case "missing":
-		o.layout.Missing, err = missingOption(o.layout.Missing, value)
-	case "strict":
-		o.layout.Strict, err = boolOption(name, value)
-	case "allow_formulas":
-		o.layout.AllowFormulas, err = boolOption(name, value)
-	default:
-		return nil
-	}
-	if err == nil {
-		if cause := o.layout.Validate(); cause != nil {
-			return newError(term.New("domain_error", name, value), "%v", cause)
-		}
-	}
-	return err
-}
-
-func boolOption(name term.Atom, value term.Term) (bool, error) {
-	if value != term.Atom("true") && value != term.Atom("false") {
-		return false, typeError("bool", value, string(name)+" must be true or false")
-	}
-	return value == term.Atom("true"), nil
-}
-
-func headerOption(value term.Term) (facts.Header, error) {
-	hasHeader, err := boolOption("header", value)
-	if hasHeader {
-		return facts.WithHeader, nil
-	}
-	return facts.NoHeader, err
-}
-
-// missingOption adds a cell, or a list of cells, to those that mean no value.
-func missingOption(known []string, value term.Term) (_ []string, err error) {
-	items, cells := []term.Term{value}, append([]string{}, known...)
-	if value == (term.Nil{}) || argsOf(value, term.ListFunctor, 2) != nil {
-		items, err = listArg(value, "the missing values")
-	}
-	for _, item := range items {
-		if isVar(item) || isCompound(item) {
-			return nil, typeError("atomic", item, "a missing value must be the text of a cell")
-		}
-		cells = append(cells, term.Text(item))
-	}
-	return cells, err
-}
-
-func columnsOption(value term.Term) ([]int, error) {
-	items, err := listArg(value, "the columns")
-	if err != nil {
-		return nil, err
-	}
-	if len(items) == 0 {
-		return nil, domainError("columns", value, "at least one column is needed")
-	}
-	columns := make([]int, len(items))
-	for i, item := range items {
-		column, err := integerArg(item, 1, "a column")
-		if err != nil {
-			return nil, err
-		}
-		columns[i] = int(column)
-	}
-	return columns, nil
-}
-
-func separatorOption(value term.Term) (rune, error) {
-	text, err := textArg(value, "the separator")
-	if err == nil && utf8.RuneCountInString(text) != 1 {
-		err = typeError("character", value, "the separator must be one character")
-	}
-	separator, _ := utf8.DecodeRuneInString(text)
-	return separator, err
-}
-
 func (c *call) loader() facts.Loader {
-	return facts.Loader{Engine: c.engine, Warn: c.warnOfFile, Strict: c.options.layout.Strict}
+	return facts.Loader{Engine: c.engine, Warn: c.warnOfFile, Strict: c.options.Layout.Strict}
 }
 
 func (c *call) writer() facts.Writer { return facts.Writer{Engine: c.engine, Warn: c.warnOfFile} }
@@ -119,19 +23,19 @@ func (c *call) warnOfFile(w facts.Warning) { c.host.Warn(w.String()) }
 // source returns the source that an argument names. A module is asked for the
 // wanted predicates.
 func (c *call) source(t term.Term, wanted []term.Indicator) (facts.Source, error) {
-	if args := argsOf(t, "facts", 1); args != nil {
-		list, err := listArg(args[0], "the facts")
+	if args := terms.ArgsOf(t, "facts", 1); args != nil {
+		list, err := param.List(args[0], "the facts")
 		if err != nil {
 			return facts.Source{}, err
 		}
 		return termSource(list)
 	}
-	if args := argsOf(t, "module", 1); args != nil {
+	if args := terms.ArgsOf(t, "module", 1); args != nil {
 		return c.moduleSource(args[0], wanted)
 	}
-	options := c.options.fileOptions
-	if args := argsOf(t, "file", 2); args != nil {
-		if err := eachOption(args[1], options.set); err != nil {
+	options := c.options.FileOptions
+	if args := terms.ArgsOf(t, "file", 2); args != nil {
+		if err := param.EachOption(args[1], options.Set); err != nil {
 			return facts.Source{}, err
 		}
 		t = args[0]
@@ -140,7 +44,7 @@ func (c *call) source(t term.Term, wanted []term.Indicator) (facts.Source, error
 	if err != nil {
 		return facts.Source{}, err
 	}
-	return c.fileSource(path, options.layout)
+	return c.fileSource(path, options.Layout)
 }
 
 // fileSource takes in the whole of a pipe at once, since a call may read its source twice.
@@ -161,7 +65,7 @@ func (c *call) fileSource(path string, layout facts.Options) (facts.Source, erro
 }
 
 func (c *call) moduleSource(name term.Term, wanted []term.Indicator) (facts.Source, error) {
-	module, err := atomArg(name, "a module")
+	module, err := param.Atom(name, "a module")
 	if err != nil {
 		return facts.Source{}, err
 	}
@@ -174,7 +78,7 @@ func (c *call) moduleSource(name term.Term, wanted []term.Indicator) (facts.Sour
 
 func termSource(clauses []term.Term) (facts.Source, error) {
 	for _, clause := range clauses {
-		if err := checkClause(clause); err != nil {
+		if err := param.CheckClause(clause); err != nil {
 			return facts.Source{}, err
 		}
 	}
@@ -184,13 +88,13 @@ func termSource(clauses []term.Term) (facts.Source, error) {
 // locate returns the path of a file or folder. Where there is none of that
 // name, the host may know better: consult/1 looks beside the file being loaded.
 func (c *call) locate(t term.Term) (string, error) {
-	path, notText := pathArg(t, "a file's name")
+	path, notText := param.Path(t, "a file's name")
 	if notText == nil && (exists(path) || exists(path+".pl")) {
 		return path, nil
 	}
-	isAlias := term.IsGround(t) && isCompound(t) && argsOf(t, term.ListFunctor, 2) == nil
+	isAlias := term.IsGround(t) && terms.IsCompound(t) && terms.ArgsOf(t, term.ListFunctor, 2) == nil
 	if notText != nil && !isAlias {
-		return "", typeError("bmlp_source", t, "a source must be a file, a folder, file(File,Options), facts(List) or module(Module)")
+		return "", iso.TypeError("bmlp_source", t, "a source must be a file, a folder, file(File,Options), facts(List) or module(Module)")
 	}
 	found, err := c.host.Locate(c.ctx, t)
 	if err != nil || found != "" {
@@ -203,7 +107,7 @@ func (c *call) locate(t term.Term) (string, error) {
 }
 
 func missingFile(name term.Term) error {
-	return newError(term.New("existence_error", term.Atom("source_sink"), name), "there is no file or folder %s", term.Quoted(name))
+	return iso.New(term.New("existence_error", term.Atom("source_sink"), name), "there is no file or folder %s", term.Quoted(name))
 }
 
 func exists(path string) bool {

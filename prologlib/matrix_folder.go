@@ -9,6 +9,8 @@ import (
 	"github.com/bmlp-go/bmlp/facts"
 	"github.com/bmlp-go/bmlp/internal/atomicfile"
 	"github.com/bmlp-go/bmlp/internal/terms"
+	"github.com/bmlp-go/bmlp/prologlib/internal/iso"
+	"github.com/bmlp-go/bmlp/prologlib/internal/param"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -17,8 +19,8 @@ const defaultFolder = "temp"
 func initFolder(c *call) (_ Answers, err error) {
 	folder := defaultFolder
 	// As in the original library, an unbound folder is the default.
-	if len(c.args) > 0 && !isVar(c.args[0]) {
-		if folder, err = pathArg(c.args[0], "the folder"); err != nil {
+	if len(c.args) > 0 && !terms.IsVar(c.args[0]) {
+		if folder, err = param.Path(c.args[0], "the folder"); err != nil {
 			return nil, err
 		}
 	}
@@ -43,8 +45,8 @@ func (c *call) find(r reference) (*matrix, error) {
 	folder := c.names.currentFolder()
 	saved, err := facts.Folder(folder).Load(c.ctx, c.engine, r.wanted())
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, newError(term.New("existence_error", term.Atom("matrix"), r.term()),
-			"no matrix is called %s, in memory or in %s", brief(r.term()), folder)
+		return nil, iso.New(term.New("existence_error", term.Atom("matrix"), r.term()),
+			"no matrix is called %s, in memory or in %s", iso.Brief(r.term()), folder)
 	}
 	if err != nil {
 		return nil, err
@@ -92,7 +94,7 @@ func saveMatrices(c *call) (Answers, error) { return success, c.save(nil) }
 
 // parseName takes a matrix or its [Name,Id].
 func parseName(t term.Term) (reference, error) {
-	if argsOf(t, term.ListFunctor, 2) != nil {
+	if terms.ArgsOf(t, term.ListFunctor, 2) != nil {
 		t = term.New("matrix", t, &term.Var{}, &term.Var{}, &term.Var{})
 	}
 	return parseReference(t)
@@ -113,7 +115,7 @@ func consult(c *call) (Answers, error) {
 	if err != nil {
 		return nil, err
 	}
-	if argsOf(c.args[0], "matrix", 4) != nil && terms.Matches(c.args[0], m.Term()) {
+	if terms.ArgsOf(c.args[0], "matrix", 4) != nil && terms.Matches(c.args[0], m.Term()) {
 		return bind(0, m.Term()), nil
 	}
 	return success, nil

@@ -1,4 +1,4 @@
-package prologlib
+package iso
 
 import (
 	"errors"
@@ -14,8 +14,8 @@ import (
 	"github.com/bmlp-go/bmlp/term"
 )
 
-// classify chooses the ISO error term for an error of another package.
-func classify(err error) *Error {
+// Classify chooses the ISO error term for an error of another package.
+func Classify(err error) *Error {
 	if e, ok := errors.AsType[*Error](err); ok {
 		return e
 	}

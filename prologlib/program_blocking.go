@@ -8,16 +8,16 @@ import (
 )
 
 const (
-	// patience is how long work may hold the host's thread before it must block.
+	// patience is how long work may run on the host's own thread before it must block.
 	patience = 20 * time.Millisecond
-	// Beside work that takes this long, the cost of blocking is small.
+	// worthBlocking is the duration from which work costs much more than blocking does.
 	worthBlocking = 2 * time.Millisecond
 )
 
-// briefly runs work on a program whose cost cannot be told beforehand. Unless
+// tryWithoutBlocking runs work on a program, when its cost cannot be told beforehand. Unless
 // the last such work was slow, it first tries without blocking, and starts again
 // if that takes too long. Work must take its context and engine from the call.
-func briefly[T any](c *call, p *program, work func() (T, error)) (result T, err error) {
+func tryWithoutBlocking[T any](c *call, p *program, work func() (T, error)) (result T, err error) {
 	if !c.blocked && !p.slow.Load() && !c.options.namesDevice() {
 		limited := &impatient{Context: c.ctx, start: time.Now()}
 		c.ctx = limited
@@ -41,7 +41,8 @@ func (p *program) noteTime(start time.Time) {
 	}
 }
 
-// An impatient context ends when patience has run out. It sets a timer only if
+// An impatient context ends once the duration patience has passed.
+// It sets a timer only if
 // something waits on it: that wakes a thread, which costs more than a short call.
 type impatient struct {
 	context.Context

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/bmlp-go/bmlp/internal/terms"
+	"github.com/bmlp-go/bmlp/prologlib/internal/iso"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -21,11 +22,11 @@ func (c *call) checkSpelling(p *program, goal term.Term) (err error) {
 	for _, arg := range args {
 		if pred.Name == "," && pred.Arity == 2 {
 			err = c.checkSpelling(p, arg)
-		} else if !isVar(arg) && !isCompound(arg) && !holds(arg) {
+		} else if !terms.IsVar(arg) && !terms.IsCompound(arg) && !holds(arg) {
 			others := terms.OtherSpellings(arg)
 			if i := slices.IndexFunc(others, holds); i >= 0 {
 				if err = c.block(); err == nil && p.checksSpelling.Swap(false) {
-					c.host.Warn(fmt.Sprintf("the program has %s, which is not the %s of the query; spell the two alike", brief(others[i]), brief(arg)))
+					c.host.Warn(fmt.Sprintf("the program has %s, which is not the %s of the query; spell the two alike", iso.Brief(others[i]), iso.Brief(arg)))
 				}
 			}
 		}

@@ -82,7 +82,7 @@ func (c *call) columnMembers(r *relation, j int, x term.Term) (Answers, error) {
 // lineMembers answers with the constants of d that fit the pattern. Next returns
 // the first candidate at or after a position, or -1, and keep may refuse one.
 func (c *call) lineMembers(d *engine.Domain, pattern term.Term, next func(int) int, keep func(int) bool) (Answers, error) {
-	at, anything := 0, isVar(pattern)
+	at, anything := 0, terms.IsVar(pattern)
 	return c.tuples([]term.Term{pattern}, []*engine.Domain{d}, func(dst []uint32) (n int) {
 		for ; n < len(dst) && at < d.Len(); at++ {
 			if at = next(at); at < 0 {
@@ -108,7 +108,7 @@ func (c *call) allMembers(m *engine.Matrix, x, y term.Term) (Answers, error) {
 }
 
 func (c *call) keepMatching(m *engine.Matrix, d *engine.Domain, pattern term.Term, keep computation) (*engine.Matrix, error) {
-	if isVar(pattern) {
+	if terms.IsVar(pattern) {
 		return m, nil
 	}
 	if err := c.expect(scanWork(m) + 64*float64(d.Len())); err != nil {

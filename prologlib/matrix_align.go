@@ -2,21 +2,22 @@ package prologlib
 
 import (
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/prologlib/internal/iso"
 	"github.com/bmlp-go/bmlp/term"
 )
 
 // Axes are numbered: the rows and columns of operand A, then those of B.
 const rowsOfA, colsOfA, rowsOfB, colsOfB = 0, 1, 2, 3
 
-// A joint is two axes that an operation needs to be over the same constants.
-type joint [2]int
+// An axisPair is two axes that an operation needs to be over the same constants.
+type axisPair [2]int
 
 var (
-	sameShape = []joint{{rowsOfA, rowsOfB}, {colsOfA, colsOfB}}
-	chained   = []joint{{colsOfA, rowsOfB}}
-	square    = []joint{{rowsOfA, colsOfA}}
+	sameShape = []axisPair{{rowsOfA, rowsOfB}, {colsOfA, colsOfB}}
+	chained   = []axisPair{{colsOfA, rowsOfB}}
+	square    = []axisPair{{rowsOfA, colsOfA}}
 	// A vector, and the square matrix that it selects from.
-	selecting = []joint{{rowsOfB, colsOfB}, {colsOfA, rowsOfB}}
+	selecting = []axisPair{{rowsOfB, colsOfB}, {colsOfA, rowsOfB}}
 )
 
 // aligned are operands in which each type has one set of constants.
@@ -30,14 +31,14 @@ type aligned struct {
 
 // align checks that the types of the operands fit, and widens each type to the
 // union of its constants. An operation on one matrix passes it twice.
-func (c *call) align(a, b *matrix, joints []joint) (aligned, error) {
+func (c *call) align(a, b *matrix, pairs []axisPair) (aligned, error) {
 	x := aligned{
 		a: a.data, b: b.data,
 		types:   [4]term.Atom{a.types[0], a.types[1], b.types[0], b.types[1]},
 		domains: [4]*engine.Domain{a.data.Rows(), a.data.Cols(), b.data.Rows(), b.data.Cols()},
 		closed:  a.closed || b.closed,
 	}
-	for _, j := range joints {
+	for _, j := range pairs {
 		if !x.join(j[0], j[1]) {
 			return x, misfit(a, b, j)
 		}
@@ -60,7 +61,7 @@ func (x *aligned) join(i, j int) bool {
 	return x.types[i] == x.types[j]
 }
 
-// adopt gives a type to an axis that has none, and to its twin if that is over
+// adopt gives a type to an axis that has none, and to the operand's other axis if that is over
 // the same constants, so that a square matrix stays square.
 func (x *aligned) adopt(axis int, name term.Atom) {
 	if twin := axis ^ 1; x.types[twin] == anyType && x.domains[twin] == x.domains[axis] {
@@ -106,7 +107,7 @@ func (c *call) widen(x *aligned, a, b *matrix) (err error) {
 	return err
 }
 
-// unite gathers each type's constants in its last axis, and hands them back.
+// unite gives every axis the union of the constants of all axes of its type.
 func (x *aligned) unite() {
 	for i := range x.domains {
 		for j := range i {
@@ -127,7 +128,7 @@ func (x *aligned) unite() {
 func (c *call) reindex(m *matrix, rows, cols *engine.Domain) (*engine.Matrix, error) {
 	for axis, wider := range [2]*engine.Domain{rows, cols} {
 		if m.closed && wider.Len() > m.domain(axis).Len() {
-			return nil, computationError("%s comes from negate or addI, so widening it to the %d constants of both operands "+
+			return nil, iso.ComputationError("%s comes from negate or addI, so widening it to the %d constants of both operands "+
 				"would change its meaning; give all the constants of %s as facts when compiling",
 				m.describe(), wider.Len(), term.Quoted(m.types[axis]))
 		}
@@ -135,13 +136,13 @@ func (c *call) reindex(m *matrix, rows, cols *engine.Domain) (*engine.Matrix, er
 	return c.engine.Reindex(c.ctx, m.data, rows, cols)
 }
 
-func misfit(a, b *matrix, j joint) error {
+func misfit(a, b *matrix, j axisPair) error {
 	operands, axes := [2]*matrix{a, b}, [2]string{"rows", "columns"}
 	first, second := operands[j[0]/2], operands[j[1]/2]
 	if j[0]/2 == j[1]/2 {
-		return computationError("%s is not square: its rows and columns must be of one type", first.describe())
+		return iso.ComputationError("%s is not square: its rows and columns must be of one type", first.describe())
 	}
-	return computationError("the %s of %s do not fit the %s of %s", axes[j[0]%2], first.describe(), axes[j[1]%2], second.describe())
+	return iso.ComputationError("the %s of %s do not fit the %s of %s", axes[j[0]%2], first.describe(), axes[j[1]%2], second.describe())
 }
 
 // result makes a matrix whose rows and columns are of the types of two axes.

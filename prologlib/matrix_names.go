@@ -138,8 +138,8 @@ func (r *registry) latest(keys ...key) *matrix {
 	return best.matrix
 }
 
-// remove drops the name of m. Older results of that name go too, lest they
-// take its place.
+// remove drops the name of m. Older results of that name go too, so that the
+// name does not come to mean one of them.
 func (r *registry) remove(m *matrix) {
 	isLatest := r.latest(m.key) == m
 	r.mutex.Lock()

@@ -4,6 +4,8 @@ import (
 	"cmp"
 
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/terms"
+	"github.com/bmlp-go/bmlp/prologlib/internal/param"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -12,18 +14,18 @@ func coverExamples(c *call) (Answers, error) {
 	if err != nil {
 		return nil, err
 	}
-	hypothesis, err := clausesArg(c.args[1], "the clauses")
+	hypothesis, err := param.Clauses(c.args[1], "the clauses")
 	if err != nil {
 		return nil, err
 	}
-	if argsOf(c.args[2], "matrix", 4) != nil {
+	if terms.ArgsOf(c.args[2], "matrix", 4) != nil {
 		return c.coverMatrix(p, hypothesis)
 	}
-	examples, err := clausesArg(c.args[2], "examples that are not a matrix")
-	if err = cmp.Or(err, checkListOutput(c.args[3], "the covered examples")); err != nil {
+	examples, err := param.Clauses(c.args[2], "examples that are not a matrix")
+	if err = cmp.Or(err, param.CheckListOutput(c.args[3], "the covered examples")); err != nil {
 		return nil, err
 	}
-	entailed, err := briefly(c, p, func() ([]bool, error) { return p.CoverFacts(c.ctx, c.engine, hypothesis, examples) })
+	entailed, err := tryWithoutBlocking(c, p, func() ([]bool, error) { return p.CoverFacts(c.ctx, c.engine, hypothesis, examples) })
 	var covered []term.Term
 	for i, is := range entailed {
 		if is {
@@ -47,7 +49,7 @@ func (c *call) coverMatrix(p *program, hypothesis []term.Term) (Answers, error) 
 		return nil, err
 	}
 	m := &matrix{key: key{examples.name, shortID(examples.id) + 1}, types: examples.types}
-	m.data, err = briefly(c, p, func() (*engine.Matrix, error) { return p.Cover(c.ctx, c.engine, hypothesis, examples.name, data) })
+	m.data, err = tryWithoutBlocking(c, p, func() (*engine.Matrix, error) { return p.Cover(c.ctx, c.engine, hypothesis, examples.name, data) })
 	if err != nil {
 		return nil, err
 	}

@@ -10,6 +10,9 @@ import (
 	"strconv"
 
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/terms"
+	"github.com/bmlp-go/bmlp/prologlib/internal/iso"
+	"github.com/bmlp-go/bmlp/prologlib/internal/param"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -27,19 +30,19 @@ func keysOf(word term.Atom) (keys []key) {
 }
 
 func namesMatrix(c *call) (Answers, error) {
-	word, err := atomArg(c.args[0], "the name")
+	word, err := param.Atom(c.args[0], "the name")
 	return holds(c.names.latest(keysOf(word)...) != nil), err
 }
 
 func matrixRow(c *call) (Answers, error) {
-	word, err := atomArg(c.args[0], "the name")
-	if err := cmp.Or(err, checkIntegerOutput(c.args[1], "the row"), checkIntegerOutput(c.args[2], "the bits")); err != nil {
+	word, err := param.Atom(c.args[0], "the name")
+	if err := cmp.Or(err, param.CheckIntegerOutput(c.args[1], "the row"), param.CheckIntegerOutput(c.args[2], "the bits")); err != nil {
 		return nil, err
 	}
 	m := c.names.latest(keysOf(word)...)
 	if m == nil {
 		procedure := term.New(":", term.Atom("bmlp"), term.New("/", word, term.Int(2)))
-		return nil, newError(term.New("existence_error", term.Atom("procedure"), procedure),
+		return nil, iso.New(term.New("existence_error", term.Atom("procedure"), procedure),
 			"no matrix is called %s any longer; lm_consult/1 loads a saved one", word)
 	}
 	first, end := positionsFor(c.args[1], m.data.Rows().Len())
@@ -48,7 +51,7 @@ func matrixRow(c *call) (Answers, error) {
 
 // positionsFor returns the range of positions below n that a number or a variable may be.
 func positionsFor(number term.Term, n int) (first, end int) {
-	if isVar(number) {
+	if terms.IsVar(number) {
 		return 0, n
 	}
 	if i, ok := number.(term.Int); ok && 0 <= i && int64(i) < int64(n) {
@@ -74,19 +77,19 @@ func numberToConstant(c *call) (Answers, error) { return c.numbering(2, 1) }
 
 // numbering answers cton/3 and ntoc/3, given which arguments hold the constant and its number.
 func (c *call) numbering(constant, number int) (Answers, error) {
-	if err := checkIntegerOutput(c.args[number], "the number"); err != nil {
+	if err := param.CheckIntegerOutput(c.args[number], "the number"); err != nil {
 		return nil, err
 	}
 	domains := c.names.types()
 	types := slices.Sorted(maps.Keys(domains))
-	if !isVar(c.args[0]) {
-		name, err := atomArg(c.args[0], "the type")
+	if !terms.IsVar(c.args[0]) {
+		name, err := param.Atom(c.args[0], "the type")
 		if err != nil {
 			return nil, err
 		}
 		types = slices.DeleteFunc(types, func(other term.Atom) bool { return other != name })
 	}
-	// Solutions below totals[t] belong to the types up to t, whose own end at ends[t].
+	// totals[t] counts the solutions of the types up to t. The positions of type t end at ends[t].
 	totals, ends, total := make([]int, len(types)), make([]int, len(types)), 0
 	for t, name := range types {
 		first, end := candidates(domains[name], c.args[constant], c.args[number])

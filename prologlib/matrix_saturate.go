@@ -2,6 +2,9 @@ package prologlib
 
 import (
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/terms"
+	"github.com/bmlp-go/bmlp/prologlib/internal/iso"
+	"github.com/bmlp-go/bmlp/prologlib/internal/param"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -21,7 +24,7 @@ func (r *role) add(m *matrix, axis int) error {
 	case r.typeName == anyType:
 		r.typeName, r.typedBy, r.axis = name, m, axis
 	case name != anyType && name != r.typeName:
-		return misfit(r.typedBy, m, joint{rowsOfA + r.axis, rowsOfB + axis})
+		return misfit(r.typedBy, m, axisPair{rowsOfA + r.axis, rowsOfB + axis})
 	}
 	if !r.domain.Equal(m.domain(axis)) {
 		r.domain = r.domain.Union(m.domain(axis))
@@ -45,7 +48,7 @@ func saturate(c *call) (Answers, error) {
 	roles := [4][2]*role{{&trials, &items}, {&steps, &items}, {&steps, &items}, {&trials, &steps}}
 	for i, m := range operands {
 		if m.data.Cols() == engine.Unit() || m.data.IsVector() && roles[i][0] == &steps {
-			return nil, computationError("%s must be a relation of two arguments", m.describe())
+			return nil, iso.ComputationError("%s must be a relation of two arguments", m.describe())
 		}
 		if m.data.IsVector() { // it serves every trial
 			roles[i][0] = &role{}
@@ -77,13 +80,13 @@ func saturate(c *call) (Answers, error) {
 
 // saturationOperands returns Starts, Needs, Makes and, if the options have it, Off.
 func (c *call) saturationOperands() ([]*matrix, error) {
-	first := argsOf(c.args[0], ",", 2)
-	if first == nil || argsOf(first[1], ",", 2) == nil {
-		return nil, typeError("matrix_triple", c.args[0], "expected three matrices, as (Starts,Needs,Makes)")
+	first := terms.ArgsOf(c.args[0], ",", 2)
+	if first == nil || terms.ArgsOf(first[1], ",", 2) == nil {
+		return nil, iso.TypeError("matrix_triple", c.args[0], "expected three matrices, as (Starts,Needs,Makes)")
 	}
-	given := append([]term.Term{first[0]}, argsOf(first[1], ",", 2)...)
+	given := append([]term.Term{first[0]}, terms.ArgsOf(first[1], ",", 2)...)
 	if len(c.args) > 2 {
-		err := eachOption(c.args[2], func(name term.Atom, value term.Term) error {
+		err := param.EachOption(c.args[2], func(name term.Atom, value term.Term) error {
 			if name == "off" {
 				given = append(given[:3], value)
 			}

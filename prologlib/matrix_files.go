@@ -6,6 +6,7 @@ import (
 
 	"github.com/bmlp-go/bmlp/facts"
 	"github.com/bmlp-go/bmlp/plot"
+	"github.com/bmlp-go/bmlp/prologlib/internal/param"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -15,7 +16,7 @@ func (c *call) toFile(write func(m *matrix, path string) error) (Answers, error)
 	if err != nil {
 		return nil, err
 	}
-	path, err := pathArg(c.args[1], "the file's name")
+	path, err := param.Path(c.args[1], "the file's name")
 	if err != nil {
 		return nil, err
 	}
@@ -28,7 +29,7 @@ func writeFacts(c *call) (Answers, error) {
 		if err != nil {
 			return err
 		}
-		return c.writer().WriteFile(c.ctx, path, facts.Answers{Name: m.name, Matrix: data}, c.options.layout)
+		return c.writer().WriteFile(c.ctx, path, facts.Answers{Name: m.name, Matrix: data}, c.options.Layout)
 	})
 }
 
@@ -41,7 +42,7 @@ func saveMatrix(c *call) (Answers, error) {
 }
 
 func loadMatrix(c *call) (Answers, error) {
-	path, err := pathArg(c.args[0], "the file's name")
+	path, err := param.Path(c.args[0], "the file's name")
 	if err != nil {
 		return nil, err
 	}

@@ -2,6 +2,9 @@ package prologlib
 
 import (
 	"github.com/bmlp-go/bmlp/datalog"
+	"github.com/bmlp-go/bmlp/internal/terms"
+	"github.com/bmlp-go/bmlp/prologlib/internal/iso"
+	"github.com/bmlp-go/bmlp/prologlib/internal/param"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -32,11 +35,11 @@ func wantsAnalysis(lists []term.Term) (analyzes bool, err error) {
 	if len(lists) == 0 {
 		return false, nil
 	}
-	err = eachOption(lists[0], func(name term.Atom, value term.Term) error {
+	err = param.EachOption(lists[0], func(name term.Atom, value term.Term) error {
 		if name != "analyze" {
 			return nil
 		}
-		answer, err := choice(value, name, "true", "false")
+		answer, err := param.Choice(value, name, "true", "false")
 		analyzes = answer == "true"
 		return err
 	})
@@ -49,10 +52,10 @@ func proveFact(c *call) (Answers, error) {
 		return nil, err
 	}
 	if !term.IsGround(g.term) {
-		return nil, instantiationError("only a ground fact has a proof, but found " + brief(g.term))
+		return nil, iso.InstantiationError("only a ground fact has a proof, but found " + iso.Brief(g.term))
 	}
-	if !isVar(c.args[2]) && argsOf(c.args[2], "-", 2) == nil {
-		return nil, typeError("pair", c.args[2], "the proof must be Fact-SubProofs or unbound")
+	if !terms.IsVar(c.args[2]) && terms.ArgsOf(c.args[2], "-", 2) == nil {
+		return nil, iso.TypeError("pair", c.args[2], "the proof must be Fact-SubProofs or unbound")
 	}
 	proof, err := g.program.Why(c.ctx, c.engine, g.term)
 	if proof == nil {
@@ -72,8 +75,8 @@ func (c *call) checkProofRoom(proof *datalog.Proof) error {
 	if err != nil || steps*bytesPerStep <= float64(room) {
 		return fromHost(err)
 	}
-	return newError(term.New("resource_error", term.Atom("memory")),
-		"the proof of %s has %.3g steps, which is more than Prolog has room for", brief(proof.Goal), steps)
+	return iso.New(term.New("resource_error", term.Atom("memory")),
+		"the proof of %s has %.3g steps, which is more than Prolog has room for", iso.Brief(proof.Goal), steps)
 }
 
 func treeSize(proof *datalog.Proof, known map[*datalog.Proof]float64) float64 {

@@ -7,6 +7,8 @@ import (
 
 	"github.com/bmlp-go/bmlp/datalog"
 	"github.com/bmlp-go/bmlp/internal/terms"
+	"github.com/bmlp-go/bmlp/prologlib/internal/iso"
+	"github.com/bmlp-go/bmlp/prologlib/internal/param"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -16,7 +18,7 @@ func (c *call) plainGoal() (g goal, general term.Term, targets []term.Term, err 
 		return g, nil, nil, err
 	}
 	if g.hasPattern() {
-		return g, nil, nil, domainError("bmlp_goal", g.term, "each argument must be ground or a variable")
+		return g, nil, nil, iso.DomainError("bmlp_goal", g.term, "each argument must be ground or a variable")
 	}
 	general, targets = g.general()
 	return g, general, targets, nil
@@ -24,16 +26,16 @@ func (c *call) plainGoal() (g goal, general term.Term, targets []term.Term, err 
 
 func countAnswersBy(c *call) (Answers, error) {
 	g, general, targets, err := c.plainGoal()
-	if err = cmp.Or(err, checkIntegerOutput(c.args[3], "the count")); err != nil {
+	if err = cmp.Or(err, param.CheckIntegerOutput(c.args[3], "the count")); err != nil {
 		return nil, err
 	}
 	target := slices.Index(targets, c.args[2])
 	if target < 0 {
-		return nil, newError(term.New("domain_error", term.Atom("bmlp_goal_variable"), c.args[2]), "answers are counted by one of the goal's variables")
+		return nil, iso.New(term.New("domain_error", term.Atom("bmlp_goal_variable"), c.args[2]), "answers are counted by one of the goal's variables")
 	}
 	var by *term.Var
 	terms.Subterms(general, func(t term.Term) {
-		if v, isVar := t.(*term.Var); isVar && v.Name == variableName(target) {
+		if v, ok := t.(*term.Var); ok && v.Name == variableName(target) {
 			by = v
 		}
 	})
@@ -57,7 +59,7 @@ func writeAnswers(c *call) (Answers, error) {
 	if err != nil {
 		return nil, err
 	}
-	path, err := pathArg(c.args[2], "the file's name")
+	path, err := param.Path(c.args[2], "the file's name")
 	if err != nil {
 		return nil, err
 	}
@@ -65,7 +67,7 @@ func writeAnswers(c *call) (Answers, error) {
 	if err != nil {
 		return nil, err
 	}
-	return success, c.writer().WriteFile(c.ctx, path, answers, c.options.layout)
+	return success, c.writer().WriteFile(c.ctx, path, answers, c.options.Layout)
 }
 
 // A stream is the state of one call of bmlp_stream. Answers must come quickly, so each
@@ -93,7 +95,7 @@ func openStream(c *call) (Answers, error) {
 
 // nextPiece fails after the last.
 func nextPiece(c *call) (Answers, error) {
-	s, err := handleArg[*stream](c.args[0], streamKind)
+	s, err := param.Handle[*stream](c.args[0], streamKind)
 	if err != nil {
 		return nil, err
 	}
@@ -108,7 +110,7 @@ func nextPiece(c *call) (Answers, error) {
 }
 
 func answerFromPiece(c *call) (Answers, error) {
-	s, err := handleArg[*stream](c.args[0], streamKind)
+	s, err := param.Handle[*stream](c.args[0], streamKind)
 	if err != nil {
 		return nil, err
 	}

@@ -4,6 +4,8 @@ import (
 	"cmp"
 
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/prologlib/internal/iso"
+	"github.com/bmlp-go/bmlp/prologlib/internal/param"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -12,13 +14,13 @@ func count(c *call) (Answers, error) {
 	if err != nil {
 		return nil, err
 	}
-	return bind(1, term.Int(m.data.Count())), checkIntegerOutput(c.args[1], "the count")
+	return bind(1, term.Int(m.data.Count())), param.CheckIntegerOutput(c.args[1], "the count")
 }
 
 // isUnary reports whether a matrix is a vector, or the transpose of one.
 func isUnary(m *engine.Matrix) bool { return m.IsVector() || m.Cols() == engine.Unit() }
 
-// upright returns a matrix's facts, with those of a transposed vector as a vector.
+// upright returns a matrix's facts. A transposed vector is first transposed back.
 func (c *call) upright(m *matrix) (*engine.Matrix, error) {
 	if m.data.IsVector() || !isUnary(m.data) {
 		return m.data, nil
@@ -32,7 +34,7 @@ func matrixMember(c *call) (Answers, error) {
 		return nil, err
 	}
 	if isUnary(m.data) {
-		return nil, computationError("%s has facts of one argument; use lm_member/2", m.describe())
+		return nil, iso.ComputationError("%s has facts of one argument; use lm_member/2", m.describe())
 	}
 	return c.members(&m.relation, c.args[1], c.args[2])
 }
@@ -43,7 +45,7 @@ func vectorMember(c *call) (Answers, error) {
 		return nil, err
 	}
 	if !isUnary(m.data) {
-		return nil, computationError("%s has facts of two arguments; use lm_member/3", m.describe())
+		return nil, iso.ComputationError("%s has facts of two arguments; use lm_member/3", m.describe())
 	}
 	v, err := c.upright(m)
 	if err != nil {
@@ -55,7 +57,7 @@ func vectorMember(c *call) (Answers, error) {
 func toFacts(c *call) (Answers, error) {
 	m, err := c.matrix(c.args[0])
 	if err == nil {
-		err = checkListOutput(c.args[1], "the facts")
+		err = param.CheckListOutput(c.args[1], "the facts")
 	}
 	if err == nil {
 		err = c.checkRoom(m)
@@ -91,7 +93,7 @@ func (c *call) checkRoom(m *matrix) error {
 	if err != nil || facts <= room/bytesPerFact {
 		return fromHost(err)
 	}
-	return newError(term.New("resource_error", term.Atom("memory")),
+	return iso.New(term.New("resource_error", term.Atom("memory")),
 		"a list of the %d facts of %v needs %d MB, but Prolog has room for %d MB; enumerate them with lm_member/3, or write them with lm_write/2",
 		facts, m.key, facts*bytesPerFact>>20, max(room, 0)>>20)
 }
@@ -99,7 +101,7 @@ func (c *call) checkRoom(m *matrix) error {
 func shortestPath(c *call) (Answers, error) {
 	m, err := c.matrix(c.args[0])
 	if err == nil {
-		err = cmp.Or(checkConstant(c.args[1]), checkConstant(c.args[2]), checkListOutput(c.args[3], "the path"))
+		err = cmp.Or(param.CheckConstant(c.args[1]), param.CheckConstant(c.args[2]), param.CheckListOutput(c.args[3], "the path"))
 	}
 	if err != nil {
 		return nil, err

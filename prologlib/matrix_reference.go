@@ -1,6 +1,11 @@
 package prologlib
 
-import "github.com/bmlp-go/bmlp/term"
+import (
+	"github.com/bmlp-go/bmlp/internal/terms"
+	"github.com/bmlp-go/bmlp/prologlib/internal/iso"
+	"github.com/bmlp-go/bmlp/prologlib/internal/param"
+	"github.com/bmlp-go/bmlp/term"
+)
 
 // A reference is what an argument says of the matrix that it means.
 type reference struct {
@@ -10,9 +15,9 @@ type reference struct {
 }
 
 func parseReference(t term.Term) (r reference, err error) {
-	parts := argsOf(t, "matrix", 4)
+	parts := terms.ArgsOf(t, "matrix", 4)
 	if parts == nil {
-		return r, typeError("matrix", t, "expected a matrix")
+		return r, iso.TypeError("matrix", t, "expected a matrix")
 	}
 	if blob, ok := parts[3].(*term.Blob); ok {
 		r.matrix, _ = blob.Value.(*matrix)
@@ -20,12 +25,12 @@ func parseReference(t term.Term) (r reference, err error) {
 	if r.matrix != nil {
 		return r, nil
 	}
-	if !isVar(parts[3]) {
-		return r, typeError("matrix", t, "a matrix's last argument must be its handle or unbound")
+	if !terms.IsVar(parts[3]) {
+		return r, iso.TypeError("matrix", t, "a matrix's last argument must be its handle or unbound")
 	}
 	p, err := parsePattern(t)
 	if err == nil && !p.hasName {
-		err = instantiationError("a matrix needs its handle or its name, but both are unbound")
+		err = iso.InstantiationError("a matrix needs its handle or its name, but both are unbound")
 	}
 	return reference{key: p.key, types: p.types}, err
 }
@@ -41,9 +46,9 @@ func (c *call) matrix(t term.Term) (*matrix, error) {
 
 // operands takes apart (A,B).
 func (c *call) operands(t term.Term) (a, b *matrix, err error) {
-	both := argsOf(t, ",", 2)
+	both := terms.ArgsOf(t, ",", 2)
 	if both == nil {
-		return nil, nil, typeError("matrix_pair", t, "expected two matrices, as (A,B)")
+		return nil, nil, iso.TypeError("matrix_pair", t, "expected two matrices, as (A,B)")
 	}
 	return c.twoMatrices(both[0], both[1])
 }
@@ -66,23 +71,23 @@ type pattern struct {
 
 func parsePattern(t term.Term) (pattern, error) {
 	p := pattern{key: key{id: anyID}, sizes: [2]int64{-1, -1}}
-	if isVar(t) {
+	if terms.IsVar(t) {
 		return p, nil
 	}
-	parts := argsOf(t, "matrix", 4)
+	parts := terms.ArgsOf(t, "matrix", 4)
 	if parts == nil || !p.read(parts) {
-		return p, typeError("matrix", t, "expected matrix([Name,Id],[RowType,ColType],[Rows,Cols],Handle), bound in part or not at all")
+		return p, iso.TypeError("matrix", t, "expected matrix([Name,Id],[RowType,ColType],[Rows,Cols],Handle), bound in part or not at all")
 	}
 	return p, nil
 }
 
 func (p *pattern) read(parts []term.Term) bool {
-	name, okName := twoItems(parts[0])
-	types, okTypes := twoItems(parts[1])
-	sizes, okSizes := twoItems(parts[2])
+	name, okName := param.TwoItems(parts[0])
+	types, okTypes := param.TwoItems(parts[1])
+	sizes, okSizes := param.TwoItems(parts[2])
 	_, p.hasHandle = parts[3].(*term.Blob)
-	p.hasName = !isVar(name[0])
-	return okName && okTypes && okSizes && (p.hasHandle || isVar(parts[3])) &&
+	p.hasName = !terms.IsVar(name[0])
+	return okName && okTypes && okSizes && (p.hasHandle || terms.IsVar(parts[3])) &&
 		readAtom(name[0], &p.name) && readNatural(name[1], &p.id) &&
 		readAtom(types[0], &p.types[0]) && readAtom(types[1], &p.types[1]) &&
 		readNatural(sizes[0], &p.sizes[0]) && readNatural(sizes[1], &p.sizes[1])
@@ -93,7 +98,7 @@ func readAtom(t term.Term, into *term.Atom) bool {
 	if ok {
 		*into = atom
 	}
-	return ok || isVar(t)
+	return ok || terms.IsVar(t)
 }
 
 func readNatural(t term.Term, into *int64) bool {
@@ -102,7 +107,7 @@ func readNatural(t term.Term, into *int64) bool {
 		*into = int64(n)
 		return true
 	}
-	return isVar(t)
+	return terms.IsVar(t)
 }
 
 func (p *pattern) fits(m *matrix) bool {

@@ -7,6 +7,9 @@ import (
 
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/facts"
+	"github.com/bmlp-go/bmlp/internal/terms"
+	"github.com/bmlp-go/bmlp/prologlib/internal/iso"
+	"github.com/bmlp-go/bmlp/prologlib/internal/param"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -32,24 +35,24 @@ func compile(c *call) (Answers, error) {
 
 // parseRelation takes apart db(P, Types, _).
 func parseRelation(t term.Term) (spec facts.Spec, err error) {
-	parts := argsOf(t, "db", 3)
+	parts := terms.ArgsOf(t, "db", 3)
 	if parts == nil {
-		return spec, typeError("bmlp_relation", t, "a relation must be db(Predicate,[RowType,ColType],_) or db(Predicate,[Type],_)")
+		return spec, iso.TypeError("bmlp_relation", t, "a relation must be db(Predicate,[RowType,ColType],_) or db(Predicate,[Type],_)")
 	}
-	if spec.Name, err = atomArg(parts[0], "the predicate's name"); err != nil {
+	if spec.Name, err = param.Atom(parts[0], "the predicate's name"); err != nil {
 		return spec, err
 	}
-	types, err := listArg(parts[1], "the types")
+	types, err := param.List(parts[1], "the types")
 	if err != nil {
 		return spec, err
 	}
 	if len(types) != 1 && len(types) != 2 {
-		return spec, domainError("bmlp_types", parts[1], "a relation must have one type or two")
+		return spec, iso.DomainError("bmlp_types", parts[1], "a relation must have one type or two")
 	}
 	spec.Types = make([]term.Atom, len(types))
 	for i, name := range types {
-		if !isVar(name) && name != anyType {
-			if spec.Types[i], err = atomArg(name, "a type"); err != nil {
+		if !terms.IsVar(name) && name != anyType {
+			if spec.Types[i], err = param.Atom(name, "a type"); err != nil {
 				break
 			}
 		}
@@ -114,10 +117,10 @@ func (c *call) constantsFromUser(name term.Atom) ([]term.Term, error) {
 	}
 	constants := make([]term.Term, len(answers))
 	for i, fact := range answers {
-		if err := cmp.Or(checkConstant(fact), checkClause(fact)); err != nil {
+		if err := cmp.Or(param.CheckConstant(fact), param.CheckClause(fact)); err != nil {
 			return nil, err
 		}
-		constants[i] = argsOf(fact, name, 1)[0]
+		constants[i] = terms.ArgsOf(fact, name, 1)[0]
 	}
 	return constants, nil
 }

@@ -7,6 +7,8 @@ import (
 	"github.com/bmlp-go/bmlp/datalog"
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/internal/terms"
+	"github.com/bmlp-go/bmlp/prologlib/internal/iso"
+	"github.com/bmlp-go/bmlp/prologlib/internal/param"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -34,7 +36,7 @@ func (c *call) goal() (goal, error) {
 func (p *program) goal(t term.Term) (goal, error) {
 	pred, args, ok := terms.Split(t)
 	if !ok {
-		return goal{}, typeError("callable", t, "a goal must be an atom or a compound term")
+		return goal{}, iso.TypeError("callable", t, "a goal must be an atom or a compound term")
 	}
 	return goal{p, t, pred, args}, nil
 }
@@ -58,7 +60,7 @@ func (p *program) wasCounted(pred term.Indicator) bool {
 	return was && p.Defines(pred)
 }
 
-func isPattern(t term.Term) bool { return isCompound(t) && !term.IsGround(t) }
+func isPattern(t term.Term) bool { return terms.IsCompound(t) && !term.IsGround(t) }
 
 // isBody reports whether the goal has goals or formulas as its arguments, and not constants.
 func (g goal) isBody() bool {
@@ -79,7 +81,7 @@ func (g goal) general() (general term.Term, targets []term.Term) {
 		for i, arg := range args {
 			switch pred, inner, _ := terms.Split(arg); {
 			case term.IsGround(arg):
-			case !isVar(arg) && g.isBody():
+			case !terms.IsVar(arg) && g.isBody():
 				args[i] = rename(pred.Name, inner)
 			case named[arg] == nil:
 				named[arg], targets = &term.Var{Name: variableName(len(named))}, append(targets, arg)
@@ -104,18 +106,18 @@ func variableName(n int) string {
 // hasPattern reports whether some answers to the general goal may not fit the goal.
 func (g goal) hasPattern() bool { return !g.isBody() && slices.ContainsFunc(g.args, isPattern) }
 
-// working runs work on a goal. It blocks at once for one that needs a whole relation, unless that is small.
-func working[T any](c *call, g goal, work func() (T, error)) (result T, err error) {
+// runOnGoal runs work on a goal. It blocks at once for one that needs a whole relation, unless that is small.
+func runOnGoal[T any](c *call, g goal, work func() (T, error)) (result T, err error) {
 	if g.program.Domain().Len() > countedConstants && !slices.ContainsFunc(g.args, term.IsGround) && !g.program.wasCounted(g.pred) {
 		if err := c.block(); err != nil {
 			return result, err
 		}
 	}
-	return briefly(c, g.program, work)
+	return tryWithoutBlocking(c, g.program, work)
 }
 
 func (c *call) ask(g goal, general term.Term) (*datalog.Answers, error) {
-	return working(c, g, func() (*datalog.Answers, error) { return g.program.Query(c.ctx, c.engine, general) })
+	return runOnGoal(c, g, func() (*datalog.Answers, error) { return g.program.Query(c.ctx, c.engine, general) })
 }
 
 func queryProgram(c *call) (Answers, error) {
@@ -138,7 +140,8 @@ func (c *call) solve(g goal) (Answers, error) {
 	return c.enumerate(g, targets, answers)
 }
 
-// shown returns what each variable of some answers to the general goal stands for. Those within a negation or an aggregate stay unbound.
+// shown maps each variable of the answers back to the part of the caller's goal that it stands for.
+// Those within a negation or an aggregate stay unbound.
 func shown(targets []term.Term, vars []*term.Var) []term.Term {
 	stands := map[string]term.Term{}
 	for i, target := range targets {
@@ -195,12 +198,12 @@ func (c *call) wideTuples(answers *datalog.Answers, targets []term.Term) (Answer
 
 func countAnswers(c *call) (Answers, error) {
 	g, err := c.goal()
-	if err = cmp.Or(err, checkIntegerOutput(c.args[2], "the count")); err != nil {
+	if err = cmp.Or(err, param.CheckIntegerOutput(c.args[2], "the count")); err != nil {
 		return nil, err
 	}
 	general, _ := g.general()
 	if !g.hasPattern() {
-		count, err := working(c, g, func() (int64, error) { return g.program.Count(c.ctx, c.engine, general) })
+		count, err := runOnGoal(c, g, func() (int64, error) { return g.program.Count(c.ctx, c.engine, general) })
 		if err == nil && !slices.ContainsFunc(g.args, term.IsGround) {
 			g.program.counted.Store(g.pred, true)
 		}
@@ -240,7 +243,7 @@ func answerMatrix(c *call) (Answers, error) {
 		return nil, err
 	}
 	misfit := func() error {
-		return domainError("bmlp_matrix_goal", g.term, "a matrix needs a goal with one or two variables, each a whole argument")
+		return iso.DomainError("bmlp_matrix_goal", g.term, "a matrix needs a goal with one or two variables, each a whole argument")
 	}
 	general, targets := g.general()
 	if g.hasPattern() || !g.isBody() && len(targets) != 1 && len(targets) != 2 {

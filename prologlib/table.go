@@ -7,6 +7,8 @@ import (
 	"github.com/bmlp-go/bmlp/datalog"
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/internal/terms"
+	"github.com/bmlp-go/bmlp/prologlib/internal/iso"
+	"github.com/bmlp-go/bmlp/prologlib/internal/param"
 	"github.com/bmlp-go/bmlp/prologlib/internal/tabled"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -43,13 +45,13 @@ const (
 
 // qualifiedArg takes apart Module:Head.
 func qualifiedArg(t term.Term) (name tabled.Name, head term.Term, err error) {
-	if parts := argsOf(t, ":", 2); parts != nil {
+	if parts := terms.ArgsOf(t, ":", 2); parts != nil {
 		module, isAtom := parts[0].(term.Atom)
 		if pred, _, callable := terms.Split(parts[1]); isAtom && callable {
 			return tabled.Name{Module: module, Indicator: pred}, parts[1], nil
 		}
 	}
-	return name, nil, typeError("callable", t, "expected Module:Head")
+	return name, nil, iso.TypeError("callable", t, "expected Module:Head")
 }
 
 func qualifiedHead(name tabled.Name) term.Term {
@@ -126,16 +128,16 @@ func storeFacts(c *call) (Answers, error) {
 // changeFacts is table_change(+Facts, +Changes, -Changed). Each change is
 // Fact-Count, the number of its clauses now. It fails where only table_facts will do.
 func changeFacts(c *call) (Answers, error) {
-	old, err := handleArg[*tabled.Facts](c.args[0], "bmlp_facts")
+	old, err := param.Handle[*tabled.Facts](c.args[0], "bmlp_facts")
 	if err != nil {
 		return nil, err
 	}
 	items, _ := term.Items(c.args[1])
 	changes := make([]tabled.Change, len(items))
 	for i, item := range items {
-		pair := argsOf(item, "-", 2)
+		pair := terms.ArgsOf(item, "-", 2)
 		if pair == nil {
-			return nil, typeError("pair", item, "a change must be Fact-Count")
+			return nil, iso.TypeError("pair", item, "a change must be Fact-Count")
 		}
 		count, _ := pair[1].(term.Int)
 		changes[i] = tabled.Change{Fact: pair[0], Count: int(count)}
@@ -150,17 +152,17 @@ func changeFacts(c *call) (Answers, error) {
 // a handle for each source, and Size is how many they hold. Previous is an
 // earlier snapshot, or any other term.
 func buildTable(c *call) (Answers, error) {
-	plan, err := handleArg[*tabled.Plan](c.args[0], "bmlp_plan")
+	plan, err := param.Handle[*tabled.Plan](c.args[0], "bmlp_plan")
 	if err != nil {
 		return nil, err
 	}
 	handles, _ := term.Items(c.args[1])
 	if len(handles) != len(plan.Sources) {
-		return nil, domainError("bmlp_facts", c.args[1], "each source must have one handle")
+		return nil, iso.DomainError("bmlp_facts", c.args[1], "each source must have one handle")
 	}
 	facts, size := make([]*tabled.Facts, len(handles)), 0
 	for i, handle := range handles {
-		if facts[i], err = handleArg[*tabled.Facts](handle, "bmlp_facts"); err != nil {
+		if facts[i], err = param.Handle[*tabled.Facts](handle, "bmlp_facts"); err != nil {
 			return nil, err
 		}
 		if refusal := plan.Sources[i].Check(facts[i]); refusal != nil {
@@ -168,7 +170,7 @@ func buildTable(c *call) (Answers, error) {
 		}
 		size += facts[i].Len()
 	}
-	previous, _ := behind[*snapshot](c.args[2])
+	previous, _ := param.HandleValue[*snapshot](c.args[2])
 	s, err := c.snapshotOf(plan, facts, previous)
 	if err != nil {
 		return nil, err
@@ -178,12 +180,12 @@ func buildTable(c *call) (Answers, error) {
 
 // tableGoal takes the snapshot, the module and the head that are the first three arguments.
 func (c *call) tableGoal() (s *snapshot, name tabled.Name, args []term.Term, err error) {
-	if s, err = handleArg[*snapshot](c.args[0], "bmlp_table"); err != nil {
+	if s, err = param.Handle[*snapshot](c.args[0], "bmlp_table"); err != nil {
 		return nil, name, nil, err
 	}
 	name.Module, _ = c.args[1].(term.Atom)
 	if name.Indicator, args, _ = terms.Split(c.args[2]); !s.plan.Answers(name) {
-		return nil, name, nil, domainError("bmlp_goal", c.args[2], "the goal must be one that the plan answers")
+		return nil, name, nil, iso.DomainError("bmlp_goal", c.args[2], "the goal must be one that the plan answers")
 	}
 	return s, name, args, nil
 }
@@ -192,7 +194,7 @@ func (c *call) tableGoal() (s *snapshot, name tabled.Name, args []term.Term, err
 // enough arguments for its answers to be ground, and only to constants of the program.
 func tableTakes(c *call) (Answers, error) {
 	s, name, args, err := c.tableGoal()
-	return holds(err == nil && s.plan.CheckCall(name, args) == nil && len(s.strangers(args)) == 0), err
+	return holds(err == nil && s.plan.CheckCall(name, args) == nil && len(s.unknownConstants(args)) == 0), err
 }
 
 // withTableGoal runs work on the goal of the arguments, and counts its time.
@@ -230,7 +232,7 @@ func countTable(c *call) (Answers, error) {
 // decide ground calls by itself. The last argument of Head alone is unbound.
 func tableRow(c *call) (Answers, error) {
 	return c.withTableGoal(func(g goal) (Answers, error) {
-		if err := checkConstant(g.args[0]); err != nil && len(g.args) > 1 {
+		if err := param.CheckConstant(g.args[0]); err != nil && len(g.args) > 1 {
 			return nil, err
 		}
 		m, row, err := c.rowOf(g)
@@ -243,7 +245,7 @@ func tableRow(c *call) (Answers, error) {
 
 // tableColumn is table_column(+Snapshot, +Constant, -Column), or -1 for an unknown constant.
 func tableColumn(c *call) (Answers, error) {
-	s, err := handleArg[*snapshot](c.args[0], "bmlp_table")
+	s, err := param.Handle[*snapshot](c.args[0], "bmlp_table")
 	if err != nil {
 		return nil, err
 	}
@@ -256,7 +258,7 @@ func tableColumn(c *call) (Answers, error) {
 
 // tableUsage is table_usage(+Snapshot, -Seconds, -Bytes), for the calls that it has answered.
 func tableUsage(c *call) (Answers, error) {
-	s, err := handleArg[*snapshot](c.args[0], "bmlp_table")
+	s, err := param.Handle[*snapshot](c.args[0], "bmlp_table")
 	if err != nil {
 		return nil, err
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/bmlp-go/bmlp/datalog"
 	"github.com/bmlp-go/bmlp/internal/terms"
+	"github.com/bmlp-go/bmlp/prologlib/internal/iso"
 	"github.com/bmlp-go/bmlp/prologlib/internal/tabled"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -36,8 +37,8 @@ type seeded struct {
 
 func (s *snapshot) handle() term.Term { return &term.Blob{Kind: "bmlp_table", Value: s} }
 
-// isWorn reports whether updates have doubled the constants. They never drop one.
-func (s *snapshot) isWorn() bool { return s.Domain().Len() > 2*s.compiled+countedConstants }
+// needsRecompiling reports whether updates have doubled the constants. They never drop one.
+func (s *snapshot) needsRecompiling() bool { return s.Domain().Len() > 2*s.compiled+countedConstants }
 
 func (s *snapshot) countTime(start time.Time) { s.elapsed.Add(int64(time.Since(start))) }
 
@@ -56,7 +57,7 @@ func (s *snapshot) footprint() (bytes int64) {
 
 // refuse returns the error that makes a host fall back on tabling.
 func refuse(plan *tabled.Plan, refusal *tabled.Refusal) error {
-	return newError(term.New("domain_error", term.Atom("datalog"), terms.Indicator(plan.Root)), "%v", refusal)
+	return iso.New(term.New("domain_error", term.Atom("datalog"), terms.Indicator(plan.Root)), "%v", refusal)
 }
 
 // refuseValues turns an error about a value into a refusal. Prolog may never
@@ -82,7 +83,7 @@ func (c *call) snapshotOf(plan *tabled.Plan, facts []*tabled.Facts, previous *sn
 	s = &snapshot{plan: plan, facts: facts, elapsed: new(atomic.Int64)}
 	if previous != nil {
 		s.elapsed = previous.elapsed
-		if !previous.isWorn() && plan.IsSame(previous.plan) {
+		if !previous.needsRecompiling() && plan.IsSame(previous.plan) {
 			if s.program, err = c.updated(previous, facts); err != nil {
 				return nil, err
 			}
@@ -152,8 +153,8 @@ func (s *snapshot) checkValues(values ...term.Term) error {
 	return nil
 }
 
-// strangers returns the constants of a call that the program lacks, if an answer might hold them.
-func (s *snapshot) strangers(args []term.Term) []term.Term {
+// unknownConstants returns the constants of a call that the program lacks, if an answer might hold them.
+func (s *snapshot) unknownConstants(args []term.Term) []term.Term {
 	if !s.plan.NeedsBoundArguments || s.plan.HasDemands() {
 		return nil
 	}
@@ -175,8 +176,8 @@ func (c *call) goalIn(s *snapshot, name tabled.Name, args []term.Term) (g goal, 
 			return g, err
 		}
 	}
-	if strangers := s.strangers(args); len(strangers) > 0 {
-		if g.program, err = c.update(s.program, tabled.Introduce(strangers)); err != nil {
+	if unknownConstants := s.unknownConstants(args); len(unknownConstants) > 0 {
+		if g.program, err = c.update(s.program, tabled.Introduce(unknownConstants)); err != nil {
 			return g, err
 		}
 	}

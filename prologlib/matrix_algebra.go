@@ -5,6 +5,8 @@ import (
 	"strconv"
 
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/prologlib/internal/iso"
+	"github.com/bmlp-go/bmlp/prologlib/internal/param"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -32,7 +34,7 @@ type computation func(engine.Engine, context.Context, *engine.Matrix, *engine.Ma
 // A binary operation is called as op((A,B), C).
 type binary struct {
 	infix   string
-	joints  []joint
+	pairs   []axisPair
 	work    func(a, b *engine.Matrix) float64
 	compute computation
 }
@@ -49,7 +51,7 @@ func (op *binary) run(c *call) (Answers, error) {
 	if err != nil {
 		return nil, err
 	}
-	x, out, err := c.begin(a, b, op.joints)
+	x, out, err := c.begin(a, b, op.pairs)
 	if err == nil {
 		err = c.expect(op.work(x.a, x.b))
 	}
@@ -73,22 +75,22 @@ func (op *binary) name(a, b key) term.Atom {
 }
 
 // begin checks the output, which is the second argument, and aligns the operands.
-func (c *call) begin(a, b *matrix, joints []joint) (aligned, output, error) {
+func (c *call) begin(a, b *matrix, pairs []axisPair) (aligned, output, error) {
 	out, err := c.output(1)
 	if err != nil {
 		return aligned{}, out, err
 	}
-	x, err := c.align(a, b, joints)
+	x, err := c.align(a, b, pairs)
 	return x, out, err
 }
 
 // unary runs op(A, B). Make gets the operand, aligned, and its key.
-func (c *call) unary(joints []joint, work func(*engine.Matrix) float64, make func(aligned, key) (*matrix, error)) (Answers, error) {
+func (c *call) unary(pairs []axisPair, work func(*engine.Matrix) float64, make func(aligned, key) (*matrix, error)) (Answers, error) {
 	a, err := c.matrix(c.args[0])
 	if err != nil {
 		return nil, err
 	}
-	x, out, err := c.begin(a, a, joints)
+	x, out, err := c.begin(a, a, pairs)
 	if err == nil {
 		err = c.expect(work(x.a))
 	}
@@ -198,7 +200,7 @@ func (c *call) reach(starts, m *engine.Matrix, id int64) (*engine.Matrix, int64,
 }
 
 func selectConstants(c *call) (Answers, error) {
-	constants, err := listArg(c.args[0], "the constants")
+	constants, err := param.List(c.args[0], "the constants")
 	if err != nil {
 		return nil, err
 	}
@@ -228,13 +230,13 @@ func selectConstants(c *call) (Answers, error) {
 func positionsOf(constants []term.Term, m *matrix, axis int) ([]uint32, error) {
 	positions := make([]uint32, len(constants))
 	for i, constant := range constants {
-		if err := checkConstant(constant); err != nil {
+		if err := param.CheckConstant(constant); err != nil {
 			return nil, err
 		}
 		position, ok := m.domain(axis).Index(constant)
 		if !ok {
-			return nil, newError(term.Atom("bmlp_select_error"), "%s is not a constant of type %s in %s",
-				brief(constant), term.Quoted(m.types[axis]), m.describe())
+			return nil, iso.New(term.Atom("bmlp_select_error"), "%s is not a constant of type %s in %s",
+				iso.Brief(constant), term.Quoted(m.types[axis]), m.describe())
 		}
 		positions[i] = uint32(position)
 	}
