@@ -29,7 +29,7 @@ func writeFacts(c *call) (Answers, error) {
 		if err != nil {
 			return err
 		}
-		return c.writer().WriteFile(c.ctx, path, facts.Answers{Name: m.name, Matrix: data}, c.options.Layout)
+		return c.writer().WriteFile(c.ctx, path, facts.Answers{Name: m.name, Matrix: data}, c.options.file.Layout)
 	})
 }
 

@@ -10,7 +10,7 @@ import (
 // is ignored, and of two with the same key the first counts.
 type options struct {
 	settings
-	param.FileOptions
+	file          param.FileOptions
 	outputName    term.Atom
 	hasOutputName bool
 	squaring      bool
@@ -37,7 +37,7 @@ func (o *options) set(name term.Atom, value term.Term) error {
 	if known, err := o.settings.set(name, value); known {
 		return err
 	}
-	return o.FileOptions.Set(name, value)
+	return o.file.Set(name, value)
 }
 
 // As in the original library, an unbound name asks for the default.

@@ -67,7 +67,7 @@ func writeAnswers(c *call) (Answers, error) {
 	if err != nil {
 		return nil, err
 	}
-	return success, c.writer().WriteFile(c.ctx, path, answers, c.options.Layout)
+	return success, c.writer().WriteFile(c.ctx, path, answers, c.options.file.Layout)
 }
 
 // A stream is the state of one call of bmlp_stream. Answers must come quickly, so each

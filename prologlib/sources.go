@@ -13,7 +13,7 @@ import (
 )
 
 func (c *call) loader() facts.Loader {
-	return facts.Loader{Engine: c.engine, Warn: c.warnOfFile, Strict: c.options.Layout.Strict}
+	return facts.Loader{Engine: c.engine, Warn: c.warnOfFile, Strict: c.options.file.Layout.Strict}
 }
 
 func (c *call) writer() facts.Writer { return facts.Writer{Engine: c.engine, Warn: c.warnOfFile} }
@@ -33,7 +33,7 @@ func (c *call) source(t term.Term, wanted []term.Indicator) (facts.Source, error
 	if args := terms.ArgsOf(t, "module", 1); args != nil {
 		return c.moduleSource(args[0], wanted)
 	}
-	options := c.options.FileOptions
+	options := c.options.file
 	if args := terms.ArgsOf(t, "file", 2); args != nil {
 		if err := param.EachOption(args[1], options.Set); err != nil {
 			return facts.Source{}, err
