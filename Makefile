@@ -3,7 +3,7 @@
 # make test     run the linters and every test
 # make check    run a quick test that needs nothing more than `make` does
 # make install  as a pack needs it; with PREFIX=/usr/local, also install the command
-# make dist     make dist/bmlp-VERSION.tgz, for pack_install/1
+# make dist     make dist/bmlp-VERSION.tgz for pack_install/1, and a wheel for pip
 #
 # `make demo` and `make test` first install what is missing. To build for
 # another Prolog, add SWIPL=/path/to/swipl. BMLP_DATA names a folder of real

@@ -40,7 +40,9 @@ var workloads = []struct{ name, rules, goal, plan string }{
 	{"product", sameGenerationRules, "sg(X,Y)", "by ordered pass, rows along edge"},
 	{"wide", "p(X,Y,Z) :- other(X,Y), other(Y,Z). p(X,Y,Z) :- p(X,Y,W), edge(W,Z).", "p(X,Y,Z)", "p(_,_,*) by search, columns along edge"},
 	{"forall", "p(T,X) :- other(T,X). p(T,X) :- other(T,_), edge(_,X), forall(edge(Y,X), p(T,Y)).", "p(X,Y)", "p(*,_) by semi-naive"},
-	{"distances", ":- table d(_,_,min). d(X,Y,1) :- other(X,Y). d(X,Y,N) :- d(X,Z,M), other(Z,Y), N is M+1.", "d(X,Y,N)", "d(_,_,min) by best first"},
+	{"distances", ":- table d(_,_,min). d(X,Y,1) :- other(X,Y). d(X,Y,N) :- d(X,Z,M), other(Z,Y), N is M+1.", "d(X,Y,N)", "d by levels"},
+	{"weights", ":- table d(_,_,min). d(X,Y,1) :- other(X,Y). d(X,Y,N) :- d(X,Z,M), other(Z,Y), N is M+1+Y mod 3.", "d(X,Y,N)", "d(_,_,min) by best first"},
+	{"longest", ":- table d(_,max). d(X,0) :- other(X,_). d(Y,N) :- d(X,M), other(X,Y), X < Y, N is M+1.", "d(X,N)", "d(_,max) by ordered pass"},
 	{"degrees", closureRules + " n(X,N) :- edge(X,_), aggregate_all(count, path(X,_), N).", "n(X,N)", "path = rms(edge)"},
 	{"comparison", closureRules + " p(X,Y) :- path(X,Y), X + 10 < Y.", "p(X,Y)", "by joins"},
 }

@@ -56,6 +56,7 @@ func TestTheLanguage(t *testing.T) {
 			"g(1,18). g(2,1). f(2,1). f(1,3). a(X,Y) :- g(X,Y). b(X) :- a(X,Y), a(Y,_), f(4,Y). c(X,Y) :- \\+ b(X), a(X,Y). " +
 				"p(X,Y) :- g(X,Y). p(X,Z) :- p(Z,Y), c(X,Y).", "p(X,18)", "p(1,18)",
 		},
+		{":- table p(min,_). p(-1,a) :- node(a). p(N,Y) :- p(M,X), w(X,Y,_), N is M+3.", "p(N,X)", "p(-1,a) p(2,b) p(2,c)"},
 		{"succ(a,b). p(X) :- succ(X,_).", "p(X)", "p(a)"},
 		{"atom(X) :- node(X), X \\= a. p(X) :- w(X,_,_), atom(X).", "p(X)", "p(b) p(c)"},
 		{":- table p(_,max). p(a,1). p(a,7). p(b,x). p(b,3).", "p(K,V)", "p(a,7) p(b,x)"},
@@ -117,6 +118,11 @@ func TestArithmeticErrorsNameTheRule(t *testing.T) {
 	}
 }
 
+func TestAFormulaNeedsItsInputsBound(t *testing.T) {
+	_, err := datalog.Compile(ctx, cpu, datalog.Text("rules", "n(1). double(X,Y) :- Y is 2*X."))
+	require.ErrorContains(t, err, "nothing binds X")
+}
+
 func TestAStepSeesOnlyWhatTheRecursionReaches(t *testing.T) {
 	p := compile(t, datalog.Text("rules", "w(a,b,1). w(b,c,1). w(x,y,unknown). p(a,a). p(S,Y) :- p(S,X), w(X,Y,W), W > 0."))
 	require.EqualValues(t, 3, count(t, p, "p(X,Y)"))
@@ -146,13 +152,24 @@ func TestModesRefuseRecursionThatIsNotMonotone(t *testing.T) {
 }
 
 func TestShortestDistancesAgreeWithFloydWarshall(t *testing.T) {
-	const n, none = 14, 1 << 30
+	const n, none = 30, 1 << 30
 	for seed := range scaled(30) {
-		random, text := rand.New(rand.NewPCG(uint64(seed), 9)), ":- table d(_,_,min).\nd(X,Y,W) :- w(X,Y,W).\n"
-		text += "d(X,Z,D) :- " + []string{"d(X,Y,A), w(Y,Z,B)", "w(X,Y,A), d(Y,Z,B)", "d(X,Y,A), d(Y,Z,B)"}[seed%3] + ", D is A + B.\n"
+		random, text := rand.New(rand.NewPCG(uint64(seed), 9)), ":- table d(_,_,min).\n"
+		hops, acyclic := seed%5 == 3, seed%5 == 4
+		if hops {
+			text += "d(X,Y,2) :- w(X,Y,_). d(X,Z,D) :- " + []string{"d(X,Y,A), w(Y,Z,_)", "w(X,Y,_), d(Y,Z,A)"}[seed%2] + ", D is 2 + A.\n"
+		} else {
+			text += "d(X,Y,W) :- w(X,Y,W).\n"
+			text += "d(X,Z,D) :- " + []string{"d(X,Y,A), w(Y,Z,B)", "w(X,Y,A), d(Y,Z,B)", "d(X,Y,A), d(Y,Z,B)"}[seed%3] + ", D is A + B.\n"
+		}
 		distance := slices.Repeat([]int{none}, n*n)
 		for range 2 * n {
 			x, y, w := random.IntN(n), random.IntN(n), random.IntN(1+seed)
+			if hops {
+				w = 2
+			} else if acyclic {
+				x, y, w = min(x, y, n-2), max(x, y, min(x, y, n-2)+1), w-seed/2
+			}
 			text, distance[x*n+y] = text+fmt.Sprintf("w(%d,%d,%d). ", x, y, w), min(distance[x*n+y], w)
 		}
 		for k := range n * n * n {
@@ -161,7 +178,7 @@ func TestShortestDistancesAgreeWithFloydWarshall(t *testing.T) {
 		}
 		want := model{}
 		for i, d := range distance {
-			if d < none {
+			if d < none/2 {
 				want.add(term.New("d", term.Int(i/n), term.Int(i%n), term.Int(d)))
 			}
 		}

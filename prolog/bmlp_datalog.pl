@@ -61,6 +61,8 @@ holds it. Options are the settings of bmlp_set/1, as Key(Value) or Key=Value.
 %       As for compile/3, but that rules become part of the program. A table is
 %       the predicate that its file is named after, or has the three columns
 %       head, relation and tail. Options for files may also be given in Options.
+%     - File.dl
+%       A program in Souffle's language. The folders among the sources then hold its facts.
 %     - clauses(List)
 %       Facts and rules.
 %     - Name=File

@@ -30,7 +30,7 @@ func parseGoal(text string) (goal, error) {
 	case term.Atom:
 		return goal{call: call, name: call, given: clause}, nil
 	case *term.Compound:
-		if slices.Contains([]term.Atom{",", ";", "->", `\+`}, call.Functor) || enclosed(call) != nil {
+		if slices.Contains([]term.Atom{",", ";", "->", `\+`, "is", "=", "aggregate_all"}, call.Functor) || enclosed(call) != nil {
 			return goalOfBody(clause), nil
 		}
 		return goal{call: call, name: call.Functor, args: call.Args, given: clause}, nil

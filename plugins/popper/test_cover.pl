@@ -28,6 +28,7 @@ case("[(p(A,B):-edge(A,B))]", [0, 2], [-2]).
 case("[(p(A,B):-edge(A,B)),(p(A,B):-p(A,C),p(C,B))]", [0, 1, 2], [-2, -1]).
 case("[(p(A,B):-inv1(A,C),inv1(C,B)),(inv1(A,B):-edge(A,B))]", [], [-1]).
 case("[(p(A,B):-road(A,B,C))]", [1], []).
+case("[(p(A,B):-i(A,B,C)),(i(A,B,C):-road(A,B,C))]", [1], []).
 case("[(p(A,B):-edge(A,C))]", [0, 1, 2, 3], [-2, -1]).
 case("[(p(A,B):-back(A,B))]", [], [-1]).
 
@@ -48,8 +49,7 @@ test(unary_without_negatives, Ids-Count == [1]-0) :-
     bmlp_popper:covered_count("[(f(A):-edge(A,B))]", neg, Count).
 
 test(outside, [ forall(member(Hypothesis, [ "[(p(A,B):-back(A,B))]",
-                                            "[(p(A,B):-same(A,B))]",
-                                            "[(p(A,B):-i(A,B,C)),(i(A,B,C):-road(A,B,C))]"
+                                            "[(p(A,B):-same(A,B))]"
                                           ])),
                 setup(prepare([])),
                 fail

@@ -23,7 +23,8 @@ func Modes(clauses []*rule.Clause, strata stratify.Strata, modes map[term.Indica
 		for _, r := range clause.Rules {
 			if pred, ok := isMonotone(r, recursive); !ok {
 				err := rule.Errorf(rule.Unsupported, nil,
-					"the recursion is not monotone in the value that %s keeps: a better value might give a worse answer, or none", pred)
+					"the recursion is not monotone in the value that %s keeps: a better value might give a worse answer, or none; "+
+						"that value may go only to the same mode in the head, so a helper that passes it on needs the mode too", pred)
 				err.Pos, err.Pred = clause.Pos, clause.Head
 				return err
 			}

@@ -40,6 +40,8 @@ func (x *Executor) Resume(plan *physical.Stratum, start Relations) Relations {
 		results = Relations{pred: relation.OfMatrix(x.spend(closure))}
 	case physical.Algebra:
 		results = Relations{pred: x.algebra(plan.Products)}
+	case physical.Levels:
+		results = newFixpoint(x, plan, nil).levels()
 	default:
 		results = newFixpoint(x, plan, start).run()
 	}

@@ -58,7 +58,7 @@ func (o *ordered) taskFor(m *work.Meter, row uint32) task {
 	}
 	node := g.search(o.Pending.Key(row)[o.RankBy])
 	t := task{height: g.heights[g.componentOf[node]], row: row}
-	if o.Levels {
+	if o.ByHeight {
 		return t
 	}
 	o.places = work.Extend(m, o.places, len(g.keys))

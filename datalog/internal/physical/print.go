@@ -40,7 +40,7 @@ func (p *Profile) Of(part any) *Entry {
 func (s Strategy) String() string {
 	return map[Strategy]string{
 		Joins: "joins", Algebra: "algebra", Closure: "closure", SemiNaive: "semi-naive", Components: "components", Search: "search",
-		Ordered: "ordered pass", BestFirst: "best first",
+		Ordered: "ordered pass", BestFirst: "best first", Levels: "levels",
 	}[s]
 }
 
@@ -68,7 +68,11 @@ func (s *Stratum) Print(profile *Profile, statistics Statistics) string {
 		p.line(0, s, "%s by joins", rowsText(s.Members[0]))
 		p.rules(1, s.Seeds)
 	default:
-		p.line(0, s, "fixpoint")
+		if s.Strategy == Levels {
+			p.line(0, s, "%s by levels", name)
+		} else {
+			p.line(0, s, "fixpoint")
+		}
 		for _, m := range s.Members {
 			p.line(1, m, "%s by %s", rowsText(m), strategyText(m))
 			rules := slices.Clone(s.Seeds)

@@ -154,7 +154,7 @@ func (r *recursion) choose(m *Member, avoid Strategy) {
 		m.Steps = r.extract(m, l.copies, "step")
 		m.ColumnSteps = r.extract(m, l.columnSteps, "column_step")
 	case canOrder:
-		m.Strategy, m.RankBy, m.Levels = Ordered, l.rankBy, l.maps
+		m.Strategy, m.RankBy, m.ByHeight = Ordered, l.rankBy, l.maps
 		m.Steps = r.define(m, l.dependencies)
 	}
 }

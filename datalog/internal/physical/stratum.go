@@ -7,7 +7,7 @@ import (
 )
 
 // A Strategy is a way to evaluate a stratum, or one predicate of a recursion.
-type Strategy uint8
+type Strategy uint16
 
 // The strategies.
 const (
@@ -29,6 +29,8 @@ const (
 	Ordered
 	// BestFirst is SemiNaive for a predicate with an answer mode: it takes the pending rows in the order of their values.
 	BestFirst
+	// Levels derives shortest distances whose steps are all equal, as the rounds of a search that does without them.
+	Levels
 )
 
 // Options limit the planner.
@@ -46,10 +48,11 @@ type Options struct {
 // A Stratum is the physical plan of a logical one.
 type Stratum struct {
 	Logical *logical.Stratum
-	// Strategy is SemiNaive for any recursion but a closure. Each of its members then has its own.
-	Strategy Strategy
-	Products []logical.Product // for Algebra, one for each rule
-	Step     logical.Factor    // for Closure
+	// Strategy is SemiNaive for any recursion but Closure and Levels. Each of its members then has its own.
+	Strategy  Strategy
+	Products  []logical.Product // for Algebra, one for each rule
+	Step      logical.Factor    // for Closure
+	Numbering Numbering         // for Levels
 	// Members are the relations that Joins or a recursion derive, in the order in which a round visits them.
 	Members []*Member
 	// Seeds are the rules that run once, at the start.
@@ -72,8 +75,8 @@ type Member struct {
 	Steps, ColumnSteps *logical.Factor
 	// RankBy is the place in the key by which Ordered ranks the rows.
 	RankBy int
-	// Levels says that Ordered takes together all the rows that do not depend on each other, and a cycle in rounds.
-	Levels bool
+	// ByHeight says that Ordered takes together all the rows that do not depend on each other, and a cycle in rounds.
+	ByHeight bool
 	// Triggers are the rules to run on what the relation gains.
 	Triggers []*Rule
 	strained bool
@@ -83,6 +86,12 @@ type Member struct {
 func Plan(s *logical.Stratum, statistics Statistics, options Options) *Stratum {
 	if step, ok := s.Closure(); ok && options.Avoid&Closure == 0 && options.FitsMatrix(step.Pred) {
 		return &Stratum{Logical: s, Strategy: Closure, Step: step}
+	}
+	if search, numbering, ok := withoutLengths(s); ok && options.Avoid&Levels == 0 {
+		options.Avoid = ^Strategy(0)
+		plan := planRecursion(search, statistics, options)
+		plan.Logical, plan.Strategy, plan.Numbering = s, Levels, numbering
+		return plan
 	}
 	if s.Recursive {
 		return planRecursion(s, statistics, options)

@@ -17,6 +17,8 @@ type Growing struct {
 
 	// Silent says that nothing reads Delta, so it need not be made.
 	Silent bool
+	// Exact says that Delta must hold no older facts.
+	Exact bool
 
 	// For each item of a commit, its row and what that has gained:
 	places []uint32
@@ -196,7 +198,7 @@ func growsInPlace(row, delta set.Set, growths uint8) bool {
 // gain returns a delta for a row that has become value. Where
 // most of value is new, that is value itself, which costs nothing and is shared.
 func (g *Growing) gain(w *set.Worker, row, value set.Set) set.Set {
-	if g.Silent || value.Empty() || 2*row.Len() <= value.Len() {
+	if g.Silent || value.Empty() || 2*row.Len() <= value.Len() && !g.Exact {
 		return value
 	}
 	if value.Size() < worthRemembering || row.Borrowed() {
