@@ -22,7 +22,9 @@ style(style("dynamic(~q)", ["", " as subsumptive", " as shared", " as opaque", "
 style(style("dynamic(~q)", ["", " as incremental"])).
 style(style("dynamic(~q, [incremental(true)])", [" as incremental"])).
 style(style("dynamic(~q, [incremental(true)])", [" as incremental", " as incremental", ""])).
-style(style("dynamic(~q, [incremental(true)])", [" as (incremental,shared)"])).
+style(style("dynamic(~q, [incremental(true)])", [" as (incremental,shared)"])) :-
+    current_prolog_flag(version, Version),
+    Version < 100000.                   % In 10.1 such histories go wrong under table/1 too.
 style(style("dynamic(~q)", [" as monotonic", " as (monotonic,lazy)", ""])).
 
 random_world(world(Reference, Module, Style, Declared)) :-
@@ -58,7 +60,14 @@ load_world(Dynamic, Directives, Rules, Module) :-
                      forall(member(Rule, Rules), portray_clause(Rule))
                    )),
     warnings_of(load_program(Text, Module), _),
-    load_into(Module, facts, "loaded(a,b).").
+    load_facts([loaded(a, b)], Module).
+
+% In SWI-Prolog 10.1, a call can still find a static fact that a reload has removed.
+load_facts(Facts, Module) :-
+    current_prolog_flag(version, Version),
+    ( Version < 100000 -> Clauses = Facts ; Clauses = [(:- dynamic(loaded/2))|Facts] ),
+    with_output_to(string(Text), maplist(portray_clause, Clauses)),
+    load_into(Module, facts, Text).
 
 % Some rules are written in a way that means the same, but is outside Datalog.
 disguise((Head :- Body), (Head :- Disguised)) :-
@@ -102,8 +111,7 @@ event(snapshot, World) :-
     snapshot(( change(World), agree(World), snapshot(( change(World), agree(World) )), agree(World) )).
 event(reload, world(Reference, Module, _, _)) :-
     findall(loaded(X, Y), ( between(0, 2, _), once(( repeat, random_fact(e(X, Y)) )) ), Facts),
-    with_output_to(string(Text), maplist(portray_clause, Facts)),
-    forall(member(Where, [Reference, Module]), load_into(Where, facts, Text)).
+    maplist(load_facts(Facts), [Reference, Module]).
 event(flag, _) :-
     random_member(Budget, [0, 0, 1, 300, 3000, auto]),
     set_prolog_flag(bmlp_table_budget, Budget),

@@ -193,7 +193,7 @@ defined_items(Node, Items) :-
             ( attribute(Module:Head, tabled),
               current_predicate(Module:'$table_update'/4),
               catch(clause(Module:'$table_update'(Head, _, _, _), Body), error(_, _), fail),
-              Body \= '$tabling':_,
+              \+ strip_module(Body, '$tabling', _),
               argument_item(update(Body), Module, passes(1, 0, Module), Item)
             ),
             Items,

@@ -9,7 +9,7 @@ A group is a term that is changed in place, and belongs to one thread. Its field
 
   - members, the nodes of those predicates, and reach, all the nodes below them;
   - traits: `mixed` if a plain table is part of the recursion, `shared` if a table below
-    is shared, and `open` once there has been a call with no argument bound;
+    is shared, `incremental`, and `open` once there has been a call with no argument bound;
   - stage: `waiting`, `refused` until the facts change, `tabling` until the rules
     do, or matrices(Snapshot, Needs, Asked), where Asked is a trie of past calls;
   - spent, what tabling has cost since the stamps had the hash period;
@@ -48,6 +48,8 @@ price(reading(Facts), Price) :- Price is 10 * Facts.
 % A call with no argument bound is likely to touch every fact in any case.
 price(scanning(Facts), Facts).
 price(updating(Facts), Price) :- Price is 4000 + Facts // 4.
+% The facts of an incremental table are expected to change, so it must be worth an update too.
+price(incremental(Work), Price) :- price(Work, First), price(updating(0), Again), Price is First + Again.
 % A call that tabling answers for less than this would be no quicker with matrices.
 price(asking, 400).
 % So much is spent for each module unearned, so that small programs do not wait.
@@ -85,6 +87,8 @@ new_group(Node, group(Members, Reach, Traits, waiting, 0, none, 0, none, none, 0
 
 trait(mixed, Members, Component, _) :-
     once(( '$member'(Other, Component), has_trait(tabled, Other), \+ memberchk(Other, Members) )).
+trait(incremental, [Node|_], _, _) :-
+    has_trait(tracking, Node).
 trait(shared, _, _, Reach) :-
     once(( own_fact(is(shared, Node)), memberchk(Node, Reach) )).
 
@@ -183,15 +187,19 @@ steps(Group, Urgency) :-
         Plan = plan(_, _, Sources, _),
         unread_facts(Sources, Stamps, Unread),
         ( group_is(open, Group) -> Work = scanning(Unread) ; Work = reading(Unread) ),
-        fixed_or(Work, Price),
-        afford(Group, Urgency, Price)
+        (   group_is(incremental, Group)
+        ->  fixed_or(incremental(Work), Price),
+            afford(Group, Urgency, Price, earned)
+        ;   fixed_or(Work, Price),
+            afford(Group, Urgency, Price, or_allowed)
+        )
     ->  build(Group, Urgency, Plan, Stamps)
     ;   true
     ).
 
-afford(Group, Urgency, Price) :-
+afford(Group, Urgency, Price, How) :-
     field(spent, Group, Spent),
-    (   ( Urgency == now ; Spent >= Price ; from_allowance(Group, Price) )
+    (   ( Urgency == now ; Spent >= Price ; How == or_allowed, from_allowance(Group, Price) )
     ->  true
     ;   set_field(price, Group, Price),
         fail
@@ -227,7 +235,7 @@ planned(Group, Urgency, Plan) :-
     length(Reach, Predicates),
     (   current_prolog_flag(bmlp_table_budget, auto)
     ->  price(planning(Predicates), Price),
-        afford(Group, Urgency, Price)
+        afford(Group, Urgency, Price, or_allowed)
     ;   true
     ),
     field(members, Group, [Root|Others]),

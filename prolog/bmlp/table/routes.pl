@@ -124,7 +124,14 @@ reads(Node, Stage, Reads) :-
     (   ( Stage = matrices(_, _, _) ; \+ has_trait(tracking, Node) ),
         \+ \+ own_fact(is(incremental, _))
     ->  below(Node, Nodes),
-        findall(Goal, ( '$member'(Read, Nodes), has_trait(incremental, Read), node_goal(Read, Goal) ), Reads)
+        findall(Goal,
+                ( '$member'(Read, Nodes),
+                  has_trait(incremental, Read),
+                  \+ has_trait(tabled, Read),
+                  \+ reaches_trait(effect, Read),
+                  node_goal(Read, Goal)
+                ),
+                Reads)
     ;   Reads = []
     ).
 
@@ -149,12 +156,12 @@ drop_view(Entry) :-
 
 %!  depend_on(+Reads) is det.
 %
-%   Tell an incremental table that is being filled what the call can read. The limit
-%   keeps rules from running.
+%   Tell an incremental table that is being filled what the call can read. Only
+%   calling a predicate does that, so those with effects are left out.
 
 depend_on(Reads) :-
     (   '$tbl_scc'(_)
-    ->  forall('$member'(Goal, Reads), ignore(call_with_depth_limit(Goal, 1, _)))
+    ->  forall('$member'(Goal, Reads), ignore(catch(Goal, error(_, _), true)))
     ;   true
     ).
 
