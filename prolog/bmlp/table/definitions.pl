@@ -69,10 +69,7 @@ kind(Module:Head, Kind) :-
     ->  Kind = protected
     ;   attribute(Module:Head, transparent)
     ->  Kind = transparent
-    ;   (   attribute(Module:Head, monotonic)
-        ;   attribute(Module:Head, tshared),
-            attribute(Module:Head, incremental)
-        )
+    ;   attribute(Module:Head, monotonic)
     ->  Kind = maintained
     ;   is_special(Module:Head)
     ->  Kind = special

@@ -430,7 +430,7 @@ drop_shared(Node, Stamps) :-
     set_common(filled(Node), Stamps).
 
 % Incremental tables above must hear of it. An incremental table is only marked as invalid
-% where SWI-Prolog cannot bear to lose it: if it is shared, or while others are evaluated again.
+% where SWI-Prolog may be holding on to it: if it is shared, or while others are evaluated again.
 drop_tables(Node) :-
     findall(Table-Status, ( table_of(Node, Table, Status), Status \== fresh ), Tables),
     forall('$member'(Table-complete, Tables),

@@ -153,15 +153,10 @@ is_tracked(Tabling) :-
     ( memberchk(incremental, Tabling) ; memberchk(monotonic, Tabling) ),
     !.
 
-% Only tables can pass new answers on to monotonic ones and to listeners. A table that
-% is both shared and incremental does not bear being filled by anything but its clauses.
+% Only tables can pass new answers on to monotonic ones and to listeners.
 tabling_trait(Tabling, Node, effect) :-
     node_goal(Node, Goal),
-    (   memberchk(monotonic, Tabling)
-    ;   attribute(Goal, transparent)
-    ;   memberchk(tshared, Tabling),
-        memberchk(incremental, Tabling)
-    ).
+    ( memberchk(monotonic, Tabling) ; attribute(Goal, transparent) ).
 tabling_trait(Tabling, Node, Trait) :-
     memberchk(tabled, Tabling),
     node_goal(Node, Module:Head),

@@ -64,7 +64,7 @@ prolog:heartbeat :-
 
 :- public is_programs/1, is_reevaluating/1.
 
-% An incremental table that is abandoned while it is evaluated again leaves wrong counts in those above it.
+% An incremental table is cut off from its dependencies while it is evaluated again, so that is left to finish.
 is_reevaluating(Frame) :-
     (   nb_current('$tbl_reeval', true)
     ;   prolog_frame_attribute(Frame, parent_goal, system:catch(_, _, '$tabling':retry_reeval(_, _)))

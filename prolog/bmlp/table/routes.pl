@@ -197,7 +197,7 @@ any_call(Entry, Goal, Tabled) :-
     ->  (   ( Status == complete ; \+ atom(Status) )
         ->  call(Tabled)
         ;   Status == fresh,
-            attribute(Goal, tshared)
+            \+ attribute(Goal, incremental)
         ->  new_call(Entry, Goal, Tabled)       % A shared table stays when it is abolished.
         ;   fill_again(Entry, Goal, Tabled)
         )
@@ -256,6 +256,7 @@ fill_again(Entry, Goal, Tabled) :-
         ;   declined(Route, Tabled)
         )
     ;   \+ field(last, Route, none),
+        \+ group_is(shared, Route),
         \+ '$tbl_scc'(_),
         \+ nb_current('$tbl_reeval', true),
         existing(Goal, Table),
@@ -322,7 +323,7 @@ step(Group, Urgency) :-
 % Outcome is `complete` or `abandoned`.
 fill_by_tabling(Group, Tabled, Outcome) :-
     (   Group = group(_, _, Traits, waiting, _, _, Price, _, _, _)
-    ->  (   memberchk(shared, Traits)  % To abandon a shared table can crash SWI-Prolog 9.0.
+    ->  (   memberchk(shared, Traits)  % Other threads may be waiting for its answers.
         ->  Limit = 0xffffffffffff
         ;   Limit = Price
         ),
