@@ -5,6 +5,7 @@ import (
 
 	"github.com/bmlp-go/bmlp/datalog/internal/normalise"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/internal/hooks"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -18,7 +19,7 @@ type ClauseInfo struct {
 }
 
 // CheckClause describes a rule or a fact, or says with an [*Error] why [Compile] would refuse it.
-// A program may define built-ins such as succ/2 for itself, so they count as calls. A [Checker] can tell them apart.
+// A program may define built-ins such as succ/2 for itself, so they count as calls.
 func CheckClause(clause term.Clause) (ClauseInfo, error) { return checkAlone(clause, false) }
 
 // CheckPrologClause is [CheckClause] for a clause that must mean what it does in
@@ -31,38 +32,28 @@ func CheckPrologClause(clause term.Clause) (ClauseInfo, error) { return checkAlo
 func checkAlone(clause term.Clause, prolog bool) (info ClauseInfo, err error) {
 	defer export(&err)
 	definable := func(pred term.Indicator) bool { return pred != term.Indicator{Name: "is", Arity: 2} }
-	if info, _, err = (Checker{Defines: definable, Prolog: prolog}).describe(clause); err == nil {
+	if info, _, err = describe(clause, normalise.Language{Defines: definable, InOrder: prolog}); err == nil {
 		return info, nil
 	}
-	info, builtins, err := Checker{Prolog: prolog}.describe(clause)
+	info, builtins, err := describe(clause, normalise.Language{InOrder: prolog})
 	info.Calls = append(info.Calls, slices.DeleteFunc(builtins, func(pred term.Indicator) bool { return !definable(pred) })...)
 	return info, err
 }
 
-// A Checker checks clauses for a program whose predicates it knows.
-type Checker struct {
-	// Defines, if set, reports the predicates that the program defines, stores or declares.
-	// They win over built-ins of the same name. The other built-ins are not listed as calls.
-	Defines func(term.Indicator) bool
-	// Prolog refuses what [CheckPrologClause] does.
-	Prolog bool
-	// Bound lists, from 0, the arguments of the head that a Prolog caller binds.
-	Bound []int
+func init() {
+	hooks.CheckTabledClause = func(clause term.Clause) (err error) {
+		defer export(&err)
+		_, _, err = describe(clause, normalise.Language{InOrder: true})
+		return err
+	}
 }
 
-// Check describes a rule or a fact, or says with an [*Error] why it is refused.
-func (c Checker) Check(clause term.Clause) (info ClauseInfo, err error) {
-	defer export(&err)
-	info, _, err = c.describe(clause)
-	return info, err
-}
-
-func (c Checker) describe(source term.Clause) (info ClauseInfo, builtins []term.Indicator, err error) {
+func describe(source term.Clause, language normalise.Language) (info ClauseInfo, builtins []term.Indicator, err error) {
 	if !normalise.IsRule(source.Term) {
 		info.Head, _, err = normalise.Fact(source.Term, source.Pos)
 		return info, nil, err
 	}
-	clause, err := normalise.Language{Defines: c.Defines, InOrder: c.Prolog, Given: c.Bound}.Clause(source.Term, source.Pos)
+	clause, err := language.Clause(source.Term, source.Pos)
 	if err != nil {
 		return info, nil, err
 	}

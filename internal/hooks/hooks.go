@@ -1,8 +1,13 @@
-// Package hooks lends package gpu two functions of package engine that are no
-// part of its API. The engine sets them when it is initialised. They are
-// untyped because this package cannot import the engine, which imports it.
+// Package hooks lends bmlp's packages a few functions of those below them that
+// are no part of the API. Each is set when its own package is initialised.
 package hooks
 
+import "github.com/bmlp-go/bmlp/term"
+
+// CheckTabledClause is datalog's CheckPrologClause, for a clause in which every built-in is one.
+var CheckTabledClause func(term.Clause) error
+
+// These are untyped because this package cannot import the engine, which imports it.
 var (
 	// ProductWork is engine's productWork.
 	ProductWork any

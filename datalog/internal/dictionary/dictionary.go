@@ -34,9 +34,6 @@ func New(domain *engine.Domain) *Dictionary {
 	return &Dictionary{Domain: domain, size: uint32(domain.Len())}
 }
 
-// IsComputed reports whether a number is that of a value outside the domain.
-func (d *Dictionary) IsComputed(id uint32) bool { return id >= d.size }
-
 // Term returns the constant that has a number.
 func (d *Dictionary) Term(id uint32) term.Term {
 	if id < d.size {

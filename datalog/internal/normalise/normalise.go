@@ -26,8 +26,6 @@ type Language struct {
 	Functions map[term.Indicator]*rule.Function
 	// InOrder refuses a clause that would mean something else if its body were run from left to right.
 	InOrder bool
-	// Given lists the arguments of the head that are bound when it is run so.
-	Given []int
 }
 
 // IsRule reports whether a clause has a body.

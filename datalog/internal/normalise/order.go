@@ -17,11 +17,6 @@ type walk struct {
 // checkOrder refuses a body whose Prolog reading differs from its logical one.
 func (r *reader) checkOrder(head rule.Atom, literals conjunction) *rule.Error {
 	w := &walk{reader: r}
-	for _, i := range r.Given {
-		if i >= 0 && i < len(head.Args) {
-			w.bound = w.bound.With(head.Args[i])
-		}
-	}
 	headVars := head.Vars()
 	if err := w.run(literals, headVars); err != nil {
 		return err

@@ -255,7 +255,7 @@ func (b *block) settle(s *state, fresh rule.Vars, done []any, rec *recorder) {
 		rec.include()
 	}
 	if s.phase != keying {
-		s.n = min(s.n, b.contexts(s))
+		s.n = min(s.n, b.contexts(s)/s.passing())
 	}
 }
 
@@ -285,10 +285,19 @@ func (b *block) contexts(s *state) float64 {
 	contexts := 1.0
 	for _, v := range b.vars {
 		if s.bound[v] && slices.ContainsFunc(b.byVar[v], func(lit *literal) bool { return !s.completes(lit) }) {
-			contexts *= max(1, b.domains[v])
+			contexts *= b.values(v)
 		}
 	}
 	return contexts
+}
+
+// values bounds the values of a variable by the atom that has the fewest.
+func (b *block) values(v int) float64 {
+	values := b.domains[v]
+	for _, lit := range b.byVar[v] {
+		values = min(values, lit.Distinct[slices.IndexFunc(lit.atom.Args, func(a rule.Arg) bool { return a.Is(v) })])
+	}
+	return max(1, values)
 }
 
 func (s *state) completes(lit *literal) bool {

@@ -14,9 +14,6 @@ func (r *Relation) HasMatrix() bool {
 // HeldMatrix returns the relation or its transpose if that is at hand as an engine matrix, and otherwise nil.
 func (r *Relation) HeldMatrix(transposed bool) *engine.Matrix { return r.form(transposed).Load() }
 
-// HoldTransposed notes the transpose of the relation's matrix.
-func (r *Relation) HoldTransposed(m *engine.Matrix) { r.form(true).Store(m) }
-
 // Matrix returns a relation of arity one or two, or its transpose, over a domain that has all its constants.
 func (r *Relation) Matrix(team *set.Team, domain *engine.Domain, transposed bool) *engine.Matrix {
 	transposed = transposed && r.arity == 2
