@@ -50,7 +50,7 @@ class WorkerError(Error, RuntimeError):
 
 
 class SourceWarning(UserWarning):
-    """Something in a file was left out or guessed."""
+    """Something in a file was left out or guessed, or data may not mean what was intended."""
 
 
 class BackendWarning(RuntimeWarning):

@@ -161,10 +161,17 @@ class Program:
                 "changes go under the name of their predicate, as in add={'edge': more}"
             )
         return self._edited(
-            _Edit(name, delete, _as_relation(name, data))
+            _Edit(name, delete, self._change(name, data))
             for delete, changes in ((True, remove), (False, add))
             for name, data in (changes or {}).items()
         )
+
+    def _change(self, name: str, data: Any) -> Relation:
+        """Refuses one bare fact, which would be taken for constants of another predicate."""
+        facts, given = _as_relation(name, data), self._recipe.relations.get(name)
+        if isinstance(data, tuple) and given is not None and facts.arity == 1 < given.arity:
+            raise TypeError(f"the facts of {name} are a collection, such as [{data!r:.60}]")
+        return facts
 
     def _edited(self, edits: Iterable[_Edit]) -> Program:
         edits = [edit for edit in edits if edit.facts]

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from bmlp import _column_types, _display, _export, _files, _sources, _worker
 from bmlp._column_types import Candidates
-from bmlp._constants import Constant, Constants
+from bmlp._constants import Constant, Constants, Kind
 from bmlp._errors import MissingValueError, require
 from bmlp._files import File, Path
 from bmlp._worker import Array, Handle
@@ -53,8 +53,7 @@ class Relation(Set[Any]):
     _types: tuple[Candidates, ...]
 
     def __init__(self, data: Any, /, *columns: Any, dropna: bool = False, **reading: Any):
-        if len(columns) == 1 and isinstance(columns[0], list):
-            columns = tuple(columns[0])
+        columns = _sources.listed(columns)
         if isinstance(data, str | os.PathLike | File):
             made = _read(data if isinstance(data, File) else File(data), columns, reading)
         elif reading:
@@ -220,8 +219,9 @@ class Relation(Set[Any]):
         """The facts reversed. The names stay in place, so an edge still goes from src to dst."""
         return self.project(*reversed(range(self.arity))).rename(*self._columns)
 
-    def project(self, *columns: Hashable) -> Relation:
+    def project(self, *columns: Any) -> Relation:
         """Returns the distinct facts of some columns, given by name or place, in that order."""
+        columns = _sources.listed(columns)
         places = _sources.find_columns(columns, self._columns) if columns else []
         if len(set(places)) < len(places):
             raise ValueError("a column is listed twice")
@@ -247,6 +247,10 @@ class Relation(Set[Any]):
         self._need_arity("closure", 2)
         if method not in ("auto", "squaring"):
             raise ValueError(f"method is 'auto' or 'squaring', not {method!r}")
+        kinds = [{type.kind for type in types} for types in self._types]
+        if {Kind.INT} in kinds and {Kind.FLOAT} in kinds:
+            floats = kinds.index({Kind.FLOAT})
+            _sources.warn_of_floats(self._columns[floats], self._columns[1 - floats])
         squaring = method == "squaring"
         return self._derived("closure", (0, 1), reflexive=bool(reflexive), squaring=squaring)
 

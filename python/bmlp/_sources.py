@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import dataclasses
 import operator
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,8 +13,8 @@ import numpy as np
 from bmlp import _options
 from bmlp._column_types import Candidates, ColumnType
 from bmlp._columns import Column, Factors, Objects, Strings, of_arrow, of_numpy, of_pandas
-from bmlp._constants import Constants
-from bmlp._errors import DataError, MissingValueError, is_instance, require
+from bmlp._constants import Constants, Kind
+from bmlp._errors import DataError, MissingValueError, is_instance, require, warn
 from bmlp._worker import Array
 
 
@@ -79,13 +79,44 @@ def facts_of(data: Any, columns: Sequence[Hashable], dropna: bool) -> Facts:
             chosen.append(column_at(place))
     if len(set(map(len, chosen))) > 1:
         raise DataError(f"the columns differ in length: {', '.join(str(len(c)) for c in chosen)}")
-    chosen = _complete(names, chosen, dropna)
-    factors = _factorized(names, chosen)
+    complete = _complete(names, chosen, dropna)
+    factors = _factorized(names, complete)
+    if complete is not chosen:
+        _warn_of_widened(names, chosen, factors)
     types = tuple(
         (dataclasses.replace(column.type, kind=constants.kind()),)
-        for column, (constants, _) in zip(chosen, factors, strict=True)
+        for column, (constants, _) in zip(complete, factors, strict=True)
     )
     return Facts(names, factors, types, holds=rows > 0)
+
+
+def warn_of_floats(name: str, other: str) -> None:
+    warn(
+        "source",
+        f"column {name!r} holds floats and {other!r} integers, and 2.0 does not join with 2; "
+        'a missing value makes floats of integers in pandas, which astype("Int64") undoes',
+    )
+
+
+def _warn_of_widened(names: Sequence[str], columns: list[Column], factors: list[Factors]) -> None:
+    """Warns of integers that NaN has made floats, such as the parents in a tree with a root."""
+    kinds = [constants.kind() for constants, _ in factors]
+    if Kind.INT not in kinds:
+        return
+    for name, column, kind, (constants, _) in zip(names, columns, kinds, factors, strict=True):
+        if kind == Kind.FLOAT and (mask := column.missing()) is not None and mask.any():
+            values = constants.to_numpy()
+            if (values == np.trunc(values)).all():
+                warn_of_floats(name, names[kinds.index(Kind.INT)])
+
+
+def listed(columns: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Takes columns that were given in one list, as pandas has them, or one by one."""
+    if len(columns) == 1 and (
+        isinstance(columns[0], list | np.ndarray) or is_instance(columns[0], "pandas", "Index")
+    ):
+        return tuple(columns[0])
+    return columns
 
 
 def values_of(values: Any, name: str) -> Facts:
@@ -130,7 +161,8 @@ def _table(data: Any, columns: Sequence[Hashable]) -> _Table:
         return _table_of_array(data)
     if hasattr(data, "__arrow_c_stream__") or hasattr(data, "__arrow_c_array__"):
         return _table_of_arrow(data)
-    if isinstance(data, Mapping):
+    # The edges and nodes of a NetworkX graph are sets, which also map each member to its data.
+    if isinstance(data, Mapping) and not isinstance(data, Set):
         if not columns:
             raise TypeError(
                 "a dict may hold columns or neighbours; name its columns, as in "
@@ -153,6 +185,8 @@ def _column(values: Any) -> Column:
         return of_pandas(values)
     if is_instance(values, "pyarrow", "Array", "ChunkedArray"):
         return of_arrow(values)
+    if isinstance(values, str | bytes) or not isinstance(values, Iterable):
+        raise TypeError(f"a column is a collection of constants, such as [{values!r:.60}]")
     return Objects(list(values))
 
 
@@ -187,6 +221,9 @@ def _table_of_rows(rows: list[Any], arity_if_empty: int) -> _Table:
     if not rows:
         return _Table(arity_if_empty, lambda _: Objects([]))
     if isinstance(rows[0], Mapping):
+        for odd, row in enumerate(rows):
+            if not isinstance(row, Mapping):
+                raise DataError(f"row {odd} is {row!r:.60}, but row 0 is a dict")
         labels = list(rows[0])
         return _Table(labels, lambda k: Objects([row.get(labels[k]) for row in rows]))
     are_facts = {issubclass(kind, tuple | list | np.ndarray) for kind in set(map(type, rows))}

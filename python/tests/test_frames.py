@@ -1,8 +1,10 @@
 import datetime
 import enum
 import pickle
+import warnings
 from fractions import Fraction
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -207,3 +209,40 @@ def test_a_result_too_large_to_collect_says_so_and_still_streams():
             with pytest.raises(bmlp.MemoryLimitError, match=r"31,996,000 facts .* batches\(\)"):
                 collect()
         assert sum(batch.num_rows for batch in path.batches()) == 8000 * 7999 // 2
+
+
+def test_integers_that_a_missing_value_made_floats_are_warned_of():
+    tree = pd.DataFrame({"id": [1, 2, 3], "parent": [None, 1, 2]})
+    with pytest.warns(bmlp.SourceWarning, match="'parent' holds floats and 'id' integers"):
+        Relation(tree, dropna=True)
+    with pytest.warns(bmlp.SourceWarning, match="'parent' holds floats and 'id' integers"):
+        Relation(tree.dropna()).closure()
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert Relation(tree.astype("Int64"), dropna=True).closure() == {(2, 1), (3, 2), (3, 1)}
+        assert len(Relation(tree.assign(parent=[None, 0.5, 2]), dropna=True)) == 2
+
+
+def test_the_edges_and_nodes_of_a_graph_are_facts():
+    graph = nx.DiGraph([("a", "b"), ("b", "c")])
+    assert Relation(graph.edges) == Relation(graph.edges, "src", "dst") == Relation(graph)
+    assert Relation(graph.nodes) == {"a", "b", "c"}
+
+
+def test_columns_may_come_in_a_list_or_an_index():
+    frame = pd.DataFrame({"a": [1], "b": [2], "c": [3]})
+    assert Relation(frame, frame.columns[1:]) == Relation(frame).project(["b", "c"]) == {(2, 3)}
+
+
+def test_misshapen_dicts_are_refused():
+    with pytest.raises(TypeError, match=r"column 'a': .* such as \['xy'\]"):
+        Relation({"a": "xy", "b": "zw"}, "a", "b")
+    with pytest.raises(bmlp.DataError, match=r"row 1 is \(1, 2\)"):
+        Relation([{"a": 1, "b": 2}, (1, 2)])
+
+
+def test_an_update_refuses_a_bare_fact():
+    program = Program(PATH_RULES, edge=[("a", "b")])
+    with pytest.raises(TypeError, match=r"such as \[\('b', 'c'\)\]"):
+        program.update(add={"edge": ("b", "c")})
+    assert program.update(add={"edge": (("b", "c"),)}).count("path(X,Y)") == 3
