@@ -1,6 +1,7 @@
 % bmlp_table/1 is always safe: it gives no wrong answer, and drops and reads no more than it must.
 
 :- use_module(library(plunit)).
+:- use_module(library(time)).
 :- use_module('../bmlp').
 :- use_module(support).
 :- use_module(programs).
@@ -29,6 +30,16 @@ chain(Module, Length, Extra) :-
 answered_by(Module:Indicator, Answerer) :-
     bmlp_table_property(Module:Indicator, answered_by(Found)),
     assertion(Found == Answerer).
+
+% up/1 has the nodes that 1 leads to, as facts of Name/2 come and go.
+follows_changes(Budget, Module, Name) :-
+    First =.. [Name, 1, 2],
+    Second =.. [Name, 1, 3],
+    with_budget(Budget,
+                warnings_of(( assertz(Module:First), answers_are(Module:up(_), [up(2)]),
+                              assertz(Module:Second), answers_are(Module:up(_), [up(2), up(3)]),
+                              retract(Module:First), answers_are(Module:up(_), [up(3)])
+                            ), _)).
 
 % Runs a file that loads the library, in a process of its own.
 script(Name, Text, File) :-
@@ -130,6 +141,27 @@ test(differences_hold_for_tabling) :-
 test(an_inference_limit_is_the_programs_own, Result == !) :-
     chain(M, 3, ""),
     call_with_inference_limit(M:p(1, 3), 2000, Result).
+
+test(an_inference_limit_stops_endless_answers, Result == inference_limit_exceeded) :-
+    load_program(":- bmlp_table n/1. n(0). n(X) :- n(Y), X is Y + 1.", M),
+    call_with_time_limit(10, call_with_inference_limit(M:n(_), 20000, Result)).
+
+test(incremental_with_modes, [forall(( member(Mode, ["min", "lattice(less/3)"]), member(Budget, [0, 1000000]) ))]) :-
+    format(string(Text),
+           ":- dynamic e/2 as incremental. :- bmlp_table (d(_,_,~w), up/1) as incremental. less(A,B,C) :- C is min(A,B).
+            d(X,Y,1) :- e(X,Y). d(X,Y,N) :- d(X,Z,K), e(Z,Y), N is K + 1. up(Y) :- d(1,Y,_).", [Mode]),
+    load_program(Text, M),
+    follows_changes(Budget, M, e).
+
+test(dynamic_and_incremental, [forall(( member(Declaration, [ ":- bmlp_table d/2 as ((dynamic), incremental). :- bmlp_table up/1.",
+                                                              ":- bmlp_table d/2 as incremental. :- table up/1 as incremental.
+                                                               :- dynamic([d/2], [incremental(true)])."
+                                                            ]),
+                                        member(Budget, [0, 1000000])
+                                      ))]) :-
+    format(string(Text), "~w up(Y) :- d(1,Y).", [Declaration]),
+    load_program(Text, M),
+    follows_changes(Budget, M, d).
 
 test(the_caller_binds_a_new_constant) :-
     load_program(":- bmlp_table w/2. w(X,X). w(X,Y) :- w(X,Z), e(Z,Y). e(a,b).", M),

@@ -14,6 +14,7 @@ scanned, and whoever reads its facts finds out.
           ]).
 :- set_module(base(system)).
 :- use_module(changes).
+:- use_module(graph, [is_maintained/1]).
 :- use_module(store).
 
 longest_scanned(1000).
@@ -69,7 +70,7 @@ kind(Module:Head, Kind) :-
     ->  Kind = protected
     ;   attribute(Module:Head, transparent)
     ->  Kind = transparent
-    ;   attribute(Module:Head, monotonic)
+    ;   is_maintained(Module:Head)
     ->  Kind = maintained
     ;   is_special(Module:Head)
     ->  Kind = special

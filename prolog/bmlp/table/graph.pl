@@ -23,6 +23,8 @@ The traits are:
             current_stamp/3,            % +Node, +Watch, -Stamp
             expose_unless_tracking/1,   % +Node
             is_reported/1,              % +Node
+            has_answer_modes/3,         % +Goal, -Variant, -Moded
+            is_maintained/1,            % +Goal
             has_trait/2,                % +Trait, +Node
             reaches_trait/2,            % +Trait, +Node
             component/3,                % +Node, +Below, -Nodes
@@ -42,6 +44,23 @@ is_reported(Node) :-
     has_trait(incremental, Node),
     \+ has_trait(inspected, Node),
     \+ has_trait(inspected, anything).
+
+has_answer_modes(Module:Head, Module:Variant, Moded) :-
+    once(Module:'$table_mode'(Head, Variant, Moded)),
+    Variant \== Head.
+
+%!  is_maintained(+Goal) is semidet.
+%
+%   Only tabling can answer. It alone passes new answers on to monotonic tables and to
+%   listeners, and makes an incremental table depend on the clauses of a dynamic one.
+
+is_maintained(Goal) :-
+    (   attribute(Goal, monotonic)
+    ->  true
+    ;   attribute(Goal, tabled),
+        attribute(Goal, dynamic),
+        attribute(Goal, incremental)
+    ).
 
 %!  add_node(+Node, -NewNodes) is det.
 %!  read_again(+Node, -NewNodes) is det.
@@ -145,6 +164,7 @@ trait(dynamic(_, _, _, _, Tabling), Node, Trait) :-
     ;   is_tracked(Tabling),
         node_goal(Node, Goal),
         \+ attribute(Goal, thread_local),
+        \+ memberchk(tabled, Tabling),  % `as (dynamic, incremental)` reports nothing.
         Trait = incremental
     ;   tabling_trait(Tabling, Node, Trait)
     ).
@@ -153,10 +173,9 @@ is_tracked(Tabling) :-
     ( memberchk(incremental, Tabling) ; memberchk(monotonic, Tabling) ),
     !.
 
-% Only tables can pass new answers on to monotonic ones and to listeners.
-tabling_trait(Tabling, Node, effect) :-
+tabling_trait(_, Node, effect) :-
     node_goal(Node, Goal),
-    ( memberchk(monotonic, Tabling) ; attribute(Goal, transparent) ).
+    ( is_maintained(Goal) ; attribute(Goal, transparent) ).
 tabling_trait(Tabling, Node, Trait) :-
     memberchk(tabled, Tabling),
     node_goal(Node, Module:Head),
@@ -165,6 +184,10 @@ tabling_trait(Tabling, Node, Trait) :-
         Trait = shared
     ;   is_tracked(Tabling),
         \+ Module:'$tabled'(Head, subsumptive),     % A call that is subsumed leaves no dependency.
+        (   memberchk(monotonic, Tabling)
+        ->  true
+        ;   \+ has_answer_modes(Module:Head, _, _)  % Such a table is never evaluated again.
+        ),
         Trait = tracking
     ).
 

@@ -406,7 +406,7 @@ takes([Need|Needs], Snapshot, Goal) :-
     (   Need = flag(Flag, Value)
     ->  \+ ( current_prolog_flag(Flag, Other), Other \== Value )
     ;   Need == new_values
-    ->  true
+    ->  \+ has_inference_limit          % The answers may be endless, and matrices make no inferences.
     ;   Goal = Module:Head,
         catch(bmlp_datalog:table_takes(Snapshot, Module, Head), error(_, _), fail)
     ),
@@ -459,10 +459,6 @@ tabling(Goal, Worker, Tabling) :-
     ->  Tabling = start_moded_tabling(Closure, Goal, Worker, Variant, Moded)
     ;   Tabling = start_tabling(Closure, Goal, Worker)
     ).
-
-has_answer_modes(Module:Head, Module:Variant, Moded) :-
-    once(Module:'$table_mode'(Head, Variant, Moded)),
-    Variant \== Head.
 
 fill(Tabling, Group) :-
     ignore(attempt(\+ \+ Tabling, Group)).

@@ -16,6 +16,7 @@ trie of its own, as it has its own tables, and all threads share another.
             set_common/2,               % +Key, +Value
             forget_common/1,            % +Key
             next_number/2,              % +Counter, -Number
+            has_inference_limit/0,
             uncounted/1                 % :Goal
           ]).
 :- set_module(base(system)).
@@ -102,6 +103,17 @@ forget_common(Key) :-
 next_number(Counter, Number) :-
     flag(Counter, Last, Last + 1),
     Number is Last + 1.
+
+%!  has_inference_limit is semidet.
+%
+%   The caller is within call_with_inference_limit/3.
+
+has_inference_limit :-
+    None = 0x3fffffffffffffff,
+    '$inference_limit'(None, Limit),
+    set_limit(Limit),
+    integer(Limit),
+    Limit < None.
 
 %!  uncounted(:Goal) is semidet.
 %

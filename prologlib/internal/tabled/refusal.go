@@ -44,7 +44,7 @@ var kindReasons = map[Kind]string{
 	Special:     "%v has answer modes other than one min or max, table limits, => rules or a wrapper, which are outside Datalog",
 	Protected:   "the clauses of %v cannot be read while the flag protect_static_code or iso is set",
 	Transparent: "%v is a meta-predicate or is module-transparent, so its arguments depend on the caller's module",
-	Maintained:  "%v is monotonic, and only tabling can keep such tables up to date",
+	Maintained:  "%v is monotonic, or both dynamic and incremental, and only tabling can keep such tables up to date",
 }
 
 func (p *predicate) refuseKind() *Refusal {
