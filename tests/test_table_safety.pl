@@ -95,6 +95,16 @@ test(forked_child, condition(exists_source(library(unix)))) :-
             '-t', halt, File],
            "[[b,c],[b,c,d],matrices]").
 
+test(reloads_that_change_the_directive) :-
+    script('reloads.pl', "load(File, Directive) :-
+               setup_call_cleanup(open(File, write, Out), format(Out, '~w~np(a,1). p(a,2). p(a,2).~n', [Directive]), close(Out)),
+               load_files(File, [silent(true)]), findall(N, p(_,N), Ns), msort(Ns, Sorted), print(Sorted).", File),
+    scratch_file('reloaded.pl', Reloaded),
+    Plain = ':- bmlp_table p/2.',
+    format(atom(Goal), 'set_prolog_flag(verbose, silent), maplist(load(~q), ~q)',
+           [Reloaded, [Plain, Plain, '', '', Plain, ':- bmlp_table p(_,max).']]),
+    prints(['-g', Goal, '-t', halt, File], "[1,2][1,2][1,2,2][1,2,2][1,2][2]").
+
 test(meta_predicates) :-
     load_program(":- meta_predicate closure(2,?,?), owner(:,?). :- bmlp_table closure/3, owner/2. :- dynamic link/2.
                   closure(R,X,Y) :- call(R,X,Y). closure(R,X,Y) :- closure(R,X,Z), call(R,Z,Y).

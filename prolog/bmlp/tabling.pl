@@ -31,7 +31,7 @@ table/ do the rest:
 :- use_module('table/report').
 :- use_module('table/routes').
 
-:- public call_each/1, without_attributes/2, undeclared/2.
+:- public wrap_again/1, without_attributes/2, undeclared/2.
 
 hook :-
     hook_system,
@@ -79,12 +79,14 @@ again_after_reload(Wraps) :-
     (   prolog_load_context(reloading, true),
         prolog_load_context(source, Source),
         source_location(File, Line)
-    ->  asserta(system:'$init_goal'(Source, bmlp_tabling:call_each(Wraps), File:Line))
+    ->  asserta(system:'$init_goal'(Source, bmlp_tabling:wrap_again(Wraps), File:Line))
     ;   true
     ).
 
-call_each(Goals) :-
-    forall('$member'(Goal, Goals), Goal).
+% The file does not own this goal, which would run again after a reload that declares something else.
+wrap_again(Wraps) :-
+    retractall(system:'$init_goal'(_, bmlp_tabling:wrap_again(Wraps), _)),
+    forall('$member'(Wrap, Wraps), Wrap).
 
 %!  declare(+Predicates) is det.
 
