@@ -27,7 +27,7 @@ PROLOG_CGO = CGO_ENABLED=1 \
 GO_BUILD = $(GO) build -trimpath -buildvcs=false
 PROLOG = $(SWIPL) --no-packs -f none --on-error=status --on-warning=status -q
 
-RACE_PACKAGES = ./engine/... ./facts/... ./datalog/... ./prologlib ./foreign/... ./internal/parallel
+RACE_PACKAGES = ./engine/... ./facts/... ./prologlib ./foreign/... ./internal/parallel
 BUILD_TARGETS += library bin/bmlp
 LINT_TARGETS += lint-go lint-c lint-prolog
 TEST_TARGETS += test-go test-prolog
@@ -85,6 +85,7 @@ lint-prolog: library
 
 test-go: library
 	SWIPL='$(SWIPL)' $(GO) test -race $(RACE_PACKAGES)
+	SWIPL='$(SWIPL)' $(GO) test -race -short ./datalog/...
 	SWIPL='$(SWIPL)' $(GO) test $$($(GO) list ./... | grep -vxF "$$($(GO) list $(RACE_PACKAGES))")
 
 # Each file gets a process of its own.

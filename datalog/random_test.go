@@ -25,10 +25,13 @@ var (
 
 func isSlow() bool { return os.Getenv("BMLP_SLOW") == "1" }
 
-// scaled returns a number of cases, or many more if BMLP_SLOW=1.
+// scaled returns a number of cases, many more if BMLP_SLOW=1, and a few with -short.
 func scaled(count int) int {
 	if isSlow() {
 		return 20 * count
+	}
+	if testing.Short() {
+		return 1 + count/10
 	}
 	return count
 }

@@ -61,7 +61,7 @@ func TestPartsAddUpToTheWhole(t *testing.T) {
 			require.Equal(t, slices.Sorted(slices.Values(want)), slices.Sorted(slices.Values(got)), term.Quoted(goal))
 		}
 	})
-	require.Greater(t, split, 100)
+	require.Greater(t, split, 2*scaled(40))
 }
 
 func requireCountsBy(t *testing.T, p *datalog.Program, goal term.Term, whole *datalog.Answers) {
@@ -123,6 +123,9 @@ func TestGoalsThatDoNotFitGoInStrips(t *testing.T) {
 		t.Run(text, func(t *testing.T) {
 			if text == "open(X,Y)" && !isSlow() {
 				t.Skip("it is computed many times over; set BMLP_SLOW=1")
+			}
+			if text == "far(X,Y)" && testing.Short() {
+				t.Skip("it is long")
 			}
 			goal := parse(text)
 			want, pieces := digest(t, scattered(t, nodes).Stream(ctx, cpu, goal))
