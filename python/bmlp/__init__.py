@@ -28,7 +28,7 @@ from bmlp._program import Program, Proof
 from bmlp._relation import Relation
 from bmlp._worker import info
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "BackendError",
