@@ -106,3 +106,20 @@ func (d *Dictionary) Intern(m *work.Meter, value term.Term) uint32 {
 
 // HasComputed reports whether any value outside the domain has a number.
 func (d *Dictionary) HasComputed() bool { return d.computed.Load() != nil }
+
+// Int returns the value of a number that stands for an integer of 64 bits.
+func (d *Dictionary) Int(id uint32) (value int64, ok bool) {
+	integer, ok := d.Term(id).(term.Int)
+	return int64(integer), ok
+}
+
+// FindInt is [Dictionary.Find] for an integer.
+func (d *Dictionary) FindInt(value int64) uint32 { return d.Find(term.Int(value)) }
+
+// InternInt is [Dictionary.Intern] for an integer.
+func (d *Dictionary) InternInt(m *work.Meter, value int64) uint32 {
+	return d.Intern(m, term.Int(value))
+}
+
+// Compare compares two constants in the standard order of terms.
+func (d *Dictionary) Compare(a, b uint32) int { return term.Compare(d.Term(a), d.Term(b)) }

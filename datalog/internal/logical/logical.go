@@ -11,9 +11,10 @@ import (
 	"github.com/bmlp-go/bmlp/datalog/internal/stratify"
 )
 
-// A Program is the rules that one goal needs. A predicate that has no entry in Rules is known: stored, or already computed.
+// A Program is the rules that some goals need. A predicate that has no entry in Rules is known: stored, or already computed.
 type Program struct {
-	Goal  rule.Pred
+	// Goals are wanted whole. They are the one for a query, or the outputs of a program.
+	Goals []rule.Pred
 	Rules map[rule.Pred][]rule.Rule
 	Modes map[rule.Pred]rule.Mode
 }
@@ -55,12 +56,10 @@ type Stratum struct {
 	Modes     map[rule.Pred]rule.Mode
 }
 
-// Strata returns the strata that the goal needs, each after those that it calls.
+// Strata returns the strata that the goals need, each after those that it calls.
 func (p Program) Strata() (strata []*Stratum) {
-	if !p.Derives(p.Goal) {
-		return nil
-	}
-	for _, preds := range stratify.Components([]rule.Pred{p.Goal}, p.callees) {
+	roots := slices.DeleteFunc(slices.Clone(p.Goals), func(goal rule.Pred) bool { return !p.Derives(goal) })
+	for _, preds := range stratify.Components(roots, p.callees) {
 		s := &Stratum{Preds: preds, Rules: p.Rules[preds[0]], Recursive: len(preds) > 1, Modes: p.Modes}
 		for _, pred := range preds[1:] {
 			s.Rules = append(slices.Clip(s.Rules), p.Rules[pred]...)

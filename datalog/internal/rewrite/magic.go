@@ -88,9 +88,14 @@ type magic struct {
 }
 
 func (m *magic) rewrite() {
-	m.result = logical.Program{Goal: m.source.Goal, Rules: map[rule.Pred][]rule.Rule{}, Modes: maps.Clone(m.source.Modes)}
+	m.result = logical.Program{Goals: m.source.Goals, Rules: map[rule.Pred][]rule.Rule{}, Modes: maps.Clone(m.source.Modes)}
 	m.adornments = map[rule.Pred][]adornment{}
-	for m.needWhole(m.source.Goal); len(m.todo) > 0; {
+	for _, goal := range m.source.Goals {
+		if m.source.Derives(goal) {
+			m.needWhole(goal)
+		}
+	}
+	for len(m.todo) > 0 {
 		next := m.todo[0]
 		m.todo = m.todo[1:]
 		next()

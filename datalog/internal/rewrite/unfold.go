@@ -32,7 +32,7 @@ func Unfold(p logical.Program, _ Catalog) logical.Program {
 		switch helper := s.Preds[0]; {
 		case len(s.Preds) > 1:
 			unfoldWithin(p, s)
-		case !s.Recursive && helper != p.Goal && helper.Arity > 2 && len(p.Rules[helper]) == 1 && len(callers[helper]) == 1:
+		case !s.Recursive && !slices.Contains(p.Goals, helper) && helper.Arity > 2 && len(p.Rules[helper]) == 1 && len(callers[helper]) == 1:
 			unfoldInto(p, callers[helper][0], helper)
 		}
 	}
