@@ -30,3 +30,9 @@ func (p *Program) Work(goal term.Term) (answers, units int64, err error) {
 	err = work.Try(func() { answers = p.answer(team, p.resolve(goal)).Count() })
 	return answers, team.Spent(), err
 }
+
+// Within answers a goal on one thread, and returns an error if that takes more than so many units of work.
+func (p *Program) Within(units int64, goal term.Term) error {
+	team := set.NewTeam(context.Background(), engine.Engine{Threads: 1})
+	return team.Within(units, func() { p.answer(team, p.resolve(goal)) })
+}

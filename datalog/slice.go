@@ -106,6 +106,32 @@ func (p *Program) sliceOf(team *set.Team, g goal, v, from, to int) *relation.Rel
 	return p.db.Evaluate(team, g.restricted(v, relation.OfSet(team, team.Lead().FromList(members))))
 }
 
+// splitOrder returns the numbers of a goal's variables from left to right, but with those last that
+// take far fewer values than another. The slice of one such value may hold most of the answers.
+func (p *Program) splitOrder(goal term.Term) []int {
+	const farFewer = 16
+	g, team := p.resolve(goal), set.NewTeam(context.Background(), engine.Engine{})
+	rules := p.db.Rewritten(team, database.Request{Goal: g.pred(), Rules: map[rule.Pred][]rule.Rule{g.pred(): g.rules}}, 0)
+	values := make([]int, len(g.vars))
+	for v := range values {
+		values[v] = rules.Values(g.pred(), v, func(pred rule.Pred, arg int) int {
+			if pred == rule.Constants {
+				return p.Domain().Len()
+			}
+			return p.db.Materialised(pred).Distinct(team, arg)
+		})
+	}
+	var wide, narrow []int
+	for v, count := range values {
+		if count >= min(firstWidth, slices.Max(values)/farFewer) {
+			wide = append(wide, v)
+		} else {
+			narrow = append(narrow, v)
+		}
+	}
+	return append(wide, narrow...)
+}
+
 // splits reports whether slices of a goal by its variable number v hold all its answers, and each derives only its own part.
 func (p *Program) splits(goal term.Term, v int) (ok bool, why string) {
 	var err error

@@ -70,7 +70,7 @@ func (p *Program) strips(ctx context.Context, e engine.Engine, goal term.Term) (
 		return s, "", nil
 	}
 	var reasons []string
-	for s.by = range s.vars {
+	for _, s.by = range p.splitOrder(goal) {
 		ok, reason := p.splits(goal, s.by)
 		if ok {
 			return s, "", nil
@@ -109,7 +109,7 @@ func (s *Strips) Vars() []*term.Var { return slices.Clone(s.vars) }
 
 // Stream yields a part's answers in pieces, at least one, and stops after an
 // error. Parts are consecutive ranges of the values of the first variable on
-// which the goal splits. If that is its first, they are in the order of [Program.Query].
+// which the goal splits, passing over any with few values. If that is its first, they are in the order of [Program.Query].
 func (s *Strips) Stream(ctx context.Context, e engine.Engine, part Part) iter.Seq2[*Answers, error] {
 	return func(yield func(*Answers, error) bool) {
 		slicer, err := s.slicer(part)

@@ -174,3 +174,13 @@ func TestACheapClosureIsKeptWhenCounted(t *testing.T) {
 	_, err = strips.Count(ctx, cpu, datalog.Part{Index: 2, Of: 2})
 	requireRefusal(t, err, datalog.Unsupported, "no part 2 among 2")
 }
+
+func TestStripsPassOverAVariableWithFewValues(t *testing.T) {
+	const n = 4000
+	p := compile(t, line(n), datalog.Text("rules", "k(0). k(1). w(K,X,Y) :- edge(X,Y), k(K)."))
+	strips, err := p.Strips(ctx, cpu, parse("w(K,X,Y)"))
+	require.NoError(t, err)
+	count, err := strips.Count(ctx, cpu, datalog.Part{Index: 0, Of: 4})
+	require.NoError(t, err)
+	require.EqualValues(t, 2*n/4, count)
+}

@@ -65,6 +65,17 @@ test(forms_of_declaration) :-
                   p(a). q(X) :- p(X). r(X) :- r(X) ; q(X). s --> s. s --> t. t(x, y).", M),
     quietly(answers_are(M:(r(_), s(_, _)), [(r(a), s(x, y))])).
 
+test(a_reader_sees_only_the_best_value) :-
+    load_program(":- bmlp_table cheapest(_,min), dear/1, extra/2.
+                  cheapest(X,P) :- offer(X,P).
+                  cheapest(X,P) :- substitute(X,Y), cheapest(Y,P).
+                  dear(X) :- cheapest(X,P), P > 3.
+                  extra(X,Y) :- dear(X), goes_with(X,Y), cheapest(Y,_).
+                  offer(tea,5). offer(chai,2). offer(cake,7). substitute(tea,chai).
+                  goes_with(tea,cake). goes_with(cake,tea).", M),
+    quietly(answers_are(M:extra(tea, _), [])),
+    quietly(answers_are(M:extra(cake, _), [extra(cake, tea)])).
+
 test(as_a_goal) :-
     load_program("p(X) :- p(X). p(a).", M),
     bmlp_table(M:p/1),

@@ -91,6 +91,27 @@ var Between = &rule.Function{
 	},
 }
 
+// Counting is [Between] where nothing else in the body gives the last argument its values. A demand may still
+// ask whether it gives some constant, and one that is no integer is then no error.
+var Counting = &rule.Function{
+	Inputs: 2, Many: true, Call: Between.Call,
+	Holds: func(in []term.Term, out term.Term) (bool, error) {
+		if isInteger(out) {
+			return Between.Holds(in, out)
+		}
+		return false, nil
+	},
+}
+
+// Exact is a test that raises an error for all but integers and rationals, whose sums are the same in any order.
+var Exact = &rule.Function{Inputs: 1, Call: func(in []term.Term, yield func(term.Term) bool) error {
+	if !isRational(in[0]) {
+		return rule.Errorf(rule.NotNumber, in[0], "%s is not an exact number", rule.Show(in[0]))
+	}
+	yield(nil)
+	return nil
+}}
+
 func neighbour(step int64) *rule.Function {
 	return &rule.Function{Inputs: 1, Call: func(in []term.Term, yield func(term.Term) bool) error {
 		n, err := natural(in[0])

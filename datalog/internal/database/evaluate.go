@@ -2,6 +2,7 @@ package database
 
 import (
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/execute"
@@ -61,6 +62,7 @@ func (e *evaluation) run() *relation.Relation {
 // ClosureStep derives the relation, or its transpose, of which a predicate is the closure. It returns nil if there is none.
 func (db *Database) ClosureStep(team *set.Team, pred rule.Pred) (step *relation.Relation, transposed bool) {
 	e := db.newEvaluation(team, Request{Goal: pred})
+	e.literal = true
 	strata := rewrite.All(e.collect(), e).Strata()
 	if len(strata) == 0 {
 		return nil, false
@@ -136,11 +138,11 @@ func (e *evaluation) Empty(pred rule.Pred) bool {
 	return empty
 }
 
-func (e *evaluation) Selective(pred rule.Pred) bool {
+func (e *evaluation) Selective(pred rule.Pred, args int) bool {
 	// A demand costs a few times as much for each fact as deriving it whole does, and reaches further than its own constants.
 	const constantsPerFact = 64
 	r := e.Known[pred]
-	return e.Given[pred] != nil || r != nil && r.Arity() > 0 && r.Count() > 0 && r.Count() <= int64(e.Dictionary.Domain.Len()/constantsPerFact)
+	return e.Given[pred] != nil || r != nil && r.Arity() > 0 && r.Count() > 0 && float64(r.Count()*constantsPerFact) <= math.Pow(float64(e.Dictionary.Domain.Len()), float64(args))
 }
 
 func (e *evaluation) options() physical.Options {

@@ -24,6 +24,8 @@ type race struct {
 	spent int64
 	// undemanded says to derive every predicate whole.
 	undemanded bool
+	// literal forbids the rewritings that may raise errors of their own, and speculated says that one was made.
+	literal, speculated bool
 }
 
 // leastFacts keeps the budgets of small programs from being too small to try.
@@ -46,12 +48,15 @@ func (r race) run(team *set.Team, request Request, start func() *evaluation) (re
 		demanded := start()
 		demanded.race = r
 		err := work.Try(func() { result = demanded.run() })
+		if _, raised := errors.AsType[*rule.Error](err); raised && demanded.speculated {
+			return race{literal: true}.run(team, request, start)
+		}
 		if !errors.Is(err, errDemandHasSpread) {
 			work.Abort(err)
 			return result
 		}
 		whole := start()
-		whole.undemanded = true
+		whole.undemanded, whole.literal = true, r.literal
 		switch err = team.Within(shareOfWhole*demanded.spent, func() { result = whole.run() }); {
 		case err == nil:
 			return result
@@ -66,6 +71,12 @@ func (r race) run(team *set.Team, request Request, start func() *evaluation) (re
 
 // Demands makes an evaluation a catalog, with Empty and Selective.
 func (r *race) Demands() bool { return !r.undemanded }
+
+// Speculates notes that it was asked.
+func (r *race) Speculates() bool {
+	r.speculated = !r.literal
+	return r.speculated
+}
 
 // withinPatience derives a stratum, and aborts if that is a demand which spreads too far.
 func (e *evaluation) withinPatience(s *logical.Stratum, derive func()) {

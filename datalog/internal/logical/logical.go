@@ -54,15 +54,26 @@ type Stratum struct {
 	Rules     []rule.Rule
 	Recursive bool
 	Modes     map[rule.Pred]rule.Mode
+	// index has the predicates too, if they are many.
+	index map[rule.Pred]bool
 }
+
+// fewPreds is the number up to which a list is searched sooner than a map.
+const fewPreds = 8
 
 // Strata returns the strata that the goals need, each after those that it calls.
 func (p Program) Strata() (strata []*Stratum) {
 	roots := slices.DeleteFunc(slices.Clone(p.Goals), func(goal rule.Pred) bool { return !p.Derives(goal) })
 	for _, preds := range stratify.Components(roots, p.callees) {
-		s := &Stratum{Preds: preds, Rules: p.Rules[preds[0]], Recursive: len(preds) > 1, Modes: p.Modes}
+		s := &Stratum{Preds: preds, Rules: slices.Clip(p.Rules[preds[0]]), Recursive: len(preds) > 1, Modes: p.Modes}
 		for _, pred := range preds[1:] {
-			s.Rules = append(slices.Clip(s.Rules), p.Rules[pred]...)
+			s.Rules = append(s.Rules, p.Rules[pred]...)
+		}
+		if len(preds) > fewPreds {
+			s.index = make(map[rule.Pred]bool, len(preds))
+			for _, pred := range preds {
+				s.index[pred] = true
+			}
 		}
 		s.Recursive = s.Recursive || slices.ContainsFunc(s.Rules, func(r rule.Rule) bool { return r.Body.Calls(preds[0]) > 0 })
 		strata = append(strata, s)
@@ -71,7 +82,12 @@ func (p Program) Strata() (strata []*Stratum) {
 }
 
 // Has reports whether a predicate is one of the stratum's.
-func (s *Stratum) Has(pred rule.Pred) bool { return slices.Contains(s.Preds, pred) }
+func (s *Stratum) Has(pred rule.Pred) bool {
+	if s.index != nil {
+		return s.index[pred]
+	}
+	return slices.Contains(s.Preds, pred)
+}
 
 // Calls returns how often a body calls the stratum's own predicates.
 func (s *Stratum) Calls(body rule.Body) (calls int) {
@@ -85,31 +101,25 @@ func (s *Stratum) Calls(body rule.Body) (calls int) {
 
 // Inputs returns the predicates from below that the stratum calls.
 func (s *Stratum) Inputs() (inputs []rule.Pred) {
+	seen := map[rule.Pred]bool{}
 	for _, r := range s.Rules {
 		r.Body.EachAtom(func(atom rule.Atom, _ rule.Use) {
-			if !slices.Contains(inputs, atom.Pred) && !s.Has(atom.Pred) {
-				inputs = append(inputs, atom.Pred)
+			if !seen[atom.Pred] && !s.Has(atom.Pred) {
+				inputs, seen[atom.Pred] = append(inputs, atom.Pred), true
 			}
 		})
 	}
 	return inputs
 }
 
-// Stratified reports whether the stratum calls itself only in ways that are monotone.
-func (s *Stratum) Stratified() bool {
-	stratified := true
-	for _, r := range s.Rules {
-		r.Body.EachAtom(func(atom rule.Atom, use rule.Use) { stratified = stratified && (use.Monotone() || !s.Has(atom.Pred)) })
-	}
-	return stratified
+// A place is one argument of a predicate.
+type place struct {
+	pred rule.Pred
+	arg  int
 }
 
 // MayCompute reports whether an argument of a predicate may hold a value that the rules compute.
 func (p Program) MayCompute(pred rule.Pred, arg int) bool {
-	type place struct {
-		pred rule.Pred
-		arg  int
-	}
 	seen := map[place]bool{}
 	var visit func(at place) bool
 	visit = func(at place) bool {
@@ -127,6 +137,36 @@ func (p Program) MayCompute(pred rule.Pred, arg int) bool {
 				return i >= 0 && visit(place{atom.Pred, i})
 			})
 		})
+	}
+	return visit(place{pred, arg})
+}
+
+// Values estimates how many values an argument of a predicate takes, given those of the known relations. A computed one counts as one.
+func (p Program) Values(pred rule.Pred, arg int, known func(pred rule.Pred, arg int) int) int {
+	seen := map[place]int{}
+	var visit func(at place) int
+	visit = func(at place) int {
+		values, visited := seen[at]
+		if visited {
+			return values
+		}
+		if seen[at] = 0; !p.Derives(at.pred) {
+			values = known(at.pred, at.arg)
+		}
+		for _, r := range p.Rules[at.pred] {
+			var bounds []int
+			for _, atom := range r.Body.Atoms {
+				if i := slices.IndexFunc(atom.Args, r.Head.Args[at.arg].Equal); i >= 0 {
+					bounds = append(bounds, visit(place{atom.Pred, i}))
+				}
+			}
+			if bounds == nil {
+				bounds = []int{1}
+			}
+			values = max(values, slices.Min(bounds))
+		}
+		seen[at] = values
+		return values
 	}
 	return visit(place{pred, arg})
 }

@@ -130,3 +130,14 @@ func (r *reader) aggregation(goal term.Term, args []term.Term) ([]conjunction, *
 	}
 	return withinLimits([]conjunction{{lit}})
 }
+
+// markCounting finds the calls of between/3 whose last argument no other kind of literal binds.
+func markCounting(body rule.Body) {
+	others := body
+	others.Computes = slices.DeleteFunc(slices.Clone(body.Computes), func(c rule.Compute) bool { return c.Function == builtin.Between })
+	for i, c := range body.Computes {
+		if c.Function == builtin.Between && c.Output[0].IsVar() && !others.Bound().Has(c.Output[0].Var) {
+			body.Computes[i].Function = builtin.Counting
+		}
+	}
+}

@@ -158,6 +158,7 @@ func (r *reader) addRule(head rule.Atom, literals conjunction) *rule.Error {
 	head = s.resolveAtom(head)
 	body, err := s.body(literals, head.Vars())
 	if err == nil {
+		markCounting(body)
 		r.clause.Rules = append(r.clause.Rules, rule.Rule{Head: head, Body: body, Vars: len(r.vars), Pos: r.clause.Pos})
 	}
 	return err

@@ -10,29 +10,47 @@ import (
 // EliminateDeadRules removes the rules that can derive nothing new: those that
 // call an empty relation, contradict themselves, or need their own head.
 func EliminateDeadRules(p logical.Program, catalog Catalog) logical.Program {
-	productive := make(map[rule.Pred]bool, len(p.Rules))
-	isDead := func(r rule.Rule) bool {
-		return isVacuous(r) || slices.ContainsFunc(r.Body.Atoms, func(atom rule.Atom) bool {
-			if p.Derives(atom.Pred) {
-				return !productive[atom.Pred]
-			}
-			return catalog.Empty(atom.Pred)
-		})
+	// A rule waits for each derived predicate that it calls to have a rule that can hold.
+	type waiter struct {
+		head    rule.Pred
+		missing int
 	}
-	for _, s := range p.Strata() {
-		for growing := true; growing; {
-			growing = false
-			for _, r := range s.Rules {
-				if !productive[r.Head.Pred] && !isDead(r) {
-					productive[r.Head.Pred], growing = true, s.Recursive
+	waiters, states := map[rule.Pred][]*waiter{}, make(map[rule.Pred][]waiter, len(p.Rules))
+	var ready []rule.Pred
+	for pred, rules := range p.Rules {
+		states[pred] = make([]waiter, len(rules))
+		for i, r := range rules {
+			w := &states[pred][i]
+			w.head = pred
+			if isVacuous(r) || slices.ContainsFunc(r.Body.Atoms, func(atom rule.Atom) bool { return !p.Derives(atom.Pred) && catalog.Empty(atom.Pred) }) {
+				w.missing++
+			}
+			for _, atom := range r.Body.Atoms {
+				if p.Derives(atom.Pred) {
+					waiters[atom.Pred], w.missing = append(waiters[atom.Pred], w), w.missing+1
 				}
 			}
-		}
-		for _, pred := range s.Preds {
-			if slices.ContainsFunc(p.Rules[pred], isDead) {
-				p.Rules[pred] = slices.DeleteFunc(slices.Clone(p.Rules[pred]), isDead)
+			if w.missing == 0 {
+				ready = append(ready, pred)
 			}
 		}
+	}
+	for i := 0; i < len(ready); i++ {
+		for _, w := range waiters[ready[i]] {
+			if w.missing--; w.missing == 0 {
+				ready = append(ready, w.head)
+			}
+		}
+		delete(waiters, ready[i])
+	}
+	for pred, rules := range p.Rules {
+		live := make([]rule.Rule, 0, len(rules))
+		for i, r := range rules {
+			if states[pred][i].missing == 0 {
+				live = append(live, r)
+			}
+		}
+		p.Rules[pred] = live
 	}
 	return p
 }

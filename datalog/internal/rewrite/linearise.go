@@ -9,11 +9,16 @@ import (
 
 // Linearise gives every spelling of a transitive closure one linear form: P = rms(B),
 // where B is what the other rules of P derive. B may itself depend on P.
-func Linearise(p logical.Program, _ Catalog) logical.Program {
+// A closure under other arguments, or with a distance, becomes linear too if B does not.
+func Linearise(p logical.Program, catalog Catalog) logical.Program {
 	for _, s := range p.Strata() {
 		for _, pred := range s.Preds {
-			if s.Recursive && pred.Arity == 2 && !p.HasMode(pred) {
-				if r := recurrenceOf(pred, p.Rules[pred]); r.isClosure() {
+			switch {
+			case !s.Recursive:
+			case pred.Arity > 2:
+				lineariseWide(p, s, catalog)
+			case pred.Arity == 2 && !p.HasMode(pred):
+				if r := recurrenceOf(pred, p.Rules[pred]); r.isClosure() && !r.isGrowingEquivalence(s) {
 					r.rewrite(p)
 				}
 			}
@@ -99,6 +104,12 @@ func (r *recurrence) isClosure() bool {
 	return true
 }
 
+// isGrowingEquivalence reports whether the closure is symmetric and feeds its own base. The planner gives that a union-find.
+func (r *recurrence) isGrowingEquivalence(s *logical.Stratum) bool {
+	return len(r.symmetric) > 0 &&
+		(len(r.steps[0])+len(r.steps[1]) > 0 || slices.ContainsFunc(r.base, func(b rule.Rule) bool { return s.Calls(b.Body) > 0 }))
+}
+
 func (r *recurrence) rewrite(p logical.Program) {
 	base, steps := r.pred.As("base", 2), slices.Concat(r.steps[0], r.steps[1])
 	var rules []rule.Rule
@@ -114,12 +125,8 @@ func (r *recurrence) rewrite(p logical.Program) {
 	}
 	step := logical.Factor{Pred: base}
 	switch {
-	case len(r.symmetric) > 0 && len(steps) > 0:
-		mirror := r.symmetric[0]
-		mirror.Head = mirror.Head.Of(base)
-		rules = append(rules, mirror)
 	case len(r.symmetric) > 0:
-		rules, step.Pred = r.readField(p, rules), r.pred.As("link", 2)
+		step.Pred = r.pred.As("link", 2)
 		x, y := rule.Var(0), rule.Var(1)
 		head := rule.NewAtom(step.Pred, x, y)
 		p.Rules[step.Pred] = []rule.Rule{rule.New(head, rule.NewAtom(base, x, y)), rule.New(head, rule.NewAtom(base, y, x))}
@@ -135,35 +142,64 @@ func (r *recurrence) rewrite(p logical.Program) {
 	}
 }
 
-// readField applies a law of symmetric, transitive relations to the rules of the base: P(X,X), P(X,_)
-// and P(_,X) all say that X is in the field of the base. Rules that ask no more do not need the closure.
-func (r *recurrence) readField(p logical.Program, rules []rule.Rule) []rule.Rule {
-	field, reads := r.pred.As("field", 1), false
-	rules = slices.Clone(rules)
-	for i, b := range rules {
-		uses := b.Occurrences()
-		unused := func(a rule.Arg) bool { return a.IsVar() && uses[a.Var] == 1 }
-		rules[i].Body.Atoms = slices.Clone(b.Body.Atoms)
-		for k, atom := range b.Body.Atoms {
-			switch {
-			case atom.Pred != r.pred:
-			case atom.Args[0].Equal(atom.Args[1]) || unused(atom.Args[1]):
-				rules[i].Body.Atoms[k], reads = rule.NewAtom(field, atom.Args[0]), true
-			case unused(atom.Args[0]):
-				rules[i].Body.Atoms[k], reads = rule.NewAtom(field, atom.Args[1]), true
-			}
+// lineariseWide rewrites a wide predicate whose one recursive rule says that it is transitive. One of the two calls then reads the other rules alone.
+func lineariseWide(p logical.Program, s *logical.Stratum, catalog Catalog) {
+	isRecursive := func(r rule.Rule) bool { return s.Calls(r.Body) > 0 }
+	pred, others := s.Preds[0], s.Rules
+	if len(s.Preds) > 1 {
+		return
+	}
+	step := s.Rules[slices.IndexFunc(s.Rules, isRecursive)]
+	if others = slices.DeleteFunc(slices.Clone(others), isRecursive); len(others) != len(s.Rules)-1 || s.Calls(step.Body) != 2 {
+		return
+	}
+	base, head := pred.As("base", pred.Arity), rule.Open(pred)
+	first := rule.New(head, head.Of(base)).At(step.Pos)
+	var replaced int
+	if mode, has := p.Modes[pred]; has {
+		law, ok := transitiveDistance(step, mode.Arg)
+		if !ok || !catalog.Speculates() {
+			return
 		}
+		// The sums are then made in another order.
+		replaced = law.Calls[1]
+		first, step = requireExact(first, head.Args[mode.Arg]), requireExact(step, step.Body.Atoms[replaced].Args[mode.Arg])
+	} else if law, ok := logical.TransitivityOf(step); ok && law.InOrder {
+		replaced = law.Calls[0]
+	} else {
+		return
 	}
-	if !reads {
-		return rules
+	step.Body.Atoms = slices.Clone(step.Body.Atoms)
+	step.Body.Atoms[replaced].Pred = base
+	for i := range others {
+		others[i].Head = others[i].Head.Of(base)
 	}
-	p.Rules[field] = nil
-	for _, b := range rules {
-		for _, arg := range b.Head.Args {
-			if b.Head = rule.NewAtom(field, arg); !isVacuous(b) {
-				p.Rules[field] = append(p.Rules[field], b)
-			}
+	p.Rules[pred], p.Rules[base] = []rule.Rule{first, step}, others
+	// A base that only renames a relation need not be held.
+	if len(others) == 1 && len(others[0].Body.Atoms) == 1 && unfoldInto(p, pred, base) {
+		unfoldInto(p, pred, base)
+	}
+}
+
+// transitiveDistance recognises a transitive rule whose value is made of those of its two calls.
+func transitiveDistance(r rule.Rule, arg int) (law logical.Transitivity, ok bool) {
+	pred := r.Head.Pred
+	at := slices.IndexFunc(r.Body.Atoms, func(atom rule.Atom) bool { return atom.Pred == pred })
+	if at < 0 {
+		return law, false
+	}
+	e, ok := extensionOf(r, at, arg)
+	if !ok || e.weight.Operands != nil || !e.weight.IsVar() || r.Occurrences()[e.weight.Var] != 2 {
+		return law, false
+	}
+	project := func(atom rule.Atom) rule.Atom {
+		if atom.Pred == pred {
+			atom.Args = slices.Delete(slices.Clone(atom.Args), arg, arg+1)
 		}
+		return atom
 	}
-	return rules
+	bare := e.rest
+	bare.Head, bare.Body = project(bare.Head), bare.Body.MapAtoms(project)
+	law, ok = logical.TransitivityOf(bare)
+	return law, ok && law.InOrder && e.weight.Equal(r.Body.Atoms[law.Calls[0]+law.Calls[1]-at].Args[arg])
 }

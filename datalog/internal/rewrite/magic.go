@@ -3,7 +3,6 @@ package rewrite
 import (
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/logical"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
@@ -16,80 +15,73 @@ func MagicSets(p logical.Program, catalog Catalog) logical.Program {
 	if len(p.Rules) < 2 || !catalog.Demands() {
 		return p
 	}
-	m := &magic{source: p, catalog: catalog, strata: map[rule.Pred]*logical.Stratum{}, whole: map[rule.Pred]bool{}, underNegation: true}
-	for _, s := range p.Strata() {
+	m := &magic{
+		source: p, catalog: catalog, strata: map[rule.Pred]*stratum{},
+		whole: map[rule.Pred]bool{}, apart: map[site]int{}, sizes: map[rule.Pred]size{},
+	}
+	for level, s := range p.Strata() {
+		known := &stratum{s, level, slices.ContainsFunc(s.Rules, func(r rule.Rule) bool { return r.Body.CanRaise() })}
 		for _, pred := range s.Preds {
-			m.strata[pred] = s
+			m.strata[pred] = known
 		}
 	}
-	for {
-		m.rewrite()
-		switch {
-		case len(m.adornments) == 0:
+	for repairs := 0; ; {
+		if m.rewrite(); len(m.versions) == 0 {
 			return p
-		case slices.ContainsFunc(slices.Collect(maps.Keys(m.adornments)), func(pred rule.Pred) bool { return m.whole[pred] }):
-		case slices.ContainsFunc(m.result.Strata(), func(s *logical.Stratum) bool { return !s.Stratified() }):
-			// A demand that depends on what it negates has no strata. That can also come of a predicate which both sides demand.
-			if !m.underNegation {
-				return p
-			}
-			m.underNegation = false
-		default:
+		}
+		if slices.ContainsFunc(slices.Collect(maps.Keys(m.versions)), func(pred rule.Pred) bool { return m.whole[pred] }) {
+			continue
+		}
+		cycles := m.cycles()
+		if len(cycles) == 0 {
 			return m.result
 		}
-	}
-}
-
-// An adornment has, for each argument, b if it is bound and f if it is free.
-type adornment string
-
-func (a adornment) bound(args []rule.Arg) (bound []rule.Arg) {
-	for i, arg := range args {
-		if a[i] == 'b' {
-			bound = append(bound, arg)
+		if repairs++; !m.repair(cycles, repairs) {
+			return p
 		}
 	}
-	return bound
 }
 
-// covers reports whether a binds nothing that other leaves free.
-func (a adornment) covers(other adornment) bool {
-	for i := range a {
-		if a[i] == 'b' && other[i] == 'f' {
-			return false
-		}
-	}
-	return true
-}
-
-func (a adornment) of(pred rule.Pred) rule.Pred { return pred.As(string(a), pred.Arity) }
-
-const demandRole = "demand"
-
-// IsDemand reports whether a relation is a magic set.
-func IsDemand(pred rule.Pred) bool { return strings.HasSuffix(pred.Role, demandRole) }
-
-// demand returns the call of the magic set for an atom.
-func (a adornment) demand(atom rule.Atom) rule.Atom {
-	args := a.bound(atom.Args)
-	return rule.NewAtom(a.of(atom.Pred).As(demandRole, len(args)), args...)
+// A stratum is one of the source's.
+type stratum struct {
+	*logical.Stratum
+	level    int // above that of each stratum that it calls
+	canRaise bool
 }
 
 type magic struct {
-	source        logical.Program
-	catalog       Catalog
-	strata        map[rule.Pred]*logical.Stratum
-	whole         map[rule.Pred]bool
-	underNegation bool
+	source  logical.Program
+	catalog Catalog
+	strata  map[rule.Pred]*stratum
+	sizes   map[rule.Pred]size
+	// whole and apart, which has the numbers of families, last from one rewriting to the next.
+	whole map[rule.Pred]bool
+	apart map[site]int
 
-	result     logical.Program
-	adornments map[rule.Pred][]adornment
-	todo       []func()
+	result   logical.Program
+	versions map[rule.Pred][]version
+	// origins has the source's predicate for each of the result's, but for the magic sets.
+	origins map[rule.Pred]rule.Pred
+	demands []demand
+	calls   map[rule.Pred]int
+	todo    []func()
+}
+
+// A site is a call that makes a demand: so many came before it in the rules of a predicate of the result.
+type site struct {
+	caller rule.Pred
+	number int
+}
+
+// A demand is the rule that a site adds to a magic set.
+type demand struct {
+	site
+	rule.Rule
 }
 
 func (m *magic) rewrite() {
 	m.result = logical.Program{Goals: m.source.Goals, Rules: map[rule.Pred][]rule.Rule{}, Modes: maps.Clone(m.source.Modes)}
-	m.adornments = map[rule.Pred][]adornment{}
+	m.versions, m.origins, m.calls, m.demands = map[rule.Pred][]version{}, map[rule.Pred]rule.Pred{}, map[rule.Pred]int{}, nil
 	for _, goal := range m.source.Goals {
 		if m.source.Derives(goal) {
 			m.needWhole(goal)
@@ -102,49 +94,60 @@ func (m *magic) rewrite() {
 	}
 }
 
+// declare adds a predicate to the result, with no rules yet.
+func (m *magic) declare(pred, origin rule.Pred) { m.result.Rules[pred], m.origins[pred] = nil, origin }
+
 func (m *magic) needWhole(pred rule.Pred) {
 	if m.result.Derives(pred) {
 		return
 	}
 	for _, member := range m.strata[pred].Preds {
-		m.whole[member], m.result.Rules[member] = true, nil
+		m.whole[member] = true
+		m.declare(member, member)
 		m.todo = append(m.todo, func() {
 			for _, r := range m.source.Rules[member] {
-				m.add(r, 0)
+				m.add(r, 0, family{})
 			}
 		})
 	}
 }
 
 // add adds a rule, whose first atoms are guards that bind their variables, with its calls adorned.
-func (m *magic) add(r rule.Rule, guards int) {
-	flow := sideways{rule: r, prefix: slices.Clip(r.Body.Atoms[:guards])}
-	flow.bound = rule.Body{Atoms: flow.prefix}.Bound()
+func (m *magic) add(r rule.Rule, guards int, f family) {
+	flow := sideways{rule: r, family: f, around: slices.Clip(r.Body.Atoms[:guards])}
+	if !f.pairs {
+		flow.prefix, flow.bound = flow.around, rule.Body{Atoms: flow.around}.Bound()
+	}
 	r.Body = m.adornBody(r.Body, guards, flow)
 	m.result.Rules[r.Head.Pred] = append(m.result.Rules[r.Head.Pred], r)
 }
 
 // A sideways holds the atoms that have passed bindings on so far.
 type sideways struct {
-	rule   rule.Rule
+	rule rule.Rule
+	family
 	prefix []rule.Atom
 	bound  rule.Vars
-	silent bool // nothing is passed on
+	// around has the atoms of the body and of those that hold it.
+	around []rule.Atom
 }
 
-func (s sideways) binds(a rule.Arg) bool { return !s.silent && (!a.IsVar() || s.bound.Has(a.Var)) }
+func (s sideways) binds(a rule.Arg) bool { return !a.IsVar() || s.bound.Has(a.Var) }
 
 func (m *magic) adornBody(body rule.Body, guards int, flow sideways) rule.Body {
-	body.Atoms = slices.Clone(body.Atoms)
+	flow.around, body.Atoms = slices.Concat(flow.around, body.Atoms[guards:]), slices.Clone(body.Atoms)
 	var waiting []int
 	for i := guards; i < len(body.Atoms); i++ {
 		waiting = append(waiting, i)
 	}
+	head := flow.rule.Head.Pred
 	for len(waiting) > 0 {
 		at := m.next(body.Atoms, waiting, flow)
 		atom := &body.Atoms[waiting[at]]
 		waiting = slices.Delete(waiting, at, at+1)
 		passes := slices.ContainsFunc(atom.Args, flow.binds) || m.isSelective(atom.Pred)
+		// What a whole recursion derives is no small demand, and would draw the predicates below into it.
+		passes = passes && (!m.whole[head] || !m.strata[head].Has(atom.Pred))
 		if m.source.Derives(atom.Pred) {
 			*atom = m.call(*atom, flow)
 		}
@@ -152,12 +155,15 @@ func (m *magic) adornBody(body rule.Body, guards int, flow sideways) rule.Body {
 			flow.prefix, flow.bound = append(slices.Clip(flow.prefix), *atom), flow.bound.With(atom.Args...)
 		}
 	}
-	flow.silent = !m.underNegation
 	return body.MapInner(func(inner rule.Body) rule.Body { return m.adornBody(inner, 0, flow) })
 }
 
+func (m *magic) isKnown(pred rule.Pred) bool {
+	return !m.source.Derives(pred) && !m.result.Derives(pred)
+}
+
 func (m *magic) isSelective(pred rule.Pred) bool {
-	return !m.source.Derives(pred) && !m.result.Derives(pred) && m.catalog.Selective(pred)
+	return m.isKnown(pred) && m.catalog.Selective(pred, 1)
 }
 
 // next chooses the atom to go on with: a known one before a derived one, if either has anything bound.
@@ -182,22 +188,33 @@ func (m *magic) next(atoms []rule.Atom, waiting []int, flow sideways) (best int)
 
 // call returns the adorned form of a call of a derived predicate, and adds the rule that demands it.
 func (m *magic) call(atom rule.Atom, flow sideways) rule.Atom {
-	a := m.adornmentFor(atom, flow)
-	if m.whole[atom.Pred] || !strings.Contains(string(a), "b") {
+	if m.whole[atom.Pred] {
 		m.needWhole(atom.Pred)
 		return atom
 	}
-	if i := slices.IndexFunc(m.adornments[atom.Pred], func(known adornment) bool { return known.covers(a) }); i >= 0 {
-		a = m.adornments[atom.Pred][i]
+	v := version{atom.Pred, m.adornmentFor(atom, flow), family{number: flow.number}}
+	if v.count() == 0 {
+		if flow, v.pairs = m.pairsFor(atom, flow); !v.pairs {
+			m.needWhole(atom.Pred)
+			return atom
+		}
+		v.adornment = m.adornmentFor(atom, flow)
+	}
+	at := site{flow.rule.Head.Pred, m.calls[flow.rule.Head.Pred]}
+	if m.calls[at.caller]++; m.apart[at] != 0 {
+		v.number = m.apart[at]
+	}
+	if i := slices.IndexFunc(m.versions[atom.Pred], func(known version) bool { return known.family == v.family && known.covers(v.adornment) }); i >= 0 {
+		v = m.versions[atom.Pred][i]
 	} else {
-		m.adorn(atom.Pred, a)
+		m.adorn(v)
 	}
-	demand := rule.Rule{Head: a.demand(atom), Vars: flow.rule.Vars, Pos: flow.rule.Pos}
-	demand.Body.Atoms = connected(flow.prefix, demand.Head.Vars())
-	if !isVacuous(demand) {
-		m.result.Rules[demand.Head.Pred] = append(m.result.Rules[demand.Head.Pred], demand)
+	r := rule.Rule{Head: v.demand(atom), Vars: flow.rule.Vars, Pos: flow.rule.Pos}
+	r.Body.Atoms = m.premises(flow.prefix, r.Head.Vars(), m.strata[atom.Pred])
+	if !isVacuous(r) {
+		m.result.Rules[r.Head.Pred], m.demands = append(m.result.Rules[r.Head.Pred], r), append(m.demands, demand{at, r})
 	}
-	return atom.Of(a.of(atom.Pred))
+	return atom.Of(v.pred())
 }
 
 func (m *magic) adornmentFor(atom rule.Atom, flow sideways) adornment {
@@ -209,12 +226,22 @@ func (m *magic) adornmentFor(atom rule.Atom, flow sideways) adornment {
 		}
 	}
 	// A recursion works on whole rows, unless the other facts of a row might raise an error.
-	s := m.strata[atom.Pred]
-	if s.Recursive && len(letters) > 1 && !slices.Contains(letters, 'f') &&
-		!slices.ContainsFunc(s.Rules, func(r rule.Rule) bool { return r.Body.CanRaise() }) {
+	if s := m.strata[atom.Pred]; s.Recursive && !s.canRaise && len(letters) > 1 && !slices.Contains(letters, 'f') {
 		letters[len(letters)-1] = 'f'
 	}
 	return adornment(letters)
+}
+
+// premises returns the atoms of a prefix from which to demand some variables of a call into a stratum.
+// Once those are bound, it leaves out the answers that the call might feed, lest the demand become recursive.
+func (m *magic) premises(prefix []rule.Atom, vars rule.Vars, callee *stratum) (premises []rule.Atom) {
+	var bound rule.Vars
+	for _, atom := range prefix {
+		if origin, derived := m.origins[atom.Pred]; !derived || m.whole[origin] || m.strata[origin].level < callee.level || !bound.HasAll(vars) {
+			premises, bound = append(premises, atom), bound.With(atom.Args...)
+		}
+	}
+	return connected(premises, vars)
 }
 
 // connected returns the atoms that are linked to some variables, directly or through each other.
@@ -236,79 +263,21 @@ func connected(atoms []rule.Atom, vars rule.Vars) (linked []rule.Atom) {
 	return linked
 }
 
-func (m *magic) adorn(pred rule.Pred, a adornment) {
-	m.adornments[pred] = append(m.adornments[pred], a)
-	m.result.Rules[a.of(pred)], m.result.Rules[a.demand(rule.Open(pred)).Pred] = nil, nil
-	if mode, has := m.source.Modes[pred]; has {
-		m.result.Modes[a.of(pred)] = mode
+func (m *magic) adorn(v version) {
+	m.versions[v.source] = append(m.versions[v.source], v)
+	m.declare(v.pred(), v.source)
+	m.result.Rules[v.demand(rule.Open(v.source)).Pred] = nil
+	if mode, has := m.source.Modes[v.source]; has {
+		m.result.Modes[v.pred()] = mode
 	}
 	m.todo = append(m.todo, func() {
-		if m.factor(pred, a) {
+		if m.factor(v) {
 			return
 		}
-		for _, r := range m.source.Rules[pred] {
-			r = r.With(a.demand(r.Head))
-			r.Head, r.Commutes = r.Head.Of(a.of(pred)), false
-			m.add(r, 1)
+		for _, r := range m.source.Rules[v.source] {
+			r = r.With(v.demand(r.Head))
+			r.Head, r.Commutes = r.Head.Of(v.pred()), false
+			m.add(r, 1, v.family)
 		}
 	})
-}
-
-// factor rewrites linear recursion through the bound argument of a binary predicate, and reports whether it did.
-// Plain magic sets would derive the row of every constant on the way, where only the rows of the first are wanted.
-func (m *magic) factor(pred rule.Pred, a adornment) bool {
-	if a != "bf" && a != "fb" || m.source.HasMode(pred) {
-		return false
-	}
-	bound, rules, adorned := strings.Index(string(a), "b"), m.source.Rules[pred], a.of(pred)
-	pair := func(of rule.Pred, source, other rule.Arg) rule.Atom {
-		return logical.Factor{Pred: of, Transposed: bound == 1}.Atom(source, other)
-	}
-	x, y, z := rule.Var(0), rule.Var(1), rule.Var(2)
-	guard := a.demand(pair(pred, x, y))
-	if step, ok := logical.ClosureOf(rules); ok {
-		if bound == 1 {
-			step = step.T()
-		}
-		m.add(rule.New(pair(adorned, x, y), guard, step.Atom(x, y)).At(rules[0].Pos), 1)
-		m.add(rule.New(pair(adorned, x, y), pair(adorned, x, z), step.Atom(z, y)).At(rules[0].Pos), 1)
-		return true
-	}
-	if !m.isFactorable(pred, bound) {
-		return false
-	}
-	// The context of a source is itself, and each constant whose row its own includes.
-	context := adorned.As("context", 2)
-	m.result.Rules[context] = nil
-	m.add(rule.New(rule.NewAtom(context, x, x), guard), 1)
-	for _, r := range rules {
-		source, from, other := rule.Var(r.Vars), r.Head.Args[bound], r.Head.Args[1-bound]
-		if step, ok := logical.StepOf(r, bound); ok {
-			r = r.Without(step.Atom).With(rule.NewAtom(context, source, from))
-			r.Head = rule.NewAtom(context, source, step.From())
-		} else if step, ok := logical.StepOf(r, 1-bound); ok {
-			r = r.Without(step.Atom).With(pair(adorned, source, step.From()))
-			r.Head = pair(adorned, source, other)
-		} else {
-			r = r.With(rule.NewAtom(context, source, from))
-			r.Head = pair(adorned, source, other)
-		}
-		r.Vars++
-		m.add(r, 1)
-	}
-	return true
-}
-
-// isFactorable reports whether a predicate is P = base + left*P + P*right, with a step on its bound side.
-func (m *magic) isFactorable(pred rule.Pred, bound int) (factorable bool) {
-	s := m.strata[pred]
-	for _, r := range m.source.Rules[pred] {
-		_, onBound := logical.StepOf(r, bound)
-		_, onFree := logical.StepOf(r, 1-bound)
-		if calls := s.Calls(r.Body); calls > 1 || calls == 1 && !onBound && !onFree {
-			return false
-		}
-		factorable = factorable || onBound
-	}
-	return factorable
 }

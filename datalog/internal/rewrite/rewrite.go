@@ -12,10 +12,13 @@ import (
 type Catalog interface {
 	// Empty reports whether a known relation has no facts. The rewritten program is right only while that holds.
 	Empty(pred rule.Pred) bool
-	// Selective reports whether a known relation is small enough to be worth passing its constants on.
-	Selective(pred rule.Pred) bool
+	// Selective reports whether a known relation is small enough to be worth passing on as a demand for so many arguments.
+	Selective(pred rule.Pred, args int) bool
 	// Demands reports whether constants are to be passed on at all.
 	Demands() bool
+	// Speculates reports whether rules may be rewritten into some that raise errors which they would not.
+	// After such an error the caller must rewrite them again, and answer false.
+	Speculates() bool
 }
 
 // A Pass rewrites a program, which it may change.
