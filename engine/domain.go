@@ -6,123 +6,236 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/bmlp-go/bmlp/internal/values"
 	"github.com/bmlp-go/bmlp/term"
 )
 
 // A Domain is an immutable set of ground terms, each at a position. They are
 // ordered by the length of their text and then by standard order, so that c2
-// comes before c10. The one exception is [Domain.Extend], which appends.
+// comes before c10. The exceptions are [Domain.Extend], which appends, and [Engine.View].
 type Domain struct {
-	// constants are those at position first and after. Unless extension is set,
-	// first is 0 and they are in order.
-	constants []term.Term
-	first     int
-	extension *extension
+	// table holds the constants at position first and after. Unless extension is set, first is 0.
+	table       *values.Table
+	first, size int
+	extension   *extension
+	// ordered returns the same constants in order. It is nil if they are.
+	ordered func() *Domain
 	// class is made the same for domains that are found equal, so that comparing them again is quick.
 	class atomic.Uint64
 
+	// terms are the table's constants, if they were given as terms. Otherwise pages has those that were asked for.
+	terms []term.Term
+	pages []atomic.Pointer[[termsInPage]term.Term]
+	all   func() []term.Term
+
 	searches  atomic.Int64
 	indexOnce sync.Once
-	index     hashIndex
+	hasIndex  atomic.Bool
 	// memoryLimit is that of the engine which made the domain, and bounds the index.
 	memoryLimit int64
 }
 
+const termsInPage = 64
+
 var (
 	lastClass atomic.Uint64
-	unit      = newDomain([]term.Term{term.Nil{}})
+	unit      = listDomain([]term.Term{term.Nil{}})
 )
 
-func newDomain(ordered []term.Term) *Domain {
-	d := &Domain{constants: ordered}
+// newDomain returns the view of a table. Terms are its constants, or nil.
+func newDomain(table *values.Table, terms []term.Term) *Domain {
+	d := &Domain{table: table, terms: terms, size: len(terms)}
+	if terms == nil {
+		d.size = table.Len()
+		d.pages = make([]atomic.Pointer[[termsInPage]term.Term], (d.size+termsInPage-1)/termsInPage)
+	}
+	d.all = sync.OnceValue(d.listAll)
 	d.class.Store(lastClass.Add(1))
 	return d
 }
 
+func listDomain(ordered []term.Term) *Domain { return newDomain(values.List(ordered), ordered) }
+
 // NewDomain returns the domain of the constants. It sorts them and drops repeats,
 // so ask [Domain.Index] for a position, or use [Engine.Number].
 func NewDomain(constants ...term.Term) *Domain {
-	d, _, _ := number(context.Background(), constants)
+	d, _, _ := number(context.Background(), 1, constants)
 	return d
 }
 
 // Number is [NewDomain] for many constants, and also returns the position of each.
 func (e Engine) Number(ctx context.Context, constants []term.Term) (*Domain, []uint32, error) {
-	const bytesToSortOne = 80
-	if err := e.Reserve(bytesToSortOne * int64(len(constants))); err != nil {
+	const bytesToListOne = 32
+	if err := e.Reserve((values.BytesToSort + bytesToListOne) * int64(len(constants))); err != nil {
 		return nil, nil, err
 	}
-	d, positions, err := number(ctx, constants)
+	d, positions, err := number(ctx, e.Threads, constants)
 	if err == nil {
 		d.memoryLimit = e.MemoryLimit
 	}
 	return d, positions, err
 }
 
-func number(ctx context.Context, constants []term.Term) (*Domain, []uint32, error) {
-	keys, err := sortConstants(ctx, constants)
-	if err != nil {
+func number(ctx context.Context, threads int, constants []term.Term) (*Domain, []uint32, error) {
+	table, ids := values.List(constants), firstNumbers(len(constants))
+	if err := table.Sort(ctx, threads, ids); err != nil {
 		return nil, nil, err
 	}
-	ordered, positions := make([]term.Term, 0, len(keys)), make([]uint32, len(keys))
-	for k, key := range keys {
-		if k == 0 || !key.ties(keys[k-1]) || !term.Equal(constants[key.at], ordered[len(ordered)-1]) {
-			ordered = append(ordered, constants[key.at])
+	ordered, positions := make([]term.Term, 0, len(ids)), make([]uint32, len(ids))
+	var last values.Value
+	for k, id := range ids {
+		if next := table.At(id); k == 0 || !values.Equal(next, last) {
+			ordered, last = append(ordered, constants[id]), next
 		}
-		positions[key.at] = uint32(len(ordered) - 1)
+		positions[id] = uint32(len(ordered) - 1)
 	}
-	if len(ordered) < len(keys)/2 {
+	if len(ordered) < len(ids)/2 {
 		ordered = slices.Clone(ordered)
 	}
-	return newDomain(ordered), positions, nil
+	return listDomain(ordered), positions, nil
+}
+
+func firstNumbers(n int) []uint32 {
+	numbers := make([]uint32, n)
+	for i := range numbers {
+		numbers[i] = uint32(i)
+	}
+	return numbers
+}
+
+// View returns the domain of a table's values, each at its number. The table must not change again.
+// It is either in the order of [NewDomain] and has no index, or is in any order and has one.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
+func (e Engine) View(table *values.Table, ordered bool) *Domain {
+	d := newDomain(table, nil)
+	if d.memoryLimit = e.MemoryLimit; !ordered {
+		d.hasIndex.Store(true)
+		d.ordered = sync.OnceValue(func() *Domain {
+			ids := firstNumbers(d.size)
+			_ = table.Sort(context.Background(), e.Threads, ids) // Only a context can fail it.
+			return e.View(table.Select(ids), true)
+		})
+	}
+	return d
 }
 
 // Unit returns the domain of a vector's one row. It equals no other domain.
 func Unit() *Domain { return unit }
 
 // Len returns the number of constants.
-func (d *Domain) Len() int { return d.first + len(d.constants) }
+func (d *Domain) Len() int { return d.size }
 
-// At returns the constant at a position.
-func (d *Domain) At(i int) term.Term {
+// holder returns the domain, among d and those that it extends, whose table has a position.
+func (d *Domain) holder(i int) *Domain {
 	for uint(i) < uint(d.first) {
 		d = d.extension.base
 	}
-	return d.constants[i-d.first]
+	return d
 }
 
-// Constants returns the constants by position. The caller must not change them.
-func (d *Domain) Constants() []term.Term {
-	if d.extension != nil {
-		return slices.Clip(d.extension.all())
+// At returns the constant at a position.
+func (d *Domain) At(i int) term.Term {
+	if d = d.holder(i); d.terms != nil {
+		return d.terms[i-d.first]
 	}
-	return slices.Clip(d.constants)
+	page := d.pages[uint(i)/termsInPage].Load()
+	if page == nil {
+		page = d.fillPage(i / termsInPage)
+	}
+	return page[:min(termsInPage, d.size-i&^(termsInPage-1))][uint(i)%termsInPage]
+}
+
+func (d *Domain) fillPage(number int) *[termsInPage]term.Term {
+	page, first := new([termsInPage]term.Term), number*termsInPage
+	for i := range min(termsInPage, d.size-first) {
+		page[i] = d.table.At(uint32(first + i)).Term()
+	}
+	d.pages[number].Store(page)
+	return page
+}
+
+// Value is [Domain.At] with no term to allocate.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
+func (d *Domain) Value(i int) values.Value {
+	d = d.holder(i)
+	return d.table.At(uint32(i - d.first))
+}
+
+// Table returns the table of the constants that d had before any [Domain.Extend]. Read it only by number.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
+func (d *Domain) Table() *values.Table { return d.root().table }
+
+// Constants returns the constants by position. The caller must not change them.
+func (d *Domain) Constants() []term.Term { return slices.Clip(d.all()) }
+
+func (d *Domain) listAll() []term.Term {
+	if d.extension != nil {
+		return slices.Concat(d.root().all(), d.appended())
+	}
+	if d.terms != nil {
+		return d.terms
+	}
+	all := make([]term.Term, d.size)
+	for i := range all {
+		all[i] = d.table.At(uint32(i)).Term()
+	}
+	return all
 }
 
 // Index returns the position of a constant, and whether the domain holds it.
-func (d *Domain) Index(constant term.Term) (int, bool) {
+func (d *Domain) Index(constant term.Term) (int, bool) { return d.IndexValue(values.Of(constant)) }
+
+// IndexValue is [Domain.Index] with no term to allocate.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
+func (d *Domain) IndexValue(v values.Value) (int, bool) {
 	if d.extension != nil {
-		return d.indexInExtension(constant)
+		if i, ok := d.extension.base.IndexValue(v); ok {
+			return i, true
+		}
+	} else if !d.indexed() {
+		return d.table.Search(v)
 	}
-	if d.indexed() {
-		return d.index.find(d.constants, constant)
-	}
-	return slices.BinarySearchFunc(d.constants, constant, compareConstants)
+	return d.position(d.table.Find(v))
 }
 
-// indexed builds a hash table once binary searches have cost as much as it will, unless it would pass the memory limit.
+// IndexInt is [Domain.Index] for an integer.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
+func (d *Domain) IndexInt(n int64) (int, bool) {
+	if d.hasIndex.Load() {
+		return d.position(d.table.FindInt(n))
+	}
+	return d.IndexValue(values.Value{Kind: values.Integer, Int: n})
+}
+
+// position returns that of a number in the table. Later extensions may have added to it.
+func (d *Domain) position(id uint32) (int, bool) {
+	if int64(id) >= int64(d.size-d.first) {
+		return 0, false
+	}
+	return d.first + int(id), true
+}
+
+// indexed builds the table's index once binary searches have cost as much as it will, unless it would pass the memory limit.
 func (d *Domain) indexed() bool {
-	if d.searches.Load() <= int64(len(d.constants)/16) {
-		d.searches.Add(1)
+	if d.hasIndex.Load() {
+		return true
+	}
+	if d.searches.Add(1) <= int64(d.size/16)+1 {
 		return false
 	}
 	d.indexOnce.Do(func() {
 		const small = 1 << 16
-		if size := 4 * int64(indexSlots(len(d.constants))); size < small || (Engine{MemoryLimit: d.memoryLimit}).Reserve(size) == nil {
-			d.index = newHashIndex(d.constants)
+		if size := values.BytesToIndex * int64(d.size); size < small || (Engine{MemoryLimit: d.memoryLimit}).Reserve(size) == nil {
+			d.table.Index()
+			d.hasIndex.Store(true)
 		}
 	})
-	return d.index != nil
+	return d.hasIndex.Load()
 }
 
 // Equal reports whether two domains hold the same constants at the same positions.
@@ -131,80 +244,10 @@ func (d *Domain) Equal(other *Domain) bool {
 	if mine == theirs {
 		return true
 	}
-	if d == unit || other == unit || d.Len() != other.Len() || !d.startsWith(other) {
+	if d == unit || other == unit || d.Len() != other.Len() || !d.StartsWith(other) {
 		return false
 	}
 	d.class.Store(min(mine, theirs))
 	other.class.Store(min(mine, theirs))
 	return true
-}
-
-// Union returns the ordered domain of the constants in either. That is d or
-// other itself, if it is ordered and holds them all.
-func (d *Domain) Union(other *Domain) *Domain {
-	if d, other = d.Ordered(), other.Ordered(); d.Equal(other) {
-		return d
-	}
-	large, small := d, other
-	if small.Len() > large.Len() {
-		large, small = small, large
-	}
-	var missing []term.Term
-	for i, at := range small.positionsIn(large) {
-		if at == absent {
-			missing = append(missing, small.constants[i])
-		}
-	}
-	if len(missing) == 0 {
-		return large
-	}
-	return large.with(missing)
-}
-
-// with returns an ordered domain with more constants, which are in order too.
-func (d *Domain) with(missing []term.Term) *Domain {
-	merged := newDomain(merge(d.constants, missing, compareConstants))
-	merged.memoryLimit = d.memoryLimit
-	return merged
-}
-
-// absent marks a constant that has no position.
-const absent = ^uint32(0)
-
-// positionsIn returns where each constant stands in other.
-func (d *Domain) positionsIn(other *Domain) []uint32 {
-	if d.extension == nil && other.extension == nil {
-		return d.ascendingPositionsIn(other)
-	}
-	positions := d.root().ascendingPositionsIn(other.root())
-	positions = append(positions, slices.Repeat([]uint32{absent}, d.Len()-len(positions))...)
-	for i := d.root().Len(); i < d.Len(); i++ {
-		if at, ok := other.Index(d.At(i)); ok {
-			positions[i] = uint32(at)
-		}
-	}
-	for at := other.root().Len(); at < other.Len(); at++ {
-		if i, ok := d.Index(other.At(at)); ok {
-			positions[i] = uint32(at)
-		}
-	}
-	return positions
-}
-
-// ascendingPositionsIn is positionsIn for two ordered domains.
-func (d *Domain) ascendingPositionsIn(other *Domain) []uint32 {
-	positions := make([]uint32, d.Len())
-	next := 0
-	for i, constant := range d.constants {
-		found := next < other.Len() && term.Equal(constant, other.constants[next])
-		if !found {
-			next += gallop(other.constants[next:], constant, compareConstants)
-			found = next < other.Len() && term.Equal(constant, other.constants[next])
-		}
-		if positions[i] = absent; found {
-			positions[i] = uint32(next)
-			next++
-		}
-	}
-	return positions
 }

@@ -1,9 +1,11 @@
 package engine
 
 import (
+	"cmp"
 	"math/big"
 	"slices"
 	"testing"
+	"unicode/utf8"
 
 	"github.com/stretchr/testify/require"
 
@@ -72,5 +74,9 @@ func TestADomainWithNoRoomForItsIndexStillFindsConstants(t *testing.T) {
 		at, ok := d.Index(term.Int(i))
 		require.True(t, ok == (i%2 == 0) && (!ok || at == i/2))
 	}
-	require.Nil(t, d.index)
+	require.False(t, d.hasIndex.Load())
+}
+
+func compareConstants(a, b term.Term) int {
+	return cmp.Or(cmp.Compare(utf8.RuneCountInString(term.Text(a)), utf8.RuneCountInString(term.Text(b))), term.Compare(a, b))
 }

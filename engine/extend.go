@@ -1,20 +1,17 @@
 package engine
 
 import (
-	"slices"
 	"sync"
 
+	"github.com/bmlp-go/bmlp/internal/values"
 	"github.com/bmlp-go/bmlp/term"
 )
 
 // An extension makes a domain of its base's constants, followed by its own.
 type extension struct {
 	base   *Domain
-	layers int // the extensions down to an ordered domain, this one included
+	layers int // the extensions down to the root, this one included
 	log    *appendLog
-
-	all     func() []term.Term
-	ordered func() *Domain
 }
 
 // mostLayers bounds the steps of a look-up, however often extensions branch.
@@ -23,9 +20,9 @@ const mostLayers = 8
 // An appendLog stores the constants of a line of extensions of one base, each
 // of which sees a prefix. Only the longest may append: the others branch.
 type appendLog struct {
-	mu        sync.RWMutex
+	mu        sync.Mutex
 	constants []term.Term
-	index     hashIndex
+	table     values.Table
 }
 
 // append adds constants and returns the whole log. It returns nil if the log's
@@ -36,20 +33,11 @@ func (l *appendLog) append(after int, constants []term.Term) []term.Term {
 	if len(l.constants) != after {
 		return nil
 	}
-	if l.constants = append(l.constants, constants...); len(l.index) < indexSlots(len(l.constants)) {
-		l.index = newHashIndex(l.constants)
-		return l.constants
+	for _, constant := range constants {
+		l.table.AddTerm(constant)
 	}
-	for i, constant := range constants {
-		l.index.add(constant, after+i)
-	}
+	l.constants = append(l.constants, constants...)
 	return l.constants
-}
-
-func (l *appendLog) place(constant term.Term) (int, bool) {
-	l.mu.RLock()
-	defer l.mu.RUnlock()
-	return l.index.find(l.constants, constant)
 }
 
 // Extend returns a domain with the constants of d where they are, and after them
@@ -67,11 +55,10 @@ func (d *Domain) Extend(constants ...term.Term) *Domain {
 	if len(missing) == 0 {
 		return d
 	}
-	slices.SortFunc(missing, compareConstants)
-	missing = slices.CompactFunc(missing, term.Equal)
+	missing = NewDomain(missing...).terms
 	base := d
 	if x := d.extension; x != nil {
-		if own := x.log.append(len(d.constants), missing); own != nil {
+		if own := x.log.append(len(d.terms), missing); own != nil {
 			return newExtension(x.base, x.log, own)
 		}
 		if x.layers == mostLayers {
@@ -83,15 +70,10 @@ func (d *Domain) Extend(constants ...term.Term) *Domain {
 }
 
 func newExtension(base *Domain, log *appendLog, own []term.Term) *Domain {
-	d := newDomain(own)
-	d.first = base.Len()
-	d.extension = &extension{
-		base: base, layers: 1, log: log,
-		all: sync.OnceValue(func() []term.Term { return slices.Concat(d.root().constants, d.appended()) }),
-		ordered: sync.OnceValue(func() *Domain {
-			return d.root().with(NewDomain(d.appended()...).constants)
-		}),
-	}
+	d := newDomain(&log.table, own)
+	d.first, d.size = base.size, base.size+len(own)
+	d.extension = &extension{base: base, layers: 1, log: log}
+	d.ordered = sync.OnceValue(func() *Domain { return d.root().Union(NewDomain(d.appended()...)) })
 	if base.extension != nil {
 		d.extension.layers += base.extension.layers
 	}
@@ -99,17 +81,17 @@ func newExtension(base *Domain, log *appendLog, own []term.Term) *Domain {
 }
 
 // Ordered returns the same constants in the order of [NewDomain]. That is d
-// itself, unless it comes from [Domain.Extend].
+// itself, unless it comes from [Domain.Extend] or [Engine.View].
 //
 // Low-level: this serves bmlp's other packages, and few programs need it.
 func (d *Domain) Ordered() *Domain {
-	if d.extension == nil {
+	if d.ordered == nil {
 		return d
 	}
-	return d.extension.ordered()
+	return d.ordered()
 }
 
-// root returns the ordered domain that d is, or extends.
+// root returns the domain that d is or extends, and that extends no other.
 func (d *Domain) root() *Domain {
 	for d.extension != nil {
 		d = d.extension.base
@@ -122,26 +104,18 @@ func (d *Domain) appended() []term.Term {
 	if d.extension == nil {
 		return nil
 	}
-	return append(d.extension.base.appended(), d.constants...)
+	return append(d.extension.base.appended(), d.terms...)
 }
 
-func (d *Domain) indexInExtension(constant term.Term) (int, bool) {
-	if i, ok := d.extension.base.Index(constant); ok || !term.IsGround(constant) {
-		return i, ok
-	}
-	if i, ok := d.extension.log.place(constant); ok && i < len(d.constants) {
-		return d.first + i, true
-	}
-	return 0, false
-}
-
-// startsWith reports whether every constant of prefix has the same position in d.
-func (d *Domain) startsWith(prefix *Domain) bool {
+// StartsWith reports whether every constant of prefix has the same position in d.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
+func (d *Domain) StartsWith(prefix *Domain) bool {
 	if prefix.Len() > d.Len() {
 		return false
 	}
 	for i, shared := prefix.Len()-1, d.sharedWith(prefix); i >= shared; i-- {
-		if !term.Equal(d.At(i), prefix.At(i)) {
+		if !values.Equal(d.Value(i), prefix.Value(i)) {
 			return false
 		}
 	}

@@ -21,7 +21,7 @@ func (e Engine) Reindex(ctx context.Context, m *Matrix, rowDomain, colDomain *Do
 }
 
 func (j *job) reindexRows(m *Matrix, over *Domain) *Matrix {
-	if m.rows.Equal(over) || over.startsWith(m.rows) {
+	if m.rows.Equal(over) || over.StartsWith(m.rows) {
 		taller := m.sharing(over, m.cols, 0)
 		if more := rows.Pages(over.Len()) - len(m.table); more > 0 {
 			taller.table = slices.Concat(m.table, make(rows.Table, more))
@@ -29,7 +29,7 @@ func (j *job) reindexRows(m *Matrix, over *Domain) *Matrix {
 		}
 		return taller
 	}
-	from := over.positionsIn(m.rows)
+	from := over.PositionsIn(m.rows)
 	return j.buildRows(over, m.cols, 8*int64(over.Len()), func(_ worker, i uint32) rows.Row {
 		if from[i] == absent {
 			return rows.Row{}
@@ -39,12 +39,12 @@ func (j *job) reindexRows(m *Matrix, over *Domain) *Matrix {
 }
 
 func (j *job) reindexCols(m *Matrix, cols *Domain) *Matrix {
-	if m.cols.Equal(cols) || cols.startsWith(m.cols) {
+	if m.cols.Equal(cols) || cols.StartsWith(m.cols) {
 		return j.widen(m, cols)
 	}
-	to := m.cols.positionsIn(cols)
+	to := m.cols.PositionsIn(cols)
 	move := func(w *rows.Writer, r, _ rows.Row) rows.Row { return w.Renumber(r, to) }
-	if m.cols.extension != nil || cols.extension != nil {
+	if m.cols.ordered != nil || cols.ordered != nil {
 		move = func(w *rows.Writer, r, _ rows.Row) rows.Row { return permute(w, r, to) }
 	}
 	return j.mapRows(m, cols, 3*m.count+m.work(), func(w worker, _ uint32, r rows.Row) rows.Row {

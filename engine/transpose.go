@@ -36,7 +36,7 @@ func (j *job) transposeRepeated(m *Matrix, distinct *distinctRows) *Matrix {
 	for k := range numbers {
 		numbers[k] = term.Int(k)
 	}
-	kinds := newDomain(numbers)
+	kinds := listDomain(numbers)
 	d := j.buildRows(kinds, m.cols, 0, func(_ worker, k uint32) rows.Row { return distinct.rows[k] })
 	kindOf := j.expand(distinct, kinds, func(w worker, k uint32) rows.Row { return w.Single(k) })
 	return j.mul(j.transpose(d), j.transposeBySorting(kindOf))

@@ -22,10 +22,10 @@ func (r *cellReader) isPlain() bool { return r.Numbers != NumbersByValue && len(
 func (r *cellReader) number(shard *gather.Shard, cell []byte) uint32 {
 	if r.Numbers == NumbersByValue && numeral.MayStart(cell[0]) && !table.IsInteger(cell) {
 		if value, ok := numeral.Parse(string(cell), !r.decimalCommas); ok {
-			return shard.Term(value)
+			return shard.AddTerm(value)
 		}
 	}
-	return table.Number(&shard.Constants, cell)
+	return table.Number(&shard.Table, cell)
 }
 
 // float returns the constant for a value that its file declares to be a float.

@@ -47,7 +47,7 @@ func (s *sorter) sort(clause term.Clause, into *notes) error {
 	case isGround && p.Arity > 0:
 		s.args = s.args[:0]
 		for _, arg := range args {
-			s.args = append(s.args, s.shard.Term(arg))
+			s.args = append(s.args, s.shard.AddTerm(arg))
 		}
 		s.shard.Relation(p).Add(s.args)
 	case s.load.spec == nil:

@@ -93,7 +93,7 @@ type valueNumberer struct {
 // declaredNull is the number of a text that the option Missing names.
 const declaredNull = columnar.Null - 1
 
-func (n *valueNumberer) Int(value int64) uint32 { return n.shard.Int(value) }
+func (n *valueNumberer) Int(value int64) uint32 { return n.shard.AddInt(value) }
 
 func (n *valueNumberer) Text(value []byte) uint32 {
 	switch {
@@ -102,7 +102,7 @@ func (n *valueNumberer) Text(value []byte) uint32 {
 	case n.cells.Numbers == NumbersByValue && len(value) > 0 && !slices.Contains(value, 0):
 		return n.cells.number(n.shard, value)
 	}
-	return n.shard.Atom(value)
+	return n.shard.AddAtom(value)
 }
 
 func (n *valueNumberer) Term(value term.Term) uint32 {
@@ -112,7 +112,7 @@ func (n *valueNumberer) Term(value term.Term) uint32 {
 		}
 		value = n.cells.float(float64(f))
 	}
-	return n.shard.Term(value)
+	return n.shard.AddTerm(value)
 }
 
 func (n *valueNumberer) Reserve() error {
@@ -148,7 +148,7 @@ func (n *valueNumberer) readGroup(t columnar.Table, group int, columns []int, p 
 // findInColumns looks for some constants in a file. It numbers them before the file's values, so a low number is a match.
 func (l *load) findInColumns(t columnar.Table, columns []int, n *valueNumberer, wanted []term.Term) (finding, error) {
 	for _, constant := range wanted {
-		n.shard.Term(constant)
+		n.shard.AddTerm(constant)
 	}
 	for group := range t.Groups() {
 		for _, column := range columns {

@@ -251,7 +251,7 @@ func (s *graphScanner) ids() (ends [2]uint32, err error) {
 		s.col++
 		s.row = s.FirstRow(s.col)
 	}
-	return [2]uint32{s.shard.Int(ids[0]), s.shard.Int(ids[1])}, nil
+	return [2]uint32{s.shard.AddInt(ids[0]), s.shard.AddInt(ids[1])}, nil
 }
 
 // doubtValue counts the entries whose third field, which is not read, suggests that they are no edge as they stand.
@@ -279,7 +279,7 @@ func (s *graphScanner) add(ends [2]uint32, mirror graph.Symmetry) error {
 			if err != nil {
 				return err
 			}
-			s.args[i] = s.shard.Term(value)
+			s.args[i] = s.shard.AddTerm(value)
 		}
 	}
 	if s.relation == nil {

@@ -126,7 +126,7 @@ func (c *compilation) completeType(p term.Indicator) error {
 		if !term.IsGround(constant) {
 			return &VariableError{Fact: term.New(p.Name, constant)}
 		}
-		c.shards[0].Relation(p).Add([]uint32{c.shards[0].Term(constant)})
+		c.shards[0].Relation(p).Add([]uint32{c.shards[0].AddTerm(constant)})
 	}
 	return err
 }
@@ -227,7 +227,11 @@ func (c *compilation) warnOfLeftOut(m *engine.Matrix, count int64) error {
 		if first != nil || p != c.spec.predicate() {
 			return
 		}
-		if fact := shard.Terms(args...); !contains(m.Cols(), fact[len(fact)-1]) || len(fact) == 2 && !contains(m.Rows(), fact[0]) {
+		fact := make([]term.Term, len(args))
+		for i, id := range args {
+			fact[i] = shard.At(id).Term()
+		}
+		if !contains(m.Cols(), fact[len(fact)-1]) || len(fact) == 2 && !contains(m.Rows(), fact[0]) {
 			first = term.New(p.Name, fact...)
 			stop()
 		}

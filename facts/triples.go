@@ -92,7 +92,7 @@ func (s *tripleScanner) fork(shard *gather.Shard) scanner {
 func (s *tripleScanner) boundary(from, limit int) int { return lineBoundary(s.data, from, limit) }
 
 func (s *tripleScanner) scan(at, to int, _ *notes) (int, error) {
-	constants := &s.relations.shard.Constants
+	constants := &s.relations.shard.Table
 	for at < to {
 		end := text.LineEnd(s.data, at)
 		if err := s.load.reserveForLine(end - at); err != nil {

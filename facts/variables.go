@@ -24,7 +24,7 @@ func (c *compilation) admitOpenFacts() error {
 			case !isOfRelation, !isGround && (!c.isTyped[i] || len(args) == 1 && name == c.spec.Types[0]):
 				return &VariableError{fact.Pos, fact.Term}
 			case isGround:
-				c.shards[0].Relation(groundParts(i)).Add([]uint32{c.shards[0].Term(arg)})
+				c.shards[0].Relation(groundParts(i)).Add([]uint32{c.shards[0].AddTerm(arg)})
 			}
 		}
 	}

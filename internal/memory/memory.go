@@ -51,3 +51,12 @@ func Reserve(bytes, limit int64) (used int64, ok bool) {
 	promised.Store(bytes)
 	return used, true
 }
+
+// Zeroed is make for memory that is read before it is written. Writing it
+// first spares each fresh page a second fault, to replace the shared page of zeros.
+func Zeroed[T any](n int) []T {
+	s := make([]T, n)
+	PreferHugePages(s)
+	clear(s)
+	return s
+}

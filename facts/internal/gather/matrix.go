@@ -41,7 +41,7 @@ func (f *Facts) fromBits(ctx context.Context, parts []placedPart, rows, cols *en
 	bands := parallel.Threads(f.engine.Threads)
 	err := parallel.For(ctx, f.engine.Threads, bands, func(_, band int) error {
 		from, to := uint32(rows.Len()*band/bands), uint32(rows.Len()*(band+1)/bands)
-		clear(words[int(from)*stride : int(to)*stride]) // as in zeroed, but on all threads
+		clear(words[int(from)*stride : int(to)*stride]) // as in memory.Zeroed, but on all threads
 		for _, part := range parts {
 			if err := part.fillBand(ctx, words, stride, from, to); err != nil {
 				return err

@@ -7,14 +7,14 @@ import (
 	"slices"
 
 	"github.com/bmlp-go/bmlp/engine"
-	"github.com/bmlp-go/bmlp/internal/parallel"
+	"github.com/bmlp-go/bmlp/internal/values"
 	"github.com/bmlp-go/bmlp/term"
 )
 
 // Facts are the contents of several shards under one numbering of constants.
 type Facts struct {
 	engine    engine.Engine
-	constants *Constants
+	constants *values.Table
 	parts     map[term.Indicator][]part
 }
 
@@ -42,10 +42,10 @@ func (s Set) AddAll(o Set) (grew bool) {
 // Merge takes over the shards, of which there must be at least one.
 func Merge(ctx context.Context, e engine.Engine, shards []*Shard) (*Facts, error) {
 	base := slices.MaxFunc(shards, func(a, b *Shard) int { return cmp.Compare(a.Len(), b.Len()) })
-	f := &Facts{e, &base.Constants, map[term.Indicator][]part{}}
+	f := &Facts{e, &base.Table, map[term.Indicator][]part{}}
 	for _, s := range shards {
 		if s != base {
-			s.freeze()
+			s.DropIndex()
 		}
 		global, err := base.renumber(ctx, e, s)
 		if err != nil {
@@ -60,7 +60,7 @@ func Merge(ctx context.Context, e engine.Engine, shards []*Shard) (*Facts, error
 			}
 		}
 	}
-	base.freeze()
+	base.DropIndex()
 	for _, s := range shards {
 		s.relations, s.tried = nil, nil // so that each can be freed once it is used up
 	}
@@ -80,14 +80,14 @@ func (s *Shard) renumber(ctx context.Context, e engine.Engine, from *Shard) ([]u
 		}
 		return global, nil
 	}
-	for id := 0; id < len(global); id += len(Batch{}) {
+	const step = 1 << 10
+	for id := 0; id < len(global); id += step {
 		if err := cmp.Or(ctx.Err(), s.Reserve(e)); err != nil {
 			return nil, err
 		}
-		entries := from.entries[id/entriesInBlock][id%entriesInBlock:]
-		s.adoptAll(&from.Constants, entries[:min(len(entries), len(Batch{}))], global[id:])
+		s.AddFrom(&from.Table, uint32(id), global[id:min(id+step, len(global))])
 	}
-	from.Constants = Constants{}
+	from.Table = values.Table{}
 	return global, nil
 }
 
@@ -153,30 +153,20 @@ type Axis struct {
 
 // Axis makes a domain of a set.
 func (f *Facts) Axis(ctx context.Context, set Set) (Axis, error) {
-	const bytesPerTerm = 48
-	if err := f.engine.Reserve(int64(f.constants.Len()*bytesPerTerm + len(f.constants.text))); err != nil {
+	const bytesToSelect = 17
+	if err := f.engine.Reserve((values.BytesToSort + bytesToSelect) * int64(f.constants.Len())); err != nil {
 		return Axis{}, err
 	}
 	ids := make([]uint32, 0, f.constants.Len())
 	eachBit(set, func(id int) { ids = append(ids, uint32(id)) })
-	const block = 1 << 14
-	terms := make([]term.Term, len(ids))
-	err := parallel.For(ctx, f.engine.Threads, (len(ids)+block-1)/block, func(_, i int) error {
-		f.constants.fillTerms(terms[i*block:], ids[i*block:min((i+1)*block, len(ids))])
-		return nil
-	})
-	if err != nil {
-		return Axis{}, err
-	}
-	domain, positions, err := f.engine.Number(ctx, terms)
-	if err != nil {
+	if err := f.constants.Sort(ctx, f.engine.Threads, ids); err != nil {
 		return Axis{}, err
 	}
 	place := make([]uint32, f.constants.Len())
 	for i, id := range ids {
-		place[id] = positions[i]
+		place[id] = uint32(i)
 	}
-	return Axis{domain, place, map[*Shard][]uint32{}}, nil
+	return Axis{f.engine.View(f.constants.Select(ids), true), place, map[*Shard][]uint32{}}, nil
 }
 
 // places returns the place on an axis of each of the shard's constants.

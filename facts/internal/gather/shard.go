@@ -9,12 +9,14 @@ import (
 	"slices"
 
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/memory"
+	"github.com/bmlp-go/bmlp/internal/values"
 	"github.com/bmlp-go/bmlp/term"
 )
 
 // A Shard holds the facts that one thread has read. The zero value is empty.
 type Shard struct {
-	Constants
+	values.Table
 	Watch Watcher
 
 	relations map[term.Indicator]*Relation
@@ -22,6 +24,7 @@ type Shard struct {
 	tried     map[term.Indicator][]*Relation
 	factBytes int64
 	reserved  int64
+	batch     [values.BatchSize]uint32
 }
 
 // A Watcher is given each relation's facts in order, a batch at a time. They are then not kept.
@@ -88,12 +91,12 @@ func (s *Shard) Charge(nameLength int) {
 
 // Reserve checks, whenever the shard has grown by a quarter, that there is memory for that again, and for its tables to double.
 func (s *Shard) Reserve(e engine.Engine) error {
-	size := s.factBytes + s.bytes()
+	size := s.factBytes + s.Bytes()
 	if size <= s.reserved {
 		return nil
 	}
 	s.reserved = size + size/4
-	return e.Reserve(s.factBytes/4 + s.bytes())
+	return e.Reserve(s.factBytes/4 + s.BytesToGrow())
 }
 
 // Flush shows Watch the facts that it has not seen.
@@ -180,7 +183,7 @@ func (r *Relation) closeBlock() {
 
 func (r *Relation) growSquare(side uint32) {
 	stride, oldStride := int(side/64), int(r.side/64)
-	square := zeroed[uint64](int(side) * stride)
+	square := memory.Zeroed[uint64](int(side) * stride)
 	for row := range int(r.side) {
 		copy(square[row*stride:], r.square[row*oldStride:][:oldStride])
 	}

@@ -2,216 +2,58 @@ package gather
 
 import (
 	"context"
-	"math"
-	"math/bits"
-	"slices"
 
-	"github.com/bmlp-go/bmlp/internal/memory"
-	"github.com/bmlp-go/bmlp/internal/parallel"
+	"github.com/bmlp-go/bmlp/internal/tuples"
 	"github.com/bmlp-go/bmlp/term"
 )
 
+// Tuples returns the facts of a predicate, which it uses up, as places on an axis. They are sorted and distinct.
+func (f *Facts) Tuples(ctx context.Context, p term.Indicator, a Axis) ([]uint32, error) {
+	var blocks []tuples.Block
+	for _, part := range f.parts[p] {
+		cells := part.tupleBlocks()
+		if p.Arity == 2 {
+			unpacked, err := part.unpackSquare(f.engine)
+			if err != nil {
+				return nil, err
+			}
+			for _, pairs := range append(part.blocks(), unpacked) {
+				cells = append(cells, tuples.OfPairs(pairs))
+			}
+		}
+		for _, block := range cells {
+			blocks = append(blocks, tuples.Block{Cells: block, Places: part.places(a)})
+		}
+	}
+	delete(f.parts, p)
+	return tuples.Sort(ctx, f.engine, p.Arity, blocks...)
+}
+
 // Members returns the constants of a unary predicate, repeats and all, as places on an axis.
 func (f *Facts) Members(p term.Indicator, a Axis) ([]uint32, error) {
-	blocks, size := f.tupleBlocks(p, a)
-	if err := f.engine.Reserve(4 * int64(size)); err != nil {
+	size := f.Size(p)
+	if err := f.engine.Reserve(4 * size); err != nil {
 		return nil, err
 	}
 	members := make([]uint32, 0, size)
-	for _, b := range blocks {
-		for _, id := range b.cells {
-			members = append(members, b.places[id])
+	for _, part := range f.parts[p] {
+		places := part.places(a)
+		for _, block := range part.tupleBlocks() {
+			for _, id := range block {
+				members = append(members, places[id])
+			}
 		}
 	}
 	return members, nil
 }
 
-// A tupleBlock is some tuples end to end, with the place of each of its shard's constants.
-type tupleBlock struct {
-	cells, places []uint32
-	least, most   uint32 // in the first column
-	starts        [radix]int
-}
-
-func (f *Facts) tupleBlocks(p term.Indicator, a Axis) (blocks []tupleBlock, size int) {
+// Size counts the facts of a predicate, some of them more than once.
+func (f *Facts) Size(p term.Indicator) (size int64) {
 	for _, part := range f.parts[p] {
-		for _, cells := range part.tupleBlocks() {
-			blocks, size = append(blocks, tupleBlock{cells: cells, places: part.places(a)}), size+len(cells)
+		size += part.size()
+		for _, block := range part.tupleBlocks() {
+			size += int64(len(block) / p.Arity)
 		}
 	}
-	return blocks, size
-}
-
-// radix is how many buckets one pass sorts into.
-const radix = 256
-
-// Tuples returns the facts of a predicate of arity three or more, which it uses up, as places on an axis.
-// They are sorted and distinct. Threads deal them into buckets by the first column, and then each sorts whole buckets.
-func (f *Facts) Tuples(ctx context.Context, p term.Indicator, a Axis) ([]uint32, error) {
-	blocks, size := f.tupleBlocks(p, a)
-	delete(f.parts, p)
-	threads := min(parallel.Threads(f.engine.Threads), 1+size/largestBlock)
-	if err := f.engine.Reserve(4 * int64(size)); err != nil {
-		return nil, err
-	}
-	tuples := make([]uint32, size)
-	memory.PreferHugePages(tuples)
-	bounds, err := deal(ctx, threads, tuples, blocks, p.Arity)
-	if err != nil {
-		return nil, err
-	}
-	var distinct [radix][]uint32
-	spares := make([][]uint32, threads)
-	err = parallel.For(ctx, threads, radix, func(worker, i int) error {
-		bucket := tuples[bounds[i]:bounds[i+1]]
-		if len(spares[worker]) < len(bucket) {
-			if err := f.engine.Reserve(4 * int64(len(bucket))); err != nil {
-				return err
-			}
-			spares[worker] = make([]uint32, len(bucket))
-		}
-		sortTuples(ctx, bucket, spares[worker], p.Arity, 0)
-		distinct[i] = compactTuples(bucket, p.Arity)
-		return ctx.Err()
-	})
-	tuples = tuples[:0]
-	for _, bucket := range distinct {
-		tuples = append(tuples, bucket...)
-	}
-	if len(tuples) < size/2 {
-		tuples = slices.Clone(tuples)
-	}
-	return tuples, err
-}
-
-// deal fills dst with the places of the tuples, in buckets, and returns where those start.
-func deal(ctx context.Context, threads int, dst []uint32, blocks []tupleBlock, arity int) (bounds [radix + 1]int, err error) {
-	each := func(do func(*tupleBlock)) {
-		if err == nil {
-			err = parallel.For(ctx, threads, len(blocks), func(_, i int) error { do(&blocks[i]); return nil })
-		}
-	}
-	each(func(b *tupleBlock) {
-		for i, id := range b.cells {
-			b.cells[i] = b.places[id]
-		}
-		b.least, b.most = columnRange(b.cells, arity, 0)
-	})
-	least, most := uint32(math.MaxUint32), uint32(0)
-	for i := range blocks {
-		least, most = min(least, blocks[i].least), max(most, blocks[i].most)
-	}
-	d := newDigit(0, least, most, radix)
-	each(func(b *tupleBlock) { d.count(b.cells, arity, &b.starts) })
-	for bucket := range radix {
-		at := bounds[bucket]
-		for i := range blocks {
-			blocks[i].starts[bucket], at = at, at+blocks[i].starts[bucket]
-		}
-		bounds[bucket+1] = at
-	}
-	each(func(b *tupleBlock) { d.scatter(dst, b.cells, arity, &b.starts) })
-	return bounds, err
-}
-
-// A digit is the leading bits in which the values of a column differ.
-type digit struct {
-	column int
-	least  uint32
-	shift  uint
-}
-
-// newDigit returns one with at most so many values, which is a power of two.
-func newDigit(column int, least, most uint32, values int) digit {
-	return digit{column, least, uint(max(0, bits.Len32(most-least)-bits.Len(uint(values-1))))}
-}
-
-func (d digit) of(value uint32) uint8 { return uint8((value - d.least) >> (d.shift & 31)) }
-
-// count adds up the cells of the tuples with each value.
-func (d digit) count(tuples []uint32, arity int, sizes *[radix]int) {
-	for i := d.column; i < len(tuples); i += arity {
-		sizes[d.of(tuples[i])] += arity
-	}
-}
-
-// scatter copies each tuple to where its value starts, and moves that on.
-func (d digit) scatter(dst, tuples []uint32, arity int, starts *[radix]int) {
-	for ; len(tuples) > 0; tuples = tuples[arity:] {
-		start := &starts[d.of(tuples[d.column])]
-		for i, to := 0, dst[*start:][:arity]; i < len(to); i++ {
-			to[i] = tuples[i]
-		}
-		*start += arity
-	}
-}
-
-func columnRange(tuples []uint32, arity, column int) (least, most uint32) {
-	least = math.MaxUint32
-	for i := column; i < len(tuples); i += arity {
-		least, most = min(least, tuples[i]), max(most, tuples[i])
-	}
-	return least, most
-}
-
-// sortTuples is a radix sort, from the most significant digit, of tuples that agree before a column.
-func sortTuples(ctx context.Context, tuples, spare []uint32, arity, column int) {
-	const fewestForRadix = 12
-	if len(tuples) < fewestForRadix*arity {
-		insertionSort(tuples, arity, column)
-		return
-	}
-	if len(tuples) > largestBlock && ctx.Err() != nil {
-		return
-	}
-	least, most := columnRange(tuples, arity, column)
-	for ; least == most; least, most = columnRange(tuples, arity, column) {
-		if column++; column == arity {
-			return
-		}
-	}
-	d := newDigit(column, least, most, min(radix, 1<<bits.Len(uint(len(tuples)/arity))))
-	var starts [radix]int
-	d.count(tuples, arity, &starts)
-	buckets, at := starts[:int(d.of(most))+1], 0
-	for i, size := range buckets {
-		buckets[i], at = at, at+size
-	}
-	d.scatter(spare, tuples, arity, &starts)
-	copy(tuples, spare)
-	at = 0
-	for _, end := range buckets {
-		if end-at > arity {
-			sortTuples(ctx, tuples[at:end], spare, arity, column)
-		}
-		at = end
-	}
-}
-
-func insertionSort(tuples []uint32, arity, column int) {
-	for next := arity; next < len(tuples); next += arity {
-		for at := next; at > 0; at -= arity {
-			a, b := tuples[at-arity+column:at], tuples[at+column:at+arity]
-			if slices.Compare(a, b) <= 0 {
-				break
-			}
-			for i := range a {
-				a[i], b[i] = b[i], a[i]
-			}
-		}
-	}
-}
-
-// compactTuples drops the repeats from sorted tuples.
-func compactTuples(tuples []uint32, arity int) []uint32 {
-	kept := min(arity, len(tuples))
-	for at := arity; at < len(tuples); at += arity {
-		if tuple := tuples[at : at+arity]; !slices.Equal(tuple, tuples[kept-arity:kept]) {
-			if kept < at {
-				copy(tuples[kept:], tuple)
-			}
-			kept += arity
-		}
-	}
-	return tuples[:kept]
+	return size
 }

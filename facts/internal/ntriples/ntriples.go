@@ -11,7 +11,7 @@ import (
 	"strconv"
 	"unicode/utf8"
 
-	"github.com/bmlp-go/bmlp/facts/internal/gather"
+	"github.com/bmlp-go/bmlp/internal/values"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -40,14 +40,14 @@ func (n Node) Term() term.Term {
 func (n Node) IsBlank() bool { return !n.isLiteral && len(n.Text) > 0 && n.Text[0] == '_' }
 
 // Number numbers the node's constant.
-func (n Node) Number(c *gather.Constants) uint32 {
+func (n Node) Number(c *values.Table) uint32 {
 	switch {
 	case !n.isLiteral:
-		return c.Atom(n.Text)
+		return c.AddAtom(n.Text)
 	case n.marker == "":
-		return c.String(n.Text)
+		return c.AddString(n.Text)
 	}
-	return c.Term(n.Term())
+	return c.AddTerm(n.Term())
 }
 
 // A Parser reads one line at a time. The zero value is ready.

@@ -12,20 +12,20 @@ func (s *Scanner) argument(at int) (id uint32, end int) {
 	switch {
 	case c-'a' < 26:
 		if end = s.wordEnd(at); end != refused && s.functor.wanted {
-			id = s.Shard.Atom(s.Text[at:end])
+			id = s.Shard.AddAtom(s.Text[at:end])
 		}
 	case c == '\'':
 		if end = s.quoteEnd(at); end != refused && s.functor.wanted {
-			id = s.Shard.Atom(s.Text[at+1 : end-1])
+			id = s.Shard.AddAtom(s.Text[at+1 : end-1])
 		}
 	case c == '"' && s.Strings:
 		if end = s.quoteEnd(at); end != refused && s.functor.wanted {
-			id = s.Shard.String(s.Text[at+1 : end-1])
+			id = s.Shard.AddString(s.Text[at+1 : end-1])
 		}
 	default:
 		var n int64
 		if n, end = s.integer(at); end != refused && s.functor.wanted {
-			id = s.Shard.Int(n)
+			id = s.Shard.AddInt(n)
 		}
 	}
 	return id, end

@@ -5,6 +5,7 @@ import (
 
 	"github.com/bmlp-go/bmlp/facts/internal/gather"
 	"github.com/bmlp-go/bmlp/facts/internal/swar"
+	"github.com/bmlp-go/bmlp/internal/values"
 )
 
 // shortPairs is the fastest path. It reads a run of binary facts of the last functor whose
@@ -54,7 +55,7 @@ func (s *Scanner) shortTuples(at, to int) int {
 }
 
 // scanTuple reads the arguments of one fact and its end, and returns the offset of the next line.
-func scanTuple(text []byte, at int, args []gather.Short) int {
+func scanTuple(text []byte, at int, args []values.Short) int {
 	for i := range args {
 		delimiter, size := byte(','), 0
 		if i == len(args)-1 {
@@ -109,7 +110,7 @@ func scanPairs(text []byte, at, to int, functor []byte, batch *gather.Batch) (n,
 		}
 		word := swar.Load(text, next)
 		closing := swar.Equal(word, ')')
-		second, size := gather.Short(word&swar.Before(closing)), swar.First(closing)
+		second, size := values.Short(word&swar.Before(closing)), swar.First(closing)
 		if byte(word)-'a' >= 26 || swar.NonWord(word)&swar.Before(closing) != 0 {
 			second, size = short(word, ')')
 		}
@@ -127,14 +128,14 @@ func scanPairs(text []byte, at, to int, functor []byte, batch *gather.Batch) (n,
 }
 
 // short returns the name or the number that a word holds before a delimiter, and its size, which is 0 if it is neither.
-func short(word uint64, delimiter byte) (gather.Short, int) {
+func short(word uint64, delimiter byte) (values.Short, int) {
 	marks := swar.Equal(word, delimiter)
 	token, size := swar.Before(marks), swar.First(marks)
 	switch {
 	case byte(word)-'a' < 26 && swar.NonWord(word)&token == 0:
-		return gather.Short(word & token), size
+		return values.Short(word & token), size
 	case swar.NonDigits(word)&token == 0:
-		return gather.ShortInt(swar.Decimal(word, size)), size
+		return values.ShortInt(swar.Decimal(word, size)), size
 	}
 	return gather.NoShort, 0
 }

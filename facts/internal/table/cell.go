@@ -8,9 +8,9 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/bmlp-go/bmlp/facts/internal/gather"
 	"github.com/bmlp-go/bmlp/facts/internal/swar"
 	"github.com/bmlp-go/bmlp/facts/internal/text"
+	"github.com/bmlp-go/bmlp/internal/values"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -29,18 +29,18 @@ func IsInteger(cell []byte) bool {
 }
 
 // Number numbers the constant in a cell, which is not empty and holds no zero byte.
-func Number(c *gather.Constants, cell []byte) uint32 {
+func Number(c *values.Table, cell []byte) uint32 {
 	if n := len(cell); n <= 8 && cap(cell) >= 8 && cell[0] != '-' {
-		return c.Short(short(swar.Load(cell[:8], 0), n))
+		return c.AddShort(short(swar.Load(cell[:8], 0), n))
 	}
 	if !IsInteger(cell) {
-		return c.Atom(cell)
+		return c.AddAtom(cell)
 	}
 	if n, err := strconv.ParseInt(string(cell), 10, 64); err == nil {
-		return c.Int(n)
+		return c.AddInt(n)
 	}
 	n, _ := new(big.Int).SetString(string(cell), 10)
-	return c.Term(term.NewInteger(n))
+	return c.AddTerm(term.NewInteger(n))
 }
 
 // AppendCell appends a constant so that a table of this dialect gives it back. If none can, it says why.

@@ -3,6 +3,7 @@ package table
 import (
 	"github.com/bmlp-go/bmlp/facts/internal/gather"
 	"github.com/bmlp-go/bmlp/facts/internal/swar"
+	"github.com/bmlp-go/bmlp/internal/values"
 )
 
 // needsCare marks the bytes that, at the start of a cell, may begin padding, a quote, a comment or a byte-order mark.
@@ -99,7 +100,7 @@ func (s *Splitter) ShortRows(at, to int, separator byte, width int, rows *gather
 }
 
 // scanRow reads one row of short cells. It returns the offset of the next, or -1.
-func scanRow(data []byte, at int, separator byte, cells []gather.Short) int {
+func scanRow(data []byte, at int, separator byte, cells []values.Short) int {
 	for i := range cells {
 		word := swar.Load(data, at)
 		n := swar.First(swar.Equal(word, separator) | swar.Below(word, '\r'+1))
@@ -126,9 +127,9 @@ var startsShort = func() (set [256]bool) {
 }()
 
 // short returns the cell in the first n bytes of word, which has no minus sign first.
-func short(word uint64, n int) gather.Short {
+func short(word uint64, n int) values.Short {
 	if swar.First(swar.NonDigits(word)) >= n && (byte(word) != '0' || n == 1) {
-		return gather.ShortInt(swar.Decimal(word, n))
+		return values.ShortInt(swar.Decimal(word, n))
 	}
-	return gather.Short(swar.Keep(word, n))
+	return values.Short(swar.Keep(word, n))
 }

@@ -1,0 +1,28 @@
+package gather
+
+import "github.com/bmlp-go/bmlp/internal/values"
+
+// A Batch holds the arguments of each of some facts.
+type Batch [values.BatchSize]values.Short
+
+// NoShort is equal to no constant, since it is not UTF-8.
+const NoShort = ^values.Short(0)
+
+// AddShorts records binary facts, given as the first argument and the second of each.
+func (r *Relation) AddShorts(keys []values.Short) {
+	ids := r.shard.numberBatch(keys)
+	for i := 1; i < len(ids); i += 2 {
+		if !r.setBit(ids[i-1], ids[i]) {
+			r.list(ids[i-1], ids[i])
+		}
+	}
+}
+
+// AddShortTuples records whole facts of an arity other than 2, given end to end.
+func (r *Relation) AddShortTuples(keys []values.Short) { r.addTuples(r.shard.numberBatch(keys)) }
+
+func (s *Shard) numberBatch(keys []values.Short) []uint32 {
+	ids := s.batch[:len(keys)]
+	s.AddShorts(keys, ids)
+	return ids
+}

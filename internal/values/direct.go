@@ -1,0 +1,84 @@
+package values
+
+import "sync/atomic"
+
+// A directTable maps integers from 0 up to numbers, with no hashing. Its pages are made as they are
+// needed, since ids tend to come in runs with wide gaps between them. The zero value is empty.
+type directTable struct {
+	current atomic.Pointer[directPages]
+	made    int
+}
+
+const pageSize = 32
+
+// directPages is replaced when one of its slices must grow.
+type directPages struct {
+	directory []uint32           // the page of each run of integers
+	pages     [][pageSize]uint32 // numbers plus one; page 0 stays empty
+}
+
+// find returns the number of n plus one, or 0.
+func (t *directTable) find(n uint64) uint32 { return t.current.Load().find(n) }
+
+func (p *directPages) find(n uint64) uint32 {
+	if p != nil && n/pageSize < uint64(len(p.directory)) {
+		if page := atomic.LoadUint32(&p.directory[n/pageSize]); int(page) < len(p.pages) {
+			return atomic.LoadUint32(&p.pages[page][n%pageSize])
+		}
+	}
+	return 0
+}
+
+// add records the number of n. It refuses if, with so many values, the table would take more memory than hashing does.
+func (t *directTable) add(n uint64, id uint32, values int) bool {
+	p, run := t.current.Load(), n/pageSize
+	if p == nil || run >= uint64(len(p.directory)) || p.directory[run] == 0 {
+		if run >= uint64(min(1<<11+128*values, 1<<19+values/4)) || t.made >= 1<<13+values/4 {
+			return false
+		}
+		if t.made++; p == nil || run >= uint64(len(p.directory)) || t.made == len(p.pages) {
+			p = t.grow(int(run))
+		}
+		atomic.StoreUint32(&p.directory[run], uint32(t.made))
+	}
+	atomic.StoreUint32(&p.pages[p.directory[run]][n%pageSize], id+1)
+	return true
+}
+
+func (t *directTable) grow(run int) *directPages {
+	var p directPages
+	if old := t.current.Load(); old != nil {
+		p = *old
+	}
+	if run >= len(p.directory) {
+		directory := make([]uint32, max(run+1, 2*len(p.directory)))
+		copy(directory, p.directory)
+		p.directory = directory
+	}
+	if t.made >= len(p.pages) {
+		p.pages = doubled(p.pages)
+	}
+	t.current.Store(&p)
+	return &p
+}
+
+// take moves another table here, and gives each number its place.
+func (t *directTable) take(from *directTable, places []uint32) {
+	p := from.current.Swap(nil)
+	for page := 1; page <= from.made; page++ {
+		for i, next := range p.pages[page] {
+			if next != 0 {
+				p.pages[page][i] = places[next-1] + 1
+			}
+		}
+	}
+	t.made = from.made
+	t.current.Store(p)
+}
+
+func (t *directTable) bytes() int {
+	if p := t.current.Load(); p != nil {
+		return 4 * (len(p.directory) + pageSize*len(p.pages))
+	}
+	return 0
+}

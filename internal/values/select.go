@@ -1,0 +1,72 @@
+package values
+
+import (
+	"slices"
+
+	"github.com/bmlp-go/bmlp/internal/memory"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+func withRoom(size int) (*Table, *columns) {
+	t, c := &Table{}, &columns{words: make([]word, size), forms: make([]form, size)}
+	memory.PreferHugePages(c.words)
+	t.columns.Store(c)
+	return t, c
+}
+
+// List returns a table of ground terms, repeats and all, with no index. It keeps the slice, and copies no text.
+func List(constants []term.Term) *Table {
+	t, c := withRoom(len(constants))
+	c.held, t.held = slices.Clip(constants), len(constants)
+	for i, constant := range constants {
+		switch constant := constant.(type) {
+		case term.Int:
+			t.push(integer, uint64(constant))
+			continue
+		case term.Atom:
+			if short, ok := shortText(string(constant)); ok {
+				t.push(shortAtom, short)
+				continue
+			}
+		}
+		t.push(held, uint64(i))
+	}
+	return t
+}
+
+// Select returns a table of the values with some numbers, in that order, with no index. It shares their
+// text with t. The numbers from t.Len() up stand for more values.
+func (t *Table) Select(ids []uint32, more ...Value) *Table {
+	selected, c := withRoom(len(ids))
+	from := t.columns.Load()
+	if t.blocks > 0 {
+		// The last block counts as full, since t may still add to it.
+		c.blocks = slices.Clip(slices.Clone(from.blocks[:t.blocks]))
+		selected.blocks, selected.filled, selected.textBytes = t.blocks, blockSize, t.textBytes
+	}
+	for _, id := range ids {
+		switch {
+		case int(id) >= t.size:
+			selected.pushValue(more[int(id)-t.size])
+		case from.forms[id] == held:
+			selected.pushHeld(from.held[from.words[id].get()])
+		default:
+			selected.push(from.forms[id], from.words[id].get())
+		}
+	}
+	return selected
+}
+
+// Renumbered is [Table.Select] with an index, for distinct numbers. Places is their inverse. It uses t up.
+func (t *Table) Renumbered(ids, places []uint32) *Table {
+	selected := t.Select(ids)
+	if len(ids) < t.size {
+		selected.Index()
+		return selected
+	}
+	selected.short.take(&t.short, places)
+	selected.ints.take(&t.ints, places)
+	selected.hashed.take(&t.hashed, places)
+	selected.small.take(&t.small, places)
+	return selected
+}

@@ -1,0 +1,89 @@
+package values
+
+// A Short is a value that fits a word. An atom is its 1 to 8 bytes, none of them 0;
+// an integer from 0 up is shifted up a byte, so that its first byte is 0.
+type Short uint64
+
+// ShortInt returns an integer below 2^56.
+func ShortInt(n uint64) Short { return Short(n << 8) }
+
+func (k Short) isInt() bool { return byte(k) == 0 }
+
+func shortOf(v Value) (text uint64, ok bool) {
+	if v.Kind != Atom {
+		return 0, false
+	}
+	return shortText(v.Text)
+}
+
+func shortText(name string) (text uint64, ok bool) {
+	if len(name) == 0 || len(name) > 8 {
+		return 0, false
+	}
+	for i := len(name) - 1; i >= 0; i-- {
+		if name[i] == 0 {
+			return 0, false
+		}
+		text = text<<8 | uint64(name[i])
+	}
+	return text, true
+}
+
+// AddShort is [Table.Add] for a short value.
+func (t *Table) AddShort(k Short) uint32 {
+	if k.isInt() {
+		return t.AddInt(int64(k >> 8))
+	}
+	return t.addShortAtom(uint64(k))
+}
+
+// BatchSize is how many values are best numbered together. Scanning a batch and then
+// numbering it keeps both loops free of calls, and lets the look-ups overlap.
+const BatchSize = 256
+
+// fitsCache is the number of values up to which look-ups gain nothing by overlapping.
+const fitsCache = 1 << 14
+
+// AddShorts numbers a batch of values into ids.
+func (t *Table) AddShorts(keys []Short, ids []uint32) {
+	atoms, small := t.short.slots(), t.small.current.Load()
+	if t.size >= fitsCache {
+		for _, k := range keys {
+			if k.isInt() {
+				small.find(uint64(k >> 8))
+			} else {
+				touch(atoms, uint64(k))
+			}
+		}
+	}
+	ids = ids[:len(keys)]
+	for i, k := range keys {
+		var next uint32
+		if k.isInt() {
+			next = small.find(uint64(k >> 8))
+		} else {
+			next = findIn(atoms, uint64(k))
+		}
+		if next == 0 {
+			next = t.AddShort(k) + 1
+			atoms, small = t.short.slots(), t.small.current.Load()
+		}
+		ids[i] = next - 1
+	}
+}
+
+// AddFrom numbers into ids as many values of another table, from the one numbered first.
+func (t *Table) AddFrom(from *Table, first uint32, ids []uint32) {
+	var keys [BatchSize]Key
+	for ; len(ids) > 0; first += BatchSize {
+		batch := keys[:min(len(ids), BatchSize)]
+		for i := range batch {
+			batch[i].Set(from.At(first + uint32(i)))
+		}
+		t.touchAll(batch)
+		for i := range batch {
+			ids[i] = t.AddKey(&batch[i])
+		}
+		ids = ids[len(batch):]
+	}
+}

@@ -1,0 +1,187 @@
+// Package values numbers ground terms. Readers fill a [Table], a domain is a view
+// of one, and the evaluator keeps the values that rules compute in another.
+package values
+
+import (
+	"encoding/binary"
+	"math"
+	"math/bits"
+	"strings"
+	"sync/atomic"
+	"unsafe"
+
+	"github.com/bmlp-go/bmlp/internal/memory"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// None is the number of no value.
+const None = math.MaxUint32
+
+// A Table numbers values from 0, in the order in which they come. Integers and text
+// take no pointer, so the collector has nothing to scan. The zero Table is empty.
+//
+// One goroutine at a time may add values, or ask for the table's size. Meanwhile any other may
+// find values and read them, with no lock.
+type Table struct {
+	columns atomic.Pointer[columns]
+	// These say how much of the columns is in use.
+	size, blocks, held int
+	filled             int // bytes of the last block
+	textBytes          int
+
+	short  index       // short atoms, by their text
+	small  directTable // integers from 0 up
+	ints   index       // the integers that small did not reach when they came
+	hashed index       // all else, by its hash
+}
+
+// columns has room for values that are yet to come. It is replaced when one of its slices must grow.
+type columns struct {
+	words  []word
+	forms  []form
+	blocks [][]byte
+	held   []term.Term
+}
+
+// A word is little-endian, so that a short atom's is its text.
+type word [8]byte
+
+func (w *word) get() uint64  { return binary.LittleEndian.Uint64(w[:]) }
+func (w *word) set(n uint64) { binary.LittleEndian.PutUint64(w[:], n) }
+
+// A form says what a value's word means.
+type form uint8
+
+const (
+	integer    form = iota // itself
+	shortAtom              // its text: 1 to 8 bytes, none of them 0
+	longAtom               // a block, an offset in it and a length
+	longString             // the same
+	held                   // an index in held
+)
+
+const (
+	blockBits = 20
+	blockSize = 1 << blockBits
+	// longestText keeps the end of a block from going to waste. A longer one is held as a term.
+	longestText = blockSize / 16
+)
+
+// Len returns the number of values.
+func (t *Table) Len() int { return t.size }
+
+// Int returns a value that is an integer of 64 bits.
+func (t *Table) Int(id uint32) (n int64, ok bool) {
+	c := t.columns.Load()
+	return int64(c.words[id].get()), c.forms[id] == integer
+}
+
+// At returns the value that has a number. Its text is the table's own, which never changes.
+func (t *Table) At(id uint32) Value {
+	c := t.columns.Load()
+	switch w := &c.words[id]; c.forms[id] {
+	case integer:
+		return Value{Kind: Integer, Int: int64(w.get())}
+	case shortAtom:
+		return Value{Kind: Atom, Text: unsafe.String(&w[0], (bits.Len64(w.get())+7)/8)}
+	case longAtom:
+		return Value{Kind: Atom, Text: c.text(w.get())}
+	case longString:
+		return Value{Kind: String, Text: c.text(w.get())}
+	default:
+		return Of(c.held[w.get()])
+	}
+}
+
+func (c *columns) text(place uint64) string {
+	return View(c.blocks[place>>(2*blockBits)][place>>blockBits%blockSize:][:place%blockSize])
+}
+
+// View returns bytes as a string, without copying them. A table copies the text that it is given.
+func View(text []byte) string { return unsafe.String(unsafe.SliceData(text), len(text)) }
+
+// Bytes returns about how much memory the table takes.
+func (t *Table) Bytes() int64 {
+	const entrySize, heldSize = 9, 200
+	indexes := t.short.bytes() + t.ints.bytes() + t.hashed.bytes() + t.small.bytes()
+	return int64(t.size*entrySize + t.held*heldSize + t.textBytes + indexes)
+}
+
+// BytesToGrow returns about how much is allocated while the table grows by a quarter. All but its text may have to double.
+func (t *Table) BytesToGrow() int64 { return t.Bytes() - int64(t.textBytes/4*3) }
+
+// push gives the next number to a value, and does not index it.
+func (t *Table) push(f form, w uint64) uint32 {
+	c := t.columns.Load()
+	if c == nil || t.size == len(c.words) {
+		c = t.change(func(c *columns) { c.words, c.forms = doubled(c.words), doubled(c.forms) })
+	}
+	c.words[t.size].set(w)
+	c.forms[t.size] = f
+	t.size++
+	return uint32(t.size - 1)
+}
+
+// change replaces the columns by an edited copy.
+func (t *Table) change(edit func(*columns)) *columns {
+	var c columns
+	if old := t.columns.Load(); old != nil {
+		c = *old
+	}
+	edit(&c)
+	t.columns.Store(&c)
+	return &c
+}
+
+func doubled[T any](items []T) []T {
+	grown := make([]T, max(8, 2*len(items)))
+	memory.PreferHugePages(grown)
+	copy(grown, items)
+	return grown
+}
+
+// pushValue is push for any value. It copies the text.
+func (t *Table) pushValue(v Value) uint32 {
+	switch short, isShort := shortOf(v); {
+	case v.Kind == Integer:
+		return t.push(integer, uint64(v.Int))
+	case isShort:
+		return t.push(shortAtom, short)
+	case v.Kind == Other:
+		t.textBytes += weight(v.boxed)
+		return t.pushHeld(v.boxed)
+	case len(v.Text) > longestText:
+		t.textBytes += len(v.Text)
+		return t.pushHeld(Value{Kind: v.Kind, Text: strings.Clone(v.Text)}.Term())
+	case v.Kind == Atom:
+		return t.push(longAtom, t.store(v.Text))
+	}
+	return t.push(longString, t.store(v.Text))
+}
+
+func (t *Table) pushHeld(value term.Term) uint32 {
+	c := t.columns.Load()
+	if c == nil || t.held == len(c.held) {
+		c = t.change(func(c *columns) { c.held = doubled(c.held) })
+	}
+	c.held[t.held] = value
+	t.held++
+	return t.push(held, uint64(t.held-1))
+}
+
+// store copies a text into a block, and returns its place.
+func (t *Table) store(text string) uint64 {
+	c := t.columns.Load()
+	if t.blocks == 0 || t.filled+len(text) >= len(c.blocks[t.blocks-1]) {
+		if c == nil || t.blocks == len(c.blocks) {
+			c = t.change(func(c *columns) { c.blocks = doubled(c.blocks) })
+		}
+		block := make([]byte, min(blockSize, 256+t.textBytes+len(text)))
+		memory.PreferHugePages(block)
+		c.blocks[t.blocks] = block
+		t.blocks, t.filled, t.textBytes = t.blocks+1, 0, t.textBytes+len(block)
+	}
+	place := uint64(t.blocks-1)<<(2*blockBits) | uint64(t.filled)<<blockBits | uint64(len(text))
+	t.filled += copy(c.blocks[t.blocks-1][t.filled:], text)
+	return place
+}
