@@ -56,7 +56,7 @@ func (b *builder) addDatabase(db *facts.Database, directives []term.Clause) erro
 			b.addMatrix(relation.Predicate.Name, relation.Matrix)
 			continue
 		}
-		b.tables[relation.Predicate] = append(b.tables[relation.Predicate], table{db.Constants, relation.Tuples, true})
+		b.addTable(relation.Predicate, table{db.Constants, relation.Tuples, true})
 	}
 	return Clauses(slices.Concat(directives, db.Rules)...).addTo(b)
 }
@@ -121,7 +121,8 @@ func Table(name term.Atom, arity int, d *engine.Domain, tuples []uint32) Input {
 			return fmt.Errorf("datalog: a fact of %s has position %d, in a domain of %d constants", pred, slices.Max(tuples), d.Len())
 		}
 		b.named = append(b.named, d)
-		return b.addTable(pred, d, tuples)
+		b.addTable(pred, table{domain: d, tuples: tuples})
+		return nil
 	}}
 }
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"regexp"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/souffle"
@@ -23,12 +24,18 @@ type SouffleOptions struct {
 	IncludeDirs []string
 	// Macros are defined before the program is read.
 	Macros map[string]string
+	// OutputsOnly promises that the program will be compiled with no other rules, and asked only for its outputs.
+	// Only the files and the columns that those depend on are then read, and constants are not put in order.
+	OutputsOnly bool
 }
 
 // A Souffle is a program in Soufflé's language, with the facts of its .input directives.
 //
 // [File] and [Sources] read such a program too. This type adds its options and its outputs.
-type Souffle struct{ translation *souffle.Program }
+type Souffle struct {
+	translation *souffle.Program
+	outputsOnly bool
+}
 
 // ErrNotSouffle is the error for a source that is not named .dl, or that declares no relation and includes no file.
 var ErrNotSouffle = errors.New("datalog: not a program in Soufflé's language")
@@ -53,7 +60,7 @@ func ReadSouffle(ctx context.Context, e engine.Engine, source facts.Source, opti
 	if err != nil {
 		return nil, err
 	}
-	return &Souffle{translation}, nil
+	return &Souffle{translation, options.OutputsOnly}, nil
 }
 
 func isFolder(source facts.Source) bool {
@@ -65,10 +72,13 @@ func isFolder(source facts.Source) bool {
 func (s *Souffle) Input() Input {
 	t := s.translation
 	parts := []Input{Declare(t.Declared...), functions(t.Functions), Clauses(t.Clauses...)}
-	for _, table := range t.Tables {
-		parts = append(parts, Table(table.Predicate.Name, table.Predicate.Arity, t.Domain, table.Tuples))
-	}
 	return Input{func(b *builder) error {
+		if b.named = append(b.named, t.Domain); s.outputsOnly {
+			b.unsorted = t.Domain
+		}
+		for _, read := range t.Tables {
+			b.addTable(read.Predicate, table{domain: t.Domain, tuples: read.Tuples, sorted: true})
+		}
 		for _, part := range parts {
 			if err := part.addTo(b); err != nil {
 				return err
@@ -105,12 +115,18 @@ func writeOutput(ctx context.Context, e engine.Engine, p *Program, o souffle.Out
 		}
 		return err
 	}
-	answers, err := p.Query(ctx, e, goal)
+	answers, err := p.Output(ctx, e, goal)
 	if err != nil {
 		return err
 	}
-	const rowsInBatch = 1 << 12
-	return o.Write(ctx, folder, stdout, souffle.Rows{Count: answers.Count(), Domain: answers.Domain(), Batches: answers.Batches(rowsInBatch)})
+	path, layout := o.Destination(folder)
+	if path == "" {
+		return facts.Writer{Engine: e}.WriteTyped(ctx, stdout, answers, layout)
+	}
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return err
+	}
+	return facts.Writer{Engine: e}.WriteTypedFile(ctx, path, answers, layout)
 }
 
 // addSouffle adds the sources that are in Soufflé's language, and returns those that are left. Folders then hold the

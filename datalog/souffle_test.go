@@ -19,8 +19,11 @@ import (
 
 // runSouffle returns what a program prints when its outputs go to a folder.
 func runSouffle(ctx context.Context, source facts.Source, factDir, folder string) (string, error) {
-	var e engine.Engine
-	s, err := datalog.ReadSouffle(ctx, e, source, datalog.SouffleOptions{FactDirs: []string{factDir}})
+	return runSouffleWith(ctx, engine.Engine{}, source, datalog.SouffleOptions{FactDirs: []string{factDir}}, folder)
+}
+
+func runSouffleWith(ctx context.Context, e engine.Engine, source facts.Source, options datalog.SouffleOptions, folder string) (string, error) {
+	s, err := datalog.ReadSouffle(ctx, e, source, options)
 	if err != nil {
 		return "", err
 	}
@@ -57,9 +60,12 @@ func TestSouffleAgreesWithSouffle(t *testing.T) {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			want, err := os.ReadFile(strings.TrimSuffix(path, ".dl") + ".out")
 			require.NoError(t, err)
-			got, err := runSouffle(t.Context(), facts.File(path, facts.Options{}), folder, "-")
-			require.NoError(t, err)
-			assert.Equal(t, namedRows(string(want)), namedRows(got))
+			for _, outputsOnly := range []bool{false, true} {
+				options := datalog.SouffleOptions{FactDirs: []string{folder}, OutputsOnly: outputsOnly}
+				got, err := runSouffleWith(t.Context(), engine.Engine{}, facts.File(path, facts.Options{}), options, "-")
+				require.NoError(t, err)
+				assert.Equal(t, namedRows(string(want)), namedRows(got))
+			}
 		})
 	}
 }

@@ -134,21 +134,27 @@ func (n *notes) warnOfTallies(file Source) {
 	clear(n.tallies[:])
 }
 
+func (l Loader) newLoad(ctx context.Context, spec *Spec) *load {
+	return &load{Loader: l, ctx: ctx, spec: spec, opened: map[string]*text.File{}}
+}
+
+// close releases the files. If one shrank while it was read, that is the likely cause of any other fault, so it is reported instead.
+func (l *load) close(err *error) {
+	for path, file := range l.opened {
+		if closeErr := file.Close(); closeErr != nil {
+			*err = inFile(path, closeErr)
+		}
+	}
+}
+
 // run does the work of a call, closes the files and delivers the warnings.
 func (l Loader) run(ctx context.Context, spec *Spec, work func(*load) error) (err error) {
-	ld := &load{Loader: l, ctx: ctx, spec: spec, opened: map[string]*text.File{}}
+	ld := l.newLoad(ctx, spec)
 	if err = ctx.Err(); err != nil {
 		return err
 	}
 	func() {
-		defer func() {
-			for path, file := range ld.opened {
-				// If a file shrank while it was read, that is the likely cause of any other fault, so it is reported instead.
-				if closeErr := file.Close(); closeErr != nil {
-					err = inFile(path, closeErr)
-				}
-			}
-		}()
+		defer ld.close(&err)
 		err = work(ld)
 	}()
 	if err != nil {

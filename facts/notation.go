@@ -11,6 +11,7 @@ import (
 	"github.com/bmlp-go/bmlp/facts/internal/render"
 	"github.com/bmlp-go/bmlp/facts/internal/table"
 	"github.com/bmlp-go/bmlp/internal/terms"
+	"github.com/bmlp-go/bmlp/internal/values"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -18,7 +19,8 @@ import (
 type notation struct {
 	format                  Format
 	options                 Options
-	names                   []string // of the columns, or nil for the usual ones
+	typed                   *TypedLayout // if set, it takes the place of the options
+	names                   []string     // of the columns, or nil for the usual ones
 	reserve                 func(bytes int64) error
 	args                    []term.Term
 	header                  string
@@ -39,7 +41,9 @@ func (n *notation) spell(name term.Atom) error {
 	default:
 		n.between = "\t"
 	}
-	n.close = "\n"
+	if n.close = "\n"; n.typed != nil {
+		n.between = n.typed.Delimiter
+	}
 	if header := n.options.Header; len(n.args) == 0 {
 		n.opening = emptyTuple
 	} else if header == WithHeader || header == DetectHeader && n.format != Souffle {
@@ -169,6 +173,9 @@ func (n *notation) appendConstant(dst []byte, t term.Term, argument int) (out []
 }
 
 func (n *notation) appendCell(dst []byte, t term.Term) (out []byte, whyNot string) {
+	if n.typed != nil {
+		return n.typed.appendCell(dst, values.Of(t)), ""
+	}
 	if f, ok := t.(term.Float); ok && !math.IsNaN(float64(f)) && !math.IsInf(float64(f), 0) {
 		if n.options.Numbers != NumbersByValue {
 			return dst, "it would read back as an atom, unless the option numbers(value) is given for writing and for reading"

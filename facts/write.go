@@ -67,7 +67,7 @@ func WriteFile(ctx context.Context, e engine.Engine, path string, answers Answer
 // If a constant would not read back as itself, the error is a [*ConstantError] and nothing is written,
 // unless the answers are Tuples, Batches or Pieces, which are checked as they come.
 func (w Writer) Write(ctx context.Context, dst io.Writer, answers Answers, options Options) error {
-	out, err := prepare(ctx, w.Engine, answers, cmp.Or(options.Format, Prolog), options)
+	out, err := prepare(ctx, w.Engine, answers, notation{format: cmp.Or(options.Format, Prolog), options: options})
 	if err == nil {
 		err = out.write(ctx, dst)
 	}
@@ -81,7 +81,7 @@ func (w Writer) Write(ctx context.Context, dst io.Writer, answers Answers, optio
 // the format unless options do, and .gz or .zst compresses it.
 func (w Writer) WriteFile(ctx context.Context, path string, answers Answers, options Options) error {
 	format, misnomer := formatToWrite(path, options)
-	out, err := prepare(ctx, w.Engine, answers, format, options)
+	out, err := prepare(ctx, w.Engine, answers, notation{format: format, options: options})
 	if err != nil {
 		return err
 	}
@@ -134,19 +134,22 @@ type output struct {
 	parts      *pieceSource
 }
 
-func prepare(ctx context.Context, e engine.Engine, answers Answers, format Format, options Options) (out *output, err error) {
-	if err := validateForWriting(options); err != nil {
+func prepare(ctx context.Context, e engine.Engine, answers Answers, n notation) (out *output, err error) {
+	if err := validateForWriting(n.options); err != nil {
 		return nil, err
 	}
-	out = &output{engine: e, name: answers.Name, notation: &notation{format: format, options: options, names: answers.Columns, reserve: e.Reserve}}
+	n.names, n.reserve = answers.Columns, e.Reserve
+	out = &output{engine: e, name: answers.Name, notation: &n}
 	if answers.Pieces != nil {
 		return out, out.preparePieces(ctx, answers)
 	}
-	if answers.Batches != nil || format == Parquet || format == MatrixMarket {
+	// Making a piece for each constant repays a matrix that has several facts for each, or one that must be checked first.
+	isSparse := n.typed != nil && answers.Matrix != nil && answers.Matrix.Count() < 4*int64(answers.Matrix.Cols().Len())
+	if answers.Batches != nil || isSparse || n.format == Parquet || n.format == MatrixMarket {
 		if out.flat, err = answers.flatten(ctx, e); err != nil {
 			return nil, err
 		}
-		switch out.args = out.flat.args; format {
+		switch out.args = out.flat.args; n.format {
 		case Parquet:
 			return out, out.prepareParquet(ctx)
 		case MatrixMarket:
@@ -318,10 +321,7 @@ func (o *output) writeFlat(ctx context.Context, w io.Writer) error {
 		if next := slices.IndexFunc(f.variables[at+1:], isVariable); next >= 0 {
 			to = at + 1 + next
 		}
-		start, place := from, f.variables[at]
-		columns = append(columns, render.Column{Place: place, Domain: f.domains[place], Append: func(dst []byte, constant term.Term) ([]byte, error) {
-			return o.appendArgs(dst, start, to, constant)
-		}})
+		columns = append(columns, o.column(from, to, f.variables[at]))
 		from = to
 	}
 	err := render.Tuples(ctx, o.engine, w, len(f.domains), f.batches, columns)
@@ -329,6 +329,24 @@ func (o *output) writeFlat(ctx context.Context, w io.Writer) error {
 		return errBatch
 	}
 	return err
+}
+
+// column returns the part of a line that has the arguments [from, to), whose variable is at a place of a tuple.
+func (o *output) column(from, to, place int) render.Column {
+	domain := o.flat.domains[place]
+	c := render.Column{Place: place, Constants: domain.Len(), Append: func(dst []byte, position uint32) ([]byte, error) {
+		return o.appendArgs(dst, from, to, domain.At(int(position)))
+	}}
+	if o.typed != nil && to == from+1 {
+		end := o.between
+		if to == len(o.args) {
+			end = o.close
+		}
+		c.IsCopy, c.Append = true, func(dst []byte, position uint32) ([]byte, error) {
+			return append(o.typed.appendCell(dst, domain.Value(int(position))), end...), nil
+		}
+	}
+	return c
 }
 
 func (o *output) writeTuples(ctx context.Context, w io.Writer) (err error) {

@@ -77,6 +77,8 @@ func checkGoalFlag(cmd *cobra.Command, files []string) error {
 // hold the facts that they name, and are not read otherwise.
 func (t *task) readSouffle(ctx context.Context, q *question, sources []facts.Source) (inputs []datalog.Input, left []facts.Source, err error) {
 	options := q.souffle.options(sources)
+	// The rules of another source could read any relation.
+	options.OutputsOnly = t.call == nil && len(sources) == len(options.FactDirs)+1
 	for _, source := range sources {
 		switch program, err := datalog.ReadSouffle(ctx, t.engine, source, options); {
 		case err == nil:

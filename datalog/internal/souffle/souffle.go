@@ -24,6 +24,8 @@ type Options struct {
 	FactDirs    []string
 	IncludeDirs []string
 	Macros      map[string]string
+	// OutputsOnly leaves out the facts that no output depends on, and leaves the domain unsorted.
+	OutputsOnly bool
 }
 
 // A Program is a translation.

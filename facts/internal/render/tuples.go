@@ -6,9 +6,9 @@ import (
 	"io"
 	"iter"
 	"math"
+	"slices"
 
 	"github.com/bmlp-go/bmlp/engine"
-	"github.com/bmlp-go/bmlp/term"
 )
 
 // ErrBatch says that a batch does not hold whole tuples of positions in their domain.
@@ -16,11 +16,14 @@ var ErrBatch = errors.New("a batch is malformed")
 
 // A Column is a part of a line: the piece for the constant at one place of a tuple.
 type Column struct {
-	Place  int
-	Domain *engine.Domain
-	// Append makes the piece for a constant, the first time that it is met.
-	Append func([]byte, term.Term) ([]byte, error)
+	Place     int
+	Constants int // in its domain
+	// Append makes the piece for the constant at a position.
+	Append func(dst []byte, position uint32) ([]byte, error)
+	// IsCopy says that a long piece is made as fast as it is copied, and so is not worth keeping.
+	IsCopy bool
 
+	made  int // pieces, until they are kept
 	text  []byte
 	spans []shortSpan
 }
@@ -30,12 +33,6 @@ type shortSpan struct{ start, size uint32 }
 
 // Tuples writes a line for each tuple of so many positions. It writes only whole lines.
 func Tuples(ctx context.Context, e engine.Engine, w io.Writer, width int, batches iter.Seq[[]uint32], columns []Column) error {
-	for i := range columns {
-		if err := e.Reserve(8 * int64(columns[i].Domain.Len())); err != nil {
-			return err
-		}
-		columns[i].spans = make([]shortSpan, columns[i].Domain.Len())
-	}
 	const bufferSize = 128 << 10
 	out := make([]byte, 0, bufferSize+4096)
 	flush := func() (err error) {
@@ -54,9 +51,11 @@ func Tuples(ctx context.Context, e engine.Engine, w io.Writer, width int, batche
 				c := &columns[i]
 				position := batch[c.Place]
 				if int(position) >= len(c.spans) || c.spans[position].size == 0 {
-					if err := c.make(e, position); err != nil {
+					var err error
+					if out, err = c.make(e, out, position); err != nil {
 						return err
 					}
+					continue
 				}
 				s, n := c.spans[position], len(out)
 				if s.size <= 16 && n+16 <= cap(out) {
@@ -76,22 +75,37 @@ func Tuples(ctx context.Context, e engine.Engine, w io.Writer, width int, batche
 	return flush()
 }
 
-func (c *Column) make(e engine.Engine, position uint32) error {
-	if int(position) >= len(c.spans) {
-		return ErrBatch
+// make appends a piece to a line. Pieces are kept once so many have been made that a table of them all costs little beside that.
+func (c *Column) make(e engine.Engine, line []byte, position uint32) ([]byte, error) {
+	if int(position) >= c.Constants {
+		return nil, ErrBatch
+	}
+	start := len(line)
+	line, err := c.Append(line, position)
+	if err != nil {
+		return nil, err
+	}
+	piece := line[start:]
+	if c.IsCopy && len(piece) > slack {
+		return line, nil
+	}
+	if c.spans == nil {
+		if c.made++; c.made < c.Constants/32 {
+			return line, nil
+		}
+		if err := e.Reserve(8 * int64(c.Constants)); err != nil {
+			return nil, err
+		}
+		c.spans = make([]shortSpan, c.Constants)
 	}
 	if len(c.text) > math.MaxInt32 { // Spans are short, so the pieces are made again.
 		clear(c.spans)
 		c.text = c.text[:0]
 	}
 	before := cap(c.text)
-	text, err := c.Append(c.text, c.Domain.At(int(position)))
-	if err != nil {
-		return err
+	c.spans[position] = shortSpan{uint32(len(c.text)), uint32(len(piece))}
+	if c.text = slices.Grow(append(c.text, piece...), slack); cap(c.text) != before {
+		return line, e.Reserve(2 * int64(cap(c.text)))
 	}
-	c.spans[position] = shortSpan{uint32(len(c.text)), uint32(len(text) - len(c.text))}
-	if c.text = append(text, make([]byte, slack)...)[:len(text)]; cap(c.text) != before {
-		return e.Reserve(2 * int64(cap(c.text)))
-	}
-	return nil
+	return line, nil
 }

@@ -1,0 +1,69 @@
+package facts
+
+import (
+	"context"
+	"io"
+	"strconv"
+	"strings"
+
+	"github.com/bmlp-go/bmlp/facts/internal/text"
+	"github.com/bmlp-go/bmlp/internal/atomicfile"
+	"github.com/bmlp-go/bmlp/internal/values"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// A TypedLayout is how Soufflé's .output writes a relation. Its reader knows the types, so no constant is refused.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
+type TypedLayout struct {
+	Delimiter string
+	// Quotes puts each symbol in those of RFC 4180.
+	Quotes bool
+	// Before and After stand around the rows.
+	Before, After string
+	// Gzip compresses the text.
+	Gzip bool
+	// Float spells one.
+	Float func(float64) string
+}
+
+// WriteTyped is [Writer.Write] in a layout.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
+func (w Writer) WriteTyped(ctx context.Context, dst io.Writer, answers Answers, layout TypedLayout) error {
+	out, err := prepare(ctx, w.Engine, answers, notation{format: Souffle, typed: &layout})
+	if err != nil {
+		return err
+	}
+	out.header = layout.Before
+	return text.Compress(dst, map[bool]string{true: ".gz"}[layout.Gzip], func(dst io.Writer) error {
+		err := out.write(ctx, dst)
+		if err == nil && layout.After != "" {
+			_, err = io.WriteString(dst, layout.After)
+		}
+		return err
+	})
+}
+
+// WriteTypedFile is [Writer.WriteTyped] to a file, which is replaced whole or not at all.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
+func (w Writer) WriteTypedFile(ctx context.Context, path string, answers Answers, layout TypedLayout) error {
+	return atomicfile.Write(path, func(dst io.Writer) error { return w.WriteTyped(ctx, dst, answers, layout) })
+}
+
+func (l *TypedLayout) appendCell(dst []byte, v values.Value) []byte {
+	switch v.Kind {
+	case values.Integer:
+		return strconv.AppendInt(dst, v.Int, 10)
+	case values.Other:
+		if f, isFloat := v.Term().(term.Float); isFloat {
+			return append(dst, l.Float(float64(f))...)
+		}
+		v.Text = term.Text(v.Term()) // Another source gave it.
+	}
+	if l.Quotes {
+		return append(append(append(dst, '"'), strings.ReplaceAll(v.Text, `"`, `""`)...), '"')
+	}
+	return append(dst, v.Text...)
+}
