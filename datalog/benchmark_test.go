@@ -43,6 +43,10 @@ var workloads = []struct{ name, rules, goal, plan string }{
 	{"distances", ":- table d(_,_,min). d(X,Y,1) :- other(X,Y). d(X,Y,N) :- d(X,Z,M), other(Z,Y), N is M+1.", "d(X,Y,N)", "d by levels"},
 	{"weights", ":- table d(_,_,min). d(X,Y,1) :- other(X,Y). d(X,Y,N) :- d(X,Z,M), other(Z,Y), N is M+1+Y mod 3.", "d(X,Y,N)", "d(_,_,min) by best first"},
 	{"longest", ":- table d(_,max). d(X,0) :- other(X,_). d(Y,N) :- d(X,M), other(X,Y), X < Y, N is M+1.", "d(X,N)", "d(_,max) by ordered pass"},
+	{"labels", ":- table c(_,max). c(X,X) :- other(X,_). c(Y,L) :- c(X,L), other(X,Y).", "c(X,L)", "c(_,max) by components"},
+	{"labelled", "p(X,L,Y) :- other(X,Y), L is X mod 2. p(X,L,Z) :- p(X,L,Y), p(Y,L,Z).", "p(X,L,Y)", "p(_,_,*) by components"},
+	{"transitive", "p(X,k,Y) :- edge(X,Y). p(X,l,Y) :- p(X,k,Z), other(Z,Y). p(X,k,Z) :- p(X,k,Y), p(Y,k,Z).", "p(X,L,Y)", "by transitive closure"},
+	{"equivalence", "p(0,0). p(X,Y) :- p(0,X), edge(X,Y) ; p(Y,X) ; p(X,Z), p(Z,Y).", "p(X,Y)", "by union-find"},
 	{"degrees", closureRules + " n(X,N) :- edge(X,_), aggregate_all(count, path(X,_), N).", "n(X,N)", "path = rms(edge)"},
 	{"comparison", closureRules + " p(X,Y) :- path(X,Y), X + 10 < Y.", "p(X,Y)", "by joins"},
 }

@@ -322,7 +322,7 @@ func (g *generator) distances(p generated) (rules string) {
 		rules = g.clause(path("X", "X", "0"), "u(X)")
 	}
 	for range oneOf(g, 1, 1, 1, 2) {
-		switch weight := oneOf(g, "U", "U", "U", "1", "2 * U", "U - 1"); g.IntN(3) {
+		switch weight := oneOf(g, "U", "U", "U", "1", "2 * U", "U - 1", "U + 1"); g.IntN(3) {
 		case 0:
 			rules += g.clause(path("X", "Z", "W"), append(edge("X", "Y"), path("Y", "Z", "V"), sum(weight))...)
 		case 1:

@@ -60,7 +60,8 @@ func (h *history) text() string {
 func (h *history) run(t *testing.T) {
 	h.rules, h.facts = h.generator.program()
 	if h.log, h.plain = h.text(), h.reference(); h.plain != nil {
-		h.program = compile(t, datalog.Text("rules", h.text()))
+		forcing := oneOf(h.generator, "as planned", "as planned", "as planned", "components", "last columns")
+		h.program, h.log = compile(t, datalog.Text("rules", h.text())).Force(forcings[forcing]), h.log+"% "+forcing+"\n"
 	}
 	for step := 0; step < 10 && h.plain != nil; step++ {
 		switch kind := h.IntN(10); {

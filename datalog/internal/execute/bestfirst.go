@@ -2,6 +2,7 @@ package execute
 
 import (
 	"container/heap"
+	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
@@ -26,32 +27,46 @@ type bucket struct {
 }
 
 func (b *bestFirst) commit() bool {
-	// A few rows too early cost less than a round for each.
-	const leastRows = 64
-	// Negative weights, or longest paths, would commit rows again and again. Plain rounds bound that.
-	const mostCommitsPerRow = 2
-	w, width := b.Team.Lead(), len(b.Layout.Key)
-	isFutile := b.commits > mostCommitsPerRow*(int(b.Count())+leastRows)
+	// A few rows too early cost less than a round for each, until many have had to be committed again.
+	const fewRows, rowsPerRepeat = 64, 4
+	// Negative weights, or longest paths, would commit rows again and again in any order. Plain rounds bound that.
+	const mostCommitsPerRow = 3
+	w, width, rows := b.Team.Lead(), len(b.Layout.Key), int(b.Count())
+	isFutile, leastRows := b.commits > mostCommitsPerRow*(rows+fewRows), fewRows
+	if b.commits-rows > rows/rowsPerRepeat+fewRows {
+		leastRows = 1
+	}
 	if b.queue.Len() == 0 && (isFutile || b.Pending.HasOneSet()) {
 		return b.CommitAll(b.Team)
 	}
+	known := b.Index(b.Team, b.Layout)
+	improves := func(key []uint32, value uint32) bool {
+		old, has := known.Get(key).Only()
+		return !has || old != value && (b.Dictionary.Compare(value, old) > 0) == b.Mode.Max
+	}
 	for _, row := range b.Pending.Filled() {
-		value, _ := b.Pending.Take(w, row).Only()
-		waiting := b.bucket(&w.Meter, value)
-		waiting.keys = append(work.Grow(&w.Meter, waiting.keys, width), b.Pending.Key(row)...)
+		if value, _ := b.Pending.Take(w, row).Only(); improves(b.Pending.Key(row), value) {
+			waiting := b.bucket(&w.Meter, value)
+			waiting.keys = append(work.Grow(&w.Meter, waiting.keys, width), b.Pending.Key(row)...)
+		}
 		w.Spend(30)
 	}
 	b.Pending.Reset()
-	for rows := 0; b.queue.Len() > 0 && (rows < leastRows || isFutile); {
+	for taken := 0; b.queue.Len() > 0 && (taken < leastRows || isFutile); {
 		next := heap.Pop(&b.queue).(*bucket)
 		delete(b.waiting, next.id)
-		for at := 0; at < len(next.keys); at, rows = at+width, rows+1 {
-			b.Pending.Add(w, next.keys[at:at+width], set.Single(next.id))
+		for key := range slices.Chunk(next.keys, width) {
+			if improves(key, next.id) {
+				b.Pending.Add(w, key, set.Single(next.id))
+				taken++
+			}
 		}
 	}
-	committed := b.CommitAll(b.Team)
+	if !b.CommitAll(b.Team) {
+		return false
+	}
 	b.commits += int(b.Delta.Count())
-	return committed
+	return true
 }
 
 func (b *bestFirst) bucket(m *work.Meter, id uint32) *bucket {

@@ -1,6 +1,7 @@
 package execute
 
 import (
+	"github.com/bmlp-go/bmlp/datalog/internal/relation"
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
 )
@@ -12,9 +13,14 @@ import (
 //
 // The rows of a strongly connected component are equal, so each component gets
 // one row, after those that lead to it. Only the rows that something new can reach are visited.
+// With an answer mode, that row is the best of its members.
 type components struct {
 	search
 	graph flowGraph
+	// links is set if the graph names each row by its number, as it must where keys are wide. It has the steps between those.
+	links *relation.Growing
+	// buffer and next are scratch space for the members of a row and for a key.
+	buffer, next []uint32
 	// pushing lists the keys that have new steps, along which their rows have yet to go.
 	pushing []uint32
 
@@ -30,22 +36,69 @@ func newComponents(f *fixpoint, m *member) *components {
 	if source := f.byPred[m.Steps.Pred]; source != nil {
 		source.followers = append(source.followers, c)
 	}
+	if len(m.Layout.Key) > 1 {
+		c.links = newLinks(f.Team)
+	}
 	return c
 }
 
+func newLinks(team *set.Team) *relation.Growing {
+	links := relation.NewGrowing(team, 2, relation.Natural(2))
+	links.Silent = true
+	return links
+}
+
 func (c *components) stepsHaveGrown() {
-	if c.Count() == 0 {
+	if c.Count() == 0 && c.links == nil {
 		return
 	}
-	fresh, rows := c.steps(c.Steps, true), c.Index(c.Team, c.Layout)
+	m, fresh, rows := &c.Team.Lead().Meter, c.steps(c.Steps, true), c.Index(c.Team, c.Layout)
 	for i := range fresh.Len() {
-		if key := fresh.Key(i)[0]; !fresh.Row(i).Empty() && !rows.At(key).Empty() {
-			c.pushing = append(work.Grow(&c.Team.Lead().Meter, c.pushing, 1), key)
+		if fresh.Row(i).Empty() {
+			continue
+		}
+		from := c.name(fresh.Key(i))
+		if !rows.Get(fresh.Key(i)).Empty() {
+			c.pushing = append(work.Grow(m, c.pushing, 1), from)
+		}
+		if c.links != nil {
+			for _, to := range fresh.Row(i).Members(&c.buffer) {
+				c.link(from, c.beside(fresh.Key(i), to))
+			}
 		}
 	}
 }
 
-func (c *components) key(pending uint32) uint32 { return c.Pending.Key(pending)[0] }
+// name returns what the graph calls the row of a key.
+func (c *components) name(key []uint32) uint32 {
+	if c.links == nil {
+		return key[0]
+	}
+	return c.Number(&c.Team.Lead().Meter, key)
+}
+
+// beside returns the name of the row whose key has another constant in the place that moves.
+func (c *components) beside(key []uint32, constant uint32) uint32 {
+	c.Team.Lead().Spend(15)
+	c.next = append(c.next[:0], key...)
+	c.next[c.Moves] = constant
+	return c.name(c.next)
+}
+
+func (c *components) link(from, to uint32) {
+	c.Team.Lead().Spend(15)
+	c.links.Pending.Add(c.Team.Lead(), []uint32{from}, set.Single(to))
+}
+
+func (c *components) stepTable() *relation.Table {
+	if c.links == nil {
+		return c.steps(c.Steps, false)
+	}
+	c.links.CommitAll(c.Team)
+	return &c.links.Index(c.Team, c.links.Primary()).Table
+}
+
+func (c *components) key(pending uint32) uint32 { return c.name(c.Pending.Key(pending)) }
 
 func (c *components) commit() bool {
 	pending := c.Pending.Filled()
@@ -53,7 +106,7 @@ func (c *components) commit() bool {
 		return false
 	}
 	m, g := &c.Team.Lead().Meter, &c.graph
-	g.start(m, c.steps(c.Steps, false), len(pending))
+	g.start(m, c.stepTable(), len(pending))
 	for _, row := range pending {
 		g.search(c.key(row))
 	}
@@ -86,8 +139,13 @@ func (c *components) prepare(m *work.Meter, pending []uint32) {
 	c.begin(len(g.keys))
 	c.seeds = work.Extend(m, c.seeds[:0], len(g.keys))
 	c.results, c.pushes = work.Extend(m, c.results[:0], g.components()), work.Extend(m, c.pushes[:0], g.components())
+	rows := c.Index(c.Team, c.Layout)
 	for node, key := range g.keys {
-		if key != shared {
+		switch {
+		case key == shared:
+		case c.links != nil:
+			c.Place(m, node, rows.Key(int(key)))
+		default:
 			c.Place(m, node, g.keys[node:node+1])
 		}
 	}
@@ -123,10 +181,13 @@ func (c *components) solve(w *set.Worker, component uint32) {
 		}
 	}
 	row, changed := c.unite(&rows, seeds.union()), c.pushes[component]
+	if c.Mode != nil {
+		row = c.Pending.Reduce(w, row)
+	}
 	for _, node := range nodes {
 		if g.keys[node] == shared {
 			changed = true
-		} else if c.Row(node).Len() != row.Len() {
+		} else if old := c.Row(node); old.Len() != row.Len() || c.Mode != nil && old != row {
 			c.Set(w, node, row)
 			changed = true
 		}

@@ -22,6 +22,8 @@ type fixpoint struct {
 	byPred  map[rule.Pred]*member
 	// replanned says that some index may have lost its last user. Those of a resumed relation are kept, for the next update.
 	replanned, resumed bool
+	// unsettled lists the members that wait until nothing is pending. See [fixpoint.settle].
+	unsettled []*transitive
 }
 
 type member struct {
@@ -31,7 +33,7 @@ type member struct {
 	// strategy commits some of the pending rows, and reports whether there were any.
 	strategy interface{ commit() bool }
 	// followers take their steps from this member.
-	followers []*components
+	followers []interface{ stepsHaveGrown() }
 }
 
 // A runner runs one rule.
@@ -65,6 +67,8 @@ func newFixpoint(x *Executor, plan *physical.Stratum, start Relations) *fixpoint
 		switch m.Strategy {
 		case physical.Components:
 			m.strategy = newComponents(f, m)
+		case physical.Transitive:
+			m.strategy = newTransitive(f, m)
 		case physical.Search:
 			m.strategy = &search{fixpoint: f, member: m}
 		case physical.Ordered:
@@ -135,7 +139,7 @@ func layoutOf(factor *logical.Factor) relation.Layout {
 	if factor.Transposed {
 		return relation.LayoutOf(2, 0)
 	}
-	return relation.Natural(2)
+	return relation.Natural(factor.Pred.Arity)
 }
 
 func (f *fixpoint) steps(factor *logical.Factor, delta bool) *relation.Table {
@@ -189,6 +193,7 @@ func (f *fixpoint) run() Relations {
 				f.Team.Forget(keptInPass)
 			}
 		}
+		growing = growing || f.settle()
 		f.dropUnusedIndexes()
 		f.Team.Forget(keptBetweenRounds)
 	}

@@ -47,6 +47,24 @@ func StepOf(r rule.Rule, moves int) (Step, bool) {
 	return Step{}, false
 }
 
+// LabelledStepOf returns a linear rule as a step that moves one argument and passes another, if Rest binds all the others:
+//
+//	P(X,To,Label) :- P(X,From,Label), Rest.
+func LabelledStepOf(r rule.Rule, moves, passes int) (Step, bool) {
+	at := slices.IndexFunc(r.Body.Atoms, func(atom rule.Atom) bool { return atom.Pred == r.Head.Pred })
+	if at < 0 {
+		return Step{}, false
+	}
+	for i, arg := range r.Head.Args {
+		if r.Body.Atoms[at].Args[i].Equal(arg) == (i == moves) {
+			return Step{}, false
+		}
+	}
+	passed, bound := r.Head.Args[passes], r.Body.Bound()
+	ok := passed.IsVar() && r.Occurrences()[passed.Var] == 2 && r.Without(at).Body.Derivable(nil, bound).With(passed).HasAll(bound)
+	return Step{r, at, moves}, ok
+}
+
 // From returns the argument before the step.
 func (s Step) From() rule.Arg { return s.Rule.Body.Atoms[s.Atom].Args[s.Moves] }
 
@@ -54,9 +72,16 @@ func (s Step) From() rule.Arg { return s.Rule.Body.Atoms[s.Atom].Args[s.Moves] }
 func (s Step) To() rule.Arg { return s.Rule.Head.Args[s.Moves] }
 
 // Rest returns the rule that derives the step itself, as pred(From,To).
-func (s Step) Rest(pred rule.Pred) rule.Rule {
+func (s Step) Rest(pred rule.Pred) rule.Rule { return s.RestFrom(pred, []int{s.Moves}) }
+
+// RestFrom is Rest with several arguments of the call in the place of From.
+func (s Step) RestFrom(pred rule.Pred, from []int) rule.Rule {
 	r := s.Rule.Without(s.Atom)
-	r.Head, r.Commutes = rule.NewAtom(pred, s.From(), s.To()), false
+	r.Head, r.Commutes = rule.NewAtom(pred), false
+	for _, arg := range from {
+		r.Head.Args = append(r.Head.Args, s.Rule.Body.Atoms[s.Atom].Args[arg])
+	}
+	r.Head.Args = append(r.Head.Args, s.To())
 	return r
 }
 

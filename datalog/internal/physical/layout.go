@@ -14,6 +14,8 @@ const (
 	penaltyToTest      = 1 // a row is only looked at
 	penaltyToMap       = 3 // each member of a row leads to another row
 	penaltyToTranspose = 7 // each member of a row names a row of the head
+	// penaltyToLoseLaw is for a column under which a transitive rule is left to joins, which may take cubic time.
+	penaltyToLoseLaw = 50
 	// penaltyIfNarrow is for a column with one value, whose rows are no better than single facts.
 	penaltyIfNarrow = 4
 	narrowColumn    = 1
@@ -28,6 +30,8 @@ type orientation struct {
 	uses   [][]int
 	steps  []int
 	narrow map[rule.Pred][]bool
+	// For each rule, its ends if it is a transitivity, and the arguments that are no labels if it is a labelled step.
+	ends, labelled [][]int
 }
 
 // orient chooses the column of each predicate of a recursion, so that rows pass through its rules whole.
@@ -39,6 +43,10 @@ func orient(s *logical.Stratum, statistics Statistics) columns {
 			if _, ok := logical.StepOf(r, arg); ok && s.Calls(r.Body) == 1 {
 				o.steps[len(o.steps)-1] = arg
 			}
+		}
+		o.ends, o.labelled = append(o.ends, nil), append(o.labelled, labelledPair(s, r))
+		if law, ok := logical.TransitivityOf(r); ok {
+			o.ends[len(o.ends)-1] = law.Ends[:]
 		}
 	}
 	var free []rule.Pred
@@ -58,6 +66,47 @@ func orient(s *logical.Stratum, statistics Statistics) columns {
 		o.descend(chosen, free)
 	}
 	return chosen
+}
+
+func labelledPair(s *logical.Stratum, r rule.Rule) []int {
+	if len(r.Head.Args) < 3 || s.Calls(r.Body) != 1 {
+		return nil
+	}
+	for moves := range r.Head.Args {
+		for passes := range r.Head.Args {
+			if _, ok := logical.LabelledStepOf(r, moves, passes); ok {
+				return []int{moves, passes}
+			}
+		}
+	}
+	return nil
+}
+
+// A worklist holds each of its items once, in the order that they came.
+type worklist[T comparable] struct {
+	items  []T
+	queued map[T]bool
+}
+
+func (w *worklist[T]) add(items ...T) {
+	if w.queued == nil {
+		w.queued = map[T]bool{}
+	}
+	for _, item := range items {
+		if !w.queued[item] {
+			w.items, w.queued[item] = append(w.items, item), true
+		}
+	}
+}
+
+// all yields the items until there are none, with those that are added meanwhile.
+func (w *worklist[T]) all(yield func(T) bool) {
+	for len(w.items) > 0 {
+		item := w.items[0]
+		if w.items, w.queued[item] = w.items[1:], false; !yield(item) {
+			return
+		}
+	}
 }
 
 func (o *orientation) tryAll(chosen columns, free []rule.Pred, choices int) {
@@ -88,17 +137,16 @@ func (o *orientation) descend(chosen columns, free []rule.Pred) {
 		})
 	}
 	improve := func() int {
-		for improving := true; improving; {
-			improving = false
-			for _, pred := range free {
-				best, least := chosen[pred], o.penalty(chosen, rulesOf[pred])
-				for column := range pred.Arity {
-					chosen[pred] = column
-					if penalty := o.penalty(chosen, rulesOf[pred]); penalty < least {
-						best, least, improving = column, penalty, true
-					}
-				}
-				chosen[pred] = best
+		var todo worklist[rule.Pred]
+		todo.add(free...)
+		for pred := range todo.all {
+			if !o.improve(chosen, pred, rulesOf[pred]) {
+				continue
+			}
+			for _, i := range rulesOf[pred] {
+				r := o.stratum.Rules[i]
+				todo.add(r.Head.Pred)
+				r.Body.EachAtom(func(atom rule.Atom, _ rule.Use) { todo.add(atom.Pred) })
 			}
 		}
 		return o.penalty(chosen, nil)
@@ -113,6 +161,23 @@ func (o *orientation) descend(chosen columns, free []rule.Pred) {
 			chosen[pred] = kept[i]
 		}
 	}
+}
+
+// improve gives a predicate the column that is best for the rules that it is in, and reports whether that is another.
+func (o *orientation) improve(chosen columns, pred rule.Pred, rules []int) bool {
+	before, isOwn := chosen[pred]
+	if _, hasMode := o.stratum.Modes[pred]; !isOwn || hasMode {
+		return false
+	}
+	best, least := before, o.penalty(chosen, rules)
+	for column := range pred.Arity {
+		chosen[pred] = column
+		if penalty := o.penalty(chosen, rules); penalty < least {
+			best, least = column, penalty
+		}
+	}
+	chosen[pred] = best
+	return best != before
 }
 
 // penalty scores some of the rules, or all of them.
@@ -138,6 +203,12 @@ func (o *orientation) rulePenalty(chosen columns, i int) (penalty int) {
 			return 0
 		}
 		return penaltyToTest
+	}
+	if o.ends[i] != nil && !slices.Contains(o.ends[i], column) {
+		penalty += penaltyToLoseLaw
+	}
+	if o.labelled[i] != nil && !slices.Contains(o.labelled[i], column) {
+		penalty += penaltyToTest
 	}
 	y, recursive := r.Head.Args[column], false
 	inKey := func(atom rule.Atom, column int, a rule.Arg) bool {
@@ -193,13 +264,20 @@ func narrowArguments(s *logical.Stratum, statistics Statistics) map[rule.Pred][]
 			return statistics(atom).Distinct[at] <= narrowColumn
 		})
 	}
-	for changing := true; changing; {
-		changing = false
-		for _, r := range s.Rules {
-			for i, a := range r.Head.Args {
-				if narrow[r.Head.Pred][i] && !isNarrow(r, a) {
-					narrow[r.Head.Pred][i], changing = false, true
-				}
+	var todo worklist[int]
+	callers := map[rule.Pred][]int{}
+	for i, r := range s.Rules {
+		todo.add(i)
+		for _, atom := range r.Body.Atoms {
+			callers[atom.Pred] = append(callers[atom.Pred], i)
+		}
+	}
+	for at := range todo.all {
+		r := s.Rules[at]
+		for i, a := range r.Head.Args {
+			if narrow[r.Head.Pred][i] && !isNarrow(r, a) {
+				narrow[r.Head.Pred][i] = false
+				todo.add(callers[r.Head.Pred]...)
 			}
 		}
 	}

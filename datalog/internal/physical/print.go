@@ -40,7 +40,7 @@ func (p *Profile) Of(part any) *Entry {
 func (s Strategy) String() string {
 	return map[Strategy]string{
 		Joins: "joins", Algebra: "algebra", Closure: "closure", SemiNaive: "semi-naive", Components: "components", Search: "search",
-		Ordered: "ordered pass", BestFirst: "best first", Levels: "levels",
+		Ordered: "ordered pass", BestFirst: "best first", Levels: "levels", Transitive: "transitive closure",
 	}[s]
 }
 
@@ -128,6 +128,9 @@ func rowsText(m *Member) string {
 }
 
 func strategyText(m *Member) string {
+	if m.Laws != nil {
+		return m.Laws.String()
+	}
 	text := m.Strategy.String()
 	for i, f := range []*logical.Factor{m.Steps, m.ColumnSteps} {
 		if f != nil {

@@ -2,6 +2,7 @@ package physical
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/logical"
 	"github.com/bmlp-go/bmlp/datalog/internal/relation"
@@ -13,42 +14,52 @@ import (
 type recursion struct {
 	*Stratum
 	members map[rule.Pred]*Member
-	rules   []rule.Rule
+	// rules has, by head, those that no strategy has taken over.
+	rules map[rule.Pred][]rule.Rule
+	// defined has the step relations, by the shapes of their rules.
+	defined map[string]rule.Pred
+}
+
+func newRecursion(s *logical.Stratum) *recursion {
+	r := &recursion{
+		Stratum: &Stratum{Logical: s, Strategy: SemiNaive},
+		members: map[rule.Pred]*Member{}, rules: map[rule.Pred][]rule.Rule{}, defined: map[string]rule.Pred{},
+	}
+	for _, next := range s.Rules {
+		r.rules[next.Head.Pred] = append(r.rules[next.Head.Pred], next)
+	}
+	return r
 }
 
 func planRecursion(s *logical.Stratum, statistics Statistics, options Options) *Stratum {
-	r := &recursion{Stratum: &Stratum{Logical: s, Strategy: SemiNaive}, rules: slices.Clone(s.Rules)}
-	chosen := orient(s, statistics)
+	r, chosen := newRecursion(s), orient(s, statistics)
 	for _, pred := range s.Preds {
 		if options.Columns != nil && modeOf(s, pred) == nil && pred.Arity > 0 {
 			chosen[pred] = options.Columns(pred.Arity)
 		}
 		r.add(pred, relation.LayoutOf(pred.Arity, chosen[pred])).strained = options.Strained
-	}
-	for i, next := range r.rules {
 		// The step of a closure goes on the side of the key, so that rows pass through whole.
-		if next.Commutes && chosen[next.Head.Pred] == 0 {
-			step, _ := logical.Alias(r.rules[i-1])
-			x, y, z := rule.Var(0), rule.Var(1), rule.Var(2)
-			r.rules[i] = rule.New(next.Head, rule.NewAtom(next.Head.Pred, x, z), step.Atom(z, y)).At(next.Pos)
+		if step, ok := logical.ClosureOf(r.rules[pred]); ok && chosen[pred] == 0 {
+			next, x, y, z := &r.rules[pred][1], rule.Var(0), rule.Var(1), rule.Var(2)
+			*next = rule.New(next.Head, rule.NewAtom(pred, x, z), step.Atom(z, y)).At(next.Pos)
 		}
 	}
 	for _, m := range slices.Clone(r.Members) {
-		if m.Mode != nil {
+		switch {
+		case m.Mode != nil:
 			r.chooseForMode(m, options.Avoid)
-		} else if m.Pred.Arity > 0 {
+		case m.Pred.Arity > 1 && options.Avoid&Transitive == 0 && r.takeLaws(m):
+		case m.Pred.Arity > 0:
 			r.choose(m, options.Avoid)
 		}
 	}
+	r.readClasses()
 	r.connect()
 	r.schedule()
 	return r.Stratum
 }
 
 func (r *recursion) add(pred rule.Pred, l relation.Layout) *Member {
-	if r.members == nil {
-		r.members = map[rule.Pred]*Member{}
-	}
 	m := &Member{Pred: pred, Layout: l, Mode: modeOf(r.Logical, pred), Strategy: SemiNaive}
 	r.Members, r.members[pred] = append(r.Members, m), m
 	return m
@@ -58,7 +69,7 @@ func (r *recursion) add(pred rule.Pred, l relation.Layout) *Member {
 type linearRules struct {
 	// copies and columnSteps move the key and the column, and leave the other alone.
 	copies, columnSteps []logical.Step
-	others              []rule.Rule // all the other rules of the stratum
+	others              []rule.Rule // all its other rules
 	// dependencies derive, for rules that mask or map a row, which keys depend on which.
 	dependencies []rule.Rule
 	rankBy       int
@@ -67,17 +78,10 @@ type linearRules struct {
 }
 
 func (r *recursion) linearRules(m *Member) (l linearRules) {
-	for _, next := range r.rules {
-		if next.Head.Pred != m.Pred {
-			l.others = append(l.others, next)
-			continue
-		}
-		isCopy := false
-		if len(m.Layout.Key) == 1 {
-			var step logical.Step
-			if step, isCopy = logical.StepOf(next, m.Layout.Key[0]); isCopy {
-				l.copies, l.changing = append(l.copies, step), l.changing || r.Logical.Calls(next.Body) > 1
-			}
+	for _, next := range r.rules[m.Pred] {
+		step, isCopy := r.copyOf(next, m)
+		if isCopy = isCopy && (len(l.copies) == 0 || l.copies[0].Moves == step.Moves); isCopy {
+			l.copies, l.changing = append(l.copies, step), l.changing || r.Logical.Calls(next.Body) > 1
 		}
 		if step, ok := logical.StepOf(next, m.Layout.Column); ok && !isCopy && (m.Pred.Arity > 1 || r.isOneStep(next)) {
 			l.columnSteps = append(l.columnSteps, step)
@@ -96,6 +100,19 @@ func (r *recursion) linearRules(m *Member) (l linearRules) {
 		}
 	}
 	return l
+}
+
+// copyOf returns a rule as a step by which one row includes another, whose key differs in one place.
+func (r *recursion) copyOf(next rule.Rule, m *Member) (logical.Step, bool) {
+	if len(m.Layout.Key) == 1 {
+		return logical.StepOf(next, m.Layout.Key[0])
+	}
+	for _, moves := range m.Layout.Key {
+		if step, ok := logical.LabelledStepOf(next, moves, m.Layout.Column); ok && r.Logical.Calls(next.Body) == 1 {
+			return step, true
+		}
+	}
+	return logical.Step{}, false
 }
 
 // isOneStep reports whether a unary rule goes along one relation that is known. A single
@@ -144,25 +161,39 @@ func (r *recursion) dependency(next rule.Rule, m *Member, arg int) (dependency r
 func (r *recursion) choose(m *Member, avoid Strategy) {
 	l := r.linearRules(m)
 	canOrder := len(l.dependencies) > 0 && avoid&Ordered == 0
-	// Components would leave each step that masks a row, or moves a wide key, to a round of its own.
-	prefersOrder := canOrder && (l.masks && !l.changing && len(l.columnSteps) == 0 || m.Pred.Arity > 2)
+	// Components would leave each step that masks a row, or moves a wide key and is no copy, to a round of its own.
+	prefersOrder := canOrder && (l.masks && !l.changing && len(l.columnSteps) == 0 || m.Pred.Arity > 2 && len(l.copies) == 0)
 	switch {
 	case len(l.copies)+len(l.columnSteps) > 0 && avoid&Components == 0 && !prefersOrder:
-		if m.Strategy, r.rules = Components, l.others; len(l.copies) == 0 {
-			m.Strategy = Search
-		}
-		m.Steps = r.extract(m, l.copies, "step")
-		m.ColumnSteps = r.extract(m, l.columnSteps, "column_step")
+		r.solveSteps(m, l)
 	case canOrder:
 		m.Strategy, m.RankBy, m.ByHeight = Ordered, l.rankBy, l.maps
 		m.Steps = r.define(m, l.dependencies)
 	}
 }
 
-// chooseForMode takes the least values first, as for shortest paths. The greatest
-// are mostly those of longest paths, which exist only where the steps have an order.
+func (r *recursion) solveSteps(m *Member, l linearRules) {
+	if m.Strategy, r.rules[m.Pred] = Search, l.others; len(l.copies) > 0 {
+		m.Strategy, m.Moves = Components, slices.Index(m.Layout.Key, l.copies[0].Moves)
+	}
+	m.Steps = r.extract(m, l.copies, "step", m.Layout.Key)
+	m.ColumnSteps = r.extract(m, l.columnSteps, "column_step", []int{m.Layout.Column})
+}
+
+// chooseForMode gives each component its best label, where the rules only pass values on. Otherwise it takes the best values
+// first, as for shortest or widest paths. Greatest sums are those of longest paths, which exist only where the steps have an order.
 func (r *recursion) chooseForMode(m *Member, avoid Strategy) {
-	if m.Mode.Max {
+	l := r.linearRules(m)
+	recurs := func(next rule.Rule) bool { return next.Body.Calls(m.Pred) > 0 }
+	adds := func(next rule.Rule) bool {
+		return recurs(next) && slices.ContainsFunc(next.Body.Computes, func(c rule.Compute) bool {
+			return c.Function == nil && c.Formula.Function != "min" && c.Formula.Function != "max"
+		})
+	}
+	switch {
+	case len(l.copies) > 0 && len(l.columnSteps) == 0 && !l.changing && !slices.ContainsFunc(l.others, recurs) && avoid&Components == 0:
+		r.solveSteps(m, l)
+	case m.Mode.Max && slices.ContainsFunc(r.rules[m.Pred], adds):
 		r.choose(m, avoid|Components)
 	}
 	if m.Strategy == SemiNaive && m.Pred.Arity > 1 && avoid&BestFirst == 0 {
@@ -170,14 +201,14 @@ func (r *recursion) chooseForMode(m *Member, avoid Strategy) {
 	}
 }
 
-// extract replaces steps by a relation from their sources to their targets.
-func (r *recursion) extract(m *Member, steps []logical.Step, role string) *logical.Factor {
+// extract replaces steps by a relation from some arguments of their calls to their targets.
+func (r *recursion) extract(m *Member, steps []logical.Step, role string, from []int) *logical.Factor {
 	if len(steps) == 0 {
 		return nil
 	}
 	var rests []rule.Rule
 	for _, step := range steps {
-		rests = append(rests, step.Rest(m.Pred.As(role, 2)))
+		rests = append(rests, step.RestFrom(m.Pred.As(role, len(from)+1), from))
 	}
 	f := r.define(m, rests)
 	// A new column step must be taken from every row that has its source. The pass itself deals with all else.
@@ -199,36 +230,32 @@ func (r *recursion) define(user *Member, rules []rule.Rule) *logical.Factor {
 	if alias, ok := logical.Alias(rules[0]); ok && len(rules) == 1 && alias.Pred != user.Pred {
 		return &alias
 	}
-	shapes := func(rules []rule.Rule) (shapes []string) {
-		for _, next := range rules {
-			shapes = append(shapes, next.Shape())
-		}
-		slices.Sort(shapes)
-		return shapes
+	shapes := make([]string, len(rules))
+	for i, next := range rules {
+		shapes[i] = next.Shape()
 	}
-	for _, m := range r.Members {
-		if m.Pred.Arity == 2 && m.Pred.Role != "" && !r.Logical.Has(m.Pred) && slices.Equal(shapes(rules), shapes(r.rulesOf(m.Pred))) {
-			return &logical.Factor{Pred: m.Pred}
-		}
+	slices.Sort(shapes)
+	shape := strings.Join(shapes, "\n")
+	pred, known := r.defined[shape]
+	if !known {
+		pred = rules[0].Head.Pred
+		r.add(pred, relation.LayoutOf(pred.Arity, r.columnFor(rules)))
+		r.defined[shape], r.rules[pred], r.Speculative = pred, rules, true
 	}
-	pred := rules[0].Head.Pred
-	r.add(pred, relation.LayoutOf(2, r.columnFor(rules)))
-	r.rules, r.Speculative = append(r.rules, rules...), true
 	return &logical.Factor{Pred: pred}
 }
 
 // changes reports whether a relation may grow after the first round.
 func (r *recursion) changes(pred rule.Pred) bool {
-	return r.Logical.Has(pred) || slices.ContainsFunc(r.rulesOf(pred), func(next rule.Rule) bool { return r.Logical.Calls(next.Body) > 0 })
-}
-
-func (r *recursion) rulesOf(pred rule.Pred) []rule.Rule {
-	return slices.DeleteFunc(slices.Clone(r.rules), func(next rule.Rule) bool { return next.Head.Pred != pred })
+	return r.Logical.Has(pred) || slices.ContainsFunc(r.rules[pred], func(next rule.Rule) bool { return r.Logical.Calls(next.Body) > 0 })
 }
 
 // columnFor gives a step relation its targets as its column, which is how it is read, unless its rules all give rows of sources.
 func (r *recursion) columnFor(rules []rule.Rule) int {
 	var votes [2]int
+	if arity := rules[0].Head.Pred.Arity; arity > 2 {
+		return arity - 1
+	}
 	for _, next := range rules {
 		for _, atom := range next.Body.Atoms {
 			if m := r.members[atom.Pred]; m != nil && m.Layout.Column != relation.NoColumn {
@@ -246,19 +273,24 @@ func (r *recursion) columnFor(rules []rule.Rule) int {
 
 // connect makes a seed of each rule that can hold before the recursion has any fact, and the triggers of each.
 func (r *recursion) connect() {
-	isMember := func(atom rule.Atom) bool { return r.members[atom.Pred] != nil }
-	for _, next := range r.rules {
-		head := r.members[next.Head.Pred]
-		if !slices.ContainsFunc(next.Body.Atoms, isMember) {
-			r.Seeds = append(r.Seeds, &Rule{Rule: next, Head: head})
+	for _, head := range r.Members {
+		for _, next := range r.rules[head.Pred] {
+			r.connectRule(next, head)
 		}
-		var called []*Member
-		for _, trigger := range logical.Triggers(next, func(atom rule.Atom, use rule.Use) bool { return use.Monotone() && isMember(atom) }) {
-			source := r.members[deltaOf(trigger).Pred]
-			source.Triggers = append(source.Triggers, &Rule{Rule: trigger, Head: head, Repeats: slices.Contains(called, source)})
-			if len(trigger.Body.Atoms) == len(next.Body.Atoms) {
-				called = append(called, source)
-			}
+	}
+}
+
+func (r *recursion) connectRule(next rule.Rule, head *Member) {
+	isMember := func(atom rule.Atom) bool { return r.members[atom.Pred] != nil }
+	if !slices.ContainsFunc(next.Body.Atoms, isMember) {
+		r.Seeds = append(r.Seeds, &Rule{Rule: next, Head: head})
+	}
+	var called []*Member
+	for _, trigger := range logical.Triggers(next, func(atom rule.Atom, use rule.Use) bool { return use.Monotone() && isMember(atom) }) {
+		source := r.members[deltaOf(trigger).Pred]
+		source.Triggers = append(source.Triggers, &Rule{Rule: trigger, Head: head, Repeats: slices.Contains(called, source)})
+		if len(trigger.Body.Atoms) == len(next.Body.Atoms) {
+			called = append(called, source)
 		}
 	}
 }

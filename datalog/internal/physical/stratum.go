@@ -31,6 +31,8 @@ const (
 	BestFirst
 	// Levels derives shortest distances whose steps are all equal, as the rounds of a search that does without them.
 	Levels
+	// Transitive is SemiNaive for a predicate whose [Laws] are kept by a union-find and by Components, and not by joins.
+	Transitive
 )
 
 // Options limit the planner.
@@ -73,6 +75,10 @@ type Member struct {
 	// Steps relates a key to the keys whose rows include its own, for Components,
 	// or that depend on it, for Ordered. ColumnSteps relates a member of a row to others that the row then has.
 	Steps, ColumnSteps *logical.Factor
+	// Moves is the place in the key that Steps change, for Components, or that is one end, for Transitive.
+	// The steps of a wide key are wide too: they relate a key to the values that this place takes next.
+	Moves int
+	Laws  *Laws
 	// RankBy is the place in the key by which Ordered ranks the rows.
 	RankBy int
 	// ByHeight says that Ordered takes together all the rows that do not depend on each other, and a cycle in rounds.
@@ -145,7 +151,7 @@ func asAlgebra(s *logical.Stratum, options Options) (products []logical.Product)
 // PlanResumed plans a stratum that goes on from relations that are already in
 // some layouts. Only the seeds start it, and what they add is expected to be little.
 func PlanResumed(s *logical.Stratum, seeds []rule.Rule, layouts func(rule.Pred) relation.Layout) *Stratum {
-	r := &recursion{Stratum: &Stratum{Logical: s, Strategy: SemiNaive}, rules: s.Rules}
+	r := newRecursion(s)
 	for _, pred := range s.Preds {
 		r.add(pred, layouts(pred))
 	}

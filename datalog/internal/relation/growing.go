@@ -85,6 +85,10 @@ func (g *Growing) Place(m *work.Meter, item int, key []uint32) {
 	g.places[item] = uint32(g.primary.place(m, key))
 }
 
+// Number returns the number of a key's row in the first index, adding an empty row if there is none.
+// It is not for a relation on which CommitAll is used, since a delta may then share that index.
+func (g *Growing) Number(m *work.Meter, key []uint32) uint32 { return uint32(g.primary.place(m, key)) }
+
 // Row returns the row of an item.
 func (g *Growing) Row(item uint32) set.Set { return g.primary.rows[g.places[item]] }
 

@@ -1,0 +1,156 @@
+package physical
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/bmlp-go/bmlp/datalog/internal/logical"
+	"github.com/bmlp-go/bmlp/datalog/internal/relation"
+	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+)
+
+// Laws say for which groups a member is transitive between its column and one place of its key. A group is the
+// rest of a key. In a pattern of groups, a variable stands for any constant.
+type Laws struct {
+	// Equivalences are the patterns that are symmetric too, and Closures those that are not.
+	Equivalences, Closures [][]rule.Arg
+	// Groups, if set, derives more that are transitive.
+	Groups *Member
+	// Classes, if set, has (Group..., Root, Member) for each root that a member's class has had. Two
+	// constants are equivalent if they have shared a root, and a new one adds few facts, however large its class.
+	Classes *Member
+}
+
+func (l *Laws) String() string {
+	var parts []string
+	if len(l.Equivalences) > 0 {
+		parts = append(parts, "union-find")
+	}
+	if len(l.Closures) > 0 || l.Groups != nil {
+		parts = append(parts, Transitive.String())
+	}
+	return strings.Join(parts, " and ")
+}
+
+// matches reports whether a pattern has every group that some arguments may name.
+func matches(pattern, args []rule.Arg) bool {
+	return slices.EqualFunc(pattern, args, func(p, a rule.Arg) bool { return p.IsVar() || p.Equal(a) })
+}
+
+// takeLaws gives a member the strategy Transitive in place of the rules which say that it is, and reports whether there are any.
+func (r *recursion) takeLaws(m *Member) bool {
+	var laws Laws
+	var ends [2]int
+	var kept, conditions []rule.Rule
+	rules, groups := r.rules[m.Pred], m.Pred.As("groups", m.Pred.Arity-2)
+	isSymmetric := func(ends [2]int, pattern []rule.Arg) bool {
+		return slices.ContainsFunc(rules, func(other rule.Rule) bool {
+			mirrored, ok := logical.SymmetryOf(other, ends)
+			return ok && matches(mirrored, pattern)
+		})
+	}
+	for i, next := range rules {
+		law, ok := logical.TransitivityOf(next)
+		if !ok || !slices.Contains(law.Ends[:], m.Layout.Column) || len(kept) < i && law.Ends != ends {
+			kept = append(kept, next)
+			continue
+		}
+		switch pattern, always := law.Pattern(); {
+		case always && isSymmetric(law.Ends, pattern):
+			laws.Equivalences = append(laws.Equivalences, pattern)
+		case always && law.InOrder:
+			laws.Closures = append(laws.Closures, pattern)
+		case law.InOrder && !next.Body.CanRaise():
+			conditions = append(conditions, law.Condition(groups))
+		default:
+			kept = append(kept, next)
+			continue
+		}
+		ends = law.Ends
+	}
+	if len(kept) == len(rules) {
+		return false
+	}
+	r.rules[m.Pred] = slices.DeleteFunc(kept, func(next rule.Rule) bool {
+		pattern, ok := logical.SymmetryOf(next, ends)
+		return ok && laws.isEquivalence(pattern)
+	})
+	if conditions != nil {
+		laws.Groups, r.rules[groups] = r.add(groups, relation.Natural(groups.Arity)), conditions
+	}
+	m.Strategy, m.Laws, m.Moves = Transitive, &laws, slices.Index(m.Layout.Key, ends[0]+ends[1]-m.Layout.Column)
+	return true
+}
+
+func (l *Laws) isEquivalence(group []rule.Arg) bool {
+	return slices.ContainsFunc(l.Equivalences, func(pattern []rule.Arg) bool { return matches(pattern, group) })
+}
+
+// equivalence returns the group and the ends of an atom that reads only equivalences.
+func (r *recursion) equivalence(atom rule.Atom) (group []rule.Arg, ends [2]rule.Arg, ok bool) {
+	m := r.members[atom.Pred]
+	if m == nil || m.Laws == nil {
+		return nil, ends, false
+	}
+	source, column := m.Layout.Key[m.Moves], m.Layout.Column
+	group = logical.Group(atom, [2]int{min(source, column), max(source, column)})
+	return group, [2]rule.Arg{atom.Args[source], atom.Args[column]}, m.Laws.isEquivalence(group)
+}
+
+// readClasses has the rules read classes in place of equivalences, in which one new member changes every row of its class.
+func (r *recursion) readClasses() {
+	for _, m := range slices.Clone(r.Members) {
+		for i, next := range r.rules[m.Pred] {
+			next = r.withOneMember(next)
+			var atoms []rule.Atom
+			for _, atom := range next.Body.Atoms {
+				group, ends, ok := r.equivalence(atom)
+				if !ok {
+					atoms = append(atoms, atom)
+					continue
+				}
+				classes, root := r.classesOf(r.members[atom.Pred]), rule.Var(next.Vars)
+				next.Vars++
+				for _, end := range slices.CompactFunc(ends[:], rule.Arg.Equal) {
+					atoms = append(atoms, rule.NewAtom(classes, slices.Concat(group, []rule.Arg{root, end})...))
+				}
+			}
+			next.Body.Atoms = atoms
+			r.rules[m.Pred][i] = next
+		}
+	}
+}
+
+// withOneMember rewrites a rule that relates each member of a class to something, so that it relates only one. The laws do the rest.
+func (r *recursion) withOneMember(next rule.Rule) rule.Rule {
+	group, ends, ok := r.equivalence(next.Head)
+	for i := 0; ok && i < len(next.Body.Atoms); i++ {
+		atom := next.Body.Atoms[i]
+		called, pair, isEquivalence := r.equivalence(atom)
+		if !isEquivalence || atom.Pred != next.Head.Pred || !slices.EqualFunc(called, group, rule.Arg.Equal) {
+			continue
+		}
+		for side, member := range pair {
+			if !member.IsVar() || next.Occurrences()[member.Var] != 2 || !slices.ContainsFunc(ends[:], member.Equal) {
+				continue
+			}
+			replace := func(a rule.Arg) rule.Arg {
+				if a.Equal(member) {
+					return pair[1-side]
+				}
+				return a
+			}
+			next.Head, next.Body = next.Head.Map(replace), next.Body.Map(replace)
+			_, ends, _ = r.equivalence(next.Head)
+			break
+		}
+	}
+	return next
+}
+
+func (r *recursion) classesOf(m *Member) rule.Pred {
+	if m.Laws.Classes == nil {
+		m.Laws.Classes = r.add(m.Pred.As("classes", m.Pred.Arity), relation.Natural(m.Pred.Arity))
+	}
+	return m.Laws.Classes.Pred
+}
