@@ -151,7 +151,7 @@ func (x *extension) entailed(pred term.Indicator, facts *relation.Relation) *rel
 	call := rule.Open(rule.Named(pred))
 	examples, covered := call.Pred.As("examples", pred.Arity), call.Pred.As("covered", pred.Arity)
 	x.rules[covered] = []rule.Rule{rule.New(call.Of(covered), call.Of(examples), call)}
-	return x.db.Evaluate(x.team, database.Request{Goal: covered, Rules: x.rules, Given: execute.Relations{examples: facts}, Frugal: true})
+	return x.db.Evaluate(x.team, database.Request{Goal: covered, Rules: x.rules, Given: execute.Relations{examples: facts}, LittleMemory: true})
 }
 
 // constant returns the number of a constant in an example, or [dictionary.None] if no fact can hold it.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/bmlp-go/bmlp/datalog/internal/physical"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
@@ -78,9 +79,11 @@ func (p *Program) Explain(goal term.Term) (text string, err error) {
 
 // Analyze answers a goal from the stored facts alone, and returns the plan that ran, with the time,
 // the rounds and the facts of each rule. It uses nothing that the program has computed, and adds nothing to that.
+// If it is stopped, it returns what had run by then, as well as the error.
 func (p *Program) Analyze(ctx context.Context, e engine.Engine, goal term.Term) (text string, err error) {
 	defer export(&err)
-	start := time.Now()
-	r, text := p.db.Analyze(set.NewTeam(ctx, e), p.resolve(goal).request())
-	return fmt.Sprintf("%s%% %.3f ms in all; answers: %d\n", text, time.Since(start).Seconds()*1000, r.Count()), nil
+	start, request, profile := time.Now(), p.resolve(goal).request(), &physical.Profile{}
+	defer func() { text = profile.String() + text }()
+	r := p.db.Analyze(set.NewTeam(ctx, e), request, profile)
+	return fmt.Sprintf("%% %.3f ms in all; answers: %d\n", time.Since(start).Seconds()*1000, r.Count()), nil
 }

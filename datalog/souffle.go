@@ -94,6 +94,9 @@ func (s *Souffle) HasOutputs() bool { return len(s.translation.Outputs) > 0 }
 // WriteOutputs obeys each .output and .printsize in turn, with the answers of a program that was compiled from
 // [Souffle.Input]. Files go in a folder, which is made if need be, or to stdout if the folder is "-".
 func (s *Souffle) WriteOutputs(ctx context.Context, e engine.Engine, p *Program, folder string, stdout io.Writer) error {
+	if err := p.materialise(ctx, e, s.outputs()); err != nil && !isTooLarge(err) {
+		return err
+	}
 	for _, output := range s.translation.Outputs {
 		if err := writeOutput(ctx, e, p, output, folder, stdout); err != nil {
 			return err

@@ -194,7 +194,7 @@ var forcings = map[string]physical.Options{
 	"no algebra":    {Avoid: physical.Algebra | physical.Closure},
 	"ordered pass":  {Avoid: physical.Closure | physical.Components},
 	"components":    {Avoid: physical.Closure | physical.Ordered, Columns: func(int) int { return 0 }},
-	"strained":      {Avoid: ^physical.Strategy(0), Strained: true},
+	"no thresholds": {Avoid: ^physical.Strategy(0), NoThresholds: true},
 	"semi-naive":    {Avoid: ^physical.Strategy(0)},
 	"last columns":  {Avoid: physical.Algebra, Columns: func(arity int) int { return arity - 1 }},
 	"inner columns": {Avoid: physical.Algebra | physical.Components, Columns: func(arity int) int { return (arity - 1) / 2 }},

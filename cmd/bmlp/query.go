@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -129,24 +130,40 @@ func (t task) answers(ctx context.Context, countBy string) (facts.Answers, error
 
 func (a *app) explainCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "explain FILE... --goal GOAL",
-		Short: "Print the plan for a goal",
+		Use:   "explain FILE... [--goal GOAL]",
+		Short: "Print the plan for a goal, or for a whole .dl",
 		Example: `  bmlp explain family.pl --goal 'ancestor(ann,Y)'
-  bmlp explain rules.pl -F facts/ --goal 'path(X,Y)' --analyze`,
+  bmlp explain rules.pl -F facts/ --goal 'path(X,Y)' --analyze
+  bmlp explain analysis.dl -F facts/ --analyze`,
 	}
 	analyzes := cmd.Flags().Bool("analyze", false, "run the goal, and show the time, rounds and facts of each rule")
 	return a.asking(cmd, func(ctx context.Context, t task) (err error) {
 		var plan string
-		if *analyzes {
+		switch {
+		case t.call == nil:
+			plan, err = t.explainOutputs(ctx, *analyzes)
+		case *analyzes:
 			plan, err = t.program.Analyze(ctx, t.engine, t.call)
-		} else {
+		default:
 			plan, err = t.program.Explain(t.call)
 		}
-		if err == nil {
-			_, err = io.WriteString(a.screen.stdout, withoutBodyHead(plan))
-		}
-		return err
+		// An analysis that was stopped says where its time had gone.
+		_, writeErr := io.WriteString(a.screen.stdout, withoutBodyHead(plan))
+		return cmp.Or(err, writeErr)
 	})
+}
+
+func (t task) explainOutputs(ctx context.Context, analyzes bool) (all string, err error) {
+	for i := 0; i < len(t.souffle) && err == nil; i++ {
+		var plan string
+		if analyzes {
+			plan, err = t.souffle[i].Analyze(ctx, t.engine, t.program)
+		} else {
+			plan, err = t.souffle[i].Explain(t.program)
+		}
+		all += plan
+	}
+	return all, err
 }
 
 func (a *app) plotCommand() *cobra.Command {

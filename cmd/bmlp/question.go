@@ -125,7 +125,7 @@ func (a *app) asking(cmd *cobra.Command, work func(context.Context, task) error)
 			return err
 		}
 		a.screen.show("Computing")
-		if t.call == nil {
+		if t.call == nil && cmd.Name() == "query" {
 			return a.writeOutputs(ctx, t, q.souffle.outputDir)
 		}
 		return work(ctx, t)

@@ -10,6 +10,8 @@ import (
 
 	"github.com/schollz/progressbar/v3"
 	terminal "golang.org/x/term"
+
+	"github.com/bmlp-go/bmlp/internal/printable"
 )
 
 const (
@@ -29,6 +31,7 @@ type screen struct {
 
 	mu         sync.Mutex
 	activity   string // empty at rest
+	subject    string // the predicate in hand
 	began      time.Time
 	quietSince time.Time
 	transfers  int  // reads and writes under way
@@ -65,9 +68,16 @@ func (s *screen) show(activity string) {
 	if s.activity == "" {
 		s.began, s.quietSince = time.Now(), time.Now()
 	}
-	s.activity = activity
+	s.activity, s.subject = activity, ""
 	s.percent.Store(unknown)
 	s.erase()
+}
+
+// stage is the engine's hook for the predicate in hand.
+func (s *screen) stage(name string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.subject = " " + printable.Line(name)
 }
 
 // rest says that no work is in hand.
@@ -94,7 +104,7 @@ func (s *screen) draw() {
 		s.bar, s.barIsKnown = newBar(known), known
 	}
 	_ = s.bar.Set64(max(percent, 0)) // A bar that cannot be drawn harms nothing.
-	s.bar.Describe(fmt.Sprintf("%s, %v", s.activity, time.Since(s.began).Truncate(time.Second)))
+	s.bar.Describe(fmt.Sprintf("%s%s, %v", s.activity, s.subject, time.Since(s.began).Truncate(time.Second)))
 }
 
 // newBar returns a bar, or a spinner if it is not known how far the work has come.

@@ -42,7 +42,7 @@ func (s *settings) define(root *cobra.Command) {
 // engine returns one with the settings, that reports to the screen.
 func (a *app) engine() (engine.Engine, error) {
 	backend, err := gpu.Backend(a.backend, func(err error) { a.warn(err) })
-	return engine.Engine{Threads: a.threads, MemoryLimit: a.memoryLimit, Backend: backend, Progress: a.screen.progress}, err
+	return engine.Engine{Threads: a.threads, MemoryLimit: a.memoryLimit, Backend: backend, Progress: a.screen.progress, Stage: a.screen.stage}, err
 }
 
 // limitTime calls cancel once --timeout has passed, unless stop is called first.

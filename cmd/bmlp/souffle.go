@@ -51,7 +51,7 @@ func (f *souffleFlags) options(sources []facts.Source) datalog.SouffleOptions {
 	return options
 }
 
-var errNoGoal = usagef("give --goal; only bmlp query with a .dl program can do without one")
+var errNoGoal = usagef("give --goal; only bmlp query and bmlp explain, with a .dl program, can do without one")
 
 // checkGoalFlag refuses flags that need a goal where there is none, and the other way round.
 func checkGoalFlag(cmd *cobra.Command, files []string) error {
@@ -62,7 +62,7 @@ func checkGoalFlag(cmd *cobra.Command, files []string) error {
 		}
 		return nil
 	}
-	if flags.Lookup("output-dir") == nil || len(files) == 0 {
+	if cmd.Name() == "plot" || len(files) == 0 {
 		return errNoGoal
 	}
 	for _, name := range []string{"count", "format", "output", "no-output-header"} {

@@ -72,6 +72,14 @@ func (n Number) Term() term.Term {
 // Int64 returns true for an integer that fits 64 bits.
 func (n Number) Int64() (int64, bool) { return n.word, n.wide == nil }
 
+// AsFloat returns true for a float.
+func (n Number) AsFloat() (float64, bool) {
+	if !n.isFloat() {
+		return 0, false
+	}
+	return n.float(), true
+}
+
 // Float64 returns the nearest float, or an error if n is too large for one.
 func (n Number) Float64() (float64, error) {
 	switch {

@@ -130,7 +130,7 @@ var Successor, Predecessor = neighbour(1), neighbour(-1)
 
 // Member is member/2 with its arguments swapped. A constant that is not a list has no members.
 var Member = &rule.Function{
-	Inputs: 1, Many: true, Total: true,
+	Inputs: 1, Many: true, Total: true, Repeats: true,
 	Call: func(in []term.Term, yield func(term.Term) bool) error {
 		items, _ := term.Items(in[0])
 		for _, item := range items {

@@ -8,6 +8,7 @@ package cover
 import (
 	"slices"
 
+	"github.com/bmlp-go/bmlp/datalog/internal/adapt"
 	"github.com/bmlp-go/bmlp/datalog/internal/database"
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
@@ -72,7 +73,7 @@ func (s scoring) reached(second bool, chain Chain) *engine.Matrix {
 		m = s.places(second)
 	} else if from := s.reached(second, chain[:len(chain)-1]); from != nil {
 		err := work.Try(func() { m, bytes = s.follow(from, chain[len(chain)-1], len(chain) == 1) })
-		if !database.IsAvoidable(err) {
+		if !adapt.IsAvoidable(err) {
 			work.Abort(err)
 		}
 	}
@@ -109,7 +110,7 @@ func (s scoring) follow(from *engine.Matrix, l link, isFirst bool) (*engine.Matr
 	if !l.repeated && isFirst {
 		return work.Must(e.Mul(ctx, from, step)), 0
 	}
-	if e = database.Frugally(e); !l.repeated {
+	if e = adapt.WithSpareMemory(e); !l.repeated {
 		return work.Must(e.Mul(ctx, from, step)), 0
 	}
 	// The closure is needed only of the part of the graph that the examples reach.

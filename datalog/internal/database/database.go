@@ -6,6 +6,7 @@ import (
 	"context"
 	"sync"
 
+	"github.com/bmlp-go/bmlp/datalog/internal/adapt"
 	"github.com/bmlp-go/bmlp/datalog/internal/dictionary"
 	"github.com/bmlp-go/bmlp/datalog/internal/logical"
 	"github.com/bmlp-go/bmlp/datalog/internal/physical"
@@ -39,7 +40,7 @@ type Database struct {
 	values  map[source]*relation.Relation
 	kept    map[rule.Pred]source
 	pending map[rule.Pred]chan struct{} // closed when the goroutine that materialises the predicate ends
-	demands map[rule.Pred]demand
+	demands map[rule.Pred]adapt.Demands
 }
 
 // A view is a stratum that has been materialised, as an update needs to know it. Several databases may share one.
@@ -47,9 +48,9 @@ type view struct {
 	stratum *logical.Stratum
 	inputs  map[rule.Pred]source
 	*assumptions
-	// fragile says that an input was there for one goal only, so no update can carry the view over.
-	fragile bool
-	work    int64
+	// transient says that an input was there for one goal only, so no update can carry the view over.
+	transient bool
+	work      int64
 }
 
 // assumptions are the relations on whose being empty the rules of one evaluation rest.

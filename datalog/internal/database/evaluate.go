@@ -18,13 +18,15 @@ import (
 // A Request asks for all the facts of one predicate.
 type Request struct {
 	Goal rule.Pred
+	// Outputs, if set, take the place of Goal. They are kept, and any other relation is freed after its last reader.
+	Outputs []rule.Pred
 	// Rules add predicates to the program's, or replace theirs, for this request only.
 	// They must include every predicate that depends on one that they replace.
 	Rules map[rule.Pred][]rule.Rule
 	// Given are relations for this request only. Their constants are passed on as demands.
 	Given execute.Relations
-	// Frugal allows little memory for materialising more than the request demands, and Partial none.
-	Frugal, Partial bool
+	// LittleMemory allows little memory for materialising more than the request demands, and Partial none.
+	LittleMemory, Partial bool
 }
 
 // An evaluation answers one request.
@@ -36,23 +38,33 @@ type evaluation struct {
 	assumed *assumptions
 	// fresh says to use nothing that is materialised.
 	fresh bool
-	// hopeful says to plan as if every relation had facts.
-	hopeful bool
-	race
-	// ran is told of each plan once it has run.
-	ran func(*physical.Stratum)
+	// ignoresEmptiness says to plan as if every relation had facts.
+	ignoresEmptiness bool
+	// undemanded says to derive every predicate whole.
+	undemanded bool
+	// literal forbids the rewritings that may raise errors of their own, and speculated says that one was made.
+	literal, speculated bool
+	// whileSpreading, if set, is the pause of a demand that can spread, and spreadsOver the facts that this reads.
+	whileSpreading func()
+	spreadsOver    int64
+	// readers counts the strata that have yet to read each relation, if there are Outputs.
+	readers map[rule.Pred]int
+	wanted  map[rule.Pred]bool
 }
 
 func (db *Database) newEvaluation(team *set.Team, request Request) *evaluation {
 	return &evaluation{
 		Request: request, db: db, sources: map[rule.Pred]source{}, assumed: &assumptions{empty: map[source]bool{}},
-		Executor: execute.Executor{Team: team, Dictionary: db.Dictionary, Known: execute.Relations{}},
+		Executor: execute.Executor{Team: team, Dictionary: db.Dictionary, Known: execute.Relations{}, IsFinal: request.Outputs != nil, NoThresholds: db.Options.NoThresholds},
 	}
 }
 
 func (e *evaluation) run() *relation.Relation {
 	work.Abort(e.Team.Lead().Ctx.Err())
 	strata := rewrite.All(e.collect(), e).Strata()
+	if e.Outputs != nil {
+		strata = e.countReaders(strata)
+	}
 	before := e.Team.Spent()
 	e.materialiseAll(strata)
 	e.charge(strata, e.Team.Spent()-before)
@@ -79,8 +91,8 @@ func (db *Database) ClosureStep(team *set.Team, pred rule.Pred) (step *relation.
 
 // collect returns the rules that the goal needs, and notes the relations that are known.
 func (e *evaluation) collect() logical.Program {
-	p := logical.Program{Goals: []rule.Pred{e.Goal}, Rules: map[rule.Pred][]rule.Rule{}, Modes: e.db.Modes}
-	for todo := []rule.Pred{e.Goal}; len(todo) > 0; {
+	p := logical.Program{Goals: e.goals(), Rules: map[rule.Pred][]rule.Rule{}, Modes: e.db.Modes}
+	for todo := slices.Clone(p.Goals); len(todo) > 0; {
 		pred := todo[len(todo)-1]
 		if todo = todo[:len(todo)-1]; p.Derives(pred) || e.Known[pred] != nil {
 			continue
@@ -112,7 +124,7 @@ func (e *evaluation) know(pred rule.Pred, derived bool) bool {
 	r := e.Given[pred]
 	switch {
 	case r != nil:
-		s.view = &view{fragile: true}
+		s.view = &view{transient: true}
 	case pred == rule.Constants:
 		s.pred, r = pred, e.db.Constants(e.Team)
 	case !derived:
@@ -128,10 +140,25 @@ func (e *evaluation) know(pred rule.Pred, derived bool) bool {
 	return r != nil
 }
 
-// Empty and Selective make an evaluation the catalog of the rewriting passes.
+func (r Request) goals() []rule.Pred {
+	if r.Outputs != nil {
+		return r.Outputs
+	}
+	return []rule.Pred{r.Goal}
+}
+
+func (e *evaluation) Demands() bool { return !e.undemanded }
+
+// Speculates notes that it was asked.
+func (e *evaluation) Speculates() bool {
+	e.speculated = !e.literal
+	return e.speculated
+}
+
+// Empty, Selective, Demands and Speculates make an evaluation the catalog of the rewriting passes.
 
 func (e *evaluation) Empty(pred rule.Pred) bool {
-	empty := e.Known[pred].Count() == 0 && !e.hopeful
+	empty := e.Known[pred].Count() == 0 && !e.ignoresEmptiness
 	if empty {
 		e.assumed.add(e.sources[pred])
 	}
@@ -141,6 +168,9 @@ func (e *evaluation) Empty(pred rule.Pred) bool {
 func (e *evaluation) Selective(pred rule.Pred, args int) bool {
 	// A demand costs a few times as much for each fact as deriving it whole does, and reaches further than its own constants.
 	const constantsPerFact = 64
+	if e.Outputs != nil {
+		return false
+	}
 	r := e.Known[pred]
 	return e.Given[pred] != nil || r != nil && r.Arity() > 0 && r.Count() > 0 && float64(r.Count()*constantsPerFact) <= math.Pow(float64(e.Dictionary.Domain.Len()), float64(args))
 }
@@ -155,14 +185,18 @@ func (e *evaluation) options() physical.Options {
 // materialise derives a stratum whose inputs are known.
 func (e *evaluation) materialise(s *logical.Stratum) {
 	before := e.Team.Spent()
-	var results execute.Relations
-	e.withinPatience(s, func() { results = e.derive(s) })
-	maps.Copy(e.Known, results)
-	e.recordView(s, e.Team.Spent()-before)
+	maps.Copy(e.Known, e.derive(s))
+	if e.recordView(s, e.Team.Spent()-before); e.Pause != nil {
+		e.Pause()
+	}
 }
 
 // recordView notes where a stratum's relations came from, and keeps those that last.
 func (e *evaluation) recordView(s *logical.Stratum, spent int64) {
+	if e.Outputs != nil {
+		e.release(s)
+		return
+	}
 	v := &view{stratum: s, inputs: map[rule.Pred]source{}, assumptions: e.assumed, work: spent}
 	for _, input := range s.Inputs() {
 		v.inputs[input] = e.sources[input]
@@ -206,7 +240,7 @@ func (e *evaluation) keep(v *view) {
 		if input.view.stratum == nil || slices.ContainsFunc(input.view.stratum.Preds, func(pred rule.Pred) bool {
 			return pred.Role == "" && !e.isLasting(pred)
 		}) {
-			v.fragile = true
+			v.transient = true
 		} else {
 			e.keep(input.view)
 		}

@@ -33,7 +33,8 @@ func (db *Database) Rewritten(team *set.Team, request Request, passes int) logic
 func (db *Database) Explain(team *set.Team, request Request) string {
 	e := db.freshEvaluation(team, request)
 	// Without its facts a program is all dead rules, which is not what its author wants to know.
-	e.hopeful = len(db.Rewritten(team, request, 1).Rules[request.Goal]) == 0
+	live := db.Rewritten(team, request, 1)
+	e.ignoresEmptiness = !slices.ContainsFunc(live.Goals, func(goal rule.Pred) bool { return len(live.Rules[goal]) > 0 })
 	guesses, isMatrix := map[rule.Pred]physical.Operand{}, map[rule.Pred]bool{}
 	statistics := func(atom rule.Atom) physical.Operand {
 		o, guessed := guesses[atom.Pred]
@@ -77,19 +78,11 @@ func guess(l relation.Layout, count float64) physical.Operand {
 	return physical.Operand{Count: count, Distinct: slices.Repeat([]float64{distinct}, arity), Primary: l, Indexed: l.Equal, Upkeep: 1}
 }
 
-// Analyze answers a request as if nothing were materialised, and returns the plans that ran, with their figures.
-func (db *Database) Analyze(team *set.Team, request Request) (*relation.Relation, string) {
-	var text strings.Builder
-	attempts := 0
-	r := race{}.run(team, request, func() *evaluation {
-		if attempts++; attempts > 1 {
-			text.Reset()
-			text.WriteString("% after attempts that passed their budgets:\n")
-		}
+// Analyze answers a request as if nothing were materialised, and fills in a profile, even if it aborts.
+func (db *Database) Analyze(team *set.Team, request Request, profile *physical.Profile) *relation.Relation {
+	return evaluate(func() *evaluation {
 		e := db.freshEvaluation(team, request)
-		e.Profile = &physical.Profile{}
-		e.ran = func(plan *physical.Stratum) { text.WriteString(plan.Print(e.Profile, nil)) }
+		e.Profile = profile
 		return e
 	})
-	return r, text.String()
 }

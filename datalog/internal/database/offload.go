@@ -2,6 +2,7 @@ package database
 
 import (
 	"errors"
+	"maps"
 	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/logical"
@@ -18,7 +19,7 @@ import (
 func (e *evaluation) materialiseAll(strata []*logical.Stratum) {
 	n := e.Dictionary.Domain.Len()
 	// An analysis wants the figures of each plan.
-	available := e.ran == nil && offload.Available(e.Team.Lead().Engine, n, int64(n)*int64(n))
+	available := e.Profile == nil && offload.Available(e.Team.Lead().Engine, n, int64(n)*int64(n))
 	var piece []*lower.Stratum
 	for i, s := range strata {
 		if available {
@@ -53,6 +54,7 @@ func (e *evaluation) asAlgebra(s *logical.Stratum) *lower.Stratum {
 func (e *evaluation) materialisePiece(piece []*lower.Stratum, later []*logical.Stratum) {
 	if len(piece) > 1 {
 		wanted := map[rule.Pred]bool{e.Goal: true}
+		maps.Copy(wanted, e.wanted)
 		for _, s := range later {
 			for _, input := range s.Inputs() {
 				wanted[input] = true
@@ -94,7 +96,7 @@ func (e *evaluation) offer(piece []*lower.Stratum, isWanted func(*logical.Stratu
 	for _, s := range piece {
 		if !isWanted(s.Stratum) {
 			for _, pred := range s.Preds {
-				e.sources[pred] = source{view: &view{fragile: true}}
+				e.sources[pred] = source{view: &view{transient: true}}
 			}
 			continue
 		}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/bmlp-go/bmlp/datalog/internal/adapt"
 	"github.com/bmlp-go/bmlp/datalog/internal/dictionary"
 	"github.com/bmlp-go/bmlp/datalog/internal/execute"
 	"github.com/bmlp-go/bmlp/datalog/internal/relation"
@@ -152,7 +153,7 @@ func (u *update) carry(v *view) {
 			return
 		}
 	}
-	if v.fragile || slices.ContainsFunc(v.derived, isLost) {
+	if v.transient || slices.ContainsFunc(v.derived, isLost) {
 		return
 	}
 	for s := range u.filled {
@@ -167,14 +168,8 @@ func (u *update) carry(v *view) {
 		}
 	}
 	now := old
-	if touched {
-		// An update may cost a few times the first derivation, as the indexes that it makes serve the next.
-		const patience, least = 4, 1 << 20
-		if err := u.team.Within(least+patience*v.work, func() { now = u.maintain(v, old) }); IsAvoidable(err) || now == nil {
-			return
-		} else {
-			work.Abort(err)
-		}
+	if touched && !adapt.Maintain(u.team, v.work, func() { now = u.maintain(v, old) }) || now == nil {
+		return
 	}
 	u.after.views = append(u.after.views, v)
 	for pred, r := range now {

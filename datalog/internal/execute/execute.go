@@ -23,6 +23,12 @@ type Executor struct {
 	Known, Deltas Relations
 	// Profile, if set, is filled in with what runs.
 	Profile *physical.Profile
+	// Pause, if set, is called where other work may have a turn.
+	Pause func()
+	// IsFinal says that no later goal will use the indexes.
+	IsFinal bool
+	// NoThresholds is that of [physical.Options].
+	NoThresholds bool
 }
 
 // Run derives a stratum, and returns the relations of its predicates.
@@ -30,6 +36,15 @@ func (x *Executor) Run(plan *physical.Stratum) Relations { return x.Resume(plan,
 
 // Resume is Run for predicates that start with some facts.
 func (x *Executor) Resume(plan *physical.Stratum, start Relations) Relations {
+	return x.run(plan, start, nil)
+}
+
+// Speculate is Run that also calls pause, for as long as it is deriving the seeds of step relations.
+func (x *Executor) Speculate(plan *physical.Stratum, pause func()) Relations {
+	return x.run(plan, nil, pause)
+}
+
+func (x *Executor) run(plan *physical.Stratum, start Relations, duringSteps func()) Relations {
 	defer x.time(x.Profile.Of(plan))()
 	x.Team.Lead().Constants = x.Dictionary.Domain.Len()
 	pred := plan.Logical.Preds[0]
@@ -43,9 +58,10 @@ func (x *Executor) Resume(plan *physical.Stratum, start Relations) Relations {
 	case physical.Levels:
 		results = newFixpoint(x, plan, nil).levels()
 	default:
-		results = newFixpoint(x, plan, start).run()
+		results = newFixpoint(x, plan, start).run(duringSteps)
 	}
 	if entry := x.Profile.Of(plan); entry != nil {
+		entry.Finished = true
 		for _, r := range results {
 			entry.Facts += r.Count()
 		}
@@ -64,11 +80,11 @@ func (x *Executor) time(entry *physical.Entry) (stop func()) {
 
 // Describe returns what the planner needs to know of a relation that will not change.
 func Describe(team *set.Team, r *relation.Relation) physical.Operand {
-	// An index of a known relation is kept, and may well serve again.
-	const upkeep = 0.5
+	// An index of a known relation is kept, and may well serve again: the more so, the more often joins have done without one.
+	upkeep := 0.5 / float64(1+r.Scans())
 	o := physical.Operand{
 		Count: float64(r.Count()), Distinct: make([]float64, r.Arity()), Primary: r.Primary(), Indexed: r.Indexed,
-		Derived: r.IsTable(), Upkeep: upkeep,
+		Derived: r.IsTable(), CanList: r.CanList(), Listed: r.IsListed(), Upkeep: upkeep,
 	}
 	for arg := range o.Distinct {
 		o.Distinct[arg] = float64(max(1, r.Distinct(team, arg)))
@@ -78,7 +94,11 @@ func Describe(team *set.Team, r *relation.Relation) physical.Operand {
 
 // Statistics describes the relation of an atom that reads an input.
 func (x *Executor) Statistics(atom rule.Atom) physical.Operand {
-	return Describe(x.Team, x.Input(atom))
+	o := Describe(x.Team, x.Input(atom))
+	if x.IsFinal {
+		o.Upkeep = 1
+	}
+	return o
 }
 
 // Input returns the relation of an atom that reads an input.

@@ -1,16 +1,15 @@
 package execute
 
 import (
+	"math/bits"
 	"slices"
 
-	"github.com/bmlp-go/bmlp/datalog/internal/join"
+	"github.com/bmlp-go/bmlp/datalog/internal/adapt"
 	"github.com/bmlp-go/bmlp/datalog/internal/logical"
 	"github.com/bmlp-go/bmlp/datalog/internal/physical"
 	"github.com/bmlp-go/bmlp/datalog/internal/relation"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
-	"github.com/bmlp-go/bmlp/datalog/internal/work"
-	"github.com/bmlp-go/bmlp/term"
 )
 
 // A fixpoint derives the members of a stratum. Every derivation is made when the
@@ -20,36 +19,58 @@ type fixpoint struct {
 	plan    *physical.Stratum
 	members []*member
 	byPred  map[rule.Pred]*member
-	// replanned says that some index may have lost its last user. Those of a resumed relation are kept, for the next update.
-	replanned, resumed bool
 	// unsettled lists the members that wait until nothing is pending. See [fixpoint.settle].
 	unsettled []*transitive
+	scope     adapt.Scope
+	// waiting has a bit for each member that may have something to commit.
+	waiting []uint64
+	// duringSteps, if set, is called at each pause.
+	duringSteps func()
+	// resumed says to keep every index, for the next update.
+	resumed bool
+	// plans and spent are as they were when indexes were last dropped.
+	plans int
+	spent int64
 }
 
 type member struct {
 	*physical.Member
 	*relation.Growing
+	// word and bit are its place among those that are waiting.
+	word     *uint64
+	bit      uint64
 	triggers []*runner
 	// strategy commits some of the pending rows, and reports whether there were any.
 	strategy interface{ commit() bool }
 	// followers take their steps from this member.
-	followers []interface{ stepsHaveGrown() }
+	followers []follower
 }
+
+type follower interface {
+	stepsHaveGrown()
+	wake()
+}
+
+// wake has the next round visit the member.
+func (m *member) wake() { *m.word |= m.bit }
 
 // A runner runs one rule.
 type runner struct {
-	*physical.Rule
-	head     *member
-	operands []*relation.Relation // of the body's atoms
-	sizes    []int64
-	join     *join.Join
-	entry    *physical.Entry
+	*adapt.Rule
+	repeats bool
+	head    *member
+	entry   *physical.Entry
 }
 
 func newFixpoint(x *Executor, plan *physical.Stratum, start Relations) *fixpoint {
 	f := &fixpoint{Executor: x, plan: plan, resumed: start != nil, byPred: make(map[rule.Pred]*member, len(plan.Members))}
-	for _, planned := range plan.Members {
-		m := &member{Member: planned}
+	f.waiting = make([]uint64, (len(plan.Members)+63)/64)
+	f.scope = adapt.Scope{
+		Team: x.Team, Dictionary: x.Dictionary, Stratum: plan.Logical, Relation: f.relation, Statistics: f.statistics,
+		Pause: f.pause, NoThresholds: x.NoThresholds,
+	}
+	for i, planned := range plan.Members {
+		m := &member{Member: planned, word: &f.waiting[i/64], bit: 1 << (i % 64)}
 		if r := start[m.Pred]; r != nil {
 			m.Growing = relation.Resume(x.Team, r)
 		} else {
@@ -98,7 +119,7 @@ func (f *fixpoint) best(mode rule.Mode) func(*set.Worker, set.Set) set.Set {
 		members := row.AppendTo(make([]uint32, 0, 8))
 		best := members[0]
 		for _, next := range members[1:] {
-			if (term.Compare(f.Dictionary.Term(next), f.Dictionary.Term(best)) > 0) == mode.Max {
+			if (f.Dictionary.Compare(next, best) > 0) == mode.Max {
 				best = next
 			}
 		}
@@ -107,12 +128,7 @@ func (f *fixpoint) best(mode rule.Mode) func(*set.Worker, set.Set) set.Set {
 }
 
 func (f *fixpoint) runner(planned *physical.Rule) *runner {
-	atoms := planned.Rule.Body.Atoms
-	r := &runner{Rule: planned, head: f.byPred[planned.Head.Pred], sizes: make([]int64, len(atoms)), entry: f.Profile.Of(planned)}
-	for _, atom := range atoms {
-		r.operands = append(r.operands, f.relation(atom))
-	}
-	return r
+	return &runner{adapt.NewRule(&f.scope, planned), planned.Repeats, f.byPred[planned.Head.Pred], f.Profile.Of(planned)}
 }
 
 func (f *fixpoint) relation(atom rule.Atom) *relation.Relation {
@@ -127,10 +143,11 @@ func (f *fixpoint) relation(atom rule.Atom) *relation.Relation {
 }
 
 func (f *fixpoint) statistics(atom rule.Atom) physical.Operand {
-	o := Describe(f.Team, f.relation(atom))
-	if f.byPred[atom.Pred] != nil {
-		o.Upkeep = physical.UpkeepOfGrowing
+	if f.byPred[atom.Pred] == nil {
+		return f.Statistics(atom)
 	}
+	o := Describe(f.Team, f.relation(atom))
+	o.Upkeep = physical.UpkeepOfGrowing
 	return o
 }
 
@@ -146,54 +163,46 @@ func (f *fixpoint) steps(factor *logical.Factor, delta bool) *relation.Table {
 	return &f.relation(rule.Atom{Pred: factor.Pred, Delta: delta}).Index(f.Team, layoutOf(factor)).Table
 }
 
+func (f *fixpoint) pause() {
+	if f.duringSteps != nil {
+		f.duringSteps()
+	}
+	if f.Pause != nil {
+		f.Pause()
+	}
+}
+
 func (f *fixpoint) fire(r *runner) {
-	for i, operand := range r.operands {
-		if r.sizes[i] = operand.Count(); r.sizes[i] == 0 {
-			return
-		}
+	if !r.CanHold() {
+		return
 	}
 	if r.entry != nil {
 		defer f.time(r.entry)()
-		defer func(before int64) { r.entry.Facts += r.head.Pending.Offered - before }(r.head.Pending.Offered)
+		defer func(before int64) {
+			r.entry.Facts, r.entry.Join = r.entry.Facts+r.head.Pending.Offered-before, r.Join()
+		}(r.head.Pending.Offered)
 	}
-	for finished := false; !finished; {
-		if r.Prepare(r.sizes, f.statistics) || r.join == nil {
-			r.join, f.replanned = join.Compile(f.Team, f.Dictionary, r.Join, f.relation), true
-		}
-		before := f.Team.Spent()
-		finished = r.join.Run(&r.head.Pending, r.Budget())
-		r.Ran(f.Team.Spent()-before, finished)
-	}
+	r.Run(&r.head.Pending)
+	r.head.wake()
 }
 
 // Equal rows mostly arise together, so the bytes of old ones are kept for sharing only up to these.
 const keptBetweenRounds, keptInPass = 1 << 20, 8 << 20
 
-func (f *fixpoint) run() Relations {
-	for _, seed := range f.plan.Seeds {
-		var budget int64
-		if !f.plan.Logical.Has(seed.Head.Pred) {
-			budget = f.plan.StepBudget
-		}
-		work.Abort(f.Team.Within(budget, func() { f.fire(f.runner(seed)) }))
-	}
-	if f.plan.Strategy == physical.Joins {
-		m := f.members[0]
-		m.CommitAll(f.Team)
-		return Relations{m.Pred: f.checked(m.Finish(f.Team))}
-	}
-	for growing := true; growing; {
-		growing = false
-		for _, m := range f.members {
-			// An ordered pass goes on until it has nothing pending.
-			for f.advance(m) {
-				if growing = true; m.Strategy != physical.Ordered {
-					break
-				}
-				f.Team.Forget(keptInPass)
+func (f *fixpoint) run(duringSteps func()) Relations {
+	for _, ofSteps := range []bool{true, false} {
+		f.duringSteps, duringSteps = duringSteps, nil
+		for _, seed := range f.plan.Seeds {
+			if f.plan.Logical.Has(seed.Head.Pred) != ofSteps {
+				f.fire(f.runner(seed))
+				f.pause()
 			}
 		}
-		growing = growing || f.settle()
+	}
+	if f.plan.Strategy == physical.Joins {
+		f.commit(f.members[0])
+	}
+	for f.plan.Strategy != physical.Joins && (f.round() || f.settle()) {
 		f.dropUnusedIndexes()
 		f.Team.Forget(keptBetweenRounds)
 	}
@@ -204,16 +213,35 @@ func (f *fixpoint) run() Relations {
 	return results
 }
 
+// round advances each member that is waiting, in order, and reports whether there was any.
+func (f *fixpoint) round() (advanced bool) {
+	for i := range f.waiting {
+		for passed := uint64(0); f.waiting[i]&^passed != 0; advanced = true {
+			at := bits.TrailingZeros64(f.waiting[i] &^ passed)
+			f.waiting[i], passed = f.waiting[i]&^(1<<at), 2<<at-1
+			// An ordered pass goes on until it has nothing pending. Other strategies may hold rows back for the next round.
+			for m := f.members[64*i+at]; f.advance(m); f.Team.Forget(keptInPass) {
+				if f.pause(); m.Strategy != physical.Ordered {
+					m.wake()
+					break
+				}
+			}
+		}
+	}
+	return advanced
+}
+
 func (f *fixpoint) dropUnusedIndexes() {
-	if !f.replanned || f.resumed {
+	const workPerMember = 2000
+	if f.plans == f.scope.Plans || f.resumed || f.Team.Spent()-f.spent < workPerMember*int64(len(f.members)) {
 		return
 	}
-	f.replanned = false
+	f.plans, f.spent = f.scope.Plans, f.Team.Spent()
 	used := map[rule.Pred][]relation.Layout{}
 	for _, m := range f.members {
 		for _, trigger := range m.triggers {
-			for i := 0; trigger.Join != nil && i < len(trigger.Join.Lookups); i++ {
-				if lookup := trigger.Join.Lookups[i]; !lookup.Atom.Delta {
+			for i, j := 0, trigger.Join(); j != nil && i < len(j.Lookups); i++ {
+				if lookup := j.Lookups[i]; !lookup.Atom.Delta {
 					used[lookup.Atom.Pred] = append(used[lookup.Atom.Pred], lookup.Layout)
 				}
 			}
@@ -238,26 +266,32 @@ func (f *fixpoint) checked(r *relation.Relation) *relation.Relation {
 
 // advance commits some of a member's pending rows, and runs its triggers on what it gains.
 func (f *fixpoint) advance(m *member) bool {
-	entry := f.Profile.Of(m.Member)
-	stop := f.time(entry)
-	committed := m.strategy.commit()
-	if stop(); entry != nil {
-		if entry.Facts = m.Count(); !committed {
-			entry.Runs--
-		}
-	}
+	committed := f.commit(m)
 	if !committed || m.Delta.Count() == 0 {
 		return committed
 	}
 	for _, c := range m.followers {
 		c.stepsHaveGrown()
+		c.wake()
 	}
 	for _, trigger := range m.triggers {
-		if !trigger.Repeats || m.Delta.Count() < m.Count() {
+		if !trigger.repeats || m.Delta.Count() < m.Count() {
 			f.fire(trigger)
 		}
 	}
 	return true
+}
+
+func (f *fixpoint) commit(m *member) (committed bool) {
+	if entry := f.Profile.Of(m.Member); entry != nil {
+		defer f.time(entry)()
+		defer func() {
+			if entry.Facts = m.Count(); !committed {
+				entry.Runs--
+			}
+		}()
+	}
+	return m.strategy.commit()
 }
 
 // semiNaive commits all the pending rows at once.

@@ -85,6 +85,7 @@ func (f *fixpoint) settle() bool {
 	t := f.unsettled[0]
 	f.unsettled, t.waits, t.settles = f.unsettled[1:], false, true
 	f.advance(t.member)
+	t.wake()
 	return true
 }
 

@@ -13,84 +13,95 @@ import (
 // aggregate works out each group's result once.
 func (m *machine) aggregate(s *step) (bool, error) {
 	question := set.Question{Site: s.site}
-	remembers := len(s.Vars) <= len(question.Numbers)
-	var answer set.Set
-	known := false
+	remembers := m.identify(question.Numbers[:], s.Vars)
 	if remembers {
-		copy(question.Numbers[:], m.values(s.Vars))
-		answer, known = m.w.Recall(&question)
-	}
-	if !known {
-		var result term.Term
-		if err := m.within(s.Aggregate.CanRaise(), func() { result = m.fold(s) }); err != nil {
-			return false, err
-		}
-		if result != nil {
-			answer = set.Single(m.dictionary.Intern(&m.w.Meter, result))
-		}
-		if remembers {
-			m.w.Remember(&question, answer)
+		if answer, known := m.w.Recall(&question); known {
+			id, ok := answer.Only()
+			return ok && m.give(s, m.decode(id)), nil
 		}
 	}
-	id, ok := answer.Only()
-	if ok && s.Binds {
-		m.registers[s.Var] = id
+	f := &m.buffers[s.buffer].fold
+	*f = fold{step: s, result: value{number: arith.Int(0)}}
+	before := m.w.Spent()
+	if err := m.within(s.Raises, func() { m.eachBinding(f) }); err != nil {
+		return false, err
 	}
-	return ok && m.registers[s.Var] == id, nil
-}
-
-// fold returns the result for the group in hand, or nil if it has none.
-func (m *machine) fold(s *step) term.Term {
-	var count int64
-	sum, best := arith.Int(0), term.Term(nil)
-	add := func() {
-		switch op := s.Aggregate.Op; op {
-		case "count":
-			count++
-		case "sum":
-			n, err := m.evaluate(s.formulas[0])
-			if err == nil {
-				sum, err = arith.Add(sum, n)
+	if s.Aggregate.Value == nil {
+		f.result.number = arith.Int(f.count)
+	}
+	ok := f.count > 0 || !f.keepsBest()
+	// What is quick to work out again is not worth its memory.
+	const worthRemembering = 200
+	if remembers && m.w.Spent()-before > worthRemembering {
+		var answer set.Set
+		if ok {
+			id := m.encode(f.result, false)
+			if id == dictionary.None {
+				id = m.intern(f.result)
 			}
-			work.Abort(m.explain(err, s))
-		default:
-			if value := m.extreme(s); best == nil || (term.Compare(value, best) > 0) == (op == "max") {
-				best = value
-			}
+			answer = set.Single(id)
 		}
+		m.w.Remember(&question, answer)
 	}
-	m.eachBinding(s, add, &count)
-	switch s.Aggregate.Op {
-	case "count":
-		return term.Int(count)
-	case "sum":
-		return sum.Term()
-	}
-	return best
+	return ok && m.give(s, f.result), nil
 }
 
-// extreme returns the value that min or max compares. A variable may be any constant, as the standard order has them all.
-func (m *machine) extreme(s *step) term.Term {
-	if value := s.Aggregate.Value; value.Operands == nil && value.IsVar() {
-		return m.term(value.Var)
-	}
-	n, err := m.evaluate(s.formulas[0])
-	work.Abort(m.explain(err, s))
-	return n.Term()
+// A fold is an aggregate under way.
+type fold struct {
+	*step
+	count  int64
+	result value
 }
 
-// eachBinding calls add once for each distinct binding, or adds to count instead where that is all that add would do.
-func (m *machine) eachBinding(s *step, add func(), count *int64) {
+func (f *fold) keepsBest() bool { return f.Aggregate.Op == "min" || f.Aggregate.Op == "max" }
+
+// operand returns what the binding in hand gives an aggregate other than count.
+func (m *machine) operand(f *fold) (value, error) {
+	source := f.formulas[0].source
+	return m.compute(f.formulas[0], f.keepsBest() && source.Operands == nil && source.IsVar())
+}
+
+// combine returns the sum of two values, or the lesser or the greater.
+func combine(op term.Atom, a, b value) (value, error) {
+	if op == "sum" {
+		n, err := arith.Add(a.number, b.number)
+		return value{number: n}, err
+	}
+	if (b.compare(a) > 0) == (op == "max") {
+		return b, nil
+	}
+	return a, nil
+}
+
+// add folds in so many bindings, whose values come to v.
+func (m *machine) add(f *fold, bindings int, v value, err error) {
+	if err == nil && (f.count > 0 || !f.keepsBest()) {
+		v, err = combine(f.Aggregate.Op, f.result, v)
+	}
+	work.Abort(m.explain(err, f.step))
+	f.count, f.result = f.count+int64(bindings), v
+}
+
+// eachBinding folds in each distinct binding.
+func (m *machine) eachBinding(f *fold) {
+	s := f.step
+	add := func() bool {
+		if s.Aggregate.Value == nil {
+			f.count++
+		} else {
+			v, err := m.operand(f)
+			m.add(f, 1, v, err)
+		}
+		return false
+	}
 	if len(s.blocks) == 1 {
-		if m.solution = func() bool { add(); return false }; s.Aggregate.Value == nil {
-			m.tally = count
-		}
+		m.solution, m.fold = add, f
 		m.run(s.blocks[0], nil)
 		return
 	}
 	seen := map[string]bool{}
 	m.solution = func() bool {
-		key, _ := binary.Append(nil, binary.NativeEndian, m.values(s.Locals))
+		key, _ := binary.Append(nil, binary.NativeEndian, m.numbers(s.Locals))
 		if !seen[string(key)] {
 			m.w.Reserve(48 + len(key))
 			seen[string(key)] = true
@@ -104,7 +115,7 @@ func (m *machine) eachBinding(s *step, add func(), count *int64) {
 		m.solution = func() bool {
 			for _, v := range s.Locals {
 				if !bound.Has(v) {
-					m.registers[v] = dictionary.None
+					m.registers[v] = dictionary.None - 1
 				}
 			}
 			return solution()

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/bmlp-go/bmlp/datalog/internal/dictionary"
 	"github.com/bmlp-go/bmlp/datalog/internal/physical"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
@@ -18,12 +19,11 @@ type formula struct {
 	*arith.Formula
 	registers []int // of its slots
 	err       error
+	source    rule.Formula
 }
 
 func compileFormulas(s *physical.Step) (formulas [2]*formula) {
 	switch {
-	case s.Solution != nil:
-		formulas[0] = compileFormula(*s.Solution)
 	case s.Op == physical.Test && s.Test.IsArithmetic():
 		return [2]*formula{compileFormula(s.Test.Left), compileFormula(s.Test.Right)}
 	case s.Op == physical.Compute && s.Compute.Function == nil:
@@ -35,7 +35,7 @@ func compileFormulas(s *physical.Step) (formulas [2]*formula) {
 }
 
 func compileFormula(source rule.Formula) *formula {
-	f, slots := &formula{registers: source.Vars()}, map[*term.Var]int{}
+	f, slots := &formula{registers: source.Vars(), source: source}, map[*term.Var]int{}
 	expr := source.Term(func(v int) term.Term {
 		variable := &term.Var{}
 		slots[variable] = slices.Index(f.registers, v)
@@ -49,79 +49,29 @@ func (m *machine) evaluate(f *formula) (arith.Number, error) {
 	if f.err != nil {
 		return arith.Number{}, f.err
 	}
-	numbers := m.numbers[:0]
+	operands := m.operands[:0]
 	for _, register := range f.registers {
-		constant := m.term(register)
-		if integer, is := constant.(term.Int); is {
-			numbers = append(numbers, arith.Int(int64(integer)))
-			continue
+		v := m.value(register)
+		if v.term != nil {
+			var err error
+			if v.number, err = arith.Evaluate(v.term); err != nil {
+				return v.number, err
+			}
+			m.w.Spend(workPerBinding)
 		}
-		n, err := arith.Evaluate(constant)
-		if err != nil {
-			return n, err
-		}
-		m.w.Spend(workPerBinding)
-		numbers = append(numbers, n)
+		operands = append(operands, v.number)
 	}
-	m.numbers = numbers
-	return f.Eval(numbers)
+	m.operands = operands
+	return f.Eval(operands)
 }
 
-func (m *machine) term(register int) term.Term { return m.dictionary.Term(m.registers[register]) }
-
-func (m *machine) argument(a rule.Arg) term.Term {
-	if a.IsVar() {
-		return m.term(a.Var)
+// compute returns the value of a formula. In the standard order, a lone argument may be any constant.
+func (m *machine) compute(f *formula, standard bool) (value, error) {
+	if standard && f.source.Operands == nil {
+		return m.argument(f.source.Arg), nil
 	}
-	return a.Const
-}
-
-const integerCacheSize = 1024
-
-type cachedInteger struct {
-	value int64
-	id    uint32
-	known bool
-}
-
-// intern returns the number of a value. Integers that come again are found without the dictionary's lock.
-func (m *machine) intern(n arith.Number) uint32 {
-	value, small := n.Int64()
-	if !small {
-		return m.dictionary.Intern(&m.w.Meter, n.Term())
-	}
-	if m.integers == nil {
-		m.integers = new([integerCacheSize]cachedInteger)
-	}
-	cached := &m.integers[uint64(value)%integerCacheSize]
-	if !cached.known || cached.value != value {
-		*cached = cachedInteger{value, m.dictionary.Intern(&m.w.Meter, term.Int(value)), true}
-	}
-	return cached.id
-}
-
-// give binds a step's variable to a number, or checks that it is that.
-func (m *machine) give(s *step, n arith.Number) bool {
-	if s.Binds {
-		m.registers[s.Var] = m.intern(n)
-		return true
-	}
-	if value, small := n.Int64(); small {
-		integer, is := m.term(s.Var).(term.Int)
-		return is && int64(integer) == value
-	}
-	return term.Equal(m.term(s.Var), n.Term())
-}
-
-func (m *machine) giveTerm(s *step, value term.Term) bool {
-	if integer, is := value.(term.Int); is {
-		return m.give(s, arith.Int(int64(integer)))
-	}
-	if s.Binds {
-		m.registers[s.Var] = m.dictionary.Intern(&m.w.Meter, value)
-		return true
-	}
-	return term.Equal(m.term(s.Var), value)
+	n, err := m.evaluate(f)
+	return value{number: n}, err
 }
 
 // decide runs a step that succeeds at most once. With an error it fails.
@@ -131,9 +81,13 @@ func (m *machine) decide(s *step) (bool, error) {
 		return m.test(s)
 	case physical.Compute:
 		n, err := m.evaluate(s.formulas[0])
-		return err == nil && m.give(s, n), err
+		return err == nil && m.give(s, value{number: n}), err
 	case physical.Degree:
-		return m.give(s, arith.Int(int64(m.degrees[s.Lookup](m.registers[s.Vars[0]])))), nil
+		degree := 0
+		if id := m.registers[s.Vars[0]]; id < dictionary.None {
+			degree = m.degrees[s.Lookup](id)
+		}
+		return m.give(s, value{number: arith.Int(int64(degree))}), nil
 	case physical.Aggregate:
 		return m.aggregate(s)
 	}
@@ -144,13 +98,13 @@ func (m *machine) decide(s *step) (bool, error) {
 
 // within runs an inner block. If that raises an error, the block around it has its say too.
 func (m *machine) within(raises bool, run func()) (err error) {
-	shares, solution, tally := m.shares, m.solution, m.tally
-	if m.shares, m.tally = false, nil; raises {
+	shares, solution, fold := m.shares, m.solution, m.fold
+	if m.shares, m.fold = false, nil; raises {
 		err = work.Try(run)
 	} else {
 		run()
 	}
-	m.shares, m.solution, m.tally = shares, solution, tally
+	m.shares, m.solution, m.fold = shares, solution, fold
 	if _, raised := errors.AsType[*rule.Error](err); !raised {
 		work.Abort(err)
 	}
@@ -158,8 +112,9 @@ func (m *machine) within(raises bool, run func()) (err error) {
 }
 
 func (m *machine) test(s *step) (bool, error) {
+	m.w.Spend(workPerBinding)
 	if !s.Test.IsArithmetic() {
-		return s.Test.Accepts(outcome(term.Compare(m.argument(s.Test.Left.Arg), m.argument(s.Test.Right.Arg)), true)), nil
+		return s.Test.Accepts(outcome(m.argument(s.Test.Left.Arg).compare(m.argument(s.Test.Right.Arg)), true)), nil
 	}
 	left, err := m.evaluate(s.formulas[0])
 	if err != nil {
@@ -194,38 +149,14 @@ func (m *machine) sift(loop *step, members []uint32, test *step) (kept []uint32,
 	b.sifted = work.Grow(&m.w.Meter, b.sifted[:0], len(members))[:len(members)]
 	m.w.Spend(3 * len(members))
 	for _, member := range members {
-		value, isInteger := m.dictionary.Term(member).(term.Int)
+		n, isInteger := m.dictionary.Int(member)
 		if !isInteger {
 			return nil, false
 		}
 		b.sifted[count] = member
-		count += keeps[cmp.Compare(int64(value), fixed)+1]
+		count += keeps[cmp.Compare(n, fixed)+1]
 	}
 	return b.sifted[:count], true
-}
-
-// solve narrows a loop's candidates to the solution of its equation. It does so only
-// among integers, since floats round, and any other constant may be an error to report.
-func (m *machine) solve(s *step, candidates set.Set) set.Set {
-	n, err := m.evaluate(s.formulas[0])
-	value, small := n.Int64()
-	if err != nil || !small {
-		return candidates
-	}
-	if b := &m.buffers[s.buffer]; candidates != b.integers || candidates.Borrowed() {
-		m.w.Spend(2 * candidates.Len())
-		if slices.ContainsFunc(candidates.Members(&b.members), func(member uint32) bool {
-			_, isInteger := m.dictionary.Term(member).(term.Int)
-			return !isInteger
-		}) {
-			return candidates
-		}
-		b.integers = candidates
-	}
-	if id := m.dictionary.Find(term.Int(value)); candidates.Has(id) {
-		return set.Single(id)
-	}
-	return set.Set{}
 }
 
 func outcome(sign int, ordered bool) rule.Order {
@@ -245,23 +176,23 @@ func (m *machine) results(s *step, yield func() bool) error {
 	const workPerCall = 60
 	f, inputs := s.Compute.Function, make([]term.Term, len(s.Compute.Inputs))
 	for i, arg := range s.Compute.Inputs {
-		inputs[i] = m.argument(arg)
+		inputs[i] = m.argument(arg).Term()
 	}
 	if len(s.Compute.Output) > 0 && !s.Binds && f.Holds != nil {
-		holds, err := f.Holds(inputs, m.term(s.Var))
+		holds, err := f.Holds(inputs, m.value(s.Var).Term())
 		if holds {
 			yield()
 		}
 		return err
 	}
 	var given map[uint32]bool
-	return f.Call(inputs, func(value term.Term) bool {
-		if m.w.Spend(workPerCall); len(s.Compute.Output) > 0 && !m.giveTerm(s, value) {
+	return f.Call(inputs, func(result term.Term) bool {
+		if m.w.Spend(workPerCall); len(s.Compute.Output) > 0 && !m.give(s, valueOf(result)) {
 			return true
 		}
 		// An aggregate counts distinct bindings, and a list may repeat a member.
-		if s.Binds && f.Many && m.solution != nil {
-			if given[m.registers[s.Var]] {
+		if s.Binds && f.Repeats && m.solution != nil {
+			if given[m.number(s.Var)] {
 				return true
 			} else if given == nil {
 				given = map[uint32]bool{}

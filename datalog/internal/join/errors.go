@@ -39,7 +39,7 @@ func (m *machine) explain(err error, s *step) error {
 	var needs rule.Vars
 	value := func(v int) term.Term {
 		if needs.Has(v) {
-			return m.term(v)
+			return m.value(v).Term()
 		}
 		return rule.Letters(v)
 	}
@@ -73,7 +73,9 @@ type witness struct {
 
 // after goes on past a step that had no result.
 func (w witness) after(s *step, rest []step) bool {
-	if s.Binds || s.Op == physical.Bind || s.Op == physical.Gather {
+	if s.Op == physical.Probe {
+		w.undefined = slices.Concat(w.undefined, s.Vars)
+	} else if s.Binds || s.Op == physical.Bind || s.Op == physical.Gather {
 		w.undefined = append(slices.Clip(w.undefined), s.Var)
 	}
 	return w.run(rest)
@@ -90,6 +92,14 @@ func (w witness) run(steps []step) bool {
 		return w.run(rest)
 	case physical.Bind, physical.Gather:
 		return w.bind(s, rest)
+	case physical.Probe:
+		if w.unfetched.Has(s.Lookup) {
+			return w.after(s, rest)
+		}
+		return slices.ContainsFunc(w.turns(s, new([]uint32)), func(number uint32) bool {
+			w.load(s, number)
+			return w.run(rest)
+		})
 	case physical.Fetch:
 		if slices.ContainsFunc(s.key, w.undefined.Has) {
 			w.unfetched = append(slices.Clip(w.unfetched), s.Lookup)

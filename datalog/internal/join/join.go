@@ -2,7 +2,9 @@
 package join
 
 import (
+	"math"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/dictionary"
@@ -14,6 +16,9 @@ import (
 
 // A Join is a plan made ready to run, as often as its relations change. It is for one goroutine at a time.
 type Join struct {
+	// NoThresholds sorts the turns of every range, however few, so that small tests reach what large joins do.
+	NoThresholds bool
+
 	plan       *physical.Join
 	team       *set.Team
 	dictionary *dictionary.Dictionary
@@ -23,16 +28,21 @@ type Join struct {
 	// For each lookup:
 	relations []*relation.Relation
 	tables    []*relation.Table
+	tuples    [][]uint32
 	degrees   []func(constant uint32) int
 
-	products []*product
-	memos    []*step
-	buffers  int
-	machines []*machine // for each worker
-	out      *relation.Builder
-	// budget is the work that each worker may do in this run, and cut says that one has stopped there.
-	budget int64
-	cut    atomic.Bool
+	products      []*product
+	memos, ranges []*step
+	buffers       int
+	isPrepared    bool
+	machines      []*machine // for each worker
+	out           *relation.Builder
+	outer         bindings // the lead's, at the outermost loop
+	// A worker pauses the run once it has done the work of budget: after its block of turns or, past limit, within it.
+	budget, limit int64
+	paused        atomic.Bool
+	progress      progress
+	mu            sync.Mutex // guards the views of the ranges
 }
 
 // A product is a lookup whose rows are multiplied before each run.
@@ -51,6 +61,10 @@ type step struct {
 	buffer   int    // which of a machine's buffers is its own
 	site     uint32 // of its questions, in this run
 	last     bool
+	arity    int   // of the facts of a probe
+	span     *span // if it has a range
+	// isLookedUp says that the value which the step computes needs its number, if it has one.
+	isLookedUp bool
 	// outer marks a step that is in no block. Stopping its loop can only leave facts out.
 	outer bool
 	// fansOut marks a loop whose turns all emit the same row, under different keys.
@@ -62,7 +76,7 @@ func Compile(team *set.Team, d *dictionary.Dictionary, plan *physical.Join, rela
 	n := len(plan.Lookups)
 	j := &Join{
 		plan: plan, team: team, dictionary: d, constants: make([]uint32, len(plan.Constants)),
-		relations: make([]*relation.Relation, n), tables: make([]*relation.Table, n), machines: make([]*machine, team.Size()),
+		relations: make([]*relation.Relation, n), tables: make([]*relation.Table, n), tuples: make([][]uint32, n), machines: make([]*machine, team.Size()),
 	}
 	for i, constant := range plan.Constants {
 		if constant != nil {
@@ -92,11 +106,15 @@ func (j *Join) compile(planned []physical.Step) []step {
 		switch s.Op {
 		case physical.Scan, physical.Fetch:
 			s.key = j.plan.Lookups[s.Lookup].Key
+		case physical.Probe:
+			lookup := &j.plan.Lookups[s.Lookup]
+			s.key, s.arity, s.buffer = lookup.Key, lookup.Atom.Pred.Arity, j.newBuffer()
 		case physical.Bind, physical.Gather, physical.Compute:
-			s.buffer = j.buffers
-			j.buffers++
-		case physical.Memo, physical.Aggregate:
+			s.buffer = j.newBuffer()
+		case physical.Memo:
 			j.memos = append(j.memos, s)
+		case physical.Aggregate:
+			j.memos, s.buffer = append(j.memos, s), j.newBuffer()
 		case physical.Degree:
 			if j.degrees == nil {
 				j.degrees = make([]func(uint32) int, len(j.relations))
@@ -108,7 +126,10 @@ func (j *Join) compile(planned []physical.Step) []step {
 			registers, _ := physical.Reads(j.plan, planned[i+2:]...)
 			s.fansOut = !registers.Has(s.Var)
 		}
-		s.formulas = compileFormulas(s.Step)
+		if s.Range != nil {
+			s.span, j.ranges = compileRange(s.Range), append(j.ranges, s)
+		}
+		s.formulas, s.isLookedUp = compileFormulas(s.Step), s.Binds && j.plan.LooksUp(s.Var)
 		for _, block := range s.Blocks {
 			s.blocks = append(s.blocks, j.compile(block))
 		}
@@ -116,12 +137,41 @@ func (j *Join) compile(planned []physical.Step) []step {
 	return steps
 }
 
-// start finds the indexes. Those of a delta are made again each time that it changes.
-func (j *Join) start() *machine {
+func (j *Join) newBuffer() int {
+	j.buffers++
+	return j.buffers - 1
+}
+
+// Prepare makes the indexes that serve every run.
+func (j *Join) Prepare() {
 	for i, r := range j.relations {
-		if lookup := &j.plan.Lookups[i]; r != nil && (j.tables[i] == nil || lookup.Atom.Delta || lookup.Times != nil) {
+		switch lookup := &j.plan.Lookups[i]; {
+		case r == nil || lookup.Atom.Delta && r.IsGrowing():
+			continue
+		case lookup.Layout.Column == relation.TupleColumn:
+			if j.tuples[i] = r.Tuples(j.team); len(lookup.Key) == 0 {
+				r.NoteScan()
+				continue
+			}
+		}
+		j.tables[i] = &r.Index(j.team, j.plan.Lookups[i].Layout).Table
+	}
+	j.isPrepared = true
+}
+
+// Start begins a run, on the relations as they now are. They must not change until it has finished, or is given up.
+func (j *Join) Start() {
+	if !j.isPrepared {
+		j.Prepare()
+	}
+	for i, r := range j.relations {
+		if lookup := &j.plan.Lookups[i]; lookup.Atom.Delta && r.IsGrowing() || lookup.Times != nil {
 			j.tables[i] = &r.Index(j.team, lookup.Layout).Table
 		}
+	}
+	j.progress.loop, j.progress.blocks = loop{}, 0
+	for _, s := range j.ranges {
+		j.forgetViews(s)
 	}
 	for _, p := range j.products {
 		lookup := &j.plan.Lookups[p.slot]
@@ -133,15 +183,15 @@ func (j *Join) start() *machine {
 	for _, s := range j.memos {
 		s.site = j.team.Site()
 	}
-	return j.machine(j.team.Lead())
 }
 
 func (j *Join) machine(w *set.Worker) *machine {
 	if j.machines[w.Number] == nil {
 		registers := slices.Concat(make([]uint32, j.plan.Rule.Vars), j.constants)
 		j.machines[w.Number] = &machine{
-			Join: j, w: w, began: w.Spent(), registers: slices.Grow(registers, cacheLine/4), rows: make([]set.Set, len(j.tables), len(j.tables)+cacheLine/16),
-			buffers: make([]buffer, j.buffers), key: make([]uint32, 0, cacheLine/4),
+			Join: j, w: w, began: w.Spent(),
+			bindings: bindings{slices.Grow(registers, cacheLine/4), make([]set.Set, len(j.tables), len(j.tables)+cacheLine/16), make([]value, j.plan.Rule.Vars)},
+			buffers:  make([]buffer, j.buffers), key: make([]uint32, 0, cacheLine/4),
 		}
 	}
 	return j.machines[w.Number]
@@ -150,14 +200,17 @@ func (j *Join) machine(w *set.Worker) *machine {
 // cacheLine is the padding that keeps what two workers write apart.
 const cacheLine = 64
 
-// Run adds the rows that the rule derives to a builder. Once a worker has done so much work it may stop with only some of them.
-func (j *Join) Run(out *relation.Builder, budget int64) (finished bool) {
-	m := j.start()
-	j.out, j.budget, m.shares = out, budget, true
-	j.cut.Store(false)
+// NoLimit is the budget of a run that is not to pause.
+const NoLimit = math.MaxInt64
+
+// Run goes on with a run, and adds the rows that the rule derives to a builder. It pauses soon after a worker
+// has done the work of the budget, and at once past the limit, which loses the work on one block of turns.
+func (j *Join) Run(out *relation.Builder, budget, limit int64) (finished bool) {
+	m := j.machine(j.team.Lead())
+	j.out, j.budget, j.limit, m.shares = out, budget, limit, true
 	for _, m := range j.machines {
 		if m != nil {
-			m.began = m.w.Spent()
+			m.began, m.isBroken = m.w.Spent(), false
 		}
 	}
 	m.run(j.steps, nil)
@@ -166,20 +219,36 @@ func (j *Join) Run(out *relation.Builder, budget int64) (finished bool) {
 			m.batch.Flush(m.w, out)
 		}
 	}
+	if j.paused.Load() {
+		j.paused.Store(false)
+		return false
+	}
+	j.End()
+	return true
+}
+
+// End lets go of what a run has held.
+func (j *Join) End() {
 	for _, p := range j.products {
 		p.Release()
 	}
 	if len(j.memos) > 0 {
 		j.team.EndQuestions()
 	}
-	return !j.cut.Load()
 }
 
 // Search calls yield for each solution of a plan from [physical.PlanSearch], until
 // that returns false. Values has the given variables, and yield sees them all there.
 func (j *Join) Search(values []uint32, yield func(values []uint32) bool) {
-	m := j.start()
+	j.Start()
+	m := j.machine(j.team.Lead())
 	copy(m.registers, values[:j.plan.Rule.Vars])
-	m.solution = func() bool { return !yield(m.registers[:j.plan.Rule.Vars]) }
+	m.solution = func() bool {
+		for v := range j.plan.Rule.Vars {
+			m.number(v)
+		}
+		return !yield(m.registers[:j.plan.Rule.Vars])
+	}
+	j.limit = NoLimit
 	m.run(j.steps, nil)
 }

@@ -1,9 +1,6 @@
 package join
 
 import (
-	"slices"
-	"sync"
-
 	"github.com/bmlp-go/bmlp/datalog/internal/physical"
 	"github.com/bmlp-go/bmlp/datalog/internal/relation"
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
@@ -13,22 +10,23 @@ import (
 // A machine is one worker's state in a join.
 type machine struct {
 	*Join
-	w         *set.Worker
-	registers []uint32
-	rows      []set.Set // for each lookup
-	buffers   []buffer
-	key       []uint32
-	batch     relation.Batch
+	w *set.Worker
+	bindings
+	buffers []buffer
+	key     []uint32
+	batch   relation.Batch
 	// shares says that the next loop with several turns is the outermost, which the team splits.
 	shares bool
 	began  int64 // the worker's work before this run
 
 	// solution is told of each solution of the block in hand, and says whether to stop.
 	solution func() bool
-	// tally, if set, stands for a solution that only counts.
-	tally    *int64
-	numbers  []arith.Number
-	integers *[integerCacheSize]cachedInteger
+	// fold, if set, is what solution adds to, so that a loop can add many bindings at once.
+	fold     *fold
+	operands []arith.Number
+	gathered *set.Union // a helper's part of the row that the lead is making
+	// isBroken says that a loop has been left unfinished, in the block of turns in hand.
+	isBroken bool
 	_        [cacheLine]byte
 }
 
@@ -36,7 +34,8 @@ type machine struct {
 type buffer struct {
 	set.Buffer
 	members, sifted []uint32
-	integers        set.Set // the last candidates that were all integers
+	fold            fold
+	views           map[context]*view // those that this worker has used
 }
 
 // run runs steps. With a union, it adds to it what they gather. Without one it reports
@@ -55,6 +54,8 @@ func (m *machine) run(steps []step, u *set.Union) bool {
 			}
 		case physical.Scan:
 			return m.scan(s, steps[i+1:], u)
+		case physical.Probe:
+			return m.probe(s, steps[i+1:], u)
 		case physical.Bind:
 			return m.bind(s, steps[i+1:], u)
 		case physical.Gather:
@@ -68,7 +69,7 @@ func (m *machine) run(steps []step, u *set.Union) bool {
 			return false
 		case physical.Include:
 			if m.shares = false; m.run(steps[i+1:], nil) {
-				u.AddMember(m.registers[s.Var])
+				u.AddMember(m.number(s.Var))
 			}
 			return false
 		case physical.Memo:
@@ -99,16 +100,6 @@ func (m *machine) fetch(s *step) set.Set {
 	return m.tables[s.Lookup].Get(m.values(s.key))
 }
 
-// values returns the values of some registers, until it is next called.
-func (m *machine) values(registers []int) []uint32 {
-	key := m.key[:0]
-	for _, r := range registers {
-		key = append(key, m.registers[r])
-	}
-	m.key = key
-	return key
-}
-
 // candidates returns the set that a Bind or a Gather ranges over. It may be borrowed from the step's buffer.
 func (m *machine) candidates(s *step) set.Set {
 	smallest := s.In[0]
@@ -134,152 +125,13 @@ func (m *machine) candidates(s *step) set.Set {
 	}
 	for _, block := range s.blocks {
 		if !candidates.Empty() {
-			shares := m.shares
-			m.rows[s.Lookup], m.shares = candidates, false
-			candidates, m.shares = b.AndNot(m.w, candidates, m.gather(block)), shares
+			shares, fold := m.shares, m.fold
+			m.rows[s.Lookup], m.shares, m.fold = candidates, false, nil
+			candidates = b.AndNot(m.w, candidates, m.gather(block))
+			m.shares, m.fold = shares, fold
 		}
 	}
 	return candidates
-}
-
-func (m *machine) scan(s *step, rest []step, u *set.Union) bool {
-	table := m.tables[s.Lookup]
-	over := func(m *machine, from, to int, u *set.Union) bool {
-		for i := from; i < to && !m.isCut(s); i++ {
-			if m.rows[s.Lookup] = table.Row(i); m.rows[s.Lookup].Empty() {
-				continue
-			}
-			for k, constant := range table.Key(i) {
-				m.registers[s.key[k]] = constant
-			}
-			if m.w.Spend(workPerBinding); m.run(rest, u) {
-				return true
-			}
-		}
-		return false
-	}
-	if !m.shares || table.Len() == 1 {
-		return over(m, 0, table.Len(), u)
-	}
-	m.share(table.Len(), u, func(m *machine, from, to int, u *set.Union) { over(m, from, to, u) })
-	return false
-}
-
-const workPerBinding = 12
-
-// isCut reports whether a loop must stop, because the run has had its budget.
-func (m *machine) isCut(s *step) bool {
-	if m.w.Spent()-m.began <= m.budget || !s.outer || m.budget == 0 {
-		return false
-	}
-	m.cut.Store(true)
-	return true
-}
-
-func (m *machine) bind(s *step, rest []step, u *set.Union) bool {
-	candidates := m.candidates(s)
-	if s.Solution != nil && candidates.Len() > 2 {
-		candidates = m.solve(s, candidates)
-	}
-	switch {
-	case candidates.Empty():
-		return false
-	case s.last:
-		return true
-	case m.tally != nil && rest[0].Op == physical.Solution:
-		*m.tally += int64(candidates.Len())
-		return false
-	}
-	members := candidates.Members(&m.buffers[s.buffer].members)
-	if !m.shares || len(members) == 1 || s.fansOut {
-		return m.loop(s, members, rest, u)
-	}
-	m.share(len(members), u, func(m *machine, from, to int, u *set.Union) { m.loop(s, members[from:to], rest, u) })
-	return false
-}
-
-func (m *machine) loop(s *step, members []uint32, rest []step, u *set.Union) bool {
-	register := &m.registers[s.Var]
-	if rest[0].Op == physical.Test && len(members) > 2 {
-		if kept, ok := m.sift(s, members, &rest[0]); ok {
-			members, rest = kept, rest[1:]
-		}
-	}
-	switch {
-	case s.Op == physical.Gather && len(rest) == 0:
-		u.AddAscending(members)
-	case s.Op == physical.Gather:
-		m.shares = false
-		for _, *register = range members {
-			if m.isCut(s) {
-				break
-			}
-			if m.w.Spend(workPerBinding); m.run(rest, nil) {
-				u.AddMember(*register)
-			}
-		}
-	case s.fansOut:
-		if row := m.gather(rest[1:]); !row.Empty() {
-			m.w.Spend(workPerBinding * len(members))
-			for _, *register = range members {
-				m.deliver(&rest[0], row)
-			}
-		}
-	case isImage(s, rest):
-		m.tables[rest[0].Lookup].AddRows(m.w, u, members)
-	default:
-		for _, *register = range members {
-			if m.isCut(s) {
-				break
-			}
-			if m.w.Spend(workPerBinding); m.run(rest, u) {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-// isImage reports whether a loop only unites the rows that its members name, as the inner loop of a product does.
-func isImage(s *step, rest []step) bool {
-	if len(rest) != 2 || rest[0].Op != physical.Fetch || len(rest[0].key) != 1 || rest[0].key[0] != s.Var || rest[1].Op != physical.Gather {
-		return false
-	}
-	gather := &rest[1]
-	return len(gather.In)+len(gather.Out)+len(gather.Except)+len(gather.blocks) == 1 && gather.In[0] == rest[0].Lookup
-}
-
-// share splits the outermost loop among the team. What the workers gather goes to u, if that is set.
-func (m *machine) share(turns int, u *set.Union, over func(m *machine, from, to int, u *set.Union)) {
-	m.shares = false
-	if m.team.Size() == 1 {
-		over(m, 0, turns, u)
-		return
-	}
-	registers, rows := slices.Clone(m.registers), slices.Clone(m.rows)
-	var mu sync.Mutex
-	unions := map[int]*set.Union{0: u}
-	m.team.Each(turns, func(w *set.Worker, from, to int) {
-		if w.Number == 0 {
-			over(m, from, to, u)
-			return
-		}
-		helper := m.machine(w)
-		copy(helper.registers, registers)
-		copy(helper.rows, rows)
-		mu.Lock()
-		if u != nil && unions[w.Number] == nil {
-			unions[w.Number] = w.Union()
-		}
-		own := unions[w.Number]
-		mu.Unlock()
-		over(helper, from, to, own)
-	})
-	for number, own := range unions {
-		if number != 0 {
-			u.Add(own.Release())
-		}
-	}
 }
 
 // gather returns the set that some steps gather, which lasts.
@@ -287,7 +139,7 @@ func (m *machine) gather(steps []step) set.Set {
 	if s := &steps[0]; s.last && s.Op == physical.Gather {
 		return m.w.Keep(m.candidates(s))
 	} else if s.last && s.Op == physical.Include {
-		return set.Single(m.registers[s.Var])
+		return set.Single(m.number(s.Var))
 	}
 	u := m.w.Union()
 	m.run(steps, u)
@@ -307,14 +159,14 @@ func (m *machine) deliver(s *step, row set.Set) {
 		row = m.gather(filter)
 	}
 	if !row.Empty() {
-		m.batch.Add(m.w, m.out, m.values(s.Vars), row)
+		m.batch.Add(m.w, m.out, m.numbers(s.Vars), row)
 	}
 }
 
 func (m *machine) memo(s *step, rest []step, u *set.Union) bool {
 	question := set.Question{Site: s.site}
-	for i, register := range s.Vars {
-		question.Numbers[i] = m.registers[register]
+	if !m.identify(question.Numbers[:], s.Vars) {
+		return m.run(rest, u)
 	}
 	for i, slot := range s.In {
 		if question.Sets[i] = m.rows[slot]; m.rows[slot].Borrowed() {
@@ -328,7 +180,9 @@ func (m *machine) memo(s *step, rest []step, u *set.Union) bool {
 		} else if m.run(rest, nil) {
 			answer = set.Single(0)
 		}
-		m.w.Remember(&question, answer)
+		if !m.isBroken {
+			m.w.Remember(&question, answer)
+		}
 	}
 	if u != nil {
 		u.Add(answer)

@@ -128,6 +128,7 @@ func (r *reader) read(t term.Term) *rule.Error {
 	if err != nil {
 		return err
 	}
+	r.orders, bodyTerm = cutOrders(bodyTerm)
 	r.body = bodyTerm
 	alternatives, err := r.alternatives(bodyTerm)
 	for i := 0; err == nil && i < len(alternatives); i++ {
@@ -159,7 +160,7 @@ func (r *reader) addRule(head rule.Atom, literals conjunction) *rule.Error {
 	body, err := s.body(literals, head.Vars())
 	if err == nil {
 		markCounting(body)
-		r.clause.Rules = append(r.clause.Rules, rule.Rule{Head: head, Body: body, Vars: len(r.vars), Pos: r.clause.Pos})
+		r.clause.Rules = append(r.clause.Rules, rule.Rule{Head: head, Body: body, Vars: len(r.vars), Pos: r.clause.Pos, Orders: r.orders})
 	}
 	return err
 }

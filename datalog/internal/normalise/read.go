@@ -11,6 +11,7 @@ import (
 
 // A reader turns the terms of one clause into literals.
 type reader struct {
+	orders [][]int
 	Language
 	clause rule.Clause
 	source term.Term // the whole clause

@@ -8,7 +8,7 @@ import (
 	"github.com/bmlp-go/bmlp/term"
 )
 
-// A Join is the plan for one rule. It binds the variables that name a row of
+// A Join is the plan for one rule, and never changes. It binds the variables that name a row of
 // the head, and then settles the column a whole row at a time.
 //
 // Its registers are the rule's variables, and after them Constants. Its
@@ -18,9 +18,12 @@ type Join struct {
 	Constants []term.Term // nil stands for the number 0, which is the one member of a row with no column
 	Lookups   []Lookup
 	Steps     []Step
-	Cost      float64 // an estimate, in units of about a nanosecond
-	moves     []move
-	filtered  bool
+	// Cost estimates a run, and Setup the making of the indexes that it lacks, in units of about a nanosecond.
+	Cost, Setup float64
+	// Expected is Cost, corrected by what trials have shown.
+	Expected        float64
+	moves           []move
+	filtered, plain bool
 }
 
 // A Lookup finds a row of an index.
@@ -42,6 +45,8 @@ type Op uint8
 const (
 	// Scan loops over the rows of Lookup, and binds its key.
 	Scan Op = iota
+	// Probe loops over whole facts, and binds Vars to their arguments Args. With a key, Lookup has a row of their numbers.
+	Probe
 	// Fetch finds the row of Lookup. Unless Negated, it fails if that is empty.
 	Fetch
 	// Check needs the row of Lookup to have Var or, if Negated, to lack it.
@@ -85,8 +90,9 @@ type Step struct {
 	In, Out []int
 	Except  []int
 	Blocks  [][]Step
-	// Solution, if set, is the one integer that can pass an equation which follows.
-	Solution *rule.Formula
+	// Range, if set, narrows the turns of a Bind, a Gather or a Probe.
+	Range *Range
+	Args  []int
 
 	Test      *rule.Test
 	Compute   *rule.Compute
@@ -95,7 +101,7 @@ type Step struct {
 	Binds bool
 	// Locals are the variables of an aggregate's blocks, and Vars those that group it.
 	Locals []int
-	// Raises says that the block of Not can give an error.
+	// Raises says that a block of Not or Aggregate can give an error.
 	Raises bool
 	// Least is how many members the row of Lookup must have for Memo to be worth its cost.
 	Least int
@@ -108,6 +114,8 @@ type Operand struct {
 	Primary  relation.Layout
 	// Indexed reports whether a layout is at hand. It is nil if none is.
 	Indexed func(relation.Layout) bool
+	// CanList says that its facts may be read as tuples, and Listed that they are at hand as such.
+	CanList, Listed bool
 	// Derived says that rules made the relation.
 	Derived bool
 	// Upkeep scales the cost of a new index: down where it will serve many runs, and up where it must be kept current.

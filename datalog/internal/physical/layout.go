@@ -283,27 +283,3 @@ func narrowArguments(s *logical.Stratum, statistics Statistics) map[rule.Pred][]
 	}
 	return narrow
 }
-
-// cheapestLayout chooses the column of a predicate that is not recursive, by planning its rules for each.
-func cheapestLayout(s *logical.Stratum, statistics Statistics) (best relation.Layout, joins []*Join) {
-	const mostColumns = 6
-	pred := s.Preds[0]
-	first, last := pred.Arity-1, max(0, pred.Arity-mostColumns)
-	if mode, has := s.Modes[pred]; has {
-		first, last = mode.Arg, mode.Arg
-	}
-	least := 0.0
-	for column := first; column == first || column >= last && least > costWorthSearching; column-- {
-		l, cost := relation.LayoutOf(pred.Arity, column), 0.0
-		planned := make([]*Join, len(s.Rules))
-		for i, r := range s.Rules {
-			planned[i] = planJoin(r, l, statistics, 1)
-			cost += planned[i].Cost
-		}
-		// Answers are listed by their last argument, so another column must be clearly better.
-		if column == first || 1.2*cost < least {
-			best, joins, least = l, planned, cost
-		}
-	}
-	return best, joins
-}

@@ -21,7 +21,7 @@ func (r *recorder) withProduct(steps []Step) []Step {
 	})
 	at := slices.Index(gather.In, steps[n-2].Lookup)
 	registers, _ := Reads(r.join, gather)
-	if len(left) != 1 || len(bind.Out)+len(bind.Except)+len(bind.Blocks) > 0 || at < 0 || registers.Has(bind.Var) ||
+	if len(left) != 1 || bind.Range != nil || gather.Range != nil || len(bind.Out)+len(bind.Except)+len(bind.Blocks) > 0 || at < 0 || registers.Has(bind.Var) ||
 		len(right.Atom.Args) != 2 || !slices.Equal(right.Key, []int{bind.Var}) {
 		return steps
 	}
@@ -53,7 +53,7 @@ func (r *recorder) withMemos(steps []Step) []Step {
 	// The outer variables that an inner block does not read may take many values too.
 	repeats, keying := r.goal != deriving, r.goal == deriving
 	for i, step := range steps {
-		if step.Op == Bind || step.Op == Gather && i < len(steps)-1 {
+		if step.Op == Bind || step.Op == Probe && len(r.join.Lookups[step.Lookup].Key) > 0 || step.Op == Gather && i < len(steps)-1 {
 			if memo, ok := r.memo(steps[i:], loops, repeats, keying); ok {
 				result = append(result, memo)
 			}
@@ -63,6 +63,8 @@ func (r *recorder) withMemos(steps []Step) []Step {
 			keying = false
 		case Scan:
 			loops = append(loops, r.join.Lookups[step.Lookup].Key...)
+		case Probe:
+			loops = append(loops, step.Vars...)
 		case Bind, Gather:
 			loops = append(loops, step.Var)
 		case Compute, Aggregate, Degree:
@@ -95,8 +97,12 @@ func (r *recorder) memo(rest []Step, loops rule.Vars, repeats, keying bool) (mem
 		memo.In, memo.Vars = nil, context
 	}
 	repeats = repeats || len(context) < len(loops)
+	// A range is quicker to find again than to remember.
+	if rest[0].Range != nil {
+		return memo, false
+	}
 	deep := reads.loops > 2
-	// A memo costs about as much as ten bindings. Equal rows are a hope, where a smaller context is sure to repeat.
+	// A memo costs about as much as ten bindings. A smaller context is sure to repeat, while equal rows only may, and so must be longer.
 	switch {
 	case keying:
 		memo.Least, ok = 1, repeats && reads.loops > 3
@@ -140,6 +146,9 @@ func (r *reads) add(j *Join, steps []Step) {
 		case Check:
 			r.slot(step.Lookup)
 			r.registers = r.registers.With(rule.Var(step.Var))
+		case Probe:
+			r.slot(step.Lookup)
+			r.loops++
 		case Bind, Gather:
 			r.slot(step.In...)
 			r.slot(step.Out...)

@@ -2,6 +2,7 @@ package physical
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/relation"
@@ -24,8 +25,10 @@ func (b *block) apply(s *state, m move, rec *recorder) {
 	switch m.op {
 	case Scan:
 		fresh = b.scan(s, b.atoms[m.index], m.column, rec)
+	case Probe:
+		fresh, done = b.probe(s, b.atoms[m.index], rec)
 	case Bind:
-		fresh, done = rule.Vars{m.index}, b.bind(s, m.index, rec)
+		fresh, done = rule.Vars{m.index}, b.bind(s, m.index, m.from, rec)
 	case Compute:
 		c := &b.body.Computes[m.index]
 		fresh, done = rule.Vars{c.Output[0].Var}, []any{c}
@@ -60,10 +63,12 @@ func (b *block) scan(s *state, lit *literal, column int, rec *recorder) (fresh r
 		l.Key, fresh = append(l.Key, i), append(fresh, v)
 		s.n *= max(1, b.domains[v])
 		for _, other := range b.byVar[v] {
-			if l, share := b.selectivity(s, other, v); other == lit || len(l.Key)+1 == len(other.matters) {
+			if l, share := b.selectivity(s, other, v); other == lit {
 				s.n *= share
+			} else if len(l.Key)+1 == len(other.matters) {
+				s.n *= s.trust(share)
 			} else {
-				s.passOver(other, share)
+				s.passOver(other, s.trust(share))
 			}
 		}
 		s.bound[v] = true
@@ -72,6 +77,102 @@ func (b *block) scan(s *state, lit *literal, column int, rec *recorder) (fresh r
 	rec.scan(lit, l)
 	return fresh
 }
+
+// trust returns the share to expect of one more filter. Filters are seldom independent, and their
+// product would soon say that nothing passes, so each that matters counts for half as much as the one before.
+func (s *state) trust(share float64) float64 {
+	const matters = 0.7
+	trusted := share
+	for range s.trusted {
+		trusted = math.Sqrt(trusted)
+	}
+	if share < matters {
+		s.trusted++
+	}
+	return trusted
+}
+
+// freshArgs returns the arguments of an atom that matter and have no value yet, and their variables.
+func (s *state) freshArgs(lit *literal) (args []int, vars rule.Vars) {
+	for _, i := range lit.matters {
+		if a := lit.atom.Args[i]; !s.has(a) {
+			args, vars = append(args, i), vars.With(a)
+		}
+	}
+	return args, vars
+}
+
+// canProbe reports whether an atom can bind several variables from its whole facts.
+func (s *state) canProbe(lit *literal) bool {
+	if !lit.CanList {
+		return false
+	}
+	args, vars := s.freshArgs(lit)
+	return len(args) == len(vars) && len(args) > 1
+}
+
+// probe binds all that an atom has left. That takes one index, where binding them one by one takes one for each.
+func (b *block) probe(s *state, lit *literal, rec *recorder) (fresh rule.Vars, done []any) {
+	step, l := Step{Op: Probe}, relation.Layout{Key: s.boundArgs(lit), Column: relation.TupleColumn}
+	step.Args, fresh = s.freshArgs(lit)
+	step.Vars, step.In = fresh, rec.tuples(lit, l)
+	turns := max(1, lit.Count/lit.distinct(l.Key, -1))
+	s.cost, s.n = s.cost+lit.costToIndex(l)+s.n*costToFetch, s.n*s.takeUp(lit)
+	if rec != nil {
+		step.Lookup = step.In[0]
+	}
+	turns, done = b.step(s, &step, fresh, turns, []any{lit}, rec)
+	if s.phase == checking && !b.hasTests(s, done) {
+		turns = min(turns, tries)
+	}
+	s.cost, s.n = s.cost+s.n*turns*costToUnpack, s.n*turns
+	for _, v := range fresh {
+		for _, other := range b.byVar[v] {
+			if l, share := b.selectivity(s, other, v); other != lit && len(l.Key)+1 == len(other.matters) {
+				s.n *= s.trust(share)
+			}
+		}
+		s.bound[v] = true
+	}
+	return fresh, done
+}
+
+// step records a loop, with a range if comparisons bound it, and returns the turns that are left.
+func (b *block) step(s *state, step *Step, fresh rule.Vars, turns float64, done []any, rec *recorder) (float64, []any) {
+	var decided []*rule.Test
+	if len(step.Blocks) == 0 && (len(b.tests) > 0 || len(b.computes) > 0) && !slices.ContainsFunc(fresh, b.isCandidate) {
+		step.Range, decided = b.rangeFor(s, fresh)
+	}
+	if step.Range != nil {
+		s.cost += s.n * min(costToSeek, costToLoop*turns)
+		// An aggregate folds a whole range at once.
+		if turns = step.Range.narrow(turns); b.goal == listing && len(s.moves) == 1 && s.left == len(fresh) {
+			turns = min(turns, 1)
+		}
+	}
+	rec.loop(*step)
+	for _, test := range decided {
+		rec.step(Step{Op: Test, Test: test})
+		done = append(done, test)
+	}
+	return turns, done
+}
+
+// isCandidate reports whether a variable ranges over what an outer step passes in, which differs each time.
+func (b *block) isCandidate(v int) bool { return b.goal == gathering && b.column.Is(v) }
+
+// hasTests reports whether any comparison is left for each turn of a loop, or for a later one.
+func (b *block) hasTests(s *state, done []any) bool {
+	for i := range b.body.Tests {
+		if test := &b.body.Tests[i]; !test.IsInequality() && !s.hasAll(b.tests[i]) && !slices.Contains(done, any(test)) {
+			return true
+		}
+	}
+	return false
+}
+
+// tries is how many turns a loop is expected to take, if the first solution ends it.
+const tries = 3
 
 // A source is an atom that could give candidates for a variable.
 type source struct {
@@ -82,7 +183,7 @@ type source struct {
 	settles bool    // the variable is the atom's last
 }
 
-func (b *block) sources(s *state, v int) (sources []source) {
+func (b *block) sources(s *state, v, from int) (sources []source) {
 	domain := max(1, b.domains[v])
 	for _, lit := range b.byVar[v] {
 		l, share := b.selectivity(s, lit, v)
@@ -92,7 +193,12 @@ func (b *block) sources(s *state, v int) (sources []source) {
 		}
 		sources = append(sources, source{lit, l, share, cost, len(l.Key)+1 == len(lit.matters)})
 	}
-	alone := func(x source) float64 { return x.cost + s.n*domain*x.share*costToLoop }
+	alone := func(x source) float64 {
+		if from > 0 && x.lit == b.atoms[from-1] {
+			return -1
+		}
+		return x.cost + s.n*domain*x.share*costToLoop
+	}
 	slices.SortStableFunc(sources, func(x, y source) int { return cmp.Compare(alone(x), alone(y)) })
 	return sources
 }
@@ -102,14 +208,14 @@ func (b *block) sources(s *state, v int) (sources []source) {
 const skewOfDerived = 4
 
 // bind takes the cheapest source, and each other that removes more work than it adds.
-func (b *block) bind(s *state, v int, rec *recorder) (done []any) {
+func (b *block) bind(s *state, v, from int, rec *recorder) (done []any) {
 	step := Step{Op: Bind, Var: v}
 	if s.phase == collecting && b.column != nil && b.column.Is(v) {
 		step.Op = Gather
 	}
 	domain := max(1, b.domains[v])
 	candidates, survivors, skew, costToTry := domain, domain, 1.0, float64(costToLoop)
-	for i, x := range b.sources(s, v) {
+	for i, x := range b.sources(s, v, from) {
 		soon := len(x.layout.Key)+2 >= len(x.lit.matters)
 		cost, saved := x.cost, s.n*candidates*(1-x.share)*(costToLoop+costToFetch)
 		if !soon {
@@ -121,6 +227,9 @@ func (b *block) bind(s *state, v int, rec *recorder) (done []any) {
 		if x.settles {
 			l := x.lit.checkLayout()
 			saved = s.n*candidates*(costToLoop+costToCheck) + x.lit.costToIndex(l)
+		}
+		if i > 0 {
+			x.share = s.trust(x.share)
 		}
 		if i > 0 && cost > saved {
 			if x.settles {
@@ -140,20 +249,18 @@ func (b *block) bind(s *state, v int, rec *recorder) (done []any) {
 		}
 	}
 	done = b.subtract(s, v, candidates, &step, done, rec)
-	if step.Solution = b.solutionFor(s, v); step.Solution != nil {
-		s.cost += s.n * costToCompute
-		candidates, survivors = min(candidates, 1), min(survivors, 1)
+	turns, done := b.step(s, &step, rule.Vars{v}, candidates, done, rec)
+	if step.Range != nil && candidates > 0 {
+		candidates, survivors = turns, survivors*turns/candidates
 	}
-	if rec.step(step); step.Op == Gather {
+	if step.Op == Gather {
 		s.phase = checking
-		if s.left == 1 && !b.hasConditions(s, v, done) {
+		if s.left == 1 && step.Range == nil && !b.hasConditions(s, v, done) {
 			s.cost += s.n * costToCombine(candidates, domain)
 			s.n = 0
 			return done
 		}
-	} else if s.phase == checking {
-		// The first solution ends the search.
-		const tries = 3
+	} else if s.phase == checking && !b.hasTests(s, done) {
 		candidates, survivors = min(candidates, tries), min(survivors, tries)
 	}
 	s.cost += s.n * (costToLoop + skew*candidates*costToTry)
@@ -202,6 +309,7 @@ func (b *block) subtract(s *state, v int, candidates float64, step *Step, done [
 	for _, not := range b.negations {
 		switch {
 		case !completes(not.shared) || not.body.CanRaise():
+		case not.single == nil && (b.plain || not.compares):
 		case not.single == nil:
 			s.cost += s.n * b.inner(s, not, v, candidates, step, rec)
 			done = append(done, not)
@@ -371,7 +479,7 @@ func (b *block) compute(s *state, c *rule.Compute, binds bool, rec *recorder) {
 
 func (b *block) aggregate(s *state, i int, binds bool, rec *recorder) {
 	a, group := &b.body.Aggregates[i], b.aggregates[i]
-	step := Step{Op: Aggregate, Aggregate: a, Binds: binds, Var: rec.register(a.Result), Vars: group}
+	step := Step{Op: Aggregate, Aggregate: a, Binds: binds, Var: rec.register(a.Result), Vars: group, Raises: a.CanRaise()}
 	if atom, arg, ok := degreeOf(a, group); ok {
 		s.cost += s.n * costToCompute
 		step.Op, step.Lookup = Degree, rec.degree(atom, arg)

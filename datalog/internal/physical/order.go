@@ -14,10 +14,13 @@ const (
 	costToLoop    = 6  // going on with one more binding
 	costToFetch   = 8  // finding a row
 	costToCheck   = 14 // finding a row, and a member in it
+	costToUnpack  = 9  // going on with one more whole fact
 	costToTest    = 15
+	costToSeek    = 120 // finding the ends of a range
 	costToCompute = 40
 	costToEmit    = 70 // a row of the head, through the builder and into the relation
 	costToMove    = 14 // a fact into an index of another column
+	costToList    = 4  // a fact into a list of tuples
 	costToCopy    = 30 // a row into another index of the same column
 	// A join that costs less than this is not worth a wider search for its order.
 	costWorthSearching = 1_000_000
@@ -52,6 +55,9 @@ type block struct {
 	keyArgs []rule.Arg
 	column  *rule.Arg // nil where the head has no arguments
 
+	order []int  // the author's, of the atoms
+	fixed []move // if set, no other order is considered
+
 	atoms     []*literal
 	byVar     [][]*literal // the atoms of each variable
 	negations []*negation
@@ -73,15 +79,19 @@ type literal struct {
 type negation struct {
 	body   rule.Body
 	shared rule.Vars
-	single *literal        // set if the body is one atom, whose rows can be subtracted
-	costs  map[int]float64 // of its block: by the variable that it gathers, or -1 to decide it
+	// compares says that the body has a comparison, which is quicker as a range for each candidate than over all of them.
+	compares bool
+	single   *literal        // set if the body is one atom, whose rows can be subtracted
+	costs    map[int]float64 // of its block: by the variable that it gathers, or -1 to decide it
 }
 
 // A move binds one more variable, or the key of a scan.
 type move struct {
-	op     Op // Scan, Bind, Compute or Aggregate
+	op     Op // Scan, Probe, Bind, Compute or Aggregate
 	index  int
 	column int // of a scan
+	// from is one more than the atom whose row a Bind must use, or 0 for the cheapest.
+	from int
 }
 
 // A state is a prefix of an order, with its estimates.
@@ -94,6 +104,7 @@ type state struct {
 	cost    float64
 	phase   phase
 	filters []filter
+	trusted int // how many filters have counted
 }
 
 func (b *block) analyse(uses []int) {
@@ -130,6 +141,7 @@ func (b *block) analyse(uses []int) {
 	}
 	for _, not := range b.body.Nots {
 		n := &negation{body: not, shared: not.Mentioned().Within(scope), costs: map[int]float64{}}
+		n.compares = slices.ContainsFunc(not.Tests, func(test rule.Test) bool { return !test.IsInequality() })
 		if not.IsPlain() && len(not.Atoms) == 1 && !repeatsLocal(not.Atoms[0], scope) {
 			n.single = b.literal(not.Atoms[0], func(a rule.Arg) bool { return !a.IsVar() || scope.Has(a.Var) })
 		}
@@ -168,8 +180,9 @@ func (b *block) literal(atom rule.Atom, matters func(rule.Arg) bool) *literal {
 func (b *block) search() *state {
 	const narrow, wide, mostVars = 2, 24, 12
 	best := b.beam(narrow)
-	if (best.cost*b.stakes > costWorthSearching || len(b.surprises) > 0) && len(b.vars) > 1 && len(b.vars) <= mostVars {
-		return b.beam(wide)
+	// A search must cost far less than the join.
+	if cost := max(best.cost*b.stakes, b.measured); cost > costWorthSearching && len(b.vars) > 1 && len(b.vars) <= mostVars {
+		return b.beam(int(min(wide, max(2*narrow, cost/(costWorthSearching/16*float64(len(b.vars)*len(b.atoms)))))))
 	}
 	return best
 }
@@ -191,27 +204,27 @@ func (b *block) beam(width int) *state {
 	return slices.MinFunc(levels[0], func(x, y *state) int { return cmp.Compare(b.expected(x), b.expected(y)) })
 }
 
-// A surprise is how many times its estimate an order has turned out to cost.
-type surprise struct {
-	moves    []move
-	filtered bool
-	factor   float64
-}
-
-// expected corrects the estimate for an order by what the join's earlier runs have shown.
-// One that has not run is taken to share the error of the best that has, in part.
+// expected corrects the estimate for an order by what trials have shown. An order
+// shares the error of one that has been tried, as far as the two begin alike.
 func (b *block) expected(s *state) float64 {
-	if b.goal != deriving || len(b.surprises) == 0 {
+	if b.goal != deriving {
 		return s.cost
 	}
-	least := math.Inf(1)
-	for _, known := range slices.Backward(b.surprises) {
-		if slices.Equal(known.moves, s.moves) {
-			return s.cost * known.factor
+	factor := 1.0
+	for _, trial := range slices.Backward(b.trials) {
+		if trial.Join.filtered != b.join.filtered {
+			continue
 		}
-		least = min(least, known.factor)
+		if slices.Equal(trial.Join.moves, s.moves) {
+			return s.cost * trial.Factor
+		}
+		alike := 0
+		for alike < min(len(s.moves), len(trial.Join.moves)) && s.moves[alike] == trial.Join.moves[alike] {
+			alike++
+		}
+		factor = max(factor, math.Pow(trial.Factor, float64(alike+1)/float64(len(s.moves)+2)))
 	}
-	return s.cost * math.Sqrt(max(1, least))
+	return s.cost * factor
 }
 
 // outlook adds to a state's cost the least that its bindings so far will go on to cost.
@@ -255,7 +268,8 @@ func (s *state) hasAll(vars rule.Vars) bool {
 	return true
 }
 
-func (b *block) moves(s *state) (moves []move) {
+// derivations lists the moves that bind a variable without an atom.
+func (b *block) derivations(s *state) (moves []move) {
 	for i, c := range b.body.Computes {
 		if len(c.Output) > 0 && !s.has(c.Output[0]) && s.hasAll(b.computes[i]) {
 			moves = append(moves, move{op: Compute, index: i})
@@ -266,20 +280,30 @@ func (b *block) moves(s *state) (moves []move) {
 			moves = append(moves, move{op: Aggregate, index: i})
 		}
 	}
-	// A large body tries only the variables next to those that are bound, while there are any.
-	const smallBody = 8
-	for _, linkedOnly := range []bool{len(b.vars) > smallBody, false} {
+	return moves
+}
+
+func (b *block) moves(s *state) []move {
+	moves := b.derivations(s)
+	// No cross product is taken while a connected atom remains.
+	for _, linkedOnly := range []bool{len(s.moves) > 0, false} {
+		found := false
 		for _, v := range b.vars {
 			if !s.bound[v] && len(b.byVar[v]) > 0 && (!linkedOnly || b.isLinked(s, v)) {
-				moves = append(moves, move{op: Bind, index: v})
+				moves, found = append(moves, move{op: Bind, index: v}), true
 			}
 		}
-		if len(moves) > 0 {
+		for i, lit := range b.atoms {
+			if (!linkedOnly || b.isConnected(s, lit)) && s.canProbe(lit) {
+				moves = append(moves, move{op: Probe, index: i})
+			}
+		}
+		if found {
 			break
 		}
 	}
 	for i, lit := range b.atoms {
-		if len(s.moves) == 0 && b.goal == deriving && len(lit.matters) > 1 && len(lit.atom.Vars()) == len(lit.atom.Args) {
+		if b.canScan(s, lit) {
 			for _, column := range lit.matters {
 				moves = append(moves, move{op: Scan, index: i, column: column})
 			}
@@ -288,11 +312,27 @@ func (b *block) moves(s *state) (moves []move) {
 	return moves
 }
 
+func (b *block) canScan(s *state, lit *literal) bool {
+	return len(s.moves) == 0 && b.goal == deriving && len(lit.matters) > 1 && len(lit.atom.Vars()) == len(lit.atom.Args)
+}
+
+// isLinked reports whether a variable's values follow from what is bound.
 func (b *block) isLinked(s *state, v int) bool {
-	if len(s.moves) == 0 && b.key.Has(v) {
+	return slices.ContainsFunc(b.byVar[v], func(lit *literal) bool { return b.isConnected(s, lit) })
+}
+
+// isConnected reports whether an atom has a bound variable or an equation with one, or is too small to multiply the bindings.
+func (b *block) isConnected(s *state, lit *literal) bool {
+	if lit.Count <= 1 || slices.ContainsFunc(lit.atom.Args, func(a rule.Arg) bool { return a.IsVar() && s.bound[a.Var] }) {
 		return true
 	}
-	return slices.ContainsFunc(b.byVar[v], func(lit *literal) bool { return slices.ContainsFunc(lit.atom.Args, s.has) })
+	if len(b.tests)+len(b.computes) == 0 {
+		return false
+	}
+	_, fresh := s.freshArgs(lit)
+	return slices.ContainsFunc(b.bounds(s, fresh), func(x Bound) bool {
+		return x.Accepts == rule.Equal && len(x.Limit.Vars()) > 0
+	})
 }
 
 // boundArgs returns the arguments of an atom that have values.
@@ -331,9 +371,21 @@ func (o *Operand) costToIndex(l relation.Layout) float64 {
 		return 0
 	}
 	const setUp = 300
+	if l.Column == relation.TupleColumn {
+		cost := 0.0
+		if !o.Listed {
+			cost = setUp + costToList*o.Count
+		}
+		if len(l.Key) > 0 {
+			cost += setUp + costToMove*o.Count + costToCopy*o.distinct(l.Key, -1)
+		}
+		return o.Upkeep * cost
+	}
 	rows := o.distinct(o.Primary.Key, -1)
 	cost := setUp + costToCopy*o.distinct(l.Key, -1)
 	switch {
+	case o.Listed && !o.Derived && len(l.Key) > 0:
+		cost += costToMove * o.Count
 	case l.Column == o.Primary.Column:
 		cost += rows * costToCombine(o.Count/rows, o.Distinct[l.Column])
 	case slices.Contains(l.Key, o.Primary.Column):

@@ -4,38 +4,10 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/logical"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 )
-
-// A Profile records what really ran.
-type Profile struct {
-	entries map[any]*Entry
-}
-
-// An Entry is the record of a stratum, of a member's commits, or of a rule.
-type Entry struct {
-	Time time.Duration
-	Runs int
-	// Facts are those that a stratum or a member ends with, or those that a rule derived, new or not.
-	Facts int64
-}
-
-// Of returns the entry for a part of a plan, or nil if p is.
-func (p *Profile) Of(part any) *Entry {
-	if p == nil {
-		return nil
-	}
-	if p.entries == nil {
-		p.entries = map[any]*Entry{}
-	}
-	if p.entries[part] == nil {
-		p.entries[part] = &Entry{}
-	}
-	return p.entries[part]
-}
 
 func (s Strategy) String() string {
 	return map[Strategy]string{
@@ -45,9 +17,9 @@ func (s Strategy) String() string {
 }
 
 // Print returns a stratum's plan, with the figures of a profile if there is one.
-// Rules that have not run are planned for the statistics, if there are any.
+// Without one, its rules are planned for the statistics.
 func (s *Stratum) Print(profile *Profile, statistics Statistics) string {
-	p := &printer{profile: profile, statistics: statistics}
+	p := &printer{profile: profile, statistics: statistics, stratum: s.Logical}
 	name := s.Logical.Preds[0].Label()
 	switch s.Strategy {
 	case Closure:
@@ -89,6 +61,7 @@ type printer struct {
 	strings.Builder
 	profile    *Profile
 	statistics Statistics
+	stratum    *logical.Stratum
 }
 
 func (p *printer) line(depth int, part any, format string, args ...any) {
@@ -144,8 +117,10 @@ func (p *printer) rules(depth int, rules []*Rule) {
 	for _, r := range rules {
 		p.line(depth, r, "%s", r.Rule)
 		j := r.Join
-		if j == nil && p.statistics != nil {
-			j = planJoin(r.Rule, r.Head.Layout, p.statistics, 1)
+		if entry := p.profile.Of(r); entry != nil {
+			j = entry.Join
+		} else if j == nil {
+			j = Problem{Rule: r.Rule, Head: r.Head.Layout, Statistics: p.statistics, Order: OrderOf(r.Rule, p.stratum), Runs: 1}.First()
 		}
 		if j != nil {
 			if order := j.order(j.Steps); order != "" {
@@ -170,12 +145,24 @@ func (j *Join) order(steps []Step) string {
 				names = append(names, rule.Letter(v))
 			}
 			parts = append(parts, "for "+strings.Join(names, ",")+" in rows of "+label(j.Lookups[s.Lookup].Atom))
+		case Probe:
+			var names []string
+			for _, v := range s.Vars {
+				names = append(names, rule.Letter(v))
+			}
+			parts = append(parts, "for "+strings.Join(names, ",")+" in "+j.candidates(s))
 		case Bind:
 			parts = append(parts, "for "+rule.Letter(s.Var)+" in "+j.candidates(s))
 		case Gather:
 			parts = append(parts, "all "+rule.Letter(s.Var)+" in "+j.candidates(s))
 		case Memo:
 			parts = append(parts, "memo")
+		case Not, Aggregate:
+			for _, block := range s.Blocks {
+				if order := j.order(block); order != "" {
+					parts = append(parts, map[Op]string{Not: "no", Aggregate: "over"}[s.Op]+" ("+order+")")
+				}
+			}
 		}
 	}
 	return strings.Join(append(parts, last...), ", ")
@@ -220,6 +207,9 @@ func (j *Join) candidates(s Step) string {
 	}
 	for _, block := range s.Blocks {
 		text += " - (" + j.order(block) + ")"
+	}
+	if s.Range != nil {
+		text += " " + s.Range.String()
 	}
 	return text
 }

@@ -8,103 +8,6 @@ import (
 	"github.com/bmlp-go/bmlp/term"
 )
 
-// A planner makes one join.
-type planner struct {
-	join       *Join
-	statistics Statistics
-	uses       []int
-	// runs is how often the block being planned will run, and candidateCount how many candidates it is given.
-	runs, candidateCount float64
-	// stakes is how often the whole join is expected to run.
-	stakes    float64
-	surprises []surprise
-	// expected is the cost of the join, corrected by the surprises, and rows how many it emits.
-	expected, rows float64
-}
-
-// planJoin returns the plan that derives a rule's head in a layout. It will run about so many times.
-func planJoin(r rule.Rule, head relation.Layout, statistics Statistics, runs float64, surprises ...surprise) *Join {
-	var key rule.Vars
-	var keyArgs []rule.Arg
-	var column *rule.Arg
-	for _, arg := range head.Key {
-		key, keyArgs = key.With(r.Head.Args[arg]), append(keyArgs, r.Head.Args[arg])
-	}
-	if head.Column != relation.NoColumn {
-		column = &r.Head.Args[head.Column]
-	}
-	plan := func(body rule.Body, filtered bool) *planner {
-		p := &planner{join: &Join{Rule: r}, statistics: statistics, uses: r.Occurrences(), runs: 1, stakes: runs}
-		p.join.filtered = filtered
-		p.surprises = slices.DeleteFunc(slices.Clone(surprises), func(s surprise) bool { return s.filtered != filtered })
-		b := &block{body: body, goal: deriving, given: make([]bool, r.Vars), key: key, keyArgs: keyArgs, column: column}
-		p.join.Steps, p.join.Cost = p.plan(b, 1, true)
-		return p
-	}
-	best := plan(r.Body, false)
-	if core, filter, ok := splitFilter(r.Body, key, column); ok && best.expected*runs > costWorthSearching {
-		if p := plan(core, true); p.expected < best.expected {
-			if p.addFilter(filter, key, column, p.rows); p.join.Cost < best.expected {
-				return p.join
-			}
-		}
-	}
-	return best.join
-}
-
-// PlanSearch returns the plan that lists every binding of a rule's variables, once some have been given values.
-func PlanSearch(r rule.Rule, given rule.Vars, statistics Statistics) *Join {
-	p := &planner{join: &Join{Rule: r}, statistics: statistics, uses: r.Occurrences(), runs: 1, stakes: 1}
-	b := &block{body: r.Body, goal: listing, given: make([]bool, r.Vars)}
-	for _, v := range given {
-		b.given[v] = true
-	}
-	p.join.Steps, p.join.Cost = p.plan(b, 1, true)
-	return p.join
-}
-
-// plan returns the cost of one run of a block that will have so many, and its steps if they are to be recorded.
-func (p *planner) plan(b *block, runs float64, record bool) (steps []Step, cost float64) {
-	defer func(outer float64) { p.runs = outer }(p.runs)
-	b.planner, p.runs = p, p.runs*max(1, runs)
-	b.analyse(p.uses)
-	best := b.search()
-	if !record {
-		return nil, best.cost
-	}
-	rec := &recorder{block: b, groups: make([]group, 1), groupOf: make([]int, len(b.given))}
-	s := b.start(rec)
-	for _, m := range best.moves {
-		rec.groups = append(rec.groups, group{})
-		b.apply(s, m, rec)
-	}
-	if b.goal == deriving {
-		p.join.moves, p.expected, p.rows = best.moves, b.expected(best), best.rows
-	}
-	return rec.finish(), s.cost
-}
-
-func (p *planner) operand(atom rule.Atom) Operand {
-	if atom.Pred == (rule.Pred{}) {
-		n := p.candidateCount
-		return Operand{Count: n, Distinct: []float64{n}, Indexed: func(relation.Layout) bool { return true }}
-	}
-	o := p.statistics(atom)
-	o.Upkeep /= p.runs
-	// With next to no facts every order costs the same, and the one that would suit more is the one to show.
-	const leastFacts, leastValues = 16, 4
-	if len(o.Distinct) > 1 && o.Count < leastFacts && !atom.Delta {
-		o.Count, o.Distinct = leastFacts, slices.Repeat([]float64{leastValues}, len(o.Distinct))
-	}
-	// The rows of the next delta may well be longer.
-	const leastMembers = 2
-	if rows := o.distinct(o.Primary.Key, -1); atom.Delta && len(o.Distinct) > 1 && o.Count < leastMembers*rows {
-		o.Count, o.Distinct = leastMembers*rows, slices.Clone(o.Distinct)
-		o.Distinct[o.Primary.Column] = max(o.Distinct[o.Primary.Column], leastMembers)
-	}
-	return o
-}
-
 // A recorder writes the steps of a block. Its methods do nothing if it is nil.
 type recorder struct {
 	*block
@@ -162,6 +65,9 @@ func (r *recorder) slot(lit *literal, l relation.Layout) (slot int, isNew bool) 
 	for _, arg := range l.Key {
 		lookup.Key = append(lookup.Key, r.register(lit.atom.Args[arg]))
 	}
+	if cost := lit.costToIndex(l); !lit.atom.Delta && cost > 0 {
+		r.join.Setup, r.amortised = r.join.Setup+cost*r.runs*r.stakes, r.amortised+cost*r.runs
+	}
 	r.join.Lookups, r.fetched = append(r.join.Lookups, lookup), append(r.fetched, fetched{lit, len(r.join.Lookups)})
 	return len(r.join.Lookups) - 1, true
 }
@@ -171,6 +77,32 @@ func (r *recorder) scan(lit *literal, l relation.Layout) {
 		slot, _ := r.slot(lit, l)
 		r.step(Step{Op: Scan, Lookup: slot})
 	}
+}
+
+// tuples returns the slot of a probe, which has nothing to fetch if it has no key.
+func (r *recorder) tuples(lit *literal, l relation.Layout) []int {
+	if r == nil || len(l.Key) > 0 {
+		return r.fetch(nil, lit, l, false)
+	}
+	slot, _ := r.slot(lit, l)
+	return []int{slot}
+}
+
+// loop records a step that may have a range.
+func (r *recorder) loop(step Step) {
+	if r == nil {
+		return
+	}
+	if step.Range != nil {
+		context := rule.Vars(step.Except)
+		for _, slot := range slices.Concat(step.In, step.Out) {
+			context = context.Union(r.join.Lookups[slot].Key)
+		}
+		if step.Range.Context = slices.DeleteFunc(slices.Clone(context), func(v int) bool { return v >= r.join.Rule.Vars }); len(step.Range.Context) > MostContext {
+			step.Range = nil
+		}
+	}
+	r.step(step)
 }
 
 // fetch appends the slot of a row to slots.

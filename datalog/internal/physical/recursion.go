@@ -37,7 +37,7 @@ func planRecursion(s *logical.Stratum, statistics Statistics, options Options) *
 		if options.Columns != nil && modeOf(s, pred) == nil && pred.Arity > 0 {
 			chosen[pred] = options.Columns(pred.Arity)
 		}
-		r.add(pred, relation.LayoutOf(pred.Arity, chosen[pred])).strained = options.Strained
+		r.add(pred, relation.LayoutOf(pred.Arity, chosen[pred]))
 		// The step of a closure goes on the side of the key, so that rows pass through whole.
 		if step, ok := logical.ClosureOf(r.rules[pred]); ok && chosen[pred] == 0 {
 			next, x, y, z := &r.rules[pred][1], rule.Var(0), rule.Var(1), rule.Var(2)

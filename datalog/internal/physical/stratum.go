@@ -41,8 +41,8 @@ type Options struct {
 	Avoid Strategy
 	// Columns, if set, chooses the column of a predicate of so many arguments, as a test may want to.
 	Columns func(arity int) int
-	// Strained plans and stops joins as if they were costly, so that a test of small ones reaches what large ones do.
-	Strained bool
+	// NoThresholds pauses, samples and sorts in joins however small they are, so that a test reaches what large ones do.
+	NoThresholds bool
 	// HasMatrix reports whether a relation is at hand as an engine matrix, and FitsMatrix whether it could be one.
 	HasMatrix, FitsMatrix func(rule.Pred) bool
 }
@@ -62,8 +62,6 @@ type Stratum struct {
 	// Speculative says that the plan derives step relations apart from the rules that use them. If that
 	// raises an error, or costs far more than a small demand would, the plan without them is the better one.
 	Speculative bool
-	// StepBudget, unless it is zero, is the most work that the seeds of each step relation may take.
-	StepBudget int64
 }
 
 // A Member is one relation of a stratum.
@@ -85,7 +83,16 @@ type Member struct {
 	ByHeight bool
 	// Triggers are the rules to run on what the relation gains.
 	Triggers []*Rule
-	strained bool
+}
+
+// A Rule is a rule of a stratum.
+type Rule struct {
+	Rule rule.Rule
+	Head *Member
+	// Join is the plan to start with. In a recursion it is nil, as no sizes are known beforehand.
+	Join *Join
+	// Repeats says that an earlier trigger derives all that this one does, while their delta is the whole relation.
+	Repeats bool
 }
 
 // Plan chooses how to evaluate a stratum whose inputs are known.
@@ -105,7 +112,7 @@ func Plan(s *logical.Stratum, statistics Statistics, options Options) *Stratum {
 	if products := asAlgebra(s, options); products != nil {
 		return &Stratum{Logical: s, Strategy: Algebra, Products: products}
 	}
-	m := &Member{Pred: s.Preds[0], Mode: modeOf(s, s.Preds[0]), Strategy: Joins, strained: options.Strained}
+	m := &Member{Pred: s.Preds[0], Mode: modeOf(s, s.Preds[0]), Strategy: Joins}
 	plan := &Stratum{Logical: s, Strategy: Joins, Members: []*Member{m}}
 	joins := make([]*Join, len(s.Rules))
 	if options.Columns != nil && m.Mode == nil && m.Pred.Arity > 0 {

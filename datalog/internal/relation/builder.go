@@ -16,8 +16,8 @@ type Builder struct {
 	links []link
 	// filled lists the rows that have gained a first set, since it was last taken.
 	filled []uint32
-	// Offered counts the facts that have been added, new or not.
-	Offered int64
+	// Offered counts the facts that have been added, new or not, and Sets the sets that they came in.
+	Offered, Sets int64
 	// Reduce, if set, makes one member stand for a set of them. Rows then hold only the best of their members.
 	Reduce func(w *set.Worker, s set.Set) set.Set
 }
@@ -30,7 +30,7 @@ type link struct {
 // Add adds a set, which is not empty or borrowed, to the row of a key. It is for one goroutine at a time.
 func (b *Builder) Add(w *set.Worker, key []uint32, s set.Set) {
 	i := b.table.place(&w.Meter, key)
-	b.Offered += int64(s.Len())
+	b.Offered, b.Sets = b.Offered+int64(s.Len()), b.Sets+1
 	switch first := &b.table.rows[i]; {
 	case first.Empty():
 		*first = s

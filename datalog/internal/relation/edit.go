@@ -51,7 +51,7 @@ func (r *Relation) computedIf(computed bool) *Relation {
 // The result shares the other rows, and has the same complete indexes. A matrix stays one, over domain.
 func (r *Relation) Edit(team *set.Team, domain *engine.Domain, added, removed *Relation) *Relation {
 	w := team.Lead()
-	edited := &Relation{arity: r.arity, count: r.count + added.count - removed.count, Computed: r.Computed || added.Computed}
+	edited := &Relation{arity: r.arity, count: r.count + added.count - removed.count, Computed: r.Computed || added.Computed, edited: true}
 	for _, transposed := range []bool{false, true} {
 		m := r.HeldMatrix(transposed)
 		if m == nil || edited.Computed {
@@ -73,7 +73,7 @@ func (r *Relation) Edit(team *set.Team, domain *engine.Domain, added, removed *R
 	r.mu.Unlock()
 	for _, x := range indexes {
 		// What a projection loses depends on the facts that remain, so it is made again when it is wanted.
-		if len(x.Layout.Key) < r.arity-1 && removed.count > 0 || x.Layout.Column == NoColumn && r.arity > 0 {
+		if len(x.Layout.Key) < r.arity-1 && removed.count > 0 || x.Layout.Column < 0 && r.arity > 0 {
 			continue
 		}
 		x = x.edit(w, added.Index(team, x.Layout), removed.Index(team, x.Layout))
@@ -124,11 +124,32 @@ func (r *Relation) Over(w *set.Worker, domain *engine.Domain) *Relation {
 	return wider
 }
 
+// Fork returns the same relation, but that the indexes which it goes on to make are its own.
+func (r *Relation) Fork() *Relation {
+	forked := r.sharingIndexes()
+	for i := range r.matrices {
+		forked.matrices[i].Store(r.matrices[i].Load())
+	}
+	return forked
+}
+
+// Bare returns the same relation with no index but the one in which it started.
+func (r *Relation) Bare() *Relation {
+	bare := r.Fork()
+	bare.listed.Store(nil)
+	if bare.indexes = nil; r.primary != nil {
+		bare.indexes = []*Index{r.primary}
+	}
+	return bare
+}
+
 func (r *Relation) sharingIndexes() *Relation {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	return &Relation{
-		arity: r.arity, count: r.count, Computed: r.Computed, tuples: r.tuples, primary: r.primary,
+	shared := &Relation{
+		arity: r.arity, count: r.count, Computed: r.Computed, edited: r.edited, tuples: r.tuples, primary: r.primary,
 		indexes: r.indexes[:len(r.indexes):len(r.indexes)], distinct: r.distinct,
 	}
+	shared.listed.Store(r.listed.Load())
+	return shared
 }

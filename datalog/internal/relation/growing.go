@@ -48,8 +48,11 @@ func Resume(team *set.Team, r *Relation) *Growing {
 	r.mu.Lock()
 	indexes := r.indexes
 	r.mu.Unlock()
-	resumed := &Relation{arity: r.arity, count: r.count, Computed: r.Computed}
+	resumed := &Relation{arity: r.arity, count: r.count, Computed: r.Computed, edited: true}
 	for _, x := range indexes {
+		if x.Layout.Column == TupleColumn {
+			continue
+		}
 		copied := &Index{x.Layout, x.clone(&team.Lead().Meter)}
 		if resumed.indexes = append(resumed.indexes, copied); x.Layout.Equal(r.Primary()) {
 			resumed.primary = copied
@@ -61,7 +64,7 @@ func Resume(team *set.Team, r *Relation) *Growing {
 func growing(team *set.Team, r *Relation) *Growing {
 	l := r.primary.Layout
 	g := &Growing{Relation: r, Delta: ofIndex(r.arity, newIndex(l), 0), shares: make([]share, team.Size())}
-	g.Pending.table.width = len(l.Key)
+	g.Pending.table.width, g.Delta.growing, r.growing = len(l.Key), true, true
 	return g
 }
 
@@ -135,8 +138,10 @@ func (g *Growing) CommitAll(team *set.Team) bool {
 	}
 	// The first commit is often the largest, and needs no copy.
 	g.primary.Table = g.Pending.finish(team)
-	g.count, g.distinct = g.primary.facts(), nil
-	g.Delta.primary.Table, g.Delta.count, g.Delta.distinct, g.borrows = g.primary.Table, g.count, nil, true
+	g.count = g.primary.facts()
+	g.Delta.primary.Table, g.Delta.count, g.borrows = g.primary.Table, g.count, true
+	g.changed()
+	g.Delta.changed()
 	g.Delta.indexes = g.Delta.indexes[:1]
 	return true
 }
@@ -220,7 +225,8 @@ func (g *Growing) gain(w *set.Worker, row, value set.Set) set.Set {
 // Apply ends a commit: it sets Delta, and adds that to the other indexes.
 func (g *Growing) Apply(team *set.Team) {
 	m, delta, rows := &team.Lead().Meter, g.Delta, 0
-	delta.indexes, delta.distinct, delta.count, g.distinct = delta.indexes[:1], nil, 0, nil
+	delta.indexes, delta.count = delta.indexes[:1], 0
+	delta.changed()
 	for i := range g.shares {
 		g.count, g.shares[i].facts = g.count+g.shares[i].facts, 0
 	}
@@ -241,10 +247,22 @@ func (g *Growing) Apply(team *set.Team) {
 	}
 	clear(g.deltas)
 	g.deltas = work.Recycle(g.deltas)
-	team.EndQuestions()
+	if team.EndQuestions(); delta.count > 0 || g.Silent {
+		g.changed()
+	}
 	for _, x := range g.indexes {
 		if x != g.primary && delta.count > 0 {
 			g.absorb(team, x, delta.Index(team, x.Layout))
+		}
+	}
+}
+
+// changed drops what has been worked out from a relation's facts.
+func (r *Relation) changed() {
+	r.distinct = nil
+	for i := range r.asEdges {
+		if r.asEdges[i].Load() != nil {
+			r.asEdges[i].Store(nil)
 		}
 	}
 }
@@ -286,7 +304,7 @@ func (g *Growing) KeepIndexes(used func(Layout) bool) {
 
 // Finish returns the relation, which changes no more.
 func (g *Growing) Finish(team *set.Team) *Relation {
-	if g.Pending.Reduce != nil {
+	if g.growing = false; g.Pending.Reduce != nil {
 		g.indexes = []*Index{g.primary}
 	}
 	for x := range g.growths {

@@ -21,12 +21,6 @@ type numbered struct {
 	number uint32
 }
 
-// edges is one layout of a relation as [set.Edges], as it was when it had so many facts.
-type edges struct {
-	*set.Edges
-	facts int64
-}
-
 // Of returns a table with the same keys as rows, in which each row that is wanted has become the
 // union of the rows of right that its members name. It is valid until the next call, and while rows stays as it is.
 func (p *Product) Of(team *set.Team, rows *Table, wanted func(key []uint32) bool, right *Relation, l Layout) *Table {
@@ -80,7 +74,7 @@ func (p *Product) number(m *work.Meter, rows *Table, wanted func(key []uint32) b
 func (p *Product) multiply(team *set.Team, right *Relation, l Layout, images []set.Set) {
 	table, domain := right.Index(team, l), right.Distinct(team, l.Column)
 	if table.direct {
-		domain = max(domain, len(table.slots))
+		domain = max(domain, int(table.base)+len(table.slots))
 	}
 	fanOut := float64(right.count) / float64(max(1, table.Len()))
 	workPerMember := 3 + 2*min(fanOut, 8+float64(domain)/256)
@@ -133,7 +127,7 @@ func (t *Table) Image(w *set.Worker, keys []uint32) set.Set {
 // AddRows adds the rows of some keys, each of which is one constant, to a union.
 func (t *Table) AddRows(w *set.Worker, u *set.Union, keys []uint32) {
 	if w.Spend(6 * len(keys)); t.direct && len(keys) > 4 {
-		u.AddRows(keys, t.slots, t.rows)
+		u.AddRows(keys, t.base, t.slots, t.rows)
 		return
 	}
 	for _, key := range keys {
@@ -145,14 +139,14 @@ func (t *Table) AddRows(w *set.Worker, u *set.Union, keys []uint32) {
 func (r *Relation) edges(w *set.Worker, x *Index, saved int) *set.Edges {
 	const workPerFact = 8
 	held := &r.asEdges[x.Layout.Column]
-	if e := held.Load(); e != nil && e.facts == r.count {
-		return e.Edges
+	if e := held.Load(); e != nil {
+		return e
 	}
 	if r.forgone.Add(int64(saved)) <= workPerFact*r.count || x.Len() == 0 {
 		return nil
 	}
 	r.forgone.Store(0)
 	e := set.NewEdges(w, int(r.count), int(slices.Max(x.keys))+1, x.At)
-	held.Store(&edges{e, r.count})
+	held.Store(e)
 	return e
 }

@@ -98,8 +98,12 @@ func indexTuples(team *set.Team, arity int, tuples []uint32, l Layout) *Index {
 	}
 	return group(team, l, nil, func(g *grouping) {
 		key := make([]uint32, 0, len(l.Key))
-		for at := 0; at < len(tuples); at += arity {
-			g.add(pick(key, tuples[at:], l.Key), tuples[at+l.Column])
+		for at, number := 0, uint32(0); at < len(tuples); at, number = at+arity, number+1 {
+			item := number
+			if l.Column != TupleColumn {
+				item = tuples[at+l.Column]
+			}
+			g.add(pick(key, tuples[at:], l.Key), item)
 		}
 	})
 }

@@ -22,11 +22,16 @@ type Relation struct {
 
 	tuples   []uint32                         // end to end, sorted and distinct
 	matrices [2]atomic.Pointer[engine.Matrix] // as it is, and transposed
-	primary  *Index                           // set if the relation started as a table
+	listed   atomic.Pointer[[]uint32]         // the tuples of a relation that started in another form
+	// growing holds until a [Growing] has finished, and edited says that the relation comes of an update.
+	growing, edited bool
+	primary         *Index // set if the relation started as a table
 
 	// asEdges has a binary relation for products, by its column. Forgone is the work that having it would have saved.
-	asEdges [2]atomic.Pointer[edges]
+	asEdges [2]atomic.Pointer[set.Edges]
 	forgone atomic.Int64
+
+	scans atomic.Int32
 
 	mu       sync.Mutex
 	indexes  []*Index
@@ -90,6 +95,9 @@ func (r *Relation) Primary() Layout {
 	return Natural(r.arity)
 }
 
+// IsGrowing reports whether the relation may yet change.
+func (r *Relation) IsGrowing() bool { return r.growing }
+
 // IsTable reports whether the relation started as a table, as one that joins derive does.
 func (r *Relation) IsTable() bool { return r.primary != nil }
 
@@ -133,6 +141,8 @@ func (r *Relation) build(team *set.Team, l Layout) *Index {
 		x := newIndex(l)
 		x.put(&team.Lead().Meter, nil, set.Single(0))
 		return x
+	case l.Column == TupleColumn:
+		return indexTuples(team, r.arity, r.Tuples(team), l)
 	case r.tuples != nil:
 		return indexTuples(team, r.arity, r.tuples, l)
 	case r.HasMatrix():

@@ -16,10 +16,11 @@ type Table struct {
 	keys  []uint32 // end to end
 	rows  []set.Set
 	// slots holds one more than the number of a row, or 0. A key finds its slot by
-	// hashing or, if direct, is a single constant that is its own slot.
+	// hashing or, if direct, is a single constant whose slot is its distance from base.
 	slots  []uint32
 	direct bool
 	shift  uint8
+	base   uint32
 }
 
 // Len returns the number of rows.
@@ -36,7 +37,7 @@ func (t *Table) At(key uint32) set.Set {
 	if !t.direct {
 		return t.Get([]uint32{key})
 	}
-	if int(key) < len(t.slots) && t.slots[key] != 0 {
+	if key -= t.base; uint(key) < uint(len(t.slots)) && t.slots[key] != 0 {
 		return t.rows[t.slots[key]-1]
 	}
 	return set.Set{}
@@ -55,7 +56,7 @@ func (t *Table) Find(key []uint32) int {
 	switch {
 	case t.width == 0 || len(t.rows) == 0:
 		return len(t.rows) - 1
-	case t.direct && int(key[0]) >= len(t.slots):
+	case t.direct && uint(key[0]-t.base) >= uint(len(t.slots)):
 		return -1
 	}
 	return int(*t.slot(key)) - 1
@@ -64,7 +65,7 @@ func (t *Table) Find(key []uint32) int {
 // slot returns the slot that has a key's row, or else the one that would.
 func (t *Table) slot(key []uint32) *uint32 {
 	if t.direct {
-		return &t.slots[key[0]]
+		return &t.slots[key[0]-t.base]
 	}
 	const goldenRatio = 0x9e3779b97f4a7c15
 	var hash uint64
@@ -93,13 +94,13 @@ func (t *Table) place(m *work.Meter, key []uint32) int {
 		t.rows = work.Extend(m, t.rows, 1)
 		return 0
 	}
-	if t.direct && int(key[0]) >= len(t.slots) || !t.direct && 2*len(t.rows) >= len(t.slots) {
+	if t.direct && uint(key[0]-t.base) >= uint(len(t.slots)) || !t.direct && 2*len(t.rows) >= len(t.slots) {
 		t.rehash(m, key[0])
 	}
 	slot := t.slot(key)
 	if *slot == 0 {
-		// A table that has come this far tends to get a row for most constants, and growing it in steps would leave more garbage than that.
-		if len(t.rows) == cap(t.rows) && t.direct && len(t.rows) >= len(t.slots)/16 && 4*len(t.rows) < len(t.slots) {
+		// A table that has come this far tends to get a row for most of its range, and growing it in steps would leave more garbage than that.
+		if len(t.rows) == cap(t.rows) && t.direct && len(t.rows) >= len(t.slots)/16 && 4*len(t.rows) < len(t.slots) && len(t.slots) <= m.Constants && len(t.slots) < 1<<19 {
 			t.expect(m, len(t.slots)*9/16-len(t.rows))
 		}
 		t.keys = append(work.Grow(m, t.keys, t.width), key...)
@@ -111,26 +112,50 @@ func (t *Table) place(m *work.Meter, key []uint32) int {
 
 // rehash makes room for one more key, which starts with next.
 func (t *Table) rehash(m *work.Meter, next uint32) {
+	const least = 8
+	if t.width == 1 && t.widen(m, next) {
+		return
+	}
+	size := bits.Len(uint(max(least, 2*len(t.rows)+1, 3*cap(t.rows)/2)))
+	t.slots, t.shift, t.direct = work.Extend(m, t.slots[:0], 1<<size), uint8(64-size), false
+	t.fillSlots(m)
+}
+
+// widen gives the table direct slots that reach one more key, unless they would be too sparse.
+func (t *Table) widen(m *work.Meter, next uint32) bool {
 	// Direct slots save a comparison and keep neighbours together, which is worth this many for each row.
-	const mostSlotsPerRow, least = 64, 8
-	room := max(len(t.rows)+1, cap(t.rows))
-	if t.width == 1 {
-		bound := max(int(next)+1, m.Constants)
-		if t.direct && bound <= 2*len(t.slots) {
-			t.slots = work.Extend(m, t.slots, max(bound, len(t.slots)*5/4))
-			return
-		}
+	const mostSlotsPerRow, fewConstants = 64, 1 << 19
+	low, high, most := int(next), int(next)+1, mostSlotsPerRow*max(len(t.rows)+1, cap(t.rows))
+	if t.direct {
+		low, high, most = min(low, int(t.base)), max(high, int(t.base)+len(t.slots)), max(most, 2*len(t.slots))
+	} else {
 		for _, key := range t.keys {
-			bound = max(bound, int(key)+1)
-		}
-		if t.direct = bound <= mostSlotsPerRow*room; t.direct {
-			t.slots = work.Extend(m, t.slots[:0], bound)
+			low, high = min(low, int(key)), max(high, int(key)+1)
 		}
 	}
-	if !t.direct {
-		size := bits.Len(uint(max(least, 2*len(t.rows)+1)))
-		t.slots, t.shift = work.Extend(m, t.slots[:0], 1<<size), uint8(64-size)
+	switch slack := (high - low) / 2; {
+	case high-low > most:
+		return false
+	case high <= m.Constants && m.Constants <= min(most, fewConstants):
+		low, high = 0, m.Constants
+	case !t.direct:
+	case next < t.base:
+		low = max(0, low-slack)
+	case high <= m.Constants:
+		high = min(high+slack, m.Constants)
+	default:
+		high += slack
 	}
+	if t.direct && low == int(t.base) {
+		t.slots = work.Extend(m, t.slots, high-low)
+		return true
+	}
+	t.slots, t.base, t.direct = work.Extend(m, t.slots[:0], high-low), uint32(low), true
+	t.fillSlots(m)
+	return true
+}
+
+func (t *Table) fillSlots(m *work.Meter) {
 	m.Spend(4 * len(t.rows))
 	for i := range t.rows {
 		*t.slot(t.Key(i)) = uint32(i + 1)
@@ -152,7 +177,7 @@ func (t *Table) put(m *work.Meter, key []uint32, row set.Set) {
 func (t *Table) reset() {
 	if t.direct {
 		for _, key := range t.keys {
-			t.slots[key] = 0
+			t.slots[key-t.base] = 0
 		}
 	} else if len(t.slots) <= 16 {
 		clear(t.slots)
@@ -165,18 +190,21 @@ func (t *Table) reset() {
 
 func (t *Table) clone(m *work.Meter) Table {
 	m.Spend(len(t.rows))
-	return Table{t.width, work.Clone(m, t.keys), work.Clone(m, t.rows), work.Clone(m, t.slots), t.direct, t.shift}
+	return Table{t.width, work.Clone(m, t.keys), work.Clone(m, t.rows), work.Clone(m, t.slots), t.direct, t.shift, t.base}
 }
 
 // A Layout says how a table holds a relation: which arguments name a row, and
 // which one its members are. Arguments in neither are projected away.
 type Layout struct {
 	Key    []int // ascending
-	Column int   // or NoColumn
+	Column int   // or NoColumn or TupleColumn
 }
 
 // NoColumn is the column of a layout with no arguments. Its one row is {0} if the relation has any fact.
 const NoColumn = -1
+
+// TupleColumn is the column of a layout whose rows hold the numbers of whole facts, in [Relation.Tuples].
+const TupleColumn = -2
 
 // LayoutOf returns the layout that has all of so many arguments, with one of them as its column.
 func LayoutOf(arity, column int) Layout {

@@ -83,6 +83,44 @@ func (r *Relation) Flat(team *set.Team) []uint32 {
 	return flat
 }
 
+// CanList reports whether [Relation.Tuples] is worth asking for: the list would not soon be out of date.
+func (r *Relation) CanList() bool {
+	return !r.growing && !r.edited && r.arity > 1 && r.count < bundleBit
+}
+
+// IsListed reports whether [Relation.Tuples] would return at once.
+func (r *Relation) IsListed() bool { return r.tuples != nil || r.listed.Load() != nil }
+
+// NoteScan notes that a join goes through all the tuples.
+func (r *Relation) NoteScan() { r.scans.Add(1) }
+
+// Scans returns how many joins have done so.
+func (r *Relation) Scans() int { return int(r.scans.Load()) }
+
+// Tuples returns the tuples end to end, in an order that stays the same. The caller must not change them.
+func (r *Relation) Tuples(team *set.Team) []uint32 {
+	if r.tuples != nil {
+		return r.tuples
+	}
+	if listed := r.listed.Load(); listed != nil {
+		return *listed
+	}
+	m, x := &team.Lead().Meter, r.Index(team, r.Primary())
+	tuples, tuple := work.Make[uint32](m, int(r.count)*r.arity)[:0], make([]uint32, r.arity)
+	var buffer []uint32
+	for i, row := range x.rows {
+		m.Spend(4 + 3*row.Len())
+		for k, arg := range x.Layout.Key {
+			tuple[arg] = x.Key(i)[k]
+		}
+		for _, tuple[x.Layout.Column] = range row.Members(&buffer) {
+			tuples = append(tuples, tuple...)
+		}
+	}
+	r.listed.CompareAndSwap(nil, &tuples)
+	return *r.listed.Load()
+}
+
 // Renumber returns the relation with each constant replaced. No two may become the same.
 func (r *Relation) Renumber(team *set.Team, replace func(uint32) uint32) *Relation {
 	if r.arity == 0 {

@@ -28,6 +28,8 @@ type Function struct {
 	Holds func(in []term.Term, out term.Term) (bool, error)
 	// Many says that there may be more than one value, and Total that there is never an error.
 	Many, Total bool
+	// Repeats says that a value may come more than once.
+	Repeats bool
 }
 
 // A Compute is X is Formula or, if it has one, a call of a function.

@@ -1,6 +1,10 @@
 package rule
 
-import "github.com/bmlp-go/bmlp/term"
+import (
+	"slices"
+
+	"github.com/bmlp-go/bmlp/term"
+)
 
 // An Order is a set of the outcomes of a comparison.
 type Order uint8
@@ -54,6 +58,17 @@ func (t Test) IsArithmetic() bool { return t.arithmetic }
 // Accepts reports whether the test holds when its operands compare as given.
 func (t Test) Accepts(outcome Order) bool { return (t.accepts&outcome != 0) != t.negated }
 
+// Accepted returns those of Less, Equal and Greater for which the test holds.
+func (t Test) Accepted() Order {
+	if t.negated {
+		return ^t.accepts & (Less | Equal | Greater)
+	}
+	return t.accepts &^ Unordered
+}
+
+// Mirror returns the outcomes with the operands swapped.
+func (o Order) Mirror() Order { return o&^(Less|Greater) | o&Less<<2 | o&Greater>>2 }
+
 // IsInequality reports whether the test holds exactly when its operands are different terms.
 func (t Test) IsInequality() bool {
 	return !t.arithmetic && t.Accepts(Less) && t.Accepts(Greater) && !t.Accepts(Equal)
@@ -100,6 +115,14 @@ func (f Formula) Term(value Binding) term.Term {
 		args[i] = operand.Term(value)
 	}
 	return term.New(f.Function, args...)
+}
+
+// Same reports whether two formulas are written alike.
+func (f Formula) Same(other Formula) bool {
+	if f.Operands == nil || other.Operands == nil {
+		return f.Operands == nil && other.Operands == nil && f.Equal(other.Arg)
+	}
+	return f.Function == other.Function && slices.EqualFunc(f.Operands, other.Operands, Formula.Same)
 }
 
 // Vars returns the variables of the formula.

@@ -120,6 +120,9 @@ type Rule struct {
 	Pos  term.Position
 	// Commutes marks P(X,Y) :- B(X,Z), P(Z,Y) where P is the closure of B, so that P(X,Z), B(Z,Y) would do as well.
 	Commutes bool
+	// Orders are those that the author gives for joining the atoms: one for each recursive atom, for when that reads the delta.
+	// One that is not as long as the atoms is to be ignored.
+	Orders [][]int
 }
 
 // New returns a rule whose body is only atoms.

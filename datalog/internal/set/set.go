@@ -296,9 +296,11 @@ func (s Set) Last() uint32 {
 	if s.isList() {
 		return s.list()[s.count-1]
 	}
-	words, _ := s.sparse()
+	var words []uint64
 	if s.kind() == span {
 		words, _ = s.span()
+	} else {
+		words, _ = s.sparse()
 	}
 	return uint32(s.Bound() - 1 - bits.LeadingZeros64(words[len(words)-1]))
 }

@@ -102,15 +102,15 @@ func (u *Union) AddAscending(members []uint32) {
 	u.Add(s)
 }
 
-// AddRows adds rows[slots[key]-1] for each key that has a slot which is not 0. It is the inner loop of a product.
-func (u *Union) AddRows(keys, slots []uint32, rows []Set) {
+// AddRows adds rows[slots[key-base]-1] for each key that has a slot which is not 0. It is the inner loop of a product.
+func (u *Union) AddRows(keys []uint32, base uint32, slots []uint32, rows []Set) {
 	const batch = 32
 	var found [batch]Set
 	for len(keys) > 0 {
 		// Finding a batch of rows before reading any lets their cache misses overlap.
 		n := 0
 		for _, key := range keys[:min(batch, len(keys))] {
-			if int(key) < len(slots) && slots[key] != 0 {
+			if key -= base; uint(key) < uint(len(slots)) && slots[key] != 0 {
 				found[n%batch] = rows[slots[key]-1]
 				n++
 			}

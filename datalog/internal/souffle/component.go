@@ -138,7 +138,7 @@ func (j *job) rename(c content, types, relations renaming) (renamed content) {
 			}
 			return true
 		})
-		renamed.clauses = append(renamed.clauses, clause{parts[0], parts[1]})
+		renamed.clauses = append(renamed.clauses, clause{parts[0], parts[1], old.orders})
 	}
 	return renamed
 }

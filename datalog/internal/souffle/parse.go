@@ -43,12 +43,8 @@ func (p *parser) item(c *component) {
 		c.overrides = append(c.overrides, p.word("the name of a relation"))
 	case ".pragma":
 		p.pragma()
-	case ".plan": // the planner chooses its own order
-		p.commas(func() {
-			p.take()
-			p.expect(":")
-			p.list("(", ")", func() { p.take() })
-		})
+	case ".plan":
+		failSyntax(t.pos, "a .plan must follow its rule")
 	case ".functor": // refused where it is called
 		p.word("the name of a functor")
 		p.skipGroup()

@@ -1,8 +1,12 @@
 package souffle
 
 import (
+	"fmt"
 	"slices"
+	"strconv"
 	"strings"
+
+	"github.com/bmlp-go/bmlp/datalog/internal/normalise"
 )
 
 func (p *parser) rule(c *component) {
@@ -22,9 +26,33 @@ func (p *parser) rule(c *component) {
 		p.unexpected(`":-"`)
 	}
 	p.expect(".")
+	orders := p.plan()
 	for _, head := range heads {
-		c.clauses = append(c.clauses, clause{head, body})
+		c.clauses = append(c.clauses, clause{head, body, orders})
 	}
+}
+
+// plan reads the .plan that may follow a rule.
+func (p *parser) plan() (orders [][]int) {
+	if !p.accept(".plan") {
+		return nil
+	}
+	number := func(least int) int {
+		n, err := strconv.Atoi(p.peek().text)
+		if err != nil || n < least || n > normalise.MaxLiterals {
+			p.unexpected(fmt.Sprintf("a number from %d to %d", least, normalise.MaxLiterals))
+		}
+		p.take()
+		return n
+	}
+	p.commas(func() {
+		version := number(0)
+		p.expect(":")
+		orders = append(orders, make([][]int, max(0, version+1-len(orders)))...)
+		orders[version] = nil
+		p.list("(", ")", func() { orders[version] = append(orders[version], number(1)-1) })
+	})
+	return orders
 }
 
 func (p *parser) atom(wanted string) *node {

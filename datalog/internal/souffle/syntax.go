@@ -104,6 +104,8 @@ func equation(a, b *node) *node {
 // A clause is a rule with one head. A fact's body is an empty conjunction.
 type clause struct {
 	head, body *node
+	// orders are those of its .plan, by version.
+	orders [][]int
 }
 
 // A typeDecl defines a type by others: it is a subtype of one, or the union of one or more.

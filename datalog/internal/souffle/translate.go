@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/bmlp-go/bmlp/datalog/internal/normalise"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
@@ -23,7 +24,7 @@ type translator struct {
 func (t *translator) translateAll(r *relation) (clauses []term.Clause) {
 	for _, c := range r.clauses {
 		for _, body := range t.alternatives(c.body, false) {
-			clauses = append(clauses, t.translate(c.head, body))
+			clauses = append(clauses, t.translate(c.head, body, c.orders))
 		}
 	}
 	if r.eqrel {
@@ -35,7 +36,7 @@ func (t *translator) translateAll(r *relation) (clauses []term.Clause) {
 	return clauses
 }
 
-func (t *translator) translate(head *node, body []*node) term.Clause {
+func (t *translator) translate(head *node, body []*node, orders [][]int) term.Clause {
 	copied := t.copyOf(append([]*node{head}, body...))
 	head, body = copied[0], copied[1:]
 	if len(body) > 0 || slices.ContainsFunc(head.args, func(n *node) bool { return n.form > quoted }) {
@@ -47,6 +48,9 @@ func (t *translator) translate(head *node, body []*node) term.Clause {
 	args := make([]term.Term, len(head.args))
 	for i, arg := range head.args {
 		args[i] = w.value(arg)
+	}
+	if len(orders) > 0 && len(w.goals) > 0 {
+		w.goals = slices.Insert(w.goals, 0, normalise.Plan(orders))
 	}
 	return ruleOf(head.pos, terms.Apply(t.relationOf(head).predicate.Name, args), w.goals...)
 }

@@ -1,0 +1,58 @@
+package adapt
+
+import (
+	"math"
+
+	"github.com/bmlp-go/bmlp/datalog/internal/join"
+	"github.com/bmlp-go/bmlp/datalog/internal/physical"
+	"github.com/bmlp-go/bmlp/datalog/internal/relation"
+)
+
+// A plan is a join, with what it has cost in the run in hand.
+type plan struct {
+	*physical.Join
+	join     *join.Join
+	estimate float64 // the latest
+	// spent includes fixed, which came before the first loop.
+	spent, fixed int64
+	finished     bool
+}
+
+// compile also makes the indexes, which are no part of what a run costs.
+func (r *Rule) compile(j *physical.Join) *plan {
+	p := &plan{Join: j, estimate: j.Cost, join: join.Compile(r.Team, r.Dictionary, j, r.Relation)}
+	p.join.NoThresholds = r.NoThresholds
+	p.join.Prepare()
+	r.Plans++
+	return p
+}
+
+func (r *Rule) start(p *plan) {
+	before := r.Team.Spent()
+	p.join.Start()
+	p.fixed, p.finished = r.Team.Spent()-before, false
+	p.spent, r.spent = p.fixed, r.spent+p.fixed
+}
+
+// advance goes on with a run, for about so much work by each worker.
+func (r *Rule) advance(p *plan, out *relation.Builder, budget, limit int64) {
+	// Each set that a plan gives its head costs a commit this much, later.
+	const workPerSet = 30
+	before, sets := r.Team.Spent(), out.Sets
+	p.finished = p.join.Run(out, budget, limit)
+	work := r.Team.Spent() - before + workPerSet*(out.Sets-sets)
+	p.spent, r.spent = p.spent+work, r.spent+work
+}
+
+// total projects the work of the whole run from the part that is done. With none done, it is infinite.
+func (p *plan) total() float64 {
+	if p.finished {
+		return float64(p.spent)
+	}
+	if p.join.Done() == 0 {
+		return math.Inf(1)
+	}
+	return float64(p.fixed) + float64(p.spent-p.fixed)/p.join.Done()
+}
+
+func (p *plan) left() float64 { return p.total() - float64(p.spent) }

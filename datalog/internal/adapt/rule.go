@@ -1,0 +1,238 @@
+// Package adapt makes every choice that depends on how an evaluation goes: when to plan a join again, which
+// of two ways to go on with, and when parts of a relation add up to the whole. It decides by units of work, never by time.
+package adapt
+
+import (
+	"math"
+	"slices"
+
+	"github.com/bmlp-go/bmlp/datalog/internal/dictionary"
+	"github.com/bmlp-go/bmlp/datalog/internal/join"
+	"github.com/bmlp-go/bmlp/datalog/internal/logical"
+	"github.com/bmlp-go/bmlp/datalog/internal/physical"
+	"github.com/bmlp-go/bmlp/datalog/internal/relation"
+	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/datalog/internal/set"
+)
+
+// A Scope is what the rules of one stratum run in.
+type Scope struct {
+	Team       *set.Team
+	Dictionary *dictionary.Dictionary
+	Stratum    *logical.Stratum
+	Relation   func(rule.Atom) *relation.Relation
+	Statistics physical.Statistics
+	// Pause is called where other work may have a turn.
+	Pause func()
+	// NoThresholds is that of [physical.Options].
+	NoThresholds bool
+	// Plans counts those that have been made, any of which may have left an index with no user.
+	Plans int
+}
+
+// A Rule runs one rule, as often as its relations change, by the best plan that is known.
+//
+// Estimates can be far out, so a plan is on trial for as long as it runs. Each time that the rule's work has grown a few times
+// over, it is reviewed: rivals run on a sample of the same bindings, and one that is much cheaper takes its place.
+// The plain plan is always among them. What any of them derives is true, and is kept.
+type Rule struct {
+	*Scope
+	planned  *physical.Rule
+	order    []int
+	operands []*relation.Relation // of the body's atoms
+	current  *plan
+	trials   []physical.Trial
+	losers   []loser
+
+	runs int
+	// spent is all the work so far, and due the work at which the next review comes.
+	spent, due int64
+	// These are as they were at the last plan or review.
+	sizes       []int64
+	runsBefore  int
+	spentBefore int64
+}
+
+// A loser is a plan that is not tried again until the rule has done so much work.
+type loser struct {
+	*physical.Join
+	until int64
+}
+
+const (
+	// costToPlan is the work of planning a short rule once.
+	costToPlan = 50_000
+	// firstReview is the work below which no plan is worth improving.
+	firstReview = 2_000_000
+	// reviewGrowth is how many times the work grows from one review to the next.
+	reviewGrowth = 3
+	// leastSample is the work that says enough about a plan.
+	leastSample = 40_000
+)
+
+// NewRule returns a rule that has not run.
+func NewRule(s *Scope, planned *physical.Rule) *Rule {
+	r := &Rule{Scope: s, planned: planned, order: physical.OrderOf(planned.Rule, s.Stratum), due: firstReview}
+	if s.NoThresholds {
+		r.due = 0
+	}
+	for _, atom := range planned.Rule.Body.Atoms {
+		r.operands = append(r.operands, s.Relation(atom))
+	}
+	return r
+}
+
+// Join returns the current plan, or nil if the rule has not run.
+func (r *Rule) Join() *physical.Join {
+	if r.current == nil {
+		return nil
+	}
+	return r.current.Join
+}
+
+// CanHold reports whether each atom has some fact.
+func (r *Rule) CanHold() bool {
+	for _, operand := range r.operands {
+		if operand.Count() == 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// Run adds the rows that the rule derives to a builder.
+func (r *Rule) Run(out *relation.Builder) {
+	if r.runs++; r.current == nil {
+		first := r.planned.Join
+		if first == nil {
+			first = r.problem(0).First()
+		}
+		r.current = r.compile(first)
+		r.note()
+	} else if r.spent-r.spentBefore > costToPlan/8 || len(r.operands) > 1 {
+		r.followSizes()
+	}
+	p := r.current
+	r.start(p)
+	if body := r.planned.Rule.Body; len(body.Atoms) < 2 && len(body.Nots)+len(body.Aggregates) == 0 {
+		r.advance(p, out, join.NoLimit, join.NoLimit)
+		return
+	}
+	for !p.finished {
+		// A run that is broken off loses work, so it must first be far past both its budget and its estimate.
+		const overrun = 8
+		budget := max(r.due-r.spent, r.sample())
+		limit := overrun * budget
+		if !r.NoThresholds {
+			limit = int64(min(max(float64(limit), overrun*p.estimate), 1<<60))
+		}
+		if r.advance(p, out, budget, limit); r.spent >= r.due {
+			r.Pause()
+			p = r.review(p, out)
+		}
+	}
+}
+
+func (r *Rule) sample() int64 {
+	if r.NoThresholds {
+		return 1
+	}
+	return leastSample
+}
+
+func (r *Rule) problem(work float64) physical.Problem {
+	// There may be as many runs to come as there have been.
+	q := physical.Problem{
+		Rule: r.planned.Rule, Head: r.planned.Head.Layout, Statistics: r.Statistics, Order: r.order,
+		Runs: float64(r.runs), Work: work, Trials: r.trials,
+	}
+	if r.NoThresholds {
+		q.Work = firstReview
+	}
+	return q
+}
+
+func (r *Rule) note() {
+	r.sizes, r.runsBefore, r.spentBefore = r.sizes[:0], r.runs, r.spent
+	for _, operand := range r.operands {
+		r.sizes = append(r.sizes, operand.Count())
+	}
+}
+
+// followSizes plans a short rule again, or hastens the review of a long one, if its relations or its runs have grown a lot.
+func (r *Rule) followSizes() {
+	const drift, small = 4, 32
+	since := float64(r.spent - r.spentBefore)
+	drifted := r.runs >= 2*drift*r.runsBefore && since > costToPlan/8
+	for i, was := range r.sizes {
+		// A rule whose delta comes and goes must not spend its time on planning.
+		if is := r.operands[i].Count(); max(was, is) > drift*max(small, min(was, is)) {
+			drifted = drifted || max(since, r.current.estimate*float64(is)/float64(was)) > costToPlan
+		}
+	}
+	if !drifted {
+		return
+	}
+	if q := r.problem(0); q.IsShort() {
+		if best := q.Best(); best.SameOrder(r.current.Join) {
+			r.current.estimate = best.Cost
+		} else {
+			r.current = r.compile(best)
+		}
+		r.note()
+	} else if !r.current.StartsFromDelta() {
+		r.due = min(r.due, r.spentBefore+firstReview)
+	}
+}
+
+// review tries rivals of the plan that has been running, and returns the one to go on with.
+func (r *Rule) review(p *plan, out *relation.Builder) *plan {
+	// A rival must be this many times cheaper, so that a poor sample or an index seldom makes it the worse choice.
+	const margin, backOff = 1.5, 8
+	since, total := float64(r.spent-r.spentBefore), p.total()
+	q := r.problem(float64(r.spent))
+	q.Trials = r.record(q, p)
+	// As much work may be to come in later runs as there has been in earlier ones.
+	ahead := min(p.left(), 64*float64(r.spent)) + float64(r.spent-p.spent)
+	best, winner := p, p
+	rivals := []*physical.Join{q.Best(), q.Plain()}
+	for i, rival := range rivals {
+		isLoser := func(l loser) bool { return r.spent < l.until && l.SameOrder(rival) }
+		isPlain := i == 1
+		switch {
+		case rival.SameOrder(p.Join) || rival.SameOrder(winner.Join) || slices.ContainsFunc(r.losers, isLoser):
+			continue
+		case r.NoThresholds:
+		case best.finished && r.runs == 1, 2*rival.Setup > ahead, !isPlain && 2*margin*rival.Expected > total:
+			continue
+		}
+		trial := r.compile(rival)
+		r.start(trial)
+		budget := max(min(total/16, since/4), float64(r.sample()))
+		r.advance(trial, out, int64(budget), int64(max(budget, min(total, 2*since))))
+		r.record(q, trial)
+		if margin*trial.total() < winner.total() || r.NoThresholds && trial.finished {
+			winner = trial
+		} else if !math.IsInf(total, 1) {
+			r.losers = append(r.losers, loser{rival, backOff * r.spent})
+		}
+		if margin*trial.left() < best.left() {
+			best, trial = trial, best
+		}
+		trial.join.End()
+	}
+	r.current, r.due = winner, reviewGrowth*r.spent
+	r.note()
+	return best
+}
+
+// record notes how far a plan has been from its estimate, and returns all such notes.
+func (r *Rule) record(q physical.Problem, p *plan) []physical.Trial {
+	const mostTrials = 8
+	work := p.total()
+	if math.IsInf(work, 1) {
+		work = 64 * float64(p.spent)
+	}
+	r.trials = append(r.trials[max(0, len(r.trials)-mostTrials):], physical.Trial{Join: p.Join, Factor: work / q.Estimate(p.Join)})
+	return r.trials
+}

@@ -1,0 +1,194 @@
+package physical
+
+import (
+	"slices"
+
+	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/internal/arith"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+// A Range makes a join of comparisons. With a loop's turns sorted by Key, those that can pass the Bounds are consecutive.
+type Range struct {
+	// Key is a formula of the loop's own variables.
+	Key    rule.Formula
+	Bounds []Bound
+	// Second, if set, bounds another formula of them, as the end of an interval is bounded when Key is its start.
+	Second *Bound
+	// Context lists the registers on which the turns depend.
+	Context []int
+	// Tests is how many steps after the loop are tests that the bounds decide.
+	Tests int
+}
+
+// MostContext is the most registers in the context of a range.
+const MostContext = 4
+
+// A Bound compares a formula that rises or falls with the key to a limit, which is fixed during the loop.
+type Bound struct {
+	Side, Limit rule.Formula
+	Falls       bool
+	// Accepts has Equal, Less or Greater, or Equal and one of the others.
+	Accepts rule.Order
+	// Standard says that the order is that of terms, and not of numbers.
+	Standard bool
+
+	key  rule.Formula
+	test *rule.Test // if the bound decides it
+}
+
+// rangeFor returns the range of a loop that binds fresh, and the tests that it decides.
+func (b *block) rangeFor(s *state, fresh rule.Vars) (r *Range, decided []*rule.Test) {
+	bounds := b.bounds(s, fresh)
+	if len(bounds) == 0 {
+		return nil, nil
+	}
+	// An equation narrows the most, and then a key with a bound on each side.
+	strength := func(x Bound) (n int) {
+		for _, y := range bounds {
+			if y.hasKeyOf(x) && y.Accepts == rule.Equal {
+				n += 2 * len(bounds)
+			} else if y.hasKeyOf(x) {
+				n++
+			}
+		}
+		return n
+	}
+	best := slices.MaxFunc(bounds, func(x, y Bound) int { return strength(x) - strength(y) })
+	r = &Range{Key: best.key}
+	for _, x := range bounds {
+		switch {
+		case x.hasKeyOf(best):
+			r.Bounds = append(r.Bounds, x)
+		case r.Second == nil && x.Accepts != rule.Equal && fresh.HasAll(x.Side.Vars()):
+			r.Second = &x
+		default:
+			continue
+		}
+		if x.test != nil {
+			decided = append(decided, x.test)
+		}
+	}
+	r.Tests = len(decided)
+	return r, decided
+}
+
+func (x Bound) hasKeyOf(other Bound) bool {
+	return x.Standard == other.Standard && x.key.Same(other.key)
+}
+
+// narrow estimates how many of so many turns a range leaves.
+func (r *Range) narrow(turns float64) float64 {
+	const few = 4
+	switch {
+	case slices.ContainsFunc(r.Bounds, func(x Bound) bool { return x.Accepts == rule.Equal }):
+		return min(turns, 2)
+	case len(r.Bounds) > 1 || r.Second != nil:
+		return min(turns/2, few)
+	}
+	return turns / 2
+}
+
+// bounds lists the comparisons that have fresh variables on one side, and otherwise only bound ones.
+func (b *block) bounds(s *state, fresh rule.Vars) (bounds []Bound) {
+	add := func(left, right rule.Formula, accepts rule.Order, standard bool, test *rule.Test) {
+		if !standard {
+			written := [2]rule.Formula{left, right}
+			if left, right = b.expand(s, fresh, left), b.expand(s, fresh, right); !left.Same(written[0]) || !right.Same(written[1]) {
+				test = nil
+			}
+		}
+		if !s.hasAll(right.Vars()) {
+			left, right, accepts = right, left, accepts.Mirror()
+		}
+		if !s.hasAll(right.Vars()) || s.hasAll(left.Vars()) || slices.ContainsFunc(left.Vars(), func(v int) bool { return !s.bound[v] && !fresh.Has(v) }) {
+			return
+		}
+		found := []Bound{{Side: left, Limit: right, Accepts: accepts, test: test}}
+		if left.Function == "abs" && accepts&rule.Greater == 0 && !fresh.HasAll(left.Vars()) {
+			below := rule.Formula{Function: "-", Operands: []rule.Formula{right}}
+			found = []Bound{
+				{Side: left.Operands[0], Limit: right, Accepts: rule.Less | rule.Equal},
+				{Side: left.Operands[0], Limit: below, Accepts: rule.Greater | rule.Equal},
+			}
+		}
+		for _, x := range found {
+			x.Standard = standard
+			if x.key, x.Falls = keyOf(x.Side, fresh); fresh.HasAll(x.key.Vars()) {
+				bounds = append(bounds, x)
+			}
+		}
+	}
+	for i := range b.body.Tests {
+		test := &b.body.Tests[i]
+		if accepts := test.Accepted(); accepts != 0 && accepts&(rule.Less|rule.Greater) != rule.Less|rule.Greater {
+			add(test.Left, test.Right, accepts, !test.IsArithmetic(), test)
+		}
+	}
+	// X is Formula also needs the same type, so its own step must follow.
+	for _, c := range b.body.Computes {
+		if c.Function == nil && s.has(c.Output[0]) {
+			add(c.Formula, rule.Formula{Arg: c.Output[0]}, rule.Equal, false, nil)
+		}
+	}
+	return bounds
+}
+
+// expand replaces each variable that is yet to be computed by its formula.
+func (b *block) expand(s *state, fresh rule.Vars, f rule.Formula) rule.Formula {
+	const mostDepth = 4
+	var expand func(f rule.Formula, depth int) rule.Formula
+	expand = func(f rule.Formula, depth int) rule.Formula {
+		if f.Operands != nil {
+			f.Operands = slices.Clone(f.Operands)
+			for i, operand := range f.Operands {
+				f.Operands[i] = expand(operand, depth)
+			}
+		} else if !s.has(f.Arg) && !fresh.Has(f.Var) && depth < mostDepth {
+			for _, c := range b.body.Computes {
+				if c.Function == nil && c.Output[0].Is(f.Var) {
+					return expand(c.Formula, depth+1)
+				}
+			}
+		}
+		return f
+	}
+	if len(b.body.Computes) == 0 {
+		return f
+	}
+	return expand(f, 0)
+}
+
+// keyOf returns the innermost part of a formula with which the whole only rises or only falls.
+// That holds for floats too, since rounding keeps order.
+func keyOf(f rule.Formula, fresh rule.Vars) (key rule.Formula, falls bool) {
+	varies := func(f rule.Formula) bool { return slices.ContainsFunc(f.Vars(), fresh.Has) }
+	at := slices.IndexFunc(f.Operands, varies)
+	if at < 0 || slices.ContainsFunc(f.Operands[at+1:], varies) {
+		return f, false
+	}
+	switch f.Function {
+	case "+":
+	case "-":
+		falls = at == len(f.Operands)-1
+	case "*":
+		if !isPositive(f.Operands[1-at]) {
+			return f, false
+		}
+	default:
+		return f, false
+	}
+	key, inner := keyOf(f.Operands[at], fresh)
+	return key, falls != inner
+}
+
+func isPositive(f rule.Formula) bool {
+	if f.Operands != nil || f.IsVar() {
+		return false
+	}
+	n, ok := arith.FromTerm(f.Const)
+	order, _ := arith.Compare(n, arith.Int(0))
+	return ok && order > 0
+}
+
+func (r *Range) String() string { return "by " + term.Quoted(r.Key.Term(rule.Letters)) }
