@@ -29,5 +29,22 @@ func TestSouffle(t *testing.T) {
 	f.fails("query"+flags+" --count", 2, "--count needs --goal")
 	f.fails("query"+flags+" --goal path(X,Y) -D out", 2, "-o")
 	f.fails("query prolog.dl abc.pl", 2, "give --goal")
-	f.fails("explain"+flags, 2, "give --goal")
+	f.fails("plot"+flags+" -o path.png", 2, "give --goal")
+	assert.Contains(t, f.run("explain"+flags, "").stdout, "path(A,B) :- edge(A,B)")
+}
+
+func TestAnalysisOfAWholeProgramThatIsStopped(t *testing.T) {
+	f := newFolder(t, "runs.dl", `.decl quick(x: number) quick(1). quick(x + 1) :- quick(x), x < 5.
+.decl endless(x: number, y: number)
+endless(x, 0) :- quick(x).
+endless(x, y + 1) :- endless(x, y).
+.printsize quick
+.printsize endless
+`)
+	got := f.run("explain runs.dl --analyze --memory-limit 30M", "")
+	assert.Equal(t, 1, got.status)
+	assert.Contains(t, got.stderr, "memory")
+	assert.Regexp(t, `^% [\d.]+ ms, \d+%: \S+ \(stopped\)`, got.stdout, "the costliest comes first")
+	assert.Regexp(t, `runs.dl:4:\d+ \(stopped\), \d+ rounds`, got.stdout)
+	assert.Regexp(t, `runs.dl:1:\d+, 5 rounds, 4 facts`, got.stdout)
 }
