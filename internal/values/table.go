@@ -148,7 +148,7 @@ func (t *Table) pushValue(v Value) uint32 {
 	case isShort:
 		return t.push(shortAtom, short)
 	case v.Kind == Other:
-		t.textBytes += weight(v.boxed)
+		t.textBytes += v.Bytes()
 		return t.pushHeld(v.boxed)
 	case len(v.Text) > longestText:
 		t.textBytes += len(v.Text)

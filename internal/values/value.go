@@ -55,6 +55,14 @@ func (v Value) Term() term.Term {
 	return term.String(v.Text)
 }
 
+// Bytes returns about how much memory a value takes beside its place in a table.
+func (v Value) Bytes() int {
+	if v.Kind == Other {
+		return weight(v.boxed)
+	}
+	return len(v.Text)
+}
+
 // Equal is [term.Equal].
 func Equal(a, b Value) bool {
 	return a.Kind == b.Kind && a.Int == b.Int && a.Text == b.Text && (a.Kind != Other || term.Equal(a.boxed, b.boxed))

@@ -2,6 +2,7 @@
 package dictionary
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"sync"
@@ -9,21 +10,23 @@ import (
 
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/values"
 	"github.com/bmlp-go/bmlp/term"
 )
 
 // A Dictionary numbers the constants of a domain by their positions, and
-// computed values after them, as they come. Any goroutine may use it.
+// computed values after them, as they come. Any goroutine may use it, and only a new value takes a lock.
 type Dictionary struct {
 	Domain *engine.Domain
 	size   uint32 // of the domain
+	// first is the table of the domain's first constants, which are nearly all.
+	first     *values.Table
+	firstSize uint32
+	// computed is nil while there is no such value.
+	computed atomic.Pointer[values.Table]
 
 	mu       sync.Mutex
-	integers map[term.Int]uint32
-	others   map[string]uint32 // by term.Key
-	count    int
-	// computed is read without the lock: a value is stored before its number is given out.
-	computed atomic.Pointer[[]term.Term]
+	reserved int64 // the size of computed at which memory is next asked for
 }
 
 // None is the number of no constant. No relation holds it.
@@ -31,15 +34,46 @@ const None = math.MaxInt32
 
 // New returns the dictionary of a domain.
 func New(domain *engine.Domain) *Dictionary {
-	return &Dictionary{Domain: domain, size: uint32(domain.Len())}
+	first := domain.Table()
+	return &Dictionary{Domain: domain, size: uint32(domain.Len()), first: first, firstSize: uint32(first.Len())}
 }
 
-// Term returns the constant that has a number.
+// Value returns the constant that has a number, and allocates nothing.
+func (d *Dictionary) Value(id uint32) values.Value {
+	if id < d.size {
+		return d.Domain.Value(int(id))
+	}
+	return d.computed.Load().At(id - d.size)
+}
+
+// Term returns the constant that has a number. It may allocate.
 func (d *Dictionary) Term(id uint32) term.Term {
 	if id < d.size {
 		return d.Domain.At(int(id))
 	}
-	return (*d.computed.Load())[id-d.size]
+	return d.Value(id).Term()
+}
+
+// Int returns the value of a number that stands for an integer of 64 bits.
+func (d *Dictionary) Int(id uint32) (value int64, ok bool) {
+	switch {
+	case id < d.firstSize:
+		return d.first.Int(id)
+	case id >= d.size:
+		return d.computed.Load().Int(id - d.size)
+	}
+	v := d.Value(id)
+	return v.Int, v.Kind == values.Integer
+}
+
+// Compare compares two constants in the standard order of terms.
+func (d *Dictionary) Compare(a, b uint32) int {
+	if x, ok := d.Int(a); ok {
+		if y, ok := d.Int(b); ok {
+			return cmp.Compare(x, y)
+		}
+	}
+	return values.Compare(d.Value(a), d.Value(b))
 }
 
 // Find returns the number of a constant, or [None].
@@ -47,79 +81,70 @@ func (d *Dictionary) Find(constant term.Term) uint32 {
 	if position, ok := d.Domain.Index(constant); ok {
 		return uint32(position)
 	}
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	return d.find(constant)
+	if computed := d.computed.Load(); computed != nil {
+		return d.number(computed.Find(values.Of(constant)))
+	}
+	return None
 }
 
-func (d *Dictionary) find(value term.Term) uint32 {
-	var id uint32
-	var ok bool
-	if integer, is := value.(term.Int); is {
-		id, ok = d.integers[integer]
-	} else if d.others != nil {
-		id, ok = d.others[term.Key(value)]
+// FindInt is [Dictionary.Find] for an integer.
+func (d *Dictionary) FindInt(value int64) uint32 {
+	if position, ok := d.Domain.IndexInt(value); ok {
+		return uint32(position)
 	}
-	if !ok {
+	if computed := d.computed.Load(); computed != nil {
+		return d.number(computed.FindInt(value))
+	}
+	return None
+}
+
+// number turns one among the computed values into the dictionary's.
+func (d *Dictionary) number(computed uint32) uint32 {
+	if computed == values.None {
 		return None
 	}
-	return id
+	return d.size + computed
 }
 
 // Intern returns the number of a value, giving it one if it has none.
 func (d *Dictionary) Intern(m *work.Meter, value term.Term) uint32 {
-	const entryBytes = 64
-	if position, ok := d.Domain.Index(value); ok {
-		return uint32(position)
-	}
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	if id := d.find(value); id != None {
+	if id := d.Find(value); id != None {
 		return id
 	}
-	id := d.size + uint32(d.count)
-	if id == None {
+	return d.add(m, values.Of(value))
+}
+
+// InternInt is [Dictionary.Intern] for an integer.
+func (d *Dictionary) InternInt(m *work.Meter, value int64) uint32 {
+	if id := d.FindInt(value); id != None {
+		return id
+	}
+	return d.add(m, values.Value{Kind: values.Integer, Int: value})
+}
+
+func (d *Dictionary) add(m *work.Meter, v values.Value) uint32 {
+	const workToAdd, integersBetweenChecks = 30, 256
+	var bytes int64
+	d.mu.Lock()
+	computed := d.computed.Load()
+	if computed == nil {
+		computed = &values.Table{}
+		d.computed.Store(computed)
+	}
+	id := computed.Add(v)
+	if v.Kind != values.Integer || id%integersBetweenChecks == 0 {
+		if size := computed.Bytes(); size > d.reserved {
+			d.reserved, bytes = size+size/4, computed.BytesToGrow()
+		}
+	}
+	d.mu.Unlock()
+	if id >= None-d.size {
 		work.Abort(errors.New("datalog: the rules compute more than two billion values"))
 	}
-	if d.integers == nil {
-		d.integers, d.others = map[term.Int]uint32{}, map[string]uint32{}
-		d.computed.Store(new([]term.Term))
-	}
-	if values := *d.computed.Load(); d.count == len(values) {
-		values = work.Extend(m, values[:d.count:d.count], max(16, 2*d.count))
-		d.computed.Store(&values)
-	}
-	m.Spend(2 * entryBytes)
-	if integer, is := value.(term.Int); is {
-		m.Reserve(entryBytes)
-		d.integers[integer] = id
-	} else {
-		key := term.Key(value)
-		m.Spend(len(key))
-		m.Reserve(entryBytes + 2*len(key))
-		d.others[key] = id
-	}
-	(*d.computed.Load())[d.count] = value
-	d.count++
-	return id
+	m.Spend(workToAdd + v.Bytes())
+	m.Reserve(int(bytes))
+	return d.size + id
 }
 
 // HasComputed reports whether any value outside the domain has a number.
 func (d *Dictionary) HasComputed() bool { return d.computed.Load() != nil }
-
-// Int returns the value of a number that stands for an integer of 64 bits.
-func (d *Dictionary) Int(id uint32) (value int64, ok bool) {
-	integer, ok := d.Term(id).(term.Int)
-	return int64(integer), ok
-}
-
-// FindInt is [Dictionary.Find] for an integer.
-func (d *Dictionary) FindInt(value int64) uint32 { return d.Find(term.Int(value)) }
-
-// InternInt is [Dictionary.Intern] for an integer.
-func (d *Dictionary) InternInt(m *work.Meter, value int64) uint32 {
-	return d.Intern(m, term.Int(value))
-}
-
-// Compare compares two constants in the standard order of terms.
-func (d *Dictionary) Compare(a, b uint32) int { return term.Compare(d.Term(a), d.Term(b)) }
