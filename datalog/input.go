@@ -27,7 +27,7 @@ func Sources(warn func(facts.Warning), sources ...facts.Source) Input {
 		if err != nil {
 			return err
 		}
-		db, err := facts.Loader{Engine: b.engine, Warn: warn}.Read(b.ctx, sources...)
+		db, err := facts.Loader{Engine: b.engine, Warn: warn, Sparse: true}.Read(b.ctx, sources...)
 		if err != nil {
 			return err
 		}
@@ -41,7 +41,7 @@ func File(path string) Input { return Sources(nil, facts.File(path, facts.Option
 // Text is [Clauses] in Prolog syntax. The name appears in errors.
 func Text(name, text string) Input {
 	return Input{func(b *builder) error {
-		db, err := facts.Loader{Engine: b.engine, Warn: func(facts.Warning) {}}.Read(b.ctx, facts.Bytes(name, []byte(text), facts.Options{Format: facts.Prolog}))
+		db, err := facts.Loader{Engine: b.engine, Warn: func(facts.Warning) {}, Sparse: true}.Read(b.ctx, facts.Bytes(name, []byte(text), facts.Options{Format: facts.Prolog}))
 		if err != nil {
 			return err
 		}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/facts/internal/gather"
+	"github.com/bmlp-go/bmlp/internal/tuples"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -32,7 +33,7 @@ type Relation struct {
 	Predicate term.Indicator
 	// Matrix is over the database's Constants: a vector for arity 1, square for arity 2, and otherwise nil.
 	Matrix *engine.Matrix
-	// Tuples holds the facts of arity 3 or more, end to end, as places in Constants. They are sorted and distinct.
+	// Tuples holds the facts if Matrix does not, end to end, as places in Constants. They are sorted and distinct.
 	Tuples []uint32
 }
 
@@ -68,7 +69,7 @@ func (l *load) database() (*Database, error) {
 	db := &Database{Constants: axis.Domain, Empty: l.emptyTables(predicates), Rules: l.rules, Directives: l.directives}
 	for i := 0; i < len(predicates) && err == nil; i++ {
 		r := Relation{Predicate: predicates[i]}
-		if r.Predicate.Arity <= 2 {
+		if arity := r.Predicate.Arity; arity <= 2 && !l.Sparse || tuples.SuitMatrix(arity, facts.Size(r.Predicate), axis.Domain.Len()) {
 			r.Matrix, err = l.build(facts, r.Predicate, axis, axis)
 		} else {
 			r.Tuples, err = facts.Tuples(l.ctx, r.Predicate, axis)

@@ -9,6 +9,7 @@ import (
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/facts/internal/numeral"
 	"github.com/bmlp-go/bmlp/facts/internal/text"
+	"github.com/bmlp-go/bmlp/internal/values"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -156,9 +157,10 @@ func (r review) comments() (s suspects) {
 		return s
 	}
 	for _, d := range r.domains {
-		for _, constant := range d.Constants() {
-			name, _ := constant.(term.Atom)
-			if strings.IndexByte(string(name), ' ') < 0 {
+		for i := range d.Len() {
+			v := d.Value(i)
+			name := term.Atom(v.Text)
+			if v.Kind != values.Atom || strings.IndexByte(v.Text, ' ') < 0 {
 				continue
 			}
 			for _, mark := range []string{" #", " % ", " // "} {
@@ -176,17 +178,19 @@ func (r review) comments() (s suspects) {
 	return s
 }
 
-// valueOf returns the number that an atom spells, or the integer that a float equals. It may pass over fractions, unless they are wanted.
-func valueOf(constant term.Term, wantsFractions bool) (term.Term, bool) {
-	switch c := constant.(type) {
-	case term.Atom:
-		if c != "" && numeral.MayStart(c[0]) && (wantsFractions || !numeral.HasFraction(string(c))) {
-			return numeral.Parse(string(c), true)
+// numberOf returns the number that an atom spells, or the integer that a float equals. It may pass over fractions, unless they are wanted.
+func numberOf(v values.Value, wantsFractions bool) (term.Term, bool) {
+	switch v.Kind {
+	case values.Atom:
+		if v.Text != "" && numeral.MayStart(v.Text[0]) && (wantsFractions || !numeral.HasFraction(v.Text)) {
+			return numeral.Parse(v.Text, true)
 		}
-	case term.Float:
-		whole := numeral.Whole(c)
-		_, isInt := whole.(term.Int)
-		return whole, isInt
+	case values.Other:
+		if f, isFloat := v.Term().(term.Float); isFloat {
+			whole := numeral.Whole(f)
+			_, isInt := whole.(term.Int)
+			return whole, isInt
+		}
 	}
 	return nil, false
 }
@@ -207,12 +211,14 @@ func (r review) numberTwins(asked map[term.Term]term.Position) (s, inFacts suspe
 		wantsFractions = wantsFractions || isFloat
 	}
 	for _, d := range r.domains {
-		for _, constant := range d.Constants() {
-			value, ok := valueOf(constant, wantsFractions)
-			if _, isInt := constant.(term.Int); !ok {
-				hasIntegers = hasIntegers || isInt
+		for i := range d.Len() {
+			v := d.Value(i)
+			value, ok := numberOf(v, wantsFractions)
+			if !ok {
+				hasIntegers = hasIntegers || v.Kind == values.Integer
 				continue
 			}
+			constant := v.Term()
 			n, isInt := value.(term.Int)
 			if _, isBig := value.(term.BigInt); isBig {
 				continue

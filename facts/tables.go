@@ -104,7 +104,8 @@ type tableScanner struct {
 	relation  *gather.Relation
 	row       [][]byte
 	args      []uint32
-	plainRun  int // rows since the fastest path last read one
+	above     [][]byte // the long cells that args stand for
+	plainRun  int      // rows since the fastest path last read one
 }
 
 func (l *load) newTableScanner(plan *tablePlan, data []byte, shard *gather.Shard) *tableScanner {
@@ -113,7 +114,7 @@ func (l *load) newTableScanner(plan *tablePlan, data []byte, shard *gather.Shard
 		splitter: table.Splitter{Dialect: plan.Dialect, Text: data, Reserve: l.Engine.Reserve}, separator: plan.PlainSeparator(),
 		lines:     text.Lines{Text: data},
 		relations: relationsByName{shard: shard, only: plan.name},
-		row:       make([][]byte, plan.Width), args: make([]uint32, len(plan.columns)),
+		row:       make([][]byte, plan.Width), args: make([]uint32, len(plan.columns)), above: make([][]byte, len(plan.columns)),
 	}
 }
 
@@ -209,6 +210,8 @@ func (s *tableScanner) misfit(offset, cells int) error {
 	return text.ErrorAt(s.splitter.Text, offset, "the row has %d cell(s) where the table has %d; %s", cells, s.Width, advice)
 }
 
+const longestRemembered = 1 << 12
+
 func (s *tableScanner) add(cells [][]byte) {
 	if s.triples {
 		if relation := s.relations.find(cells[s.columns[1]]); relation != nil {
@@ -220,7 +223,13 @@ func (s *tableScanner) add(cells [][]byte) {
 		s.relation = s.shard.Relation(term.Indicator{Name: s.name, Arity: len(s.columns)})
 	}
 	for i, column := range s.columns {
-		s.args[i] = s.cells.number(s.shard, cells[column])
+		// A long name often repeats the one above it, and comparing costs less than hashing.
+		if cell := cells[column]; len(cell) <= 8 || !bytes.Equal(cell, s.above[i]) {
+			s.args[i], s.above[i] = s.cells.number(s.shard, cell), s.above[i][:0]
+			if len(cell) > 8 && len(cell) < longestRemembered {
+				s.above[i] = append(s.above[i], cell...)
+			}
+		}
 	}
 	s.relation.Add(s.args)
 }

@@ -59,7 +59,9 @@ func (t *Table) AddShorts(keys []Short, ids []uint32) {
 	ids = ids[:len(keys)]
 	for i, k := range keys {
 		var next uint32
-		if k.isInt() {
+		if i >= 2 && k == keys[i-2] { // as where pairs come row by row
+			next = ids[i-2] + 1
+		} else if k.isInt() {
 			next = small.find(uint64(k >> 8))
 		} else {
 			next = findIn(atoms, uint64(k))

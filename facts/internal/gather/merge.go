@@ -112,7 +112,14 @@ func (f *Facts) Mark(p term.Indicator, first, second Set) {
 				first.Add(part.global[id])
 			}
 		}
-		if p.Arity == 2 {
+		if part.side == 0 && part.listed+len(part.block) < len(part.global) {
+			for _, block := range part.blocks() {
+				for _, pair := range block {
+					first.Add(part.global[pair.Row])
+					second.Add(part.global[pair.Col])
+				}
+			}
+		} else {
 			rows, cols := part.used()
 			eachBit(rows, func(id int) { first.Add(part.global[id]) })
 			eachBit(cols, func(id int) { second.Add(part.global[id]) })
