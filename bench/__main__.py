@@ -9,7 +9,18 @@ from dataclasses import replace
 from pathlib import Path
 from time import perf_counter
 
-from bench import display, engines, machine, options, report, results, suites, verdicts
+from bench import (
+    display,
+    engines,
+    machine,
+    options,
+    report,
+    results,
+    shapes,
+    suites,
+    verdicts,
+    whole,
+)
 from bench.findings import Findings
 from bench.model import SCRATCH, Case, Role, Suite
 from bench.process import FAILED
@@ -23,6 +34,10 @@ RESULTS = Path("docs/benchmarks.json")
 def main() -> int:
     os.chdir(Path(__file__).resolve().parent.parent)
     args = options.parser().parse_args()
+    if args.dl:
+        return whole.run(args.dl, args.facts, args.macro, options.settings(args))
+    if args.shapes is not False:
+        return shapes.run(args.shapes, args.case, options.settings(args))
     chosen = select(available(args), args.suite, args.case, args.long or args.report or args.list)
     if args.list:
         for suite in chosen:

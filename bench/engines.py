@@ -45,11 +45,11 @@ def version(tool: str) -> str:
     return subprocess.run([tool, "--version"], capture_output=True, text=True).stdout
 
 
-def _lacking(tool: str) -> str:
+def lacking(tool: str) -> str:
     return "" if version(tool) else f"{tool} is not on the PATH"
 
 
-def _digest(recipe: str) -> str:
+def digest(recipe: str) -> str:
     return hashlib.sha256(recipe.encode()).hexdigest()[:10]
 
 
@@ -57,7 +57,7 @@ def text_file(name: str, suffix: str, text: str) -> Artifact:
     def write(path: Path) -> None:
         path.write_text(text)
 
-    return Artifact(TEXTS / f"{name}-{_digest(text)}{suffix}", write)
+    return Artifact(TEXTS / f"{name}-{digest(text)}{suffix}", write)
 
 
 def compiled(name: str, recipe: str, build: Callable[[Path], None]) -> Artifact:
@@ -67,7 +67,7 @@ def compiled(name: str, recipe: str, build: Callable[[Path], None]) -> Artifact:
         print(f"Compiling {name}", flush=True)
         build(executable)
 
-    return Artifact(COMPILED / f"{name}-{_digest(recipe)}", write)
+    return Artifact(COMPILED / f"{name}-{digest(recipe)}", write)
 
 
 def uncompiled(side: Side) -> bool:
@@ -86,7 +86,7 @@ def side(engine: str, query: Query, folder: Artifact, role: Role) -> Side:
         program, tool = _ascent(query), "cargo"
         flags = ["parallel" if engine == PARALLEL_ASCENT else "serial"]
     command = [str(program), str(folder), *flags]
-    return Side(engine, role, command, [folder, program], missing=_lacking(tool))
+    return Side(engine, role, command, [folder, program], missing=lacking(tool))
 
 
 def _souffle(query: Query) -> Artifact:

@@ -1,7 +1,8 @@
 """The command line."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from dataclasses import fields, replace
+from pathlib import Path
 
 from bench.schedule import PATIENT, QUICK, Settings
 
@@ -26,12 +27,30 @@ def parser() -> ArgumentParser:
     for flag, meaning in _SELECTORS.items():
         result.add_argument(flag, nargs="+", action="extend", default=[], help=meaning)
     result.add_argument("--gpu", choices=["auto", "cuda", "opencl"], help="time this back end")
+    apart = result.add_argument_group("runs that keep nothing and write no page")
+    apart.add_argument("--dl", type=existing, help="run this program beside Soufflé")
+    apart.add_argument("--facts", type=existing, default=".", help="the folder of its .input files")
+    apart.add_argument("--macro", action="append", default=[], help="define NAME=TEXT for it")
+    apart.add_argument(
+        "--shapes",
+        type=existing,
+        nargs="?",
+        default=False,
+        metavar="SCRIPT",
+        help="run the shapes of rule that SCRIPT makes (default BMLP_DATA/../shapes.py)",
+    )
     for name, meaning in _SWITCHES.items():
         result.add_argument(f"--{name}", action="store_true", help=meaning)
     for field in fields(Settings):
         meaning = f"{field.metadata['meaning']} (default {field.default})"
         result.add_argument(f"--{field.name.replace('_', '-')}", type=positive, help=meaning)
     return result
+
+
+def existing(text: str) -> Path:
+    if not Path(text).exists():
+        raise ArgumentTypeError(f"there is no {text}")
+    return Path(text)
 
 
 def positive(text: str) -> float:
