@@ -3,6 +3,7 @@ package facts
 import (
 	"context"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -50,6 +51,38 @@ func (w Writer) WriteTyped(ctx context.Context, dst io.Writer, answers Answers, 
 // Low-level: this serves bmlp's other packages, and few programs need it.
 func (w Writer) WriteTypedFile(ctx context.Context, path string, answers Answers, layout TypedLayout) error {
 	return atomicfile.Write(path, func(dst io.Writer) error { return w.WriteTyped(ctx, dst, answers, layout) })
+}
+
+// appendTyped copies cells straight from the domains, for answers whose arguments are all distinct variables.
+func (o *output) appendTyped(dst []byte, tuples []uint32) ([]byte, error) {
+	// Fetching some values before copying any lets their cache misses overlap.
+	var fetched [64]values.Value
+	domains, column := o.flat.domains, 0
+	for cells := range slices.Chunk(tuples, len(fetched)) {
+		size := 0
+		for i, position := range cells {
+			domain := domains[(column+i)%len(domains)]
+			if int(position) >= domain.Len() {
+				return nil, errBatch
+			}
+			fetched[i] = domain.Value(int(position))
+			size += len(fetched[i].Text)
+		}
+		if len(dst)+size > cap(dst) {
+			if err := o.reserve(2 * int64(len(dst)+size)); err != nil {
+				return nil, err
+			}
+		}
+		for i := range cells {
+			dst = o.typed.appendCell(dst, fetched[i])
+			if column++; column < len(domains) {
+				dst = append(dst, o.between...)
+			} else {
+				dst, column = append(dst, '\n'), 0
+			}
+		}
+	}
+	return dst, nil
 }
 
 func (l *TypedLayout) appendCell(dst []byte, v values.Value) []byte {

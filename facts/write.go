@@ -314,6 +314,9 @@ func (o *output) writeFlat(ctx context.Context, w io.Writer) error {
 		}
 		return o.writeTuples(ctx, w)
 	}
+	if o.typed != nil && len(f.domains) == len(f.args) {
+		return batchFault(render.Batches(ctx, o.engine, w, len(f.args), f.batches, o.appendTyped))
+	}
 	var columns []render.Column
 	for from := 0; from < len(f.args); {
 		isVariable := func(place int) bool { return place >= 0 }
@@ -321,32 +324,20 @@ func (o *output) writeFlat(ctx context.Context, w io.Writer) error {
 		if next := slices.IndexFunc(f.variables[at+1:], isVariable); next >= 0 {
 			to = at + 1 + next
 		}
-		columns = append(columns, o.column(from, to, f.variables[at]))
+		start, place := from, f.variables[at]
+		columns = append(columns, render.Column{Place: place, Domain: f.domains[place], Append: func(dst []byte, constant term.Term) ([]byte, error) {
+			return o.appendArgs(dst, start, to, constant)
+		}})
 		from = to
 	}
-	err := render.Tuples(ctx, o.engine, w, len(f.domains), f.batches, columns)
+	return batchFault(render.Tuples(ctx, o.engine, w, len(f.domains), f.batches, columns))
+}
+
+func batchFault(err error) error {
 	if errors.Is(err, render.ErrBatch) {
 		return errBatch
 	}
 	return err
-}
-
-// column returns the part of a line that has the arguments [from, to), whose variable is at a place of a tuple.
-func (o *output) column(from, to, place int) render.Column {
-	domain := o.flat.domains[place]
-	c := render.Column{Place: place, Constants: domain.Len(), Append: func(dst []byte, position uint32) ([]byte, error) {
-		return o.appendArgs(dst, from, to, domain.At(int(position)))
-	}}
-	if o.typed != nil && to == from+1 {
-		end := o.between
-		if to == len(o.args) {
-			end = o.close
-		}
-		c.IsCopy, c.Append = true, func(dst []byte, position uint32) ([]byte, error) {
-			return append(o.typed.appendCell(dst, domain.Value(int(position))), end...), nil
-		}
-	}
-	return c
 }
 
 func (o *output) writeTuples(ctx context.Context, w io.Writer) (err error) {

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/term"
 )
 
 // ErrBatch says that a batch does not hold whole tuples of positions in their domain.
@@ -16,12 +17,10 @@ var ErrBatch = errors.New("a batch is malformed")
 
 // A Column is a part of a line: the piece for the constant at one place of a tuple.
 type Column struct {
-	Place     int
-	Constants int // in its domain
-	// Append makes the piece for the constant at a position.
-	Append func(dst []byte, position uint32) ([]byte, error)
-	// IsCopy says that a long piece is made as fast as it is copied, and so is not worth keeping.
-	IsCopy bool
+	Place  int
+	Domain *engine.Domain
+	// Append makes the piece for a constant.
+	Append func([]byte, term.Term) ([]byte, error)
 
 	made  int // pieces, until they are kept
 	text  []byte
@@ -77,26 +76,23 @@ func Tuples(ctx context.Context, e engine.Engine, w io.Writer, width int, batche
 
 // make appends a piece to a line. Pieces are kept once so many have been made that a table of them all costs little beside that.
 func (c *Column) make(e engine.Engine, line []byte, position uint32) ([]byte, error) {
-	if int(position) >= c.Constants {
+	if int(position) >= c.Domain.Len() {
 		return nil, ErrBatch
 	}
 	start := len(line)
-	line, err := c.Append(line, position)
+	line, err := c.Append(line, c.Domain.At(int(position)))
 	if err != nil {
 		return nil, err
 	}
 	piece := line[start:]
-	if c.IsCopy && len(piece) > slack {
-		return line, nil
-	}
 	if c.spans == nil {
-		if c.made++; c.made < c.Constants/32 {
+		if c.made++; c.made < c.Domain.Len()/32 {
 			return line, nil
 		}
-		if err := e.Reserve(8 * int64(c.Constants)); err != nil {
+		if err := e.Reserve(8 * int64(c.Domain.Len())); err != nil {
 			return nil, err
 		}
-		c.spans = make([]shortSpan, c.Constants)
+		c.spans = make([]shortSpan, c.Domain.Len())
 	}
 	if len(c.text) > math.MaxInt32 { // Spans are short, so the pieces are made again.
 		clear(c.spans)
