@@ -18,17 +18,24 @@ func findTuple(tuples, tuple []uint32) (int, bool) {
 // Sorted returns the tuples in ascending order. All the work that can abort is
 // done before it returns, and the sequence reuses its slice.
 func (r *Relation) Sorted(team *set.Team) iter.Seq[[]uint32] {
-	if r.tuples != nil {
+	return r.SortedBy(team, Natural(r.arity))
+}
+
+// SortedBy is [Relation.Sorted] in the order of a layout's key, and then of its column.
+func (r *Relation) SortedBy(team *set.Team, l Layout) iter.Seq[[]uint32] {
+	if r.tuples != nil && l.Equal(Natural(r.arity)) {
 		return slices.Chunk(r.tuples, r.arity)
 	}
-	x := r.Index(team, Natural(r.arity))
+	x := r.Index(team, l)
 	order := sortedRows(&team.Lead().Meter, &x.Table)
 	return func(yield func([]uint32) bool) {
 		tuple := make([]uint32, x.width+1)
 		var buffer []uint32
 		for _, i := range order {
-			copy(tuple, x.Key(int(i)))
-			for _, tuple[x.width] = range x.rows[i].Members(&buffer) {
+			for k, constant := range x.Key(int(i)) {
+				tuple[l.Key[k]] = constant
+			}
+			for _, tuple[max(l.Column, 0)] = range x.rows[i].Members(&buffer) {
 				if !yield(tuple[:r.arity]) {
 					return
 				}
