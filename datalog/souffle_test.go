@@ -1,9 +1,12 @@
 package datalog_test
 
 import (
+	"bytes"
 	"context"
+	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -161,4 +164,66 @@ func TestSouffleMacrosThatNeverEndAreRefused(t *testing.T) {
 	text := ".decl p(x:number)\n#define TWICE(x) x x\n" + strings.Repeat("TWICE(", 60) + strings.Repeat("x", 999) + strings.Repeat(")", 60)
 	_, err := runSouffle(t.Context(), souffleText(text), ".", "-")
 	assert.ErrorContains(t, err, "macros expand to too much text")
+}
+
+func TestSouffleOutputsAloneNeedOnlyTheirFiles(t *testing.T) {
+	dir := t.TempDir()
+	require.NoError(t, os.WriteFile(dir+"/used.facts", []byte("a\tdropped\t1\nb\tdropped too\t2\n"), 0o644))
+	require.NoError(t, os.WriteFile(dir+"/unused.facts", []byte("no number\n"), 0o644))
+	program := souffleText(`.decl used(a:symbol, b:symbol, n:number) .decl unused(n:number) .input used, unused
+		.decl out(a:symbol) out(a) :- used(a, _, _). .output out`)
+	options := datalog.SouffleOptions{FactDirs: []string{dir}, OutputsOnly: true}
+	s, err := datalog.ReadSouffle(t.Context(), engine.Engine{}, program, options)
+	require.NoError(t, err)
+	assert.Equal(t, []term.Term{term.Int(0), term.Atom("a"), term.Atom("b")}, compile(t, s.Input()).Domain().Constants())
+
+	_, err = runSouffle(t.Context(), program, dir, "-")
+	assert.ErrorContains(t, err, "unused.facts:1", "a program that may be asked anything reads it all")
+	require.NoError(t, os.WriteFile(dir+"/used.facts", []byte("a\tb\t1\na\tb\tc\n"), 0o644))
+	_, err = runSouffleWith(t.Context(), engine.Engine{}, program, options, "-")
+	assert.ErrorContains(t, err, "used.facts:2: the attribute n")
+}
+
+func TestSouffleAnswersToAGoalAreInOrder(t *testing.T) {
+	dir := t.TempDir()
+	require.NoError(t, os.WriteFile(dir+"/r.facts", []byte("c10\nc2\na long name\nb\n"), 0o644))
+	p := compile(t, datalog.Sources(nil, souffleText(`.decl r(a:symbol) .input r r("c3").`), facts.File(dir, facts.Options{})))
+	answers, err := p.Query(t.Context(), engine.Engine{}, term.New("r", &term.Var{}))
+	require.NoError(t, err)
+	assert.Equal(t, "{b, c2, c3, c10, 'a long name'}", answers.Matrix().String())
+}
+
+// A lineCounter stands for an output that is too large to hold.
+type lineCounter int
+
+func (c *lineCounter) Write(text []byte) (int, error) {
+	*c += lineCounter(bytes.Count(text, []byte{'\n'}))
+	return len(text), nil
+}
+
+func TestSouffleWritesWhatDoesNotFitInStrips(t *testing.T) {
+	const n, frame = 6000, 5
+	s, err := datalog.ReadSouffle(t.Context(), engine.Engine{}, souffleText(`.decl e(x:number) .input e
+		.decl r(x:number, y:number, z:number) r(x, y, z) :- e(x), e(y), y < 100, z = (x + y) % 7. .output r`),
+		datalog.SouffleOptions{FactDirs: []string{numbersIn(t, "e.facts", n)}, OutputsOnly: true})
+	require.NoError(t, err)
+	p := compile(t, s.Input())
+	runtime.GC()
+	e := engine.Engine{MemoryLimit: engine.MemoryUsed() + 8<<20}
+	_, err = p.Query(t.Context(), e, parse("r(X,Y,Z)"))
+	require.ErrorAs(t, err, new(*engine.MemoryError))
+	var lines lineCounter
+	require.NoError(t, s.WriteOutputs(t.Context(), e, p, "-", &lines))
+	assert.EqualValues(t, 100*n+frame, lines)
+}
+
+// numbersIn returns a new folder, with a file of the numbers below n.
+func numbersIn(t *testing.T, name string, n int) (folder string) {
+	var text []byte
+	for i := range n {
+		text = fmt.Appendln(text, i)
+	}
+	folder = t.TempDir()
+	require.NoError(t, os.WriteFile(filepath.Join(folder, name), text, 0o644))
+	return folder
 }

@@ -3,6 +3,7 @@ package facts
 import (
 	"encoding/csv"
 	"fmt"
+	"io"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -111,4 +112,35 @@ func TestTypedTablesObeyTheMemoryLimit(t *testing.T) {
 	runtime.GC()
 	_, _, err := Loader{Engine: engine.Engine{MemoryLimit: engine.MemoryUsed() + 8<<20}}.ReadTyped(t.Context(), []TypedTable{table}, false)
 	require.ErrorAs(t, err, new(*engine.MemoryError))
+}
+
+// A fullDisk fails after so many writes.
+type fullDisk int
+
+func (d *fullDisk) Write(text []byte) (int, error) {
+	if *d--; *d < 0 {
+		return 0, io.ErrShortWrite
+	}
+	return len(text), nil
+}
+
+func TestTypedAnswersAreWrittenInOrder(t *testing.T) {
+	domain := engine.NewDomain(term.Int(-7), term.Atom(`a "b"`), term.Float(0.5), term.Atom(strings.Repeat("x", 300)))
+	spelt := []string{"-7", "1/2", `"a ""b"""`, `"` + strings.Repeat("x", 300) + `"`}
+	r := rand.New(rand.NewPCG(1, 2))
+	var cells []uint32
+	var want strings.Builder
+	for i := range 3 * 60_000 {
+		cells = append(cells, r.Uint32N(4))
+		want.WriteString(spelt[cells[i]] + []string{"; ", "; ", "\n"}[i%3])
+	}
+	answers := Answers{Args: []term.Term{&term.Var{}, &term.Var{}, &term.Var{}}, Domain: domain, Batches: slices.Chunk(cells, 3*777)}
+	layout := TypedLayout{Delimiter: "; ", Quotes: true, Before: "<", After: ">", Float: func(float64) string { return "1/2" }}
+	for _, threads := range []int{1, 4} {
+		var got strings.Builder
+		w, disk := Writer{Engine: engine.Engine{Threads: threads}}, fullDisk(40)
+		require.NoError(t, w.WriteTyped(t.Context(), &got, answers, layout))
+		require.True(t, got.String() == "<"+want.String()+">")
+		require.ErrorIs(t, w.WriteTyped(t.Context(), &disk, answers, layout), io.ErrShortWrite)
+	}
 }
