@@ -8,6 +8,7 @@ import (
 
 	"github.com/bmlp-go/bmlp/datalog/internal/cover"
 	"github.com/bmlp-go/bmlp/datalog/internal/database"
+	"github.com/bmlp-go/bmlp/datalog/internal/dictionary"
 	"github.com/bmlp-go/bmlp/datalog/internal/normalise"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/engine"
@@ -53,6 +54,9 @@ func keys[V any](m map[term.Indicator]V) []term.Indicator { return slices.Collec
 // Domain returns the constants that the program's matrices are over. Those that
 // updates have brought come last.
 func (p *Program) Domain() *engine.Domain { return p.db.Dictionary.Domain }
+
+// enter begins a call that may compute values. Those that it does not store are freed when it leaves.
+func (p *Program) enter() *dictionary.Dictionary { return p.db.Dictionary.Enter() }
 
 // Defines reports whether a predicate has facts, rules or a declaration.
 func (p *Program) Defines(pred term.Indicator) bool { return p.defines(pred) }

@@ -28,6 +28,7 @@ import (
 // most 128 MB for the program. Pass the same matrix each time to gain from that.
 func (p *Program) Cover(ctx context.Context, e engine.Engine, hypothesis []term.Term, head term.Atom, examples *engine.Matrix) (covered *engine.Matrix, err error) {
 	defer export(&err)
+	defer p.enter().Leave()
 	if examples == nil {
 		return nil, errors.New("datalog: the matrix of examples is nil")
 	}
@@ -50,6 +51,7 @@ func (p *Program) Cover(ctx context.Context, e engine.Engine, hypothesis []term.
 // predicates. It reports for each whether it is entailed.
 func (p *Program) CoverFacts(ctx context.Context, e engine.Engine, hypothesis, examples []term.Term) (covered []bool, err error) {
 	defer export(&err)
+	defer p.enter().Leave()
 	x := p.assuming(set.NewTeam(ctx, e), hypothesis)
 	covered = make([]bool, len(examples))
 	for _, b := range x.batch(examples) {

@@ -18,6 +18,7 @@ import (
 // conditions and aggregates, but for _ and others whose names start with an underscore.
 func (p *Program) Query(ctx context.Context, e engine.Engine, goal term.Term) (answers *Answers, err error) {
 	defer export(&err)
+	defer p.enter().Leave()
 	g, team := p.resolve(goal), set.NewTeam(ctx, e)
 	return newAnswers(team, p.db.Dictionary, g, p.answer(team, g)), nil
 }
@@ -70,6 +71,7 @@ func (p *Program) Computed(pred term.Indicator) (m *engine.Matrix) {
 // it can only guess the sizes of derived relations, and a run may order its joins otherwise.
 func (p *Program) Explain(goal term.Term) (text string, err error) {
 	defer export(&err)
+	defer p.enter().Leave()
 	g := p.resolve(goal)
 	if text = p.db.Explain(set.NewTeam(context.Background(), engine.Engine{}), g.request()); text == "" {
 		text = term.Quoted(goal) + " is stored\n"
@@ -82,6 +84,7 @@ func (p *Program) Explain(goal term.Term) (text string, err error) {
 // If it is stopped, it returns what had run by then, as well as the error.
 func (p *Program) Analyze(ctx context.Context, e engine.Engine, goal term.Term) (text string, err error) {
 	defer export(&err)
+	defer p.enter().Leave()
 	start, request, profile := time.Now(), p.resolve(goal).request(), &physical.Profile{}
 	defer func() { text = profile.String() + text }()
 	r := p.db.Analyze(set.NewTeam(ctx, e), request, profile)

@@ -20,6 +20,7 @@ import (
 // closureOf reports whether a goal's answers are exactly rms(m) and are not yet materialised, and then computes m.
 func (p *Program) closureOf(ctx context.Context, e engine.Engine, goal term.Term) (m *engine.Matrix, ok bool, err error) {
 	defer export(&err)
+	defer p.enter().Leave()
 	g := p.resolve(goal)
 	if !g.isWhole() || len(g.vars) != 2 || p.db.Materialised(g.call.Pred) != nil {
 		return nil, false, nil
@@ -47,6 +48,7 @@ func (g goal) restricted(v int, among *relation.Relation) database.Request {
 // slice answers a goal with its variable number v among the constants at positions from up to to. It keeps no part of a relation.
 func (p *Program) slice(ctx context.Context, e engine.Engine, goal term.Term, v, from, to int) (answers *Answers, err error) {
 	defer export(&err)
+	defer p.enter().Leave()
 	g, team := p.resolve(goal), set.NewTeam(ctx, e)
 	r := p.sliceOf(team, g, v, from, to)
 	isDense := r.Count() > int64(to-from+squareBits)*int64(p.Domain().Len())/64
@@ -141,6 +143,7 @@ func (p *Program) splits(goal term.Term, v int) (ok bool, why string) {
 		}
 	}()
 	defer export(&err)
+	defer p.enter().Leave()
 	g, team := p.resolve(goal), set.NewTeam(context.Background(), engine.Engine{})
 	name := term.Quoted(g.vars[v])
 	rewritten := p.db.Rewritten(team, g.restricted(v, relation.OfSet(team, set.Single(0))), len(rewrite.Passes))

@@ -178,6 +178,7 @@ func (s *Strips) eachSlice(ctx context.Context, e engine.Engine, slicer slicer, 
 	for err == nil && !slicer.done() {
 		err = slicer.advance(e, func(e engine.Engine, from, to int) (count int64, err error) {
 			defer export(&err)
+			defer s.program.enter().Leave()
 			team := set.NewTeam(ctx, e)
 			r := s.program.sliceOf(team, s.program.resolve(s.goal), s.by, from, to)
 			visit(team, r)

@@ -40,6 +40,7 @@ func (p *Program) count(ctx context.Context, e engine.Engine, goal term.Term) (i
 
 func (p *Program) countWhole(ctx context.Context, e engine.Engine, goal term.Term) (count int64, err error) {
 	defer export(&err)
+	defer p.enter().Leave()
 	return p.answer(set.NewTeam(ctx, e), p.resolve(goal)).Count(), nil
 }
 

@@ -35,6 +35,7 @@ type Change struct {
 // new constant goes at the end of [Program.Domain], so no fact has to move.
 func (p *Program) Update(ctx context.Context, e engine.Engine, changes ...Change) (updated *Program, err error) {
 	defer export(&err)
+	defer p.enter().Leave()
 	changes, err = lastOfEach(changes)
 	if err != nil {
 		return nil, err
@@ -60,6 +61,7 @@ func (p *Program) Update(ctx context.Context, e engine.Engine, changes ...Change
 		db = database.New(contents)
 	}
 	updated.db = db.Update(team, changesTo(team, db, changes), nil)
+	db.Dictionary.Keep()
 	return updated, nil
 }
 

@@ -24,6 +24,7 @@ func requestFor(preds []term.Indicator) database.Request {
 // materialise derives predicates by one plan, and keeps them. Any other relation is freed after its last reader.
 func (p *Program) materialise(ctx context.Context, e engine.Engine, preds []term.Indicator) (err error) {
 	defer export(&err)
+	defer p.enter().Leave()
 	p.db.Evaluate(set.NewTeam(ctx, e), requestFor(preds))
 	return nil
 }
@@ -39,12 +40,14 @@ func (s *Souffle) outputs() (preds []term.Indicator) {
 // Explain is [Program.Explain] for all the outputs, of a program that was compiled from [Souffle.Input].
 func (s *Souffle) Explain(p *Program) (text string, err error) {
 	defer export(&err)
+	defer p.enter().Leave()
 	return p.db.Explain(set.NewTeam(context.Background(), engine.Engine{}), requestFor(s.outputs())), nil
 }
 
 // Analyze is [Program.Analyze] for all the outputs, which it does not write. The rules come by their time, the costliest first.
 func (s *Souffle) Analyze(ctx context.Context, e engine.Engine, p *Program) (text string, err error) {
 	defer export(&err)
+	defer p.enter().Leave()
 	start, profile := time.Now(), &physical.Profile{}
 	defer func() {
 		text = fmt.Sprintf("%s%% %.3f ms in all\n", profile.Costliest(), time.Since(start).Seconds()*1000)

@@ -71,6 +71,7 @@ func (p *Proof) draw(text *strings.Builder, depth int, drawn map[*Proof]bool) {
 // the whole of each relation that the proof uses.
 func (p *Program) Why(ctx context.Context, e engine.Engine, fact term.Term) (why *Proof, err error) {
 	defer export(&err)
+	defer p.enter().Leave()
 	if !p.language.IsCall(fact) {
 		return nil, rule.Errorf(rule.Unsupported, fact, "only a fact of one predicate has a proof: %s", rule.Show(fact))
 	}

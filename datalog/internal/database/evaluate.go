@@ -246,6 +246,7 @@ func (e *evaluation) keep(v *view) {
 		}
 	}
 	e.db.views = append(e.db.views, v)
+	e.Dictionary.Keep()
 	for _, pred := range v.stratum.Preds {
 		if e.db.values[source{pred, v}] = e.Known[pred]; e.isLasting(pred) {
 			e.db.kept[pred] = source{pred, v}

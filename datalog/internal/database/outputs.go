@@ -39,6 +39,7 @@ func (e *evaluation) release(s *logical.Stratum) {
 	for _, pred := range s.Preds {
 		if e.sources[pred] = (source{pred, v}); e.wanted[pred] && !e.fresh {
 			e.db.values[source{pred, v}], e.db.kept[pred] = e.Known[pred].Bare(), source{pred, v}
+			e.Dictionary.Keep()
 		}
 	}
 	e.db.mu.Unlock()

@@ -27,6 +27,10 @@ type Dictionary struct {
 
 	mu       sync.Mutex
 	reserved int64 // the size of computed at which memory is next asked for
+	// kept is how many computed values outlive the calls under way, each of which holds calls for reading.
+	kept      int
+	keptBytes int64
+	calls     sync.RWMutex
 }
 
 // None is the number of no constant. No relation holds it.
