@@ -27,7 +27,7 @@ PROLOG_CGO = CGO_ENABLED=1 \
 GO_BUILD = $(GO) build -trimpath -buildvcs=false
 PROLOG = $(SWIPL) --no-packs -f none --on-error=status --on-warning=status -q
 
-RACE_PACKAGES = ./engine/... ./facts/... ./prologlib ./foreign/... ./internal/parallel
+RACE_PACKAGES = ./engine/... ./facts/... ./prologlib ./foreign/... ./internal/parallel ./internal/values ./internal/tuples
 BUILD_TARGETS += library bin/bmlp
 LINT_TARGETS += lint-go lint-c lint-prolog
 TEST_TARGETS += test-go test-prolog

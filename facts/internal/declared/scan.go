@@ -79,8 +79,9 @@ func (s *scanner) addRow() error {
 			continue
 		}
 		s.above[i] = cell
-		value, ok := values.Value{Kind: values.Atom, Text: cell}, true
+		value := values.Value{Kind: values.Atom, Text: cell}
 		if a.Parse != nil {
+			var ok bool
 			if value, ok = a.Parse(cell); !ok {
 				return s.fault("the attribute %s of %s has type %s, but its cell is %q", a.Name, s.Name, a.Type, shorten(cell))
 			}
