@@ -94,7 +94,7 @@ func (g *generator) stratum(layer int) (rules string) {
 		case p.mode != "" && p.arity > 2 && g.chance(.7):
 			rules, count = rules+g.distances(p), oneOf(g, 0, 0, 0, 1, 2)
 		case p.mode == "" && p.arity > 1 && g.chance(.35):
-			rules, count = rules+g.closure(p), oneOf(g, 1, 1, 2, 3)
+			rules, count = rules+g.closure(p), oneOf(g, 1, 1, 1, 2, 3)
 		}
 		for i := range count {
 			g.vars = 0
@@ -277,7 +277,11 @@ func (g *generator) closure(p generated) (rules string) {
 			return goals
 		}
 		second := oneOf(g, pair("Y", "Z"), pair("Y", "Z"), pair("Y", "Z"), pair("Z", "Y"))
-		rules += g.clause(pair("X", "Z"), condition(pair("X", "Y"), second)...)
+		goals := condition(pair("X", "Y"), second)
+		if g.chance(.2) {
+			goals = append(goals, `X \= Z`)
+		}
+		rules += g.clause(pair("X", "Z"), goals...)
 		if g.chance(.5) {
 			rules += g.clause(pair("X", "Y"), condition(pair("Y", "X"))...)
 		}

@@ -2,6 +2,7 @@ package datalog_test
 
 import (
 	"cmp"
+	"errors"
 	"flag"
 	"fmt"
 	"maps"
@@ -13,6 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/bmlp-go/bmlp/datalog"
+	"github.com/bmlp-go/bmlp/datalog/internal/adapt"
 	"github.com/bmlp-go/bmlp/datalog/internal/physical"
 	"github.com/bmlp-go/bmlp/datalog/internal/rewrite"
 	"github.com/bmlp-go/bmlp/engine"
@@ -113,9 +115,9 @@ func (h *history) update(t *testing.T) {
 func (h *history) prove(t *testing.T) {
 	fact := h.fact(h.below())
 	h.log += "% why " + fact + "\n"
-	proof, err := h.program.Why(ctx, oneThread, parse(fact))
-	if err != nil && strings.Contains(err.Error(), "better one") {
-		return // the proof rests on a value that a mode has dropped
+	proof, err := h.program.Why(ctx, adapt.WithSpareMemory(oneThread), parse(fact))
+	if _, tooLarge := errors.AsType[*engine.MemoryError](err); tooLarge || err != nil && strings.Contains(err.Error(), "better one") {
+		return // a rule has too many instances, or the proof rests on a value that a mode has dropped
 	}
 	require.NoError(t, err)
 	require.Equal(t, count(t, h.plain, fact) > 0, proof != nil)

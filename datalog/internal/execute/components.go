@@ -19,8 +19,10 @@ type components struct {
 	graph flowGraph
 	// links is set if the graph names each row by its number, as it must where keys are wide. It has the steps between those.
 	links *relation.Growing
-	// buffer and next are scratch space for the members of a row and for a key.
-	buffer, next []uint32
+	// linked is how many rows have had their steps put among the links.
+	linked int
+	// These are scratch space for the members of a row and for keys.
+	buffer, next, stepKey []uint32
 	// pushing lists the keys that have new steps, along which their rows have yet to go.
 	pushing []uint32
 
@@ -49,23 +51,40 @@ func newLinks(team *set.Team) *relation.Growing {
 }
 
 func (c *components) stepsHaveGrown() {
-	if c.Count() == 0 && c.links == nil {
+	if c.Count() == 0 {
 		return
 	}
 	m, fresh, rows := &c.Team.Lead().Meter, c.steps(c.Steps, true), c.Index(c.Team, c.Layout)
-	for i := range fresh.Len() {
-		if fresh.Row(i).Empty() {
-			continue
-		}
-		from := c.name(fresh.Key(i))
-		if !rows.Get(fresh.Key(i)).Empty() {
-			c.pushing = append(work.Grow(m, c.pushing, 1), from)
-		}
+	push := func(row int) {
 		if c.links != nil {
-			for _, to := range fresh.Row(i).Members(&c.buffer) {
-				c.link(from, c.beside(fresh.Key(i), to))
-			}
+			c.linkRow(fresh, row)
 		}
+		if !rows.Row(row).Empty() {
+			c.pushing = append(work.Grow(m, c.pushing, 1), c.name(rows.Key(row)))
+		}
+	}
+	if len(c.StepKey) < len(c.Layout.Key) {
+		for row := range c.linked {
+			push(row)
+		}
+		return
+	}
+	for i := range fresh.Len() {
+		if row := rows.Find(fresh.Key(i)); row >= 0 && !fresh.Row(i).Empty() {
+			push(row)
+		}
+	}
+}
+
+// linkRow links a row to those that some steps lead to.
+func (c *components) linkRow(steps *relation.Table, row int) {
+	key := c.Index(c.Team, c.Layout).Key(row)
+	c.stepKey = c.stepKey[:0]
+	for _, place := range c.StepKey {
+		c.stepKey = append(c.stepKey, key[place])
+	}
+	for _, to := range steps.Get(c.stepKey).Members(&c.buffer) {
+		c.link(uint32(row), c.beside(key, to))
 	}
 }
 
@@ -90,9 +109,18 @@ func (c *components) link(from, to uint32) {
 	c.links.Pending.Add(c.Team.Lead(), []uint32{from}, set.Single(to))
 }
 
-func (c *components) stepTable() *relation.Table {
+// stepTable returns the steps between the names of rows, or at least those that the pending ones reach.
+func (c *components) stepTable(pending []uint32) *relation.Table {
 	if c.links == nil {
 		return c.steps(c.Steps, false)
+	}
+	if c.Steps != nil {
+		for _, row := range pending {
+			c.key(row)
+		}
+		for steps, rows := c.steps(c.Steps, false), c.Index(c.Team, c.Layout); c.linked < rows.Len(); c.linked++ {
+			c.linkRow(steps, c.linked)
+		}
 	}
 	c.links.CommitAll(c.Team)
 	return &c.links.Index(c.Team, c.links.Primary()).Table
@@ -106,7 +134,7 @@ func (c *components) commit() bool {
 		return false
 	}
 	m, g := &c.Team.Lead().Meter, &c.graph
-	g.start(m, c.stepTable(), len(pending))
+	g.start(m, c.stepTable(pending), len(pending))
 	for _, row := range pending {
 		g.search(c.key(row))
 	}

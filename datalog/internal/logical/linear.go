@@ -47,22 +47,41 @@ func StepOf(r rule.Rule, moves int) (Step, bool) {
 	return Step{}, false
 }
 
-// LabelledStepOf returns a linear rule as a step that moves one argument and passes another, if Rest binds all the others:
+// LabelledStepOf is [StepOf] for a rule whose rest may also bind arguments that stay, its labels. One argument must be none.
 //
 //	P(X,To,Label) :- P(X,From,Label), Rest.
 func LabelledStepOf(r rule.Rule, moves, passes int) (Step, bool) {
-	at := slices.IndexFunc(r.Body.Atoms, func(atom rule.Atom) bool { return atom.Pred == r.Head.Pred })
-	if at < 0 {
-		return Step{}, false
-	}
-	for i, arg := range r.Head.Args {
-		if r.Body.Atoms[at].Args[i].Equal(arg) == (i == moves) {
-			return Step{}, false
+	for at, call := range r.Body.Atoms {
+		isStep := call.Pred == r.Head.Pred
+		for i := 0; isStep && i < len(call.Args); i++ {
+			isStep = call.Args[i].Equal(r.Head.Args[i]) != (i == moves)
+		}
+		if !isStep {
+			continue
+		}
+		step, bound := Step{r, at, moves}, r.Body.Bound()
+		read, known := step.Reads(), r.Without(at).Body.Derivable(nil, bound)
+		for i, a := range call.Args {
+			if !slices.Contains(read, i) {
+				known = known.With(a)
+			}
+		}
+		if !slices.Contains(read, passes) && known.HasAll(bound) {
+			return step, true
 		}
 	}
-	passed, bound := r.Head.Args[passes], r.Body.Bound()
-	ok := passed.IsVar() && r.Occurrences()[passed.Var] == 2 && r.Without(at).Body.Derivable(nil, bound).With(passed).HasAll(bound)
-	return Step{r, at, moves}, ok
+	return Step{}, false
+}
+
+// Reads returns the argument that moves and the labels, in order.
+func (s Step) Reads() (args []int) {
+	uses := s.Rule.Occurrences()
+	for i, a := range s.Rule.Head.Args {
+		if i == s.Moves || !a.IsVar() || uses[a.Var] != 2 {
+			args = append(args, i)
+		}
+	}
+	return args
 }
 
 // From returns the argument before the step.
@@ -71,14 +90,11 @@ func (s Step) From() rule.Arg { return s.Rule.Body.Atoms[s.Atom].Args[s.Moves] }
 // To returns the argument after the step.
 func (s Step) To() rule.Arg { return s.Rule.Head.Args[s.Moves] }
 
-// Rest returns the rule that derives the step itself, as pred(From,To).
-func (s Step) Rest(pred rule.Pred) rule.Rule { return s.RestFrom(pred, []int{s.Moves}) }
-
-// RestFrom is Rest with several arguments of the call in the place of From.
-func (s Step) RestFrom(pred rule.Pred, from []int) rule.Rule {
+// Rest returns the rule that derives the step itself, as pred(From,To). Any labels stand with From, in their order.
+func (s Step) Rest(pred rule.Pred) rule.Rule {
 	r := s.Rule.Without(s.Atom)
 	r.Head, r.Commutes = rule.NewAtom(pred), false
-	for _, arg := range from {
+	for _, arg := range s.Reads() {
 		r.Head.Args = append(r.Head.Args, s.Rule.Body.Atoms[s.Atom].Args[arg])
 	}
 	r.Head.Args = append(r.Head.Args, s.To())

@@ -30,8 +30,8 @@ type orientation struct {
 	uses   [][]int
 	steps  []int
 	narrow map[rule.Pred][]bool
-	// For each rule, its ends if it is a transitivity, and the arguments that are no labels if it is a labelled step.
-	ends, labelled [][]int
+	// For each rule, its ends if it is a transitivity, and its labels if it is a step.
+	ends, labels [][]int
 }
 
 // orient chooses the column of each predicate of a recursion, so that rows pass through its rules whole.
@@ -44,7 +44,7 @@ func orient(s *logical.Stratum, statistics Statistics) columns {
 				o.steps[len(o.steps)-1] = arg
 			}
 		}
-		o.ends, o.labelled = append(o.ends, nil), append(o.labelled, labelledPair(s, r))
+		o.ends, o.labels = append(o.ends, nil), append(o.labels, labelsOf(r))
 		if law, ok := logical.TransitivityOf(r); ok {
 			o.ends[len(o.ends)-1] = law.Ends[:]
 		}
@@ -68,14 +68,11 @@ func orient(s *logical.Stratum, statistics Statistics) columns {
 	return chosen
 }
 
-func labelledPair(s *logical.Stratum, r rule.Rule) []int {
-	if len(r.Head.Args) < 3 || s.Calls(r.Body) != 1 {
-		return nil
-	}
+func labelsOf(r rule.Rule) []int {
 	for moves := range r.Head.Args {
 		for passes := range r.Head.Args {
-			if _, ok := logical.LabelledStepOf(r, moves, passes); ok {
-				return []int{moves, passes}
+			if step, ok := logical.LabelledStepOf(r, moves, passes); ok && len(step.Reads()) > 1 {
+				return slices.DeleteFunc(step.Reads(), func(arg int) bool { return arg == moves })
 			}
 		}
 	}
@@ -207,7 +204,7 @@ func (o *orientation) rulePenalty(chosen columns, i int) (penalty int) {
 	if o.ends[i] != nil && !slices.Contains(o.ends[i], column) {
 		penalty += penaltyToLoseLaw
 	}
-	if o.labelled[i] != nil && !slices.Contains(o.labelled[i], column) {
+	if slices.Contains(o.labels[i], column) {
 		penalty += penaltyToTest
 	}
 	y, recursive := r.Head.Args[column], false
@@ -221,7 +218,7 @@ func (o *orientation) rulePenalty(chosen columns, i int) (penalty int) {
 		}
 		recursive = true
 		switch c := atom.Args[at]; {
-		case !c.IsVar() || o.uses[i][c.Var] == 1 || inKey(atom, at, c):
+		case !c.IsVar() || o.uses[i][c.Var] == 1 || inKey(atom, at, c) || len(atom.Args) > 2 && len(atom.Vars()) == 1:
 			penalty += penaltyToTest
 		case inKey(r.Head, column, c):
 			penalty += penaltyToTranspose

@@ -80,7 +80,7 @@ type linearRules struct {
 func (r *recursion) linearRules(m *Member) (l linearRules) {
 	for _, next := range r.rules[m.Pred] {
 		step, isCopy := r.copyOf(next, m)
-		if isCopy = isCopy && (len(l.copies) == 0 || l.copies[0].Moves == step.Moves); isCopy {
+		if isCopy = isCopy && (len(l.copies) == 0 || l.copies[0].Moves == step.Moves && slices.Equal(l.copies[0].Reads(), step.Reads())); isCopy {
 			l.copies, l.changing = append(l.copies, step), l.changing || r.Logical.Calls(next.Body) > 1
 		}
 		if step, ok := logical.StepOf(next, m.Layout.Column); ok && !isCopy && (m.Pred.Arity > 1 || r.isOneStep(next)) {
@@ -108,7 +108,9 @@ func (r *recursion) copyOf(next rule.Rule, m *Member) (logical.Step, bool) {
 		return logical.StepOf(next, m.Layout.Key[0])
 	}
 	for _, moves := range m.Layout.Key {
-		if step, ok := logical.LabelledStepOf(next, moves, m.Layout.Column); ok && r.Logical.Calls(next.Body) == 1 {
+		// A step that comes later must name the row that it leaves.
+		step, ok := logical.LabelledStepOf(next, moves, m.Layout.Column)
+		if ok && (r.Logical.Calls(next.Body) == 1 || len(step.Reads()) == len(m.Layout.Key)) {
 			return step, true
 		}
 	}
@@ -175,9 +177,12 @@ func (r *recursion) choose(m *Member, avoid Strategy) {
 func (r *recursion) solveSteps(m *Member, l linearRules) {
 	if m.Strategy, r.rules[m.Pred] = Search, l.others; len(l.copies) > 0 {
 		m.Strategy, m.Moves = Components, slices.Index(m.Layout.Key, l.copies[0].Moves)
+		for _, arg := range l.copies[0].Reads() {
+			m.StepKey = append(m.StepKey, slices.Index(m.Layout.Key, arg))
+		}
 	}
-	m.Steps = r.extract(m, l.copies, "step", m.Layout.Key)
-	m.ColumnSteps = r.extract(m, l.columnSteps, "column_step", []int{m.Layout.Column})
+	m.Steps = r.extract(m, l.copies, "step")
+	m.ColumnSteps = r.extract(m, l.columnSteps, "column_step")
 }
 
 // chooseForMode gives each component its best label, where the rules only pass values on. Otherwise it takes the best values
@@ -201,14 +206,14 @@ func (r *recursion) chooseForMode(m *Member, avoid Strategy) {
 	}
 }
 
-// extract replaces steps by a relation from some arguments of their calls to their targets.
-func (r *recursion) extract(m *Member, steps []logical.Step, role string, from []int) *logical.Factor {
+// extract replaces steps by a relation from their sources to their targets.
+func (r *recursion) extract(m *Member, steps []logical.Step, role string) *logical.Factor {
 	if len(steps) == 0 {
 		return nil
 	}
 	var rests []rule.Rule
 	for _, step := range steps {
-		rests = append(rests, step.RestFrom(m.Pred.As(role, len(from)+1), from))
+		rests = append(rests, step.Rest(m.Pred.As(role, len(step.Reads())+1)))
 	}
 	f := r.define(m, rests)
 	// A new column step must be taken from every row that has its source. The pass itself deals with all else.

@@ -74,9 +74,10 @@ type Member struct {
 	// or that depend on it, for Ordered. ColumnSteps relates a member of a row to others that the row then has.
 	Steps, ColumnSteps *logical.Factor
 	// Moves is the place in the key that Steps change, for Components, or that is one end, for Transitive.
-	// The steps of a wide key are wide too: they relate a key to the values that this place takes next.
-	Moves int
-	Laws  *Laws
+	// Steps relate the places of StepKey, of which this is one, to the values that it takes next.
+	Moves   int
+	StepKey []int
+	Laws    *Laws
 	// RankBy is the place in the key by which Ordered ranks the rows.
 	RankBy int
 	// ByHeight says that Ordered takes together all the rows that do not depend on each other, and a cycle in rounds.

@@ -12,6 +12,9 @@ import (
 // A closure under other arguments, or with a distance, becomes linear too if B does not.
 func Linearise(p logical.Program, catalog Catalog) logical.Program {
 	for _, s := range p.Strata() {
+		separateDiagonal(p, s)
+	}
+	for _, s := range p.Strata() {
 		for _, pred := range s.Preds {
 			switch {
 			case !s.Recursive:

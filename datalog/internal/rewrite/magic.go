@@ -167,11 +167,14 @@ func (m *magic) isSelective(pred rule.Pred) bool {
 }
 
 // next chooses the atom to go on with: a known one before a derived one, if either has anything bound.
+// Before those comes a recursive call that asks just what the head was asked, as it adds no demand.
 func (m *magic) next(atoms []rule.Atom, waiting []int, flow sideways) (best int) {
 	bestScore := -1
 	for at, i := range waiting {
 		score := 0
 		switch bound := slices.ContainsFunc(atoms[i].Args, flow.binds); {
+		case m.repeatsDemand(atoms[i], flow):
+			score = 4
 		case bound && !m.source.Derives(atoms[i].Pred):
 			score = 3
 		case bound:
@@ -184,6 +187,10 @@ func (m *magic) next(atoms []rule.Atom, waiting []int, flow sideways) (best int)
 		}
 	}
 	return best
+}
+
+func (m *magic) repeatsDemand(atom rule.Atom, flow sideways) bool {
+	return len(flow.prefix) > 0 && slices.ContainsFunc(m.versions[atom.Pred], func(v version) bool { return v.demand(atom).Equal(flow.prefix[0]) })
 }
 
 // call returns the adorned form of a call of a derived predicate, and adds the rule that demands it.
