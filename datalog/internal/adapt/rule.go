@@ -39,6 +39,7 @@ type Rule struct {
 	*Scope
 	planned  *physical.Rule
 	order    []int
+	isShort  bool
 	operands []*relation.Relation // of the body's atoms
 	current  *plan
 	trials   []physical.Trial
@@ -76,6 +77,7 @@ func NewRule(s *Scope, planned *physical.Rule) *Rule {
 	if s.NoThresholds {
 		r.due = 0
 	}
+	r.isShort = r.problem(0).IsShort()
 	for _, atom := range planned.Rule.Body.Atoms {
 		r.operands = append(r.operands, s.Relation(atom))
 	}
@@ -109,7 +111,7 @@ func (r *Rule) Run(out *relation.Builder) {
 		}
 		r.current = r.compile(first)
 		r.note()
-	} else if r.spent-r.spentBefore > costToPlan/8 || len(r.operands) > 1 {
+	} else if r.isShort && (r.spent-r.spentBefore > costToPlan/8 || len(r.operands) > 1) {
 		r.followSizes()
 	}
 	p := r.current
@@ -159,7 +161,7 @@ func (r *Rule) note() {
 	}
 }
 
-// followSizes plans a short rule again, or hastens the review of a long one, if its relations or its runs have grown a lot.
+// followSizes plans a short rule again, if its relations or its runs have grown a lot.
 func (r *Rule) followSizes() {
 	const drift, small = 4, 32
 	since := float64(r.spent - r.spentBefore)
@@ -173,23 +175,24 @@ func (r *Rule) followSizes() {
 	if !drifted {
 		return
 	}
-	if q := r.problem(0); q.IsShort() {
-		if best := q.Best(); best.SameOrder(r.current.Join) {
-			r.current.estimate = best.Cost
-		} else {
-			r.current = r.compile(best)
-		}
-		r.note()
-	} else if !r.current.StartsFromDelta() {
-		r.due = min(r.due, r.spentBefore+firstReview)
+	if best := r.problem(0).Best(); best.SameOrder(r.current.Join) {
+		r.current.estimate = best.Cost
+	} else {
+		r.current = r.compile(best)
 	}
+	r.note()
 }
 
 // review tries rivals of the plan that has been running, and returns the one to go on with.
 func (r *Rule) review(p *plan, out *relation.Builder) *plan {
 	// A rival must be this many times cheaper, so that a poor sample or an index seldom makes it the worse choice.
 	const margin, backOff = 1.5, 8
-	since, total := float64(r.spent-r.spentBefore), p.total()
+	since := float64(r.spent - r.spentBefore)
+	// A run tends to pause just after its costliest bindings, so it needs a longer sample than that.
+	if more := int64(min(p.total()/8-float64(p.spent), since/2)); more > 0 && p.join.Done() > 0 {
+		r.advance(p, out, more, int64(2*since))
+	}
+	total := p.total()
 	q := r.problem(float64(r.spent))
 	q.Trials = r.record(q, p)
 	// As much work may be to come in later runs as there has been in earlier ones.
@@ -209,7 +212,7 @@ func (r *Rule) review(p *plan, out *relation.Builder) *plan {
 		trial := r.compile(rival)
 		r.start(trial)
 		budget := max(min(total/16, since/4), float64(r.sample()))
-		r.advance(trial, out, int64(budget), int64(max(budget, min(total, 2*since))))
+		r.advance(trial, out, int64(budget), int64(max(budget, min(total/2, since))))
 		r.record(q, trial)
 		if margin*trial.total() < winner.total() || r.NoThresholds && trial.finished {
 			winner = trial

@@ -84,7 +84,7 @@ func Describe(team *set.Team, r *relation.Relation) physical.Operand {
 	upkeep := 0.5 / float64(1+r.Scans())
 	o := physical.Operand{
 		Count: float64(r.Count()), Distinct: make([]float64, r.Arity()), Primary: r.Primary(), Indexed: r.Indexed,
-		Derived: r.IsTable(), CanList: r.CanList(), Listed: r.IsListed(), Upkeep: upkeep,
+		Derived: r.IsTable(), Growing: r.IsGrowing(), CanList: r.CanList(), Listed: r.IsListed(), Upkeep: upkeep,
 	}
 	for arg := range o.Distinct {
 		o.Distinct[arg] = float64(max(1, r.Distinct(team, arg)))

@@ -100,6 +100,13 @@ func (w witness) run(steps []step) bool {
 			w.load(s, number)
 			return w.run(rest)
 		})
+	case physical.Image:
+		if w.unfetched.Has(s.In[0]) {
+			w.unfetched = append(slices.Clip(w.unfetched), s.Lookup)
+			return w.run(rest)
+		}
+		w.rows[s.Lookup] = w.image(s)
+		return w.run(rest)
 	case physical.Fetch:
 		if slices.ContainsFunc(s.key, w.undefined.Has) {
 			w.unfetched = append(slices.Clip(w.unfetched), s.Lookup)

@@ -113,7 +113,7 @@ func (j *Join) compile(planned []physical.Step) []step {
 			s.buffer = j.newBuffer()
 		case physical.Memo:
 			j.memos = append(j.memos, s)
-		case physical.Aggregate:
+		case physical.Aggregate, physical.Image:
 			j.memos, s.buffer = append(j.memos, s), j.newBuffer()
 		case physical.Degree:
 			if j.degrees == nil {

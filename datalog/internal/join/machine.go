@@ -48,6 +48,10 @@ func (m *machine) run(steps []step, u *set.Union) bool {
 			if m.rows[s.Lookup] = row; row.Empty() && !s.Negated {
 				return false
 			}
+		case physical.Image:
+			if m.rows[s.Lookup] = m.image(s); m.rows[s.Lookup].Empty() {
+				return false
+			}
 		case physical.Check:
 			if m.rows[s.Lookup].Has(m.registers[s.Var]) == s.Negated {
 				return false
@@ -98,6 +102,27 @@ func (m *machine) fetch(s *step) set.Set {
 		return m.tables[s.Lookup].At(m.registers[s.key[0]])
 	}
 	return m.tables[s.Lookup].Get(m.values(s.key))
+}
+
+// image takes equal rows through a relation once.
+func (m *machine) image(s *step) set.Set {
+	const worthRemembering = 8
+	row, table := m.rows[s.In[0]], m.tables[s.Lookup]
+	if member, ok := row.Only(); ok {
+		return table.At(member)
+	}
+	question := set.Question{Site: s.site, Sets: [2]set.Set{row}}
+	remembers := row.Len() >= worthRemembering && !row.Borrowed()
+	if remembers {
+		if image, known := m.w.Recall(&question); known {
+			return image
+		}
+	}
+	image := table.Image(m.w, row.Members(&m.buffers[s.buffer].members))
+	if remembers {
+		m.w.Remember(&question, image)
+	}
+	return image
 }
 
 // candidates returns the set that a Bind or a Gather ranges over. It may be borrowed from the step's buffer.

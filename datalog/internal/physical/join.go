@@ -36,6 +36,8 @@ type Lookup struct {
 	// Only those are needed whose keys have a row in the lookups of Needs too.
 	Times *Lookup
 	Needs []int
+	// Of is one more than the slot whose image this one holds, or 0.
+	Of int
 }
 
 // An Op is what a step does.
@@ -49,6 +51,9 @@ const (
 	Probe
 	// Fetch finds the row of Lookup. Unless Negated, it fails if that is empty.
 	Fetch
+	// Image puts in the slot Lookup the union of those rows of its index that the members of the row in In name.
+	// It fails if that is empty. The lookup's Key is that of In, on which the result depends.
+	Image
 	// Check needs the row of Lookup to have Var or, if Negated, to lack it.
 	Check
 	// Bind loops Var over its candidates.
@@ -116,8 +121,8 @@ type Operand struct {
 	Indexed func(relation.Layout) bool
 	// CanList says that its facts may be read as tuples, and Listed that they are at hand as such.
 	CanList, Listed bool
-	// Derived says that rules made the relation.
-	Derived bool
+	// Derived says that rules made the relation, and Growing that they have not finished.
+	Derived, Growing bool
 	// Upkeep scales the cost of a new index: down where it will serve many runs, and up where it must be kept current.
 	Upkeep float64
 }

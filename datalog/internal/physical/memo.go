@@ -21,7 +21,7 @@ func (r *recorder) withProduct(steps []Step) []Step {
 	})
 	at := slices.Index(gather.In, steps[n-2].Lookup)
 	registers, _ := Reads(r.join, gather)
-	if len(left) != 1 || bind.Range != nil || gather.Range != nil || len(bind.Out)+len(bind.Except)+len(bind.Blocks) > 0 || at < 0 || registers.Has(bind.Var) ||
+	if len(left) != 1 || r.join.Lookups[left[0]].Of != 0 || bind.Range != nil || gather.Range != nil || len(bind.Out)+len(bind.Except)+len(bind.Blocks) > 0 || at < 0 || registers.Has(bind.Var) ||
 		len(right.Atom.Args) != 2 || !slices.Equal(right.Key, []int{bind.Var}) {
 		return steps
 	}
@@ -53,7 +53,7 @@ func (r *recorder) withMemos(steps []Step) []Step {
 	// The outer variables that an inner block does not read may take many values too.
 	repeats, keying := r.goal != deriving, r.goal == deriving
 	for i, step := range steps {
-		if step.Op == Bind || step.Op == Probe && len(r.join.Lookups[step.Lookup].Key) > 0 || step.Op == Gather && i < len(steps)-1 {
+		if isAfterImage := i > 0 && steps[i-1].Op == Image; step.Op == Bind && !isAfterImage || step.Op == Image || step.Op == Probe && len(r.join.Lookups[step.Lookup].Key) > 0 || step.Op == Gather && i < len(steps)-1 {
 			if memo, ok := r.memo(steps[i:], loops, repeats, keying); ok {
 				result = append(result, memo)
 			}
@@ -71,6 +71,16 @@ func (r *recorder) withMemos(steps []Step) []Step {
 			if step.Binds {
 				loops = append(loops, step.Var)
 			}
+		}
+	}
+	// A loop of one turn leads straight to the next memo, which then does as well.
+	hasLater := false
+	for i := range slices.Backward(result) {
+		if step := &result[i]; step.Op == Memo {
+			if hasLater {
+				step.Least = max(step.Least, 2)
+			}
+			hasLater = step.Least <= 2 || hasLater
 		}
 	}
 	return result
@@ -146,6 +156,9 @@ func (r *reads) add(j *Join, steps []Step) {
 		case Check:
 			r.slot(step.Lookup)
 			r.registers = r.registers.With(rule.Var(step.Var))
+		case Image:
+			r.slot(step.In...)
+			r.own, r.loops = append(r.own, step.Lookup), r.loops+1
 		case Probe:
 			r.slot(step.Lookup)
 			r.loops++

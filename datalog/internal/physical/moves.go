@@ -28,7 +28,9 @@ func (b *block) apply(s *state, m move, rec *recorder) {
 	case Probe:
 		fresh, done = b.probe(s, b.atoms[m.index], rec)
 	case Bind:
-		fresh, done = rule.Vars{m.index}, b.bind(s, m.index, m.from, rec)
+		fresh, done = rule.Vars{m.index}, b.bind(s, m.index, b.sources(s, m.index, m.from), rec)
+	case Image:
+		fresh, done = b.image(s, m, rec)
 	case Compute:
 		c := &b.body.Computes[m.index]
 		fresh, done = rule.Vars{c.Output[0].Var}, []any{c}
@@ -140,7 +142,7 @@ func (b *block) probe(s *state, lit *literal, rec *recorder) (fresh rule.Vars, d
 // step records a loop, with a range if comparisons bound it, and returns the turns that are left.
 func (b *block) step(s *state, step *Step, fresh rule.Vars, turns float64, done []any, rec *recorder) (float64, []any) {
 	var decided []*rule.Test
-	if len(step.Blocks) == 0 && (len(b.tests) > 0 || len(b.computes) > 0) && !slices.ContainsFunc(fresh, b.isCandidate) {
+	if len(step.Blocks) == 0 && s.moves[len(s.moves)-1].op != Image && (len(b.tests) > 0 || len(b.computes) > 0) && !slices.ContainsFunc(fresh, b.isCandidate) {
 		step.Range, decided = b.rangeFor(s, fresh)
 	}
 	if step.Range != nil {
@@ -181,6 +183,9 @@ type source struct {
 	share   float64
 	cost    float64 // of using it
 	settles bool    // the variable is the atom's last
+	// isImage says that the candidates are already in slot.
+	isImage bool
+	slot    int
 }
 
 func (b *block) sources(s *state, v, from int) (sources []source) {
@@ -191,7 +196,7 @@ func (b *block) sources(s *state, v, from int) (sources []source) {
 		if first := s.moves[0]; first.op != Scan || b.atoms[first.index] != lit {
 			cost += lit.costToIndex(l)
 		}
-		sources = append(sources, source{lit, l, share, cost, len(l.Key)+1 == len(lit.matters)})
+		sources = append(sources, source{lit: lit, layout: l, share: share, cost: cost, settles: len(l.Key)+1 == len(lit.matters)})
 	}
 	alone := func(x source) float64 {
 		if from > 0 && x.lit == b.atoms[from-1] {
@@ -208,14 +213,14 @@ func (b *block) sources(s *state, v, from int) (sources []source) {
 const skewOfDerived = 4
 
 // bind takes the cheapest source, and each other that removes more work than it adds.
-func (b *block) bind(s *state, v, from int, rec *recorder) (done []any) {
+func (b *block) bind(s *state, v int, sources []source, rec *recorder) (done []any) {
 	step := Step{Op: Bind, Var: v}
 	if s.phase == collecting && b.column != nil && b.column.Is(v) {
 		step.Op = Gather
 	}
 	domain := max(1, b.domains[v])
 	candidates, survivors, skew, costToTry := domain, domain, 1.0, float64(costToLoop)
-	for i, x := range b.sources(s, v, from) {
+	for i, x := range sources {
 		soon := len(x.layout.Key)+2 >= len(x.lit.matters)
 		cost, saved := x.cost, s.n*candidates*(1-x.share)*(costToLoop+costToFetch)
 		if !soon {
@@ -244,7 +249,9 @@ func (b *block) bind(s *state, v, from int, rec *recorder) (done []any) {
 		if x.lit.Derived && len(x.layout.Key) > 0 && s.phase == keying && step.Op == Bind {
 			skew = min(skewOfDerived, max(skew, x.share*domain))
 		}
-		if step.In = rec.fetch(step.In, x.lit, x.layout, false); x.settles {
+		if x.isImage {
+			step.In = append(step.In, x.slot)
+		} else if step.In = rec.fetch(step.In, x.lit, x.layout, false); x.settles {
 			done = append(done, x.lit)
 		}
 	}

@@ -87,9 +87,9 @@ type negation struct {
 
 // A move binds one more variable, or the key of a scan.
 type move struct {
-	op     Op // Scan, Probe, Bind, Compute or Aggregate
+	op     Op // Scan, Probe, Bind, Image, Compute or Aggregate
 	index  int
-	column int // of a scan
+	column int // of a scan, or the atom that an image goes through
 	// from is one more than the atom whose row a Bind must use, or 0 for the cheapest.
 	from int
 }
@@ -285,6 +285,21 @@ func (b *block) derivations(s *state) (moves []move) {
 
 func (b *block) moves(s *state) []move {
 	moves := b.derivations(s)
+	// A long rule starts from its delta, so that a round costs what it adds.
+	if delta := slices.IndexFunc(b.atoms, func(lit *literal) bool { return lit.atom.Delta }); delta >= 0 && len(s.moves) == 0 && len(b.atoms) > mostReliable {
+		lit := b.atoms[delta]
+		_, fresh := s.freshArgs(lit)
+		for _, arg := range lit.matters {
+			if b.canScan(s, lit) {
+				moves = append(moves, move{op: Scan, index: delta, column: arg})
+			} else if v := lit.atom.Args[arg]; v.IsVar() {
+				moves = append(moves, move{op: Bind, index: v.Var, from: delta + 1})
+			}
+		}
+		if len(fresh) > 0 {
+			return moves
+		}
+	}
 	// No cross product is taken while a connected atom remains.
 	for _, linkedOnly := range []bool{len(s.moves) > 0, false} {
 		found := false
@@ -308,6 +323,12 @@ func (b *block) moves(s *state) []move {
 				moves = append(moves, move{op: Scan, index: i, column: column})
 			}
 		}
+		// A short rule has its products by memos.
+		for link := 0; len(b.atoms) > mostReliable && lit.Derived && link < len(b.atoms); link++ {
+			if m, ok := b.imageFrom(s, i, link); ok {
+				moves = append(moves, m)
+			}
+		}
 	}
 	return moves
 }
@@ -323,7 +344,7 @@ func (b *block) isLinked(s *state, v int) bool {
 
 // isConnected reports whether an atom has a bound variable or an equation with one, or is too small to multiply the bindings.
 func (b *block) isConnected(s *state, lit *literal) bool {
-	if lit.Count <= 1 || slices.ContainsFunc(lit.atom.Args, func(a rule.Arg) bool { return a.IsVar() && s.bound[a.Var] }) {
+	if lit.Count <= 1 && !lit.Growing || slices.ContainsFunc(lit.atom.Args, func(a rule.Arg) bool { return a.IsVar() && s.bound[a.Var] }) {
 		return true
 	}
 	if len(b.tests)+len(b.computes) == 0 {

@@ -20,7 +20,9 @@ func (b *block) follow() *state {
 	for p.derive(); len(waiting) > 0; p.derive() {
 		at := 0
 		if b.order == nil && len(waiting) < len(b.atoms) {
-			if at = slices.IndexFunc(waiting, p.connects); at < 0 {
+			if at = slices.IndexFunc(waiting, p.connects); at >= 0 && p.opens(waiting[at]) {
+				at = max(at, slices.IndexFunc(waiting, p.isLookUp))
+			} else if at < 0 {
 				// What is computed from an open variable may lead on.
 				p.close()
 				at = max(0, slices.IndexFunc(waiting, p.connects))
@@ -41,11 +43,26 @@ type plainOrder struct {
 }
 
 func (p *plainOrder) isOpen(v int) bool {
-	return slices.ContainsFunc(p.open, func(m move) bool { return m.index == v })
+	return !p.bound[v] && slices.ContainsFunc(p.open, func(m move) bool { return m.index == v })
 }
 
 func (p *plainOrder) connects(i int) bool {
 	return p.isConnected(p.state, p.atoms[i]) || slices.ContainsFunc(p.atoms[i].atom.Vars(), p.isOpen)
+}
+
+// opens reports whether an atom needs an open variable to be bound.
+func (p *plainOrder) opens(i int) bool {
+	_, fresh := p.freshArgs(p.atoms[i])
+	return len(fresh) > 1 && slices.ContainsFunc(fresh, p.isOpen)
+}
+
+// isLookUp reports whether an atom gives about one fact for each binding. It costs least before the bindings are multiplied.
+func (p *plainOrder) isLookUp(i int) bool {
+	const aboutOne = 1.5
+	lit := p.atoms[i]
+	_, fresh := p.freshArgs(lit)
+	key := p.boundArgs(lit)
+	return len(key) == 1 && len(fresh) > 0 && !slices.ContainsFunc(fresh, p.isOpen) && !lit.Growing && lit.Count <= aboutOne*lit.distinct(key, -1)
 }
 
 // close binds the open variables: the key of the head, then its column, and last what only has to exist.
@@ -97,6 +114,12 @@ func (p *plainOrder) derive() {
 // visit joins one more atom.
 func (p *plainOrder) visit(i int) {
 	lit := p.atoms[i]
+	for _, m := range p.open {
+		if image, ok := p.imageFrom(p.state, m.from-1, i); ok && p.atoms[m.from-1].hasLongRows(m.index) && !lit.Growing {
+			p.take(image)
+			return
+		}
+	}
 	if _, fresh := p.freshArgs(lit); len(fresh) > 1 {
 		for _, m := range p.open {
 			if fresh.Has(m.index) {
@@ -127,12 +150,16 @@ func (p *plainOrder) visit(i int) {
 		}
 	}
 	// A variable that joins is bound at once, unless it is the column of the head or of rows that may be long.
-	isLong := !lit.CanList && len(lit.matters) > 1 && column == lit.Primary.Column
-	if len(p.byVar[last.index]) > 1 && !isLong && !p.isColumn(last.index) {
+	if len(p.byVar[last.index]) > 1 && !lit.hasLongRows(last.index) && !p.isColumn(last.index) {
 		p.take(last)
 	} else {
 		p.open = append(p.open, last)
 	}
+}
+
+// hasLongRows reports whether a variable is the column of a relation of the recursion, whose rows may come to be long.
+func (lit *literal) hasLongRows(v int) bool {
+	return lit.Growing && len(lit.matters) > 1 && lit.atom.Args[lit.Primary.Column].Is(v)
 }
 
 // hasShortRows reports whether whole facts are as quick to read as rows are.

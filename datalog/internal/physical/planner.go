@@ -39,7 +39,8 @@ func (q Problem) First() *Join {
 		return q.Best()
 	}
 	plain := q.Plain()
-	if cost := plain.Cost + plain.Setup; q.Order == nil && cost > 8*costWorthSearching {
+	// The indexes of a recursion's plain plans repay themselves over its rounds.
+	if cost := plain.Cost + plain.Setup; q.Order == nil && !slices.ContainsFunc(q.Rule.Body.Atoms, isDelta) && cost > 8*costWorthSearching {
 		if best := q.Best(); margin*(best.Cost+best.Setup) < cost {
 			return best
 		}
@@ -192,26 +193,18 @@ func (p *planner) operand(atom rule.Atom) Operand {
 
 // SameOrder reports whether two plans for one rule bind its variables alike.
 func (j *Join) SameOrder(other *Join) bool {
+	if j.plain && other.plain {
+		return slices.Equal(j.moves, other.moves)
+	}
 	return j.filtered == other.filtered && j.order(j.Steps) == other.order(other.Steps)
 }
 
-// StartsFromDelta reports whether the first loop is over a delta, so that the cost follows that.
-func (j *Join) StartsFromDelta() bool {
-	for _, s := range j.Steps {
-		switch s.Op {
-		case Scan, Probe:
-			return j.Lookups[s.Lookup].Atom.Delta
-		case Bind, Gather:
-			return slices.ContainsFunc(s.In, func(slot int) bool { return j.Lookups[slot].Atom.Delta })
-		}
-	}
-	return true
-}
+func isDelta(atom rule.Atom) bool { return atom.Delta }
 
 // OrderOf returns the author's order for a rule of a stratum, or nil.
 func OrderOf(r rule.Rule, s *logical.Stratum) []int {
 	version := 0
-	if delta := slices.IndexFunc(r.Body.Atoms, func(atom rule.Atom) bool { return atom.Delta }); delta > 0 && r.Orders != nil {
+	if delta := slices.IndexFunc(r.Body.Atoms, isDelta); delta > 0 && r.Orders != nil {
 		version = s.Calls(rule.Body{Atoms: r.Body.Atoms[:delta]})
 	}
 	if version >= len(r.Orders) || len(r.Orders[version]) != len(r.Body.Atoms) {

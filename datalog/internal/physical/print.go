@@ -180,6 +180,9 @@ func (j *Join) source(slot int) string {
 	if len(key) > 0 {
 		text += "[" + strings.Join(key, ",") + "]"
 	}
+	if lookup.Of != 0 {
+		return "(" + j.source(lookup.Of-1) + " * " + label(lookup.Atom) + ")"
+	}
 	if lookup.Times != nil {
 		return "(" + text + " * " + label(lookup.Times.Atom) + ")"
 	}

@@ -65,11 +65,16 @@ func (r *recorder) slot(lit *literal, l relation.Layout) (slot int, isNew bool) 
 	for _, arg := range l.Key {
 		lookup.Key = append(lookup.Key, r.register(lit.atom.Args[arg]))
 	}
-	if cost := lit.costToIndex(l); !lit.atom.Delta && cost > 0 {
-		r.join.Setup, r.amortised = r.join.Setup+cost*r.runs*r.stakes, r.amortised+cost*r.runs
-	}
+	r.charge(lit, l)
 	r.join.Lookups, r.fetched = append(r.join.Lookups, lookup), append(r.fetched, fetched{lit, len(r.join.Lookups)})
 	return len(r.join.Lookups) - 1, true
+}
+
+// charge adds the making of an index to the join's setup.
+func (r *recorder) charge(lit *literal, l relation.Layout) {
+	if cost := lit.costToIndex(l) * r.runs; !lit.atom.Delta {
+		r.join.Setup, r.amortised = r.join.Setup+cost*r.stakes, r.amortised+cost
+	}
 }
 
 func (r *recorder) scan(lit *literal, l relation.Layout) {

@@ -17,18 +17,29 @@ type grouping struct {
 	ends    []uint32 // for each row: first the number of its items, and then where they end
 	total   int
 	items   []uint32
+	found   []uint32 // the row of each item, where a key is costly to find again
 	bundles []set.Set
 }
 
 func (g *grouping) add(key []uint32, item uint32) {
-	row := g.place(g.meter, key)
-	if g.items != nil {
+	var row int
+	switch {
+	case g.items == nil:
+		if row = g.place(g.meter, key); g.width > 1 {
+			g.found = append(work.Grow(g.meter, g.found, 1), uint32(row))
+		}
+		if g.total++; row == len(g.ends) {
+			g.ends = append(work.Grow(g.meter, g.ends, 1), 0)
+		}
+	case g.width > 1:
+		row, g.found = int(g.found[0]), g.found[1:]
 		g.items[g.ends[row]] = item
-	} else if g.total++; row == len(g.ends) {
-		g.ends = append(work.Grow(g.meter, g.ends, 1), 0)
+	default:
+		row = g.Find(key)
+		g.items[g.ends[row]] = item
 	}
 	g.ends[row]++
-	g.meter.Spend(6)
+	g.meter.Spend(6 * g.width)
 }
 
 // group returns the index of all that each adds.

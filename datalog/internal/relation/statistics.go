@@ -24,7 +24,7 @@ func (r *Relation) Distinct(team *set.Team, arg int) int {
 }
 
 func (r *Relation) estimateDistinct(team *set.Team, arg int) int {
-	const samples = 64
+	const samples, fewFacts = 64, 1 << 21
 	x := r.primary
 	if x == nil {
 		return r.Index(team, Layout{Column: arg}).Get(nil).Len()
@@ -35,6 +35,10 @@ func (r *Relation) estimateDistinct(team *set.Team, arg int) int {
 	}
 	// Where a sample repeats itself, it has seen most values. Otherwise their number grows with the rows.
 	u, seen, stride := team.Lead().Union(), 0, 1+x.Len()/samples
+	// A pass costs little beside deriving a relation that will not change, unless its rows are long.
+	if r.CanList() && r.count <= max(fewFacts, 4*int64(x.Len())) {
+		stride = 1
+	}
 	for i := 0; i < x.Len(); i += stride {
 		if at >= 0 {
 			u.AddMember(x.Key(i)[at])

@@ -94,6 +94,10 @@ func (t *Table) place(m *work.Meter, key []uint32) int {
 		t.rows = work.Extend(m, t.rows, 1)
 		return 0
 	}
+	// Facts that come in order repeat their key.
+	if last := len(t.rows) - 1; !t.direct && last >= 0 && t.hasKey(last, key) {
+		return last
+	}
 	if t.direct && uint(key[0]-t.base) >= uint(len(t.slots)) || !t.direct && 2*len(t.rows) >= len(t.slots) {
 		t.rehash(m, key[0])
 	}
