@@ -84,6 +84,33 @@ func (f *Formula) Eval(values []Number) (Number, error) {
 	return f.function(a, b)
 }
 
+// Small is a quicker [Formula.Eval] for when all the values, and all the results on the way, are integers of 64 bits. It reports whether they are.
+func (f *Formula) Small(values []int64) (int64, bool) {
+	if f.function == nil {
+		return f.leaf(values)
+	}
+	a, ok := f.left.operand(values)
+	b, is := f.right.operand(values)
+	if !ok || !is {
+		return 0, false
+	}
+	return f.fast.Apply(a, b)
+}
+
+func (f *Formula) operand(values []int64) (int64, bool) {
+	if f.slot >= 0 && f.function == nil {
+		return values[f.slot], true
+	}
+	return f.Small(values)
+}
+
+func (f *Formula) leaf(values []int64) (int64, bool) {
+	if f.slot < 0 {
+		return f.constant.Int64()
+	}
+	return values[f.slot], true
+}
+
 // Evaluate returns the value of a ground term: a number, or a formula such as pi or 1+2.
 func Evaluate(t term.Term) (Number, error) {
 	if n, ok := FromTerm(t); ok {

@@ -22,10 +22,19 @@ type formula struct {
 	source    rule.Formula
 }
 
+var errNotNumber = errors.New("not a number")
+
 func compileFormulas(s *physical.Step) (formulas [2]*formula) {
 	switch {
-	case s.Op == physical.Test && s.Test.IsArithmetic():
-		return [2]*formula{compileFormula(s.Test.Left), compileFormula(s.Test.Right)}
+	case s.Op == physical.Test:
+		for i, side := range []rule.Formula{s.Test.Left, s.Test.Right} {
+			// In the standard order, a constant such as 1+2 is not the number that it evaluates to.
+			if _, isInteger := side.Const.(term.Int); s.Test.IsArithmetic() || side.IsVar() || isInteger {
+				formulas[i] = compileFormula(side)
+			} else {
+				formulas[i] = &formula{err: errNotNumber}
+			}
+		}
 	case s.Op == physical.Compute && s.Compute.Function == nil:
 		formulas[0] = compileFormula(s.Compute.Formula)
 	case s.Op == physical.Aggregate && s.Aggregate.Value != nil:
@@ -49,6 +58,9 @@ func (m *machine) evaluate(f *formula) (arith.Number, error) {
 	if f.err != nil {
 		return arith.Number{}, f.err
 	}
+	if n, ok := m.evaluateSmall(f); ok {
+		return arith.Int(n), nil
+	}
 	operands := m.operands[:0]
 	for _, register := range f.registers {
 		v := m.value(register)
@@ -63,6 +75,26 @@ func (m *machine) evaluate(f *formula) (arith.Number, error) {
 	}
 	m.operands = operands
 	return f.Eval(operands)
+}
+
+// evaluateSmall is evaluate for integers of 64 bits, which nearly all are.
+func (m *machine) evaluateSmall(f *formula) (n int64, ok bool) {
+	if len(f.registers) > len(m.integers) || f.err != nil {
+		return 0, false
+	}
+	for i, register := range f.registers {
+		switch id := m.registers[register]; {
+		case id >= leastUnnumbered:
+			m.integers[i] = int64(id) - unnumberedZero
+		case id == dictionary.None:
+			return 0, false
+		default:
+			if m.integers[i], ok = m.dictionary.Int(id); !ok {
+				return 0, false
+			}
+		}
+	}
+	return f.Small(m.integers[:])
 }
 
 // compute returns the value of a formula. In the standard order, a lone argument may be any constant.
@@ -113,6 +145,11 @@ func (m *machine) within(raises bool, run func()) (err error) {
 
 func (m *machine) test(s *step) (bool, error) {
 	m.w.Spend(workPerBinding)
+	if left, ok := m.evaluateSmall(s.formulas[0]); ok {
+		if right, ok := m.evaluateSmall(s.formulas[1]); ok {
+			return s.Test.Accepts(outcome(cmp.Compare(left, right), true)), nil
+		}
+	}
 	if !s.Test.IsArithmetic() {
 		return s.Test.Accepts(outcome(m.argument(s.Test.Left.Arg).compare(m.argument(s.Test.Right.Arg)), true)), nil
 	}
@@ -124,18 +161,25 @@ func (m *machine) test(s *step) (bool, error) {
 	return err == nil && s.Test.Accepts(outcome(arith.Compare(left, right))), err
 }
 
+// siftedSide returns one more than the side of a test that is a loop's variable, if the other side is fixed, and otherwise 0.
+func siftedSide(loop, next *physical.Step) int {
+	if next.Op != physical.Test || loop.Op != physical.Bind && loop.Op != physical.Gather {
+		return 0
+	}
+	sides := []rule.Formula{next.Test.Left, next.Test.Right}
+	for i, side := range sides {
+		if side.Operands == nil && side.Is(loop.Var) && !sides[1-i].Vars().Has(loop.Var) {
+			return i + 1
+		}
+	}
+	return 0
+}
+
 // sift returns the members for which a test holds, where that compares the loop's variable with something fixed, and all are integers.
 func (m *machine) sift(loop *step, members []uint32, test *step) (kept []uint32, ok bool) {
-	if !test.Test.IsArithmetic() {
-		return nil, false
-	}
-	side := slices.IndexFunc([]rule.Formula{test.Test.Left, test.Test.Right}, func(f rule.Formula) bool { return f.Operands == nil && f.Is(loop.Var) })
-	if side < 0 || slices.Contains(test.formulas[1-side].registers, loop.Var) {
-		return nil, false
-	}
-	n, err := m.evaluate(test.formulas[1-side])
-	fixed, small := n.Int64()
-	if err != nil || !small {
+	side := loop.sifts - 1
+	fixed, small := m.evaluateSmall(test.formulas[1-side])
+	if !small {
 		return nil, false
 	}
 	// By whether the variable is below, at or above the fixed value:

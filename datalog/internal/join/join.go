@@ -34,10 +34,12 @@ type Join struct {
 	products      []*product
 	memos, ranges []*step
 	buffers       int
-	isPrepared    bool
-	machines      []*machine // for each worker
-	out           *relation.Builder
-	outer         bindings // the lead's, at the outermost loop
+	// isSpread says that other workers may be running the join.
+	isSpread   bool
+	isPrepared bool
+	machines   []*machine // for each worker
+	out        *relation.Builder
+	outer      bindings // the lead's, at the outermost loop
 	// A worker pauses the run once it has done the work of budget: after its block of turns or, past limit, within it.
 	budget, limit int64
 	paused        atomic.Bool
@@ -61,6 +63,8 @@ type step struct {
 	buffer   int    // which of a machine's buffers is its own
 	site     uint32 // of its questions, in this run
 	last     bool
+	after    int   // how many steps follow
+	sifts    int   // see [siftedSide]
 	arity    int   // of the facts of a probe
 	span     *span // if it has a range
 	// isLookedUp says that the value which the step computes needs its number, if it has one.
@@ -102,7 +106,7 @@ func (j *Join) compile(planned []physical.Step) []step {
 	steps := make([]step, len(planned))
 	for i := range planned {
 		s := &steps[i]
-		s.Step, s.last = &planned[i], i == len(planned)-1
+		s.Step, s.last, s.after = &planned[i], i == len(planned)-1, len(planned)-1-i
 		switch s.Op {
 		case physical.Scan, physical.Fetch:
 			s.key = j.plan.Lookups[s.Lookup].Key
@@ -125,6 +129,9 @@ func (j *Join) compile(planned []physical.Step) []step {
 		if s.Op == physical.Bind && !s.last && planned[i+1].Op == physical.Emit {
 			registers, _ := physical.Reads(j.plan, planned[i+2:]...)
 			s.fansOut = !registers.Has(s.Var)
+		}
+		if !s.last {
+			s.sifts = siftedSide(s.Step, &planned[i+1])
 		}
 		if s.Range != nil {
 			s.span, j.ranges = compileRange(s.Range), append(j.ranges, s)
@@ -215,7 +222,7 @@ func (j *Join) Run(out *relation.Builder, budget, limit int64) (finished bool) {
 	}
 	m.run(j.steps, nil)
 	for _, m := range j.machines {
-		if m != nil {
+		if m != nil && m.batch.Len() > 0 {
 			m.batch.Flush(m.w, out)
 		}
 	}

@@ -44,8 +44,10 @@ func (m *machine) isCut(s *step) bool {
 }
 
 func (m *machine) bind(s *step, rest []step, u *set.Union) bool {
-	if v := m.view(s); v != nil {
-		return m.ranged(s, v, rest, u)
+	if s.span != nil {
+		if v := m.view(s); v != nil {
+			return m.ranged(s, v, rest, u)
+		}
 	}
 	candidates := m.candidates(s)
 	switch {
@@ -56,6 +58,11 @@ func (m *machine) bind(s *step, rest []step, u *set.Union) bool {
 	case m.onlyCounts(rest):
 		m.fold.count += int64(candidates.Len())
 		return false
+	}
+	if member, ok := candidates.Only(); ok && s.Op == physical.Bind {
+		m.registers[s.Var] = member
+		m.w.Spend(workPerBinding)
+		return m.run(rest, u)
 	}
 	return m.each(s, candidates.Members(&m.buffers[s.buffer].members), rest, u)
 }
@@ -141,7 +148,7 @@ func (m *machine) turns(s *step, buffer *[]uint32) []uint32 {
 
 func (m *machine) loop(s *step, members []uint32, rest []step, u *set.Union) bool {
 	register := &m.registers[s.Var]
-	if len(members) > 2 && len(rest) > 0 && rest[0].Op == physical.Test && s.Op != physical.Probe {
+	if s.sifts != 0 && len(members) > 2 && len(rest) == s.after {
 		if kept, ok := m.sift(s, members, &rest[0]); ok {
 			members, rest = kept, rest[1:]
 		}

@@ -23,6 +23,7 @@ type machine struct {
 	solution func() bool
 	// fold, if set, is what solution adds to, so that a loop can add many bindings at once.
 	fold     *fold
+	integers [4]int64
 	operands []arith.Number
 	gathered *set.Union // a helper's part of the row that the lead is making
 	// isBroken says that a loop has been left unfinished, in the block of turns in hand.
@@ -183,8 +184,12 @@ func (m *machine) deliver(s *step, row set.Set) {
 		m.rows[s.Lookup], m.shares = row, false
 		row = m.gather(filter)
 	}
-	if !row.Empty() {
+	switch {
+	case row.Empty():
+	case m.isSpread:
 		m.batch.Add(m.w, m.out, m.numbers(s.Vars), row)
+	default:
+		m.out.AddAlone(m.w, m.numbers(s.Vars), row)
 	}
 }
 

@@ -73,6 +73,7 @@ func (m *machine) spread(n int, u *set.Union, over func(m *machine, from, to int
 		over(m, 0, n, u)
 		return
 	}
+	m.isSpread = true
 	outer := &m.outer
 	outer.registers, outer.rows = append(outer.registers[:0], m.registers...), append(outer.rows[:0], m.rows...)
 	outer.unnumbered = append(outer.unnumbered[:0], m.unnumbered...)
@@ -90,6 +91,7 @@ func (m *machine) spread(n int, u *set.Union, over func(m *machine, from, to int
 		}
 		over(helper, from, to, helper.gathered)
 	})
+	m.isSpread = false
 	for _, helper := range m.machines[1:] {
 		if helper != nil && helper.gathered != nil {
 			u.Add(helper.gathered.Release())

@@ -42,6 +42,16 @@ func (b *Builder) Add(w *set.Worker, key []uint32, s set.Set) {
 	}
 }
 
+// AddAlone is Add for a join that runs on one worker, and so needs no [Batch].
+func (b *Builder) AddAlone(w *set.Worker, key []uint32, s set.Set) {
+	b.Add(w, key, s)
+	if w.Spend(20); len(b.links) >= mostLinks {
+		b.compact(w)
+	}
+}
+
+const mostLinks = 1 << 18
+
 // Filled returns the rows that have gained a set since the last call, or since they were taken.
 // The slice is valid until the next set is added.
 func (b *Builder) Filled() (rows []uint32) {
@@ -93,7 +103,6 @@ func (b *Builder) Reset() {
 
 // compact unites the sets of each row if they are many, so that memory follows the distinct facts.
 func (b *Builder) compact(w *set.Worker) {
-	const mostLinks = 1 << 18
 	if len(b.links) < max(mostLinks, 2*len(b.heads)) {
 		return
 	}
@@ -133,6 +142,9 @@ func (batch *Batch) Add(w *set.Worker, to *Builder, key []uint32, s set.Set) {
 		batch.Flush(w, to)
 	}
 }
+
+// Len returns the number of sets.
+func (batch *Batch) Len() int { return len(batch.sets) }
 
 // Flush moves the sets to the builder.
 func (batch *Batch) Flush(w *set.Worker, to *Builder) {

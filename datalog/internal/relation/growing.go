@@ -131,6 +131,13 @@ func (g *Growing) CommitAll(team *set.Team) bool {
 	if len(pending) == 0 {
 		return false
 	}
+	if len(pending) == 1 && len(g.indexes) == 1 && len(g.Pending.links) == 0 && g.Pending.Reduce == nil && !g.borrows && g.primary.Len() > 0 {
+		if member, ok := g.Pending.table.rows[pending[0]].Only(); ok {
+			g.commitFact(team.Lead(), g.Pending.Key(pending[0]), member)
+			g.Pending.Reset()
+			return true
+		}
+	}
 	if g.primary.Len() > 0 || len(g.indexes) > 1 || g.Pending.Reduce != nil {
 		g.Commit(team, pending)
 		g.Pending.Reset()
@@ -144,6 +151,24 @@ func (g *Growing) CommitAll(team *set.Team) bool {
 	g.Delta.changed()
 	g.Delta.indexes = g.Delta.indexes[:1]
 	return true
+}
+
+// commitFact is a commit of one fact, as a recursion may make in each of millions of rounds.
+func (g *Growing) commitFact(w *set.Worker, key []uint32, member uint32) {
+	w.Spend(30)
+	at, delta := g.primary.place(&w.Meter, key), g.Delta
+	row := &g.primary.rows[at]
+	delta.primary.reset()
+	delta.indexes, delta.count = delta.indexes[:1], 0
+	if delta.changed(); row.Has(member) {
+		return
+	}
+	if fresh := set.Single(member); !row.Borrowed() || !row.Insert(member) {
+		*row, _ = g.merge(w, *row, fresh, &g.growthsOf(&w.Meter, g.primary)[at])
+	}
+	delta.primary.put(&w.Meter, key, set.Single(member))
+	g.count, delta.count = g.count+1, 1
+	g.changed()
 }
 
 func (g *Growing) growthsOf(m *work.Meter, x *Index) []uint8 {

@@ -42,9 +42,10 @@ func (g *grouping) add(key []uint32, item uint32) {
 	g.meter.Spend(6 * g.width)
 }
 
-// group returns the index of all that each adds.
-func group(team *set.Team, l Layout, bundles []set.Set, each func(g *grouping)) *Index {
-	g := &grouping{Index: newIndex(l), meter: &team.Lead().Meter, bundles: bundles}
+// group fills an empty index with all that each adds.
+func group(team *set.Team, x *Index, bundles []set.Set, each func(g *grouping)) *Index {
+	g := &grouping{Index: x, meter: &team.Lead().Meter, bundles: bundles}
+	g.ends = work.Grow(g.meter, g.ends, cap(x.rows))
 	each(g)
 	if g.total >= 1<<32 {
 		g.meter.Reserve(1 << 60)
@@ -96,18 +97,19 @@ func fromLasting(w *set.Worker, members []uint32) set.Set {
 	return w.FromList(members)
 }
 
-func indexTuples(team *set.Team, arity int, tuples []uint32, l Layout) *Index {
+func indexTuples(team *set.Team, arity int, tuples []uint32, x *Index) *Index {
+	l := x.Layout
 	if len(l.Key) == 0 {
 		w := team.Lead()
 		w.Spend(2 * len(tuples) / arity)
-		u, x := w.Union(), newIndex(l)
+		u := w.Union()
 		for at := l.Column; at < len(tuples); at += arity {
 			u.AddMember(tuples[at])
 		}
 		x.put(&w.Meter, nil, u.Release())
 		return x
 	}
-	return group(team, l, nil, func(g *grouping) {
+	return group(team, x, nil, func(g *grouping) {
 		key := make([]uint32, 0, len(l.Key))
 		for at, number := 0, uint32(0); at < len(tuples); at, number = at+arity, number+1 {
 			item := number
@@ -119,8 +121,9 @@ func indexTuples(team *set.Team, arity int, tuples []uint32, l Layout) *Index {
 	})
 }
 
-// reindex returns a layout of the arguments that an index has.
-func reindex(team *set.Team, from *Index, to Layout) *Index {
+// reindex fills an empty index with some of the arguments that another has.
+func reindex(team *set.Team, from, x *Index) *Index {
+	to := x.Layout
 	// For each argument of the new key, its place in the old one, or -1 for the old column.
 	places := make([]int, len(to.Key))
 	for i, arg := range to.Key {
@@ -129,11 +132,11 @@ func reindex(team *set.Team, from *Index, to Layout) *Index {
 	column := slices.Index(from.Layout.Key, to.Column)
 	switch {
 	case slices.Contains(places, -1):
-		return transpose(team, from, to, places, column)
+		return transpose(team, from, x, places, column)
 	case len(places) == 0:
 		w := team.Lead()
 		w.Spend(3 * from.Len())
-		u, x := w.Union(), newIndex(to)
+		u := w.Union()
 		for i, row := range from.rows {
 			if column < 0 {
 				u.Add(row)
@@ -144,7 +147,7 @@ func reindex(team *set.Team, from *Index, to Layout) *Index {
 		x.put(&w.Meter, nil, u.Release())
 		return x
 	case column < 0:
-		w, b, key := team.Lead(), &Builder{table: Table{width: len(places)}}, make([]uint32, 0, len(places))
+		w, b, key := team.Lead(), &Builder{table: x.Table}, make([]uint32, 0, len(places))
 		for i, row := range from.rows {
 			if w.Spend(20); !row.Empty() {
 				b.Add(w, pick(key, from.Key(i), places), w.Keep(row))
@@ -152,7 +155,7 @@ func reindex(team *set.Team, from *Index, to Layout) *Index {
 		}
 		return &Index{to, b.finish(team)}
 	}
-	return group(team, to, nil, func(g *grouping) {
+	return group(team, x, nil, func(g *grouping) {
 		key := make([]uint32, 0, len(places))
 		for i, row := range from.rows {
 			if !row.Empty() {
@@ -163,12 +166,12 @@ func reindex(team *set.Team, from *Index, to Layout) *Index {
 }
 
 // transpose moves the old column into the key. Equal rows are read once, for the bundle of all their keys.
-func transpose(team *set.Team, from *Index, to Layout, places []int, column int) *Index {
+func transpose(team *set.Team, from, x *Index, places []int, column int) *Index {
 	items, bundles := bundleEqualRows(team.Lead(), from, places, column)
 	moved := slices.Index(places, -1)
 	places = slices.Clone(places)
 	places[moved] = column // any place will do, as it is overwritten
-	return group(team, to, bundles, func(g *grouping) {
+	return group(team, x, bundles, func(g *grouping) {
 		var buffer, key []uint32
 		for i, row := range from.rows {
 			item := from.Key(i)[column]

@@ -35,7 +35,7 @@ type Relation struct {
 
 	mu       sync.Mutex
 	indexes  []*Index
-	distinct []int
+	distinct []extent
 }
 
 // Empty returns a relation with no facts.
@@ -67,7 +67,7 @@ func OfSorted(arity int, tuples []uint32) *Relation {
 func OfTuples(team *set.Team, arity, count int, tuples []uint32) *Relation {
 	x := newIndex(Natural(arity))
 	if arity > 0 {
-		x = indexTuples(team, arity, tuples, x.Layout)
+		x = indexTuples(team, arity, tuples, x)
 	} else if count > 0 {
 		x.put(&team.Lead().Meter, nil, set.Single(0))
 	}
@@ -141,14 +141,22 @@ func (r *Relation) build(team *set.Team, l Layout) *Index {
 		x := newIndex(l)
 		x.put(&team.Lead().Meter, nil, set.Single(0))
 		return x
-	case l.Column == TupleColumn:
-		return indexTuples(team, r.arity, r.Tuples(team), l)
-	case r.tuples != nil:
-		return indexTuples(team, r.arity, r.tuples, l)
+	case l.Column == TupleColumn || r.tuples != nil:
+		return indexTuples(team, r.arity, r.Tuples(team), r.sizedIndex(team, l))
 	case r.HasMatrix():
 		return r.indexMatrix(team, l)
 	}
-	return reindex(team, r.primary, l)
+	return reindex(team, r.primary, r.sizedIndex(team, l))
+}
+
+// sizedIndex returns an empty index, with room for the relation where its size can be told.
+func (r *Relation) sizedIndex(team *set.Team, l Layout) *Index {
+	const worthSizing = 1 << 10
+	x := newIndex(l)
+	if len(l.Key) == 1 && r.count > worthSizing && !r.growing {
+		x.expectKeys(&team.Lead().Meter, r.extents(team)[l.Key[0]])
+	}
+	return x
 }
 
 // Has reports whether the relation holds a tuple.

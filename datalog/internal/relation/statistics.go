@@ -1,37 +1,48 @@
 package relation
 
 import (
+	"math"
 	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
 )
 
 // Distinct estimates the number of values that an argument takes.
-func (r *Relation) Distinct(team *set.Team, arg int) int {
+func (r *Relation) Distinct(team *set.Team, arg int) int { return r.extents(team)[arg].values }
+
+func (r *Relation) extents(team *set.Team) []extent {
 	r.mu.Lock()
 	known := r.distinct
 	r.mu.Unlock()
 	if known == nil {
-		known = make([]int, r.arity)
+		known = make([]extent, r.arity)
 		for arg := range known {
-			known[arg] = r.estimateDistinct(team, arg)
+			known[arg] = r.estimate(team, arg)
 		}
 		r.mu.Lock()
 		r.distinct = known
 		r.mu.Unlock()
 	}
-	return known[arg]
+	return known
 }
 
-func (r *Relation) estimateDistinct(team *set.Team, arg int) int {
+func extentOf(values set.Set, count int) extent {
+	if values.Empty() {
+		return extent{}
+	}
+	return extent{count, values.First(), values.Last()}
+}
+
+func (r *Relation) estimate(team *set.Team, arg int) extent {
 	const samples, fewFacts = 64, 1 << 21
 	x := r.primary
 	if x == nil {
-		return r.Index(team, Layout{Column: arg}).Get(nil).Len()
+		values := r.Index(team, Layout{Column: arg}).Get(nil)
+		return extentOf(values, values.Len())
 	}
 	at := slices.Index(x.Layout.Key, arg)
 	if at >= 0 && x.width == 1 || r.count == 0 {
-		return x.Len()
+		return extent{x.Len(), 0, math.MaxInt32}
 	}
 	// Where a sample repeats itself, it has seen most values. Otherwise their number grows with the rows.
 	u, seen, stride := team.Lead().Union(), 0, 1+x.Len()/samples
@@ -56,5 +67,5 @@ func (r *Relation) estimateDistinct(team *set.Team, arg int) int {
 	for i := 0; at < 0 && i < x.Len(); i++ {
 		distinct = max(distinct, x.rows[i].Len())
 	}
-	return distinct
+	return extentOf(values, distinct)
 }

@@ -104,7 +104,7 @@ func (t *Table) place(m *work.Meter, key []uint32) int {
 	slot := t.slot(key)
 	if *slot == 0 {
 		// A table that has come this far tends to get a row for most of its range, and growing it in steps would leave more garbage than that.
-		if len(t.rows) == cap(t.rows) && t.direct && len(t.rows) >= len(t.slots)/16 && 4*len(t.rows) < len(t.slots) && len(t.slots) <= m.Constants && len(t.slots) < 1<<19 {
+		if len(t.rows) == cap(t.rows) && t.direct && len(t.rows) >= len(t.slots)/16 && 4*len(t.rows) < len(t.slots) && len(t.slots) == m.Constants && len(t.slots) < 1<<19 {
 			t.expect(m, len(t.slots)*9/16-len(t.rows))
 		}
 		t.keys = append(work.Grow(m, t.keys, t.width), key...)
@@ -127,9 +127,8 @@ func (t *Table) rehash(m *work.Meter, next uint32) {
 
 // widen gives the table direct slots that reach one more key, unless they would be too sparse.
 func (t *Table) widen(m *work.Meter, next uint32) bool {
-	// Direct slots save a comparison and keep neighbours together, which is worth this many for each row.
-	const mostSlotsPerRow, fewConstants = 64, 1 << 19
-	low, high, most := int(next), int(next)+1, mostSlotsPerRow*max(len(t.rows)+1, cap(t.rows))
+	const fewSlots = 1 << 17
+	low, high, most := int(next), int(next)+1, mostSlots(max(len(t.rows)+1, cap(t.rows)))
 	if t.direct {
 		low, high, most = min(low, int(t.base)), max(high, int(t.base)+len(t.slots)), max(most, 2*len(t.slots))
 	} else {
@@ -140,7 +139,7 @@ func (t *Table) widen(m *work.Meter, next uint32) bool {
 	switch slack := (high - low) / 2; {
 	case high-low > most:
 		return false
-	case high <= m.Constants && m.Constants <= min(most, fewConstants):
+	case high <= m.Constants && m.Constants <= min(most, max(fewSlots, 2*(high-low))):
 		low, high = 0, m.Constants
 	case !t.direct:
 	case next < t.base:
@@ -164,6 +163,26 @@ func (t *Table) fillSlots(m *work.Meter) {
 	for i := range t.rows {
 		*t.slot(t.Key(i)) = uint32(i + 1)
 	}
+}
+
+// An extent is about how many values an argument takes, and the range of their numbers.
+type extent struct {
+	values    int
+	low, high uint32
+}
+
+// expectKeys gives an empty table, whose keys are single constants, the size that it will need.
+func (t *Table) expectKeys(m *work.Meter, e extent) {
+	t.expect(m, e.values)
+	if size := int(e.high-e.low) + 1; size <= mostSlots(e.values) {
+		t.slots, t.base, t.direct = work.Make[uint32](m, size), e.low, true
+	}
+}
+
+// mostSlots returns how many direct slots so many rows are worth. Those save a comparison, and keep neighbours together.
+func mostSlots(rows int) int {
+	const perRow, few = 16, 1 << 17
+	return max(perRow*rows, min(4*perRow*rows, few))
 }
 
 // expect makes room for so many more rows.

@@ -248,6 +248,18 @@ func (w *Worker) Grow(old, fresh Set) Set {
 	return old.insert(w, fresh)
 }
 
+// Insert adds a new member to a set that [Worker.Grow] made, and reports whether there was room for it.
+func (s *Set) Insert(member uint32) bool {
+	words, first := s.span()
+	at := uint(int(member/64) - first)
+	if at >= uint(len(words)) {
+		return false
+	}
+	words[at] |= 1 << (member % 64)
+	s.count++
+	return true
+}
+
 func (s Set) insert(w *Worker, fresh Set) Set {
 	words, first := s.span()
 	w.Spend(fresh.Len())

@@ -291,6 +291,12 @@ func countWords(words []uint64) (count int) {
 	return count
 }
 
+// First returns the least member of a set that is neither empty nor borrowed, or a number less than 64 below that.
+func (s Set) First() uint32 {
+	from, _ := s.wordRange()
+	return 64 * uint32(from)
+}
+
 // Last returns the greatest member of a set that is neither empty nor borrowed.
 func (s Set) Last() uint32 {
 	if s.isList() {
