@@ -23,9 +23,12 @@ func (e *evaluation) charge(strata []*logical.Stratum, spent int64) {
 	defer e.db.mu.Unlock()
 	charged := map[rule.Pred]bool{}
 	for _, s := range strata {
+		if !isDemanded(s) {
+			continue
+		}
 		for _, pred := range s.Preds {
 			whole := rule.Named(pred.Indicator)
-			if _, derived := e.db.Rules[whole]; !derived || pred.Role == "" || rewrite.IsDemand(pred) || charged[whole] || !e.isLasting(whole) || !isDemanded(s) {
+			if _, derived := e.db.Rules[whole]; !derived || pred.Role == "" || rewrite.IsDemand(pred) || charged[whole] || !e.isLasting(whole) {
 				continue
 			}
 			if charged[whole] = true; e.db.demands == nil {

@@ -17,26 +17,43 @@ const (
 // is part of a recursion or is wide. A join shares the work that the helper would
 // have, without holding its facts, and what is left shows its true kind of recursion.
 func Unfold(p logical.Program, _ Catalog) logical.Program {
-	strata := p.Strata()
-	callers := map[rule.Pred][]rule.Pred{}
-	for _, s := range strata {
-		for _, r := range s.Rules {
-			r.Body.EachAtom(func(atom rule.Atom, _ rule.Use) {
-				if p.Derives(atom.Pred) {
-					callers[atom.Pred] = append(callers[atom.Pred], r.Head.Pred)
-				}
-			})
-		}
+	strata, calls := p.Strata(), map[rule.Pred]int{}
+	for _, goal := range p.Goals {
+		calls[goal]++
 	}
 	for _, s := range strata {
+		for _, r := range s.Rules {
+			r.Body.EachAtom(func(atom rule.Atom, _ rule.Use) { calls[atom.Pred]++ })
+		}
+	}
+	wide := map[rule.Pred]bool{}
+	for _, s := range strata {
+		for _, pred := range s.Preds {
+			p.Rules[pred] = unfoldWide(p, p.Rules[pred], wide)
+		}
 		switch helper := s.Preds[0]; {
 		case len(s.Preds) > 1:
 			unfoldWithin(p, s)
-		case !s.Recursive && !slices.Contains(p.Goals, helper) && helper.Arity > 2 && len(p.Rules[helper]) == 1 && len(callers[helper]) == 1:
-			unfoldInto(p, callers[helper][0], helper)
+		case !s.Recursive && helper.Arity > 2 && len(p.Rules[helper]) == 1 && calls[helper] == 1:
+			wide[helper] = true
 		}
 	}
 	return p
+}
+
+// unfoldWide returns rules with their calls of some helpers, which have one rule each, replaced.
+func unfoldWide(p logical.Program, rules []rule.Rule, helpers map[rule.Pred]bool) (result []rule.Rule) {
+	for _, r := range rules {
+		only := []rule.Rule{r}
+		// From the right, so that the atoms still to come keep their places.
+		for at := len(r.Body.Atoms) - 1; at >= 0 && len(only) > 0; at-- {
+			if helpers[r.Body.Atoms[at].Pred] {
+				only, _ = unfoldCall(p, only[0], at)
+			}
+		}
+		result = append(result, only...)
+	}
+	return result
 }
 
 // unfoldWithin takes helpers out of a recursion. Any that is called from above is then derived after it.
@@ -65,29 +82,32 @@ func unfoldWithin(p logical.Program, s *logical.Stratum) {
 
 // unfoldInto replaces a caller's one call of a helper, and reports whether it could.
 func unfoldInto(p logical.Program, caller, helper rule.Pred) bool {
-	definition := p.Rules[helper]
-	if p.HasMode(helper) || len(definition) > mostUnfoldedRules {
-		return false
-	}
 	for i, r := range p.Rules[caller] {
-		at := slices.IndexFunc(r.Body.Atoms, func(atom rule.Atom) bool { return atom.Pred == helper })
-		if at < 0 {
-			continue
+		if at := slices.IndexFunc(r.Body.Atoms, func(atom rule.Atom) bool { return atom.Pred == helper }); at >= 0 {
+			unfolded, ok := unfoldCall(p, r, at)
+			p.Rules[caller] = slices.Concat(p.Rules[caller][:i], unfolded, p.Rules[caller][i+1:])
+			return ok
 		}
-		var unfolded []rule.Rule
-		for _, d := range definition {
-			// Arithmetic must see just the rows of its own body.
-			if d.Body.CanRaise() || d.Body.MakesValues() || len(d.Body.Atoms)+len(r.Body.Atoms) > mostUnfoldedAtoms+1 {
-				return false
-			}
-			if resolvent, ok := resolve(r, at, d); ok && !isVacuous(resolvent) {
-				unfolded = append(unfolded, resolvent)
-			}
-		}
-		p.Rules[caller] = slices.Concat(p.Rules[caller][:i], unfolded, p.Rules[caller][i+1:])
-		return true
 	}
 	return false
+}
+
+// unfoldCall returns the rules in which one atom of a rule is replaced, or else the rule itself and false.
+func unfoldCall(p logical.Program, r rule.Rule, at int) (unfolded []rule.Rule, ok bool) {
+	helper := r.Body.Atoms[at].Pred
+	if p.HasMode(helper) || len(p.Rules[helper]) > mostUnfoldedRules {
+		return []rule.Rule{r}, false
+	}
+	for _, d := range p.Rules[helper] {
+		// Arithmetic must see just the rows of its own body.
+		if d.Body.CanRaise() || d.Body.MakesValues() || len(d.Body.Atoms)+len(r.Body.Atoms) > mostUnfoldedAtoms+1 {
+			return []rule.Rule{r}, false
+		}
+		if resolvent, ok := resolve(r, at, d); ok && !isVacuous(resolvent) {
+			unfolded = append(unfolded, resolvent)
+		}
+	}
+	return unfolded, true
 }
 
 // resolve replaces one atom of a rule by the body of a rule for it, if their arguments unify.
@@ -116,7 +136,10 @@ func resolve(r rule.Rule, at int, definition rule.Rule) (rule.Rule, bool) {
 			return r, false
 		}
 	}
-	r.Body = r.Without(at).Body.And(definition.Body.Map(apart))
+	inner := definition.Body.Map(apart)
+	atoms := slices.Concat(r.Body.Atoms[:at], inner.Atoms, r.Body.Atoms[at+1:])
+	r.Body = r.Body.And(inner)
+	r.Body.Atoms = atoms
 	r.Head, r.Body = r.Head.Map(value), r.Body.Map(value)
 	return renumber(r), true
 }
