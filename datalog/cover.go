@@ -32,19 +32,23 @@ func (p *Program) Cover(ctx context.Context, e engine.Engine, hypothesis []term.
 	if examples == nil {
 		return nil, errors.New("datalog: the matrix of examples is nil")
 	}
-	team, pred := set.NewTeam(ctx, e), indicatorFor(head, examples)
+	return p.cover(set.NewTeam(ctx, e), hypothesis, head, examples), nil
+}
+
+func (p *Program) cover(team *set.Team, hypothesis []term.Term, head term.Atom, examples *engine.Matrix) *engine.Matrix {
+	pred := indicatorFor(head, examples)
 	if chains := cover.Chains(hypothesis, head); chains != nil && p.isFreeToDefine(pred) {
-		if covered = p.examples.Covered(team, p.db, p.defines, chains, examples); covered != nil {
-			return covered, nil
+		if covered := p.examples.Covered(team, p.db, p.defines, chains, examples); covered != nil {
+			return covered
 		}
 	}
 	x := p.assuming(team, hypothesis)
 	x.require(pred)
 	number := func() *relation.Relation { return x.number(examples) }
 	if x.db != p.db || x.makesValues {
-		return x.restore(x.entailed(pred, number()), examples), nil
+		return x.restore(x.entailed(pred, number()), examples)
 	}
-	return x.restore(x.entailed(pred, p.examples.Numbered(examples, e, number)), examples), nil
+	return x.restore(x.entailed(pred, p.examples.Numbered(examples, team.Lead().Engine, number)), examples)
 }
 
 // CoverFacts is [Program.Cover] for examples that are ground facts, of any

@@ -36,3 +36,10 @@ func (p *Program) Within(units int64, goal term.Term) error {
 	team := set.NewTeam(context.Background(), engine.Engine{Threads: 1})
 	return team.Within(units, func() { p.answer(team, p.resolve(goal)) })
 }
+
+// CoverWork returns the number of examples that a hypothesis covers, and the units of work that one thread takes for them.
+func (p *Program) CoverWork(hypothesis []term.Term, head term.Atom, examples *engine.Matrix) (covered, units int64, err error) {
+	team := set.NewTeam(context.Background(), engine.Engine{Threads: 1})
+	err = work.Try(func() { covered = p.cover(team, hypothesis, head, examples).Count() })
+	return covered, team.Spent(), err
+}

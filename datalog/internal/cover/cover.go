@@ -16,6 +16,9 @@ import (
 	"github.com/bmlp-go/bmlp/term"
 )
 
+// The engine counts no work, so its calls are charged by the examples that they test and the bytes that they make.
+const workPerCall, workPerExample, bytesPerWork = 300, 4, 2
+
 // A scoring is one call.
 type scoring struct {
 	*Cache
@@ -50,6 +53,7 @@ func (c *Cache) Covered(team *set.Team, db *database.Database, defines func(term
 		if sources == nil || targets == nil {
 			return nil
 		}
+		w.Spend(workPerCall + workPerExample*int(examples.Count()))
 		met := work.Must(w.Engine.Meet(w.Ctx, sources, targets, examples))
 		if covered != nil {
 			met = work.Must(w.Engine.Add(w.Ctx, covered, met))
@@ -80,6 +84,7 @@ func (s scoring) reached(second bool, chain Chain) *engine.Matrix {
 	if m != nil {
 		// Meet keeps a word for each row.
 		bytes += m.Bytes() + 8*int64(m.Rows().Len())
+		s.team.Lead().Spend(workPerCall + int(bytes/bytesPerWork))
 	}
 	s.put(k, entry{matrix: m}, bytes+s.examples.Bytes(), s.team.Lead().Engine)
 	return m
@@ -135,6 +140,7 @@ func (s scoring) timesTransposed(places, m *engine.Matrix) *engine.Matrix {
 		s.put(k, e, 4*int64(len(e.rowAt)), w.Engine)
 	}
 	w.Reserve(8 * int(m.Count()))
+	w.Spend(int(m.Count()))
 	pairs := make([]engine.Pair, 0, min(m.Count(), s.examples.Count()))
 	for z, y := range m.Pairs() {
 		// Keeping a pair by arithmetic spares a branch that cannot be predicted.

@@ -218,8 +218,9 @@ func (o *orientation) rulePenalty(chosen columns, i int) (penalty int) {
 		}
 		recursive = true
 		switch c := atom.Args[at]; {
-		case !c.IsVar() || o.uses[i][c.Var] == 1 || inKey(atom, at, c) || len(atom.Args) > 2 && len(atom.Vars()) == 1:
+		case !c.IsVar() || o.uses[i][c.Var] == 1 || inKey(atom, at, c):
 			penalty += penaltyToTest
+		case len(atom.Args) > 2 && len(atom.Vars()) == 1: // constants name the one row that it reads
 		case inKey(r.Head, column, c):
 			penalty += penaltyToTranspose
 		case !c.Equal(y):
