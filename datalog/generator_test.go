@@ -288,6 +288,14 @@ func (g *generator) closure(p generated) (rules string) {
 		if g.chance(.5) {
 			rules += g.clause(pair("X", "Y"), "t(X,G,Y)", "e(H,_)")
 		}
+		if g.chance(.3) { // what holds of one constant holds of those that it is related to
+			args := []string{"A", "B", "C", "D"}[:p.arity]
+			at := g.IntN(p.arity)
+			called := p.of(args...)
+			related := pair(args[at], "X")
+			args[at] = "X"
+			rules += g.clause(p.of(args...), called, related)
+		}
 		if g.chance(.4) {
 			rules += g.clause(pair("X", "Y"), pair(oneOf(g, "X", "_", g.constant()), "X"), "e(X,Y)")
 		}

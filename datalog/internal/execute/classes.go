@@ -13,6 +13,9 @@ type classes struct {
 	nodes []classNode
 	// moved lists the rows whose roots have not been announced, and changed the roots whose rows are behind.
 	moved, changed []uint32
+	// seen has, for each long set that a commit has put into a class, the row that it came for.
+	seen  map[set.Set]uint32
+	fresh set.Buffer
 }
 
 type classNode struct {
@@ -59,9 +62,20 @@ func (c *classes) unite(m *work.Meter, a, b uint32) {
 
 // addEquivalents puts some members of a row into its class.
 func (t *transitive) addEquivalents(key []uint32, members set.Set) {
-	own := t.name(key)
+	const long = 16
+	c, w, own, rows := &t.classes, t.Team.Lead(), t.name(key), t.Index(t.Team, t.Layout)
+	if members.Len() >= long {
+		if other, seen := c.seen[members]; seen && t.beside(key, rows.Key(int(other))[t.Moves]) == other {
+			c.unite(&w.Meter, own, other)
+			return
+		}
+		if c.seen == nil {
+			c.seen = map[set.Set]uint32{}
+		}
+		c.seen[members], members = own, c.fresh.AndNot(w, members, rows.Row(int(own)))
+	}
 	for _, member := range members.Members(&t.buffer) {
-		t.classes.unite(&t.Team.Lead().Meter, own, t.beside(key, member))
+		c.unite(&w.Meter, own, t.beside(key, member))
 	}
 }
 

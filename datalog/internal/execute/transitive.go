@@ -10,7 +10,7 @@ import (
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
 )
 
-// transitive commits all the pending rows, and takes what is new in them as the edges of a member's laws. It adds
+// transitive takes what is new in the pending rows as the edges of a member's laws. It adds
 // what the laws imply only when nothing else is pending, since one edge may change a great many rows.
 type transitive struct {
 	components
@@ -105,25 +105,23 @@ func (t *transitive) commit() bool {
 	if len(pending) == 0 {
 		return false
 	}
-	t.Exact = true
-	t.Commit(t.Team, pending)
+	t.Team.Lead().Spend(5 * len(pending))
+	// The facts of an equivalence go only to its classes, so that their rows are always shared.
+	pending = slices.DeleteFunc(pending, func(row uint32) bool {
+		isEquivalence := anyMatches(t.equivalences, t.Pending.Key(row))
+		if isEquivalence {
+			t.Pending.Each(row, func(members set.Set) { t.addEquivalents(t.Pending.Key(row), members) })
+		}
+		return isEquivalence
+	})
+	if t.Exact, t.classes.seen = true, nil; len(pending) > 0 || t.Delta.Count() > 0 {
+		t.Commit(t.Team, pending)
+	}
 	t.Pending.Reset()
 	fresh := t.Delta.Index(t.Team, t.Layout)
-	t.Team.Lead().Spend(5 * fresh.Len())
-	var last set.Set
-	var lastKey []uint32
 	for i := range fresh.Len() {
-		switch key, row := fresh.Key(i), fresh.Row(i); {
-		case anyMatches(t.equivalences, key):
-			// Equal rows are common, and all but one member of a repeated row would join nothing.
-			if row == last && slices.Equal(key[:t.Moves], lastKey[:t.Moves]) && slices.Equal(key[t.Moves+1:], lastKey[t.Moves+1:]) {
-				row = set.Single(row.Last())
-			} else {
-				last, lastKey = row, key
-			}
-			t.addEquivalents(key, row)
-		case t.isClosed(key):
-			t.addEdges(key, row)
+		if t.isClosed(fresh.Key(i)) {
+			t.addEdges(fresh.Key(i), fresh.Row(i))
 		}
 	}
 	t.announceRoots()

@@ -1,6 +1,7 @@
 package physical
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -101,23 +102,50 @@ func (r *recursion) equivalence(atom rule.Atom) (group []rule.Arg, ends [2]rule.
 func (r *recursion) readClasses() {
 	for _, m := range slices.Clone(r.Members) {
 		for i, next := range r.rules[m.Pred] {
-			next = r.withOneMember(next)
-			var atoms []rule.Atom
-			for _, atom := range next.Body.Atoms {
-				group, ends, ok := r.equivalence(atom)
-				if !ok {
-					atoms = append(atoms, atom)
-					continue
-				}
-				classes, root := r.classesOf(r.members[atom.Pred]), rule.Var(next.Vars)
-				next.Vars++
-				for _, end := range slices.CompactFunc(ends[:], rule.Arg.Equal) {
-					atoms = append(atoms, rule.NewAtom(classes, slices.Concat(group, []rule.Arg{root, end})...))
-				}
-			}
-			next.Body.Atoms = atoms
-			r.rules[m.Pred][i] = next
+			r.rules[m.Pred][i] = r.throughClasses(r.withOneMember(next), m)
 		}
+	}
+}
+
+// throughClasses replaces each equivalence that a rule reads by two members of one class.
+func (r *recursion) throughClasses(next rule.Rule, head *Member) rule.Rule {
+	var atoms []rule.Atom
+	uses, spreads := next.Occurrences(), -1
+	for _, atom := range next.Body.Atoms {
+		group, ends, ok := r.equivalence(atom)
+		if !ok {
+			atoms = append(atoms, atom)
+			continue
+		}
+		classes, root, vars := r.classesOf(r.members[atom.Pred]), rule.Var(next.Vars), next.Head.Vars()
+		next.Vars++
+		for side, end := range slices.CompactFunc(slices.Clone(ends[:]), rule.Arg.Equal) {
+			other := ends[1-side]
+			if end.IsVar() && uses[end.Var] == 2 && vars.Has(end.Var) && vars.HasAll(rule.Vars{}.With(group...)) && other.IsVar() && !vars.Has(other.Var) {
+				spreads = len(atoms)
+			}
+			atoms = append(atoms, rule.NewAtom(classes, slices.Concat(group, []rule.Arg{root, end})...))
+		}
+	}
+	if next.Body.Atoms = atoms; spreads < 0 || head.Mode != nil {
+		return next
+	}
+	// The rule gives all members of a class what any has. Gathering that under the root first saves a step for each pair of them.
+	last := atoms[spreads]
+	root, member := last.Args[len(last.Args)-2], last.Args[len(last.Args)-1]
+	gathered := r.add(head.Pred.As(fmt.Sprint("by_class", len(r.Members)), head.Pred.Arity), head.Layout)
+	gather := next.Without(spreads)
+	gather.Head = next.Head.Of(gathered.Pred).Map(replacing(member, root))
+	r.rules[gathered.Pred] = []rule.Rule{gather}
+	return rule.New(next.Head, gather.Head, last).At(next.Pos)
+}
+
+func replacing(old, replacement rule.Arg) func(rule.Arg) rule.Arg {
+	return func(a rule.Arg) rule.Arg {
+		if a.Equal(old) {
+			return replacement
+		}
+		return a
 	}
 }
 
@@ -134,12 +162,7 @@ func (r *recursion) withOneMember(next rule.Rule) rule.Rule {
 			if !member.IsVar() || next.Occurrences()[member.Var] != 2 || !slices.ContainsFunc(ends[:], member.Equal) {
 				continue
 			}
-			replace := func(a rule.Arg) rule.Arg {
-				if a.Equal(member) {
-					return pair[1-side]
-				}
-				return a
-			}
+			replace := replacing(member, pair[1-side])
 			next.Head, next.Body = next.Head.Map(replace), next.Body.Map(replace)
 			_, ends, _ = r.equivalence(next.Head)
 			break
