@@ -115,13 +115,21 @@ func (m *merger) places(from *engine.Domain) []uint32 {
 	return places
 }
 
-// relation returns the facts of some matrices and tables, as a matrix if they are many for the domain.
+// relation returns the facts of some matrices and tables, as a matrix if they are many for the domain or are one already.
 func (m *merger) relation(arity int, matrices []*engine.Matrix, tables []table) *relation.Relation {
-	ctx, e, size := m.w.Ctx, m.w.Engine, 0
+	ctx, e, size := m.w.Ctx, m.w.Engine, int64(0)
 	for _, t := range tables {
-		size += len(t.tuples) / arity
+		size += int64(len(t.tuples) / arity)
 	}
-	if len(matrices) == 0 && !tuples.SuitMatrix(arity, int64(size), m.domain.Len()) {
+	staysMatrix := false
+	for _, part := range matrices {
+		size += part.Count()
+		staysMatrix = staysMatrix || m.places(part.Cols()) == nil && (arity == 1 || m.places(part.Rows()) == nil)
+	}
+	if !staysMatrix && !tuples.SuitMatrix(arity, size, m.domain.Len()) {
+		for _, part := range matrices {
+			tables = append(tables, m.tableOf(part))
+		}
 		return relation.OfSorted(arity, m.sorted(arity, tables))
 	}
 	for _, t := range tables {
@@ -143,6 +151,28 @@ func (m *merger) relation(arity int, matrices []*engine.Matrix, tables []table) 
 		all = part
 	}
 	return relation.OfMatrix(all)
+}
+
+// tableOf lists a matrix over the domain.
+func (m *merger) tableOf(matrix *engine.Matrix) table {
+	place := func(places []uint32, i int) uint32 {
+		if places == nil {
+			return uint32(i)
+		}
+		return places[i]
+	}
+	rows, cols := []uint32(nil), m.places(matrix.Cols())
+	if !matrix.IsVector() {
+		rows = m.places(matrix.Rows())
+	}
+	cells := work.Make[uint32](&m.w.Meter, 2*int(matrix.Count()))[:0]
+	for i, j := range matrix.Pairs() {
+		if !matrix.IsVector() {
+			cells = append(cells, place(rows, i))
+		}
+		cells = append(cells, place(cols, j))
+	}
+	return table{domain: m.domain, tuples: cells, sorted: tuples.AreSorted(indicatorFor("", matrix).Arity, cells)}
 }
 
 // moved returns a table's tuples over the domain.

@@ -1,6 +1,8 @@
 package datalog_test
 
 import (
+	"fmt"
+	"os"
 	"runtime"
 	"sync"
 	"testing"
@@ -10,6 +12,8 @@ import (
 
 	"github.com/bmlp-go/bmlp/datalog"
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/facts"
+	"github.com/bmlp-go/bmlp/term"
 )
 
 const runaway = `
@@ -55,4 +59,54 @@ func TestValuesAreNotFreedUnderAnotherCall(t *testing.T) {
 		})
 	}
 	calls.Wait()
+}
+
+// allocated returns the bytes that a call allocates, which no load on the machine changes.
+func allocated(call func()) uint64 {
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	call()
+	runtime.ReadMemStats(&after)
+	return after.TotalAlloc - before.TotalAlloc
+}
+
+func TestAHundredSmallInputsCostLittleBesideALargeOne(t *testing.T) {
+	const large = 300_000
+	var e engine.Engine
+	for name, inputs := range map[string]func(folder string, small int) []datalog.Input{
+		"a folder": func(folder string, _ int) []datalog.Input { return []datalog.Input{datalog.File(folder)} },
+		"a .dl": func(folder string, small int) []datalog.Input {
+			program := ".decl large(x:number) .input large"
+			for i := range small {
+				program += fmt.Sprintf(" .decl s%d(x:number, y:symbol) .input s%[1]d", i)
+			}
+			return []datalog.Input{datalog.Sources(nil, souffleText(program), facts.File(folder, facts.Options{}))}
+		},
+		"matrices": func(folder string, small int) []datalog.Input {
+			inputs := []datalog.Input{datalog.File(folder + "/large.facts")}
+			for i := range small {
+				rows, cols := engine.NewDomain(term.Int(i)), engine.NewDomain(term.Atom(fmt.Sprint("name", i)))
+				m, err := e.FromPairs(t.Context(), rows, cols, []engine.Pair{{}})
+				require.NoError(t, err)
+				inputs = append(inputs, datalog.Relation(term.Atom(fmt.Sprint("s", i)), m))
+			}
+			return inputs
+		},
+	} {
+		cost := func(small int) uint64 {
+			folder := numbersIn(t, "large.facts", large)
+			for i := range small {
+				require.NoError(t, os.WriteFile(fmt.Sprintf("%s/s%d.facts", folder, i), fmt.Appendf(nil, "%d\tname%[1]d\n", i), 0o644))
+			}
+			all := append(inputs(folder, small), datalog.Text("", "g(X,Y) :- large(X), s7(X,Y), Y \\= absent."))
+			var p *datalog.Program
+			bytes := allocated(func() { p = compile(t, all...) })
+			answers, err := p.Query(t.Context(), e, parse("g(X,Y)"))
+			require.NoError(t, err)
+			assert.Equal(t, "{(7,name7)}", answers.Matrix().String(), name)
+			return bytes
+		}
+		few, many := cost(10), cost(110)
+		assert.Less(t, many, few+few/4, name)
+	}
 }
