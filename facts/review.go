@@ -211,11 +211,15 @@ func (r review) numberTwins(asked map[term.Term]term.Position) (s, inFacts suspe
 		wantsFractions = wantsFractions || isFloat
 	}
 	for _, d := range r.domains {
-		for i := range d.Len() {
-			v := d.Value(i)
+		table := d.Table()
+		for i := range table.Len() {
+			if _, isInt := table.Int(uint32(i)); isInt {
+				hasIntegers = true
+				continue
+			}
+			v := table.At(uint32(i))
 			value, ok := numberOf(v, wantsFractions)
 			if !ok {
-				hasIntegers = hasIntegers || v.Kind == values.Integer
 				continue
 			}
 			constant := v.Term()

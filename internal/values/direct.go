@@ -9,12 +9,19 @@ type directTable struct {
 	made    int
 }
 
-const pageSize = 32
+const pageSize, pagesInSlab = 32, 32
+
+// A page holds numbers plus one.
+type page [pageSize]uint32
 
 // directPages is replaced when one of its slices must grow.
 type directPages struct {
-	directory []uint32           // the page of each run of integers
-	pages     [][pageSize]uint32 // numbers plus one; page 0 stays empty
+	directory []uint32 // the page of each run of integers, counted from 1
+	slabs     []*[pagesInSlab]page
+}
+
+func (p *directPages) page(number uint32) *page {
+	return &p.slabs[number/pagesInSlab][number%pagesInSlab]
 }
 
 // find returns the number of n plus one, or 0.
@@ -22,8 +29,8 @@ func (t *directTable) find(n uint64) uint32 { return t.current.Load().find(n) }
 
 func (p *directPages) find(n uint64) uint32 {
 	if p != nil && n/pageSize < uint64(len(p.directory)) {
-		if page := atomic.LoadUint32(&p.directory[n/pageSize]); int(page) < len(p.pages) {
-			return atomic.LoadUint32(&p.pages[page][n%pageSize])
+		if number := atomic.LoadUint32(&p.directory[n/pageSize]); number != 0 && int(number/pagesInSlab) < len(p.slabs) {
+			return atomic.LoadUint32(&p.slabs[number/pagesInSlab][number%pagesInSlab][n%pageSize])
 		}
 	}
 	return 0
@@ -36,12 +43,15 @@ func (t *directTable) add(n uint64, id uint32, values int) bool {
 		if run >= uint64(min(1<<11+128*values, 1<<19+values/4)) || t.made >= 1<<13+values/4 {
 			return false
 		}
-		if t.made++; p == nil || run >= uint64(len(p.directory)) || t.made == len(p.pages) {
+		if t.made++; p == nil || run >= uint64(len(p.directory)) || t.made/pagesInSlab == len(p.slabs) {
 			p = t.grow(int(run))
+		}
+		if slab := &p.slabs[t.made/pagesInSlab]; *slab == nil {
+			*slab = new([pagesInSlab]page)
 		}
 		atomic.StoreUint32(&p.directory[run], uint32(t.made))
 	}
-	atomic.StoreUint32(&p.pages[p.directory[run]][n%pageSize], id+1)
+	atomic.StoreUint32(&p.page(p.directory[run])[n%pageSize], id+1)
 	return true
 }
 
@@ -55,8 +65,8 @@ func (t *directTable) grow(run int) *directPages {
 		copy(directory, p.directory)
 		p.directory = directory
 	}
-	if t.made >= len(p.pages) {
-		p.pages = doubled(p.pages)
+	if t.made/pagesInSlab == len(p.slabs) {
+		p.slabs = doubled(p.slabs)
 	}
 	t.current.Store(&p)
 	return &p
@@ -65,10 +75,11 @@ func (t *directTable) grow(run int) *directPages {
 // take moves another table here, and gives each number its place.
 func (t *directTable) take(from *directTable, places []uint32) {
 	p := from.current.Swap(nil)
-	for page := 1; page <= from.made; page++ {
-		for i, next := range p.pages[page] {
+	for number := range uint32(from.made) {
+		page := p.page(number + 1)
+		for i, next := range page {
 			if next != 0 {
-				p.pages[page][i] = places[next-1] + 1
+				page[i] = places[next-1] + 1
 			}
 		}
 	}
@@ -78,7 +89,7 @@ func (t *directTable) take(from *directTable, places []uint32) {
 
 func (t *directTable) bytes() int {
 	if p := t.current.Load(); p != nil {
-		return 4 * (len(p.directory) + pageSize*len(p.pages))
+		return 4 * (len(p.directory) + pageSize*t.made)
 	}
 	return 0
 }

@@ -26,9 +26,24 @@ func (k sortKey) ties(other sortKey) bool {
 
 // Sort puts numbers in the [Order] of their values. Integers and text, which are nearly all, are sorted by radix.
 func (t *Table) Sort(ctx context.Context, threads int, ids []uint32) error {
-	var kinds [Other + 1][]sortKey
-	skip := t.commonAtomPrefix(ids)
+	// Among natural numbers the shorter is the smaller, so they need no lengths until they meet other values.
+	naturals := 0
 	for i, id := range ids {
+		if n, isInt := t.Int(id); isInt && n >= 0 {
+			ids[naturals], ids[i] = id, ids[naturals]
+			naturals++
+		}
+	}
+	if err := t.SortIntegers(ctx, ids[:naturals]); err != nil || naturals == len(ids) {
+		return err
+	}
+	all := make([]sortKey, naturals)
+	for i, id := range ids[:naturals] {
+		all[i] = sortKey{length: uint32(t.At(id).textLength()), id: id}
+	}
+	var kinds [Other + 1][]sortKey
+	skip := t.commonAtomPrefix(ids[naturals:])
+	for i, id := range ids[naturals:] {
 		v := t.At(id)
 		key := sortKey{length: uint32(v.textLength()), id: id}
 		switch v.Kind {
@@ -38,11 +53,10 @@ func (t *Table) Sort(ctx context.Context, threads int, ids []uint32) error {
 			key.prefix = eightBytes(v.Text, skip)
 		}
 		if kinds[v.Kind] == nil {
-			kinds[v.Kind] = make([]sortKey, 0, len(ids)-i)
+			kinds[v.Kind] = make([]sortKey, 0, len(ids)-naturals-i)
 		}
 		kinds[v.Kind] = append(kinds[v.Kind], key)
 	}
-	var all []sortKey
 	for kind, keys := range kinds {
 		offset := 0
 		if Kind(kind) == Atom {
@@ -62,19 +76,6 @@ func (t *Table) Sort(ctx context.Context, threads int, ids []uint32) error {
 	return ctx.Err()
 }
 
-// SortIntegers puts the numbers of integers in numeric order.
-func (t *Table) SortIntegers(ctx context.Context, ids []uint32) error {
-	keys := make([]sortKey, len(ids))
-	for i, id := range ids {
-		n, _ := t.Int(id)
-		keys[i] = sortKey{prefix: uint64(n) ^ 1<<63, id: id}
-	}
-	for i, key := range sortByKey(ctx, keys) {
-		ids[i] = key.id
-	}
-	return ctx.Err()
-}
-
 // eightBytes returns those of a text from an offset on, as a number that orders as they do.
 func eightBytes(text string, at int) uint64 {
 	var word [8]byte
@@ -86,9 +87,6 @@ func eightBytes(text string, at int) uint64 {
 func (t *Table) commonAtomPrefix(ids []uint32) int {
 	common, first := "", true
 	for i := 0; i < len(ids) && (first || common != ""); i++ {
-		if _, isInt := t.Int(ids[i]); isInt {
-			continue
-		}
 		v := t.At(ids[i])
 		if v.Kind == Atom && first {
 			common, first = v.Text, false

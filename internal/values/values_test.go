@@ -24,10 +24,10 @@ func sample(r *rand.Rand, n int) (terms []term.Term) {
 		k := r.IntN(n/8 + 1)
 		name := []string{"", "a\x00", "é", "n", "<java.lang.Object: void <init>()>/"}[r.IntN(5)] + fmt.Sprint(k)[:r.IntN(len(fmt.Sprint(k))+1)]
 		terms = append(terms, []term.Term{
-			term.Int(k), term.Int(-k), term.Int(k * 1_000_003), term.Int(math.MinInt64 + k), term.Atom(name), term.Atom(name), term.String(name),
+			term.Int(k), term.Int(-k), term.Int(k * 1_000_003), term.Int(math.MinInt64 + k), term.Int(int64(k%5)<<60 + int64(k)<<21), term.Atom(name), term.Atom(name), term.String(name),
 			term.Float(k), term.Float(math.NaN()), term.Nil{}, term.New("f", term.Atom(name), term.Int(k%3)),
 			term.NewInteger(new(big.Int).Lsh(big.NewInt(int64(k)), 70)),
-		}[r.IntN(12)])
+		}[r.IntN(13)])
 	}
 	long := strings.Repeat("x", longestText)
 	return append(terms, term.Atom(long), term.Atom(long+"y"), term.String(long+"y"), term.Atom(long+"y"))
