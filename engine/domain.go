@@ -26,7 +26,9 @@ type Domain struct {
 	// terms are the table's constants, if they were given as terms. Otherwise pages has those that were asked for.
 	terms []term.Term
 	pages []atomic.Pointer[[termsInPage]term.Term]
-	all   func() []term.Term
+
+	allOnce sync.Once
+	all     []term.Term
 
 	searches  atomic.Int64
 	indexOnce sync.Once
@@ -49,7 +51,6 @@ func newDomain(table *values.Table, terms []term.Term) *Domain {
 		d.size = table.Len()
 		d.pages = make([]atomic.Pointer[[termsInPage]term.Term], (d.size+termsInPage-1)/termsInPage)
 	}
-	d.all = sync.OnceValue(d.listAll)
 	d.class.Store(lastClass.Add(1))
 	return d
 }
@@ -77,30 +78,15 @@ func (e Engine) Number(ctx context.Context, constants []term.Term) (*Domain, []u
 }
 
 func number(ctx context.Context, threads int, constants []term.Term) (*Domain, []uint32, error) {
-	table, ids := values.List(constants), firstNumbers(len(constants))
-	if err := table.Sort(ctx, threads, ids); err != nil {
+	distinct, positions, err := values.List(constants).Ranks(ctx, threads)
+	if err != nil {
 		return nil, nil, err
 	}
-	ordered, positions := make([]term.Term, 0, len(ids)), make([]uint32, len(ids))
-	var last values.Value
-	for k, id := range ids {
-		if next := table.At(id); k == 0 || !values.Equal(next, last) {
-			ordered, last = append(ordered, constants[id]), next
-		}
-		positions[id] = uint32(len(ordered) - 1)
-	}
-	if len(ordered) < len(ids)/2 {
-		ordered = slices.Clone(ordered)
+	ordered := make([]term.Term, len(distinct))
+	for i, id := range distinct {
+		ordered[i] = constants[id]
 	}
 	return listDomain(ordered), positions, nil
-}
-
-func firstNumbers(n int) []uint32 {
-	numbers := make([]uint32, n)
-	for i := range numbers {
-		numbers[i] = uint32(i)
-	}
-	return numbers
 }
 
 // View returns the domain of a table's values, each at its number. The table must not change again.
@@ -112,7 +98,7 @@ func (e Engine) View(table *values.Table, ordered bool) *Domain {
 	if d.memoryLimit = e.MemoryLimit; !ordered {
 		d.hasIndex.Store(true)
 		d.ordered = sync.OnceValue(func() *Domain {
-			ids := firstNumbers(d.size)
+			ids := values.Numbers(d.size)
 			_ = table.Sort(context.Background(), e.Threads, ids) // Only a context can fail it.
 			return e.View(table.Select(ids), true)
 		})
@@ -169,11 +155,14 @@ func (d *Domain) Value(i int) values.Value {
 func (d *Domain) Table() *values.Table { return d.root().table }
 
 // Constants returns the constants by position. The caller must not change them.
-func (d *Domain) Constants() []term.Term { return slices.Clip(d.all()) }
+func (d *Domain) Constants() []term.Term {
+	d.allOnce.Do(func() { d.all = slices.Clip(d.listAll()) })
+	return d.all
+}
 
 func (d *Domain) listAll() []term.Term {
 	if d.extension != nil {
-		return slices.Concat(d.root().all(), d.appended())
+		return slices.Concat(d.root().Constants(), d.appended())
 	}
 	if d.terms != nil {
 		return d.terms
@@ -225,7 +214,7 @@ func (d *Domain) indexed() bool {
 	if d.hasIndex.Load() {
 		return true
 	}
-	if d.searches.Add(1) <= int64(d.size/16)+1 {
+	if d.searches.Add(1) <= int64(d.size/16+16) {
 		return false
 	}
 	d.indexOnce.Do(func() {

@@ -26,14 +26,13 @@ func (d *Domain) Union(other *Domain) *Domain {
 		}
 	}
 	for i, next := 0, 0; i < small.size; i++ {
-		v := small.Value(i)
-		at, found := large.table.SearchFrom(next, v)
+		at, found := large.table.SearchFrom(next, small.table, uint32(i))
 		if next = at; found {
 			next++
 			continue
 		}
 		listUpTo(at)
-		ids, missing = append(ids, uint32(large.size+len(missing))), append(missing, v)
+		ids, missing = append(ids, uint32(large.size+len(missing))), append(missing, small.Value(i))
 	}
 	if len(missing) == 0 {
 		return large
@@ -61,7 +60,7 @@ func (d *Domain) PositionsIn(other *Domain) []uint32 {
 		return positions
 	}
 	for i, next := 0, 0; i < mine.size; i++ {
-		at, found := theirs.table.SearchFrom(next, mine.table.At(uint32(i)))
+		at, found := theirs.table.SearchFrom(next, mine.table, uint32(i))
 		if next = at; found {
 			positions[i] = uint32(at)
 			next++

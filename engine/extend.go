@@ -55,7 +55,9 @@ func (d *Domain) Extend(constants ...term.Term) *Domain {
 	if len(missing) == 0 {
 		return d
 	}
-	missing = NewDomain(missing...).terms
+	if len(missing) > 1 {
+		missing = NewDomain(missing...).terms
+	}
 	base := d
 	if x := d.extension; x != nil {
 		if own := x.log.append(len(d.terms), missing); own != nil {

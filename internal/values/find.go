@@ -7,10 +7,10 @@ func (t *Table) Find(v Value) uint32 {
 	if v.Kind == Integer {
 		return t.FindInt(v.Int)
 	}
-	if short, ok := shortOf(v); ok {
+	if short, ok := shortOf(&v); ok {
 		return t.short.find(short) - 1
 	}
-	id, _ := t.findHashed(v, hashOf(v))
+	id, _ := t.findHashed(&v, hashOf(&v))
 	return id
 }
 
@@ -23,9 +23,12 @@ func (t *Table) FindInt(n int64) uint32 {
 }
 
 // findHashed also returns the key that the value has, or would have. Values with equal hashes take the keys that follow.
-func (t *Table) findHashed(v Value, hash uint64) (id uint32, key uint64) {
+func (t *Table) findHashed(v *Value, hash uint64) (id uint32, key uint64) {
 	for key = hash; ; key++ {
-		if id = t.hashed.find(key) - 1; id == None || Equal(t.At(id), v) {
+		if id = t.hashed.find(key) - 1; id == None {
+			return None, key
+		}
+		if kind, text := t.textOf(id); kind == v.Kind && text == v.Text && (kind != Other || Equal(t.At(id), *v)) {
 			return id, key
 		}
 	}
@@ -36,10 +39,10 @@ func (t *Table) Add(v Value) uint32 {
 	if v.Kind == Integer {
 		return t.AddInt(v.Int)
 	}
-	if short, ok := shortOf(v); ok {
+	if short, ok := shortOf(&v); ok {
 		return t.addShortAtom(short)
 	}
-	return t.addHashed(v, hashOf(v))
+	return t.addHashed(&v, hashOf(&v))
 }
 
 // AddTerm is [Table.Add] for a ground term.
@@ -50,7 +53,7 @@ func (t *Table) AddAtom(name []byte) uint32 {
 	if short, ok := shortText(View(name)); ok {
 		return t.addShortAtom(short)
 	}
-	return t.addHashed(Value{Kind: Atom, Text: View(name)}, hashAtom(View(name)))
+	return t.addHashed(&Value{Kind: Atom, Text: View(name)}, hashAtom(View(name)))
 }
 
 // AddString is [Table.Add] for a string.
@@ -86,10 +89,10 @@ func (t *Table) addShortAtom(text uint64) uint32 {
 	return id
 }
 
-func (t *Table) addHashed(v Value, hash uint64) uint32 {
+func (t *Table) addHashed(v *Value, hash uint64) uint32 {
 	id, key := t.findHashed(v, hash)
 	if id == None {
-		id = t.pushValue(v)
+		id = t.pushValue(*v)
 		t.hashed.add(key, id)
 	}
 	return id
@@ -114,7 +117,7 @@ func (t *Table) Index() {
 			t.short.add(c.words[id].get(), id)
 		default:
 			v := t.At(id)
-			_, key := t.findHashed(v, hashOf(v))
+			_, key := t.findHashed(&v, hashOf(&v))
 			t.hashed.add(key, id)
 		}
 	}

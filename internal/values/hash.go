@@ -11,7 +11,7 @@ var seed = maphash.MakeSeed()
 
 func hashAtom(name string) uint64 { return maphash.String(seed, name) }
 
-func hashOf(v Value) uint64 {
+func hashOf(v *Value) uint64 {
 	switch v.Kind {
 	case Integer:
 		return maphash.Comparable(seed, v.Int)
@@ -28,11 +28,11 @@ func hashOther(t term.Term) (sum uint64) {
 	for {
 		c, ok := t.(*term.Compound)
 		if !ok || len(c.Args) == 0 {
-			return mix(sum) + hashLeaf(t)
+			return 31*sum + hashLeaf(t)
 		}
-		sum = mix(sum) + hashAtom(string(c.Functor))
+		sum = 31*sum + hashAtom(string(c.Functor))
 		for _, arg := range c.Args[:len(c.Args)-1] {
-			sum = mix(sum) + hashOther(arg)
+			sum = 31*sum + hashOther(arg)
 		}
 		t = c.Args[len(c.Args)-1]
 	}
@@ -40,7 +40,7 @@ func hashOther(t term.Term) (sum uint64) {
 
 func hashLeaf(t term.Term) uint64 {
 	if v := Of(t); v.Kind != Other {
-		return hashOf(v)
+		return hashOf(&v)
 	}
 	if f, ok := t.(term.Float); ok && !math.IsNaN(float64(f)) {
 		return ^maphash.Comparable(seed, math.Float64bits(float64(f)))

@@ -22,7 +22,7 @@ type slot struct {
 
 func mix(key uint64) uint64 {
 	hi, lo := bits.Mul64(key, 0x9e3779b97f4a7c15)
-	return hi ^ lo>>32 ^ lo<<32
+	return hi ^ lo>>32
 }
 
 func (x *index) slots() []slot {

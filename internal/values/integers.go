@@ -10,6 +10,9 @@ import (
 
 // SortIntegers puts the numbers of integers in numeric order.
 func (t *Table) SortIntegers(ctx context.Context, ids []uint32) error {
+	if len(ids) < 2 {
+		return nil
+	}
 	least, most := int64(math.MaxInt64), int64(math.MinInt64)
 	for _, id := range ids {
 		n, _ := t.Int(id)
@@ -17,7 +20,7 @@ func (t *Table) SortIntegers(ctx context.Context, ids []uint32) error {
 	}
 	// A key has a number in its lower half. Its upper half has 32 bits of the integer, the low ones first.
 	keys, width := make([]uint64, len(ids)), bits.Len64(uint64(most-least))
-	for shift := 0; shift < width && len(ids) > 1; shift += 32 {
+	for shift := 0; shift < width; shift += 32 {
 		for i, id := range ids {
 			n, _ := t.Int(id)
 			keys[i] = uint64(n-least)>>shift<<32 | uint64(id)

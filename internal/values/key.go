@@ -20,10 +20,10 @@ const (
 func (k *Key) Set(v Value) {
 	if k.value = v; v.Kind == Integer {
 		k.route, k.word = byInteger, uint64(v.Int)
-	} else if short, ok := shortOf(v); ok {
+	} else if short, ok := shortOf(&v); ok {
 		k.route, k.word = byShortText, short
 	} else {
-		k.route, k.word = byHash, hashOf(v)
+		k.route, k.word = byHash, hashOf(&v)
 	}
 }
 
@@ -40,7 +40,7 @@ func (t *Table) FindAll(keys []Key, ids []uint32) {
 		case byShortText:
 			ids[i] = t.short.find(k.word) - 1
 		default:
-			ids[i], _ = t.findHashed(k.value, k.word)
+			ids[i], _ = t.findHashed(&k.value, k.word)
 		}
 	}
 }
@@ -53,7 +53,7 @@ func (t *Table) AddKey(k *Key) uint32 {
 	case byShortText:
 		return t.addShortAtom(k.word)
 	}
-	return t.addHashed(k.value, k.word)
+	return t.addHashed(&k.value, k.word)
 }
 
 func (t *Table) touchAll(keys []Key) {

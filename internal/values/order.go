@@ -6,6 +6,8 @@ import (
 	"encoding/binary"
 	"slices"
 	"sort"
+	"strings"
+	"unicode/utf8"
 
 	"github.com/bmlp-go/bmlp/internal/parallel"
 )
@@ -26,6 +28,38 @@ func (k sortKey) ties(other sortKey) bool {
 
 // Sort puts numbers in the [Order] of their values. Integers and text, which are nearly all, are sorted by radix.
 func (t *Table) Sort(ctx context.Context, threads int, ids []uint32) error {
+	_, err := t.sort(ctx, threads, ids)
+	return err
+}
+
+// Ranks returns one number for each distinct value of a [List], in their [Order], and the place among those of every value.
+func (t *Table) Ranks(ctx context.Context, threads int) (distinct, ranks []uint32, err error) {
+	ids := Numbers(t.size)
+	keys, err := t.sort(ctx, threads, ids)
+	if err != nil {
+		return nil, nil, err
+	}
+	distinct, ranks = ids[:0], make([]uint32, len(ids))
+	for k, id := range ids {
+		if k == 0 || keys != nil && !keys[k].ties(keys[k-1]) || !t.Is(id, t, distinct[len(distinct)-1]) {
+			distinct = append(distinct, id)
+		}
+		ranks[id] = uint32(len(distinct) - 1)
+	}
+	return distinct, ranks, nil
+}
+
+// Numbers returns those below n.
+func Numbers(n int) []uint32 {
+	numbers := make([]uint32, n)
+	for i := range numbers {
+		numbers[i] = uint32(i)
+	}
+	return numbers
+}
+
+// sort also returns the key of each, unless all are natural numbers. The keys of equal values tie.
+func (t *Table) sort(ctx context.Context, threads int, ids []uint32) ([]sortKey, error) {
 	// Among natural numbers the shorter is the smaller, so they need no lengths until they meet other values.
 	naturals := 0
 	for i, id := range ids {
@@ -35,7 +69,7 @@ func (t *Table) Sort(ctx context.Context, threads int, ids []uint32) error {
 		}
 	}
 	if err := t.SortIntegers(ctx, ids[:naturals]); err != nil || naturals == len(ids) {
-		return err
+		return nil, err
 	}
 	all := make([]sortKey, naturals)
 	for i, id := range ids[:naturals] {
@@ -44,20 +78,24 @@ func (t *Table) Sort(ctx context.Context, threads int, ids []uint32) error {
 	var kinds [Other + 1][]sortKey
 	skip := t.commonAtomPrefix(ids[naturals:])
 	for i, id := range ids[naturals:] {
-		v := t.At(id)
-		key := sortKey{length: uint32(v.textLength()), id: id}
-		switch v.Kind {
-		case Integer:
-			key.prefix = uint64(v.Int) ^ 1<<63
+		kind, text := t.textOf(id)
+		key := sortKey{length: uint32(utf8.RuneCountInString(text)), id: id}
+		switch kind {
 		case Atom:
-			key.prefix = eightBytes(v.Text, skip)
+			key.prefix = eightBytes(text, skip)
+		case Integer, Other:
+			v := t.At(id)
+			key.prefix, key.length = uint64(v.Int)^1<<63, uint32(v.textLength())
 		}
-		if kinds[v.Kind] == nil {
-			kinds[v.Kind] = make([]sortKey, 0, len(ids)-naturals-i)
+		if kinds[kind] == nil {
+			kinds[kind] = make([]sortKey, 0, len(ids)-naturals-i)
 		}
-		kinds[v.Kind] = append(kinds[v.Kind], key)
+		kinds[kind] = append(kinds[kind], key)
 	}
 	for kind, keys := range kinds {
+		if len(keys) == 0 {
+			continue
+		}
 		offset := 0
 		if Kind(kind) == Atom {
 			offset = skip + 8
@@ -65,7 +103,7 @@ func (t *Table) Sort(ctx context.Context, threads int, ids []uint32) error {
 		keys = sortByKey(ctx, keys)
 		if Kind(kind) != Integer {
 			if err := t.breakAllTies(ctx, threads, keys, offset); err != nil {
-				return err
+				return nil, err
 			}
 		}
 		all = merge(all, keys, (&comparer{ctx: ctx, table: t}).keys)
@@ -73,7 +111,7 @@ func (t *Table) Sort(ctx context.Context, threads int, ids []uint32) error {
 	for i, key := range all {
 		ids[i] = key.id
 	}
-	return ctx.Err()
+	return all, ctx.Err()
 }
 
 // eightBytes returns those of a text from an offset on, as a number that orders as they do.
@@ -87,15 +125,24 @@ func eightBytes(text string, at int) uint64 {
 func (t *Table) commonAtomPrefix(ids []uint32) int {
 	common, first := "", true
 	for i := 0; i < len(ids) && (first || common != ""); i++ {
-		v := t.At(ids[i])
-		if v.Kind == Atom && first {
-			common, first = v.Text, false
-		}
-		for v.Kind == Atom && (len(v.Text) < len(common) || v.Text[:len(common)] != common) {
-			common = common[:min(len(common)-1, len(v.Text))]
+		if kind, text := t.textOf(ids[i]); kind == Atom && first {
+			common, first = text, false
+		} else if kind == Atom {
+			common = commonPrefix(common, text)
 		}
 	}
 	return len(common)
+}
+
+func commonPrefix(a, b string) string {
+	if strings.HasPrefix(b, a) {
+		return a
+	}
+	n := 0
+	for n < len(b) && a[n] == b[n] {
+		n++
+	}
+	return a[:n]
 }
 
 // sortByKey may return another slice.
@@ -116,6 +163,10 @@ func sortByKey(ctx context.Context, keys []sortKey) []sortKey {
 // breakAllTies shares the work of [comparer.breakTies] among threads.
 func (t *Table) breakAllTies(ctx context.Context, threads int, keys []sortKey, offset int) error {
 	const keysInTask = 1 << 13
+	if len(keys) <= keysInTask {
+		(&comparer{ctx: ctx, table: t}).breakTies(keys, offset, 0)
+		return nil
+	}
 	var tasks [][]sortKey
 	for len(keys) > 0 {
 		end := min(keysInTask, len(keys))
@@ -125,7 +176,7 @@ func (t *Table) breakAllTies(ctx context.Context, threads int, keys []sortKey, o
 		tasks, keys = append(tasks, keys[:end]), keys[end:]
 	}
 	return parallel.For(ctx, threads, len(tasks), func(_, i int) error {
-		(&comparer{ctx: ctx, table: t}).breakTies(tasks[i], offset)
+		(&comparer{ctx: ctx, table: t}).breakTies(tasks[i], offset, 0)
 		return nil
 	})
 }
@@ -148,36 +199,49 @@ func (c *comparer) keys(a, b sortKey) int {
 	if a.length != b.length {
 		return cmp.Compare(a.length, b.length)
 	}
+	kind, text := c.table.textOf(a.id)
+	if otherKind, otherText := c.table.textOf(b.id); kind == otherKind && (kind == Atom || kind == String) {
+		return strings.Compare(text, otherText)
+	}
 	return Compare(c.table.At(a.id), c.table.At(b.id))
 }
 
 // breakTies finishes the sorting of keys whose texts have been compared up to an offset.
-func (c *comparer) breakTies(keys []sortKey, offset int) {
+func (c *comparer) breakTies(keys []sortKey, offset, depth int) {
 	for len(keys) > 0 {
 		tied := 1
 		for tied < len(keys) && keys[tied].ties(keys[0]) {
 			tied++
 		}
 		if tied > 1 {
-			c.sortTied(keys[:tied], offset)
+			c.sortTied(keys[:tied], offset, depth)
 		}
 		keys = keys[tied:]
 	}
 }
 
-// sortTied sorts texts by their next eight bytes, since the names in a program or an ontology share long prefixes.
-func (c *comparer) sortTied(keys []sortKey, offset int) {
-	const mostBytes, fewestForPrefix = 1 << 10, 4
+// sortTied sorts texts by the first eight bytes in which they differ, since the names in a program or an ontology share long prefixes.
+func (c *comparer) sortTied(keys []sortKey, offset, depth int) {
+	const deepest, fewestForPrefix = 128, 5
+	rest := func(key sortKey) string {
+		_, text := c.table.textOf(key.id)
+		return text[min(offset, len(text)):]
+	}
 	hasMore := false
-	if len(keys) >= fewestForPrefix && offset < mostBytes && (len(keys) < 1<<10 || c.ctx.Err() == nil) {
+	if len(keys) >= fewestForPrefix && depth < deepest && (len(keys) < 1<<10 || c.ctx.Err() == nil) {
+		common := rest(keys[0])
+		for i := 1; i < len(keys) && common != ""; i++ {
+			common = commonPrefix(common, rest(keys[i]))
+		}
+		offset += len(common)
 		for i, key := range keys {
-			text := c.table.At(key.id).Text
-			keys[i].prefix, hasMore = eightBytes(text, offset), hasMore || len(text) > offset
+			text := rest(key)
+			keys[i].prefix, hasMore = eightBytes(text, 0), hasMore || text != ""
 		}
 	}
 	if hasMore {
 		copy(keys, sortByKey(c.ctx, keys))
-		c.breakTies(keys, offset+8)
+		c.breakTies(keys, offset+8, depth+1)
 	} else {
 		slices.SortFunc(keys, c.keys)
 	}
@@ -252,11 +316,18 @@ func (t *Table) Search(v Value) (at int, found bool) {
 	return sort.Find(t.size, func(i int) int { return Order(v, t.At(uint32(i))) })
 }
 
-// SearchFrom is [Table.Search] for a value that is likely to be at a place or soon after, and is not before it.
-func (t *Table) SearchFrom(from int, v Value) (at int, found bool) {
-	if from < t.size && Equal(t.At(uint32(from)), v) {
+// SearchFrom is [Table.Search] for a value of another table, which is likely to be at a place or soon after, and is not before it.
+func (t *Table) SearchFrom(from int, other *Table, id uint32) (at int, found bool) {
+	if from < t.size && t.Is(uint32(from), other, id) {
 		return from, true
 	}
-	at = from + gallop(t.size-from, func(i int) bool { return Order(t.At(uint32(from+i)), v) >= 0 })
-	return at, at < t.size && Equal(t.At(uint32(at)), v)
+	n, isInt := other.Int(id)
+	v := other.At(id)
+	at = from + gallop(t.size-from, func(i int) bool {
+		if m, is := t.Int(uint32(from + i)); is && isInt && m >= 0 && n >= 0 {
+			return m >= n
+		}
+		return Order(t.At(uint32(from+i)), v) >= 0
+	})
+	return at, at < t.size && t.Is(uint32(at), other, id)
 }

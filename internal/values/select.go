@@ -8,28 +8,33 @@ import (
 )
 
 func withRoom(size int) (*Table, *columns) {
-	t, c := &Table{}, &columns{words: make([]word, size), forms: make([]form, size)}
+	both := new(struct {
+		table   Table
+		columns columns
+	})
+	t, c := &both.table, &both.columns
+	c.words, c.forms = make([]word, size), make([]form, size)
 	memory.PreferHugePages(c.words)
 	t.columns.Store(c)
 	return t, c
 }
 
-// List returns a table of ground terms, repeats and all, with no index. It keeps the slice, and copies no text.
+// List returns a table of ground terms, repeats and all, with no index and no room for more. It keeps the slice, and copies no text.
 func List(constants []term.Term) *Table {
 	t, c := withRoom(len(constants))
-	c.held, t.held = slices.Clip(constants), len(constants)
+	c.held, c.isList, t.held, t.size = constants, true, len(constants), len(constants)
 	for i, constant := range constants {
+		f, w := held, uint64(i)
 		switch constant := constant.(type) {
 		case term.Int:
-			t.push(integer, uint64(constant))
-			continue
+			f, w = integer, uint64(constant)
 		case term.Atom:
 			if short, ok := shortText(string(constant)); ok {
-				t.push(shortAtom, short)
-				continue
+				f, w = shortAtom, short
 			}
 		}
-		t.push(held, uint64(i))
+		c.forms[i] = f
+		c.words[i].set(w)
 	}
 	return t
 }

@@ -9,7 +9,7 @@ func ShortInt(n uint64) Short { return Short(n << 8) }
 
 func (k Short) isInt() bool { return byte(k) == 0 }
 
-func shortOf(v Value) (text uint64, ok bool) {
+func shortOf(v *Value) (text uint64, ok bool) {
 	if v.Kind != Atom {
 		return 0, false
 	}
@@ -58,10 +58,13 @@ func (t *Table) AddShorts(keys []Short, ids []uint32) {
 	}
 	ids = ids[:len(keys)]
 	for i, k := range keys {
+		// Facts often come row by row, and so repeat their first argument.
+		if i%2 == 0 && i > 0 && k == keys[i-2] {
+			ids[i] = ids[i-2]
+			continue
+		}
 		var next uint32
-		if i >= 2 && k == keys[i-2] { // as where pairs come row by row
-			next = ids[i-2] + 1
-		} else if k.isInt() {
+		if k.isInt() {
 			next = small.find(uint64(k >> 8))
 		} else {
 			next = findIn(atoms, uint64(k))

@@ -41,6 +41,8 @@ type columns struct {
 	forms  []form
 	blocks [][]byte
 	held   []term.Term
+	// isList says that held has every value, at its number.
+	isList bool
 }
 
 // A word is little-endian, so that a short atom's is its text.
@@ -48,6 +50,7 @@ type word [8]byte
 
 func (w *word) get() uint64  { return binary.LittleEndian.Uint64(w[:]) }
 func (w *word) set(n uint64) { binary.LittleEndian.PutUint64(w[:], n) }
+func (w *word) text() string { return unsafe.String(&w[0], (bits.Len64(w.get())+7)/8) }
 
 // A form says what a value's word means.
 type form uint8
@@ -83,7 +86,7 @@ func (t *Table) At(id uint32) Value {
 	case integer:
 		return Value{Kind: Integer, Int: int64(w.get())}
 	case shortAtom:
-		return Value{Kind: Atom, Text: unsafe.String(&w[0], (bits.Len64(w.get())+7)/8)}
+		return Value{Kind: Atom, Text: w.text()}
 	case longAtom:
 		return Value{Kind: Atom, Text: c.text(w.get())}
 	case longString:
@@ -91,6 +94,36 @@ func (t *Table) At(id uint32) Value {
 	default:
 		return Of(c.held[w.get()])
 	}
+}
+
+// textOf is [Table.At] for inner loops that want only the kind, and the text if there is one.
+func (t *Table) textOf(id uint32) (Kind, string) {
+	c := t.columns.Load()
+	if c.isList {
+		return kindOf(c.held[id])
+	}
+	switch w := &c.words[id]; c.forms[id] {
+	case integer:
+		return Integer, ""
+	case shortAtom:
+		return Atom, w.text()
+	case longAtom:
+		return Atom, c.text(w.get())
+	case longString:
+		return String, c.text(w.get())
+	default:
+		return kindOf(c.held[w.get()])
+	}
+}
+
+// Is reports whether the value with a number equals that with another, in another table or the same.
+func (t *Table) Is(id uint32, other *Table, otherID uint32) bool {
+	if c, d := t.columns.Load(), other.columns.Load(); c.forms[id] <= shortAtom || d.forms[otherID] <= shortAtom {
+		return c.forms[id] == d.forms[otherID] && c.words[id] == d.words[otherID]
+	}
+	kind, text := t.textOf(id)
+	otherKind, otherText := other.textOf(otherID)
+	return kind == otherKind && text == otherText && (kind != Other || Equal(t.At(id), other.At(otherID)))
 }
 
 func (c *columns) text(place uint64) string {
@@ -142,7 +175,7 @@ func doubled[T any](items []T) []T {
 
 // pushValue is push for any value. It copies the text.
 func (t *Table) pushValue(v Value) uint32 {
-	switch short, isShort := shortOf(v); {
+	switch short, isShort := shortOf(&v); {
 	case v.Kind == Integer:
 		return t.push(integer, uint64(v.Int))
 	case isShort:

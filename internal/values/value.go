@@ -42,6 +42,18 @@ func Of(t term.Term) Value {
 	return Value{Kind: Other, boxed: t}
 }
 
+func kindOf(t term.Term) (Kind, string) {
+	switch c := t.(type) {
+	case term.Atom:
+		return Atom, string(c)
+	case term.Int:
+		return Integer, ""
+	case term.String:
+		return String, string(c)
+	}
+	return Other, ""
+}
+
 // Term is the inverse of [Of].
 func (v Value) Term() term.Term {
 	switch {

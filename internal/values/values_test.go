@@ -77,6 +77,12 @@ func TestSortAgreesWithComparing(t *testing.T) {
 	length := func(constant term.Term) int { return utf8.RuneCountInString(term.Text(constant)) }
 	slices.SortFunc(terms, func(a, b term.Term) int { return cmp.Or(cmp.Compare(length(a), length(b)), term.Compare(a, b)) })
 	sorted := table.Select(ids)
+	distinct, ranks, err := List(terms).Ranks(t.Context(), 3)
+	require.NoError(t, err)
+	require.Len(t, distinct, len(ids))
+	for i, rank := range ranks {
+		require.True(t, term.Equal(terms[i], sorted.At(rank).Term()))
+	}
 	for i, constant := range slices.CompactFunc(terms, term.Equal) {
 		at, found := sorted.Search(Of(constant))
 		require.True(t, found && at == i, constant)

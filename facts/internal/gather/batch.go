@@ -11,9 +11,12 @@ const NoShort = ^values.Short(0)
 // AddShorts records binary facts, given as the first argument and the second of each.
 func (r *Relation) AddShorts(keys []values.Short) {
 	ids := r.shard.numberBatch(keys)
-	for i := 1; i < len(ids); i += 2 {
-		if !r.setBit(ids[i-1], ids[i]) {
-			r.list(ids[i-1], ids[i])
+	for square, side := r.square, r.side; len(ids) >= 2; ids = ids[2:] {
+		if row, col := ids[0], ids[1]; max(row, col) < side {
+			square[(uint64(row)*uint64(side)+uint64(col))/64] |= 1 << (col % 64)
+		} else {
+			r.list(row, col)
+			square, side = r.square, r.side
 		}
 	}
 }

@@ -73,13 +73,10 @@ func (s *Shard) renumber(ctx context.Context, e engine.Engine, from *Shard) ([]u
 	if err := e.Reserve(8 * int64(from.Len())); err != nil {
 		return nil, err
 	}
-	global := make([]uint32, from.Len())
 	if from == s {
-		for id := range global {
-			global[id] = uint32(id)
-		}
-		return global, nil
+		return values.Numbers(s.Len()), nil
 	}
+	global := make([]uint32, from.Len())
 	const step = 1 << 10
 	for id := 0; id < len(global); id += step {
 		if err := cmp.Or(ctx.Err(), s.Reserve(e)); err != nil {
