@@ -4,6 +4,7 @@ import (
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/tuples"
 )
 
 // HasMatrix reports whether the relation is at hand as an engine matrix.
@@ -20,9 +21,16 @@ func (r *Relation) Matrix(team *set.Team, domain *engine.Domain, transposed bool
 	if m := r.form(transposed).Load(); m != nil {
 		return m
 	}
-	if !r.HasMatrix() {
+	switch w := team.Lead(); {
+	case r.HasMatrix():
+	case r.tuples != nil && r.arity == 1:
+		r.form(false).Store(work.Must(w.Engine.Vector(w.Ctx, domain, r.tuples...)))
+	case r.tuples != nil:
+		w.Spend(4 * len(r.tuples))
+		r.form(false).Store(work.Must(w.Engine.FromPairs(w.Ctx, domain, domain, tuples.Pairs(r.tuples))))
+	default:
 		x := r.Index(team, r.Primary())
-		r.form(r.arity == 2 && x.Layout.Column == 0).Store(export(team.Lead(), x, domain))
+		r.form(r.arity == 2 && x.Layout.Column == 0).Store(export(w, x, domain))
 	}
 	return r.transposedIfNeeded(team.Lead(), transposed)
 }
