@@ -54,6 +54,12 @@ func (p *Program) Update(ctx context.Context, e engine.Engine, changes ...Change
 	if reread {
 		constants = append(constants, constantsOf(updated.clauses)...)
 	}
+	for _, change := range changes {
+		// A matrix shares the pages that an edit leaves alone, whereas tuples would be copied each time.
+		if pred, _, _ := terms.Split(change.Fact); (pred.Arity == 1 || pred.Arity == 2) && p.db.Stored[pred] != nil {
+			p.db.Stored[pred].Matrix(team, p.Domain(), false)
+		}
+	}
 	db := p.db.Extend(team, constants)
 	if reread {
 		contents := db.Contents
