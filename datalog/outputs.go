@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
@@ -24,11 +25,13 @@ func (s *Souffle) HasOutputs() bool { return len(s.translation.Outputs) > 0 }
 // [Souffle.Input]. Files go in a folder, which is made if need be, or to stdout if the folder is "-".
 // Answers that do not fit in memory are computed in strips while they are written.
 func (s *Souffle) WriteOutputs(ctx context.Context, e engine.Engine, p *Program, folder string, stdout io.Writer) error {
-	queues := [][]souffle.Output{s.translation.Outputs}
-	if err := p.materialise(ctx, e, s.outputs()); err == nil {
-		queues, e.Progress = byDestination(s.translation.Outputs, folder), nil
-	} else if !isTooLarge(err) {
+	if err := p.materialise(ctx, e, s.outputs()); err != nil && !isTooLarge(err) {
 		return err
+	}
+	// An output that is still to be computed may need all the memory.
+	queues := [][]souffle.Output{s.translation.Outputs}
+	if !slices.ContainsFunc(s.outputs(), func(pred term.Indicator) bool { return p.db.Materialised(rule.Named(pred)) == nil }) {
+		queues, e.Progress = byDestination(s.translation.Outputs, folder), nil
 	}
 	return parallel.For(ctx, e.Threads, len(queues), func(_, i int) error {
 		for _, output := range queues[i] {
