@@ -324,11 +324,13 @@ func (g *generator) distances(p generated) (rules string) {
 		}
 		return goals
 	}
+	limited := p.mode == "min" && g.chance(.3)
 	sum := func(weight string) string {
-		if g.chance(.5) {
-			return "W is " + fmt.Sprintf(op, "V", weight)
+		goal := "W is " + oneOf(g, fmt.Sprintf(op, "V", weight), fmt.Sprintf(op, weight, "V"))
+		if limited {
+			goal += oneOf(g, ", W < 7", ", W < 7", ", W < 7", ", 9 >= 2 * W")
 		}
-		return "W is " + fmt.Sprintf(op, weight, "V")
+		return goal
 	}
 	if rules = g.clause(path("X", "Y", oneOf(g, "U", "U", "1")), edge("X", "Y")...); g.chance(.3) {
 		rules = g.clause(path("X", "X", "0"), "u(X)")

@@ -69,6 +69,7 @@ var costShapes = []shape{
 	{name: "right distances", size: 200, goal: "d(0,Y,W)", generate: roads, rules: leastDistance + "d(X,Z,W) :- e(X,Y,U), d(Y,Z,V), W is U+V."},
 	{name: "left distances", size: 200, goal: "d(X,0,W)", generate: roads, rules: leastDistance + "d(X,Z,W) :- d(X,Y,U), e(Y,Z,V), W is U+V."},
 	{name: "double distances", size: 200, goal: "d(X,0,W)", generate: roads, rules: leastDistance + "d(X,Z,W) :- d(X,Y,U), d(Y,Z,V), W is U+V."},
+	{name: "limited distances", size: 200, goal: "d(0,Y,W)", generate: roads, rules: leastDistance + "d(X,Z,W) :- e(X,Y,U), d(Y,Z,V), W is U+V, W < 99000."},
 	{name: "widest paths", size: 200, goal: "d(0,Y,W)", generate: roads, rules: mostDistance + "d(X,Z,W) :- e(X,Y,U), d(Y,Z,V), W is min(U,V)."},
 	{name: "longest paths", size: 200, goal: "d(0,Y,W)", generate: tasks, rules: mostDistance + "d(X,Z,W) :- e(X,Y,U), d(Y,Z,V), W is U+V."},
 	{name: "ascending labels", size: 500, goal: "c(X,L)", generate: path, rules: ":- table c(_,min).\n" + labelRules},

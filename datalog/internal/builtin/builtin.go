@@ -104,13 +104,18 @@ var Counting = &rule.Function{
 }
 
 // Exact is a test that raises an error for all but integers and rationals, whose sums are the same in any order.
-var Exact = &rule.Function{Inputs: 1, Call: func(in []term.Term, yield func(term.Term) bool) error {
-	if !isRational(in[0]) {
-		return rule.Errorf(rule.NotNumber, in[0], "%s is not an exact number", rule.Show(in[0]))
-	}
-	yield(nil)
-	return nil
-}}
+// ExactLength raises one for a negative number too.
+var Exact, ExactLength = exact(false), exact(true)
+
+func exact(isLength bool) *rule.Function {
+	return &rule.Function{Inputs: 1, Call: func(in []term.Term, yield func(term.Term) bool) error {
+		if !isRational(in[0]) || isLength && term.Compare(in[0], term.Int(0)) < 0 {
+			return rule.Errorf(rule.NotNumber, in[0], "sums of %s depend on their order", rule.Show(in[0]))
+		}
+		yield(nil)
+		return nil
+	}}
+}
 
 func neighbour(step int64) *rule.Function {
 	return &rule.Function{Inputs: 1, Call: func(in []term.Term, yield func(term.Term) bool) error {

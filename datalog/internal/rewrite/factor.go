@@ -5,7 +5,6 @@ import (
 
 	"github.com/bmlp-go/bmlp/datalog/internal/logical"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
-	"github.com/bmlp-go/bmlp/term"
 )
 
 // A factoring rewrites a linear recursion that moves its bound arguments: P = base + inward*P + P*outward.
@@ -20,9 +19,10 @@ type factoring struct {
 	// moving are the bound arguments that some rule changes. labels are the arguments that none does,
 	// if they are bound or an inward rule reads them. The context holds both.
 	moving, labels []int
-	// op is set if the inward rules extend a distance, which is the argument value. The context then has a distance too.
-	op    term.Atom
-	value int
+	// mode has Arg -1 if there is none.
+	mode rule.Mode
+	// extension has an operator if the inward rules extend a distance. The context then has a distance too.
+	extension
 }
 
 // A linearRule calls its own predicate once.
@@ -55,9 +55,9 @@ func (m *magic) factor(v version) bool {
 		m.add(rule.New(own.Atom(x, y), own.Atom(x, z), step.Atom(z, y)).At(rules[0].Pos), 1, v.family)
 		return true
 	}
-	f := &factoring{magic: m, version: v, value: -1}
+	f := &factoring{magic: m, version: v, mode: rule.Mode{Arg: -1}}
 	if mode, has := m.source.Modes[v.source]; has {
-		f.value = mode.Arg
+		f.mode = mode
 	}
 	// The inward rules run without their call, so they may meet values that it would have kept from them.
 	if !f.classify(rules) || slices.ContainsFunc(f.inward, func(l linearRule) bool { return l.Body.CanRaise() }) && !m.catalog.Speculates() {
@@ -99,7 +99,7 @@ func (f *factoring) classify(rules []rule.Rule) bool {
 	for arg, letter := range f.adornment {
 		switch passes := all(f.inward, func(l linearRule) bool { return l.passes(arg) }); {
 		case slices.Contains(f.moving, arg):
-		case arg == f.value:
+		case arg == f.mode.Arg:
 			if !passes && !f.extends() {
 				return false
 			}
@@ -119,14 +119,14 @@ func all[T any](items []T, holds func(T) bool) bool {
 	return !slices.ContainsFunc(items, func(item T) bool { return !holds(item) })
 }
 
-// extends reports whether all the recursive rules extend the distance by one operator.
+// extends reports whether all the recursive rules extend the distance in the same way.
 func (f *factoring) extends() bool {
 	return all(slices.Concat(f.inward, f.outward), func(l linearRule) bool {
-		e, ok := extensionOf(l.Rule, l.at, f.value)
+		e, ok := extensionOf(l.Rule, l.at, f.mode)
 		if f.op == "" {
-			f.op = e.op
+			f.extension = e
 		}
-		return ok && e.op == f.op
+		return ok && e.isLike(f.extension)
 	})
 }
 
@@ -135,7 +135,7 @@ func (f *factoring) standsAlone(l linearRule) bool {
 	var given rule.Vars
 	for arg, a := range l.call().Args {
 		switch isLabel := slices.Contains(f.labels, arg); {
-		case isLabel && f.adornment[arg] == 'b', !isLabel && (l.passes(arg) || arg == f.value):
+		case isLabel && f.adornment[arg] == 'b', !isLabel && (l.passes(arg) || arg == f.mode.Arg):
 			given = given.With(a)
 		}
 	}
@@ -183,9 +183,9 @@ func (f *factoring) weighed(l linearRule) (rule.Rule, []rule.Arg) {
 	if f.op == "" {
 		return l.Rule, nil
 	}
-	e, _ := extensionOf(l.Rule, l.at, f.value)
+	e, _ := extensionOf(l.Rule, l.at, f.mode)
 	r, weight := compute(e.rest, e.weight)
-	return requireExact(r, weight), []rule.Arg{weight}
+	return f.requireExact(r, weight), []rule.Arg{weight}
 }
 
 // extend returns a rule that combines a weight with another distance, and the result. Without distances, both are empty.
@@ -193,7 +193,7 @@ func (f *factoring) extend(r rule.Rule, distance, weight []rule.Arg) (rule.Rule,
 	if f.op == "" {
 		return r, nil
 	}
-	r, sum := compute(r, rule.Formula{Function: f.op, Operands: []rule.Formula{{Arg: distance[0]}, {Arg: weight[0]}}})
+	r, sum := f.combine(r, distance[0], weight[0])
 	return r, []rule.Arg{sum}
 }
 
@@ -204,7 +204,7 @@ func (f *factoring) answer(head rule.Atom, source, distance []rule.Arg) rule.Ato
 		head.Args[arg] = source[i]
 	}
 	if distance != nil {
-		head.Args[f.value] = distance[0]
+		head.Args[f.mode.Arg] = distance[0]
 	}
 	return head
 }
@@ -233,8 +233,8 @@ func (f *factoring) rewrite() {
 	for _, r := range f.base {
 		var weight []rule.Arg
 		if f.op != "" {
-			weight = pick(r.Head, []int{f.value})
-			r = requireExact(r, weight[0])
+			weight = pick(r.Head, []int{f.mode.Arg})
+			r = f.requireExact(r, weight[0])
 		}
 		if !isReflexive {
 			f.emit(r.Head.Of(f.pred()), r, f.demand(r.Head))
@@ -246,12 +246,12 @@ func (f *factoring) rewrite() {
 	}
 	for _, l := range f.outward {
 		r, weight := f.weighed(l)
-		r, after := f.extend(r, l.call().Args[max(f.value, 0):], weight)
+		r, after := f.extend(r, l.call().Args[max(f.mode.Arg, 0):], weight)
 		f.emit(f.answer(l.Head, pick(l.Head, f.moving), after), r.Without(l.at), l.call().Of(f.pred()))
 	}
 	if f.op != "" {
 		context := f.pred().As("context", 2*len(f.moving)+len(f.labels)+1)
-		f.result.Modes[context] = rule.Mode{Arg: context.Arity - 1, Max: f.result.Modes[f.pred()].Max}
+		f.result.Modes[context] = rule.Mode{Arg: context.Arity - 1, Max: f.mode.Max}
 	}
 	if f.op == "+" {
 		f.addLive()
@@ -262,7 +262,7 @@ func (f *factoring) rewrite() {
 // context keeps to those, as a sum might get better for ever round a cycle that gives no answer.
 func (f *factoring) addLive() {
 	for _, l := range f.inward {
-		e, _ := extensionOf(l.Rule, l.at, f.value)
+		e, _ := extensionOf(l.Rule, l.at, f.mode)
 		r, here, next := e.rest.Without(l.at), f.position(l.Head), f.position(l.call())
 		f.emit(f.atom("reach", next), r, f.demand(l.Head))
 		f.emit(f.atom("reach", next), r, f.atom("reach", here))

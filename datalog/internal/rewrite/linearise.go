@@ -160,13 +160,13 @@ func lineariseWide(p logical.Program, s *logical.Stratum, catalog Catalog) {
 	first := rule.New(head, head.Of(base)).At(step.Pos)
 	var replaced int
 	if mode, has := p.Modes[pred]; has {
-		law, ok := transitiveDistance(step, mode.Arg)
+		law, e, ok := transitiveDistance(step, mode)
 		if !ok || !catalog.Speculates() {
 			return
 		}
 		// The sums are then made in another order.
 		replaced = law.Calls[1]
-		first, step = requireExact(first, head.Args[mode.Arg]), requireExact(step, step.Body.Atoms[replaced].Args[mode.Arg])
+		first, step = e.requireExact(first, head.Args[mode.Arg]), e.requireExact(step, step.Body.Atoms[replaced].Args[mode.Arg])
 	} else if law, ok := logical.TransitivityOf(step); ok && law.InOrder {
 		replaced = law.Calls[0]
 	} else {
@@ -185,15 +185,15 @@ func lineariseWide(p logical.Program, s *logical.Stratum, catalog Catalog) {
 }
 
 // transitiveDistance recognises a transitive rule whose value is made of those of its two calls.
-func transitiveDistance(r rule.Rule, arg int) (law logical.Transitivity, ok bool) {
-	pred := r.Head.Pred
+func transitiveDistance(r rule.Rule, mode rule.Mode) (law logical.Transitivity, e extension, ok bool) {
+	pred, arg := r.Head.Pred, mode.Arg
 	at := slices.IndexFunc(r.Body.Atoms, func(atom rule.Atom) bool { return atom.Pred == pred })
 	if at < 0 {
-		return law, false
+		return law, e, false
 	}
-	e, ok := extensionOf(r, at, arg)
+	e, ok = extensionOf(r, at, mode)
 	if !ok || e.weight.Operands != nil || !e.weight.IsVar() || r.Occurrences()[e.weight.Var] != 2 {
-		return law, false
+		return law, e, false
 	}
 	project := func(atom rule.Atom) rule.Atom {
 		if atom.Pred == pred {
@@ -204,5 +204,5 @@ func transitiveDistance(r rule.Rule, arg int) (law logical.Transitivity, ok bool
 	bare := e.rest
 	bare.Head, bare.Body = project(bare.Head), bare.Body.MapAtoms(project)
 	law, ok = logical.TransitivityOf(bare)
-	return law, ok && law.InOrder && e.weight.Equal(r.Body.Atoms[law.Calls[0]+law.Calls[1]-at].Args[arg])
+	return law, e, ok && law.InOrder && e.weight.Equal(r.Body.Atoms[law.Calls[0]+law.Calls[1]-at].Args[arg])
 }
