@@ -11,18 +11,20 @@ import (
 // A plan is a join, with what it has cost in the run in hand.
 type plan struct {
 	*physical.Join
-	join     *join.Join
-	estimate float64 // the latest
+	join *join.Join
 	// spent includes fixed, which came before the first loop.
 	spent, fixed int64
-	finished     bool
+	// upkeep is that of its indexes, as far as the rule has been charged for it.
+	upkeep   int64
+	finished bool
 }
 
 // compile also makes the indexes, which are no part of what a run costs.
 func (r *Rule) compile(j *physical.Join) *plan {
-	p := &plan{Join: j, estimate: j.Cost, join: join.Compile(r.Team, r.Dictionary, j, r.Relation)}
+	p := &plan{Join: j, join: join.Compile(r.Team, r.Dictionary, j, r.Relation)}
 	p.join.NoThresholds = r.NoThresholds
 	p.join.Prepare()
+	p.upkeep = p.join.Upkeep()
 	r.Plans++
 	return p
 }
@@ -32,6 +34,11 @@ func (r *Rule) start(p *plan) {
 	p.join.Start()
 	p.fixed, p.finished = r.Team.Spent()-before, false
 	p.spent, r.spent = p.fixed, r.spent+p.fixed
+}
+
+func (r *Rule) chargeUpkeep(p *plan) {
+	more := p.join.Upkeep() - p.upkeep
+	p.upkeep, r.upkeep, r.spent = p.upkeep+more, r.upkeep+more, r.spent+more
 }
 
 // advance goes on with a run, for about so much work by each worker.

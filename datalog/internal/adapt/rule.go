@@ -48,6 +48,8 @@ type Rule struct {
 	runs int
 	// spent is all the work so far, and due the work at which the next review comes.
 	spent, due int64
+	// upkeep is the part of that work which went into indexes of growing relations.
+	upkeep int64
 	// These are as they were at the last plan or review.
 	sizes       []int64
 	runsBefore  int
@@ -116,6 +118,9 @@ func (r *Rule) Run(out *relation.Builder) {
 	}
 	p := r.current
 	r.start(p)
+	if !r.isShort {
+		r.chargeUpkeep(p)
+	}
 	if body := r.planned.Rule.Body; len(body.Atoms) < 2 && len(body.Nots)+len(body.Aggregates) == 0 {
 		r.advance(p, out, join.NoLimit, join.NoLimit)
 		return
@@ -126,7 +131,7 @@ func (r *Rule) Run(out *relation.Builder) {
 		budget := max(r.due-r.spent, r.sample())
 		limit := overrun * budget
 		if !r.NoThresholds {
-			limit = int64(min(max(float64(limit), overrun*p.estimate), 1<<60))
+			limit = int64(min(max(float64(limit), overrun*p.Cost), 1<<60))
 		}
 		if r.advance(p, out, budget, limit); r.spent >= r.due {
 			r.Pause()
@@ -151,6 +156,16 @@ func (r *Rule) problem(work float64) physical.Problem {
 	if r.NoThresholds {
 		q.Work = firstReview
 	}
+	if work > 0 && !r.isShort {
+		// An index of a growing relation goes on costing, though it is at hand.
+		q.Statistics = func(atom rule.Atom) physical.Operand {
+			o := r.Statistics(atom)
+			if o.Growing && !atom.Delta {
+				o.Indexed = o.Primary.Equal
+			}
+			return o
+		}
+	}
 	return q
 }
 
@@ -169,17 +184,13 @@ func (r *Rule) followSizes() {
 	for i, was := range r.sizes {
 		// A rule whose delta comes and goes must not spend its time on planning.
 		if is := r.operands[i].Count(); max(was, is) > drift*max(small, min(was, is)) {
-			drifted = drifted || max(since, r.current.estimate*float64(is)/float64(was)) > costToPlan
+			drifted = drifted || max(since, r.current.Cost*float64(is)/float64(was)) > costToPlan
 		}
 	}
 	if !drifted {
 		return
 	}
-	if best := r.problem(0).Best(); best.SameOrder(r.current.Join) {
-		r.current.estimate = best.Cost
-	} else {
-		r.current = r.compile(best)
-	}
+	r.current = r.compile(r.problem(0).Best())
 	r.note()
 }
 
@@ -194,9 +205,17 @@ func (r *Rule) review(p *plan, out *relation.Builder) *plan {
 	}
 	total := p.total()
 	q := r.problem(float64(r.spent))
-	q.Trials = r.record(q, p)
+	estimate := r.record(q, p)
+	q.Trials = r.trials
 	// As much work may be to come in later runs as there has been in earlier ones.
 	ahead := min(p.left(), 64*float64(r.spent)) + float64(r.spent-p.spent)
+	// A plan also costs the upkeep of its indexes, which is taken to stay in proportion to the runs of this one.
+	withUpkeep := func(x *plan) float64 {
+		if math.IsInf(total, 1) {
+			return x.total()
+		}
+		return x.total() + total*float64(x.join.Upkeep())/float64(max(1, r.spent-r.upkeep))
+	}
 	best, winner := p, p
 	rivals := []*physical.Join{q.Best(), q.Plain()}
 	for i, rival := range rivals {
@@ -206,15 +225,15 @@ func (r *Rule) review(p *plan, out *relation.Builder) *plan {
 		case rival.SameOrder(p.Join) || rival.SameOrder(winner.Join) || slices.ContainsFunc(r.losers, isLoser):
 			continue
 		case r.NoThresholds:
-		case best.finished && r.runs == 1, 2*rival.Setup > ahead, !isPlain && 2*margin*rival.Expected > total:
+		case best.finished && r.runs == 1, 2*rival.Setup > ahead, !isPlain && 2*margin*rival.Expected > max(withUpkeep(p), estimate):
 			continue
 		}
 		trial := r.compile(rival)
 		r.start(trial)
 		budget := max(min(total/16, since/4), float64(r.sample()))
-		r.advance(trial, out, int64(budget), int64(max(budget, min(total/2, since))))
+		r.advance(trial, out, int64(budget), int64(max(budget, min(withUpkeep(p)/2, since))))
 		r.record(q, trial)
-		if margin*trial.total() < winner.total() || r.NoThresholds && trial.finished {
+		if margin*withUpkeep(trial) < withUpkeep(winner) || r.NoThresholds && trial.finished {
 			winner = trial
 		} else if !math.IsInf(total, 1) {
 			r.losers = append(r.losers, loser{rival, backOff * r.spent})
@@ -229,13 +248,16 @@ func (r *Rule) review(p *plan, out *relation.Builder) *plan {
 	return best
 }
 
-// record notes how far a plan has been from its estimate, and returns all such notes.
-func (r *Rule) record(q physical.Problem, p *plan) []physical.Trial {
-	const mostTrials = 8
+// record notes a plan that has cost far more than its estimate, and returns that estimate.
+func (r *Rule) record(q physical.Problem, p *plan) (estimate float64) {
+	const mostTrials, usualError = 8, 4
 	work := p.total()
 	if math.IsInf(work, 1) {
 		work = 64 * float64(p.spent)
 	}
-	r.trials = append(r.trials[max(0, len(r.trials)-mostTrials):], physical.Trial{Join: p.Join, Factor: work / q.Estimate(p.Join)})
-	return r.trials
+	estimate = q.Estimate(p.Join)
+	if factor := work / estimate; factor > usualError {
+		r.trials = append(r.trials[max(0, len(r.trials)-mostTrials):], physical.Trial{Join: p.Join, Factor: factor})
+	}
+	return estimate
 }

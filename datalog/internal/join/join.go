@@ -29,6 +29,7 @@ type Join struct {
 	relations []*relation.Relation
 	tables    []*relation.Table
 	tuples    [][]uint32
+	growing   []*relation.Index // those that a commit must keep current
 	degrees   []func(constant uint32) int
 
 	products      []*product
@@ -161,9 +162,20 @@ func (j *Join) Prepare() {
 				continue
 			}
 		}
-		j.tables[i] = &r.Index(j.team, j.plan.Lookups[i].Layout).Table
+		x := r.Index(j.team, j.plan.Lookups[i].Layout)
+		if j.tables[i] = &x.Table; r.IsGrowing() && !slices.Contains(j.growing, x) {
+			j.growing = append(j.growing, x)
+		}
 	}
 	j.isPrepared = true
+}
+
+// Upkeep returns the work so far of keeping its indexes current.
+func (j *Join) Upkeep() (units int64) {
+	for _, x := range j.growing {
+		units += x.Upkeep
+	}
+	return units
 }
 
 // Start begins a run, on the relations as they now are. They must not change until it has finished, or is given up.

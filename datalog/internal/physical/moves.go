@@ -68,9 +68,9 @@ func (b *block) scan(s *state, lit *literal, column int, rec *recorder) (fresh r
 			if l, share := b.selectivity(s, other, v); other == lit {
 				s.n *= share
 			} else if len(l.Key)+1 == len(other.matters) {
-				s.n *= s.trust(share)
+				s.n *= b.trust(s, share)
 			} else {
-				s.passOver(other, s.trust(share))
+				s.passOver(other, b.trust(s, share))
 			}
 		}
 		s.bound[v] = true
@@ -81,9 +81,12 @@ func (b *block) scan(s *state, lit *literal, column int, rec *recorder) (fresh r
 }
 
 // trust returns the share to expect of one more filter. Filters are seldom independent, and their
-// product would soon say that nothing passes, so each that matters counts for half as much as the one before.
-func (s *state) trust(share float64) float64 {
+// product would soon say that nothing passes, so in a long rule each that matters counts for half as much as the one before.
+func (b *block) trust(s *state, share float64) float64 {
 	const matters = 0.7
+	if len(b.atoms) <= mostReliable {
+		return share
+	}
 	trusted := share
 	for range s.trusted {
 		trusted = math.Sqrt(trusted)
@@ -131,7 +134,7 @@ func (b *block) probe(s *state, lit *literal, rec *recorder) (fresh rule.Vars, d
 	for _, v := range fresh {
 		for _, other := range b.byVar[v] {
 			if l, share := b.selectivity(s, other, v); other != lit && len(l.Key)+1 == len(other.matters) {
-				s.n *= s.trust(share)
+				s.n *= b.trust(s, share)
 			}
 		}
 		s.bound[v] = true
@@ -234,7 +237,7 @@ func (b *block) bind(s *state, v int, sources []source, rec *recorder) (done []a
 			saved = s.n*candidates*(costToLoop+costToCheck) + x.lit.costToIndex(l)
 		}
 		if i > 0 {
-			x.share = s.trust(x.share)
+			x.share = b.trust(s, x.share)
 		}
 		if i > 0 && cost > saved {
 			if x.settles {

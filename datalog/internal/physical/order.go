@@ -205,7 +205,7 @@ func (b *block) beam(width int) *state {
 }
 
 // expected corrects the estimate for an order by what trials have shown. An order
-// shares the error of one that has been tried, as far as the two begin alike.
+// shares the error of one that has been tried, in part, and the more so as the two begin alike.
 func (b *block) expected(s *state) float64 {
 	if b.goal != deriving {
 		return s.cost
@@ -222,7 +222,7 @@ func (b *block) expected(s *state) float64 {
 		for alike < min(len(s.moves), len(trial.Join.moves)) && s.moves[alike] == trial.Join.moves[alike] {
 			alike++
 		}
-		factor = max(factor, math.Pow(trial.Factor, float64(alike+1)/float64(len(s.moves)+2)))
+		factor = max(factor, math.Pow(trial.Factor, (1+float64(alike)/float64(len(s.moves)+1))/2))
 	}
 	return s.cost * factor
 }

@@ -21,7 +21,12 @@ func (b *block) follow() *state {
 		at := 0
 		if b.order == nil && len(waiting) < len(b.atoms) {
 			if at = slices.IndexFunc(waiting, p.connects); at >= 0 && p.opens(waiting[at]) {
-				at = max(at, slices.IndexFunc(waiting, p.isLookUp))
+				sooner := p.isLookUp
+				if p.atoms[waiting[at]].Growing {
+					// It would need an index by its own column, kept current in every round.
+					sooner = func(i int) bool { return p.isConnected(p.state, p.atoms[i]) && !p.opens(i) }
+				}
+				at = max(at, slices.IndexFunc(waiting, sooner))
 			} else if at < 0 {
 				// What is computed from an open variable may lead on.
 				p.close()

@@ -2,6 +2,7 @@ package physical
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/logical"
 	"github.com/bmlp-go/bmlp/datalog/internal/relation"
@@ -193,10 +194,14 @@ func (p *planner) operand(atom rule.Atom) Operand {
 
 // SameOrder reports whether two plans for one rule bind its variables alike.
 func (j *Join) SameOrder(other *Join) bool {
+	// Scanning the rows of an atom is the same as binding their key.
+	loops := func(j *Join) string {
+		return strings.NewReplacer("rows of ", "", "memo, ", "").Replace(j.order(j.Steps))
+	}
 	if j.plain && other.plain {
 		return slices.Equal(j.moves, other.moves)
 	}
-	return j.filtered == other.filtered && j.order(j.Steps) == other.order(other.Steps)
+	return j.filtered == other.filtered && loops(j) == loops(other)
 }
 
 func isDelta(atom rule.Atom) bool { return atom.Delta }

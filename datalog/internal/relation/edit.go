@@ -98,7 +98,7 @@ func (r *Relation) SmallMatrix(team *set.Team, domain *engine.Domain, transposed
 }
 
 func (x *Index) edit(w *set.Worker, added, removed *Index) *Index {
-	edited := &Index{x.Layout, x.clone(&w.Meter)}
+	edited := &Index{Layout: x.Layout, Table: x.clone(&w.Meter)}
 	var buffer set.Buffer
 	for i, row := range removed.rows {
 		edited.put(&w.Meter, removed.Key(i), w.Keep(buffer.AndNot(w, edited.Get(removed.Key(i)), row)))

@@ -53,7 +53,7 @@ func Resume(team *set.Team, r *Relation) *Growing {
 		if x.Layout.Column == TupleColumn {
 			continue
 		}
-		copied := &Index{x.Layout, x.clone(&team.Lead().Meter)}
+		copied := &Index{Layout: x.Layout, Table: x.clone(&team.Lead().Meter)}
 		if resumed.indexes = append(resumed.indexes, copied); x.Layout.Equal(r.Primary()) {
 			resumed.primary = copied
 		}
@@ -277,7 +277,9 @@ func (g *Growing) Apply(team *set.Team) {
 	}
 	for _, x := range g.indexes {
 		if x != g.primary && delta.count > 0 {
+			before := team.Spent()
 			g.absorb(team, x, delta.Index(team, x.Layout))
+			x.Upkeep += team.Spent() - before
 		}
 	}
 }

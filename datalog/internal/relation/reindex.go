@@ -153,7 +153,7 @@ func reindex(team *set.Team, from, x *Index) *Index {
 				b.Add(w, pick(key, from.Key(i), places), w.Keep(row))
 			}
 		}
-		return &Index{to, b.finish(team)}
+		return &Index{Layout: to, Table: b.finish(team)}
 	}
 	return group(team, x, nil, func(g *grouping) {
 		key := make([]uint32, 0, len(places))

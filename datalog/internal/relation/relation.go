@@ -124,7 +124,12 @@ func (r *Relation) Index(team *set.Team, l Layout) *Index {
 		return x
 	}
 	// Two goroutines may both build it, so that neither waits where it cannot be stopped.
+	before := team.Spent()
 	x := r.build(team, l)
+	if r.growing {
+		// Had it been there from the start, it would have taken the facts in many small parts.
+		x.Upkeep = 2 * (team.Spent() - before)
+	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if !slices.ContainsFunc(r.indexes, func(other *Index) bool { return other.Layout.Equal(l) }) {

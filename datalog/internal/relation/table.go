@@ -252,6 +252,8 @@ func (l Layout) Equal(other Layout) bool {
 type Index struct {
 	Layout Layout
 	Table
+	// Upkeep is the work of keeping it current, if it is a further index of a relation that is growing.
+	Upkeep int64
 }
 
 func newIndex(l Layout) *Index { return &Index{Layout: l, Table: Table{width: len(l.Key)}} }
