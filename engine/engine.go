@@ -24,7 +24,7 @@ type Engine struct {
 	// Progress, if set, hears how far the current step of a large operation has
 	// come. It is called often, from the goroutine that began the operation.
 	Progress func(done, total int64)
-	// Stage, if set, hears the name of a predicate as the rules for it begin to run.
+	// Stage, if set, hears the name of a predicate as the rules for it begin to run. Any goroutine may call it.
 	Stage func(name string)
 }
 

@@ -121,7 +121,7 @@ func (r *Rule) Run(out *relation.Builder) {
 	if !r.isShort {
 		r.chargeUpkeep(p)
 	}
-	if body := r.planned.Rule.Body; len(body.Atoms) < 2 && len(body.Nots)+len(body.Aggregates) == 0 {
+	if !r.isReviewed() {
 		r.advance(p, out, join.NoLimit, join.NoLimit)
 		return
 	}
@@ -138,6 +138,32 @@ func (r *Rule) Run(out *relation.Builder) {
 			p = r.review(p, out)
 		}
 	}
+}
+
+// Chase is Run for the only trigger of a relation, which derives that relation, where the delta is one fact.
+// It may go on for further rounds of one fact, and returns how many there have been.
+func (r *Rule) Chase(g *relation.Growing) (rounds int) {
+	// Such rounds have no pause, so only a plan that has been cheap lately may take them.
+	const cheap, atOnce = 2000, 1 << 18
+	if p := r.current; p == nil || p.spent > cheap || r.spent >= r.due && r.isReviewed() || !g.CanCommitFact() {
+		r.Run(&g.Pending)
+		return 1
+	}
+	r.start(r.current)
+	before := r.Team.Spent()
+	rounds, finished := r.current.join.Chase(g, atOnce)
+	work := r.Team.Spent() - before
+	r.current.spent, r.spent, r.runs = work/int64(rounds), r.spent+work, r.runs+rounds
+	if !finished {
+		r.Run(&g.Pending)
+	}
+	return rounds
+}
+
+// isReviewed reports whether the rule has any other order.
+func (r *Rule) isReviewed() bool {
+	body := &r.planned.Rule.Body
+	return len(body.Atoms) > 1 || len(body.Nots)+len(body.Aggregates) > 0
 }
 
 func (r *Rule) sample() int64 {

@@ -20,6 +20,11 @@ func (e *evaluation) materialiseAll(strata []*logical.Stratum) {
 	n := e.Dictionary.Domain.Len()
 	// An analysis wants the figures of each plan.
 	available := e.Profile == nil && offload.Available(e.Team.Lead().Engine, n, int64(n)*int64(n))
+	// A race needs all the work on one team, and a profile the time of one stratum at a time.
+	if e.Outputs != nil && !available && e.Profile == nil && e.Pause == nil && e.Team.Size() > 1 && !slices.ContainsFunc(strata, canSpread) {
+		e.materialiseSideBySide(strata)
+		return
+	}
 	var piece []*lower.Stratum
 	for i, s := range strata {
 		if available {

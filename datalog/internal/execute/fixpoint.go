@@ -57,9 +57,10 @@ func (m *member) wake() { *m.word |= m.bit }
 // A runner runs one rule.
 type runner struct {
 	*adapt.Rule
-	repeats bool
-	head    *member
-	entry   *physical.Entry
+	// chases says that it is the only rule to read what its head gains.
+	repeats, chases bool
+	head            *member
+	entry           *physical.Entry
 }
 
 func newFixpoint(x *Executor, plan *physical.Stratum, start Relations) *fixpoint {
@@ -100,6 +101,12 @@ func newFixpoint(x *Executor, plan *physical.Stratum, start Relations) *fixpoint
 			m.strategy = semiNaive{f.Team, m.Growing}
 		}
 	}
+	for _, m := range f.members {
+		// Levels count the rounds, so each must be one of theirs.
+		if len(m.triggers) == 1 && m.triggers[0].head == m && len(m.followers) == 0 && m.Strategy == physical.SemiNaive && plan.Strategy != physical.Levels {
+			m.triggers[0].chases = true
+		}
+	}
 	// With no joins in the stratum, nothing reads a delta or makes another index.
 	if !slices.ContainsFunc(f.members, func(m *member) bool { return len(m.triggers) > 0 }) {
 		for _, m := range f.members {
@@ -128,7 +135,7 @@ func (f *fixpoint) best(mode rule.Mode) func(*set.Worker, set.Set) set.Set {
 }
 
 func (f *fixpoint) runner(planned *physical.Rule) *runner {
-	return &runner{adapt.NewRule(&f.scope, planned), planned.Repeats, f.byPred[planned.Head.Pred], f.Profile.Of(planned)}
+	return &runner{adapt.NewRule(&f.scope, planned), planned.Repeats, false, f.byPred[planned.Head.Pred], f.Profile.Of(planned)}
 }
 
 func (f *fixpoint) relation(atom rule.Atom) *relation.Relation {
@@ -182,7 +189,11 @@ func (f *fixpoint) fire(r *runner) {
 			r.entry.Facts, r.entry.Join = r.entry.Facts+r.head.Pending.Offered-before, r.Join()
 		}(r.head.Pending.Offered)
 	}
-	r.Run(&r.head.Pending)
+	if !r.chases || r.head.Delta.Count() != 1 {
+		r.Run(&r.head.Pending)
+	} else if rounds := r.Chase(r.head.Growing); r.entry != nil {
+		r.entry.Runs, f.Profile.Of(r.head.Member).Runs = r.entry.Runs+rounds-1, f.Profile.Of(r.head.Member).Runs+rounds-1
+	}
 	r.head.wake()
 }
 

@@ -30,17 +30,18 @@ type Join struct {
 	tables    []*relation.Table
 	tuples    [][]uint32
 	growing   []*relation.Index // those that a commit must keep current
+	renewed   []int             // the lookups whose tables are found again for each run
 	degrees   []func(constant uint32) int
 
 	products      []*product
 	memos, ranges []*step
 	buffers       int
-	// isSpread says that other workers may be running the join.
-	isSpread   bool
-	isPrepared bool
-	machines   []*machine // for each worker
-	out        *relation.Builder
-	outer      bindings // the lead's, at the outermost loop
+	// isSpread says that other workers may be running the join, and isChasing that [Join.Chase] is.
+	isSpread, isChasing bool
+	isPrepared          bool
+	machines            []*machine // for each worker
+	out                 *relation.Builder
+	outer               bindings // the lead's, at the outermost loop
 	// A worker pauses the run once it has done the work of budget: after its block of turns or, past limit, within it.
 	budget, limit int64
 	paused        atomic.Bool
@@ -154,8 +155,16 @@ func (j *Join) newBuffer() int {
 func (j *Join) Prepare() {
 	for i, r := range j.relations {
 		switch lookup := &j.plan.Lookups[i]; {
-		case r == nil || lookup.Atom.Delta && r.IsGrowing():
+		case r == nil:
 			continue
+		case lookup.Atom.Delta && r.IsGrowing():
+			// The first index of a delta stays where it is.
+			if !lookup.Layout.Equal(r.Primary()) || lookup.Times != nil {
+				j.renewed = append(j.renewed, i)
+				continue
+			}
+		case lookup.Times != nil:
+			j.renewed = append(j.renewed, i)
 		case lookup.Layout.Column == relation.TupleColumn:
 			if j.tuples[i] = r.Tuples(j.team); len(lookup.Key) == 0 {
 				r.NoteScan()
@@ -183,10 +192,8 @@ func (j *Join) Start() {
 	if !j.isPrepared {
 		j.Prepare()
 	}
-	for i, r := range j.relations {
-		if lookup := &j.plan.Lookups[i]; lookup.Atom.Delta && r.IsGrowing() || lookup.Times != nil {
-			j.tables[i] = &r.Index(j.team, lookup.Layout).Table
-		}
+	for _, i := range j.renewed {
+		j.tables[i] = &j.relations[i].Index(j.team, j.plan.Lookups[i].Layout).Table
 	}
 	j.progress.loop, j.progress.blocks = loop{}, 0
 	for _, s := range j.ranges {
@@ -227,23 +234,31 @@ const NoLimit = math.MaxInt64
 func (j *Join) Run(out *relation.Builder, budget, limit int64) (finished bool) {
 	m := j.machine(j.team.Lead())
 	j.out, j.budget, j.limit, m.shares = out, budget, limit, true
-	for _, m := range j.machines {
-		if m != nil {
-			m.began, m.isBroken = m.w.Spent(), false
-		}
-	}
+	j.begin()
 	m.run(j.steps, nil)
-	for _, m := range j.machines {
-		if m != nil && m.batch.Len() > 0 {
-			m.batch.Flush(m.w, out)
-		}
-	}
+	j.flush()
 	if j.paused.Load() {
 		j.paused.Store(false)
 		return false
 	}
 	j.End()
 	return true
+}
+
+func (j *Join) begin() {
+	for _, m := range j.machines {
+		if m != nil {
+			m.began, m.isBroken = m.w.Spent(), false
+		}
+	}
+}
+
+func (j *Join) flush() {
+	for _, m := range j.machines {
+		if m != nil && m.batch.Len() > 0 {
+			m.batch.Flush(m.w, j.out)
+		}
+	}
 }
 
 // End lets go of what a run has held.

@@ -14,6 +14,7 @@ type machine struct {
 	bindings
 	buffers []buffer
 	key     []uint32
+	held    heldFact
 	batch   relation.Batch
 	// shares says that the next loop with several turns is the outermost, which the team splits.
 	shares bool
@@ -188,6 +189,8 @@ func (m *machine) deliver(s *step, row set.Set) {
 	case row.Empty():
 	case m.isSpread:
 		m.batch.Add(m.w, m.out, m.numbers(s.Vars), row)
+	case m.isChasing && m.held.row.Empty():
+		m.held.key, m.held.row = append(m.held.key[:0], m.numbers(s.Vars)...), row
 	default:
 		m.out.AddAlone(m.w, m.numbers(s.Vars), row)
 	}

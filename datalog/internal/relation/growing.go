@@ -131,9 +131,9 @@ func (g *Growing) CommitAll(team *set.Team) bool {
 	if len(pending) == 0 {
 		return false
 	}
-	if len(pending) == 1 && len(g.indexes) == 1 && len(g.Pending.links) == 0 && g.Pending.Reduce == nil && !g.borrows && g.primary.Len() > 0 {
+	if len(pending) == 1 && len(g.Pending.links) == 0 && g.CanCommitFact() {
 		if member, ok := g.Pending.table.rows[pending[0]].Only(); ok {
-			g.commitFact(team.Lead(), g.Pending.Key(pending[0]), member)
+			g.CommitFact(team.Lead(), g.Pending.Key(pending[0]), member)
 			g.Pending.Reset()
 			return true
 		}
@@ -153,22 +153,35 @@ func (g *Growing) CommitAll(team *set.Team) bool {
 	return true
 }
 
-// commitFact is a commit of one fact, as a recursion may make in each of millions of rounds.
-func (g *Growing) commitFact(w *set.Worker, key []uint32, member uint32) {
+// CanCommitFact reports whether [Growing.CommitFact] can be used.
+func (g *Growing) CanCommitFact() bool {
+	return len(g.indexes) == 1 && g.Pending.Reduce == nil && !g.borrows && g.primary.Len() > 0
+}
+
+// CommitFact is a commit of one fact, as a recursion may make in each of millions of rounds. It reports whether the fact is new.
+func (g *Growing) CommitFact(w *set.Worker, key []uint32, member uint32) bool {
 	w.Spend(30)
-	at, delta := g.primary.place(&w.Meter, key), g.Delta
+	at, delta, fresh := g.primary.place(&w.Meter, key), g.Delta, set.Single(member)
 	row := &g.primary.rows[at]
-	delta.primary.reset()
-	delta.indexes, delta.count = delta.indexes[:1], 0
-	if delta.changed(); row.Has(member) {
-		return
+	if delta.indexes = delta.indexes[:1]; row.Has(member) {
+		delta.primary.reset()
+		delta.count = 0
+		delta.changed()
+		return false
 	}
-	if fresh := set.Single(member); !row.Borrowed() || !row.Insert(member) {
+	if !row.Borrowed() || !row.Insert(member) {
 		*row, _ = g.merge(w, *row, fresh, &g.growthsOf(&w.Meter, g.primary)[at])
 	}
-	delta.primary.put(&w.Meter, key, set.Single(member))
+	if delta.primary.Len() == 1 && delta.primary.hasKey(0, key) {
+		delta.primary.rows[0] = fresh
+	} else {
+		delta.primary.reset()
+		delta.primary.put(&w.Meter, key, fresh)
+	}
 	g.count, delta.count = g.count+1, 1
 	g.changed()
+	delta.changed()
+	return true
 }
 
 func (g *Growing) growthsOf(m *work.Meter, x *Index) []uint8 {
