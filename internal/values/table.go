@@ -79,6 +79,22 @@ func (t *Table) Int(id uint32) (n int64, ok bool) {
 	return int64(c.words[id].get()), c.forms[id] == integer
 }
 
+// Ints is [Table.Int] for many numbers. It stops at one that is not below a bound or is no integer, and returns how many came before.
+func (t *Table) Ints(into []int64, ids []uint32, bound uint32) int {
+	if bound == 0 {
+		return 0
+	}
+	c := t.columns.Load()
+	words, forms := c.words[:bound], c.forms[:bound]
+	for i, id := range ids {
+		if id >= bound || forms[id] != integer {
+			return i
+		}
+		into[i] = int64(words[id].get())
+	}
+	return len(ids)
+}
+
 // At returns the value that has a number. Its text is the table's own, which never changes.
 func (t *Table) At(id uint32) Value {
 	c := t.columns.Load()

@@ -70,6 +70,16 @@ func (d *Dictionary) Int(id uint32) (value int64, ok bool) {
 	return v.Int, v.Kind == values.Integer
 }
 
+// Ints is [Dictionary.Int] for many numbers. It reports whether all stand for integers.
+func (d *Dictionary) Ints(into []int64, ids []uint32) (ok bool) {
+	for i := d.first.Ints(into, ids, d.firstSize); i < len(ids); i++ {
+		if into[i], ok = d.Int(ids[i]); !ok {
+			return false
+		}
+	}
+	return true
+}
+
 // Compare compares two constants in the standard order of terms.
 func (d *Dictionary) Compare(a, b uint32) int {
 	if x, ok := d.Int(a); ok {

@@ -192,12 +192,12 @@ func (m *machine) sift(loop *step, members []uint32, test *step) (kept []uint32,
 	b, count := &m.buffers[loop.buffer], 0
 	b.sifted = work.Grow(&m.w.Meter, b.sifted[:0], len(members))[:len(members)]
 	m.w.Spend(3 * len(members))
-	for _, member := range members {
-		n, isInteger := m.dictionary.Int(member)
-		if !isInteger {
-			return nil, false
-		}
-		b.sifted[count] = member
+	b.integers = work.Grow(&m.w.Meter, b.integers[:0], len(members))[:len(members)]
+	if !m.dictionary.Ints(b.integers, members) {
+		return nil, false
+	}
+	for i, n := range b.integers {
+		b.sifted[count] = members[i]
 		count += keeps[cmp.Compare(n, fixed)+1]
 	}
 	return b.sifted[:count], true

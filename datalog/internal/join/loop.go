@@ -147,7 +147,7 @@ func (m *machine) turns(s *step, buffer *[]uint32) []uint32 {
 }
 
 func (m *machine) loop(s *step, members []uint32, rest []step, u *set.Union) bool {
-	register := &m.registers[s.Var]
+	register, ascends := &m.registers[s.Var], !m.buffers[s.buffer].isRanged
 	if s.sifts != 0 && len(members) > 2 && len(rest) == s.after {
 		if kept, ok := m.sift(s, members, &rest[0]); ok {
 			members, rest = kept, rest[1:]
@@ -164,7 +164,7 @@ func (m *machine) loop(s *step, members []uint32, rest []step, u *set.Union) boo
 				return true
 			}
 		}
-	case s.Op == physical.Gather && len(rest) == 0 && slices.IsSorted(members):
+	case s.Op == physical.Gather && len(rest) == 0 && (ascends || slices.IsSorted(members)):
 		u.AddAscending(members)
 	case s.Op == physical.Gather:
 		m.shares = false

@@ -37,6 +37,8 @@ type buffer struct {
 	set.Buffer
 	members, sifted []uint32
 	fold            fold
+	isRanged        bool // the turns in hand are in the order of a view
+	integers        []int64
 	views           map[context]*view // those that this worker has used
 }
 

@@ -51,7 +51,8 @@ func (b *bound) compare(side, limit value) (sign int, ordered bool) {
 // ranged is a loop whose turns are sorted. Where a bound meets an error or a NaN, the rule's own tests take over.
 func (m *machine) ranged(s *step, sorted *sortedTurns, rest []step, u *set.Union) bool {
 	// The team shares a loop only if it comes once, with its turns in the same order every time.
-	m.shares = false
+	m.shares, m.buffers[s.buffer].isRanged = false, true
+	defer func() { m.buffers[s.buffer].isRanged = false }()
 	for _, p := range sorted.parts {
 		if from, to, ok := m.seek(s, p); !ok {
 			if m.loop(s, p.turns, rest, u) {

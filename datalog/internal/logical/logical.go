@@ -64,7 +64,12 @@ const fewPreds = 8
 // Strata returns the strata that the goals need, each after those that it calls.
 func (p Program) Strata() (strata []*Stratum) {
 	roots := slices.DeleteFunc(slices.Clone(p.Goals), func(goal rule.Pred) bool { return !p.Derives(goal) })
-	for _, preds := range stratify.Components(roots, p.callees) {
+	// A goal over known relations, as most small ones are, needs no search.
+	components := [][]rule.Pred{roots}
+	if len(p.Rules) != 1 || len(roots) != 1 {
+		components = stratify.Components(roots, p.callees)
+	}
+	for _, preds := range components {
 		s := &Stratum{Preds: preds, Rules: slices.Clip(p.Rules[preds[0]]), Recursive: len(preds) > 1, Modes: p.Modes}
 		for _, pred := range preds[1:] {
 			s.Rules = append(s.Rules, p.Rules[pred]...)

@@ -43,7 +43,7 @@ func (r *recorder) withProduct(steps []Step) []Step {
 
 // withMemos puts a Memo before each loop whose context comes up more than once.
 func (r *recorder) withMemos(steps []Step) []Step {
-	var result []Step
+	result := make([]Step, 0, len(steps)+2)
 	var loops rule.Vars // the variables that take many values so far
 	for v, given := range r.given {
 		if given {

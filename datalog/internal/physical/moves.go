@@ -112,8 +112,15 @@ func (s *state) canProbe(lit *literal) bool {
 	if !lit.CanList {
 		return false
 	}
-	args, vars := s.freshArgs(lit)
-	return len(args) == len(vars) && len(args) > 1
+	fresh := 0
+	for k, i := range lit.matters {
+		if a := lit.atom.Args[i]; !s.has(a) {
+			if fresh++; slices.ContainsFunc(lit.matters[:k], func(earlier int) bool { return lit.atom.Args[earlier].Is(a.Var) }) {
+				return false
+			}
+		}
+	}
+	return fresh > 1
 }
 
 // probe binds all that an atom has left. That takes one index, where binding them one by one takes one for each.
@@ -192,7 +199,7 @@ type source struct {
 }
 
 func (b *block) sources(s *state, v, from int) (sources []source) {
-	domain := max(1, b.domains[v])
+	domain, sources := max(1, b.domains[v]), make([]source, 0, len(b.byVar[v]))
 	for _, lit := range b.byVar[v] {
 		l, share := b.selectivity(s, lit, v)
 		cost := s.n * costToFetch
@@ -319,7 +326,7 @@ func (b *block) subtract(s *state, v int, candidates float64, step *Step, done [
 	for _, not := range b.negations {
 		switch {
 		case !completes(not.shared) || not.body.CanRaise():
-		case not.single == nil && (b.plain || not.compares):
+		case not.single == nil && (b.plain && step.Op != Gather || not.compares):
 		case not.single == nil:
 			s.cost += s.n * b.inner(s, not, v, candidates, step, rec)
 			done = append(done, not)
@@ -349,7 +356,10 @@ func (b *block) hasConditions(s *state, v int, done []any) bool {
 func (lit *literal) checkLayout() relation.Layout {
 	best, least := relation.Layout{Column: relation.NoColumn}, 0.0
 	for at, column := range slices.Backward(lit.matters) {
-		l := relation.Layout{Key: slices.Delete(slices.Clone(lit.matters), at, at+1), Column: column}
+		l := relation.Layout{Key: lit.matters[:at:at], Column: column}
+		if at < len(lit.matters)-1 {
+			l.Key = append(l.Key, lit.matters[at+1:]...)
+		}
 		if cost := lit.costToIndex(l); best.Column == relation.NoColumn || cost < least {
 			if best, least = l, cost; cost == 0 {
 				break

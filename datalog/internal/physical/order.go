@@ -167,7 +167,7 @@ func (b *block) toBind(args ...rule.Arg) {
 }
 
 func (b *block) literal(atom rule.Atom, matters func(rule.Arg) bool) *literal {
-	lit := &literal{atom: atom, Operand: b.operand(atom)}
+	lit := &literal{atom: atom, Operand: b.operand(atom), matters: make([]int, 0, len(atom.Args))}
 	for i, a := range atom.Args {
 		if matters(a) {
 			lit.matters = append(lit.matters, i)
@@ -357,13 +357,22 @@ func (b *block) isConnected(s *state, lit *literal) bool {
 }
 
 // boundArgs returns the arguments of an atom that have values.
-func (s *state) boundArgs(lit *literal) (args []int) {
-	for _, i := range lit.matters {
-		if s.has(lit.atom.Args[i]) {
-			args = append(args, i)
+// The caller must not change them.
+func (s *state) boundArgs(lit *literal) []int {
+	// They mostly stand together, and then need no memory.
+	from, to := 0, 0
+	for k, i := range lit.matters {
+		switch {
+		case !s.has(lit.atom.Args[i]):
+		case from == to:
+			from, to = k, k+1
+		case to == k:
+			to++
+		default:
+			return slices.DeleteFunc(slices.Clone(lit.matters), func(i int) bool { return !s.has(lit.atom.Args[i]) })
 		}
 	}
-	return args
+	return lit.matters[from:to:to]
 }
 
 // distinct estimates the number of tuples in a projection, taking arguments to be independent.

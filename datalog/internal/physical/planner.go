@@ -156,7 +156,7 @@ func (p *planner) plan(b *block, runs float64, record bool) (steps []Step, cost 
 			return nil, best.cost
 		}
 	}
-	rec := &recorder{block: b, groups: make([]group, 1), groupOf: make([]int, len(b.given))}
+	rec := &recorder{block: b, groups: make([]group, 1, 1+len(moves)), groupOf: make([]int, len(b.given))}
 	s := b.start(rec)
 	for _, m := range moves {
 		rec.groups = append(rec.groups, group{})

@@ -186,6 +186,11 @@ func (r *recorder) include() {
 }
 
 func (r *recorder) finish() (steps []Step) {
+	count := 1
+	for _, g := range r.groups {
+		count += len(g.steps) + len(g.fetches) + len(g.last)
+	}
+	steps = make([]Step, 0, count)
 	for _, g := range r.groups {
 		steps = append(append(append(steps, g.steps...), g.fetches...), g.last...)
 	}
