@@ -82,6 +82,8 @@ var comparisons = []string{
 	"A < X", "X =< A", "B > X", "A >= X", "A =:= X", "A @< X", "X @=< B", "A == X", `\+ A < X`,
 	"A - X < 3", "X - A =< 2.5", "X - A > B", "2 * A + 1 > X", "-A >= X + 1", "abs(A - X) < 2", "abs(X - B) =< 1", "abs(A) < X",
 	"X < A + B", "A * A > X", "A * -1 < X", "truncate(A) // 2 =:= truncate(X) // 2", "A + B =:= X", "A > 2", "X is A + 1",
+	"B > 2", "max(A, X) < min(B, X + 4)", "min(A, X + 3) >= B", "X >= max(A, X - B)", "max(A, X) =:= B", "max(A, X) > B",
+	`(truncate(A) - truncate(X)) /\ 31 < 3`, `(truncate(X) - truncate(B) + 64) /\ 127 > 66`,
 }
 
 // holds decides a comparison in which X, A and B have values.

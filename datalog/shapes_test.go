@@ -41,6 +41,13 @@ var costShapes = []shape{
 		generate: func(n int, random *rand.Rand, facts tables) int { return (scatter(n, random, facts) + 9) / 10 }},
 	{name: "best by negation", size: 500, goal: "best(G,I)", generate: tenGroups, rules: `best(G,I) :- t(G,I,V), \+ (t(G,_,W), W > V).`},
 	{name: "computed key", size: 500, goal: "g(A,B)", generate: computedKey, rules: "g(A,B) :- a(A), b(B), A // 4 =:= B // 4."},
+	{name: "overlaps", size: 500, goal: "g(A,B)", generate: overlaps, rules: "g(A,B) :- iv(A,S,E), iv(B,T,F), A < B, S < F, T < E."},
+	{name: "common parts", size: 500, goal: "g(A,B)", generate: overlaps, rules: "g(A,B) :- iv(A,S,E), iv(B,T,F), A < B, max(S,T) < min(E,F)."},
+	{name: "wrapped difference", size: 500, goal: "g(A,B)", generate: overlaps,
+		rules: `g(A,B) :- iv(A,S,_), iv(B,T,_), D is ((T-S+2147483648) /\ 4294967295) - 2147483648, D > 0, D < 15.`},
+	{name: "filtered running sum", size: 500, goal: "g(A,N)",
+		rules:    "g(A,N) :- iv(A,S,_), aggregate_all(sum(V), (iv(B,T,F), iv(B,_,G), T =< S, F > 50, V is 2*G), N).",
+		generate: func(n int, random *rand.Rand, facts tables) int { return overlaps(n, random, facts) + 1 }},
 	{name: "counter", size: 1000, goal: "n(X)", rules: "n(0).\nn(Y) :- n(X), top(T), X < T, Y is X+1.",
 		generate: func(n int, _ *rand.Rand, facts tables) int { facts.add("top", n); return n + 1 }},
 
@@ -50,6 +57,8 @@ var costShapes = []shape{
 		t(X,P,Z) :- t(P,type,transitive), t(X,P,Y), f(Y,P,Z).`},
 	{name: "labelled closure from one end", size: 500, goal: "t(0,P,O)", rules: "t(S,P,O) :- f(S,P,O).\nt(X,P,Z) :- t(X,P,Y), t(Y,P,Z).",
 		generate: func(n int, random *rand.Rand, facts tables) int { transitiveTriples(n, random, facts); return n }},
+	{name: "step with unrelated parts", size: 500, goal: "p(A,B,C)", rules: "p(0,0,0).\np(A,E,C) :- p(A,B,C), e(A,E), e(B,_D).",
+		generate: func(n int, random *rand.Rand, facts tables) int { path(n, random, facts); return 2 }},
 	{name: "irreflexive closure", size: 100, goal: "p(X,Y)", rules: "p(X,Y) :- e(X,Y).\np(X,Z) :- p(X,Y), p(Y,Z), X \\= Z.",
 		generate: func(n int, random *rand.Rand, facts tables) int { return path(n, random, facts) * n / 2 }},
 	{name: "same as", size: 50, goal: "t(S,P,O)", generate: sameAs, followsOutput: true, rules: `t(S,P,O) :- f(S,P,O).
@@ -184,6 +193,14 @@ func intervals(n int, random *rand.Rand, facts tables) (count int) {
 		count += to - from
 	}
 	return count
+}
+
+// overlaps makes intervals each of which overlaps the next, and returns the number of such pairs.
+func overlaps(n int, random *rand.Rand, facts tables) int {
+	for i, name := range random.Perm(n) {
+		facts.add("iv", name, 10*i, 10*i+15)
+	}
+	return n - 1
 }
 
 func scatter(n int, random *rand.Rand, facts tables) int {

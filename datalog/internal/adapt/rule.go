@@ -44,6 +44,7 @@ type Rule struct {
 	current  *plan
 	trials   []physical.Trial
 	losers   []loser
+	replaced []*physical.Join // by a review
 
 	runs int
 	// spent is all the work so far, and due the work at which the next review comes.
@@ -126,12 +127,12 @@ func (r *Rule) Run(out *relation.Builder) {
 		return
 	}
 	for !p.finished {
-		// A run that is broken off loses work, so it must first be far past both its budget and its estimate.
+		// A run that is broken off loses work, so it must first be far past its budget, and more so if it is expected to be long.
 		const overrun = 8
 		budget := max(r.due-r.spent, r.sample())
 		limit := overrun * budget
 		if !r.NoThresholds {
-			limit = int64(min(max(float64(limit), overrun*p.Cost), 1<<60))
+			limit = int64(min(max(float64(limit), overrun*p.Cost), 2*float64(limit), 1<<60))
 		}
 		if r.advance(p, out, budget, limit); r.spent >= r.due {
 			r.Pause()
@@ -216,7 +217,14 @@ func (r *Rule) followSizes() {
 	if !drifted {
 		return
 	}
-	r.current = r.compile(r.problem(0).Best())
+	// A trial counts against its plan, though the error may be common to all. No sample checks this choice, so only defeats count.
+	q := r.problem(0)
+	q.Trials = nil
+	best := q.Best()
+	if slices.ContainsFunc(r.replaced, best.SameOrder) {
+		best = r.problem(0).Best()
+	}
+	r.current = r.compile(best)
 	r.note()
 }
 
@@ -268,6 +276,9 @@ func (r *Rule) review(p *plan, out *relation.Builder) *plan {
 			best, trial = trial, best
 		}
 		trial.join.End()
+	}
+	if winner != p {
+		r.replaced = append(slices.DeleteFunc(r.replaced, winner.SameOrder), p.Join)
 	}
 	r.current, r.due = winner, reviewGrowth*r.spent
 	r.note()

@@ -21,7 +21,7 @@ func (m *machine) aggregate(s *step) (bool, error) {
 		}
 	}
 	f := &m.buffers[s.buffer].fold
-	*f = fold{step: s, result: value{number: arith.Int(0)}}
+	*f = fold{s, nothing()}
 	before := m.w.Spent()
 	if err := m.within(s.Raises, func() { m.eachBinding(f) }); err != nil {
 		return false, err
@@ -49,9 +49,16 @@ func (m *machine) aggregate(s *step) (bool, error) {
 // A fold is an aggregate under way.
 type fold struct {
 	*step
+	partial
+}
+
+// A partial is what some bindings come to.
+type partial struct {
 	count  int64
 	result value
 }
+
+func nothing() partial { return partial{result: value{number: arith.Int(0)}} }
 
 func (f *fold) keepsBest() bool { return f.Aggregate.Op == "min" || f.Aggregate.Op == "max" }
 
@@ -74,12 +81,55 @@ func combine(op term.Atom, a, b value) (value, error) {
 }
 
 // add folds in so many bindings, whose values come to v.
-func (m *machine) add(f *fold, bindings int, v value, err error) {
+func (m *machine) add(f *fold, bindings int64, v value, err error) {
 	if err == nil && (f.count > 0 || !f.keepsBest()) {
 		v, err = combine(f.Aggregate.Op, f.result, v)
 	}
 	work.Abort(m.explain(err, f.step))
-	f.count, f.result = f.count+int64(bindings), v
+	f.count, f.result = f.count+bindings, v
+}
+
+// A rangeFold adds a range of sorted turns to an aggregate, as a few halves, quarters and so on of all the turns.
+// It works out each of those once, and only if some range has the whole of it.
+type rangeFold struct {
+	*machine
+	step     *step
+	part     *part
+	from, to int
+	rest     []step
+}
+
+// add adds as much as the range has of a node's turns.
+func (r rangeFold) add(node, first, end int) {
+	switch {
+	case end <= r.from || r.to <= first:
+	case first < r.from || r.to < end:
+		r.divide(node, first, end)
+	default:
+		f, known := r.fold, r.part.partials[node].Load()
+		if known == nil {
+			const partialBytes = 64
+			before := f.partial
+			f.partial = nothing()
+			r.divide(node, first, end)
+			known, f.partial = new(f.partial), before
+			r.w.Reserve(partialBytes)
+			r.part.partials[node].Store(known)
+		}
+		if r.w.Spend(workPerBinding); known.count > 0 {
+			r.machine.add(f, known.count, known.result, nil)
+		}
+	}
+}
+
+func (r rangeFold) divide(node, first, end int) {
+	const fewTurns = 4
+	if end-first <= fewTurns {
+		r.loop(r.step, r.part.turns[max(first, r.from):min(end, r.to)], r.rest, nil)
+		return
+	}
+	r.add(2*node, first, (first+end)/2)
+	r.add(2*node+1, (first+end)/2, end)
 }
 
 // eachBinding folds in each distinct binding.

@@ -3,6 +3,7 @@ package join
 import (
 	"errors"
 	"math/bits"
+	"slices"
 	"sort"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/physical"
@@ -23,12 +24,17 @@ type span struct {
 type bound struct {
 	physical.Bound
 	side, limit *formula
+	laps        []*formula
 	isKey       bool // the side is the key itself
 }
 
 func compileRange(r *physical.Range) *span {
 	compile := func(b physical.Bound) bound {
-		return bound{b, compileFormula(b.Side), compileFormula(b.Limit), b.Side.Same(r.Key)}
+		var laps []*formula
+		for _, lap := range b.Laps {
+			laps = append(laps, compileFormula(lap))
+		}
+		return bound{b, compileFormula(b.Side), compileFormula(b.Limit), laps, b.Side.Same(r.Key)}
 	}
 	s := &span{key: compileFormula(r.Key), views: map[context]*view{}}
 	for _, b := range r.Bounds {
@@ -71,7 +77,7 @@ func (m *machine) seek(s *step, p *part) (from, to int, ok bool) {
 	for i := 0; i < len(s.span.bounds) && ok; i++ {
 		b := &s.span.bounds[i]
 		limit, err := m.compute(b.limit, b.Standard)
-		if err != nil {
+		if err != nil || from < to && m.wraps(s, b, p.turns[from], p.turns[to-1]) {
 			return 0, 0, false
 		}
 		accepts, direction := b.Accepts, 1
@@ -109,6 +115,17 @@ func (m *machine) seek(s *step, p *part) (from, to int, ok bool) {
 	return from, to, ok
 }
 
+// wraps reports whether the side of a bound may wrap around between two turns.
+func (m *machine) wraps(s *step, b *bound, first, last uint32) bool {
+	return slices.ContainsFunc(b.laps, func(lap *formula) bool {
+		m.load(s, first)
+		before, err := m.compute(lap, false)
+		m.load(s, last)
+		after, other := m.compute(lap, false)
+		return err != nil || other != nil || before.compare(after) != 0
+	})
+}
+
 // slice runs the rest for the turns that pass the bounds on the key.
 func (m *machine) slice(s *step, p *part, from, to int, rest []step, u *set.Union) bool {
 	turns, untested := p.turns[from:to], rest[s.Range.Tests:]
@@ -134,14 +151,9 @@ func (m *machine) slice(s *step, p *part, from, to int, rest []step, u *set.Unio
 			m.loop(s, turns[at:at+1], untested, u)
 		}
 		return false
-	case len(untested) == 1 && isOf(s, f.formulas[0]):
-		if t := m.tree(&p.operands, s, p, f.Aggregate.Op, func() (value, error) { return m.operand(f) }); t.nodes != nil {
-			t.cover(from, to, func(node int) {
-				m.w.Spend(workPerBinding)
-				m.add(f, 1, t.nodes[node], nil)
-			})
-			return false
-		}
+	case s.Range.Folds:
+		rangeFold{m, s, p, from, to, untested}.add(1, 0, len(p.turns))
+		return false
 	}
 	return m.loop(s, turns, untested, u)
 }
@@ -161,7 +173,7 @@ func (m *machine) stab(s *step, p *part, from, to int, isLast bool) (kept []uint
 		}
 		return v, err
 	}
-	t := m.tree(&p.seconds, s, p, op, func() (value, error) { return ordered(b.side) })
+	t := m.tree(s, p, op, func() (value, error) { return ordered(b.side) })
 	limit, err := ordered(b.limit)
 	if t.nodes == nil || err != nil {
 		return nil, false

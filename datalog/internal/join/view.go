@@ -7,7 +7,6 @@ import (
 	"sync/atomic"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/physical"
-	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -32,8 +31,10 @@ type sortedTurns struct {
 type part struct {
 	turns []uint32
 	keys  []value
-	// seconds finds the turns that pass the second bound, and operands folds those of an aggregate.
-	seconds, operands atomic.Pointer[tree]
+	// seconds finds the turns that pass the second bound.
+	seconds atomic.Pointer[tree]
+	// partials has what all the turns add to an aggregate, at 1. The halves of i are at 2i and 2i+1.
+	partials []atomic.Pointer[partial]
 }
 
 // view returns the sorted turns of a loop, or nil if it is to go through them all.
@@ -123,25 +124,27 @@ func (m *machine) sort(s *step) *sortedTurns {
 		for i, e := range entries {
 			p.turns[i], p.keys[i] = e.turn, e.key
 		}
+		if s.Range.Folds {
+			p.partials = work.Make[atomic.Pointer[partial]](meter, len(entries)+2)
+		}
 		sorted.parts = append(sorted.parts, p)
 	}
 	return sorted
 }
 
-// A tree has a value for each turn of a part as a leaf, and above two nodes their sum, or the lesser or the greater.
+// A tree has a value for each turn of a part as a leaf, and above two nodes the lesser or the greater.
 // Node i has the children 2i and 2i+1, and the leaves are the second half. It has no nodes if some value is an error.
 type tree struct {
-	op    term.Atom
 	nodes []value
 }
 
-// tree returns the one that held has, or else makes it.
-func (m *machine) tree(held *atomic.Pointer[tree], s *step, p *part, op term.Atom, leaf func() (value, error)) *tree {
-	if t := held.Load(); t != nil {
+// tree returns that of a part, and makes it if there is none.
+func (m *machine) tree(s *step, p *part, op term.Atom, leaf func() (value, error)) *tree {
+	if t := p.seconds.Load(); t != nil {
 		return t
 	}
 	n := len(p.turns)
-	t := &tree{op, work.Make[value](&m.w.Meter, 2*n)}
+	t := &tree{work.Make[value](&m.w.Meter, 2*n)}
 	var err error
 	for i := 2*n - 1; i > 0 && err == nil; i-- {
 		if m.w.Spend(workPerBinding); i >= n {
@@ -154,7 +157,7 @@ func (m *machine) tree(held *atomic.Pointer[tree], s *step, p *part, op term.Ato
 	if err != nil {
 		t.nodes = nil
 	}
-	held.Store(t)
+	p.seconds.Store(t)
 	return t
 }
 
@@ -168,12 +171,4 @@ func (t *tree) cover(from, to int, visit func(node int)) {
 			visit(to - 1)
 		}
 	}
-}
-
-// isOf reports whether a formula has only the variables of a loop.
-func isOf(s *step, f *formula) bool {
-	if s.Op == physical.Probe {
-		return rule.Vars(s.Vars).HasAll(f.registers)
-	}
-	return rule.Vars{s.Var}.HasAll(f.registers)
 }

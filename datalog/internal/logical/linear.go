@@ -66,11 +66,17 @@ func LabelledStepOf(r rule.Rule, moves, passes int) (Step, bool) {
 				known = known.With(a)
 			}
 		}
-		if !slices.Contains(read, passes) && known.HasAll(bound) {
+		if !slices.Contains(read, passes) && known.HasAll(bound) && step.isConnected() {
 			return step, true
 		}
 	}
 	return Step{}, false
+}
+
+// isConnected reports whether the rest is one join. Otherwise the step, as a relation, would be a cross product.
+func (s Step) isConnected() bool {
+	atoms := slices.DeleteFunc(s.Rule.Without(s.Atom).Body.Atoms, func(atom rule.Atom) bool { return len(atom.Vars()) == 0 })
+	return len(s.Reads()) == 1 || len(atoms) == 0 || len(rule.Connected(atoms, atoms[0].Vars())) == len(atoms)
 }
 
 // Reads returns the argument that moves and the labels, in order.

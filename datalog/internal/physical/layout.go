@@ -16,9 +16,11 @@ const (
 	penaltyToTranspose = 7 // each member of a row names a row of the head
 	// penaltyToLoseLaw is for a column under which a transitive rule is left to joins, which may take cubic time.
 	penaltyToLoseLaw = 50
-	// penaltyIfNarrow is for a column with one value, whose rows are no better than single facts.
+	// penaltyIfNarrow is for a column with one value, as the source of a demand often has. Its rows are no better than single facts.
 	penaltyIfNarrow = 4
 	narrowColumn    = 1
+	// A column with no more than shortColumn values loses a tie.
+	shortColumn = 64
 )
 
 // columns gives the column of each predicate of a recursion.
@@ -27,16 +29,19 @@ type columns map[rule.Pred]int
 type orientation struct {
 	stratum *logical.Stratum
 	// For each rule, how often its variables occur, and the argument that it moves if it is a linear step.
-	uses   [][]int
-	steps  []int
-	narrow map[rule.Pred][]bool
+	uses          [][]int
+	steps         []int
+	narrow, short map[rule.Pred][]bool
 	// For each rule, its ends if it is a transitivity, and its labels if it is a step.
 	ends, labels [][]int
 }
 
 // orient chooses the column of each predicate of a recursion, so that rows pass through its rules whole.
 func orient(s *logical.Stratum, statistics Statistics) columns {
-	o := &orientation{stratum: s, narrow: narrowArguments(s, statistics)}
+	o := &orientation{stratum: s, narrow: narrowArguments(s, statistics, func(o Operand, arg int) bool { return o.Distinct[arg] <= narrowColumn })}
+	if slices.ContainsFunc(s.Preds, func(pred rule.Pred) bool { return pred.Arity > 2 }) {
+		o.short = narrowArguments(s, statistics, func(o Operand, arg int) bool { return o.Distinct[arg] <= min(shortColumn, o.Count/shortColumn) })
+	}
 	for _, r := range s.Rules {
 		o.uses, o.steps = append(o.uses, r.Occurrences()), append(o.steps, -1)
 		for arg := range r.Head.Args {
@@ -179,11 +184,18 @@ func (o *orientation) improve(chosen columns, pred rule.Pred, rules []int) bool 
 
 // penalty scores some of the rules, or all of them.
 func (o *orientation) penalty(chosen columns, rules []int) (penalty int) {
+	add := func(i int) {
+		const tie = 64
+		head := o.stratum.Rules[i].Head.Pred
+		if penalty += tie * o.rulePenalty(chosen, i); head.Arity > 2 && o.short[head][chosen[head]] {
+			penalty++
+		}
+	}
 	for _, i := range rules {
-		penalty += o.rulePenalty(chosen, i)
+		add(i)
 	}
 	for i := 0; rules == nil && i < len(o.stratum.Rules); i++ {
-		penalty += o.rulePenalty(chosen, i)
+		add(i)
 	}
 	return penalty
 }
@@ -247,8 +259,8 @@ func (o *orientation) rulePenalty(chosen columns, i int) (penalty int) {
 	return penalty
 }
 
-// narrowArguments finds the arguments that can take only one value, as the source of a demand often does.
-func narrowArguments(s *logical.Stratum, statistics Statistics) map[rule.Pred][]bool {
+// narrowArguments finds the arguments whose values all come from constants, and from arguments of inputs that have few.
+func narrowArguments(s *logical.Stratum, statistics Statistics, hasFew func(o Operand, arg int) bool) map[rule.Pred][]bool {
 	narrow := map[rule.Pred][]bool{}
 	for _, pred := range s.Preds {
 		narrow[pred] = slices.Repeat([]bool{true}, pred.Arity)
@@ -259,7 +271,7 @@ func narrowArguments(s *logical.Stratum, statistics Statistics) map[rule.Pred][]
 			if at < 0 || narrow[atom.Pred] != nil {
 				return at >= 0 && narrow[atom.Pred][at]
 			}
-			return statistics(atom).Distinct[at] <= narrowColumn
+			return hasFew(statistics(atom), at)
 		})
 	}
 	var todo worklist[int]

@@ -158,7 +158,7 @@ func (b *block) step(s *state, step *Step, fresh rule.Vars, turns float64, done 
 	if step.Range != nil {
 		s.cost += s.n * min(costToSeek, costToLoop*turns)
 		// An aggregate folds a whole range at once.
-		if turns = step.Range.narrow(turns); b.goal == listing && len(s.moves) == 1 && s.left == len(fresh) {
+		if turns = step.Range.narrow(turns); step.Range.Folds || b.goal == listing && len(s.moves) == 1 && s.left == len(fresh) {
 			turns = min(turns, 1)
 		}
 	}
@@ -508,8 +508,12 @@ func (b *block) aggregate(s *state, i int, binds bool, rec *recorder) {
 	}
 	if b.aggregateCosts[i] == 0 || rec != nil {
 		b.aggregateCosts[i] = costToCompute
+		var value rule.Vars
+		if a.Value != nil {
+			value = a.Value.Vars()
+		}
 		for _, body := range a.Alternatives {
-			steps, cost := b.plan(&block{body: body, goal: listing, given: b.givenOnly(group)}, s.n, rec != nil)
+			steps, cost := b.plan(&block{body: body, value: value, goal: listing, given: b.givenOnly(group)}, s.n, rec != nil)
 			step.Blocks, b.aggregateCosts[i] = append(step.Blocks, steps), b.aggregateCosts[i]+cost
 		}
 	}

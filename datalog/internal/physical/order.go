@@ -54,6 +54,7 @@ type block struct {
 	key     rule.Vars
 	keyArgs []rule.Arg
 	column  *rule.Arg // nil where the head has no arguments
+	value   rule.Vars // what an aggregate takes from each solution
 
 	order []int  // the author's, of the atoms
 	fixed []move // if set, no other order is considered

@@ -19,6 +19,10 @@ type Range struct {
 	Context []int
 	// Tests is how many steps after the loop are tests that the bounds decide.
 	Tests int
+	// Folds says that the loop is in an aggregate, to which a turn adds the same whenever the context is the same.
+	Folds bool
+
+	needs rule.Vars // the bound variables that the steps after those tests read
 }
 
 // MostContext is the most registers in the context of a range.
@@ -28,6 +32,8 @@ const MostContext = 4
 type Bound struct {
 	Side, Limit rule.Formula
 	Falls       bool
+	// Laps tell how often the side has wrapped around. It keeps to one direction only while each stays the same.
+	Laps []rule.Formula
 	// Accepts has Equal, Less or Greater, or Equal and one of the others.
 	Accepts rule.Order
 	// Standard says that the order is that of terms, and not of numbers.
@@ -43,6 +49,14 @@ func (b *block) rangeFor(s *state, fresh rule.Vars) (r *Range, decided []*rule.T
 	if len(bounds) == 0 {
 		return nil, nil
 	}
+	// One that only keeps a pair from coming twice narrows little, and a constant limit narrows the same way every time.
+	weakness := func(x Bound) int {
+		if len(x.Limit.Vars()) == 0 {
+			return 2
+		}
+		return b.samePlace(x)
+	}
+	slices.SortStableFunc(bounds, func(x, y Bound) int { return weakness(x) - weakness(y) })
 	// An equation narrows the most, and then a key with a bound on each side.
 	strength := func(x Bound) (n int) {
 		for _, y := range bounds {
@@ -56,21 +70,71 @@ func (b *block) rangeFor(s *state, fresh rule.Vars) (r *Range, decided []*rule.T
 	}
 	best := slices.MaxFunc(bounds, func(x, y Bound) int { return strength(x) - strength(y) })
 	r = &Range{Key: best.key}
-	for _, x := range bounds {
-		switch {
-		case x.hasKeyOf(best):
-			r.Bounds = append(r.Bounds, x)
-		case r.Second == nil && x.Accepts != rule.Equal && fresh.HasAll(x.Side.Vars()):
-			r.Second = &x
-		default:
-			continue
-		}
+	decide := func(x Bound) {
 		if x.test != nil {
-			decided = append(decided, x.test)
+			decided, r.Tests = append(decided, x.test), r.Tests+1
 		}
 	}
-	r.Tests = len(decided)
+	for _, x := range bounds {
+		if x.hasKeyOf(best) {
+			r.Bounds = append(r.Bounds, x)
+			decide(x)
+		}
+	}
+	if b.goal == listing {
+		var context rule.Vars
+		for _, lit := range b.byVar[fresh[0]] {
+			context = context.With(lit.atom.Args...)
+		}
+		r.needs = b.stillRead(s, decided)
+		r.Folds = context.HasAll(r.needs)
+	}
+	isSecond := func(x Bound) bool { return !x.hasKeyOf(best) && x.Accepts != rule.Equal && fresh.HasAll(x.Side.Vars()) }
+	if at := slices.IndexFunc(bounds, isSecond); at >= 0 && !r.Folds {
+		r.Second = &bounds[at]
+		decide(bounds[at])
+	}
 	return r, decided
+}
+
+// samePlace is 1 for a bound that compares an argument of a predicate with the same argument of another of its facts.
+func (b *block) samePlace(x Bound) int {
+	for _, one := range b.body.Atoms {
+		at := slices.IndexFunc(one.Args, x.Side.Equal)
+		isPeer := func(other rule.Atom) bool { return other.Pred == one.Pred && other.Args[at].Equal(x.Limit.Arg) }
+		if x.Side.Operands == nil && x.Limit.Operands == nil && at >= 0 && slices.ContainsFunc(b.body.Atoms, isPeer) {
+			return 1
+		}
+	}
+	return 0
+}
+
+// stillRead returns the bound variables of an aggregate's value, and of the literals that are left but for some tests.
+func (b *block) stillRead(s *state, decided []*rule.Test) rule.Vars {
+	read := slices.Clone(b.value)
+	add := func(vars rule.Vars) {
+		if !s.hasAll(vars) {
+			read = read.Union(vars)
+		}
+	}
+	for _, lit := range b.atoms {
+		add(lit.atom.Vars())
+	}
+	for i, vars := range b.tests {
+		if !slices.Contains(decided, &b.body.Tests[i]) {
+			add(vars)
+		}
+	}
+	for i, vars := range b.computes {
+		add(vars.With(b.body.Computes[i].Output...))
+	}
+	for i, vars := range b.aggregates {
+		add(vars.With(b.body.Aggregates[i].Result))
+	}
+	for _, not := range b.negations {
+		add(not.shared)
+	}
+	return slices.DeleteFunc(read, func(v int) bool { return !s.bound[v] })
 }
 
 func (x Bound) hasKeyOf(other Bound) bool {
@@ -91,7 +155,19 @@ func (r *Range) narrow(turns float64) float64 {
 
 // bounds lists the comparisons that have fresh variables on one side, and otherwise only bound ones.
 func (b *block) bounds(s *state, fresh rule.Vars) (bounds []Bound) {
-	add := func(left, right rule.Formula, accepts rule.Order, standard bool, test *rule.Test) {
+	var add func(left, right rule.Formula, accepts rule.Order, standard bool, test *rule.Test)
+	add = func(left, right rule.Formula, accepts rule.Order, standard bool, test *rule.Test) {
+		// If the greater of two is below a limit, then so is each.
+		for range 2 {
+			isMixed := !s.hasAll(left.Vars()) && !fresh.HasAll(left.Vars())
+			if isMixed && accepts != rule.Equal && (left.Function == "max" && accepts&rule.Greater == 0 || left.Function == "min" && accepts&rule.Less == 0) {
+				for _, operand := range left.Operands {
+					add(operand, right, accepts, standard, nil)
+				}
+				return
+			}
+			left, right, accepts = right, left, accepts.Mirror()
+		}
 		if !standard {
 			written := [2]rule.Formula{left, right}
 			if left, right = b.expand(s, fresh, left), b.expand(s, fresh, right); !left.Same(written[0]) || !right.Same(written[1]) {
@@ -114,7 +190,7 @@ func (b *block) bounds(s *state, fresh rule.Vars) (bounds []Bound) {
 		}
 		for _, x := range found {
 			x.Standard = standard
-			if x.key, x.Falls = keyOf(x.Side, fresh); fresh.HasAll(x.key.Vars()) {
+			if x.findKey(x.Side, fresh); fresh.HasAll(x.key.Vars()) {
 				bounds = append(bounds, x)
 			}
 		}
@@ -159,27 +235,30 @@ func (b *block) expand(s *state, fresh rule.Vars, f rule.Formula) rule.Formula {
 	return expand(f, 0)
 }
 
-// keyOf returns the innermost part of a formula with which the whole only rises or only falls.
+// findKey finds the innermost part of a formula with which the whole only rises or only falls.
 // That holds for floats too, since rounding keeps order.
-func keyOf(f rule.Formula, fresh rule.Vars) (key rule.Formula, falls bool) {
+func (x *Bound) findKey(f rule.Formula, fresh rule.Vars) {
 	varies := func(f rule.Formula) bool { return slices.ContainsFunc(f.Vars(), fresh.Has) }
 	at := slices.IndexFunc(f.Operands, varies)
-	if at < 0 || slices.ContainsFunc(f.Operands[at+1:], varies) {
-		return f, false
+	if x.key = f; at < 0 || slices.ContainsFunc(f.Operands[at+1:], varies) {
+		return
 	}
-	switch f.Function {
-	case "+":
-	case "-":
-		falls = at == len(f.Operands)-1
-	case "*":
-		if !isPositive(f.Operands[1-at]) {
-			return f, false
-		}
+	switch {
+	case f.Function == "+", f.Function == "*" && isPositive(f.Operands[1-at]):
+	case f.Function == "-":
+		x.Falls = x.Falls != (at == len(f.Operands)-1)
+	case f.Function == `/\` && isLowBits(f.Operands[1-at]) && !fresh.HasAll(f.Vars()):
+		x.Laps = append(x.Laps, rule.Formula{Function: "-", Operands: []rule.Formula{f.Operands[at], f}})
 	default:
-		return f, false
+		return
 	}
-	key, inner := keyOf(f.Operands[at], fresh)
-	return key, falls != inner
+	x.findKey(f.Operands[at], fresh)
+}
+
+// isLowBits reports whether a formula is a mask such as the one that cuts Soufflé's numbers to 32 bits.
+func isLowBits(f rule.Formula) bool {
+	n, ok := f.Const.(term.Int)
+	return ok && f.Operands == nil && n > 0 && n&(n+1) == 0
 }
 
 func isPositive(f rule.Formula) bool {

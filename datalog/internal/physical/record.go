@@ -105,6 +105,8 @@ func (r *recorder) loop(step Step) {
 		}
 		if step.Range.Context = slices.DeleteFunc(slices.Clone(context), func(v int) bool { return v >= r.join.Rule.Vars }); len(step.Range.Context) > MostContext {
 			step.Range = nil
+		} else if !context.HasAll(step.Range.needs) {
+			step.Range.Folds = false
 		}
 	}
 	r.step(step)

@@ -164,7 +164,9 @@ func (r *recursion) choose(m *Member, avoid Strategy) {
 	l := r.linearRules(m)
 	canOrder := len(l.dependencies) > 0 && avoid&Ordered == 0
 	// Components would leave each step that masks a row, or moves a wide key and is no copy, to a round of its own.
-	prefersOrder := canOrder && (l.masks && !l.changing && len(l.columnSteps) == 0 || m.Pred.Arity > 2 && len(l.copies) == 0)
+	isLinear := func(next rule.Rule) bool { return next.Body.Calls(m.Pred) == 1 && r.Logical.Calls(next.Body) == 1 }
+	movesWideKey := m.Pred.Arity > 2 && (len(l.copies) == 0 || !l.changing && slices.ContainsFunc(l.others, isLinear))
+	prefersOrder := canOrder && (l.masks && !l.changing && len(l.columnSteps) == 0 || movesWideKey)
 	switch {
 	case len(l.copies)+len(l.columnSteps) > 0 && avoid&Components == 0 && !prefersOrder:
 		r.solveSteps(m, l)

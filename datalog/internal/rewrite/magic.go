@@ -248,26 +248,7 @@ func (m *magic) premises(prefix []rule.Atom, vars rule.Vars, callee *stratum) (p
 			premises, bound = append(premises, atom), bound.With(atom.Args...)
 		}
 	}
-	return connected(premises, vars)
-}
-
-// connected returns the atoms that are linked to some variables, directly or through each other.
-func connected(atoms []rule.Atom, vars rule.Vars) (linked []rule.Atom) {
-	taken := make([]bool, len(atoms))
-	for growing := true; growing; {
-		growing = false
-		for i, atom := range slices.Backward(atoms) {
-			if !taken[i] && slices.ContainsFunc(atom.Args, func(a rule.Arg) bool { return a.IsVar() && vars.Has(a.Var) }) {
-				taken[i], vars, growing = true, vars.With(atom.Args...), true
-			}
-		}
-	}
-	for i, atom := range atoms {
-		if taken[i] {
-			linked = append(linked, atom)
-		}
-	}
-	return linked
+	return rule.Connected(premises, vars)
 }
 
 func (m *magic) adorn(v version) {

@@ -254,3 +254,22 @@ func (b Body) Derivable(given, scope Vars) Vars {
 	}
 	return known
 }
+
+// Connected returns the atoms that are linked to some variables, directly or through each other.
+func Connected(atoms []Atom, vars Vars) (linked []Atom) {
+	taken := make([]bool, len(atoms))
+	for growing := true; growing; {
+		growing = false
+		for i, atom := range slices.Backward(atoms) {
+			if !taken[i] && slices.ContainsFunc(atom.Args, func(a Arg) bool { return a.IsVar() && vars.Has(a.Var) }) {
+				taken[i], vars, growing = true, vars.With(atom.Args...), true
+			}
+		}
+	}
+	for i, atom := range atoms {
+		if taken[i] {
+			linked = append(linked, atom)
+		}
+	}
+	return linked
+}
