@@ -44,7 +44,6 @@ type Rule struct {
 	current  *plan
 	trials   []physical.Trial
 	losers   []loser
-	replaced []*physical.Join // by a review
 
 	runs int
 	// spent is all the work so far, and due the work at which the next review comes.
@@ -217,14 +216,11 @@ func (r *Rule) followSizes() {
 	if !drifted {
 		return
 	}
-	// A trial counts against its plan, though the error may be common to all. No sample checks this choice, so only defeats count.
+	// A delta that comes and goes would have every index made. So a large one needs much to gain, or else a review.
 	q := r.problem(0)
-	q.Trials = nil
-	best := q.Best()
-	if slices.ContainsFunc(r.replaced, best.SameOrder) {
-		best = r.problem(0).Best()
+	if best := q.Best(); best.Setup < firstReview || best.Setup < 4*(since+q.Estimate(r.current.Join)) {
+		r.current = r.compile(best)
 	}
-	r.current = r.compile(best)
 	r.note()
 }
 
@@ -276,9 +272,6 @@ func (r *Rule) review(p *plan, out *relation.Builder) *plan {
 			best, trial = trial, best
 		}
 		trial.join.End()
-	}
-	if winner != p {
-		r.replaced = append(slices.DeleteFunc(r.replaced, winner.SameOrder), p.Join)
 	}
 	r.current, r.due = winner, reviewGrowth*r.spent
 	r.note()
