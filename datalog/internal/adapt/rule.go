@@ -263,7 +263,12 @@ func (r *Rule) review(p *plan, out *relation.Builder) *plan {
 		budget := max(min(total/16, since/4), float64(r.sample()))
 		r.advance(trial, out, int64(budget), int64(max(budget, min(withUpkeep(p)/2, since))))
 		r.record(q, trial)
-		if margin*withUpkeep(trial) < withUpkeep(winner) || r.NoThresholds && trial.finished {
+		// One run is weak evidence against a plan that costs what it should, for a rival that should cost far more.
+		doubt := 1.0
+		if total < 2*estimate && rival.Expected > backOff*estimate {
+			doubt = 3
+		}
+		if doubt*margin*withUpkeep(trial) < withUpkeep(winner) || r.NoThresholds && trial.finished {
 			winner = trial
 		} else if !math.IsInf(total, 1) {
 			r.losers = append(r.losers, loser{rival, backOff * r.spent})
