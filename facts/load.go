@@ -23,7 +23,7 @@ type Loader struct {
 	Warn func(Warning)
 	// Strict is [Options.Strict] for every source.
 	Strict bool
-	// Sparse has [Loader.Read] give Tuples, and no Matrix, for a relation with few facts among many constants.
+	// Sparse lets [Loader.Read] give Tuples, and no Matrix, for a relation with few facts among many constants.
 	Sparse bool
 
 	tuning tuning

@@ -67,9 +67,16 @@ func (l *load) database() (*Database, error) {
 	}
 	axis, err := facts.Axis(l.ctx, used)
 	db := &Database{Constants: axis.Domain, Empty: l.emptyTables(predicates), Rules: l.rules, Directives: l.directives}
+	// A matrix costs a row for each constant, which matters only if such rows are many times the facts that were read.
+	const rowsPerFact = 8
+	var affordable int64
+	for _, p := range predicates {
+		affordable += rowsPerFact * facts.Size(p)
+	}
+	sparse := l.Sparse && int64(len(predicates))*int64(axis.Domain.Len()) > affordable
 	for i := 0; i < len(predicates) && err == nil; i++ {
 		r := Relation{Predicate: predicates[i]}
-		if arity := r.Predicate.Arity; arity <= 2 && !l.Sparse || tuples.SuitMatrix(arity, facts.Size(r.Predicate), axis.Domain.Len()) {
+		if arity := r.Predicate.Arity; arity <= 2 && !sparse || tuples.SuitMatrix(arity, facts.Size(r.Predicate), axis.Domain.Len()) {
 			r.Matrix, err = l.build(facts, r.Predicate, axis, axis)
 		} else {
 			r.Tuples, err = facts.Tuples(l.ctx, r.Predicate, axis)
