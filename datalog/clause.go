@@ -5,7 +5,6 @@ import (
 
 	"github.com/bmlp-go/bmlp/datalog/internal/normalise"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
-	"github.com/bmlp-go/bmlp/internal/hooks"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -40,12 +39,14 @@ func checkAlone(clause term.Clause, prolog bool) (info ClauseInfo, err error) {
 	return info, err
 }
 
-func init() {
-	hooks.CheckTabledClause = func(clause term.Clause) (err error) {
-		defer export(&err)
-		_, _, err = describe(clause, normalise.Language{InOrder: true})
-		return err
-	}
+// CheckTabledClause is [CheckPrologClause] for a clause in which succ/2 and the like
+// are known to be the built-ins, so that their inputs must be bound too.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
+func CheckTabledClause(clause term.Clause) (err error) {
+	defer export(&err)
+	_, _, err = describe(clause, normalise.Language{InOrder: true})
+	return err
 }
 
 func describe(source term.Clause, language normalise.Language) (info ClauseInfo, builtins []term.Indicator, err error) {

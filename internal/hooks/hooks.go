@@ -2,11 +2,6 @@
 // are no part of the API. Each is set when its own package is initialised.
 package hooks
 
-import "github.com/bmlp-go/bmlp/term"
-
-// CheckTabledClause is datalog's CheckPrologClause, for a clause in which every built-in is one.
-var CheckTabledClause func(term.Clause) error
-
 // These are untyped because this package cannot import the engine, which imports it.
 var (
 	// ProductWork is engine's productWork.

@@ -5,7 +5,6 @@ import (
 	"fmt"
 
 	"github.com/bmlp-go/bmlp/datalog"
-	"github.com/bmlp-go/bmlp/internal/hooks"
 	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -110,7 +109,7 @@ func (r *rule) outsideDatalog(name term.Atom, bound groundness) *Refusal {
 	}
 	body := r.translate(func(p *predicate) term.Indicator { return unreserved(p.name.Indicator) })
 	head := terms.Apply(unreserved(term.Indicator{Name: name}).Name, r.head)
-	err := hooks.CheckTabledClause(term.Clause{Term: term.New(":-", head, withBound(r.boundBy(bound), body))})
+	err := datalog.CheckTabledClause(term.Clause{Term: term.New(":-", head, withBound(r.boundBy(bound), body))})
 	if e, ok := errors.AsType[*datalog.Error](err); ok {
 		return r.refuse("%s", e.Reason)
 	}
