@@ -2,6 +2,7 @@
 % way, every call must give what it does with table/1.
 
 :- use_module(library(plunit)).
+:- use_module(library(time)).
 :- use_module('../bmlp').
 :- use_module(support).
 :- use_module(programs).
@@ -120,6 +121,19 @@ test(values_are_made_only_on_demand, forall(member(Step, ["h(X,Z,M), e(Z,Y)", "e
     quietly(answers_are(M:h(a, _, _), [h(a, b, 1), h(a, c, 2)])),
     assertion(by_matrices(M)),
     warnings_of(raises(M:h(y, _, _), evaluation_error(zero_divisor), []), [_]).
+
+% len/3 is infinite from x, so each body ends only if all the goals to its left restrict the call.
+test(demands_follow_the_order_of_goals,
+     forall(member(Body-Expected, [ "e(s,X), X \\== x, len(X,_,N)"-[p(1), p(2)],
+                                    "e(s,X), \\+ e(_,y), len(X,_,N) ; len(b,_,N)"-[p(1)],
+                                    "start(X), len(X,_,N)"-[p(1), p(2)],
+                                    "len(a,_,K), L is K + 100, id(L,N)"-[p(101), p(102)]
+                                  ]))) :-
+    format(string(Text), ":- bmlp_table p/1, len/3, id/2. e(a,b). e(b,c). e(x,y). e(y,x). e(s,a). e(s,x). start(a). start(b).
+                          len(X,Y,1) :- e(X,Y). len(X,Y,N) :- len(X,Z,M), e(Z,Y), N is M + 1. id(X,X). p(N) :- ~w.", [Body]),
+    load_program(Text, M),
+    call_with_time_limit(60, quietly(answers_are(M:p(_), Expected))),
+    assertion(by_matrices(M)).
 
 test(undefined_answers_stay_undefined) :-
     load_program(":- bmlp_table win/1. win(X) :- move(X,Y), tnot(win(Y)). move(a,b). move(b,a). move(c,d).", M),

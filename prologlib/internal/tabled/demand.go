@@ -7,9 +7,13 @@ import (
 	"github.com/bmlp-go/bmlp/term"
 )
 
-// Recursion that makes values may never end, or may meet an error, where a call
-// never leads. So each mode of call gets a program of its own, rewritten by magic
-// sets from left to right, which derives no more than tabling would.
+// A recursion that makes values may be infinite, or raise an error, on facts that a
+// call never reaches. So each mode of call gets a program of its own, guarded by
+// demands that follow Prolog's order of goals, which derives no more than tabling would.
+//
+// The magic sets of package datalog cannot give that guarantee. They are an optimisation:
+// they see bodies with no order, leave tests out of a demand, and derive a predicate whole
+// where that looks cheaper. Nor can they bind the X of id(X,X) to a computed value.
 
 // seed holds the bound arguments of the call that is being answered.
 const seed term.Atom = ":seed:"
