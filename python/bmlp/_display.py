@@ -4,25 +4,22 @@ from __future__ import annotations
 
 import base64
 import html
-from typing import TYPE_CHECKING
 
 from bmlp import _worker
 from bmlp._constants import Constants
 from bmlp._errors import Error
-
-if TYPE_CHECKING:
-    from bmlp._relation import Relation
+from bmlp._remote import RemoteRelation
 
 _SHOWN = 6
 _WIDEST = 40
 
 
-def _summary(relation: Relation) -> str:
+def _summary(relation: RemoteRelation) -> str:
     count = len(relation)
     return f"Relation({', '.join(relation.columns)}) with {count:,} fact{'s' * (count != 1)}"
 
 
-def _rows(relation: Relation) -> list[list[str]]:
+def _rows(relation: RemoteRelation) -> list[list[str]]:
     if not relation.arity:
         return []
     arrays = _worker.call("head", [relation._handle], facts=_SHOWN).arrays
@@ -32,7 +29,7 @@ def _rows(relation: Relation) -> list[list[str]]:
     return rows + [["..."] * relation.arity] * (len(relation) > len(rows))
 
 
-def as_text(relation: Relation) -> str:
+def as_text(relation: RemoteRelation) -> str:
     try:
         rows = _rows(relation)
     except Error as error:
@@ -42,17 +39,17 @@ def as_text(relation: Relation) -> str:
     return "\n".join([_summary(relation), *lines])
 
 
-def as_html(relation: Relation) -> str:
+def as_html(relation: RemoteRelation, png: bytes | None) -> str:
     def line(tag: str, cells: list[str]) -> str:
         return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
     head = line("th", list(relation.columns))
     body = "".join(line("td", row) for row in _rows(relation))
     picture = ""
-    if relation and relation.arity == 2 and relation._held:
-        png = base64.b64encode(relation.plot()).decode()
+    if png is not None:
+        encoded = base64.b64encode(png).decode()
         picture = (
-            f'<img src="data:image/png;base64,{png}" alt="Where the facts lie in the matrix" '
+            f'<img src="data:image/png;base64,{encoded}" alt="Where the facts lie in the matrix" '
             'style="max-width:420px;max-height:420px">'
         )
     return (

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -12,10 +12,8 @@ from bmlp import _worker
 from bmlp._column_types import Dictionary, typed
 from bmlp._constants import Constants, Kind, identity, plain
 from bmlp._errors import DataError, MemoryLimitError, require
+from bmlp._remote import RemoteRelation
 from bmlp._worker import Array
-
-if TYPE_CHECKING:
-    from bmlp._relation import Relation
 
 # A batch of this many facts stays in the processor's cache while it is decoded.
 BATCH = 1 << 17
@@ -24,7 +22,7 @@ BATCH = 1 << 17
 class Stream:
     """The facts of a relation as the worker sends them: dictionaries, then batches of codes."""
 
-    def __init__(self, relation: Relation, batch: int = BATCH, paced: bool = False) -> None:
+    def __init__(self, relation: RemoteRelation, batch: int = BATCH, paced: bool = False) -> None:
         self._relation = relation
         self._replies = _worker.exchange("stream", [relation._handle], batch=batch, paced=paced)
         arrays = next(self._replies).arrays
@@ -63,7 +61,7 @@ class Stream:
 _NEVER_TOO_LARGE = 1 << 20
 
 
-def check_room(relation: Relation, bytes_for_fact: float) -> None:
+def check_room(relation: RemoteRelation, bytes_for_fact: float) -> None:
     size = len(relation) * bytes_for_fact
     if size > _NEVER_TOO_LARGE and size > (limit := _worker.info()["memory_limit"]):
         raise MemoryLimitError(
@@ -72,7 +70,7 @@ def check_room(relation: Relation, bytes_for_fact: float) -> None:
         )
 
 
-def _collecting(relation: Relation) -> tuple[Stream, list[Dictionary]]:
+def _collecting(relation: RemoteRelation) -> tuple[Stream, list[Dictionary]]:
     """Starts a stream whose facts are all to be held, or says that they cannot be."""
     check_room(relation, 4 * relation.arity)
     stream = Stream(relation)
@@ -94,7 +92,7 @@ def _cell_size(dictionary: Dictionary) -> float:
     return 16 + len(dictionary.constants.text) / max(1, len(dictionary.values))
 
 
-def facts(relation: Relation) -> Iterator[Any]:
+def facts(relation: RemoteRelation) -> Iterator[Any]:
     if relation.arity == 0:
         yield from [()] * len(relation)
         return
@@ -104,7 +102,7 @@ def facts(relation: Relation) -> Iterator[Any]:
         yield from columns[0] if relation.arity == 1 else zip(*columns, strict=True)
 
 
-def to_numpy(relation: Relation) -> Array:
+def to_numpy(relation: RemoteRelation) -> Array:
     if relation.arity == 0:
         return np.empty((len(relation), 0), object)
     check_room(relation, 16 * relation.arity)
@@ -118,7 +116,7 @@ def to_numpy(relation: Relation) -> Array:
     return columns[0] if relation.arity == 1 else np.stack(columns, axis=1)
 
 
-def to_pandas(relation: Relation) -> Any:
+def to_pandas(relation: RemoteRelation) -> Any:
     pd = require("pandas", "to_pandas")
     stream, dictionaries = _collecting(relation)
     distinct = [_as_pandas(dictionary) for dictionary in dictionaries]
@@ -141,7 +139,7 @@ def to_pandas(relation: Relation) -> Any:
     return frame
 
 
-def empty_frame(relation: Relation) -> Any:
+def empty_frame(relation: RemoteRelation) -> Any:
     """Returns a data frame with the types that `to_pandas` would give, and no rows."""
     with contextlib.closing(Stream(relation)) as stream:
         columns = [_as_pandas(dictionary)[:0].copy() for dictionary in stream.dictionaries()]
@@ -192,7 +190,7 @@ def _as_arrow(dictionary: Dictionary, name: str) -> Any:
     return array
 
 
-def _reader(relation: Relation, stream: Stream, dictionaries: list[Dictionary]) -> Any:
+def _reader(relation: RemoteRelation, stream: Stream, dictionaries: list[Dictionary]) -> Any:
     try:
         pa = require("pyarrow", "Arrow output")
         distinct = list(map(_as_arrow, dictionaries, relation.columns))
@@ -214,16 +212,16 @@ def _reader(relation: Relation, stream: Stream, dictionaries: list[Dictionary]) 
     return pa.RecordBatchReader.from_batches(schema, batches())
 
 
-def batches(relation: Relation, size: int) -> Any:
+def batches(relation: RemoteRelation, size: int) -> Any:
     stream = Stream(relation, size, paced=True)
     return _reader(relation, stream, stream.dictionaries())
 
 
-def to_arrow(relation: Relation) -> Any:
+def to_arrow(relation: RemoteRelation) -> Any:
     return _reader(relation, *_collecting(relation)).read_all()
 
 
-def to_scipy(relation: Relation, axes: Sequence[Sequence[Any]]) -> Any:
+def to_scipy(relation: RemoteRelation, axes: Sequence[Sequence[Any]]) -> Any:
     sparse = require("scipy.sparse", "to_scipy")
     places = [{identity(plain(value)): i for i, value in enumerate(axis)} for axis in axes]
     if list(map(len, places)) != list(map(len, axes)):

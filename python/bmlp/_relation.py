@@ -13,6 +13,7 @@ from bmlp._column_types import Candidates
 from bmlp._constants import Constant, Constants, Kind
 from bmlp._errors import MissingValueError, require
 from bmlp._files import File, Path
+from bmlp._remote import RemoteRelation
 from bmlp._worker import Array, Handle
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     import scipy.sparse
 
 
-class Relation(Set[Any]):
+class Relation(RemoteRelation, Set[Any]):
     """An immutable set of facts, of any arity, with named columns.
 
     A fact is a tuple, except that a relation of arity one is a set of constants. The operators are
@@ -43,14 +44,7 @@ class Relation(Set[Any]):
       'a'  'c'
     """
 
-    __slots__ = ("__weakref__", "_columns", "_count", "_handle", "_held", "_types")
-
-    _columns: tuple[str, ...]
-    _count: int
-    _handle: Handle
-    # False for a relation past the memory limit, which is computed in strips at each use.
-    _held: bool
-    _types: tuple[Candidates, ...]
+    __slots__ = ("__weakref__",)
 
     def __init__(self, data: Any, /, *columns: Any, dropna: bool = False, **reading: Any):
         columns = _sources.listed(columns)
@@ -62,21 +56,8 @@ class Relation(Set[Any]):
             made = data.project(*columns) if columns else data
         else:
             made = of_facts(_sources.facts_of(data, columns, dropna))
-        for slot in Relation.__slots__[1:]:
+        for slot in RemoteRelation.__slots__:
             setattr(self, slot, getattr(made, slot))
-
-    @property
-    def columns(self) -> tuple[str, ...]:
-        """The names of the columns."""
-        return self._columns
-
-    @property
-    def arity(self) -> int:
-        """The number of columns."""
-        return len(self._columns)
-
-    def __len__(self) -> int:
-        return self._count
 
     def __iter__(self) -> Iterator[Any]:
         return _export.facts(self)
@@ -410,7 +391,8 @@ class Relation(Set[Any]):
         return _display.as_text(self)
 
     def _repr_html_(self) -> str:
-        return _display.as_html(self)
+        has_picture = self and self.arity == 2 and self._held
+        return _display.as_html(self, self.plot() if has_picture else None)
 
     def __copy__(self) -> Relation:
         return self
