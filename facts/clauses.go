@@ -93,13 +93,8 @@ func definition(clause term.Term) (p term.Indicator, args []term.Term, isRule, o
 
 // partsOf returns the name and arguments of an atom or a compound, and nothing for any other term.
 func partsOf(t term.Term) (term.Atom, []term.Term) {
-	switch t := t.(type) {
-	case term.Atom:
-		return t, nil
-	case *term.Compound:
-		return t.Functor, t.Args
-	}
-	return "", nil
+	pred, args, _ := terms.Split(t)
+	return pred.Name, args
 }
 
 // unqualified takes the module off user:edge(a,b).

@@ -37,19 +37,12 @@ func (c *call) takeGoal(p goalParams) (term.Term, error) {
 }
 
 func substitute(t term.Term, bindings map[*term.Var]term.Term) term.Term {
-	switch t := t.(type) {
-	case *term.Var:
-		if value, bound := bindings[t]; bound {
-			return value
+	return terms.MapLeaves(t, func(leaf term.Term) term.Term {
+		if v, isVar := leaf.(*term.Var); isVar && bindings[v] != nil {
+			return bindings[v]
 		}
-	case *term.Compound:
-		args := make([]term.Term, len(t.Args))
-		for i, arg := range t.Args {
-			args[i] = substitute(arg, bindings)
-		}
-		return term.New(t.Functor, args...)
-	}
-	return t
+		return leaf
+	})
 }
 
 // takeQuestion is takeGoal for a goal whose answers leave out _ and _Rest.

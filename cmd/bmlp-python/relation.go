@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/tuples"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -53,16 +54,16 @@ func truth(holds bool) *relation {
 	return r
 }
 
-// ofTuples takes facts of arity one or more, in any order and with repeats. It may reorder them.
-func (c *call) ofTuples(arity int, d *engine.Domain, tuples []uint32) (*relation, error) {
+// ofTuples takes facts of arity one or more, in any order and with repeats.
+func (c *call) ofTuples(arity int, d *engine.Domain, cells []uint32) (*relation, error) {
 	switch arity {
 	case 1:
-		return ofMatrix(c.engine.Vector(c.ctx, d, tuples...))
+		return ofMatrix(c.engine.Vector(c.ctx, d, cells...))
 	case 2:
-		return ofMatrix(c.engine.FromPairs(c.ctx, d, d, pairsOf(tuples)))
+		return ofMatrix(c.engine.FromPairs(c.ctx, d, d, tuples.Pairs(cells)))
 	}
-	tuples, err := c.sortedSet(tuples, arity, d.Len())
-	return &relation{arity: arity, count: int64(len(tuples) / arity), tuples: tuples, constants: d}, err
+	cells, err := c.sortedSet(cells, arity)
+	return &relation{arity: arity, count: int64(len(cells) / arity), tuples: cells, constants: d}, err
 }
 
 // relation returns an operand.
@@ -138,19 +139,19 @@ func fromColumns(c *call, p columnsParams) (*relation, error) {
 	if err != nil {
 		return nil, err
 	}
-	tuples, err := allocate[uint32](c, p.Arity*len(codes[0]))
+	cells, err := allocate[uint32](c, p.Arity*len(codes[0]))
 	if err != nil {
 		return nil, err
 	}
 	for k, column := range codes {
 		for i, code := range column {
-			tuples[i*p.Arity+k] = positions[k][code]
+			cells[i*p.Arity+k] = positions[k][code]
 		}
 	}
 	if p.Arity == 2 {
-		return ofMatrix(c.engine.FromPairs(c.ctx, domains[0], domains[1], pairsOf(tuples)))
+		return ofMatrix(c.engine.FromPairs(c.ctx, domains[0], domains[1], tuples.Pairs(cells)))
 	}
-	return c.ofTuples(p.Arity, domains[0], tuples)
+	return c.ofTuples(p.Arity, domains[0], cells)
 }
 
 // number returns each column's domain, and the positions of its values there.

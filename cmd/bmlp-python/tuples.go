@@ -1,75 +1,19 @@
 package main
 
 import (
-	"math/bits"
 	"slices"
 	"sort"
-	"unsafe"
 
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/tuples"
 )
 
-// pairsOf views tuples of arity two as pairs.
-func pairsOf(tuples []uint32) []engine.Pair {
-	if len(tuples) == 0 {
-		return nil
+// sortedSet sorts tuples of positions, and drops repeats.
+func (c *call) sortedSet(cells []uint32, arity int) ([]uint32, error) {
+	if tuples.AreSorted(arity, cells) {
+		return cells, nil
 	}
-	return unsafe.Slice((*engine.Pair)(unsafe.Pointer(unsafe.SliceData(tuples))), len(tuples)/2)
-}
-
-// sortedSet sorts tuples of positions below limit, and drops repeats. It may overwrite them.
-func (c *call) sortedSet(tuples []uint32, arity, limit int) ([]uint32, error) {
-	if isSortedSet(tuples, arity) {
-		return tuples, nil
-	}
-	spare, err := allocate[uint32](c, len(tuples))
-	if err != nil {
-		return nil, err
-	}
-	for column := arity - 1; column >= 0; column-- {
-		for shift := 0; shift < bits.Len(uint(limit)); shift += digitBits {
-			if err := c.ctx.Err(); err != nil {
-				return nil, err
-			}
-			sortByDigit(spare, tuples, arity, column, shift)
-			tuples, spare = spare, tuples
-		}
-	}
-	kept := arity
-	for at := arity; at < len(tuples); at += arity {
-		if !slices.Equal(tuples[at:at+arity], tuples[kept-arity:kept]) {
-			kept += copy(tuples[kept:], tuples[at:at+arity])
-		}
-	}
-	return tuples[:kept], nil
-}
-
-func isSortedSet(tuples []uint32, arity int) bool {
-	for at := arity; at < len(tuples); at += arity {
-		if slices.Compare(tuples[at-arity:at], tuples[at:at+arity]) >= 0 {
-			return false
-		}
-	}
-	return true
-}
-
-// digitBits keeps the counters of one pass of the radix sort in the first-level cache.
-const digitBits = 11
-
-func sortByDigit(dst, tuples []uint32, arity, column, shift int) {
-	const mask = 1<<digitBits - 1
-	var next [mask + 1]int
-	for at := column; at < len(tuples); at += arity {
-		next[tuples[at]>>shift&mask] += arity
-	}
-	start := 0
-	for digit, size := range next {
-		next[digit], start = start, start+size
-	}
-	for tuple := range slices.Chunk(tuples, arity) {
-		place := &next[tuple[column]>>shift&mask]
-		*place += copy(dst[*place:], tuple)
-	}
+	return tuples.Sort(c.ctx, c.engine, arity, tuples.Block{Cells: cells})
 }
 
 // tuplesOver returns the sorted tuples of r as positions in d, which holds all its constants.
@@ -89,7 +33,7 @@ func (c *call) tuplesOver(r *relation, d *engine.Domain) ([]uint32, error) {
 	for i, position := range r.tuples {
 		moved[i] = to[position]
 	}
-	return c.sortedSet(moved, r.arity, d.Len())
+	return c.sortedSet(moved, r.arity)
 }
 
 // mergeTuples returns the facts of a and b, of arity zero or above two, that keep says belong.
@@ -143,8 +87,8 @@ func (c *call) missingTuples(r *relation) (*relation, error) {
 	for range r.arity {
 		all *= float64(n)
 	}
-	const hopeless = 1 << 58
-	missing, err := allocate[uint32](c, int(min(all, hopeless))-len(r.tuples))
+	const beyondAnyMemory = 1 << 58
+	missing, err := allocate[uint32](c, int(min(all, beyondAnyMemory))-len(r.tuples))
 	if err != nil {
 		return nil, err
 	}

@@ -3,7 +3,10 @@
 package terms
 
 import (
+	"fmt"
+	"slices"
 	"strconv"
+	"unicode/utf8"
 
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -25,6 +28,34 @@ func Apply(name term.Atom, args []term.Term) term.Term {
 		return name
 	}
 	return term.New(name, args...)
+}
+
+// Conjoin returns the conjunction of some goals, which is true if there are none.
+func Conjoin(goals []term.Term) term.Term { return Connect(",", "true", goals) }
+
+// Connect joins goals by an operator that groups to the right, or returns none if there are none.
+func Connect(operator, none term.Atom, goals []term.Term) term.Term {
+	if len(goals) == 0 {
+		return none
+	}
+	goal := goals[len(goals)-1]
+	for _, earlier := range slices.Backward(goals[:len(goals)-1]) {
+		goal = term.New(operator, earlier, goal)
+	}
+	return goal
+}
+
+// MapLeaves returns a copy of a term in which all that is not a compound has been replaced.
+func MapLeaves(t term.Term, replace func(term.Term) term.Term) term.Term {
+	c, ok := t.(*term.Compound)
+	if !ok {
+		return replace(t)
+	}
+	args := make([]term.Term, len(c.Args))
+	for i, arg := range c.Args {
+		args[i] = MapLeaves(arg, replace)
+	}
+	return term.New(c.Functor, args...)
 }
 
 // Subterms visits a term and all within it, from left to right.
@@ -78,9 +109,13 @@ func Indicators(preds []term.Indicator) term.Term {
 // Brief writes a term for a message, and cuts it after so many characters.
 func Brief(t term.Term, longest int) string {
 	names := namer{copies: map[*term.Var]*term.Var{}, nodes: longest}
-	text := term.Quoted(names.copy(t))
-	if runes := []rune(text); len(runes) > longest {
-		return string(runes[:longest]) + "..."
+	return Shorten(term.Quoted(names.copy(t)), longest)
+}
+
+// Shorten cuts a text for a message after so many characters.
+func Shorten(text string, longest int) string {
+	if utf8.RuneCountInString(text) > longest {
+		return fmt.Sprintf("%.*s...", longest, text)
 	}
 	return text
 }

@@ -61,7 +61,7 @@ func (a Aggregate) Term(value Binding) term.Term {
 	for _, body := range a.Alternatives {
 		goals = append(goals, body.Term(value))
 	}
-	return term.New("aggregate_all", spec, connect(";", "fail", goals), a.Result.Term(value))
+	return term.New("aggregate_all", spec, terms.Connect(";", "fail", goals), a.Result.Term(value))
 }
 
 // Term returns the body, as a Prolog goal, under a binding.
@@ -82,18 +82,7 @@ func (b Body) Term(value Binding) term.Term {
 	for _, not := range b.Nots {
 		goals = append(goals, term.New(`\+`, not.Term(value)))
 	}
-	return connect(",", "true", goals)
-}
-
-func connect(connective, none term.Atom, goals []term.Term) term.Term {
-	if len(goals) == 0 {
-		return none
-	}
-	goal := goals[len(goals)-1]
-	for _, earlier := range slices.Backward(goals[:len(goals)-1]) {
-		goal = term.New(connective, earlier, goal)
-	}
-	return goal
+	return terms.Conjoin(goals)
 }
 
 // Label returns the name of the relation in a plan.

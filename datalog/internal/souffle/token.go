@@ -4,6 +4,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -37,13 +38,7 @@ func (t token) String() string {
 	return shorten(t.text)
 }
 
-func shorten(text string) string {
-	const longest = 60
-	if runes := []rune(text); len(runes) > longest {
-		return string(runes[:longest]) + "..."
-	}
-	return text
-}
+func shorten(text string) string { return terms.Shorten(text, 60) }
 
 var longMarks = []string{":-", "<:", "<=", ">=", "!=", "==", "&&", "||", "##", "<<", ">>"}
 

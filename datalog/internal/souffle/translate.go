@@ -57,19 +57,9 @@ func (t *translator) translate(head *node, body []*node, orders [][]int) term.Cl
 
 func ruleOf(pos term.Position, head term.Term, goals ...term.Term) term.Clause {
 	if len(goals) > 0 {
-		head = term.New(":-", head, conjoin(goals))
+		head = term.New(":-", head, terms.Conjoin(goals))
 	}
 	return term.Clause{Term: head, Pos: pos}
-}
-
-func conjoin(goals []term.Term) term.Term {
-	switch len(goals) {
-	case 0:
-		return term.Atom("true")
-	case 1:
-		return goals[0]
-	}
-	return term.New(",", goals[0], conjoin(goals[1:]))
 }
 
 // A writer collects the goals of one conjunction. It keeps track of what is bound, since that decides whether an
@@ -283,7 +273,7 @@ func (w *writer) negation(n *node) {
 		}
 		inner.goals = []term.Term{terms.Apply(w.relationOf(call).predicate.Name, args)}
 	}
-	w.add(`\+`, conjoin(inner.goals))
+	w.add(`\+`, terms.Conjoin(inner.goals))
 }
 
 func (w *writer) aggregation(n *node) {
@@ -295,7 +285,7 @@ func (w *writer) aggregation(n *node) {
 		if operator != "count" {
 			spec = term.New(operator, inner.value(n.target))
 		}
-		w.add("aggregate_all", spec, conjoin(inner.goals), result)
+		w.add("aggregate_all", spec, terms.Conjoin(inner.goals), result)
 		return result
 	}
 	switch result := w.bind(n.result); {

@@ -30,11 +30,6 @@ func isOperation(t term.Term) bool {
 	return operations[p] != ""
 }
 
-func isVariable(t term.Term) bool {
-	_, ok := t.(*term.Var)
-	return ok
-}
-
 // isFormula holds for a number, and for a term whose value can only be one.
 func isFormula(t term.Term) bool {
 	switch t.(type) {
@@ -59,9 +54,9 @@ func (r *rewriter) ordering(op term.Atom, left, right term.Term) term.Term {
 	}
 	variable, holdsOfNames := left, op == ">" || op == ">="
 	switch {
-	case isVariable(left):
+	case terms.IsVar(left):
 		right = r.expression(right)
-	case isVariable(right):
+	case terms.IsVar(right):
 		left, variable, holdsOfNames = r.expression(left), right, !holdsOfNames
 	default:
 		return term.New(op, r.expression(left), r.expression(right))
@@ -75,7 +70,7 @@ func (r *rewriter) ordering(op term.Atom, left, right term.Term) term.Term {
 // result rewrites an operation whose value becomes a constant.
 func (r *rewriter) result(t term.Term) term.Term {
 	// To clingo -X is -e where X is e. That is not read, and // makes it an error.
-	if p, args, _ := terms.Split(t); p.Arity == 1 && isVariable(args[0]) {
+	if p, args, _ := terms.Split(t); p.Arity == 1 && terms.IsVar(args[0]) {
 		r.guards = append(r.guards, term.New(`\+`, term.New("string", args[0])))
 		return term.New("-", term.New("//", args[0], term.Int(1)))
 	}
@@ -85,7 +80,7 @@ func (r *rewriter) result(t term.Term) term.Term {
 // expression rewrites a formula. clingo drops an instance of a rule in which an operand is not a number.
 func (r *rewriter) expression(t term.Term) term.Term {
 	switch p, args, _ := terms.Split(t); {
-	case isVariable(t):
+	case terms.IsVar(t):
 		if guard := isNumber(t); !slices.ContainsFunc(r.guards, func(other term.Term) bool { return other.(*term.Compound).Args[0] == t }) {
 			r.guards = append(r.guards, guard)
 		}

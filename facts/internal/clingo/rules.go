@@ -62,11 +62,7 @@ func (r *rewriter) clause(clause term.Term) (term.Term, error) {
 	}
 	// clingo's literals have no order, whereas Prolog's must come after those that bind their variables.
 	body := slices.Concat(atoms, inOrder(r.definitions, atoms), r.guards, tests)
-	conjunction := body[len(body)-1]
-	for _, literal := range slices.Backward(body[:len(body)-1]) {
-		conjunction = term.New(",", literal, conjunction)
-	}
-	return term.New(":-", head, conjunction), r.err
+	return term.New(":-", head, terms.Conjoin(body)), r.err
 }
 
 var errPool = errors.New("a pool such as p(a;b) is not Datalog: write a rule for each of its terms")

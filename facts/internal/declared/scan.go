@@ -1,11 +1,10 @@
 package declared
 
 import (
-	"fmt"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/internal/values"
 )
 
@@ -83,7 +82,7 @@ func (s *scanner) addRow() error {
 		if a.Parse != nil {
 			var ok bool
 			if value, ok = a.Parse(cell); !ok {
-				return s.fault("the attribute %s of %s has type %s, but its cell is %q", a.Name, s.Name, a.Type, shorten(cell))
+				return s.fault("the attribute %s of %s has type %s, but its cell is %q", a.Name, s.Name, a.Type, terms.Shorten(cell, 60))
 			}
 		}
 		switch {
@@ -118,12 +117,4 @@ func (s *scanner) lookUp(mostMissing int) error {
 	}
 	defer s.missing.clear()
 	return s.reader.add(s.missing.keys, s.missing.places, s.cells)
-}
-
-func shorten(cell string) string {
-	const most = 60
-	if utf8.RuneCountInString(cell) <= most {
-		return cell
-	}
-	return fmt.Sprintf("%.*s...", most, cell)
 }

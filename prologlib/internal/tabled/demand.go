@@ -114,13 +114,7 @@ func (w *magic) wanted(m mode, args []term.Term) term.Term {
 }
 
 func (w *magic) add(pos term.Position, head term.Term, body ...term.Term) {
-	joined := term.Term(term.Atom("true"))
-	for i, goal := range slices.Backward(body) {
-		if joined = term.New(",", goal, joined); i == len(body)-1 {
-			joined = goal
-		}
-	}
-	w.Demand.Rules = append(w.Demand.Rules, term.Clause{Term: term.New(":-", head, joined), Pos: pos})
+	w.Demand.Rules = append(w.Demand.Rules, term.Clause{Term: term.New(":-", head, terms.Conjoin(body)), Pos: pos})
 }
 
 func (w *magic) visit(m mode) {

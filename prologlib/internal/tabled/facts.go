@@ -10,6 +10,7 @@ import (
 	"github.com/bmlp-go/bmlp/datalog"
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/internal/terms"
+	"github.com/bmlp-go/bmlp/prologlib/internal/param"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -68,7 +69,7 @@ func isUnfit(t term.Term) bool {
 	case term.Atom, term.Int:
 		return false
 	}
-	return !term.IsGround(t) || hasBlob(t)
+	return !term.IsGround(t) || param.BlobIn(t) != nil
 }
 
 // Len returns about how many facts there are.
@@ -121,7 +122,7 @@ func (s Source) Check(f *Facts) *Refusal {
 		}
 		return nil
 	}
-	return &Refusal{Pos: s.Pos, Reason: fmt.Sprintf("the answer %s of %v %s", show(opaqueAsText(fact)), s.Indicator, fault)}
+	return &Refusal{Pos: s.Pos, Reason: fmt.Sprintf("the answer %s of %v %s", show(terms.MapLeaves(fact, opaqueAsText)), s.Indicator, fault)}
 }
 
 func (r *read) findRepeated() map[string]bool {
@@ -156,15 +157,7 @@ func opaqueAsText(t term.Term) term.Term {
 			return term.Atom(text)
 		}
 	}
-	compound, ok := t.(*term.Compound)
-	if !ok {
-		return t
-	}
-	args := make([]term.Term, len(compound.Args))
-	for i, arg := range compound.Args {
-		args[i] = opaqueAsText(arg)
-	}
-	return term.New(compound.Functor, args...)
+	return t
 }
 
 // isWanted reports whether some call of the program can match a fact, given by a function of its arguments.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/bmlp-go/bmlp/datalog"
 	"github.com/bmlp-go/bmlp/internal/terms"
+	"github.com/bmlp-go/bmlp/prologlib/internal/param"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -113,7 +114,7 @@ func (r *rule) outsideDatalog(name term.Atom, bound groundness) *Refusal {
 	if e, ok := errors.AsType[*datalog.Error](err); ok {
 		return r.refuse("%s", e.Reason)
 	}
-	if hasBlob(r.Term) {
+	if param.BlobIn(r.Term) != nil {
 		return r.refuse("a constant cannot be a stream, a handle or a dict")
 	}
 	return nil
@@ -125,12 +126,4 @@ func (g *goal) isSoftCut() bool {
 	}
 	left, _, _ := terms.Split(g.args[0])
 	return g.pred.Name == "*->" || g.pred.Name != "->" && left.Name == "*->"
-}
-
-func hasBlob(t term.Term) (found bool) {
-	terms.Subterms(t, func(part term.Term) {
-		_, is := part.(*term.Blob)
-		found = found || is
-	})
-	return found
 }

@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/prologlib/interp/internal/machine"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -45,7 +46,7 @@ func FaultOf(s *solver, pos term.Position, err error) error {
 func RaiseFault(s *solver, err error) {
 	if fault, ok := errors.AsType[*Fault](err); ok {
 		ball := fault.Ball
-		if parts := argsOf(ball, "error", 2); parts != nil {
+		if parts := terms.ArgsOf(ball, "error", 2); parts != nil {
 			place := term.New("file", term.Atom(fault.Pos.File), term.Int(fault.Pos.Line), term.Int(-1), term.Int(0))
 			ball = term.New("error", parts[0], place)
 		}

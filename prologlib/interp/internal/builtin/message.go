@@ -4,6 +4,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -28,39 +29,28 @@ var sentences = map[string]string{
 const longestCulprit = 200
 
 func brief(t term.Term) string {
-	text := []rune(string(writeqStyle.Append(nil, t)))
-	if len(text) > longestCulprit {
-		return string(text[:longestCulprit]) + "..."
-	}
-	return string(text)
-}
-
-func argsOf(t term.Term, name term.Atom, arity int) []term.Term {
-	if c, ok := t.(*term.Compound); ok && c.Functor == name && len(c.Args) == arity {
-		return c.Args
-	}
-	return nil
+	return terms.Shorten(string(writeqStyle.Append(nil, t)), longestCulprit)
 }
 
 // Describe returns a thrown term as a sentence.
 func Describe(ball term.Term) string {
-	parts := argsOf(ball, "error", 2)
+	parts := terms.ArgsOf(ball, "error", 2)
 	if ball == term.Atom("time_limit_exceeded") {
 		return "time limit exceeded"
 	} else if parts == nil {
 		return "unhandled exception: " + brief(ball)
 	}
 	sentence := describeFormal(parts[0])
-	if place := argsOf(parts[1], "file", 4); place != nil {
+	if place := terms.ArgsOf(parts[1], "file", 4); place != nil {
 		return term.Text(place[0]) + ":" + term.Text(place[1]) + ": " + sentence
 	}
-	if context := argsOf(parts[1], "context", 2); context != nil {
+	if context := terms.ArgsOf(parts[1], "context", 2); context != nil {
 		if whole, ok := context[1].(term.String); ok { // as the bmlp predicates give it
 			sentence = string(whole)
 		} else if term.IsGround(context[1]) {
 			sentence += " (" + term.Text(context[1]) + ")"
 		}
-		if qualified := argsOf(context[0], ":", 2); qualified != nil {
+		if qualified := terms.ArgsOf(context[0], ":", 2); qualified != nil {
 			context = qualified[1:]
 		}
 		if term.IsGround(context[0]) {
