@@ -1,6 +1,6 @@
 // One request, from sending it to its last reply. Go answers a short call at
 // once. A long one becomes a job, and this thread handles Prolog's signals and
-// the job's questions until it ends.
+// the job's callbacks until it ends.
 
 #include "host.h"
 
@@ -60,14 +60,14 @@ static bool put_poll(bmlp_message *message, const reply *r, uint64_t seen) {
   return true;
 }
 
-static bool is_pending(const reply *r) { return r->status == IS_RUNNING || r->status == IS_QUESTION; }
+static bool is_pending(const reply *r) { return r->status == IS_RUNNING || r->status == IS_CALLBACK; }
 
 static bool follow_job(bmlp_message *message, reply *r) {
   guard_signal_handlers();
-  // No count of news is known from before the first reply, so poll at once.
+  // The job may have had news before its first reply, so poll at once.
   uint64_t seen = UINT64_MAX;
   while (is_pending(r)) {
-    if (!(r->status == IS_QUESTION ? put_answer(message, r) : put_poll(message, r, seen))) return false;
+    if (!(r->status == IS_CALLBACK ? put_answer(message, r) : put_poll(message, r, seen))) return false;
     seen = news_count();
     if (!converse(message, r)) return false;
   }

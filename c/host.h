@@ -129,7 +129,7 @@ typedef struct reply {
 void exchange_init(void);
 void begin_request(bmlp_message *message, enum request request, uint32_t subject);
 // Sends a request and sees it through, however long it runs. On success the
-// status is none of IS_ERROR, IS_RUNNING and IS_QUESTION.
+// status is none of IS_ERROR, IS_RUNNING and IS_CALLBACK.
 bool exchange(bmlp_message *message, reply *r);
 
 // fetch.c. Go knows a domain as a column of some tuples or of a matrix, the owner.

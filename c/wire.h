@@ -19,7 +19,7 @@ enum status {
   IS_SOLUTION,
   IS_ERROR,
   IS_RUNNING,
-  IS_QUESTION,
+  IS_CALLBACK,
   IS_TUPLES,
   IS_FACTS,
   IS_DATA,

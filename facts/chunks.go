@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	// headSize is read first and alone, since that is where a Prolog file declares its syntax.
+	// headSize bytes are read before any other thread starts, since that is where a Prolog file declares its syntax.
 	headSize         = 16 << 10
 	defaultChunkSize = 256 << 10
 	// Each thread has its own copy of the constants it meets, so more threads would cost memory and merging.

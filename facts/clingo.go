@@ -210,7 +210,7 @@ func (r review) misordered() (s suspects) {
 		for _, constant := range d.Constants() {
 			if name, _ := constant.(term.Atom); name != "" && len(s.constants) < mostSuspects && numeral.MayStart(name[0]) {
 				if _, ok := numeral.Parse(string(name), true); ok {
-					s.add(name, "%s is a name, so the comparison at %s does not go by its value; %s", brief(name), placeOfQuestion(r.orderings[0].pos), settleNumbers)
+					s.add(name, "%s is a name, so the comparison at %s does not go by its value; %s", brief(name), placeOfGoal(r.orderings[0].pos), settleNumbers)
 				}
 			}
 		}

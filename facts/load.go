@@ -44,8 +44,8 @@ type load struct {
 	// watch is given to the shards, when the facts are to be seen in order instead of kept.
 	watch gather.Watcher
 
-	tables    []tableRecord
-	questions []term.Clause
+	tables []tableRecord
+	goals  []term.Clause
 	// blanks is set if several sources are N-Triples.
 	blanks *blankNodes
 	// strict holds the paths whose warnings are errors.
@@ -230,8 +230,8 @@ func (l *load) readSource(source Source) error {
 	}
 	for _, file := range files {
 		switch {
-		case file.kind == questionSource:
-			l.questions = append(l.questions, file.questions...)
+		case file.kind == goalSource:
+			l.goals = append(l.goals, file.goals...)
 		case file.kind == termsSource:
 			err = l.readTerms(file)
 		case !file.inFolder || l.wanted(file)(term.Indicator{Name: file.name, Arity: -1}):

@@ -67,7 +67,7 @@ func (l *load) database() (*Database, error) {
 	}
 	axis, err := facts.Axis(l.ctx, used)
 	db := &Database{Constants: axis.Domain, Empty: l.emptyTables(predicates), Rules: l.rules, Directives: l.directives}
-	// A matrix costs a row for each constant, which matters only if such rows are many times the facts that were read.
+	// Each matrix has a row for every constant. Tuples are used only if those rows would far outnumber the facts.
 	const rowsPerFact = 8
 	var affordable int64
 	for _, p := range predicates {

@@ -227,7 +227,7 @@ func (r review) numberTwins(asked map[term.Term]term.Position) (s, inFacts suspe
 			if _, isBig := value.(term.BigInt); isBig {
 				continue
 			} else if pos, isAsked := asked[value]; isAsked && len(s.constants) < mostSuspects {
-				s.add(constant, "the table has %s, which is not the number %s of %s; %s", brief(constant), brief(value), placeOfQuestion(pos), settleNumbers)
+				s.add(constant, "the table has %s, which is not the number %s of %s; %s", brief(constant), brief(value), placeOfGoal(pos), settleNumbers)
 			} else if isInt {
 				if len(integers) == cap(integers) && err == nil {
 					err = r.Engine.Reserve(48 * int64(len(integers)))

@@ -14,13 +14,13 @@ import (
 
 // A Source is somewhere that facts come from. The zero value holds none.
 type Source struct {
-	kind      sourceKind
-	path      string
-	data      []byte
-	terms     []term.Term
-	questions []term.Clause
-	options   Options
-	name      term.Atom // of the predicate that a table holds
+	kind    sourceKind
+	path    string
+	data    []byte
+	terms   []term.Term
+	goals   []term.Clause
+	options Options
+	name    term.Atom // of the predicate that a table holds
 	// inFolder holds for a file that is named after its predicate.
 	inFolder bool
 }
@@ -31,7 +31,7 @@ const (
 	termsSource sourceKind = iota
 	pathSource
 	bytesSource
-	questionSource
+	goalSource
 )
 
 // File returns a file, or a folder of <predicate>.facts, .tsv and .csv files. A file's .pl may be left off.

@@ -143,7 +143,8 @@ func prepare(ctx context.Context, e engine.Engine, answers Answers, n notation) 
 	if answers.Pieces != nil {
 		return out, out.preparePieces(ctx, answers)
 	}
-	// Making a piece for each constant repays a matrix that has several facts for each, or one that must be checked first.
+	// Rendering each constant once beforehand pays if constants recur in several facts, or must be checked before anything is
+	// written.
 	isSparse := n.typed != nil && answers.Matrix != nil && answers.Matrix.Count() < 4*int64(answers.Matrix.Cols().Len())
 	if answers.Batches != nil || isSparse || n.format == Parquet || n.format == MatrixMarket {
 		if out.flat, err = answers.flatten(ctx, e); err != nil {

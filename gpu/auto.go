@@ -29,7 +29,7 @@ func (warn auto) Compute(ctx context.Context, e engine.Engine, r engine.Request)
 	return engine.Result{}, engine.ErrDeclined
 }
 
-// considers reports whether c would repay a device that there may be.
+// considers reports whether c would be faster on the best device that is running, or that might start.
 func (warn auto) considers(c choice) bool {
 	if !c.repays(&discreteRates) {
 		return false
@@ -112,8 +112,8 @@ func multiplyUntilWarm(ctx context.Context, e engine.Engine, c choice, a, b *eng
 	return product, err
 }
 
-// rms squares on the CPU, and weighs each step. The first that a device takes
-// leaves all the others to it, so that the powers between do not cross.
+// rms squares on the CPU, and estimates each step. Once a device takes one it runs all the rest, so that the intermediate
+// powers are not transferred.
 func (warn auto) rms(ctx context.Context, e engine.Engine, m *engine.Matrix) (engine.Result, error) {
 	r, err := e.AddI(ctx, m)
 	if err != nil {

@@ -101,7 +101,7 @@ func DeviceOf(ctx context.Context, name string) (device Device, err error) {
 func Devices(ctx context.Context) ([]Device, error) {
 	var devices []Device
 	for _, name := range []string{cuda.name, opencl.name} {
-		worker, err := startWorker(ctx, name, defaultPatience)
+		worker, err := startWorker(ctx, name, defaultTimeout)
 		if err != nil {
 			continue
 		}

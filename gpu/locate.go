@@ -28,7 +28,7 @@ func SetWorkerDir(dir string) {
 	workerDir.Store(&dir)
 }
 
-func startWorker(ctx context.Context, backend string, patience time.Duration) (*gpuworker.Worker, error) {
+func startWorker(ctx context.Context, backend string, timeout time.Duration) (*gpuworker.Worker, error) {
 	if !gpuworker.Supported {
 		return nil, fmt.Errorf("%w: there is none for %s", ErrNoWorker, runtime.GOOS)
 	}
@@ -36,7 +36,7 @@ func startWorker(ctx context.Context, backend string, patience time.Duration) (*
 	if err != nil {
 		return nil, err
 	}
-	return gpuworker.Start(ctx, path, patience)
+	return gpuworker.Start(ctx, path, timeout)
 }
 
 func locate(program string) (string, error) {

@@ -23,7 +23,7 @@ func openSession(ctx context.Context, backend string, onlyGPU bool) (*session, e
 	if err != nil {
 		return nil, err
 	}
-	worker, err := startWorker(ctx, backend, set.patience)
+	worker, err := startWorker(ctx, backend, set.timeout)
 	if err != nil {
 		return nil, err
 	}

@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	defaultPatience = time.Minute
+	defaultTimeout = time.Minute
 
 	// minMemory holds the self-test, and three blocks of 64 × 64 bits.
 	minMemory = 4096
@@ -17,19 +17,19 @@ const (
 
 // settings are what the environment asks of a worker that is about to start.
 type settings struct {
-	device   string
-	memory   float64 // bytes; 0 leaves it to the device
-	patience time.Duration
+	device  string
+	memory  float64 // bytes; 0 leaves it to the device
+	timeout time.Duration
 }
 
 func readSettings() (settings, error) {
 	memory, memoryErr := numberSetting("BMLP_GPU_MEMORY", 0, minMemory)
-	seconds, timeoutErr := numberSetting("BMLP_GPU_TIMEOUT", defaultPatience.Seconds(), 0.1)
+	seconds, timeoutErr := numberSetting("BMLP_GPU_TIMEOUT", defaultTimeout.Seconds(), 0.1)
 	_, workErr := readAutoWork()
 	return settings{
-		device:   os.Getenv("BMLP_GPU_DEVICE"),
-		memory:   memory,
-		patience: time.Duration(min(seconds, 1e9) * float64(time.Second)),
+		device:  os.Getenv("BMLP_GPU_DEVICE"),
+		memory:  memory,
+		timeout: time.Duration(min(seconds, 1e9) * float64(time.Second)),
 	}, errors.Join(memoryErr, timeoutErr, workErr)
 }
 

@@ -22,23 +22,23 @@ type standby struct {
 	failure  error         // of a start, until a caller has been warned of it
 }
 
-// best returns the warm back end and its rates. If none is warm it returns nil,
-// with the rates to hope for, which are nil too if there is no hope.
+// best returns the warm back end and its rates. If none is warm it returns nil, and the rates expected of one that might
+// start, or nil if none can.
 func (s *standby) best() (*backend, *rates) {
 	s.surveyed.Do(s.survey)
-	var hope *rates
+	var expected *rates
 	for _, b := range s.candidates {
 		if b.warm.Load() {
 			return b, b.rates.Load()
 		}
 		if !b.ruledOut.Load() {
-			hope = cmp.Or(hope, b.rates.Load(), &discreteRates)
+			expected = cmp.Or(expected, b.rates.Load(), &discreteRates)
 		}
 	}
-	return nil, hope
+	return nil, expected
 }
 
-// survey rules out what is plainly absent, so that most computers never pay for an estimate.
+// survey rules out the back ends that are plainly absent, so that a computer with no GPU never estimates work for one.
 func (s *standby) survey() {
 	for _, b := range s.candidates {
 		if _, err := locate("bmlp-" + b.name); err != nil || b.name == "opencl" && !mayHaveGPU() {

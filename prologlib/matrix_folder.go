@@ -83,7 +83,7 @@ func (c *call) save(only *matrix) error {
 			failures = append(failures, err)
 			continue
 		}
-		// The latest of a name is the one made last, in whatever order they are written.
+		// Loading by name takes the newest file, so date each file by when its matrix was made.
 		_ = os.Chtimes(folder.Path(saved.Name, saved.ID), e.made, e.made)
 		c.names.markSaved(e)
 	}

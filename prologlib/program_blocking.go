@@ -8,8 +8,8 @@ import (
 )
 
 const (
-	// patience is how long work may run on the host's own thread before it must block.
-	patience = 20 * time.Millisecond
+	// inlineTimeLimit is how long work may run on the host's own thread before it must block.
+	inlineTimeLimit = 20 * time.Millisecond
 	// worthBlocking is the duration from which work costs much more than blocking does.
 	worthBlocking = 2 * time.Millisecond
 )
@@ -19,7 +19,7 @@ const (
 // if that takes too long. Work must take its context and engine from the call.
 func tryWithoutBlocking[T any](c *call, p *program, work func() (T, error)) (result T, err error) {
 	if !c.blocked && !p.slow.Load() && !c.options.namesDevice() {
-		limited := &impatient{Context: c.ctx, start: time.Now()}
+		limited := &lazyDeadline{Context: c.ctx, start: time.Now()}
 		c.ctx = limited
 		result, err = work()
 		c.ctx = limited.Context
@@ -41,10 +41,9 @@ func (p *program) noteTime(start time.Time) {
 	}
 }
 
-// An impatient context ends once the duration patience has passed.
-// It sets a timer only if
-// something waits on it: that wakes a thread, which costs more than a short call.
-type impatient struct {
+// A lazyDeadline is a context that ends after inlineTimeLimit. Unlike context.WithTimeout, it sets a timer only if Done is
+// called: a timer wakes a thread, which costs more than a short call.
+type lazyDeadline struct {
 	context.Context
 	start   time.Time
 	expired atomic.Bool
@@ -54,28 +53,28 @@ type impatient struct {
 	finish func()
 }
 
-func (i *impatient) Err() error {
-	if i.expired.Load() || time.Since(i.start) >= patience {
-		i.expired.Store(true)
+func (d *lazyDeadline) Err() error {
+	if d.expired.Load() || time.Since(d.start) >= inlineTimeLimit {
+		d.expired.Store(true)
 		return context.DeadlineExceeded
 	}
-	return i.Context.Err()
+	return d.Context.Err()
 }
 
-func (i *impatient) Done() <-chan struct{} {
-	i.once.Do(func() {
-		i.done = make(chan struct{})
-		timer := time.AfterFunc(patience-time.Since(i.start), func() {
-			i.expired.Store(true)
-			close(i.done)
+func (d *lazyDeadline) Done() <-chan struct{} {
+	d.once.Do(func() {
+		d.done = make(chan struct{})
+		timer := time.AfterFunc(inlineTimeLimit-time.Since(d.start), func() {
+			d.expired.Store(true)
+			close(d.done)
 		})
-		i.finish = func() { timer.Stop() }
+		d.finish = func() { timer.Stop() }
 	})
-	return i.done
+	return d.done
 }
 
-func (i *impatient) release() {
-	if i.once.Do(func() {}); i.finish != nil {
-		i.finish()
+func (d *lazyDeadline) release() {
+	if d.once.Do(func() {}); d.finish != nil {
+		d.finish()
 	}
 }

@@ -81,7 +81,8 @@ type stream struct {
 
 const streamKind = "bmlp_stream"
 
-// Bytes makes the host look for streams that were abandoned, which hold a piece and the graph's components.
+// Bytes reports the stream as large, so that the host collects abandoned ones soon. Each holds a piece and the graph's
+// components.
 func (s *stream) Bytes() int64 { return s.program.weight }
 
 func openStream(c *call) (Answers, error) {

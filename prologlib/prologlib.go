@@ -32,7 +32,7 @@ const Version = "0.2.0"
 // A Host is the Prolog system that makes a call. Errors that its methods
 // return come back from [Library.Call] as they are.
 type Host interface {
-	// Block announces that the call may take long or ask the host a question.
+	// Block announces that the call may take long or call back into the host.
 	// Nothing has been changed yet, so a host may refuse with an error, and
 	// repeat the call where it is able to interrupt it.
 	Block() error
@@ -145,7 +145,7 @@ func (c *call) prepare(p *Predicate) error {
 	return c.block()
 }
 
-// block must come before any long work, side effect or question to the host.
+// block must come before any long work, side effect or callback to the host.
 // Only a call that has blocked reports progress or uses a GPU.
 func (c *call) block() (err error) {
 	if c.blocked {

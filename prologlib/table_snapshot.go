@@ -90,7 +90,7 @@ func (c *call) snapshotOf(plan *tabled.Plan, facts []*tabled.Facts, previous *sn
 		}
 	}
 	if s.program != nil {
-		// An update keeps old constants, which must not be held against the new facts.
+		// An update keeps the constants of deleted facts. If the check fails, it may be for one of those, so compile afresh.
 		if s.compiled = previous.compiled; s.checkDomain() == nil {
 			return s, nil
 		}

@@ -127,7 +127,8 @@ func serve(socket *os.File, table *handles) {
 
 // answer returns an error only if the connection has failed.
 func answer(c *call) (err error) {
-	// A stopped timer keeps its call reachable for a while, and must not keep a dropped relation with it.
+	// The runtime keeps a stopped timer, and so its call, reachable for a while. The call must not keep a dropped relation
+	// alive.
 	defer func() { c.operands, c.arrays, c.results = nil, nil, nil }()
 	if c.Into != 0 {
 		c.table.expect(c.Into)

@@ -45,8 +45,8 @@ func substitute(t term.Term, bindings map[*term.Var]term.Term) term.Term {
 	})
 }
 
-// takeQuestion is takeGoal for a goal whose answers leave out _ and _Rest.
-func (c *call) takeQuestion(p goalParams) (term.Term, error) {
+// takeQuery is takeGoal for a goal whose answers leave out _ and _Rest.
+func (c *call) takeQuery(p goalParams) (term.Term, error) {
 	goal, err := c.takeGoal(p)
 	if err != nil {
 		return nil, err

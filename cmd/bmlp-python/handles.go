@@ -94,7 +94,7 @@ func (h *handles) clear() {
 const (
 	// trimDelay lets a loop that drops one result for the next reuse the pages.
 	trimDelay = time.Second
-	// trimAbove is the heap that is not worth a collection.
+	// trimAbove is the size of heap below which a collection is not worth running.
 	trimAbove = 32 << 20
 )
 

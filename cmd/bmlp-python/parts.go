@@ -36,7 +36,7 @@ func (c *call) answer(program *datalog.Program, goal term.Term) (r *relation, er
 
 // split prepares a goal for count_part and part, or says why it does not split.
 func split(c *call, p goalParams) (*splitGoal, error) {
-	goal, err := c.takeQuestion(p)
+	goal, err := c.takeQuery(p)
 	if err != nil {
 		return nil, err
 	}
@@ -166,7 +166,7 @@ func (g *splitGoal) stripsOver(d *engine.Domain, p datalog.Part) *strips {
 		}
 		return totals, err
 	}
-	// Only a whole goal is ever looked into: bmlp.dask just collects its parts.
+	// This ignores the part, which is safe because bmlp.dask never selects from its parts.
 	s.selectFacts = func(c *call, bound []int, values []term.Term) (*relation, error) {
 		bindings := map[*term.Var]term.Term{}
 		for i, k := range bound {

@@ -101,7 +101,7 @@ func (r *relation) input(name term.Atom) datalog.Input {
 }
 
 func query(c *call, p goalParams) (*relation, error) {
-	goal, err := c.takeQuestion(p)
+	goal, err := c.takeQuery(p)
 	if err != nil {
 		return nil, err
 	}
@@ -148,7 +148,7 @@ func (c *call) ofBatches(answers *datalog.Answers, arity int) (*relation, error)
 }
 
 func count(c *call, p goalParams) (int64, error) {
-	goal, err := c.takeQuestion(p)
+	goal, err := c.takeQuery(p)
 	if err != nil {
 		return 0, err
 	}
@@ -161,7 +161,7 @@ type explainParams struct {
 }
 
 func explain(c *call, p explainParams) (string, error) {
-	goal, err := c.takeQuestion(p.goalParams)
+	goal, err := c.takeQuery(p.goalParams)
 	if err != nil {
 		return "", err
 	}

@@ -107,7 +107,8 @@ func (e *editor) Read(p []byte) (int, error) {
 	return copy(p, "\n"), nil
 }
 
-// claim returns where the line will arrive that a stopped query is still waiting for, if there is one.
+// claim takes over a read that a stopped query left waiting, if there is one, and returns the channel that will get its
+// line.
 func (e *editor) claim() <-chan string {
 	e.mu.Lock()
 	defer e.mu.Unlock()

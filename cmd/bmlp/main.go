@@ -39,7 +39,7 @@ type app struct {
 }
 
 func main() {
-	// A short run is spared any collection.
+	// Delay the first garbage collection, so that a short run has none.
 	memory.Pace{First: 56 << 20, Bytes: 24 << 20, Percent: 50}.Keep()
 	a := &app{life: newLifetime()}
 	a.screen = newScreen(func() { a.life.cancel(errClosedPipe) })

@@ -52,7 +52,7 @@ its file is named after. A FILE of - is standard input.`,
 	flags.StringVarP(&out.path, "output", "o", "", "write to `FILE`, whole or not at all")
 	completeWith(cmd, "format", formats...)
 	completeWith(cmd, "count-by")
-	return a.asking(cmd, func(ctx context.Context, t task) error {
+	return a.goalCommand(cmd, func(ctx context.Context, t task) error {
 		if out.path == "-" || out.path == "/dev/stdout" && isTerminal(os.Stdout) {
 			out.path = ""
 		}
@@ -137,7 +137,7 @@ func (a *app) explainCommand() *cobra.Command {
   bmlp explain analysis.dl -F facts/ --analyze`,
 	}
 	analyzes := cmd.Flags().Bool("analyze", false, "run the goal, and show the time, rounds and facts of each rule")
-	return a.asking(cmd, func(ctx context.Context, t task) (err error) {
+	return a.goalCommand(cmd, func(ctx context.Context, t task) (err error) {
 		var plan string
 		switch {
 		case t.call == nil:
@@ -179,7 +179,7 @@ share of its pairs are answers.`,
 	path := cmd.Flags().StringP("output", "o", "", "write the picture to `FILE.png`")
 	must(cmd.MarkFlagRequired("output"))
 	must(cmd.MarkFlagFilename("output", "png"))
-	return a.asking(cmd, func(ctx context.Context, t task) error {
+	return a.goalCommand(cmd, func(ctx context.Context, t task) error {
 		m, err := t.program.Matrix(ctx, t.engine, t.call)
 		if err != nil {
 			return err

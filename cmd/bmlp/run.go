@@ -74,7 +74,7 @@ func (a *app) withProlog(stdin io.Reader, argv []string, work func(*interp.Inter
 	if closeErr == nil || isClosedPipe(closeErr) {
 		return err
 	}
-	// Lost work outranks the status that halt/1 asked for, and is told even after Ctrl-C.
+	// A failure to save takes precedence over the status that halt/1 asked for, and is reported even after Ctrl-C.
 	a.complain(closeErr)
 	if err == nil || isHalt(err) {
 		return &interp.HaltError{Status: exitError}

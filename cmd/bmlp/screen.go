@@ -15,8 +15,8 @@ import (
 )
 
 const (
-	// patience is how long work stays silent before its progress shows.
-	patience   = time.Second
+	// barDelay is how long work stays silent before its progress shows.
+	barDelay   = time.Second
 	redrawTime = 100 * time.Millisecond
 	unknown    = -1
 )
@@ -95,7 +95,7 @@ func (s *screen) progress(done, total int64) {
 func (s *screen) draw() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.activity == "" || s.transfers > 0 || s.midLine || time.Since(s.quietSince) < patience {
+	if s.activity == "" || s.transfers > 0 || s.midLine || time.Since(s.quietSince) < barDelay {
 		return
 	}
 	percent := s.percent.Load()

@@ -75,8 +75,8 @@ func checkGoalFlag(cmd *cobra.Command, files []string) error {
 
 // readSouffle reads the sources that are in Soufflé's language, and returns those that are left. Folders then
 // hold the facts that they name, and are not read otherwise.
-func (t *task) readSouffle(ctx context.Context, q *question, sources []facts.Source) (inputs []datalog.Input, left []facts.Source, err error) {
-	options := q.souffle.options(sources)
+func (t *task) readSouffle(ctx context.Context, f *programFlags, sources []facts.Source) (inputs []datalog.Input, left []facts.Source, err error) {
+	options := f.souffle.options(sources)
 	// The rules of another source could read any relation.
 	options.OutputsOnly = t.call == nil && len(sources) == len(options.FactDirs)+1
 	for _, source := range sources {

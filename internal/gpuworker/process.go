@@ -17,11 +17,11 @@ const grace = 50 * time.Millisecond
 
 // A process is the parent's handle on a worker.
 type process struct {
-	cmd      *exec.Cmd
-	output   head
-	exited   chan struct{} // closed once cmd and output may be read
-	patience time.Duration
-	staging  []uint64
+	cmd     *exec.Cmd
+	output  head
+	exited  chan struct{} // closed once cmd and output may be read
+	timeout time.Duration
+	staging []uint64
 
 	files   []*os.File // to close at the end
 	encoder *gob.Encoder
@@ -142,7 +142,7 @@ func (p *process) converse(batch []command, r *reply) (err error) {
 }
 
 func (p *process) await(ctx context.Context, done <-chan error) error {
-	timeout := time.NewTimer(p.patience)
+	timeout := time.NewTimer(p.timeout)
 	defer timeout.Stop()
 	for cancelled := ctx.Done(); ; {
 		select {
@@ -158,7 +158,7 @@ func (p *process) await(ctx context.Context, done <-chan error) error {
 			if err := ctx.Err(); err != nil {
 				return err
 			}
-			return fmt.Errorf("the worker hung: no answer in %v (BMLP_GPU_TIMEOUT sets the seconds)", p.patience)
+			return fmt.Errorf("the worker hung: no answer in %v (BMLP_GPU_TIMEOUT sets the seconds)", p.timeout)
 		}
 	}
 }

@@ -23,9 +23,9 @@ type Worker struct {
 }
 
 // Start runs the worker at path and learns its devices. A worker that takes
-// longer than patience over any one batch counts as hung.
-func Start(ctx context.Context, path string, patience time.Duration) (*Worker, error) {
-	w := &Worker{process: process{patience: patience}}
+// longer than timeout over any one batch counts as hung.
+func Start(ctx context.Context, path string, timeout time.Duration) (*Worker, error) {
+	w := &Worker{process: process{timeout: timeout}}
 	if err := w.start(path); err != nil {
 		w.Stop()
 		return nil, fmt.Errorf("the worker does not start: %w", err)

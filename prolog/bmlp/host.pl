@@ -31,7 +31,7 @@ is_interactive :-
     current_prolog_flag(break_level, Level),
     Level >= 0.
 
-%!  answer(+Question, -Answer) is det.
+%!  answer(+Callback, -Answer) is det.
 
 answer(facts(Module, Indicators), Facts) :-
     (   current_module(Module)

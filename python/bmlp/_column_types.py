@@ -54,7 +54,7 @@ class ColumnType:
 Candidates = tuple[ColumnType, ...]
 """The types of all the input columns that a column's values may have come from."""
 
-# A loop that unites relations must not gather the categories of them all.
+# This is bounded, so that a loop of unions does not accumulate the categories of every operand.
 _MOST_CATEGORICALS = 16
 
 

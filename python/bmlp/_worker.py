@@ -152,7 +152,7 @@ class Session:
     def end(self, why: str) -> None:
         self.ended = why
         self._close_sockets()
-        # A worker that forks share goes on until the last of them ends.
+        # A worker that is shared with forked children runs until the last of them ends.
         status = self._wait(0.1 if self._shared else 2.0)
         if status is not None and status < 0:
             self.ended += f" of signal {-status}" + ", as when memory runs out" * (status == -9)

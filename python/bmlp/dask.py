@@ -80,7 +80,7 @@ def query(
     types = dask.delayed(meta, traverse=False)
     partition = dask.delayed(_partition, pure=True)
     tasks = [partition(cluster.job, index, parts, types) for index in range(parts)]
-    # Dask would otherwise make text of every column of objects, and so "7" of 7.
+    # Dask would otherwise convert every column of objects to text, turning 7 into "7".
     with dask.config.set({"dataframe.convert-string": False}):
         frame: DataFrame = frames.from_delayed(tasks, meta, verify_meta=False)
     return frame
@@ -144,7 +144,8 @@ class _Job:
     def opened(self) -> Iterator[tuple[Program, Handle]]:
         """Gives the program and its split goal, under the options for one task."""
         pickled, goal, values, settings = self._given
-        # Dask does not see the memory of bmlp's own process, so that is told Dask's limit.
+        # Dask does not count the memory of bmlp's worker process, so the worker is given Dask's
+        # limit.
         worker = require("distributed", "bmlp.dask").get_worker()
         limit = settings["memory_limit"] or worker.memory_manager.memory_limit or None
         settings = settings | {"memory_limit": limit, "threads": 1, "progress": False}

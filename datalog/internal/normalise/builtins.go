@@ -64,7 +64,7 @@ func only(lit literal, err *rule.Error) ([]conjunction, *rule.Error) {
 }
 
 func (r *reader) computation(goal term.Term, name term.Atom, f *rule.Function, args ...term.Term) (literal, *rule.Error) {
-	// The operands of a function are no more the program's constants than those of a formula are.
+	// Constants among a function's operands, like those in a formula, are not added to the program's domain.
 	defer func(constants []term.Term) { r.clause.Constants = constants }(r.clause.Constants)
 	atom, err := r.atom(term.Indicator{}, args)
 	c := rule.Compute{Name: name, Function: f, Inputs: atom.Args[:f.Inputs], Output: atom.Args[f.Inputs:], Pos: r.clause.Pos}

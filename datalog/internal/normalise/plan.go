@@ -23,7 +23,7 @@ func Plan(orders [][]int) term.Term {
 	return term.New(planFunctor, lists...)
 }
 
-// cutOrders takes a [Plan] off a body. What is no permutation becomes an empty order.
+// cutOrders takes a [Plan] off a body. A list that is not a permutation becomes an empty order.
 func cutOrders(body term.Term) (orders [][]int, rest term.Term) {
 	connective, goals, _ := terms.Split(body)
 	if connectiveOf(connective) != and {

@@ -88,7 +88,8 @@ func (s *scope) body(literals conjunction, needed rule.Vars) (rule.Body, *rule.E
 			return body, err
 		}
 		free := s.firstFree(needed, known, waiting)
-		// A formula is about numbers that the program need not mention, so its constants are no range for one.
+		// An unbound input of a formula is an error. It does not range over the program's constants, which need not include the
+		// numbers that are meant.
 		if free < 0 || slices.ContainsFunc(waiting, func(lit literal) bool {
 			return lit.kind == computation && lit.compute.Function == nil && s.inputs(&lit, bound).Has(free)
 		}) {

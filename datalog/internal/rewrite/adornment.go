@@ -33,9 +33,11 @@ func (a adornment) covers(other adornment) bool {
 
 // A family is a set of adorned predicates that call only each other and whole ones. Most programs need one.
 type family struct {
-	// number sets apart the demands of one call, which would close a cycle if they were mixed with the others.
+	// number is not 0 for a family that serves one call, whose demands would break stratification if they were mixed with the
+	// others.
 	number int
-	// pairs says that the demands are the tuples of a relation that may be large. They go only to products.
+	// pairs says that the demands are the tuples of a relation that may be large. Only predicates of size product get such
+	// demands.
 	pairs bool
 }
 

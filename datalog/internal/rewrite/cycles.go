@@ -7,8 +7,9 @@ import (
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 )
 
-// A rule that negates or aggregates a predicate must see it complete, and so must one that reads the value of a min
-// or max predicate from above. Demands can put such a rule into a recursion with that predicate, which has no meaning.
+// A rule that negates or aggregates a predicate must run after that predicate is complete. So must a rule in a higher
+// stratum that reads the value of a min or max predicate. Demand rules can put both into one recursion, and the program is
+// then no longer stratified.
 
 // A cycle is a stratum of the result that has such rules, with the source's predicates that they need complete.
 type cycle struct {
@@ -44,10 +45,10 @@ func (m *magic) readsBest(r rule.Rule, atom rule.Atom) bool {
 	return !value.IsVar() || r.Occurrences()[value.Var] > 1
 }
 
-// repair breaks cycles, and reports whether it could. It first gives a family of its own to each call whose demand
-// closes one. Where that has failed, or the caller is itself recursive, it has what must be complete derived whole.
+// repair breaks cycles, and reports whether it could. First it gives each call whose demand closes a cycle its own family.
+// If that has failed, or the caller is recursive, the predicates that must be complete are derived whole.
 func (m *magic) repair(cycles []cycle, attempt int) (repaired bool) {
-	const attemptsApart, attempts = 3, 6
+	const attemptsToSplit, attempts = 3, 6
 	within := map[rule.Pred]*logical.Stratum{}
 	for _, c := range cycles {
 		for _, pred := range c.Preds {
@@ -57,11 +58,11 @@ func (m *magic) repair(cycles []cycle, attempt int) (repaired bool) {
 	split := map[*logical.Stratum]bool{}
 	for _, d := range m.demands {
 		s := within[d.Head.Pred]
-		if s == nil || attempt > attemptsApart || m.apart[d.site] != 0 || m.strata[m.origins[d.caller]].Recursive {
+		if s == nil || attempt > attemptsToSplit || m.familyOf[d.callSite] != 0 || m.strata[m.origins[d.caller]].Recursive {
 			continue
 		}
 		if slices.ContainsFunc(d.Body.Atoms, func(atom rule.Atom) bool { return s.Has(atom.Pred) && !IsDemand(atom.Pred) }) {
-			m.apart[d.site], split[s], repaired = len(m.apart)+1, true, true
+			m.familyOf[d.callSite], split[s], repaired = len(m.familyOf)+1, true, true
 		}
 	}
 	for _, c := range cycles {

@@ -16,7 +16,8 @@ import (
 type extension struct {
 	op     term.Atom
 	weight rule.Formula
-	// limits compare a least sum, as variable 0, with constants. If no weight is negative, a path that is within them has all its parts so.
+	// limits are upper bounds on a minimised sum, which is variable 0 in them. If no weight is negative, every part of a path
+	// within the bounds is within them too.
 	limits []rule.Test
 	// rest is the rule without the computation and the limits.
 	rest rule.Rule

@@ -7,9 +7,9 @@ import (
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 )
 
-// A factoring rewrites a linear recursion that moves its bound arguments: P = base + inward*P + P*outward.
-// Plain magic sets would derive the answers of every constant on the way, where only those of the first are wanted.
-// The context of a demand has those constants instead, and the base rules are applied to it.
+// A factoring rewrites a linear recursion whose recursive calls change the bound arguments: P = base + inward*P + P*outward.
+// Asked for path(a,Y), plain magic sets would derive path(Z,Y) for every Z that a reaches. Factoring collects those Z in a
+// relation, the context, and applies the base rules to it, so that it derives answers only for a.
 type factoring struct {
 	*magic
 	version
@@ -59,7 +59,7 @@ func (m *magic) factor(v version) bool {
 	if mode, has := m.source.Modes[v.source]; has {
 		f.mode = mode
 	}
-	// The inward rules run without their call, so they may meet values that it would have kept from them.
+	// The inward rules lose their recursive call, so they may raise an error on a value that the call would have filtered out.
 	if !f.classify(rules) || slices.ContainsFunc(f.inward, func(l linearRule) bool { return l.Body.CanRaise() }) && !m.catalog.Speculates() {
 		return false
 	}
@@ -111,7 +111,8 @@ func (f *factoring) classify(rules []rule.Rule) bool {
 			return false
 		}
 	}
-	// With no free argument to pass, each constant on the way has few answers, which all demands can share.
+	// If no free argument is passed through, each constant on the way has few answers, and plain magic sets share them among
+	// all demands.
 	return passing > 0 && len(f.inward) > 0 && all(f.inward, f.standsAlone)
 }
 
@@ -210,7 +211,8 @@ func (f *factoring) answer(head rule.Atom, source, distance []rule.Arg) rule.Ato
 }
 
 func (f *factoring) rewrite() {
-	// The context holds the demand itself, unless it needs a free label or a distance. The first step then has rules of its own.
+	// The context starts as the demand itself, unless it has a free label or a distance, which a demand lacks. Then the first
+	// step gets separate rules.
 	isReflexive := f.op == "" && all(f.labels, func(arg int) bool { return f.adornment[arg] == 'b' })
 	if isReflexive {
 		open := rule.Open(f.pred())

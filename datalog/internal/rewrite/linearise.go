@@ -178,7 +178,7 @@ func lineariseWide(p logical.Program, s *logical.Stratum, catalog Catalog) {
 		others[i].Head = others[i].Head.Of(base)
 	}
 	p.Rules[pred], p.Rules[base] = []rule.Rule{first, step}, others
-	// A base that only renames a relation need not be held.
+	// A base that only renames a relation need not be materialised.
 	if len(others) == 1 && len(others[0].Body.Atoms) == 1 && unfoldInto(p, pred, base) {
 		unfoldInto(p, pred, base)
 	}

@@ -17,7 +17,7 @@ func MagicSets(p logical.Program, catalog Catalog) logical.Program {
 	}
 	m := &magic{
 		source: p, catalog: catalog, strata: map[rule.Pred]*stratum{},
-		whole: map[rule.Pred]bool{}, apart: map[site]int{}, sizes: map[rule.Pred]size{},
+		whole: map[rule.Pred]bool{}, familyOf: map[callSite]int{}, sizes: map[rule.Pred]size{},
 	}
 	for level, s := range p.Strata() {
 		known := &stratum{s, level, slices.ContainsFunc(s.Rules, func(r rule.Rule) bool { return r.Body.CanRaise() })}
@@ -42,7 +42,7 @@ func MagicSets(p logical.Program, catalog Catalog) logical.Program {
 	}
 }
 
-// A stratum is one of the source's.
+// A stratum is a stratum of the program before it is rewritten.
 type stratum struct {
 	*logical.Stratum
 	level    int // above that of each stratum that it calls
@@ -54,28 +54,30 @@ type magic struct {
 	catalog Catalog
 	strata  map[rule.Pred]*stratum
 	sizes   map[rule.Pred]size
-	// whole and apart, which has the numbers of families, last from one rewriting to the next.
-	whole map[rule.Pred]bool
-	apart map[site]int
+	// whole has the predicates that are derived with no demand, and familyOf the calls that have a family of their own. Both
+	// are kept when the rewriting starts again.
+	whole    map[rule.Pred]bool
+	familyOf map[callSite]int
 
 	result   logical.Program
 	versions map[rule.Pred][]version
-	// origins has the source's predicate for each of the result's, but for the magic sets.
+	// origins maps each predicate of the result, other than a magic set, to the one that it was made from.
 	origins map[rule.Pred]rule.Pred
 	demands []demand
 	calls   map[rule.Pred]int
 	todo    []func()
 }
 
-// A site is a call that makes a demand: so many came before it in the rules of a predicate of the result.
-type site struct {
+// A callSite identifies a call that makes a demand, by the calling predicate of the result and the call's number in its
+// rules.
+type callSite struct {
 	caller rule.Pred
 	number int
 }
 
-// A demand is the rule that a site adds to a magic set.
+// A demand is the rule that a callSite adds to a magic set.
 type demand struct {
-	site
+	callSite
 	rule.Rule
 }
 
@@ -122,7 +124,7 @@ func (m *magic) add(r rule.Rule, guards int, f family) {
 	m.result.Rules[r.Head.Pred] = append(m.result.Rules[r.Head.Pred], r)
 }
 
-// A sideways holds the atoms that have passed bindings on so far.
+// A sideways is the state of sideways information passing in one body: the atoms so far, and the variables that they bind.
 type sideways struct {
 	rule rule.Rule
 	family
@@ -146,7 +148,8 @@ func (m *magic) adornBody(body rule.Body, guards int, flow sideways) rule.Body {
 		atom := &body.Atoms[waiting[at]]
 		waiting = slices.Delete(waiting, at, at+1)
 		passes := slices.ContainsFunc(atom.Args, flow.binds) || m.isSelective(atom.Pred)
-		// What a whole recursion derives is no small demand, and would draw the predicates below into it.
+		// A recursion that is derived whole passes no bindings on. Its facts are too many to be a useful demand, and the demanded
+		// predicates would become part of the recursion.
 		passes = passes && (!m.whole[head] || !m.strata[head].Has(atom.Pred))
 		if m.source.Derives(atom.Pred) {
 			*atom = m.call(*atom, flow)
@@ -167,7 +170,7 @@ func (m *magic) isSelective(pred rule.Pred) bool {
 }
 
 // next chooses the atom to go on with: a known one before a derived one, if either has anything bound.
-// Before those comes a recursive call that asks just what the head was asked, as it adds no demand.
+// A recursive call with the same bound arguments as the head comes first of all, as it adds no demand.
 func (m *magic) next(atoms []rule.Atom, waiting []int, flow sideways) (best int) {
 	bestScore := -1
 	for at, i := range waiting {
@@ -207,9 +210,9 @@ func (m *magic) call(atom rule.Atom, flow sideways) rule.Atom {
 		}
 		v.adornment = m.adornmentFor(atom, flow)
 	}
-	at := site{flow.rule.Head.Pred, m.calls[flow.rule.Head.Pred]}
-	if m.calls[at.caller]++; m.apart[at] != 0 {
-		v.number = m.apart[at]
+	at := callSite{flow.rule.Head.Pred, m.calls[flow.rule.Head.Pred]}
+	if m.calls[at.caller]++; m.familyOf[at] != 0 {
+		v.number = m.familyOf[at]
 	}
 	if i := slices.IndexFunc(m.versions[atom.Pred], func(known version) bool { return known.family == v.family && known.covers(v.adornment) }); i >= 0 {
 		v = m.versions[atom.Pred][i]
@@ -232,7 +235,8 @@ func (m *magic) adornmentFor(atom rule.Atom, flow sideways) adornment {
 			letters[i] = 'b'
 		}
 	}
-	// A recursion works on whole rows, unless the other facts of a row might raise an error.
+	// Leave the last argument free, since a recursion computes a whole row as cheaply as one fact. This is unsafe if the row's
+	// other facts might raise an error.
 	if s := m.strata[atom.Pred]; s.Recursive && !s.canRaise && len(letters) > 1 && !slices.Contains(letters, 'f') {
 		letters[len(letters)-1] = 'f'
 	}

@@ -4,8 +4,8 @@ import (
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 )
 
-// A helper that pairs the facts of two relations may be quadratic when taken whole. So it is demanded even by a
-// large relation, if that binds two of its arguments. The demand goes no further than other such helpers.
+// A helper predicate that joins two relations may have quadratically many facts. So it is worth passing it a demand even
+// from a large relation, if that binds two of its arguments. Such a demand is passed on only to other such helpers.
 
 // A size says what the rules alone tell of a relation's size.
 type size int
@@ -27,7 +27,7 @@ func (m *magic) sizeOf(pred rule.Pred) size {
 	}
 	largest := linear
 	for _, r := range m.source.Rules[pred] {
-		// A rule derives no more facts than any atom has that holds all the variables which its head takes from atoms.
+		// If one atom has all the head's variables, the rule derives no more facts than that atom has.
 		vars, least := r.Head.Vars().Within(rule.Body{Atoms: r.Body.Atoms}.Bound()), product
 		for _, atom := range r.Body.Atoms {
 			if atom.Vars().HasAll(vars) {
@@ -42,7 +42,8 @@ func (m *magic) sizeOf(pred rule.Pred) size {
 	return largest
 }
 
-// pairsFor returns the flow from one atom beside a call of a product, which binds two or more of its arguments.
+// pairsFor looks for one atom in the body that binds two or more arguments of a call of size product, and returns the
+// bindings that it passes.
 func (m *magic) pairsFor(call rule.Atom, flow sideways) (sideways, bool) {
 	if m.sizeOf(call.Pred) != product {
 		return flow, false

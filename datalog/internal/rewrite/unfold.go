@@ -73,7 +73,7 @@ func unfoldWithin(p logical.Program, s *logical.Stratum) {
 				callers = append(callers, slices.Repeat([]rule.Pred{pred}, r.Body.Calls(helper))...)
 			}
 		}
-		// A helper that is narrower than its caller projects facts away, which is worth doing once.
+		// A helper with fewer arguments than its caller removes duplicates by projection, so it is cheaper to compute it once.
 		if len(callers) == 1 && callers[0] != helper && helper.Arity >= callers[0].Arity && unfoldInto(p, callers[0], helper) {
 			remaining = slices.DeleteFunc(remaining, func(pred rule.Pred) bool { return pred == helper })
 		}
@@ -99,7 +99,7 @@ func unfoldCall(p logical.Program, r rule.Rule, at int) (unfolded []rule.Rule, o
 		return []rule.Rule{r}, false
 	}
 	for _, d := range p.Rules[helper] {
-		// Arithmetic must see just the rows of its own body.
+		// A body with arithmetic is not unfolded: in another join order it could meet values that raise an error.
 		if d.Body.CanRaise() || d.Body.MakesValues() || len(d.Body.Atoms)+len(r.Body.Atoms) > mostUnfoldedAtoms+1 {
 			return []rule.Rule{r}, false
 		}

@@ -157,7 +157,7 @@ func (p *preprocessor) expand(name token, m *macro, in *stream, depth int) bool 
 	hidden = &macroList{m, hidden}
 	result := p.substitute(name, m, args, depth)
 	for i := range result {
-		// A token of an argument that was left as a macro's name is one that may not be expanded.
+		// A macro's name that is still in an argument after expansion must not be expanded later.
 		if inner := p.macros[result[i].text]; inner != nil && result[i].hidden.has(inner) {
 			result[i].hidden = &macroList{inner, hidden}
 		} else {

@@ -42,8 +42,8 @@ func shorten(text string) string { return terms.Shorten(text, 60) }
 
 var longMarks = []string{":-", "<:", "<=", ">=", "!=", "==", "&&", "||", "##", "<<", ">>"}
 
-// A scanner splits a text as C's preprocessor does, which is the first to see it in Soufflé. So it refuses nothing but
-// an open comment: a line that an #if leaves out may hold anything.
+// A scanner splits a text into the tokens of C's preprocessor, which Soufflé runs first. Its only error is an unclosed
+// comment, since a line that an #if leaves out may hold anything.
 type scanner struct {
 	rest          string
 	pos           term.Position

@@ -69,7 +69,7 @@ func (r *rewriter) ordering(op term.Atom, left, right term.Term) term.Term {
 
 // result rewrites an operation whose value becomes a constant.
 func (r *rewriter) result(t term.Term) term.Term {
-	// To clingo -X is -e where X is e. That is not read, and // makes it an error.
+	// In clingo, -X with X = e is the term -e. That is not supported, so X // 1 makes it an error.
 	if p, args, _ := terms.Split(t); p.Arity == 1 && terms.IsVar(args[0]) {
 		r.guards = append(r.guards, term.New(`\+`, term.New("string", args[0])))
 		return term.New("-", term.New("//", args[0], term.Int(1)))

@@ -107,7 +107,8 @@ func (r *Reader) Finish(ctx context.Context, files []*File, ordered bool) (*engi
 	return domain, rows, err
 }
 
-// firstOccurrences lists the values that rows hold. Places is not 0 for those.
+// firstOccurrences lists the values that occur in some row. It also returns a slice, indexed by value, that is not 0 for
+// those.
 func (r *Reader) firstOccurrences(ctx context.Context, files []*File, willBeSorted bool) (ids, places []uint32) {
 	size := r.values.Len()
 	ids, places = make([]uint32, 0, size), make([]uint32, size)

@@ -12,7 +12,7 @@ import (
 // A Formatter appends the lines for some tuples. Several threads call it at once.
 type Formatter func(dst []byte, tuples []uint32) ([]byte, error)
 
-// Batches is [Tuples] for pieces that are not worth keeping. Threads format lines at once, and write in turn.
+// Batches is [Tuples] without a cache of rendered constants. Threads format lines at once, and write in turn.
 func Batches(ctx context.Context, e engine.Engine, w io.Writer, width int, batches iter.Seq[[]uint32], format Formatter) error {
 	// Writing is serial, so a few threads keep it busy.
 	r := &relay{w: w, width: width, format: format, lines: 16, texts: make([][]byte, min(parallel.Threads(e.Threads), 4))}

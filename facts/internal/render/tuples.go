@@ -74,7 +74,8 @@ func Tuples(ctx context.Context, e engine.Engine, w io.Writer, width int, batche
 	return flush()
 }
 
-// make appends a piece to a line. Pieces are kept once so many have been made that a table of them all costs little beside that.
+// make appends a piece to a line. It starts to cache pieces once it has made enough to justify a table as large as the
+// domain.
 func (c *Column) make(e engine.Engine, line []byte, position uint32) ([]byte, error) {
 	if int(position) >= c.Domain.Len() {
 		return nil, ErrBatch

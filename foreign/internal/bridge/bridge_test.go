@@ -61,7 +61,7 @@ func startCompile(t *testing.T, s *Server) uint32 {
 			writeTerm(w, arg)
 		}
 	})
-	assert.EqualValues(t, isQuestion, await(s, status, id))
+	assert.EqualValues(t, isCallback, await(s, status, id))
 	return id
 }
 

@@ -8,7 +8,7 @@ import (
 	"github.com/bmlp-go/bmlp/term"
 )
 
-// A job is a prologlib.Host by passing notices and questions to Prolog.
+// A job is a prologlib.Host by passing notices and callbacks to Prolog.
 
 func (*job) Block() error { return nil }
 
@@ -99,7 +99,7 @@ func (j *job) Room(ctx context.Context) (int64, error) {
 	return int64(room), err
 }
 
-// Reclaim needs no more than an answer, as released handles come with it.
+// Reclaim ignores Prolog's answer: the request that carries it also lists the released handles.
 func (j *job) Reclaim(ctx context.Context) error {
 	_, err := j.ask(ctx, term.Atom("collect"))
 	return err

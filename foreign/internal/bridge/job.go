@@ -15,7 +15,7 @@ import (
 const (
 	// A job that is stopped gets this long to tidy up. One that is stuck in the
 	// operating system, as on a pipe, is then left to end by itself.
-	stopPatience   = time.Second
+	stopTimeout    = time.Second
 	progressPeriod = 2 * time.Second
 )
 
@@ -27,7 +27,7 @@ type mailbox struct{ notices []term.Term }
 func (m *mailbox) notify(notice term.Term) { m.notices = append(m.notices, notice) }
 
 // inlineHost is the host of a call on Prolog's own thread. As it never lets the
-// call block, it is asked no questions.
+// call block, it gets no callbacks.
 type inlineHost struct {
 	prologlib.Host
 	mailbox
@@ -50,7 +50,7 @@ type job struct {
 	began     time.Time
 	reported  time.Duration
 
-	asking sync.Mutex // one question at a time
+	asking sync.Mutex // one callback at a time
 	mutex  sync.Mutex
 	news   news
 }
@@ -58,7 +58,7 @@ type job struct {
 // news is what has happened since the last poll.
 type news struct {
 	mailbox
-	question term.Term
+	callback term.Term
 	finished bool
 	answers  prologlib.Answers
 	err      error
@@ -126,16 +126,16 @@ func (j *job) stop() {
 	j.cancel()
 	select {
 	case <-j.ended:
-	case <-time.After(stopPatience):
+	case <-time.After(stopTimeout):
 	}
 }
 
-// ask puts a question to answer/2 in prolog/bmlp/host.pl. If that raises an
+// ask has Prolog run answer/2 in prolog/bmlp/host.pl. If that raises an
 // exception, the job is stopped.
-func (j *job) ask(ctx context.Context, question term.Term) (term.Term, error) {
+func (j *job) ask(ctx context.Context, callback term.Term) (term.Term, error) {
 	j.asking.Lock()
 	defer j.asking.Unlock()
-	j.tell(func(n *news) { n.question = question })
+	j.tell(func(n *news) { n.callback = callback })
 	select {
 	case <-ctx.Done():
 		return nil, ctx.Err()

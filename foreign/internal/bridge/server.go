@@ -142,8 +142,8 @@ func (x *exchange) poll(id uint32) {
 	case n.finished:
 		x.handles.release(id)
 		x.finish(n.answers, n.err)
-	case n.question != nil:
-		x.reply(isQuestion, id, n.question)
+	case n.callback != nil:
+		x.reply(isCallback, id, n.callback)
 	default:
 		x.reply(isRunning, id)
 	}

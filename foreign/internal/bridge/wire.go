@@ -40,7 +40,7 @@ const (
 	isSolution
 	isError
 	isRunning
-	isQuestion
+	isCallback
 	isTuples
 	isFacts
 	isData

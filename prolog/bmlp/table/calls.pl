@@ -102,7 +102,7 @@ control(true).
 control(fail).
 control(false).
 
-% If Variable is called after Goal, then that calls what Made does.
+% Goal may bind Variable to a goal, so a later call of Variable can call whatever Made calls.
 makes_goal(Goal, Head, Variable, Made) :-
     nonvar(Goal),
     (   Goal = (Variable = Made)
@@ -147,10 +147,10 @@ callee(Node, Callee) :-
     !.
 callee(Node, Callee) :-
     node_goal(Node, Goal),
-    Node = Site:Indicator,
+    Node = Caller:Indicator,
     (   catch(predicate_property(Goal, defined), error(_, _), fail),      % This autoloads it.
         \+ attribute(Goal, dynamic),
-        ( '$get_predicate_attribute'(Goal, imported, Module) -> true ; Module = Site ),
+        ( '$get_predicate_attribute'(Goal, imported, Module) -> true ; Module = Caller ),
         ( attribute(Goal, foreign) ; is_library(Module), \+ attribute(Goal, multifile) )
     ->  ( attribute(Goal, system) -> Origin = system ; Origin = library ),
         ( is_pure(Indicator) -> Purity = pure ; Purity = effect ),

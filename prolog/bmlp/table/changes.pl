@@ -43,7 +43,7 @@ private(Token) where this thread sees what no other does.
 :- use_module(store).
 
 :- public
-    heard/3, after_load/0, after_compiled_load/1, reset/1, abolished/1, owned/2,
+    on_change/3, after_load/0, after_compiled_load/1, reset/1, abolished/1, owned/2,
     starts_bulk/1, set_bulk/1, committed/1, stop_listening/1.
 
 longest_log(10000).
@@ -56,7 +56,7 @@ new_epoch :-
     next_number('$bmlp_edits', _),
     next_number('$bmlp_epoch', _).
 
-% Within two transactions, current_transaction/1 never runs out of answers.
+% The cut is needed: in a nested transaction, current_transaction/1 gives answers for ever.
 in_transaction :-
     current_transaction(_:_),
     !.
@@ -124,11 +124,12 @@ listen(Node, watch(_, _, _, _, Quiet)) :-
     node_goal(Node, Goal),
     (   attribute(Goal, thread_local)
     ->  true
-    ;   catch(prolog_listen(Node, heard(Quiet)), error(_, _), true)
+    ;   catch(prolog_listen(Node, on_change(Quiet)), error(_, _), true)
     ).
 
-% Once a thread has reported a change that nobody has looked at yet, more of its facts are no news.
-heard(Quiet, _, Clause) :-
+% If this thread has reported a change that nobody has looked at yet, further changes to facts need
+% no report.
+on_change(Quiet, _, Clause) :-
     get_flag(Quiet, Thread),
     thread_self(Me),
     Thread == Me,
@@ -136,7 +137,7 @@ heard(Quiet, _, Clause) :-
     '$get_clause_attribute'(Clause, fact, true),
     \+ current_transaction(_:_),
     !.
-heard(Quiet, Action, Clause) :-
+on_change(Quiet, Action, Clause) :-
     atomic(Clause),                     % retractall/1 also reports its start and its end.
     !,
     common(quiet(Quiet), watch(Writer, Outside, Resets, Log, _)),
@@ -165,7 +166,7 @@ heard(Quiet, Action, Clause) :-
     ->  touch(Writer)
     ;   true
     ).
-heard(_, _, _).
+on_change(_, _, _).
 
 % Writer is 0, `code` for a predicate that was not dynamic, a thread, or `several`.
 heat(Writer) :-
@@ -225,7 +226,7 @@ stamp(Node, Watch, Stamp) :-
     node_goal(Node, Goal),
     Goal = Module:_,
     (   \+ attribute(Goal, defined)
-    ->  cool(Watch),
+    ->  reset_watch(Watch),
         (   attribute(Goal, defined)
         ->  stamp(Node, Watch, Stamp)
         ;   Stamp = undefined
@@ -236,7 +237,7 @@ stamp(Node, Watch, Stamp) :-
     ->  dynamic_stamp(Goal, Watch, Stamp)
     ;   ( attribute(Goal, foreign) ; is_library(Module), \+ attribute(Goal, multifile) )
     ->  Stamp = builtin
-    ;   cool(Watch),
+    ;   reset_watch(Watch),
         number_attribute(Goal, last_modified_generation, Generation),
         number_attribute(Goal, number_of_clauses, Clauses),
         tabling(Goal, Tabling),
@@ -244,7 +245,7 @@ stamp(Node, Watch, Stamp) :-
     ).
 
 % Only a dynamic predicate is polled. Any other must announce its next change too.
-cool(watch(Writer, _, _, _, Quiet)) :-
+reset_watch(watch(Writer, _, _, _, Quiet)) :-
     set_flag(Quiet, 0),
     set_flag(Writer, code).
 
@@ -402,7 +403,7 @@ abolished(Module:Qualified/Arity) :-
     common(watch(Node), Watch),
     !,
     arg(5, Watch, Quiet),
-    catch(prolog_unlisten(Node, heard(Quiet)), error(_, _), true),
+    catch(prolog_unlisten(Node, on_change(Quiet)), error(_, _), true),
     listen(Node, Watch),
     reset([Node]).
 abolished(_).

@@ -23,11 +23,11 @@ longest_scanned(1000).
 %
 %   This is prologlib.Host's Describe.
 
-describe(Site:Head, definition(Kind, Module, Tabled, HasFacts, Rules, Stamp, Modes)) :-
-    (   predicate_property(Site:Head, defined)          % This autoloads it.
-    ->  home(Site:Head, Module),
+describe(Caller:Head, definition(Kind, Module, Tabled, HasFacts, Rules, Stamp, Modes)) :-
+    (   predicate_property(Caller:Head, defined)          % This autoloads it.
+    ->  home(Caller:Head, Module),
         kind(Module:Head, Kind)
-    ;   Module = Site,
+    ;   Module = Caller,
         Kind = undefined
     ),
     truth(attribute(Module:Head, tabled), Tabled),
@@ -45,10 +45,10 @@ describe(Site:Head, definition(Kind, Module, Tabled, HasFacts, Rules, Stamp, Mod
         Stamp = fixed
     ).
 
-home(Site:Head, Module) :-
-    (   '$get_predicate_attribute'(Site:Head, imported, From)
+home(Caller:Head, Module) :-
+    (   '$get_predicate_attribute'(Caller:Head, imported, From)
     ->  Module = From
-    ;   Module = Site
+    ;   Module = Caller
     ).
 
 truth(Goal, Truth) :-
@@ -125,8 +125,8 @@ is_scanned(Goal) :-
     ),
     !.
 
-scan_from_now_on(Site:Head) :-
-    home(Site:Head, Module),
+scan_from_now_on(Caller:Head) :-
+    home(Caller:Head, Module),
     set_own(scanned(Module:Head), true).
 
 %!  clause_count(+Goal, -Count) is det.
@@ -139,7 +139,7 @@ clause_count(Goal, Count) :-
     ;   Count = 0
     ).
 
-% Clause references are dear, so ground facts are first passed over without them.
+% Clause references are costly, so first check without them whether there is any rule.
 rules(Module:Head, Rules) :-
     (   \+ \+ ( clause(Module:Head, Body), \+ is_ground_fact(Head, Body) )
     ->  findall(Rule, rule_of(Module:Head, Rule), Rules)
@@ -170,7 +170,7 @@ rules_stamp(Rules, rules(Hash, Loose)) :-
 %!  still_holds(+Goal, +Stamp) is semidet.
 
 still_holds(_, fixed).
-still_holds(Site:Head, rules(Hash, Loose)) :-
-    home(Site:Head, Module),
+still_holds(Caller:Head, rules(Hash, Loose)) :-
+    home(Caller:Head, Module),
     rules(Module:Head, Rules),
     rules_stamp(Rules, rules(Hash, Loose)).

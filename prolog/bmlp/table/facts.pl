@@ -101,7 +101,7 @@ updated(Node, Watch, Stamp, Old, Handle) :-
         changed(Entries, Old, Handle)
     ).
 
-% A fact may have several clauses, so the database has the last word.
+% A fact may have several clauses, so they are counted in the database and not from the log.
 changed(Entries, Old, New) :-
     findall(Fact, ( '$member'(_-Clause, Entries), fact_of(Clause, Fact) ), Facts),
     ground(Facts),

@@ -84,7 +84,7 @@ synchronise :-
     ;   atomically(catch_up(true))
     ).
 
-% Then is called once all that is in the graph is fresh, and may add to it.
+% Make the graph's tables fresh and then call Then, which may add nodes to the graph.
 catch_up(Then) :-
     guard(Guard),
     nb_setarg(1, Guard, closed),
@@ -284,7 +284,8 @@ changed(dynamic(_, Before, _, Resets, Tabling), dynamic(_, After, View, Resets, 
         )
     ;   Tracked = none
     ),
-    % What a table's own evaluation writes, such as a counter, does not undo the table.
+    % A change that a table's own evaluation makes, to a counter for instance, does not invalidate
+    % the table.
     forall(( affected(Node, Tracked, Tables),
              '$member'(Table, Tables),
              \+ ( Before == After, View == shared, reaches_trait(writes, Table) )
@@ -317,7 +318,8 @@ close_entry(Id, Why) :-
     ;   nb_setarg(1, Entry, Why)
     ).
 
-% Tracked says to which tracking tables SWI-Prolog brings the change: all, shared or none.
+% Tracked says which incremental tables SWI-Prolog itself invalidates for the change: all, shared or
+% none.
 affected(Node, all, []) :-
     \+ has_trait(exposed, Node),
     !.
@@ -391,8 +393,8 @@ untracked_stamp(Table, Node-Stamp) :-
                 *       DROPPING TABLES        *
                 *******************************/
 
-% Nothing is taken from under an evaluation that is filling one of the tables. It
-% ends as it would in plain tabling, and the next call from outside drops them.
+% No table is dropped while an evaluation is filling one of them. That evaluation ends as it would
+% in plain tabling, and the next call from outside drops them.
 drop_pending :-
     (   \+ own_fact(pending(_))
     ->  true
@@ -418,7 +420,7 @@ drop(tables(Node)) :-
     ;   drop_tables(Node)
     ).
 
-% Every thread comes to the same change, and only the first has anything to do.
+% Every thread notices the same change, but only the first needs to drop the shared tables.
 drop_shared(Node, Stamps) :-
     (   (   common(filled(Node), Before)
         ->  Before == Stamps

@@ -52,7 +52,8 @@ price(updating(Facts), Price) :- Price is 4000 + Facts // 4.
 price(incremental(Work), Price) :- price(Work, First), price(updating(0), Again), Price is First + Again.
 % A call that tabling answers for less than this would be no quicker with matrices.
 price(asking, 400).
-% So much is spent for each module unearned, so that small programs do not wait.
+% Each module may spend this much on matrices before tabling has cost as much, so that small
+% programs do not wait.
 price(allowance, 150000).
 % A helper that takes more is taken to be endless.
 price(endless, 200000000).
@@ -144,7 +145,8 @@ fixed_or(Work, Price) :-
 
 %!  advance(+Group, +Urgency) is det.
 %
-%   Take the steps that have been earned, or else raise the price. Urgency is `gradual`
+%   Take the steps whose price tabling has already spent, or else raise the price. Urgency is
+%   `gradual`
 %   if many calls have added up to the price, `sudden` if one has passed it alone,
 %   and `now` if tabling has raised an error.
 
@@ -305,7 +307,7 @@ build(Group, Urgency, Plan, Stamps) :-
         set_field(price, Group, Price)
     ).
 
-% What a helper costs is not known beforehand, so it gets a part of what tabling has had.
+% A helper's cost is not known beforehand, so its limit is a share of what tabling has spent.
 helper_limit(Group, Urgency, Limit) :-
     price(endless, Endless),
     (   ( Urgency == now ; \+ current_prolog_flag(bmlp_table_budget, auto) )

@@ -2,7 +2,7 @@
 
 :- module(bmlp_report,
           [ warn/2,                     % +Nodes, +Reason
-            warn_if_heard/1,            % +Node
+            warn_if_due/1,              % +Node
             note_error/2,               % +Nodes, +Error
             note_answered/1,            % +Node
             note_snapshot/2,            % +Nodes, +Snapshot
@@ -47,11 +47,11 @@ may_warn(Node) :-
     Count =< Most,
     \+ common(warned(Node), _).
 
-%!  warn_if_heard(+Node) is det.
+%!  warn_if_due(+Node) is det.
 %
 %   Matrices cannot answer Node. The reason takes planning, so it is sought only to be printed.
 
-warn_if_heard(Node) :-
+warn_if_due(Node) :-
     (   may_warn(Node),
         catch(planned_reason(Node, Reason), error(_, _), fail)
     ->  warn([Node], Reason)
@@ -62,7 +62,8 @@ planned_reason(Node, Reason) :-
     node_goal(Node, Goal),
     bmlp_datalog:table_plan(Goal, refused(Reason, _)).
 
-% A daemon's child and a process without the shared object have been told, or have nobody to tell.
+% There is no warning if the shared object cannot be used: loading has said so already, or this is a
+% daemon's child.
 note_error(Nodes, Error) :-
     error_reason(Error, Reason),
     forall('$member'(Node, Nodes), set_common(reason(Node), Reason)),

@@ -81,7 +81,7 @@ renew(Id, Node, Route) :-
 
 explain(Route, Node) :-
     (   atom(Route)
-    ->  warn_if_heard(Node)
+    ->  warn_if_due(Node)
     ;   true
     ).
 
@@ -135,7 +135,8 @@ reads(Node, Stage, Reads) :-
     ;   Reads = []
     ).
 
-% An incremental table that has become invalid must be filled again, and a view would pass it by.
+% An incremental table gets no view, which would answer calls without filling an invalid table
+% again.
 view(Node, Stage, View) :-
     (   Stage = matrices(_, [], _),
         Node = _:_/Arity,
@@ -347,7 +348,7 @@ fill_by_tabling(Group, Tabled, Outcome) :-
         Outcome = complete
     ).
 
-% Matrices may answer where Prolog's order of goals meets one of these.
+% These errors can depend on the order of goals, so matrices may answer where tabling raised one.
 depends_on_order(type_error(_, _)).
 depends_on_order(evaluation_error(_)).
 depends_on_order(resource_error(_)).
@@ -506,26 +507,26 @@ extend(needs_column, Snapshot, View, _:Head) :-
 
 %!  before_tnot(+Goal) is det.
 %
-%   tnot/1 looks into tables, and passes wrappers by. So a declared predicate's
+%   tnot/1 reads tables directly, and bypasses wrappers. So a declared predicate's
 %   table is made fresh first, and is filled as a call would fill it.
 
 before_tnot(Qualified) :-
-    strip_module(Qualified, Site, Head),
+    strip_module(Qualified, Caller, Head),
     (   callable(Head)
-    ->  ( '$get_predicate_attribute'(Site:Head, imported, Module) -> true ; Module = Site ),
+    ->  ( '$get_predicate_attribute'(Caller:Head, imported, Module) -> true ; Module = Caller ),
         functor(Head, Name, Arity),
         (   bmlp_datalog:declared_table(Module:Name/Arity)
-        ->  prepare(Module:Name/Arity, Site, Module:Head)
+        ->  prepare(Module:Name/Arity, Caller, Module:Head)
         ;   true
         ),
         fill_if_abolished(Module:Head)
     ;   true
     ).
 
-prepare(Node, Site, Goal) :-
+prepare(Node, Caller, Goal) :-
     ( own(entry(Node), Id) -> true ; identifier(Node, Id) ),
     refresh(Id, Node, Entry),
-    after_filling(Entry, Site, Goal).
+    after_filling(Entry, Caller, Goal).
 
 % A shared table stays when it is dropped, and tnot/1 would take it for one that is being filled.
 fill_if_abolished(Goal) :-
@@ -537,11 +538,11 @@ fill_if_abolished(Goal) :-
     ;   true
     ).
 
-ensure_table(Route, Entry, Site, Goal) :-
+ensure_table(Route, Entry, Caller, Goal) :-
     (   Route == passes
     ->  Goal = _:Head,
         arg(5, Entry, Node),
-        enter_goals(Node, Head, Site)
+        enter_goals(Node, Head, Caller)
     ;   (   atom(Route)
         ;   \+ term_attvars(Goal, [])
         ;   has_answer_modes(Goal, _, _)
@@ -552,18 +553,18 @@ ensure_table(Route, Entry, Site, Goal) :-
     ;   field(stage, Route, matrices(Snapshot, Needs, _)),
         takes(Needs, Snapshot, Goal)
     ->  fill_from(Snapshot, Entry, Goal),
-        after_filling(Entry, Site, Goal)
+        after_filling(Entry, Caller, Goal)
     ;   is_inside(Route)
     ->  true
     ;   is_due(Route)
     ->  step(Route, gradual),
-        after_filling(Entry, Site, Goal)
+        after_filling(Entry, Caller, Goal)
     ;   implementation(Goal, Closure, Clauses),
         fill_by_tabling(Route, start_tabling(Closure, Goal, call(Clauses)), _),
-        after_filling(Entry, Site, Goal)
+        after_filling(Entry, Caller, Goal)
     ).
 
-after_filling(Entry, Site, Goal) :-
+after_filling(Entry, Caller, Goal) :-
     Entry = entry(_, Route, Reads, _, _, _),
     depend_on(Reads),
-    ensure_table(Route, Entry, Site, Goal).
+    ensure_table(Route, Entry, Caller, Goal).

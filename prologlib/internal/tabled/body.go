@@ -137,7 +137,7 @@ func (pl *planner) checkMeaning(p *predicate, r *rule) (refusal *Refusal) {
 	r.body.has(func(g *goal) bool {
 		switch {
 		case g.isNegation() || g.is("forall/2"):
-			// Datalog would take a double negation as recursion through "for all".
+			// Datalog allows recursion through a double negation, and reads it as "for all". Tabling does not.
 			if (g.is("forall/2") || g.parts[0].has((*goal).isNegation)) &&
 				g.reaches(func(other *predicate) bool { return other == p }, map[*predicate]bool{}) {
 				refusal = r.refuse("%v is recursive through %s", p.name.Indicator, show(g.term))

@@ -16,8 +16,7 @@ type builtin struct {
 	modes []string
 	// steadfast is set if, in those modes, to bind an output only filters the answers.
 	steadfast bool
-	// textual is set where that holds but for one thing: a string or a number
-	// is taken for the atom that has the same text.
+	// textual marks a built-in that is steadfast except that it takes a string or a number for the atom with the same text.
 	textual bool
 }
 

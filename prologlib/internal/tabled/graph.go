@@ -105,15 +105,15 @@ func newGraph(describe Describer) *graph {
 	return &graph{describe: describe, reached: map[Name]*predicate{}, defined: map[Name]*predicate{}}
 }
 
-func (c *graph) lookUp(site Name) *predicate {
-	if p := c.reached[site]; p != nil {
+func (c *graph) lookUp(called Name) *predicate {
+	if p := c.reached[called]; p != nil {
 		return p
 	}
 	var definition Definition
 	if c.err == nil {
-		definition, c.err = c.describe(site)
+		definition, c.err = c.describe(called)
 	}
-	name := site
+	name := called
 	if definition.Kind != Undefined {
 		name.Module = definition.Module
 	}
@@ -121,9 +121,9 @@ func (c *graph) lookUp(site Name) *predicate {
 		c.defined[name] = &predicate{Definition: definition, name: name, graph: c}
 	}
 	if definition.Kind != Builtin && definition.Kind != Meta {
-		c.uses = append(c.uses, Use{site, definition.Stamp})
+		c.uses = append(c.uses, Use{called, definition.Stamp})
 	}
-	c.reached[site] = c.defined[name]
+	c.reached[called] = c.defined[name]
 	return c.defined[name]
 }
 

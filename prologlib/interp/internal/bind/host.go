@@ -27,7 +27,7 @@ func (h *host) Block() error {
 
 const allocations = "/gc/heap/allocs:bytes"
 
-// finish takes what a long call allocated off the query's account, and raises any error of its output.
+// finish exempts what a long call allocated from the query's stack limit, and raises any error of its output.
 func (h *host) finish() {
 	if h.allocated > 0 {
 		h.sys.Elsewhere += machine.HeapFigure(allocations) - h.allocated

@@ -91,7 +91,8 @@ func (s *Solver) resume(c *choice, top int) (ok bool) {
 	more := false
 	switch c.kind {
 	case clauseChoice:
-		// Dropping the choice leaves args in place until the next is made, which is after the head.
+		// args stay valid after the choice is dropped. Only a new choice overwrites them, and none is made until the head has been
+		// unified.
 		args, l := s.saved[c.saved:], c.clauses
 		if c.clauses = l.next.seek(firstKey(args), c.generation); c.clauses == nil {
 			s.cut(top)

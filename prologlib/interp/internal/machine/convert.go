@@ -81,8 +81,8 @@ func (b *Bridge) importLeaf(t term.Term) Term {
 	return t
 }
 
-// Export returns t as it is bound now. Here only a list's tail is free of
-// MaxDepth, since those who take the result may recurse on all else.
+// Export returns t as it is bound now. All nesting but a list's tail counts towards MaxDepth, since the code that takes the
+// result may recurse on it.
 func (b *Bridge) Export(t Term) term.Term { return b.exportTerm(t, 0) }
 
 func (b *Bridge) exportTerm(t Term, depth int) (result term.Term) {

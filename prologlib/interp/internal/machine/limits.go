@@ -15,8 +15,8 @@ const (
 	bytesPerClause      = 512
 )
 
-// A budget is one query's account of the heap. Go does not say whose the bytes
-// are, so the query answers for all growth that is not known to be elsewhere.
+// A budget tracks one query's use of the heap. Go cannot attribute allocations, so the query is charged for all growth that
+// is not known to come from elsewhere.
 type budget struct {
 	baseline  int64 // the heap's size when it was first checked
 	elsewhere int64 // the machine's figure when the query began

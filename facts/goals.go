@@ -9,12 +9,12 @@ import (
 
 // Questions returns goals, or rules, that will be asked of the other sources of a [Loader.Read].
 // It adds nothing to the database. As for the rules in those sources, there is a warning
-// where a question cannot match a table: by its arity, or by how it spells a constant.
+// where a goal cannot match a table: by its arity, or by how it spells a constant.
 func Questions(clauses ...term.Clause) Source {
-	return Source{kind: questionSource, questions: clauses}
+	return Source{kind: goalSource, goals: clauses}
 }
 
-// A usage is what the rules, the declarations and the questions make of predicates and constants.
+// A usage is what the rules, the declarations and the goals make of predicates and constants.
 type usage struct {
 	// mentioned lists the predicates of each name, with the place of the first mention of each.
 	mentioned map[term.Atom][]mention
@@ -40,7 +40,7 @@ type usedConstant struct {
 
 func (l *load) usage() *usage {
 	u := &usage{mentioned: map[term.Atom][]mention{}, declared: map[term.Indicator]bool{}, rules: map[term.Indicator][]usedRule{}}
-	for i, clause := range slices.Concat(l.rules, l.questions) {
+	for i, clause := range slices.Concat(l.rules, l.goals) {
 		neck, sides := partsOf(clause.Term)
 		switch {
 		case neck == ":-" && len(sides) == 2:
@@ -118,7 +118,7 @@ func (u *usage) numbers() map[term.Term]term.Position {
 	return numbers
 }
 
-func placeOfQuestion(pos term.Position) string {
+func placeOfGoal(pos term.Position) string {
 	if pos.File == "" || pos.Line == 0 {
 		return "the query"
 	}
@@ -138,7 +138,7 @@ func (r review) misses(u *usage) (s suspects) {
 		}
 		for _, other := range terms.OtherSpellings(used.constant) {
 			if r.has(other) {
-				s.add(other, "the table has %s, which is not the %s of %s; spell the two alike", brief(other), brief(used.constant), placeOfQuestion(used.pos))
+				s.add(other, "the table has %s, which is not the %s of %s; spell the two alike", brief(other), brief(used.constant), placeOfGoal(used.pos))
 			}
 		}
 	}
@@ -158,7 +158,7 @@ func (l *load) reviewPredicates(u *usage) {
 		switch others := u.mentioned[p.Name]; {
 		case u.mentions(p) || u.declared[p]:
 		case len(others) > 0:
-			l.warn(pos, "the table is %s, which nothing uses, whereas %s has %s; %s", p, placeOfQuestion(others[0].pos), others[0].predicate, settle)
+			l.warn(pos, "the table is %s, which nothing uses, whereas %s has %s; %s", p, placeOfGoal(others[0].pos), others[0].predicate, settle)
 		case isSecond && earlier.predicate != p:
 			l.warn(pos, "the table is %s, whereas %s is %s; %s", p, earlier.file.path, earlier.predicate, settle)
 		}
@@ -171,7 +171,7 @@ func (l *load) reviewPredicates(u *usage) {
 		// Rules that all recurse only extend the table, as one for symmetry does.
 		if i := slices.IndexFunc(u.rules[p], func(r usedRule) bool { return !u.reaches(r.calls, p) }); i >= 0 {
 			l.warn(pos, "the file adds facts to %s, which %s derives; if it is old output remove it, and if it is meant, declare `:- dynamic %s.`",
-				p, placeOfQuestion(u.rules[p][i].pos), p)
+				p, placeOfGoal(u.rules[p][i].pos), p)
 		}
 	}
 }
