@@ -35,10 +35,14 @@ def main() -> int:
     os.chdir(Path(__file__).resolve().parent.parent)
     args = options.parser().parse_args()
     if args.dl:
-        return whole.run(args.dl, args.facts, args.macro, options.settings(args))
+        return whole.run(
+            args.dl, args.facts, args.macro, options.settings(args), "threads" in args.suite
+        )
     if args.shapes is not False:
         return shapes.run(args.shapes, args.case, options.settings(args))
     chosen = select(available(args), args.suite, args.case, args.long or args.report or args.list)
+    if args.peer:
+        chosen = with_peers(chosen, args.peer)
     if args.list:
         for suite in chosen:
             print(f"{suite.name}: {'; '.join(case.name for case in suite.cases)}")
@@ -57,7 +61,7 @@ def main() -> int:
 
 
 def keeps(args: Namespace) -> bool:
-    return not (args.quick or args.ours or args.gpu or args.no_report)
+    return not (args.quick or args.ours or args.peer or args.gpu or args.no_report)
 
 
 def available(args: Namespace) -> list[Suite]:
@@ -100,6 +104,22 @@ def select(everything: list[Suite], names: list[str], texts: list[str], long: bo
     ]
     chosen = [suite for suite in narrowed if suite.cases]
     return chosen or sys.exit(f"No case's name contains {' or '.join(texts)}; see --list.")
+
+
+def with_peers(chosen: list[Suite], texts: list[str]) -> list[Suite]:
+    """Without the other peers, and without the checks that need them."""
+    peers = {s.name for suite in chosen for c in suite.cases for s in c.sides if s.role.is_peer}
+    dropped = {name for name in peers if not any(text in name for text in texts)}
+    if dropped == peers:
+        sys.exit(f"No peer's name contains {' or '.join(texts)}, in {sorted(peers)}.")
+
+    def narrowed(case: Case) -> Case:
+        sides = [side for side in case.sides if side.name not in dropped]
+        left = {side.name for side in sides}
+        checks = [c for c in case.checks if left & set(c.top) and c.bottom not in dropped]
+        return replace(case, sides=sides, checks=checks)
+
+    return [replace(suite, cases=list(map(narrowed, suite.cases))) for suite in chosen]
 
 
 def prepare(chosen: list[Suite]) -> None:

@@ -9,6 +9,7 @@ from bench.schedule import PATIENT, QUICK, Settings
 _SELECTORS = {
     "--suite": "run only the suites with these names",
     "--case": "run only the cases whose names contain one of these",
+    "--peer": "run only the peers whose names contain one of these; keeps nothing",
 }
 _SWITCHES = {
     "quick": "small inputs and short limits; writes no page",
@@ -28,7 +29,9 @@ def parser() -> ArgumentParser:
         result.add_argument(flag, nargs="+", action="extend", default=[], help=meaning)
     result.add_argument("--gpu", choices=["auto", "cuda", "opencl"], help="time this back end")
     apart = result.add_argument_group("runs that keep nothing and write no page")
-    apart.add_argument("--dl", type=existing, help="run this program beside Soufflé")
+    apart.add_argument(
+        "--dl", type=existing, help="run this program beside Soufflé, or by --suite threads"
+    )
     apart.add_argument("--facts", type=existing, default=".", help="the folder of its .input files")
     apart.add_argument("--macro", action="append", default=[], help="define NAME=TEXT for it")
     apart.add_argument(

@@ -18,7 +18,7 @@ TOPICS = {
     "Closures": ["graphs", "strips"],
     "Other rules": ["rules"],
     "The paper's benchmarks": ["paper", "algebra"],
-    "Inside Prolog": ["programs", "tabling", "library"],
+    "Inside Prolog": ["programs", "small", "tabling", "library"],
     "From Python": ["python"],
 }
 # The README's rows, by suite. Each gives the range over all of the suite's cases.

@@ -1,9 +1,12 @@
 """The command line of each system."""
 
 import os
+import shlex
 import sys
+from collections.abc import Callable
 from dataclasses import replace
 from enum import Enum
+from itertools import starmap
 from pathlib import Path
 
 from bench import engines, inputs
@@ -14,7 +17,9 @@ from bench.model import SCRATCH, Artifact, Output, Role, Side
 BMLP, RULES = "bmlp", "bmlp, as rules"
 GRAPHBLAS, SCIPY, NUMPY, NETWORKIT = "GraphBLAS", "SciPy", "NumPy", "NetworKit"
 SOUFFLE, TABLING, CLINGO = engines.SOUFFLE, "Tabling", "clingo"
-SCRIPT = "Bit-set script"
+SCRIPT, DUCKDB = "Bit-set script", "DuckDB"
+ONE_THREAD, TWO_THREADS, TWO_PROCESSES = "bmlp, 1 thread", "bmlp, 2 threads", "bmlp, 2 processes"
+THREADS = {ONE_THREAD: 1, TWO_THREADS: 2}
 LIBRARIES = (NETWORKIT, SCIPY, GRAPHBLAS, NUMPY)
 ENGINES = (*engines.NAMES, TABLING, CLINGO)
 PEERS = (*LIBRARIES, *ENGINES)
@@ -39,7 +44,7 @@ class Kind(Enum):
     SPECIAL = "best special-purpose code"
 
 
-_GENERAL = (*ENGINES, "Plain Prolog", "SWI-Prolog", "consult", "DuckDB")
+_GENERAL = (*ENGINES, "Plain Prolog", "SWI-Prolog", "consult", DUCKDB)
 
 
 def kind_of(peer: str) -> Kind:
@@ -74,6 +79,13 @@ def counting(name: str, rules: Path | Artifact, folder: Artifact, goal: str, *fl
     """`bmlp query --count`."""
     side = command(name, "query", str(rules), "-F", str(folder), "-g", goal, "-c", *flags)
     return replace(side, needs=[folder, rules] if isinstance(rules, Artifact) else [folder])
+
+
+def by_threads(side: Callable[[str, int], Side]) -> list[Side]:
+    """`side(name, threads)` on one thread and on two, and two copies on one thread at once."""
+    copy, other = side(TWO_PROCESSES, 1), side("second process", 1)
+    both = f"{shlex.join(other.command)} >/dev/null & {shlex.join(copy.command)} && wait $!"
+    return [*starmap(side, THREADS.items()), replace(copy, command=["sh", "-c", both])]
 
 
 def python(name: str, module: str, task: str, facts: Artifact, role: Role, rounds: int = 1) -> Side:

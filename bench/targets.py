@@ -1,6 +1,7 @@
 """Speed and memory targets. A suite's module may define its own."""
 
-from bench.model import MB, Metric, Target
+from bench.model import MB, Check, Metric, Target
+from bench.sides import ONE_THREAD, TWO_PROCESSES, TWO_THREADS
 
 DG_CLOSURE = Target("`rms` then `lm_count` on DG, p from 0.001 to 1", "1000x GraphBLAS", 1000)
 DG_SQUARING = Target("`rms` with `method(squaring)`, the same graphs", "40x GraphBLAS", 40)
@@ -21,6 +22,21 @@ FREEBASE = Target(
 )
 PRODUCT = Target("Dense 5000 x 5000 product whose rows do not fill up", "50x float32 BLAS", 50)
 THREADS = Target("Two threads against one, on products and loading", "1.7x", 1.7)
+ANALYSIS_THREADS = Target(
+    "Two threads against one, on the slowest analyses", "1.5x", 1.5, metric=Metric.PROCESS
+)
+# A test of the machine: where it is missed, the cores were not free, and threads cannot be judged.
+FREE_CORES = Target(
+    "The machine: two processes at once gain 1.8x",
+    "two processes within 1.11x of one",
+    2 / 1.8,
+    True,
+    Metric.PROCESS,
+)
+BY_THREADS = (
+    Check(ANALYSIS_THREADS, [ONE_THREAD], TWO_THREADS),
+    Check(FREE_CORES, [TWO_PROCESSES], ONE_THREAD),
+)
 COMPILE = Target("`compile/3` of the p = 0.1 file", "150x `consult/1`", 150)
 COMPILE_MEMORY = Target(
     "`compile/3` of the p = 0.5 file: memory beyond the mapped file",

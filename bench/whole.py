@@ -7,8 +7,8 @@ import subprocess
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from bench import display, engines, sides, trial
-from bench.model import SCRATCH, Artifact, Metric, Output, Role, Side
+from bench import display, engines, sides, targets, trial
+from bench.model import SCRATCH, Artifact, Case, Metric, Output, Role, Side
 from bench.process import FAILED
 from bench.results import Measurement
 from bench.schedule import Settings
@@ -20,16 +20,28 @@ PRINTED = "standard output"
 Summary = dict[str, tuple[int, int]]
 
 
-def run(program: Path, facts: Path, macros: Sequence[str], settings: Settings) -> int:
-    """Prints the figures, and returns 1 if a side failed or the outputs differ."""
+def run(
+    program: Path, facts: Path, macros: Sequence[str], settings: Settings, threads: bool = False
+) -> int:
+    """Prints the figures, and returns 1 if a side failed or the outputs differ.
+
+    With `threads`, bmlp runs against itself and not against Soufflé.
+    """
     print(f"{program} on {facts}, with {os.cpu_count()} cores", flush=True)
     shutil.rmtree(SCRATCH, ignore_errors=True)
-    everyone = _sides(program, facts, ["-M", " ".join(macros)] if macros else [])
-    found = trial.measure(everyone, settings)
-    for name, measurement in found.items():
-        print(trial.describe(name, measurement))
-    for peer in (COMPILED, INTERPRETED):
-        if found[sides.BMLP].finished and found[peer].runs and found[peer].status != FAILED:
+    flags = ["-M", " ".join(macros)] if macros else []
+    if threads:
+        everyone = sides.by_threads(
+            lambda name, count: _ours(name, program, facts, *flags, f"--threads={count}")
+        )
+    else:
+        everyone = [_ours(sides.BMLP, program, facts, *flags), *_souffle(program, facts, flags)]
+    found = trial.measure(
+        Case(program.stem, everyone, targets.BY_THREADS if threads else ()), settings
+    )
+    finished = all(found[name].finished for name in found if name.startswith(sides.BMLP))
+    for peer in () if threads else (COMPILED, INTERPRETED):
+        if finished and found[peer].runs and found[peer].status != FAILED:
             print(f"  {_ratios(peer, found[peer], found[sides.BMLP])}")
     outputs = {name: summarise(SCRATCH / name) for name in found if found[name].finished}
     shutil.rmtree(SCRATCH)
@@ -40,25 +52,29 @@ def run(program: Path, facts: Path, macros: Sequence[str], settings: Settings) -
             f"Outputs agree: {'; '.join(outputs)}." if len(outputs) > 1 else "Nothing to compare."
         )
     failed = any(measurement.status == FAILED for measurement in found.values())
-    return int(bool(differing) or failed or not found[sides.BMLP].finished)
+    return int(bool(differing) or failed or not finished)
 
 
-def _sides(program: Path, facts: Path, macros: list[str]) -> list[Side]:
-    def side(name: str, command: list[str], missing: str, *needs: Artifact) -> Side:
-        (folder := SCRATCH / name).mkdir(parents=True)
-        # The harness sees the process end when its pipe closes, so descriptor 3 keeps that open.
-        saving = ["sh", "-c", 'exec "$@" 3>&1 >"$0"', str(folder / PRINTED)]
-        command = [*saving, *command, "-F", str(facts), "-D", str(folder)]
-        return Side(name, Role.ESSENTIAL, command, needs, Output(folder / PRINTED), missing=missing)
+def _side(name: str, command: Sequence[str], facts: Path, missing: str, *needs: Artifact) -> Side:
+    (folder := SCRATCH / name).mkdir(parents=True)
+    # The harness sees the process end when its pipe closes, so descriptor 3 keeps that open.
+    saving = ["sh", "-c", 'exec "$@" 3>&1 >"$0"', str(folder / PRINTED)]
+    command = [*saving, *command, "-F", str(facts), "-D", str(folder)]
+    return Side(name, Role.ESSENTIAL, command, needs, Output(folder / PRINTED), missing=missing)
 
-    ours = sides.command(sides.BMLP, "query", str(program), *macros)
+
+def _ours(name: str, program: Path, facts: Path, *flags: str) -> Side:
+    ours = sides.command(name, "query", str(program), *flags)
+    return _side(name, ours.command, facts, ours.missing)
+
+
+def _souffle(program: Path, facts: Path, macros: list[str]) -> list[Side]:
     souffle, jobs = ["souffle", "--no-warn", *macros, str(program)], f"--jobs={os.cpu_count()}"
     missing = engines.lacking("souffle")
     executable = [] if missing else [_compiled(program.stem, souffle)]
     return [
-        side(sides.BMLP, list(ours.command), ours.missing),
-        side(COMPILED, [*map(str, executable), jobs], missing, *executable),
-        side(INTERPRETED, [*souffle, jobs], missing),
+        _side(COMPILED, [*map(str, executable), jobs], facts, missing, *executable),
+        _side(INTERPRETED, [*souffle, jobs], facts, missing),
     ]
 
 

@@ -2,11 +2,9 @@
 
 from bench import inputs, sides, targets
 from bench.model import Case, Check, Metric, Role, Suite
-from bench.sides import BMLP, NUMPY
+from bench.sides import BMLP, NUMPY, ONE_THREAD, THREADS, TWO_THREADS
 from bench.suites.paper import nodes
 
-ONE_THREAD, TWO_THREADS = "bmlp, 1 thread", "bmlp, 2 threads"
-THREADS = {ONE_THREAD: 1, TWO_THREADS: 2}
 SPEED_UP = Check(targets.THREADS, [ONE_THREAD], TWO_THREADS)
 
 

@@ -3,25 +3,22 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from bench import engines, inputs, released, sides
+from bench import engines, inputs, released, sides, targets
 from bench.datalog import spellings, syntax
 from bench.datalog.joins import Order, Query
 from bench.engines import ASCENT, NEMO, PARALLEL_ASCENT, SOUFFLE
 from bench.model import MARGIN, MB, Artifact, Case, Check, Metric, Role, Side, Suite, Target
 from bench.sides import BMLP, SCRIPT
-from bench.suites.algebra import ONE_THREAD, THREADS, TWO_THREADS
 
 SLOW = Target(
-    "Analyses that take the best engine over a second", "10x it", 10, metric=Metric.PROCESS
+    "Other analyses that take the best engine over a second", "10x it", 10, metric=Metric.PROCESS
 )
+JOINS = Target("cspa and galen", "6x the best engine", 6, metric=Metric.PROCESS)
 QUICK = Target("The quicker analyses", "no slower than the best engine", 1, metric=Metric.PROCESS)
 RELEASED = Target("alias and flow", f"20x {released.NAME}", 20, metric=Metric.PROCESS)
 BY_HAND = Target("polonius", "3x the bit-set script", 3, metric=Metric.PROCESS)
 MEMORY = Target(
     "Peak memory on the analyses", "no more than Soufflé's, or 100 MB", 1, metric=Metric.MEMORY
-)
-SPEED_UP = Target(
-    "Two threads against one, on the slowest analyses", "1.5x", 1.5, metric=Metric.PROCESS
 )
 SPREAD = Target("The slowest spelling against the fastest", "under 2x", 2, True, Metric.PROCESS)
 
@@ -83,12 +80,15 @@ class Analysis:
     def missing(self) -> str:
         return inputs.lacking(f"analysis/{self.name}") or self.program.missing
 
+    def ours(self, name: str, threads: int) -> Side:
+        return self.program.ours(name, self.folder, "--threads", str(threads))
+
 
 ANALYSES = [
     Analysis("csda", Program("csda", "isnull"), 170_698, QUICK),
     Analysis("andersen", Program("andersen", "pt", symbols=True), 111_255, QUICK),
-    Analysis("cspa", Program("cspa", "va"), 5_003_241),
-    Analysis("galen", GALEN, 1_091_144),
+    Analysis("cspa", Program("cspa", "va"), 5_003_241, JOINS),
+    Analysis("galen", GALEN, 1_091_144, JOINS),
     Analysis("crdt", Program("crdt", "visible"), 104_851),
     Analysis("polonius", POLONIUS, 291_826_811),
     Analysis("alias-xz", ALIAS, 5_734_604, release_finishes=True),
@@ -97,7 +97,7 @@ ANALYSES = [
     Analysis("flow-xz", FLOW, 3_720_762, release_finishes=True),
     Analysis("flow-psql", FLOW, 36_211_393, release_finishes=True, large=True),
 ]
-SLOWEST = ("cspa", "alias-x264", "flow-psql")
+SLOWEST = ("cspa", "galen", "crdt", "alias-x264", "flow-psql")
 
 
 def analyses(quick: bool) -> Suite:
@@ -140,20 +140,15 @@ def _analysis_case(analysis: Analysis) -> Case:
 
 def threads(quick: bool) -> Suite:
     cases = [
-        Case(
-            analysis.name,
-            [
-                analysis.program.ours(name, analysis.folder, "--threads", str(count))
-                for name, count in THREADS.items()
-            ],
-            [Check(SPEED_UP, [ONE_THREAD], TWO_THREADS)],
-            analysis.answers,
-            missing=analysis.missing,
-        )
-        for analysis in ANALYSES
-        if analysis.name in (["csda"] if quick else SLOWEST)
+        Case(a.name, sides.by_threads(a.ours), targets.BY_THREADS, a.answers, missing=a.missing)
+        for a in ANALYSES
+        if a.name in (["csda"] if quick else SLOWEST)
     ]
-    return Suite("threads", "Threads", "The slowest three analyses.", cases, WHOLE_PROCESS)
+    description = (
+        "The slowest analyses. Two processes of one thread each, run at once, show what the "
+        "machine's second core has to give."
+    )
+    return Suite("threads", "Threads", description, cases, WHOLE_PROCESS)
 
 
 def chain(quick: bool) -> tuple[int, Artifact]:

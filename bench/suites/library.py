@@ -4,8 +4,8 @@ import subprocess
 
 from bench import inputs, sides, targets
 from bench.model import SCRATCH, Artifact, Case, Check, Metric, Role, Side, Suite
-from bench.sides import BMLP
-from bench.suites.algebra import SPEED_UP, THREADS
+from bench.sides import BMLP, THREADS
+from bench.suites.algebra import SPEED_UP
 from bench.suites.paper import nodes
 
 SWI = "SWI-Prolog"

@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 
 from bench import display, judge, machine, process
-from bench.model import Case, Check, Metric, Output, Role, Side, Target
+from bench.__main__ import with_peers
+from bench.model import Case, Check, Metric, Output, Role, Side, Suite, Target
 from bench.process import Limits, Run
 from bench.results import Measurement, Outcome
 from bench.schedule import Scheduler, Settings
@@ -152,6 +153,15 @@ def test_a_floor_lifts_the_peers_figure() -> None:
     case = Case("case", [shell("", "us", Role.OURS), shell("", "peer")])
     outcome = Outcome({"us": took(2), "peer": took(1)})
     assert judge.judge(case, replace(TENFOLD, floor=30), outcome).value == 15
+
+
+def test_choosing_peers_drops_the_others_and_the_checks_that_need_them() -> None:
+    sides = [shell("", "us", Role.OURS), shell("", "peer"), shell("", "other")]
+    checks = [TENFOLD, replace(TENFOLD, top=["other"]), Check(TENFOLD.target, ["us"], "other")]
+    suites = [Suite("suite", "", "", [Case("case", sides, checks)])]
+    assert with_peers(suites, ["pee"])[0].cases == [Case("case", sides[:2], [TENFOLD])]
+    with pytest.raises(SystemExit, match="No peer's name contains us"):
+        with_peers(suites, ["us"])
 
 
 def test_pocl_timings_are_labelled_as_the_cpus() -> None:

@@ -58,7 +58,7 @@ def test_outputs_are_compared_in_any_order(
     ("ours", "status", "text"),
     [
         ("echo 7", 0, ": met"),
-        ("echo 8", 1, "7 is right, and bmlp gave 8"),
+        ("echo 8", 1, "THE COUNTS DIFFER: reference [7], bmlp [8]"),
         ('case "$*" in *rules.pl*) exec sleep 600;; esac; echo 1', 1, "MISSED"),
     ],
 )
@@ -68,6 +68,40 @@ def test_a_shape_is_judged_by_its_time_and_its_count(
     install(sides.COMMAND, ours)
     Path("shapes.py").write_text(SHAPES)
     assert shapes.run(Path("shapes.py"), [], Settings(repeats=1, timeout=1)) == status
+    assert text in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("second", "status"), [("a", 0), ("b", 1)])
+def test_a_program_runs_against_itself_by_threads(
+    second: str, status: int, capsys: pytest.CaptureFixture[str]
+) -> None:
+    line = f'case "$*" in *--threads=2*) line={second};; *) line=a;; esac'
+    install(sides.COMMAND, f'{line}; for last; do :; done; echo $line > "$last/r.csv"')
+    assert whole.run(Path("p.dl"), Path("facts"), [], ONCE, threads=True) == status
+    printed = capsys.readouterr().out
+    assert "  1.5x: " in printed
+    assert "two processes within" in printed
+    assert "Soufflé" not in printed
+
+
+@pytest.mark.parametrize(
+    ("name", "tables", "text"),
+    [
+        ("grouped_sum", {"t": "1 0 6000000\n1 1 6000000\n2 2 6000000\n"}, "bmlp; DuckDB"),
+        ("wide_join", {"t": "1 s 2 0\n3 s 2 0\n1 s 3 1\n", "u": "1 2 k\n3 2 k\n"}, "bmlp; DuckDB"),
+        ("beside_a_closure", {}, "the plain closure's memory: "),
+    ],
+)
+def test_a_shape_runs_beside_its_rival(
+    name: str, tables: dict[str, str], text: str, capsys: pytest.CaptureFixture[str]
+) -> None:
+    install(sides.COMMAND, "echo 1")
+    Path("shapes.py").write_text(f"print('{name}')")
+    (folder := shapes._folder(Path("shapes.py"), name).path).mkdir(parents=True)
+    (folder / shapes.ANSWER).write_text("g(X)\t1")
+    for table, rows in tables.items():
+        (folder / f"{table}.facts").write_text(rows.replace(" ", "\t"))
+    assert shapes.run(Path("shapes.py"), [], ONCE) == 0
     assert text in capsys.readouterr().out
 
 
