@@ -1,7 +1,9 @@
 package datalog
 
 import (
+	"context"
 	"iter"
+	"math"
 	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/dictionary"
@@ -19,18 +21,18 @@ type Answers struct {
 	vars   []*term.Var
 	domain *engine.Domain
 	count  int64
-	// With one variable or two, matrix holds their values; otherwise tuples lists them.
+	// Either matrix holds the values of one variable or two, or tuples lists the values.
 	matrix *engine.Matrix
 	tuples iter.Seq[[]uint32]
 }
 
 // newAnswers makes a relation ready to be listed.
 func newAnswers(team *set.Team, d *dictionary.Dictionary, g goal, r *relation.Relation) *Answers {
-	a := &Answers{goal: g.term, vars: g.vars, domain: d.Domain, count: r.Count()}
-	if r.Computed {
-		r, a.domain = overOwnDomain(team, d, r)
-	}
-	if r.Arity() == 1 || r.Arity() == 2 {
+	a := &Answers{goal: g.term, vars: g.vars, count: r.Count()}
+	r, a.domain = overOwnDomain(team, d, r)
+	// A matrix has a cost for each 64 constants, which a few answers do not repay.
+	const constantsPerAnswer = 1024
+	if r.Arity() == 1 || r.Arity() == 2 && (r.Count() >= int64(a.domain.Len()/constantsPerAnswer) || r.HasMatrix()) {
 		a.matrix = r.Matrix(team, a.domain, false)
 	} else {
 		a.tuples = r.Sorted(team)
@@ -41,8 +43,11 @@ func newAnswers(team *set.Team, d *dictionary.Dictionary, g goal, r *relation.Re
 // overOwnDomain returns a relation over the program's domain, extended with just the computed values that it holds.
 func overOwnDomain(team *set.Team, d *dictionary.Dictionary, r *relation.Relation) (*relation.Relation, *engine.Domain) {
 	const bytesPerValue = 160
+	if !r.Computed {
+		return r, d.Domain
+	}
 	m, size := &team.Lead().Meter, uint32(d.Domain.Len())
-	ids := slices.DeleteFunc(r.Constants(team).AppendTo(nil), func(id uint32) bool { return id < size })
+	ids := r.Constants(team).AppendFrom(nil, size)
 	m.Reserve(bytesPerValue * len(ids))
 	values := make([]term.Term, len(ids))
 	for i, id := range ids {
@@ -51,17 +56,19 @@ func overOwnDomain(team *set.Team, d *dictionary.Dictionary, r *relation.Relatio
 	if len(ids) == 0 {
 		return r, d.Domain
 	}
-	domain, places := d.Domain.Extend(values...), work.Make[uint32](m, int(ids[len(ids)-1]-size)+1)
-	for i, id := range ids {
+	domain, places := d.Domain.Branch(values...), work.Make[uint32](m, len(ids))
+	for i := range ids {
 		m.Spend(bytesPerValue)
 		place, _ := domain.Index(values[i])
-		places[id-size] = uint32(place)
+		places[i] = uint32(place)
 	}
-	return r.Renumber(team, func(id uint32) uint32 {
-		if id < size {
-			return id
+	return r.Renumber(team, size, func(id uint32) uint32 {
+		// Numbers are mostly given in turn, so the first guess tends to be right.
+		at := int(id - ids[0])
+		if at >= len(ids) || ids[at] != id {
+			at, _ = slices.BinarySearch(ids, id)
 		}
-		return places[id-size]
+		return places[at]
 	}), domain
 }
 
@@ -76,7 +83,17 @@ func (a *Answers) Domain() *engine.Domain { return a.domain }
 
 // Matrix returns the values of the goal's variables, over [Answers.Domain]:
 // a vector for one variable, a matrix for two, and otherwise nil.
-func (a *Answers) Matrix() *engine.Matrix { return a.matrix }
+func (a *Answers) Matrix() *engine.Matrix {
+	if a.matrix != nil || len(a.vars) != 2 {
+		return a.matrix
+	}
+	var pairs []engine.Pair
+	for tuple := range a.tuples {
+		pairs = append(pairs, engine.Pair{Row: tuple[0], Col: tuple[1]})
+	}
+	m, _ := engine.Engine{MemoryLimit: math.MaxInt64}.FromPairs(context.Background(), a.domain, a.domain, pairs) // nothing can stop it
+	return m
+}
 
 // positions yields each answer as positions in the domain. It reuses the slice.
 func (a *Answers) positions() iter.Seq[[]uint32] {

@@ -29,7 +29,7 @@ func (b *builder) contents(r *rules) database.Contents {
 			c.Stored[pred] = m.relation(pred.Arity, b.matrices[pred], b.tables[pred])
 		}
 	}
-	c.Dictionary, c.Named = dictionary.New(m.domain), relation.OfMatrix(m.vector(b.named))
+	c.Compiled, c.Dictionary, c.Named = m.domain, dictionary.New(m.domain), relation.OfMatrix(m.vector(b.named))
 	return c
 }
 

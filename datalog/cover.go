@@ -32,7 +32,9 @@ func (p *Program) Cover(ctx context.Context, e engine.Engine, hypothesis []term.
 	if examples == nil {
 		return nil, errors.New("datalog: the matrix of examples is nil")
 	}
-	return p.cover(set.NewTeam(ctx, e), hypothesis, head, examples), nil
+	team := set.NewTeam(ctx, e)
+	defer team.Close()
+	return p.cover(team, hypothesis, head, examples), nil
 }
 
 func (p *Program) cover(team *set.Team, hypothesis []term.Term, head term.Atom, examples *engine.Matrix) *engine.Matrix {

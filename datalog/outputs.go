@@ -103,10 +103,8 @@ func (p *Program) heldAnswers(ctx context.Context, e engine.Engine, pred term.In
 	if r == nil || r.HasMatrix() || pred.Arity < 2 || pred.Arity == 2 && r.Count() >= factsPerConstant*int64(p.Domain().Len()) {
 		return nil, nil
 	}
-	a = &Answers{goal: goal, vars: p.resolve(goal).vars, domain: p.Domain(), count: r.Count()}
-	if r.Computed {
-		r, a.domain = overOwnDomain(team, p.db.Dictionary, r)
-	}
+	a = &Answers{goal: goal, vars: p.resolve(goal).vars, count: r.Count()}
+	r, a.domain = overOwnDomain(team, p.db.Dictionary, r)
 	a.tuples = r.SortedBy(team, r.Primary())
 	return a, nil
 }

@@ -20,6 +20,7 @@ func (p *Program) Query(ctx context.Context, e engine.Engine, goal term.Term) (a
 	defer export(&err)
 	defer p.enter().Leave()
 	g, team := p.resolve(goal), set.NewTeam(ctx, e)
+	defer team.Close()
 	return newAnswers(team, p.db.Dictionary, g, p.answer(team, g)), nil
 }
 
@@ -43,7 +44,7 @@ func (p *Program) Matrix(ctx context.Context, e engine.Engine, goal term.Term) (
 	if n := len(p.resolve(goal).vars); n != 1 && n != 2 {
 		return nil, rule.Errorf(rule.Unsupported, goal, "a matrix needs a goal with one or two variables, and %s has %d", rule.Show(goal), n)
 	}
-	m = work.Must(p.Query(ctx, e, goal)).matrix
+	m = work.Must(p.Query(ctx, e, goal)).Matrix()
 	return e.Reindex(ctx, m, m.Rows().Ordered(), m.Cols().Ordered())
 }
 
@@ -60,11 +61,8 @@ func (p *Program) Computed(pred term.Indicator) (m *engine.Matrix) {
 	if r == nil || r.Computed {
 		return nil
 	}
-	if m = r.HeldMatrix(false); m == nil {
-		defer export(new(error))
-		m = r.Matrix(set.NewTeam(context.Background(), engine.Engine{}), p.Domain(), false)
-	}
-	return m
+	defer export(new(error))
+	return r.Matrix(set.NewTeam(context.Background(), engine.Engine{}), p.Domain(), false)
 }
 
 // Explain returns the plan for a goal, each predicate after those that it uses. It derives nothing, so
@@ -87,6 +85,20 @@ func (p *Program) Analyze(ctx context.Context, e engine.Engine, goal term.Term) 
 	defer p.enter().Leave()
 	start, request, profile := time.Now(), p.resolve(goal).request(), &physical.Profile{}
 	defer func() { text = profile.String() + text }()
-	r := p.db.Analyze(set.NewTeam(ctx, e), request, profile)
-	return fmt.Sprintf("%% %.3f ms in all; answers: %d\n", time.Since(start).Seconds()*1000, r.Count()), nil
+	team := set.NewTeam(ctx, e)
+	r := p.db.Analyze(team, request, profile)
+	return fmt.Sprintf("%s%% %.3f ms in all; answers: %d\n", serialShare(team, profile, start), time.Since(start).Seconds()*1000, r.Count()), nil
+}
+
+// serialShare says how much of a run one thread did alone, and what Amdahl's law makes of that. A short run has nothing to tell.
+func serialShare(team *set.Team, profile *physical.Profile, start time.Time) string {
+	const longEnough, manyCores = 50 * time.Millisecond, 16
+	all := time.Since(start) - profile.InEngine()
+	if team.Size() == 1 || all < longEnough {
+		return ""
+	}
+	serial, shared := (all - team.Shared).Seconds(), team.Shared.Seconds()*float64(team.Size())
+	share := serial / (serial + shared)
+	return fmt.Sprintf("%% %.0f%% of the work of joins and fixpoints was serial, so %d cores would run them at most %.1f times as fast as one\n",
+		100*share, manyCores, 1/(share+(1-share)/manyCores))
 }

@@ -33,6 +33,9 @@ func scaled(count int) int {
 	if testing.Short() {
 		return 1 + count/10
 	}
+	if isLowered {
+		return 1 + count/3
+	}
 	return count
 }
 

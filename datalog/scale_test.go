@@ -28,7 +28,7 @@ func numbers(n int) *engine.Domain {
 	return engine.NewDomain(constants...)
 }
 
-func must(m *engine.Matrix, err error) *engine.Matrix {
+func must[T any](m T, err error) T {
 	if err != nil {
 		panic(err)
 	}

@@ -18,6 +18,7 @@ import (
 )
 
 // closureOf reports whether a goal's answers are exactly rms(m) and are not yet materialised, and then computes m.
+// That is over the program's domain, and any computed values that it holds.
 func (p *Program) closureOf(ctx context.Context, e engine.Engine, goal term.Term) (m *engine.Matrix, ok bool, err error) {
 	defer export(&err)
 	defer p.enter().Leave()
@@ -27,10 +28,11 @@ func (p *Program) closureOf(ctx context.Context, e engine.Engine, goal term.Term
 	}
 	team := set.NewTeam(ctx, e)
 	step, transposed := p.db.ClosureStep(team, g.call.Pred)
-	if step == nil || step.Computed {
+	if step == nil {
 		return nil, false, nil
 	}
-	return step.Matrix(team, p.Domain(), transposed), true, nil
+	step, domain := overOwnDomain(team, p.db.Dictionary, step)
+	return step.Matrix(team, domain, transposed), true, nil
 }
 
 // restricted returns the request for a goal's answers in which one variable is among some constants.

@@ -26,6 +26,7 @@ type Strips struct {
 	// closure is set if the answers are just that. Otherwise they are sliced by variable number by.
 	closure *engine.Closure
 	by      int
+	domain  *engine.Domain // whose positions are sliced
 }
 
 // A Part is number Index, from 0, of Of parts. The zero Part is the whole. What a
@@ -58,9 +59,10 @@ func (p *Program) Strips(ctx context.Context, e engine.Engine, goal term.Term) (
 // strips returns a sentence if the goal does not split.
 func (p *Program) strips(ctx context.Context, e engine.Engine, goal term.Term) (s *Strips, why string, err error) {
 	defer export(&err)
-	s = &Strips{program: p, goal: goal, vars: p.resolve(goal).vars}
+	s = &Strips{program: p, goal: goal, vars: p.resolve(goal).vars, domain: p.Domain()}
 	step, isClosure, err := p.closureOf(ctx, e, goal)
 	if isClosure {
+		s.domain = step.Cols()
 		s.closure, err = e.Closure(ctx, step)
 	}
 	if err != nil {
@@ -135,7 +137,7 @@ func (s *Strips) slicer(part Part) (slicer, error) {
 	if err != nil {
 		return slicer{}, err
 	}
-	n := s.program.Domain().Len()
+	n := s.domain.Len()
 	bound := func(index int) int { return int(float64(n) * (float64(index) / float64(part.Of))) }
 	return slicer{first: bound(part.Index), next: bound(part.Index), end: bound(part.Index + 1), width: firstWidth, widest: n}, nil
 }

@@ -9,15 +9,18 @@ import (
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/tuning"
 	"github.com/bmlp-go/bmlp/term"
 )
 
 // fewConstants is the number up to which any closure is quick to hold, so that counting need not look for one.
-const fewConstants = 1 << 14
+var fewConstants = tuning.Threshold(1<<14, 0)
+
+func (p *Program) mayHaveManyValues() bool { return p.makesValues || p.Domain().Len() > *fewConstants }
 
 // count counts a goal's answers whole where that is cheap or is the only way, and otherwise in strips.
 func (p *Program) count(ctx context.Context, e engine.Engine, goal term.Term) (int64, error) {
-	if p.Domain().Len() > fewConstants {
+	if p.mayHaveManyValues() {
 		// The step may itself be what does not fit, and the goal still split.
 		step, isClosure, err := p.closureOf(ctx, e, goal)
 		if err != nil && !isTooLarge(err) {
@@ -41,13 +44,15 @@ func (p *Program) count(ctx context.Context, e engine.Engine, goal term.Term) (i
 func (p *Program) countWhole(ctx context.Context, e engine.Engine, goal term.Term) (count int64, err error) {
 	defer export(&err)
 	defer p.enter().Leave()
-	return p.answer(set.NewTeam(ctx, e), p.resolve(goal)).Count(), nil
+	team := set.NewTeam(ctx, e)
+	defer team.Close()
+	return p.answer(team, p.resolve(goal)).Count(), nil
 }
 
 // countClosure keeps the closure for later goals and updates, if counting has made it.
 func (p *Program) countClosure(ctx context.Context, e engine.Engine, goal term.Term, step *engine.Matrix) (int64, error) {
 	count, closure, err := e.CountRMS(ctx, step)
-	if closure != nil {
+	if closure != nil && step.Cols() == p.Domain() {
 		e.Backend = knownClosure{step, closure}
 		if _, err = p.countWhole(ctx, e, goal); isTooLarge(err) {
 			err = nil
@@ -99,7 +104,7 @@ func (p *Program) CountBy(ctx context.Context, e engine.Engine, goal term.Term, 
 	if v < 0 {
 		return counts, rule.Errorf(rule.Unsupported, goal, "answers are counted by one of the variables that they bind, and this is none of those of %s", rule.Show(goal))
 	}
-	if p.Domain().Len() > fewConstants {
+	if p.mayHaveManyValues() {
 		if counts, ok, err := p.countClosureBy(ctx, e, goal, v); ok || err != nil {
 			return counts, err
 		}
@@ -123,7 +128,7 @@ func (p *Program) countClosureBy(ctx context.Context, e engine.Engine, goal term
 		return counts, false, nil
 	}
 	if err == nil {
-		counts.Domain = p.Domain()
+		counts.Domain = step.Cols()
 		counts.Answers, err = e.CountRMSBy(ctx, step, v == 1)
 	}
 	return counts, true, err

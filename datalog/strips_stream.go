@@ -111,7 +111,7 @@ func (c *Cursor) nextRows(ctx context.Context, e engine.Engine) (*Answers, error
 		if err != nil {
 			return nil, err
 		}
-		piece := c.strips.answers(set.NewTeam(ctx, e), relation.OfMatrix(m))
+		piece := &Answers{goal: c.strips.goal, vars: c.strips.vars, domain: m.Cols(), count: m.Count(), matrix: m}
 		for i := m.NextRow(0); i >= 0; i = m.NextRow(i + 1) {
 			c.slicer.next = i + 1
 		}

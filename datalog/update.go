@@ -48,19 +48,14 @@ func (p *Program) Update(ctx context.Context, e engine.Engine, changes ...Change
 		}
 	}
 	team := set.NewTeam(ctx, e)
+	defer team.Close()
 	work.Abort(ctx.Err())
 	updated = &Program{rules: p.storing(preds)}
 	reread := len(p.clauses) > 0 && updated.clauses[0] != p.clauses[0]
 	if reread {
 		constants = append(constants, constantsOf(updated.clauses)...)
 	}
-	for _, change := range changes {
-		// A matrix shares the pages that an edit leaves alone, whereas tuples would be copied each time.
-		if pred, _, _ := terms.Split(change.Fact); (pred.Arity == 1 || pred.Arity == 2) && p.db.Stored[pred] != nil {
-			p.db.Stored[pred].Matrix(team, p.Domain(), false)
-		}
-	}
-	db := p.db.Extend(team, constants)
+	db := p.db.Compact(team).Extend(team, constants)
 	if reread {
 		contents := db.Contents
 		contents.Rules, contents.Named = updated.byHead, withConstants(team, db, constantsOf(updated.clauses))

@@ -48,10 +48,10 @@ func (s *Souffle) Explain(p *Program) (text string, err error) {
 func (s *Souffle) Analyze(ctx context.Context, e engine.Engine, p *Program) (text string, err error) {
 	defer export(&err)
 	defer p.enter().Leave()
-	start, profile := time.Now(), &physical.Profile{}
+	start, profile, team := time.Now(), &physical.Profile{}, set.NewTeam(ctx, e)
 	defer func() {
-		text = fmt.Sprintf("%s%% %.3f ms in all\n", profile.Costliest(), time.Since(start).Seconds()*1000)
+		text = fmt.Sprintf("%s%s%% %.3f ms in all\n", profile.Costliest(), serialShare(team, profile, start), time.Since(start).Seconds()*1000)
 	}()
-	p.db.Analyze(set.NewTeam(ctx, e), requestFor(s.outputs()), profile)
+	p.db.Analyze(team, requestFor(s.outputs()), profile)
 	return "", nil
 }

@@ -80,6 +80,7 @@ func (p *Program) Why(ctx context.Context, e engine.Engine, fact term.Term) (why
 		return nil, rule.Errorf(rule.Unbound, fact, "only a ground fact has a proof: %s", rule.Show(fact))
 	}
 	team := set.NewTeam(ctx, e)
+	defer team.Close()
 	if p.answer(team, g).Count() == 0 {
 		return nil, nil
 	}

@@ -5,17 +5,16 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/bmlp-go/bmlp/engine/internal/rows"
-	"github.com/bmlp-go/bmlp/internal/hooks"
 	"github.com/bmlp-go/bmlp/internal/parallel"
+	"github.com/bmlp-go/bmlp/internal/rows"
 )
 
-func init() { hooks.FromBands = fromBands }
-
-// fromBands is [Engine.FromBits] for rows that arrive in consecutive bands, each
+// FromBands is [Engine.FromBits] for rows that arrive in consecutive bands, each
 // row in just enough words. A band is compressed on all threads before the next
 // is asked for, so the packed matrix is never held whole.
-func fromBands(ctx context.Context, e Engine, over, cols *Domain, bands iter.Seq[[]uint64]) (*Matrix, error) {
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
+func (e Engine) FromBands(ctx context.Context, over, cols *Domain, bands iter.Seq[[]uint64]) (*Matrix, error) {
 	e.Progress = nil // it would start again with each band
 	return e.run(ctx, nil, func(j *job) *Matrix {
 		stored := allocate[rows.Row](j, over.Len())
@@ -55,7 +54,7 @@ func (j *job) storeBand(dst []rows.Row, band []uint64, cols *Domain, writers []*
 			if words := band[i*stride:][:stride]; slices.Equal(words, above) {
 				dst[i] = dst[i-1]
 			} else {
-				dst[i], above = storeWords(writers[number], words, cols.Len()), words
+				dst[i], above = writers[number].FromWords(words), words
 			}
 		}
 		return writers[number].Err()

@@ -5,7 +5,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/bmlp-go/bmlp/engine/internal/rows"
+	"github.com/bmlp-go/bmlp/internal/rows"
 	"github.com/bmlp-go/bmlp/kernels"
 )
 
@@ -56,7 +56,7 @@ func (j *job) reachByStrips(starts []rows.Row, m *Matrix) []rows.Row {
 				continue
 			}
 			for _, node := range members {
-				if successors := m.table.Row(node); w.Spend(rowWork + scatterWork*successors.Count()) {
+				if successors := m.table.Row(node); w.Spend(rowWork + scatterWork*successors.Len()) {
 					kernels.OrIntoEach(reached, &arrived, w.Unpack(successors))
 				}
 			}

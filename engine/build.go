@@ -6,7 +6,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/bmlp-go/bmlp/engine/internal/rows"
+	"github.com/bmlp-go/bmlp/internal/rows"
 )
 
 // A Row gives [Engine.FromRows] the columns of a row: as a list in any order,
@@ -39,18 +39,14 @@ func (e Engine) FromRows(ctx context.Context, rowDomain, colDomain *Domain, dist
 	return e.run(ctx, nil, func(j *job) *Matrix {
 		stored := allocate[rows.Row](j, len(distinct))
 		j.writeEach(colDomain, work, len(distinct), func(w worker, k int) {
-			stored[k] = distinct[k].store(w.Writer, colDomain.Len())
+			stored[k] = distinct[k].store(w.Writer)
 		})
-		return j.fromDistinct(rowDomain, colDomain, stored, rowOf)
-	})
-}
-
-func (j *job) fromDistinct(over, cols *Domain, distinct []rows.Row, rowOf []int32) *Matrix {
-	return j.buildRows(over, cols, 8*int64(len(rowOf)), func(_ worker, i uint32) rows.Row {
-		if rowOf[i] < 0 {
-			return rows.Row{}
-		}
-		return distinct[rowOf[i]]
+		return j.buildRows(rowDomain, colDomain, 8*int64(len(rowOf)), func(_ worker, i uint32) rows.Row {
+			if rowOf[i] < 0 {
+				return rows.Row{}
+			}
+			return stored[rowOf[i]]
+		})
 	})
 }
 
@@ -66,9 +62,9 @@ func (r Row) lastColumn() int {
 	return int(slices.Max(r.Columns))
 }
 
-func (r Row) store(w *rows.Writer, columns int) rows.Row {
+func (r Row) store(w *rows.Writer) rows.Row {
 	if r.Bits != nil {
-		return storeWords(w, r.Bits, columns)
+		return w.FromWords(r.Bits)
 	}
 	if rows.Ascends(r.Columns) {
 		return w.FromList(r.Columns)
@@ -77,12 +73,35 @@ func (r Row) store(w *rows.Writer, columns int) rows.Row {
 	return w.Take()
 }
 
-// storeWords stores the first columns bits of words.
-func storeWords(w *rows.Writer, words []uint64, columns int) rows.Row {
-	blocks := w.Spare()
-	padded := rows.Words(blocks)
-	rows.ClearFrom(padded, min(columns, 64*copy(padded, words)))
-	return w.FromBits(blocks)
+// WithRows returns m with some rows replaced. Any goroutine may ask row for those, and for their neighbours. It
+// copies none but Bits rows of another width. Bytes is the memory that they count for.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
+func (e Engine) WithRows(ctx context.Context, m *Matrix, changed []uint32, bytes int64, row func(i uint32) rows.Row) (*Matrix, error) {
+	marks := make([]uint64, len(m.table)/64+1)
+	for _, i := range changed {
+		if int(i) < m.rows.Len() {
+			rows.SetBit(marks, i/rows.PageRows)
+		}
+	}
+	var pages []int
+	for _, p := range rows.AppendBits(nil, marks, 0) {
+		pages = append(pages, int(p))
+	}
+	fit := func(w *rows.Writer, r, _ rows.Row) rows.Row { return w.Fit(r) }
+	return e.run(ctx, nil, func(j *job) *Matrix {
+		j.bytes.Add(bytes)
+		return j.editPages(m, pages, 8*rows.PageRows*int64(len(pages)), func(w worker, p int) *rows.Page {
+			for i := p * rows.PageRows; i < min((p+1)*rows.PageRows, m.rows.Len()); i++ {
+				r := row(uint32(i))
+				if r.Kind() == rows.Bits {
+					r = w.Once(r, rows.Row{}, fit)
+				}
+				w.Put(uint32(i), r)
+			}
+			return w.Page(m.table[p])
+		})
+	})
 }
 
 // FromBits returns the matrix whose row i is a copy of the stride words at
@@ -100,7 +119,7 @@ func (e Engine) FromBits(ctx context.Context, rowDomain, colDomain *Domain, word
 
 func (j *job) fromWords(over, cols *Domain, words []uint64, stride int) *Matrix {
 	return j.buildRows(over, cols, int64(over.Len())*int64(rowWork+2*stride), func(w worker, i uint32) rows.Row {
-		return storeWords(w.Writer, words[int(i)*stride:][:stride], cols.Len())
+		return w.FromWords(words[int(i)*stride:][:stride])
 	})
 }
 
@@ -111,7 +130,7 @@ func (e Engine) Vector(ctx context.Context, d *Domain, columns ...uint32) (*Matr
 		return nil, outside("vector", "column", last, d.Len())
 	}
 	return e.run(ctx, nil, func(j *job) *Matrix {
-		return j.buildVector(d, func(w *rows.Writer) rows.Row { return given.store(w, d.Len()) })
+		return j.buildVector(d, func(w *rows.Writer) rows.Row { return given.store(w) })
 	})
 }
 
@@ -121,5 +140,5 @@ func (e Engine) Identity(ctx context.Context, d *Domain) (*Matrix, error) {
 }
 
 func (j *job) identity(d *Domain) *Matrix {
-	return j.buildRows(d, d, rowWork*int64(d.Len()), func(w worker, i uint32) rows.Row { return w.Single(i) })
+	return j.buildRows(d, d, rowWork*int64(d.Len()), func(_ worker, i uint32) rows.Row { return rows.Single(i) })
 }

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/bmlp-go/bmlp/engine/internal/rows"
+	"github.com/bmlp-go/bmlp/internal/rows"
 )
 
 // RMS returns the transitive closure of a square matrix: the pairs joined by a
@@ -48,7 +48,7 @@ func (e Engine) CountRMSBy(ctx context.Context, m *Matrix, columns bool) (counts
 	}
 	counts = make([]int64, m.rows.Len())
 	for i, r := range closure.table.All() {
-		counts[i] = int64(r.Count())
+		counts[i] = int64(r.Len())
 	}
 	return counts, nil
 }
@@ -169,7 +169,7 @@ func (c *rowClosure) exits(members []uint32) rows.Row {
 // lets it skip any that an earlier one reaches.
 func (c *rowClosure) addReachOf(successors rows.Row, number uint32) {
 	c.next = c.next[:0]
-	c.w.Spend(successors.Count())
+	c.w.Spend(successors.Len())
 	for _, node := range c.w.Unpack(successors) {
 		if other := c.search.component(node); other != 0 && other != number && c.done[other].listedBy != number {
 			c.done[other].listedBy = number

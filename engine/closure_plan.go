@@ -3,7 +3,7 @@ package engine
 import (
 	"errors"
 
-	"github.com/bmlp-go/bmlp/engine/internal/rows"
+	"github.com/bmlp-go/bmlp/internal/rows"
 )
 
 type closureMethod int

@@ -1,7 +1,7 @@
 package engine
 
 import (
-	"github.com/bmlp-go/bmlp/engine/internal/rows"
+	"github.com/bmlp-go/bmlp/internal/rows"
 	"github.com/bmlp-go/bmlp/kernels"
 )
 

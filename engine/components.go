@@ -3,7 +3,7 @@ package engine
 import (
 	"math/bits"
 
-	"github.com/bmlp-go/bmlp/engine/internal/rows"
+	"github.com/bmlp-go/bmlp/internal/rows"
 )
 
 // A componentSearch is Tarjan's search for strongly connected components, with

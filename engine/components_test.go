@@ -8,8 +8,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/bmlp-go/bmlp/engine/internal/rows"
 	"github.com/bmlp-go/bmlp/internal/graph"
+	"github.com/bmlp-go/bmlp/internal/rows"
 )
 
 // The searches show found each component that has an edge.
@@ -24,7 +24,7 @@ func searchRows(m *Matrix, found func(members []uint32)) {
 
 func searchLists(m *Matrix, found func(members []uint32)) {
 	search := graph.Components{
-		Successors: func(node uint32) []uint32 { return m.table.Row(node).Columns(new([]uint32)) },
+		Successors: func(node uint32) []uint32 { return m.table.Row(node).Members(new([]uint32)) },
 		Found: func(members []uint32) {
 			if !m.table.Row(members[0]).Empty() {
 				found(members)

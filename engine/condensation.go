@@ -3,7 +3,7 @@ package engine
 import (
 	"slices"
 
-	"github.com/bmlp-go/bmlp/engine/internal/rows"
+	"github.com/bmlp-go/bmlp/internal/rows"
 	"github.com/bmlp-go/bmlp/kernels"
 )
 
@@ -115,7 +115,7 @@ func (j *job) condense(m *Matrix) *condensation {
 func (c *condensation) addSinks(w *rows.Writer, m *Matrix, members []uint32) {
 	for _, node := range members {
 		r := m.table.Row(node)
-		w.Spend(2 * r.Count())
+		w.Spend(2 * r.Len())
 		for _, successor := range w.Unpack(r) {
 			if c.component[successor] == absent && m.table.Row(successor).Empty() {
 				c.open(successor)

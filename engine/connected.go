@@ -1,6 +1,6 @@
 package engine
 
-import "github.com/bmlp-go/bmlp/engine/internal/rows"
+import "github.com/bmlp-go/bmlp/internal/rows"
 
 // denseDegree is the mean number of successors from which a graph is often one component.
 const denseDegree = 8
@@ -14,7 +14,7 @@ func (j *job) isPlainlyConnected(m *Matrix) bool {
 	if m.filled < n || m.count < denseDegree*n || !j.allLeadToFirst(m) {
 		return false
 	}
-	reached, _ := j.reach(j.buildVector(m.rows, func(w *rows.Writer) rows.Row { return w.Single(0) }), m)
+	reached, _ := j.reach(j.buildVector(m.rows, func(*rows.Writer) rows.Row { return rows.Single(0) }), m)
 	return reached.count == n
 }
 

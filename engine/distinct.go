@@ -3,7 +3,7 @@ package engine
 import (
 	"math/bits"
 
-	"github.com/bmlp-go/bmlp/engine/internal/rows"
+	"github.com/bmlp-go/bmlp/internal/rows"
 )
 
 // distinctRows lists each of a matrix's non-empty rows once, so that costly
@@ -28,7 +28,7 @@ func (j *job) distinctRows(m *Matrix) *distinctRows {
 		for p, page := range m.table {
 			d.before[p] = uint32(len(d.places))
 			for _, r := range page.All() {
-				place := &recent[r.Identity()>>24]
+				place := &recent[r.Identity()>>56]
 				if int(*place) >= len(d.rows) || d.rows[*place] != r {
 					if !w.Spend(rowWork + int(r.Cost())) {
 						return
@@ -48,7 +48,7 @@ func (d *distinctRows) find(table []uint64, r rows.Row) uint32 {
 	for at := hash & mask; ; at = (at + 1) & mask {
 		entry := table[at]
 		if entry == 0 {
-			d.rows, d.count = append(d.rows, r), d.count+int64(r.Count())
+			d.rows, d.count = append(d.rows, r), d.count+int64(r.Len())
 			table[at] = hash>>32<<32 | uint64(len(d.rows))
 			return uint32(len(d.rows) - 1)
 		}

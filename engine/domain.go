@@ -106,6 +106,15 @@ func (e Engine) View(table *values.Table, ordered bool) *Domain {
 	return d
 }
 
+// Positions returns a domain of positions that stand for no constants. Matrices over it serve only for algebra, and for [Engine.Resize].
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
+func Positions(n int) *Domain {
+	d := &Domain{size: n}
+	d.class.Store(lastClass.Add(1))
+	return d
+}
+
 // Unit returns the domain of a vector's one row. It equals no other domain.
 func Unit() *Domain { return unit }
 

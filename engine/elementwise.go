@@ -4,7 +4,7 @@ import (
 	"context"
 	"math/bits"
 
-	"github.com/bmlp-go/bmlp/engine/internal/rows"
+	"github.com/bmlp-go/bmlp/internal/rows"
 )
 
 // Add returns the union of a and b.

@@ -1,16 +1,12 @@
 package engine
 
-import (
-	"context"
+import "context"
 
-	"github.com/bmlp-go/bmlp/internal/hooks"
-)
-
-func init() { hooks.ProductWork = productWork }
-
-// productWork estimates the product of a and b as [Engine.Mul] does when it
+// ProductWork estimates the product of a and b as [Engine.Mul] does when it
 // chooses a method, in nanoseconds on one core. It costs a pass over each operand.
-func productWork(ctx context.Context, e Engine, a, b *Matrix) (float64, error) {
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
+func (e Engine) ProductWork(ctx context.Context, a, b *Matrix) (float64, error) {
 	if a.count == 0 || b.count == 0 {
 		return 0, nil
 	}

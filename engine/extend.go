@@ -63,12 +63,20 @@ func (d *Domain) Extend(constants ...term.Term) *Domain {
 		if own := x.log.append(len(d.terms), missing); own != nil {
 			return newExtension(x.base, x.log, own)
 		}
-		if x.layers == mostLayers {
+		if x.layers >= mostLayers {
 			base, missing = d.root(), append(d.appended(), missing...)
 		}
 	}
 	log := &appendLog{}
 	return newExtension(base, log, log.append(0, missing))
+}
+
+// Branch is [Domain.Extend] for constants that d lacks, and a result that will not be extended in turn. It leaves nothing behind in d.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
+func (d *Domain) Branch(constants ...term.Term) *Domain {
+	log := &appendLog{}
+	return newExtension(d, log, log.append(0, NewDomain(constants...).terms))
 }
 
 func newExtension(base *Domain, log *appendLog, own []term.Term) *Domain {

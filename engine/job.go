@@ -7,9 +7,9 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/bmlp-go/bmlp/engine/internal/rows"
 	"github.com/bmlp-go/bmlp/internal/memory"
 	"github.com/bmlp-go/bmlp/internal/parallel"
+	"github.com/bmlp-go/bmlp/internal/rows"
 )
 
 // Work is estimated in rough nanoseconds on one core.
@@ -81,9 +81,7 @@ func allocate[T any](j *job, n int) []T {
 	if !j.fits(int64(n) * int64(unsafe.Sizeof(item))) {
 		return nil
 	}
-	items := make([]T, n)
-	memory.PreferHugePages(items)
-	return items
+	return memory.Make[T](n)
 }
 
 // threadsFor returns how many threads so much work deserves.

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"context"
 
-	"github.com/bmlp-go/bmlp/engine/internal/rows"
+	"github.com/bmlp-go/bmlp/internal/rows"
 )
 
 // KeepRows returns the facts of m whose row is in the vector v.
@@ -29,7 +29,7 @@ func vectorWords(v *Matrix) []uint64 {
 		return rows.Words(r.Bits())
 	}
 	blocks := make([]rows.Block, v.width())
-	r.OrInto(blocks)
+	r.OrInto(rows.Words(blocks))
 	return rows.Words(blocks)
 }
 
@@ -71,7 +71,7 @@ func (e Engine) Outer(ctx context.Context, u, v *Matrix) (*Matrix, error) {
 // DiagonalMatrix returns the matrix that relates each column of the vector v to itself.
 func (e Engine) DiagonalMatrix(ctx context.Context, v *Matrix) (*Matrix, error) {
 	return e.run(ctx, needVector("diagonal matrix", v), func(j *job) *Matrix {
-		return j.buildSelected(v, v.cols, func(w worker, i uint32) rows.Row { return w.Single(i) })
+		return j.buildSelected(v, v.cols, func(_ worker, i uint32) rows.Row { return rows.Single(i) })
 	})
 }
 
@@ -96,7 +96,7 @@ func (e Engine) DropDiagonal(ctx context.Context, m *Matrix) (*Matrix, error) {
 			if !r.Has(i) {
 				return r
 			}
-			return w.Diff(r, w.Single(i))
+			return w.Diff(r, rows.Single(i))
 		})
 	})
 }

@@ -4,7 +4,7 @@ import (
 	"iter"
 	"sync/atomic"
 
-	"github.com/bmlp-go/bmlp/engine/internal/rows"
+	"github.com/bmlp-go/bmlp/internal/rows"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -90,7 +90,7 @@ func (m *Matrix) Has(i, j int) bool {
 }
 
 // RowCount returns the number of facts in row i.
-func (m *Matrix) RowCount(i int) int { return m.row(i).Count() }
+func (m *Matrix) RowCount(i int) int { return m.row(i).Len() }
 
 // NextRow returns the first row at or after i that is not empty, or -1.
 func (m *Matrix) NextRow(i int) int { return m.table.Next(max(i, 0)) }
@@ -104,26 +104,18 @@ func (m *Matrix) NextInRow(i, j int) int {
 }
 
 // AppendRow appends the columns of row i to dst, in ascending order.
-func (m *Matrix) AppendRow(dst []uint32, i int) []uint32 { return m.row(i).Append(dst) }
+func (m *Matrix) AppendRow(dst []uint32, i int) []uint32 { return m.row(i).AppendTo(dst) }
 
 // CopyRowBits fills dst with row i, column j being bit j%64 of word j/64. It
 // needs a bit for every column.
 //
 // Low-level: this serves bmlp's other packages, and few programs need it.
-func (m *Matrix) CopyRowBits(dst []uint64, i int) {
-	switch r := m.row(i); r.Kind() {
-	case rows.List:
-		clear(dst)
-		rows.SetBits(dst, r.List())
-	case rows.Bits:
-		clear(dst[copy(dst, rows.Words(r.Bits())):])
-	default:
-		clear(dst)
-		for first, words := range r.WordsFrom(0) {
-			copy(dst[first:], words)
-		}
-	}
-}
+func (m *Matrix) CopyRowBits(dst []uint64, i int) { m.row(i).CopyTo(dst) }
+
+// Table returns the rows as they are stored. The caller must not change it.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
+func (m *Matrix) Table() rows.Table { return m.table }
 
 // A RowKey is equal for rows that are stored once. Rows with different keys may still be equal.
 //
@@ -140,7 +132,7 @@ func (m *Matrix) Pairs() iter.Seq2[int, int] {
 	return func(yield func(int, int) bool) {
 		var buffer []uint32
 		for i, r := range m.table.All() {
-			for _, j := range r.Columns(&buffer) {
+			for _, j := range r.Members(&buffer) {
 				if !yield(int(i), int(j)) {
 					return
 				}

@@ -5,7 +5,7 @@ import (
 	"context"
 	"sync/atomic"
 
-	"github.com/bmlp-go/bmlp/engine/internal/rows"
+	"github.com/bmlp-go/bmlp/internal/rows"
 )
 
 // Meet returns the facts (X,Y) of mask for which some Z has a(X,Z) and b(Y,Z).
@@ -46,7 +46,7 @@ func (j *job) meetBySifting(a, b, mask *Matrix) *Matrix {
 			if left[pair.Row]&right[pair.Col] == 0 {
 				continue
 			}
-			if x, y := a.table.Row(pair.Row), b.table.Row(pair.Col); w.Spend(x.Count()+y.Count()) && x.Meets(y) {
+			if x, y := a.table.Row(pair.Row), b.table.Row(pair.Col); w.Spend(x.Len()+y.Len()) && x.Meets(y) {
 				met = append(met, pair)
 			}
 		}

@@ -10,7 +10,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/bmlp-go/bmlp/engine/internal/rows"
+	"github.com/bmlp-go/bmlp/internal/rows"
 	"github.com/bmlp-go/bmlp/kernels"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -163,18 +163,41 @@ func stored(random *rand.Rand, n naive, over, cols *Domain) *Matrix {
 	return j.buildRows(over, cols, 0, func(w worker, i uint32) rows.Row {
 		r, ok := byValue[n.rows[i]]
 		if !ok {
-			kind := random.IntN(4)
+			kind := random.IntN(6)
 			w.PreferShared = kind == 0
 			switch r = w.FromList(n.row(int(i))); kind {
 			case 1:
 				r = w.Packed(r)
 			case 2:
 				r = rows.OfList(n.row(int(i)))
+			case 3, 4:
+				r = inWords(r, []rows.Kind{rows.Sparse, rows.Span}[kind-3])
 			}
 			byValue[n.rows[i]] = r
 		}
 		return r
 	})
+}
+
+// inWords returns a row as the evaluator of rules may store it.
+func inWords(r rows.Row, kind rows.Kind) rows.Row {
+	if r.Len() < 2 {
+		return r
+	}
+	all := make([]uint64, r.Last()/64+1)
+	r.CopyTo(all)
+	if first := r.Next(0) / 64; kind == rows.Span {
+		return rows.OfMemory(kind, append([]uint64{uint64(first)}, all[first:]...), len(all)-first, r.Len())
+	}
+	n := len(slices.DeleteFunc(slices.Clone(all), func(word uint64) bool { return word == 0 }))
+	sparse := rows.OfMemory(kind, make([]uint64, rows.MemoryWords(kind, n)), n, r.Len())
+	words, places := sparse.Sparse()
+	for place, word := range all {
+		if word != 0 {
+			words[0], places[0], words, places = word, uint32(place), words[1:], places[1:]
+		}
+	}
+	return sparse
 }
 
 // randomNaive fills at most about mostRows rows with a mix of patterns.
@@ -254,7 +277,9 @@ func wellFormed(r rows.Row) bool {
 	case rows.List:
 		return slices.IsSorted(r.List())
 	case rows.Bits:
-		return kernels.Count(r.Bits()) == r.Count()
+		return kernels.Count(r.Bits()) == r.Len()
+	case rows.Sparse, rows.Span:
+		return len(r.AppendTo(nil)) == r.Len()
 	}
 	for k, ref := range r.Refs() {
 		var block [1]rows.Block

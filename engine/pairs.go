@@ -5,7 +5,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/bmlp-go/bmlp/engine/internal/rows"
+	"github.com/bmlp-go/bmlp/internal/rows"
 )
 
 // A Pair is the row and column of a fact.

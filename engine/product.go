@@ -5,7 +5,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/bmlp-go/bmlp/engine/internal/rows"
+	"github.com/bmlp-go/bmlp/internal/rows"
 )
 
 // Mul returns the product of a and b: the pairs (X,Z) for which some Y has
@@ -153,7 +153,7 @@ func (p *product) sampleSelections(most int) float64 {
 	selected, added := 0, 0
 	p.write(p.right.cols, func(w *rows.Writer) {
 		for _, r := range sample {
-			selected += r.Count()
+			selected += r.Len()
 			added += w.AddProduct(r, p.right.table, most)
 			w.Take()
 		}

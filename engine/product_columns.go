@@ -3,7 +3,7 @@ package engine
 import (
 	"slices"
 
-	"github.com/bmlp-go/bmlp/engine/internal/rows"
+	"github.com/bmlp-go/bmlp/internal/rows"
 	"github.com/bmlp-go/bmlp/kernels"
 )
 
@@ -29,7 +29,7 @@ func (p *product) byColumns(work int64) {
 		loadSquares(columns, left)
 		transposeSquares(w.Writer, columns)
 		for k, r := range p.right.table.All() {
-			if !rows.IsZero(&columns[k]) && w.Spend(scatterWork*r.Count()) {
+			if !rows.IsZero(&columns[k]) && w.Spend(scatterWork*r.Len()) {
 				kernels.OrIntoEach(results, &columns[k], w.Unpack(r))
 			}
 		}
@@ -53,8 +53,11 @@ func loadSquares(squares []rows.Block, source []rows.Row) {
 				squares[s*rows.BlockBits+i] = r.Bits()[s]
 			}
 		default:
-			for s, block := range r.Blocks(0) {
-				squares[int(s)*rows.BlockBits+i] = *block
+			for first, words := range r.WordsFrom(0) {
+				for len(words) > 0 {
+					n := copy(squares[int(first/rows.BlockWords)*rows.BlockBits+i][first%rows.BlockWords:], words)
+					first, words = first+uint32(n), words[n:]
+				}
 			}
 		}
 	}

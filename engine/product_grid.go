@@ -3,7 +3,7 @@ package engine
 import (
 	"math"
 
-	"github.com/bmlp-go/bmlp/engine/internal/rows"
+	"github.com/bmlp-go/bmlp/internal/rows"
 )
 
 // gridProductWork estimates gatherFromGrid for so many rows, which select so many of b in all.
@@ -28,9 +28,9 @@ func (p *product) seekingWork(most int) float64 {
 	missing := 0
 	p.write(p.right.cols, func(w *rows.Writer) {
 		for _, r := range sample {
-			if r.Count() > first {
+			if r.Len() > first {
 				w.AddSelected(p.right.table, w.Unpack(r)[:first], most)
-				missing += most - w.Take().Count()
+				missing += most - w.Take().Len()
 			}
 		}
 	})

@@ -3,7 +3,7 @@ package engine
 import (
 	"math"
 
-	"github.com/bmlp-go/bmlp/engine/internal/rows"
+	"github.com/bmlp-go/bmlp/internal/rows"
 )
 
 // flattened returns a flat copy of a very sparse matrix, once products have
@@ -32,7 +32,7 @@ func (j *job) gatherer(b *Matrix, selections int64, most int) gatherer {
 }
 
 func (g gatherer) product(w *rows.Writer, r, _ rows.Row) rows.Row {
-	if g.flat != nil && r.Count() > 1 {
+	if g.flat != nil && r.Len() > 1 {
 		return w.Product(r, g.flat)
 	}
 	w.AddProduct(r, g.table, g.most)
@@ -57,7 +57,7 @@ func (j *job) mulMasked(a, b, mask *Matrix) *Matrix {
 	work := min(mask.filled, a.filled) * int64(rowWork+rowsWork)
 	g := j.gatherer(b, min(a.count, mask.filled*a.count/max(a.filled, 1)), b.cols.Len())
 	return j.narrowRows(mask, a, work, func(w *rows.Writer, wanted, r rows.Row) rows.Row {
-		if wanted.Kind() == rows.List && (wanted.Count() <= 4 || float64(wanted.Count())*probeWork <= perSelection) {
+		if wanted.Kind() == rows.List && (wanted.Len() <= 4 || float64(wanted.Len())*probeWork <= perSelection) {
 			return w.Probe(wanted, b.table, w.Unpack(r))
 		}
 		return w.And(wanted, g.product(w, r, rows.Row{}))

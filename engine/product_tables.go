@@ -1,7 +1,7 @@
 package engine
 
 import (
-	"github.com/bmlp-go/bmlp/engine/internal/rows"
+	"github.com/bmlp-go/bmlp/internal/rows"
 	"github.com/bmlp-go/bmlp/kernels"
 )
 
@@ -43,7 +43,7 @@ func (p panel) loadSelectors() {
 	p.writeEach(p.right.rows, int64(p.height*words), groups, func(w worker, group int) {
 		for i := group * cacheLineRows; i < min((group+1)*cacheLineRows, p.height); i++ {
 			blocks := w.Spare()
-			p.left.rows[p.first+i].CopyTo(blocks)
+			p.left.rows[p.first+i].CopyTo(rows.Words(blocks))
 			for k, word := range rows.Words(blocks)[:words] {
 				p.selectors[k*p.height+i] = word
 			}

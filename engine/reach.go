@@ -6,7 +6,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/bmlp-go/bmlp/engine/internal/rows"
+	"github.com/bmlp-go/bmlp/internal/rows"
 	"github.com/bmlp-go/bmlp/kernels"
 )
 
@@ -59,8 +59,8 @@ func (j *job) reach(v, m *Matrix) (*Matrix, int) {
 		defer s.release()
 		s.graph, s.reached, s.size = m.table, reached, m.cols.Len()
 		start := v.row(0)
-		s.frontier = start.Append(s.frontier)
-		for known := start.Count(); len(s.frontier) > 0; known += len(s.frontier) {
+		s.frontier = start.AppendTo(s.frontier)
+		for known := start.Len(); len(s.frontier) > 0; known += len(s.frontier) {
 			if s.multiply(w, s.frontier); s.complete {
 				depth += min(s.size-known, 1)
 				return w.Full()
@@ -76,7 +76,7 @@ func (j *job) reach(v, m *Matrix) (*Matrix, int) {
 
 // without removes the columns of r, which the search has already multiplied.
 func without(columns []uint32, r rows.Row) []uint32 {
-	if r.Count() == 1 {
+	if r.Len() == 1 {
 		if at := slices.Index(columns, uint32(r.Next(0))); at >= 0 {
 			return slices.Delete(columns, at, at+1)
 		}
@@ -100,7 +100,7 @@ func (s *breadthFirst) addRows(w *rows.Writer, found []rows.Row) {
 		case r == s.last:
 		case r.Kind() == rows.List:
 			s.addList(r.List())
-		case r.Kind() == rows.Shared:
+		case r.Kind() != rows.Bits:
 			for first, words := range r.WordsFrom(0) {
 				s.addWords(first, words)
 			}

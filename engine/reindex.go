@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/bmlp-go/bmlp/engine/internal/rows"
+	"github.com/bmlp-go/bmlp/internal/rows"
 )
 
 // Reindex returns the facts of m over other domains, without those whose
@@ -20,14 +20,30 @@ func (e Engine) Reindex(ctx context.Context, m *Matrix, rowDomain, colDomain *Do
 	return e.run(ctx, nil, func(j *job) *Matrix { return j.reindexCols(j.reindexRows(m, rowDomain), colDomain) })
 }
 
+// Resize returns a square matrix or a vector over another domain, with every fact at the position where it is.
+// That domain must have those positions. The result shares the rows of m.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
+func (e Engine) Resize(ctx context.Context, m *Matrix, d *Domain) (*Matrix, error) {
+	if !m.IsVector() {
+		m = m.withHeight(d)
+	}
+	return e.run(ctx, nil, func(j *job) *Matrix { return j.widen(m, d) })
+}
+
+func (m *Matrix) withHeight(over *Domain) *Matrix {
+	resized := m.sharing(over, m.cols, 0)
+	if more := rows.Pages(over.Len()) - len(m.table); more > 0 {
+		resized.table = slices.Concat(m.table, make(rows.Table, more))
+		resized.bytes = tableBytes(resized.table)
+	}
+	resized.table = resized.table[:rows.Pages(over.Len())]
+	return resized
+}
+
 func (j *job) reindexRows(m *Matrix, over *Domain) *Matrix {
 	if m.rows.Equal(over) || over.StartsWith(m.rows) {
-		taller := m.sharing(over, m.cols, 0)
-		if more := rows.Pages(over.Len()) - len(m.table); more > 0 {
-			taller.table = slices.Concat(m.table, make(rows.Table, more))
-			taller.bytes = 8 * int64(len(taller.table))
-		}
-		return taller
+		return m.withHeight(over)
 	}
 	from := over.PositionsIn(m.rows)
 	return j.buildRows(over, m.cols, 8*int64(over.Len()), func(_ worker, i uint32) rows.Row {
@@ -45,33 +61,14 @@ func (j *job) reindexCols(m *Matrix, cols *Domain) *Matrix {
 	to := m.cols.PositionsIn(cols)
 	move := func(w *rows.Writer, r, _ rows.Row) rows.Row { return w.Renumber(r, to) }
 	if m.cols.ordered != nil || cols.ordered != nil {
-		move = func(w *rows.Writer, r, _ rows.Row) rows.Row { return permute(w, r, to) }
+		move = func(w *rows.Writer, r, _ rows.Row) rows.Row { return w.Permute(r, to) }
 	}
 	return j.mapRows(m, cols, 3*m.count+m.work(), func(w worker, _ uint32, r rows.Row) rows.Row {
 		return w.Once(r, rows.Row{}, move)
 	})
 }
 
-// permute is [rows.Writer.Renumber] for numbers that need not ascend.
-func permute(w *rows.Writer, r rows.Row, to []uint32) rows.Row {
-	var batch [256]uint32
-	moved := batch[:0]
-	for _, column := range w.Unpack(r) {
-		if to[column] != absent {
-			moved = append(moved, to[column])
-		}
-		if len(moved) == len(batch) {
-			w.AddColumns(moved)
-			moved = moved[:0]
-		}
-	}
-	if len(moved) > 0 {
-		w.AddColumns(moved)
-	}
-	return w.Take()
-}
-
-// widen returns m with empty columns after its own. Only Bits rows know their width.
+// widen returns m with more or fewer empty columns after its own. Only Bits rows know their width.
 func (j *job) widen(m *Matrix, cols *Domain) *Matrix {
 	if rows.Width(cols.Len()) == m.width() {
 		return m.sharing(m.rows, cols, m.bytes)
@@ -83,9 +80,7 @@ func (j *job) widen(m *Matrix, cols *Domain) *Matrix {
 			return r
 		}
 		if padded[r].Empty() {
-			blocks := w.Spare()
-			clear(blocks[copy(blocks, r.Bits()):])
-			padded[r] = w.FromBits(blocks)
+			padded[r] = w.Fit(r)
 		}
 		return padded[r]
 	})

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"context"
 
-	"github.com/bmlp-go/bmlp/engine/internal/rows"
+	"github.com/bmlp-go/bmlp/internal/rows"
 )
 
 // Saturate returns, for each row of starts, that row and all that follows from it. A step is a row of both needs and
@@ -126,8 +126,8 @@ func (s *saturation) start(w *rows.Writer) {
 	for step := range s.makes.All() {
 		s.absent[step] = 0
 		needed := s.needs.Row(step)
-		w.Spend(rowWork + needed.Count())
-		for _, item := range needed.Columns(&s.columns[0]) {
+		w.Spend(rowWork + needed.Len())
+		for _, item := range needed.Members(&s.columns[0]) {
 			if rows.IsZero(&s.have[item]) {
 				s.absent[step]++
 			}
@@ -145,13 +145,13 @@ func (s *saturation) consider(step uint32) {
 // try notes the trials in which a step fires for the first time.
 func (s *saturation) try(w *rows.Writer, step uint32, trials rows.Block) {
 	needed := s.needs.Row(step)
-	if !w.Spend(rowWork + needed.Count()) {
+	if !w.Spend(rowWork + needed.Len()) {
 		return
 	}
 	for k, word := range &s.settled[step] {
 		trials[k] &^= word
 	}
-	for _, item := range needed.Columns(&s.columns[0]) {
+	for _, item := range needed.Members(&s.columns[0]) {
 		for k, word := range &s.have[item] {
 			trials[k] &= word
 		}
@@ -163,15 +163,15 @@ func (s *saturation) try(w *rows.Writer, step uint32, trials rows.Block) {
 
 // fire reports whether a step added anything.
 func (s *saturation) fire(w *rows.Writer, f *firing) (added bool) {
-	for _, item := range s.makes.Row(f.step).Columns(&s.columns[0]) {
+	for _, item := range s.makes.Row(f.step).Members(&s.columns[0]) {
 		isNew := rows.IsZero(&s.have[item])
 		if !w.Spend(scatterWork) || !unite(&s.have[item], &f.trials) {
 			continue
 		}
 		added = true
 		users := s.neededBy.Row(item)
-		w.Spend(users.Count())
-		for _, step := range users.Columns(&s.columns[1]) {
+		w.Spend(users.Len())
+		for _, step := range users.Members(&s.columns[1]) {
 			if isNew {
 				s.absent[step]--
 			}

@@ -3,7 +3,7 @@ package engine
 import (
 	"context"
 
-	"github.com/bmlp-go/bmlp/engine/internal/rows"
+	"github.com/bmlp-go/bmlp/internal/rows"
 )
 
 // RMSBySquaring returns the transitive closure by repeated matrix squaring,

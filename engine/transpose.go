@@ -3,7 +3,7 @@ package engine
 import (
 	"context"
 
-	"github.com/bmlp-go/bmlp/engine/internal/rows"
+	"github.com/bmlp-go/bmlp/internal/rows"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -38,7 +38,7 @@ func (j *job) transposeRepeated(m *Matrix, distinct *distinctRows) *Matrix {
 	}
 	kinds := listDomain(numbers)
 	d := j.buildRows(kinds, m.cols, 0, func(_ worker, k uint32) rows.Row { return distinct.rows[k] })
-	kindOf := j.expand(distinct, kinds, func(w worker, k uint32) rows.Row { return w.Single(k) })
+	kindOf := j.expand(distinct, kinds, func(_ worker, k uint32) rows.Row { return rows.Single(k) })
 	return j.mul(j.transpose(d), j.transposeBySorting(kindOf))
 }
 
@@ -46,7 +46,7 @@ func (j *job) transposeBySorting(m *Matrix) *Matrix {
 	pairs := allocate[Pair](j, int(m.count))[:0]
 	j.write(m.cols, func(w *rows.Writer) {
 		for i, r := range m.table.All() {
-			if !w.Spend(rowWork + r.Count()) {
+			if !w.Spend(rowWork + r.Len()) {
 				return
 			}
 			for _, column := range w.Unpack(r) {

@@ -61,9 +61,10 @@ func (l *load) database() (*Database, error) {
 	if err != nil {
 		return nil, err
 	}
-	predicates, used := facts.Predicates(), facts.NewSet()
-	for _, p := range predicates {
-		facts.Mark(p, used, used)
+	predicates := facts.Predicates()
+	used, err := facts.Used(l.ctx)
+	if err != nil {
+		return nil, err
 	}
 	axis, err := facts.Axis(l.ctx, used)
 	db := &Database{Constants: axis.Domain, Empty: l.emptyTables(predicates), Rules: l.rules, Directives: l.directives}

@@ -7,7 +7,6 @@ import (
 	"sync"
 
 	"github.com/bmlp-go/bmlp/engine"
-	"github.com/bmlp-go/bmlp/internal/hooks"
 	"github.com/bmlp-go/bmlp/internal/offload"
 	"github.com/bmlp-go/bmlp/internal/parallel"
 )
@@ -23,9 +22,6 @@ const (
 
 // A wrong value is reported when a worker starts.
 var autoWork = sync.OnceValue(func() float64 { work, _ := readAutoWork(); return work })
-
-// productWork is the engine's estimate from samples, in nanoseconds on one core.
-var productWork = hooks.ProductWork.(func(ctx context.Context, e engine.Engine, a, b *engine.Matrix) (float64, error))
 
 // A choice is a piece of work, as each side would do it.
 type choice struct {
@@ -82,7 +78,7 @@ func (c choice) sample(ctx context.Context, e engine.Engine, a, b *engine.Matrix
 
 // sampledSeconds is zero after an error, which the CPU will then meet itself.
 func sampledSeconds(ctx context.Context, e engine.Engine, a, b *engine.Matrix) float64 {
-	nanoseconds, err := productWork(ctx, e, a, b)
+	nanoseconds, err := e.ProductWork(ctx, a, b)
 	if err != nil {
 		return 0
 	}

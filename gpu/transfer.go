@@ -6,15 +6,11 @@ import (
 	"iter"
 
 	"github.com/bmlp-go/bmlp/engine"
-	"github.com/bmlp-go/bmlp/internal/hooks"
 	"github.com/bmlp-go/bmlp/internal/parallel"
 )
 
 // A matrix crosses in bands of rows. While the worker copies one band, all the
 // host's threads pack the next, or compress the one before.
-
-var fromBands = hooks.FromBands.(func(ctx context.Context, e engine.Engine, rows, cols *engine.Domain,
-	bands iter.Seq[[]uint64]) (*engine.Matrix, error))
 
 // taskWords is the least packing that repays waking a thread.
 const taskWords = 1 << 14
@@ -87,7 +83,7 @@ func (j *job) compress(rows, cols *engine.Domain, bands iter.Seq[[]uint64]) *eng
 	if j.err != nil {
 		return nil
 	}
-	m, err := fromBands(j.ctx, j.engine, rows, cols, bands)
+	m, err := j.engine.FromBands(j.ctx, rows, cols, bands)
 	j.err = cmp.Or(j.err, err)
 	return m
 }

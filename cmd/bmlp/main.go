@@ -40,7 +40,7 @@ type app struct {
 
 func main() {
 	// Delay the first garbage collection, so that a short run has none.
-	memory.Pace{First: 56 << 20, Bytes: 24 << 20, Percent: 50}.Keep()
+	memory.Pace{First: 64 << 20, Bytes: 40 << 20, Percent: 50}.Keep()
 	a := &app{life: newLifetime()}
 	a.screen = newScreen(func() { a.life.cancel(errClosedPipe) })
 	root, used := a.rootCommand(), (*cobra.Command)(nil)

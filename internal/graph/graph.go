@@ -35,13 +35,29 @@ func (c *Components) Visited(node uint32) bool { return int(node) < len(c.low) &
 // Reset forgets all the searches so far, at a cost that follows the highest node.
 func (c *Components) Reset() { c.low, c.clock = c.low[:0], 0 }
 
-func (c *Components) enter(node uint32) {
-	if missing := int(node) + 1 - len(c.low); missing > 0 {
+// Expect makes room for the nodes below a number.
+func (c *Components) Expect(nodes int) {
+	if missing := nodes - len(c.low); missing > 0 {
 		c.low = append(c.low, make([]uint32, missing)...)
+	}
+}
+
+// enter visits a node. One whose successors all have their components, as most do, is a component at once.
+func (c *Components) enter(node uint32) {
+	c.Expect(int(node) + 1)
+	next := c.Successors(node)
+	for len(next) > 0 && int(next[0]) < len(c.low) && c.low[next[0]] == placed {
+		next = next[1:]
+	}
+	if len(next) == 0 {
+		c.low[node], c.finished = placed, append(c.finished, node)
+		c.Found(c.finished[len(c.finished)-1:])
+		c.finished = c.finished[:len(c.finished)-1]
+		return
 	}
 	c.clock++
 	c.low[node] = c.clock
-	c.path = append(c.path, visit{node, c.clock, len(c.finished), c.Successors(node)})
+	c.path = append(c.path, visit{node, c.clock, len(c.finished), next})
 }
 
 // Search finds the components that a root reaches, and that no earlier search did.

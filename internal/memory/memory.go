@@ -6,6 +6,7 @@ import (
 	"runtime"
 	"sync"
 	"sync/atomic"
+	"unsafe"
 )
 
 // remeasureAfter bounds how stale the last measurement may grow. Under a low limit, a sixteenth of that does.
@@ -50,6 +51,18 @@ func Reserve(bytes, limit int64) (used int64, ok bool) {
 	}
 	promised.Store(bytes)
 	return used, true
+}
+
+// Make is make for a slice that may be large, and is about to be filled.
+func Make[T any](n int) []T {
+	// The collector finds the pointers in an array of large items many times faster than in one of small ones.
+	const group, large = 32, 256
+	if n < large {
+		return make([]T, n)
+	}
+	items := unsafe.Slice(&make([][group]T, (n+group-1)/group)[0][0], n)
+	PreferHugePages(items)
+	return items
 }
 
 // Zeroed is make for memory that is read before it is written. Writing it

@@ -8,7 +8,8 @@ import (
 )
 
 // A Pace says how far the heap may grow between garbage collections: the more
-// of a number of bytes, and a percentage of what is live.
+// of a number of bytes, and a percentage of what is live. A heap that is full of
+// pointers may double, since a collection costs by those.
 type Pace struct {
 	Bytes   uint64
 	Percent uint64
@@ -26,22 +27,23 @@ func (p Pace) Keep() {
 
 // adjust sets the runtime's percentage, and does so again after the next collection.
 func (p Pace) adjust(previous int) {
-	var live uint64
+	var live, scanned uint64
 	if previous != 0 {
-		live = readMetric("/gc/heap/live:bytes")
+		live, scanned = readMetric("/gc/heap/live:bytes"), readMetric("/gc/scan/heap:bytes")
 	}
-	percent := p.percentAt(live)
+	percent := p.percentAt(live, scanned)
 	if percent != previous {
 		debug.SetGCPercent(percent)
 	}
 	runtime.AddCleanup(new([32]byte), p.adjust, percent)
 }
 
-func (p Pace) percentAt(live uint64) int {
+func (p Pace) percentAt(live, scanned uint64) int {
 	const smallestHeap = 4 << 20 // which Go scales by the percentage too
 	if live == 0 {
 		p.Bytes = max(p.Bytes, p.First)
 	}
+	p.Bytes = max(p.Bytes, min(live, 3*scanned))
 	return int(max(p.Percent, 100*p.Bytes/max(live, smallestHeap)))
 }
 

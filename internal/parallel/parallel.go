@@ -24,13 +24,20 @@ func Threads(requested int) int {
 // Threads(threads). Worker 0 is the caller. The first error, panic or
 // cancellation stops the tasks that have not begun, and is returned.
 func For(ctx context.Context, threads, tasks int, do func(worker, task int) error) error {
-	var queue queue
+	queue := &queue{ctx: ctx, tasks: tasks, do: do}
 	workers := min(Threads(threads), tasks)
 	for worker := 1; worker < workers; worker++ {
-		queue.helpers.Go(func() { queue.work(ctx, worker, tasks, do) })
+		help(func() {
+			// A helper that comes too late is not waited for.
+			if queue.busy.TryRLock() {
+				defer queue.busy.RUnlock()
+				queue.work(worker)
+			}
+		})
 	}
-	queue.work(ctx, 0, tasks, do)
-	queue.helpers.Wait()
+	if queue.work(0); workers > 1 {
+		queue.close()
+	}
 	if err := queue.failure.Load(); err != nil {
 		return *err
 	}
@@ -38,21 +45,34 @@ func For(ctx context.Context, threads, tasks int, do func(worker, task int) erro
 }
 
 type queue struct {
+	ctx   context.Context
+	tasks int
+	do    func(worker, task int) error
+
 	next    atomic.Int64
 	failure atomic.Pointer[error]
-	helpers sync.WaitGroup
+	// busy is held for reading by each helper, and at the end for good by the caller.
+	busy sync.RWMutex
 }
 
-func (q *queue) work(ctx context.Context, worker, tasks int, do func(worker, task int) error) {
+func (q *queue) close() {
+	closed := false
+	if spin(func() bool { closed = q.busy.TryLock(); return closed }); !closed {
+		q.busy.Lock()
+	}
+	q.do = nil // a helper that lingers must keep none of the work's memory alive
+}
+
+func (q *queue) work(worker int) {
 	defer Recover(q.fail)
 	for q.failure.Load() == nil {
 		task := int(q.next.Add(1)) - 1
-		if task >= tasks {
+		if task >= q.tasks {
 			return
 		}
-		err := ctx.Err()
+		err := q.ctx.Err()
 		if err == nil {
-			err = do(worker, task)
+			err = q.do(worker, task)
 		}
 		if err != nil {
 			q.fail(err)

@@ -6,6 +6,8 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+
+	"github.com/bmlp-go/bmlp/internal/memory"
 )
 
 // SortIntegers puts the numbers of integers in numeric order.
@@ -17,6 +19,9 @@ func (t *Table) SortIntegers(ctx context.Context, ids []uint32) error {
 	for _, id := range ids {
 		n, _ := t.Int(id)
 		least, most = min(least, n), max(most, n)
+	}
+	if uint64(most-least) < 4*uint64(len(ids)) && t.sortClose(ids, least, int(most-least)+1) {
+		return nil
 	}
 	// A key has a number in its lower half. Its upper half has 32 bits of the integer, the low ones first.
 	keys, width := make([]uint64, len(ids)), bits.Len64(uint64(most-least))
@@ -30,6 +35,20 @@ func (t *Table) SortIntegers(ctx context.Context, ids []uint32) error {
 		}
 	}
 	return ctx.Err()
+}
+
+// sortClose puts each of some integers in a slot of its own, and reports whether they are distinct.
+func (t *Table) sortClose(ids []uint32, least int64, slots int) bool {
+	placed, n := memory.Make[uint32](slots+1), 0
+	for _, id := range ids {
+		value, _ := t.Int(id)
+		placed[value-least] = id + 1
+	}
+	for _, next := range placed[:slots] {
+		placed[n] = next - 1
+		n += int(min(next, 1))
+	}
+	return n == len(ids) && copy(ids, placed) == n
 }
 
 // sortUpperHalves is a stable sort by so many bits. It may return another slice.

@@ -68,16 +68,39 @@ func (t *Table) sort(ctx context.Context, threads int, ids []uint32) ([]sortKey,
 			naturals++
 		}
 	}
-	if err := t.SortIntegers(ctx, ids[:naturals]); err != nil || naturals == len(ids) {
+	if naturals == len(ids) {
+		return nil, t.SortIntegers(ctx, ids)
+	}
+	var sorted [2][]sortKey
+	err := parallel.For(ctx, min(parallel.Threads(threads), 1+naturals/keysInTask), 2, func(_, task int) (err error) {
+		if task == 0 {
+			sorted[0], err = t.sortOthers(ctx, threads, ids[naturals:])
+			return err
+		}
+		sorted[1], err = make([]sortKey, naturals), t.SortIntegers(ctx, ids[:naturals])
+		for i, id := range ids[:naturals] {
+			n, _ := t.Int(id)
+			sorted[1][i] = sortKey{length: uint32(digits(n)), id: id}
+		}
+		return err
+	})
+	if err != nil {
 		return nil, err
 	}
-	all := make([]sortKey, naturals)
-	for i, id := range ids[:naturals] {
-		all[i] = sortKey{length: uint32(t.At(id).textLength()), id: id}
+	all := merge(sorted[1], sorted[0], (&comparer{ctx: ctx, table: t}).keys)
+	for i, key := range all {
+		ids[i] = key.id
 	}
+	return all, ctx.Err()
+}
+
+const keysInTask = 1 << 13
+
+// sortOthers sorts values that are no natural numbers.
+func (t *Table) sortOthers(ctx context.Context, threads int, ids []uint32) (all []sortKey, err error) {
 	var kinds [Other + 1][]sortKey
-	skip := t.commonAtomPrefix(ids[naturals:])
-	for i, id := range ids[naturals:] {
+	skip := t.commonAtomPrefix(ids)
+	for i, id := range ids {
 		kind, text := t.textOf(id)
 		key := sortKey{length: uint32(utf8.RuneCountInString(text)), id: id}
 		switch kind {
@@ -88,7 +111,7 @@ func (t *Table) sort(ctx context.Context, threads int, ids []uint32) ([]sortKey,
 			key.prefix, key.length = uint64(v.Int)^1<<63, uint32(v.textLength())
 		}
 		if kinds[kind] == nil {
-			kinds[kind] = make([]sortKey, 0, len(ids)-naturals-i)
+			kinds[kind] = make([]sortKey, 0, len(ids)-i)
 		}
 		kinds[kind] = append(kinds[kind], key)
 	}
@@ -107,9 +130,6 @@ func (t *Table) sort(ctx context.Context, threads int, ids []uint32) ([]sortKey,
 			}
 		}
 		all = merge(all, keys, (&comparer{ctx: ctx, table: t}).keys)
-	}
-	for i, key := range all {
-		ids[i] = key.id
 	}
 	return all, ctx.Err()
 }
@@ -162,7 +182,6 @@ func sortByKey(ctx context.Context, keys []sortKey) []sortKey {
 
 // breakAllTies shares the work of [comparer.breakTies] among threads.
 func (t *Table) breakAllTies(ctx context.Context, threads int, keys []sortKey, offset int) error {
-	const keysInTask = 1 << 13
 	if len(keys) <= keysInTask {
 		(&comparer{ctx: ctx, table: t}).breakTies(keys, offset, 0)
 		return nil

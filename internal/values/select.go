@@ -49,6 +49,14 @@ func (t *Table) Select(ids []uint32, more ...Value) *Table {
 		c.blocks = slices.Clip(slices.Clone(from.blocks[:t.blocks]))
 		selected.blocks, selected.filled, selected.textBytes = t.blocks, blockSize, t.textBytes
 	}
+	// With no call in the loop, its cache misses overlap.
+	if t.held == 0 && len(more) == 0 {
+		for i, id := range ids {
+			c.words[i], c.forms[i] = from.words[id], from.forms[id]
+		}
+		selected.size = len(ids)
+		return selected
+	}
 	for _, id := range ids {
 		switch {
 		case int(id) >= t.size:

@@ -1,5 +1,7 @@
 package values
 
+import "slices"
+
 // A Short is a value that fits a word. An atom is its 1 to 8 bytes, none of them 0;
 // an integer from 0 up is shifted up a byte, so that its first byte is 0.
 type Short uint64
@@ -77,18 +79,34 @@ func (t *Table) AddShorts(keys []Short, ids []uint32) {
 	}
 }
 
-// AddFrom numbers into ids as many values of another table, from the one numbered first.
-func (t *Table) AddFrom(from *Table, first uint32, ids []uint32) {
+// FindFrom finds as many values of another table as ids has room for, from the one numbered first.
+func (t *Table) FindFrom(from *Table, first uint32, ids []uint32) {
 	var keys [BatchSize]Key
-	for ; len(ids) > 0; first += BatchSize {
-		batch := keys[:min(len(ids), BatchSize)]
+	for batch := range slices.Chunk(ids, BatchSize) {
 		for i := range batch {
-			batch[i].Set(from.At(first + uint32(i)))
+			if n, is := from.Int(first + uint32(i)); is {
+				keys[i].SetInt(n)
+			} else {
+				keys[i].Set(from.At(first + uint32(i)))
+			}
 		}
-		t.touchAll(batch)
-		for i := range batch {
-			ids[i] = t.AddKey(&batch[i])
+		t.FindAll(keys[:len(batch)], batch)
+		first += BatchSize
+	}
+}
+
+// AddMissing adds the values that [Table.FindFrom] did not find. Unless they are to be indexed, they cannot be found.
+func (t *Table) AddMissing(from *Table, first uint32, ids []uint32, indexed bool) {
+	c := from.columns.Load()
+	for i, id := range ids {
+		switch other := first + uint32(i); {
+		case id != None:
+		case indexed:
+			ids[i] = t.Add(from.At(other))
+		case c.forms[other] <= shortAtom:
+			ids[i] = t.push(c.forms[other], c.words[other].get())
+		default:
+			ids[i] = t.pushValue(from.At(other))
 		}
-		ids = ids[len(batch):]
 	}
 }

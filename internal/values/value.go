@@ -112,12 +112,17 @@ func (v Value) textLength() int {
 	case v.Kind == Other:
 		return utf8.RuneCountInString(term.Text(v.boxed))
 	case v.Int < 0:
-		var digits [20]byte
-		return len(strconv.AppendInt(digits[:0], v.Int, 10))
+		var room [20]byte
+		return len(strconv.AppendInt(room[:0], v.Int, 10))
 	}
-	digits := 1
-	for n := v.Int; n >= 10; n /= 10 {
-		digits++
+	return digits(v.Int)
+}
+
+// digits takes a natural number.
+func digits(n int64) int {
+	count := 1
+	for power := uint64(10); power <= uint64(n); power *= 10 {
+		count++
 	}
-	return digits
+	return count
 }

@@ -53,7 +53,9 @@ func TestATableAgreesWithAMap(t *testing.T) {
 			reversed[i] = uint32(len(terms) - 1 - i)
 		}
 		var merged Table
-		merged.AddFrom(&table, 0, make([]uint32, len(terms)))
+		ids := make([]uint32, len(terms))
+		merged.FindFrom(&table, 0, ids)
+		merged.AddMissing(&table, 0, ids, true)
 		renumbered := table.Renumbered(reversed, reversed)
 		for i, constant := range terms {
 			require.True(t, term.Equal(constant, table.At(uint32(i)).Term()) && term.Equal(constant, renumbered.At(reversed[i]).Term()))

@@ -45,9 +45,11 @@ func (r *Rule) chargeUpkeep(p *plan) {
 func (r *Rule) advance(p *plan, out *relation.Builder, budget, limit int64) {
 	// Each set that a plan gives its head costs a commit this much, later.
 	const workPerSet = 30
-	before, sets := r.Team.Spent(), out.Sets
+	before := r.Team.Spent()
+	_, sets := out.Offered()
 	p.finished = p.join.Run(out, budget, limit)
-	work := r.Team.Spent() - before + workPerSet*(out.Sets-sets)
+	_, now := out.Offered()
+	work := r.Team.Spent() - before + workPerSet*(now-sets)
 	p.spent, r.spent = p.spent+work, r.spent+work
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/internal/parallel"
+	"github.com/bmlp-go/bmlp/internal/tuning"
 )
 
 // A Way is one way to a result. It calls pause where another may have a turn.
@@ -114,14 +115,14 @@ func (c *coroutine[T]) stop() {
 }
 
 // leastFacts keeps the turns of small programs from being too short to take.
-const leastFacts = 1000
+var leastFacts = tuning.Threshold(1000, 0)
 
 // DemandOrWhole derives a goal by a demand that feeds on its own answers, or else from whole relations. Such a demand
 // may spread over most of a relation, and then costs many times what the whole would. Facts counts those that it reads.
 func DemandOrWhole[T any](team *set.Team, facts func() int64, demanded, whole Way[T]) T {
 	// The whole gets the longer turns, since it is kept for later goals.
 	const workPerFact, share = 400, 4
-	lead := func() int64 { return workPerFact * max(leastFacts, facts()) }
+	lead := func() int64 { return workPerFact * max(int64(*leastFacts), facts()) }
 	return race[T]{team: team, lead: lead, share: share}.run(demanded, whole)
 }
 
@@ -130,7 +131,7 @@ func DemandOrWhole[T any](team *set.Team, facts func() int64, demanded, whole Wa
 // not, and a product of relations may cost far more. They may also meet a bad value that the recursion never reaches.
 func StepsOrRounds[T any](team *set.Team, facts int64, isDemanded bool, steps, rounds Way[T]) T {
 	const workOfSmallDemand, workOfSteps = 20, 400
-	facts = max(leastFacts, facts)
+	facts = max(int64(*leastFacts), facts)
 	if isDemanded {
 		return race[T]{team: team, lead: func() int64 { return workOfSmallDemand * facts }, share: workOfSteps / workOfSmallDemand}.run(rounds, steps)
 	}

@@ -104,11 +104,11 @@ func (s scoring) places(second bool) *engine.Matrix {
 // follow returns from times a link, and the bytes of other matrices whose rows that may keep alive.
 func (s scoring) follow(from *engine.Matrix, l link, isFirst bool) (*engine.Matrix, int64) {
 	ctx, e, r := s.team.Lead().Ctx, s.team.Lead().Engine, s.db.Materialised(l.Pred)
-	if other := r.HeldMatrix(!l.Transposed); isFirst && !l.repeated && r.HeldMatrix(l.Transposed) == nil && other != nil {
+	if isFirst && !l.repeated && !r.HoldsMatrix(l.Transposed) && r.HoldsMatrix(!l.Transposed) {
 		// A pass over the facts costs less than their transpose, while they are not far more than the examples.
 		const mostFactsPerExample = 64
-		if other.Count() <= mostFactsPerExample*s.examples.Count() {
-			return s.timesTransposed(from, other), 0
+		if r.Count() <= mostFactsPerExample*s.examples.Count() {
+			return s.timesTransposed(from, r.Matrix(s.team, s.db.Dictionary.Domain, !l.Transposed)), 0
 		}
 	}
 	step := r.Matrix(s.team, s.db.Dictionary.Domain, l.Transposed)

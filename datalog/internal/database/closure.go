@@ -1,31 +1,97 @@
 package database
 
 import (
+	"slices"
+
 	"github.com/bmlp-go/bmlp/datalog/internal/relation"
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/tuning"
 )
 
 // maintainClosure touches only the rows that reach a changed step.
 func (u *update) maintainClosure(old *relation.Relation, input source, transposed bool) *relation.Relation {
 	const fewSteps = 16
 	w, domain, change := u.team.Lead(), u.after.Dictionary.Domain, u.changes[input]()
+	steps, oldSteps := u.after.value(input), u.before.value(input)
+	if edited := u.editClosure(old, steps, change, transposed); edited != nil {
+		return edited
+	}
+	if steps.Computed || old.Computed {
+		domain = engine.Positions(u.after.Dictionary.Bound())
+	}
 	c := closureUpdate{
-		w: w, closure: old.Matrix(u.team, domain, false),
-		steps:   u.after.value(input).Matrix(u.team, domain, transposed),
-		parents: u.before.value(input).Matrix(u.team, domain, !transposed),
+		w: w, e: w.Engine, closure: old.Matrix(u.team, domain, false),
+		steps: steps.Matrix(u.team, domain, transposed), parents: oldSteps.Matrix(u.team, domain, !transposed),
 	}
-	c.e = w.Engine
 	c.e.Backend = nil
-	gained := change.Added.SmallMatrix(u.team, domain, transposed)
-	if change.Removed.Count() == 0 && gained.Count() <= fewSteps {
-		return relation.OfMatrix(c.withSteps(gained))
+	var closure *engine.Matrix
+	if gained := change.Added.Matrix(u.team, domain, transposed); change.Removed.Count() == 0 && gained.Count() <= fewSteps {
+		closure = c.withSteps(gained)
+	} else {
+		closure = c.deriveAround(c.add(gained, change.Removed.Matrix(u.team, domain, transposed)))
 	}
-	changed := work.Must(c.e.Add(w.Ctx, gained, change.Removed.SmallMatrix(u.team, domain, transposed)))
-	affected := c.around(work.Must(c.e.RowSet(w.Ctx, changed)), c.parents)
-	now := work.Must(c.e.RMS(w.Ctx, work.Must(c.e.KeepRows(w.Ctx, c.steps, c.around(affected, c.steps)))))
-	return relation.OfMatrix(c.add(work.Must(c.e.DropRows(w.Ctx, c.closure, affected)), work.Must(c.e.KeepRows(w.Ctx, now, affected))))
+	now := relation.OfMatrix(closure)
+	now.Computed = steps.Computed || old.Computed
+	return now
+}
+
+// mostLocalSteps bounds the steps from the rows that are searched one by one. Any operation on matrices has a cost for each 64 constants.
+var mostLocalSteps = tuning.Threshold(256, 3)
+
+// editClosure derives again each row that reaches a changed step. It returns nil unless those have few steps.
+func (u *update) editClosure(old, steps *relation.Relation, change Change, transposed bool) *relation.Relation {
+	w, source, forward, backward := u.team.Lead(), 0, relation.Natural(2), relation.LayoutOf(2, 0)
+	if transposed {
+		source, forward, backward = 1, backward, forward
+	}
+	if change.Added.Count()+change.Removed.Count() > int64(*mostLocalSteps) {
+		return nil
+	}
+	rows, next := old.Lookup(u.team, relation.Natural(2)), steps.Lookup(u.team, forward)
+	affected := change.Removed.Index(u.team, relation.Layout{Column: source}).Get(nil).AppendTo(nil)
+	for step := range change.Added.Sorted(u.team) {
+		if !rows.At(step[source]).Has(step[1-source]) && !slices.Contains(affected, step[source]) {
+			affected = append(affected, step[source])
+		}
+	}
+	if len(affected) == 0 {
+		return old
+	}
+	parents := steps.Lookup(u.team, backward)
+	for i, count := 0, 0; i < len(affected); i++ {
+		if count += next.At(affected[i]).Len() + parents.At(affected[i]).Len(); count > *mostLocalSteps {
+			return nil
+		}
+		for _, parent := range parents.At(affected[i]).AppendTo(nil) {
+			if !slices.Contains(affected, parent) {
+				affected = append(affected, parent)
+			}
+		}
+	}
+	slices.Sort(affected)
+	isAffected := w.FromList(affected)
+	return old.WithRows(u.team, affected, func(x uint32) set.Set {
+		row, search := w.Union(), w.Union()
+		search.Reach(next.At(x), func(y uint32) set.Set {
+			if isAffected.Has(y) {
+				return next.At(y)
+			}
+			row.Add(rows.At(y))
+			return set.Set{}
+		})
+		row.Add(search.Release())
+		return row.Release()
+	}, change.Added.Computed)
+}
+
+// deriveAround returns the closure with each row that reaches a changed step derived again.
+func (c closureUpdate) deriveAround(changed *engine.Matrix) *engine.Matrix {
+	ctx := c.w.Ctx
+	affected := c.around(work.Must(c.e.RowSet(ctx, changed)), c.parents)
+	now := work.Must(c.e.RMS(ctx, work.Must(c.e.KeepRows(ctx, c.steps, c.around(affected, c.steps)))))
+	return c.add(work.Must(c.e.DropRows(ctx, c.closure, affected)), work.Must(c.e.KeepRows(ctx, now, affected)))
 }
 
 type closureUpdate struct {

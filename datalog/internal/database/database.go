@@ -21,6 +21,9 @@ import (
 // Contents are what a database is made from. They never change.
 type Contents struct {
 	Dictionary *dictionary.Dictionary
+	// Compiled is the domain before any update, and Live how many other values were in use when they were last counted.
+	Compiled *engine.Domain
+	Live     int
 	// Stored has the stored facts. A predicate with no entry has none.
 	Stored map[term.Indicator]*relation.Relation
 	// Named are the constants that belong to the program whether or not a fact holds them.
@@ -89,14 +92,14 @@ func (db *Database) Materialised(pred rule.Pred) *relation.Relation {
 	return r
 }
 
+var noPositions = engine.Positions(0)
+
 func (db *Database) stored(pred term.Indicator) *relation.Relation {
 	switch r := db.Stored[pred]; {
 	case r != nil:
 		return r
-	case pred.Arity == 1:
-		return relation.OfMatrix(engine.Zero(engine.Unit(), db.Dictionary.Domain))
 	case pred.Arity == 2:
-		return relation.OfMatrix(engine.Zero(db.Dictionary.Domain, db.Dictionary.Domain))
+		return relation.OfMatrix(engine.Zero(noPositions, noPositions))
 	}
 	return relation.Empty(pred.Arity)
 }

@@ -177,8 +177,9 @@ func (e *evaluation) Selective(pred rule.Pred, args int) bool {
 
 func (e *evaluation) options() physical.Options {
 	options := e.db.Options
-	options.HasMatrix = func(pred rule.Pred) bool { return e.Known[pred].HasMatrix() }
-	options.FitsMatrix = func(pred rule.Pred) bool { return !e.Known[pred].Computed }
+	options.HasMatrix = func(pred rule.Pred, forFewRows bool) bool {
+		return e.Known[pred].HasMatrix() && (!forFewRows || !e.Known[pred].IsEdited())
+	}
 	return options
 }
 

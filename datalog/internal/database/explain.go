@@ -48,8 +48,9 @@ func (db *Database) Explain(team *set.Team, request Request) string {
 		return o
 	}
 	options := db.Options
-	options.FitsMatrix = func(rule.Pred) bool { return true }
-	options.HasMatrix = func(pred rule.Pred) bool { return isMatrix[pred] || e.Known[pred] != nil && e.Known[pred].HasMatrix() }
+	options.HasMatrix = func(pred rule.Pred, _ bool) bool {
+		return isMatrix[pred] || e.Known[pred] != nil && e.Known[pred].HasMatrix()
+	}
 	var text strings.Builder
 	for _, s := range rewrite.All(e.collect(), e).Strata() {
 		count := 1.0

@@ -28,7 +28,7 @@ func overdeleted(pred rule.Pred) rule.Pred { return pred.As("overdeleted", pred.
 // maintain returns the new relations of a view, or nil if they would have to be derived again.
 func (u *update) maintain(v *view, old execute.Relations) execute.Relations {
 	s := v.stratum
-	if step, ok := s.Closure(); ok && old[s.Preds[0]].HasMatrix() && !u.after.value(v.inputs[step.Pred]).Computed {
+	if step, ok := s.Closure(); ok {
 		return execute.Relations{s.Preds[0]: u.maintainClosure(old[s.Preds[0]], v.inputs[step.Pred], step.Transposed)}
 	}
 	if !u.isIncremental(v) {
@@ -56,7 +56,7 @@ func (u *update) maintain(v *view, old execute.Relations) execute.Relations {
 	start := execute.Relations{}
 	for pred, r := range old {
 		if start[pred] = r; lost[overdeleted(pred)].Count() > 0 {
-			start[pred] = r.Edit(u.team, u.after.Dictionary.Domain, relation.Empty(pred.Arity), lost[overdeleted(pred)].And(u.team, r))
+			start[pred] = r.Edit(u.team, relation.Empty(pred.Arity), lost[overdeleted(pred)].And(u.team, r))
 		}
 	}
 	plan := physical.PlanResumed(s, seeds, func(pred rule.Pred) relation.Layout { return start[pred].Primary() })
@@ -139,5 +139,5 @@ func (m *maintenance) edit(old, lost execute.Relations, seeds []rule.Rule, after
 	if gains.Count()+losses.Count() == 0 {
 		return old
 	}
-	return execute.Relations{pred: old[pred].Edit(m.team, m.after.Dictionary.Domain, gains, losses)}
+	return execute.Relations{pred: old[pred].Edit(m.team, gains, losses)}
 }

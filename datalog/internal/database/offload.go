@@ -20,8 +20,7 @@ func (e *evaluation) materialiseAll(strata []*logical.Stratum) {
 	n := e.Dictionary.Domain.Len()
 	// An analysis wants the figures of each plan.
 	available := e.Profile == nil && offload.Available(e.Team.Lead().Engine, n, int64(n)*int64(n))
-	// A race needs all the work on one team, and a profile the time of one stratum at a time.
-	if e.Outputs != nil && !available && e.Profile == nil && e.Pause == nil && e.Team.Size() > 1 && !slices.ContainsFunc(strata, canSpread) {
+	if !available && e.canRunSideBySide(strata) {
 		e.materialiseSideBySide(strata)
 		return
 	}
@@ -129,7 +128,7 @@ func (e *evaluation) largestInput(piece []*lower.Stratum) (facts int64) {
 func (e *evaluation) matrixOf(pred rule.Pred) (m *engine.Matrix, transposed bool) {
 	r := e.Known[pred]
 	if r.HasMatrix() {
-		transposed = r.HeldMatrix(false) == nil
+		transposed = !r.HoldsMatrix(false)
 	} else {
 		transposed = r.Arity() == 2 && r.Primary().Column == 0
 	}

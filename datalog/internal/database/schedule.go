@@ -12,6 +12,7 @@ import (
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/internal/parallel"
+	"github.com/bmlp-go/bmlp/internal/tuning"
 )
 
 // A schedule runs side by side the strata that do not read each other. A whole
@@ -27,6 +28,21 @@ type schedule struct {
 	awaited map[rule.Pred][]int
 	left    int
 	err     error // the first
+}
+
+// factsWorthThreads is how many a goal must read for its strata to repay running side by side.
+var factsWorthThreads = tuning.Threshold(1<<15, 0)
+
+func (e *evaluation) canRunSideBySide(strata []*logical.Stratum) bool {
+	// A race or a budget needs all the work on one team, and a profile the time of one stratum at a time.
+	if len(strata) < 3 || e.Team.Size() == 1 || e.Profile != nil || e.Pause != nil || e.Team.HasBudget() || slices.ContainsFunc(strata, canSpread) {
+		return false
+	}
+	var facts int64
+	for _, r := range e.Known {
+		facts += r.Count()
+	}
+	return e.Outputs != nil || facts >= int64(*factsWorthThreads) && !slices.ContainsFunc(strata, isDemanded)
 }
 
 func (e *evaluation) materialiseSideBySide(strata []*logical.Stratum) {
@@ -76,7 +92,9 @@ func (s *schedule) work(team *set.Team) {
 		if stratum == nil {
 			return
 		}
-		s.finish(stratum, own.derive(stratum))
+		before := team.Spent()
+		results := own.derive(stratum)
+		s.finish(stratum, results, team.Spent()-before)
 	}
 }
 
@@ -98,11 +116,11 @@ func (s *schedule) take(team *set.Team) (*logical.Stratum, *evaluation) {
 	return stratum, &own
 }
 
-func (s *schedule) finish(stratum *logical.Stratum, results execute.Relations) {
+func (s *schedule) finish(stratum *logical.Stratum, results execute.Relations, spent int64) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	maps.Copy(s.Known, results)
-	s.release(stratum)
+	s.recordView(stratum, spent)
 	for _, pred := range stratum.Preds {
 		for _, i := range s.awaited[pred] {
 			if s.lacks[i]--; s.lacks[i] == 0 {

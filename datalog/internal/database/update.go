@@ -6,12 +6,10 @@ import (
 	"sync"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/adapt"
-	"github.com/bmlp-go/bmlp/datalog/internal/dictionary"
 	"github.com/bmlp-go/bmlp/datalog/internal/execute"
 	"github.com/bmlp-go/bmlp/datalog/internal/relation"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
-	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -25,45 +23,11 @@ func (db *Database) snapshot() *Database {
 	return &Database{Contents: db.Contents, views: slices.Clip(db.views), values: maps.Clone(db.values), kept: maps.Clone(db.kept)}
 }
 
-// Extend returns the same database over a domain that also has the constants.
-func (db *Database) Extend(team *set.Team, constants []term.Term) *Database {
-	w, domain := team.Lead(), db.Dictionary.Domain.Extend(constants...)
-	if domain == db.Dictionary.Domain {
-		return db
-	}
-	wide := db.snapshot()
-	wide.prepareClosures(team)
-	wide.Dictionary, wide.Named, wide.Stored = dictionary.New(domain), db.Named.Over(w, domain), maps.Clone(db.Stored)
-	for pred, r := range db.Stored {
-		wide.Stored[pred] = r.Over(w, domain)
-	}
-	for s, r := range wide.values {
-		// The new constants take the numbers of computed values.
-		if r.Computed {
-			delete(wide.values, s)
-		} else {
-			wide.values[s] = r.Over(w, domain)
-		}
-	}
-	return wide
-}
-
 func (db *Database) value(s source) *relation.Relation {
 	if s.view == nil && s.pred != rule.Constants {
 		return db.stored(s.pred.Indicator)
 	}
 	return db.values[s]
-}
-
-// prepareClosures makes the transposes that updating a closure needs. Made here, they serve every later update too.
-func (db *Database) prepareClosures(team *set.Team) {
-	for _, v := range db.views {
-		if step, ok := v.stratum.Closure(); ok {
-			if r := db.value(v.inputs[step.Pred]); r != nil && !r.Computed {
-				r.Matrix(team, db.Dictionary.Domain, !step.Transposed)
-			}
-		}
-	}
 }
 
 // An update carries what one database has materialised over to the next.
@@ -79,13 +43,11 @@ type update struct {
 // Update returns the database with the changes made to its stored facts, and with named added to its constants.
 // Each materialised relation is brought up to date if that costs less than deriving it again, and is otherwise forgotten.
 func (db *Database) Update(team *set.Team, changes map[term.Indicator]Change, named *relation.Relation) *Database {
-	domain := db.Dictionary.Domain
 	u := &update{team: team, before: db.snapshot(), after: New(db.Contents), changes: map[source]func() Change{}, filled: map[source]bool{}}
-	u.before.prepareClosures(team)
 	u.after.Stored = maps.Clone(db.Stored)
 	for pred, c := range changes {
 		if c.Added.Count()+c.Removed.Count() > 0 {
-			u.after.Stored[pred] = db.stored(pred).Edit(team, domain, c.Added, c.Removed)
+			u.after.Stored[pred] = db.stored(pred).Edit(team, c.Added, c.Removed)
 			u.changes[storedSource(pred)] = func() Change { return c }
 			if u.after.Stored[pred].Count() == c.Added.Count() {
 				u.filled[storedSource(pred)] = true
@@ -93,11 +55,15 @@ func (db *Database) Update(team *set.Team, changes map[term.Indicator]Change, na
 		}
 	}
 	if named != nil {
-		u.after.Named = db.Named.Edit(team, domain, named.Minus(team, db.Named), relation.Empty(1))
+		u.after.Named = db.Named.Edit(team, named.Minus(team, db.Named), relation.Empty(1))
 	}
 	u.updateConstants(changes, named)
 	for _, v := range u.before.views {
 		u.carry(v)
+	}
+	// An index that only the old version was asked for would otherwise be made again in each update.
+	for s, change := range u.changes {
+		u.after.value(s).Inherit(team, u.before.value(s), func() (_, _ *relation.Relation) { return change().Added, change().Removed })
 	}
 	for pred, s := range u.before.kept {
 		if u.after.values[s] != nil {
@@ -135,12 +101,9 @@ func (u *update) record(s source, now *relation.Relation) {
 	if u.after.values[s] = now; old.Count() == 0 && now.Count() > 0 {
 		u.filled[s] = true
 	}
-	u.changes[s] = sync.OnceValue(func() Change {
-		if old.HeldMatrix(false) == nil || now.HeldMatrix(false) == nil {
-			return Change{now.Minus(u.team, old), old.Minus(u.team, now)}
-		}
-		w, was, is := u.team.Lead(), old.HeldMatrix(false), now.HeldMatrix(false)
-		return Change{relation.OfMatrix(work.Must(w.Engine.Diff(w.Ctx, is, was))), relation.OfMatrix(work.Must(w.Engine.Diff(w.Ctx, was, is)))}
+	u.changes[s] = sync.OnceValue(func() (c Change) {
+		c.Added, c.Removed = now.Since(u.team, old)
+		return c
 	})
 }
 

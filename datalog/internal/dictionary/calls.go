@@ -30,7 +30,9 @@ func (d *Dictionary) Leave() {
 	// The kept values have to be copied, which a few others do not repay.
 	case computed.Len() > d.kept && computed.Bytes() > d.keptBytes+d.keptBytes/4:
 		kept := &values.Table{}
-		kept.AddFrom(computed, 0, make([]uint32, d.kept))
+		for id := range uint32(d.kept) {
+			kept.Add(computed.At(id))
+		}
 		d.computed.Store(kept)
 		d.reserved = 0
 	}

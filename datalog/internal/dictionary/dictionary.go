@@ -22,6 +22,13 @@ type Dictionary struct {
 	// first is the table of the domain's first constants, which are nearly all.
 	first     *values.Table
 	firstSize uint32
+	*computedValues
+}
+
+// computedValues are shared by the versions of a program, so that they keep their numbers when an update brings a constant.
+type computedValues struct {
+	// from is the number of the first. It leaves room for the domain to grow.
+	from uint32
 	// computed is nil while there is no such value.
 	computed atomic.Pointer[values.Table]
 
@@ -38,8 +45,44 @@ const None = math.MaxInt32
 
 // New returns the dictionary of a domain.
 func New(domain *engine.Domain) *Dictionary {
+	const leastRoom, share = 256, 16
+	return over(domain, &computedValues{from: uint32(domain.Len() + leastRoom + domain.Len()/share)})
+}
+
+func over(domain *engine.Domain, computed *computedValues) *Dictionary {
 	first := domain.Table()
-	return &Dictionary{Domain: domain, size: uint32(domain.Len()), first: first, firstSize: uint32(first.Len())}
+	return &Dictionary{Domain: domain, size: uint32(domain.Len()), first: first, firstSize: uint32(first.Len()), computedValues: computed}
+}
+
+// Extend returns the dictionary of a domain that extends its own, with the same numbers for computed
+// values. It returns nil if there is no room for the new constants, or if one of them has been computed.
+func (d *Dictionary) Extend(domain *engine.Domain) *Dictionary {
+	if domain.Len() > int(d.from) {
+		return nil
+	}
+	for i, computed := d.Domain.Len(), d.computed.Load(); i < domain.Len() && computed != nil; i++ {
+		if computed.Find(domain.Value(i)) != values.None {
+			return nil
+		}
+	}
+	return over(domain, d.computedValues)
+}
+
+// Bound returns a number above all that have been given.
+func (d *Dictionary) Bound() int {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if computed := d.computed.Load(); computed != nil {
+		return int(d.from) + computed.Len()
+	}
+	return int(d.size)
+}
+
+// Kept returns how many computed values have outlived their calls.
+func (d *Dictionary) Kept() int {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.kept
 }
 
 // Value returns the constant that has a number, and allocates nothing.
@@ -47,7 +90,7 @@ func (d *Dictionary) Value(id uint32) values.Value {
 	if id < d.size {
 		return d.Domain.Value(int(id))
 	}
-	return d.computed.Load().At(id - d.size)
+	return d.computed.Load().At(id - d.from)
 }
 
 // Term returns the constant that has a number. It may allocate.
@@ -64,7 +107,7 @@ func (d *Dictionary) Int(id uint32) (value int64, ok bool) {
 	case id < d.firstSize:
 		return d.first.Int(id)
 	case id >= d.size:
-		return d.computed.Load().Int(id - d.size)
+		return d.computed.Load().Int(id - d.from)
 	}
 	v := d.Value(id)
 	return v.Int, v.Kind == values.Integer
@@ -117,7 +160,7 @@ func (d *Dictionary) number(computed uint32) uint32 {
 	if computed == values.None {
 		return None
 	}
-	return d.size + computed
+	return d.from + computed
 }
 
 // Intern returns the number of a value, giving it one if it has none.
@@ -152,12 +195,12 @@ func (d *Dictionary) add(m *work.Meter, v values.Value) uint32 {
 		}
 	}
 	d.mu.Unlock()
-	if id >= None-d.size {
+	if id >= None-d.from {
 		work.Abort(errors.New("datalog: the rules compute more than two billion values"))
 	}
 	m.Spend(workToAdd + v.Bytes())
 	m.Reserve(int(bytes))
-	return d.size + id
+	return d.from + id
 }
 
 // HasComputed reports whether any value outside the domain has a number.

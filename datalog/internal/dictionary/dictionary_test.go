@@ -26,8 +26,8 @@ func TestEveryLayerAgreesWithTerms(t *testing.T) {
 		want, isInt := a.(term.Int)
 		got, ok := d.Int(id)
 		require.True(t, ok == isInt && (!ok || got == int64(want) && d.FindInt(got) == id && d.InternInt(m, got) == id), a)
-		for other := range uint32(len(first) + len(later) + len(computed)) {
-			require.Equal(t, term.Compare(a, d.Term(other)), d.Compare(id, other))
+		for _, other := range append(append(first, later...), computed...) {
+			require.Equal(t, term.Compare(a, other), d.Compare(id, d.Find(other)))
 		}
 	}
 	a, b, large := d.Find(term.Atom("b")), d.Find(term.Atom("c")), d.FindInt(1<<40)

@@ -1,8 +1,11 @@
 package execute
 
 import (
+	"slices"
+
 	"github.com/bmlp-go/bmlp/datalog/internal/logical"
 	"github.com/bmlp-go/bmlp/datalog/internal/relation"
+	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/engine"
 )
@@ -18,8 +21,22 @@ func (x *Executor) must(m *engine.Matrix, err error) *engine.Matrix {
 	return x.spend(work.Must(m, err))
 }
 
+// chooseDomain gives the matrices of a stratum positions for computed values too, if its inputs may hold any.
+func (x *Executor) chooseDomain(s *logical.Stratum) {
+	x.domain = x.Dictionary.Domain
+	if slices.ContainsFunc(s.Inputs(), func(input rule.Pred) bool { return x.Known[input].Computed }) {
+		x.domain = engine.Positions(x.Dictionary.Bound())
+	}
+}
+
+func (x *Executor) ofMatrix(m *engine.Matrix) *relation.Relation {
+	r := relation.OfMatrix(m)
+	r.Computed = x.domain != x.Dictionary.Domain
+	return r
+}
+
 func (x *Executor) factor(f logical.Factor) *engine.Matrix {
-	return x.Known[f.Pred].Matrix(x.Team, x.Dictionary.Domain, f.Transposed)
+	return x.Known[f.Pred].Matrix(x.Team, x.domain, f.Transposed)
 }
 
 // algebra returns the union of products.
@@ -31,7 +48,7 @@ func (x *Executor) algebra(products []logical.Product) *relation.Relation {
 	for _, p := range products[1:] {
 		sum = x.must(w.Engine.Add(w.Ctx, sum, x.product(p)))
 	}
-	return relation.OfMatrix(sum)
+	return x.ofMatrix(sum)
 }
 
 func (x *Executor) product(p logical.Product) (m *engine.Matrix) {
@@ -95,20 +112,20 @@ func (x *Executor) masks(masks []logical.Mask) (v *engine.Matrix) {
 }
 
 func (x *Executor) mask(mask logical.Mask) *engine.Matrix {
-	ctx, e, domain := x.Team.Lead().Ctx, x.Team.Lead().Engine, x.Dictionary.Domain
-	switch held := x.Known[mask.Pred].HeldMatrix(mask.Transposed); {
+	ctx, e, domain := x.Team.Lead().Ctx, x.Team.Lead().Engine, x.domain
+	switch {
 	case mask.Pred.Arity == 1:
 		return x.factor(mask.Factor)
 	case mask.Diagonal:
 		return x.must(e.Diagonal(ctx, x.factor(mask.Factor)))
-	case mask.Row == nil && held == nil:
+	case mask.Row == nil && !x.Known[mask.Pred].HoldsMatrix(mask.Transposed):
 		return x.must(e.RowSet(ctx, x.factor(mask.T())))
 	case mask.Row == nil:
-		return x.must(e.ColSet(ctx, held))
+		return x.must(e.ColSet(ctx, x.factor(mask.Factor)))
 	}
-	position, known := domain.Index(mask.Row)
-	if !known {
+	position := x.Dictionary.Find(mask.Row)
+	if int(position) >= domain.Len() {
 		return engine.Zero(engine.Unit(), domain)
 	}
-	return x.must(e.Mul(ctx, x.must(e.Vector(ctx, domain, uint32(position))), x.factor(mask.Factor)))
+	return x.must(e.Mul(ctx, x.must(e.Vector(ctx, domain, position)), x.factor(mask.Factor)))
 }

@@ -44,7 +44,7 @@ func (b *bestFirst) commit() bool {
 		old, has := known.Get(key).Only()
 		return !has || old != value && (b.Dictionary.Compare(value, old) > 0) == b.Mode.Max
 	}
-	for _, row := range b.Pending.Filled() {
+	for _, row := range b.Pending.Filled(&w.Meter) {
 		if value, _ := b.Pending.Take(w, row).Only(); improves(b.Pending.Key(row), value) {
 			waiting := b.bucket(&w.Meter, value)
 			waiting.keys = append(work.Grow(&w.Meter, waiting.keys, width), b.Pending.Key(row)...)

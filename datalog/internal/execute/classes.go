@@ -62,9 +62,8 @@ func (c *classes) unite(m *work.Meter, a, b uint32) {
 
 // addEquivalents puts some members of a row into its class.
 func (t *transitive) addEquivalents(key []uint32, members set.Set) {
-	const long = 16
 	c, w, own, rows := &t.classes, t.Team.Lead(), t.name(key), t.Index(t.Team, t.Layout)
-	if members.Len() >= long {
+	if members.Len() >= *longSteps {
 		if other, seen := c.seen[members]; seen && t.beside(key, rows.Key(int(other))[t.Moves]) == other {
 			c.unite(&w.Meter, own, other)
 			return
@@ -117,7 +116,7 @@ func (t *transitive) shareRows() bool {
 	for _, root := range roots {
 		u, first := w.Union(), item
 		for row := root; row != root || item == first; row, item = c.nodes[row].next, item+1 {
-			t.Place(&w.Meter, item, rows.Key(int(row)))
+			t.PlaceRow(item, row)
 			u.AddMember(rows.Key(int(row))[t.Moves])
 		}
 		class := u.Release()

@@ -26,6 +26,7 @@ type components struct {
 	// pushing lists the keys that have new steps, along which their rows have yet to go.
 	pushing []uint32
 
+	roots []uint32 // the nodes of the pending rows, and then of those keys
 	// For each node of the graph:
 	seeds []uint32 // one more than its number among the pending rows, or 0
 	// For each component, its row if that has to go on to its successors:
@@ -109,15 +110,12 @@ func (c *components) link(from, to uint32) {
 	c.links.Pending.Add(c.Team.Lead(), []uint32{from}, set.Single(to))
 }
 
-// stepTable returns the steps between the names of rows, or at least those that the pending ones reach.
-func (c *components) stepTable(pending []uint32) *relation.Table {
+// stepTable returns the steps between the names of rows.
+func (c *components) stepTable() *relation.Table {
 	if c.links == nil {
 		return c.steps(c.Steps, false)
 	}
 	if c.Steps != nil {
-		for _, row := range pending {
-			c.key(row)
-		}
 		for steps, rows := c.steps(c.Steps, false), c.Index(c.Team, c.Layout); c.linked < rows.Len(); c.linked++ {
 			c.linkRow(steps, c.linked)
 		}
@@ -126,34 +124,29 @@ func (c *components) stepTable(pending []uint32) *relation.Table {
 	return &c.links.Index(c.Team, c.links.Primary()).Table
 }
 
-func (c *components) key(pending uint32) uint32 { return c.name(c.Pending.Key(pending)) }
+func (c *components) key(pending uint32) uint32 {
+	if c.links != nil {
+		return pending
+	}
+	return c.Pending.Key(pending)[0]
+}
 
 func (c *components) commit() bool {
-	pending := c.Pending.Filled()
+	pending := c.Pending.Filled(&c.Team.Lead().Meter)
 	if len(pending)+len(c.pushing) == 0 {
 		return false
 	}
 	m, g := &c.Team.Lead().Meter, &c.graph
-	g.start(m, c.stepTable(pending), len(pending))
+	g.start(m, c.stepTable())
+	roots := work.Grow(m, c.roots[:0], len(pending)+len(c.pushing))
 	for _, row := range pending {
-		g.search(c.key(row))
+		roots = append(roots, c.key(row))
 	}
-	for _, key := range c.pushing {
-		g.search(key)
-	}
+	c.roots = append(roots, c.pushing...)
+	g.search(c.roots)
 	g.finish()
 	c.prepare(m, pending)
-	for level := range g.levels() {
-		if len(level) == 1 {
-			c.solve(c.Team.Lead(), level[0])
-			continue
-		}
-		c.Team.Each(len(level), func(w *set.Worker, from, to int) {
-			for _, component := range level[from:to] {
-				c.solve(w, component)
-			}
-		})
-	}
+	g.inOrder(c.Team, c.solve)
 	clear(c.results)
 	c.results = work.Recycle(c.results)
 	c.pushing = c.pushing[:0]
@@ -167,21 +160,21 @@ func (c *components) prepare(m *work.Meter, pending []uint32) {
 	c.begin(len(g.keys))
 	c.seeds = work.Extend(m, c.seeds[:0], len(g.keys))
 	c.results, c.pushes = work.Extend(m, c.results[:0], g.components()), work.Extend(m, c.pushes[:0], g.components())
-	rows := c.Index(c.Team, c.Layout)
 	for node, key := range g.keys {
-		switch {
-		case key == shared:
-		case c.links != nil:
-			c.Place(m, node, rows.Key(int(key)))
-		default:
-			c.Place(m, node, g.keys[node:node+1])
+		// A node that stands for a row of steps has no row of its own, so any will do.
+		if key == shared {
+			key = g.keys[0]
 		}
+		c.PlaceRow(node, key)
 	}
-	for _, row := range pending {
-		c.seeds[g.node(c.key(row))] = row + 1
+	if c.links == nil {
+		c.PlaceKeys(m)
 	}
-	for _, key := range c.pushing {
-		c.pushes[g.componentOf[g.node(key)]] = true
+	for i, row := range pending {
+		c.seeds[c.roots[i]] = row + 1
+	}
+	for _, node := range c.roots[len(pending):] {
+		c.pushes[g.componentOf[node]] = true
 	}
 }
 

@@ -9,7 +9,7 @@ import (
 	"github.com/bmlp-go/bmlp/datalog/internal/relation"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
-	"github.com/bmlp-go/bmlp/datalog/internal/work"
+	"github.com/bmlp-go/bmlp/engine"
 )
 
 // Relations gives the facts of each predicate.
@@ -29,6 +29,8 @@ type Executor struct {
 	IsFinal bool
 	// NoThresholds is that of [physical.Options].
 	NoThresholds bool
+
+	domain *engine.Domain // of the matrices of the stratum in hand
 }
 
 // Run derives a stratum, and returns the relations of its predicates.
@@ -51,9 +53,10 @@ func (x *Executor) run(plan *physical.Stratum, start Relations, duringSteps func
 	var results Relations
 	switch w := x.Team.Lead(); plan.Strategy {
 	case physical.Closure:
-		closure := work.Must(w.Engine.RMS(w.Ctx, x.factor(plan.Step)))
-		results = Relations{pred: relation.OfMatrix(x.spend(closure))}
+		x.chooseDomain(plan.Logical)
+		results = Relations{pred: x.ofMatrix(x.must(w.Engine.RMS(w.Ctx, x.factor(plan.Step))))}
 	case physical.Algebra:
+		x.chooseDomain(plan.Logical)
 		results = Relations{pred: x.algebra(plan.Products)}
 	case physical.Levels:
 		results = newFixpoint(x, plan, nil).levels()
@@ -84,7 +87,7 @@ func Describe(team *set.Team, r *relation.Relation) physical.Operand {
 	upkeep := 0.5 / float64(1+r.Scans())
 	o := physical.Operand{
 		Count: float64(r.Count()), Distinct: make([]float64, r.Arity()), Primary: r.Primary(), Indexed: r.Indexed,
-		Derived: r.IsTable(), Growing: r.IsGrowing(), CanList: r.CanList(), Listed: r.IsListed(), Upkeep: upkeep,
+		Derived: r.IsDerived(), Growing: r.IsGrowing(), CanList: r.CanList(), Listed: r.IsListed(), Upkeep: upkeep,
 	}
 	for arg := range o.Distinct {
 		o.Distinct[arg] = float64(max(1, r.Distinct(team, arg)))

@@ -167,7 +167,7 @@ func layoutOf(factor *logical.Factor) relation.Layout {
 }
 
 func (f *fixpoint) steps(factor *logical.Factor, delta bool) *relation.Table {
-	return &f.relation(rule.Atom{Pred: factor.Pred, Delta: delta}).Index(f.Team, layoutOf(factor)).Table
+	return &f.relation(rule.Atom{Pred: factor.Pred, Delta: delta}).Lookup(f.Team, layoutOf(factor)).Table
 }
 
 func (f *fixpoint) pause() {
@@ -185,13 +185,16 @@ func (f *fixpoint) fire(r *runner) {
 	}
 	if r.entry != nil {
 		defer f.time(r.entry)()
-		defer func(before int64) {
-			r.entry.Facts, r.entry.Join = r.entry.Facts+r.head.Pending.Offered-before, r.Join()
-		}(r.head.Pending.Offered)
+		before, _ := r.head.Pending.Offered()
+		defer func() {
+			now, _ := r.head.Pending.Offered()
+			r.entry.Facts, r.entry.Join = r.entry.Facts+now-before, r.Join()
+		}()
 	}
 	if !r.chases || r.head.Delta.Count() != 1 {
 		r.Run(&r.head.Pending)
 	} else if rounds := r.Chase(r.head.Growing); r.entry != nil {
+		r.entry.Facts += int64(rounds - 1)
 		r.entry.Runs, f.Profile.Of(r.head.Member).Runs = r.entry.Runs+rounds-1, f.Profile.Of(r.head.Member).Runs+rounds-1
 	}
 	r.head.wake()

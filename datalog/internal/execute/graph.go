@@ -1,17 +1,20 @@
 package execute
 
 import (
-	"iter"
+	"sync/atomic"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/relation"
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/internal/graph"
+	"github.com/bmlp-go/bmlp/internal/tuning"
 )
 
 // shared is the key of a node that stands for a long row of steps. All the keys that have
 // that row lead to the node, and it leads to the row's members, so that equal rows are read once.
 const shared = ^uint32(0)
+
+var longSteps = tuning.Threshold(16, 2)
 
 // A flowGraph is the part of a step relation that some keys reach, with its strongly connected components.
 // They are numbered so that each leads only to lower ones. Its memory serves one use after another.
@@ -23,26 +26,24 @@ type flowGraph struct {
 	nodeOf      []uint32 // for each constant, one more than its node, or 0
 	sharedNodes map[set.Set]uint32
 	sharedRows  map[uint32]set.Set
-	buffer      []uint32
 
 	// For each node:
 	keys        []uint32
-	successors  []extent // in edges
+	edgeEnds    []uint32
 	componentOf []uint32
-	edges       []uint32
+	edges       []uint32 // lead to nodes and, once the component of their source is found, to components
 
 	// For each component, where its items end in the slice after:
 	memberEnds, memberList           []uint32
 	predecessorEnds, predecessorList []uint32
 	// heights has the longest path from each component.
-	heights            []uint32
-	levelEnds, byLevel []uint32
+	heights []uint32
+	// awaited counts the predecessors that have yet to be visited.
+	awaited []int32
 }
 
-type extent struct{ from, to uint32 }
-
-// start empties the graph, and makes room for so many nodes.
-func (g *flowGraph) start(m *work.Meter, steps *relation.Table, nodes int) {
+// start empties the graph.
+func (g *flowGraph) start(m *work.Meter, steps *relation.Table) {
 	for _, key := range g.keys {
 		if key != shared {
 			g.nodeOf[key] = 0
@@ -50,79 +51,100 @@ func (g *flowGraph) start(m *work.Meter, steps *relation.Table, nodes int) {
 	}
 	if g.sharedNodes == nil {
 		g.sharedNodes, g.sharedRows = map[set.Set]uint32{}, map[uint32]set.Set{}
-		g.tarjan.Successors, g.tarjan.Found = g.expand, g.found
+		g.tarjan.Successors, g.tarjan.Found = g.successorsOf, g.found
 	}
 	clear(g.sharedNodes)
 	clear(g.sharedRows)
 	g.tarjan.Reset()
 	g.meter, g.steps = m, steps
-	g.keys, g.successors, g.componentOf, g.edges = g.keys[:0], g.successors[:0], g.componentOf[:0], g.edges[:0]
+	g.keys, g.edgeEnds, g.componentOf, g.edges = g.keys[:0], g.edgeEnds[:0], g.componentOf[:0], g.edges[:0]
 	g.memberEnds, g.memberList, g.heights = g.memberEnds[:0], g.memberList[:0], g.heights[:0]
-	g.makeRoom(nodes)
+	g.predecessorEnds = g.predecessorEnds[:0]
 }
 
-func (g *flowGraph) makeRoom(nodes int) {
-	if cap(g.keys)-len(g.keys) >= nodes {
-		return
+// number replaces keys by their nodes, and adds those that are new.
+func (g *flowGraph) number(keys []uint32) {
+	bound := uint32(0)
+	for _, key := range keys {
+		bound = max(bound, key+1)
 	}
-	m := g.meter
-	g.keys = work.Grow(m, g.keys, nodes)
-	room := cap(g.keys) - len(g.keys)
-	m.Reserve(room * graph.BytesPerNode)
-	g.successors, g.componentOf = work.Grow(m, g.successors, room), work.Grow(m, g.componentOf, room)
-	g.memberList, g.memberEnds, g.heights = work.Grow(m, g.memberList, room), work.Grow(m, g.memberEnds, room), work.Grow(m, g.heights, room)
-}
-
-// node returns the node of a key, adding it if it is new.
-func (g *flowGraph) node(key uint32) uint32 {
-	if int(key) >= len(g.nodeOf) {
-		g.nodeOf = work.Extend(g.meter, g.nodeOf, max(int(key)+1, len(g.nodeOf)*5/4))
+	if int(bound) > len(g.nodeOf) {
+		g.nodeOf = work.Extend(g.meter, g.nodeOf, max(int(bound), len(g.nodeOf)*5/4))
 	}
-	if g.nodeOf[key] == 0 {
-		g.nodeOf[key] = g.add(key) + 1
+	g.keys = work.Grow(g.meter, g.keys, len(keys))
+	known, n := g.keys[:cap(g.keys)], uint32(len(g.keys))
+	for i, key := range keys {
+		// With no branch to mispredict, the cache misses overlap.
+		isNew := 1 - min(1, g.nodeOf[key])
+		known[n] = key
+		n += isNew
+		g.nodeOf[key] |= n & -isNew
+		keys[i] = g.nodeOf[key] - 1
 	}
-	return g.nodeOf[key] - 1
+	g.keys = known[:n]
 }
 
-func (g *flowGraph) add(key uint32) uint32 {
-	g.makeRoom(1)
-	g.keys, g.successors, g.componentOf = append(g.keys, key), append(g.successors, extent{}), append(g.componentOf, 0)
-	return uint32(len(g.keys) - 1)
+// search adds all that some keys reach, and replaces them by their nodes.
+func (g *flowGraph) search(keys []uint32) {
+	first := len(g.keys)
+	for g.number(keys); len(g.edgeEnds) < len(g.keys); {
+		g.expand()
+	}
+	m, more := g.meter, len(g.keys)-first
+	m.Reserve(more * graph.BytesPerNode)
+	g.componentOf, g.memberList = work.Extend(m, g.componentOf, len(g.keys)), work.Grow(m, g.memberList, more)
+	g.memberEnds, g.heights, g.predecessorEnds = work.Grow(m, g.memberEnds, more), work.Grow(m, g.heights, more), work.Grow(m, g.predecessorEnds, more)
+	g.tarjan.Expect(len(g.keys))
+	for _, node := range keys {
+		g.tarjan.Search(node)
+	}
 }
 
-// search adds all that a key reaches, and returns its node.
-func (g *flowGraph) search(key uint32) uint32 {
-	node := g.node(key)
-	g.tarjan.Search(node)
+// expand lists the edges of the next few nodes. Taking them together lets their cache misses overlap.
+func (g *flowGraph) expand() {
+	const batch = 64
+	var rows [batch]set.Set
+	first, count := len(g.edgeEnds), 0
+	keys := g.keys[first:min(first+batch, len(g.keys))]
+	for i, key := range keys {
+		if key == shared {
+			rows[i] = g.sharedRows[uint32(first+i)]
+		} else {
+			rows[i] = g.steps.At(key)
+		}
+		count += min(rows[i].Len(), *longSteps)
+	}
+	g.meter.Spend(30*len(keys) + 8*count)
+	g.edges, g.edgeEnds = work.Grow(g.meter, g.edges, count), work.Grow(g.meter, g.edgeEnds, len(keys))
+	numbered := len(g.edges)
+	for i, row := range rows[:len(keys)] {
+		switch member, isOne := row.Only(); {
+		case isOne:
+			g.edges = append(g.edges, member)
+		case row.Len() >= *longSteps && keys[i] != shared:
+			g.number(g.edges[numbered:])
+			g.edges = append(g.edges, g.standIn(row))
+			numbered = len(g.edges)
+		case !row.Empty():
+			g.meter.Spend(8 * max(0, row.Len()-*longSteps))
+			g.edges = row.AppendTo(work.Grow(g.meter, g.edges, row.Len()))
+		}
+		g.edgeEnds = append(g.edgeEnds, uint32(len(g.edges)))
+	}
+	g.number(g.edges[numbered:])
+}
+
+// standIn returns the node that stands for a long row of steps.
+func (g *flowGraph) standIn(row set.Set) uint32 {
+	node, known := g.sharedNodes[row]
+	if !known {
+		node, g.keys = uint32(len(g.keys)), append(work.Grow(g.meter, g.keys, 1), shared)
+		g.sharedNodes[row], g.sharedRows[node] = node, row
+	}
 	return node
 }
 
-func (g *flowGraph) expand(node uint32) []uint32 {
-	const worthSharing = 16
-	from := len(g.edges)
-	var row set.Set
-	if key := g.keys[node]; key == shared {
-		row = g.sharedRows[node]
-	} else if row = g.steps.At(key); row.Len() >= worthSharing {
-		stand, known := g.sharedNodes[row]
-		if !known {
-			stand = g.add(shared)
-			g.sharedNodes[row], g.sharedRows[stand] = stand, row
-		}
-		row, g.edges = set.Set{}, append(work.Grow(g.meter, g.edges, 1), stand)
-	}
-	g.meter.Spend(30 + 8*row.Len())
-	g.edges = work.Grow(g.meter, g.edges, row.Len())
-	for _, key := range row.Members(&g.buffer) {
-		g.edges = append(g.edges, g.node(key))
-	}
-	g.successors[node] = extent{uint32(from), uint32(len(g.edges))}
-	return g.edges[from:]
-}
-
-func (g *flowGraph) successorsOf(node uint32) []uint32 {
-	return g.edges[g.successors[node].from:g.successors[node].to]
-}
+func (g *flowGraph) successorsOf(node uint32) []uint32 { return part(g.edges, g.edgeEnds, node) }
 
 func (g *flowGraph) found(members []uint32) {
 	component, height := uint32(len(g.heights)), uint32(0)
@@ -130,13 +152,16 @@ func (g *flowGraph) found(members []uint32) {
 		g.componentOf[node] = component
 	}
 	for _, node := range members {
-		for _, next := range g.successorsOf(node) {
-			if other := g.componentOf[next]; other != component {
-				height = max(height, g.heights[other]+1)
+		g.memberList = append(g.memberList, node)
+		edges := g.successorsOf(node)
+		for i, next := range edges {
+			if edges[i] = g.componentOf[next]; edges[i] != component {
+				height = max(height, g.heights[edges[i]]+1)
+				g.predecessorEnds[edges[i]]++
 			}
 		}
 	}
-	g.memberList = append(g.memberList, members...)
+	g.predecessorEnds = append(g.predecessorEnds, 0)
 	g.memberEnds, g.heights = append(g.memberEnds, uint32(len(g.memberList))), append(g.heights, height)
 }
 
@@ -167,43 +192,49 @@ func startsFromCounts(counts []uint32) (sum uint32) {
 	return sum
 }
 
-// finish sorts the edges by their targets, and the components by height.
+// finish sorts the edges by their targets.
 func (g *flowGraph) finish() {
-	g.meter.Spend(6 * len(g.edges))
-	ends := work.Extend(g.meter, g.predecessorEnds[:0], g.components())
-	for node, own := range g.componentOf {
-		for _, next := range g.successorsOf(uint32(node)) {
-			if other := g.componentOf[next]; other != own {
-				ends[other]++
-			}
-		}
-	}
+	g.meter.Spend(4 * len(g.edges))
+	ends := g.predecessorEnds
 	list := work.Extend(g.meter, g.predecessorList[:0], int(startsFromCounts(ends)))
 	for node, own := range g.componentOf {
-		for _, next := range g.successorsOf(uint32(node)) {
-			if other := g.componentOf[next]; other != own {
+		for _, other := range g.successorsOf(uint32(node)) {
+			if other != own {
 				list[ends[other]] = own
 				ends[other]++
 			}
 		}
 	}
-	g.predecessorEnds, g.predecessorList, g.levelEnds = ends, list, g.levelEnds[:0]
-	for _, height := range g.heights {
-		g.levelEnds = work.Extend(g.meter, g.levelEnds, int(height)+1)
-		g.levelEnds[height]++
-	}
-	g.byLevel = work.Extend(g.meter, g.byLevel[:0], int(startsFromCounts(g.levelEnds)))
-	for component, height := range g.heights {
-		g.byLevel[g.levelEnds[height]] = uint32(component)
-		g.levelEnds[height]++
-	}
+	g.predecessorList = list
 }
 
-// levels yields the components in sets that do not lead to each other, each set after all that lead to it.
-func (g *flowGraph) levels() iter.Seq[[]uint32] {
-	return func(yield func([]uint32) bool) {
-		for height := len(g.levelEnds) - 1; height >= 0 && yield(part(g.byLevel, g.levelEnds, uint32(height))); {
-			height--
+// fewComponents is the number up to which one thread visits them all.
+var fewComponents = tuning.Threshold(200, 0)
+
+// inOrder has the team visit each component, after all that lead to it.
+func (g *flowGraph) inOrder(team *set.Team, visit func(w *set.Worker, component uint32)) {
+	if team.Size() == 1 || g.components() <= *fewComponents {
+		for component := g.components() - 1; component >= 0; component-- {
+			visit(team.Lead(), uint32(component))
+		}
+		return
+	}
+	g.awaited = work.Extend(g.meter, g.awaited[:0], g.components())
+	var sources []uint32
+	for component := range uint32(g.components()) {
+		if g.awaited[component] = int32(len(g.predecessors(component))); g.awaited[component] == 0 {
+			sources = append(work.Grow(g.meter, sources, 1), component)
 		}
 	}
+	team.Drain(sources, func(w *set.Worker, component uint32, ready []uint32) []uint32 {
+		visit(w, component)
+		for _, node := range g.members(component) {
+			for _, next := range g.successorsOf(node) {
+				if n := &g.awaited[next]; next != component && (atomic.LoadInt32(n) == 1 || atomic.AddInt32(n, -1) == 0) {
+					ready = append(ready, next)
+				}
+			}
+		}
+		return ready
+	})
 }

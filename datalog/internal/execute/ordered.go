@@ -35,13 +35,23 @@ func (t task) before(other task) bool {
 
 func (o *ordered) commit() bool {
 	m := &o.Team.Lead().Meter
-	for _, row := range o.Pending.Filled() {
-		o.push(m, o.taskFor(m, row))
+	if o.graph.steps == nil {
+		o.graph.start(m, o.steps(o.Steps, false))
 	}
+	pending, nodes := o.Pending.Filled(m), o.batch[:0]
+	for _, row := range pending {
+		nodes = append(work.Grow(m, nodes, 1), o.Pending.Key(row)[o.RankBy])
+	}
+	o.graph.search(nodes)
+	for i, row := range pending {
+		o.push(m, o.taskFor(m, row, nodes[i]))
+	}
+	o.batch = nodes
 	if len(o.queue) == 0 {
 		o.Pending.Reset()
 		return false
 	}
+	o.Pending.Shrink(o.Team.Lead(), len(o.queue), func(i int) uint32 { return o.queue[i].row })
 	o.last, o.batch = o.queue[0], o.batch[:0]
 	for len(o.queue) > 0 && !o.last.before(o.queue[0]) {
 		o.batch = append(work.Grow(m, o.batch, 1), o.pop().row)
@@ -51,12 +61,8 @@ func (o *ordered) commit() bool {
 	return true
 }
 
-func (o *ordered) taskFor(m *work.Meter, row uint32) task {
+func (o *ordered) taskFor(m *work.Meter, row, node uint32) task {
 	g := &o.graph
-	if g.steps == nil {
-		g.start(m, o.steps(o.Steps, false), 0)
-	}
-	node := g.search(o.Pending.Key(row)[o.RankBy])
 	t := task{height: g.heights[g.componentOf[node]], row: row}
 	if o.ByHeight {
 		return t

@@ -1,13 +1,19 @@
 package execute
 
-import "github.com/bmlp-go/bmlp/datalog/internal/set"
+import (
+	"github.com/bmlp-go/bmlp/datalog/internal/set"
+	"github.com/bmlp-go/bmlp/internal/tuning"
+)
+
+// worthRemembering is the size of two rows from which looking their union up beats making it again.
+var worthRemembering = tuning.Threshold(32, 2)
 
 // search commits all the pending rows, and closes each under the column steps.
 type search struct {
 	*fixpoint
 	*member
 	columnSteps func(member uint32) set.Set
-	site        uint32
+	operation   uint32
 }
 
 // begin starts a commit of so many items.
@@ -16,17 +22,17 @@ func (c *search) begin(items int) {
 		c.columnSteps = c.steps(c.ColumnSteps, false).At
 	}
 	c.Begin(c.Team, items)
-	c.site = c.Team.Site()
+	c.operation = c.Team.NewOperation()
 }
 
 func (c *search) commit() bool {
-	pending := c.Pending.Filled()
+	pending := c.Pending.Filled(&c.Team.Lead().Meter)
 	if len(pending) == 0 {
 		return false
 	}
 	c.begin(len(pending))
 	for i, row := range pending {
-		c.Place(&c.Team.Lead().Meter, i, c.Pending.Key(row))
+		c.PlaceRow(i, row)
 	}
 	c.Team.Each(len(pending), func(w *set.Worker, from, to int) {
 		for i := uint32(from); i < uint32(to); i++ {
@@ -44,15 +50,14 @@ func (c *search) commit() bool {
 
 // unite returns the union of rows that are closed under the column steps, and of all that those lead to from seeds.
 func (c *search) unite(rows *inputs, seeds set.Set) set.Set {
-	const worthRemembering = 32
-	w, question := rows.w, set.Question{Site: c.site, Sets: rows.first}
+	w, memoKey := rows.w, set.MemoKey{Operation: c.operation, Sets: rows.first}
 	if !seeds.Empty() {
-		question.Sets[1], question.Numbers[0] = seeds, 1
+		memoKey.Sets[1], memoKey.Numbers[0] = seeds, 1
 	}
-	remembers := rows.count+int(question.Numbers[0]) <= 2 && question.Sets[1].Size() >= worthRemembering/2 &&
-		question.Sets[0].Size()+question.Sets[1].Size() >= worthRemembering
+	remembers := rows.count+int(memoKey.Numbers[0]) <= 2 && memoKey.Sets[1].Size() >= *worthRemembering/2 &&
+		memoKey.Sets[0].Size()+memoKey.Sets[1].Size() >= *worthRemembering
 	if remembers {
-		if row, known := w.Recall(&question); known {
+		if row, known := w.Recall(&memoKey); known {
 			return row
 		}
 	}
@@ -63,7 +68,7 @@ func (c *search) unite(rows *inputs, seeds set.Set) set.Set {
 	u.Reach(seeds, c.columnSteps)
 	row := u.Release()
 	if remembers {
-		w.Remember(&question, row)
+		w.Remember(&memoKey, row)
 	}
 	return row
 }

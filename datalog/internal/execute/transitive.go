@@ -101,7 +101,7 @@ func (t *transitive) commit() bool {
 		t.settles, t.Exact = false, false
 		return t.shareRows() || t.components.commit()
 	}
-	pending := t.Pending.Filled()
+	pending := t.Pending.Filled(&t.Team.Lead().Meter)
 	if len(pending) == 0 {
 		return false
 	}

@@ -2,20 +2,27 @@ package join
 
 import (
 	"encoding/binary"
+	"math"
+	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/dictionary"
+	"github.com/bmlp-go/bmlp/datalog/internal/physical"
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/internal/arith"
+	"github.com/bmlp-go/bmlp/internal/tuning"
 	"github.com/bmlp-go/bmlp/term"
 )
 
+// What is quick to work out again is not worth its memory.
+var workToRemember = tuning.Threshold(200, 0)
+
 // aggregate works out each group's result once.
 func (m *machine) aggregate(s *step) (bool, error) {
-	question := set.Question{Site: s.site}
-	remembers := m.identify(question.Numbers[:], s.Vars)
+	memoKey := set.MemoKey{Operation: s.operation}
+	remembers := m.identify(memoKey.Numbers[:], s.Vars)
 	if remembers {
-		if answer, known := m.w.Recall(&question); known {
+		if answer, known := m.w.Recall(&memoKey); known {
 			id, ok := answer.Only()
 			return ok && m.give(s, m.decode(id)), nil
 		}
@@ -30,9 +37,7 @@ func (m *machine) aggregate(s *step) (bool, error) {
 		f.result.number = arith.Int(f.count)
 	}
 	ok := f.count > 0 || !f.keepsBest()
-	// What is quick to work out again is not worth its memory.
-	const worthRemembering = 200
-	if remembers && m.w.Spent()-before > worthRemembering {
+	if remembers && m.w.Spent()-before > int64(*workToRemember) {
 		var answer set.Set
 		if ok {
 			id := m.encode(f.result, false)
@@ -41,7 +46,7 @@ func (m *machine) aggregate(s *step) (bool, error) {
 			}
 			answer = set.Single(id)
 		}
-		m.w.Remember(&question, answer)
+		m.w.Remember(&memoKey, answer)
 	}
 	return ok && m.give(s, f.result), nil
 }
@@ -87,6 +92,43 @@ func (m *machine) add(f *fold, bindings int64, v value, err error) {
 	}
 	work.Abort(m.explain(err, f.step))
 	f.count, f.result = f.count+bindings, v
+}
+
+// foldIntegers adds all the turns of a loop to an aggregate at once, and reports whether it could.
+// That is where the value is a variable of the loop, nothing else is left to do, and all are integers.
+func (m *machine) foldIntegers(s *step, turns []uint32, rest []step) bool {
+	f := m.fold
+	if len(turns) < 2 || len(rest) != 1 || rest[0].Op != physical.Solution || f.Aggregate.Value == nil || f.Aggregate.Value.Operands != nil {
+		return false
+	}
+	b, ids := &m.buffers[s.buffer], turns
+	if at := slices.IndexFunc(s.Vars, f.Aggregate.Value.Is); s.Op == physical.Probe && at >= 0 {
+		ids = work.Grow(&m.w.Meter, b.sifted[:0], len(turns))
+		for _, turn := range turns {
+			ids = append(ids, m.tuples[s.Lookup][int(turn)*s.arity+s.Args[at]])
+		}
+		b.sifted = ids
+	} else if s.Op == physical.Probe || !f.Aggregate.Value.Is(s.Var) {
+		return false
+	}
+	b.integers = work.Grow(&m.w.Meter, b.integers[:0], len(ids))[:len(ids)]
+	if m.w.Spend(4 * len(ids)); !m.dictionary.Ints(b.integers, ids) {
+		return false
+	}
+	least, most, sum := b.integers[0], b.integers[0], int64(0)
+	for _, n := range b.integers {
+		least, most, sum = min(least, n), max(most, n), sum+n
+	}
+	switch _, soFar := f.result.integer(); {
+	case f.Aggregate.Op == "min":
+		sum = least
+	case f.Aggregate.Op == "max":
+		sum = most
+	case !soFar || least < math.MinInt64/int64(len(ids)) || most > math.MaxInt64/int64(len(ids)):
+		return false
+	}
+	m.add(f, int64(len(ids)), value{number: arith.Int(sum)}, nil)
+	return true
 }
 
 // A rangeFold adds a range of sorted turns to an aggregate, as a few halves, quarters and so on of all the turns.

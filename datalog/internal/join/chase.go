@@ -18,14 +18,13 @@ func (j *Join) Chase(g *relation.Growing, budget int64) (rounds int, finished bo
 	m := j.machine(j.team.Lead())
 	j.out, j.budget, j.limit = &g.Pending, 4*budget, 4*budget
 	j.begin()
-	for sets := j.out.Sets; ; j.Start() {
+	for _, sets := j.out.Offered(); ; j.Start() {
 		m.shares, j.isChasing = true, true
 		m.run(j.steps, nil)
 		j.isChasing = false
 		rounds++
 		held := m.held.row
 		m.held.row = set.Set{}
-		j.flush()
 		j.End()
 		if finished = !j.paused.Load(); !finished {
 			j.paused.Store(false)
@@ -34,11 +33,11 @@ func (j *Join) Chase(g *relation.Growing, budget int64) (rounds int, finished bo
 			return rounds, finished
 		}
 		member, isOne := held.Only()
-		if !isOne || !finished || j.out.Sets != sets || m.w.Spent()-m.began > budget {
-			j.out.AddAlone(m.w, m.held.key, held)
+		if _, now := j.out.Offered(); !isOne || !finished || now != sets || m.w.Spent()-m.began > budget {
+			j.out.Add(m.w, m.held.key, held)
 			return rounds, finished
 		}
-		if j.out.Offered++; !g.CommitFact(m.w, m.held.key, member) {
+		if !g.CommitFact(m.w, m.held.key, member) {
 			return rounds, finished
 		}
 	}

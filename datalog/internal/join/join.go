@@ -59,16 +59,16 @@ type product struct {
 // A step is one of the plan's, with what it needs at run time.
 type step struct {
 	*physical.Step
-	key      []int // of its lookup
-	blocks   [][]step
-	formulas [2]*formula
-	buffer   int    // which of a machine's buffers is its own
-	site     uint32 // of its questions, in this run
-	last     bool
-	after    int   // how many steps follow
-	sifts    int   // see [siftedSide]
-	arity    int   // of the facts of a probe
-	span     *span // if it has a range
+	key       []int // of its lookup
+	blocks    [][]step
+	formulas  [2]*formula
+	buffer    int    // which of a machine's buffers is its own
+	operation uint32 // in the memo, for this run
+	last      bool
+	after     int   // how many steps follow
+	sifts     int   // see [siftedSide]
+	arity     int   // of the facts of a probe
+	span      *span // if it has a range
 	// isLookedUp says that the value which the step computes needs its number, if it has one.
 	isLookedUp bool
 	// outer marks a step that is in no block. Stopping its loop can only leave facts out.
@@ -171,12 +171,20 @@ func (j *Join) Prepare() {
 				continue
 			}
 		}
-		x := r.Index(j.team, j.plan.Lookups[i].Layout)
+		x := j.index(i)
 		if j.tables[i] = &x.Table; r.IsGrowing() && !slices.Contains(j.growing, x) {
 			j.growing = append(j.growing, x)
 		}
 	}
 	j.isPrepared = true
+}
+
+func (j *Join) index(slot int) *relation.Index {
+	lookup := &j.plan.Lookups[slot]
+	if lookup.Times != nil || slices.ContainsFunc(j.steps, func(s step) bool { return s.Op == physical.Scan && s.Lookup == slot }) {
+		return j.relations[slot].Index(j.team, lookup.Layout)
+	}
+	return j.relations[slot].Lookup(j.team, lookup.Layout)
 }
 
 // Upkeep returns the work so far of keeping its indexes current.
@@ -193,7 +201,7 @@ func (j *Join) Start() {
 		j.Prepare()
 	}
 	for _, i := range j.renewed {
-		j.tables[i] = &j.relations[i].Index(j.team, j.plan.Lookups[i].Layout).Table
+		j.tables[i] = &j.index(i).Table
 	}
 	j.progress.loop, j.progress.blocks = loop{}, 0
 	for _, s := range j.ranges {
@@ -207,7 +215,7 @@ func (j *Join) Start() {
 		j.tables[p.slot] = p.Of(j.team, j.tables[p.slot], wanted, p.right, lookup.Times.Layout)
 	}
 	for _, s := range j.memos {
-		s.site = j.team.Site()
+		s.operation = j.team.NewOperation()
 	}
 }
 
@@ -236,7 +244,6 @@ func (j *Join) Run(out *relation.Builder, budget, limit int64) (finished bool) {
 	j.out, j.budget, j.limit, m.shares = out, budget, limit, true
 	j.begin()
 	m.run(j.steps, nil)
-	j.flush()
 	if j.paused.Load() {
 		j.paused.Store(false)
 		return false
@@ -253,21 +260,13 @@ func (j *Join) begin() {
 	}
 }
 
-func (j *Join) flush() {
-	for _, m := range j.machines {
-		if m != nil && m.batch.Len() > 0 {
-			m.batch.Flush(m.w, j.out)
-		}
-	}
-}
-
 // End lets go of what a run has held.
 func (j *Join) End() {
 	for _, p := range j.products {
 		p.Release()
 	}
 	if len(j.memos) > 0 {
-		j.team.EndQuestions()
+		j.team.ClearMemo()
 	}
 }
 

@@ -154,6 +154,7 @@ func (m *machine) loop(s *step, members []uint32, rest []step, u *set.Union) boo
 		}
 	}
 	switch {
+	case m.fold != nil && m.foldIntegers(s, members, rest):
 	case s.Op == physical.Probe:
 		for _, number := range members {
 			if m.isCut(s) {

@@ -2,9 +2,9 @@ package join
 
 import (
 	"github.com/bmlp-go/bmlp/datalog/internal/physical"
-	"github.com/bmlp-go/bmlp/datalog/internal/relation"
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/internal/arith"
+	"github.com/bmlp-go/bmlp/internal/tuning"
 )
 
 // A machine is one worker's state in a join.
@@ -15,7 +15,6 @@ type machine struct {
 	buffers []buffer
 	key     []uint32
 	held    heldFact
-	batch   relation.Batch
 	// shares says that the next loop with several turns is the outermost, which the team splits.
 	shares bool
 	began  int64 // the worker's work before this run
@@ -81,7 +80,7 @@ func (m *machine) run(steps []step, u *set.Union) bool {
 			}
 			return false
 		case physical.Memo:
-			if m.rows[s.Lookup].Len() >= s.Least && !m.shares {
+			if m.rows[s.Lookup].Len() >= min(s.Least, 2**membersToRemember) && !m.shares {
 				return m.memo(s, steps[i+1:], u)
 			}
 		case physical.Solution:
@@ -108,23 +107,24 @@ func (m *machine) fetch(s *step) set.Set {
 	return m.tables[s.Lookup].Get(m.values(s.key))
 }
 
+var membersToRemember = tuning.Threshold(8, 2)
+
 // image takes equal rows through a relation once.
 func (m *machine) image(s *step) set.Set {
-	const worthRemembering = 8
 	row, table := m.rows[s.In[0]], m.tables[s.Lookup]
 	if member, ok := row.Only(); ok {
 		return table.At(member)
 	}
-	question := set.Question{Site: s.site, Sets: [2]set.Set{row}}
-	remembers := row.Len() >= worthRemembering && !row.Borrowed()
+	memoKey := set.MemoKey{Operation: s.operation, Sets: [2]set.Set{row}}
+	remembers := row.Len() >= *membersToRemember && !row.Borrowed()
 	if remembers {
-		if image, known := m.w.Recall(&question); known {
+		if image, known := m.w.Recall(&memoKey); known {
 			return image
 		}
 	}
 	image := table.Image(m.w, row.Members(&m.buffers[s.buffer].members))
 	if remembers {
-		m.w.Remember(&question, image)
+		m.w.Remember(&memoKey, image)
 	}
 	return image
 }
@@ -189,26 +189,24 @@ func (m *machine) deliver(s *step, row set.Set) {
 	}
 	switch {
 	case row.Empty():
-	case m.isSpread:
-		m.batch.Add(m.w, m.out, m.numbers(s.Vars), row)
-	case m.isChasing && m.held.row.Empty():
+	case m.isChasing && !m.isSpread && m.held.row.Empty():
 		m.held.key, m.held.row = append(m.held.key[:0], m.numbers(s.Vars)...), row
 	default:
-		m.out.AddAlone(m.w, m.numbers(s.Vars), row)
+		m.out.Add(m.w, m.numbers(s.Vars), row)
 	}
 }
 
 func (m *machine) memo(s *step, rest []step, u *set.Union) bool {
-	question := set.Question{Site: s.site}
-	if !m.identify(question.Numbers[:], s.Vars) {
+	memoKey := set.MemoKey{Operation: s.operation}
+	if !m.identify(memoKey.Numbers[:], s.Vars) {
 		return m.run(rest, u)
 	}
 	for i, slot := range s.In {
-		if question.Sets[i] = m.rows[slot]; m.rows[slot].Borrowed() {
+		if memoKey.Sets[i] = m.rows[slot]; m.rows[slot].Borrowed() {
 			return m.run(rest, u)
 		}
 	}
-	answer, known := m.w.Recall(&question)
+	answer, known := m.w.Recall(&memoKey)
 	if !known {
 		if u != nil {
 			answer = m.gather(rest)
@@ -216,7 +214,7 @@ func (m *machine) memo(s *step, rest []step, u *set.Union) bool {
 			answer = set.Single(0)
 		}
 		if !m.isBroken {
-			m.w.Remember(&question, answer)
+			m.w.Remember(&memoKey, answer)
 		}
 	}
 	if u != nil {

@@ -145,7 +145,7 @@ func (m *machine) values(registers []int) []uint32 {
 	return key
 }
 
-// identify copies registers into a question, and reports whether they tell their values apart.
+// identify copies registers into the key of a memo, and reports whether they tell their values apart.
 func (m *machine) identify(into []uint32, registers []int) bool {
 	if len(registers) > len(into) {
 		return false

@@ -139,6 +139,11 @@ func (c *chain) takeMasks(v int) []Mask {
 	return masks
 }
 
+// Selects reports whether a constant chooses one row of a factor.
+func (p Product) Selects() bool {
+	return slices.ContainsFunc(slices.Concat(p.Masks...), func(m Mask) bool { return m.Row != nil })
+}
+
 // IsChain reports whether the product is only its factors.
 func (p Product) IsChain() bool {
 	return len(p.Factors) > 0 && len(p.And)+len(p.AndNot) == 0 && !p.Irreflexive &&

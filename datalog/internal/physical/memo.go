@@ -4,12 +4,14 @@ import (
 	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/internal/tuning"
 )
+
+var longRow = tuning.Threshold(24, 1)
 
 // withProduct turns a last loop that maps each member of a long row through a binary relation into a
 // product, which takes many rows at once. That maps all the rows, so it is for an atom that the join reads whole.
 func (r *recorder) withProduct(steps []Step) []Step {
-	const longRow = 24
 	n := len(steps)
 	if n < 3 || r.goal != deriving || steps[n-3].Op != Bind || steps[n-2].Op != Fetch || steps[n-1].Op != Gather {
 		return steps
@@ -27,7 +29,7 @@ func (r *recorder) withProduct(steps []Step) []Step {
 	}
 	lookup, lit := &r.join.Lookups[left[0]], r.fetched[slices.IndexFunc(r.fetched, func(f fetched) bool { return f.slot == left[0] })].lit
 	isScanned := slices.ContainsFunc(steps, func(s Step) bool { return s.Op == Scan && s.Lookup == left[0] })
-	if !isScanned && !lookup.Atom.Delta || len(lookup.Key) == 0 || lit.degree(lookup.Layout) < longRow {
+	if !isScanned && !lookup.Atom.Delta || len(lookup.Key) == 0 || lit.degree(lookup.Layout) < float64(*longRow) {
 		return steps
 	}
 	lookup.Times = &right

@@ -58,6 +58,16 @@ func (p *Profile) String() string {
 	return text.String()
 }
 
+// InEngine returns the time of the strata that were left to the engine.
+func (p *Profile) InEngine() (total time.Duration) {
+	for _, s := range p.strata {
+		if len(s.Members) == 0 {
+			total += p.entries[s].Time
+		}
+	}
+	return total
+}
+
 // Costliest lists each rule that ran, and the other work for each predicate, by their time.
 func (p *Profile) Costliest() string {
 	type item struct {

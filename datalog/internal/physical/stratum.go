@@ -1,6 +1,8 @@
 package physical
 
 import (
+	"slices"
+
 	"github.com/bmlp-go/bmlp/datalog/internal/logical"
 	"github.com/bmlp-go/bmlp/datalog/internal/relation"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
@@ -43,8 +45,8 @@ type Options struct {
 	Columns func(arity int) int
 	// NoThresholds pauses, samples and sorts in joins however small they are, so that a test reaches what large ones do.
 	NoThresholds bool
-	// HasMatrix reports whether a relation is at hand as an engine matrix, and FitsMatrix whether it could be one.
-	HasMatrix, FitsMatrix func(rule.Pred) bool
+	// HasMatrix reports whether a relation is at hand as an engine matrix. For a few rows, one with a layer of updates is not.
+	HasMatrix func(pred rule.Pred, forFewRows bool) bool
 }
 
 // A Stratum is the physical plan of a logical one.
@@ -98,7 +100,7 @@ type Rule struct {
 
 // Plan chooses how to evaluate a stratum whose inputs are known.
 func Plan(s *logical.Stratum, statistics Statistics, options Options) *Stratum {
-	if step, ok := s.Closure(); ok && options.Avoid&Closure == 0 && options.FitsMatrix(step.Pred) {
+	if step, ok := s.Closure(); ok && options.Avoid&Closure == 0 {
 		return &Stratum{Logical: s, Strategy: Closure, Step: step}
 	}
 	if search, numbering, ok := withoutLengths(s); ok && options.Avoid&Levels == 0 {
@@ -134,24 +136,26 @@ func modeOf(s *logical.Stratum, pred rule.Pred) *rule.Mode {
 	return nil
 }
 
-// asAlgebra returns the rules as products, if the engine can take them all without converting
-// a matrix. A longer chain is left to a join, which need not hold the product of its first factors.
+// asAlgebra returns the rules as products, if all their operands are
+// matrices. A longer chain is left to a join, which need not hold the product of its first factors.
 func asAlgebra(s *logical.Stratum, options Options) (products []logical.Product) {
 	const mostFactors = 2
 	if _, hasMode := s.Modes[s.Preds[0]]; hasMode || options.Avoid&Algebra != 0 {
 		return nil
 	}
-	for _, input := range s.Inputs() {
-		if !options.FitsMatrix(input) || input.Arity == 2 && !options.HasMatrix(input) {
-			return nil
-		}
-	}
 	for _, r := range s.Rules {
 		product, ok := logical.ProductOf(r)
-		if !ok || len(product.Factors) > mostFactors {
+		// A constant leaves a join a few rows to read, where a mask would pass over them all.
+		if !ok || len(product.Factors) > mostFactors || product.Selects() && len(r.Body.Atoms)+len(r.Body.Nots) > 1 {
 			return nil
 		}
 		products = append(products, product)
+	}
+	selects := slices.ContainsFunc(products, logical.Product.Selects)
+	for _, input := range s.Inputs() {
+		if input.Arity == 2 && !options.HasMatrix(input, selects) {
+			return nil
+		}
 	}
 	return products
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
+	"github.com/bmlp-go/bmlp/internal/tuning"
 )
 
 // A Growing relation gains facts in steps. Joins read Relation and Delta, and
@@ -24,10 +25,10 @@ type Growing struct {
 	places []uint32
 	deltas []set.Set
 	// borrows says that Delta has the relation's own table.
-	borrows bool
-	growths map[*Index][]uint8 // how often each row has grown
-	shares  []share            // for each worker
-	site    uint32
+	borrows   bool
+	growths   map[*Index][]uint8 // how often each row has grown
+	shares    []share            // for each worker
+	operation uint32
 }
 
 // A share is what one worker has done in a commit.
@@ -44,16 +45,13 @@ func NewGrowing(team *set.Team, arity int, l Layout) *Growing {
 
 // Resume returns a relation that starts as a copy of r. It shares its rows, and has its indexes.
 func Resume(team *set.Team, r *Relation) *Growing {
-	r.Index(team, r.Primary())
-	r.mu.Lock()
-	indexes := r.indexes
-	r.mu.Unlock()
-	resumed := &Relation{arity: r.arity, count: r.count, Computed: r.Computed, edited: true}
-	for _, x := range indexes {
+	r.Lookup(team, r.Primary())
+	resumed := r.successor(team)
+	for _, x := range r.listIndexes() {
 		if x.Layout.Column == TupleColumn {
 			continue
 		}
-		copied := &Index{Layout: x.Layout, Table: x.clone(&team.Lead().Meter)}
+		copied := x.editable(team)
 		if resumed.indexes = append(resumed.indexes, copied); x.Layout.Equal(r.Primary()) {
 			resumed.primary = copied
 		}
@@ -62,31 +60,32 @@ func Resume(team *set.Team, r *Relation) *Growing {
 }
 
 func growing(team *set.Team, r *Relation) *Growing {
-	l := r.primary.Layout
-	g := &Growing{Relation: r, Delta: ofIndex(r.arity, newIndex(l), 0), shares: make([]share, team.Size())}
-	g.Pending.table.width, g.Delta.growing, r.growing = len(l.Key), true, true
+	g := &Growing{Relation: r, Delta: ofIndex(r.arity, newIndex(r.primary.Layout), 0), shares: make([]share, team.Size())}
+	g.Pending, g.Delta.growing, r.growing = *newBuilder(team, &r.primary.Table), true, true
 	return g
 }
 
 // Begin starts a commit of so many items. Each must be given a row, and then workers may set different ones at once.
 func (g *Growing) Begin(team *set.Team, items int) {
 	m := &team.Lead().Meter
-	g.newSite(team)
-	g.primary.expect(m, items-g.primary.Len())
+	g.newOperation(team)
 	if g.places = work.Extend(m, g.places[:0], items); !g.Silent {
 		g.deltas = work.Extend(m, g.deltas[:0], items)
 	}
 }
 
-func (g *Growing) newSite(team *set.Team) {
-	g.site = team.Site()
-	team.Site() // for the second answer of each question
+func (g *Growing) newOperation(team *set.Team) {
+	g.operation = team.NewOperation()
+	team.NewOperation() // for the gain of a row
 }
 
-// Place gives an item the row of a key.
-func (g *Growing) Place(m *work.Meter, item int, key []uint32) {
-	g.places[item] = uint32(g.primary.place(m, key))
+// PlaceKeys gives each item the row whose key is the one constant that was given as its row.
+func (g *Growing) PlaceKeys(m *work.Meter) {
+	g.primary.placeAll(m, slices.Collect(slices.Chunk(g.places, 1<<14)))
 }
+
+// PlaceRow gives an item a row by its number.
+func (g *Growing) PlaceRow(item int, row uint32) { g.places[item] = row }
 
 // Number returns the number of a key's row in the first index, adding an empty row if there is none.
 // It is not for a relation on which CommitAll is used, since a delta may then share that index.
@@ -111,9 +110,7 @@ func (g *Growing) set(w *set.Worker, item uint32, value, delta set.Set) {
 func (g *Growing) Commit(team *set.Team, pending []uint32) {
 	m := &team.Lead().Meter
 	g.Begin(team, len(pending))
-	for i, row := range pending {
-		g.Place(m, i, g.Pending.Key(row))
-	}
+	copy(g.places, pending)
 	growths := g.growthsOf(m, g.primary)
 	team.Each(len(pending), func(w *set.Worker, from, to int) {
 		for i := uint32(from); i < uint32(to); i++ {
@@ -127,25 +124,17 @@ func (g *Growing) Commit(team *set.Team, pending []uint32) {
 
 // CommitAll adds all the pending rows to the relation, and reports whether there were any.
 func (g *Growing) CommitAll(team *set.Team) bool {
-	pending := g.Pending.Filled()
+	pending := g.Pending.Filled(&team.Lead().Meter)
 	if len(pending) == 0 {
 		return false
 	}
-	if len(pending) == 1 && len(g.Pending.links) == 0 && g.CanCommitFact() {
-		if member, ok := g.Pending.table.rows[pending[0]].Only(); ok {
-			g.CommitFact(team.Lead(), g.Pending.Key(pending[0]), member)
-			g.Pending.Reset()
-			return true
-		}
-	}
-	if g.primary.Len() > 0 || len(g.indexes) > 1 || g.Pending.Reduce != nil {
+	if g.count > 0 || len(g.indexes) > 1 || g.Pending.Reduce != nil || g.primary.isLayered() || g.primary.Len() > len(pending) {
 		g.Commit(team, pending)
 		g.Pending.Reset()
 		return true
 	}
 	// The first commit is often the largest, and needs no copy.
-	g.primary.Table = g.Pending.finish(team)
-	g.count = g.primary.facts()
+	g.count = g.Pending.fill(team, pending)
 	g.Delta.primary.Table, g.Delta.count, g.borrows = g.primary.Table, g.count, true
 	g.changed()
 	g.Delta.changed()
@@ -155,7 +144,7 @@ func (g *Growing) CommitAll(team *set.Team) bool {
 
 // CanCommitFact reports whether [Growing.CommitFact] can be used.
 func (g *Growing) CanCommitFact() bool {
-	return len(g.indexes) == 1 && g.Pending.Reduce == nil && !g.borrows && g.primary.Len() > 0
+	return len(g.indexes) == 1 && g.Pending.Reduce == nil && !g.borrows && g.count > 0
 }
 
 // CommitFact is a commit of one fact, as a recursion may make in each of millions of rounds. It reports whether the fact is new.
@@ -197,7 +186,7 @@ func (g *Growing) growthsOf(m *work.Meter, x *Index) []uint8 {
 }
 
 // worthRemembering is the size of a row from which looking an operation up beats repeating it.
-const worthRemembering = 32
+var worthRemembering = tuning.Threshold(32, 1)
 
 // merge returns a row with more added and what it gains, or two empty sets if it gains nothing.
 func (g *Growing) merge(w *set.Worker, row, more set.Set, growths *uint8) (value, delta set.Set) {
@@ -211,10 +200,10 @@ func (g *Growing) merge(w *set.Worker, row, more set.Set, growths *uint8) (value
 		}
 		return value, value
 	}
-	question := set.Question{Site: g.site, Sets: [2]set.Set{row, more}}
-	remembers := more.Size() >= worthRemembering && !row.Borrowed()
+	memoKey := set.MemoKey{Operation: g.operation, Sets: [2]set.Set{row, more}}
+	remembers := more.Size() >= *worthRemembering && !row.Borrowed()
 	if remembers {
-		if value, known := w.Recall(&question); known {
+		if value, known := w.Recall(&memoKey); known {
 			return value, g.gain(w, row, value)
 		}
 	}
@@ -226,19 +215,22 @@ func (g *Growing) merge(w *set.Worker, row, more set.Set, growths *uint8) (value
 		value = w.Unite(row, more)
 	}
 	if remembers {
-		w.Remember(&question, value)
+		w.Remember(&memoKey, value)
 	}
 	return value, delta
 }
 
+// growthsInPlace is both how often a row must have grown, and its least size.
+var growthsInPlace = tuning.Threshold(32, 1)
+
 // growsInPlace says whether a row should get memory of its own. That ends its
 // sharing, so it is for a large row that has often gained a little.
 func growsInPlace(row, delta set.Set, growths uint8) bool {
-	const often, large, mostWaste = 32, 32, 16
+	const mostWaste = 16
 	if row.Borrowed() {
 		return delta.Len() < row.Size()
 	}
-	return growths >= often && row.Size() >= large && delta.Len() < row.Size()/8 &&
+	return int(growths) >= *growthsInPlace && row.Size() >= *growthsInPlace && delta.Len() < max(2, row.Size()/8) &&
 		max(row.Bound(), delta.Bound())/64 <= mostWaste*row.Size()
 }
 
@@ -248,14 +240,14 @@ func (g *Growing) gain(w *set.Worker, row, value set.Set) set.Set {
 	if g.Silent || value.Empty() || 2*row.Len() <= value.Len() && !g.Exact {
 		return value
 	}
-	if value.Size() < worthRemembering || row.Borrowed() {
+	if value.Size() < *worthRemembering || row.Borrowed() {
 		return w.Keep(g.shares[w.Number].buffer.AndNot(w, value, row))
 	}
-	question := set.Question{Site: g.site + 1, Sets: [2]set.Set{row, value}}
-	delta, known := w.Recall(&question)
+	memoKey := set.MemoKey{Operation: g.operation + 1, Sets: [2]set.Set{row, value}}
+	delta, known := w.Recall(&memoKey)
 	if !known {
 		delta = w.Keep(g.shares[w.Number].buffer.AndNot(w, value, row))
-		w.Remember(&question, delta)
+		w.Remember(&memoKey, delta)
 	}
 	return delta
 }
@@ -278,14 +270,15 @@ func (g *Growing) Apply(team *set.Team) {
 	delta.primary.reset()
 	delta.primary.expect(m, rows)
 	for item, gained := range g.deltas {
-		if !gained.Empty() {
+		if x := delta.primary; !gained.Empty() {
 			delta.count += int64(gained.Len())
-			delta.primary.put(m, g.primary.Key(int(g.places[item])), gained)
+			x.keys, x.rows = appendTuple(x.keys, g.primary.Key(int(g.places[item]))), append(x.rows, gained)
 		}
 	}
+	delta.primary.enterKeys(m)
 	clear(g.deltas)
 	g.deltas = work.Recycle(g.deltas)
-	if team.EndQuestions(); delta.count > 0 || g.Silent {
+	if team.ClearMemo(); delta.count > 0 || g.Silent {
 		g.changed()
 	}
 	for _, x := range g.indexes {
@@ -299,7 +292,9 @@ func (g *Growing) Apply(team *set.Team) {
 
 // changed drops what has been worked out from a relation's facts.
 func (r *Relation) changed() {
-	r.distinct = nil
+	if !r.edited {
+		r.statistics = nil
+	}
 	for i := range r.asEdges {
 		if r.asEdges[i].Load() != nil {
 			r.asEdges[i].Store(nil)
@@ -310,10 +305,13 @@ func (r *Relation) changed() {
 // absorb adds the rows of one index to another of the same layout.
 func (g *Growing) absorb(team *set.Team, x, more *Index) {
 	m := &team.Lead().Meter
-	g.newSite(team)
+	g.newOperation(team)
 	g.places = work.Extend(m, g.places[:0], more.Len())
-	for i := range g.places {
-		g.places[i] = uint32(x.place(m, more.Key(i)))
+	if x.width == 0 {
+		x.place(m, nil)
+	} else {
+		g.places = append(work.Grow(m, g.places[:0], len(more.keys)), more.keys...)
+		x.placeAll(m, [][]uint32{g.places})
 	}
 	// Only the primary index drops what a better value beats. What the others keep derives nothing better.
 	reduce := g.Pending.Reduce
@@ -328,7 +326,7 @@ func (g *Growing) absorb(team *set.Team, x, more *Index) {
 		}
 	})
 	g.Pending.Reduce = reduce
-	team.EndQuestions()
+	team.ClearMemo()
 }
 
 // KeepIndexes drops the indexes that are no longer used, so that commits need not add to them.

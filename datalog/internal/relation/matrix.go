@@ -1,181 +1,128 @@
 package relation
 
 import (
+	"slices"
+
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/internal/tuples"
 )
 
-// HasMatrix reports whether the relation is at hand as an engine matrix.
-func (r *Relation) HasMatrix() bool {
-	return r.matrices[0].Load() != nil || r.matrices[1].Load() != nil
+// HasMatrix reports whether the relation, or its transpose, is at hand as an engine matrix.
+func (r *Relation) HasMatrix() bool { return r.HoldsMatrix(false) || r.HoldsMatrix(true) }
+
+// HoldsMatrix is HasMatrix for just one of the two. The matrix may be under a thin layer.
+func (r *Relation) HoldsMatrix(transposed bool) bool {
+	if r.form(transposed).Load() != nil {
+		return true
+	}
+	if !r.edited || r.arity != 2 {
+		return false
+	}
+	x := r.indexed(matrixLayout(transposed))
+	return x != nil && x.matrix != nil
 }
 
-// HeldMatrix returns the relation or its transpose if that is at hand as an engine matrix, and otherwise nil.
-func (r *Relation) HeldMatrix(transposed bool) *engine.Matrix { return r.form(transposed).Load() }
+var byColumn = [2]Layout{LayoutOf(2, 0), LayoutOf(2, 1)}
 
-// Matrix returns a relation of arity one or two, or its transpose, over a domain that has all its constants.
+func matrixLayout(transposed bool) Layout {
+	if transposed {
+		return byColumn[0]
+	}
+	return byColumn[1]
+}
+
+// Matrix returns a relation of arity one or two, or its transpose, over a domain that has a position for the number of
+// each of its constants. No row is copied. With a nil domain the result is over any that is large enough.
 func (r *Relation) Matrix(team *set.Team, domain *engine.Domain, transposed bool) *engine.Matrix {
 	transposed = transposed && r.arity == 2
-	if m := r.form(transposed).Load(); m != nil {
-		return m
-	}
-	switch w := team.Lead(); {
-	case r.HasMatrix():
+	w, held := team.Lead(), r.form(transposed).Load()
+	m := held
+	switch {
+	case m != nil:
 	case r.tuples != nil && r.arity == 1:
-		r.form(false).Store(work.Must(w.Engine.Vector(w.Ctx, domain, r.tuples...)))
-	case r.tuples != nil:
+		m = work.Must(w.Engine.Vector(w.Ctx, domain, r.tuples...))
+	case r.arity == 1:
+		m = r.primary.export(w, domain)
+	case r.HoldsMatrix(transposed) || r.primary != nil && r.primary.Layout.Equal(matrixLayout(transposed)):
+		m = r.indexed(matrixLayout(transposed)).export(w, domain)
+	case r.tuples != nil && !transposed:
 		w.Spend(4 * len(r.tuples))
-		r.form(false).Store(work.Must(w.Engine.FromPairs(w.Ctx, domain, domain, tuples.Pairs(r.tuples))))
+		m = work.Must(w.Engine.FromPairs(w.Ctx, domain, domain, tuples.Pairs(r.tuples)))
 	default:
-		x := r.Index(team, r.Primary())
-		r.form(r.arity == 2 && x.Layout.Column == 0).Store(export(w, x, domain))
-	}
-	return r.transposedIfNeeded(team.Lead(), transposed)
-}
-
-func (r *Relation) transposedIfNeeded(w *set.Worker, transposed bool) *engine.Matrix {
-	if r.form(transposed).Load() == nil {
-		other := r.form(!transposed).Load()
-		r.form(transposed).Store(work.Must(w.Engine.Transpose(w.Ctx, other)))
+		other := r.Matrix(team, domain, !transposed)
+		m = work.Must(w.Engine.Transpose(w.Ctx, other))
 		w.Spend(int(min(other.Count(), other.Bytes())))
 	}
-	return r.form(transposed).Load()
-}
-
-func (r *Relation) indexMatrix(team *set.Team, l Layout) *Index {
-	w, transposed := team.Lead(), r.arity == 2 && l.Column == 0
-	switch m := r.form(transposed).Load(); {
-	case r.arity == 1 || len(l.Key) == 1:
-		return importRows(team, r.transposedIfNeeded(w, transposed), l)
-	case m != nil:
-		return importRows(team, work.Must(w.Engine.ColSet(w.Ctx, m)), l)
+	if domain != nil && m.Cols() != domain {
+		m = work.Must(w.Engine.Resize(w.Ctx, m, domain))
 	}
-	return importRows(team, work.Must(w.Engine.RowSet(w.Ctx, r.form(!transposed).Load())), l)
-}
-
-// importRows copies each distinct row of a matrix once.
-func importRows(team *set.Team, m *engine.Matrix, l Layout) *Index {
-	const short, slabMembers = 16, 1 << 14
-	lead, x := team.Lead(), newIndex(l)
-	x.expect(&lead.Meter, int(min(m.Count(), int64(m.Rows().Len()))))
-	// A long row is listed by its number here, its number in m, and the number here of its first equal.
-	type longRow struct{ at, from, first int }
-	var long []longRow
-	var slab []uint32
-	firsts := map[engine.RowKey]int{}
-	for i := m.NextRow(0); i >= 0; i = m.NextRow(i + 1) {
-		at := x.place(&lead.Meter, []uint32{uint32(i)}[:x.width])
-		lead.Spend(20)
-		if m.RowCount(i) >= short {
-			first, known := firsts[m.RowKey(i)]
-			if !known {
-				first, firsts[m.RowKey(i)] = at, at
-			}
-			long = append(work.Grow(&lead.Meter, long, 1), longRow{at, i, first})
-			continue
-		}
-		if cap(slab) < short {
-			slab = work.Make[uint32](&lead.Meter, int(min(slabMembers, m.Count()+short)))[:0]
-		}
-		if slab = m.AppendRow(slab, i); len(slab) == 1 {
-			x.rows[at], slab = set.Single(slab[0]), slab[:0]
-		} else {
-			x.rows[at], slab = set.OfList(slab), slab[len(slab):]
-		}
-	}
-	team.Each(len(long), func(w *set.Worker, from, to int) {
-		var members []uint32
-		var words []uint64
-		width := (m.Cols().Len() + 63) / 64
-		for _, row := range long[from:to] {
-			switch {
-			case row.at != row.first:
-			case m.RowCount(row.from) < width/2:
-				members = m.AppendRow(members[:0], row.from)
-				x.rows[row.at] = w.FromList(members)
-			default:
-				words = work.Extend(&w.Meter, words, width)
-				m.CopyRowBits(words, row.from)
-				x.rows[row.at] = w.FromWords(words, 0)
-			}
-		}
-	})
-	for _, row := range long {
-		x.rows[row.at] = x.rows[row.first]
-	}
-	return x
-}
-
-// export makes a matrix of an index, a piece at a time so that few rows are unpacked at once.
-func export(w *set.Worker, x *Index, domain *engine.Domain) (m *engine.Matrix) {
-	const pieceBytes, short = 16 << 20, 16
-	rows, width := domain, (domain.Len()+63)/64
-	if x.width == 0 {
-		rows = engine.Unit()
-	}
-	if facts := x.facts(); x.width == 1 && facts < int64(domain.Len()/8) {
-		return work.Must(w.Engine.FromPairs(w.Ctx, rows, domain, pairsOf(w, x, int(facts))))
-	}
-	rowOf := work.Make[int32](&w.Meter, rows.Len())
-	for key := 0; m == nil || key < len(rowOf); {
-		for i := range rowOf {
-			rowOf[i] = -1
-		}
-		var distinct []engine.Row
-		var slab []uint32
-		numbers := map[set.Set]int32{}
-		for bytes := 0; key < len(rowOf) && bytes < max(pieceBytes, 64*len(rowOf)); key++ {
-			row := x.Get([]uint32{uint32(key)}[:x.width])
-			if row.Empty() {
-				continue
-			}
-			if row.Len() >= short {
-				if number, known := numbers[row]; known {
-					rowOf[key] = number
-					continue
-				}
-				numbers[row] = int32(len(distinct))
-			}
-			rowOf[key] = int32(len(distinct))
-			var unpacked engine.Row
-			if row.Len() < 2*width {
-				if cap(slab) < row.Len() {
-					slab = work.Make[uint32](&w.Meter, max(row.Len(), min(x.Len(), 1<<14)))[:0]
-				}
-				unpacked.Columns = row.AppendTo(slab)
-				slab = unpacked.Columns[row.Len():]
-			} else {
-				unpacked.Bits = work.Make[uint64](&w.Meter, row.Bound()/64)
-				row.OrInto(unpacked.Bits)
-			}
-			size := 4*len(unpacked.Columns) + 8*len(unpacked.Bits)
-			distinct, bytes = append(work.Grow(&w.Meter, distinct, 1), unpacked), bytes+size
-			w.Spend(30 + size/4)
-		}
-		piece := work.Must(w.Engine.FromRows(w.Ctx, rows, domain, distinct, rowOf))
-		if m != nil {
-			piece = work.Must(onCPU(w).Add(w.Ctx, m, piece))
-		}
-		m = piece
+	if m != held && !r.growing {
+		r.form(transposed).Store(m)
 	}
 	return m
 }
 
-func onCPU(w *set.Worker) engine.Engine {
-	e := w.Engine
-	e.Backend = nil
-	return e
+// indexMatrix returns the rows of a matrix, or the set of one argument.
+func (r *Relation) indexMatrix(team *set.Team, l Layout) *Index {
+	w, transposed := team.Lead(), r.arity == 2 && l.Column == 0
+	switch {
+	case r.arity == 1 || len(l.Key) == 1:
+		return overMatrix(r.Matrix(team, nil, transposed), l)
+	case r.HoldsMatrix(!transposed):
+		return overMatrix(work.Must(w.Engine.RowSet(w.Ctx, r.Matrix(team, nil, !transposed))), l)
+	}
+	return overMatrix(work.Must(w.Engine.ColSet(w.Ctx, r.Matrix(team, nil, transposed))), l)
 }
 
-func pairsOf(w *set.Worker, x *Index, facts int) []engine.Pair {
-	pairs := work.Make[engine.Pair](&w.Meter, facts)[:0]
-	var buffer []uint32
-	for i, row := range x.rows {
-		for _, member := range row.Members(&buffer) {
-			pairs = append(pairs, engine.Pair{Row: x.keys[i], Col: member})
+// export returns a matrix that has the rows of an index. It shares the pages of the one below, if there is one.
+func (x *Index) export(w *set.Worker, domain *engine.Domain) *engine.Matrix {
+	if domain == nil {
+		domain = engine.Positions(x.bound())
+	}
+	var base *engine.Matrix
+	changed, row := x.keys, x.At
+	switch {
+	case x.width == 0:
+		base, changed, row = engine.Zero(engine.Unit(), domain), []uint32{0}, func(uint32) set.Set { return x.Get(nil) }
+	case x.matrix != nil:
+		// A matrix cannot lose the positions of facts that only the layer removes.
+		if x.matrix.Cols().Len() > domain.Len() {
+			domain = x.matrix.Cols()
+		}
+		base = work.Must(w.Engine.Resize(w.Ctx, x.matrix, domain))
+	case x.under != nil:
+		base, changed = engine.Zero(domain, domain), slices.Concat(x.keys, x.under.keys)
+	default:
+		base = engine.Zero(domain, domain)
+	}
+	w.Spend(10 * len(changed))
+	return work.Must(w.Engine.WithRows(w.Ctx, base, changed, x.bytes(), row))
+}
+
+// bound returns a number above every constant in the index.
+func (x *Index) bound() (bound int) {
+	if x.matrix != nil {
+		bound = x.matrix.Cols().Len()
+	}
+	for t := &x.Table; t != nil; t = t.under {
+		_, high := rangeOf(t.keys)
+		bound = max(bound, int(high)+1)
+		for _, row := range t.rows {
+			bound = max(bound, row.Bound())
 		}
 	}
-	return pairs
+	return bound
+}
+
+// bytes estimates the memory of the rows. One that has come lately is not counted again.
+func (t *Table) bytes() (bytes int64) {
+	var recent [64]set.Set
+	for _, row := range t.rows {
+		if seen := &recent[row.Identity()>>58]; row.Len() > 1 && *seen != row {
+			*seen, bytes = row, bytes+int64(row.Bytes())
+		}
+	}
+	return bytes
 }

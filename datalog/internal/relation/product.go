@@ -59,7 +59,7 @@ func (p *Product) number(m *work.Meter, rows *Table, wanted func(key []uint32) b
 		if row.Empty() || !wanted(rows.Key(i)) {
 			continue
 		}
-		if row.Len() >= worthBundling {
+		if row.Len() >= *longRow {
 			if p.numberOf[i] = p.numbers[row]; p.numberOf[i] != 0 {
 				continue
 			}
@@ -126,12 +126,29 @@ func (t *Table) Image(w *set.Worker, keys []uint32) set.Set {
 
 // AddRows adds the rows of some keys, each of which is one constant, to a union.
 func (t *Table) AddRows(w *set.Worker, u *set.Union, keys []uint32) {
-	if w.Spend(6 * len(keys)); t.direct && len(keys) > 4 {
-		u.AddRows(keys, t.base, t.slots, t.rows)
+	if w.Spend(6 * len(keys)); len(keys) <= 4 {
+		for _, key := range keys {
+			u.Add(t.At(key))
+		}
 		return
 	}
-	for _, key := range keys {
-		u.Add(t.At(key))
+	// Finding a batch of rows before reading any lets their cache misses overlap.
+	var found [batch]set.Set
+	for ; len(keys) > 0; keys = keys[min(batch, len(keys)):] {
+		n, some := 0, keys[:min(batch, len(keys))]
+		if t.direct && !t.isLayered() {
+			for _, key := range some {
+				if key -= t.base; uint(key) < uint(len(t.slots)) && t.slots[key] != 0 {
+					found[n%batch], n = t.rows[t.slots[key]-1], n+1
+				}
+			}
+		} else {
+			for _, key := range some {
+				found[n%batch] = t.At(key)
+				n += min(1, found[n%batch].Len())
+			}
+		}
+		u.AddAll(found[:n])
 	}
 }
 

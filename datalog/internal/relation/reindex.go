@@ -5,120 +5,47 @@ import (
 
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
+	"github.com/bmlp-go/bmlp/internal/tuning"
 )
 
-// bundleBit marks an item that stands for a whole set, by its number. No constant has it.
-const bundleBit = 1 << 31
-
-// A grouping makes an index from items with keys, by a counting sort: the items are given twice.
-type grouping struct {
-	*Index
-	meter   *work.Meter
-	ends    []uint32 // for each row: first the number of its items, and then where they end
-	total   int
-	items   []uint32
-	found   []uint32 // the row of each item, where a key is costly to find again
-	bundles []set.Set
-}
-
-func (g *grouping) add(key []uint32, item uint32) {
-	var row int
-	switch {
-	case g.items == nil:
-		if row = g.place(g.meter, key); g.width > 1 {
-			g.found = append(work.Grow(g.meter, g.found, 1), uint32(row))
-		}
-		if g.total++; row == len(g.ends) {
-			g.ends = append(work.Grow(g.meter, g.ends, 1), 0)
-		}
-	case g.width > 1:
-		row, g.found = int(g.found[0]), g.found[1:]
-		g.items[g.ends[row]] = item
-	default:
-		row = g.Find(key)
-		g.items[g.ends[row]] = item
-	}
-	g.ends[row]++
-	g.meter.Spend(6 * g.width)
-}
-
-// group fills an empty index with all that each adds.
-func group(team *set.Team, x *Index, bundles []set.Set, each func(g *grouping)) *Index {
-	g := &grouping{Index: x, meter: &team.Lead().Meter, bundles: bundles}
-	g.ends = work.Grow(g.meter, g.ends, cap(x.rows))
-	each(g)
-	if g.total >= 1<<32 {
-		g.meter.Reserve(1 << 60)
-	}
-	var start uint32
-	for row, count := range g.ends {
-		g.ends[row], start = start, start+count
-	}
-	g.items = work.Make[uint32](g.meter, g.total)
-	each(g)
-	team.Each(g.Len(), func(w *set.Worker, from, to int) {
-		for row := from; row < to; row++ {
-			var start uint32
-			if row > 0 {
-				start = g.ends[row-1]
-			}
-			g.rows[row] = g.row(w, g.items[start:g.ends[row]])
-		}
-	})
-	return g.Index
-}
-
-func (g *grouping) row(w *set.Worker, items []uint32) set.Set {
-	w.Spend(8 + len(items))
-	ascends := items[0] < bundleBit
-	for i := 1; ascends && i < len(items); i++ {
-		ascends = items[i-1] < items[i] && items[i] < bundleBit
-	}
-	if ascends {
-		return fromLasting(w, items)
-	}
-	u := w.Union()
-	for _, item := range items {
-		if item < bundleBit {
-			u.AddMember(item)
-		} else {
-			u.Add(g.bundles[item-bundleBit])
-		}
-	}
-	return u.Release()
-}
-
-// fromLasting returns the set of ascending members that will not change. Short rows stay where they are.
-func fromLasting(w *set.Worker, members []uint32) set.Set {
-	const short = 16
-	if len(members) < short {
-		return set.OfList(members)
-	}
-	return w.FromList(members)
-}
-
 func indexTuples(team *set.Team, arity int, tuples []uint32, x *Index) *Index {
-	l := x.Layout
+	l, count := x.Layout, len(tuples)/arity
 	if len(l.Key) == 0 {
-		w := team.Lead()
-		w.Spend(2 * len(tuples) / arity)
-		u := w.Union()
-		for at := l.Column; at < len(tuples); at += arity {
-			u.AddMember(tuples[at])
-		}
-		x.put(&w.Meter, nil, u.Release())
+		x.put(&team.Lead().Meter, nil, team.Unite(count, func(w *set.Worker, u *set.Union, from, to int) {
+			w.Spend(2 * (to - from))
+			u.AddEvery(tuples[from*arity+l.Column:to*arity], arity)
+		}))
 		return x
 	}
-	return group(team, x, nil, func(g *grouping) {
-		key := make([]uint32, 0, len(l.Key))
-		for at, number := 0, uint32(0); at < len(tuples); at, number = at+arity, number+1 {
-			item := number
+	return group(team, x, count, count, nil, func(list *listing, from, to int) {
+		for number := from; number < to; number++ {
+			tuple, item := tuples[number*arity:], uint32(number)
 			if l.Column != TupleColumn {
-				item = tuples[at+l.Column]
+				item = tuple[l.Column]
 			}
-			g.add(pick(key, tuples[at:], l.Key), item)
+			list.add(tuple, l.Key, item)
 		}
 	})
+}
+
+// fewFacts is the number up to which facts are indexed one by one, as those of a delta may be in each of many rounds.
+var fewFacts = tuning.Threshold(4, 0)
+
+func reindexFew(w *set.Worker, from, x *Index) *Index {
+	var room [32]uint32
+	tuple := slices.Grow(room[:0:16], from.width+1)[:from.width+1]
+	for i, row := range from.rows {
+		for k, arg := range from.Layout.Key {
+			tuple[arg] = from.Key(i)[k]
+		}
+		for member := row.Next(0); member >= 0; member = row.Next(uint32(member) + 1) {
+			tuple[from.Layout.Column] = uint32(member)
+			at := x.place(&w.Meter, pick(room[16:16], tuple, x.Layout.Key))
+			x.rows[at] = w.Unite(x.rows[at], set.Single(tuple[x.Layout.Column]))
+			w.Spend(20)
+		}
+	}
+	return x
 }
 
 // reindex fills an empty index with some of the arguments that another has.
@@ -134,32 +61,35 @@ func reindex(team *set.Team, from, x *Index) *Index {
 	case slices.Contains(places, -1):
 		return transpose(team, from, x, places, column)
 	case len(places) == 0:
-		w := team.Lead()
-		w.Spend(3 * from.Len())
-		u := w.Union()
-		for i, row := range from.rows {
-			if column < 0 {
-				u.Add(row)
-			} else if !row.Empty() {
-				u.AddMember(from.Key(i)[column])
+		x.put(&team.Lead().Meter, nil, team.Unite(from.Len(), func(w *set.Worker, u *set.Union, first, end int) {
+			if w.Spend(3 * (end - first)); column < 0 {
+				u.AddAll(from.rows[first:end])
+				return
 			}
-		}
-		x.put(&w.Meter, nil, u.Release())
+			for i := first; i < end; i++ {
+				if !from.rows[i].Empty() {
+					u.AddMember(from.Key(i)[column])
+				}
+			}
+		}))
 		return x
 	case column < 0:
-		w, b, key := team.Lead(), &Builder{table: x.Table}, make([]uint32, 0, len(places))
-		for i, row := range from.rows {
-			if w.Spend(20); !row.Empty() {
-				b.Add(w, pick(key, from.Key(i), places), w.Keep(row))
+		b := newBuilder(team, &x.Table)
+		team.Each(from.Len(), func(w *set.Worker, first, end int) {
+			key := make([]uint32, 0, 8)
+			for i := first; i < end; i++ {
+				if !from.rows[i].Empty() {
+					b.Add(w, pick(key, from.Key(i), places), w.Keep(from.rows[i]))
+				}
 			}
-		}
-		return &Index{Layout: to, Table: b.finish(team)}
+		})
+		b.fill(team, b.Filled(&team.Lead().Meter))
+		return x
 	}
-	return group(team, x, nil, func(g *grouping) {
-		key := make([]uint32, 0, len(places))
-		for i, row := range from.rows {
-			if !row.Empty() {
-				g.add(pick(key, from.Key(i), places), from.Key(i)[column])
+	return group(team, x, from.Len(), from.Len(), nil, func(list *listing, first, end int) {
+		for i := first; i < end; i++ {
+			if !from.rows[i].Empty() {
+				list.add(from.Key(i), places, from.Key(i)[column])
 			}
 		}
 	})
@@ -167,64 +97,64 @@ func reindex(team *set.Team, from, x *Index) *Index {
 
 // transpose moves the old column into the key. Equal rows are read once, for the bundle of all their keys.
 func transpose(team *set.Team, from, x *Index, places []int, column int) *Index {
-	items, bundles := bundleEqualRows(team.Lead(), from, places, column)
-	moved := slices.Index(places, -1)
+	items, bundles, count := bundleEqualRows(team.Lead(), from, places, column)
 	places = slices.Clone(places)
-	places[moved] = column // any place will do, as it is overwritten
-	return group(team, x, bundles, func(g *grouping) {
-		var buffer, key []uint32
-		for i, row := range from.rows {
-			item := from.Key(i)[column]
-			if bundled, is := items[i]; row.Len() >= worthBundling && is {
-				if item = bundled; item == absorbed {
+	places[slices.Index(places, -1)] = from.width
+	return group(team, x, from.Len(), count, bundles, func(list *listing, first, end int) {
+		var buffer []uint32
+		tuple := make([]uint32, from.width+1, from.width+16) // padded, so that no other thread writes beside it
+		for i := first; i < end; i++ {
+			row, item := from.rows[i], from.Key(i)[column]
+			if items != nil && items[i] != 0 {
+				if item = items[i]; item == absorbed {
 					continue
 				}
 			}
-			key = pick(key[:0], from.Key(i), places)
-			for _, key[moved] = range row.Members(&buffer) {
-				g.add(key, item)
+			for k, constant := range from.Key(i) {
+				tuple[k] = constant
+			}
+			for _, tuple[from.width] = range row.Members(&buffer) {
+				list.add(tuple, places, item)
 			}
 		}
 	})
 }
 
-const (
-	worthBundling = 16
-	absorbed      = ^uint32(0)
-)
+const absorbed = ^uint32(0)
+
+// longRow is the length from which it pays to look for the equals of a row.
+var longRow = tuning.Threshold(16, 2)
 
 // bundleEqualRows returns the item for each row that has equals: a bundle for the first, and absorbed for the others.
-func bundleEqualRows(w *set.Worker, from *Index, places []int, column int) (items map[int]uint32, bundles []set.Set) {
-	if len(places) > 2 {
-		return nil, nil
-	}
+// It also counts the members of the rows that are left to read.
+func bundleEqualRows(w *set.Worker, from *Index, places []int, column int) (items []uint32, bundles []set.Set, count int) {
 	type class struct {
 		row   set.Set
 		label uint32 // the rest of the new key
 	}
-	classes := map[class][]uint32{}
+	classes, label := map[class][]uint32{}, slices.Max(places)
 	for i, row := range from.rows {
-		if row.Len() >= worthBundling {
+		if count += row.Len(); row.Len() >= *longRow && len(places) <= 2 {
 			c := class{row: row}
-			if label := slices.Max(places); label >= 0 {
+			if label >= 0 {
 				c.label = from.Key(i)[label]
 			}
 			w.Reserve(64)
 			classes[c] = append(classes[c], uint32(i))
 		}
 	}
-	items = map[int]uint32{}
-	for _, rows := range classes {
-		if len(rows) == 1 {
+	for c, numbers := range classes {
+		if len(numbers) == 1 {
 			continue
 		}
 		u := w.Union()
-		for _, i := range rows {
+		items, count = work.Extend(&w.Meter, items, from.Len()), count-(len(numbers)-1)*c.row.Len()
+		for _, i := range numbers {
 			u.AddMember(from.Key(int(i))[column])
-			items[int(i)] = absorbed
+			items[i] = absorbed
 		}
-		items[int(rows[0])] = bundleBit | uint32(len(bundles))
+		items[numbers[0]] = bundleBit | uint32(len(bundles))
 		bundles = append(bundles, u.Release())
 	}
-	return items, bundles
+	return items, bundles, count
 }

@@ -17,15 +17,15 @@ import (
 type Relation struct {
 	arity int
 	count int64
-	// Computed says that the relation may hold values outside its program's domain, which no engine matrix can.
+	// Computed says that the relation may hold values outside its program's domain.
 	Computed bool
 
 	tuples   []uint32                         // end to end, sorted and distinct
 	matrices [2]atomic.Pointer[engine.Matrix] // as it is, and transposed
 	listed   atomic.Pointer[[]uint32]         // the tuples of a relation that started in another form
-	// growing holds until a [Growing] has finished, and edited says that the relation comes of an update.
-	growing, edited bool
-	primary         *Index // set if the relation started as a table
+	// derived says that rules made the relation, growing that they have not finished, and edited that it comes of an update.
+	derived, growing, edited bool
+	primary                  *Index // set if the relation started as a table
 
 	// asEdges has a binary relation for products, by its column. Forgone is the work that having it would have saved.
 	asEdges [2]atomic.Pointer[set.Edges]
@@ -33,16 +33,16 @@ type Relation struct {
 
 	scans atomic.Int32
 
-	mu       sync.Mutex
-	indexes  []*Index
-	distinct []extent
+	mu         sync.Mutex
+	indexes    []*Index
+	statistics *statistics
 }
 
 // Empty returns a relation with no facts.
 func Empty(arity int) *Relation { return ofIndex(arity, newIndex(Natural(arity)), 0) }
 
 func ofIndex(arity int, x *Index, count int64) *Relation {
-	return &Relation{arity: arity, count: count, primary: x, indexes: []*Index{x}}
+	return &Relation{arity: arity, count: count, derived: true, primary: x, indexes: []*Index{x}}
 }
 
 // OfMatrix returns the facts of a square matrix or of a vector.
@@ -98,11 +98,28 @@ func (r *Relation) Primary() Layout {
 // IsGrowing reports whether the relation may yet change.
 func (r *Relation) IsGrowing() bool { return r.growing }
 
-// IsTable reports whether the relation started as a table, as one that joins derive does.
-func (r *Relation) IsTable() bool { return r.primary != nil }
+// IsDerived reports whether joins made the relation.
+func (r *Relation) IsDerived() bool { return r.derived }
 
-// Indexed reports whether [Relation.Index] would return at once.
+// IsEdited reports whether the relation comes of an update.
+func (r *Relation) IsEdited() bool { return r.edited }
+
+// Indexed reports whether a layout has been made.
 func (r *Relation) Indexed(l Layout) bool { return r.indexed(l) != nil }
+
+func (r *Relation) listIndexes() []*Index {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.indexes
+}
+
+func (r *Relation) addIndex(x *Index) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if !slices.ContainsFunc(r.indexes, func(other *Index) bool { return other.Layout.Equal(x.Layout) }) {
+		r.indexes = append(r.indexes, x)
+	}
+}
 
 func (r *Relation) indexed(l Layout) *Index {
 	if r.primary != nil && r.primary.Layout.Equal(l) {
@@ -118,8 +135,27 @@ func (r *Relation) indexed(l Layout) *Index {
 	return nil
 }
 
-// Index returns the relation in a layout.
+// Index returns the relation in a layout, with all its rows numbered.
 func (r *Relation) Index(team *set.Team, l Layout) *Index {
+	x := r.Lookup(team, l)
+	if r.growing && x.isLayered() {
+		x.Table, x.matrix = x.flatten(team).Table, nil
+		x.merged.Store(nil)
+		x.flat.Store(nil)
+	}
+	return x.flatten(team)
+}
+
+// Lookup is Index for a caller that finds rows only by their keys. It spares a pass over a matrix, or over a relation that has been edited.
+func (r *Relation) Lookup(team *set.Team, l Layout) *Index {
+	x := r.index(team, l)
+	if !x.isRead.Load() {
+		x.isRead.Store(true)
+	}
+	return x
+}
+
+func (r *Relation) index(team *set.Team, l Layout) *Index {
 	if x := r.indexed(l); x != nil {
 		return x
 	}
@@ -130,11 +166,7 @@ func (r *Relation) Index(team *set.Team, l Layout) *Index {
 		// Had it been there from the start, it would have taken the facts in many small parts.
 		x.Upkeep = 2 * (team.Spent() - before)
 	}
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if !slices.ContainsFunc(r.indexes, func(other *Index) bool { return other.Layout.Equal(l) }) {
-		r.indexes = append(r.indexes, x)
-	}
+	r.addIndex(x)
 	return x
 }
 
@@ -147,21 +179,13 @@ func (r *Relation) build(team *set.Team, l Layout) *Index {
 		x.put(&team.Lead().Meter, nil, set.Single(0))
 		return x
 	case l.Column == TupleColumn || r.tuples != nil:
-		return indexTuples(team, r.arity, r.Tuples(team), r.sizedIndex(team, l))
-	case r.HasMatrix():
+		return indexTuples(team, r.arity, r.Tuples(team), newIndex(l))
+	case r.count <= int64(*fewFacts) && r.primary != nil && !r.primary.isLayered() && r.primary.Len() <= *fewFacts:
+		return reindexFew(team.Lead(), r.primary, newIndex(l))
+	case r.HasMatrix() && !r.growing:
 		return r.indexMatrix(team, l)
 	}
-	return reindex(team, r.primary, r.sizedIndex(team, l))
-}
-
-// sizedIndex returns an empty index, with room for the relation where its size can be told.
-func (r *Relation) sizedIndex(team *set.Team, l Layout) *Index {
-	const worthSizing = 1 << 10
-	x := newIndex(l)
-	if len(l.Key) == 1 && r.count > worthSizing && !r.growing {
-		x.expectKeys(&team.Lead().Meter, r.extents(team)[l.Key[0]])
-	}
-	return x
+	return reindex(team, r.Index(team, r.Primary()), newIndex(l))
 }
 
 // Has reports whether the relation holds a tuple.
@@ -189,6 +213,14 @@ func pick(dst, tuple []uint32, places []int) []uint32 {
 	return dst
 }
 
+// appendTuple is append for a tuple, which is too short to repay a call of memmove.
+func appendTuple(dst, tuple []uint32) []uint32 {
+	for _, constant := range tuple { //nolint:staticcheck // See above.
+		dst = append(dst, constant)
+	}
+	return dst
+}
+
 func (r *Relation) form(transposed bool) *atomic.Pointer[engine.Matrix] {
 	if transposed {
 		return &r.matrices[1]
@@ -198,15 +230,18 @@ func (r *Relation) form(transposed bool) *atomic.Pointer[engine.Matrix] {
 
 // NoteComputed sets Computed, for a relation that has just been derived over a domain of so many constants.
 func (r *Relation) NoteComputed(constants int) *Relation {
-	if x := r.primary; x != nil && r.arity > 0 {
-		for i, row := range x.rows {
-			if !row.Empty() && (int(row.Last()) >= constants || x.width > 0 && int(slices.Max(x.Key(i))) >= constants) {
-				r.Computed = true
-				break
-			}
+	r.Computed = r.Computed || r.arity > 0 && r.primary != nil && r.primary.holdsFrom(uint32(constants))
+	return r
+}
+
+// holdsFrom reports whether the top layer has a constant with at least some number.
+func (t *Table) holdsFrom(least uint32) bool {
+	for i, row := range t.rows {
+		if !row.Empty() && (row.Last() >= least || t.width > 0 && slices.Max(t.Key(i)) >= least) {
+			return true
 		}
 	}
-	return r
+	return false
 }
 
 // OfSet returns the unary relation of a set's members.

@@ -1,53 +1,58 @@
 package relation
 
 import (
-	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
 )
 
+// statistics are shared by the versions of a relation, and are estimated again when its size has drifted.
+type statistics struct{ atomic.Pointer[estimates] }
+
+type estimates struct {
+	facts    int64
+	distinct []int // for each argument
+}
+
+// ownStatistics needs the lock.
+func (r *Relation) ownStatistics() *statistics {
+	if r.statistics == nil {
+		r.statistics = &statistics{}
+	}
+	return r.statistics
+}
+
 // Distinct estimates the number of values that an argument takes.
-func (r *Relation) Distinct(team *set.Team, arg int) int { return r.extents(team)[arg].values }
-
-func (r *Relation) extents(team *set.Team) []extent {
+func (r *Relation) Distinct(team *set.Team, arg int) int {
 	r.mu.Lock()
-	known := r.distinct
+	s := r.ownStatistics()
 	r.mu.Unlock()
-	if known == nil {
-		known = make([]extent, r.arity)
-		for arg := range known {
-			known[arg] = r.estimate(team, arg)
+	known := s.Load()
+	if known == nil || 4*max(known.facts, r.count) > 5*min(known.facts, r.count) {
+		known = &estimates{r.count, make([]int, r.arity)}
+		for arg := range known.distinct {
+			known.distinct[arg] = r.estimate(team, arg)
 		}
-		r.mu.Lock()
-		r.distinct = known
-		r.mu.Unlock()
+		s.Store(known)
 	}
-	return known
+	return known.distinct[arg]
 }
 
-func extentOf(values set.Set, count int) extent {
-	if values.Empty() {
-		return extent{}
+func (r *Relation) estimate(team *set.Team, arg int) int {
+	const samples, quickToPass = 64, 1 << 21
+	if r.primary == nil {
+		return r.index(team, Layout{Column: arg}).Get(nil).Len()
 	}
-	return extent{count, values.First(), values.Last()}
-}
-
-func (r *Relation) estimate(team *set.Team, arg int) extent {
-	const samples, fewFacts = 64, 1 << 21
-	x := r.primary
-	if x == nil {
-		values := r.Index(team, Layout{Column: arg}).Get(nil)
-		return extentOf(values, values.Len())
-	}
+	x := r.Index(team, r.Primary())
 	at := slices.Index(x.Layout.Key, arg)
 	if at >= 0 && x.width == 1 || r.count == 0 {
-		return extent{x.Len(), 0, math.MaxInt32}
+		return x.Len()
 	}
 	// Where a sample repeats itself, it has seen most values. Otherwise their number grows with the rows.
 	u, seen, stride := team.Lead().Union(), 0, 1+x.Len()/samples
 	// A pass costs little beside deriving a relation that will not change, unless its rows are long.
-	if r.CanList() && r.count <= max(fewFacts, 4*int64(x.Len())) {
+	if r.CanList() && r.count <= max(quickToPass, 4*int64(x.Len())) {
 		stride = 1
 	}
 	for i := 0; i < x.Len(); i += stride {
@@ -67,5 +72,5 @@ func (r *Relation) estimate(team *set.Team, arg int) extent {
 	for i := 0; at < 0 && i < x.Len(); i++ {
 		distinct = max(distinct, x.rows[i].Len())
 	}
-	return extentOf(values, distinct)
+	return distinct
 }

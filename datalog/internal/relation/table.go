@@ -2,10 +2,12 @@ package relation
 
 import (
 	"math/bits"
+	"runtime"
 	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
+	"github.com/bmlp-go/bmlp/internal/rows"
 )
 
 // A Table holds rows, each named by a key: a tuple of constants. Rows are
@@ -15,15 +17,18 @@ type Table struct {
 	width int
 	keys  []uint32 // end to end
 	rows  []set.Set
-	// slots holds one more than the number of a row, or 0. A key finds its slot by
-	// hashing or, if direct, is a single constant whose slot is its distance from base.
+	// slots holds one more than the number of a row, or 0. If direct, a key is a single constant whose slot is its
+	// distance from base. Otherwise it is hashed, and the bits of a slot that a number does not need have more of the hash.
 	slots  []uint32
 	direct bool
 	shift  uint8
 	base   uint32
+	// A key with no row here has that of the layer below, if there is one: another table, or the pages of a matrix.
+	under *Table
+	pages rows.Table
 }
 
-// Len returns the number of rows.
+// Len returns the number of rows, which does not count those of a layer below.
 func (t *Table) Len() int { return len(t.rows) }
 
 // Key returns the key of row i, which the caller must not change.
@@ -35,12 +40,18 @@ func (t *Table) Row(i int) set.Set { return t.rows[i] }
 // At returns the row of a key that is one constant.
 func (t *Table) At(key uint32) set.Set {
 	if !t.direct {
+		if len(t.rows) == 0 && int(key/rows.PageRows) < len(t.pages) {
+			return t.pages.Row(key)
+		}
 		return t.Get([]uint32{key})
 	}
-	if key -= t.base; uint(key) < uint(len(t.slots)) && t.slots[key] != 0 {
-		return t.rows[t.slots[key]-1]
+	if at := key - t.base; uint(at) < uint(len(t.slots)) && t.slots[at] != 0 {
+		return t.rows[t.slots[at]-1]
 	}
-	return set.Set{}
+	if !t.isLayered() {
+		return set.Set{}
+	}
+	return t.below([]uint32{key})
 }
 
 // Get returns the row of a key.
@@ -48,7 +59,10 @@ func (t *Table) Get(key []uint32) set.Set {
 	if i := t.Find(key); i >= 0 {
 		return t.rows[i]
 	}
-	return set.Set{}
+	if !t.isLayered() {
+		return set.Set{}
+	}
+	return t.below(key)
 }
 
 // Find returns the number of a key's row, or -1.
@@ -56,25 +70,33 @@ func (t *Table) Find(key []uint32) int {
 	switch {
 	case t.width == 0 || len(t.rows) == 0:
 		return len(t.rows) - 1
-	case t.direct && uint(key[0]-t.base) >= uint(len(t.slots)):
+	case !t.direct:
+		_, row := t.probe(key, hashOf(key))
+		return row
+	case uint(key[0]-t.base) >= uint(len(t.slots)):
 		return -1
 	}
-	return int(*t.slot(key)) - 1
+	return int(t.slots[key[0]-t.base]) - 1
 }
 
-// slot returns the slot that has a key's row, or else the one that would.
-func (t *Table) slot(key []uint32) *uint32 {
-	if t.direct {
-		return &t.slots[key[0]-t.base]
-	}
+func hashOf(key []uint32) (hash uint64) {
 	const goldenRatio = 0x9e3779b97f4a7c15
-	var hash uint64
 	for _, constant := range key {
 		hash = (bits.RotateLeft64(hash, 29) ^ uint64(constant)) * goldenRatio
 	}
-	for at := int(hash >> t.shift); ; at = (at + 1) & (len(t.slots) - 1) {
-		if row := t.slots[at]; row == 0 || t.hasKey(int(row-1), key) {
-			return &t.slots[at]
+	return hash
+}
+
+// tag returns the part of a hash that a slot keeps, which spares most looks at other keys.
+func (t *Table) tag(hash uint64) uint32 { return uint32(hash>>32) << ((64 - t.shift) & 63) }
+
+// probe returns the hashed slot and the number of a key's row, or else a free slot and -1.
+func (t *Table) probe(key []uint32, hash uint64) (slot, row int) {
+	mask, tag := uint32(len(t.slots)-1), t.tag(hash)
+	for at := uint32(hash >> (t.shift & 63)); ; at = (at + 1) & mask {
+		entry := t.slots[at]
+		if entry == 0 || entry^tag <= mask && t.hasKey(int(entry&mask)-1, key) {
+			return int(at), int(entry&mask) - 1
 		}
 	}
 }
@@ -88,53 +110,152 @@ func (t *Table) hasKey(i int, key []uint32) bool {
 	return true
 }
 
-// place returns the number of a key's row, adding an empty one if there is none.
+// place returns the number of a key's row, adding it if there is none.
 func (t *Table) place(m *work.Meter, key []uint32) int {
 	if t.width == 0 {
 		t.rows = work.Extend(m, t.rows, 1)
 		return 0
 	}
-	// Facts that come in order repeat their key.
-	if last := len(t.rows) - 1; !t.direct && last >= 0 && t.hasKey(last, key) {
-		return last
+	if !t.hasRoom(1, key[0], key[0]) {
+		t.makeRoom(m, 1, key[0], key[0])
 	}
-	if t.direct && uint(key[0]-t.base) >= uint(len(t.slots)) || !t.direct && 2*len(t.rows) >= len(t.slots) {
-		t.rehash(m, key[0])
+	slot, row, tag := int(key[0]-t.base), 0, uint32(0)
+	if t.direct {
+		row = int(t.slots[slot]) - 1
+	} else {
+		hash := hashOf(key)
+		slot, row = t.probe(key, hash)
+		tag = t.tag(hash)
 	}
-	slot := t.slot(key)
-	if *slot == 0 {
-		// A table that has come this far tends to get a row for most of its range, and growing it in steps would leave more garbage than that.
-		if len(t.rows) == cap(t.rows) && t.direct && len(t.rows) >= len(t.slots)/16 && 4*len(t.rows) < len(t.slots) && len(t.slots) == m.Constants && len(t.slots) < 1<<19 {
-			t.expect(m, len(t.slots)*9/16-len(t.rows))
-		}
-		t.keys = append(work.Grow(m, t.keys, t.width), key...)
-		t.rows = append(work.Grow(m, t.rows, 1), set.Set{})
-		*slot = uint32(len(t.rows))
+	if row >= 0 {
+		return row
 	}
-	return int(*slot) - 1
+	t.keys, t.rows = append(work.Grow(m, t.keys, t.width), key...), append(work.Grow(m, t.rows, 1), set.Set{})
+	if row, t.slots[slot] = len(t.rows)-1, tag|uint32(len(t.rows)); t.isLayered() {
+		t.rows[row] = t.below(key)
+	}
+	return row
 }
 
-// rehash makes room for one more key, which starts with next.
-func (t *Table) rehash(m *work.Meter, next uint32) {
-	const least = 8
-	if t.width == 1 && t.widen(m, next) {
+// placeAll is place for the keys of some runs, each of which is end to end. It writes a run's numbers over its start.
+func (t *Table) placeAll(m *work.Meter, runs [][]uint32) {
+	count, low, high := 0, ^uint32(0), uint32(0)
+	for _, run := range runs {
+		if count += len(run) / t.width; t.width == 1 {
+			least, most := rangeOf(run)
+			low, high = min(low, least), max(high, most)
+		}
+	}
+	if count == 0 {
 		return
 	}
-	size := bits.Len(uint(max(least, 2*len(t.rows)+1, 3*cap(t.rows)/2)))
+	before := len(t.rows)
+	for _, run := range runs {
+		// There may be far fewer keys than there seem to be, so room is made in steps.
+		if n := len(run) / t.width; !t.hasRoom(n, low, high) {
+			t.makeRoom(m, max(n, min(count, max(1<<18, 4*t.count()))), low, high)
+		}
+		if n := len(run); cap(t.keys)-len(t.keys) < n {
+			t.keys = work.Grow(m, t.keys, max(n, t.width*min(count, len(t.slots)-t.count(), max(1<<18, 4*t.count()))))
+		}
+		if m.Spend(3 * len(run)); t.direct {
+			t.placeDirect(run)
+		} else {
+			t.placeHashed(run)
+		}
+		count -= len(run) / t.width
+	}
+	t.rows = work.Extend(m, t.rows, t.count())
+	for i := before; t.isLayered() && i < len(t.rows); i++ {
+		t.rows[i] = t.below(t.Key(i))
+	}
+}
+
+// count is Len while keys are being placed, before their rows are made.
+func (t *Table) count() int { return len(t.keys) / t.width }
+
+func rangeOf(constants []uint32) (low, high uint32) {
+	low = ^uint32(0)
+	for _, constant := range constants {
+		low, high = min(low, constant), max(high, constant)
+	}
+	return low, high
+}
+
+func (t *Table) placeDirect(run []uint32) {
+	keys, n, slots := t.keys[:cap(t.keys)], uint32(len(t.keys)), t.slots
+	for i, key := range run {
+		// Arithmetic spares a branch that cannot be predicted.
+		slot := &slots[key-t.base]
+		isNew := uint32((uint64(*slot) - 1) >> 63)
+		keys[n] = key
+		n += isNew
+		*slot |= n & -isNew
+		run[i] = *slot - 1
+	}
+	t.keys = keys[:n]
+}
+
+func (t *Table) placeHashed(run []uint32) {
+	var hashes [batch]uint64
+	width, count := t.width, t.count()
+	for first, n := 0, len(run)/width; first < n; first += batch {
+		keys := run[first*width : min(first+batch, n)*width]
+		for i, hash := range t.prefetch(keys, &hashes) {
+			key := keys[i*width:][:width]
+			slot, row := t.probe(key, hash)
+			if row < 0 {
+				t.keys = appendTuple(t.keys, key)
+				row, count = count, count+1
+				t.slots[slot] = t.tag(hash) | uint32(count)
+			}
+			run[first+i] = uint32(row)
+		}
+	}
+}
+
+const batch = 32
+
+// prefetch returns the hashes of a batch of keys, and reads their slots so that the cache misses overlap.
+func (t *Table) prefetch(keys []uint32, room *[batch]uint64) []uint64 {
+	hashes, seen := room[:len(keys)/t.width], uint32(0)
+	for i := range hashes {
+		hashes[i] = hashOf(keys[i*t.width:][:t.width])
+	}
+	for _, hash := range hashes {
+		seen |= t.slots[hash>>(t.shift&63)]
+	}
+	runtime.KeepAlive(seen)
+	return hashes
+}
+
+// hasRoom reports whether the slots can take so many more keys. If those are single constants, they are from low to high.
+func (t *Table) hasRoom(more int, low, high uint32) bool {
+	if t.direct {
+		return low >= t.base && int(high-t.base) < len(t.slots)
+	}
+	return 2*(len(t.keys)+more*t.width) <= len(t.slots)*t.width
+}
+
+func (t *Table) makeRoom(m *work.Meter, more int, low, high uint32) {
+	const least = 8
+	if t.width == 1 && t.widen(m, more, int(low), int(high)+1) {
+		return
+	}
+	size := bits.Len(uint(max(least, 2*(t.count()+more)-1)))
 	t.slots, t.shift, t.direct = work.Extend(m, t.slots[:0], 1<<size), uint8(64-size), false
 	t.fillSlots(m)
 }
 
-// widen gives the table direct slots that reach one more key, unless they would be too sparse.
-func (t *Table) widen(m *work.Meter, next uint32) bool {
+// widen gives the table direct slots that reach a range of keys too, unless they would be too sparse.
+func (t *Table) widen(m *work.Meter, more, from, to int) bool {
 	const fewSlots = 1 << 17
-	low, high, most := int(next), int(next)+1, mostSlots(max(len(t.rows)+1, cap(t.rows)))
+	low, high, most := from, to, mostSlots(len(t.keys)+more)
 	if t.direct {
 		low, high, most = min(low, int(t.base)), max(high, int(t.base)+len(t.slots)), max(most, 2*len(t.slots))
-	} else {
-		for _, key := range t.keys {
-			low, high = min(low, int(key)), max(high, int(key)+1)
-		}
+	} else if len(t.keys) > 0 {
+		least, most := rangeOf(t.keys)
+		low, high = min(low, int(least)), max(high, int(most)+1)
 	}
 	switch slack := (high - low) / 2; {
 	case high-low > most:
@@ -142,7 +263,7 @@ func (t *Table) widen(m *work.Meter, next uint32) bool {
 	case high <= m.Constants && m.Constants <= min(most, max(fewSlots, 2*(high-low))):
 		low, high = 0, m.Constants
 	case !t.direct:
-	case next < t.base:
+	case from < int(t.base):
 		low = max(0, low-slack)
 	case high <= m.Constants:
 		high = min(high+slack, m.Constants)
@@ -158,24 +279,38 @@ func (t *Table) widen(m *work.Meter, next uint32) bool {
 	return true
 }
 
+// fillSlots enters every key in slots that are all free.
 func (t *Table) fillSlots(m *work.Meter) {
-	m.Spend(4 * len(t.rows))
-	for i := range t.rows {
-		*t.slot(t.Key(i)) = uint32(i + 1)
+	if m.Spend(4 * t.count()); t.direct {
+		for i, key := range t.keys {
+			t.slots[key-t.base] = uint32(i + 1)
+		}
+		return
+	}
+	var hashes [batch]uint64
+	row, mask := uint32(0), uint64(len(t.slots)-1)
+	for keys := range slices.Chunk(t.keys, batch*t.width) {
+		for _, hash := range t.prefetch(keys, &hashes) {
+			at := hash >> (t.shift & 63)
+			for t.slots[at] != 0 {
+				at = (at + 1) & mask
+			}
+			row++
+			t.slots[at] = t.tag(hash) | row
+		}
 	}
 }
 
-// An extent is about how many values an argument takes, and the range of their numbers.
-type extent struct {
-	values    int
-	low, high uint32
-}
-
-// expectKeys gives an empty table, whose keys are single constants, the size that it will need.
-func (t *Table) expectKeys(m *work.Meter, e extent) {
-	t.expect(m, e.values)
-	if size := int(e.high-e.low) + 1; size <= mostSlots(e.values) {
-		t.slots, t.base, t.direct = work.Make[uint32](m, size), e.low, true
+// enterKeys gives slots to the distinct keys that have been appended to an empty table.
+func (t *Table) enterKeys(m *work.Meter) {
+	if len(t.keys) == 0 {
+		return
+	}
+	if low, high := rangeOf(t.keys); t.hasRoom(0, low, high) {
+		t.fillSlots(m)
+	} else {
+		t.direct = false
+		t.makeRoom(m, 0, low, high)
 	}
 }
 
@@ -213,47 +348,5 @@ func (t *Table) reset() {
 
 func (t *Table) clone(m *work.Meter) Table {
 	m.Spend(len(t.rows))
-	return Table{t.width, work.Clone(m, t.keys), work.Clone(m, t.rows), work.Clone(m, t.slots), t.direct, t.shift, t.base}
+	return Table{t.width, work.Clone(m, t.keys), work.Clone(m, t.rows), work.Clone(m, t.slots), t.direct, t.shift, t.base, t.under, t.pages}
 }
-
-// A Layout says how a table holds a relation: which arguments name a row, and
-// which one its members are. Arguments in neither are projected away.
-type Layout struct {
-	Key    []int // ascending
-	Column int   // or NoColumn or TupleColumn
-}
-
-// NoColumn is the column of a layout with no arguments. Its one row is {0} if the relation has any fact.
-const NoColumn = -1
-
-// TupleColumn is the column of a layout whose rows hold the numbers of whole facts, in [Relation.Tuples].
-const TupleColumn = -2
-
-// LayoutOf returns the layout that has all of so many arguments, with one of them as its column.
-func LayoutOf(arity, column int) Layout {
-	l := Layout{Column: column}
-	for arg := range arity {
-		if arg != column {
-			l.Key = append(l.Key, arg)
-		}
-	}
-	return l
-}
-
-// Natural returns the layout whose column is the last of so many arguments.
-func Natural(arity int) Layout { return LayoutOf(arity, arity-1) }
-
-// Equal reports whether two layouts are the same.
-func (l Layout) Equal(other Layout) bool {
-	return l.Column == other.Column && slices.Equal(l.Key, other.Key)
-}
-
-// An Index is a relation, or a projection of one, as a table.
-type Index struct {
-	Layout Layout
-	Table
-	// Upkeep is the work of keeping it current, if it is a further index of a relation that is growing.
-	Upkeep int64
-}
-
-func newIndex(l Layout) *Index { return &Index{Layout: l, Table: Table{width: len(l.Key)}} }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
+	"github.com/bmlp-go/bmlp/internal/rows"
 )
 
 // findTuple returns the number of a tuple among sorted ones, or the number that it would have.
@@ -113,52 +114,68 @@ func (r *Relation) Tuples(team *set.Team) []uint32 {
 		return *listed
 	}
 	m, x := &team.Lead().Meter, r.Index(team, r.Primary())
-	tuples, tuple := work.Make[uint32](m, int(r.count)*r.arity)[:0], make([]uint32, r.arity)
-	var buffer []uint32
+	tuples, starts := work.Make[uint32](m, int(r.count)*r.arity), work.Make[uint32](m, x.Len()+1)
 	for i, row := range x.rows {
-		m.Spend(4 + 3*row.Len())
-		for k, arg := range x.Layout.Key {
-			tuple[arg] = x.Key(i)[k]
-		}
-		for _, tuple[x.Layout.Column] = range row.Members(&buffer) {
-			tuples = append(tuples, tuple...)
-		}
+		starts[i+1] = starts[i] + uint32(row.Len())
 	}
+	team.Each(x.Len(), func(w *set.Worker, from, to int) {
+		var buffer []uint32
+		rest := tuples[int(starts[from])*r.arity:]
+		for i := from; i < to; i++ {
+			w.Spend(8 + 3*x.rows[i].Len())
+			for _, rest[x.Layout.Column] = range x.rows[i].Members(&buffer) {
+				for k, constant := range x.Key(i) {
+					rest[x.Layout.Key[k]] = constant
+				}
+				rest = rest[r.arity:]
+			}
+		}
+	})
 	r.listed.CompareAndSwap(nil, &tuples)
 	return *r.listed.Load()
 }
 
-// Renumber returns the relation with each constant replaced. No two may become the same.
-func (r *Relation) Renumber(team *set.Team, replace func(uint32) uint32) *Relation {
-	if r.arity == 0 {
+// Renumber returns the relation with each constant from some number on replaced. No two may become the same.
+func (r *Relation) Renumber(team *set.Team, least uint32, replace func(uint32) uint32) *Relation {
+	from := r.Index(team, r.Primary())
+	if r.arity == 0 || !from.holdsFrom(least) {
 		return r
 	}
-	from := r.Index(team, r.Primary())
-	x, m, key := newIndex(from.Layout), &team.Lead().Meter, make([]uint32, from.width)
+	x, m := newIndex(from.Layout), &team.Lead().Meter
 	x.expect(m, from.Len())
 	for i, row := range from.rows {
 		// The key of a row that an update has emptied may be no constant of the relation.
 		if row.Empty() {
 			continue
 		}
-		for k, constant := range from.Key(i) {
-			key[k] = replace(constant)
+		for _, constant := range from.Key(i) {
+			if constant >= least {
+				constant = replace(constant)
+			}
+			x.keys = append(x.keys, constant)
 		}
-		x.put(m, key, row)
+		x.rows = append(x.rows, row)
 	}
+	x.enterKeys(m)
 	team.Each(x.Len(), func(w *set.Worker, first, end int) {
-		var buffer []uint32
+		var moved []uint32
+		var buffer set.Buffer
 		u := w.Union()
 		for i := first; i < end; i++ {
-			w.Spend(20 + 4*x.rows[i].Len())
-			for _, member := range x.rows[i].Members(&buffer) {
-				u.AddMember(replace(member))
+			if moved = x.rows[i].AppendFrom(moved[:0], least); len(moved) > 0 {
+				u.Add(buffer.AndNot(w, x.rows[i], rows.OfList(moved)))
+				for _, member := range moved {
+					u.AddMember(replace(member))
+				}
+				x.rows[i] = u.Take()
 			}
-			x.rows[i] = u.Take()
+			w.Spend(20 + 4*len(moved))
 		}
 		u.Release()
 	})
-	return ofIndex(r.arity, x, r.count)
+	renumbered := ofIndex(r.arity, x, r.count)
+	renumbered.derived = r.derived
+	return renumbered
 }
 
 // Constants returns all the constants that the relation holds.
@@ -172,10 +189,6 @@ func (r *Relation) Constants(team *set.Team) set.Set {
 
 // Degrees returns a function that counts, in constant time, the facts of a binary relation that have a constant as one argument.
 func (r *Relation) Degrees(team *set.Team, arg int) func(constant uint32) int {
-	if r.HasMatrix() {
-		m := r.transposedIfNeeded(team.Lead(), arg == 1)
-		return func(constant uint32) int { return m.RowCount(int(constant)) }
-	}
-	x := r.Index(team, LayoutOf(2, 1-arg))
+	x := r.Lookup(team, matrixLayout(arg == 1))
 	return func(constant uint32) int { return x.At(constant).Len() }
 }

@@ -6,6 +6,7 @@ import (
 	"unsafe"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
+	"github.com/bmlp-go/bmlp/internal/rows"
 	"github.com/bmlp-go/bmlp/kernels"
 )
 
@@ -126,17 +127,24 @@ func (t *tiles) load(s Set, lane, tiles int) {
 		}
 	}
 	switch {
-	case s.isList():
-		for _, member := range s.list() {
+	case s.Kind() == rows.List:
+		for _, member := range s.List() {
 			put(member/64, 1<<(member%64))
 		}
-	case s.kind() == sparse:
-		words, places := s.sparse()
+	case s.Kind() == rows.Shared:
+		for index, block := range s.Blocks(0) {
+			if int(index) < tiles {
+				t.in[index][lane] = *block
+				rows.SetBit(t.usedIn, index)
+			}
+		}
+	case s.Kind() == rows.Sparse:
+		words, places := s.Sparse()
 		for i, place := range places {
 			put(place, words[i])
 		}
 	default:
-		words, first := s.span()
+		words, first := s.Span()
 		for place := uint32(first); len(words) > 0 && place < limit; {
 			n := 1
 			if i := place / across; place%across == 0 && len(words) >= across {
@@ -154,7 +162,7 @@ func (t *tiles) load(s Set, lane, tiles int) {
 func (t *tiles) take(marks []uint64) []uint32 {
 	t.listed = t.listed[:0]
 	for i, word := range marks {
-		t.listed, marks[i] = appendWord(t.listed, word, uint32(i)), 0
+		t.listed, marks[i] = rows.AppendWord(t.listed, word, 64*uint32(i)), 0
 	}
 	return t.listed
 }

@@ -1,43 +1,47 @@
 package set
 
-import "sync"
+import (
+	"sync"
 
-// A Question names a computation by its operands.
-type Question struct {
-	// Site tells computations apart. [Team.Site] gives a new one.
-	Site    uint32
-	Numbers [3]uint32
-	Sets    [2]Set // none is borrowed
+	"github.com/bmlp-go/bmlp/internal/memory"
+)
+
+// A MemoKey names a computation by its operands.
+type MemoKey struct {
+	// Operation tells computations apart. [Team.NewOperation] gives a new one.
+	Operation uint32
+	Numbers   [3]uint32
+	Sets      [2]Set // none is borrowed
 }
 
 // A memo remembers answers for all of a team's workers, so that equal rows are worked on once.
 type memo struct {
-	sites  uint32
-	shards []memoShard
-	once   sync.Once
+	operations uint32
+	shards     []memoShard
+	once       sync.Once
 }
 
 type memoShard struct {
 	sync.Mutex
-	entries []memoEntry // open addressing; Site 0 marks a free slot
+	entries []memoEntry // open addressing; Operation 0 marks a free slot
 	used    int
 	_       [24]byte // a cache line for each lock
 }
 
 type memoEntry struct {
-	Question
+	MemoKey
 	answer Set
 }
 
-// Site returns a number that no question has had yet. No worker may be running.
-func (t *Team) Site() uint32 {
-	t.memo.sites++
-	return t.memo.sites
+// NewOperation returns a number that no operation has had yet. No worker may be running.
+func (t *Team) NewOperation() uint32 {
+	t.memo.operations++
+	return t.memo.operations
 }
 
-func (q *Question) hash() uint64 {
+func (q *MemoKey) hash() uint64 {
 	const odd = 0xff51afd7ed558ccd
-	h := (q.Sets[0].Identity() ^ uint64(q.Site)<<32 ^ uint64(q.Numbers[0])) * odd
+	h := (q.Sets[0].Identity() ^ uint64(q.Operation)<<32 ^ uint64(q.Numbers[0])) * odd
 	h = (h ^ h>>29 ^ q.Sets[1].Identity() ^ uint64(q.Numbers[1])<<32 ^ uint64(q.Numbers[2])) * odd
 	return h ^ h>>32
 }
@@ -49,30 +53,30 @@ func (m *memo) shard(hash uint64) *memoShard {
 	return &m.shards[hash>>60]
 }
 
-func (s *memoShard) slot(q *Question, hash uint64) *memoEntry {
+func (s *memoShard) slot(q *MemoKey, hash uint64) *memoEntry {
 	for at := hash; ; at++ {
-		if entry := &s.entries[at&uint64(len(s.entries)-1)]; entry.Site == 0 || entry.Question == *q {
+		if entry := &s.entries[at&uint64(len(s.entries)-1)]; entry.Operation == 0 || entry.MemoKey == *q {
 			return entry
 		}
 	}
 }
 
-// Recall returns the answer to a question, if a worker has given it since the last [Team.EndQuestions].
-func (w *Worker) Recall(q *Question) (answer Set, known bool) {
+// Recall returns the result for a key, if a worker has given it since the last [Team.ClearMemo].
+func (w *Worker) Recall(q *MemoKey) (answer Set, known bool) {
 	hash := q.hash()
 	s := w.team.memo.shard(hash)
 	s.Lock()
 	if s.used > 0 {
 		entry := s.slot(q, hash)
-		answer, known = entry.answer, entry.Site != 0
+		answer, known = entry.answer, entry.Operation != 0
 	}
 	s.Unlock()
 	w.Spend(25)
 	return answer, known
 }
 
-// Remember notes the answer to a question, which is not borrowed.
-func (w *Worker) Remember(q *Question, answer Set) {
+// Remember notes the result for a key, which is not borrowed.
+func (w *Worker) Remember(q *MemoKey, answer Set) {
 	// A full memo starts again, so that it never takes more than 16 MB.
 	const least, most, entryBytes = 8, 1 << 14, 64
 	w.Reserve(2 * entryBytes)
@@ -86,23 +90,23 @@ func (w *Worker) Remember(q *Question, answer Set) {
 		clear(old)
 		s.used = 0
 	default:
-		s.entries = make([]memoEntry, max(least, 2*len(old)))
+		s.entries = memory.Make[memoEntry](max(least, 2*len(old)))
 		for i := range old {
-			if old[i].Site != 0 {
-				*s.slot(&old[i].Question, old[i].hash()) = old[i]
+			if old[i].Operation != 0 {
+				*s.slot(&old[i].MemoKey, old[i].hash()) = old[i]
 			}
 		}
 	}
 	entry := s.slot(q, hash)
-	if entry.Site == 0 {
+	if entry.Operation == 0 {
 		s.used++
 	}
 	*entry = memoEntry{*q, answer}
 	w.remembers = true
 }
 
-// EndQuestions forgets every answer. No worker may be running.
-func (t *Team) EndQuestions() {
+// ClearMemo forgets every answer. No worker may be running.
+func (t *Team) ClearMemo() {
 	remembers := false
 	for _, w := range t.workers {
 		remembers, w.remembers = remembers || w.remembers, false

@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/rows"
 )
 
 // A twin is a plain set.
@@ -43,7 +44,7 @@ func requireHolds(t *testing.T, want twin, s Set) {
 
 func TestOperationsAgreeWithPlainSets(t *testing.T) {
 	random, w := rand.New(rand.NewPCG(1, 2)), NewTeam(t.Context(), engine.Engine{}).Lead()
-	pairs := map[[2]kind]bool{}
+	pairs := map[[2]rows.Kind]bool{}
 	var buffer Buffer
 	for range 1500 {
 		want := randomTwin(random)
@@ -51,8 +52,8 @@ func TestOperationsAgreeWithPlainSets(t *testing.T) {
 		for range 3 {
 			other := randomTwin(random)
 			s := w.FromList(other.sorted())
-			if got.data != nil && s.data != nil {
-				pairs[[2]kind{got.kind(), s.kind()}] = true
+			if got.Len() > 1 && s.Len() > 1 {
+				pairs[[2]rows.Kind{got.Kind(), s.Kind()}] = true
 			}
 			switch random.IntN(4) {
 			case 0:

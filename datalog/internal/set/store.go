@@ -1,11 +1,13 @@
 package set
 
 import (
-	"hash/maphash"
 	"math/bits"
-	"unsafe"
+	"sync"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
+	"github.com/bmlp-go/bmlp/internal/memory"
+	"github.com/bmlp-go/bmlp/internal/rows"
+	"github.com/bmlp-go/bmlp/internal/tuning"
 )
 
 // Keep returns a set that lasts: s itself, unless that is borrowed.
@@ -13,12 +15,12 @@ func (w *Worker) Keep(s Set) Set {
 	switch {
 	case !s.Borrowed():
 		return s
-	case s.kind() == list:
-		return w.FromList(unsafe.Slice((*uint32)(s.data), s.count))
-	case s.kind() == span:
-		return w.FromWords(s.span())
+	case s.Kind() == rows.List:
+		return w.FromList(s.Members(&w.members))
+	case s.IsConsecutive():
+		return w.FromWords(s.Span())
 	}
-	words, places := s.sparse()
+	words, places := s.Sparse()
 	w.words, w.places = w.words[:0], w.places[:0]
 	for i, word := range words {
 		if word != 0 {
@@ -28,25 +30,26 @@ func (w *Worker) Keep(s Set) Set {
 	return w.fromSparse(w.words, w.places, s.Len())
 }
 
+var fewMembers = tuning.Threshold(8, 1)
+
 // kindFor chooses how to hold count members, which fall in so many words, of a range of so many.
-func kindFor(count, words, extent int) kind {
-	const fewMembers = 8
+func kindFor(count, words, extent int) rows.Kind {
 	switch {
-	case count <= fewMembers || count < 2*words && count < 2*extent/3:
-		return list
+	case count <= *fewMembers || count < 2*words && count < 2*extent/3:
+		return rows.List
 	case extent <= 2*words+4 || count < 2*words:
-		return span
+		return rows.Span
 	}
-	return sparse
+	return rows.Sparse
 }
 
 // FromList returns the set of ascending members, which it copies.
 func (w *Worker) FromList(members []uint32) Set {
 	if len(members) < 2 {
-		return OfList(members)
+		return rows.OfList(members)
 	}
 	if Scattered(members) {
-		return w.intern(OfList(members))
+		return w.intern(rows.OfList(members))
 	}
 	w.words, w.places = w.words[:0], w.places[:0]
 	for _, member := range members {
@@ -61,14 +64,14 @@ func (w *Worker) FromList(members []uint32) Set {
 
 // Scattered reports whether ascending members are best held as the list that they are.
 func Scattered(members []uint32) bool {
-	if kindFor(len(members), 0, 0) == list {
+	if kindFor(len(members), 0, 0) == rows.List {
 		return true
 	}
 	words := 1
 	for i, member := range members[1:] {
 		words += int(min((member^members[i])/64, 1))
 	}
-	return kindFor(len(members), words, int(members[len(members)-1]/64-members[0]/64)+1) == list
+	return kindFor(len(members), words, int(members[len(members)-1]/64-members[0]/64)+1) == rows.List
 }
 
 // FromWords returns the set of the bits in words, the first of which has the given place. It copies them.
@@ -80,13 +83,13 @@ func (w *Worker) FromWords(words []uint64, first int) Set {
 	for len(words) > 0 && words[len(words)-1] == 0 {
 		words = words[:len(words)-1]
 	}
-	count, filled := countWords(words), 0
+	count, filled := rows.CountWords(words), 0
 	for _, word := range words {
 		filled += int((word | -word) >> 63)
 	}
-	if kindFor(count, filled, len(words)) == span {
+	if kindFor(count, filled, len(words)) == rows.Span {
 		w.memory = append(append(w.memory[:0], uint64(first)), words...)
-		return w.intern(ofWords(span, w.memory, len(words), count))
+		return w.intern(rows.OfMemory(rows.Span, w.memory, len(words), count))
 	}
 	// One spare slot lets the loop store before it knows whether to advance.
 	w.words, w.places = work.Grow(&w.Meter, w.words[:0], filled+1)[:filled+1], work.Grow(&w.Meter, w.places[:0], filled+1)[:filled+1]
@@ -108,76 +111,104 @@ func (w *Worker) fromSparse(words []uint64, places []uint32, count int) Set {
 	}
 	first, extent := places[0], int(places[len(places)-1]-places[0])+1
 	switch kindFor(count, len(words), extent) {
-	case list:
+	case rows.List:
 		w.members = w.members[:0]
 		for i, word := range words {
-			w.members = appendWord(w.members, word, places[i])
+			w.members = rows.AppendWord(w.members, word, 64*places[i])
 		}
-		return w.intern(OfList(w.members))
-	case span:
+		return w.intern(rows.OfList(w.members))
+	case rows.Span:
 		w.memory = work.Extend(&w.Meter, w.memory[:0], 1+extent)
 		w.memory[0] = uint64(first)
 		for i, word := range words {
 			w.memory[1+places[i]-first] = word
 		}
-		return w.intern(ofWords(span, w.memory, extent, count))
+		return w.intern(rows.OfMemory(rows.Span, w.memory, extent, count))
 	}
-	n := memoryWords(sparse, len(words))
+	n := rows.MemoryWords(rows.Sparse, len(words))
 	w.memory = work.Grow(&w.Meter, w.memory[:0], n)[:n]
 	w.memory[n-1] = 0
-	s := ofWords(sparse, w.memory, len(words), count)
-	toWords, toPlaces := s.sparse()
+	s := rows.OfMemory(rows.Sparse, w.memory, len(words), count)
+	toWords, toPlaces := s.Sparse()
 	copy(toWords, words)
 	copy(toPlaces, places)
 	return w.intern(s)
 }
 
-func (s Set) bytes() string {
-	if s.kind() == list {
-		return unsafe.String((*byte)(s.data), 4*s.Len())
-	}
-	return unsafe.String((*byte)(s.data), 8*memoryWords(s.kind(), s.wordCount()))
-}
-
-var hashSeed = maphash.MakeSeed()
+// Sharing small sets, or the few sets of a small evaluation, saves less than it costs.
+var leastMembers, leastSets = tuning.Threshold(12, 2), tuning.Threshold(32, 0)
 
 // intern returns a lasting set that equals one in scratch memory.
 func (w *Worker) intern(s Set) Set {
-	// Sharing small sets, or the few sets of a small evaluation, saves less than it costs.
-	const leastMembers, leastSets, shards = 12, 32, 64
-	text := s.bytes()
-	w.Spend(40 + len(text)/16)
-	if w.made++; s.count < leastMembers || w.made < leastSets {
+	const shards = 64
+	w.Spend(40 + s.Bytes()/16)
+	if w.made++; s.Len() < *leastMembers || w.made < *leastSets {
 		return w.clone(s)
 	}
 	t := w.team
 	t.once.Do(func() { t.shards = make([]shard, shards) })
-	hash := maphash.String(hashSeed, text)
+	hash := s.Hash()
 	shard := &t.shards[hash%shards]
 	shard.Lock()
-	known := shard.sets[hash]
+	known := shard.find(hash)
 	shard.Unlock()
-	if known.count == s.count && known.shape == s.shape && known.bytes() == text {
+	if known.Twin(s) || known.Kind() == rows.Shared && known.Len() == s.Len() && w.buffer.AndNot(w, s, known).Empty() {
 		return known
 	}
-	s = w.clone(s)
-	t.held.Add(int64(len(text)))
+	if shared, ok := w.shareBlocks(s); ok {
+		s = shared
+	} else {
+		s = w.clone(s)
+	}
 	shard.Lock()
 	defer shard.Unlock()
-	if shard.sets == nil {
-		shard.sets = map[uint64]Set{}
-	}
-	shard.sets[hash] = s
+	shard.put(hash, s)
+	w.held += int64(s.Bytes())
 	return s
 }
 
 func (w *Worker) clone(s Set) Set {
 	const overhead = 48
-	w.Reserve(len(s.bytes()) + overhead)
-	if s.kind() == list {
-		s.data = unsafe.Pointer(&append([]uint32(nil), unsafe.Slice((*uint32)(s.data), s.count)...)[0])
-	} else {
-		s.data = unsafe.Pointer(&append([]uint64(nil), s.memory()...)[0])
+	w.Reserve(s.Bytes() + overhead)
+	return s.Clone()
+}
+
+// A shard has some of the sets that a team has made, by the hash of their memory.
+type shard struct {
+	sync.Mutex
+	entries []internedSet // open addressing; an empty set marks a free slot
+	used    int
+	_       [24]byte // a cache line for each lock
+}
+
+type internedSet struct {
+	hash uint64
+	set  Set
+}
+
+func (s *shard) slot(hash uint64) *internedSet {
+	for at := hash >> 32; ; at++ {
+		if entry := &s.entries[at&uint64(len(s.entries)-1)]; entry.hash == hash || entry.set.Empty() {
+			return entry
+		}
 	}
-	return s
+}
+
+func (s *shard) find(hash uint64) Set {
+	if s.used == 0 {
+		return Set{}
+	}
+	return s.slot(hash).set
+}
+
+func (s *shard) put(hash uint64, set Set) {
+	if old := s.entries; 4*s.used >= 3*len(old) {
+		s.entries = memory.Make[internedSet](max(8, 2*len(old)))
+		for _, entry := range old {
+			if !entry.set.Empty() {
+				*s.slot(entry.hash) = entry
+			}
+		}
+	}
+	*s.slot(hash), s.used = internedSet{hash, set}, s.used+1
 }

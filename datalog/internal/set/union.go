@@ -3,20 +3,26 @@ package set
 import (
 	"math/bits"
 	"slices"
+	"sync"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
+	"github.com/bmlp-go/bmlp/internal/rows"
 )
 
 // fewLoose is the number of members up to which sorting beats a pass through the bits.
 const fewLoose = 24
 
+// fewBeside is the number of sets up to which merging them into shared blocks does.
+const fewBeside = 4
+
 // A Union gathers sets. Between unions all its bits are zero.
 //
-// Its members are those of largest, of loose and of bits.
+// Its members are those of largest, beside, loose and bits.
 type Union struct {
 	w *Worker
 	// largest is returned, and so shared, if the other sets add nothing to it.
 	largest Set
+	beside  []Set
 	loose   []uint32
 
 	open     bool // whether any bit is set
@@ -38,7 +44,24 @@ func (w *Worker) Union() *Union {
 		w.unions = w.unions[:last]
 		return u
 	}
-	return &Union{w: w}
+	u := spareUnions.Get().(*Union)
+	u.w = w
+	return u
+}
+
+// spareUnions spares a small call the bits of a union, which reach as far as the greatest constant.
+var spareUnions = sync.Pool{New: func() any { return new(Union) }}
+
+// Close hands the team's scratch memory on to other teams. No worker may be running.
+func (t *Team) Close() {
+	for _, w := range t.workers {
+		for _, u := range w.unions {
+			clear(u.beside[:cap(u.beside)])
+			u.w = nil
+			spareUnions.Put(u)
+		}
+		w.unions = nil
+	}
 }
 
 // Release returns all that was added, and gives the union back to its worker.
@@ -70,69 +93,46 @@ func (u *Union) AddMember(member uint32) {
 
 // Add adds a set, which may be borrowed.
 func (u *Union) Add(s Set) {
-	if s.data == nil {
-		if s.count == 1 {
-			u.AddMember(s.shape)
-		}
+	if member, ok := s.Only(); ok {
+		u.AddMember(member)
 		return
 	}
-	if s.shape&borrowed == 0 {
-		if s == u.largest || s.count > fewLoose && u.seen(s) {
+	if !s.Borrowed() {
+		if s.Empty() || s == u.largest || s.Len() > fewLoose && u.seen(s) {
 			return
 		}
-		if s.count > u.largest.count {
+		if s.Len() > u.largest.Len() {
 			if s, u.largest = u.largest, s; s.Empty() {
 				return
 			}
 		}
 	}
-	if !u.open && len(u.loose)+s.Len() <= fewLoose {
+	switch {
+	case !u.open && len(u.loose)+s.Len() <= fewLoose:
 		u.loose = s.AppendTo(u.loose)
-		return
+	case len(u.beside) < fewBeside && isLongAndShared(u.largest) && !s.Borrowed():
+		u.beside = append(u.beside, s)
+	default:
+		u.setBits(s)
 	}
-	u.setBits(s)
 }
 
 // AddAscending adds ascending members, which it does not keep.
-func (u *Union) AddAscending(members []uint32) {
-	s := OfList(members)
-	if s.data != nil {
-		s.shape |= borrowed
-	}
-	u.Add(s)
-}
+func (u *Union) AddAscending(members []uint32) { u.Add(rows.OfList(members).Lend()) }
 
-// AddRows adds rows[slots[key-base]-1] for each key that has a slot which is not 0. It is the inner loop of a product.
-func (u *Union) AddRows(keys []uint32, base uint32, slots []uint32, rows []Set) {
-	const batch = 32
-	var found [batch]Set
-	for len(keys) > 0 {
-		// Finding a batch of rows before reading any lets their cache misses overlap.
-		n := 0
-		for _, key := range keys[:min(batch, len(keys))] {
-			if key -= base; uint(key) < uint(len(slots)) && slots[key] != 0 {
-				found[n%batch] = rows[slots[key]-1]
-				n++
-			}
-		}
-		keys = keys[min(batch, len(keys)):]
-		if !u.open {
-			for i := range n {
-				u.Add(found[i])
-			}
-		} else {
-			u.addShort(found[:n])
-		}
+// AddAll is Add for sets that are mostly short lists. It is the inner loop of a product.
+func (u *Union) AddAll(sets []Set) {
+	for ; !u.open && len(sets) > 0; sets = sets[1:] {
+		u.Add(sets[0])
 	}
-}
-
-// addShort is Add for sets that are mostly short lists, once the bits are in use.
-func (u *Union) addShort(sets []Set) {
+	if len(sets) == 0 {
+		return
+	}
 	words, touched, low, high := u.bits, u.touched, uint32(u.from), uint32(u.to-1)
 	for i := range sets {
 		s := &sets[i]
-		if s.count <= fewLoose && s.isList() {
-			if members := s.list(); len(members) == 0 || int(members[len(members)-1]/64) < len(words) {
+		if s.Len() <= fewLoose && s.Kind() == rows.List {
+			if members := s.List(); len(members) == 0 || int(members[len(members)-1]/64) < len(words) {
 				for _, member := range members {
 					words[member/64] |= 1 << (member % 64)
 					touched[member/4096] |= 1 << (member / 64 % 64)
@@ -174,28 +174,34 @@ func (u *Union) grow(words int) {
 }
 
 func (u *Union) setBits(s Set) {
-	from, to := s.wordRange()
+	from, to := s.WordRange()
 	u.cover(from, to)
 	words, touched := u.bits, u.touched
 	switch size := s.Size(); {
-	case !s.isList() && s.kind() == span:
+	case s.IsConsecutive():
 		u.w.Spend(8 + size/4)
 		s.OrInto(words)
 		u.touchRange(from, to)
+	case s.Kind() == rows.Shared:
+		u.w.Spend(8 + size/2)
+		s.OrInto(words)
+		for _, ref := range s.Refs() {
+			touched[ref.Index()/8] |= 0xff << (ref.Index() % 8 * 8)
+		}
 	case u.dense || 2*size > u.to-u.from && size > fewLoose:
 		// A pass over all the bits will cost less than keeping track.
 		u.w.Spend(size)
 		u.dense = true
 		s.OrInto(words)
-	case s.isList():
+	case s.Kind() == rows.List:
 		u.w.Spend(2 * size)
-		for _, member := range s.list() {
+		for _, member := range s.List() {
 			words[member/64] |= 1 << (member % 64)
 			touched[member/4096] |= 1 << (member / 64 % 64)
 		}
 	default:
 		u.w.Spend(2 * size)
-		from, places := s.sparse()
+		from, places := s.Sparse()
 		for i, place := range places {
 			words[place] |= from[i]
 			touched[place/64] |= 1 << (place % 64)
@@ -223,7 +229,10 @@ func (u *Union) spill() {
 		}
 		u.loose = u.loose[:0]
 	}
-	if !u.largest.Empty() {
+	for _, s := range u.beside {
+		u.setBits(s)
+	}
+	if u.beside = u.beside[:0]; !u.largest.Empty() {
 		u.setBits(u.largest)
 	}
 }
@@ -231,10 +240,13 @@ func (u *Union) spill() {
 // Take returns all that was added since the last call.
 func (u *Union) Take() (s Set) {
 	switch {
-	case u.open:
-		s = u.takeBits()
-	case len(u.loose) == 0:
+	case !u.open && len(u.loose)+len(u.beside) == 0:
 		s = u.largest
+	case !u.open && isLongAndShared(u.largest):
+		slices.Sort(u.loose)
+		s, u.beside = u.w.uniteShared(append(u.beside, u.largest, u.w.FromList(slices.Compact(u.loose)))), u.beside[:0]
+	case u.open || len(u.beside) > 0:
+		s = u.takeBits()
 	default:
 		s = u.takeLoose()
 	}
@@ -268,7 +280,7 @@ func (u *Union) takeBits() Set {
 	s, w, touched := u.largest, u.w, u.touched[u.from/64:(u.to+63)/64]
 	if u.dense {
 		words := u.bits[u.from:u.to]
-		if w.Spend(len(words) / 4); countWords(words) != s.Len() {
+		if w.Spend(len(words) / 4); rows.CountWords(words) != s.Len() {
 			s = w.FromWords(words, u.from)
 		}
 		clear(words)
@@ -306,37 +318,38 @@ func (u *Union) Reach(start Set, steps func(member uint32) Set) {
 		last := len(u.stack) - 1
 		next := steps(u.stack[last])
 		u.stack = u.stack[:last]
-		if u.w.Spend(6); !next.Empty() && (next.count <= fewLoose || next.Borrowed() || !u.seen(next)) {
+		if u.w.Spend(6); !next.Empty() && (next.Len() <= fewLoose || next.Borrowed() || !u.seen(next)) {
 			u.discover(next)
 		}
 	}
-	if start.count > u.largest.count && !start.Borrowed() {
+	if start.Len() > u.largest.Len() && !start.Borrowed() {
 		u.largest = start
 	}
 }
 
 // discover adds a set, and puts its new members on the stack.
 func (u *Union) discover(s Set) {
-	u.cover(s.wordRange())
+	u.cover(s.WordRange())
 	u.w.Spend(s.Size())
 	switch {
-	case s.isList():
-		for _, member := range s.list() {
+	case s.Kind() == rows.List:
+		for _, member := range s.List() {
 			if bit := uint64(1) << (member % 64); u.bits[member/64]&bit == 0 {
 				u.bits[member/64] |= bit
 				u.touched[member/4096] |= 1 << (member / 64 % 64)
 				u.stack = append(u.stack, member)
 			}
 		}
-	case s.kind() == span:
-		words, first := s.span()
-		for i, have := range u.bits[first : first+len(words)] {
-			if fresh := words[i] &^ have; fresh != 0 {
-				u.discoverWord(fresh, uint32(first+i))
+	case s.Kind() != rows.Sparse:
+		for first, words := range s.WordsFrom(0) {
+			for i, have := range u.bits[first:][:len(words)] {
+				if fresh := words[i] &^ have; fresh != 0 {
+					u.discoverWord(fresh, first+uint32(i))
+				}
 			}
 		}
 	default:
-		words, places := s.sparse()
+		words, places := s.Sparse()
 		for i, place := range places {
 			if fresh := words[i] &^ u.bits[place]; fresh != 0 {
 				u.discoverWord(fresh, place)
@@ -348,5 +361,24 @@ func (u *Union) discover(s Set) {
 func (u *Union) discoverWord(fresh uint64, place uint32) {
 	u.bits[place] |= fresh
 	u.touched[place/64] |= 1 << (place % 64)
-	u.stack = appendWord(u.stack, fresh, place)
+	u.stack = rows.AppendWord(u.stack, fresh, 64*place)
+}
+
+// AddEvery adds the first of some numbers, and every so many after it.
+func (u *Union) AddEvery(numbers []uint32, stride int) {
+	low, high := ^uint32(0), uint32(0)
+	for at := 0; at < len(numbers); at += stride {
+		low, high = min(low, numbers[at]), max(high, numbers[at])
+	}
+	if int(high-low)/64 >= len(numbers)/stride || len(numbers) < fewLoose*stride {
+		for at := 0; at < len(numbers); at += stride {
+			u.AddMember(numbers[at])
+		}
+		return
+	}
+	u.cover(int(low/64), int(high/64)+1)
+	u.touchRange(int(low/64), int(high/64)+1)
+	for at, words := 0, u.bits; at < len(numbers); at += stride {
+		rows.SetBit(words, numbers[at])
+	}
 }

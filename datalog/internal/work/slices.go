@@ -10,8 +10,7 @@ import (
 func Make[T any](m *Meter, n int) []T {
 	var item T
 	m.Reserve(n * int(unsafe.Sizeof(item)))
-	items := make([]T, n)
-	memory.PreferHugePages(items)
+	items := memory.Make[T](n)
 	return items
 }
 

@@ -99,9 +99,6 @@ func (m *Meter) reserve() {
 	Abort(m.Engine.Reserve(int64(bytes)))
 }
 
-// Threads returns the most workers that the engine allows.
-func (m *Meter) Threads() int { return parallel.Threads(m.Engine.Threads) }
-
 // Spread runs numbered tasks on up to so many workers, of which 0 is the caller. It aborts if a task does.
 func (m *Meter) Spread(workers, tasks int, do func(worker, task int)) {
 	Abort(parallel.For(m.Ctx, workers, tasks, func(worker, task int) error {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/parallel"
 	"github.com/bmlp-go/bmlp/internal/values"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -43,11 +44,12 @@ func (s Set) AddAll(o Set) (grew bool) {
 func Merge(ctx context.Context, e engine.Engine, shards []*Shard) (*Facts, error) {
 	base := slices.MaxFunc(shards, func(a, b *Shard) int { return cmp.Compare(a.Len(), b.Len()) })
 	f := &Facts{e, &base.Table, map[term.Indicator][]part{}}
+	others := slices.DeleteFunc(slices.Clone(shards), func(s *Shard) bool { return s == base })
 	for _, s := range shards {
 		if s != base {
 			s.DropIndex()
 		}
-		global, err := base.renumber(ctx, e, s)
+		global, err := base.renumber(ctx, e, s, len(others) > 0 && s == others[len(others)-1])
 		if err != nil {
 			return nil, err
 		}
@@ -67,8 +69,8 @@ func Merge(ctx context.Context, e engine.Engine, shards []*Shard) (*Facts, error
 	return f, nil
 }
 
-// renumber returns the number in s of each constant of from.
-func (s *Shard) renumber(ctx context.Context, e engine.Engine, from *Shard) ([]uint32, error) {
+// renumber returns the number in s of each constant of from. After the last of those, s can find no more.
+func (s *Shard) renumber(ctx context.Context, e engine.Engine, from *Shard, isLast bool) ([]uint32, error) {
 	// The numbers, and later the places on an axis.
 	if err := e.Reserve(8 * int64(from.Len())); err != nil {
 		return nil, err
@@ -77,12 +79,19 @@ func (s *Shard) renumber(ctx context.Context, e engine.Engine, from *Shard) ([]u
 		return values.Numbers(s.Len()), nil
 	}
 	global := make([]uint32, from.Len())
-	const step = 1 << 10
-	for id := 0; id < len(global); id += step {
-		if err := cmp.Or(ctx.Err(), s.Reserve(e)); err != nil {
-			return nil, err
-		}
-		s.AddFrom(&from.Table, uint32(id), global[id:min(id+step, len(global))])
+	const step = 1 << 12
+	piece := func(i int) []uint32 { return global[i*step : min((i+1)*step, len(global))] }
+	pieces := (len(global) + step - 1) / step
+	err := parallel.For(ctx, e.Threads, pieces, func(_, i int) error {
+		s.FindFrom(&from.Table, uint32(i*step), piece(i))
+		return nil
+	})
+	for i := 0; i < pieces && err == nil; i++ {
+		err = cmp.Or(ctx.Err(), s.Reserve(e))
+		s.AddMissing(&from.Table, uint32(i*step), piece(i), !isLast)
+	}
+	if err != nil {
+		return nil, err
 	}
 	from.Table = values.Table{}
 	return global, nil
@@ -101,33 +110,50 @@ func (f *Facts) Has(p term.Indicator) bool { return len(f.parts[p]) > 0 }
 // NewSet returns an empty set.
 func (f *Facts) NewSet() Set { return make(Set, (f.constants.Len()+63)/64) }
 
+// Used returns the constants that any fact holds.
+func (f *Facts) Used(ctx context.Context) (Set, error) {
+	byShard := map[*Shard][]part{}
+	for _, parts := range f.parts {
+		for _, part := range parts {
+			byShard[part.shard] = append(byShard[part.shard], part)
+		}
+	}
+	shards := slices.Collect(maps.Values(byShard))
+	sets, used := make([]Set, len(shards)), f.NewSet()
+	err := parallel.For(ctx, f.engine.Threads, len(shards), func(_, i int) error {
+		global := shards[i][0].global
+		own := make(Set, (len(global)+63)/64)
+		for _, part := range shards[i] {
+			part.mark(own, own)
+		}
+		sets[i] = f.NewSet()
+		eachBit(own, func(id int) { sets[i].Add(global[id]) })
+		return nil
+	})
+	for _, set := range sets {
+		used.AddAll(set)
+	}
+	return used, err
+}
+
 // Mark adds the constants that p uses: a binary relation's to first and second, any other's to first.
 func (f *Facts) Mark(p term.Indicator, first, second Set) {
 	for _, part := range f.parts[p] {
-		for _, block := range part.tupleBlocks() {
-			for _, id := range block {
-				first.Add(part.global[id])
-			}
-		}
-		if part.side == 0 && part.listed+len(part.block) < len(part.global) {
-			for _, block := range part.blocks() {
-				for _, pair := range block {
-					first.Add(part.global[pair.Row])
-					second.Add(part.global[pair.Col])
-				}
-			}
-		} else {
-			rows, cols := part.used()
-			eachBit(rows, func(id int) { first.Add(part.global[id]) })
-			eachBit(cols, func(id int) { second.Add(part.global[id]) })
-		}
+		words := (len(part.global) + 63) / 64
+		rows, cols := make(Set, words), make(Set, words)
+		part.mark(rows, cols)
+		eachBit(rows, func(id int) { first.Add(part.global[id]) })
+		eachBit(cols, func(id int) { second.Add(part.global[id]) })
 	}
 }
 
-// used returns the rows and the columns that hold a pair, by the shard's own numbers.
-func (p part) used() (rows, cols Set) {
-	words := (len(p.global) + 63) / 64
-	rows, cols = make(Set, words), make(Set, words)
+// mark is [Facts.Mark] by the shard's own numbers.
+func (p part) mark(rows, cols Set) {
+	for _, block := range p.tupleBlocks() {
+		for _, id := range block {
+			rows.Add(id)
+		}
+	}
 	for _, block := range p.blocks() {
 		for _, pair := range block {
 			rows.Add(pair.Row)
@@ -144,7 +170,6 @@ func (p part) used() (rows, cols Set) {
 			rows.Add(uint32(row))
 		}
 	}
-	return rows, cols
 }
 
 // An Axis is a domain, with the place in it of each constant that it holds.

@@ -11,7 +11,7 @@ import (
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/facts/internal/text"
 	"github.com/bmlp-go/bmlp/internal/parallel"
-	"github.com/bmlp-go/bmlp/internal/sharing"
+	"github.com/bmlp-go/bmlp/internal/rows"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -23,11 +23,12 @@ type decoder struct {
 	at     int
 	err    error
 
-	builder sharing.Builder
-	blocks  uint32 // those read so far
-	columns []uint32
-	uses    []sharing.Use
-	scratch sharing.Block
+	writer   *rows.Writer
+	written  int64      // the bytes that it has taken
+	distinct []rows.Row // those read so far
+	blocks   []rows.Ref // likewise
+	columns  []uint32
+	scratch  rows.Block
 }
 
 // Read returns what a saved matrix holds. It keeps none of data, which may be mapped.
@@ -190,71 +191,101 @@ func (d *decoder) axis() (a axis) {
 	return a
 }
 
-func (d *decoder) matrix(kindBits uint32, rows, cols axis) *engine.Matrix {
-	if !d.reserve(4 * rows.domain.Len()) {
+func (d *decoder) matrix(kindBits uint32, over, cols axis) *engine.Matrix {
+	if !d.reserve(4 * over.domain.Len()) {
 		return nil
 	}
-	d.builder = sharing.NewBuilder(d.ctx, d.engine, cols.domain, cols.moved)
-	rowOf, distinct, width := make([]int32, rows.domain.Len()), 0, cols.domain.Len()
+	d.writer = rows.NewWriter(d, cols.domain.Len())
+	rowOf, width := make([]int32, over.domain.Len()), cols.domain.Len()
 	for i := 0; i < len(rowOf) && d.err == nil; {
 		record := d.number()
-		n, repeats, k := record>>kindBits, uint64(1), distinct
+		n, repeats, k := record>>kindBits, uint64(1), len(d.distinct)
 		switch record & (1<<kindBits - 1) {
 		case emptyRows:
 			repeats, k = n, -1
 		case repeatedRow:
-			d.check(n < uint64(distinct), "rows")
+			d.check(n < uint64(len(d.distinct)), "rows")
 			k = int(n)
 		case listRow:
-			d.list(n, width)
-			distinct++
+			d.add(d.list(n, width), cols)
 		case bitsRow:
-			d.bits(n, width)
-			distinct++
+			d.add(d.bits(n, width), cols)
 		case blocksRow:
-			d.sharedRow(n, width)
-			distinct++
+			d.add(d.sharedRow(n, width), cols)
 		default:
 			d.check(false, "rows")
 		}
 		if d.err == nil {
-			d.err = d.builder.Err()
+			d.err = d.writer.Err()
 		}
 		for d.check(0 < repeats && repeats <= uint64(len(rowOf)-i), "rows"); repeats > 0 && d.err == nil; repeats, i = repeats-1, i+1 {
-			rowOf[rows.place(i)] = int32(k)
+			rowOf[over.place(i)] = int32(k)
 		}
 	}
 	if !d.check(d.at == len(d.data), "rows") {
 		return nil
 	}
-	m, err := d.builder.Matrix(rows.domain, rowOf)
-	if d.err = err; err != nil {
-		return nil
+	var m *engine.Matrix
+	var pages []uint32 // the first row of each
+	for i := 0; i < len(rowOf); i += rows.PageRows {
+		pages = append(pages, uint32(i))
 	}
-	return m.(*engine.Matrix)
+	unreported := d.writer.Close()
+	m, d.err = d.engine.WithRows(d.ctx, engine.Zero(over.domain, cols.domain), pages, d.written+unreported, func(i uint32) rows.Row {
+		if rowOf[i] < 0 {
+			return rows.Row{}
+		}
+		return d.distinct[rowOf[i]]
+	})
+	return m
 }
 
-func (d *decoder) list(count uint64, width int) {
+// Err and Reserve make a decoder the budget of its writer.
+
+func (d *decoder) Err() error { return d.ctx.Err() }
+
+func (d *decoder) Reserve(bytes int64) error {
+	d.written += bytes
+	return d.engine.Reserve(bytes)
+}
+
+func (d *decoder) add(r rows.Row, cols axis) {
+	const work = 25
+	if d.writer.Spend(work); cols.moved != nil && d.writer.Spend(r.Len()) {
+		r = d.writer.Permute(r, cols.moved)
+	}
+	d.distinct = push(d, d.distinct, r)
+}
+
+// push is append within the memory limit.
+func push[T any](d *decoder, items []T, item T) []T {
+	if len(items) == cap(items) && !d.reserve(2*len(items)*int(unsafe.Sizeof(item))) {
+		return items
+	}
+	return append(items, item)
+}
+
+func (d *decoder) list(count uint64, width int) (r rows.Row) {
 	columns, next := d.columns[:0], uint64(0)
 	for range d.count(count, 1) {
 		gap := d.number()
 		if !d.check(gap < uint64(width)-next, "rows") {
-			return
+			return r
 		}
 		columns, next = append(columns, uint32(next+gap)), next+gap+1
 	}
 	d.columns = columns
-	d.builder.AddList(columns)
+	return d.writer.FromList(columns)
 }
 
 var isLittleEndian = binary.NativeEndian.Uint16([]byte{1, 0}) == 1
 
-// bits hands the builder the file's own bytes, where it can.
-func (d *decoder) bits(count uint64, width int) {
+// bits hands the writer the file's own bytes, where it can.
+func (d *decoder) bits(count uint64, width int) (r rows.Row) {
 	d.bytes(uint64(-d.at&7), 1)
 	raw := d.bytes(count, 8)
 	if !d.check(len(raw) > 0, "rows") {
-		return
+		return r
 	}
 	var words []uint64
 	if start := unsafe.Pointer(&raw[0]); isLittleEndian && uintptr(start)%8 == 0 {
@@ -264,28 +295,38 @@ func (d *decoder) bits(count uint64, width int) {
 		_, _ = binary.Decode(raw, binary.LittleEndian, words) // the lengths agree
 	}
 	if last := words[len(words)-1]; d.check(last != 0 && 64*(len(words)-1)+bits.Len64(last) <= width, "rows") {
-		d.builder.AddBits(words)
+		r = d.writer.FromWords(words)
 	}
+	return r
 }
 
-func (d *decoder) sharedRow(count uint64, width int) {
-	uses, next, end := d.uses[:0], uint64(0), uint64(width+blockBits-1)/blockBits
-	for range d.count(count, 1) {
+func (d *decoder) sharedRow(count uint64, width int) (r rows.Row) {
+	next, end := uint64(0), uint64(rows.Width(width))
+	if !d.check(0 < count && count <= end, "rows") {
+		return r
+	}
+	refs := d.writer.BlankRefs(d.count(count, 1))
+	for k := range refs {
 		back, gap := d.number(), uint64(0)
 		if back&1 != 0 {
 			gap = d.number()
 		}
-		if back >>= 1; !d.check(gap < end-next && back <= uint64(d.blocks), "rows") {
-			return
+		if back >>= 1; !d.check(gap < end-next && back <= uint64(len(d.blocks)), "rows") {
+			return r
 		}
-		uses = append(uses, sharing.Use{Index: uint32(next + gap), Number: d.blocks - uint32(back)})
-		if next += gap + 1; back == 0 {
+		number := len(d.blocks) - int(back)
+		if back == 0 {
 			d.block()
 		}
+		if d.err != nil {
+			return r
+		}
+		refs[k], next = d.blocks[number].At(uint32(next+gap)), next+gap+1
 	}
-	if d.uses = uses; d.check(len(uses) > 0, "rows") {
-		d.check(d.builder.AddUses(uses), "rows")
+	if r = d.writer.OfRefs(refs); !d.check(r.Next(uint32(width)) < 0, "rows") {
+		return rows.Row{}
 	}
+	return r
 }
 
 func (d *decoder) block() {
@@ -303,9 +344,8 @@ func (d *decoder) block() {
 			block[k], raw = binary.LittleEndian.Uint64(raw), raw[8:]
 		}
 	}
-	if d.check(*block != sharing.Block{}, "blocks") {
-		d.builder.AddBlock(block)
-		d.blocks++
+	if d.check(*block != rows.Block{}, "blocks") {
+		d.blocks = push(d, d.blocks, d.writer.Place(0, block, rows.CountBlock(block)))
 	}
 }
 

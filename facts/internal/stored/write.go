@@ -8,7 +8,7 @@ import (
 
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/facts/internal/render"
-	"github.com/bmlp-go/bmlp/internal/sharing"
+	"github.com/bmlp-go/bmlp/internal/rows"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -21,16 +21,16 @@ type encoder struct {
 	sum     uint32
 	err     error
 
-	kindBits uint32
-	walker   sharing.Walker
-	blocks   uint32 // those written so far
-	columns  []uint32
-	words    []uint64
+	kindBits  uint32
+	numbering rows.Numbering
+	blocks    uint32 // those written so far
+	columns   []uint32
+	words     []uint64
 }
 
 // Write writes a saved matrix. A term that would not read back is a [*render.Refusal].
 func Write(ctx context.Context, w io.Writer, c Contents) error {
-	e := &encoder{ctx: ctx, w: w, buffer: []byte(magic), walker: sharing.NewWalker(c.Matrix)}
+	e := &encoder{ctx: ctx, w: w, buffer: []byte(magic)}
 	m, flags := c.Matrix, uint32(0)
 	if m.IsVector() {
 		flags = vectorFlag
@@ -41,7 +41,7 @@ func Write(ctx context.Context, w io.Writer, c Contents) error {
 	if c.Fixed {
 		flags |= fixedFlag
 	}
-	version := e.versionFor(m)
+	version := versionFor(m)
 	e.kindBits = kindBits(version)
 	e.buffer = binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32(e.buffer, version), flags)
 	for _, label := range c.Labels {
@@ -58,9 +58,9 @@ func Write(ctx context.Context, w io.Writer, c Contents) error {
 }
 
 // versionFor returns the oldest version that can hold a matrix as it is stored.
-func (e *encoder) versionFor(m *engine.Matrix) uint32 {
-	for i := m.NextRow(0); i >= 0; i = m.NextRow(i + 1) {
-		if e.walker.IsShared(i) {
+func versionFor(m *engine.Matrix) uint32 {
+	for _, r := range m.Table().All() {
+		if r.Kind() == rows.Shared {
 			return 2
 		}
 	}
@@ -142,16 +142,16 @@ func (e *encoder) rows(m *engine.Matrix) {
 	e.skip(m.Rows().Len() - next)
 }
 
-func (e *encoder) skip(rows int) {
-	if rows > 0 {
-		e.record(emptyRows, rows)
+func (e *encoder) skip(empty int) {
+	if empty > 0 {
+		e.record(emptyRows, empty)
 	}
 }
 
 // row lists the columns if there are fewer than two to a word; bits load faster.
 func (e *encoder) row(m *engine.Matrix, i int) {
-	if e.walker.IsShared(i) {
-		e.sharedRow(i)
+	if r := m.Table().Row(uint32(i)); r.Kind() == rows.Shared {
+		e.sharedRow(r)
 		return
 	}
 	width := (m.Cols().Len() + 63) / 64
@@ -179,27 +179,26 @@ func (e *encoder) row(m *engine.Matrix, i int) {
 	}
 }
 
-func (e *encoder) sharedRow(i int) {
-	uses, fresh := e.walker.Walk(i)
-	e.record(blocksRow, len(uses))
+func (e *encoder) sharedRow(r rows.Row) {
+	e.record(blocksRow, len(r.Refs()))
 	next := uint32(0)
-	for _, use := range uses {
-		back := int(e.blocks - use.Number)
-		if use.Index == next {
+	for _, ref := range r.Refs() {
+		number, fresh := e.numbering.Number(r, ref)
+		back := int(e.blocks - number)
+		if ref.Index() == next {
 			e.number(2 * back)
 		} else {
 			e.number(2*back + 1)
-			e.number(int(use.Index - next))
+			e.number(int(ref.Index() - next))
 		}
-		if next = use.Index + 1; back == 0 {
-			e.block(fresh[0])
-			fresh = fresh[1:]
+		if next = ref.Index() + 1; back == 0 {
+			e.block(fresh)
 		}
 	}
 }
 
 // block leaves out the words that are empty or full.
-func (e *encoder) block(block *sharing.Block) {
+func (e *encoder) block(block *rows.Block) {
 	masks := len(e.buffer)
 	e.buffer = append(e.buffer, 0, 0)
 	for k, word := range block {

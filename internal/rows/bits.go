@@ -3,6 +3,8 @@ package rows
 import (
 	"iter"
 	"math/bits"
+
+	"github.com/bmlp-go/bmlp/kernels"
 )
 
 // HasBit reports whether a bit is set.
@@ -24,13 +26,14 @@ func SetBits(words []uint64, list []uint32) {
 // AppendBits appends base plus the position of every set bit.
 func AppendBits(dst []uint32, words []uint64, base uint32) []uint32 {
 	for _, word := range words {
-		dst = appendWord(dst, word, base)
+		dst = AppendWord(dst, word, base)
 		base += 64
 	}
 	return dst
 }
 
-func appendWord(dst []uint32, word uint64, base uint32) []uint32 {
+// AppendWord is [AppendBits] for one word.
+func AppendWord(dst []uint32, word uint64, base uint32) []uint32 {
 	for ; word != 0; word &= word - 1 {
 		dst = append(dst, base+uint32(bits.TrailingZeros64(word)))
 	}
@@ -99,4 +102,78 @@ func uniteBlocks(dst, a, b *Block) int {
 	dst[0], dst[1], dst[2], dst[3] = a[0]|b[0], a[1]|b[1], a[2]|b[2], a[3]|b[3]
 	dst[4], dst[5], dst[6], dst[7] = a[4]|b[4], a[5]|b[5], a[6]|b[6], a[7]|b[7]
 	return CountBlock(dst)
+}
+
+// vectorWords is the length from which a call of a kernel repays itself.
+const vectorWords = 2 * BlockWords
+
+// vectorPart returns how many of so many words go to a kernel.
+func vectorPart(words int) int {
+	if words < vectorWords {
+		return 0
+	}
+	return words &^ (BlockWords - 1)
+}
+
+func orWords(dst, src []uint64) {
+	done := vectorPart(len(dst))
+	if done > 0 {
+		kernels.Or(Blocks(dst), Blocks(src))
+	}
+	for i := done; i < len(dst); i++ {
+		dst[i] |= src[i]
+	}
+}
+
+// maskWords keeps the bits of dst that src has or, if negated, those that it lacks.
+func maskWords(dst, src []uint64, negated bool) {
+	done, flip := vectorPart(len(dst)), flipFor(negated)
+	switch {
+	case done > 0 && negated:
+		kernels.AndNot(Blocks(dst), Blocks(src))
+	case done > 0:
+		kernels.And(Blocks(dst), Blocks(src))
+	}
+	for i := done; i < len(dst); i++ {
+		dst[i] &= src[i] ^ flip
+	}
+}
+
+func flipFor(negated bool) uint64 {
+	if negated {
+		return ^uint64(0)
+	}
+	return 0
+}
+
+// CountWords returns the number of bits set.
+func CountWords(words []uint64) (count int) {
+	done := vectorPart(len(words))
+	if done > 0 {
+		count = kernels.Count(Blocks(words))
+	}
+	for _, word := range words[done:] {
+		count += bits.OnesCount64(word)
+	}
+	return count
+}
+
+func nextBit(words []uint64, from uint32) int {
+	mask := ^uint64(0) << (from % 64)
+	for w := int(from / 64); w < len(words); w++ {
+		if word := words[w] & mask; word != 0 {
+			return 64*w + bits.TrailingZeros64(word)
+		}
+		mask = ^uint64(0)
+	}
+	return -1
+}
+
+// lastWord returns the place of the last word that is not zero.
+func lastWord(words []uint64) int {
+	at := len(words) - 1
+	for words[at] == 0 {
+		at--
+	}
+	return at
 }

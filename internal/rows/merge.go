@@ -11,13 +11,13 @@ func (w *Writer) mergeInto(base Row, others []Row) (Row, bool) {
 		return Row{}, false
 	}
 	d.start(w.Spare())
-	d.refs, d.count = append(d.refs, refs...), base.Count()
+	d.refs, d.count = append(d.refs, refs...), base.Len()
 	for _, r := range others {
 		switch w.missing = w.missing[:0]; {
 		case r == base:
 		case r.Kind() == List:
 			w.mergeList(r.List())
-		case r.Kind() == Bits || !w.mergeRefs(w.adopt(r)):
+		case r.Kind() != Shared || !w.mergeRefs(w.adopt(r)):
 			return Row{}, false
 		}
 		if len(w.missing) > 0 {

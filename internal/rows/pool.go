@@ -1,13 +1,21 @@
 package rows
 
-import "github.com/bmlp-go/bmlp/kernels"
+import (
+	"sync"
+
+	"github.com/bmlp-go/bmlp/kernels"
+)
 
 // A Pool holds the blocks of Shared rows that are filled a block at a time, in
 // any order and by several Writers at once. No row may be read until all are done.
 type Pool struct{ store *store }
 
 // NewPool returns an empty Pool.
-func NewPool() Pool { return Pool{newStore()} }
+func NewPool() Pool {
+	s := newStore()
+	s.pool = &sync.Mutex{}
+	return Pool{s}
+}
 
 // Join makes the Writer place its blocks in a pool. It must have made no Shared row outside it.
 func (w *Writer) Join(p Pool) { w.sharing.store = p.store }

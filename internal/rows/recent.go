@@ -85,3 +85,23 @@ func fold(a, b uint64) uint64 {
 func blocksEqual(a, b *Block) bool {
 	return (a[0]^b[0])|(a[1]^b[1])|(a[2]^b[2])|(a[3]^b[3])|(a[4]^b[4])|(a[5]^b[5])|(a[6]^b[6])|(a[7]^b[7]) == 0
 }
+
+// ShareRecent returns a row that is not empty as a Shared row, with the blocks that r recalls shared.
+func (w *Writer) ShareRecent(row Row, r *Recent) Row {
+	const slots = 1 << 17
+	if r.slots == nil {
+		w.reserve(slots * RecentBytes)
+		*r = NewRecent(slots)
+	}
+	from, to := row.WordRange()
+	blocks := w.Spare()[from/BlockWords : Width(64*to)]
+	clear(blocks)
+	row.OrInto(Words(w.Spare()))
+	found := r.Share(w, blocks)
+	w.Spend(16 * len(blocks))
+	refs := w.BlankRefs(len(found))
+	for k, f := range found {
+		refs[k] = f.Ref.At(uint32(from/BlockWords) + f.At)
+	}
+	return w.ofRefs(refs, row.Len())
+}

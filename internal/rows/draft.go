@@ -89,7 +89,7 @@ func (w *Writer) draftUnlessSame(r Row) Row {
 	d := &w.draft
 	w.Spend(4 * len(d.refs))
 	switch {
-	case d.count == r.Count():
+	case d.count == r.Len():
 		return r
 	case d.count == 0:
 		return Row{}

@@ -30,7 +30,8 @@ type union struct {
 	hasBorrowed []uint64 // a bit for each of those
 	borrows     bool
 
-	packed [][]Block
+	packed  [][]Block
+	members []uint32
 }
 
 // Add adds a row to the union that [Writer.Take] returns.
@@ -84,7 +85,7 @@ func (w *Writer) flush() {
 	u := &w.union
 	for _, r := range u.waiting {
 		if r.Kind() == List {
-			w.Spend(r.Count())
+			w.Spend(r.Len())
 			u.addList(r.List())
 		} else {
 			w.addBlocks(r)
@@ -100,12 +101,20 @@ func (w *Writer) flush() {
 	u.stopWaiting()
 }
 
-// addBlocks adds a Bits or Shared row. It may wait until the next flush.
+// addBlocks adds a row that is no List. It may wait until the next flush.
 func (w *Writer) addBlocks(r Row) {
-	if r.Kind() == Bits {
-		w.union.packed = append(w.union.packed, r.Bits())
-	} else {
+	switch u := &w.union; {
+	case w.isPacked(r):
+		u.packed = append(u.packed, r.Bits())
+	case r.Kind() == Shared:
 		w.borrow(r)
+	case r.Len() < 2*BlockWords*w.width-u.listed:
+		w.Spend(r.Len())
+		u.addList(r.Members(&u.members))
+	default:
+		w.Spend(int(r.Cost()))
+		u.dense = true
+		r.OrInto(Words(u.bits))
 	}
 }
 
@@ -133,7 +142,7 @@ func (w *Writer) borrow(r Row) {
 	w.Spend(int(r.Cost()))
 	if refs == nil {
 		u.dense = true
-		r.OrInto(u.bits)
+		r.OrInto(Words(u.bits))
 		return
 	}
 	u.borrows = true
@@ -172,7 +181,7 @@ func (w *Writer) takeFew() (Row, bool) {
 	switch u := &w.union; {
 	case u.started || len(u.waiting) > few:
 		return Row{}, false
-	case len(u.waiting) < 2 || u.largest.Count() == w.columns:
+	case len(u.waiting) < 2 || u.largest.Len() == w.columns:
 		return u.largest, true
 	case u.largest.Kind() == Shared:
 		return w.mergeInto(u.largest, u.waiting)
@@ -185,7 +194,7 @@ func (w *Writer) takeFew() (Row, bool) {
 
 // listUnlessSame stores w.list, which is a subset or superset of r, or returns r if they are equal.
 func (w *Writer) listUnlessSame(r Row) Row {
-	if len(w.list) == r.Count() {
+	if len(w.list) == r.Len() {
 		return r
 	}
 	return w.FromList(w.list)
@@ -193,7 +202,7 @@ func (w *Writer) listUnlessSame(r Row) Row {
 
 func (w *Writer) bitsUnlessSame(blocks []Block, r Row) Row {
 	count := kernels.Count(blocks)
-	if count == r.Count() {
+	if count == r.Len() {
 		w.Spend(len(blocks))
 		return r
 	}
@@ -222,7 +231,7 @@ func (u *union) drain(dst []uint32) []uint32 {
 	for t, touched := range u.touched {
 		for ; touched != 0; touched &= touched - 1 {
 			at := 64*t + bits.TrailingZeros64(touched)
-			dst = appendWord(dst, words[at], 64*uint32(at))
+			dst = AppendWord(dst, words[at], 64*uint32(at))
 			words[at] = 0
 		}
 		u.touched[t] = 0

@@ -127,7 +127,12 @@ func (w *Writer) Page(like *Page) *Page {
 	}
 	const pageBytes, rowBytes = 48, 16
 	w.reserve(pageBytes + rowBytes*len(rows))
-	page := &Page{Filled: slots, Rows: slices.Clone(rows)}
+	page := &Page{Filled: slots}
+	if len(rows) > PageRows*3/4 {
+		page.Rows = append(new([PageRows]Row)[:0], rows...) // as in memory.Make
+	} else {
+		page.Rows = slices.Clone(rows)
+	}
 	for _, row := range rows {
 		page.Count += int64(row.count)
 		page.Cost += row.Cost()

@@ -11,8 +11,8 @@ const (
 	shortList = 32
 	// narrow is the width up to which packed rows are not searched for empty and full blocks.
 	narrow = 16
-	// pollEvery is the work, in rough nanoseconds, between looks at the budget.
-	pollEvery = 1 << 16
+	// PollEvery is the work, in rough nanoseconds, between looks at the budget.
+	PollEvery = 1 << 16
 	// reserveEvery is the number of bytes that are reported to the budget together.
 	reserveEvery = 1 << 15
 )
@@ -32,6 +32,8 @@ type Writer struct {
 	// PreferShared stores all but short rows as Shared. That repays itself
 	// when later rows are unions of earlier ones.
 	PreferShared bool
+	// Separate gives each row memory of its own but for its blocks, so that it can be collected before the others.
+	Separate bool
 
 	budget     Budget
 	err        error
@@ -50,6 +52,8 @@ type Writer struct {
 	union    union
 	draft    draft
 	memo     memo
+	masked   maskMemo
+	buffer   Buffer
 
 	list, unpacked   []uint32
 	spare            []Block
@@ -65,15 +69,23 @@ func NewWriter(budget Budget, columns int) *Writer {
 	return w
 }
 
+// Widen lets the Writer, between rows, take at least so many columns.
+func (w *Writer) Widen(columns int) {
+	if columns > w.columns {
+		w.width = Width(columns + columns/4)
+		w.columns = w.width * BlockBits
+	}
+}
+
 // Close ends the Writer's use, and returns the bytes it has not reported to its
 // budget. A Writer that is left in mid-row is dropped instead.
 func (w *Writer) Close() (unreported int64) {
 	unreported = int64(w.unreported)
 	w.memo.forget()
 	w.draft.start(nil)
-	w.lastPage = nil
+	w.lastPage, w.masked = nil, maskMemo{}
 	w.lists, w.blocks, w.sharing = slab[uint32]{}, slab[Block]{}, sharing{}
-	w.PreferShared, w.budget, w.work, w.unreported = false, nil, 0, 0
+	w.PreferShared, w.Separate, w.budget, w.work, w.unreported = false, false, nil, 0, 0
 	if w.err == nil {
 		writers.Put(w)
 	}
@@ -92,7 +104,7 @@ func (w *Writer) Fail(err error) {
 
 // Spend notes rough nanoseconds of work, and reports whether to go on.
 func (w *Writer) Spend(work int) bool {
-	if w.work += work; w.work > pollEvery {
+	if w.work += work; w.work > PollEvery {
 		w.poll()
 	}
 	return w.err == nil
@@ -122,7 +134,7 @@ func (w *Writer) Spare() []Block {
 }
 
 // Unpack returns a row's columns, valid until it is next called.
-func (w *Writer) Unpack(r Row) []uint32 { return r.Columns(&w.unpacked) }
+func (w *Writer) Unpack(r Row) []uint32 { return r.Members(&w.unpacked) }
 
 // choose picks the kind for a row of count columns in so many non-empty
 // blocks, of which fresh are not stored yet. Bits are the fastest to combine,
@@ -132,7 +144,7 @@ func (w *Writer) choose(count, blocks, fresh int) Kind {
 	switch {
 	case count > shortList && (w.PreferShared || asShared < asList && 2*asShared <= asBits):
 		return Shared
-	case asList < asBits && (w.width > 2*narrow || 4*asList < asBits):
+	case count == 1, asList < asBits && (w.width > 2*narrow || 4*asList < asBits):
 		return List
 	default:
 		return Bits
@@ -141,8 +153,8 @@ func (w *Writer) choose(count, blocks, fresh int) Kind {
 
 // FromList returns a row with a copy of the columns, which must ascend.
 func (w *Writer) FromList(columns []uint32) Row {
-	if len(columns) == 0 {
-		return Row{}
+	if len(columns) < 2 {
+		return OfList(columns)
 	}
 	w.Spend(len(columns))
 	spanned := w.width
@@ -174,12 +186,12 @@ func blocksSpanned(columns []uint32) int {
 
 // Packed returns r as a Bits row, whatever its count.
 func (w *Writer) Packed(r Row) Row {
-	if r.Empty() || r.Kind() == Bits {
+	if r.Empty() || w.isPacked(r) {
 		return r
 	}
 	blocks := w.blocks.take(w, w.width)
-	r.OrInto(blocks)
-	return ofBits(blocks, r.Count())
+	r.OrInto(Words(blocks))
+	return ofBits(blocks, r.Len())
 }
 
 // FromBits returns a row with a copy of the bits.
@@ -230,9 +242,19 @@ func (w *Writer) Full() Row {
 	return w.fromBits(blocks, w.columns)
 }
 
-// Single returns the row of one column.
-func (w *Writer) Single(column uint32) Row {
-	list := w.lists.take(w, 1)
-	list[0] = column
-	return OfList(list)
+// FromWords is [Writer.FromBits] for any number of words. Bits past the last column are ignored.
+func (w *Writer) FromWords(words []uint64) Row {
+	padded := Words(w.Spare())
+	ClearFrom(padded, min(w.columns, 64*copy(padded, words)))
+	return w.FromBits(w.Spare())
 }
+
+// Fit returns a row as a matrix of the Writer's width holds it. Only a Bits row can have another.
+func (w *Writer) Fit(r Row) Row {
+	if r.Kind() != Bits || w.isPacked(r) {
+		return r
+	}
+	return w.FromWords(r.memory())
+}
+
+func (w *Writer) isPacked(r Row) bool { return r.Kind() == Bits && r.size() == BlockWords*w.width }

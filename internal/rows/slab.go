@@ -17,6 +17,11 @@ type slab[T any] struct {
 }
 
 func (s *slab[T]) take(w *Writer, n int) []T {
+	if w.Separate {
+		var item T
+		w.reserve(n * int(unsafe.Sizeof(item)))
+		return make([]T, n)
+	}
 	if len(s.free) < n {
 		s.grow(w, n)
 	}

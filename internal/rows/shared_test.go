@@ -31,9 +31,9 @@ func TestRowsOfMoreStoresThanOneCanAdopt(t *testing.T) {
 	for first := range uint32(mostAdopted + 100) {
 		r, columns := run(first)
 		next, _ := run(first + 20)
-		if !slices.Equal(w.Or(r, w.Single(first+40)).Append(nil), append(columns, first+40)) ||
-			!slices.Equal(w.Diff(r, next).Append(nil), columns[:20]) ||
-			!slices.Equal(w.And(r, next).Append(nil), columns[20:]) || w.Or(r, next).Count() != 60 {
+		if !slices.Equal(w.Or(r, Single(first+40)).AppendTo(nil), append(columns, first+40)) ||
+			!slices.Equal(w.Diff(r, next).AppendTo(nil), columns[:20]) ||
+			!slices.Equal(w.And(r, next).AppendTo(nil), columns[20:]) || w.Or(r, next).Len() != 60 {
 			t.Fatalf("wrong for the run from %d", first)
 		}
 	}
@@ -46,10 +46,10 @@ func TestAChainOfResultsDropsTheSlabsItNoLongerUses(t *testing.T) {
 	for range 1000 {
 		for _, change := range []func(w *Writer, a, b Row) Row{(*Writer).Or, (*Writer).Diff} {
 			w := NewWriter(unlimited{}, testColumns)
-			r = change(w, r, w.Single(100))
+			r = change(w, r, Single(100))
 			w.Close()
 		}
 	}
-	require.Equal(t, columns, r.Append(nil))
+	require.Equal(t, columns, r.AppendTo(nil))
 	require.LessOrEqual(t, len(r.store().slabs), 3)
 }

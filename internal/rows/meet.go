@@ -41,8 +41,8 @@ func (r Row) Meets(other Row) bool {
 	}
 	switch {
 	case r.Kind() != List:
-		return packedRowsMeet(r, other)
-	case other.Kind() == List && other.Count() <= lopsided*r.Count():
+		return wordsMeet(r, other)
+	case other.Kind() == List && other.Len() <= lopsided*r.Len():
 		return listsMeet(r.List(), other.List())
 	case other.Kind() == Bits:
 		return hasAnyBit(Words(other.Bits()), r.List())
@@ -76,20 +76,26 @@ func listsMeet(a, b []uint32) bool {
 	return false
 }
 
-func packedRowsMeet(a, b Row) bool {
-	if a.Kind() == Bits {
-		a, b = b, a
-	}
-	if a.Kind() == Bits {
+// wordsMeet takes rows that are no Lists.
+func wordsMeet(a, b Row) bool {
+	if a.Kind() == Bits && b.Kind() == Bits {
 		return bitsMeet(a.Bits(), b.Bits())
 	}
-	for index, block := range a.Blocks(0) {
-		if b.Kind() == Bits {
-			if blocksMeet(block, &b.Bits()[index]) {
+	if b.Kind() == Shared || a.Kind() != Shared && a.Size() > b.Size() {
+		a, b = b, a
+	}
+	var scratch Block
+	others, block, index := newCursor(b), (*Block)(nil), ^uint32(0)
+	for first, words := range a.WordsFrom(0) {
+		for k, word := range words {
+			place := first + uint32(k)
+			if place/BlockWords != index {
+				index = place / BlockWords
+				block = others.block(index, &scratch)
+			}
+			if block != nil && word&block[place%BlockWords] != 0 {
 				return true
 			}
-		} else if other := b.sharedBlock(index); other != nil && blocksMeet(block, other) {
-			return true
 		}
 	}
 	return false

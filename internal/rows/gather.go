@@ -9,7 +9,7 @@ func (w *Writer) AddProduct(r Row, table Table, most int) int {
 		for _, i := range r.List() {
 			w.Add(table.Row(i))
 		}
-		return r.Count()
+		return r.Len()
 	}
 	total := 0
 	for selected := range w.columnRuns(r) {
@@ -65,8 +65,8 @@ func (w *Writer) addRows(rows []Row, most int) bool {
 }
 
 func (u *union) reaches(most int) bool {
-	couldReach := u.listed >= most || u.largest.Kind() == Bits
-	return u.largest.Count() == most || u.dense && couldReach && kernels.Count(u.bits) == most
+	couldReach := u.listed >= most || u.largest.IsConsecutive()
+	return u.largest.Len() == most || u.dense && couldReach && kernels.Count(u.bits) == most
 }
 
 // Probe returns the columns of a List row that some selected row of table has.

@@ -25,7 +25,7 @@ func (w *Writer) GridProduct(r Row, g *Grid) Row {
 	union := w.Spare()
 	clear(union)
 	var found [batch][]Block
-	n, count, left, seekWork := 0, 0, r.Count(), SeekWork(Width(len(g.Rows)))
+	n, count, left, seekWork := 0, 0, r.Len(), SeekWork(Width(len(g.Rows)))
 	for selected := range w.columnRuns(r) {
 		for _, i := range selected {
 			found[n] = g.Rows[i]
@@ -62,13 +62,14 @@ func (w *Writer) seekMissing(union []uint64, selected Row, columns Table) {
 // unpacked further than it is needed.
 func (w *Writer) columnRuns(r Row) iter.Seq[[]uint32] {
 	return func(yield func([]uint32) bool) {
-		if r.Kind() != Bits {
+		if !r.IsConsecutive() {
 			yield(w.Unpack(r))
 			return
 		}
 		w.unpacked = w.unpacked[:0]
-		for at, word := range Words(r.Bits()) {
-			if w.unpacked = appendWord(w.unpacked, word, 64*uint32(at)); len(w.unpacked) >= batch {
+		words, first := r.Span()
+		for at, word := range words {
+			if w.unpacked = AppendWord(w.unpacked, word, 64*uint32(first+at)); len(w.unpacked) >= batch {
 				if !yield(w.unpacked) {
 					return
 				}

@@ -14,7 +14,7 @@ const stride = 4
 func Flatten(table Table, height, count int) *Flat {
 	f := &Flat{make([]uint32, height+1), make([]uint32, 0, count+stride)}
 	for i := range uint32(height) {
-		f.columns = table.Row(i).Append(f.columns)
+		f.columns = table.Row(i).AppendTo(f.columns)
 		f.starts[i+1] = uint32(len(f.columns))
 	}
 	f.columns = f.columns[:count+stride]

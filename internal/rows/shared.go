@@ -39,18 +39,31 @@ func (r Ref) place() uint32  { return uint32(r) }
 func (r Ref) slab() uint32   { return uint32(r) >> offsetBits }
 func (r Ref) offset() uint32 { return uint32(r) & (1<<offsetBits - 1) }
 
-// A store lists the slabs that hold the blocks of some Shared rows. The first is always common.
+// A store lists the slabs that hold the blocks of some Shared rows. The first is always common. A further
+// slab makes a new store, so that other goroutines can read the rows of a Writer while it goes on.
 type store struct {
-	slabs  [][]Block
-	adding sync.Mutex // the Writers of a [Pool] add slabs at once
+	slabs [][]Block
+	first *store // of the Writer's, in all of which a place means the same
+	// pool guards the store of a [Pool], to which slabs are added in place.
+	pool *sync.Mutex
 }
 
-func newStore() *store { return &store{slabs: append(make([][]Block, 0, 8), common)} }
+func newStore() *store {
+	s := &store{slabs: append(make([][]Block, 0, 8), common)}
+	s.first = s
+	return s
+}
+
+func (s *store) isKinTo(other *store) bool { return s.first == other.first }
 
 // add returns the number that it gives a slab.
-func (s *store) add(slab []Block) uint32 {
-	s.adding.Lock()
-	defer s.adding.Unlock()
+func (s *sharing) add(slab []Block) uint32 {
+	if s.pool == nil {
+		s.store = &store{slabs: s.slabs, first: s.first}
+	} else {
+		s.pool.Lock()
+		defer s.pool.Unlock()
+	}
 	s.slabs = append(s.slabs, slab)
 	return uint32(len(s.slabs) - 1)
 }
@@ -82,7 +95,7 @@ type sharedRow struct {
 func (r Row) store() *store { return (*sharedRow)(r.data).store }
 
 // Refs returns the blocks of a [Shared] row, by ascending index.
-func (r Row) Refs() []Ref { return unsafe.Slice((*sharedRow)(r.data).refs, r.shape>>2) }
+func (r Row) Refs() []Ref { return unsafe.Slice((*sharedRow)(r.data).refs, r.size()) }
 
 // Blocks yields the non-empty blocks of a [Shared] row, from one index on.
 func (r Row) Blocks(from uint32) iter.Seq2[uint32, *Block] {
@@ -155,10 +168,11 @@ func (w *Writer) place(block *Block) (*Block, uint32) {
 	s := &w.sharing
 	if len(s.blocks.free) == 0 {
 		s.blocks.grow(w, 1)
-		s.nextPlace = w.ownStore().add(s.blocks.free) << offsetBits
+		w.ownStore()
+		s.nextPlace = s.add(s.blocks.free) << offsetBits
 	}
-	stored := &s.blocks.take(w, 1)[0]
-	*stored = *block
+	stored := &s.blocks.free[0]
+	*stored, s.blocks.free = *block, s.blocks.free[1:]
 	s.nextPlace++
 	return stored, s.nextPlace - 1
 }
@@ -167,14 +181,14 @@ func (w *Writer) place(block *Block) (*Block, uint32) {
 func (w *Writer) ofRefs(refs []Ref, count int) Row {
 	header := &w.sharing.headers.take(w, 1)[0]
 	*header = sharedRow{&refs[0], w.ownStore()}
-	return Row{unsafe.Pointer(header), uint32(count), uint32(len(refs))<<2 | uint32(Shared)}
+	return Row{unsafe.Pointer(header), uint32(count), uint32(len(refs))<<sizeShift | uint32(Shared)}
 }
 
 // adopt returns the refs of a Shared row as refs into the Writer's store, valid
 // until it is next called. It returns nil if the store has no room for them.
 func (w *Writer) adopt(r Row) []Ref {
 	s, from := &w.sharing, r.store()
-	if from == w.ownStore() {
+	if from.isKinTo(w.ownStore()) {
 		return r.Refs()
 	}
 	numbers := s.numbersFor(from)
@@ -214,8 +228,17 @@ func (s *sharing) numbersFor(from *store) []uint16 {
 
 func (s *sharing) number(slab []Block) uint16 {
 	if s.bySlab[&slab[0]] == 0 {
-		s.bySlab[&slab[0]] = uint16(len(s.slabs))
-		s.slabs = append(s.slabs, slab)
+		s.bySlab[&slab[0]] = uint16(s.add(slab))
 	}
 	return s.bySlab[&slab[0]]
+}
+
+// seekRef is refsFrom for an index that is likely to be near the front.
+func seekRef(refs []Ref, index uint32) []Ref {
+	for k := range min(4, len(refs)) {
+		if refs[k].Index() >= index {
+			return refs[k:]
+		}
+	}
+	return refsFrom(refs, index)
 }

@@ -29,53 +29,6 @@ func mergeLists(buffer, a, b []uint32) []uint32 {
 	return dst[:n]
 }
 
-// filterList returns, in dst, the columns whose presence in other is as wanted.
-func filterList(dst, columns []uint32, other Row, wanted bool) []uint32 {
-	n := 0
-	switch {
-	case other.Kind() == Bits:
-		words := Words(other.Bits())
-		for _, column := range columns {
-			dst[n] = column
-			n += oneIf(HasBit(words, column) == wanted)
-		}
-	case other.Kind() == Shared:
-		others := newCursor(other)
-		index, block := ^uint32(0), (*Block)(nil)
-		for _, column := range columns {
-			if column/BlockBits != index {
-				index = column / BlockBits
-				block = others.seek(index, nil)
-			}
-			dst[n] = column
-			n += oneIf((block != nil && HasBit(block[:], column%BlockBits)) == wanted)
-		}
-	case other.Count() > 16*len(columns):
-		for _, column := range columns {
-			dst[n] = column
-			n += oneIf(other.Has(column) == wanted)
-		}
-	default:
-		n = filterByMerging(dst, columns, other.List(), wanted)
-	}
-	return dst[:n]
-}
-
-func filterByMerging(dst, a, b []uint32, wanted bool) int {
-	n, i, j := 0, 0, 0
-	for i < len(a) && j < len(b) {
-		x, y := a[i], b[j]
-		dst[n] = x
-		n += oneIf(x <= y) & oneIf((x == y) == wanted)
-		i += oneIf(x <= y)
-		j += oneIf(y <= x)
-	}
-	if !wanted {
-		n += copy(dst[n:], a[i:])
-	}
-	return n
-}
-
 // AppendUnset sets the columns in words, and appends to dst those that were not set.
 func AppendUnset(dst []uint32, words []uint64, columns []uint32) []uint32 {
 	n := len(dst)
@@ -115,12 +68,73 @@ func (w *Writer) FromColumns(columns []uint32) Row {
 // Renumber returns the row that has to[c] for each column c of r, where that
 // is one of the Writer's columns. Those numbers must ascend.
 func (w *Writer) Renumber(r Row, to []uint32) Row {
-	list, n := grown(w.list, r.Count()), 0
+	list, n := grown(w.list, r.Len()), 0
 	for _, column := range w.Unpack(r) {
 		list[n] = to[column]
 		n += oneIf(int(to[column]) < w.columns)
 	}
 	w.list = list[:n]
-	w.Spend(r.Count())
+	w.Spend(r.Len())
 	return w.FromList(w.list)
+}
+
+// search returns the place of the first item that is at least target.
+func search(items []uint32, target uint32) int {
+	low, n := 0, len(items)
+	for n > 1 {
+		// Arithmetic spares a branch that cannot be predicted.
+		half := n / 2
+		low += half & int((int64(items[low+half-1])-int64(target))>>63)
+		n -= half
+	}
+	if n == 1 && items[low] < target {
+		low++
+	}
+	return low
+}
+
+// seek is search from a place, for a target that is likely to be near.
+func seek(items []uint32, from int, target uint32) int {
+	for step := 1; from < len(items) && items[from] < target; step *= 4 {
+		if end := from + step + 1; end >= len(items) || items[end-1] >= target {
+			return from + search(items[from:min(end, len(items))], target)
+		}
+		from += step + 1
+	}
+	return from
+}
+
+// listFrom returns the columns from column on.
+func listFrom(list []uint32, column uint32) []uint32 { return list[search(list, column):] }
+
+// mergeBehind merges fresh into sorted, whose last len(fresh) items are free.
+// It works from the back, and so moves only what it must.
+func mergeBehind(sorted, fresh []Ref) []Ref {
+	i := len(sorted) - len(fresh) - 1
+	for j, item := range slices.Backward(fresh) {
+		for ; i >= 0 && sorted[i] > item; i-- {
+			sorted[i+j+1] = sorted[i]
+		}
+		sorted[i+j+1] = item
+	}
+	return sorted
+}
+
+// Permute is [Writer.Renumber] for numbers that need not ascend.
+func (w *Writer) Permute(r Row, to []uint32) Row {
+	var batch [256]uint32
+	moved := batch[:0]
+	for _, column := range w.Unpack(r) {
+		if int(to[column]) < w.columns {
+			moved = append(moved, to[column])
+		}
+		if len(moved) == len(batch) {
+			w.AddColumns(moved)
+			moved = moved[:0]
+		}
+	}
+	if len(moved) > 0 {
+		w.AddColumns(moved)
+	}
+	return w.Take()
 }

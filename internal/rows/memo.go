@@ -20,7 +20,7 @@ func (w *Writer) Once(a, b Row, compute func(w *Writer, a, b Row) Row) Row {
 	if w.memo.entries == nil {
 		w.memo.entries = new([1 << memoBits]memoEntry)
 	}
-	entry := &w.memo.entries[(a.Identity()+31*b.Identity())>>(32-memoBits)]
+	entry := &w.memo.entries[(a.Identity()+31*b.Identity())>>(64-memoBits)]
 	if entry.a != a || entry.b != b {
 		*entry = memoEntry{a, b, compute(w, a, b)}
 		w.memo.used = true
