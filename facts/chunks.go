@@ -14,7 +14,7 @@ import (
 const (
 	// headSize bytes are read before any other thread starts, since that is where a Prolog file declares its syntax.
 	headSize         = 16 << 10
-	defaultChunkSize = 256 << 10
+	defaultChunkSize = 64 << 10
 	// Each thread has its own copy of the constants it meets, so more threads would cost memory and merging.
 	mostThreads = 16
 )

@@ -1,9 +1,12 @@
 package execute
 
 import (
+	"maps"
 	"slices"
 
+	"github.com/bmlp-go/bmlp/datalog/internal/adapt"
 	"github.com/bmlp-go/bmlp/datalog/internal/logical"
+	"github.com/bmlp-go/bmlp/datalog/internal/physical"
 	"github.com/bmlp-go/bmlp/datalog/internal/relation"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
@@ -49,6 +52,63 @@ func (x *Executor) algebra(products []logical.Product) *relation.Relation {
 		sum = x.must(w.Engine.Add(w.Ctx, sum, x.product(p)))
 	}
 	return x.ofMatrix(sum)
+}
+
+// recursion derives a stratum by joins, after any rounds of products that suit it.
+func (x *Executor) recursion(plan *physical.Stratum, start Relations, duringSteps func()) Relations {
+	found, finished := x.rounds(plan)
+	if finished {
+		return Relations{plan.Members[0].Pred: found}
+	}
+	f := newFixpoint(x, plan, start)
+	if m := f.members[0]; found != nil {
+		for i, rows := 0, found.Index(x.Team, m.Layout); i < rows.Len(); i++ {
+			m.Pending.Add(x.Team.Lead(), rows.Key(i), rows.Row(i))
+		}
+		m.wake()
+	}
+	return f.run(duringSteps)
+}
+
+// rounds is semi-naive evaluation on whole matrices. It returns nil if that does not suit the stratum, and otherwise the facts so far.
+func (x *Executor) rounds(plan *physical.Stratum) (found *relation.Relation, finished bool) {
+	if plan.Products == nil {
+		return nil, false
+	}
+	x.chooseDomain(plan.Logical)
+	w, pred := x.Team.Lead(), plan.Members[0].Pred
+	var seeds, steps []logical.Product
+	for i, p := range plan.Products {
+		if plan.Logical.Calls(plan.Logical.Rules[i].Body) == 0 {
+			seeds = append(seeds, p)
+			continue
+		}
+		steps = append(steps, p)
+		own := slices.IndexFunc(p.Factors, func(f logical.Factor) bool { return f.Pred == pred })
+		for at, f := range p.Factors {
+			if at < own {
+				f = f.T()
+			}
+			if at != own && !adapt.SpreadsFast(w, x.domain, func() *engine.Matrix { return x.factor(f) }) {
+				return nil, false
+			}
+		}
+	}
+	if len(seeds) == 0 || !slices.ContainsFunc(steps, func(p logical.Product) bool { return len(p.Factors) > 1 }) {
+		return nil, false
+	}
+	defer func(known Relations) { x.Known = known }(x.Known)
+	x.Known = maps.Clone(x.Known)
+	total := x.algebra(seeds).Matrix(x.Team, x.domain, false)
+	delta := total
+	for round := 0; round < *adapt.MostProductRounds && delta.Count() > 0; round++ {
+		x.Known[pred] = relation.OfMatrix(delta)
+		delta = x.must(w.Engine.Diff(w.Ctx, x.algebra(steps).Matrix(x.Team, x.domain, false), total))
+		if total = x.must(w.Engine.Add(w.Ctx, total, delta)); x.Pause != nil {
+			x.Pause()
+		}
+	}
+	return x.ofMatrix(total), delta.Count() == 0
 }
 
 func (x *Executor) product(p logical.Product) (m *engine.Matrix) {

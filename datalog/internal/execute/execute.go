@@ -61,7 +61,7 @@ func (x *Executor) run(plan *physical.Stratum, start Relations, duringSteps func
 	case physical.Levels:
 		results = newFixpoint(x, plan, nil).levels()
 	default:
-		results = newFixpoint(x, plan, start).run(duringSteps)
+		results = x.recursion(plan, start, duringSteps)
 	}
 	if entry := x.Profile.Of(plan); entry != nil {
 		entry.Finished = true

@@ -21,18 +21,10 @@ func (s Strategy) String() string {
 func (s *Stratum) Print(profile *Profile, statistics Statistics) string {
 	p := &printer{profile: profile, statistics: statistics, stratum: s.Logical}
 	name := s.Logical.Preds[0].Label()
-	switch s.Strategy {
-	case Closure:
-		p.line(0, s, "%s = rms(%s)", name, s.Step)
-	case Algebra:
-		texts := make([]string, len(s.Products))
-		for i, product := range s.Products {
-			if texts[i] = product.String(); len(s.Products) > 1 && strings.Contains(texts[i], " - ") {
-				texts[i] = "(" + texts[i] + ")"
-			}
-		}
-		p.line(0, s, "%s = %s", name, strings.Join(texts, " + "))
-	case Joins:
+	switch {
+	case len(s.Members) == 0 || profile != nil && profile.wasAlgebra(s):
+		p.line(0, s, "%s", s.algebra())
+	case s.Strategy == Joins:
 		if len(s.Seeds) == 0 {
 			p.line(0, s, "%s = 0", name)
 			break
@@ -42,6 +34,8 @@ func (s *Stratum) Print(profile *Profile, statistics Statistics) string {
 	default:
 		if s.Strategy == Levels {
 			p.line(0, s, "%s by levels", name)
+		} else if s.Products != nil {
+			p.line(0, s, "fixpoint, by rounds of products if its steps spread fast")
 		} else {
 			p.line(0, s, "fixpoint")
 		}
@@ -55,6 +49,20 @@ func (s *Stratum) Print(profile *Profile, statistics Statistics) string {
 		}
 	}
 	return p.String()
+}
+
+func (s *Stratum) algebra() string {
+	name := s.Logical.Preds[0].Label()
+	if s.Strategy == Closure {
+		return fmt.Sprintf("%s = rms(%s)", name, s.Step)
+	}
+	texts := make([]string, len(s.Products))
+	for i, product := range s.Products {
+		if texts[i] = product.String(); len(s.Products) > 1 && strings.Contains(texts[i], " - ") {
+			texts[i] = "(" + texts[i] + ")"
+		}
+	}
+	return name + " = " + strings.Join(texts, " + ")
 }
 
 type printer struct {

@@ -58,10 +58,15 @@ func (p *Profile) String() string {
 	return text.String()
 }
 
+// wasAlgebra reports whether a stratum has been derived with no join.
+func (p *Profile) wasAlgebra(s *Stratum) bool {
+	return len(s.Members) == 0 || s.Products != nil && (p.entries[s.Members[0]] == nil || p.entries[s.Members[0]].Time == 0)
+}
+
 // InEngine returns the time of the strata that were left to the engine.
 func (p *Profile) InEngine() (total time.Duration) {
 	for _, s := range p.strata {
-		if len(s.Members) == 0 {
+		if p.wasAlgebra(s) {
 			total += p.entries[s].Time
 		}
 	}
@@ -93,8 +98,8 @@ func (p *Profile) Costliest() string {
 			}
 			return text
 		}
-		if len(s.Members) == 0 {
-			add(p.entries[s], place(s.Logical.Rules[0].Pos, s.Logical.Preds[0]), "  "+s.Print(nil, nil))
+		if p.wasAlgebra(s) {
+			add(p.entries[s], place(s.Logical.Rules[0].Pos, s.Logical.Preds[0]), "  "+s.algebra()+"\n")
 		}
 		rules := slices.Clone(s.Seeds)
 		for _, m := range s.Members {

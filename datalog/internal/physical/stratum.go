@@ -53,10 +53,11 @@ type Options struct {
 type Stratum struct {
 	Logical *logical.Stratum
 	// Strategy is SemiNaive for any recursion but Closure and Levels. Each of its members then has its own.
-	Strategy  Strategy
-	Products  []logical.Product // for Algebra, one for each rule
-	Step      logical.Factor    // for Closure
-	Numbering Numbering         // for Levels
+	Strategy Strategy
+	// Products has one for each rule, for Algebra. A recursion has them too if rounds of products may be tried first.
+	Products  []logical.Product
+	Step      logical.Factor // for Closure
+	Numbering Numbering      // for Levels
 	// Members are the relations that Joins or a recursion derive, in the order in which a round visits them.
 	Members []*Member
 	// Seeds are the rules that run once, at the start.
@@ -110,7 +111,9 @@ func Plan(s *logical.Stratum, statistics Statistics, options Options) *Stratum {
 		return plan
 	}
 	if s.Recursive {
-		return planRecursion(s, statistics, options)
+		plan := planRecursion(s, statistics, options)
+		plan.Products = asRounds(plan, options)
+		return plan
 	}
 	if products := asAlgebra(s, options); products != nil {
 		return &Stratum{Logical: s, Strategy: Algebra, Products: products}
@@ -156,6 +159,27 @@ func asAlgebra(s *logical.Stratum, options Options) (products []logical.Product)
 		if input.Arity == 2 && !options.HasMatrix(input, selects) {
 			return nil
 		}
+	}
+	return products
+}
+
+// asRounds returns the rules of a linear recursion as products, unless it has a strategy that needs no rounds.
+func asRounds(plan *Stratum, options Options) (products []logical.Product) {
+	const mostFactors = 3
+	s, m := plan.Logical, plan.Members[0]
+	if len(plan.Members) > 1 || m.Pred.Arity != 2 || m.Mode != nil || m.Strategy&(SemiNaive|Ordered) == 0 || options.Avoid&Algebra != 0 {
+		return nil
+	}
+	for _, r := range s.Rules {
+		product, ok := logical.ProductOf(r)
+		isOwn := func(f logical.Factor) bool { return f.Pred == m.Pred }
+		if calls := s.Calls(r.Body); !ok || len(product.Factors) > mostFactors || calls > 1 || calls == 1 && !slices.ContainsFunc(product.Factors, isOwn) {
+			return nil
+		}
+		products = append(products, product)
+	}
+	if slices.ContainsFunc(s.Inputs(), func(input rule.Pred) bool { return input.Arity == 2 && !options.HasMatrix(input, false) }) {
+		return nil
 	}
 	return products
 }
