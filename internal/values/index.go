@@ -58,6 +58,10 @@ func touch(slots []slot, key uint64) {
 // add records a key that is not there yet.
 func (x *index) add(key uint64, id uint32) {
 	if x.taken++; x.taken > room(len(x.slots())) {
+		// While it is of middling size it grows fourfold, as that costs less than moving all the keys twice.
+		if slots := len(x.slots()); 1<<14 <= slots && slots < 1<<19 {
+			x.expect(room(4 * slots))
+		}
 		x.expect(x.taken)
 	}
 	s := free(x.slots(), key)

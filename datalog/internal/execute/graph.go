@@ -209,7 +209,7 @@ func (g *flowGraph) finish() {
 }
 
 // fewComponents is the number up to which one thread visits them all.
-var fewComponents = tuning.Threshold(200, 0)
+var fewComponents = tuning.Threshold(100, 0)
 
 // inOrder has the team visit each component, after all that lead to it.
 func (g *flowGraph) inOrder(team *set.Team, visit func(w *set.Worker, component uint32)) {

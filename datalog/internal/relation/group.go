@@ -19,7 +19,7 @@ var (
 	chunkCells  = tuning.Threshold(1<<13, 8)
 	chunkMemory = sync.Pool{New: func() any { return new([]uint32) }}
 	// itemsForThread is how many repay one more thread in a counting sort.
-	itemsForThread = tuning.Threshold(1<<13, 2)
+	itemsForThread = tuning.Threshold(1<<11, 2)
 )
 
 // A listing takes the items of one task.
@@ -71,9 +71,9 @@ const bundleBit = 1 << 31
 
 // group fills an empty index with about so many items, which list gives for ranges of some sources.
 func group(team *set.Team, x *Index, sources, items int, bundles []set.Set, list func(l *listing, from, to int)) *Index {
-	const mostTasks, mostParts = 256, 8
+	const mostParts = 8
 	g, m := &grouping{Index: x, team: team, low: ^uint32(0), bundles: bundles}, &team.Lead().Meter
-	listings := make([]listing, min(sources, mostTasks, 1+items/(4**itemsForThread)))
+	listings := make([]listing, min(sources, 1+items/(2**itemsForThread), 8*team.Size()))
 	team.Tasks(len(listings), func(w *set.Worker, task int) {
 		l := listing{Worker: w, width: x.width, low: ^uint32(0)}
 		list(&l, sources*task/len(listings), sources*(task+1)/len(listings))

@@ -67,7 +67,7 @@ func (t *Team) Spent() (units int64) {
 }
 
 // worthSharing is the work that repays calling the other workers in.
-var worthSharing = tuning.Threshold(40_000, 0)
+var worthSharing = tuning.Threshold(12_000, 0)
 
 // Each calls do for ranges that cover the items below n. The lead begins alone,
 // and calls the others in once the work that it sees ahead repays waking them.
@@ -84,8 +84,8 @@ func (t *Team) Each(n int, do func(w *Worker, from, to int)) {
 		do(lead, done, to)
 		done = to
 		spent, left := lead.Spent()-before, int64(n-done)
-		if ahead := spent * left / int64(done); ahead >= worth && spent >= worth/leastTasks && left > 0 {
-			first, tasks := done, int(min(left, max(leastTasks, ahead/max(1, worth))))
+		if ahead := spent * left / int64(done); ahead >= worth && spent >= worth/8 && left > 0 {
+			first, tasks := done, int(min(left, max(leastTasks, ahead/max(1, 2*worth))))
 			t.Tasks(tasks, func(w *Worker, task int) { do(w, first+(n-first)*task/tasks, first+(n-first)*(task+1)/tasks) })
 			return
 		}

@@ -61,9 +61,8 @@ type Reader struct {
 	strays bool
 }
 
-// add numbers values that were not found, into the cells at some places.
+// add numbers values that were not found, into the cells at some places. The caller has the lock, and this releases it.
 func (r *Reader) add(keys []values.Key, places []int, cells []uint32) error {
-	r.mu.Lock()
 	defer r.mu.Unlock()
 	for i := range keys {
 		cells[places[i]] = r.values.AddKey(&keys[i])

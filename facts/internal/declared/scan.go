@@ -112,7 +112,12 @@ func (s *scanner) lookUp(mostMissing int) error {
 		}
 	}
 	s.batch.clear()
-	if len(s.missing.keys) <= mostMissing {
+	switch {
+	case len(s.missing.keys) <= mostMissing:
+		return nil
+	case mostMissing == 0:
+		s.reader.mu.Lock()
+	case !s.reader.mu.TryLock(): // scanning on beats waiting
 		return nil
 	}
 	defer s.missing.clear()
