@@ -127,7 +127,7 @@ func (r *Rule) Run(out *relation.Builder) {
 	}
 	for !p.finished {
 		// A run that is broken off loses work, so it must first be far past its budget, and more so if it is expected to be long.
-		const overrun = 8
+		const overrun = 4
 		budget := max(r.due-r.spent, r.sample())
 		limit := overrun * budget
 		if !r.NoThresholds {
@@ -255,7 +255,7 @@ func (r *Rule) review(p *plan, out *relation.Builder) *plan {
 		case rival.SameOrder(p.Join) || rival.SameOrder(winner.Join) || slices.ContainsFunc(r.losers, isLoser):
 			continue
 		case r.NoThresholds:
-		case best.finished && r.runs == 1, 2*rival.Setup > ahead, !isPlain && 2*margin*rival.Expected > max(withUpkeep(p), estimate):
+		case best.finished && r.runs == 1, 2*rival.Setup > ahead, !isPlain && margin*rival.Expected > max(withUpkeep(p), estimate):
 			continue
 		}
 		trial := r.compile(rival)
