@@ -156,12 +156,15 @@ func shown(targets []term.Term, vars []*term.Var) []term.Term {
 
 // enumerate takes the targets of the general goal, and its answers.
 func (c *call) enumerate(g goal, targets []term.Term, answers *datalog.Answers) (Answers, error) {
+	const constantsPerAnswer = 256
 	if g.isBody() {
 		targets = shown(targets, answers.Vars())
 	}
 	switch {
 	case len(targets) == 0:
 		return holds(answers.Count() > 0), nil
+	case answers.Domain() != g.program.Domain() && answers.Count() < int64(answers.Domain().Len()/constantsPerAnswer):
+		return c.fewTuples(answers, targets)
 	case answers.Matrix() != nil:
 		return c.among(&relation{data: answers.Matrix()}, targets)
 	}
@@ -189,11 +192,28 @@ func (c *call) wideTuples(answers *datalog.Answers, targets []term.Term) (Answer
 		}
 		positions = append(positions, batch...)
 	}
-	return c.tuples(targets, slices.Repeat([]*engine.Domain{answers.Domain()}, len(targets)), func(dst []uint32) int {
+	return c.listedTuples(targets, answers.Domain(), positions), nil
+}
+
+// fewTuples enumerates answers over just their own values. With computed values their domain is new, and a host makes a table for each domain.
+func (c *call) fewTuples(answers *datalog.Answers, targets []term.Term) (Answers, error) {
+	var all []term.Term
+	for values := range answers.Values() {
+		all = append(all, values...)
+	}
+	domain, positions, err := c.engine.Number(c.ctx, all)
+	if err != nil {
+		return nil, err
+	}
+	return c.listedTuples(targets, domain, positions), nil
+}
+
+func (c *call) listedTuples(targets []term.Term, domain *engine.Domain, positions []uint32) Answers {
+	return c.tuples(targets, slices.Repeat([]*engine.Domain{domain}, len(targets)), func(dst []uint32) int {
 		n := copy(dst, positions)
 		positions = positions[n:]
 		return n
-	}), nil
+	})
 }
 
 func countAnswers(c *call) (Answers, error) {

@@ -9,7 +9,7 @@ import (
 // Long rows that are nearly equal, as those of a closure are, share the blocks in which they agree.
 // Such rows are slower to read, so a worker makes them only once long rows have taken much memory.
 var (
-	longRowBytes      = tuning.Threshold(2<<10, 24)
+	longRowBytes      = tuning.Threshold(4<<10, 24)
 	bytesBeforeBlocks = tuning.Threshold(8<<20, 0)
 )
 
