@@ -27,7 +27,11 @@ type Program struct {
 func Compile(ctx context.Context, e engine.Engine, inputs ...Input) (p *Program, err error) {
 	defer export(&err)
 	b := &builder{
-		ctx: ctx, engine: e, source: source{functions: map[term.Indicator]*rule.Function{}, modes: map[term.Indicator]rule.Mode{}},
+		ctx: ctx, engine: e,
+		source: source{
+			functions: map[term.Indicator]*rule.Function{}, modes: map[term.Indicator]rule.Mode{}, prunings: map[term.Indicator]rule.Pruning{},
+			grounded: map[term.Indicator]bool{}, functors: map[term.Indicator]*rule.Error{},
+		},
 		matrices: map[term.Indicator][]*engine.Matrix{}, tables: map[term.Indicator][]table{}, listed: map[term.Indicator][]term.Term{},
 	}
 	for _, input := range inputs {
@@ -42,7 +46,7 @@ func Compile(ctx context.Context, e engine.Engine, inputs ...Input) (p *Program,
 	for _, pred := range slices.Concat(b.declared, keys(b.matrices), keys(b.tables), keys(b.listed)) {
 		stored[pred] = true
 	}
-	r, err := newRules(b.source, stored)
+	r, err := newRules(ctx, b.source, stored)
 	if err != nil {
 		return nil, err
 	}
@@ -91,7 +95,7 @@ func (b *builder) addClause(source term.Clause) error {
 	if goal, ok := terms.Directive(source.Term); ok {
 		return b.addDirective(goal, source.Pos)
 	}
-	if normalise.IsRule(source.Term) {
+	if normalise.IsRule(source.Term) || normalise.IsPattern(source.Term) {
 		b.texts = append(b.texts, source)
 		return nil
 	}

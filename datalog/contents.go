@@ -17,9 +17,16 @@ import (
 // contents puts all the facts over one domain.
 func (b *builder) contents(r *rules) database.Contents {
 	team := set.NewTeam(b.ctx, b.engine)
-	c := database.Contents{Stored: map[term.Indicator]*relation.Relation{}, Rules: r.byHead, Modes: map[rule.Pred]rule.Mode{}}
-	for pred, mode := range r.modes {
+	c := database.Contents{
+		Stored: map[term.Indicator]*relation.Relation{}, Rules: r.byHead, Modes: map[rule.Pred]rule.Mode{}, Prunings: map[rule.Pred]rule.Pruning{},
+	}
+	for pred, mode := range r.best {
 		c.Modes[rule.Named(pred)] = mode
+	}
+	for pred, pruning := range r.prunings {
+		if _, hasMode := r.best[pred]; !hasMode {
+			c.Prunings[rule.Named(pred)] = pruning
+		}
 	}
 	b.numberListed(team, c.Stored)
 	b.named = append(b.named, engine.NewDomain(constantsOf(r.clauses)...))

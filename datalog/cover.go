@@ -95,7 +95,8 @@ func (p *Program) assuming(team *set.Team, hypothesis []term.Term) *extension {
 	}
 	x := &extension{team: team, rules: map[rule.Pred][]rule.Rule{}, makesValues: p.makesValues}
 	x.defines = func(pred term.Indicator) bool { return slices.Contains(heads, pred) || p.defines(pred) }
-	language := normalise.Language{Defines: x.defines, Functions: p.functions}
+	language := p.language.Without(heads, p.callers)
+	language.Defines = x.defines
 	clauses := make([]*rule.Clause, len(hypothesis))
 	for i, t := range hypothesis {
 		if !normalise.IsRule(t) {
@@ -105,7 +106,11 @@ func (p *Program) assuming(team *set.Team, hypothesis []term.Term) *extension {
 		clauses[i] = work.Must(language.Clause(t, listed(i)))
 		x.makesValues = x.makesValues || makesValues(clauses[i])
 	}
-	all := append(p.affectedBy(clauses), clauses...)
+	all := p.affectedBy(clauses)
+	for i := 0; i < len(all) && len(language.Helpers) < len(p.language.Helpers); i++ {
+		all[i] = work.Must(language.Clause(all[i].Source, all[i].Pos))
+	}
+	all = append(all, clauses...)
 	work.Must(p.check(all))
 	for _, clause := range all {
 		x.rules[rule.Named(clause.Head)] = append(x.rules[rule.Named(clause.Head)], clause.Rules...)

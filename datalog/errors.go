@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/bmlp-go/bmlp/datalog/internal/dictionary"
 	"github.com/bmlp-go/bmlp/datalog/internal/normalise"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/datalog/internal/stratify"
@@ -21,6 +22,10 @@ const (
 	MaxAlternatives = normalise.MaxAlternatives
 	// MaxExpansion is the most literals in all those conjunctions together.
 	MaxExpansion = normalise.MaxExpansion
+	// MaxNesting is the most negations and aggregates that may stand within each other.
+	MaxNesting = normalise.MaxNesting
+	// MaxStructure is the most structures in a term that rules build.
+	MaxStructure = dictionary.MaxStructure
 	// MaxDepth is the longest chain of predicates in which each calls the next.
 	MaxDepth = stratify.MaxDepth
 )
@@ -30,7 +35,7 @@ type Kind int
 
 // The kinds of error.
 const (
-	// Unsupported is Prolog that is not Datalog, such as a cut or a structure that holds variables.
+	// Unsupported is Prolog that is not Datalog, such as a cut.
 	Unsupported = Kind(rule.Unsupported)
 	// Unbound is a variable that nothing binds, or binds too late.
 	Unbound = Kind(rule.Unbound)
@@ -77,7 +82,19 @@ func export(err *error) {
 			*err = fmt.Errorf("datalog: internal error: %v", fault)
 		}
 	}
-	if e, ok := errors.AsType[*rule.Error](*err); ok {
-		*err = &Error{Kind: Kind(e.Kind), Pos: e.Pos, Predicate: e.Pred, Culprit: e.Culprit, Cycle: e.Cycle, Reason: e.Reason}
+	*err = public(*err)
+}
+
+func public(err error) error {
+	if several, ok := err.(rule.Errors); ok { //nolint:errorlint // Each of them keeps its place.
+		all := make([]error, len(several))
+		for i, each := range several {
+			all[i] = public(each)
+		}
+		return errors.Join(all...)
 	}
+	if e, ok := errors.AsType[*rule.Error](err); ok {
+		return &Error{Kind: Kind(e.Kind), Pos: e.Pos, Predicate: e.Pred, Culprit: e.Culprit, Cycle: e.Cycle, Reason: e.Reason}
+	}
+	return err
 }

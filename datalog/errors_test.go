@@ -43,8 +43,8 @@ func TestRefusalsGivePlaceAndReason(t *testing.T) {
 		reason string
 	}{
 		{"p(X) :- e(X,_), !", datalog.Unsupported, "a cut"},
-		{"p(X) :- (e(X,_) -> true ; fail)", datalog.Unsupported, "if-then-else"},
-		{"p(Y) :- e(X,_), (e(X,Y) -> true ; Y = a)", datalog.Unsupported, "whose condition binds Y"},
+		{"p(X) :- (e(X,_) -> p(a) ; fail)", datalog.Unsupported, "if-then-else"},
+		{"p(Y) :- p(X), (e(X,Y) -> true ; Y = a)", datalog.Unsupported, "whose condition binds Y"},
 		{"p(X) :- (e(X,_) *-> true ; fail)", datalog.Unsupported, "a soft cut"},
 		{"p(L) :- aggregate_all(bag(X), e(X,_), L)", datalog.Unsupported, "an aggregate other than count, sum, min and max"},
 		{"p(N) :- aggregate_all(count, p(_), N)", datalog.Unstratified, "recursion through an aggregate: p/1 -> aggregate_all over p/1"},
@@ -55,7 +55,11 @@ func TestRefusalsGivePlaceAndReason(t *testing.T) {
 		{"p(a) :- memberchk(X, [a,b])", datalog.Unbound, "nothing binds X"},
 		{":- table p(_,lattice(or/3))", datalog.Unsupported, "an answer mode other than"},
 		{":- table p(min,max)", datalog.Unsupported, "an answer mode other than"},
-		{"p(X) :- e([X|_],_)", datalog.Unsupported, "a list or structure"},
+		{"p(f(X)) :- p(_)", datalog.Unbound, "nothing binds X in f(X)"},
+		{"p(X) :- e(X,_), format(user_error, a, [])", datalog.Unsupported, "only to atom(A)"},
+		{"p(A) :- e(A,_), atom_concat(A,_,_)", datalog.Unbound, "nothing binds"},
+		{"p :- " + strings.Repeat(`\+ `, datalog.MaxNesting+1) + "e(_,_)", datalog.TooLarge, "nested more than"},
+		{"e(X,X,Y)", datalog.Unbound, "a fact cannot hold a variable"},
 		{"p(X) :- e(X,G), G", datalog.Unsupported, "G is not a goal"},
 		{"p(X) :- m:e(X,_)", datalog.Unsupported, "module-qualified"},
 		{"p(X) :- e(X,_), random(X) > 0", datalog.Unsupported, "random(X) is not a number or a function"},

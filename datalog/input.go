@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/bmlp-go/bmlp/datalog/internal/normalise"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/facts"
@@ -132,6 +133,31 @@ func functions(defined map[term.Indicator]rule.Function) Input {
 		for pred, f := range defined {
 			b.functions[pred] = &f
 		}
+		return nil
+	}}
+}
+
+// Function is a predicate name/(inputs+1) whose last argument Go computes from the others, which a rule must bind.
+// A .dl calls it as @name. It has no answer where f returns nil. Any goroutine may call f, any number of times
+// for the same arguments, and it must always give them the same result.
+func Function(name term.Atom, inputs int, f func(args []term.Term) (term.Term, error)) Input {
+	call := func(in []term.Term, yield func(term.Term) bool) error {
+		switch result, err := f(in); {
+		case err != nil || result == nil:
+			return err
+		case !term.IsGround(result):
+			return rule.Errorf(rule.Unbound, result, "the result %s holds a variable", rule.Show(result))
+		default:
+			yield(result)
+			return nil
+		}
+	}
+	return Input{func(b *builder) error {
+		pred := term.Indicator{Name: name, Arity: inputs + 1}
+		if inputs < 0 || f == nil || !normalise.IsDefinable(pred) {
+			return errors.New("datalog: " + pred.String() + " cannot be a function")
+		}
+		b.functions[pred] = &rule.Function{Inputs: inputs, Call: call}
 		return nil
 	}}
 }

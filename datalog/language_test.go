@@ -119,8 +119,11 @@ func TestArithmeticErrorsNameTheRule(t *testing.T) {
 }
 
 func TestAFormulaNeedsItsInputsBound(t *testing.T) {
-	_, err := datalog.Compile(ctx, cpu, datalog.Text("rules", "n(1). double(X,Y) :- Y is 2*X."))
-	require.ErrorContains(t, err, "nothing binds X")
+	const double = "n(1). double(X,Y) :- Y is 2*X. "
+	_, err := compile(t, datalog.Text("rules", double)).Query(ctx, cpu, parse("double(X,Y)"))
+	require.ErrorContains(t, err, "rules:1:7: nothing binds X")
+	_, err = datalog.Compile(ctx, cpu, datalog.Text("rules", double+"p(Y) :- double(_,Y)."))
+	require.ErrorContains(t, err, "nothing binds")
 }
 
 func TestAStepSeesOnlyWhatTheRecursionReaches(t *testing.T) {

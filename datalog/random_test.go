@@ -4,17 +4,13 @@ import (
 	"context"
 	"fmt"
 	"os"
-	"os/exec"
-	"path/filepath"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/bmlp-go/bmlp/datalog"
 	"github.com/bmlp-go/bmlp/engine"
-	"github.com/bmlp-go/bmlp/internal/swipltest"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -96,26 +92,20 @@ func TestQueriesAgreeWithNaiveEvaluation(t *testing.T) {
 }
 
 func TestQueriesAgreeWithTabling(t *testing.T) {
-	swipl := swipltest.Path(t)
 	const programs = 60
-	var files, ours []string
+	var scripts, ours []string
 	for seed := range programs {
 		s := newSample(1_000_000 + seed)
-		files = append(files, filepath.Join(t.TempDir(), "sample.pl"))
-		require.NoError(t, os.WriteFile(files[seed], []byte(tabled(s, seed)), 0o600))
+		scripts = append(scripts, tabled(s, seed))
 		p := compile(t, s.inputs()...)
 		for _, goal := range openGoals() {
 			for _, answer := range answers(t, p, goal) {
-				ours = append(ours, fmt.Sprint(seed, ":", answer))
+				ours = append(ours, fmt.Sprint(seed, ":", answer, "\n"))
 			}
 		}
 	}
-	output, err := exec.Command(swipl, append([]string{"-q", "-g", "halt"}, files...)...).Output()
-	require.NoError(t, err)
-	theirs := strings.Fields(string(output))
 	slices.Sort(ours)
-	slices.Sort(theirs)
-	require.Equal(t, slices.Compact(theirs), slices.Compact(ours))
+	require.Equal(t, prologAnswers(t, scripts...), slices.Compact(ours))
 }
 
 // tabled returns a module that prints all its answers when it is loaded.

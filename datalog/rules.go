@@ -1,12 +1,15 @@
 package datalog
 
 import (
+	"context"
+	"maps"
 	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/check"
 	"github.com/bmlp-go/bmlp/datalog/internal/normalise"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/datalog/internal/stratify"
+	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -15,6 +18,11 @@ type source struct {
 	texts     []term.Clause
 	functions map[term.Indicator]*rule.Function
 	modes     map[term.Indicator]rule.Mode
+	prunings  map[term.Indicator]rule.Pruning
+	// grounded has the predicates in whose clauses no variable may range over all constants.
+	grounded map[term.Indicator]bool
+	// functors are the predicates that a .dl calls as functions, with the error for each that the program lacks.
+	functors map[term.Indicator]*rule.Error
 	// empty names the tables that have no rows, and so have any arity.
 	empty []term.Atom
 }
@@ -29,6 +37,8 @@ type rules struct {
 	byHead   map[rule.Pred][]rule.Rule
 	callers  map[term.Indicator][]term.Indicator
 	strata   stratify.Strata
+	// best has the answer modes: those that are declared, and those that stand for a pruning.
+	best map[term.Indicator]rule.Mode
 	// makesValues says that a relation may hold values that the sources do not.
 	makesValues bool
 }
@@ -39,36 +49,83 @@ func (r *rules) defines(pred term.Indicator) bool {
 }
 
 // newRules normalises and checks the rules. Which goals are built in depends on all that the program defines.
-func newRules(s source, stored map[term.Indicator]bool) (*rules, error) {
+func newRules(ctx context.Context, s source, stored map[term.Indicator]bool) (*rules, error) {
 	r := &rules{
 		source: s, stored: stored,
 		byPred: map[term.Indicator][]*rule.Clause{}, byHead: map[rule.Pred][]rule.Rule{}, callers: map[term.Indicator][]term.Indicator{},
 	}
-	r.language = normalise.Language{Defines: r.defines, Functions: s.functions}
+	r.language = normalise.Language{Defines: r.defines, Functions: s.functions, Grounded: s.grounded}
 	for _, text := range s.texts {
 		if head, ok := normalise.Head(text.Term); ok {
 			r.byPred[head] = nil
 		}
 	}
-	// Stored facts have only their best values kept too.
-	for pred := range s.modes {
+	if err := r.checkFunctors(); err != nil {
+		return nil, err
+	}
+	// Of stored facts too, only some are kept.
+	for _, pred := range slices.Concat(keys(s.modes), keys(s.prunings)) {
 		r.byHead[rule.Named(pred)] = nil
 	}
-	for _, text := range s.texts {
-		clause, err := r.language.Clause(text.Term, text.Pos)
-		if err != nil {
-			return nil, err
-		}
+	canHelp := func(pred term.Indicator) bool { _, keepsSome := r.byHead[rule.Named(pred)]; return !keepsSome }
+	var err error
+	if r.language, r.clauses, err = r.language.Program(s.texts, stored, canHelp, func() { work.Abort(ctx.Err()) }); err != nil {
+		return nil, err
+	}
+	r.chooseModes()
+	for _, clause := range r.clauses {
 		head := rule.Named(clause.Head)
-		r.clauses, r.byPred[clause.Head] = append(r.clauses, clause), append(r.byPred[clause.Head], clause)
+		r.byPred[clause.Head] = append(r.byPred[clause.Head], clause)
 		r.byHead[head], r.makesValues = append(r.byHead[head], clause.Rules...), r.makesValues || makesValues(clause)
 		for _, call := range clause.Calls {
 			r.callers[call.Pred] = append(r.callers[call.Pred], clause.Head)
 		}
 	}
-	var err error
 	r.strata, err = r.check(r.clauses)
 	return r, err
+}
+
+func (r *rules) checkFunctors() error {
+	var missing []*rule.Error
+	for pred, err := range r.functors {
+		if !r.defines(pred) && r.functions[pred] == nil {
+			missing = append(missing, err)
+		}
+	}
+	return rule.Join(missing)
+}
+
+// chooseModes replaces a subsumption that keeps a best value by an answer mode, if its whole recursion is monotone in such values.
+// The result then depends on no order, and every strategy can be used.
+func (r *rules) chooseModes() {
+	if r.best = r.modes; len(r.prunings) == 0 {
+		return
+	}
+	strata, err := stratify.Clauses(r.clauses)
+	if err != nil {
+		return // which the check reports
+	}
+	r.best = maps.Clone(r.modes)
+	isSubsumed, isPruned := map[term.Indicator]bool{}, map[int]bool{}
+	for pred, p := range r.prunings {
+		if p.Best != nil && p.Keys == nil && p.Limit == 0 {
+			r.best[pred], isSubsumed[p.Subsumed.Indicator] = *p.Best, true
+		} else {
+			isPruned[strata[pred]] = true
+		}
+	}
+	subsumes := func(c *rule.Clause) bool {
+		return isSubsumed[c.Head] || len(c.Calls) == 1 && isSubsumed[c.Calls[0].Pred]
+	}
+	for i, c := range r.clauses {
+		if !subsumes(c) && check.Modes(r.clauses[i:i+1], strata, r.best) != nil {
+			isPruned[strata[c.Head]] = true
+		}
+	}
+	maps.DeleteFunc(r.best, func(pred term.Indicator, _ rule.Mode) bool {
+		return r.prunings[pred].Best != nil && isPruned[strata[pred]]
+	})
+	r.clauses = slices.DeleteFunc(r.clauses, func(c *rule.Clause) bool { return subsumes(c) && !isPruned[strata[c.Head]] })
 }
 
 // check returns the strata of clauses that are complete, with the program's, and have a meaning.
@@ -80,7 +137,7 @@ func (r *rules) check(clauses []*rule.Clause) (stratify.Strata, error) {
 	if err != nil {
 		return nil, err
 	}
-	return strata, check.Modes(clauses, strata, r.modes)
+	return strata, check.Modes(clauses, strata, r.best)
 }
 
 func makesValues(clause *rule.Clause) bool {

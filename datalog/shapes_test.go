@@ -44,7 +44,7 @@ var costShapes = []shape{
 	{name: "overlaps", size: 500, goal: "g(A,B)", generate: overlaps, rules: "g(A,B) :- iv(A,S,E), iv(B,T,F), A < B, S < F, T < E."},
 	{name: "common parts", size: 500, goal: "g(A,B)", generate: overlaps, rules: "g(A,B) :- iv(A,S,E), iv(B,T,F), A < B, max(S,T) < min(E,F)."},
 	{name: "wrapped difference", size: 500, goal: "g(A,B)", generate: overlaps,
-		rules: `g(A,B) :- iv(A,S,_), iv(B,T,_), D is ((T-S+2147483648) /\ 4294967295) - 2147483648, D > 0, D < 15.`},
+		rules: `g(A,B) :- iv(A,S,_), iv(B,T,_), D is '$signed'(T-S, 32), D > 0, D < 15.`},
 	{name: "filtered running sum", size: 500, goal: "g(A,N)",
 		rules:    "g(A,N) :- iv(A,S,_), aggregate_all(sum(V), (iv(B,T,F), iv(B,_,G), T =< S, F > 50, V is 2*G), N).",
 		generate: func(n int, random *rand.Rand, facts tables) int { return overlaps(n, random, facts) + 1 }},

@@ -50,7 +50,7 @@ func (p *Program) Update(ctx context.Context, e engine.Engine, changes ...Change
 	team := set.NewTeam(ctx, e)
 	defer team.Close()
 	work.Abort(ctx.Err())
-	updated = &Program{rules: p.storing(preds)}
+	updated = &Program{rules: p.storing(ctx, preds)}
 	reread := len(p.clauses) > 0 && updated.clauses[0] != p.clauses[0]
 	if reread {
 		constants = append(constants, constantsOf(updated.clauses)...)
@@ -84,9 +84,12 @@ func lastOfEach(changes []Change) (last []Change, err error) {
 	return last, nil
 }
 
-// storing returns rules under which the predicates have facts. A built-in then gives way to them.
-func (r *rules) storing(preds []term.Indicator) *rules {
-	if preds = slices.DeleteFunc(preds, r.defines); len(preds) == 0 {
+// storing returns rules under which the predicates have facts. A built-in then gives way to them, and a helper's calls read them too.
+func (r *rules) storing(ctx context.Context, preds []term.Indicator) *rules {
+	isKnown := func(pred term.Indicator) bool {
+		return r.stored[pred] || r.defines(pred) && r.language.Helpers[pred] == nil
+	}
+	if preds = slices.DeleteFunc(preds, isKnown); len(preds) == 0 {
 		return r
 	}
 	stored := maps.Clone(r.stored)
@@ -96,8 +99,8 @@ func (r *rules) storing(preds []term.Indicator) *rules {
 	usesOne := func(c *rule.Clause) bool {
 		return slices.ContainsFunc(c.Builtins, func(b term.Indicator) bool { return stored[b] })
 	}
-	if slices.ContainsFunc(r.clauses, usesOne) {
-		return work.Must(newRules(r.source, stored))
+	if slices.ContainsFunc(r.clauses, usesOne) || slices.ContainsFunc(preds, r.defines) {
+		return work.Must(newRules(ctx, r.source, stored))
 	}
 	wider := *r
 	wider.stored = stored

@@ -5,10 +5,13 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/bmlp-go/bmlp/datalog/internal/normalise"
 	"github.com/bmlp-go/bmlp/datalog/internal/proof"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
+	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -72,27 +75,33 @@ func (p *Proof) draw(text *strings.Builder, depth int, drawn map[*Proof]bool) {
 func (p *Program) Why(ctx context.Context, e engine.Engine, fact term.Term) (why *Proof, err error) {
 	defer export(&err)
 	defer p.enter().Leave()
-	if !p.language.IsCall(fact) {
+	pred, _, _ := terms.Split(fact)
+	switch {
+	case !p.defines(pred) && !p.language.IsCall(fact):
 		return nil, rule.Errorf(rule.Unsupported, fact, "only a fact of one predicate has a proof: %s", rule.Show(fact))
-	}
-	g := p.resolve(fact)
-	if len(g.vars) > 0 {
+	case !term.IsGround(fact):
 		return nil, rule.Errorf(rule.Unbound, fact, "only a ground fact has a proof: %s", rule.Show(fact))
 	}
 	team := set.NewTeam(ctx, e)
 	defer team.Close()
-	if p.answer(team, g).Count() == 0 {
+	if p.answer(team, p.resolve(fact)).Count() == 0 {
 		return nil, nil
 	}
-	return exportProof(proof.Find(team, p.db, p.strata, *g.call), map[*proof.Node]*Proof{}), nil
+	atom, _, _ := normalise.Call(fact)
+	if p.language.Helpers[pred] == nil {
+		return exportProof(proof.Find(team, p.db, p.strata, atom, p.byHead[atom.Pred]), map[*proof.Node]*Proof{}), nil
+	}
+	// A helper has its meaning at a call, so it is proved as the one premise of a rule that calls it.
+	caller := work.Must(p.language.Clause(term.New(":-", term.Atom("caller"), fact), term.Position{})).Rules
+	for i := range caller {
+		caller[i].Head.Pred = goal{}.pred()
+	}
+	return exportProof(proof.Find(team, p.db, p.strata, caller[0].Head, caller).Premises[0], map[*proof.Node]*Proof{}), nil
 }
 
 func exportProof(node *proof.Node, made map[*proof.Node]*Proof) *Proof {
 	if made[node] == nil {
-		p := &Proof{Goal: node.Goal}
-		if node.Rule != nil {
-			p.Rule = node.Rule.Pos
-		}
+		p := &Proof{Goal: node.Goal, Rule: node.Rule}
 		for _, premise := range node.Premises {
 			p.Premises = append(p.Premises, exportProof(premise, made))
 		}

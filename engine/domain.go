@@ -194,7 +194,7 @@ func (d *Domain) IndexValue(v values.Value) (int, bool) {
 		if i, ok := d.extension.base.IndexValue(v); ok {
 			return i, true
 		}
-	} else if !d.indexed() {
+	} else if !d.indexed(max(1, v.Size())) {
 		return d.table.Search(v)
 	}
 	return d.position(d.table.Find(v))
@@ -219,11 +219,11 @@ func (d *Domain) position(id uint32) (int, bool) {
 }
 
 // indexed builds the table's index once binary searches have cost as much as it will, unless it would pass the memory limit.
-func (d *Domain) indexed() bool {
+func (d *Domain) indexed(searches int) bool {
 	if d.hasIndex.Load() {
 		return true
 	}
-	if d.searches.Add(1) <= int64(d.size/16+16) {
+	if d.searches.Add(int64(searches)) <= int64(d.size/16+16) {
 		return false
 	}
 	d.indexOnce.Do(func() {

@@ -36,7 +36,7 @@ var functions = [...]map[string]Function{{
 	"+": Add, "-": subtract, "*": multiply, "/": divide, "rdiv": ratio, "**": power, "^": power,
 	"//": quotient, "rem": remainder, "div": flooredQuotient, "mod": modulo, "gcd": gcd, "lcm": lcm,
 	`/\`: and, `\/`: or, "xor": xor, "<<": shiftLeft, ">>": shiftRight,
-	"min": extreme(-1), "max": extreme(+1),
+	"min": extreme(-1), "max": extreme(+1), Signed: lowBits(opSigned), Unsigned: lowBits(opUnsigned),
 
 	"atan": ofFloats(math.Atan2), "atan2": ofFloats(math.Atan2), "copysign": ofFloats(math.Copysign),
 	"nexttoward": ofFloats(math.Nextafter),

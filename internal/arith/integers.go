@@ -32,12 +32,18 @@ const (
 	opRemainder
 	opFlooredQuotient
 	opModulo
+	opSigned
+	opUnsigned
 )
 
 var operators = map[string]Operator{
 	"+": opAdd, "-": opSubtract, "*": opMultiply, `/\`: opAnd, `\/`: opOr, "xor": opXor, "<<": opShiftLeft,
 	">>": opShiftRight, "gcd": opGCD, "//": opQuotient, "rem": opRemainder, "div": opFlooredQuotient, "mod": opModulo,
+	Signed: opSigned, Unsigned: opUnsigned,
 }
+
+// Signed(N, Bits) and Unsigned(N, Bits) are the low bits of an integer, as a machine word of up to 64 would hold them.
+const Signed, Unsigned = "$signed", "$unsigned"
 
 // OperatorOf returns the operator with a name and an arity.
 func OperatorOf(name string, arity int) Operator {
@@ -71,6 +77,11 @@ func (o Operator) Apply(a, b int64) (int64, bool) {
 			return a >> count, true
 		}
 		return a << count, a<<count>>count == a
+	case opSigned:
+		return a << uint64(64-b) >> uint64(64-b), true
+	case opUnsigned:
+		low := int64(uint64(a) << uint64(64-b) >> uint64(64-b))
+		return low, low >= 0
 	case opGCD:
 		x, y := magnitude(a), magnitude(b)
 		for y != 0 {
@@ -115,6 +126,17 @@ var (
 	shiftLeft       = shifting(opShiftLeft, +1)
 	shiftRight      = shifting(opShiftRight, -1)
 )
+
+func lowBits(fast Operator) Function {
+	mask := new(big.Int).SetUint64(math.MaxUint64)
+	return ofIntegers(fast, func(z, a, bits *big.Int) *big.Int {
+		low, _ := fast.Apply(int64(z.And(a, mask).Uint64()), bits.Int64())
+		if fast == opSigned {
+			return z.SetInt64(low)
+		}
+		return z.SetUint64(uint64(low))
+	}, nil)
+}
 
 func ofIntegers(fast Operator, general bigOp, check guard) Function {
 	return func(a, b Number) (Number, error) {

@@ -20,41 +20,25 @@ func hashOf(v *Value) uint64 {
 	case String:
 		return ^hashAtom(v.Text)
 	}
-	return hashOther(v.boxed)
+	return v.digested().sum
 }
 
-// hashOther loops on the last argument, so that lists take no stack.
-func hashOther(t term.Term) (sum uint64) {
-	for {
-		c, ok := t.(*term.Compound)
-		if !ok || len(c.Args) == 0 {
-			return 31*sum + hashLeaf(t)
-		}
-		sum = 31*sum + hashAtom(string(c.Functor))
-		for _, arg := range c.Args[:len(c.Args)-1] {
-			sum = 31*sum + hashOther(arg)
-		}
-		t = c.Args[len(c.Args)-1]
-	}
-}
-
+// hashLeaf takes a value of kind Other that has no arguments.
 func hashLeaf(t term.Term) uint64 {
-	if v := Of(t); v.Kind != Other {
-		return hashOf(&v)
-	}
 	if f, ok := t.(term.Float); ok && !math.IsNaN(float64(f)) {
 		return ^maphash.Comparable(seed, math.Float64bits(float64(f)))
 	}
 	return hashAtom(term.Key(t))
 }
 
+const nodeBytes, pointerBytes = 48, 16
+
 // weight returns about how many bytes a term takes.
 func weight(t term.Term) (bytes int) {
-	const node, pointer = 48, 16
 	for {
 		switch c := t.(type) {
 		case *term.Compound:
-			if bytes += node + pointer*len(c.Args); len(c.Args) == 0 {
+			if bytes += nodeBytes + pointerBytes*len(c.Args); len(c.Args) == 0 {
 				return bytes
 			}
 			for _, arg := range c.Args[:len(c.Args)-1] {
@@ -62,11 +46,11 @@ func weight(t term.Term) (bytes int) {
 			}
 			t = c.Args[len(c.Args)-1]
 		case term.BigInt:
-			return bytes + node + c.Value.BitLen()/8
+			return bytes + nodeBytes + c.Value.BitLen()/8
 		case term.Rational:
-			return bytes + 2*node + (c.Value.Num().BitLen()+c.Value.Denom().BitLen())/8
+			return bytes + 2*nodeBytes + (c.Value.Num().BitLen()+c.Value.Denom().BitLen())/8
 		default:
-			return bytes + pointer + len(Of(t).Text)
+			return bytes + pointerBytes + len(Of(t).Text)
 		}
 	}
 }

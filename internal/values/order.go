@@ -108,7 +108,9 @@ func (t *Table) sortOthers(ctx context.Context, threads int, ids []uint32) (all 
 			key.prefix = eightBytes(text, skip)
 		case Integer, Other:
 			v := t.At(id)
-			key.prefix, key.length = uint64(v.Int)^1<<63, uint32(v.textLength())
+			if key.length = uint32(v.textLength()); kind == Integer {
+				key.prefix = uint64(v.Int) ^ 1<<63
+			}
 		}
 		if kinds[kind] == nil {
 			kinds[kind] = make([]sortKey, 0, len(ids)-i)

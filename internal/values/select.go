@@ -62,7 +62,7 @@ func (t *Table) Select(ids []uint32, more ...Value) *Table {
 		case int(id) >= t.size:
 			selected.pushValue(more[int(id)-t.size])
 		case from.forms[id] == held:
-			selected.pushHeld(from.held[from.words[id].get()])
+			selected.pushHeld(t.At(id))
 		default:
 			selected.push(from.forms[id], from.words[id].get())
 		}

@@ -41,6 +41,8 @@ type columns struct {
 	forms  []form
 	blocks [][]byte
 	held   []term.Term
+	// digests is as long as held, once a structure has come with one.
+	digests []digest
 	// isList says that held has every value, at its number.
 	isList bool
 }
@@ -108,7 +110,11 @@ func (t *Table) At(id uint32) Value {
 	case longString:
 		return Value{Kind: String, Text: c.text(w.get())}
 	default:
-		return Of(c.held[w.get()])
+		v := Of(c.held[w.get()])
+		if w.get() < uint64(len(c.digests)) && c.digests[w.get()].size > 0 {
+			return c.digests[w.get()].of(v.boxed)
+		}
+		return v
 	}
 }
 
@@ -198,22 +204,27 @@ func (t *Table) pushValue(v Value) uint32 {
 		return t.push(shortAtom, short)
 	case v.Kind == Other:
 		t.textBytes += v.Bytes()
-		return t.pushHeld(v.boxed)
+		return t.pushHeld(v)
 	case len(v.Text) > longestText:
 		t.textBytes += len(v.Text)
-		return t.pushHeld(Value{Kind: v.Kind, Text: strings.Clone(v.Text)}.Term())
+		return t.pushHeld(Value{Kind: v.Kind, Text: strings.Clone(v.Text)})
 	case v.Kind == Atom:
 		return t.push(longAtom, t.store(v.Text))
 	}
 	return t.push(longString, t.store(v.Text))
 }
 
-func (t *Table) pushHeld(value term.Term) uint32 {
+func (t *Table) pushHeld(v Value) uint32 {
 	c := t.columns.Load()
 	if c == nil || t.held == len(c.held) {
 		c = t.change(func(c *columns) { c.held = doubled(c.held) })
 	}
-	c.held[t.held] = value
+	if c.held[t.held] = v.Term(); v.size > 0 {
+		if len(c.digests) < len(c.held) {
+			c = t.change(func(c *columns) { c.digests = append(make([]digest, 0, len(c.held)), c.digests...)[:len(c.held)] })
+		}
+		c.digests[t.held] = v.digested()
+	}
 	t.held++
 	return t.push(held, uint64(t.held-1))
 }

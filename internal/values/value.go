@@ -23,6 +23,8 @@ const (
 // A Value is a ground term that needs no allocation.
 type Value struct {
 	Kind Kind
+	// size is not 0 for a structure that has its digest: it counts the structures in it, and Int is its hash.
+	size uint32
 	Int  int64  // of an Integer
 	Text string // of an Atom or a String
 	// boxed is set for an Other, and may be for the rest.
@@ -69,7 +71,11 @@ func (v Value) Term() term.Term {
 
 // Bytes returns about how much memory a value takes beside its place in a table.
 func (v Value) Bytes() int {
-	if v.Kind == Other {
+	switch {
+	case v.size > 0:
+		// Its arguments are values of their own.
+		return nodeBytes + 2*pointerBytes*len(v.boxed.(*term.Compound).Args)
+	case v.Kind == Other:
 		return weight(v.boxed)
 	}
 	return len(v.Text)
@@ -77,7 +83,10 @@ func (v Value) Bytes() int {
 
 // Equal is [term.Equal].
 func Equal(a, b Value) bool {
-	return a.Kind == b.Kind && a.Int == b.Int && a.Text == b.Text && (a.Kind != Other || term.Equal(a.boxed, b.boxed))
+	if a.Kind == Other {
+		return b.Kind == Other && term.Equal(a.boxed, b.boxed)
+	}
+	return a.Kind == b.Kind && a.Int == b.Int && a.Text == b.Text
 }
 
 // Compare is [term.Compare].

@@ -81,7 +81,7 @@ func (ts trends) of(f rule.Formula) trend {
 	switch {
 	case first == steady && last == steady:
 		return steady
-	case slices.Contains([]term.Atom{"+", "min", "max", "float", "truncate", "floor", "ceiling", "round"}, f.Function):
+	case slices.Contains([]term.Atom{"+", "min", "max", "float", "truncate", "floor", "ceiling", "round", arith.Signed, arith.Unsigned}, f.Function):
 		return first.with(last)
 	case f.Function == "-" && len(f.Operands) == 1:
 		return first.reversed()

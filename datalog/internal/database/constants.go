@@ -62,7 +62,7 @@ func (db *Database) renumber(team *set.Team, old *dictionary.Dictionary, domain 
 		}
 		for _, id := range r.Constants(team).AppendFrom(nil, uint32(agreed)) {
 			m.Reserve(16)
-			numbers[id] = d.Intern(m, old.Term(id))
+			numbers[id] = d.InternValue(m, old.Value(id))
 		}
 		if renumbered := r.Renumber(team, uint32(agreed), func(id uint32) uint32 { return numbers[id] }); renumbered != r {
 			return renumbered.NoteComputed(domain.Len())

@@ -30,6 +30,8 @@ type Contents struct {
 	Named *relation.Relation
 	Rules map[rule.Pred][]rule.Rule
 	Modes map[rule.Pred]rule.Mode
+	// Prunings are those of [logical.Program].
+	Prunings map[rule.Pred]rule.Pruning
 	// Options limit the planner, for tests.
 	Options physical.Options
 }

@@ -91,7 +91,7 @@ func (db *Database) ClosureStep(team *set.Team, pred rule.Pred) (step *relation.
 
 // collect returns the rules that the goal needs, and notes the relations that are known.
 func (e *evaluation) collect() logical.Program {
-	p := logical.Program{Goals: e.goals(), Rules: map[rule.Pred][]rule.Rule{}, Modes: e.db.Modes}
+	p := logical.Program{Goals: e.goals(), Rules: map[rule.Pred][]rule.Rule{}, Modes: e.db.Modes, Prunings: e.db.Prunings}
 	for todo := slices.Clone(p.Goals); len(todo) > 0; {
 		pred := todo[len(todo)-1]
 		if todo = todo[:len(todo)-1]; p.Derives(pred) || e.Known[pred] != nil {

@@ -65,7 +65,7 @@ func (u *update) maintain(v *view, old execute.Relations) execute.Relations {
 
 // isIncremental reports whether the changes reach the view only through calls and negations.
 func (u *update) isIncremental(v *view) bool {
-	incremental := !slices.ContainsFunc(v.stratum.Preds, func(pred rule.Pred) bool { _, has := v.stratum.Modes[pred]; return has })
+	incremental := !v.stratum.InRounds && !slices.ContainsFunc(v.stratum.Preds, func(pred rule.Pred) bool { _, has := v.stratum.Modes[pred]; return has })
 	for _, r := range v.stratum.Rules {
 		r.Body.EachAtom(func(atom rule.Atom, use rule.Use) {
 			incremental = incremental && (use != rule.Aggregated || u.changes[v.inputs[atom.Pred]] == nil)

@@ -25,15 +25,20 @@ func (d *Dictionary) Leave() {
 	defer d.calls.Unlock()
 	switch computed := d.computed.Load(); {
 	case d.kept == 0:
-		d.computed.Store(nil)
-		d.reserved = 0
+		d.cutBackTo(nil)
 	// The kept values have to be copied, which a few others do not repay.
 	case computed.Len() > d.kept && computed.Bytes() > d.keptBytes+d.keptBytes/4:
 		kept := &values.Table{}
 		for id := range uint32(d.kept) {
 			kept.Add(computed.At(id))
 		}
-		d.computed.Store(kept)
-		d.reserved = 0
+		d.cutBackTo(kept)
 	}
+}
+
+func (d *Dictionary) cutBackTo(kept *values.Table) {
+	d.computed.Store(kept)
+	d.epoch.Add(1)
+	d.known.Store(nil)
+	d.reserved = 0
 }

@@ -23,6 +23,7 @@ type Dictionary struct {
 	first     *values.Table
 	firstSize uint32
 	*computedValues
+	known atomic.Pointer[structures]
 }
 
 // computedValues are shared by the versions of a program, so that they keep their numbers when an update brings a constant.
@@ -31,6 +32,8 @@ type computedValues struct {
 	from uint32
 	// computed is nil while there is no such value.
 	computed atomic.Pointer[values.Table]
+	// epoch counts the times that some of them have lost their numbers.
+	epoch atomic.Uint32
 
 	mu       sync.Mutex
 	reserved int64 // the size of computed at which memory is next asked for
@@ -134,12 +137,15 @@ func (d *Dictionary) Compare(a, b uint32) int {
 }
 
 // Find returns the number of a constant, or [None].
-func (d *Dictionary) Find(constant term.Term) uint32 {
-	if position, ok := d.Domain.Index(constant); ok {
+func (d *Dictionary) Find(constant term.Term) uint32 { return d.FindValue(values.Of(constant)) }
+
+// FindValue is [Dictionary.Find] with no term to allocate.
+func (d *Dictionary) FindValue(v values.Value) uint32 {
+	if position, ok := d.Domain.IndexValue(v); ok {
 		return uint32(position)
 	}
 	if computed := d.computed.Load(); computed != nil {
-		return d.number(computed.Find(values.Of(constant)))
+		return d.number(computed.Find(v))
 	}
 	return None
 }
@@ -165,10 +171,15 @@ func (d *Dictionary) number(computed uint32) uint32 {
 
 // Intern returns the number of a value, giving it one if it has none.
 func (d *Dictionary) Intern(m *work.Meter, value term.Term) uint32 {
-	if id := d.Find(value); id != None {
+	return d.InternValue(m, values.Of(value))
+}
+
+// InternValue is [Dictionary.Intern] with no term to allocate.
+func (d *Dictionary) InternValue(m *work.Meter, v values.Value) uint32 {
+	if id := d.FindValue(v); id != None {
 		return id
 	}
-	return d.add(m, values.Of(value))
+	return d.add(m, v)
 }
 
 // InternInt is [Dictionary.Intern] for an integer.

@@ -44,6 +44,9 @@ type member struct {
 	strategy interface{ commit() bool }
 	// followers take their steps from this member.
 	followers []follower
+	choice    *choice
+	// subsumes is the member whose redundant facts this one derives.
+	subsumes *member
 }
 
 type follower interface {
@@ -61,6 +64,7 @@ type runner struct {
 	repeats, chases bool
 	head            *member
 	entry           *physical.Entry
+	rule            *rule.Rule
 }
 
 func newFixpoint(x *Executor, plan *physical.Stratum, start Relations) *fixpoint {
@@ -83,6 +87,12 @@ func newFixpoint(x *Executor, plan *physical.Stratum, start Relations) *fixpoint
 		f.members, f.byPred[m.Pred] = append(f.members, m), m
 	}
 	for _, m := range f.members {
+		if keys := m.Pruning.Keys; keys != nil {
+			m.choice = &choice{keys: keys, taken: make([]relation.KeySet, len(keys))}
+		}
+		if subsumed := m.Pruning.Subsumed; subsumed != nil && f.byPred[*subsumed] != nil {
+			f.byPred[*subsumed].subsumes = m
+		}
 		for _, trigger := range m.Triggers {
 			m.triggers = append(m.triggers, f.runner(trigger))
 		}
@@ -102,8 +112,8 @@ func newFixpoint(x *Executor, plan *physical.Stratum, start Relations) *fixpoint
 		}
 	}
 	for _, m := range f.members {
-		// Levels count the rounds, so each must be one of theirs.
-		if len(m.triggers) == 1 && m.triggers[0].head == m && len(m.followers) == 0 && m.Strategy == physical.SemiNaive && plan.Strategy != physical.Levels {
+		// Levels and Rounds count the rounds, so each must be one of theirs.
+		if len(m.triggers) == 1 && m.triggers[0].head == m && len(m.followers) == 0 && m.Strategy == physical.SemiNaive && plan.Strategy&(physical.Levels|physical.Rounds) == 0 {
 			m.triggers[0].chases = true
 		}
 	}
@@ -135,7 +145,7 @@ func (f *fixpoint) best(mode rule.Mode) func(*set.Worker, set.Set) set.Set {
 }
 
 func (f *fixpoint) runner(planned *physical.Rule) *runner {
-	return &runner{adapt.NewRule(&f.scope, planned), planned.Repeats, false, f.byPred[planned.Head.Pred], f.Profile.Of(planned)}
+	return &runner{adapt.NewRule(&f.scope, planned), planned.Repeats, false, f.byPred[planned.Head.Pred], f.Profile.Of(planned), &planned.Rule}
 }
 
 func (f *fixpoint) relation(atom rule.Atom) *relation.Relation {
@@ -197,28 +207,38 @@ func (f *fixpoint) fire(r *runner) {
 		r.entry.Facts += int64(rounds - 1)
 		r.entry.Runs, f.Profile.Of(r.head.Member).Runs = r.entry.Runs+rounds-1, f.Profile.Of(r.head.Member).Runs+rounds-1
 	}
-	r.head.wake()
+	if r.head.wake(); r.head.choice != nil {
+		f.choose(r.head)
+	}
 }
 
 // Equal rows mostly arise together, so the bytes of old ones are kept for sharing only up to these.
 const keptBetweenRounds, keptInPass = 1 << 20, 8 << 20
 
 func (f *fixpoint) run(duringSteps func()) Relations {
+	seeds := f.plan.Seeds
+	if f.plan.Strategy == physical.Rounds {
+		seeds = slices.SortedStableFunc(slices.Values(seeds), func(a, b *physical.Rule) int { return inTextOrder(&a.Rule, &b.Rule) })
+	}
 	for _, ofSteps := range []bool{true, false} {
 		f.duringSteps, duringSteps = duringSteps, nil
-		for _, seed := range f.plan.Seeds {
+		for _, seed := range seeds {
 			if f.plan.Logical.Has(seed.Head.Pred) != ofSteps {
 				f.fire(f.runner(seed))
 				f.pause()
 			}
 		}
 	}
-	if f.plan.Strategy == physical.Joins {
+	switch f.plan.Strategy {
+	case physical.Joins:
 		f.commit(f.members[0])
-	}
-	for f.plan.Strategy != physical.Joins && (f.round() || f.settle()) {
-		f.dropUnusedIndexes()
-		f.Team.Forget(keptBetweenRounds)
+	case physical.Rounds:
+		f.inRounds()
+	default:
+		for f.round() || f.settle() {
+			f.dropUnusedIndexes()
+			f.Team.Forget(keptBetweenRounds)
+		}
 	}
 	results := Relations{}
 	for _, pred := range f.plan.Logical.Preds {

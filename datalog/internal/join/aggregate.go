@@ -186,7 +186,7 @@ func (m *machine) eachBinding(f *fold) {
 		}
 		return false
 	}
-	if len(s.blocks) == 1 {
+	if len(s.blocks) == 1 && !s.Aggregate.Projects {
 		m.solution, m.fold = add, f
 		m.run(s.blocks[0], nil)
 		return

@@ -8,7 +8,6 @@ import (
 	"github.com/bmlp-go/bmlp/datalog/internal/dictionary"
 	"github.com/bmlp-go/bmlp/datalog/internal/physical"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
-	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/internal/arith"
 	"github.com/bmlp-go/bmlp/term"
@@ -112,6 +111,9 @@ func (m *machine) decide(s *step) (bool, error) {
 	case physical.Test:
 		return m.test(s)
 	case physical.Compute:
+		if s.Compute.Function != nil {
+			return m.structure(s), nil
+		}
 		n, err := m.evaluate(s.formulas[0])
 		return err == nil && m.give(s, value{number: n}), err
 	case physical.Degree:
@@ -213,49 +215,4 @@ func outcome(sign int, ordered bool) rule.Order {
 		return rule.Greater
 	}
 	return rule.Equal
-}
-
-// results calls yield, until that returns false, each time that a function holds or binds its output.
-func (m *machine) results(s *step, yield func() bool) error {
-	const workPerCall = 60
-	f, inputs := s.Compute.Function, make([]term.Term, len(s.Compute.Inputs))
-	for i, arg := range s.Compute.Inputs {
-		inputs[i] = m.argument(arg).Term()
-	}
-	if len(s.Compute.Output) > 0 && !s.Binds && f.Holds != nil {
-		holds, err := f.Holds(inputs, m.value(s.Var).Term())
-		if holds {
-			yield()
-		}
-		return err
-	}
-	var given map[uint32]bool
-	return f.Call(inputs, func(result term.Term) bool {
-		if m.w.Spend(workPerCall); len(s.Compute.Output) > 0 && !m.give(s, valueOf(result)) {
-			return true
-		}
-		// An aggregate counts distinct bindings, and a list may repeat a member.
-		if s.Binds && f.Repeats && m.solution != nil {
-			if given[m.number(s.Var)] {
-				return true
-			} else if given == nil {
-				given = map[uint32]bool{}
-			}
-			m.w.Reserve(16)
-			given[m.registers[s.Var]] = true
-		}
-		return yield() && s.Binds
-	})
-}
-
-func (m *machine) call(s *step, rest []step, u *set.Union) (stop bool) {
-	if s.Compute.Function.Many {
-		m.shares = false
-	}
-	err := m.results(s, func() bool {
-		stop = m.run(rest, u)
-		return !stop
-	})
-	m.raise(err, s, rest)
-	return stop
 }

@@ -123,7 +123,7 @@ func (w witness) run(steps []step) bool {
 	switch {
 	case s.Op == physical.Check:
 		holds = w.rows[s.Lookup].Has(w.registers[s.Var]) != s.Negated
-	case s.Op == physical.Compute && s.Compute.Function != nil:
+	case s.calls():
 		if err = w.results(s, func() bool { holds = w.run(rest); return !holds }); err == nil {
 			return holds
 		}

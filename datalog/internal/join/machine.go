@@ -86,7 +86,7 @@ func (m *machine) run(steps []step, u *set.Union) bool {
 		case physical.Solution:
 			return m.solution()
 		case physical.Compute:
-			if s.Compute.Function != nil {
+			if s.calls() {
 				return m.call(s, steps[i+1:], u)
 			}
 			fallthrough

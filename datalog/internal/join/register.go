@@ -21,6 +21,8 @@ const (
 type value struct {
 	number arith.Number
 	term   term.Term
+	// packed is set too for a structure that has no number.
+	packed *dictionary.Structure
 }
 
 func valueOf(t term.Term) value {
@@ -119,6 +121,9 @@ func (m *machine) number(register int) uint32 {
 }
 
 func (m *machine) intern(v value) uint32 {
+	if v.packed != nil {
+		return m.dictionary.InternStructure(&m.w.Meter, v.packed)
+	}
 	if n, is := v.integer(); is {
 		return m.dictionary.InternInt(&m.w.Meter, n)
 	}

@@ -160,7 +160,7 @@ func ClosureOf(rules []rule.Rule) (step Factor, ok bool) {
 // Closure returns the step, if the stratum is only the closure of a relation from below.
 func (s *Stratum) Closure() (step Factor, ok bool) {
 	step, ok = ClosureOf(s.Rules)
-	return step, ok && len(s.Preds) == 1
+	return step, ok && len(s.Preds) == 1 && !s.InRounds
 }
 
 // Triggers returns a rule for each call that chosen picks, whose answers are those that the call's delta can change.

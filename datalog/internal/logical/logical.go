@@ -17,6 +17,8 @@ type Program struct {
 	Goals []rule.Pred
 	Rules map[rule.Pred][]rule.Rule
 	Modes map[rule.Pred]rule.Mode
+	// Prunings make the result depend on the order of derivations. No pass may change a stratum that has one.
+	Prunings map[rule.Pred]rule.Pruning
 }
 
 // Clone returns a program whose entries can be replaced.
@@ -54,6 +56,9 @@ type Stratum struct {
 	Rules     []rule.Rule
 	Recursive bool
 	Modes     map[rule.Pred]rule.Mode
+	Prunings  map[rule.Pred]rule.Pruning
+	// InRounds says that one of its predicates is pruned.
+	InRounds bool
 	// index has the predicates too, if they are many.
 	index map[rule.Pred]bool
 }
@@ -70,7 +75,8 @@ func (p Program) Strata() (strata []*Stratum) {
 		components = stratify.Components(roots, p.callees)
 	}
 	for _, preds := range components {
-		s := &Stratum{Preds: preds, Rules: slices.Clip(p.Rules[preds[0]]), Recursive: len(preds) > 1, Modes: p.Modes}
+		s := &Stratum{Preds: preds, Rules: slices.Clip(p.Rules[preds[0]]), Recursive: len(preds) > 1, Modes: p.Modes, Prunings: p.Prunings}
+		s.InRounds = slices.ContainsFunc(preds, func(pred rule.Pred) bool { _, has := p.Prunings[pred]; return has })
 		for _, pred := range preds[1:] {
 			s.Rules = append(s.Rules, p.Rules[pred]...)
 		}

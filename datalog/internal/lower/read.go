@@ -30,7 +30,7 @@ func Read(s *logical.Stratum) *Stratum {
 		return nil
 	}
 	for _, pred := range s.Preds {
-		if _, has := s.Modes[pred]; has || pred.Arity != 1 && pred.Arity != 2 {
+		if _, has := s.Modes[pred]; has || s.InRounds || pred.Arity != 1 && pred.Arity != 2 {
 			return nil
 		}
 	}

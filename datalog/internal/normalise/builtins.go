@@ -49,47 +49,58 @@ func (r *reader) standard(pred term.Indicator) goalReader {
 	case term.Indicator{Name: "between", Arity: 3}:
 		return r.function(pred.Name, builtin.Between)
 	case term.Indicator{Name: "succ", Arity: 2}:
-		return r.successor
+		return r.inWays(func(a []rule.Arg) []way {
+			return []way{{r.apply("succ", builtin.Successor, a...)}, {r.apply("predecessor", builtin.Predecessor, a[1], a[0])}}
+		})
 	case term.Indicator{Name: "member", Arity: 2}, term.Indicator{Name: "memberchk", Arity: 2}:
 		return r.member
 	}
 	if f := builtin.TypeTests[pred.Name]; f != nil && pred.Arity == 1 {
 		return r.function(pred.Name, f)
 	}
-	return nil
+	if r.InOrder {
+		return nil
+	}
+	return r.text(pred)
 }
 
 func only(lit literal, err *rule.Error) ([]conjunction, *rule.Error) {
 	return []conjunction{{lit}}, err
 }
 
-func (r *reader) computation(goal term.Term, name term.Atom, f *rule.Function, args ...term.Term) (literal, *rule.Error) {
-	// Constants among a function's operands, like those in a formula, are not added to the program's domain.
+// operands reads those of a function. Their constants, like those in a formula, are not added to the program's domain.
+func (r *reader) operands(args ...term.Term) ([]rule.Arg, *rule.Error) {
 	defer func(constants []term.Term) { r.clause.Constants = constants }(r.clause.Constants)
 	atom, err := r.atom(term.Indicator{}, args)
-	c := rule.Compute{Name: name, Function: f, Inputs: atom.Args[:f.Inputs], Output: atom.Args[f.Inputs:], Pos: r.clause.Pos}
-	return literal{kind: computation, compute: c, source: goal}, err
+	return atom.Args, err
+}
+
+func (r *reader) apply(name term.Atom, f *rule.Function, args ...rule.Arg) rule.Compute {
+	return rule.Compute{Name: name, Function: f, Inputs: args[:f.Inputs], Output: args[f.Inputs:], Pos: r.clause.Pos}
+}
+
+// inWays returns the reader of a goal that can be run in some ways.
+func (r *reader) inWays(ways func(a []rule.Arg) []way) goalReader {
+	return func(goal term.Term, args []term.Term) ([]conjunction, *rule.Error) {
+		operands, err := r.operands(args...)
+		if err != nil {
+			return nil, err
+		}
+		return only(literal{kind: computation, ways: ways(operands), source: goal}, nil)
+	}
 }
 
 func (r *reader) function(name term.Atom, f *rule.Function) goalReader {
-	return func(goal term.Term, args []term.Term) ([]conjunction, *rule.Error) {
-		return only(r.computation(goal, name, f, args...))
-	}
-}
-
-func (r *reader) successor(goal term.Term, args []term.Term) ([]conjunction, *rule.Error) {
-	lit, err := r.computation(goal, "succ", builtin.Successor, args...)
-	inverse, _ := r.computation(goal, "predecessor", builtin.Predecessor, args[1], args[0])
-	lit.inverse = &inverse.compute
-	return only(lit, err)
+	return r.inWays(func(a []rule.Arg) []way { return []way{{r.apply(name, f, a...)}} })
 }
 
 func (r *reader) member(goal term.Term, args []term.Term) ([]conjunction, *rule.Error) {
-	lit, err := r.computation(goal, "has_member", builtin.Member, args[1], args[0])
+	read, err := r.function("has_member", builtin.Member)(goal, []term.Term{args[1], args[0]})
 	if err != nil {
 		return nil, err
 	}
-	if items, _ := term.Items(args[1]); len(items) > 0 {
+	lit := read[0][0]
+	if items, _ := term.Items(args[1]); term.IsGround(args[1]) {
 		r.clause.Constants = append(r.clause.Constants, items...)
 	}
 	if goal.(*term.Compound).Functor == "member" {
@@ -104,7 +115,7 @@ func (r *reader) evaluation(goal term.Term, args []term.Term) ([]conjunction, *r
 	output, err := r.argument(args[0])
 	formula, formulaErr := r.formula(args[1], true)
 	c := rule.Compute{Formula: formula, Output: []rule.Arg{output}, Pos: r.clause.Pos}
-	return only(literal{kind: computation, compute: c, source: goal}, cmp.Or(err, formulaErr))
+	return only(literal{kind: computation, ways: []way{{c}}, source: goal}, cmp.Or(err, formulaErr))
 }
 
 func (r *reader) aggregation(goal term.Term, args []term.Term) ([]conjunction, *rule.Error) {
@@ -121,6 +132,12 @@ func (r *reader) aggregation(goal term.Term, args []term.Term) ([]conjunction, *
 	}
 	if err == nil {
 		lit.alternatives, err = r.within(rule.Aggregated, args[1])
+		written := terms.Variables(args[1])
+		for _, v := range lit.innerVars() {
+			if !slices.Contains(written, r.vars[v]) && !slices.Contains(terms.Variables(args[0]), r.vars[v]) {
+				lit.aggregate.Hidden = append(lit.aggregate.Hidden, rule.Var(v))
+			}
+		}
 	}
 	if err == nil {
 		lit.aggregate.Result, err = r.argument(args[2])

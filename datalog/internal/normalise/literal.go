@@ -1,6 +1,8 @@
 package normalise
 
 import (
+	"slices"
+
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -15,7 +17,11 @@ const (
 	constraint // dif/2, which waits in Prolog until it can be decided
 	negation
 	computation
+	// A structure is a computation that packs, and so can also run backwards.
+	structure
 	aggregation
+	// A helperCall marks where one was inlined. Those of its required variables that nothing binds range over all constants.
+	helperCall
 	// A requirement only says that some variables must be bound elsewhere.
 	requirement
 )
@@ -26,13 +32,31 @@ type literal struct {
 	atom  rule.Atom   // of a call
 	test  rule.Test   // of the kinds that have two sides
 	inner conjunction // of a negation
-	// compute is a computation. If inverse is set, that computes its input from its output.
-	compute      rule.Compute
-	inverse      *rule.Compute
+	// ways are those in which a computation or a structure can be run, the best first.
+	ways         []way
 	aggregate    rule.Aggregate // with no alternatives yet
 	alternatives []conjunction  // of an aggregation
+	helper       rule.HelperCall
+	owner        rule.Owner
 	required     rule.Vars
 	source       term.Term
+}
+
+// A way is some computations, each of which may use the outputs of those before it.
+type way []rule.Compute
+
+func (w way) needs() (needs rule.Vars) {
+	for i, c := range w {
+		needs = needs.Union(slices.DeleteFunc(c.Needs(), w[:i].outputs().Has))
+	}
+	return needs
+}
+
+func (w way) outputs() (outputs rule.Vars) {
+	for _, c := range w {
+		outputs = outputs.With(c.Output...)
+	}
+	return outputs
 }
 
 // A conjunction keeps its literals in the order they were written.
@@ -61,9 +85,9 @@ func (lit *literal) vars() rule.Vars {
 		return lit.atom.Vars()
 	case negation, aggregation:
 		return lit.innerVars().Union(lit.outputs())
-	case computation:
-		return lit.compute.Needs().Union(lit.outputs())
-	case requirement:
+	case computation, structure:
+		return lit.ways[0].needs().Union(lit.outputs())
+	case requirement, helperCall:
 		return lit.required
 	}
 	return lit.test.Vars()
@@ -82,12 +106,15 @@ func (lit *literal) innerVars() rule.Vars {
 }
 
 // outputs returns the variables that a computation or an aggregate can bind.
-func (lit *literal) outputs() rule.Vars {
-	switch {
-	case lit.kind == aggregation:
-		return rule.Vars{}.With(lit.aggregate.Result)
-	case lit.inverse != nil:
-		return rule.Vars{}.With(lit.compute.Output...).With(lit.inverse.Output...)
+func (lit *literal) outputs() (outputs rule.Vars) {
+	if lit.kind == aggregation {
+		return outputs.With(lit.aggregate.Result)
 	}
-	return rule.Vars{}.With(lit.compute.Output...)
+	for _, w := range lit.ways {
+		outputs = outputs.Union(w.outputs())
+	}
+	if lit.kind == structure {
+		return outputs.With(lit.ways[0][0].Inputs...)
+	}
+	return outputs
 }

@@ -16,6 +16,7 @@ const (
 	MaxVariables    = 512
 	MaxAlternatives = 1024
 	MaxExpansion    = 16384
+	MaxNesting      = 12
 )
 
 // A Language says how clauses are read. In the zero Language every built-in is one, and the order of a body does not matter.
@@ -24,6 +25,10 @@ type Language struct {
 	Defines func(term.Indicator) bool
 	// Functions are relations that a front end computes.
 	Functions map[term.Indicator]*rule.Function
+	// Helpers are the predicates whose calls stand for their bodies.
+	Helpers map[term.Indicator]*Helper
+	// Grounded has the predicates in whose clauses no variable may range over all constants.
+	Grounded map[term.Indicator]bool
 	// InOrder refuses a clause that would mean something else if its body were run from left to right.
 	InOrder bool
 }
@@ -47,10 +52,11 @@ func Fact(t term.Term, pos term.Position) (term.Indicator, []term.Term, error) {
 	return pred, args, nil
 }
 
-// IsCall reports whether a goal calls one predicate, which is not built in.
+// IsCall reports whether a goal calls one predicate, which is not built in, with variables and constants. A helper must be given no constant.
 func (l Language) IsCall(goal term.Term) bool {
-	pred, _, err := definable(goal)
-	return err == nil && (&reader{Language: l}).builtin(pred) == nil
+	pred, args, err := definable(goal)
+	return err == nil && (&reader{Language: l}).builtin(pred) == nil && !slices.ContainsFunc(args, isPattern) &&
+		(l.Helpers[pred] == nil || !slices.ContainsFunc(args, term.IsGround))
 }
 
 // Call returns a goal for which [Language.IsCall] holds as an atom, and its variables in order of appearance.
@@ -111,26 +117,54 @@ func definable(head term.Term) (term.Indicator, []term.Term, *rule.Error) {
 
 // Clause normalises a rule or a fact.
 func (l Language) Clause(t term.Term, pos term.Position) (*rule.Clause, error) {
-	r := &reader{Language: l, source: t, clause: rule.Clause{Pos: pos}}
-	if err := r.read(t); err != nil {
-		err.Pos, err.Pred = pos, r.clause.Head
+	clause, err := l.attempt(t, pos, false)
+	if err != nil {
 		return nil, err
 	}
-	return &r.clause, nil
+	return clause, nil
+}
+
+// attempt returns as much as it has read of a clause, even with an error.
+func (l Language) attempt(t term.Term, pos term.Position, headIsBound bool) (*rule.Clause, *rule.Error) {
+	r := &reader{Language: l, source: t, clause: rule.Clause{Pos: pos, Source: t}, headIsBound: headIsBound}
+	err := r.read(t)
+	if err == nil {
+		return &r.clause, nil
+	}
+	// Helpers with many clauses multiply out. Called as predicates, they may still do.
+	if err.Kind == rule.TooLarge && l.Helpers != nil {
+		l.Helpers = nil
+		return l.attempt(t, pos, headIsBound)
+	}
+	err.Pos, err.Pred = pos, r.clause.Head
+	return &r.clause, err
+}
+
+// parts returns the head and the body of a clause.
+func parts(clause term.Term) (head, body term.Term) {
+	if IsRule(clause) {
+		return clause.(*term.Compound).Args[0], clause.(*term.Compound).Args[1]
+	}
+	return clause, term.Atom("true")
 }
 
 func (r *reader) read(t term.Term) *rule.Error {
-	headTerm, bodyTerm := t, term.Term(term.Atom("true"))
-	if IsRule(t) {
-		headTerm, bodyTerm = t.(*term.Compound).Args[0], t.(*term.Compound).Args[1]
-	}
+	headTerm, bodyTerm := parts(t)
 	head, err := r.head(headTerm)
 	if err != nil {
 		return err
 	}
 	r.orders, bodyTerm = cutOrders(bodyTerm)
-	r.body = bodyTerm
+	// A fact says nothing of the program's constants.
+	r.body, r.grounded = bodyTerm, r.Grounded[r.clause.Head] || !IsRule(t)
+	ofHead := r.structures
+	if r.structures = nil; r.headIsBound {
+		r.body, ofHead = t, append(ofHead, literal{kind: call, atom: head})
+	}
 	alternatives, err := r.alternatives(bodyTerm)
+	for i := 0; len(ofHead) > 0 && i < len(alternatives); i++ {
+		alternatives[i] = slices.Concat(alternatives[i], ofHead)
+	}
 	for i := 0; err == nil && i < len(alternatives); i++ {
 		if r.InOrder {
 			err = r.checkOrder(head, alternatives[i])
@@ -153,23 +187,22 @@ func (r *reader) head(t term.Term) (rule.Atom, *rule.Error) {
 
 func (r *reader) addRule(head rule.Atom, literals conjunction) *rule.Error {
 	s := &scope{reader: r}
-	if !s.solve(literals) {
+	literals, ok := s.solve(literals)
+	if !ok {
 		return nil
 	}
 	head = s.resolveAtom(head)
 	body, err := s.body(literals, head.Vars())
 	if err == nil {
 		markCounting(body)
-		r.clause.Rules = append(r.clause.Rules, rule.Rule{Head: head, Body: body, Vars: len(r.vars), Pos: r.clause.Pos, Orders: r.orders})
+		r.clause.Rules = append(r.clause.Rules, rule.Rule{Head: head, Body: body, Vars: len(r.vars), Pos: r.clause.Pos, Orders: r.orders, Helpers: s.helperCalls(literals)})
 	}
 	return err
 }
 
 // Head returns the predicate that a clause is for, if it is one that can be.
 func Head(clause term.Term) (term.Indicator, bool) {
-	if IsRule(clause) {
-		clause = clause.(*term.Compound).Args[0]
-	}
-	pred, _, err := definable(clause)
+	head, _ := parts(clause)
+	pred, _, err := definable(head)
 	return pred, err == nil
 }

@@ -63,8 +63,8 @@ func (w *walk) step(lit *literal, visible rule.Vars) *rule.Error {
 	case requirement:
 		return w.require(vars, "condition of", lit)
 	case computation:
-		if lit.inverse == nil || !w.bound.HasAll(lit.inverse.Needs()) {
-			if err := w.require(lit.compute.Needs(), "goal", lit); err != nil {
+		if !slices.ContainsFunc(lit.ways, func(run way) bool { return w.bound.HasAll(run.needs()) }) {
+			if err := w.require(lit.ways[0].needs(), "goal", lit); err != nil {
 				return err
 			}
 		}

@@ -13,12 +13,18 @@ import (
 type reader struct {
 	orders [][]int
 	Language
-	clause rule.Clause
-	source term.Term // the whole clause
-	body   term.Term
-	vars   []*term.Var
-	goals  int
-	use    rule.Use // of the goal being read
+	clause  rule.Clause
+	source  term.Term // the whole clause
+	body    term.Term
+	vars    []*term.Var
+	goals   int
+	use     rule.Use   // of the goal being read
+	inlined rule.Owner // how many clauses of helpers have been read
+	depth   int        // of negations and aggregates
+	// structures are those among the arguments that have been read, and are not yet part of a conjunction.
+	structures conjunction
+	// grounded says that no variable may range over all constants, and headIsBound that a caller binds the head.
+	grounded, headIsBound bool
 }
 
 // outside gives the reason why a well-known Prolog built-in is not Datalog.
@@ -60,11 +66,18 @@ func (r *reader) alternatives(goal term.Term) ([]conjunction, *rule.Error) {
 	if reason, refused := refusal(pred); refused {
 		return nil, rule.Errorf(rule.Unsupported, goal, "%s is outside Datalog: %s", reason, rule.Show(goal))
 	}
-	if read := r.builtin(pred); read != nil {
-		return read(goal, args)
+	if pred == (term.Indicator{Name: `\=`, Arity: 2}) && slices.ContainsFunc(args, isPattern) {
+		return r.negation(goal, term.New("=", args...))
 	}
-	lit, err := r.literal(goal, pred, args)
-	return []conjunction{{lit}}, err
+	return r.withStructures(func() ([]conjunction, *rule.Error) {
+		if read := r.builtin(pred); read != nil {
+			return read(goal, args)
+		}
+		if helper := r.Helpers[pred]; helper != nil {
+			return r.inline(goal, helper)
+		}
+		return only(r.literal(goal, pred, args))
+	})
 }
 
 type connective int
@@ -148,8 +161,10 @@ func product(left, right []conjunction) (both []conjunction) {
 
 // within reads a goal whose calls have another use.
 func (r *reader) within(use rule.Use, goal term.Term) ([]conjunction, *rule.Error) {
-	defer func(outer rule.Use) { r.use = outer }(r.use)
-	r.use = use
+	defer func(outer rule.Use) { r.use, r.depth = outer, r.depth-1 }(r.use)
+	if r.use, r.depth = use, r.depth+1; r.depth > MaxNesting {
+		return nil, rule.Errorf(rule.TooLarge, nil, "negations and aggregates are nested more than %d deep", MaxNesting)
+	}
 	return r.alternatives(goal)
 }
 
@@ -186,6 +201,7 @@ func (r *reader) conditional(source, condition, then, otherwise term.Term) ([]co
 			continue
 		}
 		if occurrences(v, r.body) == occurrences(v, source) {
+			r.clause.Open = true
 			return nil, rule.Errorf(rule.Unsupported, source,
 				"an if-then-else whose condition binds %s is outside Datalog: %s", nameOf(v), rule.Show(source))
 		}
@@ -264,7 +280,7 @@ func (r *reader) argument(t term.Term) (rule.Arg, *rule.Error) {
 	v, isVar := t.(*term.Var)
 	if !isVar {
 		if !term.IsGround(t) {
-			return rule.Arg{}, rule.Errorf(rule.Unsupported, t, "a list or structure that holds variables is outside Datalog: %s", rule.Show(t))
+			return r.structure(t.(*term.Compound))
 		}
 		r.clause.Constants = append(r.clause.Constants, t)
 		return rule.Arg{Const: t}, nil

@@ -35,19 +35,20 @@ func (s *scope) resolveAtom(atom rule.Atom) rule.Atom {
 	return atom.Map(s.resolve)
 }
 
-// solve turns the equalities into a substitution, and reports whether they can hold.
-func (s *scope) solve(literals conjunction) bool {
+// solve turns the equalities into a substitution, and reports whether they can hold. It returns the literals that are left.
+func (s *scope) solve(literals conjunction) (conjunction, bool) {
 	for i := range literals {
 		if lit := &literals[i]; (lit.kind == unification || lit.kind == identity) && !s.equate(lit.test) {
-			return false
+			return nil, false
 		}
 	}
-	return true
+	return s.unifyStructures(literals)
 }
 
 func (s *scope) equate(test rule.Test) bool {
 	a, b := s.resolve(test.Left.Arg), s.resolve(test.Right.Arg)
-	if !s.isLocal(a) {
+	// A variable that was written stays, rather than one for a structure.
+	if !s.isLocal(a) || s.isLocal(b) && s.vars[b.Var].Name == structureName {
 		a, b = b, a
 	}
 	switch {
@@ -69,10 +70,14 @@ func (s *scope) isLocal(a rule.Arg) bool { return a.IsVar() && !s.outer.Has(a.Va
 
 // body builds the scope's body. Those of needed that it leaves free range over all constants.
 func (s *scope) body(literals conjunction, needed rule.Vars) (rule.Body, *rule.Error) {
-	body := rule.Body{Tests: s.equalities}
+	body, ofHead := rule.Body{Tests: s.equalities}, needed
 	for i := range literals {
-		if literals[i].kind == call {
+		switch literals[i].kind {
+		case call:
 			body.Atoms = append(body.Atoms, s.resolveAtom(literals[i].atom))
+			body.Atoms[len(body.Atoms)-1].Owner = literals[i].owner
+		case helperCall:
+			needed = needed.Union(s.resolveAll(literals[i].required))
 		}
 	}
 	known := s.outer.Union(body.Bound())
@@ -81,17 +86,18 @@ func (s *scope) body(literals conjunction, needed rule.Vars) (rule.Body, *rule.E
 	for i := range literals {
 		bound = bound.Union(s.resolveAll(literals[i].outputs()))
 	}
-	waiting := slices.DeleteFunc(slices.Clone(literals), func(lit literal) bool { return lit.kind != computation && lit.kind != aggregation })
+	waiting := slices.DeleteFunc(slices.Clone(literals), func(lit literal) bool { return lit.ways == nil && lit.kind != aggregation })
 	for {
 		var err *rule.Error
 		if waiting, known, err = s.addComputations(&body, waiting, known, bound); err != nil {
 			return body, err
 		}
+		s.clause.Open = s.clause.Open || !known.HasAll(ofHead)
 		free := s.firstFree(needed, known, waiting)
 		// An unbound input of a formula is an error. It does not range over the program's constants, which need not include the
 		// numbers that are meant.
-		if free < 0 || slices.ContainsFunc(waiting, func(lit literal) bool {
-			return lit.kind == computation && lit.compute.Function == nil && s.inputs(&lit, bound).Has(free)
+		if free < 0 || s.grounded || slices.ContainsFunc(waiting, func(lit literal) bool {
+			return lit.kind == computation && lit.ways[0][0].Function == nil && s.inputs(&lit, bound).Has(free)
 		}) {
 			break
 		}
@@ -107,17 +113,19 @@ func (s *scope) body(literals conjunction, needed rule.Vars) (rule.Body, *rule.E
 			return body, err
 		}
 	}
-	return body, nil
+	head, _ := parts(s.source)
+	return body, s.require(ofHead, known, head)
 }
 
 // firstFree returns a needed variable that is not known, or -1. It prefers one that no waiting literal would bind.
+// A structure is never free: it is made of its arguments.
 func (s *scope) firstFree(needed, known rule.Vars, waiting conjunction) int {
 	free := -1
 	for _, v := range slices.Backward(needed) {
-		computed := slices.ContainsFunc(waiting, func(lit literal) bool {
-			return lit.inverse == nil && s.resolveAll(lit.outputs()).Has(v)
+		at := slices.IndexFunc(waiting, func(lit literal) bool {
+			return len(lit.ways) == 1 && s.resolveAll(lit.ways[0].outputs()).Has(v) || lit.kind == aggregation && s.resolveAll(lit.outputs()).Has(v)
 		})
-		if !known.Has(v) && (free < 0 || !computed) {
+		if !known.Has(v) && (at < 0 || free < 0 && waiting[at].kind != structure) {
 			free = v
 		}
 	}
@@ -133,23 +141,29 @@ func (s *scope) resolveAll(vars rule.Vars) (resolved rule.Vars) {
 
 // inputs returns what a computation or an aggregate needs first.
 func (s *scope) inputs(lit *literal, bound rule.Vars) rule.Vars {
-	if lit.kind == computation {
-		return s.resolveAll(lit.compute.Needs())
+	if lit.kind == aggregation {
+		return s.resolveAll(lit.innerVars()).Within(bound)
 	}
-	return s.resolveAll(lit.innerVars()).Within(bound)
+	return s.resolveAll(lit.ways[0].needs())
 }
 
 // addComputations adds those of the waiting literals whose inputs are known, or become so. It returns the others.
 func (s *scope) addComputations(body *rule.Body, waiting conjunction, known, bound rule.Vars) (conjunction, rule.Vars, *rule.Error) {
 	for i := 0; i < len(waiting); i++ {
-		switch lit := &waiting[i]; {
-		case !known.HasAll(s.inputs(lit, bound)):
-			if lit.inverse == nil || !known.HasAll(s.resolveAll(lit.inverse.Needs())) {
-				continue
+		lit := &waiting[i]
+		ready := slices.IndexFunc(lit.ways, func(w way) bool {
+			return known.HasAll(s.resolveAll(w.needs())) || lit.kind == structure && known.HasAll(s.resolveAll(w.outputs()))
+		})
+		switch {
+		case ready >= 0:
+			for _, c := range lit.ways[ready] {
+				if c = c.Map(s.resolve); c.Function != nil {
+					body.Computes = append(body.Computes, c.Inverses()...)
+				}
+				body.Computes = append(body.Computes, c)
 			}
-			body.Computes = append(body.Computes, lit.inverse.Map(s.resolve))
-		case lit.kind == computation:
-			body.Computes = append(body.Computes, lit.compute.Map(s.resolve))
+		case lit.kind != aggregation || !known.HasAll(s.inputs(lit, bound)):
+			continue
 		default:
 			if err := s.addAggregate(body, lit, bound); err != nil {
 				return nil, nil, err
@@ -179,7 +193,7 @@ func (s *scope) addCondition(body *rule.Body, lit *literal, bound rule.Vars) *ru
 	case requirement:
 		return s.require(s.resolveAll(lit.required), bound, lit.source)
 	case negation:
-		return s.addNegation(body, lit.inner, bound)
+		return s.addNegation(body, lit, bound)
 	}
 	return nil
 }
@@ -188,13 +202,14 @@ func (s *scope) inner(bound rule.Vars) *scope {
 	return &scope{reader: s.reader, outer: bound, solved: maps.Clone(s.solved)}
 }
 
-func (s *scope) addNegation(body *rule.Body, literals conjunction, bound rule.Vars) *rule.Error {
+func (s *scope) addNegation(body *rule.Body, lit *literal, bound rule.Vars) *rule.Error {
 	inner := s.inner(bound)
-	if !inner.solve(literals) {
+	literals, ok := inner.solve(lit.inner)
+	if !ok {
 		return nil
 	}
 	negated, err := inner.body(literals, nil)
-	if len(negated.Tests) == 1 && len(negated.Atoms)+len(negated.Computes)+len(negated.Aggregates)+len(negated.Nots) == 0 {
+	if negated.Owner = lit.owner; len(negated.Tests) == 1 && len(negated.Atoms)+len(negated.Computes)+len(negated.Aggregates)+len(negated.Nots) == 0 {
 		body.Tests = append(body.Tests, negated.Tests[0].Negate())
 	} else {
 		body.Nots = append(body.Nots, negated)
@@ -204,18 +219,21 @@ func (s *scope) addNegation(body *rule.Body, literals conjunction, bound rule.Va
 
 func (s *scope) addAggregate(body *rule.Body, lit *literal, bound rule.Vars) *rule.Error {
 	a := lit.aggregate
+	a.Owner = lit.owner
 	if a.Result = s.resolve(a.Result); a.Value != nil {
 		a.Value = new(a.Value.Map(s.resolve))
 	}
+	hidden := rule.Vars{}.With(a.Hidden...)
 	for _, literals := range lit.alternatives {
 		inner := s.inner(bound)
-		if !inner.solve(literals) {
+		left, ok := inner.solve(literals)
+		if !ok {
 			continue
 		}
-		alternative, err := inner.body(literals, nil)
+		alternative, err := inner.body(left, nil)
 		// A variable that = binds is still part of the binding that is counted.
 		for _, v := range s.resolveAll(literals.vars()) {
-			if value := inner.resolve(rule.Var(v)); !value.Is(v) && (!value.IsVar() || bound.Union(alternative.Bound()).Has(value.Var)) {
+			if value := inner.resolve(rule.Var(v)); !value.Is(v) && !hidden.Has(v) && (!value.IsVar() || bound.Union(alternative.Bound()).Has(value.Var)) {
 				alternative.Computes = append(alternative.Computes, equal(rule.Var(v), value, a.Pos))
 			}
 		}
@@ -226,6 +244,9 @@ func (s *scope) addAggregate(body *rule.Body, lit *literal, bound rule.Vars) *ru
 			return err
 		}
 		a.Alternatives = append(a.Alternatives, alternative)
+		a.Projects = a.Projects || (a.Op == "count" || a.Op == "sum") && slices.ContainsFunc(hidden, func(v int) bool {
+			return s.vars[v].Name != structureName && alternative.Bound().Has(v)
+		})
 	}
 	body.Aggregates = append(body.Aggregates, a)
 	return nil

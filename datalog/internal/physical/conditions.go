@@ -41,7 +41,7 @@ func (b *block) conditions(s *state, fresh rule.Vars, done []any, rec *recorder)
 		}
 	}
 	for i := range b.body.Computes {
-		if c := &b.body.Computes[i]; due(c, b.computes[i], c.Output...) {
+		if c := &b.body.Computes[i]; !c.Implied && due(c, b.computes[i], c.Output...) {
 			b.compute(s, c, false, rec)
 		}
 	}
@@ -58,6 +58,9 @@ func (b *block) compute(s *state, c *rule.Compute, binds bool, rec *recorder) {
 	step := Step{Op: Compute, Compute: c, Binds: binds}
 	if len(c.Output) > 0 {
 		step.Var = rec.register(c.Output[0])
+	}
+	for i := 0; c.Function != nil && c.Function.Structure != nil && i < len(c.Inputs); i++ {
+		step.Vars = append(step.Vars, rec.register(c.Inputs[i]))
 	}
 	if binds && c.Function != nil && c.Function.Many {
 		s.n *= manyValues
@@ -87,13 +90,13 @@ func (b *block) aggregate(s *state, i int, binds bool, rec *recorder) {
 		}
 	}
 	s.cost += s.n * b.aggregateCosts[i]
-	step.Locals = slices.DeleteFunc(a.Mentioned(), group.Has)
+	step.Locals = slices.DeleteFunc(a.Mentioned(), group.With(a.Hidden...).Has)
 	rec.step(step)
 }
 
 // degreeOf recognises the count of one row or one column of a binary relation.
 func degreeOf(a *rule.Aggregate, group rule.Vars) (atom rule.Atom, arg int, ok bool) {
-	if a.Value != nil || len(a.Alternatives) != 1 || len(group) != 1 || !a.Alternatives[0].IsPlain() || len(a.Alternatives[0].Atoms) != 1 {
+	if a.Value != nil || a.Projects || len(a.Alternatives) != 1 || len(group) != 1 || !a.Alternatives[0].IsPlain() || len(a.Alternatives[0].Atoms) != 1 {
 		return atom, 0, false
 	}
 	atom = a.Alternatives[0].Atoms[0]

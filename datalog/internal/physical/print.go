@@ -34,6 +34,8 @@ func (s *Stratum) Print(profile *Profile, statistics Statistics) string {
 	default:
 		if s.Strategy == Levels {
 			p.line(0, s, "%s by levels", name)
+		} else if s.Strategy == Rounds {
+			p.line(0, s, "fixpoint, in rounds that prune")
 		} else if s.Products != nil {
 			p.line(0, s, "fixpoint, by rounds of products if its steps spread fast")
 		} else {

@@ -247,18 +247,12 @@ func (x *Bound) findKey(f rule.Formula, fresh rule.Vars) {
 	case f.Function == "+", f.Function == "*" && isPositive(f.Operands[1-at]):
 	case f.Function == "-":
 		x.Falls = x.Falls != (at == len(f.Operands)-1)
-	case f.Function == `/\` && isLowBits(f.Operands[1-at]) && !fresh.HasAll(f.Vars()):
+	case (f.Function == arith.Signed || f.Function == arith.Unsigned) && at == 0 && !fresh.HasAll(f.Vars()):
 		x.Laps = append(x.Laps, rule.Formula{Function: "-", Operands: []rule.Formula{f.Operands[at], f}})
 	default:
 		return
 	}
 	x.findKey(f.Operands[at], fresh)
-}
-
-// isLowBits reports whether a formula is a mask such as the one that cuts Soufflé's numbers to 32 bits.
-func isLowBits(f rule.Formula) bool {
-	n, ok := f.Const.(term.Int)
-	return ok && f.Operands == nil && n > 0 && n&(n+1) == 0
 }
 
 func isPositive(f rule.Formula) bool {

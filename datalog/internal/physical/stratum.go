@@ -35,6 +35,8 @@ const (
 	Levels
 	// Transitive is SemiNaive for a predicate whose [Laws] are kept by a union-find and by Components, and not by joins.
 	Transitive
+	// Rounds derives a stratum in which a predicate is pruned. Each round reads only what the last one left.
+	Rounds
 )
 
 // Options limit the planner.
@@ -72,6 +74,7 @@ type Member struct {
 	Pred     rule.Pred
 	Layout   relation.Layout
 	Mode     *rule.Mode
+	Pruning  rule.Pruning
 	Strategy Strategy
 	// Steps relates a key to the keys whose rows include its own, for Components,
 	// or that depend on it, for Ordered. ColumnSteps relates a member of a row to others that the row then has.
@@ -101,6 +104,9 @@ type Rule struct {
 
 // Plan chooses how to evaluate a stratum whose inputs are known.
 func Plan(s *logical.Stratum, statistics Statistics, options Options) *Stratum {
+	if s.InRounds {
+		return planRounds(s, statistics)
+	}
 	if step, ok := s.Closure(); ok && options.Avoid&Closure == 0 {
 		return &Stratum{Logical: s, Strategy: Closure, Step: step}
 	}
@@ -130,6 +136,16 @@ func Plan(s *logical.Stratum, statistics Statistics, options Options) *Stratum {
 		plan.Seeds = append(plan.Seeds, &Rule{Rule: r, Head: m, Join: joins[i]})
 	}
 	return plan
+}
+
+func planRounds(s *logical.Stratum, statistics Statistics) *Stratum {
+	r, chosen := newRecursion(s), orient(s, statistics)
+	for _, pred := range s.Preds {
+		r.add(pred, relation.LayoutOf(pred.Arity, chosen[pred])).Pruning = s.Prunings[pred]
+	}
+	r.connect()
+	r.Strategy = Rounds
+	return r.Stratum
 }
 
 func modeOf(s *logical.Stratum, pred rule.Pred) *rule.Mode {

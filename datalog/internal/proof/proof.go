@@ -21,7 +21,7 @@ import (
 type Node struct {
 	Goal     term.Term
 	Premises []*Node
-	Rule     *rule.Rule // nil for a stored fact, a negation or an aggregate
+	Rule     term.Position // zero for a stored fact, a negation or an aggregate
 }
 
 // A fact is a ground atom.
@@ -61,12 +61,13 @@ type prover struct {
 	nodes      map[fact]*Node
 }
 
-// Find returns a proof of a ground atom that holds in a database.
-func Find(team *set.Team, db *database.Database, strata stratify.Strata, goal rule.Atom) *Node {
+// Find returns a proof of a ground atom that holds in a database, by one of some rules for it.
+func Find(team *set.Team, db *database.Database, strata stratify.Strata, goal rule.Atom, rules []rule.Rule) *Node {
 	p := &prover{
 		team: team, db: db, strata: strata,
 		predicates: map[rule.Pred]*predicate{}, proved: map[fact]instance{}, nodes: map[fact]*Node{},
 	}
+	p.define(goal.Pred, rules)
 	return p.node(p.fact(goal, nil))
 }
 
@@ -74,7 +75,11 @@ func (p *prover) predicate(name rule.Pred) *predicate {
 	if pred := p.predicates[name]; pred != nil {
 		return pred
 	}
-	pred, rules := &predicate{name: name}, p.db.Rules[name]
+	return p.define(name, p.db.Rules[name])
+}
+
+func (p *prover) define(name rule.Pred, rules []rule.Rule) *predicate {
+	pred := &predicate{name: name}
 	for i := range rules {
 		if m := p.newMatcher(&rules[i], rules[i].Head.Vars()); len(m.recursive)+len(m.universals) == 0 {
 			pred.base = append(pred.base, m)
@@ -92,7 +97,7 @@ func (p *prover) fact(atom rule.Atom, values []uint32) fact {
 		if arg.IsVar() {
 			args = binary.NativeEndian.AppendUint32(args, values[arg.Var])
 		} else {
-			args = binary.NativeEndian.AppendUint32(args, p.db.Dictionary.Find(arg.Const))
+			args = binary.NativeEndian.AppendUint32(args, p.db.Dictionary.Intern(&p.team.Lead().Meter, arg.Const))
 		}
 	}
 	return fact{p.predicate(atom.Pred), string(args)}
@@ -112,26 +117,38 @@ func (p *prover) node(f fact) *Node {
 	if len(f.pred.base)+len(f.pred.loop) > 0 {
 		p.prove(f)
 		if by := p.proved[f]; by.matcher != nil {
-			n.Rule, n.Premises = by.rule, p.premises(by)
+			n.Rule, n.Premises = by.rule.Pos, p.premises(by, 0)
 		}
 	}
 	return n
 }
 
-func (p *prover) premises(by instance) (premises []*Node) {
-	for _, atom := range by.rule.Body.Atoms {
-		if atom.Pred != rule.Constants {
-			premises = append(premises, p.node(p.fact(atom, by.values)))
+// premises returns those of an instance's rule, or of a helper's clause within it.
+func (p *prover) premises(by instance, owner rule.Owner) (premises []*Node) {
+	atoms, helpers := by.rule.Body.Atoms, by.rule.Helpers
+	for i := range len(atoms) + 1 {
+		for ; len(helpers) > 0 && helpers[0].After == i; helpers = helpers[1:] {
+			if h := helpers[0]; h.Owner == owner {
+				premises = append(premises, &Node{Goal: h.Term(p.binding(by)), Premises: p.premises(by, h.Number), Rule: h.Pos})
+			}
+		}
+		if i < len(atoms) && atoms[i].Pred != rule.Constants && (atoms[i].Owner == owner || by.rule.Helpers == nil) {
+			premises = append(premises, p.node(p.fact(atoms[i], by.values)))
 		}
 	}
 	for _, a := range by.rule.Body.Aggregates {
-		premises = append(premises, &Node{Goal: a.Term(p.binding(by))})
+		if a.Owner == owner || by.rule.Helpers == nil {
+			premises = append(premises, &Node{Goal: a.Term(p.binding(by))})
+		}
 	}
 	for i, not := range by.rule.Body.Nots {
+		if not.Owner != owner && by.rule.Helpers != nil {
+			continue
+		}
 		n := &Node{Goal: term.New(`\+`, not.Term(p.binding(by)))}
 		for _, c := range by.cases {
 			if c.not == i {
-				n.Premises = append(n.Premises, p.premises(c.taken)...)
+				n.Premises = append(n.Premises, p.premises(c.taken, 0)...)
 			}
 		}
 		premises = append(premises, n)

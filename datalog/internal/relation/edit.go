@@ -117,16 +117,20 @@ func (r *Relation) inherit(team *set.Team, old *Relation, l Layout, added, remov
 	}
 	lost := removed.Index(team, l)
 	if len(l.Key)+1 < r.arity && removed.count > 0 {
-		// A projection loses only what no other fact supports, which an index of one more argument tells.
-		support := Layout{Key: append(slices.Clone(l.Key), l.Column)}
-		for slices.Sort(support.Key); slices.Contains(support.Key, support.Column); {
-			support.Column++
-		}
-		lost = lost.unsupported(team.Lead(), r.inherit(team, old, support, added, removed))
+		lost = lost.unsupported(team.Lead(), r.inherit(team, old, l.support(), added, removed))
 	}
 	x, _ := old.Lookup(team, l).edit(team, added.Index(team, l), lost)
 	r.addIndex(x)
 	return x
+}
+
+// support returns a layout of one more argument. A projection loses only what no other fact supports, which that tells.
+func (l Layout) support() Layout {
+	support := Layout{Key: append(slices.Clone(l.Key), l.Column)}
+	for slices.Sort(support.Key); slices.Contains(support.Key, support.Column); {
+		support.Column++
+	}
+	return support
 }
 
 // unsupported returns the facts of an index that name no row of another, whose key is all their arguments.

@@ -14,7 +14,7 @@ import (
 // It has what its other rules derive, and their closure less the diagonal, since a shortest path repeats no constant.
 func separateDiagonal(p logical.Program, s *logical.Stratum) {
 	pred := s.Preds[0]
-	if !s.Recursive || len(s.Preds) > 1 || p.HasMode(pred) {
+	if !s.Recursive || s.InRounds || len(s.Preds) > 1 || p.HasMode(pred) {
 		return
 	}
 	var base, recursive []rule.Rule

@@ -17,7 +17,7 @@ func Linearise(p logical.Program, catalog Catalog) logical.Program {
 	for _, s := range p.Strata() {
 		for _, pred := range s.Preds {
 			switch {
-			case !s.Recursive:
+			case !s.Recursive || s.InRounds:
 			case pred.Arity > 2:
 				lineariseWide(p, s, catalog)
 			case pred.Arity == 2 && !p.HasMode(pred):

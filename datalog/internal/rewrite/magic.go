@@ -22,7 +22,9 @@ func MagicSets(p logical.Program, catalog Catalog) logical.Program {
 	for level, s := range p.Strata() {
 		known := &stratum{s, level, slices.ContainsFunc(s.Rules, func(r rule.Rule) bool { return r.Body.CanRaise() })}
 		for _, pred := range s.Preds {
-			m.strata[pred] = known
+			if m.strata[pred] = known; s.InRounds {
+				m.whole[pred] = true
+			}
 		}
 	}
 	for repairs := 0; ; {
@@ -82,7 +84,7 @@ type demand struct {
 }
 
 func (m *magic) rewrite() {
-	m.result = logical.Program{Goals: m.source.Goals, Rules: map[rule.Pred][]rule.Rule{}, Modes: maps.Clone(m.source.Modes)}
+	m.result = logical.Program{Goals: m.source.Goals, Rules: map[rule.Pred][]rule.Rule{}, Modes: maps.Clone(m.source.Modes), Prunings: m.source.Prunings}
 	m.versions, m.origins, m.calls, m.demands = map[rule.Pred][]version{}, map[rule.Pred]rule.Pred{}, map[rule.Pred]int{}, nil
 	for _, goal := range m.source.Goals {
 		if m.source.Derives(goal) {

@@ -31,6 +31,7 @@ type Pass struct {
 var Passes = []Pass{
 	{"dead rule elimination", EliminateDeadRules},
 	{"unfolding", Unfold},
+	{"flattening", FlattenPatterns},
 	{"linearisation", Linearise},
 	{"magic sets", MagicSets},
 }

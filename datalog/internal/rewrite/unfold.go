@@ -32,6 +32,7 @@ func Unfold(p logical.Program, _ Catalog) logical.Program {
 			p.Rules[pred] = unfoldWide(p, p.Rules[pred], wide)
 		}
 		switch helper := s.Preds[0]; {
+		case s.InRounds:
 		case len(s.Preds) > 1:
 			unfoldWithin(p, s)
 		case !s.Recursive && helper.Arity > 2 && len(p.Rules[helper]) == 1 && calls[helper] == 1:

@@ -15,6 +15,7 @@ type Body struct {
 	Computes   []Compute
 	Aggregates []Aggregate
 	Nots       []Body
+	Owner      Owner // of a negation
 }
 
 // A Function is a relation that Go computes.
@@ -30,6 +31,26 @@ type Function struct {
 	Many, Total bool
 	// Repeats says that a value may come more than once.
 	Repeats bool
+	// Inverse, if set, gives the one input from the value, or nothing if no input has that value.
+	Inverse *Function
+	// Structure, if set, takes the place of Call.
+	Structure *Structure
+}
+
+// A Structure is a function that the dictionary computes: it packs its inputs, or takes one argument of its input.
+type Structure struct {
+	term.Indicator
+	// Field is the number of that argument, or Whole.
+	Field int
+}
+
+// Whole is the Field of a structure that is packed.
+const Whole = -1
+
+// Pack returns the computation that makes a structure of some arguments.
+func Pack(functor term.Atom, args []Arg, whole Arg, pos term.Position) Compute {
+	s := &Structure{term.Indicator{Name: functor, Arity: len(args)}, Whole}
+	return Compute{Function: &Function{Inputs: len(args), Total: true, Structure: s}, Name: functor, Inputs: args, Output: []Arg{whole}, Pos: pos}
 }
 
 // A Compute is X is Formula or, if it has one, a call of a function.
@@ -41,6 +62,27 @@ type Compute struct {
 	// Output is the one argument that is computed, or none for a test.
 	Output []Arg
 	Pos    term.Position
+	// Implied says that it follows from another, which it runs backwards. So it serves only to bind its output.
+	Implied bool
+}
+
+// Packs reports whether the computation makes a structure.
+func (c Compute) Packs() bool {
+	return c.Function != nil && c.Function.Structure != nil && !c.Implied
+}
+
+// Inverses returns the computations that give the inputs of c from its output.
+func (c Compute) Inverses() (inverses []Compute) {
+	for i, input := range c.Inputs {
+		f := c.Function.Inverse
+		if c.Packs() {
+			f = &Function{Inputs: 1, Total: true, Structure: &Structure{c.Function.Structure.Indicator, i}}
+		}
+		if f != nil && input.IsVar() {
+			inverses = append(inverses, Compute{Function: f, Name: c.Name, Inputs: c.Output, Output: []Arg{input}, Pos: c.Pos, Implied: true})
+		}
+	}
+	return inverses
 }
 
 // Needs returns the variables that must be bound first.
@@ -61,6 +103,11 @@ type Aggregate struct {
 	Alternatives []Body
 	Result       Arg
 	Pos          term.Position
+	// Hidden are the local variables that were not written in its goal, and so tell no bindings apart.
+	// Projects says that they may take several values for one binding of the others.
+	Hidden   []Arg
+	Projects bool
+	Owner    Owner
 }
 
 // Mentioned returns every variable but the result.
@@ -211,7 +258,7 @@ func (b Body) Map(replace func(Arg) Arg) Body {
 	b.Computes = mapAll(b.Computes, func(c Compute) Compute { return c.Map(replace) })
 	for i := range b.Aggregates {
 		a := &b.Aggregates[i]
-		if a.Result = replace(a.Result); a.Value != nil {
+		if a.Result, a.Hidden = replace(a.Result), mapAll(a.Hidden, replace); a.Value != nil {
 			a.Value = new(a.Value.Map(replace))
 		}
 	}
@@ -231,7 +278,7 @@ func (c Compute) Map(replace func(Arg) Arg) Compute {
 func (b Body) And(other Body) Body {
 	return Body{
 		slices.Concat(b.Atoms, other.Atoms), slices.Concat(b.Tests, other.Tests), slices.Concat(b.Computes, other.Computes),
-		slices.Concat(b.Aggregates, other.Aggregates), slices.Concat(b.Nots, other.Nots),
+		slices.Concat(b.Aggregates, other.Aggregates), slices.Concat(b.Nots, other.Nots), b.Owner,
 	}
 }
 

@@ -48,6 +48,9 @@ func (c Compute) Term(value Binding) term.Term {
 	if c.Function == nil {
 		return term.New("is", c.Output[0].Term(value), c.Formula.Term(value))
 	}
+	if c.Packs() {
+		return term.New("=", c.Output[0].Term(value), &term.Compound{Functor: c.Name, Args: argTerms(c.Inputs, value)})
+	}
 	return terms.Apply(c.Name, argTerms(slices.Concat(c.Inputs, c.Output), value))
 }
 
@@ -71,7 +74,9 @@ func (b Body) Term(value Binding) term.Term {
 		goals = append(goals, atom.Term(value))
 	}
 	for _, c := range b.Computes {
-		goals = append(goals, c.Term(value))
+		if !c.Implied {
+			goals = append(goals, c.Term(value))
+		}
 	}
 	for _, a := range b.Aggregates {
 		goals = append(goals, a.Term(value))
@@ -110,7 +115,9 @@ func (b Body) String() string {
 		goals = append(goals, atom.String())
 	}
 	for _, c := range b.Computes {
-		goals = append(goals, term.Quoted(c.Term(Letters)))
+		if !c.Implied {
+			goals = append(goals, term.Quoted(c.Term(Letters)))
+		}
 	}
 	for _, a := range b.Aggregates {
 		goals = append(goals, a.String())

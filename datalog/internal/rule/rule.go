@@ -65,6 +65,19 @@ type Atom struct {
 	Args []Arg
 	// Delta says that the atom reads only what its predicate has just gained.
 	Delta bool
+	Owner Owner
+}
+
+// An Owner is the number of the [HelperCall] that a literal comes from, or 0 if it is the rule's own. Only proofs need it.
+type Owner uint16
+
+// A HelperCall is one that a clause of the helper has replaced.
+type HelperCall struct {
+	Atom
+	Number Owner
+	// After is how many of the rule's atoms stand before it.
+	After int
+	Pos   term.Position
 }
 
 // NewAtom returns a predicate applied to arguments.
@@ -123,6 +136,8 @@ type Rule struct {
 	// Orders are those that the author gives for joining the atoms: one for each recursive atom, for when that reads the delta.
 	// One that is not as long as the atoms is to be ignored.
 	Orders [][]int
+	// Helpers are those of a rule that has not been rewritten.
+	Helpers []HelperCall
 }
 
 // New returns a rule whose body is only atoms.
@@ -145,6 +160,14 @@ func (r Rule) At(pos term.Position) Rule {
 // With returns the rule with more atoms at the start of its body.
 func (r Rule) With(atoms ...Atom) Rule {
 	r.Body.Atoms = slices.Concat(atoms, r.Body.Atoms)
+	return r
+}
+
+// WithComputes returns the rule with more computations, and their inverses.
+func (r Rule) WithComputes(computes []Compute) Rule {
+	for _, c := range computes {
+		r.Body.Computes = slices.Concat(r.Body.Computes, c.Inverses(), []Compute{c})
+	}
 	return r
 }
 
@@ -201,12 +224,27 @@ type Clause struct {
 	Builtins  []term.Indicator
 	Constants []term.Term
 	Pos       term.Position
+	Source    term.Term
+	// Open says that the body needs a caller to bind some argument of the head.
+	Open bool
 }
 
 // A Mode says that a predicate keeps only the best value of one argument, for each value of the others.
 type Mode struct {
 	Arg int
 	Max bool // the greatest in the standard order of terms is the best, and not the least
+}
+
+// A Pruning keeps some of the facts that rules derive out of a predicate. Which depends on the order of the derivations.
+type Pruning struct {
+	// Keys are sets of arguments, for each of whose values there is at most one fact.
+	Keys [][]int
+	// Subsumed, if set, derives the facts that others make redundant. They are taken out in each round.
+	Subsumed *Pred
+	// Best, if set, says that Subsumed leaves just the best value of an argument.
+	Best *Mode
+	// Limit, if not 0, ends the recursion once the predicate has so many facts.
+	Limit int64
 }
 
 // Vars is a small set of variables, in the order they were added.

@@ -6,6 +6,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/prologlib/interp/internal/machine"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -69,24 +70,8 @@ func mapping(form textForm, change func(string) string) machine.Builtin {
 	return func(s *solver, a []cell) bool { return s.Unify(a[1], form(s, change(anyText(a[0])))) }
 }
 
-// parseNumber returns nil unless text is one number, with an optional sign.
-func parseNumber(text string) cell {
-	digits, signed := strings.CutPrefix(text, "+")
-	first, _ := utf8.DecodeRuneInString(digits)
-	if !unicode.IsDigit(first) && (signed || first != '-') {
-		return nil
-	}
-	r := term.NewReader("", []byte(digits+"\n."))
-	clause, err := r.Read()
-	trailing := strings.ContainsAny(digits, "%/") || strings.TrimSpace(digits) != digits
-	if err != nil || !isNumber(clause.Term) || r.Offset() < len(digits)+2 || trailing && !strings.HasPrefix(digits, "0'") {
-		return nil
-	}
-	return clause.Term
-}
-
 func asNumber(_ *solver, text string) cell {
-	n := parseNumber(strings.TrimLeftFunc(text, unicode.IsSpace))
+	n := terms.ParseNumber(strings.TrimLeftFunc(text, unicode.IsSpace))
 	if n == nil {
 		panic(machine.Error("syntax_error", machine.Intern("illegal_number")))
 	}
@@ -94,7 +79,7 @@ func asNumber(_ *solver, text string) cell {
 }
 
 func asNumberOrAtom(s *solver, text string) cell {
-	if n := parseNumber(text); n != nil {
+	if n := terms.ParseNumber(text); n != nil {
 		return n
 	}
 	return asAtom(s, text)
@@ -108,7 +93,7 @@ func textNumber(s *solver, text, number cell, form textForm) bool {
 	if is[term.String](text) {
 		digits = strings.TrimSpace(digits)
 	}
-	n := parseNumber(digits)
+	n := terms.ParseNumber(digits)
 	return n != nil && s.Unify(number, n)
 }
 

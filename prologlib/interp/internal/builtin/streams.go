@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/bmlp-go/bmlp/internal/format"
 	"github.com/bmlp-go/bmlp/prologlib/interp/internal/machine"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -69,24 +70,9 @@ func (ss *streams) write(st *stream, text string) {
 		_ = ss.Flush() // keeps the two in order; an error stays with standard output
 		defer st.out.Flush()
 	}
-	st.column = columnAfter(st.column, text)
+	st.column = format.ColumnAfter(st.column, text)
 	_, err := st.out.WriteString(text)
 	checkIO("write", st, err)
-}
-
-func columnAfter(column int, text string) int {
-	const tabWidth = 8
-	for _, c := range text {
-		switch c {
-		case '\n':
-			column = 0
-		case '\t':
-			column += tabWidth - column%tabWidth
-		default:
-			column++
-		}
-	}
-	return column
 }
 
 func checkIO(action string, st *stream, err error) {
