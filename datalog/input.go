@@ -24,7 +24,7 @@ type Input struct {
 // A .dl file is read as [ReadSouffle] does, with the folders as its FactDirs.
 func Sources(warn func(facts.Warning), sources ...facts.Source) Input {
 	return Input{func(b *builder) error {
-		sources, err := b.addSouffle(sources)
+		sources, err := b.addSouffle(sources, warn)
 		if err != nil {
 			return err
 		}

@@ -1,6 +1,7 @@
 package datalog
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -23,8 +24,10 @@ func (s *Souffle) HasOutputs() bool { return len(s.translation.Outputs) > 0 }
 
 // WriteOutputs obeys each .output and .printsize, with the answers of a program that was compiled from
 // [Souffle.Input]. Files go in a folder, which is made if need be, or to stdout if the folder is "-".
+// No folder means that of the program's .pragma, or else the current one. Rows come in the same order in every run.
 // Answers that do not fit in memory are computed in strips while they are written.
 func (s *Souffle) WriteOutputs(ctx context.Context, e engine.Engine, p *Program, folder string, stdout io.Writer) error {
+	folder = cmp.Or(folder, s.translation.OutputDir, ".")
 	if err := p.materialise(ctx, e, s.outputs()); err != nil && !isTooLarge(err) {
 		return err
 	}
@@ -105,6 +108,6 @@ func (p *Program) heldAnswers(ctx context.Context, e engine.Engine, pred term.In
 	}
 	a = &Answers{goal: goal, vars: p.resolve(goal).vars, count: r.Count()}
 	r, a.domain = overOwnDomain(team, p.db.Dictionary, r)
-	a.tuples = r.SortedBy(team, r.Primary())
+	a.tuples = r.Sorted(team)
 	return a, nil
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/bmlp-go/bmlp/datalog/internal/check"
 	"github.com/bmlp-go/bmlp/datalog/internal/normalise"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/datalog/internal/souffle"
 	"github.com/bmlp-go/bmlp/datalog/internal/stratify"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/term"
@@ -21,8 +22,8 @@ type source struct {
 	prunings  map[term.Indicator]rule.Pruning
 	// grounded has the predicates in whose clauses no variable may range over all constants.
 	grounded map[term.Indicator]bool
-	// functors are the predicates that a .dl calls as functions, with the error for each that the program lacks.
-	functors map[term.Indicator]*rule.Error
+	// functors are the predicates that a .dl calls as functions.
+	functors map[term.Indicator]souffle.Functor
 	// empty names the tables that have no rows, and so have any arity.
 	empty []term.Atom
 }
@@ -87,9 +88,13 @@ func newRules(ctx context.Context, s source, stored map[term.Indicator]bool) (*r
 
 func (r *rules) checkFunctors() error {
 	var missing []*rule.Error
-	for pred, err := range r.functors {
-		if !r.defines(pred) && r.functions[pred] == nil {
-			missing = append(missing, err)
+	for pred, f := range r.functors {
+		switch {
+		case r.defines(pred) || r.functions[pred] != nil:
+		case f.IsNeeded:
+			missing = append(missing, f.Missing)
+		default:
+			r.functions[pred] = &rule.Function{Inputs: pred.Arity - 1, Call: func([]term.Term, func(term.Term) bool) error { return f.Missing }}
 		}
 	}
 	return rule.Join(missing)

@@ -117,7 +117,7 @@ func prologAnswers(t *testing.T, texts ...string) []string {
 		args = append(args, filepath.Join(t.TempDir(), "sample.pl"))
 		require.NoError(t, os.WriteFile(args[len(args)-1], []byte(text), 0o600))
 	}
-	output, err := exec.Command(swipltest.Path(t), args...).Output()
+	output, err := exec.CommandContext(t.Context(), swipltest.Path(t), args...).Output()
 	require.NoError(t, err)
 	return slices.Compact(slices.Sorted(strings.Lines(string(output))))
 }
@@ -218,7 +218,9 @@ func TestStructuresAgreeWithTabling(t *testing.T) {
 		answers(t, p, parse("p2(X,Y)"))
 		p, err := p.Update(ctx, cpu, datalog.Change{Fact: parse(all[0])}, datalog.Change{Fact: parse(all[1])}, datalog.Change{Fact: parse("p0(c,f(c))"), Delete: true})
 		require.NoError(t, err)
-		script := fmt.Sprintf(":- module(m%d, []).\n:- style_check(-singleton).\n:- table p1/2, p2/2.\n%s.\n%s", seed, strings.Join(all, ".\n"), rules)
+		// Tabling calls each predicate with nothing bound, since a call that wraps its argument would have ever larger tables.
+		script := fmt.Sprintf(":- module(m%d, []).\n:- style_check(-singleton).\n:- table p1/2, p2/2.\n%s.\n%s", seed, strings.Join(all, ".\n"),
+			strings.NewReplacer(" p1(", " whole(p1,", " p2(", " whole(p2,").Replace(rules)+"whole(P,X,Y) :- call(P,A,B), X-Y = A-B.\n")
 		for i, goal := range []string{"p2(f(a),Y)", "p2(g(X,b),Y)", "p1(X,Y)", "p2(X,Y)"} {
 			for _, answer := range answers(t, p, parse(goal)) {
 				ours = append(ours, fmt.Sprintf("%d-%d-%s\n", seed, i, answer))

@@ -1,6 +1,7 @@
 package facts
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"fmt"
@@ -43,6 +44,33 @@ func (l Loader) ReadTyped(ctx context.Context, tables []TypedTable, ordered bool
 	return reader.Finish(ctx, files, ordered)
 }
 
+// Verbatim is [Loader.Text] as Soufflé has it: the bytes as they are, unless a byte-order mark says what they mean.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
+func (l Loader) Verbatim(ctx context.Context, file Source) (contents string, err error) {
+	err = l.run(ctx, nil, func(l *load) error {
+		if file.kind == pathSource {
+			file.path, _, _ = locate(file.path)
+		}
+		return inFile(file.path, text.Guard(func() error {
+			data, err := l.verbatim(file)
+			if err = cmp.Or(err, l.Engine.Reserve(int64(len(data)))); err == nil {
+				contents = string(data)
+			}
+			return err
+		}))
+	})
+	return contents, err
+}
+
+func (l *load) verbatim(file Source) ([]byte, error) {
+	data, err := l.expanded(file)
+	if err == nil && (bytes.HasPrefix(data, []byte("\xff\xfe")) || bytes.HasPrefix(data, []byte("\xfe\xff"))) {
+		return l.decode(file, data, Souffle)
+	}
+	return bytes.TrimPrefix(data, []byte("\uFEFF")), err
+}
+
 // groupSize returns how many of the first tables to read together: enough to keep all threads busy, and
 // few enough that their texts take little memory. A pipe ends a group, since another table may name it too.
 func groupSize(tables []TypedTable) int {
@@ -68,7 +96,7 @@ func (l Loader) readGroup(ctx context.Context, reader *declared.Reader, tables [
 	}
 	err = parallel.For(ctx, l.Engine.Threads, len(tables), func(_, i int) error {
 		faults[i] = text.Guard(func() error {
-			data, err := loads[i].text(File(tables[i].Path, Options{}), Souffle)
+			data, err := loads[i].verbatim(File(tables[i].Path, Options{}))
 			if err == nil {
 				files[i], err = reader.NewFile(tables[i], data, cmp.Or(l.tuning.chunkSize, defaultChunkSize))
 			}

@@ -135,7 +135,7 @@ func TestTypedAnswersAreWrittenInOrder(t *testing.T) {
 		want.WriteString(spelt[cells[i]] + []string{"; ", "; ", "\n"}[i%3])
 	}
 	answers := Answers{Args: []term.Term{&term.Var{}, &term.Var{}, &term.Var{}}, Domain: domain, Batches: slices.Chunk(cells, 3*777)}
-	layout := TypedLayout{Delimiter: "; ", Quotes: true, Before: "<", After: ">", Float: func(float64) string { return "1/2" }}
+	layout := TypedLayout{Delimiter: "; ", Quotes: true, Before: "<", After: ">", Other: func(dst []byte, _ term.Term) []byte { return append(dst, "1/2"...) }}
 	for _, threads := range []int{1, 4} {
 		var got strings.Builder
 		w, disk := Writer{Engine: engine.Engine{Threads: threads}}, fullDisk(40)

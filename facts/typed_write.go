@@ -24,8 +24,8 @@ type TypedLayout struct {
 	Before, After string
 	// Gzip compresses the text.
 	Gzip bool
-	// Float spells one.
-	Float func(float64) string
+	// Other spells a constant that is neither a text nor an integer of 64 bits.
+	Other func(dst []byte, constant term.Term) []byte
 }
 
 // WriteTyped is [Writer.Write] in a layout.
@@ -90,10 +90,7 @@ func (l *TypedLayout) appendCell(dst []byte, v values.Value) []byte {
 	case values.Integer:
 		return strconv.AppendInt(dst, v.Int, 10)
 	case values.Other:
-		if f, isFloat := v.Term().(term.Float); isFloat {
-			return append(dst, l.Float(float64(f))...)
-		}
-		v.Text = term.Text(v.Term()) // Another source gave it.
+		return l.Other(dst, v.Term())
 	}
 	if l.Quotes {
 		return append(append(append(dst, '"'), strings.ReplaceAll(v.Text, `"`, `""`)...), '"')

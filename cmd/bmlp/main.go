@@ -44,6 +44,9 @@ func main() {
 	a := &app{life: newLifetime()}
 	a.screen = newScreen(func() { a.life.cancel(errClosedPipe) })
 	root, used := a.rootCommand(), (*cobra.Command)(nil)
+	if isLinkedAsSouffle() {
+		root.SetArgs(append([]string{"souffle"}, os.Args[1:]...))
+	}
 	err := a.life.supervise(func(ctx context.Context) (err error) {
 		if used, err = root.ExecuteContextC(ctx); err != nil && !a.started {
 			err = usageError{err}
@@ -75,7 +78,7 @@ func (a *app) rootCommand() *cobra.Command {
 	// No custom templates: one would make the linker keep every method, and slow the start.
 	root.SetOut(a.screen.stdout)
 	a.define(root)
-	root.AddCommand(a.queryCommand(), a.explainCommand(), a.plotCommand(), a.runCommand(), a.replCommand(), a.infoCommand())
+	root.AddCommand(a.queryCommand(), a.explainCommand(), a.plotCommand(), a.souffleCommand(), a.runCommand(), a.replCommand(), a.infoCommand())
 	for _, command := range optionalCommands {
 		root.AddCommand(command(a))
 	}

@@ -147,7 +147,7 @@ func (a *app) prepare(ctx context.Context, f *programFlags, files []string) (t t
 		return t, err
 	}
 	a.screen.show("Reading")
-	inputs, sources, err := t.readSouffle(ctx, f, sources)
+	inputs, sources, err := t.readSouffle(ctx, f, sources, a.warnOfFile)
 	if err != nil {
 		return t, err
 	}

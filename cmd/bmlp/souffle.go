@@ -15,25 +15,43 @@ import (
 
 // souffleFlags are those that only a .dl program heeds.
 type souffleFlags struct {
-	includeDirs []string
-	macros      []string
-	outputDir   string
+	includeDirs   []string
+	macros        []string
+	outputDir     string
+	wordSize      int
+	legacy, quiet bool
+	// muted are the warnings that Soufflé's --wno names.
+	muted []string
+	// anyName says that the first source is a .dl whatever it is called.
+	anyName bool
 }
 
 func (f *souffleFlags) define(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringArrayVarP(&f.includeDirs, "include-dir", "I", nil, "look in `DIR` for the files that a .dl includes; may be repeated")
 	flags.StringArrayVarP(&f.macros, "macro", "M", nil, "define a macro for a .dl, as `NAME=TEXT`; may be repeated")
+	flags.IntVar(&f.wordSize, "word-size", 64, "give the numbers of a .dl so many `BITS`: 64 or 32")
+	flags.BoolVar(&f.legacy, "legacy", false, "let a head of a .dl take any subtype of an attribute's primitive type")
+	completeWith(cmd, "word-size", "32", "64")
 	must(cmd.MarkFlagDirname("include-dir"))
 	completeWith(cmd, "macro")
-	if cmd.Name() == "query" {
-		flags.StringVarP(&f.outputDir, "output-dir", "D", ".", "with a .dl and no --goal, write each .output in `DIR`, or to standard output for -")
+	if cmd.Name() == "souffle" {
+		flags.BoolVarP(&f.quiet, "no-warn", "w", false, "give no warnings, and take an .input whose file is missing as empty")
+		flags.StringArrayVar(&f.muted, "wno", nil, "do not give the `WARNING` var-appears-once, or all")
+	}
+	if cmd.Name() == "query" || cmd.Name() == "souffle" {
+		flags.StringVarP(&f.outputDir, "output-dir", "D", "", "with a .dl and no --goal, write each .output in `DIR`, or to standard output for -")
 		must(cmd.MarkFlagDirname("output-dir"))
 	}
 }
 
-func (f *souffleFlags) options(sources []facts.Source) datalog.SouffleOptions {
-	options := datalog.SouffleOptions{IncludeDirs: f.includeDirs, Macros: map[string]string{}}
+func (f *souffleFlags) options(sources []facts.Source, warn func(facts.Warning)) datalog.SouffleOptions {
+	options := datalog.SouffleOptions{
+		IncludeDirs: f.includeDirs, Macros: map[string]string{}, WordSize: f.wordSize, Legacy: f.legacy, Quiet: f.quiet, Warn: warn, AnyName: f.anyName,
+	}
+	if slices.Contains(f.muted, "all") || slices.Contains(f.muted, "var-appears-once") {
+		options.Warn = func(facts.Warning) {}
+	}
 	for _, source := range sources {
 		if isFolder(source) {
 			options.FactDirs = append(options.FactDirs, source.Path())
@@ -45,11 +63,14 @@ func (f *souffleFlags) options(sources []facts.Source) datalog.SouffleOptions {
 			if !hasText {
 				text = "1"
 			}
-			options.Macros[name] = text
+			options.Macros[name] = unquoted.Replace(text)
 		}
 	}
 	return options
 }
+
+// unquoted does what the shell does through which Soufflé passes its macros.
+var unquoted = strings.NewReplacer(`\"`, `"`, "'", "")
 
 var errNoGoal = usagef("give --goal; only bmlp query and bmlp explain, with a .dl program, can do without one")
 
@@ -75,8 +96,8 @@ func checkGoalFlag(cmd *cobra.Command, files []string) error {
 
 // readSouffle reads the sources that are in Soufflé's language, and returns those that are left. Folders then
 // hold the facts that they name, and are not read otherwise.
-func (t *task) readSouffle(ctx context.Context, f *programFlags, sources []facts.Source) (inputs []datalog.Input, left []facts.Source, err error) {
-	options := f.souffle.options(sources)
+func (t *task) readSouffle(ctx context.Context, f *programFlags, sources []facts.Source, warn func(facts.Warning)) (inputs []datalog.Input, left []facts.Source, err error) {
+	options := f.souffle.options(sources, warn)
 	// The rules of another source could read any relation.
 	options.OutputsOnly = t.call == nil && len(sources) == len(options.FactDirs)+1
 	for _, source := range sources {
@@ -88,6 +109,7 @@ func (t *task) readSouffle(ctx context.Context, f *programFlags, sources []facts
 		default:
 			return nil, nil, err
 		}
+		options.AnyName = false
 	}
 	if len(inputs) > 0 {
 		return inputs, slices.DeleteFunc(left, isFolder), nil

@@ -21,22 +21,47 @@ func (p *preprocessor) holds(pos term.Position, line []token) bool {
 		t := c.take()
 		if t.is("defined") {
 			bracketed := c.accept("(")
-			t.class, t.text = numberToken, strconv.FormatInt(truth(p.macros[c.word("the name of a macro")] != nil), 10)
+			t.class, t.text = numberToken, strconv.FormatInt(truth(p.macros[c.name("the name of a macro")] != nil), 10)
 			if bracketed {
 				c.expect(")")
 			}
 		}
 		resolved = append(resolved, t)
 	}
-	c := condition{cursor{tokens: append(p.expandAll(resolved, 0), end)}}
-	value := c.binary(0)
+	c := condition{cursor: cursor{tokens: append(p.expandAll(resolved, 0), end)}}
+	value := c.choice()
 	if c.peek().class != endToken {
 		c.unexpected("the end of the condition")
 	}
 	return value != 0
 }
 
-type condition struct{ cursor }
+type condition struct {
+	cursor
+	// skips says that the value in hand is not used, so dividing by zero is no error.
+	skips bool
+}
+
+func (c *condition) skippedIf(skips bool, read func() int64) int64 {
+	defer func(outer bool) { c.skips = outer }(c.skips)
+	c.skips = c.skips || skips
+	return read()
+}
+
+// choice reads a condition that may have the form a ? b : c.
+func (c *condition) choice() int64 {
+	defer c.nest()()
+	value := c.binary(0)
+	if !c.accept("?") {
+		return value
+	}
+	then := c.skippedIf(value == 0, c.choice)
+	c.expect(":")
+	if otherwise := c.skippedIf(value != 0, c.choice); value == 0 {
+		return otherwise
+	}
+	return then
+}
 
 func (c *condition) binary(level int) int64 {
 	if level == len(conditionLevels) {
@@ -45,7 +70,10 @@ func (c *condition) binary(level int) int64 {
 	value := c.binary(level + 1)
 	for slices.Contains(conditionLevels[level], c.peek().text) {
 		operator := c.take()
-		value = applyInCondition(operator, value, c.binary(level+1))
+		right := c.skippedIf(operator.is("&&") && value == 0 || operator.is("||") && value != 0, func() int64 { return c.binary(level + 1) })
+		if !c.skips {
+			value = applyInCondition(operator, value, right)
+		}
 	}
 	return value
 }
@@ -57,10 +85,12 @@ func (c *condition) operand() int64 {
 		return truth(c.operand() == 0)
 	case c.accept("-"):
 		return -c.operand()
+	case c.accept("+"):
+		return c.operand()
 	case c.accept("~"):
 		return ^c.operand()
 	case c.accept("("):
-		value := c.binary(0)
+		value := c.choice()
 		c.expect(")")
 		return value
 	case t.class == wordToken: // a name that is no macro

@@ -40,7 +40,7 @@ func (c *cursor) unexpected(wanted string) {
 	failSyntax(c.peek().pos, "expected %s, but found %s", wanted, c.peek())
 }
 
-func (c *cursor) word(wanted string) string {
+func (c *cursor) name(wanted string) string {
 	if c.peek().class != wordToken {
 		c.unexpected(wanted)
 	}
@@ -49,7 +49,7 @@ func (c *cursor) word(wanted string) string {
 
 // qualifiedName reads words that are joined by full stops.
 func (c *cursor) qualifiedName(wanted string) string {
-	name := c.word(wanted)
+	name := c.name(wanted)
 	for c.peek().is(".") && c.ahead(1).class == wordToken {
 		c.take()
 		name += "." + c.take().text

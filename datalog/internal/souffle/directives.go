@@ -7,12 +7,12 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
+	"strconv"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/facts"
 	"github.com/bmlp-go/bmlp/internal/terms"
-	"github.com/bmlp-go/bmlp/internal/values"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -23,15 +23,38 @@ type Table struct {
 	Tuples []uint32
 }
 
-func (t *translator) readInputs(p *Program, directives []directive) {
-	live := t.liveness(directives)
+func (t *translator) addDirective(d directive) {
+	r := t.relations[d.relation]
+	if d.verb == ".limitsize" {
+		var err error
+		if r.limit, err = strconv.ParseInt(d.params["n"], 10, 64); err != nil || r.limit < 0 {
+			failSyntax(d.pos, "a .limitsize needs a number of facts, as in (n=1000)")
+		}
+		r.limit = max(r.limit, 1)
+		return
+	}
+	if r.inline {
+		failSyntax(d.pos, "the relation %s is inline, so it cannot be read or written", r.name)
+	}
+	if l := layoutOf(d, r); d.verb != ".input" {
+		t.Outputs = append(t.Outputs, Output{r.predicate, r.name, d.verb == ".printsize", l, t.word})
+	}
+}
+
+func (t *translator) readInputs() {
+	p, live := t.Program, t.live
 	var tables []facts.TypedTable
-	for _, d := range directives {
+	for _, d := range t.directives {
 		if d.verb != ".input" {
 			continue
 		}
 		r := t.relations[d.relation]
 		table := t.tableOf(d, r)
+		_, err := os.Stat(table.Path)
+		isMissing := errors.Is(err, fs.ErrNotExist)
+		if isMissing && t.options.Quiet {
+			continue
+		}
 		if used, isNeeded := live[r]; isNeeded && t.options.OutputsOnly {
 			for i := range used {
 				table.Attributes[i].Unused = !used[i]
@@ -41,7 +64,7 @@ func (t *translator) readInputs(p *Program, directives []directive) {
 			if t.options.OutputsOnly {
 				continue
 			}
-			if _, err := os.Stat(table.Path); errors.Is(err, fs.ErrNotExist) {
+			if isMissing {
 				p.Clauses = append(p.Clauses, t.failingClause(d.pos, r, &fs.PathError{Op: "open", Path: table.Path, Err: errors.Unwrap(err)}))
 				continue
 			}
@@ -49,7 +72,7 @@ func (t *translator) readInputs(p *Program, directives []directive) {
 		tables = append(tables, table)
 	}
 	domain, rows, err := facts.Loader{Engine: t.engine}.ReadTyped(t.ctx, tables, !t.options.OutputsOnly)
-	check(err)
+	work.Abort(err)
 	p.Domain = domain
 	for i, table := range tables {
 		if pred := t.relations[table.Name].predicate; len(rows[i].Tuples) > 0 {
@@ -66,33 +89,23 @@ func (j *job) tableOf(d directive, r *relation) facts.TypedTable {
 	if l.file != "" {
 		table.Path = findFile(l.file, j.factDirs())
 	}
-	for i, k := range r.kinds {
-		a := facts.Attribute{Name: r.columns[i], Type: k.String(), Column: l.columns[i]}
-		if k != symbol {
-			a.Parse = k.parseCell
+	for i, d := range r.datatypes {
+		a := facts.Attribute{Name: r.columns[i], Type: d.kind.String(), Column: l.columns[i]}
+		if d.kind&primitive == 0 {
+			a.Type = d.name
+		}
+		if d.kind != symbol {
+			a.Parse = j.cellParser(d)
 		}
 		table.Attributes = append(table.Attributes, a)
 	}
 	return table
 }
 
-func (k kinds) parseCell(cell string) (values.Value, bool) {
-	const digitsThatFit = 9
-	n, digits := int64(0), 0
-	for ; digits < min(len(cell), digitsThatFit) && cell[digits]-'0' < 10; digits++ {
-		n = 10*n + int64(cell[digits]-'0')
-	}
-	if k != float && digits == len(cell) && digits > 0 {
-		return values.Value{Kind: values.Integer, Int: n}, true
-	}
-	v, ok := parseValue(strings.TrimSpace(cell), k)
-	return values.Of(v.term(k)), ok
-}
-
 // failingClause puts off an error until a goal needs the relation.
 func (t *translator) failingClause(pos term.Position, r *relation, err error) term.Clause {
 	pred := term.Indicator{Name: term.Atom("$input " + r.name), Arity: 2}
-	t.functions[pred] = rule.Function{Inputs: 1, Call: func([]term.Term, func(term.Term) bool) error { return err }}
+	t.Functions[pred] = rule.Function{Inputs: 1, Call: func([]term.Term, func(term.Term) bool) error { return err }}
 	x := &term.Var{Name: "X"}
 	head := terms.Apply(r.predicate.Name, slices.Repeat([]term.Term{x}, r.predicate.Arity))
 	return ruleOf(pos, head, term.New(pred.Name, term.Atom(r.name), x))
@@ -106,14 +119,14 @@ type Output struct {
 	// SizeOnly marks a .printsize.
 	SizeOnly bool
 	layout   layout
+	word     word
 }
 
 // Destination returns the file in a folder that the relation goes to, and how it is written. The path
 // is empty for the standard output, which the program may ask for, and which the folder "-" stands for.
 func (o Output) Destination(folder string) (path string, written facts.TypedLayout) {
-	const digits = 9 // enough to tell any two floats of 32 bits apart
 	l := o.layout
-	written = facts.TypedLayout{Delimiter: l.delimiter, Quotes: l.quotes, Float: func(f float64) string { return formatFloat(f, 'g', digits) }}
+	written = facts.TypedLayout{Delimiter: l.delimiter, Quotes: l.quotes, Other: cellWriter{o.word, l.quotes}.appendCell}
 	if l.headers || folder == "-" {
 		written.Before = l.names + "\n"
 	}

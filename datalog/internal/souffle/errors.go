@@ -1,46 +1,96 @@
 package souffle
 
 import (
+	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/term"
 )
 
-// A failure unwinds the translation, which stops at its first error.
-type failure struct{ err error }
+// mostFaults is the number of errors after which no more are looked for.
+const mostFaults = 100
 
-func check(err error) {
-	if err != nil {
-		panic(failure{err})
+// placeOf returns that of an error in a program's text, and false for any other error.
+func placeOf(err error) (term.Position, bool) {
+	if e, ok := errors.AsType[*rule.Error](err); ok {
+		return e.Pos, true
+	}
+	if e, ok := errors.AsType[*term.SyntaxError](err); ok {
+		return e.Pos, true
+	}
+	return term.Position{}, false
+}
+
+// check runs one that may fail, and reports whether it passed. Its error is kept, so that one run reports them all.
+func (j *job) check(do func()) bool {
+	err := work.Try(do)
+	if _, isInText := placeOf(err); !isInText {
+		work.Abort(err)
+		return true
+	}
+	// A component's text is checked for each instance, and a rule's for each alternative.
+	if !slices.ContainsFunc(j.faults, func(known error) bool { return known.Error() == err.Error() }) {
+		if j.faults = append(j.faults, err); len(j.faults) == mostFaults {
+			j.stopIfFaulty()
+		}
+	}
+	return false
+}
+
+// report keeps an error, and goes on.
+func (j *job) report(pos term.Position, format string, args ...any) {
+	j.check(func() { failSyntax(pos, format, args...) })
+}
+
+// errFaulty ends a job that has errors to report.
+var errFaulty = errors.New("the program has errors")
+
+func (j *job) stopIfFaulty() {
+	if len(j.faults) > 0 {
+		work.Abort(errFaulty)
 	}
 }
 
-// attempt returns the error that work fails with.
-func attempt(work func()) (err error) {
-	defer func() {
-		switch raised := recover().(type) {
-		case nil:
-		case failure:
-			err = raised.err
-		default:
-			panic(raised)
-		}
-	}()
-	work()
-	return nil
+// allErrors returns those that were kept, and the one that ended the job.
+func (j *job) allErrors(last error) error {
+	if _, isInText := placeOf(last); isInText {
+		j.faults = append(j.faults, last)
+	} else if !errors.Is(last, errFaulty) {
+		return last
+	}
+	slices.SortStableFunc(j.faults, func(a, b error) int {
+		x, _ := placeOf(a)
+		y, _ := placeOf(b)
+		return rule.ComparePositions(x, y)
+	})
+	return j.faults.OrNil()
+}
+
+func (j *job) warn(pos term.Position, format string, args ...any) {
+	message := fmt.Sprintf(format, args...)
+	if key := pos.String() + message; j.options.Warn != nil && !j.options.Quiet && !j.warned[key] {
+		j.warned[key] = true
+		j.options.Warn(pos, message)
+	}
 }
 
 func failSyntax(pos term.Position, format string, args ...any) {
-	check(&term.SyntaxError{Pos: pos, Cause: fmt.Sprintf(format, args...)})
+	work.Abort(&term.SyntaxError{Pos: pos, Cause: fmt.Sprintf(format, args...)})
 }
 
-// fail stops with an error about a culprit, which is a name or a piece of text.
-func fail(kind rule.Kind, pos term.Position, culprit, format string, args ...any) {
-	check(&rule.Error{
+// errorOf returns one about a culprit, which is a name or a piece of text.
+func errorOf(kind rule.Kind, pos term.Position, culprit, format string, args ...any) *rule.Error {
+	return &rule.Error{
 		Kind: kind, Pos: pos, Culprit: term.Atom(culprit), Pred: term.Indicator{Name: term.Atom(culprit)},
 		Reason: fmt.Sprintf(format, args...),
-	})
+	}
+}
+
+func fail(kind rule.Kind, pos term.Position, culprit, format string, args ...any) {
+	work.Abort(errorOf(kind, pos, culprit, format, args...))
 }
 
 // refuse stops at something that Soufflé has and bmlp lacks.

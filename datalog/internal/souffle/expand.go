@@ -1,10 +1,10 @@
 package souffle
 
 import (
-	"errors"
 	"slices"
 	"strconv"
 
+	"github.com/bmlp-go/bmlp/datalog/internal/normalise"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 )
 
@@ -20,8 +20,14 @@ func (t *translator) alternatives(n *node, negated bool) [][]*node {
 	case negation:
 		return t.alternatives(n.body[0], !negated)
 	case atom:
-		return t.call(n, negated)
+		if negated {
+			n = &node{form: negation, pos: n.pos, body: []*node{n}}
+		}
+		return [][]*node{{n}}
 	case constraint:
+		if fields := equalFields(n); fields != nil {
+			return t.alternatives(fields, negated != (n.text == "!="))
+		}
 		if negated {
 			opposite := *n
 			if n = &opposite; comparisons[n.text] {
@@ -48,82 +54,67 @@ func (t *translator) alternatives(n *node, negated bool) [][]*node {
 	return all
 }
 
+// equalFields returns the conjunction that says the same as an equation of two records which are both written out, or else nil.
+// Such records need no declared type.
+func equalFields(n *node) *node {
+	a, b := n.args[0], n.args[1]
+	if n.text != "=" && n.text != "!=" || a.form != record || b.form != record || len(a.args) != len(b.args) {
+		return nil
+	}
+	all := &node{form: conjunction, pos: n.pos}
+	for i, field := range a.args {
+		if !isWildcard(field) && !isWildcard(b.args[i]) {
+			all.body = append(all.body, equation(field, b.args[i]))
+		}
+	}
+	return all
+}
+
+// withoutRecordAliases is alternatives for a conjunction, in which a variable that is only compared may stand for a record that has no type.
+func (t *translator) withoutRecordAliases(head *node, body []*node) [][]*node {
+	for i, n := range body {
+		for side := 0; n.form == constraint && n.text == "=" && side < 2; side++ {
+			alias, written := n.args[side], n.args[1-side]
+			if alias.form != variable || written.form != record || namesIn(written)[alias.text] || !isOnlyCompared(alias.text, head, body) {
+				continue
+			}
+			rest := t.copyOf(slices.Concat(body[:i], body[i+1:]))
+			for _, v := range variablesIn(rest...) {
+				if v.text == alias.text {
+					*v = *t.copyOf([]*node{written})[0]
+				}
+			}
+			var all [][]*node
+			for _, option := range t.alternatives(&node{form: conjunction, body: rest}, false) {
+				all = append(all, t.withoutRecordAliases(head, option)...)
+			}
+			return all
+		}
+	}
+	return [][]*node{body}
+}
+
+// isOnlyCompared reports whether a variable is equated with nothing but records that are written out.
+func isOnlyCompared(name string, head *node, body []*node) bool {
+	return !namesIn(head)[name] && !slices.ContainsFunc(body, func(n *node) bool {
+		return namesIn(n)[name] && (n.form != constraint || !slices.ContainsFunc(n.args, func(side *node) bool { return side.form == record }))
+	})
+}
+
 func (t *translator) product(lefts, rights [][]*node, at *node) (all [][]*node) {
 	if len(lefts)*len(rights) > maxAlternatives {
 		fail(rule.TooLarge, at.pos, ";", "the disjunctions of this rule multiply out to more than %d alternatives", maxAlternatives)
 	}
 	for _, left := range lefts {
 		for _, right := range rights {
+			if len(left)+len(right) > normalise.MaxLiterals {
+				fail(rule.TooLarge, at.pos, ",", "the body has more than %d literals", normalise.MaxLiterals)
+			}
 			t.spend(8 * (len(left) + len(right)))
 			all = append(all, slices.Concat(left, right))
 		}
 	}
 	return all
-}
-
-// call returns the alternatives of an atom. Those of an inlined relation are the bodies of its clauses.
-func (t *translator) call(n *node, negated bool) [][]*node {
-	options := [][]*node{{n}}
-	if r := t.relationOf(n); t.isInlined(r) {
-		options = t.inline(r, n)
-	}
-	if !negated {
-		return options
-	}
-	var none []*node
-	for _, option := range options {
-		none = append(none, &node{form: negation, pos: n.pos, body: option})
-	}
-	return [][]*node{none}
-}
-
-type inlining uint8
-
-const (
-	undecided inlining = iota
-	notInlined
-	inlined
-	beingInlined
-)
-
-// isInlined reports whether a relation is replaced by its clauses. The qualifier inline is a hint, which is taken only
-// where a clause relies on its callers to bind a variable.
-func (t *translator) isInlined(r *relation) bool {
-	if r.inlining == undecided {
-		r.inlining = notInlined
-		if r.inline && !r.isStored && !r.eqrel {
-			err := attempt(func() { t.translateAll(r) })
-			if e, ok := errors.AsType[*rule.Error](err); ok && e.Kind == rule.Unbound {
-				r.inlining, err = inlined, nil
-			}
-			check(err)
-		}
-	}
-	return r.inlining >= inlined
-}
-
-func (t *translator) inline(r *relation, call *node) (options [][]*node) {
-	if r.inlining == beingInlined {
-		failSyntax(call.pos, "the inline relation %s calls itself", r.name)
-	}
-	r.inlining = beingInlined
-	defer func() { r.inlining = inlined }()
-	for _, c := range r.clauses {
-		for _, body := range t.alternatives(c.body, false) {
-			copied := t.copyOf(append([]*node{c.head}, body...))
-			t.renameApart(nil, copied...)
-			head, body := copied[0], copied[1:]
-			for i, arg := range call.args {
-				if arg.form != wildcard {
-					passing := equation(arg, head.args[i])
-					passing.kinds = r.kinds[i]
-					body = append(body, passing)
-				}
-			}
-			options = append(options, body)
-		}
-	}
-	return options
 }
 
 // copyOf is cloneAll within the limits of time and memory.

@@ -16,7 +16,7 @@ import (
 // function returns the name of a predicate that computes what Prolog's arithmetic cannot. The signature is the kind
 // of the result and then those of the inputs.
 func (t *translator) function(operator string, signature ...kinds) term.Atom {
-	result, inputs := signature[0], signature[1:]
+	w, result, inputs := t.word, signature[0], signature[1:]
 	name := operator
 	if operator == "as" {
 		name += " " + result.String()
@@ -26,18 +26,18 @@ func (t *translator) function(operator string, signature ...kinds) term.Atom {
 	}
 	pred := term.Indicator{Name: term.Atom("$" + name), Arity: len(signature)}
 	if operator == "range" {
-		t.functions[pred] = rangeFunction(inputs)
+		t.Functions[pred] = w.rangeFunction(inputs)
 		return pred.Name
 	}
-	t.functions[pred] = rule.Function{Inputs: len(inputs), Call: func(in []term.Term, yield func(term.Term) bool) error {
+	t.Functions[pred] = rule.Function{Inputs: len(inputs), Call: func(in []term.Term, yield func(term.Term) bool) error {
 		var room [3]value
 		args, err := appendValues(room[:0], in, inputs)
 		if err != nil {
 			return err
 		}
-		v, err := apply(operator, signature, args)
+		v, err := w.apply(operator, signature, args)
 		if err == nil {
-			yield(v.term(result))
+			yield(w.term(v, result))
 		}
 		return err
 	}}
@@ -49,7 +49,7 @@ func (t *translator) test(operator string) term.Atom {
 	pred := term.Indicator{Name: term.Atom("$" + operator), Arity: 2}
 	name, negated := strings.CutPrefix(operator, "!")
 	patterns := &patternCache{}
-	t.functions[pred] = rule.Function{Inputs: 2, Call: func(in []term.Term, yield func(term.Term) bool) error {
+	t.Functions[pred] = rule.Function{Inputs: 2, Call: func(in []term.Term, yield func(term.Term) bool) error {
 		var room [2]value
 		args, err := appendValues(room[:0], in, []kinds{symbol, symbol})
 		if err != nil {
@@ -82,28 +82,33 @@ func appendValues(values []value, in []term.Term, wanted []kinds) ([]value, erro
 	return values, nil
 }
 
-func apply(operator string, signature []kinds, args []value) (value, error) {
+func (w word) apply(operator string, signature []kinds, args []value) (value, error) {
 	switch result := signature[0]; {
 	case operator == "as":
-		if result == float {
-			return value{float: math.Float32frombits(uint32(args[0].integer))}, nil
-		}
-		return value{integer: int64(math.Float32bits(args[0].float))}, nil
+		return w.reinterpret(args[0]), nil
 	case strings.HasPrefix(operator, "to_"):
-		return convert(args[0], signature[1], result)
+		return w.convert(args[0], signature[1], result)
 	case operator == "strlen":
 		return value{integer: int64(len(args[0].text))}, nil
 	case result == symbol:
 		return applyToSymbols(operator, args)
 	case result == float:
-		return value{float: applyToFloats(operator, args)}, nil
+		return value{float: w.applyToFloats(operator, args)}, nil
 	default:
-		return value{integer: truncate(math.Pow(float64(args[0].integer), float64(args[1].integer)), result)}, nil
+		return value{integer: w.truncate(math.Pow(args[0].float, args[1].float), result)}, nil
 	}
 }
 
-func applyToFloats(operator string, args []value) float32 {
-	a := args[0].float
+// reinterpret returns the float that has the bits of v's integer, and the integer that has those of its float.
+func (w word) reinterpret(v value) value {
+	if w == 32 {
+		return value{integer: int64(math.Float32bits(float32(v.float))), float: float64(math.Float32frombits(uint32(v.integer)))}
+	}
+	return value{integer: int64(math.Float64bits(v.float)), float: math.Float64frombits(uint64(v.integer))}
+}
+
+func (w word) applyToFloats(operator string, args []value) float64 {
+	a := w.round(args[0].float)
 	if len(args) == 1 {
 		return -a
 	}
@@ -118,7 +123,7 @@ func applyToFloats(operator string, args []value) float32 {
 		case operator == "/":
 			a /= b
 		case operator == "^":
-			a = float32(math.Pow(float64(a), float64(b)))
+			a = math.Pow(a, b)
 		case operator == "min" && b < a, operator == "max" && a < b:
 			a = b
 		}
@@ -155,14 +160,16 @@ func applyToSymbols(operator string, args []value) (value, error) {
 }
 
 // truncate gives what Soufflé does on x86-64, also where C++ leaves the result open.
-func truncate(f float64, to kinds) int64 {
-	switch {
-	case to == number && !(math.Abs(f) < 1<<31):
-		return math.MinInt32
-	case !(math.Abs(f) < 1<<63):
-		return 0
+func (w word) truncate(f float64, to kinds) int64 {
+	switch least := int64(-1) << (w - 1); {
+	case to == number && !(math.Abs(f) < -float64(least)):
+		return least
+	case math.Abs(f) < 1<<63:
+		return int64(f)
+	case w == 64 && 0 < f && f < 1<<64:
+		return int64(uint64(f))
 	}
-	return int64(f)
+	return 0
 }
 
 // A number in a symbol may be followed by anything.
@@ -171,7 +178,7 @@ var (
 	leadingFloat   = regexp.MustCompile(`^\s*[-+]?(?i:0x[[:xdigit:]]+|(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|nan)`)
 )
 
-func convert(v value, from, to kinds) (value, error) {
+func (w word) convert(v value, from, to kinds) (value, error) {
 	switch {
 	case from == to:
 	case from == symbol:
@@ -179,15 +186,17 @@ func convert(v value, from, to kinds) (value, error) {
 		if to == float {
 			leading = leadingFloat
 		}
-		parsed, ok := parseValue(strings.TrimSpace(leading.FindString(v.text)), to)
+		parsed, ok := w.parseValue(strings.TrimSpace(leading.FindString(v.text)), to)
 		if !ok {
 			return v, fmt.Errorf("%q is not of type %v", shorten(v.text), to)
 		}
 		return parsed, nil
 	case from == float && to == symbol:
-		v.text = formatFloat(float64(v.float), 'f', 6)
+		v.text = formatFloat(v.float, 'f', 6)
 	case from == float:
-		v.integer = truncate(float64(v.float), to)
+		v.integer = w.truncate(v.float, to)
+	case to == symbol && from == unsigned:
+		v.text = strconv.FormatUint(uint64(v.integer), 10)
 	case to == symbol:
 		v.text = strconv.FormatInt(v.integer, 10)
 	}

@@ -51,7 +51,7 @@ func layoutOf(d directive, r *relation) layout {
 	default:
 		refuse(d.pos, "IO="+io)
 	}
-	l.columns = columnsOf(d, len(r.kinds))
+	l.columns = columnsOf(d, len(r.types))
 	return l
 }
 

@@ -4,7 +4,7 @@ package souffle
 type liveness map[*relation][]bool
 
 // liveness starts from the outputs, and follows the rules backwards until nothing more proves to matter.
-func (s *schema) liveness(directives []directive) liveness {
+func (s *schema) liveness() liveness {
 	live := liveness{}
 	var pending []*relation
 	isPending := map[*relation]bool{}
@@ -12,11 +12,11 @@ func (s *schema) liveness(directives []directive) liveness {
 		attributes, known := live[r]
 		changed := !known
 		if !known {
-			attributes = make([]bool, len(r.kinds))
+			attributes = make([]bool, len(r.types))
 			live[r] = attributes
 		}
 		for i := range attributes {
-			if !attributes[i] && (r.eqrel || matters(i)) {
+			if !attributes[i] && (r.eqrel || r.isPruned() || matters(i)) {
 				attributes[i], changed = true, true
 			}
 		}
@@ -24,8 +24,8 @@ func (s *schema) liveness(directives []directive) liveness {
 			pending, isPending[r] = append(pending, r), true
 		}
 	}
-	for _, d := range directives {
-		if d.verb != ".input" {
+	for _, d := range s.directives {
+		if d.verb == ".output" || d.verb == ".printsize" {
 			use(s.relations[d.relation], func(int) bool { return true })
 		}
 	}
@@ -42,7 +42,7 @@ func (s *schema) liveness(directives []directive) liveness {
 // usesIn tells use which attributes matter in each atom of a clause, given those that do in its head.
 func (s *schema) usesIn(c clause, head []bool, use func(*relation, func(attribute int) bool)) {
 	occurrences := map[string]int{}
-	for _, v := range variablesIn(c.body) {
+	for _, v := range variablesIn(c.dominant, c.body) {
 		occurrences[v.text]++
 	}
 	for i, arg := range c.head.args {
@@ -52,7 +52,7 @@ func (s *schema) usesIn(c clause, head []bool, use func(*relation, func(attribut
 			}
 		}
 	}
-	// An aggregate counts rows, so in its atoms even a wildcard matters.
+	// An aggregate or an autoinc counts rows, so in its atoms even a wildcard matters.
 	var visit func(n *node, inAggregate bool)
 	visit = func(root *node, inAggregate bool) {
 		root.walk(func(n *node) bool {
@@ -69,6 +69,11 @@ func (s *schema) usesIn(c clause, head []bool, use func(*relation, func(attribut
 			return true
 		})
 	}
-	visit(c.head, false)
-	visit(c.body, false)
+	counts := false
+	walkAll(c.parts(), func(n *node) bool {
+		counts = counts || n.form == counter
+		return true
+	})
+	visit(c.head, counts)
+	visit(c.body, counts)
 }

@@ -12,6 +12,9 @@ import (
 // maxExpanded bounds the tokens that macros make, since a few lines can ask for any number.
 const maxExpanded = 1 << 23
 
+// maxMacroNesting bounds the brackets within a macro's arguments, each level of which copies them all.
+const maxMacroNesting = 256
+
 const restParameter = "__VA_ARGS__"
 
 type macro struct {
@@ -98,7 +101,9 @@ func macroArguments(name token, in *stream, rest int) ([][]token, token) {
 			args = append(args, nil)
 			continue
 		case t.is("("):
-			depth++
+			if depth++; depth > maxMacroNesting {
+				fail(rule.TooLarge, name.pos, name.text, "the arguments of the macro %s are nested more than %d deep", name, maxMacroNesting)
+			}
 		case t.is(")"):
 			depth--
 		}
@@ -148,6 +153,9 @@ func (p *preprocessor) expand(name token, m *macro, in *stream, depth int) bool 
 		}
 		if len(args) != len(m.params) && (len(args) > 1 || len(args[0]) > 0 || len(m.params) > 1) {
 			failSyntax(name.pos, "the macro %s takes %d arguments, not %d", name, len(m.params), len(args))
+		}
+		for _, arg := range args {
+			p.noteExpansion(name, arg)
 		}
 		hidden = closing.hidden
 	}
@@ -213,7 +221,7 @@ func (p *preprocessor) noteExpansion(name token, piece []token) {
 	for _, t := range piece {
 		size += 1 + len(t.text)/bytesAsOneToken
 	}
-	p.spend(size * bytesPerToken / 4)
+	p.spend(size * bytesPerToken / 2)
 	if p.expanded += size; p.expanded > maxExpanded {
 		fail(rule.TooLarge, name.pos, name.text, "macros expand to too much text, at %s", name)
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/normalise"
+	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 )
 
 func (p *parser) rule(c *component) {
@@ -16,19 +17,25 @@ func (p *parser) rule(c *component) {
 		heads = append(heads, p.atom("a rule, a fact or a directive"))
 	})
 	body := &node{form: conjunction}
+	var dominant *node
+	if len(heads) == 1 && p.accept("<=") {
+		dominant = p.atom("the fact that subsumes")
+	}
 	switch {
-	case p.peek().is("<="):
-		refuse(p.peek().pos, "subsumption")
 	case p.accept(":-"):
 		p.skipAnnotations()
 		body = p.disjunction()
-	case len(heads) > 1:
+	case len(heads) > 1 || dominant != nil:
 		p.unexpected(`":-"`)
 	}
 	p.expect(".")
 	orders := p.plan()
-	for _, head := range heads {
-		c.clauses = append(c.clauses, clause{head, body, orders})
+	if orders != nil && len(body.body) == 0 {
+		failSyntax(heads[0].pos, "a fact cannot have a .plan")
+	}
+	for i, head := range heads {
+		p.spend(8 * len(heads))
+		c.clauses = append(c.clauses, clause{head, body, dominant, slices.Concat(heads[:i], heads[i+1:]), orders})
 	}
 }
 
@@ -62,8 +69,10 @@ func (p *parser) atom(wanted string) *node {
 	return n
 }
 
-func (p *parser) arguments() (args []*node) {
-	p.list("(", ")", func() { args = append(args, p.expression(0)) })
+func (p *parser) arguments() []*node { return p.expressions("(", ")") }
+
+func (p *parser) expressions(opening, closing string) (args []*node) {
+	p.list(opening, closing, func() { args = append(args, p.expression(0)) })
 	return args
 }
 
@@ -87,6 +96,7 @@ var (
 
 func (p *parser) literal() *node {
 	defer p.nest()()
+	p.spend(bytesPerToken)
 	switch t := p.peek(); {
 	case p.accept("!"):
 		return &node{form: negation, pos: t.pos, body: []*node{p.literal()}}
@@ -117,6 +127,7 @@ func (p *parser) literal() *node {
 
 func (p *parser) operatorFollowsGroup() bool {
 	after, _ := p.group(0)
+	p.spend(after)
 	return comparisons[p.ahead(after).text] || levelOf(p.ahead(after).text) >= 0
 }
 
@@ -149,23 +160,34 @@ func (p *parser) expression(least int) *node {
 	return left
 }
 
-var refusedOperands = map[string]string{
-	"[": "records", "nil": "records", "@": "user-defined functors", "autoinc": "autoinc",
-	"recursive_iteration_cnt": "recursive_iteration_cnt",
-}
-
 func (p *parser) operand() *node {
 	t := p.peek()
 	n := &node{text: t.text, pos: t.pos}
 	switch {
-	case refusedOperands[t.text] != "":
-		refuse(t.pos, refusedOperands[t.text])
-	case t.is("$") && p.ahead(1).class == wordToken:
-		refuse(t.pos, "algebraic data types")
-	case t.is("$"):
-		refuse(t.pos, "autoinc")
+	case t.is("recursive_iteration_cnt"):
+		refuse(t.pos, t.text)
+	case t.is("@") && p.ahead(1).is("@"):
+		refuse(t.pos, "user-defined aggregates")
+	case p.accept("@"):
+		n.form, n.text, n.args = functorCall, p.name("the name of a functor"), p.arguments()
+	case t.is("$") && p.ahead(1).class == wordToken && levelOf(p.ahead(1).text) < 0:
+		p.take()
+		if n.form, n.text = branch, p.qualifiedName("the name of a branch"); p.peek().is("(") {
+			n.args = p.arguments()
+		}
+	case p.accept("$"):
+		n.form = counter
+	case p.accept("autoinc"):
+		n.form = counter
+		p.expect("(")
+		p.expect(")")
+	case p.accept("nil"):
+		n.form = null
+	case t.is("["):
+		n.form, n.args = record, p.expressions("[", "]")
 	case t.class == stringToken:
 		n.form, n.text = quoted, unquote(p.take())
+		p.symbols = append(p.symbols, n.text)
 	case t.class == numberToken:
 		n.form, n.text = numeral, p.take().text
 	case p.accept("_"):
@@ -192,7 +214,7 @@ func (p *parser) operand() *node {
 		p.take()
 		n.form, n.args = operation, p.arguments()
 	default:
-		if p.word("a variable, a constant or an expression"); p.peek().is("(") {
+		if p.name("a variable, a constant or an expression"); p.peek().is("(") {
 			failSyntax(t.pos, "%s is not a functor", t)
 		}
 	}
@@ -204,11 +226,16 @@ func (p *parser) startsAggregate() bool {
 	if !aggregators[p.peek().text] {
 		return false
 	}
-	_, hasComma := p.group(1)
+	after, hasComma := p.group(1)
+	p.spend(after)
 	return !hasComma
 }
 
 func (p *parser) aggregate(n *node) {
+	if p.aggregates++; p.aggregates > normalise.MaxNesting {
+		fail(rule.TooLarge, n.pos, n.text, "aggregates are nested more than %d deep", normalise.MaxNesting)
+	}
+	defer func() { p.aggregates-- }()
 	if n.form = aggregate; !p.take().is("count") {
 		n.target = p.expression(0)
 	}

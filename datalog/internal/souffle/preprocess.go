@@ -1,6 +1,7 @@
 package souffle
 
 import (
+	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
@@ -30,7 +31,7 @@ type preprocessor struct {
 
 func (j *job) preprocess(file, text string) []token {
 	p := &preprocessor{job: j, macros: map[string]*macro{}, once: set{}}
-	p.define(term.Position{}, tokensOf("RAM_DOMAIN_SIZE 32"))
+	p.define(term.Position{}, tokensOf(fmt.Sprint("RAM_DOMAIN_SIZE ", j.word)))
 	for _, name := range slices.Sorted(maps.Keys(j.options.Macros)) {
 		p.define(term.Position{File: "macros"}, tokensOf(name+" "+j.options.Macros[name]))
 	}
@@ -38,8 +39,8 @@ func (j *job) preprocess(file, text string) []token {
 	return append(p.tokens, end)
 }
 
-// A branch is an #if that has not met its #endif.
-type branch struct {
+// A conditional is an #if that has not met its #endif.
+type conditional struct {
 	pos    term.Position
 	active bool // its lines are being read
 	done   bool // no later #elif or #else can be chosen
@@ -49,8 +50,8 @@ type branch struct {
 type sourceFile struct {
 	*preprocessor
 	*scanner
-	path     string
-	branches []branch
+	path         string
+	conditionals []conditional
 }
 
 // file appends the tokens of a file, and returns the one that ends it.
@@ -60,8 +61,8 @@ func (p *preprocessor) file(path, text string) token {
 	for {
 		t := p.nextExpanded(in, 0)
 		if t.class == endToken {
-			if len(f.branches) > 0 {
-				failSyntax(f.branches[0].pos, "this #if has no #endif")
+			if len(f.conditionals) > 0 {
+				failSyntax(f.conditionals[0].pos, "this #if has no #endif")
 			}
 			return t
 		}
@@ -98,20 +99,20 @@ func (f *sourceFile) nextActive() token {
 }
 
 func (f *sourceFile) isActive() bool {
-	return len(f.branches) == 0 || f.branches[len(f.branches)-1].active
+	return len(f.conditionals) == 0 || f.conditionals[len(f.conditionals)-1].active
 }
 
 func (f *sourceFile) obey(name token, args []token) {
 	switch name.text {
 	case "if", "ifdef", "ifndef":
-		f.branches = append(f.branches, branch{pos: name.pos, done: !f.isActive()})
+		f.conditionals = append(f.conditionals, conditional{pos: name.pos, done: !f.isActive()})
 		f.choose(name, args)
 	case "elif", "else", "endif":
-		if len(f.branches) == 0 {
+		if len(f.conditionals) == 0 {
 			failSyntax(name.pos, "this #%s has no #if", name)
 		}
 		if name.is("endif") {
-			f.branches = f.branches[:len(f.branches)-1]
+			f.conditionals = f.conditionals[:len(f.conditionals)-1]
 		} else {
 			f.choose(name, args)
 		}
@@ -123,7 +124,7 @@ func (f *sourceFile) obey(name token, args []token) {
 }
 
 func (f *sourceFile) choose(name token, args []token) {
-	b := &f.branches[len(f.branches)-1]
+	b := &f.conditionals[len(f.conditionals)-1]
 	switch {
 	case b.done:
 		b.active = false
@@ -208,6 +209,21 @@ func spell(tokens []token) string {
 	var text strings.Builder
 	for i, t := range tokens {
 		if i > 0 && t.spaced {
+			text.WriteByte(' ')
+		}
+		text.WriteString(t.text)
+	}
+	return text.String()
+}
+
+// spellLines returns a text that has the same tokens.
+func spellLines(tokens []token) string {
+	var text strings.Builder
+	for i, t := range tokens {
+		switch isName := func(t token) bool { return t.class != markToken }; {
+		case t.first:
+			text.WriteByte('\n')
+		case t.spaced || i > 0 && isName(t) == isName(tokens[i-1]):
 			text.WriteByte(' ')
 		}
 		text.WriteString(t.text)

@@ -7,66 +7,93 @@ import (
 	"github.com/bmlp-go/bmlp/term"
 )
 
-// A progression goes up or down from one number to another, which it leaves out.
-type progression[T int64 | float32] struct{ from, to, step T }
-
-// rangeFunction is range(from, to) or range(from, to, step).
-func rangeFunction(inputs []kinds) rule.Function {
+// rangeFunction is range(from, to) or range(from, to, step), which goes up or down and leaves out its end.
+func (w word) rangeFunction(inputs []kinds) rule.Function {
 	f := rule.Function{Inputs: len(inputs), Many: true}
 	if inputs[0] == float {
 		f.Call = func(in []term.Term, yield func(term.Term) bool) error {
-			p, err := progressionOf(in, inputs, func(v value) float32 { return v.float })
+			args, err := appendValues(nil, in, inputs)
 			if err != nil {
 				return err
 			}
-			return p.each(func(x float32) bool { return yield(term.Float(x)) })
+			return w.eachFloat(args, yield)
 		}
 		return f
 	}
-	integer := func(v value) int64 { return v.integer }
 	f.Call = func(in []term.Term, yield func(term.Term) bool) error {
-		p, err := progressionOf(in, inputs, integer)
-		if err != nil {
-			return err
+		p, err := progressionOf(in, inputs)
+		for i := uint64(0); i < p.count && yield(w.term(value{integer: p.at(i)}, inputs[0])); {
+			i++
 		}
-		return p.each(func(x int64) bool { return yield(term.Int(x)) })
+		return err
 	}
 	f.Holds = func(in []term.Term, out term.Term) (bool, error) {
-		p, err := progressionOf(in, inputs, integer)
-		x, isInteger := out.(term.Int)
-		if p.step == 0 {
-			return isInteger && int64(x) == p.from && p.from != p.to, err
+		p, err := progressionOf(in, inputs)
+		x, ok := valueOf(out, inputs[0])
+		if !ok || p.count == 0 {
+			return false, err
 		}
-		offset := int64(x) - p.from
-		return isInteger && offset%p.step == 0 && offset/p.step >= 0 && p.precedesEnd(int64(x)), err
+		i := p.distance(x.integer) / max(1, p.size)
+		return i < p.count && term.Equal(w.term(value{integer: p.at(i)}, inputs[0]), out), err
 	}
 	return f
 }
 
-func progressionOf[T int64 | float32](in []term.Term, inputs []kinds, get func(value) T) (p progression[T], err error) {
+// A progression is so many integers, each of which is a step of some size from the last. It counts in bits, which serves either kind.
+type progression struct {
+	from        int64
+	size, count uint64
+	falls       bool
+}
+
+func progressionOf(in []term.Term, inputs []kinds) (p progression, err error) {
 	var room [3]value
 	args, err := appendValues(room[:0], in, inputs)
 	if err != nil {
 		return p, err
 	}
-	if p = (progression[T]{get(args[0]), get(args[1]), 1}); len(args) > 2 {
-		p.step = get(args[2])
-	} else if p.from > p.to {
-		p.step = -1
+	order := term.Compare(in[0], in[1])
+	if p = (progression{from: args[0].integer, size: 1, falls: order > 0}); len(args) > 2 {
+		if p.size, p.falls = uint64(args[2].integer), inputs[0] == number && args[2].integer < 0; p.falls {
+			p.size = -p.size
+		}
+	}
+	switch {
+	case order == 0:
+	case p.size == 0:
+		p.count = 1
+	case p.falls == (order > 0):
+		p.count = (p.distance(args[1].integer)-1)/p.size + 1
 	}
 	return p, nil
 }
 
-func (p progression[T]) precedesEnd(x T) bool {
-	return p.step > 0 && x < p.to || p.step < 0 && x > p.to
+func (p progression) distance(to int64) uint64 {
+	if p.falls {
+		return uint64(p.from - to)
+	}
+	return uint64(to - p.from)
 }
 
-func (p progression[T]) each(yield func(T) bool) error {
-	if p.step == 0 && p.from != p.to {
-		yield(p.from)
+func (p progression) at(i uint64) int64 {
+	if p.falls {
+		return p.from - int64(i*p.size)
 	}
-	for x := p.from; p.precedesEnd(x) && yield(x); x += p.step {
-		if x+p.step == x {
+	return p.from + int64(i*p.size)
+}
+
+func (w word) eachFloat(args []value, yield func(term.Term) bool) error {
+	from, to, step := args[0].float, args[1].float, 1.0
+	if len(args) > 2 {
+		step = args[2].float
+	} else if from > to {
+		step = -1
+	}
+	if step == 0 && from != to {
+		yield(term.Float(from))
+	}
+	for x := from; (step > 0 && x < to || step < 0 && x > to) && yield(term.Float(x)); x = w.round(x + step) {
+		if w.round(x+step) == x {
 			return errors.New("a range whose step is too small to reach its end")
 		}
 	}

@@ -10,49 +10,72 @@ import (
 type relation struct {
 	relationDecl
 	predicate term.Indicator
-	kinds     []kinds
+	datatypes []*datatype
 	clauses   []clause
-	// isStored holds if it is read or written, and so cannot be inlined.
-	isStored bool
-	inlining inlining
+	// keys are those of its choice-domain, and limit that of its .limitsize.
+	keys  [][]int
+	limit int64
+	// subsumes says that some clause is a subsumption.
+	subsumes bool
+	// stratum is shared by the relations of one recursion.
+	stratum int
 }
 
-// A schema holds the types and relations of a program.
+// isPruned reports whether the relation may lack facts that its rules derive.
+func (r *relation) isPruned() bool {
+	return r.keys != nil || r.limit > 0 || r.subsumes
+}
+
+type functor struct {
+	params []*datatype
+	result *datatype
+}
+
+// A schema holds the declarations of a program, and those of its clauses and directives that fit them.
 type schema struct {
-	types     map[string]typeDecl
-	kinds     map[string]kinds // of the types that are resolved, and 0 for those under way
-	relations map[string]*relation
-	ordered   []*relation
+	*typeTable
+	relations  map[string]*relation
+	ordered    []*relation
+	functors   map[string]*functor
+	directives []directive
+	// faulty has the relations whose declarations have an error, so that their uses are not reported too.
+	faulty set
 }
 
-func newSchema(c content) *schema {
-	s := &schema{types: map[string]typeDecl{}, kinds: map[string]kinds{}, relations: map[string]*relation{}}
-	for i, name := range kindNames {
-		s.kinds[name] = 1 << i
-	}
-	for _, d := range c.types {
-		if _, taken := s.types[d.name]; taken || s.kinds[d.name] != 0 {
-			failSyntax(d.pos, "the type %s is already declared", d.name)
-		}
-		s.types[d.name] = d
+func (j *job) newSchema(c content) *schema {
+	s := &schema{typeTable: j.newTypeTable(c.types), relations: map[string]*relation{}, functors: map[string]*functor{}, faulty: set{}}
+	for _, d := range j.functors {
+		j.check(func() { s.declareFunctor(d) })
 	}
 	for _, d := range c.relations {
-		s.declare(d)
-	}
-	for _, r := range s.ordered {
-		r.predicate = term.Indicator{Name: term.Atom(r.name), Arity: len(r.kinds)}
-		if slices.Contains(reserved, r.predicate) {
-			r.predicate.Name += " " // which no name of Soufflé's can hold
+		if !j.check(func() { s.declare(d) }) {
+			s.faulty[d.name] = true
 		}
 	}
 	for _, d := range c.directives {
-		s.relation(d.relation, d.pos).isStored = true
+		if !s.faulty[d.relation] && j.check(func() { s.relation(d.relation, d.pos) }) {
+			s.directives = append(s.directives, d)
+		}
 	}
 	for _, c := range c.clauses {
-		r := s.relationOf(c.head)
-		r.clauses = append(r.clauses, c)
+		if s.fits(c) {
+			r := s.relationOf(c.head)
+			r.clauses, r.subsumes = append(r.clauses, c), r.subsumes || c.dominant != nil
+		}
 	}
 	return s
+}
+
+// fits reports whether each atom of a clause is of a relation, with all its attributes.
+func (s *schema) fits(c clause) bool {
+	ok := true
+	walkAll(c.parts(), func(n *node) bool {
+		if n.form == atom && (s.faulty[n.text] || !s.check(func() { s.relationOf(n) })) {
+			ok = false
+		}
+		return true
+	})
+	return ok
 }
 
 // reserved lists the predicates that the translation calls, or that a program may not define.
@@ -61,43 +84,37 @@ var reserved = []term.Indicator{
 	{Name: "not", Arity: 1}, {Name: "tnot", Arity: 1}, {Name: "true"}, {Name: "false"}, {Name: "fail"},
 }
 
+func (s *schema) declareFunctor(d functorDecl) {
+	if s.functors[d.name] != nil {
+		failSyntax(d.pos, "the functor %s is already declared", d.name)
+	}
+	s.functors[d.name] = &functor{s.typesOf(d.attributes, d.pos), s.named(d.result, d.pos)}
+}
+
 func (s *schema) declare(d relationDecl) {
 	if first := s.relations[d.name]; first != nil {
 		failSyntax(d.pos, "the relation %s is already declared, at %s", d.name, first.pos)
 	}
-	r := &relation{relationDecl: d}
-	for _, name := range d.types {
-		r.kinds = append(r.kinds, s.kindOf(name, d.pos))
+	if s.types[d.name] != nil && s.decls[d.name].name != "" {
+		s.report(d.pos, "%s is the name of a type already", d.name)
 	}
-	if d.eqrel && (len(r.kinds) != 2 || r.kinds[0] != r.kinds[1]) {
+	r := &relation{relationDecl: d, datatypes: s.typesOf(d.attributes, d.pos), predicate: term.Indicator{Name: term.Atom(d.name), Arity: len(d.types)}}
+	if slices.Contains(reserved, r.predicate) {
+		r.predicate.Name += " " // which no name of Soufflé's can hold
+	}
+	if d.eqrel && (len(d.types) != 2 || d.types[0] != d.types[1]) {
 		failSyntax(d.pos, "the equivalence relation %s needs two attributes of one type", d.name)
 	}
+	for _, names := range d.choices {
+		key := make([]int, len(names))
+		for i, name := range names {
+			if key[i] = slices.Index(d.columns, name); key[i] < 0 {
+				failSyntax(d.pos, "the choice-domain of %s names %s, which is none of its attributes", d.name, name)
+			}
+		}
+		r.keys = append(r.keys, key)
+	}
 	s.relations[d.name], s.ordered = r, append(s.ordered, r)
-}
-
-// kindOf returns the primitive type under a type that is used at pos.
-func (s *schema) kindOf(name string, pos term.Position) kinds {
-	k, seen := s.kinds[name]
-	d, declared := s.types[name]
-	switch {
-	case k != 0:
-		return k
-	case seen:
-		failSyntax(d.pos, "the type %s is defined by itself", name)
-	case !declared:
-		fail(rule.Undefined, pos, name, "the type %s is not declared", name)
-	case d.feature != "":
-		refuse(pos, d.feature+", such as "+name)
-	}
-	s.kinds[name] = 0
-	for _, part := range d.parts {
-		k |= s.kindOf(part, d.pos)
-	}
-	if k != k.first() {
-		failSyntax(d.pos, "the type %s is a union of different primitive types", name)
-	}
-	s.kinds[name] = k
-	return k
 }
 
 func (s *schema) relation(name string, pos term.Position) *relation {
@@ -110,8 +127,8 @@ func (s *schema) relation(name string, pos term.Position) *relation {
 
 func (s *schema) relationOf(call *node) *relation {
 	r := s.relation(call.text, call.pos)
-	if len(call.args) != len(r.kinds) {
-		failSyntax(call.pos, "the relation %s has %d attributes, not %d", r.name, len(r.kinds), len(call.args))
+	if len(call.args) != len(r.datatypes) {
+		failSyntax(call.pos, "the relation %s has %d attributes, not %d", r.name, len(r.datatypes), len(call.args))
 	}
 	return r
 }

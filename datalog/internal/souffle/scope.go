@@ -10,28 +10,28 @@ import (
 
 // scope settles which variables belong to each aggregate and negation of a body, where those of given are bound from
 // outside. It returns the body with every aggregate as a literal of its own, whose local variables are renamed apart.
-// Uses is what else draws on the body: the head, or an aggregate's target.
-func (t *translator) scope(body []*node, uses *node, given set) []*node {
+// Uses is what else draws on the body: the head, or an aggregate's target. Counters are the equations of [translator.nameCounters].
+func (t *translator) scope(body []*node, uses *node, given set, counters []*node) []*node {
 	var fresh []*node
 	for _, n := range slices.Concat(body, []*node{uses}) {
-		if n != nil && n.form == negation && len(n.body) == 1 && n.body[0].form == atom {
+		if n != nil && n.form == negation {
 			n = n.body[0]
 		}
 		fresh = t.lift(fresh, n)
 	}
 	body = append(body, fresh...)
-	bound, mentioned := grounded(body, given, nil), namesOutsideAggregates(append(body, uses))
+	bound, mentioned := grounded(slices.Concat(body, counters), given, nil), namesOutsideAggregates(append(body, uses))
 	var witnessing []*node
 	for _, g := range fresh {
-		witnessing = append(witnessing, t.scopeAggregation(g, grounded(body, given, g), bound, mentioned)...)
+		witnessing = append(witnessing, t.scopeAggregation(g, grounded(slices.Concat(body, counters), given, g), bound, mentioned)...)
+		t.spend(64 * len(body) * len(body))
 	}
 	if len(witnessing) > 0 {
-		return t.scope(append(body, witnessing...), uses, given)
+		return t.scope(append(body, witnessing...), uses, given, counters)
 	}
 	for _, n := range body {
 		if n.form == negation {
-			n.args = t.inputsOf(n.body, bound)
-			n.body = t.scope(n.body, nil, namesIn(n.args...))
+			n.args = cloneAll(variablesIn(n.body...))
 		}
 	}
 	return body
@@ -78,10 +78,20 @@ func (t *translator) inputsOf(body []*node, outside set) (inputs []*node) {
 // maximum, by the literals that this returns. Any other is local.
 func (t *translator) scopeAggregation(g *node, outside, bound, mentioned set) (witnessing []*node) {
 	options := t.alternatives(&node{form: conjunction, body: g.body}, false)
-	if len(options) != 1 {
+	switch len(options) {
+	case 0:
+		options = [][]*node{{equation(&node{form: numeral, text: "0", pos: g.pos}, &node{form: numeral, text: "1", pos: g.pos})}}
+	case 1:
+	default:
 		fail(rule.Unsupported, g.pos, g.text, "the body of an aggregate must be one conjunction")
 	}
-	g.body = t.copyOf(options[0])
+	// Soufflé drops a literal that is written twice, which decides whether a wildcard counts.
+	g.body = nil
+	for _, n := range t.copyOf(options[0]) {
+		if !slices.ContainsFunc(g.body, func(earlier *node) bool { return isSame(earlier, n) }) {
+			g.body = append(g.body, n)
+		}
+	}
 	within := namesIn(g.body...)
 	for name := range namesIn(g.target) {
 		outside[name] = outside[name] && !within[name]
@@ -104,7 +114,7 @@ func (t *translator) scopeAggregation(g *node, outside, bound, mentioned set) (w
 		t.renameApart(kept, witnessing...)
 	}
 	t.renameApart(inputs, inner...)
-	g.body = t.scope(g.body, g.target, inputs)
+	g.body = t.scope(g.body, g.target, inputs, nil)
 	return witnessing
 }
 
@@ -118,11 +128,7 @@ func shown(name string) string {
 func grounded(body []*node, given set, except *node) set {
 	bound := set{}
 	maps.Copy(bound, given)
-	bind := func(n *node) {
-		if n = uncast(n); n.form == variable {
-			bound[n.text] = true
-		}
-	}
+	bind := func(n *node) { eachInPattern(n, func(v *node) { bound[v.text] = true }) }
 	isBound := func(n *node) bool {
 		for name := range namesOutsideAggregates([]*node{n}) {
 			if !bound[name] {

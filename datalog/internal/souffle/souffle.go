@@ -1,8 +1,8 @@
 // Package souffle translates a program in Soufflé's language into clauses, tables and functions.
 //
-// The stages are: preprocess, parse, flatten components, and then for each rule multiply out its disjunctions, scope
-// its aggregates, infer its types and write its goals. A symbol becomes an atom, a number or an unsigned an integer,
-// and a float the double of the same value.
+// The stages are: preprocess, parse, flatten components, check the declarations, and then for each rule multiply out its
+// disjunctions, scope its aggregates, infer its types and write its goals. A symbol becomes an atom, a number or an unsigned
+// an integer, a float a double, and a record or a branch a structure.
 package souffle
 
 import (
@@ -14,6 +14,7 @@ import (
 	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/facts"
 	"github.com/bmlp-go/bmlp/term"
@@ -24,7 +25,14 @@ type Options struct {
 	FactDirs    []string
 	IncludeDirs []string
 	Macros      map[string]string
-	// OutputsOnly leaves out the facts that no output depends on, and leaves the domain unsorted.
+	// WordSize is 32 or 64.
+	WordSize int
+	// Legacy lets a head take any value of its primitive type.
+	Legacy bool
+	// Quiet gives no warnings, and takes an .input whose file is missing as empty.
+	Quiet bool
+	Warn  func(term.Position, string)
+	// OutputsOnly leaves out the facts and rules that no output depends on, and leaves the domain unsorted.
 	OutputsOnly bool
 }
 
@@ -33,39 +41,79 @@ type Program struct {
 	Declared  []term.Indicator
 	Clauses   []term.Clause
 	Functions map[term.Indicator]rule.Function
-	Domain    *engine.Domain // of the tables
-	Tables    []Table
-	Outputs   []Output
+	Prunings  map[term.Indicator]rule.Pruning
+	// Functors are the predicates that the program calls with @, and that another source must define.
+	Functors map[term.Indicator]Functor
+	Domain   *engine.Domain // of the tables
+	Tables   []Table
+	Outputs  []Output
+	// OutputDir is that of a .pragma, or empty.
+	OutputDir string
 }
 
-var telltale = regexp.MustCompile(`(?m)(^|[\s.{])\.decl\s+[\w?]+\s*[(,]|^[ \t]*[#.][ \t]*include\s*["<]`)
+// A Functor is one that is called.
+type Functor struct {
+	// Missing is the error if it is not defined. Unless an output needs the functor, that can wait for a goal that does.
+	Missing  *rule.Error
+	IsNeeded bool
+}
 
-// IsProgram reports whether a text declares a relation or includes a file as Soufflé does, and so is not Prolog.
+var telltale = regexp.MustCompile(`(?m)(^|[\s.{])\.decl\s+[\w?#]+\s*[(,]|^[ \t]*[#.][ \t]*include\s*["<]|^[ \t]*#[ \t]*define\s`)
+
+// IsProgram reports whether a text declares a relation, includes a file or defines a macro as Soufflé does, and so is not Prolog.
 func IsProgram(text string) bool {
 	return telltale.MatchString(prologComment.ReplaceAllString(text, ""))
 }
 
 var prologComment = regexp.MustCompile(`(?m)^[ \t]*%.*`)
 
-// Read translates the text of a file, and reads the files that it names.
+// Read translates the text of a file, and reads the files that it names. Its error may be several, as [rule.Errors].
 func Read(ctx context.Context, e engine.Engine, file, text string, options Options) (p *Program, err error) {
-	j := &job{ctx: ctx, engine: e, options: options}
-	err = attempt(func() { p = j.translate(j.flatten(parse(j.preprocess(file, text)), nil, nil, 0)) })
+	err = run(ctx, e, options, func(j *job) {
+		t := j.translate(j.preprocess(file, text))
+		t.readInputs()
+		p, t.numbering.domain = t.Program, t.Domain
+	})
 	return p, err
+}
+
+// Check is Read without the files of facts. It returns the text after preprocessing.
+func Check(ctx context.Context, e engine.Engine, file, text string, options Options) (expanded string, err error) {
+	err = run(ctx, e, options, func(j *job) {
+		tokens := j.preprocess(file, text)
+		j.translate(tokens)
+		expanded = spellLines(tokens)
+	})
+	return expanded, err
+}
+
+func run(ctx context.Context, e engine.Engine, options Options, do func(*job)) error {
+	j := &job{ctx: ctx, engine: e, options: options, word: word(options.WordSize), warned: set{}}
+	if err := work.Try(func() { do(j) }); err != nil {
+		return j.allErrors(err)
+	}
+	return nil
 }
 
 // A job is one call of Read.
 type job struct {
-	ctx        context.Context
-	engine     engine.Engine
-	options    Options
+	ctx     context.Context
+	engine  engine.Engine
+	options Options
+	word
 	unreported int
+	faults     rule.Errors
+	warned     set
+	// symbols are the strings of the text, in its order.
+	symbols   []string
+	functors  []functorDecl
+	outputDir string
 }
 
 // spend notes bytes that are about to be allocated, and stops the job at a limit of memory or time.
 func (j *job) spend(bytes int) {
 	if j.unreported += bytes; j.unreported >= 1<<20 {
-		check(cmp.Or(j.ctx.Err(), j.engine.Reserve(int64(j.unreported))))
+		work.Abort(cmp.Or(j.ctx.Err(), j.engine.Reserve(int64(j.unreported))))
 		j.unreported = 0
 	}
 }
@@ -79,33 +127,33 @@ func (j *job) factDirs() []string {
 
 // readFile returns the text of a file that the program names at pos.
 func (j *job) readFile(pos term.Position, path string) string {
-	text, err := facts.Loader{Engine: j.engine}.Text(j.ctx, facts.File(path, facts.Options{Format: facts.Souffle}))
+	text, err := facts.Loader{Engine: j.engine}.Verbatim(j.ctx, facts.File(path, facts.Options{}))
 	if err != nil {
-		check(cmp.Or(j.ctx.Err(), fmt.Errorf("%s: %w", pos, err)))
+		work.Abort(cmp.Or(j.ctx.Err(), fmt.Errorf("%s: %w", pos, err)))
 	}
 	return text
 }
 
-func (j *job) translate(c content) *Program {
+func (j *job) translate(tokens []token) *translator {
+	c := j.instantiate(j.parse(tokens))
 	t := &translator{
-		job: j, schema: newSchema(c),
-		functions: map[term.Indicator]rule.Function{}, projections: map[term.Indicator]term.Clause{},
+		job: j, schema: j.newSchema(c), projections: map[term.Indicator]term.Clause{}, numbering: newNumbering(j.symbols, j.word),
+		Program: &Program{
+			Functions: map[term.Indicator]rule.Function{}, Prunings: map[term.Indicator]rule.Pruning{}, Functors: map[term.Indicator]Functor{},
+			OutputDir: j.outputDir,
+		},
 	}
-	p := &Program{Functions: t.functions}
-	for _, r := range t.ordered {
-		if !t.isInlined(r) {
-			p.Declared, p.Clauses = append(p.Declared, r.predicate), append(p.Clauses, t.translateAll(r)...)
-		}
+	for _, d := range t.directives {
+		j.check(func() { t.addDirective(d) })
 	}
+	t.live = t.liveness()
+	for _, r := range t.stratify() {
+		t.addRelation(r)
+	}
+	j.stopIfFaulty()
 	byName := func(a, b term.Indicator) int { return cmp.Compare(a.Name, b.Name) }
 	for _, pred := range slices.SortedFunc(maps.Keys(t.projections), byName) {
-		p.Clauses = append(p.Clauses, t.projections[pred])
+		t.Clauses = append(t.Clauses, t.projections[pred])
 	}
-	for _, d := range c.directives {
-		if r := t.relations[d.relation]; d.verb != ".input" {
-			p.Outputs = append(p.Outputs, Output{r.predicate, r.name, d.verb == ".printsize", layoutOf(d, r)})
-		}
-	}
-	t.readInputs(p, c.directives)
-	return p
+	return t
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -31,8 +32,8 @@ func TestPreprocessor(t *testing.T) {
 		"#ifndef A\n#define A 1 + \\\r\n 2\n#endif\n#if A * 2 == 5 && !defined B\n__LINE__\n#endif": "6",
 	} {
 		var got []string
-		require.NoError(t, attempt(func() {
-			for _, token := range (&job{ctx: t.Context()}).preprocess("", text) {
+		require.NoError(t, work.Try(func() {
+			for _, token := range (&job{ctx: t.Context(), word: 64}).preprocess("", text) {
 				got = append(got, token.text)
 			}
 		}), text)

@@ -11,13 +11,18 @@ type form uint8
 
 // Expressions.
 const (
-	variable  form = iota // text is its name
-	wildcard              // _
-	numeral               // text is as written, with its sign
-	quoted                // text is the symbol
-	operation             // text is an operator or a functor, of args
-	cast                  // of args[0] to the type text
-	aggregate             // text is count, sum, min, max or mean, of target over body
+	variable    form = iota // text is its name
+	wildcard                // _
+	numeral                 // text is as written, with its sign
+	quoted                  // text is the symbol
+	null                    // nil
+	record                  // of args
+	branch                  // text is its name, of args
+	functorCall             // text is a user's functor, of args
+	counter                 // autoinc
+	operation               // text is an operator or a functor, of args
+	cast                    // of args[0] to the type text
+	aggregate               // text is count, sum, min, max or mean, of target over body
 )
 
 // Literals.
@@ -33,8 +38,9 @@ const (
 // A node is an expression or a literal.
 type node struct {
 	form form
-	// kinds are those that an expression may have. The operands of a constraint have them too.
-	kinds kinds
+	// kinds is that of an expression, once its type is inferred, and datatype is one that it has.
+	kinds    kinds
+	datatype *datatype
 	// negated marks a match or a contains that must not hold.
 	negated bool
 	text    string
@@ -97,6 +103,30 @@ func namesIn(nodes ...*node) set {
 	return names
 }
 
+// isPattern reports whether an expression is one that can be matched with a value, to bind the variables in it.
+func isPattern(n *node) bool {
+	n = uncast(n)
+	return n.form == variable || n.form == wildcard || n.form == record || n.form == branch
+}
+
+// eachInPattern visits the variables that a match binds.
+func eachInPattern(n *node, visit func(*node)) {
+	n.walk(func(n *node) bool {
+		if n.form == variable {
+			visit(n)
+		}
+		return isPattern(n)
+	})
+}
+
+// isSame reports whether two nodes are written alike.
+func isSame(a, b *node) bool {
+	if a == nil || b == nil {
+		return a == b
+	}
+	return a.form == b.form && a.text == b.text && isSame(a.target, b.target) && slices.EqualFunc(a.args, b.args, isSame) && slices.EqualFunc(a.body, b.body, isSame)
+}
+
 func equation(a, b *node) *node {
 	return &node{form: constraint, text: "=", pos: a.pos, args: []*node{a, b}}
 }
@@ -104,27 +134,53 @@ func equation(a, b *node) *node {
 // A clause is a rule with one head. A fact's body is an empty conjunction.
 type clause struct {
 	head, body *node
+	// dominant is set in a subsumption, to the fact that makes the head redundant.
+	dominant *node
+	// siblings are the other heads of the rule that it comes from.
+	siblings []*node
 	// orders are those of its .plan, by version.
 	orders [][]int
 }
 
-// A typeDecl defines a type by others: it is a subtype of one, or the union of one or more.
+func (c clause) parts() []*node { return []*node{c.head, c.dominant, c.body} }
+
+// attributes are those of a relation, a record, a branch or a functor.
+type attributes struct{ columns, types []string }
+
+type branchDecl struct {
+	name string
+	attributes
+}
+
+type functorDecl struct {
+	name string
+	pos  term.Position
+	attributes
+	result string
+}
+
+// A typeDecl defines a type as a subtype of one part, as the union of one or more, or as a structure.
 type typeDecl struct {
-	name  string
-	pos   term.Position
-	parts []string
-	// feature names a sort of type that is refused once it is used.
-	feature string
+	name      string
+	pos       term.Position
+	parts     []string
+	isSubtype bool
+	// structure is the kind of a type that has fields or branches.
+	structure kinds
+	fields    attributes
+	branches  []branchDecl
 }
 
 type relationDecl struct {
-	name           string
-	pos            term.Position
-	columns, types []string
-	eqrel, inline  bool
+	name string
+	pos  term.Position
+	attributes
+	eqrel, inline, overridable bool
+	// choices are the keys of its choice-domain.
+	choices [][]string
 }
 
-// A directive is .input, .output or .printsize, for one relation.
+// A directive is .input, .output, .printsize or .limitsize, for one relation.
 type directive struct {
 	verb, relation string
 	pos            term.Position
@@ -150,7 +206,7 @@ type component struct {
 	bases      []reference
 	components []*component
 	instances  []instance
-	overrides  []string
+	overrides  []token
 }
 
 // content is what is left of a component once it is instantiated.

@@ -95,7 +95,7 @@ func (s *scanner) skipBlanks() {
 		case strings.HasPrefix(s.rest, "\\\n"), strings.HasPrefix(s.rest, "\\\r\n"):
 			s.advance(strings.IndexByte(s.rest, '\n') + 1)
 		case strings.HasPrefix(s.rest, "//"):
-			s.advance(span(s.rest, 0, func(c byte) bool { return c != '\n' && c != '\r' }))
+			s.skipComment()
 		case strings.HasPrefix(s.rest, "/*"):
 			end := strings.Index(s.rest[2:], "*/")
 			if end < 0 {
@@ -105,6 +105,17 @@ func (s *scanner) skipBlanks() {
 		default:
 			return
 		}
+	}
+}
+
+// skipComment goes to the end of a line. As in C, a backslash there joins the next line to it.
+func (s *scanner) skipComment() {
+	for {
+		line := s.advance(span(s.rest, 0, func(c byte) bool { return c != '\n' && c != '\r' }))
+		if !strings.HasSuffix(line, `\`) || !strings.HasPrefix(strings.TrimPrefix(s.rest, "\r"), "\n") {
+			return
+		}
+		s.advance(strings.IndexByte(s.rest, '\n') + 1)
 	}
 }
 
@@ -185,6 +196,11 @@ func appendGlued(tokens []token, t token) []token {
 	case last.is(".") && directives[t.text]:
 		last.class = directiveToken
 		last.text += t.text
+	case last.class == directiveToken && (t.is("(") || t.is(".")):
+		// It was the end of a name such as k.type.
+		name := token{text: last.text[1:], pos: last.pos, class: wordToken}
+		last.text, last.class = ".", markToken
+		return append(tokens, name, t)
 	case last.class == wordToken && (t.is("?") || strings.HasSuffix(last.text, "?") && isWordByte(t.text[0])):
 		last.text += t.text
 	default:

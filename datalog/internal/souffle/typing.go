@@ -1,25 +1,40 @@
 package souffle
 
-import "github.com/bmlp-go/bmlp/term"
+import (
+	"slices"
+	"strings"
 
-// A class is a set of expressions that must have one kind. Classes are merged by union-find.
-type class struct {
-	possible kinds
-	parent   *class
-}
+	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/term"
+)
 
-func (c *class) root() *class {
-	for c.parent != nil {
-		if c.parent.parent != nil {
-			c.parent = c.parent.parent
-		}
-		c = c.parent
+// A slot has the types that an expression may have, and is nil while it may have any.
+type slot []*datatype
+
+func (s slot) kinds() (k kinds) {
+	if s == nil {
+		return anyKind
 	}
-	return c
+	for _, d := range s {
+		k |= d.kind
+	}
+	return k
 }
 
-// A signature gives the kinds of an operation's arguments and result. Where one is 0, it is that of a class which all
-// those share, and which has one of the kinds of shared.
+func (s slot) String() string {
+	var names []string
+	for _, d := range s {
+		names = append(names, d.name)
+	}
+	return strings.Join(names, " or ")
+}
+
+// constantsOf returns the types of the constants of some kinds.
+func constantsOf(k kinds) slot {
+	return slices.DeleteFunc(slices.Clone(constantTypes[:]), func(d *datatype) bool { return d.kind&k == 0 })
+}
+
+// A signature gives the kinds of an operation's arguments and result. Where one is 0, all those have the same kind, one of shared.
 type signature struct {
 	fewest, most int
 	shared       kinds
@@ -31,13 +46,13 @@ const many = 1 << 30
 
 var signatures = func() map[string]signature {
 	all := map[string]signature{
-		"+": {2, 2, anyKind, nil, 0}, "-": {1, 2, numeric, nil, 0}, "range": {2, 3, numeric, nil, 0},
+		"+": {2, 2, primitive, nil, 0}, "-": {1, 2, numeric, nil, 0}, "range": {2, 3, numeric, nil, 0},
 		"bnot": {1, 1, integral, nil, 0}, "lnot": {1, 1, integral, nil, 0},
-		"min": {2, many, anyKind, nil, 0}, "max": {2, many, anyKind, nil, 0}, "cat": {0, many, symbol, nil, 0},
+		"min": {2, many, primitive, nil, 0}, "max": {2, many, primitive, nil, 0}, "cat": {0, many, symbol, nil, 0},
 		"strlen": {1, 1, symbol, nil, number}, "substr": {3, 3, symbol, []kinds{symbol, number, number}, symbol},
-		"ord": {1, 1, anyKind, nil, number}, "to_number": {1, 1, anyKind, nil, number},
-		"to_unsigned": {1, 1, anyKind, nil, unsigned}, "to_float": {1, 1, anyKind, nil, float},
-		"to_string": {1, 1, anyKind, nil, symbol},
+		"ord": {1, 1, anyKind, nil, number}, "to_number": {1, 1, primitive, nil, number},
+		"to_unsigned": {1, 1, primitive, nil, unsigned}, "to_float": {1, 1, primitive, nil, float},
+		"to_string": {1, 1, primitive, nil, symbol},
 	}
 	for _, name := range []string{"*", "/", "^"} {
 		all[name] = signature{2, 2, numeric, nil, 0}
@@ -48,126 +63,284 @@ var signatures = func() map[string]signature {
 	return all
 }()
 
-// A typist infers the kinds of the expressions of one clause.
+// A typist infers the types of one clause as Soufflé does. The atoms of its body narrow the types of their arguments, and what
+// is left must fit the head. A head or a negated atom narrows only the kind.
 type typist struct {
 	*schema
-	variables map[string]*class
-	classes   map[*node]*class
+	variables map[string]*slot
+	slots     map[*node]*slot
+	// links are the constraints between expressions, which are applied until nothing changes.
+	links     []func()
+	changed   bool
+	ambiguous []*node // numerals and records
 }
 
-// inferKinds leaves each expression with one kind.
-func (s *schema) inferKinds(literals []*node) {
-	t := typist{s, map[string]*class{}, map[*node]*class{}}
-	t.literals(literals)
-	for n, c := range t.classes {
-		n.kinds = c.root().possible.first()
+// inferTypes leaves each expression of a clause with one kind.
+func (s *schema) inferTypes(head *node, body []*node) {
+	if len(body) == 0 && s.typeFact(head) {
+		return
+	}
+	t := &typist{schema: s, variables: map[string]*slot{}, slots: map[*node]*slot{}}
+	t.literals(body)
+	t.sink(head)
+	t.settle()
+	for _, n := range t.ambiguous {
+		switch possible := t.slotOf(n).kinds(); {
+		case n.form == numeral && possible != possible.first():
+			t.narrowKind(n, possible.first())
+			t.settle()
+		case n.form != numeral && *t.slotOf(n) == nil && n.form != null:
+			failSyntax(n.pos, "nothing says which type this record has")
+		}
+	}
+	for n, types := range t.slots {
+		if n.kinds = types.kinds().first(); len(*types) > 0 {
+			n.datatype = (*types)[0]
+		} else if n.form == null {
+			n.kinds = recordKind
+		}
+	}
+	for i, wanted := range s.relationOf(head).datatypes {
+		for _, found := range *t.slotOf(head.args[i]) {
+			if !s.options.Legacy && !found.isConstant() && !s.isBelow(found, wanted) {
+				s.report(head.args[i].pos, "%s has type %s, which is no subtype of %s, as the attribute %s of %s needs",
+					describe(head.args[i]), found.name, wanted.name, s.relationOf(head).columns[i], head.text)
+			}
+		}
 	}
 }
 
-func (t typist) literals(literals []*node) {
+// typeFact is inferTypes for a fact of plain constants, of which a program may have millions. It reports whether that is what it is.
+func (s *schema) typeFact(head *node) bool {
+	for i, wanted := range s.relationOf(head).datatypes {
+		arg, possible := head.args[i], kinds(0)
+		switch arg.form {
+		case numeral:
+			_, possible = s.readNumeral(arg)
+		case quoted:
+			possible = symbol
+		}
+		if arg.kinds = possible & wanted.kind; arg.kinds == 0 {
+			return false
+		}
+	}
+	return true
+}
+
+func (t *typist) slotOf(n *node) *slot {
+	if t.slots[n] == nil {
+		if t.slots[n] = new(slot); n.form == variable {
+			if t.variables[n.text] == nil {
+				t.variables[n.text] = t.slots[n]
+			}
+			t.slots[n] = t.variables[n.text]
+		}
+		t.expression(n)
+	}
+	return t.slots[n]
+}
+
+func (t *typist) settle() {
+	for t.changed = true; t.changed; {
+		t.changed = false
+		t.spend(16 * len(t.links))
+		for _, link := range t.links {
+			link()
+		}
+	}
+}
+
+// narrow leaves an expression the types that it has in common with some others.
+func (t *typist) narrow(n *node, wanted ...*datatype) {
+	types := t.slotOf(n)
+	common := slot(wanted)
+	if *types != nil && wanted != nil {
+		common = nil
+		for _, a := range *types {
+			for _, b := range wanted {
+				common = t.appendCommon(common, a, b)
+			}
+		}
+		if common == nil {
+			failSyntax(n.pos, "expected a value of type %v, but %s has type %v", slot(wanted), describe(n), *types)
+		}
+	}
+	// Types that are below each other, as a union and its twin are, must not replace each other for ever.
+	isLost := func(d *datatype) bool {
+		return !slices.ContainsFunc(common, func(left *datatype) bool { return t.isBelow(d, left) })
+	}
+	if common != nil && (*types == nil || slices.ContainsFunc(*types, isLost)) {
+		*types, t.changed = common, true
+	}
+}
+
+func (t *typist) narrowKind(n *node, k kinds) {
+	if k != anyKind && (*t.slotOf(n) == nil || t.slotOf(n).kinds()&^k != 0) {
+		t.narrow(n, constantsOf(k)...)
+	}
+}
+
+func (t *typist) equal(a, b *node) {
+	t.slotOf(a)
+	t.slotOf(b)
+	t.links = append(t.links, func() {
+		t.narrow(b, *t.slotOf(a)...)
+		t.narrow(a, *t.slotOf(b)...)
+	})
+}
+
+func (t *typist) sink(call *node) {
+	for i, wanted := range t.relationOf(call).datatypes {
+		if wanted.kind&primitive != 0 {
+			t.narrowKind(call.args[i], wanted.kind)
+		} else {
+			t.narrow(call.args[i], wanted)
+		}
+	}
+}
+
+func (t *typist) literals(literals []*node) {
 	for _, n := range literals {
 		switch n.form {
 		case atom:
-			for i, k := range t.relationOf(n).kinds {
-				t.require(n.args[i], &class{possible: k})
+			for i, wanted := range t.relationOf(n).datatypes {
+				t.narrow(n.args[i], wanted)
 			}
+		case negation:
+			t.sink(n.body[0])
 		case constraint:
-			both := &class{possible: anyKind}
-			if !comparisons[n.text] {
-				both.possible = symbol
-			} else if n.kinds != 0 {
-				both.possible = n.kinds
+			if t.equal(n.args[0], n.args[1]); !comparisons[n.text] {
+				t.narrowKind(n.args[0], symbol)
+			} else if n.text != "=" && n.text != "!=" {
+				t.narrowKind(n.args[0], primitive)
 			}
-			t.require(n.args[0], both)
-			t.require(n.args[1], both)
 		case aggregation:
+			t.literals(n.body)
 			t.aggregation(n)
 		}
-		t.literals(n.body)
 	}
 }
 
-func (t typist) aggregation(n *node) {
-	target := &class{possible: numeric}
-	result := target
+func (t *typist) aggregation(n *node) {
 	switch n.text {
 	case "count":
-		result = &class{possible: number}
+		t.narrowKind(n.result, number)
 	case "mean":
-		result = &class{possible: float}
+		t.narrowKind(n.result, float)
+		t.narrowKind(n.target, numeric)
+	default:
+		t.narrowKind(n.target, numeric)
+		t.equal(n.target, n.result)
 	}
-	t.require(n.result, result)
-	if n.target != nil {
-		t.require(n.target, target)
-	}
-}
-
-// require puts an expression in a class.
-func (t typist) require(n *node, wanted *class) {
-	found := t.expression(n).root()
-	if wanted = wanted.root(); found != wanted {
-		if found.possible&wanted.possible == 0 {
-			failSyntax(n.pos, "expected a value of type %v, but %s has type %v", wanted.possible, describe(n), found.possible)
-		}
-		found.parent, wanted.possible = wanted, found.possible&wanted.possible
-	}
-	t.classes[n] = wanted
 }
 
 func describe(n *node) string {
 	switch n.form {
 	case quoted:
 		return term.Quoted(term.String(shorten(n.text)))
-	case operation:
+	case operation, functorCall:
 		return "the result of " + n.text
 	case cast:
 		return "a cast to " + n.text
+	case record:
+		return "this record"
+	case branch:
+		return "$" + n.text
 	}
 	return shown(n.text)
 }
 
-func (t typist) expression(n *node) *class {
+// expression adds what follows from the form of one.
+func (t *typist) expression(n *node) {
 	switch n.form {
-	case variable:
-		if t.variables[n.text] == nil {
-			t.variables[n.text] = &class{possible: anyKind}
-		}
-		return t.variables[n.text]
 	case numeral:
-		_, possible := readNumeral(n)
-		return &class{possible: possible}
+		_, possible := t.readNumeral(n)
+		t.narrowKind(n, possible)
+		t.ambiguous = append(t.ambiguous, n)
 	case quoted:
-		return &class{possible: symbol}
-	case cast:
-		to, from := t.kindOf(n.text, n.pos), anyKind
-		if inner := n.args[0]; inner.form == numeral {
-			if _, possible := readNumeral(inner); possible&to != 0 {
-				from = to
-			}
+		t.narrowKind(n, symbol)
+	case counter:
+		t.narrowKind(n, number)
+	case null, record:
+		t.record(n)
+	case branch:
+		v := t.variants[n.text]
+		if v == nil {
+			fail(rule.Undefined, n.pos, n.text, "the branch %s is not declared", n.text)
 		}
-		t.require(n.args[0], &class{possible: from})
-		return &class{possible: to}
+		t.applied(n, v.fields, v.of)
+	case functorCall:
+		f := t.functors[n.text]
+		if f == nil {
+			fail(rule.Undefined, n.pos, n.text, "the functor %s is not declared", n.text)
+		}
+		t.applied(n, f.params, f.result)
+	case cast:
+		t.cast(n)
 	case operation:
-		return t.operation(n)
+		t.operation(n)
 	}
-	return &class{possible: anyKind}
 }
 
-func (t typist) operation(n *node) *class {
+func (t *typist) applied(n *node, params []*datatype, result *datatype) {
+	if len(n.args) != len(params) {
+		failSyntax(n.pos, "%s takes %d arguments, not %d", n.text, len(params), len(n.args))
+	}
+	for i, arg := range n.args {
+		t.narrow(arg, params[i])
+	}
+	t.narrow(n, result)
+}
+
+func (t *typist) record(n *node) {
+	for _, arg := range n.args {
+		t.slotOf(arg)
+	}
+	t.ambiguous = append(t.ambiguous, n)
+	t.links = append(t.links, func() {
+		for _, d := range *t.slotOf(n) {
+			if d.kind != recordKind {
+				failSyntax(n.pos, "expected a value of type %s, but %s is a record", d.name, strings.TrimSuffix(describe(n), " record"))
+			}
+			if n.form == record && len(d.fields) != len(n.args) {
+				failSyntax(n.pos, "a record of type %s has %d fields, not %d", d.name, len(d.fields), len(n.args))
+			}
+			for i, arg := range n.args {
+				t.narrow(arg, d.fields[i])
+			}
+		}
+	})
+}
+
+func (t *typist) cast(n *node) {
+	to, inner := t.named(n.text, n.pos), n.args[0]
+	t.narrow(n, to)
+	if possible := t.slotOf(inner).kinds(); inner.form == record || inner.form == null || inner.form == numeral && possible&to.kind != 0 {
+		t.narrow(inner, to)
+	}
+}
+
+func (t *typist) operation(n *node) {
 	s := signatures[n.text]
 	if len(n.args) < s.fewest || len(n.args) > s.most {
 		failSyntax(n.pos, "%s does not take %d arguments", n.text, len(n.args))
 	}
-	shared := &class{possible: s.shared}
 	for i, arg := range n.args {
-		if s.args != nil {
-			t.require(arg, &class{possible: s.args[i]})
+		if t.slotOf(arg); s.args != nil {
+			t.narrowKind(arg, s.args[i])
 		} else {
-			t.require(arg, shared)
+			t.narrowKind(arg, s.shared)
 		}
 	}
 	if s.result != 0 {
-		return &class{possible: s.result}
+		t.narrowKind(n, s.result)
+		return
 	}
-	return shared
+	t.narrowKind(n, s.shared)
+	t.links = append(t.links, func() {
+		for _, arg := range n.args {
+			t.narrowKind(arg, t.slotOf(n).kinds())
+			t.narrowKind(n, t.slotOf(arg).kinds())
+		}
+	})
 }
