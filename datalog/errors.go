@@ -49,6 +49,8 @@ const (
 	NotNumber = Kind(rule.NotNumber)
 	// Arithmetic is a formula that has no value, as after a division by zero.
 	Arithmetic = Kind(rule.Arithmetic)
+	// Invalid is a slip: a rule or a goal that could be evaluated, but is surely not what is meant, or a type error in a .dl.
+	Invalid = Kind(rule.Invalid)
 )
 
 // An Error says why a clause or a goal cannot be evaluated. Errors from reading

@@ -69,8 +69,9 @@ func newRules(ctx context.Context, s source, stored map[term.Indicator]bool) (*r
 		r.byHead[rule.Named(pred)] = nil
 	}
 	canHelp := func(pred term.Indicator) bool { _, keepsSome := r.byHead[rule.Named(pred)]; return !keepsSome }
+	program := normalise.Program{Texts: s.texts, Stored: stored, CanHelp: canHelp, Poll: func() { work.Abort(ctx.Err()) }}
 	var err error
-	if r.language, r.clauses, err = r.language.Program(s.texts, stored, canHelp, func() { work.Abort(ctx.Err()) }); err != nil {
+	if r.language, r.clauses, err = r.language.Read(program); err != nil {
 		return nil, err
 	}
 	r.chooseModes()

@@ -40,6 +40,7 @@ func TestStructuresAndHelpers(t *testing.T) {
 		{`p(X) :- between(4,6,X), \+ near(X,_).`, "p(X)", "p(6)"},
 		{"size(9,big). size(X,small) :- X < 3. p(X,K) :- between(2,9,X), size(X,K).", "p(X,K)", "p(2,small) p(9,big)"},
 		{"has(X,V) :- (w(X,_,5) -> V = 1 ; V = 0). p(X,V) :- member(X,[b,z]), has(X,V).", "p(X,V)", "p(b,1) p(z,0)"},
+		{"p(0). p(Y) :- between(1,3,Y), follows(Y). follows(Y) :- X is Y-1, p(X).", "p(X)", "p(0) p(1) p(2) p(3)"},
 		{"", "inc(41,Y)", "inc(41,42)"},
 	} {
 		p := compile(t, datalog.Text("rules", someFacts+helpers+c.rules))

@@ -152,7 +152,7 @@ func hint(err error) string {
 	switch {
 	case ok && fault.Kind == datalog.NotNumber && spellsNumber(fault.Culprit):
 		return "; if it is a table's cell, --numbers value reads it as one"
-	case !ok || fault.Kind != datalog.Undefined:
+	case !ok || fault.Kind != datalog.Undefined || !strings.Contains(fault.Reason, "undefined predicate"):
 	case fault.Predicate.Arity == 2 && strings.Contains(err.Error(), "(there is "):
 		return "; if it is a table, --columns I,J picks two columns and --separator says how to split them"
 	case fault.Pos.File != "":

@@ -136,6 +136,21 @@ func (d *Dictionary) Compare(a, b uint32) int {
 	return values.Compare(d.Value(a), d.Value(b))
 }
 
+// Precedence is an order that is the same in every run, and quick: the integers by value,
+// then the other constants as the domain has them, and then the computed ones in the standard order.
+func (d *Dictionary) Precedence(a, b uint32) int {
+	_, aIsInteger := d.Int(a)
+	switch _, bIsInteger := d.Int(b); {
+	case aIsInteger && !bIsInteger:
+		return -1
+	case bIsInteger && !aIsInteger:
+		return 1
+	case aIsInteger || min(a, b) >= d.size:
+		return d.Compare(a, b)
+	}
+	return cmp.Compare(a, b)
+}
+
 // Find returns the number of a constant, or [None].
 func (d *Dictionary) Find(constant term.Term) uint32 { return d.FindValue(values.Of(constant)) }
 

@@ -71,7 +71,7 @@ type choice struct {
 	chosen []uint32
 }
 
-// choose takes what a rule has just derived. Of facts that compete, the first in the standard order of terms wins.
+// choose takes what a rule has just derived. Of facts that compete, the first wins, by their arguments from the left.
 func (f *fixpoint) choose(m *member) {
 	c, meter, arity := m.choice, &f.Team.Lead().Meter, m.Pred.Arity
 	isFree := func(fact []uint32) bool {
@@ -92,7 +92,7 @@ func (f *fixpoint) choose(m *member) {
 		meter.Spend(10)
 		for i := range a {
 			if a[i] != b[i] {
-				return f.Dictionary.Compare(a[i], b[i])
+				return f.Dictionary.Precedence(a[i], b[i])
 			}
 		}
 		return 0

@@ -6,12 +6,11 @@ import (
 	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
-	"github.com/bmlp-go/bmlp/datalog/internal/stratify"
 	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
-// A Helper is a predicate that is not recursive, and has a clause that needs its caller to bind an argument.
+// A Helper is a predicate with a clause that needs its caller to bind an argument.
 // A call of it stands for its bodies, so it also serves values that are no constants of the program.
 type Helper struct {
 	Pred    term.Indicator
@@ -20,57 +19,6 @@ type Helper struct {
 	Ranges []bool
 	// Stored says that it may have facts too.
 	Stored bool
-}
-
-// Program normalises all the rules of one. It returns the language that knows their helpers.
-// Stored has the predicates that may have facts, and canHelp says which may be helpers.
-func (l Language) Program(texts []term.Clause, stored map[term.Indicator]bool, canHelp func(term.Indicator) bool, poll func()) (Language, []*rule.Clause, error) {
-	l.Helpers = nil
-	clauses, faults := make([]*rule.Clause, len(texts)), make([]*rule.Error, len(texts))
-	read := func(i int) {
-		poll()
-		clauses[i], faults[i] = l.attempt(texts[i].Term, texts[i].Pos, false)
-	}
-	var heads []term.Indicator
-	byHead := map[term.Indicator][]int{}
-	for i := range texts {
-		read(i)
-		heads, byHead[clauses[i].Head] = append(heads, clauses[i].Head), append(byHead[clauses[i].Head], i)
-	}
-	if slices.ContainsFunc(clauses, func(c *rule.Clause) bool { return c.Open }) {
-		l.Helpers = map[term.Indicator]*Helper{}
-		callees := func(pred term.Indicator) (called []term.Indicator) {
-			for _, i := range byHead[pred] {
-				called = append(called, calledIn(texts[i].Term, byHead)...)
-			}
-			return called
-		}
-		for _, component := range stratify.Components(heads, callees) {
-			isOpen := false
-			for _, pred := range component {
-				for _, i := range byHead[pred] {
-					if slices.ContainsFunc(calledIn(texts[i].Term, byHead), func(callee term.Indicator) bool { return l.Helpers[callee] != nil }) {
-						read(i)
-					}
-					isOpen = isOpen || clauses[i].Open
-				}
-			}
-			if pred := component[0]; isOpen && len(component) == 1 && canHelp(pred) && !slices.Contains(callees(pred), pred) {
-				helper := &Helper{Pred: pred, Stored: stored[pred]}
-				for _, i := range byHead[pred] {
-					helper.Clauses, helper.Ranges = append(helper.Clauses, texts[i]), append(helper.Ranges, faults[i] == nil)
-					if faults[i] != nil {
-						clauses[i], faults[i] = l.onlyHelping(texts[i], faults[i])
-					}
-				}
-				l.Helpers[pred] = helper
-			}
-		}
-	}
-	if i := slices.IndexFunc(faults, func(fault *rule.Error) bool { return fault != nil }); i >= 0 {
-		return l, nil, faults[i]
-	}
-	return l, clauses, nil
 }
 
 // Without returns the language for a program that gains clauses for some heads. They and their callers are then no helpers.
@@ -86,37 +34,6 @@ func (l Language) Without(heads []term.Indicator, callers map[term.Indicator][]t
 		}
 	}
 	return l
-}
-
-// calledIn returns those of some predicates that a clause's body mentions as goals. It needs no clause to be valid.
-func calledIn(clause term.Term, preds map[term.Indicator][]int) (called []term.Indicator) {
-	_, body := parts(clause)
-	for todo := []term.Term{body}; len(todo) > 0; todo = todo[1:] {
-		switch pred, args, _ := terms.Split(todo[0]); {
-		case preds[pred] != nil:
-			called = append(called, pred)
-		case pred == aggregateAll:
-			todo = append(todo, args[1])
-		case pred == forall || connectiveOf(pred) != none:
-			todo = append(todo, args...)
-		}
-	}
-	return called
-}
-
-// onlyHelping returns a helper's clause that has no meaning without a caller. Its one rule raises the error that says so.
-func (l Language) onlyHelping(text term.Clause, alone *rule.Error) (*rule.Clause, *rule.Error) {
-	clause, err := l.attempt(text.Term, text.Pos, true)
-	if err != nil {
-		return clause, err
-	}
-	raise := &rule.Function{Call: func([]term.Term, func(term.Term) bool) error { return alone }}
-	r := rule.Rule{Head: rule.Open(rule.Named(clause.Head)), Vars: clause.Head.Arity, Pos: text.Pos}
-	for _, arg := range r.Head.Args {
-		r.Body.Computes = append(r.Body.Computes, rule.Compute{Name: "unbound", Function: raise, Output: []rule.Arg{arg}, Pos: text.Pos})
-	}
-	clause.Rules, clause.Open = []rule.Rule{r}, true
-	return clause, nil
 }
 
 // inline returns the alternatives of a helper's clauses, for one call.

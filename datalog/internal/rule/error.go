@@ -22,6 +22,7 @@ const (
 	TooLarge
 	NotNumber
 	Arithmetic
+	Invalid
 )
 
 // An Error says why a clause or a goal cannot be evaluated.

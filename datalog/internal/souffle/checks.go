@@ -1,7 +1,6 @@
 package souffle
 
 import (
-	"maps"
 	"slices"
 	"strings"
 
@@ -79,11 +78,11 @@ func (s *schema) checkClause(c clause) {
 	walkAll(c.parts(), func(n *node) bool {
 		switch {
 		case n.form == counter && recursive:
-			failSyntax(n.pos, "a recursive rule cannot use autoinc")
+			reject(n.pos, "a recursive rule cannot use autoinc")
 		case n.form == counter && s.relationOf(c.head).inline:
-			failSyntax(n.pos, "an inline relation cannot use autoinc")
-		case n.form == constraint && slices.ContainsFunc(n.args, isWildcard) && !slices.ContainsFunc(n.args, isAggregate):
-			failSyntax(n.pos, "a comparison cannot have _ as one side")
+			reject(n.pos, "an inline relation cannot use autoinc")
+		case n.form == constraint && slices.ContainsFunc(n.args, isWildcard) && !slices.ContainsFunc(n.args, mayBeIgnored):
+			reject(n.pos, "a comparison cannot have _ as one side")
 		case n.form == atom && n != c.head:
 			atoms++
 		case n.form == negation, n.form == aggregate, n.form == disjunction && len(n.body) != 1:
@@ -92,34 +91,32 @@ func (s *schema) checkClause(c clause) {
 		return true
 	})
 	if c.dominant != nil && c.dominant.text != c.head.text {
-		failSyntax(c.head.pos, "a fact of %s can be subsumed only by another of its own, and not by one of %s", c.head.text, c.dominant.text)
+		reject(c.head.pos, "a fact of %s can be subsumed only by another of its own, and not by one of %s", c.head.text, c.dominant.text)
 	}
 	for _, order := range c.orders {
 		for place := range order {
 			if !slices.Contains(order, place) || isPlain && c.dominant == nil && len(order) > atoms {
-				failSyntax(c.head.pos, "an order of this .plan must have each atom of the rule once, counting from 1")
+				reject(c.head.pos, "an order of this .plan must have each atom of the rule once, counting from 1")
 			}
 		}
 	}
 }
 
-func isWildcard(n *node) bool  { return n.form == wildcard }
-func isAggregate(n *node) bool { return n.form == aggregate }
+func isWildcard(n *node) bool   { return n.form == wildcard }
+func mayBeIgnored(n *node) bool { return n.form == aggregate || n.form == record }
 
 // warnOfSingletons looks for a variable that is written once in a rule, as a misspelt one would be.
 func (s *schema) warnOfSingletons(c clause) {
 	if len(c.body.body) == 0 {
 		return
 	}
-	first, count := map[string]*node{}, map[string]int{}
+	count := map[string]int{}
 	for _, v := range variablesIn(append(c.parts(), c.siblings...)...) {
-		if count[v.text]++; first[v.text] == nil {
-			first[v.text] = v
-		}
+		count[v.text]++
 	}
-	for _, name := range slices.Sorted(maps.Keys(count)) {
-		if count[name] == 1 && !strings.HasPrefix(name, "_") && !namesIn(c.head)[name] && !namesIn(c.siblings...)[name] {
-			s.warn(first[name].pos, "the variable %s occurs only once; if that is meant, write _ or _%s", name, name)
+	for _, v := range variablesIn(c.dominant, c.body) {
+		if name := v.text; count[name] == 1 && !strings.HasPrefix(name, "_") {
+			s.warn(v.pos, "the variable %s occurs only once; if that is meant, write _ or _%s", name, name)
 		}
 	}
 }

@@ -126,7 +126,7 @@ func resolve(scope *component, ref reference, actual renaming) (*component, rena
 		fail(rule.Undefined, ref.pos, name, "the component %s is not declared", name)
 	}
 	if len(found.args) != len(ref.args) {
-		failSyntax(ref.pos, "the component %s takes %d parameters, not %d", name, len(found.args), len(ref.args))
+		reject(ref.pos, "the component %s takes %d parameters, not %d", name, len(found.args), len(ref.args))
 	}
 	args := renaming{}
 	for i, param := range found.args {

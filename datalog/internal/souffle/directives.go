@@ -28,13 +28,16 @@ func (t *translator) addDirective(d directive) {
 	if d.verb == ".limitsize" {
 		var err error
 		if r.limit, err = strconv.ParseInt(d.params["n"], 10, 64); err != nil || r.limit < 0 {
-			failSyntax(d.pos, "a .limitsize needs a number of facts, as in (n=1000)")
+			reject(d.pos, "a .limitsize needs a number of facts, as in (n=1000)")
 		}
 		r.limit = max(r.limit, 1)
 		return
 	}
 	if r.inline {
-		failSyntax(d.pos, "the relation %s is inline, so it cannot be read or written", r.name)
+		reject(d.pos, "the relation %s is inline, so it cannot be read or written", r.name)
+	}
+	if d.verb == ".printsize" && slices.ContainsFunc(t.Outputs, func(o Output) bool { return o.SizeOnly && o.Name == r.name }) {
+		reject(d.pos, "the relation %s has a .printsize already", r.name)
 	}
 	if l := layoutOf(d, r); d.verb != ".input" {
 		t.Outputs = append(t.Outputs, Output{r.predicate, r.name, d.verb == ".printsize", l, t.word})

@@ -42,7 +42,7 @@ func (j *job) check(do func()) bool {
 
 // report keeps an error, and goes on.
 func (j *job) report(pos term.Position, format string, args ...any) {
-	j.check(func() { failSyntax(pos, format, args...) })
+	j.check(func() { reject(pos, format, args...) })
 }
 
 // errFaulty ends a job that has errors to report.
@@ -79,6 +79,11 @@ func (j *job) warn(pos term.Position, format string, args ...any) {
 
 func failSyntax(pos term.Position, format string, args ...any) {
 	work.Abort(&term.SyntaxError{Pos: pos, Cause: fmt.Sprintf(format, args...)})
+}
+
+// reject stops at what is well formed, and yet an error in Soufflé.
+func reject(pos term.Position, format string, args ...any) {
+	work.Abort(&rule.Error{Kind: rule.Invalid, Pos: pos, Reason: fmt.Sprintf(format, args...)})
 }
 
 // errorOf returns one about a culprit, which is a name or a piece of text.

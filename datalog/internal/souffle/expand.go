@@ -75,7 +75,7 @@ func (t *translator) withoutRecordAliases(head *node, body []*node) [][]*node {
 	for i, n := range body {
 		for side := 0; n.form == constraint && n.text == "=" && side < 2; side++ {
 			alias, written := n.args[side], n.args[1-side]
-			if alias.form != variable || written.form != record || namesIn(written)[alias.text] || !isOnlyCompared(alias.text, head, body) {
+			if !isWildcard(alias) && !isAlias(alias, written, head, body) || written.form != record {
 				continue
 			}
 			rest := t.copyOf(slices.Concat(body[:i], body[i+1:]))
@@ -94,11 +94,17 @@ func (t *translator) withoutRecordAliases(head *node, body []*node) [][]*node {
 	return [][]*node{body}
 }
 
-// isOnlyCompared reports whether a variable is equated with nothing but records that are written out.
-func isOnlyCompared(name string, head *node, body []*node) bool {
-	return !namesIn(head)[name] && !slices.ContainsFunc(body, func(n *node) bool {
-		return namesIn(n)[name] && (n.form != constraint || !slices.ContainsFunc(n.args, func(side *node) bool { return side.form == record }))
+// isAlias reports whether a variable is only compared, and can be replaced by an expression that it equals.
+func isAlias(v, expression, head *node, body []*node) bool {
+	if v.form != variable || expression.form != record || namesIn(head, expression)[v.text] {
+		return false
+	}
+	hasOneValue := true
+	expression.walk(func(n *node) bool {
+		hasOneValue = hasOneValue && n.form != wildcard && n.form != counter && n.form != aggregate && n.text != "range"
+		return true
 	})
+	return hasOneValue && !slices.ContainsFunc(body, func(n *node) bool { return n.form != constraint && namesIn(n)[v.text] })
 }
 
 func (t *translator) product(lefts, rights [][]*node, at *node) (all [][]*node) {

@@ -33,7 +33,7 @@ func layoutOf(d directive, r *relation) layout {
 	}
 	if delimiter, ok := d.params["delimiter"]; ok {
 		if l.delimiter = delimiter; delimiter == "" || l.quotes && strings.Contains(delimiter, `"`) {
-			failSyntax(d.pos, "%q cannot be the delimiter", delimiter)
+			reject(d.pos, "%q cannot be the delimiter", delimiter)
 		}
 	}
 	l.names = cmp.Or(d.params["attributeNames"], strings.Join(r.columns, l.delimiter))
@@ -63,7 +63,7 @@ func columnsOf(d directive, arity int) []int {
 		}
 		column, err := strconv.ParseUint(strings.TrimSpace(listed[min(i, len(listed)-1)]), 10, 16)
 		if columns[i] = int(column); err != nil || len(listed) != arity {
-			failSyntax(d.pos, `columns must give a column for each of the %d attributes of %s, as in "0:2"`, arity, d.relation)
+			reject(d.pos, `columns must give a column for each of the %d attributes of %s, as in "0:2"`, arity, d.relation)
 		}
 	}
 	return columns

@@ -86,14 +86,14 @@ var reserved = []term.Indicator{
 
 func (s *schema) declareFunctor(d functorDecl) {
 	if s.functors[d.name] != nil {
-		failSyntax(d.pos, "the functor %s is already declared", d.name)
+		reject(d.pos, "the functor %s is already declared", d.name)
 	}
 	s.functors[d.name] = &functor{s.typesOf(d.attributes, d.pos), s.named(d.result, d.pos)}
 }
 
 func (s *schema) declare(d relationDecl) {
 	if first := s.relations[d.name]; first != nil {
-		failSyntax(d.pos, "the relation %s is already declared, at %s", d.name, first.pos)
+		reject(d.pos, "the relation %s is already declared, at %s", d.name, first.pos)
 	}
 	if s.types[d.name] != nil && s.decls[d.name].name != "" {
 		s.report(d.pos, "%s is the name of a type already", d.name)
@@ -103,13 +103,13 @@ func (s *schema) declare(d relationDecl) {
 		r.predicate.Name += " " // which no name of Soufflé's can hold
 	}
 	if d.eqrel && (len(d.types) != 2 || d.types[0] != d.types[1]) {
-		failSyntax(d.pos, "the equivalence relation %s needs two attributes of one type", d.name)
+		reject(d.pos, "the equivalence relation %s needs two attributes of one type", d.name)
 	}
 	for _, names := range d.choices {
 		key := make([]int, len(names))
 		for i, name := range names {
 			if key[i] = slices.Index(d.columns, name); key[i] < 0 {
-				failSyntax(d.pos, "the choice-domain of %s names %s, which is none of its attributes", d.name, name)
+				reject(d.pos, "the choice-domain of %s names %s, which is none of its attributes", d.name, name)
 			}
 		}
 		r.keys = append(r.keys, key)
@@ -128,7 +128,7 @@ func (s *schema) relation(name string, pos term.Position) *relation {
 func (s *schema) relationOf(call *node) *relation {
 	r := s.relation(call.text, call.pos)
 	if len(call.args) != len(r.datatypes) {
-		failSyntax(call.pos, "the relation %s has %d attributes, not %d", r.name, len(r.datatypes), len(call.args))
+		reject(call.pos, "the relation %s has %d attributes, not %d", r.name, len(r.datatypes), len(call.args))
 	}
 	return r
 }

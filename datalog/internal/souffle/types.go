@@ -77,7 +77,7 @@ func (t *typeTable) named(name string, pos term.Position) *datatype {
 	case known != nil:
 		return known
 	case seen:
-		failSyntax(d.pos, "the type %s is defined by itself, or by one that has an error", name)
+		reject(d.pos, "the type %s is defined by itself, or by one that has an error", name)
 	case !declared:
 		fail(rule.Undefined, pos, name, "the type %s is not declared", name)
 	case t.depth > maxNesting:
@@ -97,7 +97,7 @@ func (t *typeTable) define(d typeDecl) *datatype {
 	parts := t.allNamed(d.parts, d.pos)
 	switch first := parts[0]; {
 	case d.isSubtype && (first.members != nil || first.kind == recordKind):
-		failSyntax(d.pos, "the type %s cannot be a subtype of %s, which is a union or a record", d.name, first.name)
+		reject(d.pos, "the type %s cannot be a subtype of %s, which is a union or a record", d.name, first.name)
 	case d.isSubtype:
 		defined.base = first
 	case len(parts) == 1:
@@ -109,7 +109,7 @@ func (t *typeTable) define(d typeDecl) *datatype {
 		defined.kind |= part.kind
 	}
 	if defined.members != nil && (defined.kind != defined.kind.first() || defined.kind&primitive == 0) {
-		failSyntax(d.pos, "the members of the union %s must all have one primitive type", d.name)
+		reject(d.pos, "the members of the union %s must all have one primitive type", d.name)
 	}
 	return defined
 }

@@ -90,7 +90,7 @@ func (s *schema) inferTypes(head *node, body []*node) {
 			t.narrowKind(n, possible.first())
 			t.settle()
 		case n.form != numeral && *t.slotOf(n) == nil && n.form != null:
-			failSyntax(n.pos, "nothing says which type this record has")
+			reject(n.pos, "nothing says which type this record has")
 		}
 	}
 	for n, types := range t.slots {
@@ -162,7 +162,7 @@ func (t *typist) narrow(n *node, wanted ...*datatype) {
 			}
 		}
 		if common == nil {
-			failSyntax(n.pos, "expected a value of type %v, but %s has type %v", slot(wanted), describe(n), *types)
+			reject(n.pos, "expected a value of type %v, but %s has type %v", slot(wanted), describe(n), *types)
 		}
 	}
 	// Types that are below each other, as a union and its twin are, must not replace each other for ever.
@@ -284,7 +284,7 @@ func (t *typist) expression(n *node) {
 
 func (t *typist) applied(n *node, params []*datatype, result *datatype) {
 	if len(n.args) != len(params) {
-		failSyntax(n.pos, "%s takes %d arguments, not %d", n.text, len(params), len(n.args))
+		reject(n.pos, "%s takes %d arguments, not %d", n.text, len(params), len(n.args))
 	}
 	for i, arg := range n.args {
 		t.narrow(arg, params[i])
@@ -300,10 +300,10 @@ func (t *typist) record(n *node) {
 	t.links = append(t.links, func() {
 		for _, d := range *t.slotOf(n) {
 			if d.kind != recordKind {
-				failSyntax(n.pos, "expected a value of type %s, but %s is a record", d.name, strings.TrimSuffix(describe(n), " record"))
+				reject(n.pos, "expected a value of type %s, but %s is a record", d.name, strings.TrimSuffix(describe(n), " record"))
 			}
 			if n.form == record && len(d.fields) != len(n.args) {
-				failSyntax(n.pos, "a record of type %s has %d fields, not %d", d.name, len(d.fields), len(n.args))
+				reject(n.pos, "a record of type %s has %d fields, not %d", d.name, len(d.fields), len(n.args))
 			}
 			for i, arg := range n.args {
 				t.narrow(arg, d.fields[i])
@@ -323,7 +323,7 @@ func (t *typist) cast(n *node) {
 func (t *typist) operation(n *node) {
 	s := signatures[n.text]
 	if len(n.args) < s.fewest || len(n.args) > s.most {
-		failSyntax(n.pos, "%s does not take %d arguments", n.text, len(n.args))
+		reject(n.pos, "%s does not take %d arguments", n.text, len(n.args))
 	}
 	for i, arg := range n.args {
 		if t.slotOf(arg); s.args != nil {
