@@ -31,7 +31,7 @@ func Compile(ctx context.Context, e engine.Engine, inputs ...Input) (p *Program,
 		ctx: ctx, engine: e,
 		source: source{
 			functions: map[term.Indicator]*rule.Function{}, modes: map[term.Indicator]rule.Mode{}, prunings: map[term.Indicator]rule.Pruning{},
-			grounded: map[term.Indicator]bool{}, functors: map[term.Indicator]souffle.Functor{},
+			grounded: map[term.Indicator]bool{}, inline: map[term.Indicator]bool{}, functors: map[term.Indicator]souffle.Functor{},
 		},
 		matrices: map[term.Indicator][]*engine.Matrix{}, tables: map[term.Indicator][]table{}, listed: map[term.Indicator][]term.Term{},
 	}

@@ -22,6 +22,8 @@ type source struct {
 	prunings  map[term.Indicator]rule.Pruning
 	// grounded has the predicates in whose clauses no variable may range over all constants.
 	grounded map[term.Indicator]bool
+	// inline has those of a .dl that are helpers, as it has it.
+	inline map[term.Indicator]bool
 	// functors are the predicates that a .dl calls as functions.
 	functors map[term.Indicator]souffle.Functor
 	// empty names the tables that have no rows, and so have any arity.
@@ -69,7 +71,7 @@ func newRules(ctx context.Context, s source, stored map[term.Indicator]bool) (*r
 		r.byHead[rule.Named(pred)] = nil
 	}
 	canHelp := func(pred term.Indicator) bool { _, keepsSome := r.byHead[rule.Named(pred)]; return !keepsSome }
-	program := normalise.Program{Texts: s.texts, Stored: stored, CanHelp: canHelp, Poll: func() { work.Abort(ctx.Err()) }}
+	program := normalise.Program{Texts: s.texts, Stored: stored, Inline: s.inline, CanHelp: canHelp, Poll: func() { work.Abort(ctx.Err()) }}
 	var err error
 	if r.language, r.clauses, err = r.language.Read(program); err != nil {
 		return nil, err

@@ -117,6 +117,7 @@ func (s *Souffle) Input() Input {
 		}
 		maps.Copy(b.prunings, t.Prunings)
 		maps.Copy(b.functors, t.Functors)
+		maps.Copy(b.inline, t.Inline)
 		for _, pred := range t.Declared {
 			b.grounded[pred] = true
 		}

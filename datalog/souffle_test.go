@@ -54,6 +54,7 @@ func namedRows(printed string) (rows []string) {
 }
 
 // Each .out file is what Soufflé itself prints, with: souffle -F testdata/souffle -D - NAME.dl
+// It is built with numbers of 64 bits, and of 32 for an .out32.
 func TestSouffleAgreesWithSouffle(t *testing.T) {
 	const folder = "testdata/souffle"
 	programs, err := filepath.Glob(folder + "/*.dl")
@@ -61,13 +62,18 @@ func TestSouffleAgreesWithSouffle(t *testing.T) {
 	require.NotEmpty(t, programs)
 	for _, path := range programs {
 		t.Run(filepath.Base(path), func(t *testing.T) {
-			want, err := os.ReadFile(strings.TrimSuffix(path, ".dl") + ".out")
-			require.NoError(t, err)
-			for _, outputsOnly := range []bool{false, true} {
-				options := datalog.SouffleOptions{FactDirs: []string{folder}, OutputsOnly: outputsOnly}
-				got, err := runSouffleWith(t.Context(), engine.Engine{}, facts.File(path, facts.Options{}), options, "-")
+			for bits, extension := range map[int]string{64: ".out", 32: ".out32"} {
+				want, err := os.ReadFile(strings.TrimSuffix(path, ".dl") + extension)
+				if bits == 32 && err != nil {
+					continue
+				}
 				require.NoError(t, err)
-				assert.Equal(t, namedRows(string(want)), namedRows(got))
+				for _, outputsOnly := range []bool{false, true} {
+					options := datalog.SouffleOptions{FactDirs: []string{folder}, OutputsOnly: outputsOnly, WordSize: bits, Warn: func(facts.Warning) {}}
+					got, err := runSouffleWith(t.Context(), engine.Engine{}, facts.File(path, facts.Options{}), options, "-")
+					require.NoError(t, err)
+					assert.Equal(t, namedRows(string(want)), namedRows(got))
+				}
 			}
 		})
 	}
@@ -76,41 +82,50 @@ func TestSouffleAgreesWithSouffle(t *testing.T) {
 func TestSouffleErrorsNameThePlaceAndTheCause(t *testing.T) {
 	const preamble = ".decl p(x:number) .decl s(x:symbol) p(0). s(\"a\"). .output p\n"
 	for text, want := range map[string]string{
-		".type R = [a:number] .decl r(x:R)":           "does not support Soufflé's records",
-		".type T = A {} | B {x:number} .decl r(x:T)":  "algebraic data types",
-		".functor f(x:number):number p(@f(1)).":       "user-defined functors",
-		".decl r(x:number) choice-domain x":           "choice-domain",
-		"p(x) <= p(y) :- x < y.":                      "subsumption",
-		"p(autoinc()).":                               "autoinc",
-		"p(ord(x)) :- s(x).":                          "numbering of symbols",
-		".limitsize p(n=1)":                           ".limitsize",
-		".input p(IO=sqlite)":                         "IO=sqlite",
-		`p(1) :- s(x), match("(a)\\1", x).`:           `does not support \1 in the pattern`,
-		"p(x) :- q(x).":                               "the relation q is not declared",
-		"p(1, 2).":                                    "p has 1 attributes, not 2",
-		".decl p(y:number)":                           "already declared, at t.dl:1",
-		".decl r(x:T)":                                "the type T is not declared",
-		".type A = B .type B = A .decl r(x:A)":        "defined by itself",
-		"p(x) :- s(x).":                               "x has type number",
-		"p(2147483648).":                              "expected a value of type number",
-		"p(x) :- !p(x).":                              "x is not grounded",
-		"p(x) :- p(y), y = x + 1.":                    "x is not grounded",
-		"p(x) :- x = count : p(y), y = count : p(x).": "is not grounded",
-		"p(y) :- 1 = count : p(y).":                   "y is bound only within a count",
-		"p(1) :- !p(0).":                              "p/1",
-		"p(1 / x) :- p(x).":                           "division by zero",
-		"p(to_number(x)) :- s(x).":                    `"a" is not of type number`,
-		"p(1) :- p(0)":                                `expected ".", but found the end`,
-		`s("a).`:                                      "does not end on its line",
-		"/* p(1).":                                    "comment has no end",
-		"#if 1":                                       "has no #endif",
-		"#error too old":                              "too old",
-		`#include "absent.dl"`:                        "absent.dl",
-		".input p":                                    "p.facts",
-		".comp C { .init c = C } .init c = C":         "hold or extend itself",
-		".comp C : C {} .init c = C":                  "hold or extend itself",
-		"p(" + strings.Repeat("(", 1e4) + "1).":       "nested more than",
-		"p(1) :- true" + strings.Repeat(",(p(0);p(1))", 20) + ".": "alternatives",
+		".type R = [a:number] .decl r(x:R) r([1,2]).":                                       "has 1 fields, not 2",
+		".type T = A {} .decl r(x:T) r($B()).":                                              "the branch B is not declared",
+		".type T = A {} .type U = A {}":                                                     "the branch A is already declared",
+		".type A <: symbol .type B <: symbol .decl a(x:A) .decl b(x:B) a(x) :- b(x).":       "x has type B, which is no subtype of A",
+		".type A <: symbol .type B <: symbol .decl a(x:A) .decl b(x:B) s(x) :- a(x), b(x).": "expected a value of type B, but x has type A",
+		".type U = number | symbol":                                                         "must all have one primitive type",
+		".functor f(x:number):number p(@f(1)).":                                             "define f/2",
+		"p(@f(1)).":                                                                         "the functor f is not declared",
+		".decl r(x:number) choice-domain y":                                                 "none of its attributes",
+		"p(x) <= s(y) :- x < strlen(y).":                                                    "only by another of its own",
+		"p(autoinc()) :- p(_).":                                                             "a recursive rule cannot use autoinc",
+		".limitsize p(size=1)":                                                              "needs a number of facts",
+		".decl r(x:number<>)":                                                               "lattices",
+		".decl r(x:number) inline r(x) :- r(x).":                                            "calls itself",
+		".decl r(x:number) inline r(x) :- x < 3. p(x) :- r(x).":                             "nothing binds X",
+		".comp A { .decl r(x:number) } .comp B : A { .override r }":                         "not declared overridable",
+		"p(" + strings.Repeat("count : { s(_), 0 = ", 25):                                   "aggregates are nested more than",
+		".input p(IO=sqlite)":                                                               "IO=sqlite",
+		`p(1) :- s(x), match("(a)\\1", x).`:                                                 `does not support \1 in the pattern`,
+		"p(x) :- q(x).":                                                                     "the relation q is not declared",
+		"p(1, 2).":                                                                          "p has 1 attributes, not 2",
+		".decl p(y:number)":                                                                 "already declared, at t.dl:1",
+		".decl r(x:T)":                                                                      "the type T is not declared",
+		".type A = B .type B = A .decl r(x:A)":                                              "defined by itself",
+		"p(x) :- s(x).":                                                                     "x has type symbol",
+		"p(9223372036854775808).":                                                           "expected a value of type number",
+		"s(x) :- !p(strlen(x)).":                                                            "x is not grounded",
+		"p(x) :- p(y), y = x + 1.":                                                          "x is not grounded",
+		".decl r(x:number) r(x) :- x = count : p(y), y = count : p(x).":                     "is not grounded",
+		".decl r(x:number) r(y) :- 1 = count : p(y).":                                       "y is bound only within a count",
+		"p(1) :- !p(0).":                                                                    "p depends on itself through a negation",
+		"p(1 / x) :- p(x).":                                                                 "division by zero",
+		"p(to_number(x)) :- s(x).":                                                          `"a" is not of type number`,
+		"p(1) :- p(0)":                                                                      `expected ".", but found the end`,
+		`s("a).`:                                                                            "does not end on its line",
+		"/* p(1).":                                                                          "comment has no end",
+		"#if 1":                                                                             "has no #endif",
+		"#error too old":                                                                    "too old",
+		`#include "absent.dl"`:                                                              "absent.dl",
+		".input p":                                                                          "p.facts",
+		".comp C { .init c = C } .init c = C":                                               "hold or extend itself",
+		".comp C : C {} .init c = C":                                                        "extends itself",
+		"p(" + strings.Repeat("(", 1e4) + "1).":                                             "nested more than",
+		"p(1) :- true" + strings.Repeat(",(p(0);p(1))", 20) + ".":                           "alternatives",
 	} {
 		_, err := runSouffle(t.Context(), souffleText(preamble+text), t.TempDir(), "-")
 		assert.ErrorContains(t, err, want, text)
@@ -126,7 +141,9 @@ func TestSouffleTables(t *testing.T) {
 		{`delimiter=", ", headers=true`, "a, b\nf[1, 2], 3\n", "name, n\nf[1, 2], 3\n", ""},
 		{"", "a\t1\nb 2\n", "", `r.facts:2: r needs 2 cells separated by "\t", and this line has 1`},
 		{"", "a\t1.5\n", "", `r.facts:1: the attribute n of r has type number, but its cell is "1.5"`},
-		{"", "a\t2147483648\n", "", "has type number, but"},
+		{"", "a\t9223372036854775808\n", "", "has type number, but"},
+		{"", "caf\xe9\t2147483648\ncaf\u00e9\t1\n", "caf\xe9\t2147483648\ncaf\u00e9\t1\n", ""},
+		{`delimiter="\\t"`, "a\t1\n", "a\t1\n", ""},
 		{"rfc4180=true", "a,1\n\"b,2\nc,3\n", "", "r.facts:2: a quote is never closed"},
 	} {
 		dir := t.TempDir()
@@ -226,4 +243,41 @@ func numbersIn(t *testing.T, name string, n int) (folder string) {
 	folder = t.TempDir()
 	require.NoError(t, os.WriteFile(filepath.Join(folder, name), text, 0o644))
 	return folder
+}
+
+func TestSouffleReportsEveryErrorAndWarning(t *testing.T) {
+	var warnings []string
+	options := datalog.SouffleOptions{Warn: func(w facts.Warning) { warnings = append(warnings, w.String()) }}
+	_, err := runSouffleWith(t.Context(), engine.Engine{}, souffleText(`.decl a, b(x:number)
+		a(x) :- c(x).
+		b(y) :- a(mdi), a(_meant).
+		b(x) :- a(x, x).`), options, "-")
+	assert.Regexp(t, `^t.dl:2:11: .* c is not declared\nt.dl:3:5: .* y is not grounded.*\nt.dl:4:11: .* not 2$`, err.Error())
+	assert.Equal(t, []string{"t.dl:3:13: the variable mdi occurs only once; if that is meant, write _ or _mdi"}, warnings)
+
+	_, err = runSouffle(t.Context(), souffleText(".decl a(x:number)\na(1) :- .\na(2).\na(3"), ".", "-")
+	assert.Regexp(t, `^t.dl:2:9: syntax.*\nt.dl:4:4: syntax.*$`, err.Error())
+}
+
+func TestSouffleFunctorsArePredicates(t *testing.T) {
+	program := souffleText(`.functor twice(number):number .functor name(n:number):symbol .functor absent():number
+		.decl p(s:symbol) p(@name(@twice(x))) :- x = range(1, 3). .output p
+		.decl unused(n:number) unused(@absent()).`)
+	twice := datalog.Function("twice", 1, func(args []term.Term) (term.Term, error) { return 2 * args[0].(term.Int), nil })
+	p := compile(t, datalog.Sources(nil, program), twice, datalog.Text("functors", "name(N,S) :- format(atom(S), 'n~d', [N])."))
+	assert.Equal(t, []string{"p(n2)", "p(n4)"}, answers(t, p, parse("p(X)")))
+	_, err := p.Query(ctx, cpu, parse("unused(X)"))
+	assert.ErrorContains(t, err, "t.dl:3:33: the functor @absent is not given")
+}
+
+func TestSouffleTextPastALimitIsRefusedInLittleMemory(t *testing.T) {
+	for text, want := range map[string]string{
+		"#define F(x) x\np(" + strings.Repeat("F(", 20000) + "1" + strings.Repeat(")", 20001) + ".": "nested more than",
+		"p(1) :- p(0)" + strings.Repeat(", p(0)", 20000) + ".":                                      "more than 256 literals",
+	} {
+		runtime.GC()
+		e := engine.Engine{MemoryLimit: engine.MemoryUsed() + 60<<20}
+		_, err := runSouffleWith(t.Context(), e, souffleText(".decl p(x:number)\n"+text), datalog.SouffleOptions{}, "-")
+		assert.ErrorContains(t, err, want)
+	}
 }

@@ -14,6 +14,8 @@ type Program struct {
 	Texts []term.Clause
 	// Stored has the predicates that may have facts.
 	Stored map[term.Indicator]bool
+	// Inline has those that are to be helpers even if they need no caller.
+	Inline map[term.Indicator]bool
 	// CanHelp reports whether a predicate may be a helper.
 	CanHelp func(term.Indicator) bool
 	// Poll is called often, and may abort.
@@ -38,7 +40,7 @@ func (l Language) Read(p Program) (Language, []*rule.Clause, error) {
 		heads[i] = r.clauses[i].Head
 		r.byHead[heads[i]] = append(r.byHead[heads[i]], i)
 	}
-	if slices.ContainsFunc(r.clauses, func(c *rule.Clause) bool { return c.Open }) {
+	if len(p.Inline) > 0 || slices.ContainsFunc(r.clauses, func(c *rule.Clause) bool { return c.Open }) {
 		r.Helpers = map[term.Indicator]*Helper{}
 		for _, component := range stratify.Components(heads, r.callees) {
 			r.findHelpers(component)
@@ -84,7 +86,9 @@ func (r *reading) findHelpers(component []term.Indicator) {
 		}
 		var found []term.Indicator
 		for _, pred := range component {
-			needsCaller := func(i int) bool { return r.clauses[i].Open && (len(component) == 1 || r.faults[i] != nil) }
+			needsCaller := func(i int) bool {
+				return r.Inline[pred] || r.clauses[i].Open && (len(component) == 1 || r.faults[i] != nil)
+			}
 			if r.Helpers[pred] == nil && slices.ContainsFunc(r.byHead[pred], needsCaller) && r.CanHelp(pred) && !r.inlinesItself(pred) {
 				found, r.Helpers[pred] = append(found, pred), r.newHelper(pred)
 			}

@@ -44,9 +44,11 @@ type Program struct {
 	Prunings  map[term.Indicator]rule.Pruning
 	// Functors are the predicates that the program calls with @, and that another source must define.
 	Functors map[term.Indicator]Functor
-	Domain   *engine.Domain // of the tables
-	Tables   []Table
-	Outputs  []Output
+	// Inline has those, and the inline relations that rely on their callers.
+	Inline  map[term.Indicator]bool
+	Domain  *engine.Domain // of the tables
+	Tables  []Table
+	Outputs []Output
 	// OutputDir is that of a .pragma, or empty.
 	OutputDir string
 }
@@ -140,7 +142,7 @@ func (j *job) translate(tokens []token) *translator {
 		job: j, schema: j.newSchema(c), projections: map[term.Indicator]term.Clause{}, numbering: newNumbering(j.symbols, j.word),
 		Program: &Program{
 			Functions: map[term.Indicator]rule.Function{}, Prunings: map[term.Indicator]rule.Pruning{}, Functors: map[term.Indicator]Functor{},
-			OutputDir: j.outputDir,
+			Inline: map[term.Indicator]bool{}, OutputDir: j.outputDir,
 		},
 	}
 	for _, d := range t.directives {

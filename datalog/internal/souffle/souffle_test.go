@@ -42,12 +42,11 @@ func TestPreprocessor(t *testing.T) {
 }
 
 func TestIntegersNeedNoFunctions(t *testing.T) {
-	p, err := Read(t.Context(), engine.Engine{}, "", `.decl p(x:number, s:symbol)
-		p(x + y - 1, s) :- p(x, s), p(y, t), x < y % 2, s != t, !p(x, "a").`, Options{})
+	p, err := Read(t.Context(), engine.Engine{}, "", `.decl p, q(x:number, s:symbol)
+		p(x + y - 1, s) :- p(x, s), p(y, t), x < y % 2, s != t, !q(x, "a").`, Options{WordSize: 64})
 	require.NoError(t, err)
 	assert.Empty(t, p.Functions)
-	assert.Equal(t, `p(T_4,S):-p(X,S),p(Y,T),X<Y rem 2,S\=T,\+p(X,a),T_4 is X+Y-1+2147483648/\4294967295-2147483648`,
-		term.Quoted(p.Clauses[0].Term))
+	assert.Equal(t, `p(T_4,S):-p(X,S),p(Y,T),X<Y rem 2,S\=T,\+q(X,a),T_4 is'$signed'(X+Y-1,64)`, term.Quoted(p.Clauses[0].Term))
 }
 
 func TestDamagedProgramsNeverPanic(t *testing.T) {
@@ -71,8 +70,28 @@ func TestDamagedProgramsNeverPanic(t *testing.T) {
 			}
 			text := strings.Join(damaged, "")
 			require.NotPanics(t, func() {
-				_, _ = Read(t.Context(), engine.Engine{}, path, text, Options{FactDirs: []string{folder}})
+				_, _ = Read(t.Context(), engine.Engine{}, path, text, Options{WordSize: 64, FactDirs: []string{folder}})
 			}, text)
 		}
 	}
+}
+
+func FuzzCheck(f *testing.F) {
+	paths, _ := filepath.Glob("../../testdata/souffle/*.dl")
+	for _, path := range paths {
+		text, err := os.ReadFile(path)
+		require.NoError(f, err)
+		f.Add(string(text))
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		if strings.Contains(text, "include") {
+			t.Skip("it would read any file")
+		}
+		// What passes must pass again once it is preprocessed.
+		options := Options{WordSize: 64}
+		if expanded, err := Check(t.Context(), engine.Engine{}, "", text, options); err == nil {
+			_, err = Check(t.Context(), engine.Engine{}, "", expanded, options)
+			require.NoError(t, err)
+		}
+	})
 }

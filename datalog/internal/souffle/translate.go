@@ -63,7 +63,7 @@ func (t *translator) addClause(r *relation, c clause) {
 			err := work.Try(func() { w = t.write(head, literals, false) })
 			// The qualifier inline is only a hint, unless a clause relies on its callers to bind a variable.
 			if e, ok := errors.AsType[*rule.Error](err); ok && e.Kind == rule.Unbound && r.inline {
-				w, err = t.write(head, literals, true), nil
+				w, err, t.Inline[r.predicate] = t.write(head, literals, true), nil, true
 			}
 			if work.Abort(err); len(c.orders) > 0 && len(w.goals) > 0 {
 				w.goals = slices.Insert(w.goals, 0, normalise.Plan(c.orders))
@@ -116,5 +116,6 @@ func (t *translator) noteFunctor(n *node) term.Atom {
 			"by Prolog rules or a table beside the program, or as a Go function", n.text, pred)
 		t.Functors[pred] = Functor{&rule.Error{Kind: rule.Undefined, Pos: n.pos, Pred: pred, Reason: reason}, t.isNeeded}
 	}
+	t.Inline[pred] = true
 	return pred.Name
 }

@@ -96,7 +96,7 @@ func (s *schema) inferTypes(head *node, body []*node) {
 	for n, types := range t.slots {
 		if n.kinds = types.kinds().first(); len(*types) > 0 {
 			n.datatype = (*types)[0]
-		} else if n.form == null {
+		} else if n.form == null || n.form == record {
 			n.kinds = recordKind
 		}
 	}
@@ -330,6 +330,10 @@ func (t *typist) operation(n *node) {
 			t.narrowKind(arg, s.args[i])
 		} else {
 			t.narrowKind(arg, s.shared)
+		}
+		// A record needs no type to have a number.
+		if n.text == "ord" && arg.form == record {
+			t.ambiguous = slices.DeleteFunc(t.ambiguous, func(other *node) bool { return other == arg })
 		}
 	}
 	if s.result != 0 {
