@@ -1,9 +1,13 @@
 package main
 
 import (
+	"os"
+	"os/exec"
+	"path/filepath"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 )
 
 const souffleClosure = `#include "edge.dl"
@@ -47,4 +51,33 @@ endless(x, y + 1) :- endless(x, y).
 	assert.Regexp(t, `^% [\d.]+ ms, \d+%: \S+ \(stopped\)`, got.stdout, "the costliest comes first")
 	assert.Regexp(t, `runs.dl:4:\d+ \(stopped\), \d+ rounds`, got.stdout)
 	assert.Regexp(t, `runs.dl:1:\d+, 5 rounds, 4 facts`, got.stdout)
+}
+
+func TestStandingInForSouffle(t *testing.T) {
+	f := newFolder(t, "main.project", `#include "edge.dl"
+		.functor half(number): number
+		.decl big(n: number) big(@half(x * 2000000000 * TIMES)) :- edge(x, once). .output big .printsize edge`,
+		"lib/edge.dl", ".decl edge(a: number, b: number) .input edge", "in/edge.facts", "3\t4\n", "functors.pl", "half(X,Y) :- Y is X // 2.")
+	const program = " -I lib -M TIMES=1 main.project functors.pl"
+	ran := f.run("souffle -c -j2 -m * -F in -D out -p times"+program, "")
+	assert.Equal(t, "edge\t1\n", ran.stdout)
+	assert.Contains(t, ran.stderr, "main.project:3:70: the variable once occurs only once")
+	assert.Equal(t, "3000000000\n", f.read("out/big.csv"))
+	assert.Contains(t, f.read("times"), "main.project:3")
+	f.prints("souffle -w --word-size 32 -F in -D out"+program, "edge\t1\n")
+	assert.Equal(t, "852516352\n", f.read("out/big.csv"))
+	f.prints("souffle -w -D out"+program, "edge\t0\n")
+
+	f.fails("souffle -w -I lib -M TIMES=1 main.project", 1, "main.project:3", "define half/2")
+	f.fails("souffle --provenance=explain"+program, 2, "--provenance")
+	f.fails("souffle -l functors"+program, 2, "C++ libraries")
+
+	f.prints("souffle -w -o compiled"+program, "")
+	require.NoError(t, os.RemoveAll(filepath.Join(f.dir, "lib")))
+	launcher := exec.CommandContext(t.Context(), "./compiled", "-Fin", "-Dnew", "-j1")
+	launcher.Dir, launcher.Env = f.dir, f.command("").Env
+	printed, err := launcher.CombinedOutput()
+	require.NoError(t, err, string(printed))
+	assert.Equal(t, "edge\t1\n", string(printed))
+	assert.Equal(t, "3000000000\n", f.read("new/big.csv"))
 }

@@ -46,7 +46,7 @@ func TestIntegersNeedNoFunctions(t *testing.T) {
 		p(x + y - 1, s) :- p(x, s), p(y, t), x < y % 2, s != t, !q(x, "a").`, Options{WordSize: 64})
 	require.NoError(t, err)
 	assert.Empty(t, p.Functions)
-	assert.Equal(t, `p(T_4,S):-p(X,S),p(Y,T),X<Y rem 2,S\=T,\+q(X,a),T_4 is'$signed'(X+Y-1,64)`, term.Quoted(p.Clauses[0].Term))
+	assert.Equal(t, `p(T_4,S):-p(X,S),p(Y,T),X<Y rem 2,S\=T,\+q(X,a),T_4 is '$signed'(X+Y-1,64)`, term.Quoted(p.Clauses[0].Term))
 }
 
 func TestDamagedProgramsNeverPanic(t *testing.T) {
