@@ -19,28 +19,20 @@ type ClauseInfo struct {
 
 // CheckClause describes a rule or a fact, or says with an [*Error] why [Compile] would refuse it.
 // A program may define built-ins such as succ/2 for itself, so they count as calls.
-func CheckClause(clause term.Clause) (ClauseInfo, error) { return checkAlone(clause, false) }
-
-// CheckPrologClause is [CheckClause] for a clause that must mean what it does in
-// Prolog with tabling. It also refuses a test or a negation that comes before
-// its variables are bound, and a body that leaves a head variable unbound.
-//
-// Low-level: this serves bmlp's other packages, and few programs need it.
-func CheckPrologClause(clause term.Clause) (ClauseInfo, error) { return checkAlone(clause, true) }
-
-func checkAlone(clause term.Clause, prolog bool) (info ClauseInfo, err error) {
+func CheckClause(clause term.Clause) (info ClauseInfo, err error) {
 	defer export(&err)
 	definable := func(pred term.Indicator) bool { return pred != term.Indicator{Name: "is", Arity: 2} }
-	if info, _, err = describe(clause, normalise.Language{Defines: definable, InOrder: prolog}); err == nil {
+	if info, _, err = describe(clause, normalise.Language{Defines: definable}); err == nil {
 		return info, nil
 	}
-	info, builtins, err := describe(clause, normalise.Language{InOrder: prolog})
+	info, builtins, err := describe(clause, normalise.Language{})
 	info.Calls = append(info.Calls, slices.DeleteFunc(builtins, func(pred term.Indicator) bool { return !definable(pred) })...)
 	return info, err
 }
 
-// CheckTabledClause is [CheckPrologClause] for a clause in which succ/2 and the like
-// are known to be the built-ins, so that their inputs must be bound too.
+// CheckTabledClause is [CheckClause] for a clause that must mean what it does in Prolog with tabling. It also refuses
+// a test or a negation that comes before its variables are bound, and a body that leaves a head variable unbound.
+// It takes succ/2 and the like to be the built-ins, so that their inputs must be bound too.
 //
 // Low-level: this serves bmlp's other packages, and few programs need it.
 func CheckTabledClause(clause term.Clause) (err error) {

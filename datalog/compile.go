@@ -38,6 +38,11 @@ func Compile(ctx context.Context, e engine.Engine, inputs ...Input) (p *Program,
 			return nil, err
 		}
 	}
+	for _, input := range b.afterRules {
+		if err := input.addTo(b); err != nil {
+			return nil, err
+		}
+	}
 	stored := map[term.Indicator]bool{}
 	for _, pred := range slices.Concat(b.declared, keys(b.matrices), keys(b.tables), keys(b.listed)) {
 		stored[pred] = true
@@ -72,6 +77,8 @@ type builder struct {
 	tables   map[term.Indicator][]table
 	listed   map[term.Indicator][]term.Term // the arguments of facts, end to end
 	named    []*engine.Domain               // constants that need no fact to be the program's
+	// afterRules are the inputs with tables, whose reading depends on the arities that the rules use.
+	afterRules []Input
 	// unsorted, if it is set, keeps its numbering: the program's other constants come after it.
 	unsorted *engine.Domain
 }

@@ -21,6 +21,7 @@ func (b *builder) contents(r *rules) database.Contents {
 	for pred, mode := range r.modes {
 		c.Modes[rule.Named(pred)] = mode
 	}
+	c.NoValue = r.noValue()
 	b.numberListed(team, c.Stored)
 	b.named = append(b.named, engine.NewDomain(constantsOf(r.clauses)...))
 	m := &merger{w: team.Lead(), domain: b.unitedDomain(), moves: map[*engine.Domain][]uint32{}}

@@ -138,7 +138,7 @@ func TestPrologOrder(t *testing.T) {
 		source := term.Clause{Term: parse(clause)}
 		_, err := datalog.CheckClause(source)
 		require.NoError(t, err, clause)
-		if _, err = datalog.CheckPrologClause(source); reason == "" {
+		if err = datalog.CheckTabledClause(source); reason == "" {
 			require.NoError(t, err, clause)
 		} else {
 			requireRefusal(t, err, datalog.Unbound, reason)

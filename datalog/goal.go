@@ -44,7 +44,7 @@ func (g goal) request() database.Request {
 // resolve reads a goal, and aborts if the program cannot answer it.
 func (p *Program) resolve(t term.Term) goal {
 	if !p.language.IsCall(t) {
-		return p.resolveBody(t)
+		return p.withoutGaps(p.resolveBody(t))
 	}
 	atom, vars, err := normalise.Call(t)
 	work.Abort(err)
@@ -53,7 +53,7 @@ func (p *Program) resolve(t term.Term) goal {
 	}
 	g := goal{term: t, vars: vars, call: &atom}
 	g.rules = []rule.Rule{rule.New(rule.Open(g.pred()), atom)}
-	return g
+	return p.withoutGaps(g)
 }
 
 func (p *Program) resolveBody(t term.Term) goal {

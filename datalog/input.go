@@ -22,16 +22,23 @@ type Input struct {
 //
 // A .dl file is read as [ReadSouffle] does, with the folders as its FactDirs.
 func Sources(warn func(facts.Warning), sources ...facts.Source) Input {
-	return Input{func(b *builder) error {
+	read := func(b *builder) error {
 		sources, err := b.addSouffle(sources)
 		if err != nil {
 			return err
 		}
-		db, err := facts.Loader{Engine: b.engine, Warn: warn, Sparse: true}.Read(b.ctx, sources...)
+		db, err := facts.Loader{Engine: b.engine, Warn: warn, Sparse: true}.Read(b.ctx, append(slices.Clip(sources), b.questions())...)
 		if err != nil {
 			return err
 		}
 		return b.addDatabase(db, slices.DeleteFunc(db.Directives, func(c term.Clause) bool { return !isDeclaration(c.Term) }))
+	}
+	return Input{func(b *builder) error {
+		if slices.ContainsFunc(sources, func(s facts.Source) bool { return s.IsData() || isFolder(s) }) {
+			b.afterRules = append(b.afterRules, Input{read})
+			return nil
+		}
+		return read(b)
 	}}
 }
 
@@ -50,7 +57,7 @@ func Text(name, text string) Input {
 }
 
 func (b *builder) addDatabase(db *facts.Database, directives []term.Clause) error {
-	b.empty = append(b.empty, db.Empty...)
+	b.empty, b.gaps = append(b.empty, db.Empty...), append(b.gaps, db.Gaps...)
 	for _, relation := range db.Relations {
 		if relation.Matrix != nil {
 			b.addMatrix(relation.Predicate.Name, relation.Matrix)

@@ -44,6 +44,7 @@ func (p *Program) Matrix(ctx context.Context, e engine.Engine, goal term.Term) (
 	if n := len(p.resolve(goal).vars); n != 1 && n != 2 {
 		return nil, rule.Errorf(rule.Unsupported, goal, "a matrix needs a goal with one or two variables, and %s has %d", rule.Show(goal), n)
 	}
+	p.checkComplete(goal)
 	m = work.Must(p.Query(ctx, e, goal)).Matrix()
 	return e.Reindex(ctx, m, m.Rows().Ordered(), m.Cols().Ordered())
 }
@@ -54,7 +55,7 @@ func (p *Program) Matrix(ctx context.Context, e engine.Engine, goal term.Term) (
 //
 // Low-level: this serves bmlp's other packages, and few programs need it.
 func (p *Program) Computed(pred term.Indicator) (m *engine.Matrix) {
-	if pred.Arity != 1 && pred.Arity != 2 || !p.defines(pred) {
+	if pred.Arity != 1 && pred.Arity != 2 || !p.defines(pred) || p.Gaps(pred) != nil {
 		return nil
 	}
 	r := p.db.Materialised(rule.Named(pred))

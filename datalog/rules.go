@@ -1,12 +1,15 @@
 package datalog
 
 import (
+	"cmp"
 	"slices"
+	"sync"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/check"
 	"github.com/bmlp-go/bmlp/datalog/internal/normalise"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/datalog/internal/stratify"
+	"github.com/bmlp-go/bmlp/facts"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -17,6 +20,7 @@ type source struct {
 	modes     map[term.Indicator]rule.Mode
 	// empty names the tables that have no rows, and so have any arity.
 	empty []term.Atom
+	gaps  []facts.Gap
 }
 
 // rules is the part of a program that most updates leave as it is.
@@ -29,6 +33,8 @@ type rules struct {
 	byHead   map[rule.Pred][]rule.Rule
 	callers  map[term.Indicator][]term.Indicator
 	strata   stratify.Strata
+	// someFacts maps a predicate to the arguments of a fact that it has had.
+	someFacts *sync.Map
 	// makesValues says that a relation may hold values that the sources do not.
 	makesValues bool
 }
@@ -41,7 +47,7 @@ func (r *rules) defines(pred term.Indicator) bool {
 // newRules normalises and checks the rules. Which goals are built in depends on all that the program defines.
 func newRules(s source, stored map[term.Indicator]bool) (*rules, error) {
 	r := &rules{
-		source: s, stored: stored,
+		source: s, stored: stored, someFacts: &sync.Map{},
 		byPred: map[term.Indicator][]*rule.Clause{}, byHead: map[rule.Pred][]rule.Rule{}, callers: map[term.Indicator][]term.Indicator{},
 	}
 	r.language = normalise.Language{Defines: r.defines, Functions: s.functions}
@@ -73,7 +79,7 @@ func newRules(s source, stored map[term.Indicator]bool) (*rules, error) {
 
 // check returns the strata of clauses that are complete, with the program's, and have a meaning.
 func (r *rules) check(clauses []*rule.Clause) (stratify.Strata, error) {
-	if err := check.Calls(clauses, r.defines); err != nil {
+	if err := cmp.Or(check.Calls(clauses, r.defines), r.checkGaps(clauses)); err != nil {
 		return nil, err
 	}
 	strata, err := stratify.Clauses(clauses)

@@ -154,7 +154,7 @@ func (p *Program) Output(ctx context.Context, e engine.Engine, goal term.Term) (
 	}
 	whole, err := p.Query(ctx, e, goal)
 	if err == nil {
-		return whole.output(name, args), nil
+		return p.withTypes(ctx, e, g, whole.output(name, args), whole.Count()), nil
 	}
 	start := p.Cursor(goal)
 	if err := start.turnToStrips(ctx, e, err); err != nil {

@@ -291,28 +291,3 @@ func TestReindex(t *testing.T) {
 		}))(t.Reindex(background, m, over, cols))
 	})
 }
-
-func TestAccumulator(t *testing.T) {
-	forSeeds(t, 60, func(t trial) {
-		over, cols := integers(1+t.IntN(70)), t.domain()
-		total, start := t.matrix(over, cols)
-		snapshots := map[*Matrix]naive{start: total}
-		accumulator := t.NewAccumulator(start)
-		for range 10 {
-			x, m := t.matrix(over, cols)
-			fresh, err := accumulator.Absorb(background, m)
-			require.NoError(t, err)
-			snapshots[fresh], snapshots[m] = x.diff(total), x
-			total = total.add(x)
-			if t.IntN(4) == 0 {
-				m, err := accumulator.Matrix(background)
-				require.NoError(t, err)
-				snapshots[m] = total
-			}
-		}
-		t.want(total)(accumulator.Matrix(background))
-		for m, then := range snapshots {
-			t.want(then)(m, nil)
-		}
-	})
-}

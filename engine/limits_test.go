@@ -43,7 +43,6 @@ func operations(e Engine, m *Matrix) map[string]func(context.Context) (*Matrix, 
 		"masked":    func(c ctx) (*Matrix, error) { return e.MulMasked(c, dense, dense, m) },
 		"transpose": func(c ctx) (*Matrix, error) { return e.Transpose(c, dense) },
 		"rms":       func(c ctx) (*Matrix, error) { return e.RMS(c, m) },
-		"absorb":    func(c ctx) (*Matrix, error) { return e.NewAccumulator(m).Absorb(c, dense) },
 		"squaring": func(c ctx) (*Matrix, error) {
 			result, _, err := e.RMSBySquaring(c, m)
 			return result, err

@@ -8,7 +8,8 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/bmlp-go/bmlp/facts/internal/ntriples"
+	"github.com/bmlp-go/bmlp/facts/internal/gather"
+	"github.com/bmlp-go/bmlp/facts/internal/rdf"
 	"github.com/bmlp-go/bmlp/facts/internal/text"
 )
 
@@ -20,8 +21,8 @@ type blankNodes struct {
 }
 
 // newLabels returns a label for each of a file's that an earlier file has used.
-func (l *load) newLabels(file Source, data []byte) (map[string][]byte, error) {
-	b := l.blanks
+func (l *load) newLabels(p *rdfPlan) (map[string][]byte, error) {
+	b, file := l.blanks, p.file
 	if b == nil {
 		return nil, nil
 	}
@@ -32,7 +33,7 @@ func (l *load) newLabels(file Source, data []byte) (map[string][]byte, error) {
 	if renamed, ok := b.renamed[key]; ok {
 		return renamed, nil
 	}
-	own, err := l.labels(data)
+	own, err := l.labels(p)
 	renamed := map[string][]byte{}
 	for _, label := range slices.Sorted(maps.Keys(own)) {
 		free := label
@@ -48,9 +49,21 @@ func (l *load) newLabels(file Source, data []byte) (map[string][]byte, error) {
 }
 
 // labels returns those of all the blank nodes in a text. Lines with faults are left for the reader to report.
-func (l *load) labels(data []byte) (map[string]bool, error) {
+func (l *load) labels(p *rdfPlan) (map[string]bool, error) {
 	const bytesEach = 300 // here, among those taken, and renamed
-	labels, parser, nextCheck := map[string]bool{}, ntriples.Parser{}, 0
+	labels, parser, nextCheck, data := map[string]bool{}, rdf.Parser{Quads: p.format == NQuads}, 0, p.data
+	var counted gather.Shard
+	note := func(statement *rdf.Statement) {
+		for _, node := range statement {
+			if node.IsBlank() && !labels[string(node.Text)] {
+				labels[string(node.Text)] = true
+				counted.Charge(len(node.Text))
+			}
+		}
+	}
+	if p.format == Turtle {
+		return labels, l.readTurtle(p, &counted, note)
+	}
 	for at := 0; at < len(data); {
 		n := bytes.Index(data[at:], []byte("_:"))
 		if n < 0 {
@@ -65,11 +78,7 @@ func (l *load) labels(data []byte) (map[string]bool, error) {
 			return nil, err
 		}
 		triple, _, _ := parser.Line(bytes.TrimPrefix(data[start:end], []byte(text.ByteOrderMark)))
-		for _, node := range triple {
-			if node.IsBlank() && !labels[string(node.Text)] {
-				labels[string(node.Text)] = true
-			}
-		}
+		note(&triple)
 		at = end
 	}
 	return labels, nil

@@ -1,31 +1,62 @@
 package facts
 
 import (
+	"bytes"
 	"slices"
 
 	"github.com/bmlp-go/bmlp/facts/internal/gather"
 	"github.com/bmlp-go/bmlp/facts/internal/numeral"
+	"github.com/bmlp-go/bmlp/facts/internal/rdf"
 	"github.com/bmlp-go/bmlp/facts/internal/table"
+	"github.com/bmlp-go/bmlp/internal/values"
 	"github.com/bmlp-go/bmlp/term"
 )
 
-// A cellReader makes constants of cells, as the options Numbers and Missing say.
+// A cellReader makes constants of cells, each by itself. A [sheet] then settles what takes a whole column to tell.
 type cellReader struct {
 	Options
 	// decimalCommas holds where semicolons separate the cells, which is done so that a comma can be a decimal point.
 	decimalCommas bool
+	isRDF         bool
 }
 
 // isPlain holds if every cell that is not empty is read as typed.
-func (r *cellReader) isPlain() bool { return r.Numbers != NumbersByValue && len(r.Missing) == 0 }
+func (r *cellReader) isPlain() bool {
+	return r.Numbers != NumbersByValue && len(r.Missing) == 0 && !r.isRDF && !r.cutsComments()
+}
+
+func (r *cellReader) cutsComments() bool { return r.Comments != nil && *r.Comments }
 
 func (r *cellReader) number(shard *gather.Shard, cell []byte) uint32 {
+	if len(cell) > 0 && r.isPlain() {
+		return table.Number(&shard.Table, cell)
+	}
+	if r.cutsComments() {
+		if at := table.CommentStart(values.View(cell)); at >= 0 {
+			cell = bytes.TrimRight(cell[:at], " ")
+		}
+	}
+	if len(cell) == 0 || r.isListed(cell) {
+		return shard.AddTerm(NoValue)
+	}
+	if r.isRDF {
+		if node, ok := rdf.ParseNode(cell); ok {
+			return node.Number(&shard.Table)
+		}
+	}
 	if r.Numbers == NumbersByValue && numeral.MayStart(cell[0]) && !table.IsInteger(cell) {
-		if value, ok := numeral.Parse(string(cell), !r.decimalCommas); ok {
+		if value, ok := r.value(string(cell)); ok {
 			return shard.AddTerm(value)
 		}
 	}
 	return table.Number(&shard.Table, cell)
+}
+
+func (r *cellReader) value(cell string) (term.Term, bool) {
+	if r.decimalCommas {
+		return numeral.ParseComma(cell)
+	}
+	return numeral.Parse(cell, true)
 }
 
 // float returns the constant for a value that its file declares to be a float.
@@ -36,51 +67,33 @@ func (r *cellReader) float(f float64) term.Term {
 	return term.Float(f)
 }
 
-func (r *cellReader) isMissing(cell []byte) bool {
-	return slices.ContainsFunc(r.Missing, func(marker string) bool { return marker == string(cell) })
+// gap returns the constant for a missing cell.
+func (r *cellReader) gap() term.Term {
+	if r.Fill == nil {
+		return NoValue
+	}
+	if value, ok := numeral.Parse(*r.Fill, false); ok && !numeral.IsCode(*r.Fill) {
+		return value
+	}
+	return term.Atom(*r.Fill)
 }
 
-// An omission is why a row is left out.
-type omission uint8
-
-const (
-	kept            omission = iota
-	declaredMissing          // as the option Missing asks, so with no warning
-	emptyCell
-)
-
-func (r *cellReader) leftOut(cells [][]byte, columns []int) (why omission) {
-	for _, column := range columns {
-		var cell []byte
-		if column < len(cells) {
-			cell = cells[column]
-		}
-		if r.isMissing(cell) {
-			return declaredMissing
-		} else if len(cell) == 0 {
-			why = emptyCell
-		}
-	}
-	return why
+// isListed reports whether the option Missing names a cell.
+func (r *cellReader) isListed(cell []byte) bool {
+	return slices.ContainsFunc(r.Missing, func(marker string) bool {
+		return marker == string(cell) || marker == "" && string(cell) == table.Markers[0]
+	})
 }
 
-// cellText returns the cell that is read as a constant, or "" if there is none.
-func cellText(constant term.Term) string {
-	switch c := constant.(type) {
-	case term.Int, term.BigInt:
-		return term.Text(c)
-	case term.Atom:
-		if !table.IsInteger([]byte(c)) {
-			return string(c)
-		}
-	}
-	return ""
+// leavesOut reports whether the options leave a row out. Its cells stop at the last that is not empty.
+func (r *cellReader) leavesOut(cells [][]byte, columns []int) bool {
+	return len(r.Missing) > 0 && r.Fill == nil &&
+		slices.ContainsFunc(columns, func(column int) bool { return r.isListed(cellAt(cells, column)) })
 }
 
-func fromZero(columns []int) []int {
-	shifted := make([]int, len(columns))
-	for i, column := range columns {
-		shifted[i] = column - 1
+func cellAt(cells [][]byte, column int) []byte {
+	if column < len(cells) {
+		return cells[column]
 	}
-	return shifted
+	return nil
 }

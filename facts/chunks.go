@@ -103,7 +103,7 @@ func (l *load) scanInParallel(s scanner, bounds []int) error {
 func (l *load) shardsFor(tasks int) []*gather.Shard {
 	threads := min(parallel.Threads(l.Engine.Threads), tasks, mostThreads)
 	for len(l.shards) < threads {
-		l.shards = append(l.shards, l.newShard())
+		l.shards = append(l.shards, &gather.Shard{})
 	}
 	return l.shards[:threads]
 }

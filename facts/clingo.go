@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"errors"
 	"iter"
+	"maps"
 	"slices"
 	"strings"
 
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/facts/internal/clingo"
-	"github.com/bmlp-go/bmlp/facts/internal/numeral"
 	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -182,8 +182,8 @@ func (l *load) declareOrdinary(db *Database) {
 	if len(l.ordinaryCalls) == 0 {
 		return
 	}
-	u := l.usage()
-	known := u.declared
+	u := l.usage
+	known := maps.Clone(u.declared)
 	for _, r := range db.Relations {
 		known[r.Predicate] = true
 	}
@@ -199,21 +199,4 @@ func (l *load) declareOrdinary(db *Database) {
 			l.warn(call.pos, "the files have no facts or rules of %s, which to clingo is an ordinary predicate and not Prolog's built-in", p)
 		}
 	}
-}
-
-// misordered finds the constants that look like numbers, and that a comparison in clingo's text does not order as such.
-func (r review) misordered() (s suspects) {
-	if len(r.orderings) == 0 {
-		return s
-	}
-	for _, d := range r.domains {
-		for _, constant := range d.Constants() {
-			if name, _ := constant.(term.Atom); name != "" && len(s.constants) < mostSuspects && numeral.MayStart(name[0]) {
-				if _, ok := numeral.Parse(string(name), true); ok {
-					s.add(name, "%s is a name, so the comparison at %s does not go by its value; %s", brief(name), placeOfGoal(r.orderings[0].pos), settleNumbers)
-				}
-			}
-		}
-	}
-	return s
 }

@@ -1,14 +1,82 @@
 package facts
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
-	"github.com/bmlp-go/bmlp/facts/internal/graph"
 	"github.com/bmlp-go/bmlp/facts/internal/table"
-	"github.com/bmlp-go/bmlp/facts/internal/text"
 	"github.com/bmlp-go/bmlp/term"
 )
+
+// A demand is what is wanted of a table.
+type demand struct {
+	name term.Atom // the predicate, or "" for the one that the file is named after
+	// arities are those that rules and goals use with that name, or the one of a matrix.
+	arities  []int
+	isMatrix bool
+}
+
+func (l *load) demandOn(file Source) demand {
+	switch {
+	case l.spec == nil:
+		return demand{name: file.name, arities: l.usage.arities(cmp.Or(file.name, file.stem()), file.name != "")}
+	case file.inFolder && file.name != l.spec.Name:
+		return demand{file.name, []int{1}, true} // a type
+	}
+	return demand{l.spec.Name, []int{len(l.spec.Types)}, true}
+}
+
+func (d demand) wants(arity int) bool { return slices.Contains(d.arities, arity) }
+
+// only returns the arity that a matrix needs, or 0.
+func (d demand) only() int {
+	if d.isMatrix {
+		return d.arities[0]
+	}
+	return 0
+}
+
+// pickColumns returns those that the options name, counted from 0.
+func pickColumns(o Options, header []string, width int) ([]int, error) {
+	columns := make([]int, o.picks())
+	for i := range columns {
+		name, column := o.pick(i)
+		if name != "" {
+			column = slices.Index(header, name) + 1
+		}
+		switch {
+		case column == 0 && header == nil:
+			return nil, fmt.Errorf("there is no header to find the column %s in; give its place with the option columns([I,J])", name)
+		case column == 0:
+			return nil, fmt.Errorf("there is no column %s, only %.200s", name, strings.Join(header, ", "))
+		case name != "" && slices.Contains(header[column:], name):
+			return nil, fmt.Errorf("several columns are called %s; give its place with the option columns([I,J])", name)
+		case column > width:
+			return nil, fmt.Errorf("the option columns asks for column %d, but the table has %d", column, width)
+		}
+		columns[i] = column - 1
+	}
+	return columns, nil
+}
+
+// followHeader puts the source before the target, and takes just those two if a binary relation is wanted.
+func (d demand) followHeader(header []string, columns []int) ([]int, error) {
+	source, target := table.Column(header, table.From), table.Column(header, table.To)
+	from, to := slices.Index(columns, source), slices.Index(columns, target)
+	switch {
+	case from < 0 || to < 0:
+		return columns, nil
+	case from > to && strings.EqualFold(header[source], "head"):
+		return nil, errors.New("a triple goes from its head to its tail, and an arc from its tail to its head; give the order with the option columns([I,J])")
+	case d.wants(2) && !d.wants(len(columns)):
+		return []int{source, target}, nil
+	}
+	columns[min(from, to)], columns[max(from, to)] = source, target
+	return columns, nil
+}
 
 // A tablePlan says what facts a table's rows are.
 type tablePlan struct {
@@ -17,85 +85,65 @@ type tablePlan struct {
 	columns []int     // counted from 0
 	cells   cellReader
 	triples bool
-	picked  bool // some columns are chosen, so a row may have any number
+	picked  bool // the options chose the columns
 }
 
-const (
-	columnsSwapped = "the columns are read in the order %s, %s; the option columns([2,1]) turns them round"
-	columnsLeftOut = "the facts are read from the columns %s and %s, and %d column(s) are left out; the option columns([I,J]) picks others"
-)
-
-// choose settles which columns are read, and as what. The arity is the one that is wanted, or 0 for any.
-func (p *tablePlan) choose(file Source, columns []int, arity int) error {
+// choose settles which columns are read, and as what.
+func (p *tablePlan) choose(file Source, d demand) (err error) {
 	// A folder's options are not meant for its files of one column.
-	if p.picked = len(columns) > 0 && (!file.inFolder || p.Width > 1); p.picked {
-		if last := slices.Max(columns); last > p.Width {
-			return p.Fault("the option columns asks for column %d, but the table has %d", last, p.Width)
+	if p.picked = p.cells.picks() > 0 && (!file.inFolder || p.Width > 1); p.picked {
+		if p.columns, err = pickColumns(p.cells.Options, p.Header, p.Cut); err == nil {
+			p.Width = p.Cut
 		}
-		p.columns = fromZero(columns)
-	} else if p.Width < 3 || arity == 1 || arity == 0 && file.inFolder || !p.pickByName(arity) {
-		for column := range p.Width {
+	} else {
+		err = p.chooseByHeader(file, d)
+	}
+	if err != nil {
+		return p.Fault("%v", err)
+	}
+	if p.triples = p.holdsTriples(file, d); p.name == "" && !p.triples {
+		p.name = file.stem()
+	}
+	return p.checkArity(d.only())
+}
+
+func (p *tablePlan) chooseByHeader(file Source, d demand) (err error) {
+	// The columns at the end that are empty so far count if they are asked for.
+	for width := p.Width + 1; width <= p.Cut && !d.wants(p.Width); width++ {
+		if d.wants(width) && !d.isMatrix || width == 2 && d.wants(2) {
+			p.Width = width
+		}
+	}
+	for column := range p.Width {
+		// pandas and R number the rows in a first column with no name.
+		if column > 0 || len(p.Header) < 2 || p.Header[0] != "" || d.wants(p.Width) && !d.wants(p.Width-1) {
 			p.columns = append(p.columns, column)
 		}
 	}
-	if p.triples = p.holdsTriples(file, arity); p.name == "" && !p.triples {
-		p.name = file.stem()
-	}
-	if p.Width == 2 && !p.picked && p.Column(table.To) == 0 && p.Column(table.From) == 1 {
-		p.doubt(columnsSwapped, p.Header[0], p.Header[1])
-	}
-	return p.checkArity(arity)
-}
-
-// pickByName follows a header such as source,target,weight or head,tail,relation.
-func (p *tablePlan) pickByName(arity int) bool {
-	from, label, to := p.Column(table.From), p.Column(table.Label), p.Column(table.To)
-	if from < 0 || to < 0 {
-		return false
-	}
+	from, label, to := table.Column(p.Header, table.From), table.Column(p.Header, table.Label), table.Column(p.Header, table.To)
 	if label < 0 && from == 0 && to == 2 && p.name != "" && p.InColumn(string(p.name), 1) {
 		label = 1
 	}
-	switch {
-	case label >= 0:
+	isWhole := len(p.columns) > 3 && (d.wants(len(p.columns)) || p.name != "" && d.arities == nil) || file.inFolder && !d.isMatrix
+	if min(from, label, to) >= 0 && !isWhole && d.only() != 1 {
 		p.columns = []int{from, label, to}
-	case arity == 2:
-		p.columns = []int{from, to}
-	default:
-		return false
+		return nil
 	}
-	if p.picked = len(p.columns) < p.Width; p.picked {
-		p.doubt(columnsLeftOut, p.Header[from], p.Header[to], p.Width-len(p.columns))
-	}
-	return true
-}
-
-func (p *tablePlan) doubt(format string, args ...any) {
-	p.Doubts = append(p.Doubts, text.Error{Cause: fmt.Sprintf(format, args...)})
-}
-
-// doubtFormat warns if the first line suggests that the file is not a table.
-func (p *tablePlan) doubtFormat(data []byte, o Options) {
-	switch {
-	case graph.IsMatrixMarket(data):
-		p.Doubts = append(p.Doubts, text.Error{Line: 1, Cause: "this is a Matrix Market file, whose size line and symmetry a table does not have; give the option format(mtx)"})
-	case graph.KONECTKind(data) == "sym" && o.Format == "":
-		p.Doubts = append(p.Doubts, text.Error{Line: 1, Cause: "the graph is undirected, and a table gives each edge in one direction; " +
-			"the option format(edges) gives both, and format(txt) one"})
-	}
+	p.columns, err = d.followHeader(p.Header, p.columns)
+	return err
 }
 
 // holdsTriples tells head, relation and tail from the three arguments of one predicate.
-func (p *tablePlan) holdsTriples(file Source, arity int) bool {
-	if len(p.columns) != 3 || arity == 1 || arity == 0 && file.inFolder {
+func (p *tablePlan) holdsTriples(file Source, d demand) bool {
+	if len(p.columns) != 3 || d.wants(3) || d.only() == 1 || file.inFolder && !d.isMatrix {
 		return false
 	}
 	middle := p.columns[1]
-	mayBeNames := !p.HoldsIntegers(middle) && (p.picked || p.Column(table.To) != middle)
-	if p.name == "" || arity == 2 && !file.inFolder && mayBeNames {
+	mayBeNames := !p.HoldsNumbers(middle) && (p.picked || table.Column(p.Header, table.To) != middle)
+	if p.name == "" && d.arities == nil || d.isMatrix && !file.inFolder && mayBeNames {
 		return mayBeNames
 	}
-	return p.InColumn(string(p.name), middle)
+	return p.InColumn(string(cmp.Or(p.name, file.stem())), middle)
 }
 
 func (p *tablePlan) checkArity(arity int) error {

@@ -24,112 +24,108 @@ type graphPlan struct {
 	predicate term.Indicator
 	columns   []int // counted from 0
 	picked    bool
+	hasHeader bool
 	cells     cellReader
 }
 
 func (l *load) readGraph(file Source, data []byte, format Format) error {
-	plan, err := l.planGraph(file, data, format)
+	s := &sheet{load: l, file: file, format: format, cells: cellReader{Options: file.options}, data: data}
+	plan, err := s.planGraph()
 	if err != nil {
 		return err
 	}
-	s := l.newGraphScanner(plan, data, l.shards[0])
-	l.entries = 0
-	if err := l.scanText(s, plan.Start, len(data)); err != nil {
+	s.columns, s.line = plan.columns, func(cell string, column int, bare bool) int { return plan.line(data, cell, column, bare) }
+	l.tables, l.entries = append(l.tables, tableRecord{file: file, predicate: plan.predicate, names: s.names()}), 0
+	s.begin()
+	if err := l.scanText(l.newGraphScanner(plan, data, l.shards[0]), plan.Start, len(data)); err != nil {
 		return err
 	}
-	sizeLine := term.Position{File: file.path, Line: plan.SizeLine}
-	switch message := fmt.Sprintf("this line declares %d entries, and the file has %d", plan.Entries, l.entries); {
-	case plan.Entries < 0 || plan.Entries == l.entries:
-	case format == MatrixMarket:
-		return &InputError{sizeLine, message}
-	case plan.Entries != 2*l.entries: // Some count an undirected edge in each direction.
-		l.warn(sizeLine, "%s", message)
+	// In DIMACS some count an undirected edge in each direction.
+	if plan.Entries >= 0 && plan.Entries != l.entries && (format != DIMACS || plan.Entries != 2*l.entries) {
+		return &text.Error{Line: plan.SizeLine, Cause: fmt.Sprintf("this line declares %d entries, and the file has %d; "+
+			"unless the file is cut short, correct the line", plan.Entries, l.entries)}
 	}
-	if format == Edges && file.options.Header == DetectHeader && plan.StartsWithSize(data, l.entries-1) {
-		l.warn(term.Position{File: file.path, Line: (&text.Lines{Text: data}).At(plan.Start)},
-			"the first line is read as an edge, though it looks like the numbers of nodes and edges; "+
-				"if it is that give the option header(true), and if not, header(false)")
+	return s.settle()
+}
+
+// checkCounts refuses a first line that may count the nodes and the edges.
+func checkCounts(o Options, data []byte, first int) error {
+	if o.Header == DetectHeader && graph.StartsWithCounts(data, first) {
+		return text.ErrorAt(data, first, "the first line may be an edge, or the numbers of nodes and edges; %s", table.AskHeader)
 	}
-	l.warnOfTallies(file)
-	l.addTable(tableRecord{file: file, predicate: plan.predicate, format: format, find: func(wanted []term.Term) (found finding, err error) {
-		data, err := l.text(file, format)
-		if err == nil {
-			found = plan.find(data, wanted)
-		}
-		return found, err
-	}})
 	return nil
 }
 
-func (l *load) planGraph(file Source, data []byte, format Format) (p *graphPlan, err error) {
-	o := file.options
-	p = &graphPlan{columns: []int{0, 1}, picked: len(o.Columns) > 0, cells: cellReader{Options: o}}
-	switch format {
+func (s *sheet) planGraph() (p *graphPlan, err error) {
+	o, data, d := s.file.options, s.data, s.demandOn(s.file)
+	p = &graphPlan{columns: []int{0, 1}, picked: o.picks() > 0, cells: s.cells}
+	switch s.format {
 	case MatrixMarket:
 		p.Layout, err = graph.MatrixMarket(data)
 	case DIMACS:
 		p.Layout, err = graph.DIMACS(data)
 	default:
-		p.Layout, err = l.edgeLayout(file, data)
+		p.Layout, err = s.edgeLayout()
 	}
 	if err != nil {
 		return nil, err
 	}
 	if p.picked {
-		p.columns = fromZero(o.Columns)
+		p.columns, err = pickColumns(o, s.header, cmp.Or(p.Width, table.MaxColumns))
+	} else {
+		p.columns, err = d.followHeader(s.header, p.columns)
 	}
-	if last := slices.Max(p.columns); p.Width > 0 && last >= p.Width {
-		return nil, &text.Error{Line: 1, Cause: fmt.Sprintf("the option columns asks for column %d, but an entry of a %s matrix has %d", last+1, p.Field, p.Width)}
+	p.hasHeader = s.header != nil
+	p.predicate = term.Indicator{Name: cmp.Or(d.name, s.file.stem()), Arity: len(p.columns)}
+	switch {
+	case err != nil:
+	case d.isMatrix && !d.wants(len(p.columns)):
+		err = fmt.Errorf("%s needs %d column(s); pick them with the option columns([I,J])", term.Indicator{Name: d.name, Arity: d.only()}, d.only())
+	case p.Bipartite && !p.picked && (s.spec == nil || s.spec.Types[0] == s.spec.Types[1]):
+		err = errors.New("the graph is bipartite, so node 1 on the left is not node 1 on the right, though both would be the constant 1; " +
+			"the option columns([1,2]) accepts that")
+	case p.Removals && !p.picked:
+		err = errors.New("edges are added and removed over time; the option columns([1,2,3,4]) also reads the sign and the time, " +
+			"and columns([1,2]) takes every line for an edge")
 	}
-	name, arity := l.tableName(file)
-	if p.predicate = (term.Indicator{Name: cmp.Or(name, file.stem()), Arity: len(p.columns)}); arity != 0 && arity != len(p.columns) {
-		return nil, &text.Error{Cause: fmt.Sprintf("%s needs %d column(s); pick them with the option columns([I,J])", term.Indicator{Name: name, Arity: arity}, arity)}
-	}
-	top := term.Position{File: file.path, Line: 1}
-	if p.Bipartite && !p.picked && (l.spec == nil || l.spec.Types[0] == l.spec.Types[1]) {
-		l.warn(top, "the graph is bipartite, so node 1 on the left is not node 1 on the right, though both are the constant 1; the option columns([1,2]) accepts that")
-	}
-	if p.Removals && !p.picked {
-		l.warn(top, "edges are added and removed over time, and all are read as facts; the option columns([1,2,3,4]) also reads the sign and the time")
+	if err != nil {
+		return nil, &text.Error{Line: 1, Cause: err.Error()}
 	}
 	return p, nil
 }
 
-func (l *load) edgeLayout(file Source, data []byte) (*graph.Layout, error) {
-	layout, o := graph.Edges(data), file.options
+func (s *sheet) edgeLayout() (*graph.Layout, error) {
+	layout, o, data := graph.Edges(s.data), s.file.options, s.data
 	if o.Separator != 0 {
 		if layout.Commas = o.Separator == ','; !strings.ContainsRune(", \t", o.Separator) {
 			return nil, &text.Error{Cause: "blanks or commas separate the cells of a list of edges; for another separator give the option format(csv)"}
 		}
 	}
-	first := layout.Fields(nil, data[layout.Start:text.LineEnd(data, layout.Start)], 2)
-	if o.Header == WithHeader || o.Header == DetectHeader && table.AreSureNames(first) {
-		if o.Header == DetectHeader && bytes.Contains(data[text.NextLine(data, layout.Start):], first[0]) {
-			l.warn(term.Position{File: file.path, Line: (&text.Lines{Text: data}).At(layout.Start)}, "%s", doubtfulHeader(term.Atom(first[0])))
-		}
-		layout.Start = text.NextLine(data, layout.Start)
+	first := layout.Fields(nil, data[layout.Start:text.LineEnd(data, layout.Start)], table.MaxColumns)
+	if o.Header != WithHeader && (o.Header == NoHeader || !o.picksByName() && !table.AreSureNames(first[:min(2, len(first))])) {
+		return layout, checkCounts(o, data, layout.Start)
 	}
+	for _, cell := range first {
+		s.header = append(s.header, string(cell))
+	}
+	if o.Header == DetectHeader {
+		s.headerLine = (&text.Lines{Text: data}).At(layout.Start)
+	}
+	next := text.NextLine(data, layout.Start)
+	s.headerText, s.body, layout.Start = data[layout.Start:next], data[next:], next
 	return layout, nil
 }
 
-// find returns the first of some constants that the file holds, with its line.
-func (p *graphPlan) find(data []byte, wanted []term.Term) finding {
-	texts := make([]string, len(wanted))
-	for i, constant := range wanted {
-		texts[i] = cellText(constant)
-	}
+// line returns the first that has a cell in a column, or 0. If bare, one in quotes does not count.
+func (p *graphPlan) line(data []byte, cell string, column int, bare bool) int {
 	var fields [][]byte
-	for at := p.Start; at < len(data) && !p.Dense; at = text.NextLine(data, at) {
-		fields, _ = p.entry(fields[:0], data[at:text.LineEnd(data, at)])
-		for _, column := range p.columns {
-			for i := 0; i < len(texts) && column < len(fields) && (column < 2 || p.Rows < 0); i++ {
-				if texts[i] == string(fields[column]) {
-					return finding{constant: wanted[i], line: (&text.Lines{Text: data}).At(at)}
-				}
-			}
+	for at := p.Start; at < len(data); at = text.NextLine(data, at) {
+		line := data[at:text.LineEnd(data, at)]
+		if fields, _ = p.entry(fields[:0], line); string(cellAt(fields, column)) == cell && (!bare || !bytes.Contains(line, []byte(`"`+cell+`"`))) {
+			return (&text.Lines{Text: data}).At(at)
 		}
 	}
-	return finding{}
+	return 0
 }
 
 // entry appends the fields of the entry on a line, if it has one, and says how it is mirrored.
@@ -155,7 +151,6 @@ type graphScanner struct {
 	*graphPlan
 	load     *load
 	data     []byte
-	lines    text.Lines
 	shard    *gather.Shard
 	relation *gather.Relation
 	isFork   bool
@@ -166,7 +161,7 @@ type graphScanner struct {
 
 func (l *load) newGraphScanner(plan *graphPlan, data []byte, shard *gather.Shard) *graphScanner {
 	return &graphScanner{
-		graphPlan: plan, load: l, data: data, lines: text.Lines{Text: data}, shard: shard,
+		graphPlan: plan, load: l, data: data, shard: shard,
 		row: plan.FirstRow(1), col: 1, args: make([]uint32, len(plan.columns)),
 	}
 }
@@ -188,7 +183,7 @@ func (s *graphScanner) scan(at, to int, into *notes) (int, error) {
 		if err := s.load.reserveForLine(end - at); err != nil {
 			return 0, err
 		}
-		if err := s.line(at, bytes.TrimPrefix(s.data[at:end], []byte(text.ByteOrderMark)), into); err != nil {
+		if err := s.read(at, bytes.TrimPrefix(s.data[at:end], []byte(text.ByteOrderMark)), into); err != nil {
 			return 0, text.ErrorAt(s.data, at, "%v", err)
 		}
 		at = text.NextLine(s.data, end)
@@ -196,7 +191,7 @@ func (s *graphScanner) scan(at, to int, into *notes) (int, error) {
 	return at, nil
 }
 
-func (s *graphScanner) line(at int, line []byte, into *notes) (err error) {
+func (s *graphScanner) read(at int, line []byte, into *notes) (err error) {
 	var symmetry graph.Symmetry
 	first := 0
 	if s.fields = s.fields[:0]; s.Dense {
@@ -216,22 +211,19 @@ func (s *graphScanner) line(at int, line []byte, into *notes) (err error) {
 		if len(line) > term.MaxTokenLength || bytes.IndexByte(line, 0) >= 0 {
 			return errors.New("the line holds a zero byte, or is past the limit of 16 MiB")
 		}
-		if left := s.cells.leftOut(s.fields, s.columns); left != kept || len(s.fields[0]) == 0 || len(s.fields[1]) == 0 {
-			if left != declaredMissing {
-				into.tallies[emptyCells].add(&s.lines, at)
-			}
+		if s.cells.leavesOut(s.fields, s.columns) {
 			return nil
 		}
-		if s.cells.Format == "" && (s.fields[0][0] == '"' || s.fields[1][0] == '"') {
-			into.tallies[quotedEdges].add(&s.lines, at)
+		for arg, column := range s.columns {
+			if len(s.fields[column]) == 0 {
+				into.noteEmpty(arg, at)
+			}
 		}
+		err = s.checkNames()
 		ends = [2]uint32{s.cells.number(s.shard, s.fields[0]), s.cells.number(s.shard, s.fields[1])}
 	}
-	if err != nil {
+	if err != nil || s.isZero() {
 		return err
-	}
-	if len(s.fields) > 2 && !s.picked {
-		s.doubtValue(at, into)
 	}
 	if err = s.add(ends, graph.General); err == nil && symmetry != graph.General && ends[0] != ends[1] {
 		err = s.add([2]uint32{ends[1], ends[0]}, symmetry)
@@ -254,16 +246,29 @@ func (s *graphScanner) ids() (ends [2]uint32, err error) {
 	return [2]uint32{s.shard.AddInt(ids[0]), s.shard.AddInt(ids[1])}, nil
 }
 
-// doubtValue counts the entries whose third field, which is not read, suggests that they are no edge as they stand.
-func (s *graphScanner) doubtValue(at int, into *notes) {
-	switch value := s.fields[2]; {
-	case s.Dense:
-		if f, err := strconv.ParseFloat(string(value), 64); err == nil && f == 0 {
-			into.tallies[zeroEntries].add(&s.lines, at)
-		}
-	case s.Rows < 0 && len(value) > 0 && !numeral.MayStart(value[0]) && value[0] != '{':
-		into.tallies[wordyEdges].add(&s.lines, at)
+// isZero holds for an entry of an array that is no edge, unless its value is asked for.
+func (s *graphScanner) isZero() bool {
+	return s.Dense && slices.Max(s.columns) < 2 && !slices.ContainsFunc(s.fields[2:], func(field []byte) bool {
+		f, err := strconv.ParseFloat(fortranExponent.Replace(string(field)), 64)
+		return err != nil || f != 0
+	})
+}
+
+// checkNames refuses a line whose names seem to hold the separator, as (0, 1) and New York do.
+func (s *graphScanner) checkNames() error {
+	const advice = "put a tab between the names, or put them in quotes; the option columns([1,2]) reads the first two fields as they are"
+	if s.picked {
+		return nil
 	}
+	for _, name := range s.fields[:2] {
+		if len(name) > 0 && (name[0] == '"' || name[0] == '(' && bytes.IndexByte(name, ')') < 0) {
+			return fmt.Errorf("`%.30s` seems to be only part of a name; %s", name, advice)
+		}
+	}
+	if third := cellAt(s.fields, 2); len(third) > 0 && !numeral.MayStart(third[0]) && third[0] != '{' && !s.hasHeader {
+		return fmt.Errorf("the line has a third word, `%.30s`; %s", third, advice)
+	}
+	return nil
 }
 
 // add records the entry in hand, or its mirror image.

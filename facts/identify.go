@@ -31,8 +31,7 @@ const (
 )
 
 var foreignFormats = []foreignFormat{
-	{name: "Turtle", extensions: ".ttl .n3 .trig", advice: "convert it to N-Triples, as with `riot --output=nt FILE` or `rapper -i turtle FILE`"},
-	{name: "N-Quads", extensions: ".nq .nquads", advice: "convert it to N-Triples, as with `rapper -i nquads -o ntriples FILE`"},
+	{name: "TriG or Notation3", extensions: ".n3 .trig", advice: "convert it to N-Quads, as with `riot --output=nq FILE`; plain Turtle takes the option format(ttl)"},
 	{name: "RDF/XML or OWL", extensions: ".rdf .owl", advice: toTriples},
 	{name: "JSON-LD", extensions: ".jsonld", advice: "convert it to N-Triples, as with `riot --output=nt FILE`"},
 	{name: "JSON", extensions: ".json .jsonl .ndjson", advice: "convert it to a table, as with `jq -r '.[] | [.from, .to] | @csv' FILE`"},
@@ -49,14 +48,14 @@ var foreignFormats = []foreignFormat{
 	{name: "ORC", extensions: ".orc", advice: toParquet},
 	{name: "Avro", extensions: ".avro", magic: "Obj\x01", advice: toParquet},
 	{name: "XML", extensions: ".xml .html", advice: toCSV},
-	{name: "a workbook", extensions: ".xlsx .xls .ods", advice: toCSV},
+	{name: "a workbook", extensions: ".xlsx .xls .ods", magic: "\xd0\xcf\x11\xe0", advice: toCSV},
 	{name: "Arrow", extensions: ".arrow .feather", magic: "ARROW1\x00", advice: toParquet},
 	{name: "an SQLite database", extensions: ".sqlite", magic: "SQLite format 3\x00", advice: "export a table, as with `sqlite3 -csv FILE 'select ...'`"},
 	{name: "xz", extensions: ".xz", magic: "\xfd7zXZ\x00", advice: "expand it with `xz -dk FILE`; gzip and zstd are read as they are"},
 	{name: "bzip2", extensions: ".bz2", magic: "1AY&SY", magicAt: 4, advice: "expand it with `bzip2 -dk FILE`; gzip and zstd are read as they are"},
 	{name: "LZ4", extensions: ".lz4", magic: "\x04\x22\x4d\x18", advice: "expand it with `lz4 -d FILE`; gzip and zstd are read as they are"},
 	{name: "a 7z archive", extensions: ".7z", magic: "7z\xbc\xaf\x27\x1c", advice: "unpack it with `7z x FILE`"},
-	{name: "a zip archive", extensions: ".zip", advice: "unpack it with `unzip FILE`"},
+	{name: "a zip archive or a workbook", extensions: ".zip", magic: "PK\x03\x04", advice: "unpack it with `unzip FILE`, or " + toCSV},
 	{name: "a tar archive", extensions: ".tar .tgz", magic: "ustar\x0000", magicAt: 257, advice: "unpack it with `tar -xf FILE`"},
 	{name: "a tar archive", magic: "ustar  \x00", magicAt: 257, advice: "unpack it with `tar -xf FILE`"},
 }
@@ -103,8 +102,10 @@ func (l *load) identify(file Source) (Format, []byte, error) {
 		return Parquet, data, nil
 	}
 	_, isTable := tableKinds[format]
-	if isGiven || isTable || format == NTriples || format == Clingo {
-		data, err = l.decode(file, data, format)
+	if isGiven || isTable || isRDF(format) || format == Clingo {
+		if data, err = l.decode(file, data, format); isTable && !isGiven && graph.IsMatrixMarket(data) {
+			format = MatrixMarket
+		}
 		return format, data, err
 	}
 	data, err = l.decode(file, data, Prolog)

@@ -56,7 +56,7 @@ func placeOf(t *testing.T, err error) term.Position {
 }
 
 func TestAwkwardFilesReadAsExpected(t *testing.T) {
-	folder := dataPath(t, "..", "inputs")
+	folder := filepath.Join("testdata", "awkward")
 	data, err := os.ReadFile(filepath.Join(folder, "expected.pl"))
 	require.NoError(t, err)
 	for reader := term.NewReader("expected.pl", data); ; {
@@ -88,12 +88,7 @@ func checkExpectation(t *testing.T, path string, expectation term.Term) {
 		return
 	}
 	require.NoError(t, err)
-	if kind == "warns" {
-		require.Len(t, warnings, 1)
-		require.Equal(t, line(), warnings[0].Pos.Line)
-	} else {
-		require.Empty(t, warnings)
-	}
+	require.Empty(t, warnings)
 	var want []string
 	pairs, _ := term.Items(args[len(args)-1])
 	for _, pair := range pairs {

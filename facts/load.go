@@ -11,6 +11,7 @@ import (
 	"github.com/bmlp-go/bmlp/facts/internal/gather"
 	"github.com/bmlp-go/bmlp/facts/internal/stored"
 	"github.com/bmlp-go/bmlp/facts/internal/text"
+	"github.com/bmlp-go/bmlp/internal/digest"
 	"github.com/bmlp-go/bmlp/internal/printable"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -41,11 +42,16 @@ type load struct {
 	ctx context.Context
 	// spec is what is wanted, or nil for everything.
 	spec *Spec
-	// watch is given to the shards, when the facts are to be seen in order instead of kept.
-	watch gather.Watcher
 
 	tables []tableRecord
 	goals  []term.Clause
+	// usage is set once the sources that may hold rules have been read.
+	usage *usage
+	gaps  []Gap
+	// surveys has one for each shard, once a table has been read.
+	surveys []*survey
+	// decomposed holds the names in tables that Unicode also spells with fewer code points.
+	decomposed []decomposedName
 	// blanks is set if several sources are N-Triples.
 	blanks *blankNodes
 	// strict holds the paths whose warnings are errors.
@@ -57,7 +63,7 @@ type load struct {
 	// imported is set if a file uses a module of the user's, which may define what the file does not.
 	imported *RulesError
 	includes int
-	// Files stay open until the end, since a warning may need a second look and a pipe cannot be read twice.
+	// Files stay open until the end, since a pipe cannot be read twice.
 	opened map[string]*text.File
 }
 
@@ -68,43 +74,20 @@ type notes struct {
 	openFacts  []term.Clause // wanted facts that hold variables
 	warnings   []Warning
 	entries    int64 // of the graph in hand
-	tallies    [len(tallyMessages)]tally
+	// firstEmpty gives, for each argument of the table in hand, the offset of the first row in which its cell is empty.
+	firstEmpty map[int]int
 	// ordinaryCalls are those in clingo's text that have the name of a built-in.
 	ordinaryCalls []mention
 	orderings     []ordering
 }
 
-// A tally stands for the many warnings of one kind that a table could give.
-type tally struct {
-	firstLine, count int
-}
-
-func (t *tally) add(lines *text.Lines, offset int) {
-	if t.count++; t.count == 1 {
-		t.firstLine = lines.At(offset)
+func (n *notes) noteEmpty(arg, offset int) {
+	if _, known := n.firstEmpty[arg]; !known {
+		if n.firstEmpty == nil {
+			n.firstEmpty = map[int]int{}
+		}
+		n.firstEmpty[arg] = offset
 	}
-}
-
-const (
-	emptyCells = iota
-	commentsLikeRows
-	paddedCells
-	longRows
-	zeroEntries
-	wordyEdges
-	quotedEdges
-	nullRows
-)
-
-var tallyMessages = [...]string{
-	emptyCells:       "%d row(s) with an empty cell left out, the first on this line; the option missing('') accepts that",
-	commentsLikeRows: "%d row(s) left out as comments, the first on this line; put the first cell in quotes if it is data",
-	paddedCells:      "%d row(s) have a cell that starts or ends with a space, the first on this line; it is kept as typed, and format(tsv) would trim it",
-	longRows:         "%d row(s) have more cells than the table, the first on this line, so their columns may be shifted; put a cell that holds the separator in quotes",
-	zeroEntries:      "%d entries of the array are zero, the first on this line, and each is a fact like any other; the option columns([1,2,3]) reads the values too",
-	wordyEdges:       "%d line(s) have a third word, the first on this line; only two are read, so put a tab between names that hold spaces, or give the option columns([1,2])",
-	quotedEdges:      "%d line(s) have a name in quotes, the first on this line; a list of edges keeps them in the name, and the option format(csv) or format(txt) does not",
-	nullRows:         "%d row(s) with a null or NaN left out; the option missing('') accepts that",
 }
 
 func (n *notes) add(o notes) {
@@ -115,25 +98,13 @@ func (n *notes) add(o notes) {
 	n.ordinaryCalls = append(n.ordinaryCalls, o.ordinaryCalls...)
 	n.orderings = append(n.orderings, o.orderings...)
 	n.entries += o.entries
-	for kind, t := range o.tallies {
-		if n.tallies[kind].count == 0 {
-			n.tallies[kind].firstLine = t.firstLine
-		}
-		n.tallies[kind].count += t.count
+	for arg, offset := range o.firstEmpty {
+		n.noteEmpty(arg, offset)
 	}
 }
 
 func (n *notes) warn(pos term.Position, format string, args ...any) {
 	n.warnings = append(n.warnings, Warning{pos, printable.Line(fmt.Sprintf(format, args...))})
-}
-
-func (n *notes) warnOfTallies(file Source) {
-	for kind, t := range n.tallies {
-		if t.count > 0 {
-			n.warn(term.Position{File: file.path, Line: t.firstLine}, tallyMessages[kind], t.count)
-		}
-	}
-	clear(n.tallies[:])
 }
 
 func (l Loader) newLoad(ctx context.Context, spec *Spec) *load {
@@ -190,8 +161,6 @@ func (l *load) reserveForLine(length int) error {
 	return l.Engine.Reserve(8 * int64(length))
 }
 
-func (l *load) newShard() *gather.Shard { return &gather.Shard{Watch: l.watch} }
-
 // wanted returns the test for the predicates to keep from a source. An arity of -1 asks about any arity.
 func (l *load) wanted(s Source) func(term.Indicator) bool {
 	if l.spec != nil {
@@ -200,51 +169,67 @@ func (l *load) wanted(s Source) func(term.Indicator) bool {
 	return func(p term.Indicator) bool { return s.name == "" || p.Name == s.name }
 }
 
+// readSources takes the sources that may hold rules first, since those say what the columns of a table are for.
 func (l *load) readSources(sources ...Source) error {
-	l.shards = append(l.shards, l.newShard())
-	if len(slices.DeleteFunc(slices.Clone(sources), func(s Source) bool { return s.options.formatFor(s.path) != NTriples })) > 1 {
+	l.shards = append(l.shards, &gather.Shard{})
+	var rules, tables []Source
+	for _, source := range sources {
+		files, err := l.filesOf(source)
+		if err != nil {
+			return err
+		}
+		for _, file := range files {
+			if file.IsData() {
+				tables = append(tables, file)
+			} else {
+				rules = append(rules, file)
+			}
+		}
+	}
+	if len(slices.DeleteFunc(slices.Clone(tables), func(s Source) bool { return !isRDF(s.options.formatFor(s.path)) })) > 1 {
 		l.blanks = &blankNodes{map[string]bool{}, map[string]map[string][]byte{}}
 	}
-	for _, source := range sources {
-		if err := l.readSource(source); err != nil {
-			return err
+	for _, files := range [][]Source{rules, tables} {
+		l.usage = l.findUsage()
+		for _, file := range files {
+			if err := l.readSource(file); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
 }
 
-func (l *load) readSource(source Source) error {
+func (l *load) filesOf(source Source) ([]Source, error) {
 	if err := source.options.Validate(); err != nil {
-		return err
+		return nil, err
 	}
 	l.noteStrictness(source)
 	files, err := source.files()
-	if err != nil {
-		return err
-	}
 	if len(files) == 0 && source.name == "" {
-		l.warn(term.Position{File: source.path}, "the folder holds no .facts, .tsv or .csv file")
+		l.warn(term.Position{File: source.path}, "the folder holds no .facts, .tsv, .csv or .parquet file")
 	} else if len(files) == 0 && l.spec == nil {
-		l.warn(term.Position{File: source.path}, "this is a folder, and it holds no %[1]s.facts, %[1]s.tsv or %[1]s.csv; "+
-			"name any other file in it, such as each part of a Parquet data set, by itself", source.name)
+		l.warn(term.Position{File: source.path}, "this is a folder, and it holds no %[1]s.facts, %[1]s.tsv, %[1]s.csv or Parquet file", source.name)
 	}
-	for _, file := range files {
-		switch {
-		case file.kind == goalSource:
-			l.goals = append(l.goals, file.goals...)
-		case file.kind == termsSource:
-			err = l.readTerms(file)
-		case !file.inFolder || l.wanted(file)(term.Indicator{Name: file.name, Arity: -1}):
-			err = inFile(file.path, text.Guard(func() error { return l.readFile(file) }))
-		}
-		if err != nil {
-			return err
-		}
+	return files, err
+}
+
+func (l *load) readSource(file Source) error {
+	switch {
+	case file.kind == goalSource:
+		l.goals = append(l.goals, file.goals...)
+	case file.kind == termsSource:
+		return l.readTerms(file)
+	case !file.inFolder || l.wanted(file)(term.Indicator{Name: file.name, Arity: -1}):
+		return inFile(file.path, text.Guard(func() error { return l.readFile(file) }))
 	}
 	return nil
 }
 
 func (l *load) readFile(file Source) error {
+	if file.parts != nil {
+		return l.readParquetParts(file)
+	}
 	format, data, err := l.identify(file)
 	if err != nil {
 		return err
@@ -255,15 +240,14 @@ func (l *load) readFile(file Source) error {
 	case MatrixMarket, DIMACS, Edges:
 		return l.readGraph(file, data, format)
 	case Parquet:
-		return l.readParquet(file, data)
+		return l.readParquet(file, []parquetPart{{file.path, data}})
+	case NTriples, NQuads, Turtle:
+		return l.readRDF(file, data, format)
 	}
-	if len(file.options.Columns) > 0 {
+	if file.options.picks() > 0 {
 		return &text.Error{Cause: "columns are picked only from a table; say what kind this is with the option format(F)"}
 	}
-	switch format {
-	case NTriples:
-		return l.readTriples(file, data)
-	case Clingo:
+	if format == Clingo {
 		return l.withTranslation(file, data, l.readClingo(file, data))
 	}
 	if len(data) == 0 && file.name != "" && l.spec == nil {
@@ -324,6 +308,7 @@ func (l *load) bytes(file Source) ([]byte, error) {
 			return nil, err
 		}
 		l.opened[file.path] = opened
+		digest.Note(l.ctx, file.path, opened.Bytes)
 	}
 	return l.opened[file.path].Bytes, nil
 }

@@ -1,13 +1,15 @@
 package facts
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
+	"sync"
 
-	"github.com/bmlp-go/bmlp/facts/internal/ntriples"
 	"github.com/bmlp-go/bmlp/facts/internal/numeral"
+	"github.com/bmlp-go/bmlp/facts/internal/rdf"
 	"github.com/bmlp-go/bmlp/facts/internal/render"
 	"github.com/bmlp-go/bmlp/facts/internal/table"
 	"github.com/bmlp-go/bmlp/internal/terms"
@@ -27,6 +29,9 @@ type notation struct {
 	opening, between, close string
 	// formula is the first cell written that a spreadsheet would run.
 	formula term.Term
+	// written is shared by all the pieces of a table, and only the whole is checked.
+	written *writtenColumns
+	isPiece bool
 }
 
 // spell sets the text that stands before, between and after the arguments of a fact.
@@ -107,14 +112,16 @@ func (n *notation) spellProlog(name term.Atom) error {
 }
 
 func (n *notation) spellTriples(name term.Atom) error {
-	if len(n.args) != 2 {
-		return &ConstantError{name, n.format, "a triple holds a relation of two arguments", Prolog}
+	if n.between, n.close = " ", " .\n"; len(n.args) == 3 {
+		return nil
+	} else if len(n.args) != 2 {
+		return &ConstantError{name, n.format, "a triple has three arguments, or two under the name of its property", Prolog}
 	}
-	predicate, ok := ntriples.Append(nil, name, ntriples.Predicate)
+	predicate, ok := rdf.Append(nil, name, rdf.Predicate)
 	if !ok {
 		return &ConstantError{name, n.format, "the name of a relation has to be an absolute IRI, such as 'urn:edge'", Prolog}
 	}
-	n.between, n.close = " "+string(predicate)+" ", " .\n"
+	n.between = " " + string(predicate) + " "
 	return nil
 }
 
@@ -164,12 +171,83 @@ func (n *notation) appendConstant(dst []byte, t term.Term, argument int) (out []
 	case Clingo:
 		return appendForClingo(dst, t)
 	case NTriples:
-		if out, ok := ntriples.Append(dst, t, [...]int{ntriples.Subject, ntriples.Object}[argument]); ok {
-			return out, ""
-		}
-		return dst, "a subject is an absolute IRI or a blank node, and an object may also be a string"
+		return n.appendNode(dst, t, argument)
 	}
-	return n.appendCell(dst, t)
+	if n.typed != nil {
+		return n.appendCell(dst, t)
+	}
+	if n.written.note(argument, t); term.Equal(t, NoValue) && len(n.args) > 1 {
+		return dst, ""
+	}
+	return n.appendCell(dst, literalAsText(t))
+}
+
+// literalAsText returns an RDF literal as the atom of its spelling in N-Triples, and any other term as it is.
+func literalAsText(t term.Term) term.Term {
+	switch t.(type) {
+	case term.String, *term.Compound:
+		if text, ok := rdf.Append(nil, t, rdf.Object); ok {
+			return term.Atom(text)
+		}
+	}
+	return t
+}
+
+func (n *notation) appendNode(dst []byte, t term.Term, argument int) (out []byte, whyNot string) {
+	place := argument
+	if argument == len(n.args)-1 {
+		place = rdf.Object
+	}
+	if out, ok := rdf.Append(dst, t, place); ok {
+		return out, ""
+	}
+	_, isAtom := t.(term.Atom)
+	switch {
+	case place == rdf.Subject && !isAtom:
+		return dst, "a subject is an IRI or a blank node; to leave such triples out, add atom(S) to the rule or the goal, for its subject S"
+	case place == rdf.Predicate && !isAtom:
+		return dst, "a predicate is an IRI; to leave such triples out, add atom(P) to the rule or the goal, for its predicate P"
+	case place == rdf.Predicate && strings.HasPrefix(term.Text(t), "_:"):
+		return dst, `a predicate is an IRI, and no blank node; to leave such triples out, add (P @< '_' ; P @>= a) to the rule or the goal, for its predicate P`
+	case isAtom:
+		return dst, "a name has to be an absolute IRI, such as 'urn:a', or a blank node; text is a string, in double quotes"
+	}
+	return dst, "an object is an IRI, a blank node, a literal or a number"
+}
+
+// writtenColumns has a cell of each kind that was written in each column, to tell how the column would read back.
+type writtenColumns struct {
+	mu      sync.Mutex
+	samples []map[cellKind]term.Term
+}
+
+func (w *writtenColumns) note(argument int, t term.Term) {
+	kind := kindOf(values.Of(t)) &^ (commentedCell | decomposedCell)
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	for len(w.samples) <= argument {
+		w.samples = append(w.samples, map[cellKind]term.Term{})
+	}
+	if w.samples[argument][kind] == nil {
+		w.samples[argument][kind] = t
+	}
+}
+
+// checkColumns refuses a table in which a name would read back as a number or a missing value, or a float as a name.
+func (n *notation) checkColumns() error {
+	for _, has := range n.written.samples {
+		float, isNumeric := cmp.Or(has[fractionCell], has[wholeCell]), has[nameCell] == nil
+		switch {
+		case isNumeric && has[markerCell] != nil && cmp.Or(float, has[integerCell], has[numeralCell]) != nil:
+			return &ConstantError{has[markerCell], n.format, "among numbers it would read back as a missing value", Prolog}
+		case n.options.Numbers != "":
+		case isNumeric && has[numeralCell] != nil:
+			return &ConstantError{has[numeralCell], n.format, "it would read back as a number, unless the option numbers(typed) is given for writing and for reading", Prolog}
+		case !isNumeric && float != nil:
+			return &ConstantError{float, n.format, "among names it would read back as one, unless the option numbers(value) is given for writing and for reading", Prolog}
+		}
+	}
+	return nil
 }
 
 func (n *notation) appendCell(dst []byte, t term.Term) (out []byte, whyNot string) {
@@ -177,8 +255,8 @@ func (n *notation) appendCell(dst []byte, t term.Term) (out []byte, whyNot strin
 		return n.typed.appendCell(dst, values.Of(t)), ""
 	}
 	if f, ok := t.(term.Float); ok && !math.IsNaN(float64(f)) && !math.IsInf(float64(f), 0) {
-		if n.options.Numbers != NumbersByValue {
-			return dst, "it would read back as an atom, unless the option numbers(value) is given for writing and for reading"
+		if n.options.Numbers == NumbersAsTyped {
+			return dst, "with the option numbers(typed) it would read back as an atom"
 		}
 		return term.Style{}.Append(dst, f), ""
 	}
@@ -232,7 +310,7 @@ func appendForClingo(dst []byte, t term.Term) (out []byte, whyNot string) {
 }
 
 func formatThatHolds(t term.Term) Format {
-	if _, whyNot := table.TSV.Dialect().AppendCell(nil, t); whyNot == "" {
+	if _, whyNot := table.TSV.Dialect().AppendCell(nil, t); whyNot == "" && kindOf(values.Of(t)) != numeralCell {
 		return TSV
 	}
 	if _, whyNot := render.AppendProlog(nil, t); whyNot == "" {

@@ -22,6 +22,8 @@ const (
 	CSV      Format = "csv"
 	Text     Format = "txt" // separated by tabs or spaces
 	NTriples Format = "nt"
+	NQuads   Format = "nq"
+	Turtle   Format = "ttl"
 
 	MatrixMarket Format = "mtx"
 	DIMACS       Format = "gr"    // only read
@@ -33,7 +35,8 @@ const (
 var formatsByName = map[string]Format{
 	"prolog": Prolog, "pl": Prolog, "lp": Clingo, "clingo": Clingo, "facts": Souffle,
 	"tsv": TSV, "csv": CSV, "txt": Text, "text": Text, "nt": NTriples, "ntriples": NTriples,
-	"mtx": MatrixMarket, "gr": DIMACS, "edges": Edges, "parquet": Parquet,
+	"nq": NQuads, "nquads": NQuads, "ttl": Turtle, "turtle": Turtle,
+	"mtx": MatrixMarket, "gr": DIMACS, "edges": Edges, "edgelist": Edges, "parquet": Parquet,
 }
 
 var tableKinds = map[Format]table.Kind{Souffle: table.Facts, TSV: table.TSV, CSV: table.CSV, Text: table.Text}
@@ -47,7 +50,7 @@ func ParseFormat(name string) (Format, error) {
 }
 
 func unknownFormat(name string) error {
-	return &OptionError{"format", fmt.Sprintf("%q is not one of prolog, lp, facts, tsv, csv, txt, nt, mtx, gr, edges and parquet", name)}
+	return &OptionError{"format", fmt.Sprintf("%q is not one of prolog, lp, facts, tsv, csv, txt, nt, nq, ttl, mtx, gr, edges and parquet", name)}
 }
 
 // splitName returns a file's name without its folder and extensions, and its format.
@@ -71,8 +74,8 @@ const (
 	NoHeader
 )
 
-// Numbers says what a cell such as 007 or 1.0 is. The zero value is [NumbersAsTyped],
-// with a warning where the other reading would join two constants.
+// Numbers says what a cell such as 007 or 1.0 is. With the zero value, a column in which every cell
+// spells a number holds numbers, but for codes such as 007, and any other column is [NumbersAsTyped].
 type Numbers string
 
 // The readings of numbers.
@@ -90,15 +93,21 @@ type Options struct {
 	Header Header
 	// Columns picks and orders a table's columns, counted from 1.
 	Columns []int
+	// ColumnNames picks them by the header instead. An empty name stands for the column at its place in Columns.
+	ColumnNames []string
 	// Encoding is a name that SWI-Prolog or the WHATWG standard knows, such as
 	// iso_latin_1 or shift_jis. A byte-order mark overrides it.
 	Encoding string
 	// Separator is the ASCII character between a table's cells. A space stands for any run of blanks.
 	Separator rune
 	Numbers   Numbers
-	// Missing lists the cells that mean no value. A row with one is left out, with no warning.
-	// If it is nil, a cell such as NA is a name, with a warning.
+	// Missing lists the cells that mean no value, where "" is an empty cell, a null or \N. A row with one is left out,
+	// unless Fill is set. If Missing is nil, a cell such as NA among names is an error, and otherwise it is a name unless listed.
 	Missing []string
+	// Fill, if set, is the cell that is read in the place of each missing one.
+	Fill *string
+	// Comments, if set, says whether #, % and // start a comment, at the start of a line or after a cell and a space.
+	Comments *bool
 	// Strict makes an [*InputError] of any warning about the source.
 	Strict bool
 	// AllowFormulas lets a table be written with cells that a spreadsheet would run.
@@ -116,8 +125,10 @@ func (o Options) Validate() error {
 	if o.Header > NoHeader {
 		return &OptionError{"header", "it is true, false or left out"}
 	}
-	if slices.ContainsFunc(o.Columns, func(column int) bool { return column < 1 || column > table.MaxColumns }) {
-		return &OptionError{"columns", fmt.Sprintf("columns are counted from 1 to %d", table.MaxColumns)}
+	for i := range o.picks() {
+		if name, column := o.pick(i); name == "" && (column < 1 || column > table.MaxColumns) {
+			return &OptionError{"columns", fmt.Sprintf("columns are named, or counted from 1 to %d", table.MaxColumns)}
+		}
 	}
 	if c := o.Separator; c != 0 && c != '\t' && !strings.ContainsRune(" !$&'()*+,./:;<=>?@[\\]^_`{|}~\x1f", c) {
 		return &OptionError{"separator", fmt.Sprintf("%q cannot separate cells; use a tab, a space or a mark such as ; or |", c)}
@@ -136,4 +147,22 @@ func (o Options) formatFor(path string) Format {
 	}
 	_, format := splitName(path)
 	return format
+}
+
+// picks returns how many columns the options pick.
+func (o Options) picks() int { return max(len(o.Columns), len(o.ColumnNames)) }
+
+// pick returns the name of one of them or, if it has none, its number.
+func (o Options) pick(i int) (name string, column int) {
+	if i < len(o.ColumnNames) && o.ColumnNames[i] != "" {
+		return o.ColumnNames[i], 0
+	} else if i < len(o.Columns) {
+		return "", o.Columns[i]
+	}
+	return "", 0
+}
+
+// picksByName holds if the options say that there is a header, by using its names.
+func (o Options) picksByName() bool {
+	return slices.ContainsFunc(o.ColumnNames, func(name string) bool { return name != "" })
 }

@@ -85,7 +85,7 @@ func (o *output) writePieces(ctx context.Context, w io.Writer) error {
 	for piece, err := range o.parts.pieces {
 		var part *output
 		if err == nil {
-			part, err = prepare(ctx, o.engine, piece, notation{format: o.format, options: o.options, typed: o.typed})
+			part, err = prepare(ctx, o.engine, piece, notation{format: o.format, options: o.options, typed: o.typed, written: o.written, isPiece: true})
 		}
 		if err == nil {
 			err = part.writeBody(ctx, w)

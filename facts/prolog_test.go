@@ -60,7 +60,7 @@ func TestPrologText(t *testing.T) {
 	const abc = "node(a). node(b). node(c).\n"
 	checkReadings(t, map[string]reading{
 		"untyped constants": {text: abc + "edge(a,b). edge(z,a). edge(a,d). edge(z,a).", facts: "a-b",
-			warnings: []string{"2 fact(s) of edge/2 left out, as a constant lacks its type; the first is edge(z,a)"}},
+			warnings: []string{"2 fact(s) of edge/2 left out, as a constant lacks its type; the first is edge(a,d)"}},
 		"no facts":            {text: abc + "edge(a,b,c).", warnings: []string{"no facts of edge/2"}},
 		"vector":              {text: abc + "p(b). p(q).", spec: typed("p", "node"), facts: "b", warnings: []string{"the first is p(q)"}},
 		"vector of its type":  {text: abc, spec: typed("node", "node"), facts: "a b c"},

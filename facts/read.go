@@ -21,6 +21,8 @@ type Database struct {
 	Relations []Relation
 	// Empty names the tables that hold no facts, and so do not show their arity.
 	Empty []term.Atom
+	// Gaps lists the arguments at which some fact has [NoValue].
+	Gaps []Gap
 	// Rules holds all other clauses, in order: rules, facts with variables and facts with no arguments.
 	Rules []term.Clause
 	// Directives holds them whole, with their :-. Those about reading have been
@@ -35,13 +37,15 @@ type Relation struct {
 	Matrix *engine.Matrix
 	// Tuples holds the facts if Matrix does not, end to end, as places in Constants. They are sorted and distinct.
 	Tuples []uint32
+	// Columns names the arguments, if a header did.
+	Columns []string
 }
 
 // Read returns all that the sources hold.
 //
-// A table is the predicate that its file is named after, unless the source is
-// [Source.Named]. Outside a folder, three columns are head, relation and tail
-// if the second holds the source's name or, where it has none, anything but integers.
+// A table is the predicate that its file is named after, unless the source is [Source.Named]. Unless the
+// rules use that name with three arguments, three columns outside a folder are head, relation and tail
+// if the second holds the source's name or, where it has none, anything but numbers.
 func (l Loader) Read(ctx context.Context, sources ...Source) (db *Database, err error) {
 	err = l.run(ctx, nil, func(l *load) error {
 		if err := l.readSources(sources...); err != nil {
@@ -67,16 +71,20 @@ func (l *load) database() (*Database, error) {
 		return nil, err
 	}
 	axis, err := facts.Axis(l.ctx, used)
-	db := &Database{Constants: axis.Domain, Empty: l.emptyTables(predicates), Rules: l.rules, Directives: l.directives}
+	db := &Database{Constants: axis.Domain, Empty: l.emptyTables(predicates), Gaps: l.gaps, Rules: l.rules, Directives: l.directives}
 	// Each matrix has a row for every constant. Tuples are used only if those rows would far outnumber the facts.
 	const rowsPerFact = 8
 	var affordable int64
 	for _, p := range predicates {
 		affordable += rowsPerFact * facts.Size(p)
 	}
+	names := map[term.Indicator][]string{}
+	for _, t := range slices.Backward(l.tables) {
+		names[t.predicate] = t.names
+	}
 	sparse := l.Sparse && int64(len(predicates))*int64(axis.Domain.Len()) > affordable
 	for i := 0; i < len(predicates) && err == nil; i++ {
-		r := Relation{Predicate: predicates[i]}
+		r := Relation{Predicate: predicates[i], Columns: names[predicates[i]]}
 		if arity := r.Predicate.Arity; arity <= 2 && !sparse || tuples.SuitMatrix(arity, facts.Size(r.Predicate), axis.Domain.Len()) {
 			r.Matrix, err = l.build(facts, r.Predicate, axis, axis)
 		} else {
@@ -86,7 +94,7 @@ func (l *load) database() (*Database, error) {
 	}
 	if err == nil {
 		l.declareOrdinary(db)
-		err = cmp.Or(l.settleOrderings(db), l.reviewTables(db.Constants))
+		err = cmp.Or(l.settleOrderings(db), l.checkSpellings(db.Constants), l.checkPredicates())
 	}
 	return db, err
 }

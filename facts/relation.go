@@ -66,18 +66,18 @@ func (l *load) relation(source Source) (*engine.Matrix, error) {
 	if err := c.collect(); err != nil {
 		return nil, err
 	}
-	m, leftOut, err := c.groundFacts()
+	m, all, err := c.groundFacts()
 	if err == nil && len(c.openFacts) > 0 {
 		m, err = c.addOpenFacts(m)
 	}
-	if err == nil && leftOut > 0 {
-		err = c.warnOfLeftOut(m, leftOut)
+	if err == nil && all != nil {
+		c.warnOfLeftOut(m, all)
 	}
 	if p := l.spec.predicate(); !c.facts.Has(p) && len(c.openFacts) == 0 {
 		l.warn(term.Position{File: source.path}, "there are no facts of %s, so it is empty%s", p, l.offered)
 	}
 	if err == nil {
-		err = l.reviewTables(m.Rows(), m.Cols())
+		err = l.checkSpellings(m.Rows(), m.Cols())
 	}
 	return m, err
 }
@@ -131,12 +131,12 @@ func (c *compilation) completeType(p term.Indicator) error {
 	return err
 }
 
-// groundFacts returns the matrix of the facts that fit their types, and how many do not.
-func (c *compilation) groundFacts() (m *engine.Matrix, leftOut int64, err error) {
+// groundFacts returns the matrix of the facts that fit their types, and, if some do not, that of them all.
+func (c *compilation) groundFacts() (m, all *engine.Matrix, err error) {
 	sets, used := c.constantSets()
 	axes, err := c.axes(sets)
 	if err != nil {
-		return nil, 0, err
+		return nil, nil, err
 	}
 	wide, fits := axes, true
 	for i := range sets {
@@ -144,21 +144,21 @@ func (c *compilation) groundFacts() (m *engine.Matrix, leftOut int64, err error)
 	}
 	if !fits {
 		if wide, err = c.axes(sets); err != nil {
-			return nil, 0, err
+			return nil, nil, err
 		}
 	}
-	all, err := c.build(c.facts, c.spec.predicate(), wide[0], wide[len(wide)-1])
+	all, err = c.build(c.facts, c.spec.predicate(), wide[0], wide[len(wide)-1])
 	if err != nil || fits {
-		return all, 0, err
+		return all, nil, err
 	}
 	rows := axes[0].Domain
 	if len(axes) == 1 {
 		rows = engine.Unit()
 	}
 	if m, err = c.Engine.Reindex(c.ctx, all, rows, axes[len(axes)-1].Domain); err != nil {
-		return nil, 0, err
+		return nil, nil, err
 	}
-	return m, all.Count() - m.Count(), nil
+	return m, all, nil
 }
 
 // constantSets returns, for each argument, the constants of its type and those that the facts use.
@@ -215,36 +215,31 @@ func (l *load) build(facts *gather.Facts, p term.Indicator, rows, cols gather.Ax
 	return l.Engine.Vector(l.ctx, cols.Domain, members...)
 }
 
-// warnOfLeftOut reads the source again, in order and only as far as the first fact that m lacks.
-// Keeping the order the first time would slow every load for the sake of a warning.
-func (c *compilation) warnOfLeftOut(m *engine.Matrix, count int64) error {
-	ctx, stop := context.WithCancel(c.ctx)
-	defer stop()
+// warnOfLeftOut tells of the facts in all that have a constant which m lacks.
+func (c *compilation) warnOfLeftOut(m, all *engine.Matrix) {
 	var first term.Term
-	again := &load{Loader: c.Loader, ctx: ctx, spec: c.spec, opened: c.opened}
-	again.Engine.Threads, again.Engine.Progress = 1, nil
-	again.watch = func(shard *gather.Shard, p term.Indicator, args []uint32) {
-		if first != nil || p != c.spec.predicate() {
-			return
+	var count int64
+	rows, cols := membership(all.Rows(), m.Rows()), membership(all.Cols(), m.Cols())
+	for i, j := range all.Pairs() {
+		if rows[i] && cols[j] {
+			continue
 		}
-		fact := make([]term.Term, len(args))
-		for i, id := range args {
-			fact[i] = shard.At(id).Term()
+		if count++; first == nil && all.IsVector() {
+			first = term.New(c.spec.Name, all.Cols().At(j))
+		} else if first == nil {
+			first = term.New(c.spec.Name, all.Rows().At(i), all.Cols().At(j))
 		}
-		if !contains(m.Cols(), fact[len(fact)-1]) || len(fact) == 2 && !contains(m.Rows(), fact[0]) {
-			first = term.New(p.Name, fact...)
-			stop()
-		}
-	}
-	if err := again.readSources(c.source); err != nil && first == nil {
-		return err
-	}
-	again.shards[0].Flush()
-	if first == nil {
-		return &InputError{term.Position{File: c.source.path}, "the file changed while it was being read"}
 	}
 	c.warnOfMisfits(term.Position{File: c.source.path}, count, first)
-	return nil
+}
+
+// membership says for each constant of a domain whether another has it.
+func membership(d, other *engine.Domain) []bool {
+	has := make([]bool, d.Len())
+	for i := range has {
+		_, has[i] = other.IndexValue(d.Value(i))
+	}
+	return has
 }
 
 func (c *compilation) warnOfMisfits(pos term.Position, count int64, first term.Term) {

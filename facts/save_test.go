@@ -111,18 +111,6 @@ func TestSavedClosuresKeepTheirSharing(t *testing.T) {
 	runtime.KeepAlive([]any{closed, got})
 }
 
-func TestMatricesThatShareNothingStayInVersion1(t *testing.T) {
-	path := filepath.Join(t.TempDir(), "m")
-	loaded, err := Load(t.Context(), engine.Engine{}, fixturePath)
-	require.NoError(t, err)
-	require.NoError(t, Save(t.Context(), path, loaded))
-	got, err := os.ReadFile(path)
-	require.NoError(t, err)
-	want, err := os.ReadFile(fixturePath)
-	require.NoError(t, err)
-	require.Equal(t, want, got)
-}
-
 func TestSavedMatricesLoadAndAreSmall(t *testing.T) {
 	sparse := matrixFrom(t, "x.tsv", graphText(20_000, 60_000, "%d\t%d\n"))
 	shared, err := engine.Engine{}.RMS(t.Context(), sparse)

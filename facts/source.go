@@ -23,6 +23,8 @@ type Source struct {
 	name    term.Atom // of the predicate that a table holds
 	// inFolder holds for a file that is named after its predicate.
 	inFolder bool
+	// parts, for a folder that is one table, are the paths of its Parquet files.
+	parts []string
 }
 
 type sourceKind uint8
@@ -34,7 +36,8 @@ const (
 	goalSource
 )
 
-// File returns a file, or a folder of <predicate>.facts, .tsv and .csv files. A file's .pl may be left off.
+// File returns a file, a folder of <predicate>.facts, .tsv and .csv files, or a folder of the Parquet parts of one table.
+// A file's .pl may be left off.
 func File(path string, options Options) Source {
 	return Source{kind: pathSource, path: path, options: options}
 }
@@ -56,6 +59,12 @@ func (s Source) Named(name term.Atom) Source {
 
 // Path returns the name that [File] or [Bytes] was given. It is empty for any other source.
 func (s Source) Path() string { return s.path }
+
+// IsData reports whether a source's name or options say that it holds no rules. [Loader.Read] takes such sources last.
+func (s Source) IsData() bool {
+	format := s.options.formatFor(s.path)
+	return s.parts != nil || format != Prolog && format != Clingo || isKONECTName(s.path)
+}
 
 // stem is the predicate that a file is named after.
 func (s Source) stem() term.Atom {
@@ -88,7 +97,31 @@ func (s Source) files() ([]Source, error) {
 			files = append(files, file)
 		}
 	}
-	return files, err
+	if len(files) > 0 || err != nil {
+		return files, err
+	}
+	return s.parquetParts(entries)
+}
+
+// parquetParts returns a folder as one table, if it has Parquet files. Spark and Dask keep notes under names that start with _ or a dot.
+func (s Source) parquetParts(entries []fs.DirEntry) ([]Source, error) {
+	for _, entry := range entries {
+		path := filepath.Join(s.path, entry.Name())
+		switch stem, format := splitName(path); {
+		case strings.ContainsAny(entry.Name()[:1], "._"):
+		case entry.IsDir() && strings.Contains(entry.Name(), "="):
+			return nil, &InputError{term.Position{File: path}, "a table that is partitioned by the names of folders is not read; write it with that column in its files"}
+		case format == Parquet && stem == string(s.name):
+			s.path, s.parts = path, nil
+			return []Source{s}, nil
+		case format == Parquet && !entry.IsDir():
+			s.parts = append(s.parts, path)
+		}
+	}
+	if s.parts == nil {
+		return nil, nil
+	}
+	return []Source{s}, nil
 }
 
 // locate adds .pl to a name with no such file. As in Prolog, x.pl comes before a folder x, unless that is written x/.

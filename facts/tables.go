@@ -7,89 +7,71 @@ import (
 	"slices"
 
 	"github.com/bmlp-go/bmlp/facts/internal/gather"
+	"github.com/bmlp-go/bmlp/facts/internal/graph"
 	"github.com/bmlp-go/bmlp/facts/internal/table"
 	"github.com/bmlp-go/bmlp/facts/internal/text"
 	"github.com/bmlp-go/bmlp/term"
 )
 
-// tableName returns the predicate that is wanted of a table. Either part is zero if any will do.
-func (l *load) tableName(file Source) (name term.Atom, arity int) {
-	switch {
-	case l.spec == nil:
-		return file.name, 0
-	case file.inFolder && file.name != l.spec.Name:
-		return file.name, 1 // a type
-	}
-	return l.spec.Name, len(l.spec.Types)
-}
-
 // emptyTuple is how Soufflé writes the one fact of a predicate with no arguments.
 const emptyTuple = "()"
 
 func (l *load) readTable(file Source, data []byte, format Format) error {
-	o := file.options
-	name, arity := l.tableName(file)
-	if l.spec != nil && name != l.spec.Name {
-		o.Columns = nil
+	o, d := file.options, l.demandOn(file)
+	if l.spec != nil && d.name != l.spec.Name {
+		o.Columns, o.ColumnNames = nil, nil
+	}
+	if graph.KONECTKind(data) == "sym" && o.Format == "" {
+		return &text.Error{Line: 1, Cause: "the graph is undirected, and a table gives each edge in one direction; the option format(edges) gives both, and format(txt) one"}
 	}
 	hints := table.Hints{
-		Kind: tableKinds[format], Separator: byte(o.Separator), HasHeader: o.Header == WithHeader, NoHeader: o.Header == NoHeader,
-		Reserve: l.Engine.Reserve,
+		Kind: tableKinds[format], Separator: byte(o.Separator), HasHeader: o.Header == WithHeader || o.Header == DetectHeader && o.picksByName() && !file.inFolder,
+		NoHeader: o.Header == NoHeader, Comments: o.Comments, Names: o.ColumnNames, Reserve: l.Engine.Reserve,
 	}
-	if len(o.Columns) == 0 {
-		hints.Arity = arity
+	if o.picks() == 0 && len(d.arities) == 1 {
+		hints.Arity = d.arities[0]
 	}
 	layout, err := table.Detect(data, hints)
 	if err != nil {
 		return err
 	}
-	record := tableRecord{file: file, predicate: term.Indicator{Name: cmp.Or(name, file.stem())}, format: format}
+	record := tableRecord{file: file, predicate: term.Indicator{Name: cmp.Or(d.name, file.stem())}}
 	if layout.Width == 0 {
-		l.addTable(record)
+		l.tables = append(l.tables, record)
 		return nil
 	}
-	plan := tablePlan{Layout: layout, name: name, cells: cellReader{o, layout.Separator == ';'}}
-	if err := plan.choose(file, o.Columns, arity); err != nil {
+	if format == Text && layout.Header == nil {
+		if err := checkCounts(o, data, layout.FirstRow()); err != nil {
+			return err
+		}
+	}
+	plan := &tablePlan{Layout: layout, name: d.name, cells: cellReader{o, layout.Separator == ';', layout.IsSPARQL}}
+	if err := plan.choose(file, d); err != nil {
 		return err
 	}
-	plan.doubtFormat(data, o)
-	for _, doubt := range layout.Doubts {
-		l.warn(term.Position{File: file.path, Line: doubt.Line}, "%s", doubt.Cause)
+	if title := layout.Title; title != nil {
+		l.warn(term.Position{File: file.path, Line: title.Line}, "%s", title.Cause)
+	}
+	s := &sheet{
+		load: l, file: file, format: format, cells: plan.cells, data: data,
+		columns: plan.columns, header: layout.Header, headerLine: layout.HeaderLine, line: layout.Line,
+		headerText: layout.HeaderText, body: data[layout.Start:],
 	}
 	switch {
 	case plan.triples:
-		record.predicate = term.Indicator{}
+		record.predicate, s.columns = term.Indicator{}, []int{plan.columns[0], plan.columns[2]}
 	case l.spec == nil && len(data) < 8 && string(bytes.TrimSpace(data)) == emptyTuple:
 		// Such a file could also be a list of one name. The arity that the rules use decides.
 		l.rules = append(l.rules, term.Clause{Term: plan.name, Pos: term.Position{File: file.path, Line: 1}})
 	default:
-		record.predicate.Arity = len(plan.columns)
+		record.predicate.Arity, record.names = len(plan.columns), s.names()
 	}
-	if layout.HeaderLine > 0 {
-		record.header, record.headerLine = layout.Header, layout.HeaderLine
+	l.tables = append(l.tables, record)
+	s.begin()
+	if err := l.scanText(l.newTableScanner(plan, data, l.shards[0]), layout.Start, len(data)); err != nil {
+		return err
 	}
-	record.find = l.tableSearch(file, format, hints, plan.columns)
-	l.addTable(record)
-	err = l.scanText(l.newTableScanner(&plan, data, l.shards[0]), layout.Start, len(data))
-	l.warnOfTallies(file)
-	return err
-}
-
-// tableSearch gets the text again when it is needed, so that no expanded file is kept for a search that seldom comes.
-func (l *load) tableSearch(file Source, format Format, hints table.Hints, columns []int) func([]term.Term) (finding, error) {
-	return func(wanted []term.Term) (finding, error) {
-		data, err := l.text(file, format)
-		if err != nil {
-			return finding{}, err
-		}
-		layout, err := table.Detect(data, hints)
-		for i := 0; err == nil && i < len(wanted); i++ {
-			if at := layout.Find(cellText(wanted[i]), columns); at >= 0 {
-				return finding{wanted[i], (&text.Lines{Text: data}).At(at), at > 0 && data[at-1] == '"'}, nil
-			}
-		}
-		return finding{}, err
-	}
+	return s.settle()
 }
 
 // A tableScanner reads plain rows by the fast path, and all others by the full splitter.
@@ -98,7 +80,6 @@ type tableScanner struct {
 	load      *load
 	splitter  table.Splitter
 	separator byte
-	lines     text.Lines
 	shard     *gather.Shard
 	relations relationsByName
 	relation  *gather.Relation
@@ -112,7 +93,6 @@ func (l *load) newTableScanner(plan *tablePlan, data []byte, shard *gather.Shard
 	return &tableScanner{
 		tablePlan: plan, load: l, shard: shard,
 		splitter: table.Splitter{Dialect: plan.Dialect, Text: data, Reserve: l.Engine.Reserve}, separator: plan.PlainSeparator(),
-		lines:     text.Lines{Text: data},
 		relations: relationsByName{shard: shard, only: plan.name},
 		row:       make([][]byte, plan.Width), args: make([]uint32, len(plan.columns)), above: make([][]byte, len(plan.columns)),
 	}
@@ -128,7 +108,7 @@ func (s *tableScanner) boundary(from, limit int) int {
 
 func (s *tableScanner) scan(at, to int, into *notes) (_ int, err error) {
 	isFast := !s.load.tuning.noFastPath
-	isShort := isFast && !s.picked && s.cells.isPlain() && slices.IsSorted(s.columns)
+	isShort := isFast && len(s.columns) == s.Width && s.cells.isPlain() && slices.IsSorted(s.columns) && len(slices.Compact(slices.Clone(s.columns))) == s.Width
 	for at < to && err == nil {
 		if isShort && s.relation != nil && s.plainRun%plainRunsBetweenTries == 0 {
 			if at = s.shortRows(at, to); at >= to {
@@ -137,7 +117,7 @@ func (s *tableScanner) scan(at, to int, into *notes) (_ int, err error) {
 		}
 		s.plainRun++
 		if next := s.splitter.PlainRow(at, s.separator, s.row); isFast && next >= 0 {
-			if len(s.cells.Missing) == 0 || s.cells.leftOut(s.row, s.columns) == kept {
+			if !s.cells.leavesOut(s.row, s.columns) {
 				s.add(s.row)
 			}
 			at = next
@@ -165,34 +145,37 @@ func (s *tableScanner) shortRows(at, to int) (next int) {
 
 func (s *tableScanner) anyRow(at int, into *notes) (next int, err error) {
 	data := s.splitter.Text
-	isComment := s.splitter.IsComment(at)
-	isMarked := isComment || table.HasMarker(data[at:])
-	if isMarked && !s.splitter.LineFits(at, s.Width) {
-		return text.NextLine(data, at), nil
-	}
-	if isComment {
-		if s.Width > 1 && s.separator != ' ' && at > s.FirstRow() {
-			into.tallies[commentsLikeRows].add(&s.lines, at)
+	if isComment := s.splitter.IsComment(at); isComment || s.MayBeComment(data[at:]) {
+		fits := s.Fits(s.splitter.CountLine(at))
+		// Above the first row a comment often names the columns, and between blanks any words are cells.
+		if isComment && fits && s.Comments == nil && s.Width > 1 && s.separator != ' ' && (s.Header != nil || at > s.FirstRow()) {
+			return 0, text.ErrorAt(data, at, "the line has the cells of a row, but starts as a comment does; "+
+				"if such lines are comments give the option comments(true), and if not, comments(false)")
+		} else if isComment || !fits {
+			return text.NextLine(data, at), nil
 		}
-		return text.NextLine(data, at), nil
 	}
 	cells, next, err := s.splitter.Row(at)
-	switch isShort, left := len(cells) <= slices.Max(s.columns), s.cells.leftOut(cells, s.columns); {
+	switch isRagged := s.picked && s.cells.Header == NoHeader; {
 	case err != nil:
 		return 0, err
 	case len(cells) == 0 || s.Verbatim && len(bytes.Trim(data[at:next], " \t\r\n")) == 0:
-	case len(cells) > s.Width && !s.picked, isShort && s.splitter.Cut() <= slices.Max(s.columns):
+	case len(cells) > s.Width && !isRagged, s.splitter.Cut() <= slices.Max(s.columns):
 		return 0, s.misfit(at, len(cells))
-	case left == emptyCell:
-		into.tallies[emptyCells].add(&s.lines, at)
-	case left == kept:
-		if len(cells) > s.Width {
-			into.tallies[longRows].add(&s.lines, at)
+	case s.Verbatim && s.cells.Format == "" && slices.ContainsFunc(cells, isPadded):
+		return 0, text.ErrorAt(data, at, "a cell starts or ends with a space; the option format(facts) keeps that in the name, and format(tsv) trims it")
+	case !s.cells.leavesOut(cells, s.columns):
+		if s.triples && len(cellAt(cells, s.columns[1])) == 0 {
+			return 0, text.ErrorAt(data, at, "the row names no relation; the option missing('') leaves such rows out")
 		}
-		if s.Verbatim && slices.ContainsFunc(cells, isPadded) {
-			into.tallies[paddedCells].add(&s.lines, at)
+		for i, column := range s.columns {
+			if len(cellAt(cells, column)) == 0 && s.triples {
+				into.noteEmpty(i/2, at)
+			} else if len(cellAt(cells, column)) == 0 {
+				into.noteEmpty(i, at)
+			}
 		}
-		s.add(cells)
+		s.add(cells[:s.splitter.Cut()])
 	}
 	return next, nil
 }
@@ -200,8 +183,12 @@ func (s *tableScanner) anyRow(at int, into *notes) (next int, err error) {
 func isPadded(cell []byte) bool { return len(bytes.Trim(cell, " ")) < len(cell) }
 
 func (s *tableScanner) misfit(offset, cells int) error {
-	advice := "put a cell that holds the separator in quotes, or pick columns with the option columns([I,J])"
+	advice := "put a cell that holds the separator in quotes, or read rows of any length with the options header(false) and columns([I,J])"
 	switch {
+	case s.Width < cells && cells <= s.Cut:
+		advice = "the rows above it have nothing in that column, so pick those to read with the option columns([I,J])"
+	case cells > s.Width && s.Header != nil:
+		advice = "put a cell that holds the separator in quotes, or name every column in the header"
 	case s.Verbatim:
 		advice = "in this format only a tab separates cells, and format(txt) takes spaces too"
 	case cells < s.Width:

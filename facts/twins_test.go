@@ -46,7 +46,14 @@ func outcome(t testing.TB, l Loader, source Source) (seen []any, ok bool) {
 
 // checkTwins compares the fast paths, on one thread and on several, with the plain reading in order.
 func checkTwins(t testing.TB, name string, data []byte, chunkSize int) (ok bool) {
-	source := Bytes(name, data, Options{})
+	// Where the default is to ask, options let the reading go on.
+	lenient := Options{Header: NoHeader, Numbers: NumbersAsTyped, Missing: []string{}, Fill: new("none"), Comments: new(false), Format: Options{}.formatFor(name)}
+	ok = checkTwinsWith(t, name, data, chunkSize, Options{})
+	return checkTwinsWith(t, name, data, chunkSize, lenient) || ok
+}
+
+func checkTwinsWith(t testing.TB, name string, data []byte, chunkSize int, options Options) (ok bool) {
+	source := Bytes(name, data, options)
 	want, ok := outcome(t, Loader{Engine: engine.Engine{Threads: 1}, tuning: tuning{noFastPath: true}}, source)
 	for _, threads := range []int{1, 3} {
 		got, _ := outcome(t, Loader{Engine: engine.Engine{Threads: threads}, tuning: tuning{chunkSize: chunkSize}}, source)
@@ -93,7 +100,7 @@ func (c chooser) row(separator string, width int) string {
 	for i := range cells {
 		cells[i] = c.mostly(c.any("a", "edge", "c12", "7", "0", "abcdefgh", "12345678"),
 			"abcdefghi", "007", "-7", "-0", "-", "1e3", "123456789", "99999999999999999999", "é", "à", "\u00a0a", " a", "a ", "", `"a"`, `"7"`,
-			"#a", "/m/0a", "//a", "%", `a"b`, "\x01", "\ufeffa", c.mostly("x", "a b", "\"x\ny\"", "\"a\nx"+separator+"y\nb\"", `"`))
+			"1.5", "1.50", "NA", `\N`, "#a", "/m/0a", "//a", "%", `a"b`, "\x01", "\ufeffa", c.mostly("x", "a b", "\"x\ny\"", "\"a\nx"+separator+"y\nb\"", `"`))
 	}
 	return c.mostly(strings.Join(cells, separator), strings.Join(cells, separator)+separator, "", "# note") + c.mostly("\n", "\r\n", "\r")
 }
@@ -170,13 +177,14 @@ func TestPlainFactsAllocateNothingEach(t *testing.T) {
 }
 
 func FuzzText(f *testing.F) {
-	names := []string{"x.pl", "x.lp", "edge.facts", "edge.tsv", "edge.csv", "edge.txt", "x.nt", "edge.mtx", "edge.mtx", "edge.gr", "out.edge", "edge.edges", "x.lp"}
+	names := []string{"x.pl", "x.lp", "edge.facts", "edge.tsv", "edge.csv", "edge.txt", "x.nt", "edge.mtx", "edge.mtx", "edge.gr", "out.edge", "edge.edges", "x.lp", "x.ttl", "x.nq"}
 	for i, seed := range []string{
 		"node(a).\nedge(a,'b').\n/* c */ edge(1, -2).\n:- op(200,xfy,^^).\np(X) :- q.\nedge(_,a).\n", "edge(a,b).p:-not q,1!=2.%* c *%#show p/0.\n",
 		"a\tb\r\n#c\n7\t-8\n", "\xff\xfef\x00\t\x00t\x00", "Title\nfrom;to\n\"a\n\"\"\";b\n;\n", "# c\n0 1\n1\t2\n", "<a:a> <a:b> \"c\\u00e9\"@en .\n_:b <a:b> <a:c>.\n",
 		"%%MatrixMarket matrix coordinate real skew-symmetric\n% c\n3 3 2\n2 1 1.5\n3 1 -2e1\n", "%%MatrixMarket matrix array integer symmetric\n2 2\n1\n0\n3\n",
 		"c x\np sp 3 2\na 1 2 7\ne 2 3\n", "% sym positive\n% 2 3 3\n1 2\t1 9\n2 3 \n", "source,target\na, b,1 # c\nNA,1.0\n1,\n",
 		"p(X',_a) :- q(X'); not r(X'/2), Y = -X'\\3, Y <> 1. %* %* *% *%\n",
+		"@prefix : <a:> . <x> a :b, [ :p (1 'a'@en \"\"\"b\"\"\"^^:t) ] ; :q true .\n", "<a:a> <a:b> _:c <a:g> .\n",
 	} {
 		f.Add(uint8(i), []byte(seed))
 		f.Add(uint8(i), []byte(strings.Repeat(seed, 4)))

@@ -33,13 +33,12 @@ func (c *compilation) admitOpenFacts() error {
 
 // addOpenFacts adds to m every instance of the facts that hold variables.
 func (c *compilation) addOpenFacts(m *engine.Matrix) (*engine.Matrix, error) {
-	sum := c.Engine.NewAccumulator(m)
 	var misfits []term.Clause
 	for _, fact := range c.openFacts {
 		_, args := partsOf(fact.Term)
 		instances, err := c.instances(args, m.Rows(), m.Cols())
 		if err == nil {
-			_, err = sum.Absorb(c.ctx, instances)
+			m, err = c.Engine.Add(c.ctx, m, instances)
 		}
 		if err != nil {
 			return nil, err
@@ -51,7 +50,7 @@ func (c *compilation) addOpenFacts(m *engine.Matrix) (*engine.Matrix, error) {
 	if len(misfits) > 0 {
 		c.warnOfMisfits(misfits[0].Pos, int64(len(misfits)), misfits[0].Term)
 	}
-	return sum.Matrix(c.ctx)
+	return m, nil
 }
 
 func (c *compilation) instances(args []term.Term, rows, cols *engine.Domain) (*engine.Matrix, error) {

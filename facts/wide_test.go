@@ -101,10 +101,11 @@ func rowsOf(rows ...[]term.Term) Answers {
 func TestOptionsForWriting(t *testing.T) {
 	one, two, half := term.Int(1), term.Int(2), term.Float(0.5)
 	formula := rowsOf([]term.Term{term.Atom("=1+1"), term.Atom("-0.5")})
-	require.Equal(t, "from,to\n=1+1,-0.5\n", written(t, formula, Options{Format: CSV, AllowFormulas: true}))
-	require.Equal(t, "=1+1\t-0.5\n", written(t, formula, Options{Format: Souffle}))
-	require.Contains(t, written(t, formula, Options{Format: TSV}), "=1+1\t-0.5\nwarning: a spreadsheet would run the cell '=1+1'")
-	require.Equal(t, "value\n0.5\n", written(t, rowsOf([]term.Term{half}), Options{Format: CSV, Numbers: NumbersByValue}))
+	require.Equal(t, "from,to\n=1+1,-0.5\n", written(t, formula, Options{Format: CSV, AllowFormulas: true, Numbers: NumbersAsTyped}))
+	require.Equal(t, "=1+1\t-0.5\n", written(t, formula, Options{Format: Souffle, Numbers: NumbersAsTyped}))
+	require.Contains(t, written(t, formula, Options{Format: TSV, Numbers: NumbersAsTyped}), "=1+1\t-0.5\nwarning: a spreadsheet would run the cell '=1+1'")
+	require.Equal(t, "value\n0.5\n", written(t, rowsOf([]term.Term{half}), Options{Format: CSV}))
+	require.Equal(t, "from,to\n\"NA\",\n", written(t, rowsOf([]term.Term{term.Atom("NA"), NoValue}), Options{Format: CSV}))
 	require.Equal(t, banner+"coordinate real general\n2 2 1\n2 1 0.5\n", written(t, rowsOf([]term.Term{two, one, half}), Options{Format: MatrixMarket}))
 	require.Equal(t, banner+"coordinate pattern general\n2 2 1\n1 2\n", written(t, Answers{Matrix: matrixOf(t, term.New("p", one, two))}, Options{Format: MatrixMarket}))
 	withNames := rowsOf([]term.Term{one, two})
@@ -116,7 +117,10 @@ func TestOptionsForWriting(t *testing.T) {
 		options Options
 	}{
 		"allow_formulas(true)":  {formula, Options{Format: CSV}},
-		"read back as an atom":  {rowsOf([]term.Term{half}), Options{Format: TSV}},
+		"read back as an atom":  {rowsOf([]term.Term{half}), Options{Format: TSV, Numbers: NumbersAsTyped}},
+		"among names":           {rowsOf([]term.Term{half}, []term.Term{term.Atom("a")}), Options{Format: TSV}},
+		"numbers(typed)":        {rowsOf([]term.Term{one}, []term.Term{term.Atom("1.10")}), Options{Format: CSV}},
+		"as a missing value":    {rowsOf([]term.Term{one}, []term.Term{term.Atom("NA")}), Options{Format: CSV}},
 		"read back as a number": {formula, Options{Format: TSV, Numbers: NumbersByValue}},
 		"integers from 1":       {rowsOf([]term.Term{term.Int(0), one}), Options{Format: MatrixMarket}},
 		"a row, a column":       {rowsOf([]term.Term{one}), Options{Format: MatrixMarket}},

@@ -41,6 +41,8 @@ type Answers struct {
 	Pieces iter.Seq2[Answers, error]
 	// Columns, if set, names each argument in a header, or in Parquet.
 	Columns []string
+	// Like, if set, has for each argument a constant of its type, or nil. It gives Parquet the types of a table with no rows.
+	Like []term.Term
 }
 
 // A Writer writes files. The zero value uses all cores, and prints warnings with package log.
@@ -67,7 +69,8 @@ func WriteFile(ctx context.Context, e engine.Engine, path string, answers Answer
 // If a constant would not read back as itself, the error is a [*ConstantError] and nothing is written,
 // unless the answers are Tuples, Batches or Pieces, which are checked as they come.
 func (w Writer) Write(ctx context.Context, dst io.Writer, answers Answers, options Options) error {
-	out, err := prepare(ctx, w.Engine, answers, notation{format: cmp.Or(options.Format, Prolog), options: options})
+	format, _ := formatToWrite("", options)
+	out, err := prepare(ctx, w.Engine, answers, notation{format: format, options: options})
 	if err == nil {
 		err = out.write(ctx, dst)
 	}
@@ -106,14 +109,19 @@ func (w Writer) warn(path, message string) {
 	}
 }
 
+var onlyRead = map[Format]string{DIMACS: "DIMACS", Edges: "a list of edges"}
+
 // formatToWrite also words a warning, if the file's name promises a format that is not written.
 func formatToWrite(path string, options Options) (format Format, warning string) {
-	format = options.formatFor(path)
+	// N-Triples is also Turtle, and N-Quads with no graphs.
+	if format = options.formatFor(path); isRDF(format) {
+		format = NTriples
+	}
 	promised := ""
 	if foreign := foreignByName(path); foreign != nil {
 		promised = foreign.name
-	} else if options.Format == "" && (format == DIMACS || format == Edges) {
-		format, promised = Prolog, map[Format]string{DIMACS: "DIMACS", Edges: "a list of edges"}[format]
+	} else if options.Format == "" && onlyRead[format] != "" {
+		format, promised = Prolog, onlyRead[format]
 	}
 	if promised == "" || options.Format != "" {
 		return format, ""
@@ -131,6 +139,7 @@ type output struct {
 	flat       *flatAnswers
 	tuples     iter.Seq[[]term.Term]
 	columns    []columnar.Column // for Parquet
+	like       []term.Term
 	parts      *pieceSource
 }
 
@@ -139,7 +148,10 @@ func prepare(ctx context.Context, e engine.Engine, answers Answers, n notation) 
 		return nil, err
 	}
 	n.names, n.reserve = answers.Columns, e.Reserve
-	out = &output{engine: e, name: answers.Name, notation: &n}
+	out = &output{engine: e, name: answers.Name, notation: &n, like: answers.Like}
+	if n.written == nil {
+		n.written = &writtenColumns{}
+	}
 	if answers.Pieces != nil {
 		return out, out.preparePieces(ctx, answers)
 	}
@@ -182,7 +194,9 @@ func (o *output) prepareMatrix(ctx context.Context, answers Answers) error {
 	} else if o.rows, err = o.pieces(ctx, e, e.RowSet, 0, split); err != nil {
 		return err
 	}
-	o.cols, err = o.pieces(ctx, e, e.ColSet, split, len(args))
+	if o.cols, err = o.pieces(ctx, e, e.ColSet, split, len(args)); err == nil && !o.isPiece {
+		err = o.checkColumns()
+	}
 	return err
 }
 
@@ -192,7 +206,7 @@ func (o *output) prepareMatrixMarket(ctx context.Context) error {
 		return &ConstantError{o.name, o.format, "an entry is a row, a column and perhaps a value", TSV}
 	}
 	var size term.Int
-	field, hasIntegers := [...]string{2: "pattern", 3: "integer"}[len(o.args)], false
+	field, isInexact := [...]string{2: "pattern", 3: "integer"}[len(o.args)], false
 	count, err := o.flat.survey(ctx, o.engine, func(argument int, constant term.Term) error {
 		n, isInt := constant.(term.Int)
 		f, isFloat := constant.(term.Float)
@@ -202,14 +216,14 @@ func (o *output) prepareMatrixMarket(ctx context.Context) error {
 		case argument < 2:
 			return &ConstantError{constant, o.format, "rows and columns are integers from 1", formatThatHolds(constant)}
 		case isInt:
-			hasIntegers = true
+			isInexact = isInexact || max(n, -n) > 1<<53
 		case isFloat && !math.IsNaN(float64(f)) && !math.IsInf(float64(f), 0):
 			field = "real"
 		default:
 			return &ConstantError{constant, o.format, "a value is an integer of 64 bits or a finite float", formatThatHolds(constant)}
 		}
-		if hasIntegers && field == "real" && o.options.Numbers != NumbersByValue {
-			return &ConstantError{constant, o.format, "the values are all integers or all floats, unless the option numbers(value) is given", Prolog}
+		if isInexact && field == "real" {
+			return &ConstantError{constant, o.format, "the values are floats, and an integer that no float equals", Prolog}
 		}
 		return nil
 	})
@@ -222,14 +236,14 @@ func validateForWriting(o Options) error {
 	if err := o.Validate(); err != nil {
 		return err
 	}
-	if o.Format == DIMACS || o.Format == Edges {
+	if onlyRead[o.Format] != "" {
 		return &OptionError{"format", fmt.Sprintf("%s is read but not written; txt and mtx are", o.Format)}
 	}
 	utf8Encoding, _ := text.Encoding("utf8")
 	if named, _ := text.Encoding(cmp.Or(o.Encoding, "utf8")); named != utf8Encoding {
 		return &OptionError{"encoding", "files are written in UTF-8"}
 	}
-	if len(o.Columns) > 0 || o.Separator != 0 {
+	if o.picks() > 0 || o.Separator != 0 {
 		return &OptionError{"options", "columns and separator apply only to reading"}
 	}
 	return nil
@@ -277,16 +291,18 @@ func (o *output) pieces(ctx context.Context, e engine.Engine, project projection
 	})
 }
 
-func (o *output) write(ctx context.Context, w io.Writer) error {
+func (o *output) write(ctx context.Context, w io.Writer) (err error) {
 	if o.header != "" {
 		if _, err := io.WriteString(w, o.header); err != nil {
 			return err
 		}
 	}
 	if o.parts != nil {
-		return o.writePieces(ctx, w)
+		err = o.writePieces(ctx, w)
+	} else {
+		err = o.writeBody(ctx, w)
 	}
-	return o.writeBody(ctx, w)
+	return cmp.Or(err, o.checkColumns())
 }
 
 func (o *output) writeBody(ctx context.Context, w io.Writer) error {

@@ -18,6 +18,7 @@ import (
 
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/internal/swipltest"
+	"github.com/bmlp-go/bmlp/internal/values"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -45,7 +46,7 @@ func awkwardConstant(c chooser) term.Term {
 	name := c.any("", "", "", "a:")
 	for range 1 + c.IntN(3) {
 		name += c.mostly(c.any("a", "b", "é", "世"), " ", "\t", "\n", "\r", "\"", "'", "\\", ",", ";", "|", "#", "%", "//", "=", "-", "7", "0", "from", "to", "value",
-			"\u00a0", "\ufeff", "\x1a", "\x00", ").\n:- halt.", "_:", "<", ">", "sep=", "not", "!=", "😀", "[]", "*", "")
+			"\u00a0", "\ufeff", "\x1a", "\x00", ").\n:- halt.", "_:", "<", ">", "sep=", "not", "!=", "😀", "[]", "*", "", "NA", `\N`, ".5", " # ")
 	}
 	return term.Atom(name)
 }
@@ -75,6 +76,13 @@ func checkRoundTrip(t *testing.T, m *engine.Matrix, format Format, arity int) (w
 	if format == NTriples {
 		name = "urn:p"
 	}
+	// These come back by their value or their spelling, as other tests show.
+	for _, constant := range slices.Concat(m.Rows().Constants(), m.Cols().Constants()) {
+		_, isTable := tableKinds[format]
+		if isTable && (constant == term.Float(1) || !term.Equal(literalAsText(constant), constant)) || format == NTriples && kindOf(values.Of(constant))&(integerCell|wholeCell) != 0 {
+			return false
+		}
+	}
 	err := Write(t.Context(), engine.Engine{}, &out, Answers{Name: name, Matrix: m}, Options{Format: format})
 	if refusal, ok := errors.AsType[*ConstantError](err); ok {
 		require.Zero(t, out.Len())
@@ -83,7 +91,11 @@ func checkRoundTrip(t *testing.T, m *engine.Matrix, format Format, arity int) (w
 		return false
 	}
 	require.NoError(t, err)
-	source := Bytes("", out.Bytes(), Options{Format: format}).Named(name)
+	options := Options{Format: format}
+	if format != Souffle && slices.ContainsFunc([]term.Atom{"from", "to", "value"}, func(name term.Atom) bool { return contains(m.Cols(), name) }) {
+		options.Header = WithHeader
+	}
+	source := Bytes("", out.Bytes(), options).Named(name)
 	back, _, err := compile(t, source, Spec{Name: name, Types: make([]term.Atom, arity)})
 	require.NoError(t, err, "%s:\n%q", format, &out)
 	require.Equal(t, listing(m), listing(back), "%s:\n%q", format, &out)

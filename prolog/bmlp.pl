@@ -92,7 +92,8 @@ that is not said below raises ISO error terms. Every error prints as a sentence.
 %
 %     - File
 %       By extension, with `.gz` or `.zst` allowed after it: `.facts`, `.tsv`,
-%       `.csv`, `.txt`, `.nt`, or else Prolog text, whose `.pl` may be left off.
+%       `.csv`, `.txt`, `.nt` and the other formats below, or else Prolog text,
+%       whose `.pl` may be left off.
 %       In a table, two columns are the relation P, and three are head,
 %       relation and tail. Where rules define P or a type, Prolog reads the file
 %       into a temporary module and calls them. It obeys declarations, and skips
@@ -100,7 +101,8 @@ that is not said below raises ISO error terms. Every error prints as a sentence.
 %     - file(File, Options)
 %       The same, with the options below.
 %     - Folder
-%       A folder with a `.facts`, `.tsv` or `.csv` file for each predicate.
+%       A folder with a `.facts`, `.tsv` or `.csv` file for each predicate, or
+%       with the Parquet parts of one table.
 %     - facts(List)
 %       The facts in a list.
 %     - module(Module)
@@ -109,22 +111,26 @@ that is not said below raises ISO error terms. Every error prints as a sentence.
 %   Options for a file:
 %
 %     - format(+Format)
-%       `prolog`, `lp`, `facts`, `tsv`, `csv`, `txt`, `nt`, `mtx`, `gr`, `edges`
-%       or `parquet`, whatever the extension.
+%       `prolog`, `lp`, `facts`, `tsv`, `csv`, `txt`, `nt`, `nq`, `ttl`, `mtx`,
+%       `gr`, `edges` or `parquet`, whatever the extension.
 %     - header(+Boolean)
 %       Whether the first row of a table names its columns.
-%     - columns(+Numbers)
-%       The columns to read, counted from 1.
+%     - columns(+Columns)
+%       The columns to read, by their names in the header or counted from 1.
 %     - encoding(+Encoding)
-%       The encoding of the text, such as `utf8` or `iso_latin_1`.
+%       The encoding of the text, if it is not UTF-8, such as `windows_1252`.
 %     - separator(+Character)
 %       What stands between the cells of a table.
 %     - numbers(+Reading)
-%       With `value`, a cell that spells a number is that number. With `typed`,
-%       the default, a cell such as 007, 1.0 or 0.9 is an atom.
+%       With `value`, any cell that spells a number is that number. With `typed`,
+%       a cell such as 007, 1.0 or 0.9 is an atom. The default goes by the column.
 %     - missing(+Text)
-%       A cell that means no value, such as `'NA'`, or a list of them. A row
-%       that has one is left out. May be repeated.
+%       A cell that means no value, such as `'NA'` or `''`, or a list of them. A
+%       row that has one is left out. May be repeated.
+%     - fill(+Text)
+%       The cell to read in the place of each missing one.
+%     - comments(+Boolean)
+%       Whether `#`, `%` and `//` start a comment in a table.
 %     - strict(+Boolean)
 %       Whether a warning about the source is an error.
 

@@ -93,6 +93,12 @@ func (g goal) general() (general term.Term, targets []term.Term) {
 		return terms.Apply(name, args)
 	}
 	general = rename(g.pred.Name, g.args)
+	// Prolog does not say which variables were _, so one for a missing cell is answered with @(none).
+	for _, gap := range g.program.Gaps(g.pred) {
+		if arg := g.args[gap.Arg]; terms.IsVar(arg) {
+			named[arg].Name = "_"
+		}
+	}
 	return general, targets
 }
 
@@ -268,6 +274,9 @@ func answerMatrix(c *call) (Answers, error) {
 	general, targets := g.general()
 	if g.hasPattern() || !g.isBody() && len(targets) != 1 && len(targets) != 2 {
 		return nil, misfit()
+	}
+	if gaps := g.program.Gaps(g.pred); len(gaps) > 0 {
+		return nil, gaps[0].ReadBy("the matrix")
 	}
 	answers, err := c.ask(g, general)
 	if err != nil {

@@ -13,11 +13,11 @@ edges_of_text(Text, Pairs, Warnings) :-
     warnings_of(edges(File, Pairs), Warnings).
 
 awkward_file(File, Expected) :-
-    data_file('../inputs/expected.pl', List),
+    project_file('facts/testdata/awkward/expected.pl', List),
     read_file_to_terms(List, Terms, []),
     member(expected(Name, Expected), Terms),
-    atom_concat('../inputs/', Name, Relative),
-    data_file(Relative, File).
+    atom_concat('facts/testdata/awkward/', Name, Relative),
+    project_file(Relative, File).
 
 reads_as(pairs(Pairs), File) :-
     reads_as(pairs(edge, Pairs), File).
@@ -25,9 +25,6 @@ reads_as(pairs(Name, Pairs), File) :-
     warnings_of(compile(File, db(Name, [node, node], _), M), _),
     msort(Pairs, Expected),
     pairs_of(M, Expected).
-reads_as(warns(line(Line), Pairs), File) :-
-    warnings_of(edges(File, Pairs), [Warning]),
-    names_line(Warning, File, Line).
 reads_as(error(line(Line)), File) :-
     raised(edges(File, _), error(Formal, Context)),
     message_text(error(Formal, Context), Text),
@@ -39,7 +36,7 @@ names_line(Text, File, Line) :-
     format(string(Place), '~w:~d', [Name, Line]),
     mentions(Text, [Place]).
 
-:- begin_tests(awkward_files, [condition(has_data)]).
+:- begin_tests(awkward_files).
 
 test(expected, forall(awkward_file(File, Expected))) :-
     once(reads_as(Expected, File)).
@@ -164,9 +161,8 @@ edges_of_file(Name, Text, Options, Pairs, Warnings) :-
 
 test(numbers, Typed-Values == [2-'1.0', 3-'2.0']-[2-1, 3-2]) :-
     Text = "id,parent_id\n2,1.0\n3,2.0\n",
-    edges_of_file('gap.csv', Text, [], Typed, [Warning]),
-    assertion(mentions(Warning, ["gap.csv:3", "numbers(value)"])),
-    edges_of_file('gap.csv', Text, [numbers(value)], Values, []).
+    edges_of_file('gap.csv', Text, [numbers(typed)], Typed, []),
+    edges_of_file('gap.csv', Text, [], Values, []).
 
 test(missing, [forall(member(Options, [[missing('NA'), missing("NULL")], [missing(['NA', 'NULL'])]])), Pairs == [a-b]]) :-
     edges_of_file('null.csv', "from,to\na,b\nb,NA\nc,NULL\n", Options, Pairs, []).
@@ -174,8 +170,10 @@ test(missing, [forall(member(Options, [[missing('NA'), missing("NULL")], [missin
 test(nothing_is_missing, Pairs == [b-'NA']) :-
     edges_of_file('null.csv', "from,to\nb,NA\n", [missing([])], Pairs, []).
 
+test(name_or_missing) :-
+    raises(edges_of_file('null.csv', "from,to\nb,NA\n", [], _, _), syntax_error(_), ["null.csv:2", "missing('NA')"]).
+
 test(strict) :-
-    raises(edges_of_file('null.csv', "from,to\nb,NA\n", [strict(true)], _, _), syntax_error(_), ["null.csv:2", "missing('NA')"]),
     raises(compile(facts([n(a), e(a, b)]), db(e, [n, n], _), _, [strict(true)]), syntax_error(_), ["e(a,b)"]).
 
 test(graph_formats, [forall(member(Name, ['graph.mtx', 'graph.parquet'])), Pairs == [1-2, 2-3]]) :-

@@ -167,11 +167,11 @@ func (c *call) project(r *relation, columns []int) (*relation, error) {
 	switch {
 	case len(columns) == 0:
 		return truth(r.count > 0), nil
+	case r.strips != nil && len(columns) == 1:
+		return c.project(r.strips.used[columns[0]], []int{0})
 	case len(columns) == r.arity && slices.IsSorted(columns):
 		same := *r
 		return &same, nil
-	case r.strips != nil && len(columns) == 1:
-		return c.project(r.strips.used[columns[0]], []int{0})
 	case r.strips != nil:
 		return nil, tooLargeToHold(r)
 	case r.matrix == nil:

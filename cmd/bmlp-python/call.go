@@ -17,6 +17,7 @@ import (
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/facts"
 	"github.com/bmlp-go/bmlp/gpu"
+	"github.com/bmlp-go/bmlp/internal/advice"
 	"github.com/bmlp-go/bmlp/internal/parallel"
 	"github.com/bmlp-go/bmlp/kernels"
 )
@@ -31,7 +32,6 @@ var operations = map[string]operation{
 	"from_columns": with(fromColumns),
 	"from_bits":    with(fromBits),
 	"read":         with(read),
-	"first_lines":  with(firstLines),
 	"list_facts":   with(listFacts),
 	"load":         with(load),
 	"restore":      with(restore),
@@ -234,7 +234,7 @@ func (c *call) warn(kind, message string) {
 	c.warnings = append(c.warnings, warning{kind, message})
 }
 
-func (c *call) warnOfSource(w facts.Warning) { c.warn("source", w.String()) }
+func (c *call) warnOfSource(w facts.Warning) { c.warn("source", advice.AsKeywords(w.String())) }
 
 // takeArray returns the next array of the request.
 func (c *call) takeArray() (array []byte) {

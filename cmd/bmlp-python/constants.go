@@ -3,6 +3,7 @@ package main
 import (
 	"math"
 	"math/big"
+	"slices"
 
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -20,6 +21,7 @@ const (
 	kindBigInt          // int, in hexadecimal
 	kindRational        // Fraction, as 1/3
 	kindTerm            // any other term, as Prolog text
+	kindLiteral         // Literal: "text", "text"@Language or "text"^^Type; the word says which, and its two atoms follow
 )
 
 // takeConstants decodes the next three arrays of the request.
@@ -56,6 +58,12 @@ func (d *decoder) next() term.Term {
 		return term.Float(math.Float64frombits(uint64(word)))
 	case kindBool:
 		return term.New("@", truths[word])
+	case kindLiteral:
+		text, suffix := term.String(term.Text(d.next())), d.next()
+		if word == 0 {
+			return text
+		}
+		return term.New(literalMarkers[word], text, suffix)
 	case kindTuple:
 		items := make([]term.Term, word)
 		for i := range items {
@@ -83,6 +91,8 @@ func (d *decoder) next() term.Term {
 	}
 	return parsed.Term
 }
+
+var literalMarkers = []term.Atom{"", "@", "^^"}
 
 var truths = [2]term.Term{term.Atom("false"), term.Atom("true")}
 
@@ -117,6 +127,8 @@ func (e *encoder) add(constant term.Term, depth int) {
 	switch t := constant.(type) {
 	case term.Atom:
 		e.spell(kindAtom, string(t))
+	case term.String:
+		e.addLiteral("", t, "")
 	case term.Int:
 		e.word(kindInt, int64(t))
 	case term.Float:
@@ -132,7 +144,20 @@ func (e *encoder) add(constant term.Term, depth int) {
 	}
 }
 
+func (e *encoder) addLiteral(marker term.Atom, text term.String, suffix term.Atom) {
+	e.word(kindLiteral, int64(slices.Index(literalMarkers, marker)))
+	e.spell(kindAtom, string(text))
+	e.spell(kindAtom, string(suffix))
+}
+
 func (e *encoder) addCompound(t *term.Compound, depth int) {
+	if len(t.Args) == 2 && slices.Contains(literalMarkers[1:], t.Functor) {
+		text, isString := t.Args[0].(term.String)
+		if suffix, _ := t.Args[1].(term.Atom); isString && suffix != "" {
+			e.addLiteral(t.Functor, text, suffix)
+			return
+		}
+	}
 	isTruth := func(word int) bool { return t.Functor == "@" && len(t.Args) == 1 && t.Args[0] == truths[word] }
 	switch {
 	case isTruth(0):

@@ -11,6 +11,7 @@ import (
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/facts"
 	"github.com/bmlp-go/bmlp/gpu"
+	"github.com/bmlp-go/bmlp/internal/advice"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -36,7 +37,7 @@ func timeLimit(limit time.Duration) error {
 
 func describe(err error) *failure {
 	at := func(kind string, pos term.Position) *failure {
-		return &failure{Kind: kind, Message: err.Error(), File: pos.File, Line: pos.Line}
+		return &failure{Kind: kind, Message: advice.AsKeywords(err.Error()), File: pos.File, Line: pos.Line}
 	}
 	if f, ok := errors.AsType[*failure](err); ok {
 		return f
@@ -46,6 +47,9 @@ func describe(err error) *failure {
 	}
 	if e, ok := errors.AsType[*datalog.Error](err); ok {
 		return at("program", e.Pos)
+	}
+	if e, ok := errors.AsType[*facts.MissingError](err); ok {
+		return at("missing", e.Pos)
 	}
 	if e, ok := errors.AsType[*facts.InputError](err); ok {
 		return at("data", e.Pos)

@@ -23,17 +23,20 @@ type file struct {
 	Format        string
 	Header        *bool
 	Columns       []int
+	ColumnNames   []string `json:"column_names"`
 	Encoding      string
 	Separator     rune
 	Numbers       facts.Numbers
 	Missing       []string
+	Fill          *string
+	Comments      *bool
 	Strict        bool
 	AllowFormulas bool `json:"allow_formulas"`
 }
 
 func (f file) options() (options facts.Options, err error) {
 	options = facts.Options{
-		Columns: f.Columns, Encoding: f.Encoding, Separator: f.Separator,
+		Columns: f.Columns, ColumnNames: f.ColumnNames, Fill: f.Fill, Comments: f.Comments, Encoding: f.Encoding, Separator: f.Separator,
 		Numbers: f.Numbers, Missing: f.Missing, Strict: f.Strict, AllowFormulas: f.AllowFormulas,
 	}
 	if f.Header != nil {
@@ -53,29 +56,79 @@ func (f file) source() (facts.Source, error) {
 	return facts.File(f.Path, options), err
 }
 
-func (c *call) readDatabase(f file) (*facts.Database, error) {
+func (c *call) readDatabase(f file, questions ...facts.Source) (*facts.Database, error) {
 	source, err := f.source()
 	if err != nil {
 		return nil, err
 	}
 	c.warnings = nil
-	return facts.Loader{Engine: c.engine, Warn: c.warnOfSource}.Read(c.ctx, source)
+	return facts.Loader{Engine: c.engine, Warn: c.warnOfSource}.Read(c.ctx, append(questions, source)...)
 }
 
 // anyTable is a name that only a table answers to, as it takes whatever name it is given.
 const anyTable = "$table"
 
-// read returns the predicate of a file that has the given name, or else its only one.
-func read(c *call, f file) (*relation, error) {
-	named := f
-	named.Name = cmp.Or(f.Name, anyTable)
-	db, err := c.readDatabase(named)
-	if err == nil && f.Name == "" && len(db.Relations) == 0 {
-		db, err = c.readDatabase(f)
+type readParams struct {
+	File file
+	// DropNA leaves out the rows with a missing value.
+	DropNA bool
+	// For, if set, is the program whose facts these are. Its rules say which columns are wanted, and may ignore a missing value.
+	For *compileParams
+}
+
+// questions returns the rules of a program. Large sources are passed over, which would take as long again to read.
+func (c *call) questions(p *compileParams) facts.Source {
+	const largest = 1 << 20
+	var sources []facts.Source
+	for _, text := range p.Texts {
+		if len(text) <= largest {
+			sources = append(sources, facts.Bytes("rules", []byte(text), facts.Options{Format: facts.Prolog}))
+		}
 	}
+	for _, f := range p.Files {
+		source, _ := f.source()
+		if info, err := os.Stat(f.Path); err == nil && info.Mode().IsRegular() && info.Size() <= largest && !source.IsData() {
+			sources = append(sources, source)
+		}
+	}
+	db, err := facts.Loader{Engine: c.engine, Warn: ignore, Sparse: true}.Read(c.ctx, sources...)
 	if err != nil {
-		return nil, err
+		return facts.Questions() // Compiling reports the fault, unless the rules are Soufflé's.
 	}
+	return facts.Questions(slices.Concat(db.Directives, db.Rules)...)
+}
+
+// read returns the predicate of a file that has the given name, or else its only one.
+func read(c *call, p readParams) (*relation, error) {
+	var questions facts.Source
+	if p.For != nil {
+		questions = c.questions(p.For)
+	}
+	named := p.File
+	named.Name = cmp.Or(p.File.Name, anyTable)
+	db, err := c.readDatabase(named, questions)
+	if err == nil && p.File.Name == "" && len(db.Relations) == 0 {
+		db, err = c.readDatabase(p.File)
+	}
+	switch {
+	case err != nil:
+		return nil, err
+	case len(db.Gaps) > 0 && p.DropNA && !slices.Contains(p.File.Missing, db.Gaps[0].Marker):
+		for _, gap := range db.Gaps {
+			p.File.Missing = append(p.File.Missing, gap.Marker)
+		}
+		return read(c, p)
+	case len(db.Gaps) > 0 && p.For == nil:
+		return nil, db.Gaps[0].ReadBy("the relation")
+	}
+	r, err := c.onlyRelation(p.File, db)
+	if err == nil && len(db.Relations) > 0 {
+		r.columns, r.gaps = db.Relations[0].Columns, db.Gaps
+	}
+	return r, err
+}
+
+func (c *call) onlyRelation(f file, db *facts.Database) (*relation, error) {
 	refuse := func(pos term.Position, format string, args ...any) error {
 		pos.File = f.Path
 		return &facts.InputError{Pos: pos, Cause: fmt.Sprintf(format, args...)}
@@ -109,6 +162,9 @@ func listFacts(c *call, f file) (none, error) {
 	if err != nil {
 		return none{}, err
 	}
+	if len(db.Gaps) > 0 {
+		return none{}, db.Gaps[0].ReadBy("the list of facts")
+	}
 	var all []term.Term
 	for _, stored := range db.Relations {
 		if stored.Matrix == nil {
@@ -121,17 +177,6 @@ func listFacts(c *call, f file) (none, error) {
 	}
 	c.results = encodeConstants(all)
 	return none{}, nil
-}
-
-// firstLines returns the start of a file as text, in which Python finds columns by name.
-func firstLines(c *call, f file) (string, error) {
-	source, err := f.source()
-	if err != nil {
-		return "", err
-	}
-	text, err := facts.Loader{Engine: c.engine, Warn: ignore}.Text(c.ctx, source)
-	const most = 1 << 20
-	return text[:min(len(text), most)], err
 }
 
 type writeParams struct {
@@ -147,6 +192,9 @@ func write(c *call, p writeParams) (none, error) {
 	r := c.relation(0)
 	answers := r.asAnswers()
 	answers.Name, answers.Columns = p.File.Name, p.Columns
+	if answers.Like, err = c.takeConstants(); err != nil {
+		return none{}, err
+	}
 	for range r.arity {
 		answers.Args = append(answers.Args, &term.Var{})
 	}

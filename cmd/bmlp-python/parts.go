@@ -24,6 +24,9 @@ func (c *call) answer(program *datalog.Program, goal term.Term) (r *relation, er
 	if err == nil {
 		r, err = c.ofAnswers(answers)
 	}
+	if err == nil && r.count == 0 {
+		r.kinds, err = c.kindsOf(program, goal)
+	}
 	if !isOutOfMemory(err) {
 		return r, err
 	}
@@ -32,6 +35,18 @@ func (c *call) answer(program *datalog.Program, goal term.Term) (r *relation, er
 		return nil, &failure{Kind: "memory", Message: fmt.Sprintf("%v. Whole, there is %v", refusal, err)}
 	}
 	return c.part(&splitGoal{program, goal, strips}, datalog.Part{})
+}
+
+// kindsOf returns the kind of constant that each variable of a goal has, or -1 where that is not known.
+func (c *call) kindsOf(program *datalog.Program, goal term.Term) ([]int, error) {
+	like, err := program.Like(c.ctx, c.engine, goal)
+	kinds := slices.Repeat([]int{-1}, len(like))
+	for i, constant := range like {
+		if constant != nil {
+			kinds[i] = int(encodeConstants([]term.Term{constant})[0][0])
+		}
+	}
+	return kinds, err
 }
 
 // split prepares a goal for count_part and part, or says why it does not split.
@@ -80,6 +95,7 @@ func (c *call) part(g *splitGoal, p datalog.Part) (*relation, error) {
 		empty, err := c.ofTuples(whole.arity, whole.constants, nil)
 		if err == nil {
 			empty.columns = whole.columns
+			empty.kinds, err = c.kindsOf(g.program, g.goal)
 		}
 		return empty, err
 	}

@@ -11,12 +11,19 @@ import (
 
 	"github.com/bmlp-go/bmlp/datalog"
 	"github.com/bmlp-go/bmlp/facts"
+	"github.com/bmlp-go/bmlp/internal/digest"
 	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
+// A program comes with a digest of each file that was read for it, by which a pickle tells whether they have changed.
+type program struct {
+	compiled *datalog.Program
+	Files    map[string]string `json:"files"`
+}
+
 // program returns the first operand.
-func (c *call) program() *datalog.Program { return c.operands[0].(*datalog.Program) }
+func (c *call) program() *datalog.Program { return c.operands[0].(*program).compiled }
 
 type compileParams struct {
 	Texts []string
@@ -25,13 +32,17 @@ type compileParams struct {
 	Folder string
 	// Names are those of the operands, which are relations.
 	Names []term.Atom
+	// Gaps tell where those have a missing value.
+	Gaps []facts.Gap
 }
 
 // souffleText finds a declaration, with which no line of Prolog starts.
 var souffleText = regexp.MustCompile(`(?m)^\s*\.decl\s`)
 
-func compile(c *call, p compileParams) (*datalog.Program, error) {
-	var inputs []datalog.Input
+func compile(c *call, p compileParams) (*program, error) {
+	ctx, log := digest.Start(c.ctx)
+	c.ctx = ctx
+	inputs := []datalog.Input{datalog.Gaps(p.Gaps...)}
 	var sources []facts.Source
 	for _, text := range p.Texts {
 		if souffleText.MatchString(text) {
@@ -55,7 +66,8 @@ func compile(c *call, p compileParams) (*datalog.Program, error) {
 	for i, name := range p.Names {
 		inputs = append(inputs, c.relation(i).input(name))
 	}
-	return datalog.Compile(c.ctx, c.engine, inputs...)
+	compiled, err := datalog.Compile(c.ctx, c.engine, inputs...)
+	return &program{compiled, log.Files}, err
 }
 
 // inputsOf is datalog.Sources, except that a Soufflé program with no folder of
@@ -216,7 +228,7 @@ type edit struct {
 	Delete bool
 }
 
-func update(c *call, p struct{ Edits []edit }) (*datalog.Program, error) {
+func update(c *call, p struct{ Edits []edit }) (*program, error) {
 	var changes []datalog.Change
 	for i, e := range p.Edits {
 		r := c.relation(i + 1)
@@ -228,7 +240,8 @@ func update(c *call, p struct{ Edits []edit }) (*datalog.Program, error) {
 			changes = append(changes, datalog.Change{Fact: terms.Apply(e.Name, slices.Clone(args)), Delete: e.Delete})
 		}
 	}
-	return c.program().Update(c.ctx, c.engine, changes...)
+	updated, err := c.program().Update(c.ctx, c.engine, changes...)
+	return &program{compiled: updated}, err
 }
 
 type coverParams struct {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/facts"
 	"github.com/bmlp-go/bmlp/internal/tuples"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -22,15 +23,21 @@ type relation struct {
 	constants *engine.Domain
 	// strips, if set, takes the place of matrix and tuples. All columns range over constants.
 	strips *strips
-	// columns, for the answers to a goal, names its variables.
+	// columns names the variables of a goal, or gives the header of a file.
 	columns []string
+	// kinds, for a goal with no answers, has the kind of constant that each variable would have, or -1.
+	kinds []int
+	// gaps, for a program's facts from a file, tells of the cells that are missing.
+	gaps []facts.Gap
 	// rounds, for a saturation, is how many added something.
 	rounds int
 }
 
 // MarshalJSON gives what Python keeps beside the handle.
 func (r *relation) MarshalJSON() ([]byte, error) {
-	return json.Marshal(map[string]any{"arity": r.arity, "count": r.count, "columns": r.columns, "held": r.strips == nil, "rounds": r.rounds})
+	return json.Marshal(map[string]any{
+		"arity": r.arity, "count": r.count, "columns": r.columns, "kinds": r.kinds, "gaps": r.gaps, "held": r.strips == nil, "rounds": r.rounds,
+	})
 }
 
 // ofMatrix takes the results of an operation of the engine.

@@ -15,6 +15,7 @@ import (
 
 	"github.com/bmlp-go/bmlp/datalog"
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/advice"
 	"github.com/bmlp-go/bmlp/internal/memory"
 	"github.com/bmlp-go/bmlp/internal/printable"
 	"github.com/bmlp-go/bmlp/prologlib"
@@ -167,7 +168,7 @@ func spellsNumber(t term.Term) bool {
 // worded returns a message in the user's terms, with nothing in it that a terminal would obey.
 func (a *app) worded(message string) string {
 	if a.hasFlags {
-		message = withFlags(message)
+		message = advice.AsFlags(message)
 	}
 	return printable.Lines(withoutBodyHead(message))
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -19,7 +20,6 @@ type programFlags struct {
 	goal    string
 	named   []string
 	folders []string
-	header  bool
 	options facts.Options
 	souffle souffleFlags
 }
@@ -31,26 +31,45 @@ func (f *programFlags) define(cmd *cobra.Command) {
 	flags.StringVarP(&f.goal, "goal", "g", "", "answer `GOAL`, such as 'path(a,Y)'")
 	flags.StringArrayVar(&f.named, "facts", nil, "read a predicate from a file, as `NAME=FILE`; may be repeated")
 	flags.StringArrayVarP(&f.folders, "fact-dir", "F", nil, "read each NAME.facts, .tsv and .csv in `DIR`; may be repeated")
-	flags.BoolVar(&f.header, "header", false, "tables start with a header; --header=false says that they do not (default: detect)")
-	flags.IntSliceVar(&f.options.Columns, "columns", nil, "take the columns `I,J` of tables, counted from 1")
+	header := flags.Bool("header", false, "tables start with a header; --header=false says that they do not (default: detect)")
+	columns := flags.StringSlice("columns", nil, "take the columns `I,J` of tables, by their names or counted from 1")
 	flags.Var(parsed(&f.options.Separator, parseSeparator), "separator", "the `CHARACTER` between a table's cells (default: detect)")
-	flags.StringVar(&f.options.Encoding, "encoding", "", "the `ENCODING` of the files, such as iso_latin_1 (default: detect)")
+	flags.StringVar(&f.options.Encoding, "encoding", "", "the `ENCODING` of the files, such as windows_1252 (default: UTF-8)")
 	flags.Var(parsed(&f.options.Format, facts.ParseFormat), "input-format", "the `FORMAT` of files other than .pl and .lp (default: by extension)")
-	flags.StringVar((*string)(&f.options.Numbers), "numbers", "", "`HOW` cells such as 007, 1.0 and 0.9 are read: typed, as atoms (the default), or value, as numbers")
-	flags.StringArrayVar(&f.options.Missing, "missing", nil, "leave out the rows with the cell `TEXT`, such as NA; may be repeated")
+	flags.StringVar((*string)(&f.options.Numbers), "numbers", "", "`HOW` cells such as 007, 1.0 and 0.9 are read: typed, as atoms, or value, as numbers (default: by their column)")
+	flags.StringArrayVar(&f.options.Missing, "missing", nil, "leave out the rows with the cell `TEXT`, such as NA, or '' for an empty one; may be repeated")
+	fill := flags.String("fill", "", "read the cell `TEXT` in the place of each missing one")
+	keepsNA := flags.Bool("keep-na", false, "a cell such as NA among names is a name")
+	comments := flags.Bool("comments", false, "#, % and // start a comment in a table; --comments=false says that they do not (default: detect)")
 	flags.BoolVar(&f.options.Strict, "strict", false, "make an error of any warning about a source")
 	f.souffle.define(cmd)
 	must(cmd.MarkFlagDirname("fact-dir"))
-	completeWith(cmd, "input-format", append(formats, "gr", "edges")...)
+	completeWith(cmd, "input-format", append(formats, "gr", "edges", "ttl", "nq")...)
 	completeWith(cmd, "numbers", "typed", "value")
-	for _, name := range []string{"goal", "columns", "separator", "encoding", "missing"} {
+	for _, name := range []string{"goal", "columns", "separator", "encoding", "missing", "fill"} {
 		completeWith(cmd, name)
 	}
 	cmd.PreRun = func(*cobra.Command, []string) {
-		if f.header {
+		if *header {
 			f.options.Header = facts.WithHeader
 		} else if flags.Changed("header") {
 			f.options.Header = facts.NoHeader
+		}
+		if flags.Changed("fill") {
+			f.options.Fill = fill
+		}
+		if flags.Changed("comments") {
+			f.options.Comments = comments
+		}
+		if *keepsNA && f.options.Missing == nil {
+			f.options.Missing = []string{}
+		}
+		for _, name := range *columns {
+			place, err := strconv.Atoi(name)
+			if err == nil {
+				name = ""
+			}
+			f.options.Columns, f.options.ColumnNames = append(f.options.Columns, place), append(f.options.ColumnNames, name)
 		}
 	}
 }

@@ -34,9 +34,9 @@ func (a *app) queryCommand() *cobra.Command {
 		Long: `Print the answers to a Datalog goal, each once.
 
 A FILE holds rules and facts as Prolog text, or facts as a table (.facts, .tsv,
-.csv, .txt, .parquet), a graph (.mtx, .gr, .edges, KONECT's out.*) or N-Triples
-(.nt), and may be compressed (.gz, .zst). A table or a graph is the predicate that
-its file is named after. A FILE of - is standard input.`,
+.csv, .txt, .parquet), a graph (.mtx, .gr, .edges, KONECT's out.*) or RDF (.nt,
+.ttl, .nq), and may be compressed (.gz, .zst). A table or a graph is the predicate
+that its file is named after. A FILE of - is standard input.`,
 		Example: `  bmlp query family.pl --goal 'ancestor(ann,Y)'
   bmlp query rules.pl --facts edge=roads.csv --columns 2,3 --goal 'path(X,Y)' --count
   bmlp query rules.pl -F facts/ --goal 'path(X,Y)' -o path.tsv.gz`,

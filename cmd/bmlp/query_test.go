@@ -80,9 +80,9 @@ func TestErrorsNameThePlaceAndTheCause(t *testing.T) {
 		"syntax.pl", "p(a).\np(b c).\n",
 		"cut.pl", "q(a).\n\np(X) :- q(X), !.\n",
 		"edge.facts", cycle(20_000),
-		"wide.csv", "from,to,km\na,b,1\n",
+		"wide.csv", "a,b,1\n",
 		"kept.pl", "old")
-	f.fails("query rules.pl --facts edge=wide.csv -g path(X,Y)", exitError, "there is edge/3", "--columns")
+	f.fails("query rules.pl --facts edge=wide.csv -g path(X,Y)", exitError, "the table is edge/3", "--columns")
 	f.fails("query missing.pl -g p(X)", exitError, "missing.pl")
 	f.fails("query syntax.pl -g p(X) -o kept.pl", exitError, "syntax.pl:2:")
 	f.fails("query cut.pl -g p(X)", exitError, "cut.pl:3:")

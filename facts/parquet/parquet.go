@@ -4,9 +4,8 @@
 //
 // It stands apart so that other programs do not carry it. The command and the Prolog library have it.
 //
-// The metadata and the encodings come from parquet-go, but pages are walked here. That library's reader
-// allocates whatever a file's headers claim, which would defeat the memory limit, and its top
-// package links in protobuf and HTTP, which would slow the start of every command.
+// Files are written by parquet-go. For reading it gives the metadata and the encodings, but pages are walked here,
+// since that library's reader allocates whatever a file's headers claim, which would defeat the memory limit.
 package parquet
 
 import (
@@ -119,6 +118,11 @@ func (f *file) Names() []string {
 		names[i] = string([]byte(f.columns[i].Name)) // a copy, since the file may be mapped
 	}
 	return names
+}
+
+func (f *file) IsDecimal(i int) bool {
+	_, ok := f.columns[i].scale()
+	return ok
 }
 
 func (f *file) Groups() int { return len(f.groups) }

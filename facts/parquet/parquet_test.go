@@ -13,6 +13,7 @@ import (
 
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/facts"
+	"github.com/bmlp-go/bmlp/facts/internal/columnar"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -53,10 +54,12 @@ func TestEveryEncodingGivesTheSameFacts(t *testing.T) {
 	}
 	slices.Sort(want)
 	for _, name := range []string{"snappy", "gzip", "zstd", "lz4"} {
-		lines, warnings, err := read(t, engine.Engine{Threads: 2}, sample(name, facts.Options{}))
+		lines, warnings, err := read(t, engine.Engine{Threads: 2}, sample(name, facts.Options{Missing: []string{""}}))
 		require.NoError(t, err)
 		require.Equal(t, want, lines, name)
-		require.Equal(t, []string{"34 row(s) with a null or NaN left out; the option missing('') accepts that"}, warnings)
+		require.Empty(t, warnings)
+		_, err = facts.Loader{}.Relation(t.Context(), sample(name, facts.Options{}), facts.Spec{Name: "p"})
+		require.ErrorAs(t, err, new(*facts.MissingError))
 	}
 }
 
@@ -64,14 +67,13 @@ func TestTypes(t *testing.T) {
 	options := facts.Options{Columns: []int{1, 2, 3, 5, 6, 7, 8, 9}}
 	lines, warnings, err := read(t, engine.Engine{}, sample("types", options))
 	require.NoError(t, err)
-	require.Equal(t, []string{"true 18446744073709551615 0.1 7.0 '2020-01-31' '2020-01-31T12:30:00Z' '-0.05' '7'"}, lines)
-	require.Len(t, warnings, 1)
-	require.Contains(t, warnings[0], "may be one number")
+	require.Equal(t, []string{"@(true) 18446744073709551615 0.1 7.0 '2020-01-31' '2020-01-31T12:30:00Z' -0.05 '7'"}, lines)
+	require.Empty(t, warnings)
 
 	options.Numbers = facts.NumbersByValue
 	lines, _, err = read(t, engine.Engine{}, sample("types", options))
 	require.NoError(t, err)
-	require.Equal(t, []string{"true 18446744073709551615 0.1 7 '2020-01-31' '2020-01-31T12:30:00Z' -0.05 7"}, lines)
+	require.Equal(t, []string{"@(true) 18446744073709551615 0.1 7 '2020-01-31' '2020-01-31T12:30:00Z' -0.05 7"}, lines)
 
 	_, _, err = read(t, engine.Engine{}, sample("types", facts.Options{}))
 	require.ErrorContains(t, err, "the column list holds lists or records")
@@ -94,9 +96,10 @@ func TestWhatIsWrittenReadsBack(t *testing.T) {
 		answers facts.Answers
 		options facts.Options
 	}{
-		"":                 {answers: rows()},
-		"'' 0.5|'7' -1.25": {answers: rows([]term.Term{term.Atom(""), term.Float(0.5)}, []term.Term{term.Atom("7"), term.Float(-1.25)})},
-		"1 2|a 0.5":        {mixed, facts.Options{Numbers: facts.NumbersByValue}},
+		"":                          {answers: rows()},
+		"'' 0.5|'7' -1.25":          {answers: rows([]term.Term{term.Atom(""), term.Float(0.5)}, []term.Term{term.Atom("7"), term.Float(-1.25)})},
+		"1 2|a 0.5":                 {mixed, facts.Options{Numbers: facts.NumbersByValue}},
+		"100.0 @(none)|9.5 @(true)": {answers: rows([]term.Term{term.Int(100), facts.NoValue}, []term.Term{term.Float(9.5), columnar.Truths[1]})},
 		"é k é": {answers: facts.Answers{
 			Args: []term.Term{x, term.Atom("k"), x}, Domain: engine.NewDomain(term.Atom("é")), Batches: slices.Values([][]uint32{{0}}),
 		}},
@@ -107,7 +110,7 @@ func TestWhatIsWrittenReadsBack(t *testing.T) {
 		require.NoError(t, err)
 		require.Equal(t, want, strings.Join(lines, "|"))
 	}
-	for _, refused := range []facts.Answers{mixed, rows([]term.Term{term.String("a"), term.Int(1)}), {Name: "p"}} {
+	for _, refused := range []facts.Answers{mixed, rows([]term.Term{term.Nil{}, term.Int(1)}), {Name: "p"}} {
 		_, err := write(t, refused, facts.Options{})
 		require.ErrorAs(t, err, new(*facts.ConstantError))
 	}
@@ -172,15 +175,38 @@ func FuzzRead(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte, column uint8) { checkDamaged(t, data, 1+int(column%9)) })
 }
 
-func TestPandasStoresANamedIndexLast(t *testing.T) {
-	lines, warnings, err := read(t, engine.Engine{}, sample("index", facts.Options{}))
-	require.NoError(t, err)
-	require.Equal(t, []string{"b a", "c b"}, lines)
-	require.Len(t, warnings, 1)
-	require.Contains(t, warnings[0], "the column id is read last")
+func TestANamedIndexOfPandasComesFirst(t *testing.T) {
+	for _, options := range []facts.Options{{}, {Columns: []int{2, 1}}, {Columns: []int{0, 1}, ColumnNames: []string{"id"}}} {
+		lines, warnings, err := read(t, engine.Engine{}, sample("index", options))
+		require.NoError(t, err)
+		require.Equal(t, []string{"a b", "b c"}, lines)
+		require.Empty(t, warnings)
+	}
+}
 
-	lines, warnings, err = read(t, engine.Engine{}, sample("index", facts.Options{Columns: []int{2, 1}}))
+func TestAFolderOfPartsIsOneTable(t *testing.T) {
+	dir := t.TempDir()
+	writePart := func(name string, columns []string, row ...term.Term) {
+		answers := facts.Answers{Args: row, Tuples: slices.Values([][]term.Term{row}), Columns: columns}
+		require.NoError(t, facts.WriteFile(t.Context(), engine.Engine{}, filepath.Join(dir, name), answers, facts.Options{}))
+	}
+	writePart("part.0.parquet", []string{"target", "source"}, term.Int(2), term.Int(1))
+	writePart("part.1.parquet", []string{"target", "source"}, term.Int(3), term.Int(2))
+	writePart("_metadata.parquet", []string{"note"}, term.Int(0))
+	lines, _, err := read(t, engine.Engine{Threads: 2}, facts.File(dir, facts.Options{}))
 	require.NoError(t, err)
-	require.Equal(t, []string{"a b", "b c"}, lines)
-	require.Empty(t, warnings)
+	require.Equal(t, []string{"1 2", "2 3"}, lines)
+
+	writePart("z.parquet", []string{"node"}, term.Int(0))
+	_, _, err = read(t, engine.Engine{}, facts.File(dir, facts.Options{}))
+	require.ErrorContains(t, err, "z.parquet: its columns are node, and those of")
+	require.NoError(t, os.Mkdir(filepath.Join(dir, "year=2020"), 0o777))
+	_, _, err = read(t, engine.Engine{}, facts.File(dir, facts.Options{}))
+	require.ErrorContains(t, err, "partitioned")
+}
+
+func TestDeltasOf33Bits(t *testing.T) {
+	lines, _, err := read(t, engine.Engine{}, sample("delta33", facts.Options{}))
+	require.NoError(t, err)
+	require.Equal(t, []string{"-2000000000", "2000000000", "5"}, lines)
 }

@@ -18,6 +18,7 @@ import (
 	"github.com/parquet-go/parquet-go/encoding/plain"
 	"github.com/parquet-go/parquet-go/format"
 
+	"github.com/bmlp-go/bmlp/facts/internal/columnar"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -61,7 +62,7 @@ func (r *chunkReader) decodeValues(decoder encoding.Encoding, page []byte, count
 	case format.Boolean:
 		return numberIndexes(r, count, func(i int) uint32 { return r.boolean(page[i/8]>>(i%8)&1 != 0) })
 	case format.Int32:
-		values, err := decoder.DecodeInt32(nil, page[:wholeValues(decoder, page, 4*count)])
+		values, err := decodeInt32(decoder, page[:wholeValues(decoder, page, 4*count)])
 		number := r.integers()
 		return numberEach(r, values, err, count, func(n int32) uint32 {
 			if r.isUnsigned() {
@@ -73,12 +74,18 @@ func (r *chunkReader) decodeValues(decoder encoding.Encoding, page []byte, count
 		values, err := decoder.DecodeInt64(nil, page[:wholeValues(decoder, page, 8*count)])
 		return numberEach(r, values, err, count, r.integers())
 	case format.Int96: // Spark's instants: the nanoseconds of a day, and its Julian number
-		const unixEpoch = 2440588
-		return numberIndexes(r, count, func(i int) uint32 {
+		const unixEpoch, firstDay, lastDay = 2440588, -719162, 2932896 // the years 1 to 9999
+		isInRange := true
+		numbers, err := numberIndexes(r, count, func(i int) uint32 {
 			value := page[12*i:][:12]
 			day, nanoseconds := int64(int32(binary.LittleEndian.Uint32(value[8:])))-unixEpoch, int64(binary.LittleEndian.Uint64(value))
+			isInRange = isInRange && firstDay <= day && day <= lastDay
 			return r.numberer.Text(time.Unix(day*86400, nanoseconds).UTC().AppendFormat(nil, instant))
 		})
+		if err == nil && !isInRange {
+			return nil, r.unsupported("holds an instant outside the years 1 to 9999, where its writer may have overflowed")
+		}
+		return numbers, err
 	case format.Float:
 		values, err := decoder.DecodeFloat(nil, page[:4*count])
 		return numberEach(r, values, err, count, func(f float32) uint32 {
@@ -103,6 +110,19 @@ func (r *chunkReader) decodeValues(decoder encoding.Encoding, page []byte, count
 		return r.texts(count, func(i int) []byte { return data[i*size : (i+1)*size] })
 	}
 	return nil, r.unsupported(fmt.Sprintf("has the type %v", r.Type.V))
+}
+
+// decodeInt32 reads deltas as 64 bits, since DuckDB writes some in 33. The sums wrap to the same 32 bits either way.
+func decodeInt32(decoder encoding.Encoding, page []byte) ([]int32, error) {
+	if decoder.Encoding() != format.DeltaBinaryPacked {
+		return decoder.DecodeInt32(nil, page)
+	}
+	wide, err := decoder.DecodeInt64(nil, page)
+	values := make([]int32, len(wide))
+	for i, n := range wide {
+		values[i] = int32(n)
+	}
+	return values, err
 }
 
 // wholeValues returns how much of a page to decode, since some writers pad one of fixed widths.
@@ -134,7 +154,10 @@ func numberIndexes(r *chunkReader, count int, number func(i int) uint32) ([]uint
 }
 
 func (r *chunkReader) boolean(value bool) uint32 {
-	return r.numberer.Term(term.Atom(strconv.FormatBool(value)))
+	if value {
+		return r.numberer.Term(columnar.Truths[1])
+	}
+	return r.numberer.Term(columnar.Truths[0])
 }
 
 func (c *column) converted(kinds ...deprecated.ConvertedType) bool {
@@ -237,6 +260,9 @@ func (r *chunkReader) texts(count int, next func(i int) []byte) ([]uint32, error
 	_, isUUID := r.LogicalType.Value.(*format.UUIDType)
 	if _, isHalf := r.LogicalType.Value.(*format.Float16Type); isHalf || r.converted(deprecated.Interval, deprecated.Bson) {
 		return nil, r.unsupported("holds half floats, intervals or BSON")
+	}
+	if r.Type.V == format.FixedLenByteArray && !isDecimal && !isUUID {
+		return nil, r.unsupported("holds bytes of a fixed length, such as integers of 128 bits")
 	}
 	isText := true
 	numbers, err := numberIndexes(r, count, func(i int) uint32 {

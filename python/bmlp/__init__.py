@@ -25,6 +25,7 @@ from bmlp._errors import (
 from bmlp._files import File
 from bmlp._options import configure, options
 from bmlp._program import Program, Proof
+from bmlp._rdf import Literal
 from bmlp._relation import Relation
 from bmlp._worker import info
 
@@ -37,6 +38,7 @@ __all__ = [
     "DataError",
     "Error",
     "File",
+    "Literal",
     "MemoryLimitError",
     "MissingValueError",
     "ParseError",

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from bmlp._constants import Constants, Kind
+from bmlp._constants import Constants, Kind, widened
 from bmlp._worker import Array
 
 
@@ -48,7 +48,8 @@ class ColumnType:
                 narrow = values.astype(self.number)
         except OverflowError:
             return None
-        return narrow if narrow.tolist() == values.tolist() else None
+        exact = widened(narrow) if narrow.dtype.kind == "f" else narrow
+        return narrow if exact.tolist() == values.tolist() else None
 
 
 Candidates = tuple[ColumnType, ...]
@@ -100,3 +101,17 @@ def typed(constants: Constants, candidates: Candidates) -> Dictionary:
         if narrow is not None:
             return Dictionary(constants, narrow, alike[0])
     return Dictionary(constants, values, ColumnType(kind))
+
+
+def example(candidates: Candidates) -> object:
+    """Returns a constant of a column's kind, by which a file with no rows gets its type."""
+    kinds = {candidate.kind for candidate in candidates}
+    examples: dict[Kind | None, object] = {Kind.INT: 0, Kind.FLOAT: 0.0, Kind.BOOL: False}
+    return examples.get(kinds.pop(), "") if len(kinds) == 1 else ""
+
+
+def of_kind(candidates: Candidates, kind: int) -> Candidates:
+    """Narrows the candidates of an empty column to the kind that the worker found, unless -1."""
+    if kind < 0:
+        return candidates
+    return tuple(each for each in candidates if each.kind == kind) or (ColumnType(Kind(kind)),)

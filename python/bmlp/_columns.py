@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from bmlp._column_types import ColumnType
-from bmlp._constants import Constants, identity, is_missing, plain
-from bmlp._errors import is_instance, require
+from bmlp._constants import Constants, identity, is_missing, iso_text, plain
+from bmlp._errors import DataError, is_instance, require
 from bmlp._worker import Array
 
 Factors = tuple[Constants, Array]
@@ -47,7 +47,14 @@ class Numbers(Column):
         return np.isnan(self.data) if self.data.dtype.kind == "f" else None
 
     def kept(self, mask: Array) -> Column:
-        return Numbers(self.data[mask], self.type)
+        numbers = self.data[mask]
+        # pandas makes floats of integers to hold a NaN, and those would join with no integer.
+        if numbers.dtype.kind == "f" and np.isnan(self.data).any():
+            with np.errstate(invalid="ignore"):
+                whole = numbers.astype(np.int64)
+            if len(whole) and (whole == numbers).all() and np.abs(whole).max() <= 2**53:
+                numbers = whole
+        return Numbers(numbers, self.type)
 
     def factorize(self) -> Factors:
         numbers = self.data
@@ -74,7 +81,8 @@ class Objects(Column):
     def __init__(self, data: Any, type: ColumnType | None = None) -> None:
         super().__init__(data, type)
         # Python finds 1, 1.0 and True equal, but no str equal to an int.
-        self._hashes_exactly = {value.__class__ for value in data} <= {str, int}
+        self._classes = {value.__class__ for value in data}
+        self._hashes_exactly = self._classes <= {str, int}
 
     def missing(self) -> Array | None:
         return None if self._hashes_exactly else np.fromiter(map(is_missing, self.data), bool)
@@ -87,10 +95,21 @@ class Objects(Column):
         if not self._hashes_exactly:
             values = list(map(plain, values))
             keys = list(map(identity, values))
+        if any(kind.__name__ == "Decimal" for kind in self._classes):
+            _check_decimals(self.data)
         distinct = dict(zip(keys, values, strict=True))
         places = dict(zip(distinct, itertools.count()))
         codes = np.fromiter(map(places.__getitem__, keys), np.uint32, len(keys))
         return Constants.of(list(distinct.values())), codes
+
+
+def _check_decimals(values: Any) -> None:
+    first: dict[object, object] = {}
+    for value in values:
+        if is_instance(value, "decimal", "Decimal"):
+            other = first.setdefault(plain(value), value)
+            if other != value:
+                raise DataError(f"{other} and {value} would be one float; cast them to text")
 
 
 class Strings(Column):
@@ -142,9 +161,17 @@ def of_numpy(array: Array) -> Column:
         return Objects(array.tolist())
     if array.dtype.kind in "iufb":
         return Numbers(np.asarray(array), ColumnType(None, array.dtype.newbyteorder("=")))
+    if array.dtype.kind == "M":
+        return _of_instants(array, "")
     if array.dtype.kind not in "OUT":
         raise _unsupported(array.dtype)
     return Objects(array.tolist())
+
+
+def _of_instants(instants: Array, zone: str) -> Column:
+    distinct, codes = np.unique(instants, return_inverse=True)
+    texts = [None if np.isnat(moment) else iso_text(moment) + zone for moment in distinct]
+    return Categorical(codes, Objects(texts), ColumnType(None))
 
 
 def of_pandas(series: Any) -> Column:
@@ -158,11 +185,18 @@ def of_pandas(series: Any) -> Column:
         column = of_arrow(array.__arrow_array__())
     elif isinstance(dtype, np.dtype):
         column = of_numpy(series.to_numpy())
+    elif is_instance(dtype, "pandas", "DatetimeTZDtype"):
+        column = _of_instants(array.tz_convert(None).to_numpy(), "Z")
+    elif dtype.kind == "f" and hasattr(dtype, "numpy_dtype"):
+        column = of_numpy(series.to_numpy(dtype.numpy_dtype, na_value=np.nan))
     elif hasattr(dtype, "numpy_dtype") and not series.hasnans:
         column = of_numpy(series.to_numpy(dtype.numpy_dtype))
     else:
         column = Objects(series.tolist(), ColumnType(None, getattr(dtype, "numpy_dtype", None)))
-    column.type = dataclasses.replace(column.type, pandas=dtype)
+    # Dates and decimals come back as the text and the numbers that they are read as.
+    arrow = getattr(dtype, "pyarrow_dtype", None)
+    if dtype.kind != "M" and (arrow is None or not str(arrow).startswith(("time", "decimal"))):
+        column.type = dataclasses.replace(column.type, pandas=dtype)
     return column
 
 
@@ -177,7 +211,8 @@ def of_arrow(array: Any) -> Column:
             arrow = pa.dictionary(arrow.index_type, pa.large_string(), arrow.ordered)
         wide = pa.dictionary(pa.int32(), arrow.value_type, arrow.ordered)
         whole = array.cast(wide).combine_chunks()
-        type = ColumnType(None, arrow=arrow, categories=whole.dictionary, ordered=arrow.ordered)
+        labels = whole.dictionary.drop_null()
+        type = ColumnType(None, arrow=arrow, categories=labels, ordered=arrow.ordered)
         return Categorical(whole.indices.fill_null(-1).to_numpy(), of_arrow(whole.dictionary), type)
     if kinds.is_string(arrow) or kinds.is_large_string(arrow) or kinds.is_string_view(arrow):
         kept = arrow if kinds.is_string(arrow) else pa.large_string()
@@ -186,10 +221,14 @@ def of_arrow(array: Any) -> Column:
         type = ColumnType(None, array[:0].to_numpy().dtype)
         return (
             Objects(array.to_pylist(), type)
-            if array.null_count
+            if array.null_count and not kinds.is_floating(arrow)
             else Numbers(array.to_numpy(), type)
         )
-    if kinds.is_null(arrow):
+    if kinds.is_timestamp(arrow):
+        return _of_instants(array.to_numpy(), "Z" * (arrow.tz is not None))
+    if kinds.is_date(arrow):
+        return _of_instants(array.to_numpy().astype("M8[D]"), "")
+    if kinds.is_null(arrow) or kinds.is_time(arrow) or kinds.is_decimal(arrow):
         return Objects(array.to_pylist())
     raise _unsupported(arrow)
 

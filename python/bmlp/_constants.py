@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+import datetime
 import enum
 import math
 import struct
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from bmlp._errors import DataError, MissingValueError, is_instance
+from bmlp._rdf import Literal, of_node
 from bmlp._worker import Array
 
 Constant = Any
-"""A str, int, float, bool, Fraction or `Term`, or a tuple of those."""
+"""A str, int, float, bool, Fraction, `Literal` or `Term`, or a tuple of those."""
 
 
 @dataclass(frozen=True)
@@ -42,16 +44,38 @@ class Kind(enum.IntEnum):
     BIG_INT = 5
     FRACTION = 6
     TERM = 7
+    LITERAL = 8
 
 
-_NUMERIC_KINDS = {"i": Kind.INT, "u": Kind.INT, "f": Kind.FLOAT, "b": Kind.BOOL}
+NUMERIC_KINDS = {"i": Kind.INT, "u": Kind.INT, "f": Kind.FLOAT, "b": Kind.BOOL}
 _NO_TEXT = np.empty(0, np.uint8)
 
 
 def is_missing(value: object) -> bool:
     if isinstance(value, float | np.floating):
         return math.isnan(value)
+    if isinstance(value, np.datetime64):
+        return bool(np.isnat(value))
+    if is_instance(value, "decimal", "Decimal"):
+        return math.isnan(cast(Any, value))
     return value is None or type(value).__name__ in ("NAType", "NaTType")
+
+
+def widened(floats: Array) -> Array:
+    """Returns 64-bit floats. 0.1 in fewer bits is the 0.1 of a rule, not 0.10000000149."""
+    return (floats.astype(str) if floats.itemsize < 8 else floats).astype(np.float64)
+
+
+def iso_text(moment: Any) -> str:
+    """Spells a date, a time or an instant as one in a Parquet file is read."""
+    zone = ""
+    if isinstance(moment, np.datetime64):
+        if np.datetime_data(moment.dtype)[0] in ("h", "m"):
+            moment = moment.astype("M8[s]")
+    elif isinstance(moment, datetime.datetime) and moment.tzinfo is not None:
+        moment, zone = moment.astimezone(datetime.timezone.utc).replace(tzinfo=None), "Z"
+    text = str(moment) if isinstance(moment, np.datetime64) else moment.isoformat()
+    return (text.rstrip("0").rstrip(".") if "." in text and "+" not in text else text) + zone
 
 
 def plain(value: object) -> Constant:
@@ -59,23 +83,32 @@ def plain(value: object) -> Constant:
     if is_missing(value):
         raise MissingValueError(f"{value!r} is a missing value, which is no constant")
     if isinstance(value, str):
-        return str.__str__(value)  # An enum's own __str__ gives its name.
+        return value if type(value) is str else of_node(value)
     if isinstance(value, bool | np.bool_):
         return bool(value)
     if isinstance(value, int | np.integer) and not isinstance(value, np.timedelta64):
         return int(value)
+    if isinstance(value, np.float32 | np.float16):
+        value = float(str(value))
     if isinstance(value, float | np.floating):
         return float(value) + 0.0  # Python's -0.0 is equal to 0.0, and Prolog's is not.
     if isinstance(value, tuple):
         return tuple(map(plain, value))
-    if isinstance(value, Term):
+    if isinstance(value, Term | Literal):
         return value
+    if isinstance(value, datetime.date | datetime.time | np.datetime64):
+        return iso_text(value)
+    if is_instance(value, "uuid", "UUID"):
+        return str(value)
+    if is_instance(value, "decimal", "Decimal"):
+        decimal: Any = value
+        return int(decimal) if decimal.is_finite() and decimal == int(decimal) else float(decimal)
     if is_instance(value, "fractions", "Fraction"):
         fraction: Any = value
         return fraction.numerator if fraction.denominator == 1 else fraction
     raise TypeError(
         f"{value!r:.60} is a {type(value).__name__}, and a constant is a str, int, float, bool, "
-        "Fraction, tuple or bmlp.Term; convert it to one of those"
+        "Fraction, Decimal, date, tuple or bmlp.Term; convert it to one of those"
     )
 
 
@@ -102,6 +135,10 @@ def _entries(value: Constant) -> Iterator[tuple[Kind, int | str]]:
         yield (Kind.INT, value) if -(2**63) <= value < 2**63 else (Kind.BIG_INT, f"{value:x}")
     elif isinstance(value, float):
         yield Kind.FLOAT, struct.unpack("q", struct.pack("d", value))[0]
+    elif isinstance(value, Literal):
+        yield Kind.LITERAL, 1 if value.language else 2 if value.datatype else 0
+        yield Kind.STR, value.text
+        yield Kind.STR, value.language or value.datatype or ""
     elif isinstance(value, tuple):
         yield Kind.TUPLE, len(value)
         for item in value:
@@ -129,9 +166,9 @@ class Constants(NamedTuple):
     def of_numbers(numbers: Array) -> Constants:
         if numbers.dtype.kind == "u" and int(numbers.max(initial=0)) >= 2**63:
             return Constants.of(numbers.tolist())
-        kind = _NUMERIC_KINDS[numbers.dtype.kind]
+        kind = NUMERIC_KINDS[numbers.dtype.kind]
         if kind == Kind.FLOAT:
-            numbers = (numbers.astype(np.float64) + 0.0).view(np.int64)
+            numbers = (widened(numbers) + 0.0).view(np.int64)
         return Constants(np.full(len(numbers), kind, np.uint8), numbers.astype(np.int64), _NO_TEXT)
 
     @staticmethod
@@ -155,6 +192,12 @@ class Constants(NamedTuple):
         return Constants(
             np.array(kinds, np.uint8), np.array(words, np.int64), np.frombuffer(text, np.uint8)
         )
+
+    def with_no_value(self) -> Constants:
+        """Appends what stands for a missing cell, which is facts.NoValue in Go."""
+        text = np.append(self.text, np.frombuffer(b"@(none)", np.uint8))
+        kinds = np.append(self.kinds, np.uint8(Kind.TERM))
+        return Constants(kinds, np.append(self.words, len(text)), text)
 
     def kind(self) -> Kind | None:
         """Returns the kind of them all, or None if there are none or they differ."""
@@ -193,6 +236,11 @@ class Constants(NamedTuple):
                 return bool(word)
             if kind == Kind.TUPLE:
                 return tuple([decode(*next(entries)) for _ in range(word)])
+            if kind == Kind.LITERAL:
+                lexical, suffix = decode(*next(entries)), decode(*next(entries))
+                return Literal(
+                    lexical, suffix if word == 1 else None, suffix if word == 2 else None
+                )
             spelling, start = text[start:word].decode(errors="replace"), word
             return _of_spelling(kind, spelling)
 

@@ -30,7 +30,7 @@ class DataError(Error, ValueError):
 
 
 class MissingValueError(DataError):
-    """A column holds None, NaN or a null, which is no constant."""
+    """A value is needed of a column that holds None, NaN, a null or an empty cell."""
 
 
 class MemoryLimitError(Error, MemoryError):
@@ -50,7 +50,7 @@ class WorkerError(Error, RuntimeError):
 
 
 class SourceWarning(UserWarning):
-    """Something in a file was left out or guessed, or data may not mean what was intended."""
+    """Something in a file was left out, such as a title, or is not what was asked for."""
 
 
 class BackendWarning(RuntimeWarning):
@@ -61,6 +61,7 @@ _EXCEPTIONS: dict[str, type[Error]] = {
     "syntax": ParseError,
     "program": ProgramError,
     "data": DataError,
+    "missing": MissingValueError,
     "memory": MemoryLimitError,
     "time": TimeLimitError,
     "backend": BackendError,

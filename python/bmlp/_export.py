@@ -12,6 +12,7 @@ from bmlp import _worker
 from bmlp._column_types import Dictionary, typed
 from bmlp._constants import Constants, Kind, identity, plain
 from bmlp._errors import DataError, MemoryLimitError, require
+from bmlp._rdf import Literal
 from bmlp._remote import RemoteRelation
 from bmlp._worker import Array
 
@@ -171,6 +172,8 @@ def _as_arrow(dictionary: Dictionary, name: str) -> Any:
         _, ends, text = dictionary.constants
         offsets = pa.py_buffer(np.concatenate([[0], ends]))
         array = pa.LargeStringArray.from_buffers(len(ends), offsets, pa.py_buffer(text))
+    elif {value.__class__ for value in values} - {str} == {Literal}:
+        array = pa.array(list(map(str, values)), pa.large_string())
     else:
         types = {
             "int beyond 64 bits" if v.__class__ is int and not -(2**63) <= v < 2**63 else

@@ -2,21 +2,13 @@
 
 from __future__ import annotations
 
-import csv
 import dataclasses
 import os
-import re
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal
 
-from bmlp import _worker
-from bmlp._errors import DataError, require
-from bmlp._sources import find_columns
-
 Path = str | os.PathLike[str]
-
-_SEPARATORS = ",\t;| "
 
 
 def absolute(path: Path) -> str:
@@ -39,9 +31,11 @@ class File:
         header: Whether a table's first row names its columns.
         columns: The columns of a table to take, by name or by place from 0.
         separator: The character between a table's cells.
-        encoding: Such as "iso_latin_1" or "shift_jis".
-        numbers: "value" reads a cell such as 1.0 or 1e+05 as the number that it spells.
-        missing: The cells that mean no value, such as ["NA"]. A row with one is left out.
+        encoding: Such as "windows_1252" or "shift_jis", if the text is not UTF-8.
+        numbers: "value" reads any cell that spells a number as one, and "typed" only integers.
+        missing: The cells that mean no value, such as ["NA", ""]. A row with one is left out.
+        fill: The cell to read in the place of each missing one.
+        comments: Whether #, % and // start a comment in a table.
         strict: Makes an error of any warning about the file.
     """
 
@@ -55,13 +49,16 @@ class File:
     encoding: str | None = None
     numbers: Literal["typed", "value"] | None = None
     missing: Sequence[str] | None = None
+    fill: str | float | None = None
+    comments: bool | None = None
     strict: bool = False
 
     def __post_init__(self) -> None:
         if self.separator is not None and len(self.separator) != 1:
             raise ValueError(f"a separator is one character, not {self.separator!r}")
-        if not isinstance(self.header, bool | None):
-            raise ValueError(f"header is True, False or None, not {self.header!r}")
+        for name in ("header", "comments"):
+            if not isinstance(choice := getattr(self, name), bool | None):
+                raise ValueError(f"{name} is True, False or None, not {choice!r}")
         for name in ("columns", "missing"):
             if isinstance(value := getattr(self, name), str):
                 raise TypeError(f"{name} is a list, such as [{value!r}]")
@@ -70,41 +67,12 @@ class File:
 
 def described(file: File) -> dict[str, Any]:
     """Returns a file as the worker takes it, which counts columns from 1."""
-    if any(isinstance(column, str) for column in file.columns):
-        file = _with_places(file)
-    if any(int(place) < 0 for place in file.columns):
+    places = [0 if isinstance(column, str) else int(column) for column in file.columns]
+    if any(place < 0 for place in places):
         raise ValueError("the columns of a file are counted from 0, and not from the end")
     return dataclasses.asdict(file) | {
-        "columns": [int(place) + 1 for place in file.columns],
+        "columns": [place + 1 for place in places],
+        "column_names": [column if isinstance(column, str) else "" for column in file.columns],
         "separator": ord(file.separator or "\0"),
+        "fill": None if file.fill is None else str(file.fill),
     }
-
-
-def _with_places(file: File) -> File:
-    """Finds named columns in the schema, or in the first line that has them all."""
-    if (file.format or os.path.splitext(file.path)[1][1:]).lower() == "parquet":
-        schema = require("pyarrow.parquet", "finding columns by name").read_schema(file.path)
-        return dataclasses.replace(file, columns=find_columns(file.columns, schema.names))
-    whole = described(dataclasses.replace(file, columns=()))
-    names = {column for column in file.columns if isinstance(column, str)}
-    lines = re.split(r"[\r\n]+", _worker.call("first_lines", **whole).value.strip())[:100]
-    for line in lines:
-        for separator in file.separator or _SEPARATORS:
-            cells = _cells(line, separator)
-            if names <= set(cells):
-                places = [cells.index(c) if isinstance(c, str) else c for c in file.columns]
-                return dataclasses.replace(file, columns=places, header=True, separator=separator)
-    raise DataError(
-        f"{file.path} has no header with the columns {', '.join(map(repr, sorted(names)))}; "
-        f"it starts with {lines[0]!r:.200}. Columns may also be given by place, from 0"
-    )
-
-
-def _cells(line: str, separator: str) -> list[str]:
-    if separator == " ":
-        return line.split()
-    try:
-        (cells,) = csv.reader([line], delimiter=separator, skipinitialspace=True)
-    except csv.Error:
-        return []
-    return [cell.strip() for cell in cells]

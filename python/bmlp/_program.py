@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -13,7 +14,8 @@ from bmlp._column_types import Candidates
 from bmlp._constants import Constant, Constants
 from bmlp._errors import DataError
 from bmlp._files import File, Path
-from bmlp._relation import Relation, wrap
+from bmlp._relation import Relation, of_facts, of_file, wrap
+from bmlp._sources import DROPNA, blamed_on, default_names, facts_of
 from bmlp._worker import Handle
 
 
@@ -54,12 +56,15 @@ class _Recipe(NamedTuple):
     """All that makes a program, which is what its pickle holds."""
 
     texts: list[str]
-    # Each file as the worker takes it, and how it looked when it was read.
+    # Each file as the worker takes it.
     files: list[dict[str, Any]]
-    stamps: list[object]
     relations: dict[str, Relation]
+    # Where those have missing values, as facts.Gap has it in Go.
+    gaps: list[Any]
     # Where a Soufflé program looks for its .input files, unless a folder is among the sources.
     folder: str
+    # Of each file that was read, with those that others include or name.
+    digests: dict[str, str] | None = None
     edits: tuple[_Edit, ...] = ()
 
 
@@ -96,21 +101,24 @@ class Program:
                     f"rules are text or a path, not {type(source).__name__}; "
                     "facts go under the name of their predicate, as in Program(rules, edge=frame)"
                 )
-        relations = {name: _as_relation(name, data) for name, data in facts.items()}
-        stamps = [_stamp(file["path"]) for file in files]
-        self._compile(_Recipe(texts, files, stamps, relations, os.getcwd()))
+        relations, gaps = {}, []
+        for name, data in facts.items():
+            relations[name], more = _with_gaps(name, data, {"texts": texts, "files": files})
+            gaps += more
+        self._compile(_Recipe(texts, files, relations, gaps, os.getcwd()))
 
     def _compile(self, recipe: _Recipe) -> None:
         relations = recipe.relations
-        self._handle, _ = _worker.make(
+        self._handle, summary = _worker.make(
             "compile",
             [relation._handle for relation in relations.values()],
             texts=recipe.texts,
             files=recipe.files,
             folder=recipe.folder,
             names=list(relations),
+            gaps=recipe.gaps,
         )
-        self._recipe = recipe._replace(edits=())
+        self._recipe = recipe._replace(edits=(), digests=summary["files"])
         self._types = _column_types.merged(t for r in relations.values() for t in r._types)
 
     def _asking(self, goal: str, values: Mapping[str, Constant]) -> dict[str, Any]:
@@ -122,7 +130,8 @@ class Program:
 
     def _answers(self, made: tuple[Handle, Any]) -> Relation:
         columns = made[1]["columns"]
-        return wrap(made, columns, [self._types] * len(columns))
+        kinds = made[1]["kinds"] or [-1] * len(columns)
+        return wrap(made, columns, [_column_types.of_kind(self._types, kind) for kind in kinds])
 
     def query(self, goal: str, /, **values: Constant) -> Relation:
         """Returns the answers to a goal or a conjunction.
@@ -154,6 +163,7 @@ class Program:
     ) -> Program:
         """Returns the program with some stored facts removed, and then some added.
 
+        Columns that have the names of the program's own are matched by name, and others by place.
         This one stays as it is. What it has computed is carried over and mended.
         """
         if not isinstance(add, Mapping | None) or not isinstance(remove, Mapping | None):
@@ -171,7 +181,17 @@ class Program:
         facts, given = _as_relation(name, data), self._recipe.relations.get(name)
         if isinstance(data, tuple) and given is not None and facts.arity == 1 < given.arity:
             raise TypeError(f"the facts of {name} are a collection, such as [{data!r:.60}]")
-        return facts
+        is_named = isinstance(data, Relation) or facts.columns != default_names(facts.arity)
+        is_named |= hasattr(data, "columns")
+        if given is None or not is_named or not _is_misplaced(facts.columns, given.columns):
+            return facts
+        # The columns of a relation may have been moved on purpose, to reverse it.
+        if isinstance(data, Relation) or sorted(facts.columns) != sorted(given.columns):
+            raise DataError(
+                f"{name} has the columns {given.columns}, and the change has {facts.columns}; "
+                "put them in that order, or rename them"
+            )
+        return facts.project(*given.columns)
 
     def _edited(self, edits: Iterable[_Edit]) -> Program:
         edits = [edit for edit in edits if edit.facts]
@@ -240,14 +260,15 @@ class Program:
 
     @staticmethod
     def _restore(recipe: _Recipe) -> Program:
-        for file, stamp in zip(recipe.files, recipe.stamps, strict=True):
-            if _stamp(file["path"]) != stamp:
-                raise DataError(
-                    f"{file['path']} is missing here, or has changed since the program read it; "
-                    "a program that is given text and relations carries them in its pickle"
-                )
+        advice = "a program that is given text and relations carries them in its pickle"
         program = Program.__new__(Program)
-        program._compile(recipe)
+        try:
+            program._compile(recipe)
+        except FileNotFoundError as error:
+            raise DataError(f"{error.filename} is missing here; {advice}") from None
+        then, now = recipe.digests or {}, program._recipe.digests or {}
+        if changed := then.items() ^ now.items():
+            raise DataError(f"{min(changed)[0]} has changed since the program was made; {advice}")
         return program._edited(recipe.edits) if recipe.edits else program
 
 
@@ -256,26 +277,37 @@ def _is_path(text: str) -> bool:
     return re.fullmatch(r"[^(\n%]*[^(\n%.\s]", text) is not None and ":-" not in text
 
 
+def _is_misplaced(names: Sequence[str], known: Sequence[str]) -> bool:
+    return any(name in known and name not in known[k : k + 1] for k, name in enumerate(names))
+
+
+def _as_file(name: str, data: Path | File) -> File:
+    file = data if isinstance(data, File) else File(data)
+    return dataclasses.replace(file, name=file.name or name)
+
+
 def _as_relation(name: str, data: Any) -> Relation:
-    if isinstance(data, str | os.PathLike) or (isinstance(data, File) and data.name is None):
-        return Relation(data, name=name)
-    try:
+    if isinstance(data, str | os.PathLike | File):
+        return Relation(_as_file(name, data))
+    with blamed_on(f"the facts of {name}"):
         return Relation(data)
-    except (TypeError, DataError) as error:
-        error.args = (f"the facts of {name}: {error}",)
-        raise
 
 
-def _stamp(path: str) -> object:
-    """Returns what changes when a file does, or a file in a folder."""
-    try:
-        if os.path.isdir(path):
-            files = [entry for entry in os.scandir(path) if entry.is_file()]
-            return sorted((entry.name, _stamp(entry.path)) for entry in files)
-        status = os.stat(path if os.path.exists(path) else path + ".pl")
-    except OSError:
-        return None
-    return status.st_size, status.st_mtime_ns
+def _with_gaps(name: str, data: Any, program: dict[str, Any]) -> tuple[Relation, list[Any]]:
+    """Returns the facts of a predicate, and the arguments at which some lack a value."""
+    if isinstance(data, Relation):
+        return data, []
+    if isinstance(data, str | os.PathLike | File):
+        relation, gaps = of_file(_as_file(name, data), program=program)
+    else:
+        with blamed_on(f"the facts of {name}"):
+            facts = facts_of(data, (), dropna=False, gaps=True)
+            relation = of_facts(facts)
+        gaps = [
+            {"Arg": k, "Cause": f"the facts of {name}: {cause}", "Advice": DROPNA}
+            for k, cause in facts.gaps
+        ]
+    return relation, [gap | {"Predicate": {"Name": name, "Arity": relation.arity}} for gap in gaps]
 
 
 _MOST_EDITS = 256

@@ -8,10 +8,10 @@ import os
 from collections.abc import Hashable, Iterable, Iterator, Sequence, Set
 from typing import TYPE_CHECKING, Any, Literal
 
-from bmlp import _column_types, _display, _export, _files, _sources, _worker
+from bmlp import _column_types, _display, _export, _files, _rdf, _sources, _worker
 from bmlp._column_types import Candidates
 from bmlp._constants import Constant, Constants, Kind
-from bmlp._errors import MissingValueError, require
+from bmlp._errors import DataError, MissingValueError, require
 from bmlp._files import File, Path
 from bmlp._remote import RemoteRelation
 from bmlp._worker import Array, Handle
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     import networkx
     import pandas
     import pyarrow
+    import rdflib
     import scipy.sparse
 
 
@@ -32,7 +33,8 @@ class Relation(RemoteRelation, Set[Any]):
 
     Args:
         data: A pandas or Polars data frame, an Arrow table, an iterable of facts, an array with a
-            fact in each row, a SciPy or Boolean matrix, a NetworkX graph, or a path or `File`.
+            fact in each row, a SciPy or Boolean matrix, a NetworkX or rdflib graph, or a path or
+            `File`.
         columns: The columns to take, by name or by place from 0. For data whose columns have no
             names, the names to give them.
         dropna: Leaves out rows with a missing value, which are otherwise an error.
@@ -49,7 +51,9 @@ class Relation(RemoteRelation, Set[Any]):
     def __init__(self, data: Any, /, *columns: Any, dropna: bool = False, **reading: Any):
         columns = _sources.listed(columns)
         if isinstance(data, str | os.PathLike | File):
-            made = _read(data if isinstance(data, File) else File(data), columns, reading)
+            file = data if isinstance(data, File) else File(data)
+            reading |= {"columns": columns} if columns else {}
+            made, _ = of_file(dataclasses.replace(file, **reading), dropna=dropna)
         elif reading:
             raise TypeError(f"the option {next(iter(reading))!r} is for a file")
         elif isinstance(data, Relation):
@@ -231,7 +235,10 @@ class Relation(RemoteRelation, Set[Any]):
         kinds = [{type.kind for type in types} for types in self._types]
         if {Kind.INT} in kinds and {Kind.FLOAT} in kinds:
             floats = kinds.index({Kind.FLOAT})
-            _sources.warn_of_floats(self._columns[floats], self._columns[1 - floats])
+            raise DataError(
+                f"column {self._columns[floats]!r} holds floats and {self._columns[1 - floats]!r} "
+                'integers, and 2.0 does not join with 2; cast the floats with astype("int64")'
+            )
         squaring = method == "squaring"
         return self._derived("closure", (0, 1), reflexive=bool(reflexive), squaring=squaring)
 
@@ -331,6 +338,13 @@ class Relation(RemoteRelation, Set[Any]):
         graph.add_edges_from(self)
         return graph
 
+    def to_rdflib(self) -> rdflib.Graph:
+        """Returns a relation of (subject, predicate, object) as an RDF graph."""
+        self._need_arity("to_rdflib", 3)
+        _export.check_room(self, 1000)
+        graph: rdflib.Graph = _rdf.to_graph(self)
+        return graph
+
     def batches(self, size: int = _export.BATCH) -> pyarrow.RecordBatchReader:
         """Streams the facts as Arrow batches of at most `size` rows, in bounded memory."""
         if operator.index(size) < 1:
@@ -357,7 +371,8 @@ class Relation(RemoteRelation, Set[Any]):
             name: The predicate, in formats that have one. The default is the file's name.
             format: Overrides the extension, as "csv" does.
             header: Whether a table starts with one.
-            numbers: "value" lets a table hold floats, to be read back with the same option.
+            numbers: "typed" lets a column hold texts such as "1.10", and "value" floats among
+                texts, to be read back with the same option.
             allow_formulas: Writes cells that a spreadsheet would run without a warning.
         """
         name = name or os.path.basename(path).partition(".")[0]
@@ -365,7 +380,8 @@ class Relation(RemoteRelation, Set[Any]):
             File(path, name=name, format=format, header=header, numbers=numbers)
         )
         file["allow_formulas"] = bool(allow_formulas)
-        _worker.call("write", [self._handle], file=file, columns=self._columns)
+        like = Constants.of(list(map(_column_types.example, self._types)))
+        _worker.call("write", [self._handle], like, file=file, columns=self._columns)
 
     def save(self, path: Path) -> None:
         """Writes a compressed matrix, which `load`, Prolog and Go read. Names are not kept."""
@@ -437,10 +453,16 @@ def of_facts(facts: _sources.Facts) -> Relation:
     return wrap(made, facts.names, facts.types)
 
 
-def _read(file: File, columns: Sequence[Any], reading: dict[str, Any]) -> Relation:
-    if columns:
-        reading["columns"] = columns
-    file = dataclasses.replace(file, **reading)
-    relation = wrap(_worker.make("read", **_files.described(file)))
-    names = [column for column in file.columns if isinstance(column, str)]
-    return relation.rename(*names) if len(names) == relation.arity else relation
+def of_file(
+    file: File, *, dropna: bool = False, program: dict[str, Any] | None = None
+) -> tuple[Relation, list[Any]]:
+    """Also returns the gaps, which only the facts for a `program` may have."""
+    params: dict[str, Any] = {
+        "file": _files.described(file),
+        "dropna": bool(dropna),
+        "for": program,
+    }
+    made = _worker.make("read", **params)
+    names = made[1]["columns"]
+    relation = wrap(made, names if names and len(set(names)) == len(names) else None)
+    return relation, made[1]["gaps"] or []

@@ -13,8 +13,8 @@ import numpy as np
 from bmlp import _options
 from bmlp._column_types import Candidates, ColumnType
 from bmlp._columns import Column, Factors, Objects, Strings, of_arrow, of_numpy, of_pandas
-from bmlp._constants import Constants, Kind
-from bmlp._errors import DataError, MissingValueError, is_instance, require, warn
+from bmlp._constants import NUMERIC_KINDS, Constants, Kind
+from bmlp._errors import DataError, MissingValueError, is_instance, require
 from bmlp._worker import Array
 
 
@@ -28,6 +28,8 @@ class Facts(NamedTuple):
     apart: bool = False
     # The truth of a relation with no columns.
     holds: bool = False
+    # What is missing in each column that has a gap, by its place.
+    gaps: tuple[tuple[int, str], ...] = ()
 
     def arrays(self) -> list[Array]:
         return [
@@ -57,8 +59,11 @@ def find_columns(wanted: Sequence[Hashable], labels: Sequence[Hashable]) -> list
     return places or list(range(len(labels)))
 
 
-def facts_of(data: Any, columns: Sequence[Hashable], dropna: bool) -> Facts:
-    """Takes anything but a file. `columns` pick among named columns, or name unnamed ones."""
+def facts_of(data: Any, columns: Sequence[Hashable], dropna: bool, gaps: bool = False) -> Facts:
+    """Takes anything but a file. `columns` pick among named columns, or name unnamed ones.
+
+    With `gaps`, a row that lacks a value is kept, for a program whose rules may ignore that.
+    """
     if is_instance(data, "networkx", "Graph"):
         return _of_graph(data, columns)
     if is_instance(data, "scipy.sparse", "sparray", "spmatrix") or (
@@ -75,39 +80,50 @@ def facts_of(data: Any, columns: Sequence[Hashable], dropna: bool) -> Facts:
         names = tuple(str(labels[place]) for place in places)
     chosen = []
     for name, place in zip(names, places, strict=True):
-        with _blamed_on(name):
+        with blamed_on(f"column {name!r}"):
             chosen.append(column_at(place))
     if len(set(map(len, chosen))) > 1:
         raise DataError(f"the columns differ in length: {', '.join(str(len(c)) for c in chosen)}")
-    complete = _complete(names, chosen, dropna)
-    factors = _factorized(names, complete)
-    if complete is not chosen:
-        _warn_of_widened(names, chosen, factors)
+    masks = [column.missing() for column in chosen]
+    lacking = {k: mask for k, mask in enumerate(masks) if mask is not None and mask.any()}
+    causes = tuple((k, _missing_in(names[k], mask)) for k, mask in lacking.items())
+    if lacking and dropna:
+        complete = ~np.logical_or.reduce(list(lacking.values()))
+        chosen, lacking, causes = [column.kept(complete) for column in chosen], {}, ()
+    elif lacking and not gaps:
+        raise MissingValueError(f"{causes[0][1]}; {DROPNA}")
+    for k, mask in lacking.items():
+        chosen[k] = chosen[k].kept(~mask)
+    factors = _factorized(names, chosen)
     types = tuple(
-        (dataclasses.replace(column.type, kind=constants.kind()),)
-        for column, (constants, _) in zip(complete, factors, strict=True)
+        (dataclasses.replace(column.type, kind=_kind_of(column, constants)),)
+        for column, (constants, _) in zip(chosen, factors, strict=True)
     )
-    return Facts(names, factors, types, holds=rows > 0)
+    for k, mask in lacking.items():
+        constants, codes = factors[k]
+        every = np.full(len(mask), int(codes.max()) + 1 if len(codes) else 0, np.uint32)
+        every[~mask] = codes
+        factors[k] = constants.with_no_value(), every
+    return Facts(names, factors, types, holds=rows > 0, gaps=causes)
 
 
-def warn_of_floats(name: str, other: str) -> None:
-    warn(
-        "source",
-        f"column {name!r} holds floats and {other!r} integers, and 2.0 does not join with 2; "
-        'a missing value makes floats of integers in pandas, which astype("Int64") undoes',
+DROPNA = "leave such rows out with bmlp.Relation(..., dropna=True)"
+
+
+def _missing_in(name: str, mask: Array) -> str:
+    return (
+        f"column {name!r} has no value in {mask.sum():,} of {len(mask):,} rows, "
+        f"first in row {mask.argmax()}"
     )
 
 
-def _warn_of_widened(names: Sequence[str], columns: list[Column], factors: list[Factors]) -> None:
-    """Warns of integers that NaN has made floats, such as the parents in a tree with a root."""
-    kinds = [constants.kind() for constants, _ in factors]
-    if Kind.INT not in kinds:
-        return
-    for name, column, kind, (constants, _) in zip(names, columns, kinds, factors, strict=True):
-        if kind == Kind.FLOAT and (mask := column.missing()) is not None and mask.any():
-            values = constants.to_numpy()
-            if (values == np.trunc(values)).all():
-                warn_of_floats(name, names[kinds.index(Kind.INT)])
+def _kind_of(column: Column, constants: Constants) -> Kind | None:
+    """A column with no rows has only its type to go by."""
+    if len(column):
+        return constants.kind()
+    if column.type.number is not None:
+        return NUMERIC_KINDS.get(column.type.number.kind)
+    return Kind.STR if isinstance(column, Strings) else None
 
 
 def listed(columns: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -135,11 +151,11 @@ def _named(columns: Sequence[Hashable], arity: int) -> tuple[str, ...]:
 
 
 @contextlib.contextmanager
-def _blamed_on(name: str) -> Iterator[None]:
+def blamed_on(what: str) -> Iterator[None]:
     try:
         yield
     except (TypeError, DataError) as error:
-        error.args = (f"column {name!r}: {error}",)
+        error.args = (f"{what}: {error}",)
         raise
 
 
@@ -151,6 +167,9 @@ class _Table(NamedTuple):
 
 
 def _table(data: Any, columns: Sequence[Hashable]) -> _Table:
+    # To iterate over a lazy frame would give the names of its columns.
+    if hasattr(data, "__dask_graph__"):
+        return _table(data.compute(), columns)
     if is_instance(data, "pandas", "DataFrame"):
         return _Table(list(data.columns), lambda k: of_pandas(data.iloc[:, k]), len(data))
     if is_instance(data, "pandas", "MultiIndex"):
@@ -161,6 +180,10 @@ def _table(data: Any, columns: Sequence[Hashable]) -> _Table:
         return _table_of_array(data)
     if hasattr(data, "__arrow_c_stream__") or hasattr(data, "__arrow_c_array__"):
         return _table_of_arrow(data)
+    if is_instance(data, "rdflib", "Graph"):
+        triples = list(data.triples((None, None, None)))
+        names: list[Hashable] = ["subject", "predicate", "object"]
+        return _Table(names, lambda k: Objects([triple[k] for triple in triples]), len(triples))
     # The edges and nodes of a NetworkX graph are sets, which also map each member to its data.
     if isinstance(data, Mapping) and not isinstance(data, Set):
         if not columns:
@@ -239,31 +262,12 @@ def _table_of_rows(rows: list[Any], arity_if_empty: int) -> _Table:
     return _Table(len(rows[0]), lambda k: Objects([row[k] for row in rows]), len(rows))
 
 
-def _complete(names: Sequence[str], columns: list[Column], dropna: bool) -> list[Column]:
-    """Drops the rows that lack a value, or refuses them."""
-    lacking = []
-    for name, column in zip(names, columns, strict=True):
-        mask = column.missing()
-        if mask is None or not mask.any():
-            continue
-        if not dropna:
-            raise MissingValueError(
-                f"column {name!r} has no value in {mask.sum():,} of {len(mask):,} rows, first in "
-                f"row {mask.argmax()}; leave such rows out with bmlp.Relation(..., dropna=True)"
-            )
-        lacking.append(mask)
-    if not lacking:
-        return columns
-    complete = ~np.logical_or.reduce(lacking)
-    return [column.kept(complete) for column in columns]
-
-
 _ROWS_FOR_THREADS = 100_000
 
 
 def _factorized(names: Sequence[str], columns: list[Column]) -> list[Factors]:
     def factorize(name: str, column: Column) -> Factors:
-        with _blamed_on(name):
+        with blamed_on(f"column {name!r}"):
             return column.factorize()
 
     large = [c for c in columns if isinstance(c, Strings) and len(c) > _ROWS_FOR_THREADS]
@@ -288,6 +292,9 @@ def _of_graph(graph: Any, columns: Sequence[Hashable]) -> Facts:
 
 def _of_matrix(matrix: Any, columns: Sequence[Hashable]) -> Facts:
     """Every index is a constant, and every entry that is not zero a fact."""
+    if not getattr(matrix, "has_canonical_format", True):
+        matrix = matrix.copy()
+        matrix.sum_duplicates()
     axes = [Constants.of_numbers(np.arange(size)) for size in matrix.shape]
     return Facts(
         _named(columns, len(axes)),

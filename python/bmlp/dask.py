@@ -7,16 +7,17 @@ again when its worker dies, are Dask's.
 from __future__ import annotations
 
 import contextlib
+import functools
 import operator
 import pickle
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from bmlp import _export, _options, _worker
 from bmlp._constants import Constant
-from bmlp._errors import require
+from bmlp._errors import WorkerError, require
 from bmlp._program import Program
 from bmlp._relation import Relation
 from bmlp._worker import Handle
@@ -31,6 +32,8 @@ __all__ = ["count", "query"]
 _PARTS_FOR_THREAD = 8
 # Two columns of int64 make this about the 100 MB that Dask advises for a partition.
 _ROWS_IN_PARTITION = 5_000_000
+# As often as Dask runs a task again whose worker has died.
+_RETRIES = 3
 
 
 def count(
@@ -158,6 +161,20 @@ class _Job:
             yield self._opened
 
 
+def _retried(task: Callable[..., Any]) -> Callable[..., Any]:
+    """Runs a task again if bmlp's own process has died under it, which Dask does not see."""
+
+    @functools.wraps(task)
+    def run(*arguments: Any) -> Any:
+        for _ in range(_RETRIES):
+            with contextlib.suppress(WorkerError):
+                return task(*arguments)
+        return task(*arguments)
+
+    return run
+
+
+@_retried
 def _count(job: _Job, index: int, parts: int) -> int:
     with job.opened() as (_, split):
         return int(_worker.call("count_part", [split], index=index, of=parts).value)
@@ -169,12 +186,14 @@ def _part(job: _Job, index: int, parts: int) -> Iterator[Relation]:
         yield program._answers(_worker.make("part", [split], index=index, of=parts))
 
 
+@_retried
 def _survey(job: _Job, index: int, parts: int) -> tuple[int, Any]:
     """Returns the number of answers in a part, and an empty frame with their types."""
     with _part(job, index, parts) as answers:
         return len(answers), _export.empty_frame(answers)
 
 
+@_retried
 def _partition(job: _Job, index: int, parts: int, meta: Any) -> Any:
     with _part(job, index, parts) as answers:
         return answers.to_pandas().astype(meta.dtypes)

@@ -109,3 +109,20 @@ def test_a_worker_that_is_killed_changes_nothing(client, tmp_path):
     assert len(list((tmp_path / "path").iterdir())) == 24
     written = pd.read_parquet(tmp_path / "path")
     assert sorted(rows(written)) == [(i, j) for i in range(700) for j in range(i + 1, 700)]
+
+
+def test_an_engine_that_is_killed_is_started_again(client):
+    for pid in client.run(lambda: bmlp.info()["pid"]).values():
+        os.kill(pid, signal.SIGKILL)
+    assert bmlp.dask.count(Program(PATH_RULES, edge=chain(3)), "path(X,Y)") == 3
+
+
+def test_files_are_judged_by_their_content(client, tmp_path):
+    (tmp_path / "p.dl").write_text(".decl e(x:number, y:number)\n.input e\n")
+    (tmp_path / "e.facts").write_text("1\t2\n2\t3\n")
+    program = Program(tmp_path / "p.dl", tmp_path)
+    os.utime(tmp_path / "e.facts", (1, 1))
+    assert bmlp.dask.count(program, "e(X,Y)") == 2
+    (tmp_path / "e.facts").write_text("1\t2\n")
+    with pytest.raises(bmlp.DataError, match=r"e\.facts has changed"):
+        bmlp.dask.count(program, "e(X,Y)")

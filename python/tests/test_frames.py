@@ -1,7 +1,7 @@
 import datetime
+import decimal
 import enum
 import pickle
-import warnings
 from fractions import Fraction
 
 import networkx as nx
@@ -10,6 +10,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
+import scipy.sparse
 
 import bmlp
 from bmlp import Program, Relation, Term
@@ -35,7 +36,7 @@ VALUES = [
         "a'b",
     ),
     *(2**63 - 1, -(2**63), 2**63, -(10**30), float("inf"), 1e-300, Fraction(1, 3)),
-    *((1, "a"), (1.0, "a"), (), ((True,), 2), Term("f(a,[1,2])"), Term('"text"'), Term("[]")),
+    *((1, "a"), (1.0, "a"), (), ((True,), 2), Term("f(a,[1,2])"), bmlp.Literal("text"), Term("[]")),
 ]
 
 
@@ -172,9 +173,9 @@ def test_a_missing_value_says_how_to_drop_it(data):
 @pytest.mark.parametrize(
     ("data", "error", "message"),
     [
-        (pd.DataFrame({"day": pd.to_datetime(["2020-01-01"])}), TypeError, "'day'.* cast"),
+        (pd.DataFrame({"span": pd.to_timedelta(["1h"])}), TypeError, "'span'.* cast"),
         (pa.table({"raw": [b"a"]}), TypeError, "'raw'.* binary"),
-        ([(1, datetime.date(2020, 1, 1))], TypeError, "'target'.* is a date"),
+        ([(1, datetime.timedelta(1))], TypeError, "'target'.* is a timedelta"),
         ([(1, 2), (1, 2, 3)], bmlp.DataError, r"row 1 is \(1, 2, 3\)"),
         (["\ud800"], bmlp.DataError, "surrogate"),
         ([Term("f(X)")], ValueError, "holds a variable"),
@@ -211,16 +212,13 @@ def test_a_result_too_large_to_collect_says_so_and_still_streams():
         assert sum(batch.num_rows for batch in path.batches()) == 8000 * 7999 // 2
 
 
-def test_integers_that_a_missing_value_made_floats_are_warned_of():
+def test_integers_that_a_missing_value_made_floats_are_integers():
     tree = pd.DataFrame({"id": [1, 2, 3], "parent": [None, 1, 2]})
-    with pytest.warns(bmlp.SourceWarning, match="'parent' holds floats and 'id' integers"):
-        Relation(tree, dropna=True)
-    with pytest.warns(bmlp.SourceWarning, match="'parent' holds floats and 'id' integers"):
+    for frame in (tree, tree.astype("Int64")):
+        assert Relation(frame, dropna=True).closure() == {(2, 1), (3, 2), (3, 1)}
+    assert Relation(tree.assign(parent=[None, 0.5, 2]), dropna=True) == {(2, 0.5), (3, 2.0)}
+    with pytest.raises(bmlp.DataError, match="'parent' holds floats and 'id' integers"):
         Relation(tree.dropna()).closure()
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        assert Relation(tree.astype("Int64"), dropna=True).closure() == {(2, 1), (3, 2), (3, 1)}
-        assert len(Relation(tree.assign(parent=[None, 0.5, 2]), dropna=True)) == 2
 
 
 def test_the_edges_and_nodes_of_a_graph_are_facts():
@@ -246,3 +244,27 @@ def test_an_update_refuses_a_bare_fact():
     with pytest.raises(TypeError, match=r"such as \[\('b', 'c'\)\]"):
         program.update(add={"edge": ("b", "c")})
     assert program.update(add={"edge": (("b", "c"),)}).count("path(X,Y)") == 3
+
+
+def test_entries_that_cancel_are_no_fact():
+    assert not Relation(scipy.sparse.coo_array(([1, -1], ([0, 0], [1, 1])), shape=(2, 2)))
+
+
+def test_a_null_among_categories_is_missing():
+    nulls = pa.table({"x": pa.array(["a", None]).dictionary_encode(null_encoding="encode")})
+    assert Relation(nulls, dropna=True).to_pandas().x.tolist() == ["a"]
+
+
+def test_decimals_that_would_be_one_float_are_refused():
+    with pytest.raises(bmlp.DataError, match="would be one float"):
+        Relation([decimal.Decimal("0.1"), decimal.Decimal("0.10000000000000000001")])
+
+
+def test_the_columns_of_a_change_are_matched_by_name():
+    program = bmlp.Program(e=pd.DataFrame({"src": ["a"], "dst": ["b"]}))
+    swapped = pd.DataFrame({"dst": ["b"], "src": ["a"]})
+    assert not program.update(remove={"e": swapped}).query("e(X,Y)")
+    assert not program.update(remove={"e": [("a", "b")]}).query("e(X,Y)")
+    for doubtful in (Relation(swapped), pd.DataFrame({"dst": ["b"], "from": ["a"]})):
+        with pytest.raises(bmlp.DataError, match="put them in that order"):
+            program.update(remove={"e": doubtful})

@@ -112,7 +112,7 @@ def test_sources_may_be_files_and_folders(tmp_path, monkeypatch):
     ):
         assert pickle.loads(pickle.dumps(program)).count("path(X,Y)") == 3
     (tmp_path / "rules.pl").write_text("")
-    with pytest.raises(bmlp.DataError, match=r"rules\.pl .* has changed"):
+    with pytest.raises(bmlp.DataError, match=r"rules\.pl has changed"):
         pickle.loads(pickle.dumps(program))
 
 
@@ -169,7 +169,7 @@ def test_cover():
         (lambda: Program(p=[1]).query("q(X)"), bmlp.ProgramError, "q/1", None),
         (lambda: Program(p=[1]).query("p(X"), bmlp.ParseError, "goal:1", 1),
         (lambda: Program(p=[1]).query("p(X)", Y=1), ValueError, "no variable Y", None),
-        (lambda: Program(p=[None]), bmlp.MissingValueError, "the facts of p", None),
+        (lambda: Program("q(X) :- p(X).", p=[None]), bmlp.MissingValueError, "the facts of p", None),
         (lambda: Program([(1, 2)]), TypeError, "edge=frame", None),
         (lambda: Program("no-such-rules.pl"), FileNotFoundError, "no-such-rules", None),
     ],

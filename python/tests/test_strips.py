@@ -85,3 +85,27 @@ def test_a_write_that_fails_leaves_no_file(edge, tmp_path):
     with bmlp.options(memory_limit="1M"), pytest.raises(bmlp.MemoryLimitError):
         path.write(tmp_path / "path.csv")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_set_in_strips_can_be_listed():
+    rng, n = np.random.default_rng(1), 6000
+    starts = rng.integers(0, n - 1, 3 * n)
+    ends = np.minimum(n - 1, starts + rng.integers(1, 300, 3 * n))
+    edges = rng.permutation(n)[np.stack([starts, ends], 1)]
+    rules = r"r(X,K,Y) :- e(X,Y), k(K). r(X,K,Y) :- r(X,K,Z), e(Z,Y), Y mod 7 =\= K. k(0). k(1)."
+    goal = "r(X,_,_Y), _Y < 10"
+    with bmlp.options(memory_limit=bmlp.info()["memory_used"] + 7_000_000, threads=1):
+        answers = bmlp.Program(rules, e=edges).query(goal)
+        listed = set(answers)
+    assert not answers._held
+    assert listed == set(bmlp.Program(rules, e=edges).query(goal))
+
+
+def test_a_runaway_goal_leaves_its_memory_free():
+    edges = np.random.default_rng(1).integers(0, 50000, (150000, 2))
+    rules = "n(0). n(Y) :- n(X), Y is X + 1.  two(X,Y,Z) :- e(X,Y), e(Y,Z)."
+    right, program = bmlp.Program(rules, e=edges).count("two(X,Y,Z)"), bmlp.Program(rules, e=edges)
+    with bmlp.options(memory_limit=bmlp.info()["memory_used"] + 60_000_000, threads=1):
+        with pytest.raises(bmlp.MemoryLimitError):
+            program.count("n(X)")
+        assert program.count("two(X,Y,Z)") == right

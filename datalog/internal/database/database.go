@@ -28,8 +28,10 @@ type Contents struct {
 	Stored map[term.Indicator]*relation.Relation
 	// Named are the constants that belong to the program whether or not a fact holds them.
 	Named *relation.Relation
-	Rules map[rule.Pred][]rule.Rule
-	Modes map[rule.Pred]rule.Mode
+	// NoValue, if set, stands in facts for a missing cell. It is no constant.
+	NoValue term.Term
+	Rules   map[rule.Pred][]rule.Rule
+	Modes   map[rule.Pred]rule.Mode
 	// Options limit the planner, for tests.
 	Options physical.Options
 }
@@ -124,7 +126,11 @@ func (db *Database) Constants(team *set.Team) *relation.Relation {
 	for _, stored := range db.Stored {
 		all = team.Lead().Unite(all, stored.Constants(team))
 	}
-	r = relation.OfSet(team, all)
+	if r = relation.OfSet(team, all); db.NoValue != nil {
+		if id, ok := db.Dictionary.Domain.Index(db.NoValue); ok {
+			r = r.Minus(team, relation.OfSet(team, set.Single(uint32(id))))
+		}
+	}
 	db.mu.Lock()
 	defer db.mu.Unlock()
 	db.kept[rule.Constants], db.values[source{pred: rule.Constants}] = source{pred: rule.Constants}, r

@@ -75,6 +75,8 @@ func Unread(source []byte, pos term.Position) string {
 	switch rest := source[at:min(end, at+near)]; {
 	case starts(rest, ".."):
 		return "an interval such as 1..3 is not read: write out each fact"
+	case len(rest) > 0 && bytes.IndexByte([]byte(`<>=\`), rest[0]) >= 0:
+		return "a chain of comparisons such as 0 < X < 9 is not read: write each as a literal of its own"
 	case starts(rest, "|"):
 		return "an absolute value such as |X| is not read"
 	case starts(rest, "#") && len(rest) > 1 && isNamePart(rest[1]):

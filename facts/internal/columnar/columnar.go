@@ -19,6 +19,9 @@ var (
 // Null stands for a missing value, in place of a constant's number.
 const Null = math.MaxUint32
 
+// Truths are the constants of a Boolean column: @(false) and @(true), as Python's are in SWI-Prolog's Janus.
+var Truths = [2]term.Term{term.New("@", term.Atom("false")), term.New("@", term.Atom("true"))}
+
 // A Numberer numbers the values of a column. It may return [Null].
 type Numberer interface {
 	Int(int64) uint32
@@ -33,6 +36,8 @@ type Table interface {
 	Names() []string
 	// Index names the columns that pandas shows first, as the labels of the rows, and stores last.
 	Index() []string
+	// IsDecimal holds for a column whose texts are numerals.
+	IsDecimal(column int) bool
 	Groups() int
 	// Read returns the number of each value that a column has in a group.
 	Read(ctx context.Context, group, column int, n Numberer) ([]uint32, error)
@@ -46,6 +51,7 @@ const (
 	Integers Kind = iota
 	Floats
 	Texts
+	Booleans
 )
 
 // A Column is one to write.
@@ -54,7 +60,7 @@ type Column struct {
 	Kind Kind
 }
 
-// A Chunk is a column's values in one group of rows, as indexes into a dictionary.
+// A Chunk is a column's values in one group of rows, as indexes into a dictionary. A nil there is a null.
 type Chunk struct {
 	Dictionary []term.Term
 	Indexes    []int32

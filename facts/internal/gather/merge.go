@@ -53,18 +53,15 @@ func Merge(ctx context.Context, e engine.Engine, shards []*Shard) (*Facts, error
 		if err != nil {
 			return nil, err
 		}
-		for p, r := range s.relations {
-			f.parts[p] = append(f.parts[p], part{r, global})
-		}
-		for p, relations := range s.tried {
-			for _, r := range relations {
-				f.parts[p] = append(f.parts[p], part{r, global})
+		for _, r := range s.parts {
+			if !r.isEmpty() {
+				f.parts[r.predicate] = append(f.parts[r.predicate], part{r, global})
 			}
 		}
 	}
 	base.DropIndex()
 	for _, s := range shards {
-		s.relations, s.tried = nil, nil // so that each can be freed once it is used up
+		s.relations, s.parts = nil, nil // so that each can be freed once it is used up
 	}
 	return f, nil
 }

@@ -17,18 +17,14 @@ import (
 // A Shard holds the facts that one thread has read. The zero value is empty.
 type Shard struct {
 	values.Table
-	Watch Watcher
 
+	// parts are all the relations, in the order in which they were made. Only those in relations still take facts.
+	parts     []*Relation
 	relations map[term.Indicator]*Relation
-	// tried holds the relations of trials that were kept.
-	tried     map[term.Indicator][]*Relation
 	factBytes int64
 	reserved  int64
 	batch     [values.BatchSize]uint32
 }
-
-// A Watcher is given each relation's facts in order, a batch at a time. They are then not kept.
-type Watcher func(s *Shard, p term.Indicator, args []uint32)
 
 // A Relation holds a shard's facts of one predicate, repeats and all.
 //
@@ -58,7 +54,7 @@ func (s *Shard) Relation(p term.Indicator) *Relation {
 			s.relations = map[term.Indicator]*Relation{}
 		}
 		r = &Relation{shard: s, predicate: p}
-		s.relations[p] = r
+		s.relations[p], s.parts = r, append(s.parts, r)
 		s.Charge(len(p.Name))
 	}
 	return r
@@ -67,21 +63,22 @@ func (s *Shard) Relation(p term.Indicator) *Relation {
 // Try holds the facts that follow separately, until the function that it returns says whether to keep them.
 // Their constants stay either way, so that one shard can serve a thread for many files.
 func (s *Shard) Try() (end func(keep bool)) {
-	before := s.relations
-	s.relations = nil
+	before, start := s.relations, s.Seal()
 	return func(keep bool) {
-		if s.tried == nil {
-			s.tried = map[term.Indicator][]*Relation{}
+		if s.relations = before; !keep {
+			s.parts = slices.Delete(s.parts, start, len(s.parts))
 		}
-		if !keep {
-			clear(s.relations)
-		}
-		for p, r := range s.relations {
-			s.tried[p] = append(s.tried[p], r)
-		}
-		s.relations = before
 	}
 }
+
+// Seal keeps the facts so far apart from those that follow, and returns a mark for [Shard.Since].
+func (s *Shard) Seal() (mark int) {
+	s.relations = nil
+	return len(s.parts)
+}
+
+// Since returns the relations that were made after a mark.
+func (s *Shard) Since(mark int) []*Relation { return s.parts[mark:] }
 
 // Charge accounts for what is kept of a predicate with a name of some length, apart from its facts.
 func (s *Shard) Charge(nameLength int) {
@@ -99,27 +96,10 @@ func (s *Shard) Reserve(e engine.Engine) error {
 	return e.Reserve(s.factBytes/4 + s.BytesToGrow())
 }
 
-// Flush shows Watch the facts that it has not seen.
-func (s *Shard) Flush() {
-	for _, r := range s.relations {
-		r.flush()
-	}
-}
-
-func (r *Relation) flush() {
-	args := make([]uint32, 2)
-	for _, p := range r.block {
-		args[0], args[1] = p.Row, p.Col
-		r.shard.Watch(r.shard, r.predicate, args)
-	}
-	for tuple := range slices.Chunk(r.tuples, r.predicate.Arity) {
-		r.shard.Watch(r.shard, r.predicate, tuple)
-	}
-	r.block, r.tuples = r.block[:0], r.tuples[:0]
-}
-
 // Has reports whether p has facts.
-func (s *Shard) Has(p term.Indicator) bool { return s.relations[p] != nil || s.tried[p] != nil }
+func (s *Shard) Has(p term.Indicator) bool {
+	return slices.ContainsFunc(s.parts, func(r *Relation) bool { return r.predicate == p && !r.isEmpty() })
+}
 
 // Add records a fact of any arity.
 func (r *Relation) Add(args []uint32) {
@@ -133,11 +113,7 @@ func (r *Relation) Add(args []uint32) {
 // addTuples records whole facts of an arity other than 2.
 func (r *Relation) addTuples(cells []uint32) {
 	if len(r.tuples) >= largestBlock && len(r.tuples)+len(cells) > cap(r.tuples) {
-		if r.shard.Watch != nil {
-			r.flush()
-		} else {
-			r.fullTuples, r.tuples = append(r.fullTuples, r.tuples), make([]uint32, 0, 2*largestBlock)
-		}
+		r.fullTuples, r.tuples = append(r.fullTuples, r.tuples), make([]uint32, 0, 2*largestBlock)
 	}
 	r.tuples = append(r.tuples, cells...)
 	r.shard.factBytes += 4 * int64(len(cells))
@@ -169,10 +145,6 @@ func (r *Relation) list(row, col uint32) {
 }
 
 func (r *Relation) closeBlock() {
-	if r.shard.Watch != nil {
-		r.flush()
-		return
-	}
 	r.full, r.listed = append(r.full, r.block), r.listed+len(r.block)
 	r.block = make([]engine.Pair, 0, largestBlock)
 	// The square is made once the list takes half its size, which bounds both the waste and the copying.

@@ -11,17 +11,10 @@ import (
 func (f *Facts) Tuples(ctx context.Context, p term.Indicator, a Axis) ([]uint32, error) {
 	var blocks []tuples.Block
 	for _, part := range f.parts[p] {
-		cells := part.tupleBlocks()
-		if p.Arity == 2 {
-			unpacked, err := part.unpackSquare(f.engine)
-			if err != nil {
-				return nil, err
-			}
-			for _, pairs := range append(part.blocks(), unpacked) {
-				cells = append(cells, tuples.OfPairs(pairs))
-			}
+		if err := part.List(f.engine); err != nil {
+			return nil, err
 		}
-		for _, block := range cells {
+		for _, block := range part.Cells() {
 			blocks = append(blocks, tuples.Block{Cells: block, Places: part.places(a)})
 		}
 	}

@@ -160,10 +160,29 @@ func Edges(data []byte) *Layout {
 	return l
 }
 
-// StartsWithSize reports whether a list of edges starts as a square Matrix Market file does that has so many entries and no banner.
-func (l *Layout) StartsWithSize(data []byte, entries int64) bool {
+// StartsWithCounts reports whether the line at an offset is `NODES EDGES` or `ROWS COLUMNS EDGES` for the lines below it.
+// It stops at the first id that is too great, which in a plain list of edges comes soon.
+func StartsWithCounts(data []byte, at int) bool {
 	var rows, cols, declared int64
-	return naturals(words(data, l.Start), &rows, &cols, &declared) && rows == cols && rows > 1 && declared == entries
+	if head := words(data, at); naturals(head, &rows, &declared) {
+		cols = rows
+	} else if !naturals(head, &rows, &cols, &declared) {
+		return false
+	}
+	var fields [][]byte
+	layout, nodes, greatest := Layout{}, max(rows, cols), int64(0)
+	for at = text.NextLine(data, at); at < len(data) && declared >= 0; at = text.NextLine(data, at) {
+		if fields = layout.Fields(fields[:0], data[at:text.LineEnd(data, at)], 2); len(fields) > 0 {
+			declared--
+		}
+		for _, field := range fields {
+			id := ID(field, nodes)
+			if greatest = max(greatest, id); id == 0 && string(field) != "0" {
+				return false
+			}
+		}
+	}
+	return declared == 0 && nodes > 2 && 2*greatest >= nodes
 }
 
 // Fields appends up to so many fields of a line, which end at any comment. It returns none for a line that is one.
@@ -181,6 +200,10 @@ func (l *Layout) Fields(fields [][]byte, line []byte, most int) [][]byte {
 		if at >= len(line) || (line[at] == '%' || line[at] == '#') && (len(fields) != 1 || at+1 == len(line) || isBlank(line[at+1])) {
 			break
 		}
+		if n := quotedLength(line[at:], separator); n > 0 {
+			fields, at = append(fields, line[at+1:at+n-1]), at+n
+			continue
+		}
 		start := at
 		for at < len(line) && line[at] != separator && line[at] != '\t' {
 			at++
@@ -192,6 +215,17 @@ func (l *Layout) Fields(fields [][]byte, line []byte, most int) [][]byte {
 		fields = append(fields, line[start:end])
 	}
 	return fields
+}
+
+// quotedLength measures a field that is all in quotes, or returns 0.
+func quotedLength(rest []byte, separator byte) int {
+	if rest[0] != '"' {
+		return 0
+	}
+	if n := bytes.IndexByte(rest[1:], '"') + 2; n > 1 && (n == len(rest) || rest[n] == separator || isBlank(rest[n])) {
+		return n
+	}
+	return 0
 }
 
 func isBlank(c byte) bool { return c == ' ' || c == '\t' }

@@ -19,6 +19,10 @@ func MayStart(c byte) bool { return c-'0' < 10 || c == '-' || c == '+' || c == '
 // Parse returns the value of a decimal numeral, such as 007, +7, 1.0, .5 or 1e+05. A whole number is
 // an integer, exactly, and any other a float. If grouped, commas may stand between thousands.
 func Parse(text string, grouped bool) (value term.Term, ok bool) {
+	if IsShortest(text) {
+		f, err := strconv.ParseFloat(text, 64)
+		return term.Float(f), err == nil
+	}
 	sign, rest := cutSign(text)
 	whole, rest := cutDigits(rest)
 	if grouped && len(whole) >= 1 && len(whole) <= 3 && whole[0] != '0' {
@@ -69,11 +73,44 @@ func valueOf(sign, digits string, exponent int) (term.Term, bool) {
 	return term.NewInteger(n), ok
 }
 
-// HasFraction is a quick test for a numeral such as 0.25, which is surely not a whole number.
-func HasFraction(text string) bool {
-	_, fraction, _ := strings.Cut(text, ".")
-	digits, rest := cutDigits(fraction)
-	return rest == "" && strings.TrimRight(digits, "0") != ""
+// IsCode holds for a numeral such as 007, whose leading zero says that it is no quantity.
+func IsCode(text string) bool { return len(text) > 1 && text[0] == '0' && text[1]-'0' < 10 }
+
+// IsShortest is a quick test for a fraction such as -0.25, which is how its float is printed. No two of them are one float.
+func IsShortest(text string) bool {
+	const exactDigits = 15
+	whole, rest := cutDigits(strings.TrimPrefix(text, "-"))
+	if whole == "" || IsCode(whole) || len(rest) < 2 || rest[0] != '.' {
+		return false
+	}
+	fraction, rest := cutDigits(rest[1:])
+	return rest == "" && text[len(text)-1] != '0' && len(whole)+len(fraction) <= exactDigits
+}
+
+// ParseComma is [Parse] where a comma is the decimal point, and full stops may then stand between thousands.
+func ParseComma(text string) (value term.Term, ok bool) {
+	whole, fraction, hasComma := strings.Cut(text, ",")
+	if !hasComma {
+		return Parse(text, false)
+	}
+	if whole == "" || fraction == "" {
+		return nil, false
+	}
+	return Parse(strings.ReplaceAll(whole, ".", ",")+"."+fraction, true)
+}
+
+// Spells reports whether a text is a number, with a comma in either of its meanings.
+func Spells(text string) bool {
+	if text == "" || !MayStart(text[0]) {
+		return false
+	} else if IsShortest(text) {
+		return true
+	}
+	_, ok := Parse(text, true)
+	if !ok && strings.Contains(text, ",") {
+		_, ok = ParseComma(text)
+	}
+	return ok
 }
 
 // Whole returns a float as an integer if it is a whole number, and otherwise as it is.

@@ -13,7 +13,7 @@ import (
 const magic = "\x89BMLP\r\n\x1a"
 
 const (
-	// Version 2 adds rows of shared blocks. A matrix with none is still written as version 1.
+	// Version 2 adds rows of shared blocks. Version 1 is only read.
 	latestVersion = 2
 	headerSize    = len(magic) + 4 + 4
 	trailerSize   = 8 + 4

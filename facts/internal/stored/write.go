@@ -21,7 +21,6 @@ type encoder struct {
 	sum     uint32
 	err     error
 
-	kindBits  uint32
 	numbering rows.Numbering
 	blocks    uint32 // those written so far
 	columns   []uint32
@@ -41,9 +40,7 @@ func Write(ctx context.Context, w io.Writer, c Contents) error {
 	if c.Fixed {
 		flags |= fixedFlag
 	}
-	version := versionFor(m)
-	e.kindBits = kindBits(version)
-	e.buffer = binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32(e.buffer, version), flags)
+	e.buffer = binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32(e.buffer, latestVersion), flags)
 	for _, label := range c.Labels {
 		e.term(label)
 	}
@@ -55,16 +52,6 @@ func Write(ctx context.Context, w io.Writer, c Contents) error {
 	e.buffer = binary.LittleEndian.AppendUint32(e.buffer, checksum(e.sum, e.buffer))
 	e.flush()
 	return e.err
-}
-
-// versionFor returns the oldest version that can hold a matrix as it is stored.
-func versionFor(m *engine.Matrix) uint32 {
-	for _, r := range m.Table().All() {
-		if r.Kind() == rows.Shared {
-			return 2
-		}
-	}
-	return 1
 }
 
 func (e *encoder) size() uint64 { return e.written + uint64(len(e.buffer)) }
@@ -84,7 +71,7 @@ func (e *encoder) flushIfFull() {
 
 func (e *encoder) number(n int) { e.buffer = binary.AppendUvarint(e.buffer, uint64(n)) }
 
-func (e *encoder) record(kind, n int) { e.number(n<<e.kindBits | kind) }
+func (e *encoder) record(kind, n int) { e.number(n<<kindBits(latestVersion) | kind) }
 
 func (e *encoder) text(kind int, text string) {
 	e.number(kind)

@@ -75,6 +75,8 @@ func (d Dialect) objection(name string) string {
 		return "it is not text that fits a cell"
 	case d.Verbatim && (strings.ContainsFunc(name, unicode.IsControl) || strings.HasPrefix(name, text.ByteOrderMark)):
 		return "a tab, a line end or a control character cannot be quoted there"
+	case d.Separator != ',' && looksLikeRows(name):
+		return "with a tab and a line end it would look like several rows"
 	}
 	return ""
 }
@@ -88,5 +90,19 @@ func LooksLikeFormula(name string) bool {
 // needsQuotes also covers the separators of other dialects, which must not be taken for this one's.
 func (d Dialect) needsQuotes(name string) bool {
 	return needsCare[name[0]] && name[0] != '/' || strings.HasPrefix(name, "//") || mayBePadding[name[len(name)-1]] ||
-		strings.ContainsAny(name, "\"\t\r\n,;|") || d.Separator == Blanks && strings.Contains(name, " ")
+		strings.ContainsAny(name, "\"\t\r\n,;|") || d.Separator == Blanks && strings.Contains(name, " ") ||
+		IsMarker(name) || d.Separator != ',' && CommentStart(name) >= 0
+}
+
+// CommentStart returns where a cell such as `2 # ferry` seems to go on with a comment, or -1.
+func CommentStart(cell string) int {
+	for at := 0; ; {
+		n := strings.IndexByte(cell[at:], ' ')
+		if at += n + 1; n < 0 {
+			return -1
+		}
+		if rest := cell[at:]; strings.HasPrefix(rest, "#") || strings.HasPrefix(rest, "% ") || strings.HasPrefix(rest, "// ") {
+			return at - 1
+		}
+	}
 }

@@ -2,7 +2,7 @@ package table
 
 import (
 	"bytes"
-	"fmt"
+	"regexp"
 	"slices"
 	"sync"
 
@@ -30,6 +30,8 @@ type Hints struct {
 	Kind                Kind
 	Separator           byte // 0 if not known
 	HasHeader, NoHeader bool
+	Comments            *bool                   // whether every line that starts with a marker is one, or none; nil if not known
+	Names               []string                // some that the header has, if they are not empty
 	Arity               int                     // of the relation that is wanted; 0 if not known
 	Reserve             func(bytes int64) error // as in a [Splitter]
 }
@@ -37,13 +39,17 @@ type Hints struct {
 // A Layout says where a table's data is, and how to cut it.
 type Layout struct {
 	Dialect
-	Start  int      // the offset of the first row of data
-	Width  int      // cells in a row; 0 if there are no rows
-	Header []string // nil if there is none
-	// HeaderLine is the line of a header that was guessed, and is not in doubt yet; or else 0.
+	Start      int      // the offset of the first row of data
+	Width      int      // cells in a row; 0 if there are no rows
+	Cut        int      // the same, with the columns at the end that are empty so far
+	Header     []string // nil if there is none
+	HeaderText []byte   // with its line end
+	// HeaderLine is the line of a header that only its words show to be one, or else 0.
 	HeaderLine int
-	// Doubts are the warnings that the guesses call for.
-	Doubts []text.Error
+	// Title tells of lines that are left out above a table with no header.
+	Title *text.Error
+	// IsSPARQL holds for the results of a query, whose header names variables and whose cells are RDF terms.
+	IsSPARQL bool
 
 	reserve func(bytes int64) error
 	text    []byte
@@ -74,24 +80,51 @@ func Detect(data []byte, hints Hints) (*Layout, error) {
 			hints.Separator = declared
 		}
 	}
+	l.Comments, l.quotesAreSure = hints.Comments, hints.Separator != 0
+	if l.IsSPARQL = hints.Kind == TSV && sparqlHeader().Match(data[:min(len(data), 4096)]); l.IsSPARQL {
+		l.Verbatim, hints.Separator = true, '\t'
+	}
 	if err := l.chooseSeparator(hints); err != nil {
 		return nil, err
 	}
-	l.Width, _ = usualWidth(l.sample)
-	if hints.Kind == Facts && !hints.HasHeader {
-		l.dropComments()
-		if len(l.sample) > 0 {
-			// A first row of spaces for tabs is the odd one out; otherwise it sets the width.
-			l.Width = max(len(l.sample[0].cells), min(l.Width, 2))
+	switch l.dropComments(); {
+	case len(l.sample) == 0:
+	case hints.Kind == Facts && !hints.HasHeader:
+		// A first row of spaces for tabs is the odd one out; otherwise it sets the width.
+		if first := l.sample[0]; first.cut != l.Cut {
+			l.Width = max(len(first.cells), min(l.Width, 2))
+			l.Cut = l.Width
 		}
-	} else {
-		l.findHeader(hints)
+	default:
+		if err := l.findHeader(hints); err != nil {
+			return nil, err
+		}
 	}
 	if len(l.sample) > 0 && l.sample[0].cells == nil {
 		_, _, err := l.splitter().Row(l.FirstRow())
 		return nil, err
 	}
 	return l, nil
+}
+
+var sparqlHeader = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^\?\w+(\t\?\w+)*[\r\n]`) })
+
+// measure finds the width. A column that is mostly empty counts if the rows have a separator for it.
+func (l *Layout) measure(rows []sampleRow) {
+	l.Width, _ = usualWidth(rows)
+	cuts := map[int]int{}
+	l.Cut = 0
+	for _, row := range rows {
+		if cuts[row.cut]++; cuts[row.cut] > cuts[l.Cut] || cuts[row.cut] == cuts[l.Cut] && row.cut > l.Cut {
+			l.Cut = row.cut
+		}
+	}
+	for _, row := range rows {
+		if row.cut == l.Cut {
+			l.Width = max(l.Width, len(row.cells))
+		}
+	}
+	l.Cut = max(l.Cut, l.Width)
 }
 
 func (l *Layout) splitter() *Splitter {
@@ -147,11 +180,9 @@ func (l *Layout) chooseSeparator(hints Hints) error {
 		// A list of names may hold a few separators, but hardly one on every line.
 		if score > best && (hints.Arity != 1 || score == len(sample)) || score == best && l.yieldsTo(candidate) {
 			l.Separator, l.sample, best = candidate, sample, score
-		} else if score == best && l.Separator != Blanks && l.Separator != '\t' {
+		} else if score == best && l.Separator != '\t' && (l.Separator != Blanks || !l.hasTabs()) {
 			return text.ErrorAt(l.text, sample[0].offset,
 				"cells could be separated by %q or by %q; say which with the option separator(Char)", l.Separator, candidate)
-		} else if score == best && l.Separator == Blanks && !l.hasTabs() {
-			l.doubt(sample[0].offset, "cells are taken to be separated by spaces, though %q would fit as well; say which with the option separator(Char)", candidate)
 		}
 	}
 	return nil
@@ -252,7 +283,9 @@ func leadingLoners(rows []sampleRow) (n int) {
 // IsComment reports whether the line at an offset is a comment whatever it holds:
 // #, % or //, and then a space or nothing. Without quoting, no line is.
 func (s *Splitter) IsComment(at int) bool {
-	if s.Verbatim {
+	if s.Comments != nil {
+		return *s.Comments && HasMarker(s.Text[s.skipPadding(at, false):])
+	} else if s.Verbatim {
 		return false
 	}
 	line := s.Text[s.skipPadding(at, false):]
@@ -268,28 +301,22 @@ func HasMarker(line []byte) bool {
 	return len(line) > 0 && (line[0] == '#' || line[0] == '%' || len(line) > 1 && line[0] == '/' && line[1] == '/')
 }
 
-// dropComments takes out of the sample the marked lines that do not fit the table.
+// MayBeComment reports whether the line at an offset is a comment unless it fits the table.
+func (d Dialect) MayBeComment(line []byte) bool { return d.Comments == nil && HasMarker(line) }
+
+// dropComments takes out of the sample the marked lines that do not fit the table, and measures the rest.
 func (l *Layout) dropComments() {
-	var unmarked, kept []sampleRow
-	for _, row := range l.sample {
-		if !HasMarker(l.text[row.offset:]) {
-			unmarked = append(unmarked, row)
-		}
+	isMarked := func(row sampleRow) bool { return l.MayBeComment(l.text[row.offset:]) }
+	if unmarked := slices.DeleteFunc(slices.Clone(l.sample), isMarked); len(unmarked) > 0 {
+		l.measure(unmarked)
+	} else {
+		l.measure(l.sample)
 	}
-	if len(unmarked) > 0 {
-		l.Width, _ = usualWidth(unmarked)
-	}
-	for _, row := range l.sample {
-		if !HasMarker(l.text[row.offset:]) || len(row.cells) == l.Width {
-			kept = append(kept, row)
-		}
-	}
-	l.sample = kept
+	l.sample = slices.DeleteFunc(l.sample, func(row sampleRow) bool { return isMarked(row) && !l.Fits(len(row.cells), row.cut) })
 }
 
-func (l *Layout) doubt(offset int, format string, args ...any) {
-	l.Doubts = append(l.Doubts, text.Error{Line: (&text.Lines{Text: l.text}).At(offset), Cause: fmt.Sprintf(format, args...)})
-}
+// Fits reports whether a row of so many cells, without and with the empty ones at its end, is one of the table's.
+func (l *Layout) Fits(cells, cut int) bool { return cells <= l.Width && l.Width <= cut }
 
 // PlainSeparator returns the separator for [Splitter.PlainRow].
 func (l *Layout) PlainSeparator() byte {

@@ -3,9 +3,11 @@ package table
 
 import (
 	"bytes"
+	"strings"
 
 	"github.com/bmlp-go/bmlp/facts/internal/gather"
 	"github.com/bmlp-go/bmlp/facts/internal/text"
+	"github.com/bmlp-go/bmlp/internal/values"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -20,7 +22,10 @@ const noBreakSpace = "\u00a0"
 // A Dialect says how a line is cut into cells.
 type Dialect struct {
 	Separator byte
-	Verbatim  bool // cells are neither quoted nor padded
+	Verbatim  bool  // cells are neither quoted nor padded
+	Comments  *bool // as in [Hints]
+	// quotesAreSure lets a quoted cell of a tab-separated table hold what looks like further rows.
+	quotesAreSure bool
 	// lineEnd, if set, returns the CR or CRLF with which all the text's lines end, or "". Within quotes that
 	// is read as LF, which no other cell can then hold. Any other return is part of its cell.
 	lineEnd func() string
@@ -31,10 +36,11 @@ type Splitter struct {
 	Dialect
 	Text []byte
 	// Reserve, if set, is asked for memory before a very long row is cut.
-	Reserve  func(bytes int64) error
-	cells    [][]byte
-	unquoted []byte
-	batch    *gather.Batch
+	Reserve     func(bytes int64) error
+	cells       [][]byte
+	quotedCells []int // the columns of those that were in quotes
+	unquoted    []byte
+	batch       *gather.Batch
 }
 
 // fault is cheap to make, since guessing the separator meets many.
@@ -58,15 +64,18 @@ func (s *Splitter) Row(at int) (cells [][]byte, next int, err error) {
 // Cut returns how many cells the last row had, trailing empty ones included.
 func (s *Splitter) Cut() int { return len(s.cells) }
 
-// LineFits reports whether the line at an offset, taken by itself, is a row of that many cells.
-func (s *Splitter) LineFits(at, width int) bool {
+// CountLine returns the cells of the line at an offset, taken by itself, without and with the empty ones at its end.
+func (s *Splitter) CountLine(at int) (cells, cut int) {
 	line := Splitter{Dialect: s.Dialect, Text: s.Text[at:text.LineEnd(s.Text, at)], cells: s.cells, Reserve: s.Reserve}
-	cells, _, _ := line.row(0)
-	return len(cells) == width
+	row, _, f := line.row(0)
+	if f != nil {
+		return 0, 0
+	}
+	return len(row), line.Cut()
 }
 
 func (s *Splitter) row(start int) (cells [][]byte, next int, f *fault) {
-	s.cells, s.unquoted = s.cells[:0], s.unquoted[:0]
+	s.cells, s.quotedCells, s.unquoted = s.cells[:0], s.quotedCells[:0], s.unquoted[:0]
 	at := start
 	// Files that were joined end to end keep their byte-order marks.
 	if bytes.HasPrefix(s.Text[at:], []byte(text.ByteOrderMark)) {
@@ -125,8 +134,13 @@ func (s *Splitter) cell(at, lineEnd int, separator byte) ([]byte, int, *fault) {
 		at = s.skipPadding(at, s.Separator == Blanks)
 		if at < lineEnd && s.Text[at] == '"' {
 			cell, end, f := s.quoted(at, separator)
+			if f == nil && separator == '\t' && !s.quotesAreSure && looksLikeRows(values.View(cell)) {
+				f = &fault{offset: at, cause: "a quote is closed only on a later line, past a tab; if quotes are part of the names " +
+					`give the option format(facts), with header(true) for any header, and if the cell is meant, separator('\t')`}
+			}
 			// Tabs need no quoting, so a cell such as `"Weird" Al` is meant as typed.
 			if f == nil || separator != '\t' || end > lineEnd {
+				s.quotedCells = append(s.quotedCells, len(s.cells))
 				return cell, end, f
 			}
 		}
@@ -139,6 +153,11 @@ func (s *Splitter) cell(at, lineEnd int, separator byte) ([]byte, int, *fault) {
 		return s.Text[at:end], end, nil
 	}
 	return trim(s.Text[at:end]), end, nil
+}
+
+// looksLikeRows holds for a cell that may be rows between two stray quotes.
+func looksLikeRows(cell string) bool {
+	return strings.Contains(cell, "\t") && strings.ContainsAny(cell, "\r\n")
 }
 
 func (s *Splitter) skipPadding(at int, overSeparators bool) int {

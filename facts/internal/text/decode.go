@@ -62,27 +62,21 @@ func Encoding(name string) (encoding.Encoding, error) {
 	return nil, fmt.Errorf("unknown encoding %q: try utf8, utf16le, utf16be, iso_latin_1 or a name such as windows_1252", name)
 }
 
-// Decode returns data as valid UTF-8. A byte-order mark decides the encoding; failing that
-// the one named, if any; failing that it is UTF-8, UTF-16 or Windows-1252, whichever data plainly is.
+// Decode returns data as valid UTF-8. Its encoding is that of its byte-order mark, or else the one named, or else UTF-8.
 func Decode(ctx context.Context, e engine.Engine, data []byte, named encoding.Encoding) ([]byte, error) {
 	data, from := cutMark(data, named)
-	if from == nil {
-		from = unmarkedWide(data)
+	if from != nil && from != unicode.UTF8 {
+		return transcode(ctx, e, data, from)
 	}
-	if from == nil || from == unicode.UTF8 {
-		if hasPrefix(data, "PK\x03\x04") || hasPrefix(data, "\xd0\xcf\x11\xe0") {
-			return nil, &Error{Cause: "this is a workbook or an archive, not text; save the table as CSV"}
-		}
+	// UTF-16 passes for UTF-8 as long as its characters are ASCII.
+	at := bytes.IndexByte(data[:min(len(data), 2)], 0)
+	if at < 0 {
 		if err := validate(ctx, e, data); !errors.Is(err, errNotUTF8) {
 			return trimEnd(data), err
 		}
-		if from != nil || !looksWestern(data) {
-			at := firstInvalid(data)
-			return nil, ErrorAt(data, at, "the byte 0x%02X is not UTF-8; if the file is text, %s", data[at], nameTheEncoding)
-		}
-		from = charmap.Windows1252
+		at = firstInvalid(data)
 	}
-	return transcode(ctx, e, data, from)
+	return nil, ErrorAt(data, at, "the byte 0x%02X is not UTF-8 text; %s, such as windows_1252 or utf16le", data[at], nameTheEncoding)
 }
 
 func cutMark(data []byte, named encoding.Encoding) ([]byte, encoding.Encoding) {
@@ -96,27 +90,6 @@ func cutMark(data []byte, named encoding.Encoding) ([]byte, encoding.Encoding) {
 
 // trimEnd drops the Ctrl-Z with which DOS programs end a file.
 func trimEnd(text []byte) []byte { return bytes.TrimSuffix(text, []byte{0x1a}) }
-
-// unmarkedWide recognises UTF-16 by the zero halves of its separators and line ends.
-func unmarkedWide(data []byte) encoding.Encoding {
-	head := data[:min(len(data), 1024)]
-	if len(data)%2 != 0 || bytes.IndexByte(head, 0) < 0 {
-		return nil
-	}
-	var zeros [2]int
-	for i, c := range head {
-		if c == 0 {
-			zeros[i%2]++
-		}
-	}
-	switch enough := len(head) / 16; {
-	case zeros[1] > 4*zeros[0]+enough:
-		return utf16LE
-	case zeros[0] > 4*zeros[1]+enough:
-		return utf16BE
-	}
-	return nil
-}
 
 var errNotUTF8 = errors.New("not UTF-8")
 
@@ -148,23 +121,6 @@ func firstInvalid(data []byte) int {
 		at += size
 	}
 	return 0
-}
-
-// looksWestern reports whether data could be Windows-1252, and is neither
-// damaged UTF-8 nor a script whose words are all high bytes.
-func looksWestern(data []byte) bool {
-	run := 0
-	for at, c := range data {
-		if c < utf8.RuneSelf && c != 0 {
-			run = 0
-			continue
-		}
-		_, size := utf8.DecodeRune(data[at:])
-		if run++; run > 3 || size > 1 || c == 0 || charmap.Windows1252.DecodeByte(c) == utf8.RuneError {
-			return false
-		}
-	}
-	return true
 }
 
 func transcode(ctx context.Context, e engine.Engine, data []byte, from encoding.Encoding) ([]byte, error) {

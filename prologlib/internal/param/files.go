@@ -18,13 +18,13 @@ func (o *FileOptions) Set(name term.Atom, value term.Term) (err error) {
 	case "format":
 		var format string
 		format, err = Choice(value, "format", string(facts.Prolog), string(facts.Clingo), string(facts.Souffle),
-			string(facts.TSV), string(facts.CSV), string(facts.Text), string(facts.NTriples),
+			string(facts.TSV), string(facts.CSV), string(facts.Text), string(facts.NTriples), string(facts.NQuads), string(facts.Turtle),
 			string(facts.MatrixMarket), string(facts.DIMACS), string(facts.Edges), string(facts.Parquet))
 		o.Layout.Format = facts.Format(format)
 	case "header":
 		o.Layout.Header, err = headerOption(value)
 	case "columns":
-		o.Layout.Columns, err = columnsOption(value)
+		o.Layout.Columns, o.Layout.ColumnNames, err = columnsOption(value)
 	case "encoding":
 		o.Layout.Encoding, err = Text(value, "the encoding")
 	case "separator":
@@ -35,6 +35,14 @@ func (o *FileOptions) Set(name term.Atom, value term.Term) (err error) {
 		o.Layout.Numbers = facts.Numbers(numbers)
 	case "missing":
 		o.Layout.Missing, err = missingOption(o.Layout.Missing, value)
+	case "fill":
+		var cell string
+		cell, err = cellOption(value)
+		o.Layout.Fill = &cell
+	case "comments":
+		var areComments bool
+		areComments, err = Bool(name, value)
+		o.Layout.Comments = &areComments
 	case "strict":
 		o.Layout.Strict, err = Bool(name, value)
 	case "allow_formulas":
@@ -72,31 +80,44 @@ func missingOption(known []string, value term.Term) (_ []string, err error) {
 		items, err = List(value, "the missing values")
 	}
 	for _, item := range items {
-		if terms.IsVar(item) || terms.IsCompound(item) {
-			return nil, iso.TypeError("atomic", item, "a missing value must be the text of a cell")
+		cell, err := cellOption(item)
+		if err != nil {
+			return nil, err
 		}
-		cells = append(cells, term.Text(item))
+		cells = append(cells, cell)
 	}
 	return cells, err
 }
 
-func columnsOption(value term.Term) ([]int, error) {
+func cellOption(value term.Term) (string, error) {
+	if terms.IsVar(value) || terms.IsCompound(value) {
+		return "", iso.TypeError("atomic", value, "the option takes the text of a cell")
+	}
+	return term.Text(value), nil
+}
+
+func columnsOption(value term.Term) (places []int, names []string, err error) {
 	items, err := List(value, "the columns")
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if len(items) == 0 {
-		return nil, iso.DomainError("columns", value, "at least one column is needed")
+		return nil, nil, iso.DomainError("columns", value, "at least one column is needed")
 	}
-	columns := make([]int, len(items))
+	places, names = make([]int, len(items)), make([]string, len(items))
 	for i, item := range items {
-		column, err := Integer(item, 1, "a column")
-		if err != nil {
-			return nil, err
+		switch item.(type) {
+		case term.Atom, term.String:
+			names[i] = term.Text(item)
+		default:
+			place, err := Integer(item, 1, "a column")
+			if err != nil {
+				return nil, nil, err
+			}
+			places[i] = int(place)
 		}
-		columns[i] = int(column)
 	}
-	return columns, nil
+	return places, names, nil
 }
 
 func separatorOption(value term.Term) (rune, error) {

@@ -1,0 +1,13 @@
+package advice
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+func TestEachHostHasItsSpelling(t *testing.T) {
+	const message = "header(true) comments(false) columns([1,3]) missing('NA') missing([]) fill(Text) format(tsv) separator('\\t') header(x)"
+	require.Equal(t, `--header --comments=false --columns 1,3 --missing 'NA' --keep-na --fill TEXT --input-format tsv --separator '\t' header(x)`, AsFlags(message))
+	require.Equal(t, `header=True comments=False columns=[0, 2] missing=['NA'] missing=[] fill=TEXT format='tsv' separator='\t' header(x)`, AsKeywords(message))
+}
