@@ -36,6 +36,7 @@ func (o *output) prepareParquet(ctx context.Context) error {
 	isTyped, isInexact := make([]bool, len(o.columns)), make([]bool, len(o.columns))
 	_, err = o.flat.survey(ctx, o.engine, func(i int, constant term.Term) error {
 		if term.Equal(constant, NoValue) {
+			o.columns[i].HasNulls = true
 			return nil
 		}
 		kind, whyNot := o.columnKind(constant)

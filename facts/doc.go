@@ -1,9 +1,9 @@
 // Package facts reads and writes relations.
 //
-// A [Source] is Prolog text, a table, N-Triples, a folder of tables or a list of
+// A [Source] is Prolog text, a table, RDF, a folder of tables or a list of
 // terms. A [Loader] makes one matrix of it with [Loader.Relation], or returns
 // all that it holds with [Loader.Read]. Large files are mapped and read in
-// parallel; compression, encoding, separator and header are detected, and
+// parallel; compression, separator and header are detected, and
 // [Options] settles what is ambiguous.
 //
 // [Write] and [WriteFile] stream a matrix as facts that read back the same.
@@ -12,6 +12,6 @@
 //
 // A source that cannot be opened gives an [io/fs.PathError], Prolog text that
 // does not parse a [term.SyntaxError], and a request past the memory limit an
-// [engine.MemoryError]. The package's own errors are [InputError],
+// [engine.MemoryError]. The package's own errors are [InputError], [MissingError],
 // [VariableError], [RulesError], [ConstantError] and [OptionError].
 package facts

@@ -243,6 +243,8 @@ func (n *notation) checkColumns() error {
 		case n.options.Numbers != "":
 		case isNumeric && has[numeralCell] != nil:
 			return &ConstantError{has[numeralCell], n.format, "it would read back as a number, unless the option numbers(typed) is given for writing and for reading", Prolog}
+		case isNumeric && has[infiniteCell] != nil && cmp.Or(float, has[integerCell]) != nil:
+			return &ConstantError{has[infiniteCell], n.format, "among numbers it would read back as one, unless the option numbers(typed) is given for writing and for reading", Prolog}
 		case !isNumeric && float != nil:
 			return &ConstantError{float, n.format, "among names it would read back as one, unless the option numbers(value) is given for writing and for reading", Prolog}
 		}

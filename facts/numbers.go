@@ -14,7 +14,7 @@ const askNumbers = "the option numbers(typed) keeps such cells as names, and num
 
 // holdsNumerals reports whether a column has cells such as 9.5 that are to become numbers.
 func (s *sheet) holdsNumerals(arg int, kinds cellKind) bool {
-	return s.cells.Numbers == "" && kinds&numeralCell != 0 && kinds&nameCell == 0 && (s.format != Parquet || s.isDecimal[arg])
+	return s.cells.Numbers == "" && kinds&(numeralCell|infiniteCell) != 0 && kinds&numberCells != 0 && kinds&nameCell == 0 && (s.format != Parquet || s.isDecimal[arg])
 }
 
 // checkEnds refuses a cell that would stay a name at one end of an edge though its number is at an end too, so that no path went through it.
@@ -54,13 +54,17 @@ func (s *sheet) makeNumbers(arg int) error {
 	var unusual []spelt
 	err := s.inShards(func(in *survey) error {
 		var found []spelt
+		for id := range in.ofKind(infiniteCell) {
+			value, _ := numeral.Infinity(in.At(id).Text)
+			in.replace(id, value)
+		}
 		for id := range in.ofKind(numeralCell) {
 			cell := in.At(id).Text
 			value, ok := s.cells.value(cell)
 			if ok {
 				in.replace(id, value)
 			}
-			if !numeral.IsShortest(cell) {
+			if !numeral.IsUsual(cell, value) {
 				found = append(found, spelt{cell, value})
 			}
 			if id%4096 == 0 {
@@ -87,7 +91,7 @@ func (s *sheet) makeNumbers(arg int) error {
 func (s *sheet) checkCommas(arg int, cells []spelt) error {
 	first, isShown, areNumbers := "", false, true
 	for _, c := range cells {
-		if strings.Contains(c.cell, ",") {
+		if c.value == nil || strings.Contains(c.cell, ",") {
 			_, isGrouped := numeral.Parse(c.cell, true)
 			first, isShown, areNumbers = min(cmp.Or(first, c.cell), c.cell), isShown || !isGrouped, areNumbers && c.value != nil
 		}
@@ -96,7 +100,7 @@ func (s *sheet) checkCommas(arg int, cells []spelt) error {
 	case first == "" || s.cells.decimalCommas && isShown && areNumbers:
 		return nil
 	case !areNumbers:
-		return s.fault(first, arg, "%s looks like numbers, but its commas, as in %s, are not read as such; write decimals with a point, "+
+		return s.fault(first, arg, "%s looks like numbers, but %s is not read as one; write them with a decimal point and nothing between thousands, "+
 			"or keep the cells as names with the option numbers(typed)", s.columnName(arg), first)
 	}
 	meaning := map[bool]string{true: "a decimal point", false: "a mark between thousands"}[s.cells.decimalCommas]

@@ -5,7 +5,6 @@ import (
 	"iter"
 	"math"
 	"slices"
-	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
 
@@ -26,6 +25,7 @@ const (
 	fractionCell                        // any other float
 	nameCell                            // all that is none of the rest
 	numeralCell                         // an atom such as '9.5', which its column may make a number
+	infiniteCell                        // inf and the like, which only among numbers is one
 	markerCell                          // NA and the like
 	emptyCell                           // NoValue
 	commentedCell                       // a name such as `b # old`
@@ -33,7 +33,7 @@ const (
 
 	numberCells = integerCell | wholeCell | fractionCell | numeralCell
 	// oddCells are those that a sheet has to look at. Most tables have none.
-	oddCells = numeralCell | markerCell | emptyCell | commentedCell | decomposedCell
+	oddCells = numeralCell | infiniteCell | markerCell | emptyCell | commentedCell | decomposedCell
 )
 
 func kindOf(v values.Value) cellKind {
@@ -52,12 +52,17 @@ func kindOf(v values.Value) cellKind {
 		return numeralCell
 	case table.IsMarker(name):
 		return markerCell
-	case table.CommentStart(name) >= 0:
-		return nameCell | commentedCell
-	case !isASCII(name) && !norm.NFC.IsNormalString(name):
-		return nameCell | decomposedCell
+	case isInfinity(name):
+		return infiniteCell
 	}
-	return nameCell
+	kind := nameCell
+	if table.CommentStart(v.Text) >= 0 {
+		kind |= commentedCell
+	}
+	if norm.NFC.QuickSpanString(v.Text) < len(v.Text) && !norm.NFC.IsNormalString(v.Text) {
+		kind |= decomposedCell
+	}
+	return kind
 }
 
 func kindOfTerm(t term.Term) cellKind {
@@ -76,12 +81,9 @@ func kindOfTerm(t term.Term) cellKind {
 	return nameCell
 }
 
-func isASCII(text string) bool {
-	var seen byte
-	for i := range len(text) {
-		seen |= text[i]
-	}
-	return seen < utf8.RuneSelf
+func isInfinity(name string) bool {
+	_, is := numeral.Infinity(name)
+	return is
 }
 
 // A survey knows the kind of each constant in a shard. It looks at each once, so a clean table costs nothing for each of its cells.

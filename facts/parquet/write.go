@@ -3,6 +3,7 @@ package parquet
 import (
 	"io"
 	"slices"
+	"unsafe"
 
 	"github.com/parquet-go/parquet-go"
 
@@ -26,29 +27,37 @@ type schema struct {
 func (s schema) Fields() []parquet.Field { return s.fields }
 
 var nodes = [...]func() parquet.Node{
-	columnar.Integers: func() parquet.Node { return parquet.Leaf(parquet.Int64Type) },
+	columnar.Integers: func() parquet.Node { return parquet.Encoded(parquet.Leaf(parquet.Int64Type), &parquet.RLEDictionary) },
 	columnar.Floats:   func() parquet.Node { return parquet.Leaf(parquet.DoubleType) },
 	columnar.Texts:    func() parquet.Node { return parquet.Encoded(parquet.String(), &parquet.RLEDictionary) },
 	columnar.Booleans: func() parquet.Node { return parquet.Leaf(parquet.BooleanType) },
 }
 
 func newWriter(to io.Writer, columns []columnar.Column) columnar.Writer {
-	s := schema{Group: parquet.Group{}}
+	s, options := schema{Group: parquet.Group{}}, []parquet.WriterOption{parquet.Compression(&parquet.Snappy), parquet.DataPageStatistics(false)}
 	for _, c := range columns {
-		s.Group[c.Name] = parquet.Optional(nodes[c.Kind]())
+		if s.Group[c.Name] = nodes[c.Kind](); c.HasNulls {
+			s.Group[c.Name] = parquet.Optional(s.Group[c.Name])
+		}
+		// Finding the least and the greatest value of each page would take as long as writing it.
+		options = append(options, parquet.SkipPageBounds(c.Name))
 		s.fields = append(s.fields, parquet.Group{c.Name: s.Group[c.Name]}.Fields()...)
 	}
-	return &writer{Writer: parquet.NewWriter(to, parquet.NewSchema("schema", s), parquet.Compression(&parquet.Snappy)), columns: columns}
+	return &writer{Writer: parquet.NewWriter(to, append(options, parquet.NewSchema("schema", s))...), columns: columns}
 }
 
 func (w *writer) Write(chunks []columnar.Chunk) error {
 	for i, column := range w.ColumnWriters() {
+		present := 0 // the level of a value that is not null
+		if w.columns[i].HasNulls {
+			present = 1
+		}
 		dictionary := make([]parquet.Value, len(chunks[i].Dictionary))
 		for k, constant := range chunks[i].Dictionary {
 			if constant == nil {
 				dictionary[k] = parquet.NullValue().Level(0, 0, i)
 			} else {
-				dictionary[k] = valueOf(w.columns[i].Kind, constant).Level(0, 1, i)
+				dictionary[k] = valueOf(w.columns[i].Kind, constant).Level(0, present, i)
 			}
 		}
 		for indexes := range slices.Chunk(chunks[i].Indexes, 1<<10) {
@@ -76,5 +85,6 @@ func valueOf(kind columnar.Kind, constant term.Term) parquet.Value {
 	case columnar.Booleans:
 		return parquet.BooleanValue(term.Equal(constant, columnar.Truths[1]))
 	}
-	return parquet.ByteArrayValue([]byte(term.Text(constant)))
+	text := term.Text(constant)
+	return parquet.ByteArrayValue(unsafe.Slice(unsafe.StringData(text), len(text))) // which the library only reads
 }

@@ -4,12 +4,14 @@ import (
 	"cmp"
 	"context"
 	"encoding/binary"
+	"math"
 	"slices"
 	"sort"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/bmlp-go/bmlp/internal/parallel"
+	"github.com/bmlp-go/bmlp/term"
 )
 
 // BytesToSort is about the most that [Table.Sort] takes for a value.
@@ -123,6 +125,9 @@ func (t *Table) sortOthers(ctx context.Context, threads int, ids []uint32) (all 
 		if Kind(kind) == Atom {
 			offset = skip + 8
 		}
+		if Kind(kind) == Other {
+			t.keyFloats(keys)
+		}
 		keys = sortByKey(ctx, keys)
 		if Kind(kind) != Integer {
 			if err := t.breakAllTies(ctx, threads, keys, offset); err != nil {
@@ -132,6 +137,21 @@ func (t *Table) sortOthers(ctx context.Context, threads int, ids []uint32) (all 
 		all = merge(all, keys, (&comparer{ctx: ctx, table: t}).keys)
 	}
 	return all, ctx.Err()
+}
+
+// keyFloats gives the keys prefixes that order them, if all are of floats.
+func (t *Table) keyFloats(keys []sortKey) {
+	for i, key := range keys {
+		f, isFloat := t.At(key.id).boxed.(term.Float)
+		if !isFloat || math.IsNaN(float64(f)) {
+			for k := range keys[:i] {
+				keys[k].prefix = key.prefix
+			}
+			return
+		}
+		bits := math.Float64bits(float64(f))
+		keys[i].prefix = bits ^ (uint64(int64(bits)>>63) | 1<<63)
+	}
 }
 
 // eightBytes returns those of a text from an offset on, as a number that orders as they do.

@@ -169,7 +169,12 @@ def test_cover():
         (lambda: Program(p=[1]).query("q(X)"), bmlp.ProgramError, "q/1", None),
         (lambda: Program(p=[1]).query("p(X"), bmlp.ParseError, "goal:1", 1),
         (lambda: Program(p=[1]).query("p(X)", Y=1), ValueError, "no variable Y", None),
-        (lambda: Program("q(X) :- p(X).", p=[None]), bmlp.MissingValueError, "the facts of p", None),
+        (
+            lambda: Program("q(X) :- p(X).", p=[None]),
+            bmlp.MissingValueError,
+            "the facts of p",
+            None,
+        ),
         (lambda: Program([(1, 2)]), TypeError, "edge=frame", None),
         (lambda: Program("no-such-rules.pl"), FileNotFoundError, "no-such-rules", None),
     ],

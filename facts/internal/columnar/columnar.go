@@ -56,8 +56,9 @@ const (
 
 // A Column is one to write.
 type Column struct {
-	Name string
-	Kind Kind
+	Name     string
+	Kind     Kind
+	HasNulls bool
 }
 
 // A Chunk is a column's values in one group of rows, as indexes into a dictionary. A nil there is a null.

@@ -19,7 +19,7 @@ func MayStart(c byte) bool { return c-'0' < 10 || c == '-' || c == '+' || c == '
 // Parse returns the value of a decimal numeral, such as 007, +7, 1.0, .5 or 1e+05. A whole number is
 // an integer, exactly, and any other a float. If grouped, commas may stand between thousands.
 func Parse(text string, grouped bool) (value term.Term, ok bool) {
-	if IsShortest(text) {
+	if isFraction(text) {
 		f, err := strconv.ParseFloat(text, 64)
 		return term.Float(f), err == nil
 	}
@@ -76,19 +76,43 @@ func valueOf(sign, digits string, exponent int) (term.Term, bool) {
 // IsCode holds for a numeral such as 007, whose leading zero says that it is no quantity.
 func IsCode(text string) bool { return len(text) > 1 && text[0] == '0' && text[1]-'0' < 10 }
 
-// IsShortest is a quick test for a fraction such as -0.25, which is how its float is printed. No two of them are one float.
-func IsShortest(text string) bool {
-	const exactDigits = 15
+// isFraction is a quick test for a numeral such as -0.25, with no needless zero.
+func isFraction(text string) bool {
+	const longest = 40
 	whole, rest := cutDigits(strings.TrimPrefix(text, "-"))
 	if whole == "" || IsCode(whole) || len(rest) < 2 || rest[0] != '.' {
 		return false
 	}
-	fraction, rest := cutDigits(rest[1:])
-	return rest == "" && text[len(text)-1] != '0' && len(whole)+len(fraction) <= exactDigits
+	_, rest = cutDigits(rest[1:])
+	return rest == "" && text[len(text)-1] != '0' && len(text) <= longest
 }
 
-// ParseComma is [Parse] where a comma is the decimal point, and full stops may then stand between thousands.
+// IsUsual reports whether a numeral is the shortest fraction that gives its value. No two such have one value.
+func IsUsual(text string, value term.Term) bool {
+	const exactDigits = 15
+	f, isFloat := value.(term.Float)
+	var room [48]byte
+	return isFloat && isFraction(text) && (len(text) <= exactDigits+1 || string(strconv.AppendFloat(room[:0], float64(f), 'f', -1, 64)) == text)
+}
+
+// Infinity returns the value of a cell such as inf or -Infinity.
+func Infinity(text string) (value term.Term, ok bool) {
+	sign, rest := cutSign(text)
+	if rest != "inf" && rest != "Inf" && rest != "Infinity" {
+		return nil, false
+	} else if sign == "-" {
+		return term.Float(math.Inf(-1)), true
+	}
+	return term.Float(math.Inf(1)), true
+}
+
+var spacedThousands = strings.NewReplacer("\u00a0", ",", "\u202f", ",", ",", ".")
+
+// ParseComma is [Parse] where a comma is the decimal point, and full stops or no-break spaces may then stand between thousands.
 func ParseComma(text string) (value term.Term, ok bool) {
+	if strings.ContainsAny(text, "\u00a0\u202f") {
+		return Parse(spacedThousands.Replace(text), true)
+	}
 	whole, fraction, hasComma := strings.Cut(text, ",")
 	if !hasComma {
 		return Parse(text, false)
@@ -103,11 +127,11 @@ func ParseComma(text string) (value term.Term, ok bool) {
 func Spells(text string) bool {
 	if text == "" || !MayStart(text[0]) {
 		return false
-	} else if IsShortest(text) {
+	} else if isFraction(text) {
 		return true
 	}
 	_, ok := Parse(text, true)
-	if !ok && strings.Contains(text, ",") {
+	if !ok {
 		_, ok = ParseComma(text)
 	}
 	return ok

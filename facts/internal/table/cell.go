@@ -96,13 +96,13 @@ func (d Dialect) needsQuotes(name string) bool {
 
 // CommentStart returns where a cell such as `2 # ferry` seems to go on with a comment, or -1.
 func CommentStart(cell string) int {
-	for at := 0; ; {
-		n := strings.IndexByte(cell[at:], ' ')
-		if at += n + 1; n < 0 {
-			return -1
-		}
-		if rest := cell[at:]; strings.HasPrefix(rest, "#") || strings.HasPrefix(rest, "% ") || strings.HasPrefix(rest, "// ") {
-			return at - 1
+	if strings.IndexByte(cell, ' ') < 0 {
+		return -1
+	}
+	for _, mark := range [...]string{" #", " % ", " // "} {
+		if at := strings.Index(cell, mark); at >= 0 {
+			return at
 		}
 	}
+	return -1
 }

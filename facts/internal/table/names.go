@@ -90,7 +90,11 @@ func AreSureNames(cells [][]byte) bool {
 }
 
 // Markers are how R, pandas, spreadsheets and databases write that there is no value. The first is never a name.
-var Markers = []string{`\N`, "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NaT", "NULL", "null", "None"}
+var Markers = []string{
+	`\N`, "NA", "N/A", "n/a", "<NA>", "NaN", "nan", "NaT", "NULL", "null", "None", "#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?",
+}
 
 // IsMarker reports whether a cell is one of the [Markers].
-func IsMarker(cell string) bool { return len(cell) <= 4 && slices.Contains(Markers, cell) }
+func IsMarker(cell string) bool {
+	return len(cell) >= 2 && len(cell) <= 7 && strings.IndexByte(`\Nn<#`, cell[0]) >= 0 && slices.Contains(Markers, cell)
+}
