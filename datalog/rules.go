@@ -1,9 +1,11 @@
 package datalog
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
+	"sync"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/check"
 	"github.com/bmlp-go/bmlp/datalog/internal/normalise"
@@ -11,6 +13,7 @@ import (
 	"github.com/bmlp-go/bmlp/datalog/internal/souffle"
 	"github.com/bmlp-go/bmlp/datalog/internal/stratify"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
+	"github.com/bmlp-go/bmlp/facts"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -28,6 +31,7 @@ type source struct {
 	functors map[term.Indicator]souffle.Functor
 	// empty names the tables that have no rows, and so have any arity.
 	empty []term.Atom
+	gaps  []facts.Gap
 }
 
 // rules is the part of a program that most updates leave as it is.
@@ -42,6 +46,8 @@ type rules struct {
 	strata   stratify.Strata
 	// best has the answer modes: those that are declared, and those that stand for a pruning.
 	best map[term.Indicator]rule.Mode
+	// someFacts maps a predicate to the arguments of a fact that it has had.
+	someFacts *sync.Map
 	// makesValues says that a relation may hold values that the sources do not.
 	makesValues bool
 }
@@ -54,7 +60,7 @@ func (r *rules) defines(pred term.Indicator) bool {
 // newRules normalises and checks the rules. Which goals are built in depends on all that the program defines.
 func newRules(ctx context.Context, s source, stored map[term.Indicator]bool) (*rules, error) {
 	r := &rules{
-		source: s, stored: stored,
+		source: s, stored: stored, someFacts: &sync.Map{},
 		byPred: map[term.Indicator][]*rule.Clause{}, byHead: map[rule.Pred][]rule.Rule{}, callers: map[term.Indicator][]term.Indicator{},
 	}
 	r.language = normalise.Language{Defines: r.defines, Functions: s.functions, Grounded: s.grounded}
@@ -138,7 +144,7 @@ func (r *rules) chooseModes() {
 
 // check returns the strata of clauses that are complete, with the program's, and have a meaning.
 func (r *rules) check(clauses []*rule.Clause) (stratify.Strata, error) {
-	if err := check.Calls(clauses, r.defines); err != nil {
+	if err := cmp.Or(check.Calls(clauses, r.defines), r.checkGaps(clauses)); err != nil {
 		return nil, err
 	}
 	strata, err := stratify.Clauses(clauses)

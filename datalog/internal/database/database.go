@@ -32,6 +32,8 @@ type Contents struct {
 	Modes map[rule.Pred]rule.Mode
 	// Prunings are those of [logical.Program].
 	Prunings map[rule.Pred]rule.Pruning
+	// NoValue, if set, stands in facts for a missing cell. It is no constant.
+	NoValue term.Term
 	// Options limit the planner, for tests.
 	Options physical.Options
 }
@@ -126,7 +128,11 @@ func (db *Database) Constants(team *set.Team) *relation.Relation {
 	for _, stored := range db.Stored {
 		all = team.Lead().Unite(all, stored.Constants(team))
 	}
-	r = relation.OfSet(team, all)
+	if r = relation.OfSet(team, all); db.NoValue != nil {
+		if id, ok := db.Dictionary.Domain.Index(db.NoValue); ok {
+			r = r.Minus(team, relation.OfSet(team, set.Single(uint32(id))))
+		}
+	}
 	db.mu.Lock()
 	defer db.mu.Unlock()
 	db.kept[rule.Constants], db.values[source{pred: rule.Constants}] = source{pred: rule.Constants}, r
