@@ -11,6 +11,7 @@ import (
 	"github.com/bmlp-go/bmlp/datalog/internal/dictionary"
 	"github.com/bmlp-go/bmlp/datalog/internal/normalise"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/datalog/internal/souffle"
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/internal/terms"
@@ -31,7 +32,8 @@ func Compile(ctx context.Context, e engine.Engine, inputs ...Input) (p *Program,
 		ctx: ctx, engine: e,
 		source: source{
 			functions: map[term.Indicator]*rule.Function{}, modes: map[term.Indicator]rule.Mode{}, prunings: map[term.Indicator]rule.Pruning{},
-			grounded: map[term.Indicator]bool{}, inline: map[term.Indicator]bool{}, functors: map[term.Indicator]souffle.Functor{},
+			grounded: map[term.Indicator]bool{}, inline: map[term.Indicator]bool{}, takesFacts: map[term.Indicator]bool{}, prefixes: prefixes{},
+			functors: map[term.Indicator]souffle.Functor{},
 		},
 		matrices: map[term.Indicator][]*engine.Matrix{}, tables: map[term.Indicator][]table{}, listed: map[term.Indicator][]term.Term{},
 	}
@@ -48,15 +50,23 @@ func Compile(ctx context.Context, e engine.Engine, inputs ...Input) (p *Program,
 			return nil, err
 		}
 	}
-	stored := map[term.Indicator]bool{}
-	for _, pred := range slices.Concat(b.declared, keys(b.matrices), keys(b.tables), keys(b.listed)) {
+	b.expandPrefixes()
+	for _, pred := range slices.Concat(keys(b.matrices), keys(b.tables), keys(b.listed)) {
+		b.takesFacts[pred] = true
+	}
+	stored := maps.Clone(b.takesFacts)
+	for _, pred := range b.declared {
 		stored[pred] = true
 	}
 	r, err := newRules(ctx, b.source, stored)
 	if err != nil {
 		return nil, err
 	}
-	return &Program{rules: r, db: database.New(b.contents(r))}, nil
+	made := &Program{rules: r, db: database.New(b.contents(r))}
+	if !r.isLiteral {
+		made.checkRules(set.NewTeam(ctx, e))
+	}
+	return made, nil
 }
 
 func keys[V any](m map[term.Indicator]V) []term.Indicator { return slices.Collect(maps.Keys(m)) }

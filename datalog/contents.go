@@ -33,7 +33,7 @@ func (b *builder) contents(r *rules) database.Contents {
 	b.named = append(b.named, engine.NewDomain(constantsOf(r.clauses)...))
 	m := &merger{w: team.Lead(), domain: b.unitedDomain(), moves: map[*engine.Domain][]uint32{}}
 	for _, pred := range slices.Concat(keys(b.matrices), keys(b.tables)) {
-		if c.Stored[pred] == nil {
+		if c.Stored[pred] == nil && len(b.matrices[pred])+len(b.tables[pred]) > 0 {
 			c.Stored[pred] = m.relation(pred.Arity, b.matrices[pred], b.tables[pred])
 		}
 	}

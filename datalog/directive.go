@@ -17,7 +17,7 @@ var (
 func isDeclaration(directive term.Term) bool {
 	goal, _ := terms.Directive(directive)
 	pred, _, _ := terms.Split(goal)
-	return pred.Arity == 1 && slices.Contains(declaring, pred.Name)
+	return pred.Arity == 1 && slices.Contains(declaring, pred.Name) || pred == registerPrefix
 }
 
 func (b *builder) addDirective(goal term.Term, pos term.Position) error {
@@ -26,7 +26,9 @@ func (b *builder) addDirective(goal term.Term, pos term.Position) error {
 	switch {
 	case slices.Contains(skipped, pred.Name):
 	case pred.Arity == 1 && slices.Contains(declaring, pred.Name):
-		err = b.declare(args[0], pred.Name == "table" || pred.Name == "bmlp_table")
+		err = b.declare(args[0], pred.Name)
+	case pred == registerPrefix:
+		err = b.prefixes.register(goal, args)
 	default:
 		err = rule.Errorf(rule.Unsupported, goal, "a directive that runs a goal, or a constraint, is outside Datalog: %s", rule.Show(goal))
 	}
@@ -38,7 +40,8 @@ func (b *builder) addDirective(goal term.Term, pos term.Position) error {
 }
 
 // declare reads the predicates of a declaration, such as (p/1, q/2) as incremental.
-func (b *builder) declare(specs term.Term, tables bool) *rule.Error {
+func (b *builder) declare(specs term.Term, as term.Atom) *rule.Error {
+	tables := as == "table" || as == "bmlp_table"
 	for todo := []term.Term{specs}; len(todo) > 0; todo = todo[1:] {
 		switch pred, args, _ := terms.Split(todo[0]); {
 		case todo[0] == term.Nil{}:
@@ -57,7 +60,9 @@ func (b *builder) declare(specs term.Term, tables bool) *rule.Error {
 			if !ok {
 				return rule.Errorf(rule.Unsupported, todo[0], "a declaration takes Name/Arity, not %s", rule.Show(todo[0]))
 			}
-			b.declared = append(b.declared, declared)
+			if b.declared = append(b.declared, declared); as == "dynamic" || as == "multifile" {
+				b.takesFacts[declared] = true
+			}
 		}
 	}
 	return nil

@@ -42,10 +42,17 @@ func (g goal) request() database.Request {
 }
 
 // resolve reads a goal, and aborts if the program cannot answer it.
-func (p *Program) resolve(t term.Term) goal {
-	if !p.language.IsCall(t) {
-		return p.withoutGaps(p.resolveBody(t))
+func (p *Program) resolve(t term.Term) (g goal) {
+	if t = p.prefixes.expand(t); p.language.IsCall(t) {
+		g = p.resolveCall(t)
+	} else {
+		g = p.resolveBody(t)
 	}
+	p.checkGoal(g)
+	return p.withoutGaps(g)
+}
+
+func (p *Program) resolveCall(t term.Term) goal {
 	atom, vars, err := normalise.Call(t)
 	work.Abort(err)
 	if !p.defines(atom.Pred.Indicator) {
@@ -53,7 +60,7 @@ func (p *Program) resolve(t term.Term) goal {
 	}
 	g := goal{term: t, vars: vars, call: &atom}
 	g.rules = []rule.Rule{rule.New(rule.Open(g.pred()), atom)}
-	return p.withoutGaps(g)
+	return g
 }
 
 func (p *Program) resolveBody(t term.Term) goal {

@@ -3,6 +3,7 @@ package datalog
 import (
 	"errors"
 	"fmt"
+	"log"
 	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/normalise"
@@ -32,6 +33,7 @@ func Sources(warn func(facts.Warning), sources ...facts.Source) Input {
 		if err != nil {
 			return err
 		}
+		warnOfSingletons(db.Rules, orLog(warn))
 		return b.addDatabase(db, slices.DeleteFunc(db.Directives, func(c term.Clause) bool { return !isDeclaration(c.Term) }))
 	}
 	return Input{func(b *builder) error {
@@ -41,6 +43,13 @@ func Sources(warn func(facts.Warning), sources ...facts.Source) Input {
 		}
 		return read(b)
 	}}
+}
+
+func orLog(warn func(facts.Warning)) func(facts.Warning) {
+	if warn != nil {
+		return warn
+	}
+	return func(w facts.Warning) { log.Print("bmlp: warning: ", w) }
 }
 
 // File is [Sources] for one file or folder, with default options. Its warnings go to the standard logger.
@@ -176,7 +185,7 @@ func Declare(predicates ...term.Indicator) Input {
 			if pred.Arity < 0 {
 				return errors.New("datalog: " + pred.String() + " has a negative arity")
 			}
-			b.declared = append(b.declared, pred)
+			b.declared, b.takesFacts[pred] = append(b.declared, pred), true
 		}
 		return nil
 	}}

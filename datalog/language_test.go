@@ -201,12 +201,6 @@ func TestRecursionThatNeverEndsMeetsALimit(t *testing.T) {
 	}
 }
 
-func TestNewFactsWinOverABuiltIn(t *testing.T) {
-	before := compile(t, datalog.Text("rules", "n(1). p(Y) :- n(X), succ(X,Y)."))
-	require.Equal(t, []string{"p(2)"}, answers(t, before, parse("p(Y)")))
-	require.Equal(t, []string{"p(a)"}, answers(t, update(t, before, datalog.Change{Fact: parse("succ(1,a)")}), parse("p(Y)")))
-}
-
 func TestAnswersComeInOrderWhateverTheColumn(t *testing.T) {
 	eachWideSample(t, wideSamples(30_000, 8), func(t *testing.T, s *wideSample) {
 		for _, options := range forcings {

@@ -57,8 +57,10 @@ func (t typeTrace) inColumn(c column) term.Term {
 		return nil
 	}
 	t.seen[c] = true
-	if fact := t.storedFact(c.pred.Indicator); fact != nil && c.pred.Role == "" && !term.Equal(fact[c.arg], facts.NoValue) {
-		return fact[c.arg]
+	if stored := t.db.Stored[c.pred.Indicator]; stored != nil && stored.Count() > 0 && c.pred.Role == "" {
+		if value := t.Domain().At(int(stored.First(t.team)[c.arg])); !term.Equal(value, facts.NoValue) {
+			return value
+		}
 	}
 	return t.inRules(t.byHead[c.pred], c.arg)
 }
@@ -82,21 +84,4 @@ func (t typeTrace) inRules(rules []rule.Rule, arg int) term.Term {
 		}
 	}
 	return nil
-}
-
-// storedFact returns the arguments of one, or nil. It is remembered, since finding it may cost a pass over the rows.
-func (t typeTrace) storedFact(pred term.Indicator) (args []term.Term) {
-	if known, ok := t.someFacts.Load(pred); ok {
-		return known.([]term.Term)
-	}
-	if stored := t.db.Stored[pred]; stored != nil && stored.Count() > 0 {
-		for tuple := range stored.Sorted(t.team) {
-			for _, id := range tuple {
-				args = append(args, t.Domain().At(int(id)))
-			}
-			t.someFacts.Store(pred, args)
-			break
-		}
-	}
-	return args
 }

@@ -47,7 +47,7 @@ func eachSample(t *testing.T, count int, test func(t *testing.T, s sample)) {
 
 func compile(t testing.TB, inputs ...datalog.Input) *datalog.Program {
 	t.Helper()
-	p, err := datalog.Compile(ctx, cpu, inputs...)
+	p, err := datalog.Compile(ctx, cpu, append(inputs[:len(inputs):len(inputs)], datalog.Literally())...)
 	require.NoError(t, err)
 	return p
 }

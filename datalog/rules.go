@@ -5,7 +5,6 @@ import (
 	"context"
 	"maps"
 	"slices"
-	"sync"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/check"
 	"github.com/bmlp-go/bmlp/datalog/internal/normalise"
@@ -27,6 +26,10 @@ type source struct {
 	grounded map[term.Indicator]bool
 	// inline has those of a .dl that are helpers, as it has it.
 	inline map[term.Indicator]bool
+	// takesFacts has the predicates that are given facts, or declared so that they may be.
+	takesFacts map[term.Indicator]bool
+	prefixes   prefixes
+	isLiteral  bool
 	// functors are the predicates that a .dl calls as functions.
 	functors map[term.Indicator]souffle.Functor
 	// empty names the tables that have no rows, and so have any arity.
@@ -46,8 +49,6 @@ type rules struct {
 	strata   stratify.Strata
 	// best has the answer modes: those that are declared, and those that stand for a pruning.
 	best map[term.Indicator]rule.Mode
-	// someFacts maps a predicate to the arguments of a fact that it has had.
-	someFacts *sync.Map
 	// makesValues says that a relation may hold values that the sources do not.
 	makesValues bool
 }
@@ -60,7 +61,7 @@ func (r *rules) defines(pred term.Indicator) bool {
 // newRules normalises and checks the rules. Which goals are built in depends on all that the program defines.
 func newRules(ctx context.Context, s source, stored map[term.Indicator]bool) (*rules, error) {
 	r := &rules{
-		source: s, stored: stored, someFacts: &sync.Map{},
+		source: s, stored: stored,
 		byPred: map[term.Indicator][]*rule.Clause{}, byHead: map[rule.Pred][]rule.Rule{}, callers: map[term.Indicator][]term.Indicator{},
 	}
 	r.language = normalise.Language{Defines: r.defines, Functions: s.functions, Grounded: s.grounded}

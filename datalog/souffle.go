@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log"
 	"maps"
 	"os"
 	"regexp"
@@ -82,13 +81,7 @@ func readProgram(ctx context.Context, e engine.Engine, source facts.Source, o So
 	settings = souffle.Options{
 		FactDirs: o.FactDirs, IncludeDirs: o.IncludeDirs, Macros: o.Macros, WordSize: cmp.Or(o.WordSize, 64),
 		Legacy: o.Legacy, Quiet: o.Quiet, OutputsOnly: o.OutputsOnly,
-		Warn: func(pos term.Position, message string) {
-			if warning := (facts.Warning{Pos: pos, Message: message}); o.Warn != nil {
-				o.Warn(warning)
-			} else {
-				log.Print("bmlp: warning: ", warning)
-			}
-		},
+		Warn: func(pos term.Position, message string) { orLog(o.Warn)(facts.Warning{Pos: pos, Message: message}) },
 	}
 	switch {
 	case settings.WordSize != 32 && settings.WordSize != 64:
@@ -110,7 +103,7 @@ func isFolder(source facts.Source) bool {
 // Input returns the program's rules and facts. Each relation is the predicate of the same name.
 func (s *Souffle) Input() Input {
 	t := s.translation
-	parts := []Input{Declare(t.Declared...), functions(t.Functions), Clauses(t.Clauses...)}
+	parts := []Input{Declare(t.Inputs...), functions(t.Functions), Clauses(t.Clauses...)}
 	return Input{func(b *builder) error {
 		if b.named = append(b.named, t.Domain); s.outputsOnly {
 			b.unsorted = t.Domain
@@ -119,7 +112,7 @@ func (s *Souffle) Input() Input {
 		maps.Copy(b.functors, t.Functors)
 		maps.Copy(b.inline, t.Inline)
 		for _, pred := range t.Declared {
-			b.grounded[pred] = true
+			b.grounded[pred], b.declared = true, append(b.declared, pred)
 		}
 		for _, read := range t.Tables {
 			b.addTable(read.Predicate, table{domain: t.Domain, tuples: read.Tuples, sorted: true})

@@ -62,7 +62,7 @@ func TestAProofShowsStructuresAndHelpers(t *testing.T) {
 }
 
 func TestAHelperGainsFactsAndClauses(t *testing.T) {
-	p := compile(t, datalog.Text("rules", "n(1). n(5). small(X) :- n(_), X < 3. p(X) :- n(X), small(X)."))
+	p := compile(t, datalog.Text("rules", ":- dynamic small/1. n(1). n(5). small(X) :- n(_), X < 3. p(X) :- n(X), small(X)."))
 	require.Equal(t, []string{"p(1)"}, answers(t, p, parse("p(X)")))
 	updated, err := p.Update(ctx, cpu, datalog.Change{Fact: parse("small(5)")})
 	require.NoError(t, err)

@@ -75,6 +75,7 @@ func (p *Proof) draw(text *strings.Builder, depth int, drawn map[*Proof]bool) {
 func (p *Program) Why(ctx context.Context, e engine.Engine, fact term.Term) (why *Proof, err error) {
 	defer export(&err)
 	defer p.enter().Leave()
+	fact = p.Expand(fact)
 	pred, _, _ := terms.Split(fact)
 	switch {
 	case !p.defines(pred) && !p.language.IsCall(fact):

@@ -60,7 +60,7 @@ var declarations = []term.Atom{"dynamic", "discontiguous", "multifile", "table",
 
 func isDeclaration(goal term.Term) bool {
 	name, args := partsOf(goal)
-	return len(args) == 1 && slices.Contains(declarations, name)
+	return len(args) == 1 && slices.Contains(declarations, name) || len(args) == 2 && name == "rdf_register_prefix"
 }
 
 func (n *notes) skipUnlessDeclaration(goal term.Term, pos term.Position) {

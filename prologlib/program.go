@@ -24,8 +24,6 @@ type program struct {
 	counted *sync.Map
 	// slow is set while the program's calls take long enough to be worth a job.
 	slow atomic.Bool
-	// checksSpelling is set until a goal has been warned of.
-	checksSpelling atomic.Bool
 }
 
 // newProgram estimates the memory of a program, with what it may go on to compute.
@@ -89,9 +87,7 @@ func makeProgram(c *call) (_ Answers, err error) {
 	if err != nil {
 		return nil, err
 	}
-	made := newProgram(p, nil)
-	made.checksSpelling.Store(len(s.files) > len(s.modules))
-	return bind(1, made.handle()), nil
+	return bind(1, newProgram(p, nil).handle()), nil
 }
 
 func (c *call) addSource(s *programSources, t term.Term) error {

@@ -26,11 +26,21 @@ func (c *call) goal() (goal, error) {
 	if err != nil {
 		return goal{}, err
 	}
-	g, err := p.goal(c.args[1])
-	if err != nil {
-		return g, err
+	g, err := p.goal(p.Expand(c.args[1]))
+	// A look-up in a relation that is at hand does not reach the program, which would see a constant that is misspelt.
+	if err == nil && !g.isBody() && slices.ContainsFunc(g.args, p.lacks) {
+		general, _ := g.general()
+		err = p.Check(general)
 	}
-	return g, c.checkSpelling(p, g.term)
+	return g, err
+}
+
+func (p *program) lacks(arg term.Term) bool {
+	if !term.IsGround(arg) {
+		return false
+	}
+	_, known := p.Domain().Index(arg)
+	return !known
 }
 
 func (p *program) goal(t term.Term) (goal, error) {
@@ -69,6 +79,7 @@ func (g goal) isBody() bool {
 
 var bodyFunctors = []term.Atom{
 	",", ";", "|", "->", `\+`, "not", "tnot", "forall", "aggregate_all", "=", "is", "<", "=<", ">", ">=", "=:=", `=\=`,
+	"member", "atom_concat", "atomic_list_concat", "sub_atom", "format", "length",
 }
 
 // general returns the goal as package datalog takes it, and what each of its variables stands for. They are

@@ -74,7 +74,7 @@ func (c *call) compileTable(plan *tabled.Plan, facts []*tabled.Facts, rules ...d
 	for i, f := range facts {
 		inputs = append(inputs, plan.Sources[i].Inputs(f)...)
 	}
-	return datalog.Compile(c.ctx, c.engine, inputs...)
+	return datalog.Compile(c.ctx, c.engine, append(inputs, datalog.Literally())...)
 }
 
 // snapshotOf makes a snapshot from the facts of each source. It updates the

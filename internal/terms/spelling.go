@@ -1,26 +1,43 @@
 package terms
 
 import (
-	"strconv"
+	"slices"
+	"strings"
 
 	"github.com/bmlp-go/bmlp/term"
 )
 
-// OtherSpellings returns the constants that a table's cell may be, where a user who writes this one means that cell.
+// XSD starts the IRI of each of XML Schema's datatypes.
+const XSD = "http://www.w3.org/2001/XMLSchema#"
+
+var usualPrefixes = map[term.Term]string{
+	term.Atom("rdf"): "http://www.w3.org/1999/02/22-rdf-syntax-ns#", term.Atom("rdfs"): "http://www.w3.org/2000/01/rdf-schema#",
+	term.Atom("owl"): "http://www.w3.org/2002/07/owl#", term.Atom("xsd"): XSD,
+}
+
+// OtherSpellings returns the constants that a cell may be, where a user who writes this one means that cell.
 func OtherSpellings(constant term.Term) (others []term.Term) {
-	switch constant.(type) {
-	case term.Atom, term.String, term.Int:
-	default:
+	if flag := ArgsOf(constant, "@", 1); flag != nil {
+		return flag
+	}
+	// An atom such as base-files, written without its quotes, is a term of operators.
+	if c, is := constant.(*term.Compound); is && (len(c.Args) > 2 || c.Functor == term.ListFunctor || !strings.ContainsAny(string(c.Functor), `-+*/:.@=`)) {
 		return nil
 	}
 	text := term.Text(constant)
-	others = []term.Term{term.Atom(`"` + text + `"`), term.Atom("<" + text + ">")}
-	plain := term.Term(term.Atom(text))
-	if n, err := strconv.ParseInt(text, 10, 64); err == nil && strconv.FormatInt(n, 10) == text {
-		plain = term.Int(n)
+	others = []term.Term{term.Atom(text), term.String(text), term.Atom(`"` + text + `"`), term.Atom("<" + text + ">")}
+	if name := ArgsOf(constant, ":", 2); name != nil && usualPrefixes[name[0]] != "" {
+		others = append(others, term.Atom(usualPrefixes[name[0]]+term.Text(name[1])))
 	}
-	if plain != constant {
-		others = append(others, plain)
+	if text == "true" || text == "false" {
+		others = append(others, term.New("@", term.Atom(text)))
 	}
-	return others
+	number := constant
+	if !IsNumber(number) {
+		number = ParseNumber(text)
+	}
+	if number != nil && term.Text(number) == text {
+		others = append(others, number, term.New("^^", term.String(text), term.Atom(XSD+"integer")))
+	}
+	return slices.DeleteFunc(others, func(other term.Term) bool { return term.Equal(other, constant) })
 }

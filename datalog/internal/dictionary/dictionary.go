@@ -10,6 +10,7 @@ import (
 
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/arith"
 	"github.com/bmlp-go/bmlp/internal/values"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -126,14 +127,18 @@ func (d *Dictionary) Ints(into []int64, ids []uint32) (ok bool) {
 	return true
 }
 
-// Compare compares two constants in the standard order of terms.
+// Compare compares two constants as min and max do.
 func (d *Dictionary) Compare(a, b uint32) int {
 	if x, ok := d.Int(a); ok {
 		if y, ok := d.Int(b); ok {
 			return cmp.Compare(x, y)
 		}
 	}
-	return values.Compare(d.Value(a), d.Value(b))
+	x, y := d.Value(a), d.Value(b)
+	if x.IsStructure() || y.IsStructure() {
+		return arith.Rank(x.Term(), y.Term())
+	}
+	return values.Compare(x, y)
 }
 
 // Precedence is an order that is the same in every run, and quick: the integers by value,

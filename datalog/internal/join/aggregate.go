@@ -10,6 +10,7 @@ import (
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/internal/arith"
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/internal/tuning"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -79,7 +80,11 @@ func combine(op term.Atom, a, b value) (value, error) {
 		n, err := arith.Add(a.number, b.number)
 		return value{number: n}, err
 	}
-	if (b.compare(a) > 0) == (op == "max") {
+	order := b.compare(a)
+	if terms.IsCompound(a.term) || terms.IsCompound(b.term) {
+		order = arith.Rank(b.Term(), a.Term())
+	}
+	if (order > 0) == (op == "max") {
 		return b, nil
 	}
 	return a, nil

@@ -64,9 +64,12 @@ func (m *machine) evaluate(f *formula) (arith.Number, error) {
 	for _, register := range f.registers {
 		v := m.value(register)
 		if v.term != nil {
+			var isLiteral bool
 			var err error
-			if v.number, err = arith.Evaluate(v.term); err != nil {
-				return v.number, err
+			if v.number, isLiteral = arith.OfLiteral(v.term); !isLiteral {
+				if v.number, err = arith.Evaluate(v.term); err != nil {
+					return v.number, err
+				}
 			}
 			m.w.Spend(workPerBinding)
 		}

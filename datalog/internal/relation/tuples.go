@@ -192,3 +192,41 @@ func (r *Relation) Degrees(team *set.Team, arg int) func(constant uint32) int {
 	x := r.Lookup(team, matrixLayout(arg == 1))
 	return func(constant uint32) int { return x.At(constant).Len() }
 }
+
+// First returns some fact of a relation that has one, without a pass over the others.
+func (r *Relation) First(team *set.Team) []uint32 {
+	if m := r.matrices[0].Load(); m != nil {
+		for i, j := range m.Pairs() {
+			return []uint32{uint32(i), uint32(j)}[2-r.arity:]
+		}
+	}
+	if r.tuples != nil {
+		return r.tuples[:r.arity]
+	}
+	x := r.Lookup(team, r.Primary())
+	if x.matrix != nil {
+		for i := range x.matrix.Pairs() {
+			if row := x.At(uint32(i)); !row.Empty() {
+				return x.Layout.fact([]uint32{uint32(i)}, row)
+			}
+		}
+	}
+	for t := &x.Table; t != nil; t = t.under {
+		for i := range t.Len() {
+			if row := x.Get(t.Key(i)); !row.Empty() {
+				return x.Layout.fact(t.Key(i), row)
+			}
+		}
+	}
+	return nil
+}
+
+// fact returns the first of a row.
+func (l Layout) fact(key []uint32, row set.Set) []uint32 {
+	tuple := make([]uint32, len(key)+1)
+	for i, arg := range l.Key {
+		tuple[arg] = key[i]
+	}
+	tuple[l.Column] = row.AppendTo(nil)[0]
+	return tuple
+}

@@ -41,6 +41,8 @@ func (t *translator) addDirective(d directive) {
 	}
 	if l := layoutOf(d, r); d.verb != ".input" {
 		t.Outputs = append(t.Outputs, Output{r.predicate, r.name, d.verb == ".printsize", l, t.word})
+	} else {
+		t.Inputs = append(t.Inputs, r.predicate)
 	}
 }
 

@@ -38,10 +38,11 @@ type Options struct {
 
 // A Program is a translation.
 type Program struct {
-	Declared  []term.Indicator
-	Clauses   []term.Clause
-	Functions map[term.Indicator]rule.Function
-	Prunings  map[term.Indicator]rule.Pruning
+	// Inputs are those of the declared relations that have an .input.
+	Declared, Inputs []term.Indicator
+	Clauses          []term.Clause
+	Functions        map[term.Indicator]rule.Function
+	Prunings         map[term.Indicator]rule.Pruning
 	// Functors are the predicates that the program calls with @, and that another source must define.
 	Functors map[term.Indicator]Functor
 	// Inline has those, and the inline relations that rely on their callers.

@@ -1,0 +1,128 @@
+package datalog
+
+import (
+	"slices"
+
+	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/datalog/internal/work"
+	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/terms"
+	"github.com/bmlp-go/bmlp/term"
+)
+
+var registerPrefix = term.Indicator{Name: "rdf_register_prefix", Arity: 2}
+
+// prefixes has the start of the IRIs that each stands for.
+type prefixes map[term.Atom]term.Atom
+
+func (p prefixes) register(goal term.Term, args []term.Term) *rule.Error {
+	name, isAtom := args[0].(term.Atom)
+	iri, is := args[1].(term.Atom)
+	switch known, taken := p[name]; {
+	case !isAtom || !is:
+		return rule.Errorf(rule.Unsupported, goal, "a prefix and its IRI must be atoms: %s", rule.Show(goal))
+	case taken && known != iri:
+		return rule.Errorf(rule.Invalid, goal, "the prefix %s already stands for %s", rule.Show(name), rule.Show(known))
+	}
+	p[name] = iri
+	return nil
+}
+
+// expand returns a term with each Prefix:Name as one atom. It is the same term if there is none.
+func (p prefixes) expand(t term.Term) term.Term {
+	if len(p) == 0 {
+		return t
+	}
+	found := false
+	terms.Subterms(t, func(part term.Term) { found = found || p.iri(part) != nil })
+	if !found {
+		return t
+	}
+	if iri := p.iri(t); iri != nil {
+		return iri
+	}
+	c := t.(*term.Compound)
+	args := make([]term.Term, len(c.Args))
+	for i, arg := range c.Args {
+		args[i] = p.expand(arg)
+	}
+	return term.New(c.Functor, args...)
+}
+
+func (p prefixes) iri(t term.Term) term.Term {
+	if parts := terms.ArgsOf(t, ":", 2); parts != nil {
+		name, _ := parts[0].(term.Atom)
+		local, isAtom := parts[1].(term.Atom)
+		if start, known := p[name]; known && isAtom {
+			return start + local
+		}
+	}
+	return nil
+}
+
+// Expand returns a goal or a fact with the prefixes that the program registers spelt out. Every method that takes one does this itself.
+func (p *Program) Expand(t term.Term) term.Term { return p.prefixes.expand(t) }
+
+// expandPrefixes spells them out in all the rules and facts.
+func (b *builder) expandPrefixes() {
+	if len(b.prefixes) == 0 {
+		return
+	}
+	for i := range b.texts {
+		b.texts[i].Term = b.prefixes.expand(b.texts[i].Term)
+	}
+	for _, args := range b.listed {
+		for i, arg := range args {
+			args[i] = b.prefixes.expand(arg)
+		}
+	}
+	// The facts of files are numbered by now, so those whose domain has a prefix are numbered again.
+	usesOne := map[*engine.Domain]bool{}
+	hasPrefixes := func(d *engine.Domain) bool {
+		if _, known := usesOne[d]; !known {
+			usesOne[d] = false
+			for i := 0; i < d.Len() && !usesOne[d]; i++ {
+				usesOne[d] = d.Value(i).IsStructure() && b.prefixes.expand(d.At(i)) != d.At(i)
+			}
+		}
+		return usesOne[d]
+	}
+	for pred, matrices := range b.matrices {
+		for _, m := range matrices {
+			if hasPrefixes(m.Cols()) || !m.IsVector() && hasPrefixes(m.Rows()) {
+				b.listMatrix(pred, m)
+				b.matrices[pred] = slices.DeleteFunc(slices.Clone(b.matrices[pred]), func(other *engine.Matrix) bool { return other == m })
+			}
+		}
+	}
+	renumbered := map[*engine.Domain]table{}
+	for _, tables := range b.tables {
+		for i, t := range tables {
+			if !hasPrefixes(t.domain) {
+				continue
+			}
+			if renumbered[t.domain].domain == nil {
+				constants := slices.Clone(t.domain.Constants())
+				for k, constant := range constants {
+					constants[k] = b.prefixes.expand(constant)
+				}
+				domain, places, err := b.engine.Number(b.ctx, constants)
+				work.Abort(err)
+				renumbered[t.domain] = table{domain: domain, tuples: places}
+			}
+			tables[i] = table{domain: renumbered[t.domain].domain, tuples: make([]uint32, len(t.tuples))}
+			for k, position := range t.tuples {
+				tables[i].tuples[k] = renumbered[t.domain].tuples[position]
+			}
+		}
+	}
+}
+
+func (b *builder) listMatrix(pred term.Indicator, m *engine.Matrix) {
+	for i, j := range m.Pairs() {
+		if !m.IsVector() {
+			b.listed[pred] = append(b.listed[pred], b.prefixes.expand(m.Rows().At(i)))
+		}
+		b.listed[pred] = append(b.listed[pred], b.prefixes.expand(m.Cols().At(j)))
+	}
+}
