@@ -137,3 +137,8 @@ func (s *sheet) twins(cells []spelt) (one, other string) {
 	}
 	return one, other
 }
+
+// wasWidened holds for a column of integers that pandas has made floats, as it does to hold a missing value.
+func (s *sheet) wasWidened(arg int, kinds cellKind) bool {
+	return s.format == Parquet && s.hadNull[arg] && kinds&^emptyCell == wholeCell && s.cells.Numbers == ""
+}

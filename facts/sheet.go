@@ -6,18 +6,12 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 	"sync"
 
-	"golang.org/x/text/unicode/norm"
-
-	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/facts/internal/gather"
-	"github.com/bmlp-go/bmlp/facts/internal/numeral"
 	"github.com/bmlp-go/bmlp/facts/internal/table"
 	"github.com/bmlp-go/bmlp/facts/internal/text"
 	"github.com/bmlp-go/bmlp/internal/parallel"
-	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/internal/values"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -242,103 +236,4 @@ func (s *sheet) settleColumn(arg int, kinds cellKind) error {
 		err = cmp.Or(err, s.addGap(s.gapAt(p, arg, kinds, missing)))
 	}
 	return err
-}
-
-// wasWidened holds for a column of integers that pandas has made floats, as it does to hold a missing value.
-func (s *sheet) wasWidened(arg int, kinds cellKind) bool {
-	return s.format == Parquet && s.hadNull[arg] && kinds&^emptyCell == wholeCell && s.cells.Numbers == ""
-}
-
-// missingMarkers returns the cells such as NA that mean no value in the column in hand.
-func (s *sheet) missingMarkers(arg int, kinds cellKind) (missing []string, err error) {
-	if s.format == Parquet || kinds&markerCell == 0 {
-		return nil, nil
-	}
-	for _, marker := range s.texts(markerCell) {
-		if kinds&nameCell == 0 && kinds&numberCells != 0 {
-			missing = append(missing, marker)
-			continue
-		}
-		// In a program's facts, null and None are ordinary names.
-		if s.format == Souffle || s.cells.Missing != nil && marker != table.Markers[0] {
-			continue
-		}
-		switch line := s.line(marker, s.columns[arg], true); {
-		case line == 0:
-		case marker == table.Markers[0]:
-			missing = append(missing, marker)
-		default:
-			return nil, &text.Error{Line: line, Cause: fmt.Sprintf("the cell %[1]s may be a name or a missing value; the option missing('%[1]s') "+
-				"leaves its rows out, or with fill(Text) gives them a value, and missing([]) reads it as a name", marker)}
-		}
-	}
-	return missing, nil
-}
-
-func (s *sheet) gapAt(p term.Indicator, arg int, kinds cellKind, markers []string) Gap {
-	g := Gap{Predicate: p, Arg: arg, Pos: term.Position{File: s.file.path}, Cause: s.columnName(arg) + " has an empty cell", Advice: gapAdvice("")}
-	switch {
-	case s.format == Parquet:
-		g.Cause = s.columnName(arg) + " has a null or NaN"
-	case kinds&emptyCell != 0:
-		g.Pos.Line = (&text.Lines{Text: s.data}).At(s.firstEmpty[arg])
-	default:
-		g.Pos.Line, g.Cause = s.line(markers[0], s.columns[arg], false), s.columnName(arg)+" has the missing value "+markers[0]
-		if markers[0] != table.Markers[0] {
-			g.Marker, g.Advice = markers[0], gapAdvice(markers[0])
-		}
-	}
-	return g
-}
-
-// checkComments refuses a name such as `2 # ferry`, where its start is a constant by itself or the format often has comments.
-func (s *sheet) checkComments(arg int) error {
-	if s.cells.Comments != nil || s.format != TSV && s.format != Text && s.format != Edges {
-		return nil
-	}
-	for _, name := range s.texts(commentedCell) {
-		at := table.CommentStart(name)
-		before := strings.TrimSpace(name[:at])
-		if !numeral.Spells(before) && !s.isKnown(term.Atom(before)) && (s.format == TSV || !strings.Contains(name[at+2:min(at+4, len(name))], " ")) {
-			continue
-		}
-		if line := s.line(name, s.columns[arg], true); line > 0 {
-			return &text.Error{Line: line, Cause: fmt.Sprintf("the cell %s may end in a comment; %s", brief(term.Atom(name)), askComments)}
-		}
-	}
-	return nil
-}
-
-const askComments = "if it does give the option comments(true), and if not, comments(false)"
-
-// A decomposedName is a cell such as Zürich with its dots as a code point of their own.
-type decomposedName struct {
-	name  string
-	sheet *sheet
-	arg   int
-}
-
-// checkSpellings refuses a name that the sources or the rules also have in its composed spelling.
-func (l *load) checkSpellings(domains ...*engine.Domain) error {
-	if len(l.decomposed) == 0 {
-		return nil
-	}
-	asked := map[term.Atom]bool{}
-	for _, clause := range slices.Concat(l.rules, l.goals) {
-		terms.Subterms(clause.Term, func(t term.Term) {
-			if name, ok := t.(term.Atom); ok {
-				asked[name] = true
-			}
-		})
-	}
-	for _, d := range l.decomposed {
-		composed := term.Atom(norm.NFC.String(d.name))
-		if asked[composed] || slices.ContainsFunc(domains, func(domain *engine.Domain) bool { return contains(domain, composed) }) {
-			return inFile(d.sheet.file.path, text.Guard(func() error {
-				return d.sheet.fault(d.name, d.arg, "%s has two spellings in Unicode, %+q and %+q; normalise the text, as `uconv -x nfc` does, "+
-					"or keep them apart with the option encoding(utf8)", brief(composed), d.name, composed)
-			}))
-		}
-	}
-	return nil
 }

@@ -86,6 +86,7 @@ func TestHeadersAndOtherDoubts(t *testing.T) {
 	checkReadings(t, map[string]reading{
 		"strict":              {name: "x.pl", text: ":- halt.\nedge(a,b).", options: Options{Strict: true}, fails: "x.pl:1:1: the directive halt"},
 		"header in the data":  {name: "x.tsv", text: "src\tdst\ndst\ttmp\n", fails: "x.tsv:1: the first row looks like a header, but dst"},
+		"a weak one too":      {name: "x.csv", text: "parent,child\nperson,child\n", fails: ask},
 		"joined exports":      {name: "x.csv", text: far + far, facts: "p-q"},
 		"a name of a column":  {name: "x.csv", text: "word,n\nword,1\n", options: Options{Columns: []int{1, 1}, Header: WithHeader}, facts: "word-word"},
 		"joined numbers":      {name: "x.csv", text: "from,to\n1,2.5\nfrom,to\n2,3.5\n", facts: "1-2.5 2-3.5"},

@@ -10,6 +10,7 @@ import (
 	"github.com/bmlp-go/bmlp/facts/internal/graph"
 	"github.com/bmlp-go/bmlp/facts/internal/table"
 	"github.com/bmlp-go/bmlp/facts/internal/text"
+	"github.com/bmlp-go/bmlp/internal/values"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -85,8 +86,8 @@ type tableScanner struct {
 	relation  *gather.Relation
 	row       [][]byte
 	args      []uint32
-	above     [][]byte // the long cells that args stand for
-	plainRun  int      // rows since the fastest path last read one
+	queue     *table.Queue // of plain rows, if the options let their cells be numbered together
+	plainRun  int          // rows since the fastest path last read one
 }
 
 func (l *load) newTableScanner(plan *tablePlan, data []byte, shard *gather.Shard) *tableScanner {
@@ -94,7 +95,7 @@ func (l *load) newTableScanner(plan *tablePlan, data []byte, shard *gather.Shard
 		tablePlan: plan, load: l, shard: shard,
 		splitter: table.Splitter{Dialect: plan.Dialect, Text: data, Reserve: l.Engine.Reserve}, separator: plan.PlainSeparator(),
 		relations: relationsByName{shard: shard, only: plan.name},
-		row:       make([][]byte, plan.Width), args: make([]uint32, len(plan.columns)), above: make([][]byte, len(plan.columns)),
+		row:       make([][]byte, plan.Width), args: make([]uint32, len(plan.columns)),
 	}
 }
 
@@ -109,6 +110,7 @@ func (s *tableScanner) boundary(from, limit int) int {
 func (s *tableScanner) scan(at, to int, into *notes) (_ int, err error) {
 	isFast := !s.load.tuning.noFastPath
 	isShort := isFast && len(s.columns) == s.Width && s.cells.isPlain() && slices.IsSorted(s.columns) && len(slices.Compact(slices.Clone(s.columns))) == s.Width
+	isQueued := s.cells.isPlain() && len(s.columns) <= values.BatchSize
 	for at < to && err == nil {
 		if isShort && s.relation != nil && s.plainRun%plainRunsBetweenTries == 0 {
 			if at = s.shortRows(at, to); at >= to {
@@ -117,7 +119,9 @@ func (s *tableScanner) scan(at, to int, into *notes) (_ int, err error) {
 		}
 		s.plainRun++
 		if next := s.splitter.PlainRow(at, s.separator, s.row); isFast && next >= 0 {
-			if !s.cells.leavesOut(s.row, s.columns) {
+			if isQueued && s.relation != nil {
+				s.enqueue()
+			} else if !s.cells.leavesOut(s.row, s.columns) {
 				s.add(s.row)
 			}
 			at = next
@@ -125,7 +129,19 @@ func (s *tableScanner) scan(at, to int, into *notes) (_ int, err error) {
 			at, err = s.anyRow(at, into)
 		}
 	}
+	if s.queue != nil {
+		s.queue.Flush(&s.shard.Table, s.relation)
+	}
 	return at, err
+}
+
+func (s *tableScanner) enqueue() {
+	if s.queue == nil {
+		s.queue = &table.Queue{Arity: len(s.columns)}
+	}
+	if isFull := s.queue.Add(s.row, s.columns); isFull {
+		s.queue.Flush(&s.shard.Table, s.relation)
+	}
 }
 
 // plainRunsBetweenTries keeps a table of long names from trying the fastest path at each row.
@@ -197,8 +213,6 @@ func (s *tableScanner) misfit(offset, cells int) error {
 	return text.ErrorAt(s.splitter.Text, offset, "the row has %d cell(s) where the table has %d; %s", cells, s.Width, advice)
 }
 
-const longestRemembered = 1 << 12
-
 func (s *tableScanner) add(cells [][]byte) {
 	if s.triples {
 		if relation := s.relations.find(cells[s.columns[1]]); relation != nil {
@@ -210,13 +224,7 @@ func (s *tableScanner) add(cells [][]byte) {
 		s.relation = s.shard.Relation(term.Indicator{Name: s.name, Arity: len(s.columns)})
 	}
 	for i, column := range s.columns {
-		// A long name often repeats the one above it, and comparing costs less than hashing.
-		if cell := cells[column]; len(cell) <= 8 || !bytes.Equal(cell, s.above[i]) {
-			s.args[i], s.above[i] = s.cells.number(s.shard, cell), s.above[i][:0]
-			if len(cell) > 8 && len(cell) < longestRemembered {
-				s.above[i] = append(s.above[i], cell...)
-			}
-		}
+		s.args[i] = s.cells.number(s.shard, cells[column])
 	}
 	s.relation.Add(s.args)
 }

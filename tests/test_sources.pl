@@ -200,9 +200,9 @@ test(long_list_under_a_memory_limit) :-
 :- begin_tests(questions_that_cannot_match).
 
 test(rule) :-
-    scratch_file('wide/edge.csv', "from,to,km\na,b,1\n", File),
-    warnings_of(bmlp_program([clauses([(:- dynamic(edge/2)), (p(X) :- edge(X, _))]), File], _), [Warning]),
-    assertion(mentions(Warning, ["edge.csv", "columns([I,J])"])).
+    scratch_file('wide/edge.csv', "a,b,1\n", File),
+    raises(bmlp_program([clauses([(:- dynamic(edge/2)), (p(X) :- edge(X, _))]), File], _),
+           syntax_error(_), ["edge.csv", "columns([I,J])"]).
 
 test(goal) :-
     scratch_file('calls/edge.facts', "main\tparse\n", File),
@@ -212,7 +212,7 @@ test(goal) :-
 
 test(decimal) :-
     scratch_file('decimal/w.csv', "from,to\na,0.9\n", File),
-    bmlp_program([File, clauses([(p(X) :- w(X, W), W > 0.5)])], Program),
+    bmlp_program([file(File, [numbers(typed)]), clauses([(p(X) :- w(X, W), W > 0.5)])], Program),
     raises(bmlp_query(Program, p(_)), type_error(evaluable, _), ["numbers(value)"]).
 
 :- end_tests(questions_that_cannot_match).

@@ -27,7 +27,9 @@ type schema struct {
 func (s schema) Fields() []parquet.Field { return s.fields }
 
 var nodes = [...]func() parquet.Node{
-	columnar.Integers: func() parquet.Node { return parquet.Encoded(parquet.Leaf(parquet.Int64Type), &parquet.RLEDictionary) },
+	columnar.Integers: func() parquet.Node {
+		return parquet.Encoded(parquet.Leaf(parquet.Int64Type), &parquet.DeltaBinaryPacked)
+	},
 	columnar.Floats:   func() parquet.Node { return parquet.Leaf(parquet.DoubleType) },
 	columnar.Texts:    func() parquet.Node { return parquet.Encoded(parquet.String(), &parquet.RLEDictionary) },
 	columnar.Booleans: func() parquet.Node { return parquet.Leaf(parquet.BooleanType) },

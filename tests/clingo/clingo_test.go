@@ -72,11 +72,11 @@ func TestBuiltinsAreOrdinaryToClingo(t *testing.T) {
 	}
 }
 
-func TestDecimalsThatClingoOrdersAsNames(t *testing.T) {
-	answers, warnings, err := solve(t, "r(X) :- t(X,Y), X < Y.", "10.5,9.5\n")
+func TestDecimalsOfATableAreOrderedByValue(t *testing.T) {
+	answers, warnings, err := solve(t, "r(X) :- t(X,Y), X < Y.", "10.5,9.5\n8.5,11.5\n")
 	require.NoError(t, err)
-	require.Equal(t, "'10.5'", answers)
-	require.Contains(t, warnings, "so the comparison at x.lp:1 does not go by its value; the option numbers(value)")
+	require.Equal(t, "8.5", answers)
+	require.Empty(t, warnings)
 }
 
 func TestWhatClingoWouldAnswerOtherwiseIsRefused(t *testing.T) {

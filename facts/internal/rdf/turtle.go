@@ -154,13 +154,13 @@ func (t *turtle) properties(subject Node) {
 }
 
 func (t *turtle) object() Node {
-	switch c := t.skip(); {
-	case c == '[':
+	switch c := t.skip(); c {
+	case '[':
 		node, _ := t.brackets()
 		return node
-	case c == '(':
+	case '(':
 		return t.list()
-	case c == '"' || c == '\'':
+	case '"', '\'':
 		return t.literal(c)
 	}
 	if n, datatype := numberLength(t.rest); n > 0 {

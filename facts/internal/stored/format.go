@@ -47,8 +47,6 @@ const (
 // kindBits returns how many bits hold a record's kind in a version.
 func kindBits(version uint32) uint32 { return max(version, 1) + 1 }
 
-const blockBits = 512
-
 // Contents are what a file holds.
 type Contents struct {
 	Matrix *engine.Matrix

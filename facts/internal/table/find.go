@@ -38,7 +38,7 @@ func (l *Layout) find(cell []byte, from, column int, bare bool) int {
 		start := from + bytes.LastIndexAny(l.text[from:at], "\r\n") + 1
 		cells, next, f := s.row(start)
 		for i, other := range cells {
-			if bytes.Equal(other, cell) && (column < 0 || i == column) && !(bare && slices.Contains(s.quotedCells, i)) {
+			if bytes.Equal(other, cell) && (column < 0 || i == column) && (!bare || !slices.Contains(s.quotedCells, i)) {
 				return at
 			}
 		}

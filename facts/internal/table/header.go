@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 	"unicode"
 	"unicode/utf8"
 
@@ -72,7 +71,7 @@ func (l *Layout) startData(first int, hints Hints) error {
 	if hints.NoHeader || len(below) == 0 || row.cells == nil {
 		return nil
 	}
-	if why := whyNames(row, below); why != "" && !l.anyOccurs(row) {
+	if why := whyNames(row, below); why != "" && (all(row.cells, isUsualName) || !l.anyOccurs(row)) {
 		return text.ErrorAt(l.text, row.offset, "the first row may be a header, since %s; %s", why, AskHeader)
 	}
 	return nil
@@ -176,19 +175,14 @@ func mayBeData(row sampleRow, below []sampleRow) bool {
 // whyNames says why a first row whose cells do not occur again may name the columns. It returns "" if the row is like those below it.
 func whyNames(row sampleRow, below []sampleRow) string {
 	const enoughToRecur = 9
-	isLikely := func(cell []byte) bool {
-		name := strings.ToLower(string(cell[:min(len(cell), 41)]))
-		return nameOf(name).role != Unknown || strings.HasSuffix(name, "_id") || strings.HasSuffix(name, "_name") || strings.HasPrefix(name, "?")
-	}
-	isUsual := func(cell []byte) bool { return isLikely(cell) && !nameOf(string(cell)).doubtful }
 	switch {
 	case slices.ContainsFunc(below, func(other sampleRow) bool { return sharesPattern(row, other) }):
 		return ""
-	case all(row.cells, isLikely) || isNumbered(row.cells):
+	case all(row.cells, isLikelyName) || isNumbered(row.cells):
 		return "it looks like the names of columns"
 	case len(row.cells) < 2 || !all(row.cells, isWord):
 		return ""
-	case len(below) >= enoughToRecur || slices.ContainsFunc(row.cells, isUsual):
+	case len(below) >= enoughToRecur || slices.ContainsFunc(row.cells, isUsualName):
 		return "none of its cells occurs again"
 	}
 	for i, other := range below {

@@ -98,3 +98,10 @@ var Markers = []string{
 func IsMarker(cell string) bool {
 	return len(cell) >= 2 && len(cell) <= 7 && strings.IndexByte(`\Nn<#`, cell[0]) >= 0 && slices.Contains(Markers, cell)
 }
+
+func isLikelyName(cell []byte) bool {
+	name := strings.ToLower(string(cell[:min(len(cell), 41)]))
+	return nameOf(name).role != Unknown || strings.HasSuffix(name, "_id") || strings.HasSuffix(name, "_name") || strings.HasPrefix(name, "?")
+}
+
+func isUsualName(cell []byte) bool { return isLikelyName(cell) && !nameOf(string(cell)).doubtful }
