@@ -40,10 +40,12 @@ TEST_APT_PACKAGES += gringo procps
 
 all: $(BUILD_TARGETS)
 
-# Go knows best what is out of date, so these always run.
+# Go and Prolog know best what is out of date, so these always run. A .qlf file
+# loads several times faster than the source beside it, and Prolog keeps it current.
 library:
 	@GO='$(GO)' SWIPL='$(SWIPL)' CC='$(CC)' sh mk/tools.sh check
 	$(PROLOG_CGO) $(GO_BUILD) -tags swipl -buildmode=c-shared -o $(OBJECT) ./foreign
+	$(PROLOG) -g "set_prolog_flag(qcompile, auto), use_module('prolog/bmlp'), use_module('prolog/bmlp/tabling')" -t halt
 
 bin/bmlp:
 	CGO_ENABLED=0 $(GO_BUILD) -o $@ ./cmd/bmlp
@@ -106,4 +108,4 @@ dist:
 	git archive --format=tar.gz --prefix=bmlp-$(VERSION)/ -o dist/bmlp-$(VERSION).tgz HEAD
 
 clean distclean:
-	rm -rf bin lib build dist
+	rm -rf bin lib build dist prolog/*.qlf prolog/bmlp/*.qlf prolog/bmlp/table/*.qlf

@@ -160,7 +160,18 @@ bool unify_facts(tuples *t, term_t name, term_t list);
 
 // view.c
 
+typedef struct view view;
+
 void install_views(void);
+// Returns NULL unless the term is a view.
+view *as_view(term_t t);
+// Returns holds, absent, needs_row or needs_column, or 0 if the view has no room for what it lacks.
+atom_t view_decide(const view *v, simple_constant x, simple_constant y);
+
+// gate.c
+
+void gates_init(void);
+void install_gates(void);
 
 // call.c
 

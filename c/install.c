@@ -60,12 +60,14 @@ static void init(void) {
   handles_init();
   encode_init();
   exchange_init();
+  gates_init();
 }
 
 install_t install_bmlp(void) {
   static pthread_once_t once = PTHREAD_ONCE_INIT;
   pthread_once(&once, init);
   install_views();
+  install_gates();
   PL_register_foreign_in_module("bmlp_native", "built_for", 1, (pl_function_t)built_for, 0);
   PL_register_foreign_in_module("bmlp_native", "start", 2, (pl_function_t)start, 0);
   PL_register_foreign_in_module("bmlp_native", "guard_signals", 0, (pl_function_t)guard_signals, 0);

@@ -25,12 +25,12 @@ typedef struct entry {
 } entry;
 
 // The capacity is 0 or a power of two, and at least twice the count.
-typedef struct view {
+struct view {
   entry *entries;
   size_t capacity, count, row_bytes;
-} view;
+};
 
-static atom_t holds, absent, needs_row, needs_column, undecided;
+static atom_t holds, absent, needs_row, needs_column;
 
 static void clear(view *v) {
   for (size_t i = 0; i < v->capacity; i++) {
@@ -58,12 +58,16 @@ static PL_blob_t view_type = {
     .write = write_view,
 };
 
-static view *get_view(term_t t) {
+view *as_view(term_t t) {
   void *data;
   PL_blob_t *type;
-  if (PL_get_blob(t, &data, NULL, &type) && type == &view_type) return data;
-  (void)!PL_type_error("bmlp_view", t);
-  return NULL;
+  return PL_get_blob(t, &data, NULL, &type) && type == &view_type ? data : NULL;
+}
+
+static view *get_view(term_t t) {
+  view *v = as_view(t);
+  if (!v) (void)!PL_type_error("bmlp_view", t);
+  return v;
 }
 
 // Returns the entry of a constant, or the unused one where it belongs.
@@ -100,21 +104,21 @@ static entry *insert(view *v, term_t constant) {
   return e;
 }
 
-static atom_t decide(const view *v, term_t first, term_t second) {
-  simple_constant x, y;
-  if (!get_simple_constant(first, &x) || !get_simple_constant(second, &y)) return undecided;
+atom_t view_decide(const view *v, simple_constant x, simple_constant y) {
   const row *r = find(v, x)->row;
   const entry *to = find(v, y);
   if (r && to->in_use && to->column != UNKNOWN_COLUMN)
     return to->column >= 0 && (uint32_t)to->column < r->width && row_has(r->words, r->length, to->column) ? holds : absent;
-  if (v->row_bytes + v->capacity * sizeof(entry) > MAX_BYTES) return undecided;
+  if (v->row_bytes + v->capacity * sizeof(entry) > MAX_BYTES) return 0;
   return r ? needs_column : needs_row;
 }
 
-// view_decide(+View, ?First, ?Second, -Verdict)
-static foreign_t view_decide(term_t arguments, int arity, control_t control) {
-  view *v = get_view(arguments);
-  return v && PL_unify_atom(arguments + 3, decide(v, arguments + 1, arguments + 2));
+// view_verdict(+View, +First, +Second, -Verdict) fails if there is none.
+static foreign_t view_verdict(term_t blob, term_t first, term_t second, term_t verdict) {
+  view *v = get_view(blob);
+  simple_constant x, y;
+  atom_t found = v && get_simple_constant(first, &x) && get_simple_constant(second, &y) ? view_decide(v, x, y) : 0;
+  return found && PL_unify_atom(verdict, found);
 }
 
 static row *new_row(size_t words, size_t *bytes) { return calloc(1, *bytes = sizeof(row) + words * sizeof(uint32_t)); }
@@ -186,10 +190,9 @@ void install_views(void) {
   absent = PL_new_atom("absent");
   needs_row = PL_new_atom("needs_row");
   needs_column = PL_new_atom("needs_column");
-  undecided = PL_new_atom("undecided");
   PL_register_foreign_in_module("bmlp_native", "view_new", 1, (pl_function_t)view_new, 0);
   PL_register_foreign_in_module("bmlp_native", "view_clear", 1, (pl_function_t)view_clear, 0);
-  PL_register_foreign_in_module("bmlp_native", "view_decide", 4, (pl_function_t)view_decide, PL_FA_VARARGS);
+  PL_register_foreign_in_module("bmlp_native", "view_verdict", 4, (pl_function_t)view_verdict, 0);
   PL_register_foreign_in_module("bmlp_native", "view_add_row", 3, (pl_function_t)view_add_row, 0);
   PL_register_foreign_in_module("bmlp_native", "view_add_column", 3, (pl_function_t)view_add_column, 0);
 }

@@ -71,11 +71,13 @@ var table = slices.Concat(
 	define("table_facts", 2, storeFacts, inDatalogModule, private, quick),
 	define("table_change", 3, changeFacts, inDatalogModule, private, quick),
 	define("table_build", 5, buildTable, inDatalogModule, private, quick),
+	define("table_admits", 3, planAdmits, inDatalogModule, private, quick),
 	define("table_takes", 3, tableTakes, inDatalogModule, private, quick),
 	define("table_call", 3, callTable, inDatalogModule, private, quick, enumerates),
 	define("table_count", 4, countTable, inDatalogModule, private, quick),
 	define("table_row", 4, tableRow, inDatalogModule, private, quick),
 	define("table_column", 3, tableColumn, inDatalogModule, private, quick),
+	define("table_predicates", 2, tablePredicates, inDatalogModule, private, quick),
 	define("table_usage", 3, tableUsage, inDatalogModule, private, quick),
 
 	define("bmlp_set", 1, set, inDatalogModule, quick),

@@ -109,6 +109,16 @@ func planTable(c *call) (Answers, error) {
 	return bind(1, term.New("plan", handle, term.List(uses...), term.List(sources...), term.List(needs...))), nil
 }
 
+// planAdmits is table_admits(+Plan, +Module, +Head), the part of table_takes/3 that needs no facts.
+func planAdmits(c *call) (Answers, error) {
+	plan, err := param.Handle[*tabled.Plan](c.args[0], "bmlp_plan")
+	if err != nil {
+		return nil, err
+	}
+	name, args, err := c.plannedGoal(plan)
+	return holds(err == nil && plan.CheckCall(name, args) == nil), err
+}
+
 func factsHandle(f *tabled.Facts) term.Term { return &term.Blob{Kind: "bmlp_facts", Value: f} }
 
 // storeFacts is table_facts(+List, -Facts), for the facts or the answers of one predicate.
@@ -183,11 +193,17 @@ func (c *call) tableGoal() (s *snapshot, name tabled.Name, args []term.Term, err
 	if s, err = param.Handle[*snapshot](c.args[0], "bmlp_table"); err != nil {
 		return nil, name, nil, err
 	}
+	name, args, err = c.plannedGoal(s.plan)
+	return s, name, args, err
+}
+
+// plannedGoal takes the module and the head that are the second and third arguments.
+func (c *call) plannedGoal(plan *tabled.Plan) (name tabled.Name, args []term.Term, err error) {
 	name.Module, _ = c.args[1].(term.Atom)
-	if name.Indicator, args, _ = terms.Split(c.args[2]); !s.plan.Answers(name) {
-		return nil, name, nil, iso.DomainError("bmlp_goal", c.args[2], "the goal must be one that the plan answers")
+	if name.Indicator, args, _ = terms.Split(c.args[2]); !plan.Answers(name) {
+		return name, nil, iso.DomainError("bmlp_goal", c.args[2], "the goal must be one that the plan answers")
 	}
-	return s, name, args, nil
+	return name, args, nil
 }
 
 // tableTakes is table_takes(+Snapshot, +Module, +Head). It holds if the call binds
@@ -254,6 +270,19 @@ func tableColumn(c *call) (Answers, error) {
 		column = -1
 	}
 	return bind(2, term.Int(column)), s.checkValues(c.args[1])
+}
+
+// tablePredicates is table_predicates(+Snapshot, -Predicates), with Module:Name/Arity for each tabled one whose clauses it has.
+func tablePredicates(c *call) (Answers, error) {
+	s, err := param.Handle[*snapshot](c.args[0], "bmlp_table")
+	if err != nil {
+		return nil, err
+	}
+	var list []term.Term
+	for _, name := range s.plan.Tabled() {
+		list = append(list, term.New(":", name.Module, terms.Indicator(name.Indicator)))
+	}
+	return bind(1, term.List(list...)), nil
 }
 
 // tableUsage is table_usage(+Snapshot, -Seconds, -Bytes), for the calls that it has answered.

@@ -37,7 +37,17 @@ define_failing(Module, Error) :-
              functor(Head, Name, Arity),
              \+ '$get_predicate_attribute'(Module:Head, defined, 1)
            ),
-           assertz(Module:(Head :- throw(Error)))).
+           assertz(Module:(Head :- throw(Error)))),
+    forall(( stand_in((Head :- Body)), \+ '$get_predicate_attribute'(bmlp_native:Head, defined, 1) ),
+           assertz((Head :- Body))).
+
+% Without the object no gate opens, and the predicates of bmlp_table/1 are still answered, by tabling.
+stand_in((pass_gate(_, _, _, _) :- fail)).
+stand_in((open_gate(_, _, _, _, _, _, _) :- true)).
+stand_in((filling(-1) :- true)).
+stand_in((set_filling(_) :- true)).
+stand_in((gate_time(0) :- true)).
+stand_in((close_gates :- true)).
 
 load :-
     predicate(_, _, _, _, _),

@@ -14,7 +14,9 @@ table/ do the rest:
   | facts       | reads facts, and follows their changes |
   | groups      | decides when matrices take over |
   | limits      | abandons tabling that costs too much |
-  | routes      | answers calls |
+  | depth       | keeps the library out of call_with_depth_limit/3 |
+  | entries     | keeps each predicate's route, and opens its gate |
+  | routes      | decides how to answer a call |
   | report      | warns, and answers bmlp_table_property/2 |
 */
 
@@ -27,27 +29,22 @@ table/ do the rest:
 :- set_module(base(system)).
 :- use_module(native, [wrap_system/3]).
 :- use_module('table/changes').
-:- use_module('table/freshness', []).
+:- use_module('table/entries').
 :- use_module('table/report').
-:- use_module('table/routes').
+:- use_module('table/routes', []).
 
-:- public wrap_again/1, without_attributes/2, undeclared/2.
+:- public wrap_again/1.
 
 hook :-
     hook_system,
     wrap_system('$tabling':tnot(Goal), Negation,
-                ( context_module(Context), bmlp_routes:before_tnot(Context:Goal), Negation )).
+                ( context_module(Context),
+                  bmlp_depth:at_any_depth(Depth, bmlp_routes:before_tnot(Context:Goal, Depth)),
+                  Negation
+                )).
 
 % A saved state keeps no wrappers, and runs this again.
 :- initialization(hook, now).
-
-:- multifile user:exception/3.
-:- dynamic user:exception/3.
-
-% A thread has no entry for a predicate until it first calls it.
-user:exception(undefined_global_variable, Id, retry) :-
-    sub_atom(Id, 0, _, _, '$bmlp '),
-    nb_setval(Id, none).
 
 
                 /*******************************
@@ -152,93 +149,79 @@ name_and_arity(Specification, Name, Arity) :-
 wrap_table(Node) :-
     node_goal(Node, Goal),
     identifier(Node, Id),
+    gate_number(Node, Gate),
     Goal = Module:Head,
-    by_tabling(Goal, Closure, Tabled, Predicates, Tabling),
-    by_route(Goal, Closure, Tabled, Entry, Routed),
-    viewed(Goal, View, Entry, Routed, Viewed),
+    by_tabling(Goal, Closure, Tabled, Tabling),
+    Routed = ( context_module(Context),
+               bmlp_depth:at_any_depth(Depth, bmlp_routes:route(Situation, Id, Goal, tabled(Context, Tabled, Depth), Action)),
+               ( Action == tabling -> Tabling ; call(Action) )
+             ),
+    looked_up(Goal, Closure, Verdict, Tabling, Situation, Routed, LookedUp),
     Module:'$wrap_predicate'(Goal, bmlp, Closure, Tabled,
-                      ( (   system:nb_getval(Id, Entry),
-                            Entry = entry(guard(Epoch, Polls, Predicates, _, _), Route, Reads, View, _, _),
-                            system:get_flag('$bmlp_epoch', Epoch),
-                            ( Polls == [] -> true ; bmlp_freshness:unchanged(Polls) )
-                        ->  true
-                        ;   bmlp_routes:refresh(Id, Node, Entry),
-                            Entry = entry(_, Route, Reads, View, _, _)
-                        ),
-                        ( Reads == [] -> true ; bmlp_routes:depend_on(Reads) ),
-                        (   system:term_attvars(Head, [])
-                        ->  (   Route == tabling
-                            ->  Tabling
-                            ;   Route == gone
-                            ->  context_module(Context),
-                                bmlp_tabling:undeclared(Goal, Context)
-                            ;   Viewed
+                      ( (   bmlp_native:pass_gate(Gate, Head, Verdict, Unchecked),
+                            (   var(Unchecked)
+                            ->  true
+                            ;   system:nb_getval(Id, entry(guard(_, Polls, _, _, _), _, Reads, _, _, _)),
+                                ( Polls == polls() -> true ; bmlp_freshness:unchanged(Polls) ),
+                                system:term_attvars(Head, []),
+                                ( Reads == [] -> true ; bmlp_entries:depend_on(Reads) )
                             )
-                        ;   atom(Route),
-                            '$tbl_scc'(_)
-                        ->  Tabled      % Without its constraints, the recursion might never end.
-                        ;   context_module(Context),
-                            bmlp_tabling:without_attributes(Goal, Context)
+                        ->  true
+                        ;   bmlp_depth:at_any_depth(_, bmlp_entries:reopen(Gate, Id, Node, Head, Verdict))
+                        ),
+                        (   Verdict == tabling
+                        ->  Tabling
+                        ;   Verdict == holds
+                        ->  true
+                        ;   Verdict \== absent,
+                            LookedUp
                         )
                       )),
     forget_notes(Node),
     new_epoch.
 
-% This is what the inner wrapper does. Predicates is `none` unless some goal is known only when it runs.
-by_tabling(Goal, Closure, Tabled, Predicates, Tabling) :-
+% This does what the inner wrapper does, which would cost a call and a level of depth.
+by_tabling(Goal, Closure, Tabled, Tabling) :-
     Goal = Module:Head,
-    Notice = ( Predicates == none -> true ; bmlp_freshness:notice_predicates ),
-    (   has_ordinary_tables(Goal),
-        Module:'$tabled'(Head, variant),
-        '$wrapped_predicate'(Goal, Wrappers),
-        \+ ( '$member'(Name-_, Wrappers), Name \== (table), Name \== bmlp ),
-        '$wrapped_implementation'(Goal, table, Clauses)
-    ->  Tabling = ( '$tbl_variant_table'(Closure, Goal, Table, Status, Skeleton, _),
-                    (   Status == complete
-                    ->  system:trie_gen_compiled(Table, Skeleton)
-                    ;   Notice,
-                        context_module(Context),
-                        '$tabling':start_tabling_2(Closure, Goal, Context:call(Clauses), Table, Status, Skeleton)
-                    )
-                  )
-    ;   Tabling = ( Notice, Tabled )
-    ).
-
-% A view is of pairs. It leaves undecided a call whose arguments are not all constants.
-viewed(Goal, View, Entry, Lookup, Viewed) :-
-    Goal = _:Head,
-    (   (   Head =.. [_, First, Second]
-        ;   Head =.. [_, Second],
-            First = row
+    '$wrapped_predicate'(Goal, Wrappers),
+    (   \+ ( '$member'(Name-_, Wrappers), Name \== (table), Name \== bmlp ),
+        memberchk((table)-Clause, Wrappers)
+    ->  (   has_ordinary_tables(Goal),
+            Module:'$tabled'(Head, variant)
+        ->  '$wrapped_implementation'(Goal, table, Clauses),
+            Tabling = ( '$tbl_variant_table'(Closure, Goal, Table, Status, Skeleton, _),
+                        (   Status == complete
+                        ->  system:trie_gen_compiled(Table, Skeleton)
+                        ;   context_module(Context),
+                            bmlp_routes:start(Closure, Goal, Context:call(Clauses), Table, Status, Skeleton)
+                        )
+                      )
+        ;   catch(clause(Module:Inner, Body, Clause), error(permission_error(_, _, _), _), fail)
+        ->  Inner =.. [_|Arguments],
+            Head =.. [_|Arguments],
+            Tabling = Body
+        ;   Tabling = Tabled
         )
-    ->  Viewed = (   View \== none,
-                     bmlp_native:view_decide(View, First, Second, Verdict),
-                     Verdict \== undecided
-                 ->  (   Verdict == holds
-                     ->  true
-                     ;   Verdict \== absent,
-                         bmlp_routes:extend_view(Verdict, Entry, Goal)
-                     )
-                 ;   Lookup
-                 )
-    ;   Viewed = Lookup
+    ;   Tabling = Tabled
     ).
 
-by_route(Goal, Closure, Tabled, Entry, Routed) :-
+looked_up(Goal, Closure, Verdict, Tabling, Situation, Routed, LookedUp) :-
     (   has_ordinary_tables(Goal)
-    ->  Routed = (   '$tbl_existing_variant_table'(Closure, Goal, Table, Status, Skeleton)
-                 ->  (   Status == complete
+    ->  LookedUp = ( (   Verdict \== lookup
+                     ->  Situation = Verdict
+                     ;   '$tbl_existing_variant_table'(Closure, Goal, Table, Status, Skeleton)
+                     ->  ( Status == complete -> true ; Situation = unfinished(Status, Table, Skeleton) )
+                     ;   Situation = new
+                     ),
+                     (   Status == complete
                      ->  '$idg_add_edge'(Table),
                          system:trie_gen_compiled(Table, Skeleton)
                      ;   integer(Status)
-                     ->  Tabled
-                     ;   context_module(Context),
-                         bmlp_routes:unfinished(Status, Table, Skeleton, Entry, Goal, Context:Tabled)
+                     ->  Tabling
+                     ;   Routed
                      )
-                 ;   context_module(Context),
-                     bmlp_routes:new_call(Entry, Goal, Context:Tabled)
-                 )
-    ;   Routed = ( context_module(Context), bmlp_routes:any_call(Entry, Goal, Context:Tabled) )
+                   )
+    ;   LookedUp = ( Situation = Verdict, Routed )
     ).
 
 has_ordinary_tables(Module:Head) :-
@@ -247,12 +230,3 @@ has_ordinary_tables(Module:Head) :-
     \+ '$get_predicate_attribute'(Module:Head, subgoal_abstract, _),
     \+ current_prolog_flag(max_table_subgoal_size, _),
     \+ ( Module:'$table_mode'(Head, Variant, _), Variant \== Head ).
-
-without_attributes(Module:Head, Context) :-
-    copy_term_nat(Head, Plain),
-    @(Module:Plain, Context),
-    Head = Plain.
-
-undeclared(Goal, Context) :-
-    ignore(unwrap_predicate(Goal, bmlp)),
-    @(Goal, Context).

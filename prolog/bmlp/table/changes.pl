@@ -54,7 +54,12 @@ longest_log(10000).
 
 new_epoch :-
     next_number('$bmlp_edits', _),
-    next_number('$bmlp_epoch', _).
+    close_guards.
+
+% The gates are closed last, so that none can be opened on a check of the old epoch.
+close_guards :-
+    next_number('$bmlp_epoch', _),
+    bmlp_native:close_gates.
 
 % The cut is needed: in a nested transaction, current_transaction/1 gives answers for ever.
 in_transaction :-
@@ -180,7 +185,7 @@ heat(Writer) :-
                )),
     (   Known == code
     ->  new_epoch
-    ;   next_number('$bmlp_epoch', _)
+    ;   close_guards
     ).
 
 %!  writer(+Watch, -Writer) is det.
@@ -205,7 +210,8 @@ touch(Writer) :-
 
 close_guard :-
     (   nb_current('$bmlp_guard', Guard)
-    ->  nb_setarg(1, Guard, closed)
+    ->  nb_setarg(1, Guard, closed),
+        bmlp_native:close_gates
     ;   true
     ).
 

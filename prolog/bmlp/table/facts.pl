@@ -148,7 +148,7 @@ is_settled(_, Clause, _) :-
 answers(Node, Limit, Handle) :-
     node_goal(Node, Module:Head),
     most_answers(Most),
-    within_limit(findnsols(Most, Head, Module:Head, Found), Limit, Outcome),
+    within_limit(findnsols(Most, Head, Module:Head, Found), Limit, Outcome, _),
     Outcome \== abandoned,
     (   Outcome = error(Formal, _)
     ->  unlisted(Node, "raises ~q", [Formal])

@@ -24,6 +24,7 @@ have the entry made again, `facts` or `rules` is put in the guard's place.
 :- set_module(base(system)).
 :- use_module(calls).
 :- use_module(changes).
+:- use_module(depth).
 :- use_module(graph).
 :- use_module(store).
 
@@ -32,35 +33,39 @@ have the entry made again, `facts` or `rules` is put in the guard's place.
 guard(Guard) :-
     (   nb_current('$bmlp_guard', Guard)
     ->  true
-    ;   nb_setval('$bmlp_guard', guard(closed, [], none, none, [])),
+    ;   nb_setval('$bmlp_guard', guard(closed, polls(), none, none, [])),
         nb_getval('$bmlp_guard', Guard)
     ).
 
 %!  unchanged(+Polls) is semidet.
+%
+%   Polls are the arguments of a term. A list would take a level of depth for each.
 
-unchanged([]).
-unchanged([Poll|Polls]) :-
-    is_unchanged(Poll),
-    unchanged(Polls).
+unchanged(Polls) :-
+    \+ ( arg(_, Polls, Poll), \+ is_unchanged(Poll) ).
 
 is_unchanged(generation(Goal, Generation)) :-
     '$get_predicate_attribute'(Goal, last_modified_generation, Generation).
-is_unchanged(module(Module, Generation)) :-
-    '$module_property'(Module, last_modified_generation(Generation)).
 is_unchanged(no_transaction) :-
-    \+ in_transaction.
+    \+ current_transaction(_:_).
 is_unchanged(evaluating) :-
     '$tbl_scc'(_).
 is_unchanged(many(Box, Polls)) :-
     arg(1, Box, Modules),
-    (   unchanged(Modules)
+    (   arg(_, Modules, module(Module, Generation)),
+        \+ '$module_property'(Module, last_modified_generation(Generation))
+    ->  at_any_depth(_, poll_each(Box, Polls))
+    ;   true
+    ).
+
+poll_each(Box, Polls) :-
+    arg(1, Box, Modules),
+    findall(Poll, ( arg(_, Modules, module(Module, _)), module_poll(Module, Poll) ), Found),
+    unchanged(Polls),
+    (   in_transaction                  % It sees old generations of predicates, but not of modules.
     ->  true
-    ;   findall(Poll, ( '$member'(module(Module, _), Modules), module_poll(Module, Poll) ), Now),
-        unchanged(Polls),
-        (   in_transaction              % It sees old generations of predicates, but not of modules.
-        ->  true
-        ;   nb_setarg(1, Box, Now)
-        )
+    ;   compound_name_arguments(Now, polls, Found),
+        nb_setarg(1, Box, Now)
     ).
 
 module_poll(Module, module(Module, Generation)) :-
@@ -87,7 +92,7 @@ synchronise :-
 % Make the graph's tables fresh and then call Then, which may add nodes to the graph.
 catch_up(Then) :-
     guard(Guard),
-    nb_setarg(1, Guard, closed),
+    close_guard,
     get_flag('$bmlp_epoch', Epoch),
     get_flag('$bmlp_edits', Edits),
     Guard = guard(_, _, _, Seen, Cells),
@@ -154,7 +159,9 @@ open_guard(Guard, Epoch) :-
     (   Generations = [_, _, _, _|_]
     ->  findall(module(Module, unknown), '$member'(generation(Module:_, _), Generations), Unsorted),
         sort(Unsorted, Modules),
-        Facts = [many(box(Modules), Generations)]
+        compound_name_arguments(First, polls, Modules),
+        compound_name_arguments(Each, polls, Generations),
+        Facts = [many(box(First), Each)]
     ;   Facts = Generations
     ),
     (   ( is_unannounced ; own_fact(pending(_)) )
@@ -164,7 +171,8 @@ open_guard(Guard, Epoch) :-
     ;   Polls = Facts
     ),
     ( own(node(anything), _-anything(_, Predicates)) -> true ; Predicates = none ),
-    nb_setarg(2, Guard, Polls),
+    compound_name_arguments(All, polls, Polls),
+    nb_setarg(2, Guard, All),
     nb_setarg(3, Guard, Predicates),
     nb_setarg(1, Guard, Epoch).
 

@@ -15,7 +15,9 @@ A group is a term that is changed in place, and belongs to one thread. Its field
   - spent, what tabling has cost since the stamps had the hash period;
   - price, the cost at which to look again;
   - plan: `none`, or plan(Handle, Uses, Sources, Needs);
-  - last, the latest snapshot or `none`, and size, the number of its facts.
+  - last, the latest snapshot or `none`, and size, the number of its facts;
+  - declining: `true` once the plan, as it stands, has turned a call down;
+  - number, by which the gates know it.
 */
 
 :- module(bmlp_groups,
@@ -26,7 +28,8 @@ A group is a term that is changed in place, and belongs to one thread. Its field
             note_open_call/1,           % +Group
             charge/2,                   % +Group, +Inferences
             is_due/1,                   % +Group
-            advance/2,                  % +Group, +Urgency
+            declines/2,                 % +Group, +Goal
+            advance/3,                  % +Group, +Goal, +Urgency
             refuse/2,                   % +Group, +Error
             wait_again/1                % +Group
           ]).
@@ -68,6 +71,8 @@ position(price, 7).
 position(plan, 8).
 position(last, 9).
 position(size, 10).
+position(declining, 11).
+position(number, 12).
 
 field(Name, Group, Value) :-
     position(Name, Position),
@@ -79,7 +84,8 @@ set_field(Name, Group, Value) :-
 
 %!  new_group(+Node, -Group) is det.
 
-new_group(Node, group(Members, Reach, Traits, waiting, 0, none, 0, none, none, 0)) :-
+new_group(Node, group(Members, Reach, Traits, waiting, 0, none, 0, none, none, 0, false, Number)) :-
+    next_number('$bmlp_groups', Number),
     below(Node, Reach),
     component(Node, Reach, Component),
     findall(Member, ( '$member'(Member, Component), bmlp_datalog:declared_table(Member) ), Found),
@@ -110,7 +116,7 @@ note_open_call(Group) :-
 %!  charge(+Group, +Inferences) is det.
 
 charge(Group, Inferences) :-
-    Group = group(_, _, _, _, Spent, _, _, Plan, _, _),
+    Group = group(_, _, _, _, Spent, _, _, Plan, _, _, _, _),
     price(asking, Asking),
     (   Inferences > Asking
     ->  Total is Spent + Inferences - Asking,
@@ -121,8 +127,19 @@ charge(Group, Inferences) :-
     ;   true
     ).
 
-is_due(group(_, _, _, waiting, Spent, _, Price, _, _, _)) :-
+is_due(group(_, _, _, waiting, Spent, _, Price, _, _, _, _, _)) :-
     Spent >= Price.
+
+%!  declines(+Group, +Goal) is semidet.
+%
+%   Matrices would not answer Goal, whatever the facts, so it is no reason to read them.
+
+declines(group(_, _, _, waiting, _, _, _, Plan, _, _, true, _), Goal) :-
+    turns_down(Plan, Goal).
+
+turns_down(plan(Handle, _, _, Needs), Module:Head) :-
+    memberchk(bound_arguments, Needs),
+    \+ catch(bmlp_datalog:table_admits(Handle, Module, Head), error(_, _), fail).
 
 %!  wait_again(+Group) is det.
 %
@@ -134,6 +151,7 @@ wait_again(Group) :-
     set_field(stage, Group, waiting),
     set_field(spent, Group, 0),
     set_field(period, Group, none),
+    set_field(declining, Group, false),
     set_field(price, Group, Price).
 
 fixed_or(Work, Price) :-
@@ -143,14 +161,13 @@ fixed_or(Work, Price) :-
     ;   price(Work, Price)
     ).
 
-%!  advance(+Group, +Urgency) is det.
+%!  advance(+Group, +Goal, +Urgency) is det.
 %
-%   Take the steps whose price tabling has already spent, or else raise the price. Urgency is
-%   `gradual`
-%   if many calls have added up to the price, `sudden` if one has passed it alone,
-%   and `now` if tabling has raised an error.
+%   Take the steps whose price tabling has already spent, or else raise the price. Urgency
+%   is `gradual` if many calls have added up to the price, `sudden` if Goal has passed it
+%   alone, and `now` if tabling has raised an error.
 
-advance(Group, Urgency) :-
+advance(Group, Goal, Urgency) :-
     get_time(Start),
     (   Urgency == sudden
     ->  field(spent, Group, Spent),
@@ -159,18 +176,18 @@ advance(Group, Urgency) :-
         set_field(spent, Group, Paid)
     ;   true
     ),
-    uncounted(catch(steps(Group, Urgency), error(Formal, Context), refuse(Group, error(Formal, Context)))),
+    uncounted(catch(steps(Group, Goal, Urgency), error(Formal, Context), refuse(Group, error(Formal, Context)))),
     get_time(End),
     field(members, Group, Members),
     note_time(Members, End - Start).
 
-steps(Group, Urgency) :-
+steps(Group, _, Urgency) :-
     field(plan, Group, none),
     field(members, Group, Members),
     \+ common(built(Members), _),
     \+ planned(Group, Urgency, _),
     !.
-steps(Group, Urgency) :-
+steps(Group, Goal, Urgency) :-
     field(reach, Group, Reach),
     field(members, Group, Members),
     field(period, Group, Period),
@@ -185,19 +202,40 @@ steps(Group, Urgency) :-
         \+ field(price, Group, 0),
         Period \== Now
     ->  set_field(spent, Group, 0)      % Matrices would have been out of date before they paid.
-    ;   planned(Group, Urgency, Plan),
-        Plan = plan(_, _, Sources, _),
-        unread_facts(Sources, Stamps, Unread),
-        ( group_is(open, Group) -> Work = scanning(Unread) ; Work = reading(Unread) ),
-        (   group_is(incremental, Group)
-        ->  fixed_or(incremental(Work), Price),
-            afford(Group, Urgency, Price, earned)
-        ;   fixed_or(Work, Price),
-            afford(Group, Urgency, Price, or_allowed)
+    ;   planned(Group, Urgency, Plan)
+    ->  (   turns_down(Plan, Goal)
+        ->  Next = set_field(declining, Group, true)
+        ;   is_worth_reading(Group, Urgency, Plan, Stamps)
+        ->  Next = build(Group, Urgency, Plan, Stamps)
+        ;   Next = true
+        ),
+        (   Next \== true,
+            is_outdated(Plan)
+        ->  set_field(plan, Group, none),
+            set_field(declining, Group, false),
+            steps(Group, Goal, now)
+        ;   call(Next)
         )
-    ->  build(Group, Urgency, Plan, Stamps)
     ;   true
     ).
+
+is_worth_reading(Group, Urgency, plan(_, _, Sources, _), Stamps) :-
+    unread_facts(Sources, Stamps, Unread),
+    ( group_is(open, Group) -> Work = scanning(Unread) ; Work = reading(Unread) ),
+    (   group_is(incremental, Group)
+    ->  fixed_or(incremental(Work), Price),
+        afford(Group, Urgency, Price, earned)
+    ;   fixed_or(Work, Price),
+        afford(Group, Urgency, Price, or_allowed)
+    ).
+
+% A source that had no rules is not scanned for one: whoever reads its facts finds out.
+is_outdated(plan(_, Uses, Sources, _)) :-
+    '$member'(use(Goal, Stamp), Uses),
+    \+ ( Stamp = rules(none, _), Goal = _:Head, memberchk(facts(_:Head), Sources) ),
+    \+ still_holds(Goal, Stamp),
+    !,
+    scan_from_now_on(Goal).
 
 afford(Group, Urgency, Price, How) :-
     field(spent, Group, Spent),
@@ -277,14 +315,6 @@ source(Module:Head, Stamps, Module:Name/Arity, Stamp) :-
                 *           BUILDING           *
                 *******************************/
 
-build(Group, _, plan(_, Uses, Sources, _), _) :-
-    '$member'(use(Goal, Stamp), Uses),
-    \+ ( Stamp = rules(none, _), Goal = _:Head, memberchk(facts(_:Head), Sources) ),
-    \+ still_holds(Goal, Stamp),
-    !,
-    scan_from_now_on(Goal),
-    set_field(plan, Group, none),
-    steps(Group, now).
 build(Group, Urgency, Plan, Stamps) :-
     Plan = plan(Handle, _, Sources, _),
     helper_limit(Group, Urgency, Limit),

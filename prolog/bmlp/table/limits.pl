@@ -5,19 +5,19 @@ in the midst of SWI-Prolog's own bookkeeping that corrupts the tables. Here the
 heartbeat raises one only where a clause of the program could have.
 */
 
-:- module(bmlp_limits, [within_limit/3]).
+:- module(bmlp_limits, [within_limit/4]).
 :- set_module(base(system)).
 :- set_prolog_flag(optimise, true).
 :- use_module(store).
 
-:- meta_predicate within_limit(0, +, -).
+:- meta_predicate within_limit(0, +, -, -).
 
-%!  within_limit(:Goal, +Limit, -Outcome) is det.
+%!  within_limit(:Goal, +Limit, -Outcome, -Cost) is det.
 %
 %   Call Goal once, for about Limit inferences at most. Outcome is `true`,
-%   `false`, `abandoned` or error(Formal, Context).
+%   `false`, `abandoned` or error(Formal, Context). Cost is the inferences that it took.
 
-within_limit(Goal, Limit, Outcome) :-
+within_limit(Goal, Limit, Outcome, Cost) :-
     statistics(inferences, Now),
     Deadline is Now + Limit,
     ( nb_current('$bmlp_deadlines', Outer) -> true ; Outer = [] ),
@@ -25,6 +25,8 @@ within_limit(Goal, Limit, Outcome) :-
     catch(beating(Goal, [Deadline|Outer], Outcome), Ball, true),
     set_prolog_flag(heartbeat, Beat),
     b_setval('$bmlp_deadlines', Outer),
+    statistics(inferences, End),
+    Cost is End - Now,
     (   var(Ball)
     ->  true
     ;   Ball == '$bmlp_abandon'(Deadline)

@@ -4,7 +4,9 @@
           [ warn/2,                     % +Nodes, +Reason
             warn_if_due/1,              % +Node
             note_error/2,               % +Nodes, +Error
-            note_answered/1,            % +Node
+            note_called/1,              % +Node
+            note_answered/2,            % +Node, +Snapshot
+            note_declined/2,            % +Node, +Head
             note_snapshot/2,            % +Nodes, +Snapshot
             note_time/2,                % +Nodes, +Seconds
             forget_notes/1,             % +Node
@@ -85,8 +87,33 @@ error_reason(error(Formal, Context), Reason) :-
     ;   format(string(Reason), "matrices raised ~q", [Formal])
     ).
 
-note_answered(Node) :-
-    set_common(answered(Node), true).
+note_called(Node) :-
+    set_common(called(Node), true).
+
+%!  note_answered(+Node, +Snapshot) is det.
+%
+%   Matrices have answered Node, and so have done the work of all whose clauses they hold.
+
+note_answered(Node, Snapshot) :-
+    (   common(credited(Node), true)
+    ->  true
+    ;   bmlp_datalog:table_predicates(Snapshot, Nodes),
+        forall('$member'(Held, Nodes), set_common(answered(Held), true)),
+        set_common(credited(Node), true)
+    ).
+
+%!  note_declined(+Node, +Head) is det.
+%
+%   Tabling answers a call that matrices cannot. The first is kept as an example.
+
+note_declined(Node, Head) :-
+    (   common(declined(Node), _)
+    ->  true
+    ;   copy_term_nat(Head, Call),
+        numbervars(Call, 0, _, [singletons(true)]),
+        format(string(Text), "~W", [Call, [quoted(true), numbervars(true), max_depth(8)]]),
+        set_common(declined(Node), Text)
+    ).
 
 note_snapshot(Nodes, Snapshot) :-
     forall('$member'(Node, Nodes),
@@ -107,8 +134,8 @@ forget_notes(Node) :-
     ->  forget_common(cause(Cause))
     ;   true
     ),
-    forall('$member'(Key, [warned(Node), reason(Node), answered(Node), snapshot(Node), time(Node)]),
-           forget_common(Key)).
+    forall('$member'(Key, [warned, reason, called, answered, credited, declined, snapshot, time]),
+           ( Note =.. [Key, Node], forget_common(Note) )).
 
 
                 /*******************************
@@ -208,8 +235,20 @@ print_tables :-
     forall('$member'(Node-Name, Rows), print_table(Node, Name, Column)).
 
 print_table(Node, Name, Column) :-
-    property(answered_by(Answerer), Node),
+    worker(Node, Worker),
     property(time(Seconds), Node),
     property(memory(Bytes), Node),
-    format("~w~*|~w~t~12+~t~3f~9+~t~D~14+~n", [Name, Column, Answerer, Seconds, Bytes]),
-    forall(property(reason(Reason), Node), format("    ~w~n", [Reason])).
+    format("~w~*|~w~t~12+~t~3f~9+~t~D~14+~n", [Name, Column, Worker, Seconds, Bytes]),
+    forall(( property(reason(Reason), Node) -> true ; declined_reason(Node, Reason) ), format("    ~w~n", [Reason])).
+
+worker(Node, Worker) :-
+    (   common(answered(Node), true)
+    ->  ( common(declined(Node), _) -> Worker = both ; Worker = matrices )
+    ;   ( common(called(Node), true) ; table_of(Node, _, _) )
+    ->  Worker = tabling
+    ;   Worker = 'not called'
+    ).
+
+declined_reason(Node, Reason) :-
+    common(declined(Node), Call),
+    format(string(Reason), "matrices do not take calls such as ~w", [Call]).

@@ -1,35 +1,27 @@
-/** <module> Answer a call that has no complete table
+/** <module> Decide how to answer a call that has no complete table
 
-Each thread has an entry(Guard, Route, Reads, View, Node, Answered) for a declared
-predicate, in a global variable. Route is one of:
+The outcome is an action, which the predicate's wrapper takes: `tabling`, or a goal
+that gives the answers. So no frame of this module stands between a caller and them.
 
-  - `tabling`, where matrices cannot answer;
-  - `passes`, the same, where the caller gives it goals to call;
-  - a group, as groups.pl has it;
-  - `gone`, once the predicate is declared no longer.
-
-Reads are the incremental predicates below it, where an incremental table above
-would not otherwise hear of them. View is `none`, or decides ground calls in C.
+Tabled is tabled(Context, Goal, Depth): the module of the call, a goal that
+answers it by tabling, and its depth as at_any_depth/2 has it.
 
 While a group waits, tabling runs under a limit, and is abandoned if it
 passes that. To abandon part of a recursion would leave tables without some of their
 answers. So the limit is set only on the call that enters the group, which says so
-in the variable $bmlp_filling: `all` below a limit, and otherwise a list of groups.
+to the gates: it is filling every group that waits, if there is a limit, and otherwise
+its own. So the calls that tabling makes within its group stay with tabling.
 */
 
 :- module(bmlp_routes,
-          [ identifier/2,               % +Node, -Id
-            refresh/3,                  % +Id, +Node, -Entry
-            depend_on/1,                % +Reads
-            new_call/3,                 % +Entry, +Goal, +Tabled
-            any_call/3,                 % +Entry, +Goal, +Tabled
-            unfinished/6,               % +Status, +Table, +Skeleton, +Entry, +Goal, +Tabled
-            extend_view/3,              % +Verdict, +Entry, +Goal
-            before_tnot/1               % +Goal
+          [ route/5,                    % +Situation, +Id, +Goal, +Tabled, -Action
+            before_tnot/2               % +Goal, +Depth
           ]).
 :- set_module(base(system)).
 :- set_prolog_flag(optimise, true).
 :- use_module(changes).
+:- use_module(depth).
+:- use_module(entries).
 :- use_module(freshness).
 :- use_module(graph).
 :- use_module(groups).
@@ -37,172 +29,81 @@ in the variable $bmlp_filling: `all` below a limit, and otherwise a list of grou
 :- use_module(report).
 :- use_module(store).
 
+:- public start/6, enumerate/4, without_attributes/2, work/3.
+
 % A call that is repeated gets a table if it has no more answers than this. To
 % cross to Go costs as much as taking that many from a table.
 most_tabled(256).
-
-identifier(Node, Id) :-
-    format(atom(Id), '$bmlp ~k', [Node]).
-
-
-                /*******************************
-                *           ENTRIES            *
-                *******************************/
-
-%!  refresh(+Id, +Node, -Entry) is det.
-
-refresh(Id, Node, Entry) :-
-    (   nb_current(Id, Entry),
-        Entry \== none,
-        synchronise,
-        arg(1, Entry, guard(_, _, _, _, _))
-    ->  true
-    ;   node_goal(Node, Goal),
-        bmlp_datalog:declared_table(Node),
-        attribute(Goal, tabled)
-    ->  uncounted(( enter(Node), sig_atomic(renew(Id, Node, New)), explain(New, Node) )),
-        nb_getval(Id, Entry)
-    ;   Entry = entry(rules, gone, [], none, Node, false)
-    ).
-
-renew(Id, Node, Route) :-
-    (   nb_current(Id, entry(facts, Group, _, _, _, _))
-    ->  wait_again(Group),
-        share(Group),
-        Route = Group
-    ;   reaches_trait(effect, Node)
-    ->  ( own_fact(passes(Node, _, _, _)) -> Route = passes ; Route = tabling ),
-        set_entry(Node, Route, none)
-    ;   new_group(Node, New),
-        nb_setval('$bmlp_group', New),
-        nb_getval('$bmlp_group', Route),
-        share(Route)
-    ).
-
-explain(Route, Node) :-
-    (   atom(Route)
-    ->  warn_if_due(Node)
-    ;   true
-    ).
-
-% Gives each member the entry that fits the group's stage.
-share(Group) :-
-    field(members, Group, Members),
-    field(stage, Group, Stage),
-    (   Stage == tabling
-    ->  Route = tabling
-    ;   Route = Group
-    ),
-    forall('$member'(Node, Members), set_entry(Node, Route, Stage)),
-    (   ( Stage == refused ; Stage = matrices(_, _, _) )
-    ->  field(reach, Group, Reach),
-        findall(Id, ( '$member'(Node, Members), own(entry(Node), Id) ), Ids),
-        follow(Reach, Ids)
-    ;   true
-    ).
-
-set_entry(Node, Route, Stage) :-
-    (   own(entry(Node), Id)
-    ->  nb_getval(Id, Entry)
-    ;   identifier(Node, Id),
-        nb_setval(Id, entry(rules, tabling, [], none, Node, false)),
-        nb_getval(Id, Entry),
-        set_own(entry(Node), Id)
-    ),
-    start_tables(Node),
-    reads(Node, Stage, Reads),
-    view(Node, Stage, View),
-    guard(Guard),
-    nb_linkarg(2, Entry, Route),
-    nb_setarg(3, Entry, Reads),
-    drop_view(Entry),
-    nb_setarg(4, Entry, View),
-    nb_setarg(6, Entry, false),
-    nb_linkarg(1, Entry, Guard).
-
-reads(Node, Stage, Reads) :-
-    (   ( Stage = matrices(_, _, _) ; \+ has_trait(tracking, Node) ),
-        \+ \+ own_fact(is(incremental, _))
-    ->  below(Node, Nodes),
-        findall(Goal,
-                ( '$member'(Read, Nodes),
-                  has_trait(incremental, Read),
-                  \+ has_trait(tabled, Read),
-                  \+ reaches_trait(effect, Read),
-                  node_goal(Read, Goal)
-                ),
-                Reads)
-    ;   Reads = []
-    ).
-
-% An incremental table gets no view, which would answer calls without filling an invalid table
-% again.
-view(Node, Stage, View) :-
-    (   Stage = matrices(_, [], _),
-        Node = _:_/Arity,
-        between(1, 2, Arity),
-        node_goal(Node, Goal),
-        \+ attribute(Goal, incremental)
-    ->  bmlp_native:view_new(View)
-    ;   View = none
-    ).
-
-drop_view(Entry) :-
-    arg(4, Entry, View),
-    (   View == none
-    ->  true
-    ;   nb_setarg(4, Entry, none),
-        bmlp_native:view_clear(View)
-    ).
-
-%!  depend_on(+Reads) is det.
-%
-%   Tell an incremental table that is being filled what the call can read. Only
-%   calling a predicate does that, so those with effects are left out.
-
-depend_on(Reads) :-
-    (   '$tbl_scc'(_)
-    ->  forall('$member'(Goal, Reads), ignore(catch(Goal, error(_, _), true)))
-    ;   true
-    ).
 
 
                 /*******************************
                 *            CALLS             *
                 *******************************/
 
-%!  new_call(+Entry, +Goal, +Tabled) is nondet.
+%!  route(+Situation, +Id, +Goal, +Tabled, -Action) is det.
 %
-%   Goal has no table. Tabled answers it by tabling.
+%   Situation is the gate's verdict or, if Goal has been looked up, `new` or
+%   unfinished(Status, Table, Skeleton).
 
-new_call(Entry, Goal, Tabled) :-
+route(new, Id, Goal, Tabled, Action) :-
+    nb_getval(Id, Entry),
+    new_call(Entry, Goal, Tabled, Action).
+route(lookup, Id, Goal, Tabled, Action) :-
+    nb_getval(Id, Entry),
+    any_call(Entry, Goal, Tabled, Action).
+route(unfinished(Status, Table, Skeleton), Id, Goal, Tabled, Action) :-
+    nb_getval(Id, Entry),
+    unfinished(Status, Table, Skeleton, Entry, Goal, Tabled, Action).
+route(needs_row, Id, Goal, Tabled, Action) :-
+    nb_getval(Id, Entry),
+    by_view(Entry, Goal, Tabled, Action).
+route(needs_column, Id, Goal, Tabled, Action) :-
+    route(needs_row, Id, Goal, Tabled, Action).
+route(attributed, Id, Goal, tabled(Context, _, _), Action) :-
+    (   nb_getval(Id, entry(_, Route, _, _, _, _)),
+        atom(Route),
+        '$tbl_scc'(_)
+    ->  Action = tabling                % Without its constraints, the recursion might never end.
+    ;   Action = bmlp_routes:without_attributes(Goal, Context)
+    ).
+route(gone, _, Goal, tabled(Context, _, _), @(Goal, Context)) :-
+    ignore(unwrap_predicate(Goal, bmlp)).
+
+without_attributes(Module:Head, Context) :-
+    copy_term_nat(Head, Plain),
+    @(Module:Plain, Context),
+    Head = Plain.
+
+% Goal has no table.
+new_call(Entry, Goal, Tabled, Action) :-
     Entry = entry(_, Route, _, _, Node, _),
-    (   Route == passes
+    (   Route == tabling
+    ->  notice_predicates,
+        Action = tabling
+    ;   Route == passes
     ->  Goal = _:Head,
-        strip_module(Tabled, Context, _),
+        arg(1, Tabled, Context),
         enter_goals(Node, Head, Context),
-        call(Tabled)
+        Action = tabling
+    ;   is_inside(Route)
+    ->  Action = tabling
     ;   field(stage, Route, matrices(Snapshot, Needs, Asked))
-    ->  from_matrices(Snapshot, Needs, Asked, Entry, Goal, Tabled)
-    ;   wait(Route, Entry, Goal, Tabled)
+    ->  from_matrices(Snapshot, Needs, Asked, Entry, Goal, Tabled, Action)
+    ;   wait(Route, Entry, Goal, Tabled, Action)
     ).
 
-%!  any_call(+Entry, +Goal, +Tabled) is nondet.
-%
-%   Goal may have a table.
-
-any_call(Entry, Goal, Tabled) :-
-    (   arg(2, Entry, tabling)
-    ->  call(Tabled)
-    ;   status(Goal, Status)
+% Goal may have a table.
+any_call(Entry, Goal, Tabled, Action) :-
+    (   \+ arg(2, Entry, tabling),
+        status(Goal, Status)
     ->  (   ( Status == complete ; \+ atom(Status) )
-        ->  call(Tabled)
+        ->  Action = tabling
         ;   Status == fresh,
             \+ attribute(Goal, incremental)
-        ->  new_call(Entry, Goal, Tabled)       % A shared table stays when it is abolished.
-        ;   fill_again(Entry, Goal, Tabled)
+        ->  new_call(Entry, Goal, Tabled, Action)       % A shared table stays when it is abolished.
+        ;   fill_again(Entry, Goal, Tabled, Action)
         )
-    ;   new_call(Entry, Goal, Tabled)
+    ;   new_call(Entry, Goal, Tabled, Action)
     ).
 
 status(Goal, Status) :-
@@ -215,46 +116,50 @@ existing(Module:Head, Table) :-
     trie_lookup(Variants, Module:Variant, Table),
     !.
 
-%!  unfinished(+Status, +Table, +Skeleton, +Entry, +Goal, +Tabled) is nondet.
-%
-%   Goal's incremental table is invalid. If Status is fresh(_, _), SWI-Prolog
-%   has begun to evaluate it again, and that must be carried on.
-
-unfinished(invalid, _, _, Entry, Goal, Tabled) :-
+% Goal's incremental table is invalid. If Status is fresh(_, _), SWI-Prolog
+% has begun to evaluate it again, and that must be carried on.
+unfinished(invalid, _, _, Entry, Goal, Tabled, Action) :-
     !,
-    fill_again(Entry, Goal, Tabled).
-unfinished(Status, Table, Skeleton, Entry, Goal, Tabled) :-
-    strip_module(Tabled, Context, _),
+    fill_again(Entry, Goal, Tabled, Action).
+unfinished(Status, Table, Skeleton, Entry, Goal, Tabled, Action) :-
+    Tabled = tabled(Context, _, Depth),
     implementation(Goal, Closure, Clauses),
     arg(2, Entry, Route),
-    Begun = '$tabling':start_tabling_2(Closure, Goal, Worker, Table, Status, Skeleton),
-    (   compound(Route),
-        field(stage, Route, matrices(Snapshot, Needs, _)),
+    Begun = bmlp_routes:start(Closure, Goal, Worker, Table, Status, Skeleton),
+    (   ( atom(Route) ; is_inside(Route) )
+    ->  notice_predicates,
+        Worker = Context:call(Clauses),
+        Action = Begun
+    ;   field(stage, Route, matrices(Snapshot, Needs, _)),
         takes(Needs, Snapshot, Goal)
     ->  Worker = bmlp_routes:work(Entry, Snapshot, Goal),
         fill(Begun, Route),
-        again(Entry, Goal, Tabled)
+        again(Entry, Goal, Tabled, Action)
     ;   Worker = Context:call(Clauses),
-        (   ( atom(Route) ; is_inside(Route) )
-        ->  call(Begun)
-        ;   fill_by_tabling(Route, Begun, _),
-            again(Entry, Goal, Tabled)
-        )
+        fill_by_tabling(Route, Goal, tabled(Context, Begun, Depth), _),
+        again(Entry, Goal, Tabled, Action)
     ).
+
+% This stands in for start_tabling/3, so that the clauses are as deep as they are under table/1.
+start(Closure, Goal, Worker, Table, Status, Skeleton) :-
+    '$tabling':start_tabling_2(Closure, Goal, Worker, Table, Status, Skeleton).
 
 implementation(Goal, Closure, Clauses) :-
     '$wrapped_implementation'(Goal, table, Clauses),
     functor(Clauses, Closure, _).
 
-fill_again(Entry, Goal, Tabled) :-
+fill_again(Entry, Goal, Tabled, Action) :-
     arg(2, Entry, Route),
     (   atom(Route)
-    ->  call(Tabled)
+    ->  notice_predicates,
+        Action = tabling
+    ;   is_inside(Route)
+    ->  Action = tabling
     ;   field(stage, Route, matrices(Snapshot, Needs, _))
     ->  (   takes(Needs, Snapshot, Goal)
         ->  fill_from(Snapshot, Entry, Goal),
-            again(Entry, Goal, Tabled)
-        ;   declined(Route, Tabled)
+            again(Entry, Goal, Tabled, Action)
+        ;   declined(Entry, Goal, Tabled, Action)
         )
     ;   \+ field(last, Route, none),
         \+ group_is(shared, Route),
@@ -263,84 +168,82 @@ fill_again(Entry, Goal, Tabled) :-
         existing(Goal, Table),
         '$tbl_table_status'(Table, invalid)
     ->  '$tbl_destroy_table'(Table),     % Only a new table can be abandoned, should matrices be quicker again.
-        wait(Route, Entry, Goal, Tabled)
-    ;   wait(Route, Entry, Goal, Tabled)
+        wait(Route, Entry, Goal, Tabled, Action)
+    ;   wait(Route, Entry, Goal, Tabled, Action)
     ).
 
 % The route may have changed, and with it what the call reads.
-again(Entry, Goal, Tabled) :-
+again(Entry, Goal, Tabled, Action) :-
     arg(3, Entry, Reads),
     depend_on(Reads),
-    any_call(Entry, Goal, Tabled).
+    any_call(Entry, Goal, Tabled, Action).
 
 
                 /*******************************
                 *          BY TABLING          *
                 *******************************/
 
-wait(Group, Entry, Goal, Tabled) :-
-    (   is_inside(Group)
-    ->  call(Tabled)
-    ;   Goal = _:Head,
-        is_most_general_term(Head),
+wait(Group, Entry, Goal, Tabled, Action) :-
+    Goal = _:Head,
+    ( is_most_general_term(Head) -> Open = true ; Open = false ),
+    (   declines(Group, Goal)
+    ->  declined(Entry, Goal, Tabled, Action)
+    ;   Open == true,
         \+ group_is(open, Group)
     ->  note_open_call(Group),
-        wait(Group, Entry, Goal, Tabled)
+        wait(Group, Entry, Goal, Tabled, Action)
     ;   is_due(Group)
-    ->  step(Group, gradual),
-        again(Entry, Goal, Tabled)
-    ;   group_is(shared, Group),
-        field(stage, Group, waiting),
-        Goal = _:Head,
-        is_most_general_term(Head)
-    ->  step(Group, now),               % It could not be abandoned, and is likely to be long.
-        again(Entry, Goal, Tabled)
-    ;   fill_by_tabling(Group, Tabled, Outcome),
+    ->  step(Group, Goal, gradual),
+        again(Entry, Goal, Tabled, Action)
+    ;   Open == true,
+        group_is(shared, Group),
+        field(stage, Group, waiting)
+    ->  step(Group, Goal, now),         % It could not be abandoned, and is likely to be long.
+        again(Entry, Goal, Tabled, Action)
+    ;   fill_by_tabling(Group, Goal, Tabled, Outcome),
         (   Outcome == complete
-        ->  call(Tabled)
-        ;   again(Entry, Goal, Tabled)
+        ->  Action = tabling
+        ;   again(Entry, Goal, Tabled, Action)
         )
     ).
 
 % A plain table of the recursion does not say when it is being filled.
 is_inside(Group) :-
     '$tbl_scc'(_),
-    (   nb_current('$bmlp_filling', Filling),
-        (   Filling == all
-        ;   arg(1, Group, Members),
-            memberchk(Members, Filling)
-        )
-    ;   group_is(mixed, Group)
+    bmlp_native:filling(Filling),
+    (   field(number, Group, Filling)
+    ;   \+ field(stage, Group, matrices(_, _, _)),
+        ( every_group(Filling) ; group_is(mixed, Group) )
     ),
     !.
 
-step(Group, Urgency) :-
-    advance(Group, Urgency),
+every_group(-1).
+
+step(Group, Goal, Urgency) :-
+    advance(Group, Goal, Urgency),
     (   field(stage, Group, waiting)
     ->  true
     ;   uncounted(sig_atomic(share(Group)))
     ).
 
 % Outcome is `complete` or `abandoned`.
-fill_by_tabling(Group, Tabled, Outcome) :-
-    (   Group = group(_, _, Traits, waiting, _, _, Price, _, _, _)
+fill_by_tabling(Group, Goal, Tabled, Outcome) :-
+    (   Group = group(_, _, Traits, waiting, _, _, Price, _, _, _, _, _)
     ->  (   memberchk(shared, Traits)  % Other threads may be waiting for its answers.
         ->  Limit = 0xffffffffffff
         ;   Limit = Price
         ),
-        statistics(inferences, Start),
-        within_limit(complete(all, Tabled), Limit, Result),
-        statistics(inferences, End),
-        Cost is End - Start,
+        every_group(All),
+        within_limit(complete(All, Tabled), Limit, Result, Cost),
         charge(Group, Cost),
         (   Result == true
         ->  Outcome = complete
         ;   Result == abandoned
-        ->  step(Group, sudden),
+        ->  step(Group, Goal, sudden),
             Outcome = abandoned
         ;   Result = error(Formal, _),
             depends_on_order(Formal)
-        ->  step(Group, now),
+        ->  step(Group, Goal, now),
             Outcome = abandoned
         ;   throw(Result)
         )
@@ -354,51 +257,46 @@ depends_on_order(evaluation_error(_)).
 depends_on_order(resource_error(_)).
 
 % A table is complete before it gives its first answer.
-complete(Filling, Tabled) :-
-    (   b_setval('$bmlp_filling', Filling),
-        once(Tabled),
-        fail
-    ;   true
-    ).
+complete(Filling, tabled(Context, Goal, Depth)) :-
+    bmlp_native:filling(Outer),
+    setup_call_cleanup(bmlp_native:set_filling(Filling), at_depth(Depth, Context:Goal), bmlp_native:set_filling(Outer)).
 
 complete_unlimited(Group, Tabled) :-
-    (   nb_current('$bmlp_filling', Found),
-        is_list(Found)
-    ->  Outer = Found
-    ;   Outer = []
-    ),
-    field(members, Group, Members),
-    complete([Members|Outer], Tabled).
+    field(number, Group, Number),
+    complete(Number, Tabled).
 
-declined(Group, Tabled) :-
-    (   is_inside(Group)
+% Matrices cannot answer this call, though they may others.
+declined(Entry, _:Head, Tabled, tabling) :-
+    Entry = entry(_, Group, _, _, Node, _),
+    note_declined(Node, Head),
+    (   group_is(mixed, Group),
+        '$tbl_scc'(_)
     ->  true
     ;   complete_unlimited(Group, Tabled)
-    ),
-    call(Tabled).
+    ).
 
 
                 /*******************************
                 *        FROM MATRICES         *
                 *******************************/
 
-from_matrices(Snapshot, Needs, Asked, Entry, Goal, Tabled) :-
+from_matrices(Snapshot, Needs, Asked, Entry, Goal, Tabled, Action) :-
     arg(2, Entry, Group),
     Goal = Module:Head,
     (   \+ takes(Needs, Snapshot, Goal)
-    ->  declined(Group, Tabled)
+    ->  declined(Entry, Goal, Tabled, Action)
     ;   \+ trie_lookup(Asked, Goal, _)
     ->  trie_insert(Asked, Goal, once),
-        enumerate(Snapshot, Entry, Goal, Tabled)
+        directly(Snapshot, Entry, Goal, Tabled, Action)
     ;   trie_lookup(Asked, Goal, many)
-    ->  enumerate(Snapshot, Entry, Goal, Tabled)
+    ->  directly(Snapshot, Entry, Goal, Tabled, Action)
     ;   attempt(bmlp_datalog:table_count(Snapshot, Module, Head, Count), Group),
         most_tabled(Most),
         Count > Most
     ->  trie_update(Asked, Goal, many),
-        enumerate(Snapshot, Entry, Goal, Tabled)
+        directly(Snapshot, Entry, Goal, Tabled, Action)
     ;   fill_from(Snapshot, Entry, Goal),
-        again(Entry, Goal, Tabled)
+        again(Entry, Goal, Tabled, Action)
     ).
 
 % Needs are what a call must meet for matrices to give Prolog's answers.
@@ -414,21 +312,25 @@ takes([Need|Needs], Snapshot, Goal) :-
     takes(Needs, Snapshot, Goal).
 
 % An open call is computed first, so that no catch/3 stands between it and its many answers.
-enumerate(Snapshot, Entry, Goal, Tabled) :-
+directly(Snapshot, Entry, Goal, Tabled, Action) :-
     Goal = Module:Head,
     arg(2, Entry, Group),
     (   \+ is_most_general_term(Head)
-    ->  answered(Entry),
-        catch(bmlp_datalog:table_call(Snapshot, Module, Head), error(Formal, Context), true),
-        (   var(Formal)
-        ->  true
-        ;   give_up(Group, error(Formal, Context)),
-            again(Entry, Goal, Tabled)
-        )
+    ->  answered(Entry, Snapshot),
+        arg(1, Tabled, Context),
+        Action = bmlp_routes:enumerate(Snapshot, Group, Goal, Context)
     ;   attempt(bmlp_datalog:table_count(Snapshot, Module, Head, _), Group)
-    ->  answered(Entry),
-        bmlp_datalog:table_call(Snapshot, Module, Head)
-    ;   again(Entry, Goal, Tabled)
+    ->  answered(Entry, Snapshot),
+        Action = bmlp_datalog:table_call(Snapshot, Module, Head)
+    ;   again(Entry, Goal, Tabled, Action)
+    ).
+
+enumerate(Snapshot, Group, Module:Head, Context) :-
+    catch(bmlp_datalog:table_call(Snapshot, Module, Head), error(Formal, Where), true),
+    (   var(Formal)
+    ->  true
+    ;   at_any_depth(_, give_up(Group, error(Formal, Where))),
+        @(Module:Head, Context)
     ).
 
 attempt(Goal, Group) :-
@@ -437,11 +339,11 @@ attempt(Goal, Group) :-
 give_up(Group, Error) :-
     uncounted(( refuse(Group, Error), sig_atomic(share(Group)) )).
 
-answered(Entry) :-
+answered(Entry, Snapshot) :-
     (   arg(6, Entry, true)
     ->  true
     ;   arg(5, Entry, Node),
-        note_answered(Node),
+        uncounted(note_answered(Node, Snapshot)),
         nb_setarg(6, Entry, true)
     ).
 
@@ -464,26 +366,33 @@ tabling(Goal, Worker, Tabling) :-
 fill(Tabling, Group) :-
     ignore(attempt(\+ \+ Tabling, Group)).
 
-:- public work/3.
-
 work(Entry, Snapshot, Module:Head) :-
     arg(3, Entry, Reads),
     depend_on(Reads),
-    answered(Entry),
+    answered(Entry, Snapshot),
     bmlp_datalog:table_call(Snapshot, Module, Head).
 
-%!  extend_view(+Verdict, +Entry, +Goal) is semidet.
-%
-%   Give the view the row or the column that it lacks, and call Goal again.
-
-extend_view(Verdict, Entry, Goal) :-
+% Gives the view the row and the column that it lacks for a ground call.
+by_view(Entry, Goal, Tabled, Action) :-
     Entry = entry(_, Group, _, View, _, _),
-    field(stage, Group, matrices(Snapshot, _, _)),
-    (   attempt(extend(Verdict, Snapshot, View, Goal), Group)
-    ->  answered(Entry)
-    ;   drop_view(Entry)
-    ),
-    call(Goal).
+    Goal = _:Head,
+    ( Head =.. [_, First, Second] -> true ; Head =.. [_, Second], First = row ),
+    (   View \== none,
+        \+ is_inside(Group),
+        bmlp_native:view_verdict(View, First, Second, Verdict)
+    ->  (   Verdict == holds
+        ->  Action = true
+        ;   Verdict == absent
+        ->  Action = fail
+        ;   field(stage, Group, matrices(Snapshot, _, _)),
+            (   attempt(extend(Verdict, Snapshot, View, Goal), Group)
+            ->  answered(Entry, Snapshot)
+            ;   drop_view(Entry)
+            ),
+            by_view(Entry, Goal, Tabled, Action)
+        )
+    ;   again(Entry, Goal, Tabled, Action)
+    ).
 
 extend(needs_row, Snapshot, View, Module:Head) :-
     (   Head =.. [Name, First, _]
@@ -505,28 +414,28 @@ extend(needs_column, Snapshot, View, _:Head) :-
                 *             TNOT             *
                 *******************************/
 
-%!  before_tnot(+Goal) is det.
+%!  before_tnot(+Goal, +Depth) is det.
 %
 %   tnot/1 reads tables directly, and bypasses wrappers. So a declared predicate's
 %   table is made fresh first, and is filled as a call would fill it.
 
-before_tnot(Qualified) :-
+before_tnot(Qualified, Depth) :-
     strip_module(Qualified, Caller, Head),
     (   callable(Head)
     ->  ( '$get_predicate_attribute'(Caller:Head, imported, Module) -> true ; Module = Caller ),
         functor(Head, Name, Arity),
         (   bmlp_datalog:declared_table(Module:Name/Arity)
-        ->  prepare(Module:Name/Arity, Caller, Module:Head)
+        ->  prepare(Module:Name/Arity, Caller, Module:Head, Depth)
         ;   true
         ),
         fill_if_abolished(Module:Head)
     ;   true
     ).
 
-prepare(Node, Caller, Goal) :-
+prepare(Node, Caller, Goal, Depth) :-
     ( own(entry(Node), Id) -> true ; identifier(Node, Id) ),
     refresh(Id, Node, Entry),
-    after_filling(Entry, Caller, Goal).
+    after_filling(Entry, Goal, Caller, Depth).
 
 % A shared table stays when it is dropped, and tnot/1 would take it for one that is being filled.
 fill_if_abolished(Goal) :-
@@ -538,7 +447,7 @@ fill_if_abolished(Goal) :-
     ;   true
     ).
 
-ensure_table(Route, Entry, Caller, Goal) :-
+ensure_table(Route, Entry, Goal, Caller, Depth) :-
     (   Route == passes
     ->  Goal = _:Head,
         arg(5, Entry, Node),
@@ -548,23 +457,26 @@ ensure_table(Route, Entry, Caller, Goal) :-
         ;   has_answer_modes(Goal, _, _)
         ;   status(Goal, Status),
             ( Status == complete ; \+ atom(Status) )
+        ;   is_inside(Route)
         )
     ->  true
     ;   field(stage, Route, matrices(Snapshot, Needs, _)),
         takes(Needs, Snapshot, Goal)
     ->  fill_from(Snapshot, Entry, Goal),
-        after_filling(Entry, Caller, Goal)
-    ;   is_inside(Route)
-    ->  true
-    ;   is_due(Route)
-    ->  step(Route, gradual),
-        after_filling(Entry, Caller, Goal)
+        after_filling(Entry, Goal, Caller, Depth)
     ;   implementation(Goal, Closure, Clauses),
-        fill_by_tabling(Route, start_tabling(Closure, Goal, call(Clauses)), _),
-        after_filling(Entry, Caller, Goal)
+        Tabled = tabled(Caller, start_tabling(Closure, Goal, call(Clauses)), Depth),
+        (   ( field(stage, Route, matrices(_, _, _)) ; declines(Route, Goal) )
+        ->  declined(Entry, Goal, Tabled, _)
+        ;   is_due(Route)
+        ->  step(Route, Goal, gradual),
+            after_filling(Entry, Goal, Caller, Depth)
+        ;   fill_by_tabling(Route, Goal, Tabled, _),
+            after_filling(Entry, Goal, Caller, Depth)
+        )
     ).
 
-after_filling(Entry, Caller, Goal) :-
+after_filling(Entry, Goal, Caller, Depth) :-
     Entry = entry(_, Route, Reads, _, _, _),
     depend_on(Reads),
-    ensure_table(Route, Entry, Caller, Goal).
+    ensure_table(Route, Entry, Goal, Caller, Depth).

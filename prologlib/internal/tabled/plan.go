@@ -83,6 +83,16 @@ func (p *Plan) Predicates() (all []term.Indicator) {
 	return all
 }
 
+// Tabled returns the tabled predicates among those that it answers, in no order.
+func (p *Plan) Tabled() (names []Name) {
+	for name, pred := range p.placed {
+		if pred.Tabled {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
 // Stored returns the predicates of the program that hold facts.
 func (p *Plan) Stored() []term.Indicator {
 	stored := []term.Indicator{{Name: introduced, Arity: 1}}
