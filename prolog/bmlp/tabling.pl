@@ -152,11 +152,7 @@ wrap_table(Node) :-
     gate_number(Node, Gate),
     Goal = Module:Head,
     by_tabling(Goal, Closure, Tabled, Tabling),
-    Routed = ( context_module(Context),
-               bmlp_depth:at_any_depth(Depth, bmlp_routes:route(Situation, Id, Goal, tabled(Context, Tabled, Depth), Action)),
-               ( Action == tabling -> Tabling ; call(Action) )
-             ),
-    looked_up(Goal, Closure, Verdict, Tabling, Situation, Routed, LookedUp),
+    by_lookup(Goal, Id, Closure, Verdict, Situation, Table, Skeleton, Lookup),
     Module:'$wrap_predicate'(Goal, bmlp, Closure, Tabled,
                       ( (   bmlp_native:pass_gate(Gate, Head, Verdict, Unchecked),
                             (   var(Unchecked)
@@ -174,7 +170,17 @@ wrap_table(Node) :-
                         ;   Verdict == holds
                         ->  true
                         ;   Verdict \== absent,
-                            LookedUp
+                            Lookup,
+                            (   Situation == complete
+                            ->  system:trie_gen_compiled(Table, Skeleton)
+                            ;   (   Situation == filling
+                                ->  Action = tabling
+                                ;   context_module(Context),
+                                    bmlp_depth:at_any_depth(Depth, bmlp_routes:route(Situation, Id, Goal,
+                                                                                     tabled(Context, Tabled, Depth), Action))
+                                ),
+                                ( Action == tabling -> Tabling ; call(Action) )
+                            )
                         )
                       )),
     forget_notes(Node),
@@ -183,46 +189,72 @@ wrap_table(Node) :-
 % This does what the inner wrapper does, which would cost a call and a level of depth.
 by_tabling(Goal, Closure, Tabled, Tabling) :-
     Goal = Module:Head,
-    '$wrapped_predicate'(Goal, Wrappers),
-    (   \+ ( '$member'(Name-_, Wrappers), Name \== (table), Name \== bmlp ),
-        memberchk((table)-Clause, Wrappers)
-    ->  (   has_ordinary_tables(Goal),
-            Module:'$tabled'(Head, variant)
-        ->  '$wrapped_implementation'(Goal, table, Clauses),
-            Tabling = ( '$tbl_variant_table'(Closure, Goal, Table, Status, Skeleton, _),
-                        (   Status == complete
-                        ->  system:trie_gen_compiled(Table, Skeleton)
-                        ;   context_module(Context),
-                            bmlp_routes:start(Closure, Goal, Context:call(Clauses), Table, Status, Skeleton)
-                        )
-                      )
-        ;   catch(clause(Module:Inner, Body, Clause), error(permission_error(_, _, _), _), fail)
-        ->  Inner =.. [_|Arguments],
-            Head =.. [_|Arguments],
-            Tabling = Body
-        ;   Tabling = Tabled
-        )
+    (   is_plain_variant(Goal, Clauses)
+    ->  Tabling = ( '$tbl_variant_table'(Closure, Goal, Table, Status, Skeleton, _),
+                    (   Status == complete
+                    ->  system:trie_gen_compiled(Table, Skeleton)
+                    ;   context_module(Context),
+                        bmlp_routes:start(Closure, Goal, Context:call(Clauses), Table, Status, Skeleton)
+                    )
+                  )
+    ;   only_wrapper(Goal, Clause),
+        catch(clause(Module:Inner, Body, Clause), error(permission_error(_, _, _), _), fail)
+    ->  Inner =.. [_|Arguments],
+        Head =.. [_|Arguments],
+        Tabling = Body
     ;   Tabling = Tabled
     ).
 
-looked_up(Goal, Closure, Verdict, Tabling, Situation, Routed, LookedUp) :-
+% Lookup finds the call's Situation: `complete`, with its Table and Skeleton, `filling`, or one for route/5.
+by_lookup(Goal, Id, Closure, Verdict, Situation, Table, Skeleton, Lookup) :-
     (   has_ordinary_tables(Goal)
-    ->  LookedUp = ( (   Verdict \== lookup
-                     ->  Situation = Verdict
-                     ;   '$tbl_existing_variant_table'(Closure, Goal, Table, Status, Skeleton)
-                     ->  ( Status == complete -> true ; Situation = unfinished(Status, Table, Skeleton) )
-                     ;   Situation = new
-                     ),
-                     (   Status == complete
+    ->  small_call(Goal, Id, Closure, Situation, Table, Skeleton, New),
+        Lookup = (   Verdict \== lookup
+                 ->  Situation = Verdict
+                 ;   '$tbl_existing_variant_table'(Closure, Goal, Table, Status, Skeleton)
+                 ->  (   Status == complete
                      ->  '$idg_add_edge'(Table),
-                         system:trie_gen_compiled(Table, Skeleton)
+                         Situation = complete
                      ;   integer(Status)
-                     ->  Tabling
-                     ;   Routed
+                     ->  Situation = filling
+                     ;   Situation = unfinished(Status, Table, Skeleton)
                      )
-                   )
-    ;   LookedUp = ( Situation = Verdict, Routed )
+                 ;   New
+                 )
+    ;   Lookup = ( Situation = Verdict )
     ).
+
+small_call(Goal, Id, Closure, Situation, Table, Skeleton, New) :-
+    Goal = _:Head,
+    (   is_plain_variant(Goal, Clauses)
+    ->  New = (   bmlp_routes:is_small_call(Id, Head, Group, Limit)
+              ->  context_module(Context),
+                  '$tbl_variant_table'(Closure, Goal, Table, Status, Skeleton, _),
+                  bmlp_limits:start_meter(Limit, Meter),
+                  (   \+ catch('$tabling':start_tabling_2(Closure, Goal, Context:call(Clauses), Table, Status, Skeleton),
+                               Ball, bmlp_limits:caught(Meter, Ball))
+                  ->  true
+                  ;   true
+                  ),
+                  bmlp_routes:end_small_call(Group, Meter, Situation)
+              ;   Situation = new
+              )
+    ;   New = ( Situation = new )
+    ).
+
+is_plain_variant(Goal, Clauses) :-
+    Goal = Module:Head,
+    has_ordinary_tables(Goal),
+    Module:'$tabled'(Head, variant),
+    only_wrapper(Goal, _),
+    '$wrapped_implementation'(Goal, table, Clauses),
+    !.
+
+% Clause is the wrapper of table/1, and the program has added none of its own.
+only_wrapper(Goal, Clause) :-
+    '$wrapped_predicate'(Goal, Wrappers),
+    \+ ( '$member'(Name-_, Wrappers), Name \== (table), Name \== bmlp ),
+    memberchk((table)-Clause, Wrappers).
 
 has_ordinary_tables(Module:Head) :-
     \+ attribute(Module:Head, tshared),

@@ -131,11 +131,15 @@ scan_from_now_on(Caller:Head) :-
 
 %!  clause_count(+Goal, -Count) is det.
 %
-%   For a dynamic predicate this takes a pass over the clauses, though a quick one.
+%   For a dynamic predicate this takes a pass over the clauses, so all threads share the result.
 
 clause_count(Goal, Count) :-
-    (   '$get_predicate_attribute'(Goal, number_of_clauses, Found)
-    ->  Count = Found
+    (   '$get_predicate_attribute'(Goal, last_modified_generation, Generation)
+    ->  (   common(clauses(Goal), Generation-Known)
+        ->  Count = Known
+        ;   ( '$get_predicate_attribute'(Goal, number_of_clauses, Found) -> Count = Found ; Count = 0 ),
+            set_common(clauses(Goal), Generation-Count)
+        )
     ;   Count = 0
     ).
 

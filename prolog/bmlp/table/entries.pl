@@ -68,11 +68,10 @@ gate(Route, Predicates, Verdict, 0, false) :-
     atom(Route),
     !,
     ( Route == tabling, Predicates == none -> Verdict = tabling ; Verdict = lookup ).
-gate(Group, _, Verdict, Number, Waits) :-
+gate(Group, _, lookup, Number, Waits) :-
     field(number, Group, Number),
     field(stage, Group, Stage),
-    ( Stage == refused -> Verdict = tabling ; Verdict = lookup ),
-    ( Stage == waiting -> Waits = true ; Waits = false ).
+    ( Stage = matrices(_, _, _) -> Waits = false ; Waits = true ).
 
 %!  refresh(+Id, +Node, -Entry) is det.
 
@@ -119,7 +118,7 @@ share(Group) :-
     ),
     forall('$member'(Node, Members), set_entry(Node, Route, Stage)),
     (   ( Stage == refused ; Stage = matrices(_, _, _) )
-    ->  field(reach, Group, Reach),
+    ->  reach(Group, Reach),
         findall(Id, ( '$member'(Node, Members), own(entry(Node), Id) ), Ids),
         follow(Reach, Ids)
     ;   true

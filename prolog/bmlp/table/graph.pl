@@ -27,7 +27,7 @@ The traits are:
             is_maintained/1,            % +Goal
             has_trait/2,                % +Trait, +Node
             reaches_trait/2,            % +Trait, +Node
-            component/3,                % +Node, +Below, -Nodes
+            component/2,                % +Node, -Nodes
             below/2,                    % +Node, -Nodes
             above/2                     % +Node, -Nodes
           ]).
@@ -292,7 +292,8 @@ note_for_cells(Node) :-
 reaches_trait(Trait, Node) :-
     (   own(derived(reaches(Trait), Node), Truth)
     ->  true
-    ;   (   reachable(down, Node, Found),
+    ;   (   \+ \+ own_fact(is(Trait, _)),
+            reachable(towards(Trait), Node, Found),
             has_trait(Trait, Found)
         ->  Truth = true
         ;   Truth = false
@@ -314,12 +315,16 @@ above(Node, Nodes) :-
     findall(Found, reachable(up, Node, Found), All),
     sort(All, Nodes).
 
-%!  component(+Node, +Below, -Nodes) is det.
+%!  component(+Node, -Nodes) is det.
 %
 %   Nodes are Node, and those of the nodes below it that can call it back.
 
-component(Node, Below, Nodes) :-
-    findall(Found, reachable(up(Below), Node, Found), Nodes).
+component(Node, Nodes) :-
+    setup_call_cleanup(trie_new(Above),
+                       ( forall(reachable(up, Above, Node, _), true),
+                         findall(Found, reachable(within(Above), Node, Found), Nodes)
+                       ),
+                       trie_destroy(Above)).
 
 reachable(Direction, Node, Found) :-
     setup_call_cleanup(trie_new(Seen), reachable(Direction, Seen, Node, Found), trie_destroy(Seen)).
@@ -335,6 +340,9 @@ edge(down, Node, Callee) :-
     own_fact(calls(Node, Callee)).
 edge(up, Node, Caller) :-
     own_fact(called_by(Node, Caller)).
-edge(up(Within), Node, Caller) :-
-    own_fact(called_by(Node, Caller)),
-    memberchk(Caller, Within).
+edge(within(Nodes), Node, Callee) :-
+    own_fact(calls(Node, Callee)),
+    trie_lookup(Nodes, Callee, _).
+edge(towards(Trait), Node, Callee) :-
+    own_fact(calls(Node, Callee)),
+    \+ own(derived(reaches(Trait), Callee), false).

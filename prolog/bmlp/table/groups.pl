@@ -7,7 +7,8 @@ All prices are in inferences, so a run can be repeated.
 
 A group is a term that is changed in place, and belongs to one thread. Its fields:
 
-  - members, the nodes of those predicates, and reach, all the nodes below them;
+  - members, the nodes of those predicates, and reach, all the nodes below them, once
+    they have been needed;
   - traits: `mixed` if a plain table is part of the recursion, `shared` if a table below
     is shared, `incremental`, and `open` once there has been a call with no argument bound;
   - stage: `waiting`, `refused` until the facts change, `tabling` until the rules
@@ -24,6 +25,7 @@ A group is a term that is changed in place, and belongs to one thread. Its field
           [ new_group/2,                % +Node, -Group
             field/3,                    % +Name, +Group, -Value
             set_field/3,                % +Name, +Group, +Value
+            reach/2,                    % +Group, -Nodes
             group_is/2,                 % +Trait, +Group
             note_open_call/1,           % +Group
             charge/2,                   % +Group, +Inferences
@@ -46,7 +48,7 @@ A group is a term that is changed in place, and belongs to one thread. Its field
 :- initialization(create_prolog_flag(bmlp_table_budget, auto, [type(term), keep(true)]), now).
 
 % An inference of tabling takes about a quarter of a microsecond.
-price(planning(Predicates), Price) :- Price is 3000 + 600 * Predicates.
+price(planning(Predicates), Price) :- Price is 4000 + 600 * Predicates.
 price(reading(Facts), Price) :- Price is 10 * Facts.
 % A call with no argument bound is likely to touch every fact in any case.
 price(scanning(Facts), Facts).
@@ -84,20 +86,29 @@ set_field(Name, Group, Value) :-
 
 %!  new_group(+Node, -Group) is det.
 
-new_group(Node, group(Members, Reach, Traits, waiting, 0, none, 0, none, none, 0, false, Number)) :-
+new_group(Node, group(Members, unknown, Traits, waiting, 0, none, 0, none, none, 0, false, Number)) :-
     next_number('$bmlp_groups', Number),
-    below(Node, Reach),
-    component(Node, Reach, Component),
+    component(Node, Component),
     findall(Member, ( '$member'(Member, Component), bmlp_datalog:declared_table(Member) ), Found),
     sort(Found, Members),
-    findall(Trait, trait(Trait, Members, Component, Reach), Traits).
+    findall(Trait, trait(Trait, Members, Component), Traits).
 
-trait(mixed, Members, Component, _) :-
+%!  reach(+Group, -Nodes) is det.
+
+reach(Group, Nodes) :-
+    (   field(reach, Group, unknown)
+    ->  field(members, Group, [Node|_]),
+        below(Node, Nodes),
+        set_field(reach, Group, Nodes)
+    ;   field(reach, Group, Nodes)
+    ).
+
+trait(mixed, Members, Component) :-
     once(( '$member'(Other, Component), has_trait(tabled, Other), \+ memberchk(Other, Members) )).
-trait(incremental, [Node|_], _, _) :-
+trait(incremental, [Node|_], _) :-
     has_trait(tracking, Node).
-trait(shared, _, _, Reach) :-
-    once(( own_fact(is(shared, Node)), memberchk(Node, Reach) )).
+trait(shared, [Node|_], _) :-
+    reaches_trait(shared, Node).
 
 group_is(Trait, Group) :-
     field(traits, Group, Traits),
@@ -188,7 +199,7 @@ steps(Group, _, Urgency) :-
     \+ planned(Group, Urgency, _),
     !.
 steps(Group, Goal, Urgency) :-
-    field(reach, Group, Reach),
+    reach(Group, Reach),
     field(members, Group, Members),
     field(period, Group, Period),
     stamps(Reach, Stamps),
@@ -271,10 +282,12 @@ planned(Group, _, Plan) :-
     Plan \== none,
     !.
 planned(Group, Urgency, Plan) :-
-    field(reach, Group, Reach),
-    length(Reach, Predicates),
     (   current_prolog_flag(bmlp_table_budget, auto)
-    ->  price(planning(Predicates), Price),
+    ->  price(planning(0), Least),
+        afford(Group, Urgency, Least, or_allowed),      % It takes a while even to count the predicates.
+        reach(Group, Reach),
+        length(Reach, Predicates),
+        price(planning(Predicates), Price),
         afford(Group, Urgency, Price, or_allowed)
     ;   true
     ),

@@ -5,7 +5,12 @@ in the midst of SWI-Prolog's own bookkeeping that corrupts the tables. Here the
 heartbeat raises one only where a clause of the program could have.
 */
 
-:- module(bmlp_limits, [within_limit/4]).
+:- module(bmlp_limits,
+          [ within_limit/4,             % :Goal, +Limit, -Outcome, -Cost
+            start_meter/2,              % +Limit, -Meter
+            caught/2,                   % +Meter, +Ball
+            stop_meter/3                % +Meter, -Outcome, -Cost
+          ]).
 :- set_module(base(system)).
 :- set_prolog_flag(optimise, true).
 :- use_module(store).
@@ -14,35 +19,51 @@ heartbeat raises one only where a clause of the program could have.
 
 %!  within_limit(:Goal, +Limit, -Outcome, -Cost) is det.
 %
-%   Call Goal once, for about Limit inferences at most. Outcome is `true`,
-%   `false`, `abandoned` or error(Formal, Context). Cost is the inferences that it took.
+%   Call Goal once, for about Limit inferences at most, as stop_meter/3 has it.
 
 within_limit(Goal, Limit, Outcome, Cost) :-
-    statistics(inferences, Now),
-    Deadline is Now + Limit,
+    start_meter(Limit, Meter),
+    ignore(catch(Goal, Ball, caught(Meter, Ball))),
+    stop_meter(Meter, Outcome, Cost).
+
+%!  start_meter(+Limit, -Meter) is det.
+%
+%   Until the meter is stopped, an exception ends what takes over Limit inferences, and
+%   tabling answers every group that waits. Any exception must go to caught/2.
+
+start_meter(Limit, meter(Start, Deadline, Outer, Beat, Filling, none)) :-
+    statistics(inferences, Start),
+    Deadline is Start + Limit,
     ( nb_current('$bmlp_deadlines', Outer) -> true ; Outer = [] ),
+    b_setval('$bmlp_deadlines', [Deadline|Outer]),
     current_prolog_flag(heartbeat, Beat),
-    catch(beating(Goal, [Deadline|Outer], Outcome), Ball, true),
+    set_prolog_flag(heartbeat, 16384),  % SWI-Prolog divides it by 16.
+    bmlp_native:filling(Filling),
+    bmlp_native:set_filling(-1).
+
+% An abort goes on past any catch/3, and the meter would never be stopped.
+caught(Meter, Ball) :-
+    Meter = meter(_, _, _, Beat, Filling, _),
+    bmlp_native:set_filling(Filling),
+    set_prolog_flag(heartbeat, Beat),
+    nb_setarg(6, Meter, ball(Ball)).
+
+%!  stop_meter(+Meter, -Outcome, -Cost) is det.
+%
+%   Outcome is `true`, `abandoned` or error(Formal, Context), and Cost is in inferences.
+
+stop_meter(meter(Start, Deadline, Outer, Beat, Filling, Caught), Outcome, Cost) :-
+    bmlp_native:set_filling(Filling),
     set_prolog_flag(heartbeat, Beat),
     b_setval('$bmlp_deadlines', Outer),
     statistics(inferences, End),
-    Cost is End - Now,
-    (   var(Ball)
-    ->  true
-    ;   Ball == '$bmlp_abandon'(Deadline)
-    ->  Outcome = abandoned
-    ;   Ball = error(_, _)
-    ->  Outcome = Ball
-    ;   throw(Ball)
-    ).
-
-% SWI-Prolog divides the flag by 16, so this is a beat every 1,024 inferences.
-beating(Goal, Deadlines, Outcome) :-
-    b_setval('$bmlp_deadlines', Deadlines),
-    set_prolog_flag(heartbeat, 16384),
-    (   call(Goal)
+    Cost is End - Start,
+    (   Caught == none
     ->  Outcome = true
-    ;   Outcome = false
+    ;   Caught == ball('$bmlp_abandon'(Deadline))
+    ->  Outcome = abandoned
+    ;   Caught = ball(Ball),
+        ( Ball = error(_, _) -> Outcome = Ball ; throw(Ball) )
     ).
 
 :- multifile prolog:heartbeat/0.

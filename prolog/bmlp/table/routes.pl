@@ -15,6 +15,8 @@ its own. So the calls that tabling makes within its group stay with tabling.
 
 :- module(bmlp_routes,
           [ route/5,                    % +Situation, +Id, +Goal, +Tabled, -Action
+            is_small_call/4,            % +Id, +Head, -Group, -Limit
+            end_small_call/3,           % +Group, +Meter, -Situation
             before_tnot/2               % +Goal, +Depth
           ]).
 :- set_module(base(system)).
@@ -42,8 +44,8 @@ most_tabled(256).
 
 %!  route(+Situation, +Id, +Goal, +Tabled, -Action) is det.
 %
-%   Situation is the gate's verdict or, if Goal has been looked up, `new` or
-%   unfinished(Status, Table, Skeleton).
+%   Situation is the gate's verdict or, if Goal has been looked up, `new`,
+%   unfinished(Status, Table, Skeleton), or failed(Result, Group) after a small call that was not.
 
 route(new, Id, Goal, Tabled, Action) :-
     nb_getval(Id, Entry),
@@ -54,6 +56,10 @@ route(lookup, Id, Goal, Tabled, Action) :-
 route(unfinished(Status, Table, Skeleton), Id, Goal, Tabled, Action) :-
     nb_getval(Id, Entry),
     unfinished(Status, Table, Skeleton, Entry, Goal, Tabled, Action).
+route(failed(Result, Group), Id, Goal, Tabled, Action) :-
+    nb_getval(Id, Entry),
+    after_failed_fill(Result, Group, Goal),
+    again(Entry, Goal, Tabled, Action).
 route(needs_row, Id, Goal, Tabled, Action) :-
     nb_getval(Id, Entry),
     by_view(Entry, Goal, Tabled, Action).
@@ -233,22 +239,24 @@ fill_by_tabling(Group, Goal, Tabled, Outcome) :-
         ->  Limit = 0xffffffffffff
         ;   Limit = Price
         ),
-        every_group(All),
-        within_limit(complete(All, Tabled), Limit, Result, Cost),
+        Tabled = tabled(Context, Filling, Depth),
+        within_limit(at_depth(Depth, Context:Filling), Limit, Result, Cost),
         charge(Group, Cost),
         (   Result == true
         ->  Outcome = complete
-        ;   Result == abandoned
-        ->  step(Group, Goal, sudden),
+        ;   after_failed_fill(Result, Group, Goal),
             Outcome = abandoned
-        ;   Result = error(Formal, _),
-            depends_on_order(Formal)
-        ->  step(Group, Goal, now),
-            Outcome = abandoned
-        ;   throw(Result)
         )
     ;   complete_unlimited(Group, Tabled),
         Outcome = complete
+    ).
+
+after_failed_fill(abandoned, Group, Goal) :-
+    step(Group, Goal, sudden).
+after_failed_fill(error(Formal, Context), Group, Goal) :-
+    (   depends_on_order(Formal)
+    ->  step(Group, Goal, now)
+    ;   throw(error(Formal, Context))
     ).
 
 % These errors can depend on the order of goals, so matrices may answer where tabling raised one.
@@ -257,13 +265,30 @@ depends_on_order(evaluation_error(_)).
 depends_on_order(resource_error(_)).
 
 % A table is complete before it gives its first answer.
-complete(Filling, tabled(Context, Goal, Depth)) :-
-    bmlp_native:filling(Outer),
-    setup_call_cleanup(bmlp_native:set_filling(Filling), at_depth(Depth, Context:Goal), bmlp_native:set_filling(Outer)).
-
-complete_unlimited(Group, Tabled) :-
+complete_unlimited(Group, tabled(Context, Goal, Depth)) :-
     field(number, Group, Number),
-    complete(Number, Tabled).
+    bmlp_native:filling(Outer),
+    setup_call_cleanup(bmlp_native:set_filling(Number), at_depth(Depth, Context:Goal), bmlp_native:set_filling(Outer)).
+
+%!  is_small_call(+Id, +Head, -Group, -Limit) is semidet.
+%!  end_small_call(+Group, +Meter, -Situation) is det.
+%
+%   These let the wrapper fill a table itself, in the commonest case of wait/5, since
+%   to go through that takes longer than a small call. Situation is `complete`, or one for route/5.
+
+is_small_call(Id, Head, Group, Price) :-
+    nb_getval(Id, entry(_, Group, _, _, _, _)),
+    Group = group(_, _, Traits, waiting, Spent, _, Price, _, _, _, false, Number),
+    Spent < Price,
+    ( Traits == [] -> \+ is_most_general_term(Head) ; Traits == [open] ),
+    bmlp_native:filling(Filling),
+    Filling >= 0,
+    Filling \== Number.
+
+end_small_call(Group, Meter, Situation) :-
+    stop_meter(Meter, Result, Cost),
+    charge(Group, Cost),
+    ( Result == true -> Situation = complete ; Situation = failed(Result, Group) ).
 
 % Matrices cannot answer this call, though they may others.
 declined(Entry, _:Head, Tabled, tabling) :-
