@@ -2,11 +2,16 @@
 // has a gate for each predicate. Prolog opens it once the tables are known to
 // be fresh, and anything that could make them stale closes every gate at once,
 // by advancing a clock.
+//
+// The listener of a dynamic predicate has a gate too. While that is open, nobody
+// has looked at the thread's last changes, so further ones need no report.
 
 #include <pthread.h>
 #include <stdlib.h>
 
 #include "host.h"
+
+#define CHANGES_BEFORE_MUTING 32
 
 typedef struct gate {
   uint64_t opened; // the time on the clock
@@ -16,6 +21,8 @@ typedef struct gate {
   bool waits;      // matrices do not answer the group yet
   atom_t verdict;
   const view *view; // or NULL; whoever frees it has advanced the clock first
+  uint64_t counted; // the time at which a listener's changes were
+  unsigned changes;
 } gate;
 
 // What a thread is filling: no tables, those of the group with this number, or those of every group that waits.
@@ -116,6 +123,21 @@ static foreign_t open_gate(term_t arguments, int count, control_t control) {
   return own != NULL;
 }
 
+// hear(+Number, +Key, +Action, +Clause) passes an event on to changes.pl, unless the gate is open.
+static foreign_t hear(term_t arguments, int count, control_t control) {
+  size_t number;
+  gates *own = PL_get_size_ex(arguments, &number) ? with_room(number) : NULL;
+  if (!own || find_open(own, number, PL_thread_self())) return own != NULL;
+  gate *g = &own->at[number];
+  uint64_t now = clock_time;
+  g->changes = g->counted == now ? g->changes + 1 : 1;
+  g->counted = now;
+  bool are_many = g->changes % CHANGES_BEFORE_MUTING == 0;
+  int flags = PL_Q_NODEBUG | PL_Q_PASS_EXCEPTION;
+  return PL_call_predicate(NULL, flags, PL_predicate("on_change", 3, "bmlp_changes"), arguments + 1) &&
+         (!are_many || PL_call_predicate(NULL, flags, PL_predicate("on_many_changes", 2, "bmlp_changes"), arguments));
+}
+
 // filling(-What) is 0, -1 or a group's number.
 static foreign_t filling(term_t what) {
   const gates *own = pthread_getspecific(own_gates);
@@ -147,6 +169,7 @@ void gates_init(void) {
 }
 
 void install_gates(void) {
+  PL_register_foreign_in_module("bmlp_native", "hear", 4, (pl_function_t)hear, PL_FA_VARARGS);
   PL_register_foreign_in_module("bmlp_native", "pass_gate", 4, (pl_function_t)pass_gate, PL_FA_VARARGS);
   PL_register_foreign_in_module("bmlp_native", "open_gate", 7, (pl_function_t)open_gate, PL_FA_VARARGS);
   PL_register_foreign_in_module("bmlp_native", "filling", 1, (pl_function_t)filling, 0);

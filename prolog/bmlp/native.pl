@@ -48,6 +48,7 @@ stand_in((filling(-1) :- true)).
 stand_in((set_filling(_) :- true)).
 stand_in((gate_time(0) :- true)).
 stand_in((close_gates :- true)).
+stand_in((hear(_, Key, Action, Clause) :- bmlp_changes:on_change(Key, Action, Clause))).
 
 load :-
     predicate(_, _, _, _, _),

@@ -227,10 +227,9 @@ by_lookup(Goal, Id, Closure, Verdict, Situation, Table, Skeleton, Lookup) :-
 small_call(Goal, Id, Closure, Situation, Table, Skeleton, New) :-
     Goal = _:Head,
     (   is_plain_variant(Goal, Clauses)
-    ->  New = (   bmlp_routes:is_small_call(Id, Head, Group, Limit)
+    ->  New = (   bmlp_routes:start_small_call(Id, Head, Group, Meter)
               ->  context_module(Context),
                   '$tbl_variant_table'(Closure, Goal, Table, Status, Skeleton, _),
-                  bmlp_limits:start_meter(Limit, Meter),
                   (   \+ catch('$tabling':start_tabling_2(Closure, Goal, Context:call(Clauses), Table, Status, Skeleton),
                                Ball, bmlp_limits:caught(Meter, Ball))
                   ->  true

@@ -30,7 +30,7 @@ private(Token) where this thread sees what no other does.
             forget_transactions/0,
             close_guard/0,
             baseline/2,                 % +Module, -Generation
-            start_log/1,                % +Watch
+            start_log/2,                % +Watch, +Facts
             take_log/2,                 % +Watch, -Entries
             put_back/2,                 % +Watch, +Entries
             node_goal/2,                % +Node, -Goal
@@ -43,10 +43,12 @@ private(Token) where this thread sees what no other does.
 :- use_module(store).
 
 :- public
-    on_change/3, after_load/0, after_compiled_load/1, reset/1, abolished/1, owned/2,
+    on_change/3, on_many_changes/2, after_load/0, after_compiled_load/1, reset/1, abolished/1, owned/2,
     starts_bulk/1, set_bulk/1, committed/1, stop_listening/1.
 
-longest_log(10000).
+% To follow more changes than this costs more than to read the facts again.
+longest_log(Facts, Longest) :-
+    Longest is min(10000, 256 + Facts // 4).
 
 %!  new_epoch is det.
 %
@@ -97,8 +99,8 @@ is_library(Module) :-
 
 %!  watch(+Node, -Watch) is det.
 %
-%   Listen to a predicate from now on. Watch is watch(Writer, Outside, Resets, Log, Quiet),
-%   the keys of five flags. A listener is never removed: in SWI-Prolog 9.0 that
+%   Listen to a predicate from now on. Watch is watch(Writer, Outside, Resets, Log, Quiet,
+%   Muted), the keys of six flags. A listener is never removed: in SWI-Prolog 9.0 that
 %   can corrupt the predicate's list of listeners.
 
 watch(Node, Watch) :-
@@ -109,13 +111,15 @@ watch_once(Node, Watch) :-
     !.
 watch_once(Node, Watch) :-
     next_number('$bmlp_watches', Number),
-    Watch = watch(Writer, Outside, Resets, Log, Quiet),
+    Watch = watch(Writer, Outside, Resets, Log, Quiet, Muted),
     atom_concat('$bmlp_writer_', Number, Writer),
     atom_concat('$bmlp_outside_', Number, Outside),
     atom_concat('$bmlp_resets_', Number, Resets),
     atom_concat('$bmlp_log_', Number, Log),
     atom_concat('$bmlp_quiet_', Number, Quiet),
+    atom_concat('$bmlp_muted_', Number, Muted),
     set_common(quiet(Quiet), Watch),
+    set_common(watched(Quiet), Node),
     listen(Node, Watch),
     set_common(watch(Node), Watch),
     (   in_transaction
@@ -125,11 +129,12 @@ watch_once(Node, Watch) :-
     ).
 
 % Each thread's copy of a thread-local predicate would free the same list of listeners.
-listen(Node, watch(_, _, _, _, Quiet)) :-
+listen(Node, watch(_, _, _, _, Quiet, _)) :-
     node_goal(Node, Goal),
     (   attribute(Goal, thread_local)
     ->  true
-    ;   catch(prolog_listen(Node, on_change(Quiet)), error(_, _), true)
+    ;   next_number('$bmlp_gates', Gate),
+        catch(prolog_listen(Node, bmlp_native:hear(Gate, Quiet)), error(_, _), true)
     ).
 
 % If this thread has reported a change that nobody has looked at yet, further changes to facts need
@@ -145,7 +150,7 @@ on_change(Quiet, _, Clause) :-
 on_change(Quiet, Action, Clause) :-
     atomic(Clause),                     % retractall/1 also reports its start and its end.
     !,
-    common(quiet(Quiet), watch(Writer, Outside, Resets, Log, _)),
+    common(quiet(Quiet), watch(Writer, Outside, Resets, Log, _, _)),
     get_flag(Writer, Known),
     thread_self(Me),
     (   ( Known == Me ; Known == several )
@@ -173,6 +178,41 @@ on_change(Quiet, Action, Clause) :-
     ).
 on_change(_, _, _).
 
+% To call Prolog for each assertion doubles the time that facts take to load. So the listener's gate
+% is opened, and the next stamp makes up for what was not heard. Muted is 0, 1 from now until that
+% stamp, or `never` for a predicate with rules, as a change to those would not show.
+on_many_changes(Gate, Quiet) :-
+    common(quiet(Quiet), watch(Writer, _, _, Log, _, Muted)),
+    common(watched(Quiet), Node),
+    node_goal(Node, Goal),
+    (   ( get_flag(Muted, never) ; \+ get_flag(Log, 0) ; '$tbl_scc'(_) ; \+ attribute(Goal, dynamic) )
+    ->  true
+    ;   touch(Writer),                  % A transaction may begin unheard.
+        bmlp_native:gate_time(Time),
+        with_mutex(bmlp_store, mute(Goal, Log, Muted))
+    ->  bmlp_native:open_gate(Gate, Time, muted, true, none, 0, false)
+    ;   true
+    ).
+
+mute(Goal, Log, Muted) :-
+    get_flag(Log, 0),
+    (   number_attribute(Goal, number_of_rules, 0)
+    ->  set_flag(Muted, 1)
+    ;   get_flag(Muted, 0),
+        set_flag(Muted, never),
+        fail
+    ).
+
+unmute(Goal, watch(_, Outside, Resets, _, _, Muted)) :-
+    (   get_flag(Muted, 1)
+    ->  bmlp_native:close_gates,
+        next_number(Outside, _),
+        next_number('$bmlp_starts', _),
+        ( number_attribute(Goal, number_of_rules, 0) -> true ; next_number(Resets, _) ),
+        set_flag(Muted, 0)
+    ;   true
+    ).
+
 % Writer is 0, `code` for a predicate that was not dynamic, a thread, or `several`.
 heat(Writer) :-
     thread_self(Me),
@@ -192,7 +232,7 @@ heat(Writer) :-
 %
 %   Writer has changed the predicate so far: `nobody`, `self` or `others`.
 
-writer(watch(Key, _, _, _, _), Writer) :-
+writer(watch(Key, _, _, _, _, _), Writer) :-
     get_flag(Key, Known),
     (   ( Known == 0 ; Known == code )
     ->  Writer = nobody
@@ -251,11 +291,13 @@ stamp(Node, Watch, Stamp) :-
     ).
 
 % Only a dynamic predicate is polled. Any other must announce its next change too.
-reset_watch(watch(Writer, _, _, _, Quiet)) :-
+reset_watch(watch(Writer, _, _, _, Quiet, _)) :-
     set_flag(Quiet, 0),
     set_flag(Writer, code).
 
-dynamic_stamp(Goal, watch(Writer, OutsideKey, ResetsKey, _, Quiet), dynamic(Generation, Outside, View, Resets, Tabling)) :-
+dynamic_stamp(Goal, Watch, dynamic(Generation, Outside, View, Resets, Tabling)) :-
+    Watch = watch(Writer, OutsideKey, ResetsKey, _, Quiet, Muted),
+    ( get_flag(Muted, 1) -> with_mutex(bmlp_store, unmute(Goal, Watch)) ; true ),
     set_flag(Quiet, 0),
     get_flag(ResetsKey, Own),
     get_flag('$bmlp_resets', General),
@@ -306,24 +348,25 @@ is_unannounced :-
 % The log of a predicate is a queue of Action-Clause, which a transaction does not
 % roll back. Its flag is 1 while it is kept. One that grows too long is dropped.
 
-log_queue(Log, Queue) :-
+log_queue(Log, Queue, Longest) :-
     get_flag(Log, 1),
-    common(log(Log), Queue).
+    common(log(Log), Queue-Longest).
 
-start_log(watch(_, _, _, Log, Quiet)) :-
-    (   log_queue(Log, _)
-    ->  true
+start_log(watch(_, _, _, Log, Quiet, _), Facts) :-
+    longest_log(Facts, Longest),
+    (   log_queue(Log, Queue, _)
+    ->  set_common(log(Log), Queue-Longest)
     ;   message_queue_create(Queue),
-        set_common(log(Log), Queue),
+        set_common(log(Log), Queue-Longest),
         set_flag(Log, 1),
         set_flag(Quiet, 0),
+        bmlp_native:close_gates,
         next_number('$bmlp_starts', _)
     ).
 
 log(Log, Entry) :-
-    (   log_queue(Log, Queue),
+    (   log_queue(Log, Queue, Longest),
         message_queue_property(Queue, size(Size)),
-        longest_log(Longest),
         Size < Longest
     ->  thread_send_message(Queue, Entry)
     ;   set_flag(Log, 0),
@@ -334,12 +377,12 @@ log(Log, Entry) :-
 %
 %   Fails if there is no log, or if it has missed something.
 
-take_log(watch(_, _, _, Log, _), Entries) :-
-    log_queue(Log, Queue),
+take_log(watch(_, _, _, Log, _, _), Entries) :-
+    log_queue(Log, Queue, _),
     message_queue_property(Queue, size(Size)),
     findall(Entry, ( between(1, Size, _), thread_get_message(Queue, Entry) ), Entries).
 
-put_back(watch(_, _, _, Log, _), Entries) :-
+put_back(watch(_, _, _, Log, _, _), Entries) :-
     forall('$member'(Entry, Entries), log(Log, Entry)).
 
 
@@ -409,7 +452,7 @@ abolished(Module:Qualified/Arity) :-
     common(watch(Node), Watch),
     !,
     arg(5, Watch, Quiet),
-    catch(prolog_unlisten(Node, on_change(Quiet)), error(_, _), true),
+    catch(prolog_unlisten(Node, bmlp_native:hear(_, Quiet)), error(_, _), true),
     listen(Node, Watch),
     reset([Node]).
 abolished(_).
@@ -451,7 +494,7 @@ loaded_file(Source, File) :-
     ).
 
 reset(Nodes) :-
-    forall(( '$member'(Node, Nodes), common(watch(Node), watch(_, _, Resets, _, _)) ),
+    forall(( '$member'(Node, Nodes), common(watch(Node), watch(_, _, Resets, _, _, _)) ),
            ( next_number(Resets, _),
              next_number('$bmlp_loads', _)
            )),

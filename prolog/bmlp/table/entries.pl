@@ -55,19 +55,19 @@ reopen(Number, Id, Node, Head, Verdict) :-
     Entry = entry(Guard, Route, Reads, View, _, _),
     (   Route == gone
     ->  Verdict = gone
-    ;   Guard = guard(_, Polls, Predicates, _, _),
-        gate(Route, Predicates, Usual, Group, Waits),
-        ( Polls == polls(), Reads == [] -> Suffices = true ; Suffices = false ),
+    ;   Guard = guard(_, Polls, _, _, _),
+        gate(Route, Node, Usual, Group, Waits),
+        ( Reads == [], \+ needs_polls(Node, Polls) -> Suffices = true ; Suffices = false ),
         bmlp_native:open_gate(Number, Time, Usual, Suffices, View, Group, Waits),
         depend_on(Reads),
         ( term_attvars(Head, []) -> Verdict = Usual ; Verdict = attributed )
     ).
 
-% Predicates is `none` unless some goal is known only when it runs, so that a new table needs notice_predicates/0.
-gate(Route, Predicates, Verdict, 0, false) :-
+% Where some goal is known only when it runs, a new table needs notice_predicates/0.
+gate(Route, Node, Verdict, 0, false) :-
     atom(Route),
     !,
-    ( Route == tabling, Predicates == none -> Verdict = tabling ; Verdict = lookup ).
+    ( Route == tabling, \+ reaches_trait(unknown, Node) -> Verdict = tabling ; Verdict = lookup ).
 gate(Group, _, lookup, Number, Waits) :-
     field(number, Group, Number),
     field(stage, Group, Stage),

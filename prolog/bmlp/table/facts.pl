@@ -52,7 +52,7 @@ unread(Node, Stamp, Count) :-
     ).
 
 % A transaction may be older than what another thread has read.
-is_logged(Node, watch(_, _, _, Log, _), dynamic(_, _, _, Resets, _), Old) :-
+is_logged(Node, watch(_, _, _, Log, _, _), dynamic(_, _, _, Resets, _), Old) :-
     \+ get_flag(Log, 0),
     \+ is_unannounced,
     common(facts(Node), read(dynamic(_, _, _, Resets, _), Reader, Old)),
@@ -71,7 +71,9 @@ read_facts(Node, Watch, Stamp, Handle) :-
     (   is_shared(Stamp)
     ->  forget_common(facts(Node)),
         (   Stamp = dynamic(_, _, _, _, _)
-        ->  start_log(Watch),
+        ->  node_goal(Node, Goal),
+            clause_count(Goal, Count),
+            start_log(Watch, Count),
             sig_atomic(ignore(( take_log(Watch, Entries), keep_unsettled(Watch, Entries) )))
         ;   true
         ),

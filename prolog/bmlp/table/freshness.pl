@@ -12,6 +12,7 @@ have the entry made again, `facts` or `rules` is put in the guard's place.
 :- module(bmlp_freshness,
           [ guard/1,                    % -Guard
             unchanged/1,                % +Polls
+            needs_polls/2,              % +Node, +Polls
             synchronise/0,
             notice_predicates/0,
             start_tables/1,             % +Node
@@ -41,6 +42,9 @@ guard(Guard) :-
 %
 %   Polls are the arguments of a term. A list would take a level of depth for each.
 
+unchanged(polls(Poll)) :-
+    !,
+    is_unchanged(Poll).
 unchanged(Polls) :-
     \+ ( arg(_, Polls, Poll), \+ is_unchanged(Poll) ).
 
@@ -52,7 +56,7 @@ is_unchanged(evaluating) :-
     '$tbl_scc'(_).
 is_unchanged(many(Box, Polls)) :-
     arg(1, Box, Modules),
-    (   arg(_, Modules, module(Module, Generation)),
+    (   ( Modules = polls(module(Module, Generation)) -> true ; arg(_, Modules, module(Module, Generation)) ),
         \+ '$module_property'(Module, last_modified_generation(Generation))
     ->  at_any_depth(_, poll_each(Box, Polls))
     ;   true
@@ -70,6 +74,17 @@ poll_each(Box, Polls) :-
 
 module_poll(Module, module(Module, Generation)) :-
     '$module_property'(Module, last_modified_generation(Generation)).
+
+%!  needs_polls(+Node, +Polls) is semidet.
+%
+%   Some poll bears on the tables of Node.
+
+needs_polls(Node, Polls) :-
+    arg(1, Polls, First),
+    (   atom(First)
+    ->  true
+    ;   reaches_trait(polled, Node)
+    ).
 
 % Neither a time limit nor an inference limit may leave the graph half changed.
 atomically(Goal) :-
@@ -177,10 +192,11 @@ open_guard(Guard, Epoch) :-
     nb_setarg(1, Guard, Epoch).
 
 polls([], []).
-polls([cell(_, Goal, Watch, Generation, Care)|Cells], Polls) :-
+polls([cell(Node, Goal, Watch, Generation, Care)|Cells], Polls) :-
     writer(Watch, Writer),
     (   ( Care == local ; Care == always ; Writer == others ; Writer == self, Care == if_hot )
-    ->  Polls = [generation(Goal, Generation)|Rest]
+    ->  Polls = [generation(Goal, Generation)|Rest],
+        note_polled(Node)
     ;   Polls = Rest
     ),
     polls(Cells, Rest).

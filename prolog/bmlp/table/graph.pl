@@ -13,6 +13,7 @@ The traits are:
   - dynamic, and incremental where SWI-Prolog reports its changes to incremental tables;
   - tabled, and tracking where SWI-Prolog keeps its tables fresh; shared;
   - exposed, where a table that is not tracking can reach the node;
+  - polled, once calls have had to compare its generation, and unknown for `anything`;
   - inspected, effect and writes, as calls.pl finds them.
 */
 
@@ -22,6 +23,7 @@ The traits are:
             read_again/2,               % +Node, -NewNodes
             current_stamp/3,            % +Node, +Watch, -Stamp
             expose_unless_tracking/1,   % +Node
+            note_polled/1,              % +Node
             is_reported/1,              % +Node
             has_answer_modes/3,         % +Goal, -Variant, -Moded
             is_maintained/1,            % +Goal
@@ -44,6 +46,12 @@ is_reported(Node) :-
     has_trait(incremental, Node),
     \+ has_trait(inspected, Node),
     \+ has_trait(inspected, anything).
+
+note_polled(Node) :-
+    (   add_own(is(polled, Node))
+    ->  forget_own(derived(reaches(polled), _))
+    ;   true
+    ).
 
 has_answer_modes(Module:Head, Module:Variant, Moded) :-
     once(Module:'$table_mode'(Head, Variant, Moded)),
@@ -127,7 +135,7 @@ current_stamp(anything, _, anything(Loads, Predicates)) :-
 current_stamp(Node, none, Stamp) :-
     !,
     Unused = '$bmlp_unwatched',
-    stamp(Node, watch(Unused, Unused, Unused, Unused, Unused), Stamp).
+    stamp(Node, watch(Unused, Unused, Unused, Unused, Unused, Unused), Stamp).
 current_stamp(Node, Watch, Stamp) :-
     stamp(Node, Watch, Stamp).
 
@@ -156,7 +164,7 @@ read_calls(Node) :-
 
 trait(undefined, _, effect).
 trait(anything(_, _), _, Trait) :-
-    '$member'(Trait, [effect, writes]).
+    '$member'(Trait, [effect, writes, unknown]).
 trait(static(_, _, Tabling), Node, Trait) :-
     tabling_trait(Tabling, Node, Trait).
 trait(dynamic(_, _, _, _, Tabling), Node, Trait) :-
@@ -246,7 +254,8 @@ add_item(passes(Position, Extra, Module), Node) :-
     ignore(add_own(is(effect, Node))),
     (   add_own(passes(Node, Position, Extra, Module))
     ->  own_facts(Caller, called_by(Node, Caller), Callers),
-        forall('$member'(Caller, Callers), read_calls(Caller))
+        forall('$member'(Caller, Callers), read_calls(Caller)),
+        forget_own(derived(reaches(_), _))
     ;   true
     ).
 add_item(inspects(Read), _) :-

@@ -55,11 +55,9 @@ price(scanning(Facts), Facts).
 price(updating(Facts), Price) :- Price is 4000 + Facts // 4.
 % The facts of an incremental table are expected to change, so it must be worth an update too.
 price(incremental(Work), Price) :- price(Work, First), price(updating(0), Again), Price is First + Again.
-% A call that tabling answers for less than this would be no quicker with matrices.
-price(asking, 400).
 % Each module may spend this much on matrices before tabling has cost as much, so that small
 % programs do not wait.
-price(allowance, 150000).
+price(allowance, 60000).
 % A helper that takes more is taken to be endless.
 price(endless, 200000000).
 
@@ -128,13 +126,12 @@ note_open_call(Group) :-
 
 charge(Group, Inferences) :-
     Group = group(_, _, _, _, Spent, _, _, Plan, _, _, _, _),
-    price(asking, Asking),
-    (   Inferences > Asking
-    ->  Total is Spent + Inferences - Asking,
-        set_field(spent, Group, Total)
+    (   Inferences > 400                % Matrices would be no quicker than this.
+    ->  Total is Spent + Inferences - 400,
+        nb_setarg(5, Group, Total)
     ;   Plan == none                    % If it is to fall back, it should not be watched for ever.
     ->  Total is Spent + 10,
-        set_field(spent, Group, Total)
+        nb_setarg(5, Group, Total)
     ;   true
     ).
 

@@ -7,7 +7,7 @@ heartbeat raises one only where a clause of the program could have.
 
 :- module(bmlp_limits,
           [ within_limit/4,             % :Goal, +Limit, -Outcome, -Cost
-            start_meter/2,              % +Limit, -Meter
+            start_meter/4,              % +Limit, +Filling, +Outer, -Meter
             caught/2,                   % +Meter, +Ball
             stop_meter/3                % +Meter, -Outcome, -Cost
           ]).
@@ -22,23 +22,24 @@ heartbeat raises one only where a clause of the program could have.
 %   Call Goal once, for about Limit inferences at most, as stop_meter/3 has it.
 
 within_limit(Goal, Limit, Outcome, Cost) :-
-    start_meter(Limit, Meter),
+    bmlp_native:filling(Filling),
+    ( nb_current('$bmlp_deadlines', Outer) -> true ; Outer = [] ),
+    start_meter(Limit, Filling, Outer, Meter),
     ignore(catch(Goal, Ball, caught(Meter, Ball))),
     stop_meter(Meter, Outcome, Cost).
 
-%!  start_meter(+Limit, -Meter) is det.
+%!  start_meter(+Limit, +Filling, +Outer, -Meter) is det.
 %
 %   Until the meter is stopped, an exception ends what takes over Limit inferences, and
-%   tabling answers every group that waits. Any exception must go to caught/2.
+%   tabling answers every group that waits. Any exception must go to caught/2. Filling
+%   is what the thread is filling so far, and Outer are the deadlines that it has.
 
-start_meter(Limit, meter(Start, Deadline, Outer, Beat, Filling, none)) :-
+start_meter(Limit, Filling, Outer, meter(Start, Deadline, Outer, Beat, Filling, none)) :-
     statistics(inferences, Start),
     Deadline is Start + Limit,
-    ( nb_current('$bmlp_deadlines', Outer) -> true ; Outer = [] ),
     b_setval('$bmlp_deadlines', [Deadline|Outer]),
     current_prolog_flag(heartbeat, Beat),
     set_prolog_flag(heartbeat, 16384),  % SWI-Prolog divides it by 16.
-    bmlp_native:filling(Filling),
     bmlp_native:set_filling(-1).
 
 % An abort goes on past any catch/3, and the meter would never be stopped.
@@ -82,10 +83,19 @@ prolog:heartbeat :-
         ->  throw('$bmlp_abandon'(Deadline))
         ;   true
         )
-    ;   predicate_property(prolog:heartbeat, number_of_clauses(1))     % Otherwise the beat is another's.
+    ;   bmlp_limits:stop_stray_meter,
+        predicate_property(prolog:heartbeat, number_of_clauses(1))     % Otherwise the beat is another's.
     ).
 
-:- public is_programs/1, is_reevaluating/1.
+:- public is_programs/1, is_reevaluating/1, stop_stray_meter/0.
+
+% The program's own time or inference limit can strike just outside the catch/3 of a meter.
+stop_stray_meter :-
+    (   bmlp_native:filling(-1)
+    ->  bmlp_native:set_filling(0),
+        ( predicate_property(prolog:heartbeat, number_of_clauses(1)) -> set_prolog_flag(heartbeat, 0) ; true )
+    ;   true
+    ).
 
 % An incremental table is cut off from its dependencies while it is evaluated again, so that is left to finish.
 is_reevaluating(Frame) :-

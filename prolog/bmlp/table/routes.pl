@@ -15,7 +15,7 @@ its own. So the calls that tabling makes within its group stay with tabling.
 
 :- module(bmlp_routes,
           [ route/5,                    % +Situation, +Id, +Goal, +Tabled, -Action
-            is_small_call/4,            % +Id, +Head, -Group, -Limit
+            start_small_call/4,         % +Id, +Head, -Group, -Meter
             end_small_call/3,           % +Group, +Meter, -Situation
             before_tnot/2               % +Goal, +Depth
           ]).
@@ -270,20 +270,19 @@ complete_unlimited(Group, tabled(Context, Goal, Depth)) :-
     bmlp_native:filling(Outer),
     setup_call_cleanup(bmlp_native:set_filling(Number), at_depth(Depth, Context:Goal), bmlp_native:set_filling(Outer)).
 
-%!  is_small_call(+Id, +Head, -Group, -Limit) is semidet.
+%!  start_small_call(+Id, +Head, -Group, -Meter) is semidet.
 %!  end_small_call(+Group, +Meter, -Situation) is det.
 %
 %   These let the wrapper fill a table itself, in the commonest case of wait/5, since
 %   to go through that takes longer than a small call. Situation is `complete`, or one for route/5.
 
-is_small_call(Id, Head, Group, Price) :-
+start_small_call(Id, Head, Group, Meter) :-
     nb_getval(Id, entry(_, Group, _, _, _, _)),
-    Group = group(_, _, Traits, waiting, Spent, _, Price, _, _, _, false, Number),
+    Group = group(_, _, Traits, waiting, Spent, _, Price, _, _, _, false, _),
     Spent < Price,
     ( Traits == [] -> \+ is_most_general_term(Head) ; Traits == [open] ),
-    bmlp_native:filling(Filling),
-    Filling >= 0,
-    Filling \== Number.
+    bmlp_native:filling(0),
+    start_meter(Price, 0, [], Meter).
 
 end_small_call(Group, Meter, Situation) :-
     stop_meter(Meter, Result, Cost),
