@@ -78,6 +78,7 @@ var table = slices.Concat(
 	define("table_row", 4, tableRow, inDatalogModule, private, quick),
 	define("table_column", 3, tableColumn, inDatalogModule, private, quick),
 	define("table_predicates", 2, tablePredicates, inDatalogModule, private, quick),
+	define("table_literals", 2, tableLiterals, inDatalogModule, private),
 	define("table_usage", 3, tableUsage, inDatalogModule, private, quick),
 
 	define("bmlp_set", 1, set, inDatalogModule, quick),

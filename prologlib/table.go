@@ -25,6 +25,8 @@ import (
 //	Modes     []term.Term    // nil, or min or max for one argument and index for the others
 //	Rules     []term.Clause  // all but the ground facts, each as Head :- Body
 //	HasFacts  bool           // whether there are ground facts too
+//	IsEmpty   bool           // whether it has no clause at all, for now
+//	Triples   bool           // whether it is rdf/3, whose facts are looked up by more than unification
 //	Stamp     term.Term      // by which the host can tell later whether it has changed
 type Definition = tabled.Definition
 
@@ -41,6 +43,7 @@ const (
 	Protected   = tabled.Protected   // by clauses that cannot be read
 	Transparent = tabled.Transparent // by clauses that depend on the module of the call
 	Maintained  = tabled.Maintained  // by clauses whose tables the host must keep up to date itself
+	Loose       = tabled.Loose       // by many facts, of which Rules has one that holds a variable
 )
 
 // qualifiedArg takes apart Module:Head.
@@ -67,6 +70,7 @@ func tableBuiltins(*call) (Answers, error) {
 // Uses) or plan(Plan, Uses, Sources, Needs).
 //
 // Either holds while Uses do, which are use(Module:Head, Stamp) for each call.
+// The stamp `empty` holds while the predicate has no clause.
 // Sources are facts(Module:Head) and answers(Module:Head), as [tabled.Role] has
 // them. Needs are what each call must meet: flag(Flag, Value), and the atom
 // bound_arguments where table_takes/3 must be asked. They have the atom
@@ -283,6 +287,21 @@ func tablePredicates(c *call) (Answers, error) {
 		list = append(list, term.New(":", name.Module, terms.Indicator(name.Indicator)))
 	}
 	return bind(1, term.List(list...)), nil
+}
+
+// tableLiterals is table_literals(+Snapshot, -Values), with the constants that rdf/3 might not take for a resource.
+func tableLiterals(c *call) (Answers, error) {
+	s, err := param.Handle[*snapshot](c.args[0], "bmlp_table")
+	if err != nil {
+		return nil, err
+	}
+	var values []term.Term
+	for _, constant := range s.Domain().Constants() {
+		if name, isAtom := constant.(term.Atom); !isAtom || name == "true" || name == "false" {
+			values = append(values, constant)
+		}
+	}
+	return bind(1, term.List(values...)), nil
 }
 
 // tableUsage is table_usage(+Snapshot, -Seconds, -Bytes), for the calls that it has answered.

@@ -35,6 +35,9 @@ within("p(X,N) :- n(X), aggregate_all(sum(Y), (n(Y), Y =< X), N).").
 within("p(X,Y) :- n(X), Y = X ; p(X,Z), Z < 5, succ(Z,Y).").
 within("p(X,Y) :- n(X), between(X,3,Y), memberchk(Y,[2,3]).").
 within(":- table d(_,_,min). d(X,X,0). d(X,Y,N) :- d(X,Z,M), e(Z,Y), N is M+1. p(Y,N) :- d(a,Y,M), N = M.").
+% A rule that cannot fire is no obstacle.
+within(":- dynamic guess/1. p(X,Y) :- e(X,Y). p(X,Y) :- guess(X), atom_length(X,Y), !.").
+within(":- dynamic guess/1. p(X,Y) :- e(X,Y). p(X,_) :- e(X,_), h(X), once(n(X)). h(X) :- guess(X).").
 % These are for the calls that bind enough.
 within("p(X,X). p(X,Y) :- p(X,Z), e(Z,Y).").
 within("p(X,X). p(X,Y) :- e(X,Z), p(Z,Y).").
@@ -47,6 +50,7 @@ within("p(X,Y) :- e(X,Y), h(X). h(X) :- \\+ e(X,a), e(X,_).").
 % outside(Text, Reason)
 outside("p(X,Y) :- e(X,Y), !.", "a cut").
 outside("p(X,[Y]) :- e(X,Y).", "a list or structure").
+outside(":- dynamic guess/1. p(X,_) :- e(X,b), !, guess(X). p(X,Y) :- e(X,Y).", "a cut").
 outside("p(X,Y) :- Z \\== a, e(X,Z), e(Z,Y).", "comes before").
 outside("p(X,Y) :- \\+ e(Z,Z), e(X,Z), e(Z,Y).", "comes before").
 outside("p(X,Y) :- G = e(X,Y), G.", "").
@@ -155,6 +159,14 @@ runs(Goal, Count) :-
     flag(runs, _, 0),
     once(Goal),
     flag(runs, Count, Count).
+
+test(a_rule_that_comes_to_fire) :-
+    load_program(":- bmlp_table owned/1, flaw/2. :- dynamic guess/1. link(gate,web). link(web,db). known(web,1).
+                  owned(gate). owned(Y) :- owned(X), link(X,Y), flaw(Y,_). flaw(H,Id) :- known(H,Id). flaw(H,_) :- guess(H).", M),
+    quietly(answers_are(M:owned(_), [owned(gate), owned(web)])),
+    assertion(by_matrices(M)),
+    assertz(M:guess(db)),
+    warnings_of(answers_are(M:owned(_), [owned(db), owned(gate), owned(web)]), _).
 
 test(back_to_matrices) :-
     load_program(":- bmlp_table p/2. :- dynamic e/2. p(X,Y) :- e(X,Y). e(a,b).", M),

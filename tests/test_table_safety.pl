@@ -114,15 +114,63 @@ test(meta_predicates) :-
     assertz(M:link(b, c)),
     answers_are(M:closure(link, a, _), [closure(link, a, b), closure(link, a, c)]).
 
-test(monotonic, Heard == [c]) :-
+monotonic(Module) :-
     load_program(":- dynamic link/2 as monotonic. :- bmlp_table reach/2 as monotonic. :- table from_a/1 as monotonic.
                   :- dynamic heard/1. hear(new_answer, _:reach(_,Y)) :- assertz(heard(Y)). link(a,b).
-                  reach(X,Y) :- link(X,Y). reach(X,Y) :- reach(X,Z), link(Z,Y). from_a(Y) :- reach(a,Y).", M),
-    warnings_of(answers_are(M:from_a(_), [from_a(b)]), _),
-    prolog_listen(M:reach/2, M:hear),
+                  reach(X,Y) :- link(X,Y). reach(X,Y) :- reach(X,Z), link(Z,Y). from_a(Y) :- reach(a,Y).", Module).
+
+test(monotonic_with_no_listener) :-
+    monotonic(M),
+    quietly(answers_are(M:reach(a, _), [reach(a, b)])),
     assertz(M:link(b, c)),
-    answers_are(M:from_a(_), [from_a(b), from_a(c)]),
+    answers_are(M:reach(a, _), [reach(a, b), reach(a, c)]),
+    assertion(\+ current_table(M:reach(a, _), _)),
+    assertion(by_matrices(M)).
+
+test(monotonic_table_above) :-
+    monotonic(M),
+    forall(between(1, 3, _), M:reach(a, _)),
+    answers_are(M:from_a(_), [from_a(b)]),
+    assertz(M:link(b, c)),
+    answers_are(M:from_a(_), [from_a(b), from_a(c)]).
+
+test(monotonic_with_a_listener, [forall(member(Order, [[ask, listen], [listen, ask], [above, listen]])), Heard == [c]]) :-
+    monotonic(M),
+    forall(( member(Step, Order),
+             memberchk(Step-Goal, [ask-reach(a, _), above-from_a(_), listen-prolog_listen(M:reach/2, M:hear)])
+           ),
+           M:Goal),
+    assertz(M:link(b, c)),
     findall(Y, M:heard(Y), Heard).
+
+test(engines_have_their_own_gates) :-
+    chain(M, 2, ":- bmlp_table up/1. up(Y) :- e(1,Y), flag(runs,R,R)."),
+    forall(between(3, 6, New),
+           ( engine_create(Ys, ( repeat, warnings_of(findall(Y, M:up(Y), Ys), _) ), Engine),
+             forall(between(1, 3, _), engine_next(Engine, _)),
+             assertz(M:e(1, New)),
+             forall(between(1, 3, _), ( engine_next(Engine, Found), memberchk(New, Found) )),
+             engine_destroy(Engine)
+           )).
+
+% The listener stops hearing a thread that makes many changes which nobody looks at.
+test(after_many_changes, forall(( member(Budget, [0, 1000000]), member(Where, [here, elsewhere]) ))) :-
+    chain(M, 2, ""),
+    Many = forall(between(1, 500, I), assertz(M:e(far, I))),
+    forall(member(Changes-Expected, [ true-[2], assertz(e(1, 3))-[2, 3], retract(e(1, 3))-[2],
+                                      assertz((e(1, 4) :- e(1, 2)))-[2, 4], retract((e(1, 4) :- e(1, 2)))-[2]
+                                    ]),
+           ( ( Where == here -> Many, M:Changes ; thread_create(( Many, M:Changes ), Thread), thread_join(Thread) ),
+             with_budget(Budget, ( findall(Y, M:p(1, Y), Ys), assertion(msort(Ys, Expected)) ))
+           )).
+
+test(a_snapshot_after_many_changes, forall(member(Budget, [0, 1000000]))) :-
+    chain(M, 2, ""),
+    with_budget(Budget, ( M:p(1, 2),
+                          forall(between(1, 500, I), assertz(M:e(far, I))),
+                          snapshot(( retract(M:e(1, 2)), \+ M:p(1, 2) )),
+                          M:p(1, 2)
+                        )).
 
 test(tnot_from_outside, forall(member(Budget, [0, 1000000]))) :-
     chain(M, 2, ""),
@@ -238,6 +286,57 @@ test(facts_are_read_once_and_planned_once, Reads-Plans == 1-0) :-
     counted(reads, ( M:p(1, 5), M:q(1), M:odd(1, 2) ), Reads),
     counted(plans, ( M:even(1, 3), assertz(M:e(5, 6)), M:p(1, 6), M:even(2, 6) ), Plans).
 
+test(a_call_that_tabling_answers_keeps_its_inner_calls, Reads-Count == 0-21) :-
+    load_program(":- bmlp_table sg/2. sg(A,A). sg(A,B) :- child(P,A), child(Q,B), sg(P,Q).
+                  child(1,2). child(1,3). child(2,4). child(2,5). child(3,6). child(3,7).", M),
+    counted(reads, aggregate_all(count, M:sg(_, _), Count), Reads),
+    answered_by(M:sg/2, tabling),
+    answers_are(M:sg(2, _), [sg(2, 2), sg(2, 3)]),
+    answered_by(M:sg/2, matrices),
+    abolish_module_tables(M),
+    aggregate_all(count, M:sg(_, _), Count),
+    assertion(current_table(M:sg(2, 3), _)),
+    with_output_to(string(Text), bmlp_tables),
+    assertion(mentions(Text, ["both", "calls such as sg(_,_)"])).
+
+test(facts_with_variables_are_not_read, Reads-Count == 0-2000) :-
+    load_program(":- bmlp_table r/1. :- dynamic allows/3. r(0). r(Y) :- r(X), allows(X,Y,22).", M),
+    forall(between(1, 1999, Y), ( X is Y - 1, assertz(M:allows(X, Y, _)) )),
+    counted(reads, warnings_of(aggregate_all(count, M:r(_), Count), [Warning]), Reads),
+    assertion(mentions(Warning, ["allows(0,1,A)", "holds a variable"])),
+    retractall(M:allows(_, _, _)),
+    answers_are(M:r(_), [r(0)]),
+    answered_by(M:r/1, matrices).
+
+test(a_load_of_facts_is_not_heard_in_full) :-
+    chain(M, 2, ""),
+    with_budget(1000000, M:p(1, 2)),
+    statistics(inferences, Before),
+    forall(between(1, 20000, I), assertz(M:e(far, I))),
+    statistics(inferences, After),
+    assertion(After - Before < 5 * 20000).
+
+% A thread has its own call graph, without the thread-local predicates of other tests.
+test(a_call_checks_only_the_facts_below_it) :-
+    chain(M, 2, ":- bmlp_table q/1. q(a) :- !."),
+    thread_create(( warnings_of(( M:p(1, 2), assertz(M:e(2, 3)), M:p(1, 3), M:q(_) ), _),
+                    forall(between(1, 3, _), M:q(_)),
+                    statistics(inferences, Before),
+                    M:q(_),
+                    statistics(inferences, After),
+                    assertion(After - Before =< 6)
+                  ), Thread),
+    thread_join(Thread).
+
+test(an_inference_limit_does_not_keep_matrices_away) :-
+    chain(M, 400, ""),
+    with_budget(50000, ( forall(between(1, 60, Limit), ignore(call_with_inference_limit(M:p(400, Limit), Limit, _))),
+                         aggregate_all(count, M:p(_, _), _),
+                         abolish_module_tables(M),
+                         aggregate_all(count, M:p(_, _), _)
+                       )),
+    answered_by(M:p/2, matrices).
+
 test(a_helper_is_not_listed_for_a_few_answers, Count == 10) :-
     load_program(":- bmlp_table down/2. step(X,Y) :- between(1,3000000,X), plus(Y,1,X), msort([],_).
                   down(X,Y) :- step(X,Y). down(X,Y) :- down(X,Z), step(Z,Y).", M),
@@ -261,6 +360,15 @@ test(properties) :-
     assertion(mentions(Text, [M, "p/2", "matrices", "findall/3"])),
     raises(bmlp_table_property(p, _), type_error(predicate_indicator, p), []),
     raises(bmlp_table_property(_, colour(_)), domain_error(bmlp_table_property, _), []).
+
+test(who_did_the_work) :-
+    load_program(":- bmlp_table even/1, odd/1, step/2, idle/0. next(a,b). next(b,c). step(X,Y) :- next(X,Y). idle.
+                  even(a). even(Y) :- odd(X), step(X,Y). odd(Y) :- even(X), step(X,Y).", M),
+    forall(M:even(_), true),
+    forall(member(Indicator, [even/1, odd/1, step/2]), answered_by(M:Indicator, matrices)),
+    with_output_to(string(Text), bmlp_tables),
+    split_string(Text, "\n", "", Lines),
+    assertion(( member(Line, Lines), mentions(Line, [M, "idle/0", "not called"]) )).
 
 test(only_the_first_warnings_are_given) :-
     findall(Text, ( between(1, 9, N), format(string(Text), ":- bmlp_table p~d/0. p~d :- !. ", [N, N]) ), Texts),

@@ -12,6 +12,8 @@ table/ do the rest:
   | freshness   | drops the tables that a change affects |
   | definitions | describes predicates to the planner, which is in Go |
   | facts       | reads facts, and follows their changes |
+  | triples     | takes rdf/3 for a predicate of facts |
+  | monotonic   | knows when a monotonic predicate needs tables |
   | groups      | decides when matrices take over |
   | limits      | abandons tabling that costs too much |
   | depth       | keeps the library out of call_with_depth_limit/3 |
@@ -30,6 +32,7 @@ table/ do the rest:
 :- use_module(native, [wrap_system/3]).
 :- use_module('table/changes').
 :- use_module('table/entries').
+:- use_module('table/monotonic').
 :- use_module('table/report').
 :- use_module('table/routes', []).
 
@@ -183,6 +186,7 @@ wrap_table(Node) :-
                             )
                         )
                       )),
+    ( attribute(Goal, monotonic) -> notice_listeners ; true ),
     forget_notes(Node),
     new_epoch.
 

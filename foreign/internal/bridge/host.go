@@ -47,6 +47,7 @@ var definitionKinds = map[term.Term]prologlib.DefinitionKind{
 	term.Atom("undefined"): prologlib.Undefined, term.Atom("builtin"): prologlib.Builtin, term.Atom("meta"): prologlib.Meta,
 	term.Atom("plain"): prologlib.Plain, term.Atom("special"): prologlib.Special, term.Atom("protected"): prologlib.Protected,
 	term.Atom("transparent"): prologlib.Transparent, term.Atom("maintained"): prologlib.Maintained,
+	term.Atom("loose"): prologlib.Loose, term.Atom("triples"): prologlib.Plain,
 }
 
 func (j *job) Describe(ctx context.Context, module term.Atom, predicate term.Indicator) (prologlib.Definition, error) {
@@ -54,10 +55,11 @@ func (j *job) Describe(ctx context.Context, module term.Atom, predicate term.Ind
 	if err != nil {
 		return prologlib.Definition{}, err
 	}
-	parts := answer.(*term.Compound).Args // definition(Kind, Module, Tabled, HasFacts, Rules, Stamp, Modes)
+	parts := answer.(*term.Compound).Args // definition(Kind, Module, Tabled, HasFacts, Rules, Stamp, Modes, IsEmpty)
 	d := prologlib.Definition{
 		Kind: definitionKinds[parts[0]], Module: parts[1].(term.Atom),
 		Tabled: parts[2] == term.Atom("true"), HasFacts: parts[3] == term.Atom("true"), Stamp: parts[5],
+		IsEmpty: parts[7] == term.Atom("true"), Triples: parts[0] == term.Atom("triples"),
 	}
 	if modes, _ := term.Items(parts[6]); len(modes) > 0 {
 		d.Modes = modes

@@ -20,6 +20,7 @@ A module that is a variable is any(Module): the clause's own, or any that has th
 :- set_module(base(system)).
 :- use_module(changes).
 :- use_module(store).
+:- use_module(triples).
 
 %!  rule_items(+Node, -Items) is det.
 
@@ -136,7 +137,9 @@ call_item(builtin(Origin, Purity, Meta), Node, Goal, Head, Item) :-
     Node = Module:_,
     (   Origin == library,              % The program may yet define its own.
         Item = calls(Node)
-    ;   Purity == effect,
+    ;   Purity == triples,
+        Item = calls(rdf_db:rdf/3)
+    ;   Purity \== pure,
         \+ subsumes_term(format(atom(_), _, _), Goal),
         Item = effect
     ;   builtin_item(Goal, Meta, Module, Head, Item)
@@ -151,9 +154,11 @@ callee(Node, Callee) :-
     (   catch(predicate_property(Goal, defined), error(_, _), fail),      % This autoloads it.
         \+ attribute(Goal, dynamic),
         ( '$get_predicate_attribute'(Goal, imported, Module) -> true ; Module = Caller ),
-        ( attribute(Goal, foreign) ; is_library(Module), \+ attribute(Goal, multifile) )
+        ( attribute(Goal, foreign) ; is_library(Module), \+ attribute(Goal, multifile) ),
+        Goal = _:Head,
+        \+ is_triple_store(Module:Head)
     ->  ( attribute(Goal, system) -> Origin = system ; Origin = library ),
-        ( is_pure(Indicator) -> Purity = pure ; Purity = effect ),
+        ( is_pure(Indicator) -> Purity = pure ; reads_triples(Module:Head) -> Purity = triples ; Purity = effect ),
         ( '$get_predicate_attribute'(Goal, meta_predicate, Meta) -> true ; Meta = none ),
         Callee = builtin(Origin, Purity, Meta)
     ;   Callee = user

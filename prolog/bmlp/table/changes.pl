@@ -41,6 +41,7 @@ private(Token) where this thread sees what no other does.
 :- set_prolog_flag(optimise, true).
 :- use_module('../native', [wrap_system/3]).
 :- use_module(store).
+:- use_module(triples).
 
 :- public
     on_change/3, on_many_changes/2, after_load/0, after_compiled_load/1, reset/1, abolished/1, owned/2,
@@ -279,6 +280,8 @@ stamp(Node, Watch, Stamp) :-
         )
     ;   '$get_predicate_attribute'(Goal, imported, From)
     ->  Stamp = alias(From)
+    ;   is_triple_store(Goal)
+    ->  triples_stamp(Stamp)
     ;   attribute(Goal, dynamic)
     ->  dynamic_stamp(Goal, Watch, Stamp)
     ;   ( attribute(Goal, foreign) ; is_library(Module), \+ attribute(Goal, multifile) )

@@ -3,7 +3,7 @@
 The stamp of a definition is `fixed` where only loading code can change it, and
 is otherwise rules(Hash, Loose), where Loose says whether a fact holds a variable.
 A long predicate without rules is taken to have only ground facts: it is not
-scanned, and whoever reads its facts finds out.
+scanned, and unless a sample shows otherwise, whoever reads its facts finds out.
 */
 
 :- module(bmlp_definitions,
@@ -16,6 +16,7 @@ scanned, and whoever reads its facts finds out.
 :- use_module(changes).
 :- use_module(graph, [is_maintained/1]).
 :- use_module(store).
+:- use_module(triples).
 
 longest_scanned(1000).
 
@@ -23,7 +24,7 @@ longest_scanned(1000).
 %
 %   This is prologlib.Host's Describe.
 
-describe(Caller:Head, definition(Kind, Module, Tabled, HasFacts, Rules, Stamp, Modes)) :-
+describe(Caller:Head, definition(Kind, Module, Tabled, HasFacts, Rules, Stamp, Modes, IsEmpty)) :-
     (   predicate_property(Caller:Head, defined)          % This autoloads it.
     ->  home(Caller:Head, Module),
         kind(Module:Head, Kind)
@@ -31,6 +32,7 @@ describe(Caller:Head, definition(Kind, Module, Tabled, HasFacts, Rules, Stamp, M
         Kind = undefined
     ),
     truth(attribute(Module:Head, tabled), Tabled),
+    truth(( Kind == plain, \+ clause(Module:Head, _) ), IsEmpty),
     ( Kind == plain, least_or_greatest(Module:Head, Found) -> Modes = Found ; Modes = [] ),
     (   memberchk(Kind, [plain, special])
     ->  truth(( attribute(Module:Head, dynamic) ; \+ \+ ( clause(Module:Head, true), ground(Head) ) ), HasFacts),
@@ -40,7 +42,12 @@ describe(Caller:Head, definition(Kind, Module, Tabled, HasFacts, Rules, Stamp, M
         ;   Rules = [],
             rules_stamp([], Stamp)
         )
-    ;   HasFacts = false,
+    ;   Kind == loose
+    ->  HasFacts = true,
+        loose_fact(Module:Head, Rule),
+        Rules = [Rule],
+        ( attribute(Module:Head, dynamic) -> Stamp = rules(many, true) ; Stamp = fixed )
+    ;   truth(Kind == triples, HasFacts),
         Rules = [],
         Stamp = fixed
     ).
@@ -58,7 +65,9 @@ truth(Goal, Truth) :-
     ).
 
 kind(Module:Head, Kind) :-
-    (   (   attribute(Module:Head, foreign)
+    (   is_triple_store(Module:Head)
+    ->  Kind = triples
+    ;   (   attribute(Module:Head, foreign)
         ;   is_library(Module),
             \+ attribute(Module:Head, dynamic)
         )
@@ -74,6 +83,8 @@ kind(Module:Head, Kind) :-
     ->  Kind = maintained
     ;   is_special(Module:Head)
     ->  Kind = special
+    ;   is_loose(Module:Head)
+    ->  Kind = loose
     ;   Kind = plain
     ).
 
@@ -93,7 +104,7 @@ is_special(Module:Head) :-
 is_special(Goal) :-
     '$wrapped_predicate'(Goal, Wrappers),
     '$member'(Name-_, Wrappers),
-    \+ memberchk(Name, [table, bmlp]).
+    \+ memberchk(Name, [table, bmlp, monotonic]).
 
 % Modes has min or max for the one argument that has an answer mode, and index for the others.
 least_or_greatest(Module:General, Modes) :-
@@ -114,6 +125,24 @@ least_or_greatest(Module:General, Modes) :-
 index_all([]).
 index_all([index|Others]) :-
     index_all(Others).
+
+% A fact with a variable is a rule to Datalog, and a program cannot have so many. A sample
+% tells, so that the facts of such a predicate are not read in vain.
+is_loose(Goal) :-
+    longest_scanned(Longest),
+    clause_count(Goal, Count),
+    Count > Longest,
+    Goal = _:Head,
+    once(findnsols(100, Head-Body, clause(Goal, Body), Sample)),
+    findall(x, ( '$member'(Fact-true, Sample), \+ ground(Fact) ), Loose),
+    length(Loose, Found),
+    ( is_scanned(Goal) -> Found * Count > 100 * Longest ; Found > 0 ).
+
+loose_fact(Goal, Rule) :-
+    Rule = rule(_, _, (_ :- true)),
+    copy_term(Goal, Any),
+    once(( rule_of(Any, Found), subsumes_term(Rule, Found) )),
+    Rule = Found.
 
 is_scanned(Goal) :-
     (   '$get_predicate_attribute'(Goal, number_of_rules, Rules),
@@ -174,6 +203,8 @@ rules_stamp(Rules, rules(Hash, Loose)) :-
 %!  still_holds(+Goal, +Stamp) is semidet.
 
 still_holds(_, fixed).
+still_holds(Goal, empty) :-
+    \+ clause(Goal, _).
 still_holds(Caller:Head, rules(Hash, Loose)) :-
     home(Caller:Head, Module),
     rules(Module:Head, Rules),

@@ -152,6 +152,7 @@ reads(Node, Stage, Reads) :-
                 ( '$member'(Read, Nodes),
                   has_trait(incremental, Read),
                   \+ has_trait(tabled, Read),
+                  \+ reaches_trait(monotonic, Read),
                   \+ reaches_trait(effect, Read),
                   node_goal(Read, Goal)
                 ),
@@ -166,7 +167,8 @@ view(Node, Stage, View) :-
         Node = _:_/Arity,
         between(1, 2, Arity),
         node_goal(Node, Goal),
-        \+ attribute(Goal, incremental)
+        \+ attribute(Goal, incremental),
+        \+ reaches_trait(monotonic, Node)
     ->  bmlp_native:view_new(View)
     ;   View = none
     ).

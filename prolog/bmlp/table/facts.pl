@@ -7,6 +7,7 @@ a transaction for instance, gets a handle that is not kept.
 
 :- module(bmlp_facts,
           [ facts/3,                    % +Node, +Stamp, -Handle
+            triples/4,                  % +Node, +Stamp, -Handle, -Literals
             unread/3,                   % +Node, +Stamp, -Count
             answers/3,                  % +Node, +Limit, -Handle
             unlisted/3                  % +Node, +Format, +Arguments
@@ -16,6 +17,7 @@ a transaction for instance, gets a handle that is not kept.
 :- use_module(definitions).
 :- use_module(limits).
 :- use_module(store).
+:- use_module(triples).
 
 most_answers(5000000).
 
@@ -37,15 +39,30 @@ current_facts(Node, Watch, Stamp, Handle) :-
     ;   read_facts(Node, Watch, Stamp, Handle)
     ).
 
+%!  triples(+Node, +Stamp, -Handle, -Literals) is det.
+%
+%   As facts/3, for rdf/3. It has no log, so any change has it read again.
+
+triples(Node, Stamp, Handle, Literals) :-
+    (   common(facts(Node), read(Stamp, Literals, Handle))
+    ->  true
+    ;   Node = Module:_,
+        read_triples(Module, Triples, Literals),
+        bmlp_datalog:table_facts(Triples, Handle),
+        ( arg(3, Stamp, shared) -> set_common(facts(Node), read(Stamp, Literals, Handle)) ; true )
+    ).
+
 %!  unread(+Node, +Stamp, -Count) is det.
 %
 %   Count is how many clauses facts/3 would have to read.
 
 unread(Node, Stamp, Count) :-
-    (   (   common(facts(Node), read(Stamp, _, _))
-        ;   watch(Node, Watch),
-            is_logged(Node, Watch, Stamp, _)
-        )
+    (   common(facts(Node), read(Stamp, _, _))
+    ->  Count = 0
+    ;   Stamp = dynamic(triples(_), _, _, _, _)
+    ->  triple_count(Count)
+    ;   watch(Node, Watch),
+        is_logged(Node, Watch, Stamp, _)
     ->  Count = 0
     ;   node_goal(Node, Goal),
         clause_count(Goal, Count)

@@ -28,6 +28,7 @@ have the entry made again, `facts` or `rules` is put in the guard's place.
 :- use_module(depth).
 :- use_module(graph).
 :- use_module(store).
+:- use_module(triples).
 
 :- meta_predicate atomically(0).
 
@@ -50,6 +51,8 @@ unchanged(Polls) :-
 
 is_unchanged(generation(Goal, Generation)) :-
     '$get_predicate_attribute'(Goal, last_modified_generation, Generation).
+is_unchanged(triples(Generation)) :-
+    triples_are(Generation).
 is_unchanged(no_transaction) :-
     \+ current_transaction(_:_).
 is_unchanged(evaluating) :-
@@ -116,7 +119,7 @@ catch_up(Then) :-
     ->  (   own_fact(touched(_))
         ->  forall('$member'(cell(Node, _, _, _, _), Cells), restamp(Node))
         ;   restamp_changed(Cells),
-            forall('$member'(cell(Node, _, _, _, local), Cells), restamp(Node))
+            forall(( '$member'(cell(Node, _, _, _, Care), Cells), ( Care == local ; Care == triples ) ), restamp(Node))
         ),
         ignore(restamp(anything))
     ;   own_facts(Node, node(Node), Nodes),
@@ -136,11 +139,13 @@ catch_up(Then) :-
     open_guard(Guard, Epoch).
 
 % A cell repeats what the store says of a dynamic predicate, as a list is quicker to
-% run through. Care is `local`, `always`, `if_hot` or `if_others` for when to poll it.
+% run through. Care is `local`, `triples`, `always`, `if_hot` or `if_others` for when to poll it.
 cell(Node, cell(Node, Goal, Watch, Generation, Care)) :-
     own(node(Node), Watch-dynamic(Generation, _, View, _, _)),
     node_goal(Node, Goal),
-    (   attribute(Goal, thread_local)
+    (   Generation = triples(_)
+    ->  Care = triples
+    ;   attribute(Goal, thread_local)
     ->  Care = local
     ;   View \== shared
     ->  Care = always
@@ -153,8 +158,8 @@ cell(Node, cell(Node, Goal, Watch, Generation, Care)) :-
 
 restamp_changed([]).
 restamp_changed([Cell|Cells]) :-
-    Cell = cell(Node, Goal, _, Generation, _),
-    (   '$get_predicate_attribute'(Goal, last_modified_generation, Generation)
+    Cell = cell(Node, Goal, _, Generation, Care),
+    (   ( Care == triples ; '$get_predicate_attribute'(Goal, last_modified_generation, Generation) )
     ->  true
     ;   restamp_facts(Node, Now)
     ->  nb_setarg(4, Cell, Now)
@@ -171,13 +176,14 @@ restamp_facts(Node, Generation) :-
 open_guard(Guard, Epoch) :-
     arg(5, Guard, Cells),
     polls(Cells, Generations),
+    findall(Poll, ( '$member'(cell(Node, _, _, Poll, triples), Cells), note_polled(Node) ), Triples),
     (   Generations = [_, _, _, _|_]
     ->  findall(module(Module, unknown), '$member'(generation(Module:_, _), Generations), Unsorted),
         sort(Unsorted, Modules),
         compound_name_arguments(First, polls, Modules),
         compound_name_arguments(Each, polls, Generations),
-        Facts = [many(box(First), Each)]
-    ;   Facts = Generations
+        Facts = [many(box(First), Each)|Triples]
+    ;   '$append'(Generations, Triples, Facts)
     ),
     (   ( is_unannounced ; own_fact(pending(_)) )
     ->  Polls = [evaluating|Facts]
@@ -193,8 +199,9 @@ open_guard(Guard, Epoch) :-
 
 polls([], []).
 polls([cell(Node, Goal, Watch, Generation, Care)|Cells], Polls) :-
-    writer(Watch, Writer),
-    (   ( Care == local ; Care == always ; Writer == others ; Writer == self, Care == if_hot )
+    (   Care \== triples,
+        writer(Watch, Writer),
+        ( Care == local ; Care == always ; Writer == others ; Writer == self, Care == if_hot )
     ->  Polls = [generation(Goal, Generation)|Rest],
         note_polled(Node)
     ;   Polls = Rest
@@ -393,7 +400,7 @@ is_newer_below(Table) :-
     baseline(Module, Baseline),
     untracked_stamp(Table, _-Stamp),
     ( Stamp = static(Generation, _, _) ; Stamp = dynamic(Generation, _, _, _, _) ),
-    Generation > Baseline,
+    ( Generation = triples(_) -> true ; Generation > Baseline ),
     !.
 
 % Gives Node-Stamp for each node below a table. Changes that SWI-Prolog tracks are left out.

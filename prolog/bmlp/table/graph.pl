@@ -11,7 +11,7 @@ is Module:Name/Arity, or `anything`, which leads to every dynamic predicate. The
 The traits are:
 
   - dynamic, and incremental where SWI-Prolog reports its changes to incremental tables;
-  - tabled, and tracking where SWI-Prolog keeps its tables fresh; shared;
+  - tabled, and tracking where SWI-Prolog keeps its tables fresh; shared; monotonic;
   - exposed, where a table that is not tracking can reach the node;
   - polled, once calls have had to compare its generation, and unknown for `anything`;
   - inspected, effect and writes, as calls.pl finds them.
@@ -37,6 +37,7 @@ The traits are:
 :- use_module(calls).
 :- use_module(changes).
 :- use_module(store).
+:- use_module(triples).
 
 has_trait(Trait, Node) :-
     own(is(Trait, Node), _).
@@ -59,15 +60,17 @@ has_answer_modes(Module:Head, Module:Variant, Moded) :-
 
 %!  is_maintained(+Goal) is semidet.
 %
-%   Only tabling can answer. It alone passes new answers on to monotonic tables and to
-%   listeners, and makes an incremental table depend on the clauses of a dynamic one.
+%   Only tabling can answer. It alone makes an incremental table depend on the clauses of a
+%   dynamic one, and a monotonic table that is not declared may have any listener.
 
 is_maintained(Goal) :-
-    (   attribute(Goal, monotonic)
-    ->  true
-    ;   attribute(Goal, tabled),
-        attribute(Goal, dynamic),
-        attribute(Goal, incremental)
+    attribute(Goal, tabled),
+    (   attribute(Goal, dynamic)
+    ->  ( attribute(Goal, incremental) -> true ; attribute(Goal, monotonic) )
+    ;   attribute(Goal, monotonic),
+        Goal = Module:Head,
+        functor(Head, Name, Arity),
+        \+ bmlp_datalog:declared_table(Module:Name/Arity)
     ).
 
 %!  add_node(+Node, -NewNodes) is det.
@@ -86,7 +89,7 @@ read_again(Node, New) :-
     own_facts(Callee, calls(Node, Callee), Callees),
     forall('$member'(Callee, Callees), forget_own(called_by(Callee, Node))),
     forget_own(calls(Node, _)),
-    forall('$member'(Trait, [dynamic, incremental, tabled, tracking, shared, effect, writes]),
+    forall('$member'(Trait, [dynamic, incremental, tabled, tracking, shared, monotonic, effect, writes]),
            forget_own(is(Trait, Node))),
     own_facts(Item, given(Node, Item), Given),
     growing(( read_node(Node), add_items(Given, Node) ), New).
@@ -184,6 +187,8 @@ is_tracked(Tabling) :-
 tabling_trait(_, Node, effect) :-
     node_goal(Node, Goal),
     ( is_maintained(Goal) ; attribute(Goal, transparent) ).
+tabling_trait(Tabling, _, monotonic) :-
+    memberchk(monotonic, Tabling).
 tabling_trait(Tabling, Node, Trait) :-
     memberchk(tabled, Tabling),
     node_goal(Node, Module:Head),
@@ -206,8 +211,8 @@ items(alias(Module), _:Indicator, [calls(Target)|Passes]) :-
     own_facts(passes(P, E, M), passes(Target, P, E, M), Passes).
 items(static(_, _, _), Node, Items) :-
     defined_items(Node, Items).
-items(dynamic(_, _, _, _, _), Node, Items) :-
-    defined_items(Node, Items).
+items(dynamic(Generation, _, _, _, _), Node, Items) :-
+    ( Generation = triples(_) -> Items = [] ; defined_items(Node, Items) ).
 items(anything(_, _), _, Items) :-
     findall(calls(Node), changeable(Node), Items).
 
@@ -225,6 +230,8 @@ defined_items(Node, Items) :-
             Items,
             Own).
 
+changeable(rdf_db:rdf/3) :-
+    is_triple_store(rdf_db:rdf(_, _, _)).
 changeable(Module:Name/Arity) :-
     module_property(Module, class(user)),
     \+ is_library(Module),

@@ -10,7 +10,8 @@ A group is a term that is changed in place, and belongs to one thread. Its field
   - members, the nodes of those predicates, and reach, all the nodes below them, once
     they have been needed;
   - traits: `mixed` if a plain table is part of the recursion, `shared` if a table below
-    is shared, `incremental`, and `open` once there has been a call with no argument bound;
+    is shared, `incremental`, monotonic(Tables) if anything below is monotonic, and `open`
+    once there has been a call with no argument bound;
   - stage: `waiting`, `refused` until the facts change, `tabling` until the rules
     do, or matrices(Snapshot, Needs, Asked), where Asked is a trie of past calls;
   - spent, what tabling has cost since the stamps had the hash period;
@@ -44,6 +45,7 @@ A group is a term that is changed in place, and belongs to one thread. Its field
 :- use_module(graph).
 :- use_module(report).
 :- use_module(store).
+:- use_module(triples).
 
 :- initialization(create_prolog_flag(bmlp_table_budget, auto, [type(term), keep(true)]), now).
 
@@ -107,6 +109,10 @@ trait(incremental, [Node|_], _) :-
     has_trait(tracking, Node).
 trait(shared, [Node|_], _) :-
     reaches_trait(shared, Node).
+trait(monotonic(Tables), [Node|_], _) :-
+    reaches_trait(monotonic, Node),
+    below(Node, Nodes),
+    findall(Table, ( '$member'(Table, Nodes), has_trait(monotonic, Table), has_trait(tabled, Table) ), Tables).
 
 group_is(Trait, Group) :-
     field(traits, Group, Traits),
@@ -155,12 +161,25 @@ turns_down(plan(Handle, _, _, Needs), Module:Head) :-
 
 wait_again(Group) :-
     field(size, Group, Size),
-    fixed_or(updating(Size), Price),
+    updates_at_stake(Group, Times),
+    fixed_or(updating(Size), Once),
+    Price is Times * Once,
     set_field(stage, Group, waiting),
     set_field(spent, Group, 0),
     set_field(period, Group, none),
     set_field(declining, Group, false),
     set_field(price, Group, Price).
+
+% A monotonic table, once filled, follows changes for far less than an update costs. So each time
+% that the number of updates doubles, tabling may spend what they all have.
+updates_at_stake(Group, Times) :-
+    (   group_is(monotonic(_), Group)
+    ->  field(number, Group, Number),
+        ( own(updates(Number), Before) -> Count is Before + 1 ; Count = 1 ),
+        set_own(updates(Number), Count),
+        ( Count /\ (Count - 1) =:= 0 -> Times = Count ; Times = 1 )
+    ;   Times = 1
+    ).
 
 fixed_or(Work, Price) :-
     (   current_prolog_flag(bmlp_table_budget, Fixed),
@@ -202,8 +221,8 @@ steps(Group, Goal, Urgency) :-
     stamps(Reach, Stamps),
     variant_hash(Stamps, Now),
     set_field(period, Group, Now),
-    (   common(built(Members), built(Stamps, Plan, Snapshot, Size))
-    ->  use(Group, Plan, Snapshot, Size)
+    (   common(built(Members), built(Stamps, Plan, Snapshot, Size, Needs))
+    ->  use(Group, Plan, Snapshot, Size, Needs)
     ;   Urgency == gradual,
         \+ field(plan, Group, none),
         \+ ( Period == none, field(last, Group, none) ),
@@ -326,21 +345,23 @@ source(Module:Head, Stamps, Module:Name/Arity, Stamp) :-
                 *******************************/
 
 build(Group, Urgency, Plan, Stamps) :-
-    Plan = plan(Handle, _, Sources, _),
+    Plan = plan(Handle, _, Sources, Needs),
     helper_limit(Group, Urgency, Limit),
     field(members, Group, Members),
     (   helper_answers(Sources, Limit, Handles)
-    ->  stored_facts(Sources, Stamps, Handles),
-        (   common(built(Members), built(_, _, Previous, _))
+    ->  stored_facts(Sources, Stamps, Handles, Exact),
+        (   common(built(Members), built(_, _, Previous, _, _))
         ->  true
         ;   field(last, Group, Previous)
         ),
         bmlp_datalog:table_build(Handle, Handles, Previous, Snapshot, Size),
+        forall('$member'(exact(Literals), Exact), check_literals(Snapshot, Literals)),
+        '$append'(Exact, Needs, All),
         (   ( in_transaction ; is_unannounced ; memberchk(_-dynamic(_, _, private(_), _, _), Stamps) )
         ->  true
-        ;   set_common(built(Members), built(Stamps, Plan, Snapshot, Size))
+        ;   set_common(built(Members), built(Stamps, Plan, Snapshot, Size, All))
         ),
-        use(Group, Plan, Snapshot, Size)
+        use(Group, Plan, Snapshot, Size, All)
     ;   ignore(from_allowance(Group, Limit)),
         field(spent, Group, Spent),
         Price is 8 * max(Spent, Limit),
@@ -370,17 +391,31 @@ helper_answers([Source|Sources], Limit, [Handle|Handles]) :-
     ),
     helper_answers(Sources, Limit, Handles).
 
-stored_facts([], _, []).
-stored_facts([Source|Sources], Stamps, [Handle|Handles]) :-
+% Needs has exact(Literals) for each source that is rdf/3.
+stored_facts([], _, [], []).
+stored_facts([Source|Sources], Stamps, [Handle|Handles], Needs) :-
     (   Source = facts(Goal)
     ->  source(Goal, Stamps, Node, Stamp),
-        facts(Node, Stamp, Handle)
-    ;   true
+        (   is_triple_store(Goal)
+        ->  triples(Node, Stamp, Handle, Literals),
+            Needs = [exact(Literals)|Rest]
+        ;   facts(Node, Stamp, Handle),
+            Needs = Rest
+        )
+    ;   Needs = Rest
     ),
-    stored_facts(Sources, Stamps, Handles).
+    stored_facts(Sources, Stamps, Handles, Rest).
 
-use(Group, Plan, Snapshot, Size) :-
-    Plan = plan(_, _, _, Needs),
+check_literals(Snapshot, Literals) :-
+    bmlp_datalog:table_literals(Snapshot, Values),
+    (   '$member'(Value, Values),
+        \+ is_exact(Value, Literals)
+    ->  format(string(Message), "rdf/3 takes ~q for a pattern, and finds other triples than those that hold it", [Value]),
+        throw(error(domain_error(datalog, rdf/3), context(_, Message)))
+    ;   true
+    ).
+
+use(Group, Plan, Snapshot, Size, Needs) :-
     trie_new(Asked),
     set_field(plan, Group, Plan),
     set_field(last, Group, Snapshot),

@@ -16,6 +16,7 @@
 :- set_module(base(system)).
 :- use_module(changes).
 :- use_module(freshness).
+:- use_module(monotonic).
 :- use_module(store).
 
 most_warnings(4).
@@ -196,6 +197,10 @@ property(reason(Reason), Node) :-
     ->  true
     ;   common(reason(Node), Found)
     ->  true
+    ;   node_goal(Node, Goal),
+        attribute(Goal, monotonic),
+        has_listener(Node)
+    ->  Found = "it is monotonic and has a listener, which only tabling can tell of new answers"
     ;   unmet_flag(Node, Found)
     ),
     Reason = Found.

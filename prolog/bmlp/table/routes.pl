@@ -28,8 +28,10 @@ its own. So the calls that tabling makes within its group stay with tabling.
 :- use_module(graph).
 :- use_module(groups).
 :- use_module(limits).
+:- use_module(monotonic).
 :- use_module(report).
 :- use_module(store).
+:- use_module(triples).
 
 :- public start/6, enumerate/4, without_attributes/2, work/3.
 
@@ -91,7 +93,7 @@ new_call(Entry, Goal, Tabled, Action) :-
         arg(1, Tabled, Context),
         enter_goals(Node, Head, Context),
         Action = tabling
-    ;   is_inside(Route)
+    ;   ( is_inside(Route) ; group_is(monotonic(Tables), Route), needs_tables(Tables) )
     ->  Action = tabling
     ;   field(stage, Route, matrices(Snapshot, Needs, Asked))
     ->  from_matrices(Snapshot, Needs, Asked, Entry, Goal, Tabled, Action)
@@ -132,7 +134,7 @@ unfinished(Status, Table, Skeleton, Entry, Goal, Tabled, Action) :-
     implementation(Goal, Closure, Clauses),
     arg(2, Entry, Route),
     Begun = bmlp_routes:start(Closure, Goal, Worker, Table, Status, Skeleton),
-    (   ( atom(Route) ; is_inside(Route) )
+    (   is_for_tabling(Route)
     ->  notice_predicates,
         Worker = Context:call(Clauses),
         Action = Begun
@@ -156,11 +158,9 @@ implementation(Goal, Closure, Clauses) :-
 
 fill_again(Entry, Goal, Tabled, Action) :-
     arg(2, Entry, Route),
-    (   atom(Route)
+    (   is_for_tabling(Route)
     ->  notice_predicates,
         Action = tabling
-    ;   is_inside(Route)
-    ->  Action = tabling
     ;   field(stage, Route, matrices(Snapshot, Needs, _))
     ->  (   takes(Needs, Snapshot, Goal)
         ->  fill_from(Snapshot, Entry, Goal),
@@ -177,6 +177,11 @@ fill_again(Entry, Goal, Tabled, Action) :-
         wait(Route, Entry, Goal, Tabled, Action)
     ;   wait(Route, Entry, Goal, Tabled, Action)
     ).
+
+% A table is to be filled, and matrices may not do it. They would leave out the dependencies of a monotonic one.
+is_for_tabling(Route) :-
+    ( atom(Route) ; is_inside(Route) ; group_is(monotonic(_), Route) ),
+    !.
 
 % The route may have changed, and with it what the call reads.
 again(Entry, Goal, Tabled, Action) :-
@@ -309,6 +314,9 @@ from_matrices(Snapshot, Needs, Asked, Entry, Goal, Tabled, Action) :-
     Goal = Module:Head,
     (   \+ takes(Needs, Snapshot, Goal)
     ->  declined(Entry, Goal, Tabled, Action)
+    ;   group_is(monotonic(Tables), Group)
+    ->  owe_table(Goal, Tables),
+        directly(Snapshot, Entry, Goal, Tabled, Action)
     ;   \+ trie_lookup(Asked, Goal, _)
     ->  trie_insert(Asked, Goal, once),
         directly(Snapshot, Entry, Goal, Tabled, Action)
@@ -330,6 +338,9 @@ takes([Need|Needs], Snapshot, Goal) :-
     ->  \+ ( current_prolog_flag(Flag, Other), Other \== Value )
     ;   Need == new_values
     ->  \+ has_inference_limit          % The answers may be endless, and matrices make no inferences.
+    ;   Need = exact(Literals)
+    ->  Goal = _:Head,
+        \+ ( compound(Head), arg(_, Head, Argument), \+ is_exact(Argument, Literals) )
     ;   Goal = Module:Head,
         catch(bmlp_datalog:table_takes(Snapshot, Module, Head), error(_, _), fail)
     ),
@@ -476,12 +487,11 @@ ensure_table(Route, Entry, Goal, Caller, Depth) :-
     ->  Goal = _:Head,
         arg(5, Entry, Node),
         enter_goals(Node, Head, Caller)
-    ;   (   atom(Route)
+    ;   (   is_for_tabling(Route)
         ;   \+ term_attvars(Goal, [])
         ;   has_answer_modes(Goal, _, _)
         ;   status(Goal, Status),
             ( Status == complete ; \+ atom(Status) )
-        ;   is_inside(Route)
         )
     ->  true
     ;   field(stage, Route, matrices(Snapshot, Needs, _)),

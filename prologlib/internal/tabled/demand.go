@@ -53,14 +53,18 @@ func (p *Plan) DemandOf(name Name, args []term.Term) (d *Demand, fact term.Term)
 	if !p.demanded[m.predicate] {
 		return nil, nil
 	}
+	if bound := m.boundOf(args); len(bound) > 0 {
+		fact = terms.Apply(seed, bound)
+	}
+	return p.demandOf(m), fact
+}
+
+func (p *Plan) demandOf(m mode) *Demand {
 	known, ok := p.demands.Load(m)
 	if !ok {
 		known, _ = p.demands.LoadOrStore(m, p.newDemand(m))
 	}
-	if bound := m.boundOf(args); len(bound) > 0 {
-		fact = terms.Apply(seed, bound)
-	}
-	return known.(*Demand), fact
+	return known.(*Demand)
 }
 
 func (m mode) boundOf(args []term.Term) (bound []term.Term) {

@@ -27,6 +27,7 @@ const (
 	Protected        // by clauses that cannot be read
 	Transparent      // by clauses that depend on the module of the call
 	Maintained       // by clauses whose tables the host must keep up to date itself
+	Loose            // by many facts, of which Rules has one that holds a variable
 )
 
 // A Definition is what a call in some module reaches.
@@ -40,6 +41,10 @@ type Definition struct {
 	// Rules are all its clauses but the ground facts, each as Head :- Body.
 	Rules    []term.Clause
 	HasFacts bool
+	// IsEmpty is set if it has no clause at all, for now.
+	IsEmpty bool
+	// Triples is set for rdf/3, whose facts are looked up by more than unification.
+	Triples bool
 	// Stamp lets the host tell later whether the definition has changed.
 	Stamp term.Term
 }
@@ -99,6 +104,8 @@ type graph struct {
 	reached  map[Name]*predicate // by the module of the call
 	defined  map[Name]*predicate // by the module of the definition
 	uses     []Use
+	// hasDropped is set once a dead rule has been removed.
+	hasDropped bool
 }
 
 func newGraph(describe Describer) *graph {

@@ -193,7 +193,7 @@ func (h *helpers) call(r *rule, g *goal, b bindings, open bool) (refusal *Refusa
 // isDatalogCycle reports whether recursion through the predicates ends, with ground answers.
 func isDatalogCycle(cycle []*predicate) bool {
 	return slices.ContainsFunc(cycle, func(p *predicate) bool { return p.Tabled }) &&
-		!slices.ContainsFunc(cycle, func(p *predicate) bool { return p.outsideDatalog() != nil })
+		!slices.ContainsFunc(cycle, func(p *predicate) bool { return p.outsideDatalog() != nil || p.hasStructure() })
 }
 
 func (h *helpers) builtin(r *rule, g *goal, b bindings, open bool) (bindings, *Refusal) {

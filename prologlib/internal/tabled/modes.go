@@ -44,7 +44,9 @@ func (p *predicate) declaration(name term.Atom) term.Clause {
 }
 
 // ChecksCalls reports whether CheckCall can refuse anything.
-func (p *Plan) ChecksCalls() bool { return p.NeedsBoundArguments || p.hasModes }
+func (p *Plan) ChecksCalls() bool {
+	return p.NeedsBoundArguments || p.hasModes || p.hasStructures && p.HasDemands()
+}
 
 // CheckCall refuses a call whose answers might not be ground, or that leads to a test of an
 // unbound variable. So it does one that gives a value for an answer mode, which is an error in Prolog.
@@ -60,9 +62,17 @@ func (p *Plan) CheckCall(name Name, args []term.Term) *Refusal {
 	}
 	known, ok := p.modes.Load(m)
 	if !ok {
-		known, _ = p.modes.LoadOrStore(m, p.checkMode(m, map[mode]bool{}))
+		known, _ = p.modes.LoadOrStore(m, p.checkCall(m))
 	}
 	return known.(*Refusal)
+}
+
+func (p *Plan) checkCall(m mode) *Refusal {
+	refusal := p.checkMode(m, map[mode]bool{})
+	if refusal == nil && p.hasStructures && p.demanded[m.predicate] && deepening(p.demandOf(m).Rules) != nil {
+		return &Refusal{Reason: "the call of " + m.name.String() + " may lead to terms that nest ever deeper"}
+	}
+	return refusal
 }
 
 func (p *predicate) refuseBoundMode() *Refusal {

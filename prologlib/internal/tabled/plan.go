@@ -1,6 +1,7 @@
 package tabled
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -32,6 +33,8 @@ type Plan struct {
 	owners   []*predicate
 	demanded map[*predicate]bool
 	hasModes bool
+	// hasStructures is set if some rule builds a structure or takes one apart.
+	hasStructures bool
 	// These map a mode to its *Refusal, and to its *Demand.
 	modes, demands sync.Map
 }
@@ -138,6 +141,17 @@ type planner struct {
 // facts yet. An error is that of describe or compile.
 func New(root Name, describe Describer, compile func(*Plan) error) (*Plan, error) {
 	g := newGraph(describe)
+	plan, err := g.plan(root, compile)
+	if err != nil || plan.Refusal == nil && !plan.NeedsBoundArguments {
+		return plan, err
+	}
+	if g.dropDeadRules(g.lookUp(root), map[*predicate]bool{}); !g.hasDropped {
+		return plan, g.err
+	}
+	return g.plan(root, compile)
+}
+
+func (g *graph) plan(root Name, compile func(*Plan) error) (*Plan, error) {
 	pl := &planner{root: g.lookUp(root), helpers: helpers{exits: map[entry]groundness{}}, seen: map[*predicate]bool{}}
 	pl.Plan = &Plan{Root: root.Indicator, module: pl.root.name.Module, placed: map[Name]*predicate{}}
 	refusal := pl.place(pl.root)
@@ -145,6 +159,9 @@ func New(root Name, describe Describer, compile func(*Plan) error) (*Plan, error
 		if pl.originals[i] != nil {
 			refusal = pl.checkMeaning(pl.owners[i], pl.originals[i])
 		}
+	}
+	if refusal == nil {
+		refusal = cmp.Or(pl.checkTriples(), pl.checkNesting())
 	}
 	if refusal == nil && pl.ChecksCalls() {
 		refusal = pl.checkMode(mode{pl.root, pl.root.mostBound()}, map[mode]bool{})
@@ -206,7 +223,7 @@ func (pl *planner) place(p *predicate) *Refusal {
 
 // isBetterAsHelper reports whether the host can make a predicate's values at little cost, and in its own way.
 func (p *predicate) isBetterAsHelper() bool {
-	return !p.Tabled && p.uses((*goal).makesValues) && !p.calls(func(other *predicate) bool { return other.Tabled }, map[*predicate]bool{})
+	return !p.Tabled && (p.uses((*goal).makesValues) || p.hasStructure()) && !p.calls(func(other *predicate) bool { return other.Tabled }, map[*predicate]bool{})
 }
 
 func (pl *planner) placeClauses(p *predicate) *Refusal {
@@ -220,6 +237,9 @@ func (pl *planner) placeClauses(p *predicate) *Refusal {
 		body := r.translate(pl.nameOf)
 		if !r.isFact() && r.outsideDatalog(p.name.Name, noneGround(p.name.Arity)) != nil {
 			body = withBound(r.boundBy(p.mostBound()), body)
+		}
+		if r.hasStructure() {
+			pl.hasStructures, pl.MakesValues = true, true
 		}
 		pl.addRule(p, r, terms.Apply(pl.nameOf(p).Name, r.head), body)
 		for _, g := range r.leaves {
@@ -326,6 +346,8 @@ func lookBehind(p *predicate, behind map[*predicate]bool) (refusal *Refusal) {
 	for _, r := range p.rules() {
 		for _, g := range r.leaves {
 			switch {
+			case g.kind == userCall && g.callee.Triples:
+				refusal = r.refuse("%v takes a literal for a pattern, and so cannot be listed in a helper", g.pred)
 			case g.kind == userCall && g.callee.Kind == Undefined:
 				refusal = r.refuse("%v is not defined", g.pred)
 			case g.kind == userCall:

@@ -44,7 +44,8 @@ var kindReasons = map[Kind]string{
 	Special:     "%v has answer modes other than one min or max, table limits, => rules or a wrapper, which are outside Datalog",
 	Protected:   "the clauses of %v cannot be read while the flag protect_static_code or iso is set",
 	Transparent: "%v is a meta-predicate or is module-transparent, so its arguments depend on the caller's module",
-	Maintained:  "%v is monotonic, or both dynamic and incremental, and only tabling can keep such tables up to date",
+	Maintained:  "only tabling can keep the tables of %v up to date, as it is dynamic and incremental, or monotonic and either dynamic or under table/1",
+	Loose:       "a fact holds a variable, and %v has too many facts to take as rules",
 }
 
 func (p *predicate) refuseKind() *Refusal {

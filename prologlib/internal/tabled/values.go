@@ -13,7 +13,7 @@ import (
 
 // values says where a program could take its constants otherwise than the host does.
 type values struct {
-	// MakesValues is set if answers may hold numbers that no fact or rule has.
+	// MakesValues is set if answers may hold numbers or structures that no fact or rule has.
 	MakesValues bool
 	// formulas are evaluated, or compared in the standard order of terms.
 	formulas []term.Term

@@ -185,7 +185,11 @@ func (t *table) refresh(s *machine.Solver) {
 	t.snapshot = t.ask(s, "table_build", plan.Args[0], term.List(handles...), t.snapshot)[3]
 	t.plan, t.uses = plan, nil
 	for _, u := range uses {
-		t.uses = append(t.uses, t.useOf(predicateIn(s, u)))
+		found := t.useOf(predicateIn(s, u))
+		if u.(*term.Compound).Args[1] == term.Atom("empty") {
+			found.rules = -1 // A fact is enough to need a new plan.
+		}
+		t.uses = append(t.uses, found)
 	}
 }
 
@@ -275,8 +279,10 @@ func (h *host) Describe(_ context.Context, module term.Atom, name term.Indicator
 	if at := slices.IndexFunc(h.tables.declared, func(t *table) bool { return t.pred == p }); at >= 0 {
 		d.Kind, d.Modes = readModes(h.tables.declared[at].modes)
 	}
+	d.IsEmpty = true
 	err = h.s.Guard(func() {
 		p.Each(func(c *machine.Clause) {
+			d.IsEmpty = false
 			if c.IsGroundFact() {
 				return
 			}
