@@ -23,7 +23,8 @@ func CheckClause(clause term.Clause) (ClauseInfo, error) { return checkAlone(cla
 
 // CheckPrologClause is [CheckClause] for a clause that must mean what it does in
 // Prolog with tabling. It also refuses a test or a negation that comes before
-// its variables are bound, and a body that leaves a head variable unbound.
+// its variables are bound, and a body that leaves a head variable unbound. Whether
+// a recursion over structures ends depends on the other clauses, and is not checked.
 //
 // Low-level: this serves bmlp's other packages, and few programs need it.
 func CheckPrologClause(clause term.Clause) (ClauseInfo, error) { return checkAlone(clause, true) }

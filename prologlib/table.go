@@ -120,7 +120,7 @@ func planAdmits(c *call) (Answers, error) {
 		return nil, err
 	}
 	name, args, err := c.plannedGoal(plan)
-	return holds(err == nil && plan.CheckCall(name, args) == nil), err
+	return holds(err == nil && plan.Suits(args) && plan.CheckCall(name, args) == nil), err
 }
 
 func factsHandle(f *tabled.Facts) term.Term { return &term.Blob{Kind: "bmlp_facts", Value: f} }
@@ -211,10 +211,11 @@ func (c *call) plannedGoal(plan *tabled.Plan) (name tabled.Name, args []term.Ter
 }
 
 // tableTakes is table_takes(+Snapshot, +Module, +Head). It holds if the call binds
-// enough arguments for its answers to be ground, and only to constants of the program.
+// enough arguments for its answers to be ground, and only to constants of the program,
+// and is no pattern that tabling would answer sooner.
 func tableTakes(c *call) (Answers, error) {
 	s, name, args, err := c.tableGoal()
-	return holds(err == nil && s.plan.CheckCall(name, args) == nil && len(s.unknownConstants(args)) == 0), err
+	return holds(err == nil && s.plan.Suits(args) && s.plan.CheckCall(name, args) == nil && len(s.unknownConstants(args)) == 0), err
 }
 
 // withTableGoal runs work on the goal of the arguments, and counts its time.

@@ -35,6 +35,17 @@ within("p(X,N) :- n(X), aggregate_all(sum(Y), (n(Y), Y =< X), N).").
 within("p(X,Y) :- n(X), Y = X ; p(X,Z), Z < 5, succ(Z,Y).").
 within("p(X,Y) :- n(X), between(X,3,Y), memberchk(Y,[2,3]).").
 within(":- table d(_,_,min). d(X,X,0). d(X,Y,N) :- d(X,Z,M), e(Z,Y), N is M+1. p(Y,N) :- d(a,Y,M), N = M.").
+% Structures whose depth has a bound.
+within("p(X,[Y]) :- e(X,Y).").
+within("p(X,to(Y)) :- e(X,Y). p(X,to(Y)) :- p(X,to(Z)), e(Z,Y).").
+within("p(X,S) :- e(X,Y), S = f(X,g(Y)). p(X,Y) :- p(X,f(_,g(Y))).").
+within("p(X,S) :- S = f(Y), e(X,Y). p(f(Y),X) :- p(X,f(Y)), e(X,_).").
+within("p(X,Y) :- e(X,Y). p(f(X),Y) :- p(X,Y), e(X,_).").
+within(":- table q/1. q(f(X,Y)) :- e(X,Y). p(X,Y) :- q(f(X,Y)), \\+ q(f(Y,_)) ; q(Y), e(X,b), Y \\= f(X,_).").
+within(":- table q/1. q(f(X,Y)) :- e(X,Y). p(X,N) :- e(X,_), aggregate_all(count, q(f(X,_)), N).").
+within(":- table id/2. id(X,X). p(X,Y) :- e(X,Z), id(f(Z),Y).").
+within("p(X,at(X)) :- n(X). p(X,at(N)) :- p(X,at(M)), M < 4, N is M + 1.").
+within("p(X,Y) :- l(X,Y). p(X,Y) :- p(X,[_|Y]). l(a,[1,2,c]).").
 % A rule that cannot fire is no obstacle.
 within(":- dynamic guess/1. p(X,Y) :- e(X,Y). p(X,Y) :- guess(X), atom_length(X,Y), !.").
 within(":- dynamic guess/1. p(X,Y) :- e(X,Y). p(X,_) :- e(X,_), h(X), once(n(X)). h(X) :- guess(X).").
@@ -49,7 +60,10 @@ within("p(X,Y) :- e(X,Y), h(X). h(X) :- \\+ e(X,a), e(X,_).").
 
 % outside(Text, Reason)
 outside("p(X,Y) :- e(X,Y), !.", "a cut").
-outside("p(X,[Y]) :- e(X,Y).", "a list or structure").
+outside("p(X,[X]) :- e(X,_). p(Y,[Y|L]) :- p(X,L), e(X,Y), X @< Y.", "ever deeper").
+outside("p(X,X) :- e(X,_). p(Y,T) :- p(X,S), e(X,Y), X @< Y, T = f(S).", "ever deeper").
+outside("p(X,f(_)) :- e(X,_).", "would not be ground").
+outside("p(X,Y) :- Z = f(W), Z \\== f(a), e(X,W), e(W,Y).", "comes before").
 outside(":- dynamic guess/1. p(X,_) :- e(X,b), !, guess(X). p(X,Y) :- e(X,Y).", "a cut").
 outside("p(X,Y) :- Z \\== a, e(X,Z), e(Z,Y).", "comes before").
 outside("p(X,Y) :- \\+ e(Z,Z), e(X,Z), e(Z,Y).", "comes before").
@@ -159,6 +173,25 @@ runs(Goal, Count) :-
     flag(runs, _, 0),
     once(Goal),
     flag(runs, Count, Count).
+
+test(a_pattern_with_a_constant_is_left_to_tabling) :-
+    load_program(":- bmlp_table has/2. has(C,slot(N,T)) :- declares(C,N,T) ; extends(C,S), has(S,slot(N,T)).
+                  declares(animal,legs,int). declares(dog,name,text). extends(dog,animal).", M),
+    quietly(answers_are(M:has(_, slot(legs, _)), [has(animal, slot(legs, int)), has(dog, slot(legs, int))])),
+    assertion(bmlp_table_property(M:has/2, answered_by(tabling))),
+    answers_are(M:has(dog, slot(_, _)), [has(dog, slot(legs, int)), has(dog, slot(name, text))]),
+    assertion(by_matrices(M)).
+
+% Every call of up/1 demands a deeper term, but tabling stops at the first proof.
+test(demands_that_nest_ever_deeper) :-
+    load_program(":- bmlp_table up/1, n/1. n(0). n(X) :- n(Y), Y < 2, X is Y + 1. up(f(f(X))) :- n(X). up(X) :- up(f(X)), X \\== a.", M),
+    call_with_time_limit(60, warnings_of(M:up(f(f(1))), _)).
+
+% Here the answers have a bound, and the compiler's own demands must keep to it.
+test(calls_that_nest_ever_deeper) :-
+    load_program(":- bmlp_table up/1. :- dynamic base/1. up(X) :- base(X). up(X) :- up(f(X)).", M),
+    forall(between(1, 3000, N), assertz(M:base(f(f(N))))),
+    call_with_time_limit(60, quietly(( M:up(7), \+ M:up(a) ))).
 
 test(a_rule_that_comes_to_fire) :-
     load_program(":- bmlp_table owned/1, flaw/2. :- dynamic guess/1. link(gate,web). link(web,db). known(web,1).

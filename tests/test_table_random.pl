@@ -73,6 +73,17 @@ spoil(Rules, [(Head :- Body, Extra)|Rest]) :-
     Rules = [(Head :- Body)|Rest],
     random_member(Extra, [functor(Head, _, _), (true *-> true), call(true), (Goal = true, Goal)]).
 
+% Every answer of p/2 and s/2 has its second argument in a structure, which the bodies take apart again.
+wrap_arguments(Rule, Wrapped) :-
+    (   compound(Rule),
+        Rule =.. [Name, First, Second],
+        memberchk(Name, [p, s])
+    ->  Wrapped =.. [Name, First, g(Second)]
+    ;   compound(Rule)
+    ->  mapargs(wrap_arguments, Rule, Wrapped)
+    ;   Wrapped = Rule
+    ).
+
 % One choice is taken from each list.
 value_rules([ ["dist(X,Y,W) :- w(X,Y,W)", "dist(X,Y,D) :- dist(X,Z,A), w(Z,Y,B), D is A+B"],
               ["dist(X,Y,1) :- w(X,Y,_)", "dist(X,Y,D) :- w(X,Z,_), dist(Z,Y,A), D is A+1"],
@@ -131,6 +142,13 @@ test(values_and_aggregates, forall(( seed(Seed), member(Budget, [0, 1]) ))) :-
                     with_budget(Budget, quietly(answers_are(Module:Goal, Expected))))
            )),
     assertion(( Budget > 0 ; by_matrices(Module) )).
+
+% A call such as p(X,X) would otherwise make a cyclic term, which tabling refuses.
+test(structures, [forall(seed(Seed)), setup(set_prolog_flag(occurs_check, true)), cleanup(set_prolog_flag(occurs_check, false))]) :-
+    start(Seed, Plain, Facts),
+    maplist(wrap_arguments, Plain, Rules),
+    quietly(rounds(Rules, Facts, Module)),
+    assertion(by_matrices(Module)).
 
 test(mixed_with_table, forall(seed(Seed))) :-
     start(Seed, Rules, Facts),

@@ -12,6 +12,8 @@ type walk struct {
 	*reader
 	bound   rule.Vars
 	aliases []rule.Vars // pairs that = has joined
+	// structures are those met so far. One is bound exactly when all its fields are.
+	structures []*literal
 }
 
 // checkOrder refuses a body whose Prolog reading differs from its logical one.
@@ -58,6 +60,9 @@ func (w *walk) step(lit *literal, visible rule.Vars) *rule.Error {
 			w.aliases, vars = append(w.aliases, vars), nil
 		}
 		w.bind(vars)
+	case structure:
+		w.structures = append(w.structures, lit)
+		w.bind(nil)
 	case identity, comparison:
 		return w.require(vars, "test", lit)
 	case requirement:
@@ -82,7 +87,7 @@ func (w *walk) step(lit *literal, visible rule.Vars) *rule.Error {
 func (w *walk) runInner(what string, lit *literal, visible rule.Vars, enclosed ...conjunction) *rule.Error {
 	err := w.require(lit.innerVars().Within(visible), what, lit)
 	for i := 0; err == nil && i < len(enclosed); i++ {
-		inner := &walk{reader: w.reader, bound: w.bound, aliases: slices.Clip(w.aliases)}
+		inner := &walk{reader: w.reader, bound: w.bound, aliases: slices.Clip(w.aliases), structures: slices.Clip(w.structures)}
 		err = inner.run(enclosed[i], visible)
 	}
 	return err
@@ -94,6 +99,11 @@ func (w *walk) bind(vars rule.Vars) {
 	for _, pair := range w.aliases {
 		if slices.ContainsFunc(pair, w.bound.Has) && !w.bound.HasAll(pair) {
 			w.bind(pair)
+		}
+	}
+	for _, lit := range w.structures {
+		if !w.bound.HasAll(lit.vars()) && (w.bound.HasAll(lit.ways[0].outputs()) || w.bound.HasAll(lit.ways[0].needs())) {
+			w.bind(lit.vars())
 		}
 	}
 }

@@ -15,9 +15,6 @@ func isPattern(t term.Term) bool { return terms.IsCompound(t) && !term.IsGround(
 
 // structure returns a new variable for a structure that holds variables, and notes the literal that relates them.
 func (r *reader) structure(c *term.Compound) (rule.Arg, *rule.Error) {
-	if r.InOrder {
-		return rule.Arg{}, rule.Errorf(rule.Unsupported, c, "a list or structure that holds variables is outside Datalog: %s", rule.Show(c))
-	}
 	whole, err := r.argument(&term.Var{Name: structureName})
 	if err != nil {
 		return whole, err

@@ -43,10 +43,8 @@ func (p *predicate) declaration(name term.Atom) term.Clause {
 	return term.Clause{Term: term.New(":-", term.New("table", term.New(name, p.Modes...)))}
 }
 
-// ChecksCalls reports whether CheckCall can refuse anything.
-func (p *Plan) ChecksCalls() bool {
-	return p.NeedsBoundArguments || p.hasModes || p.hasStructures && p.HasDemands()
-}
+// ChecksCalls reports whether CheckCall or Suits can refuse anything.
+func (p *Plan) ChecksCalls() bool { return p.NeedsBoundArguments || p.hasModes || p.hasStructures }
 
 // CheckCall refuses a call whose answers might not be ground, or that leads to a test of an
 // unbound variable. So it does one that gives a value for an answer mode, which is an error in Prolog.

@@ -16,11 +16,10 @@ import (
 // isStructure reports whether a term is compound and holds a variable.
 func isStructure(t term.Term) bool { return terms.IsCompound(t) && !term.IsGround(t) }
 
-// hasStructure reports whether a goal builds a structure or takes one apart. Formulas and the lists of member/2 are none.
+// hasStructure reports whether a goal builds a structure or takes one apart. A formula is none.
 func (g *goal) hasStructure() bool {
-	if g.is("member/2", "memberchk/2") {
-		items, _ := term.Items(g.args[1])
-		return isStructure(g.args[0]) || slices.ContainsFunc(items, isStructure) || terms.IsVar(g.args[1])
+	if g.is("member/2") && terms.IsVar(g.args[1]) {
+		return true
 	}
 	return (g.kind == userCall || g.kind == builtinCall && len(g.parts) == 0 && !g.isArithmetic()) && slices.ContainsFunc(g.args, isStructure)
 }
@@ -30,6 +29,20 @@ func (r *rule) hasStructure() bool {
 }
 
 func (p *predicate) hasStructure() bool { return slices.ContainsFunc(p.rules(), (*rule).hasStructure) }
+
+// Suits reports whether matrices are quick to answer a call. They do not index the fields of
+// structures, so one whose only constants are inside a pattern would filter the whole relation.
+func (p *Plan) Suits(args []term.Term) bool {
+	return !p.hasStructures || slices.ContainsFunc(args, term.IsGround) || !slices.ContainsFunc(args, holdsConstant)
+}
+
+func holdsConstant(t term.Term) bool {
+	c, isCompound := t.(*term.Compound)
+	return isCompound && slices.ContainsFunc(c.Args, func(arg term.Term) bool {
+		_, endsList := arg.(term.Nil)
+		return term.IsGround(arg) && !endsList || holdsConstant(arg)
+	})
+}
 
 // ranks has the rank of each argument.
 type ranks map[argument]int

@@ -223,7 +223,8 @@ func (pl *planner) place(p *predicate) *Refusal {
 
 // isBetterAsHelper reports whether the host can make a predicate's values at little cost, and in its own way.
 func (p *predicate) isBetterAsHelper() bool {
-	return !p.Tabled && (p.uses((*goal).makesValues) || p.hasStructure()) && !p.calls(func(other *predicate) bool { return other.Tabled }, map[*predicate]bool{})
+	return !p.Tabled && (p.hasStructure() ||
+		p.uses((*goal).makesValues) && !p.calls(func(other *predicate) bool { return other.Tabled }, map[*predicate]bool{}))
 }
 
 func (pl *planner) placeClauses(p *predicate) *Refusal {
