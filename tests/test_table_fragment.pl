@@ -193,6 +193,11 @@ test(calls_that_nest_ever_deeper) :-
     forall(between(1, 3000, N), assertz(M:base(f(f(N))))),
     call_with_time_limit(60, quietly(( M:up(7), \+ M:up(a) ))).
 
+test(a_recursion_through_a_dead_rule) :-
+    load_program(":- bmlp_table a/1, b/1. :- dynamic guess/1. a(1). a(_) :- guess(X), b(X). b(X) :- a(X). b(2).", M),
+    quietly(answers_are(M:b(_), [b(1), b(2)])),
+    assertion(by_matrices(M)).
+
 test(a_rule_that_comes_to_fire) :-
     load_program(":- bmlp_table owned/1, flaw/2. :- dynamic guess/1. link(gate,web). link(web,db). known(web,1).
                   owned(gate). owned(Y) :- owned(X), link(X,Y), flaw(Y,_). flaw(H,Id) :- known(H,Id). flaw(H,_) :- guess(H).", M),

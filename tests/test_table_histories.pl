@@ -24,7 +24,7 @@ style(style("dynamic(~q, [incremental(true)])", [" as incremental"])).
 style(style("dynamic(~q, [incremental(true)])", [" as incremental", " as incremental", ""])).
 style(style("dynamic(~q, [incremental(true)])", [" as (incremental,shared)"])) :-
     current_prolog_flag(version, Version),
-    Version < 100000.                   % In 10.1 such histories go wrong under table/1 too.
+    Version < 90200.                    % In 9.2.9 and 10.1 such histories go wrong under table/1 too.
 style(style("dynamic(~q)", [" as monotonic", " as (monotonic,lazy)", ""])).
 
 random_world(world(Reference, Module, Style, Declared)) :-

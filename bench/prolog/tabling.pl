@@ -3,7 +3,7 @@
 
 :- ensure_loaded(protocol).
 
-:- dynamic data_file/1.
+:- dynamic data_file/1, directive/1.
 :- multifile user:message_hook/3.
 
 user:message_hook(bmlp(_), warning, _).
@@ -15,14 +15,9 @@ user:message_hook(bmlp(_), warning, _).
 main(Directive, Program, Scale, DataFile) :-
     assertz(data_file(DataFile)),
     format(atom(File), 'bench/tabling/~w.pl', [Program]),
-    setup_call_cleanup(open(File, read, Source), read_string(Source, _, Plain), close(Source)),
-    (   Directive == (table)
-    ->  Text = Plain
-    ;   use_module(prolog/bmlp_datalog),
-        atomic_list_concat(Parts, ':- table ', Plain),
-        atomic_list_concat(Parts, ':- bmlp_table ', Text)
-    ),
-    setup_call_cleanup(open_string(Text, In), load_files(Program, [stream(In)]), close(In)),
+    assertz(directive(Directive)),
+    ( Directive == (table) -> true ; use_module(prolog/bmlp_datalog) ),
+    load_with_directive(File),
     ready,
     seconds(run(Scale, Count), Whole),
     (   nb_current(timed, Seconds)
@@ -30,6 +25,15 @@ main(Directive, Program, Scale, DataFile) :-
     ;   Seconds = Whole
     ),
     report(Seconds, Count).
+
+load_with_directive(File) :-
+    setup_call_cleanup(open(File, read, Source), read_string(Source, _, Plain), close(Source)),
+    (   directive(table)
+    ->  Text = Plain
+    ;   atomic_list_concat(Parts, ':- table ', Plain),
+        atomic_list_concat(Parts, ':- bmlp_table ', Text)
+    ),
+    setup_call_cleanup(open_string(Text, In), load_files(File, [stream(In)]), close(In)).
 
 % A program may say which part of it is the evaluation.
 timed(Goal) :-

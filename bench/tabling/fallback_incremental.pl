@@ -1,7 +1,7 @@
 % Five hundred incremental tables, of which each change touches one.
 :- dynamic road/3 as incremental.
 :- table route/3 as incremental.
-route(K, X, to(Y)) :- road(K, X, Y).
+route(K, X, to(Y)) :- road(K, X, Y), once(true).
 route(K, X, to(Y)) :- route(K, X, to(Z)), road(K, Z, Y).
 
 run(Scale, Count) :-

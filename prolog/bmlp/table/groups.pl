@@ -52,7 +52,7 @@ A group is a term that is changed in place, and belongs to one thread. Its field
 % An inference of tabling takes about a quarter of a microsecond.
 price(planning(Predicates), Price) :- Price is 4000 + 600 * Predicates.
 price(reading(Facts), Price) :- Price is 10 * Facts.
-% A call with no argument bound is likely to touch every fact in any case.
+% A recursion with no argument bound is likely to touch every fact many times.
 price(scanning(Facts), Facts).
 price(updating(Facts), Price) :- Price is 4000 + Facts // 4.
 % The facts of an incremental table are expected to change, so it must be worth an update too.
@@ -248,13 +248,17 @@ steps(Group, Goal, Urgency) :-
 
 is_worth_reading(Group, Urgency, plan(_, _, Sources, _), Stamps) :-
     unread_facts(Sources, Stamps, Unread),
-    ( group_is(open, Group) -> Work = scanning(Unread) ; Work = reading(Unread) ),
+    ( group_is(open, Group), is_recursive(Group) -> Work = scanning(Unread) ; Work = reading(Unread) ),
     (   group_is(incremental, Group)
     ->  fixed_or(incremental(Work), Price),
         afford(Group, Urgency, Price, earned)
     ;   fixed_or(Work, Price),
         afford(Group, Urgency, Price, or_allowed)
     ).
+
+is_recursive(Group) :-
+    field(members, Group, [Node|_]),
+    ( own_fact(calls(Node, Node)) -> true ; component(Node, [_, _|_]) ).
 
 % A source that had no rules is not scanned for one: whoever reads its facts finds out.
 is_outdated(plan(_, Uses, Sources, _)) :-
@@ -281,7 +285,8 @@ allowance(Group, Key, Left) :-
     field(members, Group, [Module:_|_]),
     atom_concat('$bmlp_allowance_', Module, Key),
     (   field(last, Group, none),
-        current_prolog_flag(bmlp_table_budget, auto)
+        current_prolog_flag(bmlp_table_budget, auto),
+        \+ '$tbl_scc'(_)                % The calls that tabling makes are many, and mostly small.
     ->  price(allowance, Allowance),
         get_flag(Key, Used),
         Left is Allowance - Used

@@ -12,6 +12,18 @@ import (
 // emptyStamp is that of a use which holds while the predicate has no clause.
 const emptyStamp term.Atom = "empty"
 
+// withCallersBack returns a predicate, and then the tabled ones that it calls and that call it.
+func withCallersBack(root *predicate) []*predicate {
+	found := []*predicate{root}
+	root.calls(func(p *predicate) bool {
+		if p != root && p.Tabled && p.calls(func(other *predicate) bool { return other == root }, map[*predicate]bool{}) {
+			found = append(found, p)
+		}
+		return false
+	}, map[*predicate]bool{})
+	return found
+}
+
 // dropDeadRules removes the rules that cannot fire from a predicate and all that
 // it still calls.
 func (c *graph) dropDeadRules(p *predicate, seen map[*predicate]bool) {

@@ -131,7 +131,7 @@ func (p *Plan) NameOf(name Name) term.Indicator {
 
 type planner struct {
 	*Plan
-	root      *predicate
+	roots     []*predicate
 	helpers   helpers
 	seen      map[*predicate]bool
 	originals []*rule // of Rules; nil for one that was added
@@ -141,20 +141,31 @@ type planner struct {
 // facts yet. An error is that of describe or compile.
 func New(root Name, describe Describer, compile func(*Plan) error) (*Plan, error) {
 	g := newGraph(describe)
-	plan, err := g.plan(root, compile)
+	roots := []*predicate{g.lookUp(root)}
+	plan, err := g.plan(roots, compile)
 	if err != nil || plan.Refusal == nil && !plan.NeedsBoundArguments {
 		return plan, err
 	}
-	if g.dropDeadRules(g.lookUp(root), map[*predicate]bool{}); !g.hasDropped {
+	// The plan must answer all that called the root back, though only a dead rule may lead to some.
+	roots = withCallersBack(roots[0])
+	seen := map[*predicate]bool{}
+	for _, p := range roots {
+		g.dropDeadRules(p, seen)
+	}
+	if !g.hasDropped {
 		return plan, g.err
 	}
-	return g.plan(root, compile)
+	return g.plan(roots, compile)
 }
 
-func (g *graph) plan(root Name, compile func(*Plan) error) (*Plan, error) {
-	pl := &planner{root: g.lookUp(root), helpers: helpers{exits: map[entry]groundness{}}, seen: map[*predicate]bool{}}
-	pl.Plan = &Plan{Root: root.Indicator, module: pl.root.name.Module, placed: map[Name]*predicate{}}
-	refusal := pl.place(pl.root)
+func (c *graph) plan(roots []*predicate, compile func(*Plan) error) (*Plan, error) {
+	root := roots[0].name
+	pl := &planner{roots: roots, helpers: helpers{exits: map[entry]groundness{}}, seen: map[*predicate]bool{}}
+	pl.Plan = &Plan{Root: root.Indicator, module: root.Module, placed: map[Name]*predicate{}}
+	var refusal *Refusal
+	for i := 0; refusal == nil && i < len(roots); i++ {
+		refusal = pl.place(roots[i])
+	}
 	for i := 0; refusal == nil && i < len(pl.originals); i++ {
 		if pl.originals[i] != nil {
 			refusal = pl.checkMeaning(pl.owners[i], pl.originals[i])
@@ -164,13 +175,13 @@ func (g *graph) plan(root Name, compile func(*Plan) error) (*Plan, error) {
 		refusal = cmp.Or(pl.checkTriples(), pl.checkNesting())
 	}
 	if refusal == nil && pl.ChecksCalls() {
-		refusal = pl.checkMode(mode{pl.root, pl.root.mostBound()}, map[mode]bool{})
+		refusal = pl.checkMode(mode{roots[0], roots[0].mostBound()}, map[mode]bool{})
 	}
 	if pl.NeedsBoundArguments {
 		pl.addRule(nil, nil, MostGeneral(term.Indicator{Name: anyConstant, Arity: 1}), term.Atom("true"))
 	}
-	if g.err != nil {
-		return nil, g.err
+	if c.err != nil {
+		return nil, c.err
 	}
 	if refusal == nil {
 		err := compile(pl.Plan)
@@ -179,11 +190,11 @@ func (g *graph) plan(root Name, compile func(*Plan) error) (*Plan, error) {
 		}
 	}
 	if refusal != nil {
-		return &Plan{Uses: g.uses, Refusal: refusal, Root: root.Indicator}, nil
+		return &Plan{Uses: c.uses, Refusal: refusal, Root: root.Indicator}, nil
 	}
 	pl.selectFacts()
 	pl.findDemanded()
-	pl.Uses, pl.textual = g.uses, pl.helpers.textual
+	pl.Uses, pl.textual = c.uses, pl.helpers.textual
 	return pl.Plan, nil
 }
 
@@ -200,7 +211,7 @@ func (pl *planner) place(p *predicate) *Refusal {
 		return pl.placeClauses(p)
 	}
 	var asHelper *Refusal
-	callsBack := p == pl.root
+	callsBack := slices.Contains(pl.roots, p)
 	if !callsBack {
 		if asHelper, callsBack = pl.checkHelper(p); asHelper == nil && !callsBack {
 			pl.placeHelper(p)
@@ -288,7 +299,7 @@ func (pl *planner) placeFacts(p *predicate) {
 	}
 	pl.Sources = append(pl.Sources, Source{
 		Name: p.name, Role: StoredFacts, Stored: stored,
-		whole: p.Tabled || p == pl.root, looseAsRules: slices.ContainsFunc(p.rules(), (*rule).isFact),
+		whole: p.Tabled || p == pl.roots[0], looseAsRules: slices.ContainsFunc(p.rules(), (*rule).isFact),
 	})
 }
 
@@ -327,13 +338,13 @@ func (s *Source) noteCall(args []term.Term) {
 	s.whole = s.whole || len(s.calls) > mostCompared || !slices.ContainsFunc(args, term.IsGround)
 }
 
-// checkHelper says why a predicate cannot be enumerated, and whether it can call the root.
+// checkHelper says why a predicate cannot be enumerated, and whether it can call a root.
 func (pl *planner) checkHelper(p *predicate) (refusal *Refusal, callsBack bool) {
 	behind := map[*predicate]bool{}
 	if refusal = lookBehind(p, behind); refusal == nil {
 		refusal = pl.helpers.check(p)
 	}
-	return refusal, behind[pl.root]
+	return refusal, slices.ContainsFunc(pl.roots, func(root *predicate) bool { return behind[root] })
 }
 
 // lookBehind refuses a helper whose answers could change while no clause does.
