@@ -39,7 +39,7 @@ def judge(case: Case, check: Check, outcome: Outcome | None) -> Figure:
         chosen, divisor = max(top, key=values.__getitem__), values[least]
     else:
         chosen, divisor = least, values[check.bottom] if check.bottom else 1
-    value = max(values[chosen], check.floor) / divisor
+    value = max(values[chosen] - check.margin, check.floor) / divisor
     bound = not outcome.sides[chosen].finished
     return Figure(target, case.name, _verdict(target, value, bound), value, bound, chosen)
 

@@ -98,6 +98,7 @@ class Check:
     top: Sequence[str]
     bottom: str | None = None
     floor: float = 0  # the least of `top` counts as at least this
+    margin: float = 0  # this much of `top` does not count
     spread: bool = False  # the figure is instead the greatest of `top` over the least
 
 

@@ -90,8 +90,8 @@ static bool unify_column(const column *c, term_t arguments, uint32_t position) {
   term_t target = arguments + c->argument;
   if (c->path_length > 0) {
     term_t part = PL_new_term_ref();
-    for (uint32_t i = 0; i < c->path_length; i++, target = part)
-      if (!part || !PL_get_arg(c->path[i], target, part)) return false;
+    if (!part) return false;
+    for (uint32_t i = 0; i < c->path_length; i++, target = part) _PL_get_arg_sz(c->path[i], target, part);
   }
   return unify_constant(target, c->constants, position);
 }

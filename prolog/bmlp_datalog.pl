@@ -42,6 +42,7 @@ holds it. Options are the settings of bmlp_set/1, as Key(Value) or Key=Value.
           ]).
 :- set_module(base(system)).
 :- use_module(bmlp/native).
+:- use_module('bmlp/table/monotonic', []).
 :- autoload('bmlp/tabling', [declare/1, declaration_clauses/2, wrap_table/1, again_after_reload/1]).
 :- autoload('bmlp/table/report', [table_property/2, print_tables/0]).
 
@@ -196,7 +197,7 @@ system:term_expansion((:- bmlp_table(Predicates)), Clauses) :-
 %   bmlp_table/1, and has Property:
 %
 %     - answered_by(-Answerer)
-%       `matrices` once they have answered a call, and until then `tabling`.
+%       `matrices` once they have derived its answers, and until then `tabling`.
 %     - reason(-Text)
 %       Why matrices cannot answer, if they cannot.
 %     - time(-Seconds)

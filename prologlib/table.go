@@ -219,7 +219,7 @@ func tableTakes(c *call) (Answers, error) {
 }
 
 // withTableGoal runs work on the goal of the arguments, and counts its time.
-func (c *call) withTableGoal(work func(goal) (Answers, error)) (Answers, error) {
+func (c *call) withTableGoal(work func(*snapshot, goal) (Answers, error)) (Answers, error) {
 	s, name, args, err := c.tableGoal()
 	if err != nil {
 		return nil, err
@@ -229,21 +229,33 @@ func (c *call) withTableGoal(work func(goal) (Answers, error)) (Answers, error) 
 	if err != nil {
 		return nil, refuseValues(s.plan, err)
 	}
-	answers, err := work(g)
+	answers, err := work(s, g)
 	return answers, refuseValues(s.plan, err)
 }
 
 // callTable is table_call(+Snapshot, +Module, ?Head).
-func callTable(c *call) (Answers, error) { return c.withTableGoal(c.solve) }
+func callTable(c *call) (Answers, error) {
+	return c.withTableGoal(func(s *snapshot, g goal) (Answers, error) {
+		if last := s.listed.Swap(nil); last != nil && last.program == g.program {
+			if general, targets := g.general(); term.Quoted(general) == last.goal {
+				return c.enumerate(g, targets, last.Answers)
+			}
+		}
+		return c.solve(g)
+	})
+}
 
 // countTable is table_count(+Snapshot, +Module, +Head, -Count). An argument that
 // is partly bound counts as unbound.
 func countTable(c *call) (Answers, error) {
-	return c.withTableGoal(func(g goal) (Answers, error) {
+	return c.withTableGoal(func(s *snapshot, g goal) (Answers, error) {
 		general, _ := g.general()
 		answers, err := c.ask(g, general)
 		if err != nil {
 			return nil, err
+		}
+		if len(answers.Vars()) > 2 {
+			s.listed.Store(&listing{answers, g.program, term.Quoted(general)})
 		}
 		return bind(3, term.Int(answers.Count())), nil
 	})
@@ -252,7 +264,7 @@ func countTable(c *call) (Answers, error) {
 // tableRow is table_row(+Snapshot, +Module, +Head, -Row), with which a host can
 // decide ground calls by itself. The last argument of Head alone is unbound.
 func tableRow(c *call) (Answers, error) {
-	return c.withTableGoal(func(g goal) (Answers, error) {
+	return c.withTableGoal(func(_ *snapshot, g goal) (Answers, error) {
 		if err := param.CheckConstant(g.args[0]); err != nil && len(g.args) > 1 {
 			return nil, err
 		}

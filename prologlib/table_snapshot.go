@@ -27,6 +27,14 @@ type snapshot struct {
 	demands sync.Map
 	// latest is the program of the last call that had a seed, as a host may count the answers and then take them.
 	latest atomic.Pointer[seeded]
+	// listed has the answers that were counted last, until they are taken, since to list wide ones takes a sort.
+	listed atomic.Pointer[listing]
+}
+
+type listing struct {
+	*datalog.Answers
+	program *program
+	goal    string
 }
 
 type seeded struct {

@@ -143,6 +143,12 @@ test(monotonic_with_a_listener, [forall(member(Order, [[ask, listen], [listen, a
     assertz(M:link(b, c)),
     findall(Y, M:heard(Y), Heard).
 
+test(a_listener_before_the_declaration) :-
+    script('early.pl', "hear(new_answer, _:Answer) :- !, print(Answer). hear(_, _). :- discontiguous(reach/2).
+                        :- prolog_listen(reach/2, hear). :- dynamic(link/2 as monotonic). :- bmlp_table(reach/2 as monotonic).
+                        reach(X,Y) :- link(X,Y).", File),
+    prints(['-g', 'set_prolog_flag(bmlp_table_budget, 0), \\+ reach(_, _), assertz(link(a, b))', '-t', halt, File], "reach(a,b)").
+
 test(engines_have_their_own_gates) :-
     chain(M, 2, ":- bmlp_table up/1. up(Y) :- e(1,Y), flag(runs,R,R)."),
     forall(between(3, 6, New),

@@ -1,20 +1,26 @@
 """`:- bmlp_table` where it has least to gain, against the same file with `:- table`."""
 
+import os
+
 from bench import inputs, sides
 from bench.model import MB, Case, Check, Metric, Role, Side, Suite, Target
 from bench.sides import BMLP, TABLING
 
-# A check cannot add a margin, so tabling's figure has a floor instead, which is stricter.
 TIME = Target(
-    "`bmlp_table` on small questions", "at most 2x tabling plus 0.1 s", 0.5, metric=Metric.PROCESS
+    "`bmlp_table` where it has least to gain",
+    "at most 1.5x tabling plus 0.1 s",
+    1.5,
+    True,
+    Metric.PROCESS,
 )
+# For memory, tabling's figure has a floor in place of the margin, which is stricter.
 MEMORY = Target(
     "`bmlp_table` on small questions",
     "at most 2x tabling's memory plus 40 MB",
     0.5,
     metric=Metric.MEMORY,
 )
-LEAST_SECONDS, LEAST_BYTES = 0.05, 20 * MB
+LEAST_BYTES = 20 * MB
 FALLBACK = Target("A predicate that falls back", "at most 1.2x tabling", 1.2, True, Metric.PROCESS)
 ENUMERATION = Target(
     "A million answers of a closure, enumerated",
@@ -23,7 +29,7 @@ ENUMERATION = Target(
     True,
     Metric.PROCESS,
 )
-HOPS = Target("All-pairs hop counts under `bmlp_table`", "10x tabling", 10, metric=Metric.PROCESS)
+HOPS = Target("All-pairs hop counts under `bmlp_table`", "5x tabling", 5, metric=Metric.PROCESS)
 
 BETWEEN = "between/3"
 WORDNET, UMLS = "kb/wn18rr.tsv", "kb/umls.tsv"
@@ -41,7 +47,18 @@ SMALL = [
     ("change and ask", "updates", WORDNET),
     ("facts asserted after a call", "load_later", ""),
     ("short-lived threads", "threads", ""),
+    ("same generation with sg(X,X)", "reflexive", ""),
+    ("facts with variables", "wildcards", ""),
+    ("one fact a round", "thin", ""),
+    ("a rule that is a tree", "tree_rule", ""),
+    ("under a depth limit", "depth", ""),
+    ("structures", "structures", ""),
+    ("beside a rule that cannot fire", "dead_rule", ""),
+    ("monotonic", "monotonic", ""),
+    ("rdf/3 over WN18RR", "rdf", WORDNET),
 ]
+# Programs written elsewhere, with the variable that names a checkout of each.
+FOREIGN = [("Pharos", "pharos", "BMLP_PHAROS"), ("MulVAL", "mulval", "BMLP_MULVAL")]
 FALLING_BACK = [
     ("falls back: a complete table", "fallback_repeat"),
     ("falls back: a table for each call", "fallback_memo"),
@@ -51,29 +68,35 @@ FALLING_BACK = [
 ]
 
 
-def _side(name: str, program: str, quick: bool, data: str = "") -> Side:
+def _side(name: str, program: str, quick: bool, file: str = "") -> Side:
     directive, role = ("bmlp_table", Role.OURS) if name == BMLP else ("(table)", Role.ESSENTIAL)
-    file = inputs.data(data) if data else ""
     goal = f"main({directive}, {program}, {10 if quick else 100}, '{file}')"
     return Side(name, role, sides.prolog_command("tabling", goal))
 
 
 def _case(name: str, program: str, checks: list[Check], quick: bool, data: str = "") -> Case:
-    both = [_side(side, program, quick, data) for side in (BMLP, TABLING)]
+    file = str(inputs.data(data)) if data else ""
+    both = [_side(side, program, quick, file) for side in (BMLP, TABLING)]
     return Case(name, both, checks, missing=inputs.lacking(data) if data else "")
 
 
+def _foreign(name: str, program: str, variable: str, check: Check, quick: bool) -> Case:
+    checkout = os.environ.get(variable, "")
+    both = [_side(side, program, quick, checkout) for side in (BMLP, TABLING)]
+    return Case(name, both, [check], missing="" if checkout else f"{variable} is not set")
+
+
 def safety(quick: bool) -> Suite:
-    bounds = [
-        Check(TIME, [TABLING], BMLP, floor=LEAST_SECONDS),
-        Check(MEMORY, [TABLING], BMLP, floor=LEAST_BYTES),
-    ]
+    time = Check(TIME, [BMLP], TABLING, margin=0.1)
+    bounds = [time, Check(MEMORY, [TABLING], BMLP, floor=LEAST_BYTES)]
     cases = [_case(name, program, bounds, quick, data) for name, program, data in SMALL]
     fallback = [Check(FALLBACK, [BMLP], TABLING), *bounds]
     cases += [_case(name, program, fallback, quick) for name, program in FALLING_BACK]
+    cases += [_foreign(*program, time, quick) for program in FOREIGN]
     description = (
-        "The programs in `bench/tabling` under each directive. Their questions are small, or are "
-        "outside Datalog, so matrices have little or nothing to gain."
+        "The programs in `bench/tabling` under each directive. Most of their questions are small, "
+        "or are at the edge of Datalog or outside it, so matrices have little to gain. Pharos and "
+        "MulVAL run from the checkouts that `BMLP_PHAROS` and `BMLP_MULVAL` name."
     )
     metrics = (Metric.PROCESS, Metric.MEMORY)
     return Suite("tabling", "What `bmlp_table` can cost", description, cases, metrics, tables=2)

@@ -32,7 +32,6 @@ table/ do the rest:
 :- use_module(native, [wrap_system/3]).
 :- use_module('table/changes').
 :- use_module('table/entries').
-:- use_module('table/monotonic').
 :- use_module('table/report').
 :- use_module('table/routes', []).
 
@@ -186,7 +185,6 @@ wrap_table(Node) :-
                             )
                         )
                       )),
-    ( attribute(Goal, monotonic) -> notice_listeners ; true ),
     forget_notes(Node),
     new_epoch.
 

@@ -2,13 +2,12 @@
 
 Tables follow changes in any case, so `as monotonic` shows only to a table above,
 or to a listener, which is told of each new answer. Either needs real tables.
-SWI-Prolog cannot be asked whether a predicate has a listener. So once a monotonic
-predicate is declared, prolog_listen/2,3 is wrapped to find out.
+SWI-Prolog cannot be asked whether a predicate has a listener. So prolog_listen/2,3 is
+wrapped, as the library loads, since a listener may come before the declaration.
 */
 
 :- module(bmlp_monotonic,
-          [ notice_listeners/0,
-            has_listener/1,             % +Node
+          [ has_listener/1,             % +Node
             needs_tables/1,             % +Nodes
             owe_table/2                 % +Goal, +Nodes
           ]).
@@ -64,3 +63,6 @@ needs_tables(Nodes) :-
 
 owe_table(Goal, Nodes) :-
     forall('$member'(Node, Nodes), ignore(add_own(owed(Node, Goal)))).
+
+% A saved state keeps no wrappers, and runs this again.
+:- initialization(notice_listeners, now).

@@ -41,9 +41,12 @@ reads_triples(Module:Head) :-
     \+ memberchk(Name, [rdf_assert, rdf_retractall]),
     is_loaded.
 
-% These are not written as calls, which make/0 would find undefined where the library is not loaded.
+% The module is not written in the call, which make/0 would find undefined where the library is not loaded.
 in_store(Goal) :-
-    call(rdf_db:Goal).
+    store(Module),
+    call(Module:Goal).
+
+store(rdf_db).
 
 %!  triples_stamp(-Stamp) is det.
 %
