@@ -31,7 +31,7 @@ func Compile(ctx context.Context, e engine.Engine, inputs ...Input) (p *Program,
 		ctx: ctx, engine: e,
 		source: source{
 			functions: map[term.Indicator]*rule.Function{}, modes: map[term.Indicator]rule.Mode{}, prunings: map[term.Indicator]rule.Pruning{},
-			grounded: map[term.Indicator]bool{}, functors: map[term.Indicator]souffle.Functor{},
+			grounded: map[term.Indicator]bool{}, inline: map[term.Indicator]bool{}, functors: map[term.Indicator]souffle.Functor{},
 		},
 		matrices: map[term.Indicator][]*engine.Matrix{}, tables: map[term.Indicator][]table{}, listed: map[term.Indicator][]term.Term{},
 	}
@@ -39,6 +39,11 @@ func Compile(ctx context.Context, e engine.Engine, inputs ...Input) (p *Program,
 		if input.addTo == nil {
 			return nil, errors.New("datalog: an Input is the zero value")
 		}
+		if err := input.addTo(b); err != nil {
+			return nil, err
+		}
+	}
+	for _, input := range b.afterRules {
 		if err := input.addTo(b); err != nil {
 			return nil, err
 		}
@@ -77,6 +82,8 @@ type builder struct {
 	tables   map[term.Indicator][]table
 	listed   map[term.Indicator][]term.Term // the arguments of facts, end to end
 	named    []*engine.Domain               // constants that need no fact to be the program's
+	// afterRules are the inputs with tables, whose reading depends on the arities that the rules use.
+	afterRules []Input
 	// unsorted, if it is set, keeps its numbering: the program's other constants come after it.
 	unsorted *engine.Domain
 }

@@ -28,6 +28,7 @@ func (b *builder) contents(r *rules) database.Contents {
 			c.Prunings[rule.Named(pred)] = pruning
 		}
 	}
+	c.NoValue = r.noValue()
 	b.numberListed(team, c.Stored)
 	b.named = append(b.named, engine.NewDomain(constantsOf(r.clauses)...))
 	m := &merger{w: team.Lead(), domain: b.unitedDomain(), moves: map[*engine.Domain][]uint32{}}

@@ -1,9 +1,11 @@
 package datalog
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
+	"sync"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/check"
 	"github.com/bmlp-go/bmlp/datalog/internal/normalise"
@@ -11,6 +13,7 @@ import (
 	"github.com/bmlp-go/bmlp/datalog/internal/souffle"
 	"github.com/bmlp-go/bmlp/datalog/internal/stratify"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
+	"github.com/bmlp-go/bmlp/facts"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -22,10 +25,13 @@ type source struct {
 	prunings  map[term.Indicator]rule.Pruning
 	// grounded has the predicates in whose clauses no variable may range over all constants.
 	grounded map[term.Indicator]bool
+	// inline has those of a .dl that are helpers, as it has it.
+	inline map[term.Indicator]bool
 	// functors are the predicates that a .dl calls as functions.
 	functors map[term.Indicator]souffle.Functor
 	// empty names the tables that have no rows, and so have any arity.
 	empty []term.Atom
+	gaps  []facts.Gap
 }
 
 // rules is the part of a program that most updates leave as it is.
@@ -40,6 +46,8 @@ type rules struct {
 	strata   stratify.Strata
 	// best has the answer modes: those that are declared, and those that stand for a pruning.
 	best map[term.Indicator]rule.Mode
+	// someFacts maps a predicate to the arguments of a fact that it has had.
+	someFacts *sync.Map
 	// makesValues says that a relation may hold values that the sources do not.
 	makesValues bool
 }
@@ -52,7 +60,7 @@ func (r *rules) defines(pred term.Indicator) bool {
 // newRules normalises and checks the rules. Which goals are built in depends on all that the program defines.
 func newRules(ctx context.Context, s source, stored map[term.Indicator]bool) (*rules, error) {
 	r := &rules{
-		source: s, stored: stored,
+		source: s, stored: stored, someFacts: &sync.Map{},
 		byPred: map[term.Indicator][]*rule.Clause{}, byHead: map[rule.Pred][]rule.Rule{}, callers: map[term.Indicator][]term.Indicator{},
 	}
 	r.language = normalise.Language{Defines: r.defines, Functions: s.functions, Grounded: s.grounded}
@@ -69,8 +77,9 @@ func newRules(ctx context.Context, s source, stored map[term.Indicator]bool) (*r
 		r.byHead[rule.Named(pred)] = nil
 	}
 	canHelp := func(pred term.Indicator) bool { _, keepsSome := r.byHead[rule.Named(pred)]; return !keepsSome }
+	program := normalise.Program{Texts: s.texts, Stored: stored, Inline: s.inline, CanHelp: canHelp, Poll: func() { work.Abort(ctx.Err()) }}
 	var err error
-	if r.language, r.clauses, err = r.language.Program(s.texts, stored, canHelp, func() { work.Abort(ctx.Err()) }); err != nil {
+	if r.language, r.clauses, err = r.language.Read(program); err != nil {
 		return nil, err
 	}
 	r.chooseModes()
@@ -135,7 +144,7 @@ func (r *rules) chooseModes() {
 
 // check returns the strata of clauses that are complete, with the program's, and have a meaning.
 func (r *rules) check(clauses []*rule.Clause) (stratify.Strata, error) {
-	if err := check.Calls(clauses, r.defines); err != nil {
+	if err := cmp.Or(check.Calls(clauses, r.defines), r.checkGaps(clauses)); err != nil {
 		return nil, err
 	}
 	strata, err := stratify.Clauses(clauses)

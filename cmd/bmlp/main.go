@@ -15,6 +15,7 @@ import (
 
 	"github.com/bmlp-go/bmlp/datalog"
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/advice"
 	"github.com/bmlp-go/bmlp/internal/memory"
 	"github.com/bmlp-go/bmlp/internal/printable"
 	"github.com/bmlp-go/bmlp/prologlib"
@@ -152,7 +153,7 @@ func hint(err error) string {
 	switch {
 	case ok && fault.Kind == datalog.NotNumber && spellsNumber(fault.Culprit):
 		return "; if it is a table's cell, --numbers value reads it as one"
-	case !ok || fault.Kind != datalog.Undefined:
+	case !ok || fault.Kind != datalog.Undefined || !strings.Contains(fault.Reason, "undefined predicate"):
 	case fault.Predicate.Arity == 2 && strings.Contains(err.Error(), "(there is "):
 		return "; if it is a table, --columns I,J picks two columns and --separator says how to split them"
 	case fault.Pos.File != "":
@@ -170,7 +171,7 @@ func spellsNumber(t term.Term) bool {
 // worded returns a message in the user's terms, with nothing in it that a terminal would obey.
 func (a *app) worded(message string) string {
 	if a.hasFlags {
-		message = withFlags(message)
+		message = advice.AsFlags(message)
 	}
 	return printable.Lines(withoutBodyHead(message))
 }

@@ -19,6 +19,10 @@ func MayStart(c byte) bool { return c-'0' < 10 || c == '-' || c == '+' || c == '
 // Parse returns the value of a decimal numeral, such as 007, +7, 1.0, .5 or 1e+05. A whole number is
 // an integer, exactly, and any other a float. If grouped, commas may stand between thousands.
 func Parse(text string, grouped bool) (value term.Term, ok bool) {
+	if isFraction(text) {
+		f, err := strconv.ParseFloat(text, 64)
+		return term.Float(f), err == nil
+	}
 	sign, rest := cutSign(text)
 	whole, rest := cutDigits(rest)
 	if grouped && len(whole) >= 1 && len(whole) <= 3 && whole[0] != '0' {
@@ -69,11 +73,68 @@ func valueOf(sign, digits string, exponent int) (term.Term, bool) {
 	return term.NewInteger(n), ok
 }
 
-// HasFraction is a quick test for a numeral such as 0.25, which is surely not a whole number.
-func HasFraction(text string) bool {
-	_, fraction, _ := strings.Cut(text, ".")
-	digits, rest := cutDigits(fraction)
-	return rest == "" && strings.TrimRight(digits, "0") != ""
+// IsCode holds for a numeral such as 007, whose leading zero says that it is no quantity.
+func IsCode(text string) bool { return len(text) > 1 && text[0] == '0' && text[1]-'0' < 10 }
+
+// isFraction is a quick test for a numeral such as -0.25, with no needless zero.
+func isFraction(text string) bool {
+	const longest = 40
+	whole, rest := cutDigits(strings.TrimPrefix(text, "-"))
+	if whole == "" || IsCode(whole) || len(rest) < 2 || rest[0] != '.' {
+		return false
+	}
+	_, rest = cutDigits(rest[1:])
+	return rest == "" && text[len(text)-1] != '0' && len(text) <= longest
+}
+
+// IsUsual reports whether a numeral is the shortest fraction that gives its value. No two such have one value.
+func IsUsual(text string, value term.Term) bool {
+	const exactDigits = 15
+	f, isFloat := value.(term.Float)
+	var room [48]byte
+	return isFloat && isFraction(text) && (len(text) <= exactDigits+1 || string(strconv.AppendFloat(room[:0], float64(f), 'f', -1, 64)) == text)
+}
+
+// Infinity returns the value of a cell such as inf or -Infinity.
+func Infinity(text string) (value term.Term, ok bool) {
+	sign, rest := cutSign(text)
+	if rest != "inf" && rest != "Inf" && rest != "Infinity" {
+		return nil, false
+	} else if sign == "-" {
+		return term.Float(math.Inf(-1)), true
+	}
+	return term.Float(math.Inf(1)), true
+}
+
+var spacedThousands = strings.NewReplacer("\u00a0", ",", "\u202f", ",", ",", ".")
+
+// ParseComma is [Parse] where a comma is the decimal point, and full stops or no-break spaces may then stand between thousands.
+func ParseComma(text string) (value term.Term, ok bool) {
+	if strings.ContainsAny(text, "\u00a0\u202f") {
+		return Parse(spacedThousands.Replace(text), true)
+	}
+	whole, fraction, hasComma := strings.Cut(text, ",")
+	if !hasComma {
+		return Parse(text, false)
+	}
+	if whole == "" || fraction == "" {
+		return nil, false
+	}
+	return Parse(strings.ReplaceAll(whole, ".", ",")+"."+fraction, true)
+}
+
+// Spells reports whether a text is a number, with a comma in either of its meanings.
+func Spells(text string) bool {
+	if text == "" || !MayStart(text[0]) {
+		return false
+	} else if isFraction(text) {
+		return true
+	}
+	_, ok := Parse(text, true)
+	if !ok {
+		_, ok = ParseComma(text)
+	}
+	return ok
 }
 
 // Whole returns a float as an integer if it is a whole number, and otherwise as it is.
