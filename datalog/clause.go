@@ -32,7 +32,8 @@ func CheckClause(clause term.Clause) (info ClauseInfo, err error) {
 
 // CheckTabledClause is [CheckClause] for a clause that must mean what it does in Prolog with tabling. It also refuses
 // a test or a negation that comes before its variables are bound, and a body that leaves a head variable unbound.
-// It takes succ/2 and the like to be the built-ins, so that their inputs must be bound too.
+// It takes succ/2 and the like to be the built-ins, so that their inputs must be bound too. Whether a recursion
+// over structures ends depends on the other clauses, and is not checked.
 //
 // Low-level: this serves bmlp's other packages, and few programs need it.
 func CheckTabledClause(clause term.Clause) (err error) {

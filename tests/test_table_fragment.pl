@@ -38,14 +38,14 @@ within(":- table d(_,_,min). d(X,X,0). d(X,Y,N) :- d(X,Z,M), e(Z,Y), N is M+1. p
 % Structures whose depth has a bound.
 within("p(X,[Y]) :- e(X,Y).").
 within("p(X,to(Y)) :- e(X,Y). p(X,to(Y)) :- p(X,to(Z)), e(Z,Y).").
-within("p(X,S) :- e(X,Y), S = f(X,g(Y)). p(X,Y) :- p(X,f(_,g(Y))).").
-within("p(X,S) :- S = f(Y), e(X,Y). p(f(Y),X) :- p(X,f(Y)), e(X,_).").
+within("p(X,S) :- e(X,Y), S = f(X,g(Y)). p(X,Y) :- p(X,S), S = f(_,g(Y)).").
+within("p(X,S) :- S = f(Y), e(X,Y). p(f(Y),X) :- e(X,_), p(X,f(Y)).").
 within("p(X,Y) :- e(X,Y). p(f(X),Y) :- p(X,Y), e(X,_).").
 within(":- table q/1. q(f(X,Y)) :- e(X,Y). p(X,Y) :- q(f(X,Y)), \\+ q(f(Y,_)) ; q(Y), e(X,b), Y \\= f(X,_).").
 within(":- table q/1. q(f(X,Y)) :- e(X,Y). p(X,N) :- e(X,_), aggregate_all(count, q(f(X,_)), N).").
 within(":- table id/2. id(X,X). p(X,Y) :- e(X,Z), id(f(Z),Y).").
 within("p(X,at(X)) :- n(X). p(X,at(N)) :- p(X,at(M)), M < 4, N is M + 1.").
-within("p(X,Y) :- l(X,Y). p(X,Y) :- p(X,[_|Y]). l(a,[1,2,c]).").
+within("p(X,Y) :- l(X,Y). p(X,Y) :- p(X,L), L = [_|Y]. l(a,[1,2,c]).").
 % A rule that cannot fire is no obstacle.
 within(":- dynamic guess/1. p(X,Y) :- e(X,Y). p(X,Y) :- guess(X), atom_length(X,Y), !.").
 within(":- dynamic guess/1. p(X,Y) :- e(X,Y). p(X,_) :- e(X,_), h(X), once(n(X)). h(X) :- guess(X).").
@@ -79,7 +79,7 @@ outside("p(X,Y) :- n(X), h(X,Y). h(X,Y) :- Y is X * 2.", "cannot be listed").
 outside("p(X,Y) :- e(X,Y), h(X). h(X) :- length(L,1), L = [X], \\+ e(X,a), e(X,_).", "cannot be listed").
 outside("p(X,X) :- n(X), h(X). h(0). h(X) :- X > 0, Y is X - 1, h(Y).", "cannot be listed").
 outside("p(X,X) :- n(X), h(X). h(X) :- between(2,inf,X).", "between").
-outside("p(X,Y) :- e(X,Y), h(s(s(0))). h(0). h(s(X)) :- h(X).", "never end").
+outside("p(X,Y) :- e(X,Y), h(s(s(0))). h(0). h(s(X)) :- h(X).", "ever deeper").
 outside("p(X,Y) :- h(X,Y). h(X,Y) :- e(X,Y), current_prolog_flag(bounded,false).", "answer differently").
 outside("p(X,Y) :- h(X,Y). h(X,Y) :- e(X,Y), random(1) =:= 0.", "answer differently").
 outside("p(X,Y) :- n(X), h(X,Y). h(X,Y) :- between(0,3,X), Y is 6 // X.", "zero_divisor").

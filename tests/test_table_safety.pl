@@ -149,15 +149,13 @@ test(a_listener_before_the_declaration) :-
                         reach(X,Y) :- link(X,Y).", File),
     prints(['-g', 'set_prolog_flag(bmlp_table_budget, 0), \\+ reach(_, _), assertz(link(a, b))', '-t', halt, File], "reach(a,b)").
 
+% Engines take turns on one thread of the system, and a new one may get the number of the last.
 test(engines_have_their_own_gates) :-
-    chain(M, 2, ":- bmlp_table up/1. up(Y) :- e(1,Y), flag(runs,R,R)."),
-    forall(between(3, 6, New),
-           ( engine_create(Ys, ( repeat, warnings_of(findall(Y, M:up(Y), Ys), _) ), Engine),
-             forall(between(1, 3, _), engine_next(Engine, _)),
-             assertz(M:e(1, New)),
-             forall(between(1, 3, _), ( engine_next(Engine, Found), memberchk(New, Found) )),
-             engine_destroy(Engine)
-           )).
+    script('engines.pl', ":- bmlp_table(up/1). :- dynamic(e/1). up(Y) :- e(Y), !.
+                          ask(Engine) :- findall(Y, ( between(1, 3, _), engine_next(Engine, Y) ), [_, _, Last]), print(Last).
+                          round(N) :- engine_create(Ys, ( repeat, findall(Y, up(Y), Ys) ), Engine),
+                                      ask(Engine), asserta(e(N)), ask(Engine), engine_destroy(Engine).", File),
+    prints(['-g', 'round(1), round(2), round(3)', '-t', halt, File], "[][1][1][2][2][3]").
 
 % The listener stops hearing a thread that makes many changes which nobody looks at.
 test(after_many_changes, forall(( member(Budget, [0, 1000000]), member(Where, [here, elsewhere]) ))) :-

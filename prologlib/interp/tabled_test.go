@@ -51,3 +51,23 @@ func TestTablesWithValuesAndModes(t *testing.T) {
 	require.Equal(t, "[a-0,b-1,c-1][new][1,2][3][yes][2]matricesdomain_error(datalog,within/2)", answers)
 	require.Regexp(t, `user:dist/3 +matrices`, table)
 }
+
+func TestTablesWithStructuresAndDeadRules(t *testing.T) {
+	var out strings.Builder
+	in := interp.New(interp.Options{Stdout: &out})
+	require.NoError(t, in.Exec(t.Context(), `
+		:- use_module(bmlp).
+		:- bmlp_table has/2, nat/1.
+		:- dynamic guess/1.
+		declares(animal,legs). extends(dog,animal).
+		has(C,slot(N)) :- declares(C,N), \+ guess(C).
+		has(C,slot(N)) :- extends(C,S), has(S,slot(N)).
+		has(C,_) :- guess(C).
+		nat(0).
+		nat(s(N)) :- nat(N).
+		:- findall(C, has(C,slot(legs)), Cs), msort(Cs, Sorted), print(Sorted).
+		:- assertz(guess(cat)), has(cat,anything), print(cat).`))
+	require.ErrorContains(t, in.Exec(t.Context(), ":- nat(_)."), "may nest terms ever deeper")
+	require.NoError(t, in.Close())
+	require.Equal(t, "[animal,dog]cat", out.String())
+}

@@ -79,7 +79,9 @@ func deepening(clauses []term.Clause) (growing []int) {
 				continue
 			}
 			d := depths{}
-			r.narrow(d, sides[1])
+			if r.narrow(d, sides[1]); sides[1] == term.Atom("true") {
+				d.limit(sides[0], 1) // The variables of a fact range over the constants that there are.
+			}
 			pred, args, _ := terms.Split(sides[0])
 			for i, arg := range args {
 				if depth := d.of(arg); depth > r[argument{pred, i}] {
