@@ -151,11 +151,11 @@ test(a_listener_before_the_declaration) :-
 
 % Engines take turns on one thread of the system, and a new one may get the number of the last.
 test(engines_have_their_own_gates) :-
-    script('engines.pl', ":- bmlp_table(up/1). :- dynamic(e/1). up(Y) :- e(Y), !.
+    script('engines.pl', ":- bmlp_table(up/1). :- dynamic(e/1). e(0). up(Y) :- e(Y), !.
                           ask(Engine) :- findall(Y, ( between(1, 3, _), engine_next(Engine, Y) ), [_, _, Last]), print(Last).
                           round(N) :- engine_create(Ys, ( repeat, findall(Y, up(Y), Ys) ), Engine),
                                       ask(Engine), asserta(e(N)), ask(Engine), engine_destroy(Engine).", File),
-    prints(['-g', 'round(1), round(2), round(3)', '-t', halt, File], "[][1][1][2][2][3]").
+    prints(['-g', 'round(1), round(2), round(3)', '-t', halt, File], "[0][1][1][2][2][3]").
 
 % The listener stops hearing a thread that makes many changes which nobody looks at.
 test(after_many_changes, forall(( member(Budget, [0, 1000000]), member(Where, [here, elsewhere]) ))) :-
