@@ -68,6 +68,7 @@ var table = slices.Concat(
 
 	define("table_builtins", 1, tableBuiltins, inDatalogModule, private, quick),
 	define("table_plan", 2, planTable, inDatalogModule, private),
+	define("table_refusal", 2, firstRefusal, inDatalogModule, private),
 	define("table_facts", 2, storeFacts, inDatalogModule, private, quick),
 	define("table_change", 3, changeFacts, inDatalogModule, private, quick),
 	define("table_build", 5, buildTable, inDatalogModule, private, quick),

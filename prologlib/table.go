@@ -76,17 +76,7 @@ func tableBuiltins(*call) (Answers, error) {
 // bound_arguments where table_takes/3 must be asked. They have the atom
 // new_values where table_row/4 cannot be used.
 func planTable(c *call) (Answers, error) {
-	root, _, err := qualifiedArg(c.args[0])
-	if err != nil {
-		return nil, err
-	}
-	plan, err := tabled.New(root, func(name tabled.Name) (Definition, error) {
-		definition, err := c.host.Describe(c.ctx, name.Module, name.Indicator)
-		return definition, fromHost(err)
-	}, func(plan *tabled.Plan) error {
-		_, err := c.compileTable(plan, nil, datalog.Clauses(plan.Rules...))
-		return err
-	})
+	plan, err := c.planWith(tabled.New)
 	if err != nil {
 		return nil, err
 	}
@@ -111,6 +101,30 @@ func planTable(c *call) (Answers, error) {
 	}
 	handle := &term.Blob{Kind: "bmlp_plan", Value: plan}
 	return bind(1, term.New("plan", handle, term.List(uses...), term.List(sources...), term.List(needs...))), nil
+}
+
+// firstRefusal is table_refusal(+Module:Head, -Reason), for a host that knows that there is no plan.
+func firstRefusal(c *call) (Answers, error) {
+	plan, err := c.planWith(tabled.AsWritten)
+	if err != nil || plan.Refusal == nil {
+		return nil, err
+	}
+	return bind(1, term.String(plan.Refusal.Error())), nil
+}
+
+// planWith plans the predicate of the first argument.
+func (c *call) planWith(planner func(tabled.Name, tabled.Describer, func(*tabled.Plan) error) (*tabled.Plan, error)) (*tabled.Plan, error) {
+	root, _, err := qualifiedArg(c.args[0])
+	if err != nil {
+		return nil, err
+	}
+	return planner(root, func(name tabled.Name) (Definition, error) {
+		definition, err := c.host.Describe(c.ctx, name.Module, name.Indicator)
+		return definition, fromHost(err)
+	}, func(plan *tabled.Plan) error {
+		_, err := c.compileTable(plan, nil, datalog.Clauses(plan.Rules...))
+		return err
+	})
 }
 
 // planAdmits is table_admits(+Plan, +Module, +Head), the part of table_takes/3 that needs no facts.

@@ -33,7 +33,7 @@ define_failing(Module, Error) :-
         print_message(error, Error)
     ),
     module_property(Module, exports(Exports)),
-    forall(( member(Name/Arity, [table_plan/2|Exports]),
+    forall(( member(Name/Arity, [table_plan/2, table_refusal/2|Exports]),
              functor(Head, Name, Arity),
              \+ '$get_predicate_attribute'(Module:Head, defined, 1)
            ),

@@ -308,15 +308,21 @@ note_for_cells(Node) :-
 reaches_trait(Trait, Node) :-
     (   own(derived(reaches(Trait), Node), Truth)
     ->  true
-    ;   (   \+ \+ own_fact(is(Trait, _)),
-            reachable(towards(Trait), Node, Found),
-            has_trait(Trait, Found)
-        ->  Truth = true
-        ;   Truth = false
-        ),
-        set_own(derived(reaches(Trait), Node), Truth)
+    ;   \+ own_fact(is(Trait, _))
+    ->  Truth = false
+    ;   setup_call_cleanup(trie_new(Seen), search_for(Trait, Seen, Node, Truth), trie_destroy(Seen))
     ),
     Truth == true.
+
+% A search that finds nothing has shown the same of every node that it met.
+search_for(Trait, Seen, Node, Truth) :-
+    (   reachable(towards(Trait), Seen, Node, Found),
+        ( has_trait(Trait, Found) ; own(derived(reaches(Trait), Found), true) )
+    ->  Truth = true,
+        set_own(derived(reaches(Trait), Node), true)
+    ;   Truth = false,
+        forall(trie_gen(Seen, Met), set_own(derived(reaches(Trait), Met), false))
+    ).
 
 %!  below(+Node, -Nodes) is det.
 %!  above(+Node, -Nodes) is det.

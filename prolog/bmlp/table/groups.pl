@@ -86,12 +86,26 @@ set_field(Name, Group, Value) :-
 
 %!  new_group(+Node, -Group) is det.
 
-new_group(Node, group(Members, unknown, Traits, waiting, 0, none, 0, none, none, 0, false, Number)) :-
+new_group(Node, Group) :-
+    Group = group(Members, unknown, Traits, waiting, 0, none, Price, none, none, 0, false, Number),
     next_number('$bmlp_groups', Number),
     component(Node, Component),
     findall(Member, ( '$member'(Member, Component), bmlp_datalog:declared_table(Member) ), Found),
     sort(Found, Members),
-    findall(Trait, trait(Trait, Members, Component), Traits).
+    findall(Trait, trait(Trait, Members, Component), Traits),
+    first_price(Group, Price).
+
+% It is 0, so that the first call takes a step, unless none could be afforded.
+first_price(Group, Price) :-
+    price(planning(0), Least),
+    field(members, Group, Members),
+    (   current_prolog_flag(bmlp_table_budget, auto),
+        allowance(Group, _, Left),
+        Left < Least,
+        \+ common(built(Members), _)
+    ->  Price = Least
+    ;   Price = 0
+    ).
 
 %!  reach(+Group, -Nodes) is det.
 

@@ -56,7 +56,8 @@ may_warn(Node) :-
 
 warn_if_due(Node) :-
     (   may_warn(Node),
-        catch(planned_reason(Node, Reason), error(_, _), fail)
+        node_goal(Node, Goal),
+        catch(bmlp_datalog:table_refusal(Goal, Reason), error(_, _), fail)
     ->  warn([Node], Reason)
     ;   true
     ).
@@ -89,7 +90,7 @@ error_reason(error(Formal, Context), Reason) :-
     ).
 
 note_called(Node) :-
-    set_common(called(Node), true).
+    ( common(called(Node), true) -> true ; set_common(called(Node), true) ).
 
 %!  note_answered(+Node, +Snapshot) is det.
 %

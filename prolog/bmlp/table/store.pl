@@ -69,7 +69,10 @@ own_fact(Fact) :-
 
 own_facts(Template, Fact, List) :-
     own_trie(Trie),
-    findall(Template, trie_gen(Trie, Fact, _), List).
+    (   \+ trie_gen(Trie, Fact, _)      % Most lists are empty, and findall/3 is slow to start.
+    ->  List = []
+    ;   findall(Template, trie_gen(Trie, Fact, _), List)
+    ).
 
 %!  add_own(+Fact) is semidet.
 %
@@ -81,8 +84,11 @@ add_own(Fact) :-
 
 forget_own(Pattern) :-
     own_trie(Trie),
-    own_facts(Pattern, Pattern, Keys),
-    forall('$member'(Key, Keys), trie_delete(Trie, Key, _)).
+    (   \+ trie_gen(Trie, Pattern, _)
+    ->  true
+    ;   own_facts(Pattern, Pattern, Keys),
+        forall('$member'(Key, Keys), trie_delete(Trie, Key, _))
+    ).
 
 common(Key, Value) :-
     common_trie(Trie),

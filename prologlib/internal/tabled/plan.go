@@ -158,6 +158,12 @@ func New(root Name, describe Describer, compile func(*Plan) error) (*Plan, error
 	return g.plan(roots, compile)
 }
 
+// AsWritten is [New] without the search for dead rules, which reads the whole call graph.
+func AsWritten(root Name, describe Describer, compile func(*Plan) error) (*Plan, error) {
+	g := newGraph(describe)
+	return g.plan([]*predicate{g.lookUp(root)}, compile)
+}
+
 func (c *graph) plan(roots []*predicate, compile func(*Plan) error) (*Plan, error) {
 	root := roots[0].name
 	pl := &planner{roots: roots, helpers: helpers{exits: map[entry]groundness{}}, seen: map[*predicate]bool{}}
