@@ -25,6 +25,8 @@ import (
 //	Modes     []term.Term    // nil, or min or max for one argument and index for the others
 //	Rules     []term.Clause  // all but the ground facts, each as Head :- Body
 //	HasFacts  bool           // whether there are ground facts too
+//	IsEmpty   bool           // whether it has no clause at all, for now
+//	Triples   bool           // whether it is rdf/3, whose facts are looked up by more than unification
 //	Stamp     term.Term      // by which the host can tell later whether it has changed
 type Definition = tabled.Definition
 
@@ -41,6 +43,7 @@ const (
 	Protected   = tabled.Protected   // by clauses that cannot be read
 	Transparent = tabled.Transparent // by clauses that depend on the module of the call
 	Maintained  = tabled.Maintained  // by clauses whose tables the host must keep up to date itself
+	Loose       = tabled.Loose       // by many facts, of which Rules has one that holds a variable
 )
 
 // qualifiedArg takes apart Module:Head.
@@ -67,22 +70,13 @@ func tableBuiltins(*call) (Answers, error) {
 // Uses) or plan(Plan, Uses, Sources, Needs).
 //
 // Either holds while Uses do, which are use(Module:Head, Stamp) for each call.
+// The stamp `empty` holds while the predicate has no clause.
 // Sources are facts(Module:Head) and answers(Module:Head), as [tabled.Role] has
 // them. Needs are what each call must meet: flag(Flag, Value), and the atom
 // bound_arguments where table_takes/3 must be asked. They have the atom
 // new_values where table_row/4 cannot be used.
 func planTable(c *call) (Answers, error) {
-	root, _, err := qualifiedArg(c.args[0])
-	if err != nil {
-		return nil, err
-	}
-	plan, err := tabled.New(root, func(name tabled.Name) (Definition, error) {
-		definition, err := c.host.Describe(c.ctx, name.Module, name.Indicator)
-		return definition, fromHost(err)
-	}, func(plan *tabled.Plan) error {
-		_, err := c.compileTable(plan, nil, datalog.Clauses(plan.Rules...))
-		return err
-	})
+	plan, err := c.planWith(tabled.New)
 	if err != nil {
 		return nil, err
 	}
@@ -107,6 +101,40 @@ func planTable(c *call) (Answers, error) {
 	}
 	handle := &term.Blob{Kind: "bmlp_plan", Value: plan}
 	return bind(1, term.New("plan", handle, term.List(uses...), term.List(sources...), term.List(needs...))), nil
+}
+
+// firstRefusal is table_refusal(+Module:Head, -Reason), for a host that knows that there is no plan.
+func firstRefusal(c *call) (Answers, error) {
+	plan, err := c.planWith(tabled.AsWritten)
+	if err != nil || plan.Refusal == nil {
+		return nil, err
+	}
+	return bind(1, term.String(plan.Refusal.Error())), nil
+}
+
+// planWith plans the predicate of the first argument.
+func (c *call) planWith(planner func(tabled.Name, tabled.Describer, func(*tabled.Plan) error) (*tabled.Plan, error)) (*tabled.Plan, error) {
+	root, _, err := qualifiedArg(c.args[0])
+	if err != nil {
+		return nil, err
+	}
+	return planner(root, func(name tabled.Name) (Definition, error) {
+		definition, err := c.host.Describe(c.ctx, name.Module, name.Indicator)
+		return definition, fromHost(err)
+	}, func(plan *tabled.Plan) error {
+		_, err := c.compileTable(plan, nil, datalog.Clauses(plan.Rules...))
+		return err
+	})
+}
+
+// planAdmits is table_admits(+Plan, +Module, +Head), the part of table_takes/3 that needs no facts.
+func planAdmits(c *call) (Answers, error) {
+	plan, err := param.Handle[*tabled.Plan](c.args[0], "bmlp_plan")
+	if err != nil {
+		return nil, err
+	}
+	name, args, err := c.plannedGoal(plan)
+	return holds(err == nil && plan.Suits(args) && plan.CheckCall(name, args) == nil), err
 }
 
 func factsHandle(f *tabled.Facts) term.Term { return &term.Blob{Kind: "bmlp_facts", Value: f} }
@@ -183,22 +211,29 @@ func (c *call) tableGoal() (s *snapshot, name tabled.Name, args []term.Term, err
 	if s, err = param.Handle[*snapshot](c.args[0], "bmlp_table"); err != nil {
 		return nil, name, nil, err
 	}
+	name, args, err = c.plannedGoal(s.plan)
+	return s, name, args, err
+}
+
+// plannedGoal takes the module and the head that are the second and third arguments.
+func (c *call) plannedGoal(plan *tabled.Plan) (name tabled.Name, args []term.Term, err error) {
 	name.Module, _ = c.args[1].(term.Atom)
-	if name.Indicator, args, _ = terms.Split(c.args[2]); !s.plan.Answers(name) {
-		return nil, name, nil, iso.DomainError("bmlp_goal", c.args[2], "the goal must be one that the plan answers")
+	if name.Indicator, args, _ = terms.Split(c.args[2]); !plan.Answers(name) {
+		return name, nil, iso.DomainError("bmlp_goal", c.args[2], "the goal must be one that the plan answers")
 	}
-	return s, name, args, nil
+	return name, args, nil
 }
 
 // tableTakes is table_takes(+Snapshot, +Module, +Head). It holds if the call binds
-// enough arguments for its answers to be ground, and only to constants of the program.
+// enough arguments for its answers to be ground, and only to constants of the program,
+// and is no pattern that tabling would answer sooner.
 func tableTakes(c *call) (Answers, error) {
 	s, name, args, err := c.tableGoal()
-	return holds(err == nil && s.plan.CheckCall(name, args) == nil && len(s.unknownConstants(args)) == 0), err
+	return holds(err == nil && s.plan.Suits(args) && s.plan.CheckCall(name, args) == nil && len(s.unknownConstants(args)) == 0), err
 }
 
 // withTableGoal runs work on the goal of the arguments, and counts its time.
-func (c *call) withTableGoal(work func(goal) (Answers, error)) (Answers, error) {
+func (c *call) withTableGoal(work func(*snapshot, goal) (Answers, error)) (Answers, error) {
 	s, name, args, err := c.tableGoal()
 	if err != nil {
 		return nil, err
@@ -208,21 +243,33 @@ func (c *call) withTableGoal(work func(goal) (Answers, error)) (Answers, error) 
 	if err != nil {
 		return nil, refuseValues(s.plan, err)
 	}
-	answers, err := work(g)
+	answers, err := work(s, g)
 	return answers, refuseValues(s.plan, err)
 }
 
 // callTable is table_call(+Snapshot, +Module, ?Head).
-func callTable(c *call) (Answers, error) { return c.withTableGoal(c.solve) }
+func callTable(c *call) (Answers, error) {
+	return c.withTableGoal(func(s *snapshot, g goal) (Answers, error) {
+		if last := s.listed.Swap(nil); last != nil && last.program == g.program {
+			if general, targets := g.general(); term.Quoted(general) == last.goal {
+				return c.enumerate(g, targets, last.Answers)
+			}
+		}
+		return c.solve(g)
+	})
+}
 
 // countTable is table_count(+Snapshot, +Module, +Head, -Count). An argument that
 // is partly bound counts as unbound.
 func countTable(c *call) (Answers, error) {
-	return c.withTableGoal(func(g goal) (Answers, error) {
+	return c.withTableGoal(func(s *snapshot, g goal) (Answers, error) {
 		general, _ := g.general()
 		answers, err := c.ask(g, general)
 		if err != nil {
 			return nil, err
+		}
+		if len(answers.Vars()) > 2 {
+			s.listed.Store(&listing{answers, g.program, term.Quoted(general)})
 		}
 		return bind(3, term.Int(answers.Count())), nil
 	})
@@ -231,7 +278,7 @@ func countTable(c *call) (Answers, error) {
 // tableRow is table_row(+Snapshot, +Module, +Head, -Row), with which a host can
 // decide ground calls by itself. The last argument of Head alone is unbound.
 func tableRow(c *call) (Answers, error) {
-	return c.withTableGoal(func(g goal) (Answers, error) {
+	return c.withTableGoal(func(_ *snapshot, g goal) (Answers, error) {
 		if err := param.CheckConstant(g.args[0]); err != nil && len(g.args) > 1 {
 			return nil, err
 		}
@@ -254,6 +301,34 @@ func tableColumn(c *call) (Answers, error) {
 		column = -1
 	}
 	return bind(2, term.Int(column)), s.checkValues(c.args[1])
+}
+
+// tablePredicates is table_predicates(+Snapshot, -Predicates), with Module:Name/Arity for each tabled one whose clauses it has.
+func tablePredicates(c *call) (Answers, error) {
+	s, err := param.Handle[*snapshot](c.args[0], "bmlp_table")
+	if err != nil {
+		return nil, err
+	}
+	var list []term.Term
+	for _, name := range s.plan.Tabled() {
+		list = append(list, term.New(":", name.Module, terms.Indicator(name.Indicator)))
+	}
+	return bind(1, term.List(list...)), nil
+}
+
+// tableLiterals is table_literals(+Snapshot, -Values), with the constants that rdf/3 might not take for a resource.
+func tableLiterals(c *call) (Answers, error) {
+	s, err := param.Handle[*snapshot](c.args[0], "bmlp_table")
+	if err != nil {
+		return nil, err
+	}
+	var values []term.Term
+	for _, constant := range s.Domain().Constants() {
+		if name, isAtom := constant.(term.Atom); !isAtom || name == "true" || name == "false" {
+			values = append(values, constant)
+		}
+	}
+	return bind(1, term.List(values...)), nil
 }
 
 // tableUsage is table_usage(+Snapshot, -Seconds, -Bytes), for the calls that it has answered.

@@ -12,6 +12,7 @@ have the entry made again, `facts` or `rules` is put in the guard's place.
 :- module(bmlp_freshness,
           [ guard/1,                    % -Guard
             unchanged/1,                % +Polls
+            needs_polls/2,              % +Node, +Polls
             synchronise/0,
             notice_predicates/0,
             start_tables/1,             % +Node
@@ -24,47 +25,69 @@ have the entry made again, `facts` or `rules` is put in the guard's place.
 :- set_module(base(system)).
 :- use_module(calls).
 :- use_module(changes).
+:- use_module(depth).
 :- use_module(graph).
 :- use_module(store).
+:- use_module(triples).
 
 :- meta_predicate atomically(0).
 
 guard(Guard) :-
     (   nb_current('$bmlp_guard', Guard)
     ->  true
-    ;   nb_setval('$bmlp_guard', guard(closed, [], none, none, [])),
+    ;   nb_setval('$bmlp_guard', guard(closed, polls(), none, none, [])),
         nb_getval('$bmlp_guard', Guard)
     ).
 
 %!  unchanged(+Polls) is semidet.
+%
+%   Polls are the arguments of a term. A list would take a level of depth for each.
 
-unchanged([]).
-unchanged([Poll|Polls]) :-
-    is_unchanged(Poll),
-    unchanged(Polls).
+unchanged(polls(Poll)) :-
+    !,
+    is_unchanged(Poll).
+unchanged(Polls) :-
+    \+ ( arg(_, Polls, Poll), \+ is_unchanged(Poll) ).
 
 is_unchanged(generation(Goal, Generation)) :-
     '$get_predicate_attribute'(Goal, last_modified_generation, Generation).
-is_unchanged(module(Module, Generation)) :-
-    '$module_property'(Module, last_modified_generation(Generation)).
+is_unchanged(triples(Generation)) :-
+    triples_are(Generation).
 is_unchanged(no_transaction) :-
-    \+ in_transaction.
+    \+ current_transaction(_:_).
 is_unchanged(evaluating) :-
     '$tbl_scc'(_).
 is_unchanged(many(Box, Polls)) :-
     arg(1, Box, Modules),
-    (   unchanged(Modules)
+    (   ( Modules = polls(module(Module, Generation)) -> true ; arg(_, Modules, module(Module, Generation)) ),
+        \+ '$module_property'(Module, last_modified_generation(Generation))
+    ->  at_any_depth(_, poll_each(Box, Polls))
+    ;   true
+    ).
+
+poll_each(Box, Polls) :-
+    arg(1, Box, Modules),
+    findall(Poll, ( arg(_, Modules, module(Module, _)), module_poll(Module, Poll) ), Found),
+    unchanged(Polls),
+    (   in_transaction                  % It sees old generations of predicates, but not of modules.
     ->  true
-    ;   findall(Poll, ( '$member'(module(Module, _), Modules), module_poll(Module, Poll) ), Now),
-        unchanged(Polls),
-        (   in_transaction              % It sees old generations of predicates, but not of modules.
-        ->  true
-        ;   nb_setarg(1, Box, Now)
-        )
+    ;   compound_name_arguments(Now, polls, Found),
+        nb_setarg(1, Box, Now)
     ).
 
 module_poll(Module, module(Module, Generation)) :-
     '$module_property'(Module, last_modified_generation(Generation)).
+
+%!  needs_polls(+Node, +Polls) is semidet.
+%
+%   Some poll bears on the tables of Node.
+
+needs_polls(Node, Polls) :-
+    arg(1, Polls, First),
+    (   atom(First)
+    ->  true
+    ;   reaches_trait(polled, Node)
+    ).
 
 % Neither a time limit nor an inference limit may leave the graph half changed.
 atomically(Goal) :-
@@ -87,7 +110,7 @@ synchronise :-
 % Make the graph's tables fresh and then call Then, which may add nodes to the graph.
 catch_up(Then) :-
     guard(Guard),
-    nb_setarg(1, Guard, closed),
+    close_guard,
     get_flag('$bmlp_epoch', Epoch),
     get_flag('$bmlp_edits', Edits),
     Guard = guard(_, _, _, Seen, Cells),
@@ -96,7 +119,7 @@ catch_up(Then) :-
     ->  (   own_fact(touched(_))
         ->  forall('$member'(cell(Node, _, _, _, _), Cells), restamp(Node))
         ;   restamp_changed(Cells),
-            forall('$member'(cell(Node, _, _, _, local), Cells), restamp(Node))
+            forall(( '$member'(cell(Node, _, _, _, Care), Cells), ( Care == local ; Care == triples ) ), restamp(Node))
         ),
         ignore(restamp(anything))
     ;   own_facts(Node, node(Node), Nodes),
@@ -116,11 +139,13 @@ catch_up(Then) :-
     open_guard(Guard, Epoch).
 
 % A cell repeats what the store says of a dynamic predicate, as a list is quicker to
-% run through. Care is `local`, `always`, `if_hot` or `if_others` for when to poll it.
+% run through. Care is `local`, `triples`, `always`, `if_hot` or `if_others` for when to poll it.
 cell(Node, cell(Node, Goal, Watch, Generation, Care)) :-
     own(node(Node), Watch-dynamic(Generation, _, View, _, _)),
     node_goal(Node, Goal),
-    (   attribute(Goal, thread_local)
+    (   Generation = triples(_)
+    ->  Care = triples
+    ;   attribute(Goal, thread_local)
     ->  Care = local
     ;   View \== shared
     ->  Care = always
@@ -133,8 +158,8 @@ cell(Node, cell(Node, Goal, Watch, Generation, Care)) :-
 
 restamp_changed([]).
 restamp_changed([Cell|Cells]) :-
-    Cell = cell(Node, Goal, _, Generation, _),
-    (   '$get_predicate_attribute'(Goal, last_modified_generation, Generation)
+    Cell = cell(Node, Goal, _, Generation, Care),
+    (   ( Care == triples ; '$get_predicate_attribute'(Goal, last_modified_generation, Generation) )
     ->  true
     ;   restamp_facts(Node, Now)
     ->  nb_setarg(4, Cell, Now)
@@ -151,11 +176,14 @@ restamp_facts(Node, Generation) :-
 open_guard(Guard, Epoch) :-
     arg(5, Guard, Cells),
     polls(Cells, Generations),
+    findall(Poll, ( '$member'(cell(Node, _, _, Poll, triples), Cells), note_polled(Node) ), Triples),
     (   Generations = [_, _, _, _|_]
     ->  findall(module(Module, unknown), '$member'(generation(Module:_, _), Generations), Unsorted),
         sort(Unsorted, Modules),
-        Facts = [many(box(Modules), Generations)]
-    ;   Facts = Generations
+        compound_name_arguments(First, polls, Modules),
+        compound_name_arguments(Each, polls, Generations),
+        Facts = [many(box(First), Each)|Triples]
+    ;   '$append'(Generations, Triples, Facts)
     ),
     (   ( is_unannounced ; own_fact(pending(_)) )
     ->  Polls = [evaluating|Facts]
@@ -164,15 +192,18 @@ open_guard(Guard, Epoch) :-
     ;   Polls = Facts
     ),
     ( own(node(anything), _-anything(_, Predicates)) -> true ; Predicates = none ),
-    nb_setarg(2, Guard, Polls),
+    compound_name_arguments(All, polls, Polls),
+    nb_setarg(2, Guard, All),
     nb_setarg(3, Guard, Predicates),
     nb_setarg(1, Guard, Epoch).
 
 polls([], []).
-polls([cell(_, Goal, Watch, Generation, Care)|Cells], Polls) :-
-    writer(Watch, Writer),
-    (   ( Care == local ; Care == always ; Writer == others ; Writer == self, Care == if_hot )
-    ->  Polls = [generation(Goal, Generation)|Rest]
+polls([cell(Node, Goal, Watch, Generation, Care)|Cells], Polls) :-
+    (   Care \== triples,
+        writer(Watch, Writer),
+        ( Care == local ; Care == always ; Writer == others ; Writer == self, Care == if_hot )
+    ->  Polls = [generation(Goal, Generation)|Rest],
+        note_polled(Node)
     ;   Polls = Rest
     ),
     polls(Cells, Rest).
@@ -369,7 +400,7 @@ is_newer_below(Table) :-
     baseline(Module, Baseline),
     untracked_stamp(Table, _-Stamp),
     ( Stamp = static(Generation, _, _) ; Stamp = dynamic(Generation, _, _, _, _) ),
-    Generation > Baseline,
+    ( Generation = triples(_) -> true ; Generation > Baseline ),
     !.
 
 % Gives Node-Stamp for each node below a table. Changes that SWI-Prolog tracks are left out.

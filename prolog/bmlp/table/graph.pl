@@ -11,8 +11,9 @@ is Module:Name/Arity, or `anything`, which leads to every dynamic predicate. The
 The traits are:
 
   - dynamic, and incremental where SWI-Prolog reports its changes to incremental tables;
-  - tabled, and tracking where SWI-Prolog keeps its tables fresh; shared;
+  - tabled, and tracking where SWI-Prolog keeps its tables fresh; shared; monotonic;
   - exposed, where a table that is not tracking can reach the node;
+  - polled, once calls have had to compare its generation, and unknown for `anything`;
   - inspected, effect and writes, as calls.pl finds them.
 */
 
@@ -22,12 +23,13 @@ The traits are:
             read_again/2,               % +Node, -NewNodes
             current_stamp/3,            % +Node, +Watch, -Stamp
             expose_unless_tracking/1,   % +Node
+            note_polled/1,              % +Node
             is_reported/1,              % +Node
             has_answer_modes/3,         % +Goal, -Variant, -Moded
             is_maintained/1,            % +Goal
             has_trait/2,                % +Trait, +Node
             reaches_trait/2,            % +Trait, +Node
-            component/3,                % +Node, +Below, -Nodes
+            component/2,                % +Node, -Nodes
             below/2,                    % +Node, -Nodes
             above/2                     % +Node, -Nodes
           ]).
@@ -35,6 +37,7 @@ The traits are:
 :- use_module(calls).
 :- use_module(changes).
 :- use_module(store).
+:- use_module(triples).
 
 has_trait(Trait, Node) :-
     own(is(Trait, Node), _).
@@ -45,21 +48,29 @@ is_reported(Node) :-
     \+ has_trait(inspected, Node),
     \+ has_trait(inspected, anything).
 
+note_polled(Node) :-
+    (   add_own(is(polled, Node))
+    ->  forget_own(derived(reaches(polled), _))
+    ;   true
+    ).
+
 has_answer_modes(Module:Head, Module:Variant, Moded) :-
     once(Module:'$table_mode'(Head, Variant, Moded)),
     Variant \== Head.
 
 %!  is_maintained(+Goal) is semidet.
 %
-%   Only tabling can answer. It alone passes new answers on to monotonic tables and to
-%   listeners, and makes an incremental table depend on the clauses of a dynamic one.
+%   Only tabling can answer. It alone makes an incremental table depend on the clauses of a
+%   dynamic one, and a monotonic table that is not declared may have any listener.
 
 is_maintained(Goal) :-
-    (   attribute(Goal, monotonic)
-    ->  true
-    ;   attribute(Goal, tabled),
-        attribute(Goal, dynamic),
-        attribute(Goal, incremental)
+    attribute(Goal, tabled),
+    (   attribute(Goal, dynamic)
+    ->  ( attribute(Goal, incremental) -> true ; attribute(Goal, monotonic) )
+    ;   attribute(Goal, monotonic),
+        Goal = Module:Head,
+        functor(Head, Name, Arity),
+        \+ bmlp_datalog:declared_table(Module:Name/Arity)
     ).
 
 %!  add_node(+Node, -NewNodes) is det.
@@ -78,7 +89,7 @@ read_again(Node, New) :-
     own_facts(Callee, calls(Node, Callee), Callees),
     forall('$member'(Callee, Callees), forget_own(called_by(Callee, Node))),
     forget_own(calls(Node, _)),
-    forall('$member'(Trait, [dynamic, incremental, tabled, tracking, shared, effect, writes]),
+    forall('$member'(Trait, [dynamic, incremental, tabled, tracking, shared, monotonic, effect, writes]),
            forget_own(is(Trait, Node))),
     own_facts(Item, given(Node, Item), Given),
     growing(( read_node(Node), add_items(Given, Node) ), New).
@@ -127,7 +138,7 @@ current_stamp(anything, _, anything(Loads, Predicates)) :-
 current_stamp(Node, none, Stamp) :-
     !,
     Unused = '$bmlp_unwatched',
-    stamp(Node, watch(Unused, Unused, Unused, Unused, Unused), Stamp).
+    stamp(Node, watch(Unused, Unused, Unused, Unused, Unused, Unused), Stamp).
 current_stamp(Node, Watch, Stamp) :-
     stamp(Node, Watch, Stamp).
 
@@ -156,7 +167,7 @@ read_calls(Node) :-
 
 trait(undefined, _, effect).
 trait(anything(_, _), _, Trait) :-
-    '$member'(Trait, [effect, writes]).
+    '$member'(Trait, [effect, writes, unknown]).
 trait(static(_, _, Tabling), Node, Trait) :-
     tabling_trait(Tabling, Node, Trait).
 trait(dynamic(_, _, _, _, Tabling), Node, Trait) :-
@@ -176,6 +187,8 @@ is_tracked(Tabling) :-
 tabling_trait(_, Node, effect) :-
     node_goal(Node, Goal),
     ( is_maintained(Goal) ; attribute(Goal, transparent) ).
+tabling_trait(Tabling, _, monotonic) :-
+    memberchk(monotonic, Tabling).
 tabling_trait(Tabling, Node, Trait) :-
     memberchk(tabled, Tabling),
     node_goal(Node, Module:Head),
@@ -198,8 +211,8 @@ items(alias(Module), _:Indicator, [calls(Target)|Passes]) :-
     own_facts(passes(P, E, M), passes(Target, P, E, M), Passes).
 items(static(_, _, _), Node, Items) :-
     defined_items(Node, Items).
-items(dynamic(_, _, _, _, _), Node, Items) :-
-    defined_items(Node, Items).
+items(dynamic(Generation, _, _, _, _), Node, Items) :-
+    ( Generation = triples(_) -> Items = [] ; defined_items(Node, Items) ).
 items(anything(_, _), _, Items) :-
     findall(calls(Node), changeable(Node), Items).
 
@@ -217,6 +230,8 @@ defined_items(Node, Items) :-
             Items,
             Own).
 
+changeable(rdf_db:rdf/3) :-
+    is_triple_store(rdf_db:rdf(_, _, _)).
 changeable(Module:Name/Arity) :-
     module_property(Module, class(user)),
     \+ is_library(Module),
@@ -246,7 +261,8 @@ add_item(passes(Position, Extra, Module), Node) :-
     ignore(add_own(is(effect, Node))),
     (   add_own(passes(Node, Position, Extra, Module))
     ->  own_facts(Caller, called_by(Node, Caller), Callers),
-        forall('$member'(Caller, Callers), read_calls(Caller))
+        forall('$member'(Caller, Callers), read_calls(Caller)),
+        forget_own(derived(reaches(_), _))
     ;   true
     ).
 add_item(inspects(Read), _) :-
@@ -292,14 +308,21 @@ note_for_cells(Node) :-
 reaches_trait(Trait, Node) :-
     (   own(derived(reaches(Trait), Node), Truth)
     ->  true
-    ;   (   reachable(down, Node, Found),
-            has_trait(Trait, Found)
-        ->  Truth = true
-        ;   Truth = false
-        ),
-        set_own(derived(reaches(Trait), Node), Truth)
+    ;   \+ own_fact(is(Trait, _))
+    ->  Truth = false
+    ;   setup_call_cleanup(trie_new(Seen), search_for(Trait, Seen, Node, Truth), trie_destroy(Seen))
     ),
     Truth == true.
+
+% A search that finds nothing has shown the same of every node that it met.
+search_for(Trait, Seen, Node, Truth) :-
+    (   reachable(towards(Trait), Seen, Node, Found),
+        ( has_trait(Trait, Found) ; own(derived(reaches(Trait), Found), true) )
+    ->  Truth = true,
+        set_own(derived(reaches(Trait), Node), true)
+    ;   Truth = false,
+        forall(trie_gen(Seen, Met), set_own(derived(reaches(Trait), Met), false))
+    ).
 
 %!  below(+Node, -Nodes) is det.
 %!  above(+Node, -Nodes) is det.
@@ -314,12 +337,16 @@ above(Node, Nodes) :-
     findall(Found, reachable(up, Node, Found), All),
     sort(All, Nodes).
 
-%!  component(+Node, +Below, -Nodes) is det.
+%!  component(+Node, -Nodes) is det.
 %
 %   Nodes are Node, and those of the nodes below it that can call it back.
 
-component(Node, Below, Nodes) :-
-    findall(Found, reachable(up(Below), Node, Found), Nodes).
+component(Node, Nodes) :-
+    setup_call_cleanup(trie_new(Above),
+                       ( forall(reachable(up, Above, Node, _), true),
+                         findall(Found, reachable(within(Above), Node, Found), Nodes)
+                       ),
+                       trie_destroy(Above)).
 
 reachable(Direction, Node, Found) :-
     setup_call_cleanup(trie_new(Seen), reachable(Direction, Seen, Node, Found), trie_destroy(Seen)).
@@ -335,6 +362,9 @@ edge(down, Node, Callee) :-
     own_fact(calls(Node, Callee)).
 edge(up, Node, Caller) :-
     own_fact(called_by(Node, Caller)).
-edge(up(Within), Node, Caller) :-
-    own_fact(called_by(Node, Caller)),
-    memberchk(Caller, Within).
+edge(within(Nodes), Node, Callee) :-
+    own_fact(calls(Node, Callee)),
+    trie_lookup(Nodes, Callee, _).
+edge(towards(Trait), Node, Callee) :-
+    own_fact(calls(Node, Callee)),
+    \+ own(derived(reaches(Trait), Callee), false).

@@ -5,42 +5,66 @@ in the midst of SWI-Prolog's own bookkeeping that corrupts the tables. Here the
 heartbeat raises one only where a clause of the program could have.
 */
 
-:- module(bmlp_limits, [within_limit/3]).
+:- module(bmlp_limits,
+          [ within_limit/4,             % :Goal, +Limit, -Outcome, -Cost
+            start_meter/4,              % +Limit, +Filling, +Outer, -Meter
+            caught/2,                   % +Meter, +Ball
+            stop_meter/3                % +Meter, -Outcome, -Cost
+          ]).
 :- set_module(base(system)).
 :- set_prolog_flag(optimise, true).
 :- use_module(store).
 
-:- meta_predicate within_limit(0, +, -).
+:- meta_predicate within_limit(0, +, -, -).
 
-%!  within_limit(:Goal, +Limit, -Outcome) is det.
+%!  within_limit(:Goal, +Limit, -Outcome, -Cost) is det.
 %
-%   Call Goal once, for about Limit inferences at most. Outcome is `true`,
-%   `false`, `abandoned` or error(Formal, Context).
+%   Call Goal once, for about Limit inferences at most, as stop_meter/3 has it.
 
-within_limit(Goal, Limit, Outcome) :-
-    statistics(inferences, Now),
-    Deadline is Now + Limit,
+within_limit(Goal, Limit, Outcome, Cost) :-
+    bmlp_native:filling(Filling),
     ( nb_current('$bmlp_deadlines', Outer) -> true ; Outer = [] ),
+    start_meter(Limit, Filling, Outer, Meter),
+    ignore(catch(Goal, Ball, caught(Meter, Ball))),
+    stop_meter(Meter, Outcome, Cost).
+
+%!  start_meter(+Limit, +Filling, +Outer, -Meter) is det.
+%
+%   Until the meter is stopped, an exception ends what takes over Limit inferences, and
+%   tabling answers every group that waits. Any exception must go to caught/2. Filling
+%   is what the thread is filling so far, and Outer are the deadlines that it has.
+
+start_meter(Limit, Filling, Outer, meter(Start, Deadline, Outer, Beat, Filling, none)) :-
+    statistics(inferences, Start),
+    Deadline is Start + Limit,
+    b_setval('$bmlp_deadlines', [Deadline|Outer]),
     current_prolog_flag(heartbeat, Beat),
-    catch(beating(Goal, [Deadline|Outer], Outcome), Ball, true),
+    set_prolog_flag(heartbeat, 16384),  % SWI-Prolog divides it by 16.
+    bmlp_native:set_filling(-1).
+
+% An abort goes on past any catch/3, and the meter would never be stopped.
+caught(Meter, Ball) :-
+    Meter = meter(_, _, _, Beat, Filling, _),
+    bmlp_native:set_filling(Filling),
+    set_prolog_flag(heartbeat, Beat),
+    nb_setarg(6, Meter, ball(Ball)).
+
+%!  stop_meter(+Meter, -Outcome, -Cost) is det.
+%
+%   Outcome is `true`, `abandoned` or error(Formal, Context), and Cost is in inferences.
+
+stop_meter(meter(Start, Deadline, Outer, Beat, Filling, Caught), Outcome, Cost) :-
+    bmlp_native:set_filling(Filling),
     set_prolog_flag(heartbeat, Beat),
     b_setval('$bmlp_deadlines', Outer),
-    (   var(Ball)
-    ->  true
-    ;   Ball == '$bmlp_abandon'(Deadline)
-    ->  Outcome = abandoned
-    ;   Ball = error(_, _)
-    ->  Outcome = Ball
-    ;   throw(Ball)
-    ).
-
-% SWI-Prolog divides the flag by 16, so this is a beat every 1,024 inferences.
-beating(Goal, Deadlines, Outcome) :-
-    b_setval('$bmlp_deadlines', Deadlines),
-    set_prolog_flag(heartbeat, 16384),
-    (   call(Goal)
+    statistics(inferences, End),
+    Cost is End - Start,
+    (   Caught == none
     ->  Outcome = true
-    ;   Outcome = false
+    ;   Caught == ball('$bmlp_abandon'(Deadline))
+    ->  Outcome = abandoned
+    ;   Caught = ball(Ball),
+        ( Ball = error(_, _) -> Outcome = Ball ; throw(Ball) )
     ).
 
 :- multifile prolog:heartbeat/0.
@@ -59,10 +83,19 @@ prolog:heartbeat :-
         ->  throw('$bmlp_abandon'(Deadline))
         ;   true
         )
-    ;   predicate_property(prolog:heartbeat, number_of_clauses(1))     % Otherwise the beat is another's.
+    ;   bmlp_limits:stop_stray_meter,
+        predicate_property(prolog:heartbeat, number_of_clauses(1))     % Otherwise the beat is another's.
     ).
 
-:- public is_programs/1, is_reevaluating/1.
+:- public is_programs/1, is_reevaluating/1, stop_stray_meter/0.
+
+% The program's own time or inference limit can strike just outside the catch/3 of a meter.
+stop_stray_meter :-
+    (   bmlp_native:filling(-1)
+    ->  bmlp_native:set_filling(0),
+        ( predicate_property(prolog:heartbeat, number_of_clauses(1)) -> set_prolog_flag(heartbeat, 0) ; true )
+    ;   true
+    ).
 
 % An incremental table is cut off from its dependencies while it is evaluated again, so that is left to finish.
 is_reevaluating(Frame) :-

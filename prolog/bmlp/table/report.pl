@@ -4,7 +4,9 @@
           [ warn/2,                     % +Nodes, +Reason
             warn_if_due/1,              % +Node
             note_error/2,               % +Nodes, +Error
-            note_answered/1,            % +Node
+            note_called/1,              % +Node
+            note_answered/2,            % +Node, +Snapshot
+            note_declined/2,            % +Node, +Head
             note_snapshot/2,            % +Nodes, +Snapshot
             note_time/2,                % +Nodes, +Seconds
             forget_notes/1,             % +Node
@@ -14,6 +16,7 @@
 :- set_module(base(system)).
 :- use_module(changes).
 :- use_module(freshness).
+:- use_module(monotonic).
 :- use_module(store).
 
 most_warnings(4).
@@ -53,7 +56,8 @@ may_warn(Node) :-
 
 warn_if_due(Node) :-
     (   may_warn(Node),
-        catch(planned_reason(Node, Reason), error(_, _), fail)
+        node_goal(Node, Goal),
+        catch(bmlp_datalog:table_refusal(Goal, Reason), error(_, _), fail)
     ->  warn([Node], Reason)
     ;   true
     ).
@@ -85,8 +89,33 @@ error_reason(error(Formal, Context), Reason) :-
     ;   format(string(Reason), "matrices raised ~q", [Formal])
     ).
 
-note_answered(Node) :-
-    set_common(answered(Node), true).
+note_called(Node) :-
+    ( common(called(Node), true) -> true ; set_common(called(Node), true) ).
+
+%!  note_answered(+Node, +Snapshot) is det.
+%
+%   Matrices have answered Node, and so have done the work of all whose clauses they hold.
+
+note_answered(Node, Snapshot) :-
+    (   common(credited(Node), true)
+    ->  true
+    ;   bmlp_datalog:table_predicates(Snapshot, Nodes),
+        forall('$member'(Held, Nodes), set_common(answered(Held), true)),
+        set_common(credited(Node), true)
+    ).
+
+%!  note_declined(+Node, +Head) is det.
+%
+%   Tabling answers a call that matrices cannot. The first is kept as an example.
+
+note_declined(Node, Head) :-
+    (   common(declined(Node), _)
+    ->  true
+    ;   copy_term_nat(Head, Call),
+        numbervars(Call, 0, _, [singletons(true)]),
+        format(string(Text), "~W", [Call, [quoted(true), numbervars(true), max_depth(8)]]),
+        set_common(declined(Node), Text)
+    ).
 
 note_snapshot(Nodes, Snapshot) :-
     forall('$member'(Node, Nodes),
@@ -107,8 +136,8 @@ forget_notes(Node) :-
     ->  forget_common(cause(Cause))
     ;   true
     ),
-    forall('$member'(Key, [warned(Node), reason(Node), answered(Node), snapshot(Node), time(Node)]),
-           forget_common(Key)).
+    forall('$member'(Key, [warned, reason, called, answered, credited, declined, snapshot, time]),
+           ( Note =.. [Key, Node], forget_common(Note) )).
 
 
                 /*******************************
@@ -169,6 +198,10 @@ property(reason(Reason), Node) :-
     ->  true
     ;   common(reason(Node), Found)
     ->  true
+    ;   node_goal(Node, Goal),
+        attribute(Goal, monotonic),
+        has_listener(Node)
+    ->  Found = "it is monotonic and has a listener, which only tabling can tell of new answers"
     ;   unmet_flag(Node, Found)
     ),
     Reason = Found.
@@ -208,8 +241,20 @@ print_tables :-
     forall('$member'(Node-Name, Rows), print_table(Node, Name, Column)).
 
 print_table(Node, Name, Column) :-
-    property(answered_by(Answerer), Node),
+    worker(Node, Worker),
     property(time(Seconds), Node),
     property(memory(Bytes), Node),
-    format("~w~*|~w~t~12+~t~3f~9+~t~D~14+~n", [Name, Column, Answerer, Seconds, Bytes]),
-    forall(property(reason(Reason), Node), format("    ~w~n", [Reason])).
+    format("~w~*|~w~t~12+~t~3f~9+~t~D~14+~n", [Name, Column, Worker, Seconds, Bytes]),
+    forall(( property(reason(Reason), Node) -> true ; declined_reason(Node, Reason) ), format("    ~w~n", [Reason])).
+
+worker(Node, Worker) :-
+    (   common(answered(Node), true)
+    ->  ( common(declined(Node), _) -> Worker = both ; Worker = matrices )
+    ;   ( common(called(Node), true) ; table_of(Node, _, _) )
+    ->  Worker = tabling
+    ;   Worker = 'not called'
+    ).
+
+declined_reason(Node, Reason) :-
+    common(declined(Node), Call),
+    format(string(Reason), "matrices do not take calls such as ~w", [Call]).

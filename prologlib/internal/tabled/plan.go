@@ -1,6 +1,7 @@
 package tabled
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -32,6 +33,8 @@ type Plan struct {
 	owners   []*predicate
 	demanded map[*predicate]bool
 	hasModes bool
+	// hasStructures is set if some rule builds a structure or takes one apart.
+	hasStructures bool
 	// These map a mode to its *Refusal, and to its *Demand.
 	modes, demands sync.Map
 }
@@ -83,6 +86,16 @@ func (p *Plan) Predicates() (all []term.Indicator) {
 	return all
 }
 
+// Tabled returns the tabled predicates among those that it answers, in no order.
+func (p *Plan) Tabled() (names []Name) {
+	for name, pred := range p.placed {
+		if pred.Tabled {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
 // Stored returns the predicates of the program that hold facts.
 func (p *Plan) Stored() []term.Indicator {
 	stored := []term.Indicator{{Name: introduced, Arity: 1}}
@@ -118,7 +131,7 @@ func (p *Plan) NameOf(name Name) term.Indicator {
 
 type planner struct {
 	*Plan
-	root      *predicate
+	roots     []*predicate
 	helpers   helpers
 	seen      map[*predicate]bool
 	originals []*rule // of Rules; nil for one that was added
@@ -128,22 +141,53 @@ type planner struct {
 // facts yet. An error is that of describe or compile.
 func New(root Name, describe Describer, compile func(*Plan) error) (*Plan, error) {
 	g := newGraph(describe)
-	pl := &planner{root: g.lookUp(root), helpers: helpers{exits: map[entry]groundness{}}, seen: map[*predicate]bool{}}
-	pl.Plan = &Plan{Root: root.Indicator, module: pl.root.name.Module, placed: map[Name]*predicate{}}
-	refusal := pl.place(pl.root)
+	roots := []*predicate{g.lookUp(root)}
+	plan, err := g.plan(roots, compile)
+	if err != nil || plan.Refusal == nil && !plan.NeedsBoundArguments {
+		return plan, err
+	}
+	// The plan must answer all that called the root back, though only a dead rule may lead to some.
+	roots = withCallersBack(roots[0])
+	seen := map[*predicate]bool{}
+	for _, p := range roots {
+		g.dropDeadRules(p, seen)
+	}
+	if !g.hasDropped {
+		return plan, g.err
+	}
+	return g.plan(roots, compile)
+}
+
+// AsWritten is [New] without the search for dead rules, which reads the whole call graph.
+func AsWritten(root Name, describe Describer, compile func(*Plan) error) (*Plan, error) {
+	g := newGraph(describe)
+	return g.plan([]*predicate{g.lookUp(root)}, compile)
+}
+
+func (c *graph) plan(roots []*predicate, compile func(*Plan) error) (*Plan, error) {
+	root := roots[0].name
+	pl := &planner{roots: roots, helpers: helpers{exits: map[entry]groundness{}}, seen: map[*predicate]bool{}}
+	pl.Plan = &Plan{Root: root.Indicator, module: root.Module, placed: map[Name]*predicate{}}
+	var refusal *Refusal
+	for i := 0; refusal == nil && i < len(roots); i++ {
+		refusal = pl.place(roots[i])
+	}
 	for i := 0; refusal == nil && i < len(pl.originals); i++ {
 		if pl.originals[i] != nil {
 			refusal = pl.checkMeaning(pl.owners[i], pl.originals[i])
 		}
 	}
+	if refusal == nil {
+		refusal = cmp.Or(pl.checkTriples(), pl.checkNesting())
+	}
 	if refusal == nil && pl.ChecksCalls() {
-		refusal = pl.checkMode(mode{pl.root, pl.root.mostBound()}, map[mode]bool{})
+		refusal = pl.checkMode(mode{roots[0], roots[0].mostBound()}, map[mode]bool{})
 	}
 	if pl.NeedsBoundArguments {
 		pl.addRule(nil, nil, MostGeneral(term.Indicator{Name: anyConstant, Arity: 1}), term.Atom("true"))
 	}
-	if g.err != nil {
-		return nil, g.err
+	if c.err != nil {
+		return nil, c.err
 	}
 	if refusal == nil {
 		err := compile(pl.Plan)
@@ -152,11 +196,11 @@ func New(root Name, describe Describer, compile func(*Plan) error) (*Plan, error
 		}
 	}
 	if refusal != nil {
-		return &Plan{Uses: g.uses, Refusal: refusal, Root: root.Indicator}, nil
+		return &Plan{Uses: c.uses, Refusal: refusal, Root: root.Indicator}, nil
 	}
 	pl.selectFacts()
 	pl.findDemanded()
-	pl.Uses, pl.textual = g.uses, pl.helpers.textual
+	pl.Uses, pl.textual = c.uses, pl.helpers.textual
 	return pl.Plan, nil
 }
 
@@ -173,7 +217,7 @@ func (pl *planner) place(p *predicate) *Refusal {
 		return pl.placeClauses(p)
 	}
 	var asHelper *Refusal
-	callsBack := p == pl.root
+	callsBack := slices.Contains(pl.roots, p)
 	if !callsBack {
 		if asHelper, callsBack = pl.checkHelper(p); asHelper == nil && !callsBack {
 			pl.placeHelper(p)
@@ -196,7 +240,8 @@ func (pl *planner) place(p *predicate) *Refusal {
 
 // isBetterAsHelper reports whether the host can make a predicate's values at little cost, and in its own way.
 func (p *predicate) isBetterAsHelper() bool {
-	return !p.Tabled && p.uses((*goal).makesValues) && !p.calls(func(other *predicate) bool { return other.Tabled }, map[*predicate]bool{})
+	return !p.Tabled && (p.hasStructure() ||
+		p.uses((*goal).makesValues) && !p.calls(func(other *predicate) bool { return other.Tabled }, map[*predicate]bool{}))
 }
 
 func (pl *planner) placeClauses(p *predicate) *Refusal {
@@ -210,6 +255,9 @@ func (pl *planner) placeClauses(p *predicate) *Refusal {
 		body := r.translate(pl.nameOf)
 		if !r.isFact() && r.outsideDatalog(p.name.Name, noneGround(p.name.Arity)) != nil {
 			body = withBound(r.boundBy(p.mostBound()), body)
+		}
+		if r.hasStructure() {
+			pl.hasStructures, pl.MakesValues = true, true
 		}
 		pl.addRule(p, r, terms.Apply(pl.nameOf(p).Name, r.head), body)
 		for _, g := range r.leaves {
@@ -257,7 +305,7 @@ func (pl *planner) placeFacts(p *predicate) {
 	}
 	pl.Sources = append(pl.Sources, Source{
 		Name: p.name, Role: StoredFacts, Stored: stored,
-		whole: p.Tabled || p == pl.root, looseAsRules: slices.ContainsFunc(p.rules(), (*rule).isFact),
+		whole: p.Tabled || p == pl.roots[0], looseAsRules: slices.ContainsFunc(p.rules(), (*rule).isFact),
 	})
 }
 
@@ -296,13 +344,13 @@ func (s *Source) noteCall(args []term.Term) {
 	s.whole = s.whole || len(s.calls) > mostCompared || !slices.ContainsFunc(args, term.IsGround)
 }
 
-// checkHelper says why a predicate cannot be enumerated, and whether it can call the root.
+// checkHelper says why a predicate cannot be enumerated, and whether it can call a root.
 func (pl *planner) checkHelper(p *predicate) (refusal *Refusal, callsBack bool) {
 	behind := map[*predicate]bool{}
 	if refusal = lookBehind(p, behind); refusal == nil {
 		refusal = pl.helpers.check(p)
 	}
-	return refusal, behind[pl.root]
+	return refusal, slices.ContainsFunc(pl.roots, func(root *predicate) bool { return behind[root] })
 }
 
 // lookBehind refuses a helper whose answers could change while no clause does.
@@ -316,6 +364,8 @@ func lookBehind(p *predicate, behind map[*predicate]bool) (refusal *Refusal) {
 	for _, r := range p.rules() {
 		for _, g := range r.leaves {
 			switch {
+			case g.kind == userCall && g.callee.Triples:
+				refusal = r.refuse("%v takes a literal for a pattern, and so cannot be listed in a helper", g.pred)
 			case g.kind == userCall && g.callee.Kind == Undefined:
 				refusal = r.refuse("%v is not defined", g.pred)
 			case g.kind == userCall:
