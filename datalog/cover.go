@@ -39,8 +39,8 @@ func (p *Program) Cover(ctx context.Context, e engine.Engine, hypothesis []term.
 
 func (p *Program) cover(team *set.Team, hypothesis []term.Term, head term.Atom, examples *engine.Matrix) *engine.Matrix {
 	pred := indicatorFor(head, examples)
-	if chains := cover.Chains(hypothesis, head); chains != nil && p.isFreeToDefine(pred) {
-		if covered := p.examples.Covered(team, p.db, p.defines, chains, examples); covered != nil {
+	if plan := p.plan(team, hypothesis, pred); plan != nil {
+		if covered := p.examples.Covered(team, p.Domain(), plan, examples); covered != nil {
 			return covered
 		}
 	}
@@ -58,15 +58,53 @@ func (p *Program) cover(team *set.Team, hypothesis []term.Term, head term.Atom, 
 func (p *Program) CoverFacts(ctx context.Context, e engine.Engine, hypothesis, examples []term.Term) (covered []bool, err error) {
 	defer export(&err)
 	defer p.enter().Leave()
-	x := p.assuming(set.NewTeam(ctx, e), hypothesis)
+	team := set.NewTeam(ctx, e)
+	defer team.Close()
+	x := p.assuming(team, hypothesis)
 	covered = make([]bool, len(examples))
 	for _, b := range x.batch(examples) {
-		entailed := x.entailed(b.pred, relation.OfTuples(x.team, b.pred.Arity, len(b.places), b.cells).NoteComputed(x.db.Dictionary.Domain.Len()))
+		var entailed *relation.Relation
+		facts := relation.OfTuples(team, b.pred.Arity, len(b.places), b.cells).NoteComputed(x.db.Dictionary.Domain.Len())
+		if plan := p.plan(team, hypothesis, b.pred); plan != nil && !facts.Computed {
+			// The examples will not come again, so nothing is kept for them.
+			if m := new(cover.Cache).Covered(team, p.Domain(), plan, facts.Matrix(team, p.Domain(), false)); m != nil {
+				entailed = relation.OfMatrix(m)
+			}
+		}
+		if entailed == nil {
+			entailed = x.entailed(b.pred, facts)
+		}
 		for k, i := range b.places {
 			covered[i] = entailed.Has(b.cells[k*b.pred.Arity:][:b.pred.Arity])
 		}
 	}
 	return covered, nil
+}
+
+// plan returns a hypothesis as products, or nil if it needs joins.
+func (p *Program) plan(team *set.Team, hypothesis []term.Term, head term.Indicator) cover.Plan {
+	if work.Abort(team.Lead().Ctx.Err()); !p.isFreeToDefine(head) {
+		return nil
+	}
+	return cover.PlanOf(catalog{p, team}, hypothesis, head)
+}
+
+// A catalog is a program as the planner of hypotheses sees it.
+type catalog struct {
+	*Program
+	team *set.Team
+}
+
+func (c catalog) Position(constant term.Term) (uint32, bool) {
+	position, known := c.Domain().Index(constant)
+	return uint32(position), known && c.db.Constants(c.team).Has([]uint32{uint32(position)})
+}
+
+func (c catalog) Facts(pred term.Indicator) *relation.Relation {
+	if r := c.db.Materialised(rule.Named(pred)); r != nil && !r.Computed && c.defines(pred) {
+		return r
+	}
+	return nil
 }
 
 // isFreeToDefine reports whether a predicate would be all that a hypothesis says, and nothing else would change.

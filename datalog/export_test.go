@@ -37,6 +37,18 @@ func (p *Program) Within(units int64, goal term.Term) error {
 	return team.Within(units, func() { p.answer(team, p.resolve(goal)) })
 }
 
+// ScoreWork returns the scores of some rules, and the units of work that one thread takes for them.
+func (p *Program) ScoreWork(clauses []term.Term) (scores []Score, units int64, err error) {
+	team := set.NewTeam(context.Background(), engine.Engine{Threads: 1})
+	err = work.Try(func() { scores = p.score(team, clauses) })
+	return scores, team.Spent(), err
+}
+
+// IsPlanned reports whether a hypothesis needs no joins.
+func (p *Program) IsPlanned(hypothesis []term.Term, head term.Indicator) bool {
+	return p.plan(set.NewTeam(context.Background(), engine.Engine{}), hypothesis, head) != nil
+}
+
 // CoverWork returns the number of examples that a hypothesis covers, and the units of work that one thread takes for them.
 func (p *Program) CoverWork(hypothesis []term.Term, head term.Atom, examples *engine.Matrix) (covered, units int64, err error) {
 	team := set.NewTeam(context.Background(), engine.Engine{Threads: 1})

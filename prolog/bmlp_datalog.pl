@@ -33,6 +33,7 @@ holds it. Options are the settings of bmlp_set/1, as Key(Value) or Key=Value.
             bmlp_why/3, bmlp_why/4,     % +Program, +Fact, -Proof
             bmlp_update/3, bmlp_update/4, % +Program, +Changes, -Updated
             bmlp_cover/4, bmlp_cover/5, % +Program, +Clauses, +Examples, -Covered
+            bmlp_score/3, bmlp_score/4, % +Program, +Clauses, -Scores
             (bmlp_table)/1,             % :Predicates
             op(1150, fx, bmlp_table),
             bmlp_table_property/2,      % ?Predicate, ?Property
@@ -158,6 +159,17 @@ bmlp_stream(Program, Goal, Options) :-
 %   To test many hypotheses, compile the examples once to a matrix or a vector,
 %   whose name is the predicate to test. From [Name,Id], Covered is then one over
 %   the same constants, called [Name,Id+1].
+
+%!  bmlp_score(+Program, +Clauses, -Scores) is det.
+%!  bmlp_score(+Program, +Clauses, -Scores, +Options) is det.
+%
+%   Scores has score(Support, BodySize, PCABodySize) for each rule of the list
+%   Clauses, as the rule miner AMIE defines them. A head has two arguments.
+%   BodySize counts the distinct facts that the rule predicts in one step, and
+%   Support those that Program has. PCABodySize counts those whose subject has
+%   some fact of the head's predicate. The object takes its place where that
+%   predicate has more objects than subjects, or where it is the head's only
+%   variable. A body that several rules share is computed once.
 
 %!  bmlp_table(:Predicates) is det.
 %

@@ -61,6 +61,7 @@ var table = slices.Concat(
 	define("bmlp_why", 3, proveFact, inDatalogModule, withOptions),
 	define("bmlp_update", 3, updateProgram, inDatalogModule, withOptions, quick),
 	define("bmlp_cover", 4, coverExamples, inDatalogModule, withOptions, quick),
+	define("bmlp_score", 3, scoreClauses, inDatalogModule, withOptions),
 
 	define("stream_open", 3, openStream, inDatalogModule, private, quick),
 	define("stream_next", 1, nextPiece, inDatalogModule, private, withOptions),

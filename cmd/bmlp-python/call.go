@@ -65,6 +65,7 @@ var operations = map[string]operation{
 	"update":  with(update),
 	"cover":   with(cover),
 	"entails": with(entails),
+	"score":   with(score),
 
 	"split":      with(split),
 	"count_part": with(countPart),

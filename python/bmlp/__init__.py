@@ -26,6 +26,7 @@ from bmlp._files import File
 from bmlp._options import configure, options
 from bmlp._program import Program, Proof
 from bmlp._relation import Relation
+from bmlp._score import Score
 from bmlp._worker import info
 
 __version__ = "0.2.0"
@@ -44,6 +45,7 @@ __all__ = [
     "ProgramError",
     "Proof",
     "Relation",
+    "Score",
     "SourceWarning",
     "Term",
     "TimeLimitError",

@@ -14,6 +14,7 @@ from bmlp._constants import Constant, Constants
 from bmlp._errors import DataError
 from bmlp._files import File, Path
 from bmlp._relation import Relation, wrap
+from bmlp._score import Score, scores
 from bmlp._worker import Handle
 
 
@@ -219,6 +220,10 @@ class Program:
         relation = Relation(examples)
         made = _worker.make("cover", [self._handle, relation._handle], clauses=texts, head=head)
         return wrap(made, relation.columns, relation._types)
+
+    def score(self, clauses: str | Iterable[str]) -> list[Score]:
+        """Scores each rule, of a text or a list of texts, against the facts for its head."""
+        return scores(self._handle, clauses)
 
     def __repr__(self) -> str:
         recipe = self._recipe

@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/relation"
+	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/engine"
 )
 
@@ -13,14 +14,14 @@ const cacheLimit = 128 << 20
 
 // A key names the examples by identity, which is cheap and, as matrices are immutable, sound.
 type key struct {
-	examples         *engine.Matrix
-	second, numbered bool
-	links            [mostLinks]link
+	examples *engine.Matrix
+	text     string
 }
 
-// An entry has one of its fields set, or none for a matrix that was too large.
+// An entry has the fields that its key calls for, or none for a matrix that was too large.
 type entry struct {
 	matrix   *engine.Matrix
+	members  set.Set
 	rowAt    []uint32 // one more than the row of each constant, or 0
 	relation *relation.Relation
 }
@@ -37,6 +38,8 @@ type Cache struct {
 	entries map[key]*list.Element
 	order   list.List // the most recent first
 	weight  int64
+	// users counts the entries that keep each matrix of examples alive.
+	users map[*engine.Matrix]int
 }
 
 func (c *Cache) get(k key) (entry, bool) {
@@ -53,7 +56,7 @@ func (c *Cache) get(k key) (entry, bool) {
 // put adds an entry that may hold on to so many bytes, and evicts the oldest down to what the engine allows.
 func (c *Cache) put(k key, e entry, bytes int64, settings engine.Engine) {
 	const entryBytes, shareOfMemory = 512, 8
-	weight, limit := bytes+entryBytes, int64(cacheLimit)
+	weight, limit := bytes+entryBytes+int64(len(k.text)), int64(cacheLimit)
 	if settings.MemoryLimit > 0 {
 		limit = min(limit, settings.MemoryLimit/shareOfMemory)
 	}
@@ -63,24 +66,36 @@ func (c *Cache) put(k key, e entry, bytes int64, settings engine.Engine) {
 		return
 	}
 	if c.entries == nil {
-		c.entries = map[key]*list.Element{}
+		c.entries, c.users = map[key]*list.Element{}, map[*engine.Matrix]int{}
 	}
 	c.entries[k] = c.order.PushFront(&cached{k, e, weight})
-	for c.weight += weight; c.weight > limit; {
+	for c.weight += weight + c.use(k.examples, 1); c.weight > limit; {
 		oldest := c.order.Remove(c.order.Back()).(*cached)
 		delete(c.entries, oldest.key)
-		c.weight -= oldest.weight
+		c.weight -= oldest.weight + c.use(oldest.key.examples, -1)
 	}
+}
+
+// use counts an entry in or out, and returns the bytes of its examples if it is their only one.
+func (c *Cache) use(examples *engine.Matrix, change int) int64 {
+	before := c.users[examples]
+	if c.users[examples] += change; before+change == 0 {
+		delete(c.users, examples)
+	}
+	if examples == nil || before > 0 && before+change > 0 {
+		return 0
+	}
+	return examples.Bytes()
 }
 
 // Numbered returns examples as a relation over the program's constants, which number makes the first time.
 func (c *Cache) Numbered(examples *engine.Matrix, settings engine.Engine, number func() *relation.Relation) *relation.Relation {
 	const bytesPerExample = 128 // with the indexes that it will gain
-	k := key{examples: examples, numbered: true}
+	k := key{examples, "numbered"}
 	e, known := c.get(k)
 	if !known {
 		e.relation = number()
-		c.put(k, e, examples.Bytes()+bytesPerExample*examples.Count(), settings)
+		c.put(k, e, bytesPerExample*examples.Count(), settings)
 	}
 	return e.relation
 }
