@@ -171,6 +171,22 @@ def learning_task(folder: Path, triples: str, target: str, count: str) -> None:
     (folder / "relations.pl").write_text("".join(f"{name}.\n" for name in relations))
 
 
+def orders_task(folder: Path, count: str) -> None:
+    """Orders of boxes of items, which have kinds. Every order is an example of h/1."""
+    rng, orders = random.Random(SEED), range(int(count))
+    boxes = [f"o{o},b{b}" for b, o in enumerate(o for o in orders for _ in range(rng.randint(2, 4)))]
+    items = [b for b in range(len(boxes)) for _ in range(rng.randint(1, 3))]
+    facts = [f"has_box({box})" for box in boxes]
+    facts += [f"has_item(b{b},i{i})" for i, b in enumerate(items)]
+    kinds = {f"kind{k}": 1 / k for k in range(2, 14)}
+    for kind, share in kinds.items():
+        facts += [f"{kind}(i{i})" for i in range(len(items)) if rng.random() < share]
+    folder.mkdir(exist_ok=True)
+    (folder / "bk.pl").write_text("".join(f"{fact}.\n" for fact in facts))
+    (folder / "examples.pl").write_text("".join(f"h(o{o}).\n" for o in orders))
+    (folder / "relations.pl").write_text("".join(f"{name}.\n" for name in kinds))
+
+
 if __name__ == "__main__":
     kind, destination, *arguments = sys.argv[1:]
     write = pkgutil.resolve_name(kind if ":" in kind else f"__main__:{kind}")

@@ -18,7 +18,7 @@ TOPICS = {
     "Closures": ["graphs", "strips"],
     "Other rules": ["rules"],
     "The paper's benchmarks": ["paper", "algebra"],
-    "Inside Prolog": ["programs", "small", "tabling", "library"],
+    "Inside Prolog": ["programs", "learning", "small", "tabling", "library"],
     "From Python": ["python"],
 }
 # The README's rows, by suite. Each gives the range over all of the suite's cases.
@@ -31,6 +31,7 @@ HEADLINES = {
     "reactions": "Trials of a reaction network",
     "table": "`:- bmlp_table` in place of `:- table`",
     "cover": "Scoring hypotheses for rule learning",
+    "score": "Mining rules from a knowledge graph",
 }
 MOST_SIDES = 7  # a table with more shows only the best peers
 

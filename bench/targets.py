@@ -53,8 +53,6 @@ SMALL_OPERATION = Target(
 RULES = Target("A closure or FB15K-237 as rules", "within 1.2x of the composition", 1.2, True)
 TABLE = Target("`bmlp_table`, counting every answer by backtracking", "50x `table`", 50)
 GROUND_CALL = Target("A ground call under `bmlp_table`", "within 2x of a completed table", 2, True)
-CHAIN_COVER = Target("`bmlp_cover` of every two-literal chain", "10x plain Prolog", 10)
-RECURSIVE_COVER = Target("`bmlp_cover` of recursive hypotheses", "100x tabling", 100)
 INSERTION = Target("Inserting one edge under a closure", "20x recomputing", 20)
 INTERPRETER = Target(
     "The pure-Go Prolog: naive reverse and fact look-up", "within 5x of SWI-Prolog", 5, True

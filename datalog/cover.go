@@ -50,7 +50,7 @@ func (p *Program) cover(team *set.Team, hypothesis []term.Term, head term.Atom, 
 	if x.db != p.db || x.makesValues {
 		return x.restore(x.entailed(pred, number()), examples)
 	}
-	return x.restore(x.entailed(pred, p.examples.Numbered(examples, team.Lead().Engine, number)), examples)
+	return x.restore(x.entailed(pred, p.examples.Numbered(team, examples, number)), examples)
 }
 
 // CoverFacts is [Program.Cover] for examples that are ground facts, of any

@@ -3,7 +3,10 @@ package datalog_test
 import (
 	"fmt"
 	"math/rand/v2"
+	"strings"
 	"testing"
+
+	"github.com/stretchr/testify/require"
 
 	"github.com/bmlp-go/bmlp/datalog"
 	"github.com/bmlp-go/bmlp/engine"
@@ -65,4 +68,148 @@ func elsewhere(random *rand.Rand, n int) *engine.Matrix {
 		pairs[i] = engine.Pair{Row: uint32(random.IntN(len(rows))), Col: uint32(random.IntN(len(cols)))}
 	}
 	return must(cpu.FromPairs(ctx, engine.NewDomain(rows...), engine.NewDomain(cols...), pairs))
+}
+
+// A world is some random relations over the numbers below n, of very different densities.
+type world struct {
+	*rand.Rand
+	n      int
+	inputs []datalog.Input
+}
+
+func newWorld(seed uint64) world {
+	w := world{Rand: rand.New(rand.NewPCG(seed, 9)), n: []int{6, 40, 150}[seed%3]}
+	for i, facts := range []int{w.n / 2, w.n, 3 * w.n, 2 * w.n} {
+		w.inputs = append(w.inputs, datalog.Relation(term.Atom(fmt.Sprint("r", i)), tabulate(numbers(w.n), facts, func(k int) (int, int) {
+			if i == 3 && k%2 == 0 {
+				return 1, w.IntN(w.n) // a hub
+			}
+			return w.IntN(w.n), w.IntN(w.n)
+		})))
+		w.inputs = append(w.inputs, datalog.Relation(term.Atom(fmt.Sprint("u", i)), w.vector(numbers(w.n), facts/2)))
+	}
+	return w
+}
+
+func (w world) vector(d *engine.Domain, count int) *engine.Matrix {
+	columns := make([]uint32, count)
+	for i := range columns {
+		columns[i] = uint32(w.IntN(d.Len()))
+	}
+	return must(cpu.Vector(ctx, d, columns...))
+}
+
+// body returns a random tree that has some variables, with tests, constants and a few edges more.
+func (w world) body(variables ...string) string {
+	var goals []string
+	link := func(a, b string) {
+		if w.IntN(2) == 0 {
+			a, b = b, a
+		}
+		goals = append(goals, fmt.Sprintf("r%d(%s,%s)", w.IntN(4), a, b))
+	}
+	for i := range 1 + w.IntN(4) {
+		variables = append(variables, fmt.Sprint("V", i))
+	}
+	w.Shuffle(len(variables), func(i, j int) { variables[i], variables[j] = variables[j], variables[i] })
+	some := func() string { return variables[w.IntN(len(variables))] }
+	for i, v := range variables[1:] {
+		link(variables[i-w.IntN(i+1)/2], v)
+	}
+	for range w.IntN(4) {
+		switch w.IntN(6) {
+		case 0, 1:
+			link(some(), some())
+		case 2:
+			link(some(), fmt.Sprint(w.IntN(3)))
+		default:
+			goals = append(goals, fmt.Sprintf("u%d(%s)", w.IntN(4), some()))
+		}
+	}
+	w.Shuffle(len(goals), func(i, j int) { goals[i], goals[j] = goals[j], goals[i] })
+	return strings.Join(goals, ", ")
+}
+
+func parseAll(clauses ...string) (parsed []term.Term) {
+	for _, clause := range clauses {
+		parsed = append(parsed, parse(clause))
+	}
+	return parsed
+}
+
+func TestPlansAgreeWithJoins(t *testing.T) {
+	planned, tried := 0, 0
+	for seed := range uint64(9) {
+		w := newWorld(seed)
+		p, other := compile(t, w.inputs...), numbers(w.n+3)
+		pairs := func(count int) *engine.Matrix {
+			return tabulate(other, count, func(int) (int, int) { return w.IntN(w.n + 3), w.IntN(w.n + 3) })
+		}
+		vectors, matrices := []*engine.Matrix{w.vector(other, 4), w.vector(p.Domain(), w.n)}, []*engine.Matrix{pairs(w.n), pairs(12 * w.n), pairs(40 * w.n), elsewhere(w.Rand, w.n)}
+		for i := range 80 {
+			goal, sets, clauses := "h(X,Y)", matrices, []string{"h(X,Y) :- " + w.body("X", "Y")}
+			switch i % 5 {
+			case 0:
+				goal, sets, clauses = "h(X)", vectors, []string{"h(X) :- " + w.body("X")}
+			case 1:
+				clauses = append(clauses, []string{"h(X,Y) :- r0(X,Z), h(Z,Y)", "h(X,Y) :- h(X,Z), r1(Y,Z)", "h(X,Y) :- r2(X,Z), h(Y,Z)", "h(X,Y) :- u0(X), u1(Y)"}[w.IntN(4)])
+			}
+			hypothesis := parseAll(clauses...)
+			whole := must(compile(t, append(w.inputs, datalog.Terms(hypothesis...))...).Matrix(ctx, cpu, parse(goal)))
+			for _, examples := range sets {
+				want := must(cpu.And(ctx, examples, must(cpu.Reindex(ctx, whole, examples.Rows(), examples.Cols()))))
+				requireSame(t, want, must(p.Cover(ctx, cpu, hypothesis, "h", examples)), "seed %d: %s", seed, clauses)
+			}
+			if tried++; p.IsPlanned(hypothesis, term.Indicator{Name: "h", Arity: len(goal)/2 - 1}) {
+				planned++
+			}
+		}
+	}
+	require.Greater(t, planned, tried*2/3)
+	require.Less(t, planned, tried)
+}
+
+// orders returns a program in which each of so many orders has three boxes of two items, and kind K has every Kth item.
+func orders(t *testing.T, n int) *datalog.Program {
+	d := numbers(10 * n)
+	inputs := []datalog.Input{
+		datalog.Relation("has_box", tabulate(d, 3*n, func(i int) (int, int) { return i / 3, n + i })),
+		datalog.Relation("has_item", tabulate(d, 6*n, func(i int) (int, int) { return n + i/2, 4*n + i })),
+	}
+	for kind := 2; kind < 12; kind++ {
+		var items []uint32
+		for i := 0; i < 6*n; i += kind {
+			items = append(items, uint32(4*n+i))
+		}
+		inputs = append(inputs, datalog.Relation(term.Atom(fmt.Sprint("kind", kind)), must(cpu.Vector(ctx, d, items...))))
+	}
+	return compile(t, inputs...)
+}
+
+func TestTreesCostWhatTheExamplesReach(t *testing.T) {
+	const asked = 300
+	for _, n := range []int{asked, 100 * asked} {
+		p := orders(t, n)
+		first := make([]uint32, asked)
+		for i := range first {
+			first[i] = uint32(i)
+		}
+		examples, units := must(cpu.Vector(ctx, p.Domain(), first...)), int64(0)
+		for pair := range 100 {
+			a, b := 2+pair/10, 2+pair%10
+			clause := fmt.Sprintf("h(O) :- has_box(O,B), has_item(B,I), kind%d(I), has_item(B,J), kind%d(J)", a, b)
+			covered, spent, err := p.CoverWork(parseAll(clause), "h", examples)
+			require.NoError(t, err)
+			boxes := map[int]bool{}
+			for i := 0; i < 6*asked; i += 2 {
+				if (i%a == 0 || (i+1)%a == 0) && (i%b == 0 || (i+1)%b == 0) {
+					boxes[i/6] = true
+				}
+			}
+			require.EqualValues(t, len(boxes), covered, clause)
+			units += spent
+		}
+		// The examples reach 9 facts each, and a hypothesis need not read them all.
+		require.Less(t, units, int64(100*asked*2*9), "%d orders", n)
+	}
 }

@@ -3,6 +3,7 @@ package datalog
 import (
 	"context"
 	"errors"
+	"maps"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/check"
 	"github.com/bmlp-go/bmlp/datalog/internal/cover"
@@ -40,49 +41,75 @@ func (p *Program) Score(ctx context.Context, e engine.Engine, clauses []term.Ter
 	return p.score(team, clauses), nil
 }
 
-// A scoredBody is a body, and the clauses that have it.
+// A scoredBody is a body, and the clauses that have it or its transpose.
 type scoredBody struct {
 	plan    cover.Body
 	planned bool
-	clauses []int
+	clauses []scoredClause
+}
+
+type scoredClause struct {
+	place      int
+	transposed bool
+}
+
+// A scoring is one call of [Program.Score].
+type scoring struct {
+	team  *set.Team
+	heads map[headKey]*cover.Head
+	tally cover.Tally
+}
+
+// A headKey has a database because a clause's own constants may renumber the computed values.
+type headKey struct {
+	db         *database.Database
+	pred       term.Indicator
+	transposed bool
 }
 
 func (p *Program) score(team *set.Team, clauses []term.Term) []Score {
-	scores, heads := make([]Score, len(clauses)), map[term.Indicator]cover.Head{}
-	for i, clause := range clauses {
-		if pred := p.scoredPredicate(clause, i); !has(heads, pred) {
-			heads[pred] = headIn(team, p.db, pred)
-		}
-	}
+	s, scores := scoring{team: team, heads: map[headKey]*cover.Head{}}, make([]Score, len(clauses))
 	for _, b := range p.bodiesOf(team, clauses) {
 		var predicted *engine.Matrix
-		db := p.db
+		db, first, turned := p.db, b.clauses[0], false
 		if b.planned {
 			predicted = p.examples.Whole(team, p.Domain(), b.plan)
 		}
 		if predicted == nil {
-			predicted, db = p.predictions(team, clauses[b.clauses[0]], b.clauses[0])
+			predicted, db = p.predictions(team, clauses[first.place], first.place)
+			turned = first.transposed
 		}
-		for _, i := range b.clauses {
-			pred, args := headOf(clauses[i])
-			head := heads[pred]
-			if db != p.db {
-				// A clause's own constants may have renumbered the computed values.
-				head = headIn(team, db, pred)
-			}
-			if term.IsGround(args[0]) != term.IsGround(args[1]) {
-				head.ByObject = term.IsGround(args[0])
-			}
-			scores[i].BodySize = predicted.Count()
-			scores[i].Support, scores[i].PCABodySize = head.Tally(team.Lead(), predicted)
+		s.tally.Reset(team.Lead(), predicted)
+		for _, c := range b.clauses {
+			scores[c.place] = s.count(db, clauses[c.place], c.transposed != turned)
+			scores[c.place].BodySize = predicted.Count()
 		}
+		maps.DeleteFunc(s.heads, func(key headKey, _ *cover.Head) bool { return key.db != p.db })
 	}
 	return scores
 }
 
-func has[K comparable, V any](m map[K]V, key K) bool {
-	_, is := m[key]
-	return is
+// count returns the support and the PCA body size of a clause, whose predictions or their transpose are being tallied.
+func (s *scoring) count(db *database.Database, clause term.Term, transposed bool) (score Score) {
+	pred, args := headOf(clause)
+	key := headKey{db, pred, transposed}
+	head := s.heads[key]
+	if head == nil {
+		head = cover.NewHead(s.team.Lead(), pairsOf(s.team, db, db.Whole(s.team, rule.Named(pred)), transposed))
+		s.heads[key] = head
+	}
+	subjects, objects := head.Rows, head.Columns
+	if transposed {
+		subjects, objects = objects, subjects
+	}
+	byObject := objects > subjects
+	if term.IsGround(args[0]) != term.IsGround(args[1]) {
+		byObject = term.IsGround(args[0])
+	}
+	if score.Support, score.PCABodySize = s.tally.ByRows(head); byObject != transposed {
+		score.PCABodySize = s.tally.ByColumns(head)
+	}
+	return score
 }
 
 func headOf(clause term.Term) (term.Indicator, []term.Term) {
@@ -90,18 +117,14 @@ func headOf(clause term.Term) (term.Indicator, []term.Term) {
 	return pred, args
 }
 
-// scoredPredicate returns the predicate of the head of clause i, which must be one that can be scored.
-func (p *Program) scoredPredicate(clause term.Term, i int) term.Indicator {
-	pred, ok := normalise.Head(clause)
-	var err error
-	switch {
+// checkScored aborts unless clause i can have a score.
+func (p *Program) checkScored(clause term.Term, i int) {
+	switch pred, ok := normalise.Head(clause); {
 	case !ok || !normalise.IsRule(clause) || pred.Arity != 2:
-		err = rule.Errorf(rule.Unsupported, clause, "only a rule whose head has two arguments has a score: %s", rule.Show(clause))
+		work.Abort(placed(rule.Errorf(rule.Unsupported, clause, "only a rule whose head has two arguments has a score: %s", rule.Show(clause)), i))
 	case !p.defines(pred):
-		err = check.Undefined(pred, p.defines)
+		work.Abort(placed(check.Undefined(pred, p.defines), i))
 	}
-	work.Abort(placed(err, i))
-	return pred
 }
 
 // placed gives an error the position of clause i, unless it has that of one of the program's.
@@ -112,16 +135,12 @@ func placed(err error, i int) error {
 	return err
 }
 
-func headIn(team *set.Team, db *database.Database, pred term.Indicator) cover.Head {
-	return cover.NewHead(team.Lead(), pairsOf(team, db, db.Whole(team, rule.Named(pred))))
-}
-
 // pairsOf returns a binary relation with each value at its number.
-func pairsOf(team *set.Team, db *database.Database, r *relation.Relation) *engine.Matrix {
+func pairsOf(team *set.Team, db *database.Database, r *relation.Relation, transposed bool) *engine.Matrix {
 	if r.Computed {
-		return r.Matrix(team, nil, false)
+		return r.Matrix(team, nil, transposed)
 	}
-	return r.Matrix(team, db.Dictionary.Domain, false)
+	return r.Matrix(team, db.Dictionary.Domain, transposed)
 }
 
 // bodiesOf groups clauses by what they predict.
@@ -130,9 +149,11 @@ func (p *Program) bodiesOf(team *set.Team, clauses []term.Term) (bodies []*score
 	byKey := map[string]*scoredBody{}
 	for i, clause := range clauses {
 		team.Lead().Spend(workPerClause)
-		var key string
+		p.checkScored(clause, i)
+		key, c := "", scoredClause{place: i}
 		plan, planned := cover.BodyOf(catalog{p, team}, clause)
 		if planned {
+			plan, c.transposed = plan.Oriented()
 			key = "planned " + plan.Key()
 		} else {
 			key = "written " + variantKey(renamed(clause, "head"))
@@ -141,7 +162,7 @@ func (p *Program) bodiesOf(team *set.Team, clauses []term.Term) (bodies []*score
 			byKey[key] = &scoredBody{plan: plan, planned: planned}
 			bodies = append(bodies, byKey[key])
 		}
-		byKey[key].clauses = append(byKey[key].clauses, i)
+		byKey[key].clauses = append(byKey[key].clauses, c)
 	}
 	return bodies
 }
@@ -154,7 +175,7 @@ func variantKey(t term.Term) string {
 		if !isVar {
 			return term.New("constant", leaf)
 		}
-		if !has(numbers, v) {
+		if _, seen := numbers[v]; !seen {
 			numbers[v] = len(numbers)
 		}
 		return term.Int(numbers[v])
@@ -179,7 +200,7 @@ func (p *Program) predictions(team *set.Team, clause term.Term, i int) (m *engin
 	err := work.Try(func() {
 		x := p.assuming(team, []term.Term{renamed(clause, fresh.Name)})
 		db = x.db
-		m = pairsOf(team, db, db.Evaluate(team, database.Request{Goal: rule.Named(fresh), Rules: x.rules}))
+		m = pairsOf(team, db, db.Evaluate(team, database.Request{Goal: rule.Named(fresh), Rules: x.rules}), false)
 	})
 	if e, ok := errors.AsType[*rule.Error](err); ok && e.Pred == fresh {
 		e.Pred = pred

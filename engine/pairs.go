@@ -34,6 +34,8 @@ func (j *job) fromPairs(over, cols *Domain, chunks ...[]Pair) *Matrix {
 	switch height := over.Len(); {
 	case total < height/64:
 		return j.fromFewPairs(over, cols, slices.Concat(chunks...))
+	case total < min(height, parallelWork/rowWork) && len(chunks) == 1 && slices.IsSortedFunc(chunks[0], byRow):
+		return j.fromPairsByRow(over, cols, chunks[0])
 	case 4*total > height*rows.Width(cols.Len())*rows.BlockBytes:
 		return j.fromDensePairs(over, cols, pieces, total)
 	default:
@@ -55,9 +57,11 @@ func checkPairs(pairs []Pair, height, columns int) error {
 
 // fromFewPairs sorts the pairs, at a cost that does not depend on the rows.
 func (j *job) fromFewPairs(over, cols *Domain, pairs []Pair) *Matrix {
-	slices.SortFunc(pairs, func(a, b Pair) int { return cmp.Compare(a.Row, b.Row) })
+	slices.SortFunc(pairs, byRow)
 	return j.fromPairsByRow(over, cols, pairs)
 }
+
+func byRow(a, b Pair) int { return cmp.Compare(a.Row, b.Row) }
 
 // fromPairsByRow takes pairs whose rows do not descend.
 func (j *job) fromPairsByRow(over, cols *Domain, pairs []Pair) *Matrix {

@@ -96,15 +96,6 @@ descendants(Source) :-
     bmlp_program([Source|Rules], Program),
     measure(bmlp_query(Program, total(Count)), Count).
 
-cover(Folder, Space) :-
-    directory_file_path(Folder, 'bk.pl', Background),
-    bmlp_program(Background, Program),
-    terms_in(Folder, 'examples.pl', Facts),
-    compile(facts(Facts), db(h, [entity,entity], _), Examples),
-    hypotheses(Folder, Space, Hypotheses),
-    Each = ( member(H, Hypotheses), counted(bmlp_cover(Program, H, Examples, Covered), Covered, N) ),
-    measure(aggregate_all(sum(N), Each, Count), Count).
-
 %!  insertions(+Folder, +How) is det.
 %
 %   Puts the held-out edges back one at a time, and counts the closure after each.

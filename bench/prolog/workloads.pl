@@ -52,7 +52,7 @@ terms_in(Folder, Name, Terms) :-
 
 %!  hypotheses(+Folder, +Space, -Hypotheses) is det.
 %
-%   Each hypothesis is a list of clauses for h/2, over two relations.
+%   Each hypothesis is a list of clauses for h/1 or h/2, over two relations.
 
 hypotheses(Folder, Space, Hypotheses) :-
     terms_in(Folder, 'relations.pl', Relations),
@@ -63,6 +63,18 @@ hypotheses(Folder, Space, Hypotheses) :-
 hypothesis(chains, P, Q, [(h(X,Y) :- First, Second)]) :-
     First =.. [P,X,Z],
     Second =.. [Q,Z,Y].
+hypothesis(branches, P, Q, [(h(X,Y) :- First, Second, Third, Fourth)]) :-
+    First =.. [P,X,Z],
+    Second =.. [Q,Z,Y],
+    Third =.. [P,Z,W],
+    Fourth =.. [Q,W,_].
+hypothesis(trees, P, Q, [(h(X) :- has_box(X,B), has_item(B,I), First, Rest)]) :-
+    First =.. [P,I],
+    Second =.. [Q,J],
+    (   Rest = (has_item(B,J), Second)
+    ;   Rest = (has_box(X,C), has_item(C,J), Second)
+    ;   Rest = Second, I = J
+    ).
 hypothesis(recursive, P, Q, [(h(A,B) :- Base), (h(X,Y) :- Step, h(Z,Y))]) :-
     Base =.. [P,A,B],
     Step =.. [Q,X,Z].
@@ -71,3 +83,15 @@ hypothesis(recursive_over(Q), P, Q, Clauses) :-
 hypothesis(recursive_without(Left), P, Q, Clauses) :-
     Q \== Left,
     hypothesis(recursive, P, Q, Clauses).
+
+%!  chain_bodies(+Folder, -Relations, -Bodies) is det.
+%
+%   Bodies has X-Y-Body for each chain of two relations, either of which may be inverted.
+
+chain_bodies(Folder, Relations, Bodies) :-
+    terms_in(Folder, 'relations.pl', Relations),
+    findall(X-Y-(First, Second), ( link(Relations, X, Z, First), link(Relations, Z, Y, Second) ), Bodies).
+
+link(Relations, X, Y, Goal) :-
+    member(P, Relations),
+    ( Goal =.. [P,X,Y] ; Goal =.. [P,Y,X] ).

@@ -1,16 +1,11 @@
-"""Tabled predicates, scoring hypotheses, and updates."""
-
-import sys
+"""Tabled predicates, and updates."""
 
 from bench import inputs, sides, targets
-from bench.model import MARGIN, Artifact, Case, Check, Metric, Role, Side, Suite
-from bench.sides import BMLP, SCIPY, TABLING
+from bench.model import Artifact, Case, Check, Metric, Role, Side, Suite
+from bench.sides import BMLP, TABLING
 from bench.suites.graphs import BY_NAME
 
-GROUND_TABLING = "Tabling, ground calls"
-FAMILY, WORDNET = "kb/family.tsv", "kb/wn18rr.tsv"
-# This relation has a component of 6,251 constants, whose closure tabling computes.
-TANGLED = "derivationally_related_form"
+WORDNET = "kb/wn18rr.tsv"
 
 
 def table(quick: bool) -> Suite:
@@ -43,59 +38,6 @@ def table(quick: bool) -> Suite:
     return Suite("table", "`bmlp_table` against `table`", description, cases)
 
 
-def cover(quick: bool) -> Suite:
-    examples = 100 if quick else 2000
-    family, wordnet = (
-        inputs.generated(f"{name}-{examples}", "learning_task", inputs.data(file), head, examples)
-        for name, file, head in (("family", FAMILY, "uncle"), ("wn18rr", WORDNET, "hypernym"))
-    )
-    cases = [
-        _cover("family, chains", FAMILY, family, "chains"),
-        _cover("family, recursive", FAMILY, family, "recursive"),
-    ]
-    if not quick:
-        cases += [
-            _cover("wn18rr, chains", WORDNET, wordnet, "chains"),
-            _cover("wn18rr, recursive", WORDNET, wordnet, f"recursive_without({TANGLED})"),
-            _tangled_cover(wordnet),
-        ]
-    description = (
-        f"{examples:,} examples, half of them `uncle` or `_hypernym` facts and half with a random "
-        "second argument, over family (Yang, Yang and Cohen 2017) and WN18RR (Dettmers et al. "
-        "2018). For every pair of relations the chain is `h(X,Y) :- P(X,Z), Q(Z,Y)`, and the "
-        "recursive hypothesis is `h(X,Y) :- P(X,Y)` with `h(X,Y) :- Q(X,Z), h(Z,Y)`. The count is "
-        "the sum of the examples covered. Tabling is called with the second argument open, so that "
-        f"examples share tables. Recursion over `_{TANGLED}` has a row of its own, where ground "
-        "calls are tried too and SciPy confirms the count."
-    )
-    return Suite("cover", "Scoring hypotheses", description, cases)
-
-
-def _cover(name: str, file: str, task: Artifact, space: str) -> Case:
-    goal, chains = f"cover('{task}', {space})", space == "chains"
-    peer = sides.plain_prolog("Plain Prolog" if chains else TABLING, goal, task)
-    check = Check(targets.CHAIN_COVER if chains else targets.RECURSIVE_COVER, [peer.name], BMLP)
-    return Case(name, [sides.ours(BMLP, goal, task), peer], [check], missing=inputs.lacking(file))
-
-
-def _tangled_cover(task: Artifact) -> Case:
-    goal = f"cover('{task}', recursive_over({TANGLED}))"
-    ground = f"cover('{task}', recursive_over({TANGLED}), ground)"
-    witness = [sys.executable, "-m", "bench.peers.coverage", TANGLED, str(task), "1"]
-    return Case(
-        "wn18rr, recursive over one large component",
-        [
-            sides.ours(BMLP, goal, task),
-            sides.plain_prolog(TABLING, goal, task, role=Role.CONTENDER),
-            sides.plain_prolog(GROUND_TABLING, ground, task, role=Role.CONTENDER),
-            Side(SCIPY, Role.ESSENTIAL, witness, [task]),
-        ],
-        [Check(targets.RECURSIVE_COVER, [TABLING, GROUND_TABLING], BMLP)],
-        decisive=MARGIN * targets.RECURSIVE_COVER.limit,
-        missing=inputs.lacking(WORDNET),
-    )
-
-
 def update(quick: bool) -> Suite:
     edges = 3 if quick else 11
     hypernyms = inputs.generated("hypernyms", "relation", inputs.data(WORDNET), "hypernym")
@@ -120,4 +62,4 @@ def _insertions(name: str, graph: Artifact, edges: int, closure: int, missing: s
     return Case(name, both, [check], closure, missing=missing)
 
 
-SUITES = [table, cover, update]
+SUITES = [table, update]

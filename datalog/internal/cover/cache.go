@@ -18,17 +18,9 @@ type key struct {
 	text     string
 }
 
-// An entry has the fields that its key calls for, or none for a matrix that was too large.
 type entry struct {
-	matrix   *engine.Matrix
-	members  set.Set
-	rowAt    []uint32 // one more than the row of each constant, or 0
-	relation *relation.Relation
-}
-
-type cached struct {
 	key    key
-	entry  entry
+	value  any
 	weight int64
 }
 
@@ -42,19 +34,19 @@ type Cache struct {
 	users map[*engine.Matrix]int
 }
 
-func (c *Cache) get(k key) (entry, bool) {
+func (c *Cache) get(k key) (any, bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	element := c.entries[k]
 	if element == nil {
-		return entry{}, false
+		return nil, false
 	}
 	c.order.MoveToFront(element)
-	return element.Value.(*cached).entry, true
+	return element.Value.(*entry).value, true
 }
 
 // put adds an entry that may hold on to so many bytes, and evicts the oldest down to what the engine allows.
-func (c *Cache) put(k key, e entry, bytes int64, settings engine.Engine) {
+func (c *Cache) put(k key, value any, bytes int64, settings engine.Engine) {
 	const entryBytes, shareOfMemory = 512, 8
 	weight, limit := bytes+entryBytes+int64(len(k.text)), int64(cacheLimit)
 	if settings.MemoryLimit > 0 {
@@ -68,9 +60,9 @@ func (c *Cache) put(k key, e entry, bytes int64, settings engine.Engine) {
 	if c.entries == nil {
 		c.entries, c.users = map[key]*list.Element{}, map[*engine.Matrix]int{}
 	}
-	c.entries[k] = c.order.PushFront(&cached{k, e, weight})
+	c.entries[k] = c.order.PushFront(&entry{k, value, weight})
 	for c.weight += weight + c.use(k.examples, 1); c.weight > limit; {
-		oldest := c.order.Remove(c.order.Back()).(*cached)
+		oldest := c.order.Remove(c.order.Back()).(*entry)
 		delete(c.entries, oldest.key)
 		c.weight -= oldest.weight + c.use(oldest.key.examples, -1)
 	}
@@ -88,14 +80,21 @@ func (c *Cache) use(examples *engine.Matrix, change int) int64 {
 	return examples.Bytes()
 }
 
-// Numbered returns examples as a relation over the program's constants, which number makes the first time.
-func (c *Cache) Numbered(examples *engine.Matrix, settings engine.Engine, number func() *relation.Relation) *relation.Relation {
-	const bytesPerExample = 128 // with the indexes that it will gain
-	k := key{examples, "numbered"}
-	e, known := c.get(k)
-	if !known {
-		e.relation = number()
-		c.put(k, e, bytesPerExample*examples.Count(), settings)
+// cached returns the value for a key, which it computes the first time with the bytes that it keeps alive.
+func cached[T any](r run, text string, compute func() (T, int64)) T {
+	k := key{r.examples, text}
+	if value, known := r.get(k); known {
+		return value.(T)
 	}
-	return e.relation
+	value, bytes := compute()
+	r.put(k, value, bytes, r.team.Lead().Engine)
+	return value
+}
+
+// Numbered returns examples as a relation over the program's constants, which number makes the first time.
+func (c *Cache) Numbered(team *set.Team, examples *engine.Matrix, number func() *relation.Relation) *relation.Relation {
+	const bytesPerExample = 128 // with the indexes that it will gain
+	return cached(run{Cache: c, team: team, examples: examples}, "numbered", func() (*relation.Relation, int64) {
+		return number(), bytesPerExample * examples.Count()
+	})
 }

@@ -14,10 +14,10 @@ func TestCacheEvictsTheLeastRecentlyUsed(t *testing.T) {
 	has := func(i int) bool { _, known := c.get(keys[i]); return known }
 	for i := range keys {
 		keys[i].examples = engine.Zero(engine.Unit(), engine.Unit())
-		c.put(keys[i], entry{}, 2500, settings)
+		c.put(keys[i], nil, 2500, settings)
 		require.True(t, has(0))
 	}
 	require.Equal(t, []bool{true, false, true, true}, []bool{has(0), has(1), has(2), has(3)})
-	c.put(keys[1], entry{}, 6000, settings)
+	c.put(keys[1], nil, 6000, settings)
 	require.False(t, has(1), "an entry of over half the limit is not kept")
 }

@@ -7,7 +7,6 @@ import (
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/engine"
-	"github.com/bmlp-go/bmlp/internal/rows"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -28,100 +27,37 @@ func (b Body) Key() string {
 	return strings.Join(append(keys, b.tests[0].key(), b.tests[1].key()), ";")
 }
 
+// Oriented returns a body or its transpose, and whether it is that. A product visits each fact of
+// its left operand, so the one that starts with fewer is chosen. The two then share their work too.
+func (b Body) Oriented() (_ Body, transposed bool) {
+	turned, excess := Body{tests: [2]path{b.tests[1], b.tests[0]}}, int64(0)
+	for _, p := range b.paths {
+		turned.paths = append(turned.paths, p.reversed())
+		excess += p[0].facts.Count() - p[len(p)-1].facts.Count()
+	}
+	if excess > 0 || excess == 0 && turned.Key() < b.Key() {
+		return turned, true
+	}
+	return b, false
+}
+
 // Whole returns all the pairs for which a body over a domain holds, or nil if one of its products is too large.
 func (c *Cache) Whole(team *set.Team, domain *engine.Domain, b Body) *engine.Matrix {
 	r, w := run{Cache: c, team: team, domain: domain}, team.Lead()
-	all := origin{scope: scope{"", r.cachedSet("", func() set.Set {
-		return work.Must(w.Engine.Negate(w.Ctx, engine.Zero(engine.Unit(), domain))).Table().Row(0)
-	})}}
-	return unlessTooLarge(func() (m *engine.Matrix) {
-		for _, p := range b.paths {
-			// Only the last product is particular to the body, so it is not kept.
-			pairs, _ := r.extend(w.Engine, all, p)
-			if w.Spend(workPerCall + int(pairs.Bytes()/bytesPerWork)); m != nil {
-				pairs = work.Must(w.Engine.And(w.Ctx, m, pairs))
-			}
-			m = pairs
+	every := cached(r, "every", func() ([]uint32, int64) {
+		numbers := work.Make[uint32](&w.Meter, domain.Len())
+		for i := range numbers {
+			numbers[i] = uint32(i)
 		}
-		if len(b.tests[0]) > 0 {
-			m = work.Must(w.Engine.KeepRows(w.Ctx, m, r.vector(r.leading(all.scope, b.tests[0]))))
-		}
-		if len(b.tests[1]) > 0 {
-			m = work.Must(w.Engine.KeepCols(w.Ctx, m, r.vector(r.leading(all.scope, b.tests[1]))))
-		}
-		return m
+		return numbers, int64(4 * len(numbers))
 	})
-}
-
-// A Head is the facts that rules are scored against.
-type Head struct {
-	facts   rows.Table
-	objects set.Set
-	// ByObject says that an object, rather than a subject, has all its facts if it has any. NewHead sets it if objects are the more.
-	ByObject bool
-}
-
-// NewHead lays out the facts of a matrix.
-func NewHead(w *set.Worker, m *engine.Matrix) Head {
-	subjects, objects := work.Must(w.Engine.RowSet(w.Ctx, m)), work.Must(w.Engine.ColSet(w.Ctx, m))
-	h := Head{facts: m.Table(), ByObject: objects.Count() > subjects.Count()}
-	if objects.Count() > 0 {
-		// As a span of words, whatever its size, it tests a member in one step.
-		row := objects.Table().Row(0)
-		words := row.Bound() / 64
-		memory := work.Make[uint64](&w.Meter, rows.MemoryWords(rows.Span, words))
-		row.OrInto(memory[1:])
-		h.objects = rows.OfMemory(rows.Span, memory, words, row.Len())
-	}
-	return h
-}
-
-// Tally counts the pairs of a body that are facts of a head, and those whose subject, or else whose object, has any such fact.
-func (h Head) Tally(w *set.Worker, body *engine.Matrix) (support, known int64) {
-	var buffer set.Buffer
-	for i, page := range body.Table() {
-		if page == nil {
-			continue
+	all := origin{scope{"all", every}, domain, every}
+	return unlessTooLarge(func() *engine.Matrix {
+		// The last product of a path is particular to the body, so it is not kept.
+		m := r.extend(w.Engine, all, b.paths[0]).Matrix
+		for _, p := range b.paths[1:] {
+			m = work.Must(w.Engine.And(w.Ctx, m, r.extend(w.Engine, all, p).Matrix))
 		}
-		if w.Spend(2); h.ByObject {
-			known += common(w, &buffer, page.Rows, h.objects)
-		}
-		if i >= len(h.facts) {
-			continue
-		}
-		facts := h.facts[i]
-		for slot := range rows.Ones(page.Slots() & facts.Slots()) {
-			row, wanted := page.Row(slot), facts.Row(slot)
-			if !h.ByObject {
-				known += int64(row.Len())
-			}
-			if w.Spend(workPerRow); row.Meets(wanted) {
-				support += int64(buffer.And(w, row, wanted).Len())
-			}
-		}
-	}
-	return support, known
-}
-
-// common counts the members that some rows have in a span that starts at the first word.
-func common(w *set.Worker, buffer *set.Buffer, some []rows.Row, span set.Set) (count int64) {
-	if span.Empty() {
-		return 0
-	}
-	words, _ := span.Span()
-	units := 0
-	for i := range some {
-		if some[i].Kind() != rows.List {
-			count += int64(buffer.And(w, some[i], span).Len())
-			continue
-		}
-		units += 2 + some[i].Len()
-		for _, y := range some[i].List() {
-			if place := int(y / 64); place < len(words) {
-				count += int64(words[place] >> (y % 64) & 1)
-			}
-		}
-	}
-	w.Spend(units)
-	return count
+		return r.narrowed(m, all, all, b)
+	})
 }

@@ -1,0 +1,117 @@
+"""Rule learning: the examples that hypotheses cover, and the scores of mined rules."""
+
+import sys
+from dataclasses import replace
+
+from bench import inputs, released, sides
+from bench.model import MARGIN, Artifact, Case, Check, Role, Side, Suite, Target
+from bench.sides import BMLP, SCIPY, TABLING
+
+CHAINS = Target("`bmlp_cover` of every two-literal chain", "10x plain Prolog", 10)
+RECURSIVE = Target("`bmlp_cover` of recursive hypotheses", "100x tabling", 100)
+NO_SLOWER = Target("`bmlp_cover` of chains, trees and recursions", f"1x {released.NAME}", 1)
+SCORE = Target("`bmlp_score` of 484 chain bodies under 11 heads", "30x indexed Prolog", 30)
+
+PLAIN, GROUND_TABLING = "Plain Prolog", "Tabling, ground calls"
+FAMILY, WORDNET = "kb/family.tsv", "kb/wn18rr.tsv"
+# This relation has a component of 6,251 constants, whose closure tabling computes.
+TANGLED = "derivationally_related_form"
+
+
+def _task(name: str, file: str, head: str, examples: int) -> Artifact:
+    source = inputs.data(file)
+    return inputs.generated(f"{name}-{examples}", "learning_task", source, head, examples)
+
+
+def _ours(goal: str, task: Artifact, tree: str = ".") -> Side:
+    swipl, *arguments = sides.prolog_command("learning", goal)
+    return Side(BMLP, Role.OURS, [swipl, "-p", f"library={tree}/prolog", *arguments], [task])
+
+
+def _both_releases(goal: str, task: Artifact) -> list[Side]:
+    first = replace(
+        _ours(goal, task, str(released.TREE)),
+        name=released.NAME,
+        role=Role.ESSENTIAL,
+        needs=[released.TREE, task],
+        missing=released.missing(),
+    )
+    return [_ours(goal, task), first]
+
+
+def cover(quick: bool) -> Suite:
+    examples = 100 if quick else 2000
+    family = _task("family", FAMILY, "uncle", examples)
+    wordnet = _task("wn18rr", WORDNET, "hypernym", examples)
+    orders = inputs.generated(f"orders-{examples}", "orders_task", examples)
+    cases = [_cover("orders, trees", "", orders, "trees")]
+    for space in ("chains", "branches", "recursive"):
+        cases.append(_cover(f"family, {space}", inputs.lacking(FAMILY), family, space))
+    if not quick:
+        missing = inputs.lacking(WORDNET)
+        cases += [
+            _cover("wn18rr, chains", missing, wordnet, "chains"),
+            _cover("wn18rr, branches", missing, wordnet, "branches"),
+            _cover("wn18rr, recursive", missing, wordnet, f"recursive_without({TANGLED})"),
+            _tangled_cover(wordnet),
+        ]
+    description = (
+        f"{examples:,} examples, half of them `uncle` or `_hypernym` facts and half with a random "
+        "second argument, over family (Yang, Yang and Cohen 2017) and WN18RR (Dettmers et al. "
+        "2018). For every pair of relations the chain is `h(X,Y) :- P(X,Z), Q(Z,Y)`, a branch adds "
+        "`P(Z,W), Q(W,_)` to that, and the recursive hypothesis is `h(X,Y) :- P(X,Y)` with "
+        "`h(X,Y) :- Q(X,Z), h(Z,Y)`. The trees ask which of as many random orders have boxes with "
+        "items of two kinds. The count is the sum of the examples covered. Tabling is called with "
+        "the second argument open, so that examples share tables. Recursion over "
+        f"`_{TANGLED}` has a row of its own, where ground calls are tried too and SciPy confirms "
+        "the count."
+    )
+    return Suite("cover", "Scoring hypotheses", description, cases)
+
+
+def _cover(name: str, missing: str, task: Artifact, space: str) -> Case:
+    goal, recursive = f"cover('{task}', {space})", space.startswith("recursive")
+    peer = sides.plain_prolog(TABLING if recursive else PLAIN, goal, task)
+    checks = [Check(NO_SLOWER, [released.NAME], BMLP)]
+    if recursive or space == "chains":
+        checks.append(Check(RECURSIVE if recursive else CHAINS, [peer.name], BMLP))
+    return Case(name, [*_both_releases(goal, task), peer], checks, missing=missing)
+
+
+def _tangled_cover(task: Artifact) -> Case:
+    goal = f"cover('{task}', recursive_over({TANGLED}))"
+    ground = f"cover('{task}', recursive_over({TANGLED}), ground)"
+    witness = [sys.executable, "-m", "bench.peers.coverage", TANGLED, str(task), "1"]
+    return Case(
+        "wn18rr, recursive over one large component",
+        [
+            *_both_releases(goal, task),
+            sides.plain_prolog(TABLING, goal, task, role=Role.CONTENDER),
+            sides.plain_prolog(GROUND_TABLING, ground, task, role=Role.CONTENDER),
+            Side(SCIPY, Role.ESSENTIAL, witness, [task]),
+        ],
+        [
+            Check(RECURSIVE, [TABLING, GROUND_TABLING], BMLP),
+            Check(NO_SLOWER, [released.NAME], BMLP),
+        ],
+        decisive=MARGIN * RECURSIVE.limit,
+        missing=inputs.lacking(WORDNET),
+    )
+
+
+def score(quick: bool) -> Suite:
+    name, file, head = ("family", FAMILY, "uncle") if quick else ("wn18rr", WORDNET, "hypernym")
+    task = _task(name, file, head, 100)
+    goal = f"score('{task}')"
+    both = [_ours(goal, task), sides.plain_prolog(PLAIN, goal, task)]
+    description = (
+        "Every chain of two relations, either of which may be inverted, is the body of a rule for "
+        "every relation. Prolog finds a body's pairs once, and looks each up in indexes that serve "
+        "all the heads, which are made before it is timed. The count is the sum of the supports, "
+        "body sizes and PCA body sizes."
+    )
+    case = Case(name, both, [Check(SCORE, [PLAIN], BMLP)], missing=inputs.lacking(file))
+    return Suite("score", "Mining rules", description, [case])
+
+
+SUITES = [cover, score]
