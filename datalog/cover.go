@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/bmlp-go/bmlp/datalog/internal/adapt"
 	"github.com/bmlp-go/bmlp/datalog/internal/check"
 	"github.com/bmlp-go/bmlp/datalog/internal/cover"
 	"github.com/bmlp-go/bmlp/datalog/internal/database"
@@ -63,17 +64,7 @@ func (p *Program) CoverFacts(ctx context.Context, e engine.Engine, hypothesis, e
 	x := p.assuming(team, hypothesis)
 	covered = make([]bool, len(examples))
 	for _, b := range x.batch(examples) {
-		var entailed *relation.Relation
-		facts := relation.OfTuples(team, b.pred.Arity, len(b.places), b.cells).NoteComputed(x.db.Dictionary.Domain.Len())
-		if plan := p.plan(team, hypothesis, b.pred); plan != nil && !facts.Computed {
-			// The examples will not come again, so nothing is kept for them.
-			if m := new(cover.Cache).Covered(team, p.Domain(), plan, facts.Matrix(team, p.Domain(), false)); m != nil {
-				entailed = relation.OfMatrix(m)
-			}
-		}
-		if entailed == nil {
-			entailed = x.entailed(b.pred, facts)
-		}
+		entailed := p.entailedOf(x, hypothesis, b)
 		for k, i := range b.places {
 			covered[i] = entailed.Has(b.cells[k*b.pred.Arity:][:b.pred.Arity])
 		}
@@ -81,11 +72,24 @@ func (p *Program) CoverFacts(ctx context.Context, e engine.Engine, hypothesis, e
 	return covered, nil
 }
 
+// entailedOf returns those of a batch that hold.
+func (p *Program) entailedOf(x *extension, hypothesis []term.Term, b *batch) *relation.Relation {
+	team, domain := x.team, x.db.Dictionary.Domain
+	facts := func() *relation.Relation {
+		return relation.OfTuples(team, b.pred.Arity, len(b.places), b.cells).NoteComputed(domain.Len())
+	}
+	if plan := p.plan(team, hypothesis, b.pred); plan != nil && len(b.cells) > 0 && int(slices.Max(b.cells)) < domain.Len() {
+		examples := p.examples.Listed(team, b.pred.Arity, b.cells, func() *engine.Matrix { return facts().Matrix(team, domain, false) })
+		if covered := p.examples.Covered(team, domain, plan, examples); covered != nil {
+			return relation.OfMatrix(covered)
+		}
+	}
+	return x.entailed(b.pred, facts())
+}
+
 // plan returns a hypothesis as products, or nil if it needs joins.
 func (p *Program) plan(team *set.Team, hypothesis []term.Term, head term.Indicator) cover.Plan {
-	if work.Abort(team.Lead().Ctx.Err()); !p.isFreeToDefine(head) {
-		return nil
-	}
+	work.Abort(team.Lead().Ctx.Err())
 	return cover.PlanOf(catalog{p, team}, hypothesis, head)
 }
 
@@ -100,11 +104,26 @@ func (c catalog) Position(constant term.Term) (uint32, bool) {
 	return uint32(position), known && c.db.Constants(c.team).Has([]uint32{uint32(position)})
 }
 
+func (c catalog) IsFree(pred term.Indicator) bool { return c.isFreeToDefine(pred) }
+
+// Facts derives a predicate if that takes no more work than a few hypotheses would take by joins. Any other waits for their demands to add up.
 func (c catalog) Facts(pred term.Indicator) *relation.Relation {
-	if r := c.db.Materialised(rule.Named(pred)); r != nil && !r.Computed && c.defines(pred) {
-		return r
+	const worthDeriving = 1 << 21
+	if !c.defines(pred) {
+		return nil
 	}
-	return nil
+	r := c.db.Materialised(rule.Named(pred))
+	if r == nil && c.examples.IsFirst(c.team, pred) {
+		team := set.NewTeam(c.team.Lead().Ctx, adapt.WithSpareMemory(c.team.Lead().Engine))
+		request := database.Request{Goal: rule.Named(pred), Partial: true}
+		if err := team.Within(worthDeriving, func() { r = c.db.Evaluate(team, request) }); !adapt.IsAvoidable(err) {
+			work.Abort(err)
+		}
+	}
+	if r == nil || r.Computed {
+		return nil
+	}
+	return r
 }
 
 // isFreeToDefine reports whether a predicate would be all that a hypothesis says, and nothing else would change.

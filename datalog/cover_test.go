@@ -75,6 +75,15 @@ type world struct {
 	*rand.Rand
 	n      int
 	inputs []datalog.Input
+	// helpers are clauses that a body may call.
+	helpers []string
+}
+
+func (w world) helper(name, otherwise string) string {
+	if w.helpers == nil {
+		return otherwise
+	}
+	return name
 }
 
 func newWorld(seed uint64) world {
@@ -88,6 +97,14 @@ func newWorld(seed uint64) world {
 		})))
 		w.inputs = append(w.inputs, datalog.Relation(term.Atom(fmt.Sprint("u", i)), w.vector(numbers(w.n), facts/2)))
 	}
+	for arity := 3; arity <= 4; arity++ {
+		tuples := make([]uint32, arity*4*w.n)
+		for i := range tuples {
+			tuples[i] = uint32(w.IntN([]int{w.n, w.n, 3}[i%arity%3]))
+		}
+		w.inputs = append(w.inputs, datalog.Table("wide", arity, numbers(w.n), tuples))
+	}
+	w.inputs = append(w.inputs, datalog.Text("derived", "r4(X,Y) :- r0(X,Y) ; r1(Y,X)."))
 	return w
 }
 
@@ -106,7 +123,16 @@ func (w world) body(variables ...string) string {
 		if w.IntN(2) == 0 {
 			a, b = b, a
 		}
-		goals = append(goals, fmt.Sprintf("r%d(%s,%s)", w.IntN(4), a, b))
+		switch fresh := fmt.Sprint("W", len(goals)); w.IntN(12) {
+		case 0:
+			goals = append(goals, fmt.Sprintf("wide(%s,%s,%s)", a, b, []string{"_", "1", a, fresh}[w.IntN(4)]))
+		case 1:
+			goals = append(goals, fmt.Sprintf("wide(%s,%[3]s,2,%[2]s), u%[4]d(%[3]s)", a, b, fresh, w.IntN(4)))
+		case 2:
+			goals = append(goals, fmt.Sprintf("%s(%s,%s)", w.helper("link", "r1"), a, b))
+		default:
+			goals = append(goals, fmt.Sprintf("r%d(%s,%s)", w.IntN(5), a, b))
+		}
 	}
 	for i := range 1 + w.IntN(4) {
 		variables = append(variables, fmt.Sprint("V", i))
@@ -117,11 +143,19 @@ func (w world) body(variables ...string) string {
 		link(variables[i-w.IntN(i+1)/2], v)
 	}
 	for range w.IntN(4) {
-		switch w.IntN(6) {
+		switch w.IntN(11) {
 		case 0, 1:
 			link(some(), some())
 		case 2:
 			link(some(), fmt.Sprint(w.IntN(3)))
+		case 3:
+			goals = append(goals, fmt.Sprintf(`\+ u%d(%s)`, w.IntN(4), some()))
+		case 4:
+			goals = append(goals, fmt.Sprintf(`\+ (r%d(%s,%s), \+ u1(N))`, w.IntN(4), some(), []string{"N", some() + "), u0(N"}[w.IntN(2)]))
+		case 5:
+			link("Apart", []string{"Aside", "0"}[w.IntN(2)])
+		case 6:
+			goals = append(goals, fmt.Sprintf("%s(%s)", w.helper("either", "u0"), some()))
 		default:
 			goals = append(goals, fmt.Sprintf("u%d(%s)", w.IntN(4), some()))
 		}
@@ -147,6 +181,9 @@ func TestPlansAgreeWithJoins(t *testing.T) {
 		}
 		vectors, matrices := []*engine.Matrix{w.vector(other, 4), w.vector(p.Domain(), w.n)}, []*engine.Matrix{pairs(w.n), pairs(12 * w.n), pairs(40 * w.n), elsewhere(w.Rand, w.n)}
 		for i := range 80 {
+			if w.helpers = nil; i%3 == 0 {
+				w.helpers = []string{"link(A,B) :- u2(A), r2(A,C), r1(B,C)", "either(A) :- u0(A)", "either(A) :- r0(A,B), u2(B)"}
+			}
 			goal, sets, clauses := "h(X,Y)", matrices, []string{"h(X,Y) :- " + w.body("X", "Y")}
 			switch i % 5 {
 			case 0:
@@ -154,7 +191,7 @@ func TestPlansAgreeWithJoins(t *testing.T) {
 			case 1:
 				clauses = append(clauses, []string{"h(X,Y) :- r0(X,Z), h(Z,Y)", "h(X,Y) :- h(X,Z), r1(Y,Z)", "h(X,Y) :- r2(X,Z), h(Y,Z)", "h(X,Y) :- u0(X), u1(Y)"}[w.IntN(4)])
 			}
-			hypothesis := parseAll(clauses...)
+			hypothesis := parseAll(append(clauses, w.helpers...)...)
 			whole := must(compile(t, append(w.inputs, datalog.Terms(hypothesis...))...).Matrix(ctx, cpu, parse(goal)))
 			for _, examples := range sets {
 				want := must(cpu.And(ctx, examples, must(cpu.Reindex(ctx, whole, examples.Rows(), examples.Cols()))))
@@ -165,7 +202,7 @@ func TestPlansAgreeWithJoins(t *testing.T) {
 			}
 		}
 	}
-	require.Greater(t, planned, tried*2/3)
+	require.Greater(t, planned, tried/2)
 	require.Less(t, planned, tried)
 }
 

@@ -2,11 +2,14 @@ package cover
 
 import (
 	"container/list"
+	"encoding/binary"
 	"sync"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/relation"
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
+	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/term"
 )
 
 // cacheLimit bounds the bytes that a cache holds on to.
@@ -97,4 +100,25 @@ func (c *Cache) Numbered(team *set.Team, examples *engine.Matrix, number func() 
 	return cached(run{Cache: c, team: team, examples: examples}, "numbered", func() (*relation.Relation, int64) {
 		return number(), bytesPerExample * examples.Count()
 	})
+}
+
+// Listed returns the same matrix whenever the same examples are listed, so that what is learnt of them lasts.
+func (c *Cache) Listed(team *set.Team, arity int, cells []uint32, build func() *engine.Matrix) *engine.Matrix {
+	text := append(work.Make[byte](&team.Lead().Meter, 8+4*len(cells))[:0], 'l', byte(arity))
+	for _, cell := range cells {
+		text = binary.LittleEndian.AppendUint32(text, cell)
+	}
+	return cached(run{Cache: c, team: team}, string(text), func() (*engine.Matrix, int64) {
+		m := build()
+		return m, m.Bytes()
+	})
+}
+
+// IsFirst reports whether this is the first time, as far as the cache recalls, that it is asked of a predicate.
+func (c *Cache) IsFirst(team *set.Team, pred term.Indicator) (first bool) {
+	cached(run{Cache: c, team: team}, "tried "+pred.String(), func() (any, int64) {
+		first = true
+		return first, 0
+	})
+	return first
 }

@@ -166,8 +166,8 @@ func (r run) reached(o origin, p path) product {
 func (r run) extend(e engine.Engine, o origin, p path) product {
 	ctx, isFirst := r.team.Lead().Ctx, len(p) == 1 && p[0].kind == follow
 	switch {
-	case isFirst && o.domain == r.domain && len(o.members) == r.domain.Len():
-		return product{Matrix: p[0].facts.Matrix(r.team, r.domain, p[0].transposed)}
+	case isFirst && p[0].isBinary() && o.domain == r.domain && len(o.members) == r.domain.Len():
+		return product{Matrix: p[0].facts.Matrix(r.team, r.domain, p[0].isTransposed())}
 	case len(p) == 0 || isFirst && r.isScanned(o.scope, p[0]):
 		return r.made(r.matrixOf(o, r.half(o, p).rows), 0)
 	}
@@ -177,7 +177,14 @@ func (r run) extend(e engine.Engine, o origin, p path) product {
 		s := r.beyond(o.scope, earlier)
 		return r.made(work.Must(e.KeepCols(ctx, from.Matrix, r.vector(r.domain, r.passing(s, last), s.members))), from.bytes)
 	}
-	step := last.facts.Matrix(r.team, r.domain, last.transposed)
+	var step *engine.Matrix
+	if last.isBinary() {
+		step = last.facts.Matrix(r.team, r.domain, last.isTransposed())
+	} else {
+		s := r.beyond(o.scope, earlier)
+		found, _ := r.successors(s, last)
+		step = r.matrixOf(origin{s, r.domain, s.members}, found)
+	}
 	if last.kind == follow {
 		return r.made(work.Must(e.Mul(ctx, from.Matrix, step)), 0)
 	}

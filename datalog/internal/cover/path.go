@@ -1,8 +1,8 @@
 package cover
 
 import (
+	"encoding/binary"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/relation"
@@ -14,34 +14,52 @@ type path []step
 
 // A step is a link, which leads from one variable to the next, or a test of the variable at hand.
 type step struct {
-	kind       kind
-	name       term.Atom
-	facts      *relation.Relation
-	transposed bool
-	constant   uint32
-	inner      path
+	kind  kind
+	name  term.Atom
+	facts *relation.Relation
+	// from and to are the arguments that a link joins. Either may be wholeFact.
+	from, to int
+	constant uint32
+	// inner is the operand of a test, or the tests that a link makes of each whole fact.
+	inner path
 }
+
+// wholeFact stands for the number of a fact of three arguments or more, which is then a variable like any other.
+const wholeFact = relation.TupleColumn
 
 type kind byte
 
 const (
-	follow kind = iota // a link along a binary relation
-	repeat             // any number of those
-	recur              // a link along the hypothesis itself
-	member             // the test of being in a unary relation
-	equal              // of being a constant
-	branch             // of leading anywhere along the inner path
-	loop               // of leading back to itself along it
+	follow    kind = iota // a link along a relation
+	repeat                // any number of those
+	recur                 // a link along the hypothesis itself
+	equal                 // the test of being a constant
+	member                // of being in a unary relation
+	branch                // of leading anywhere along the inner path
+	loop                  // of leading back to itself along it
+	negation              // of failing one of the inner tests
+	somewhere             // that any constant at all passes them
 )
 
 func (s step) isLink() bool { return s.kind <= recur }
+
+func (s step) arity() int {
+	if s.facts == nil {
+		return 0
+	}
+	return s.facts.Arity()
+}
+
+// isBinary reports whether a link has a matrix, and isTransposed whether it goes against that.
+func (s step) isBinary() bool     { return s.arity() == 2 }
+func (s step) isTransposed() bool { return s.from == 1 }
 
 // reversed returns the transpose of a path.
 func (p path) reversed() path {
 	back := slices.Clone(p)
 	slices.Reverse(back)
 	for i := range back {
-		back[i].transposed = back[i].isLink() && !back[i].transposed
+		back[i].from, back[i].to = back[i].to, back[i].from
 	}
 	return back
 }
@@ -63,10 +81,10 @@ func (p path) key() string { return string(p.appendKey(make([]byte, 0, 128))) }
 
 func (p path) appendKey(key []byte) []byte {
 	for _, s := range p {
-		if key = append(key, 'a'+byte(s.kind)); s.transposed {
-			key = append(key, '\'')
+		key = append(key, 'a'+byte(s.kind))
+		for _, number := range [...]int{s.arity(), s.from, s.to, int(s.constant), len(s.name)} {
+			key = binary.AppendVarint(key, int64(number))
 		}
-		key = append(strconv.AppendUint(key, uint64(s.constant)+uint64(len(s.name)), 10), '(')
 		key = append(s.inner.appendKey(append(key, s.name...)), ')')
 	}
 	return key

@@ -9,6 +9,7 @@ package cover
 import (
 	"slices"
 
+	"github.com/bmlp-go/bmlp/datalog/internal/normalise"
 	"github.com/bmlp-go/bmlp/datalog/internal/relation"
 	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
@@ -20,6 +21,8 @@ type Catalog interface {
 	Facts(pred term.Indicator) *relation.Relation
 	// Position returns the number of a constant, and whether the program has it.
 	Position(constant term.Term) (uint32, bool)
+	// IsFree reports whether a predicate would be all that a hypothesis says, and nothing else would change.
+	IsFree(pred term.Indicator) bool
 }
 
 // A Body is a conjunction with only the variables of its head left.
@@ -31,30 +34,40 @@ type Body struct {
 // A Plan is a union of bodies.
 type Plan []Body
 
-// mostGoals bounds a body, whose reduction is quadratic.
-const mostGoals = 32
+// A planner reads the terms themselves, because normalising them would take longer than running the plan.
+type planner struct {
+	Catalog
+	hypothesis []term.Term
+	own        term.Indicator
+	// goals counts those read so far, and recursions those that call own.
+	goals, recursions int
+}
 
-// PlanOf returns the plan of a hypothesis that alone defines head, or nil if it needs joins.
-// It reads the terms themselves, because normalising them would take longer than running the plan.
+// mostGoals bounds the goals and connectives of a clause with its helpers unfolded. That also ends a helper which calls itself.
+const mostGoals = 96
+
+// PlanOf returns the plan of a hypothesis for a head, or nil if it needs joins.
 func PlanOf(c Catalog, hypothesis []term.Term, head term.Indicator) (plan Plan) {
 	var before, after path // a recursive clause on either side repeats one relation
 	for _, clause := range hypothesis {
-		g := graph{catalog: c, own: head}
-		pred, body, ok := g.reduce(clause)
+		p := planner{Catalog: c, hypothesis: hypothesis, own: head}
+		pred, b, ok := p.clause(clause)
 		switch {
-		case !ok || pred != head:
+		case !ok || !c.IsFree(pred) || pred != head && p.recursions > 0:
 			return nil
-		case g.recursions == 0:
-			plan = append(plan, body)
+		case pred != head:
 			continue
-		case g.recursions > 1 || g.goals != 2 || len(body.paths) != 1 || len(body.paths[0]) != 2:
+		case p.recursions == 0:
+			plan = append(plan, b)
+			continue
+		case p.recursions > 1 || len(b.tests[0])+len(b.tests[1]) > 0 || len(b.paths) != 1 || len(b.paths[0]) != 2:
 			return nil
 		}
-		switch first, second := body.paths[0][0], body.paths[0][1]; {
-		case second.kind == recur && !second.transposed && before == nil:
+		switch first, second := b.paths[0][0], b.paths[0][1]; {
+		case second.kind == recur && !second.isTransposed() && first.isBinary() && before == nil:
 			first.kind = repeat
 			before = path{first}
-		case first.kind == recur && !first.transposed && after == nil:
+		case first.kind == recur && !first.isTransposed() && second.isBinary() && after == nil:
 			second.kind = repeat
 			after = path{second}
 		default:
@@ -71,104 +84,147 @@ func PlanOf(c Catalog, hypothesis []term.Term, head term.Indicator) (plan Plan) 
 	return plan
 }
 
-// A graph has the variables of a body for its nodes. Those of the head come first.
-type graph struct {
-	catalog           Catalog
-	own               term.Indicator
-	nodes             []node
-	edges             []edge
-	goals, recursions int
-}
-
-type node struct {
-	variable   *term.Var // or nil, for a constant
-	tests      path
-	degree     int
-	eliminated bool
-}
-
-type edge struct {
-	from, to int
-	path     path
-}
-
-// reduce returns the head's predicate and the body of a clause, and false if that needs joins.
-func (g *graph) reduce(clause term.Term) (pred term.Indicator, b Body, ok bool) {
+// clause returns the head's predicate and the body of a rule, and false if that needs joins.
+func (p *planner) clause(clause term.Term) (term.Indicator, Body, bool) {
 	parts := terms.ArgsOf(clause, ":-", 2)
 	if parts == nil {
-		return pred, b, false
+		return term.Indicator{}, Body{}, false
 	}
 	pred, args, _ := terms.Split(parts[0])
-	g.nodes, g.edges = make([]node, 0, 8), make([]edge, 0, 8)
-	for i, arg := range args {
-		if !terms.IsVar(arg) || g.node(arg) != i {
-			return pred, b, false
-		}
-	}
-	if len(args) == 0 || len(args) > len(b.tests) || !g.add(parts[1]) {
-		return pred, b, false
-	}
-	for g.eliminate(len(args), 1) || g.eliminate(len(args), 2) { //nolint:revive // The conditions do the work.
-	}
-	for i, n := range g.nodes {
-		// A variable of the head that no goal binds stands for every constant, or is an error.
-		if i >= len(args) && !n.eliminated || i < len(args) && n.degree+len(n.tests) == 0 {
-			return pred, b, false
-		}
-	}
-	for i := range args {
-		b.tests[i] = g.nodes[i].tests.sorted()
-	}
-	for _, e := range g.edges {
-		b.paths = append(b.paths, e.leaving(0).path)
-	}
-	return pred, b, true
+	b, ok := p.body(args, parts[1])
+	return pred, b, ok
 }
 
-// add reports whether a goal is a conjunction of unary and binary relations that are at hand.
-func (g *graph) add(goal term.Term) bool {
+// body reduces a goal to one variable or two.
+func (p *planner) body(kept []term.Term, goal term.Term) (b Body, ok bool) {
+	g := graph{nodes: make([]node, 0, 6), edges: make([]edge, 0, 4)}
+	for i, arg := range kept {
+		if !terms.IsVar(arg) || p.node(&g, arg) != i {
+			return b, false
+		}
+	}
+	var negated []term.Term
+	if len(kept) == 0 || len(kept) > len(b.tests) || !p.add(&g, goal, &negated) {
+		return b, false
+	}
+	// A variable of the head that no goal binds stands for every constant, or is an error.
+	if slices.ContainsFunc(g.nodes[:len(kept)], func(n node) bool { return n.degree+len(n.tests) == 0 }) {
+		return b, false
+	}
+	for _, goal := range negated {
+		if !p.addNegation(&g, goal) {
+			return b, false
+		}
+	}
+	return g.reduce(len(kept))
+}
+
+// add puts the goals of a conjunction in a graph, but for those that are negated, and reports whether it could.
+func (p *planner) add(g *graph, goal term.Term, negated *[]term.Term) bool {
 	pred, args, _ := terms.Split(goal)
-	for ; pred == (term.Indicator{Name: ",", Arity: 2}); pred, args, _ = terms.Split(args[1]) {
-		if terms.ArgsOf(args[0], ",", 2) != nil || !g.add(args[0]) {
+	if p.goals++; p.goals > mostGoals || len(args) == 0 {
+		return false
+	}
+	switch pred {
+	case term.Indicator{Name: ",", Arity: 2}:
+		return p.add(g, args[0], negated) && p.add(g, args[1], negated)
+	case term.Indicator{Name: `\+`, Arity: 1}:
+		*negated = append(*negated, args[0])
+		return true
+	}
+	nodes := make([]int, len(args))
+	for i, arg := range args {
+		if nodes[i] = p.node(g, arg); nodes[i] < 0 {
 			return false
 		}
 	}
-	if g.goals++; g.goals > mostGoals || len(args) == 0 || len(args) > 2 {
-		return false
-	}
 	s := step{name: pred.Name}
-	if pred == g.own {
+	if pred == p.own {
 		s.kind = recur
-		g.recursions++
-	} else if s.facts = g.catalog.Facts(pred); s.facts == nil {
+		p.recursions++
+	} else if s.facts = p.Facts(pred); s.facts == nil {
+		return p.addHelper(g, pred, nodes)
+	}
+	switch len(args) {
+	case 1:
+		s.kind = member
+		g.test(nodes[0], s)
+	case 2:
+		s.to = 1
+		g.connect(edge{nodes[0], nodes[1], path{s}})
+	default:
+		g.nodes = append(g.nodes, node{isFact: true})
+		for i, at := range nodes {
+			s.from, s.to = wholeFact, i
+			g.connect(edge{len(g.nodes) - 1, at, path{s}})
+		}
+	}
+	return len(args) <= 2 || s.facts != nil && s.facts.CanList()
+}
+
+// addHelper unfolds a call of a predicate of the hypothesis. It may have several clauses if it has one argument.
+func (p *planner) addHelper(g *graph, pred term.Indicator, nodes []int) bool {
+	var bodies []Body
+	for _, clause := range p.hypothesis {
+		if head, _ := normalise.Head(clause); head == pred {
+			_, b, ok := p.clause(clause)
+			if bodies = append(bodies, b); !ok {
+				return false
+			}
+		}
+	}
+	switch {
+	case len(bodies) == 1:
+		for i, at := range nodes {
+			g.test(at, bodies[0].tests[i]...)
+		}
+		for _, along := range bodies[0].paths {
+			g.connect(edge{nodes[0], nodes[1], along})
+		}
+	case len(bodies) > 1 && len(nodes) == 1:
+		var neither path
+		for _, b := range bodies {
+			neither = append(neither, step{kind: negation, inner: b.tests[0]})
+		}
+		g.test(nodes[0], step{kind: negation, inner: neither})
+	default:
 		return false
 	}
-	from := g.node(args[0])
-	if len(args) == 1 && from >= 0 {
-		s.kind = member
-		g.nodes[from].tests = append(g.nodes[from].tests, s)
-		return true
+	return true
+}
+
+// addNegation makes a test of a negated goal, if that has just one variable of the graph.
+func (p *planner) addNegation(g *graph, goal term.Term) bool {
+	shared := -1
+	for _, v := range terms.Variables(goal) {
+		if at := g.find(v); at >= 0 {
+			if shared >= 0 && at != shared {
+				return false
+			}
+			shared = at
+		}
 	}
-	to := g.node(args[len(args)-1])
-	if from >= 0 && to >= 0 {
-		g.connect(edge{from, to, path{s}})
+	if shared < 0 {
+		return false
 	}
-	return from >= 0 && to >= 0
+	b, ok := p.body([]term.Term{g.nodes[shared].variable}, goal)
+	g.test(shared, step{kind: negation, inner: b.tests[0]})
+	return ok
 }
 
 // node returns the node of an argument, or -1 if that is a structure or a constant that the program lacks.
-func (g *graph) node(arg term.Term) int {
+func (p *planner) node(g *graph, arg term.Term) int {
 	var n node
-	if v, isVar := arg.(*term.Var); isVar {
-		if at := slices.IndexFunc(g.nodes, func(n node) bool { return n.variable == v }); at >= 0 {
+	switch arg := arg.(type) {
+	case *term.Var:
+		if at := g.find(arg); at >= 0 {
 			return at
 		}
-		n.variable = v
-	} else {
-		if terms.IsCompound(arg) {
-			return -1
-		}
-		position, known := g.catalog.Position(arg)
+		n.variable = arg
+	case *term.Compound:
+		return -1
+	default:
+		position, known := p.Position(arg)
 		if !known {
 			return -1
 		}
@@ -176,49 +232,4 @@ func (g *graph) node(arg term.Term) int {
 	}
 	g.nodes = append(g.nodes, n)
 	return len(g.nodes) - 1
-}
-
-func (g *graph) connect(e edge) {
-	if e.from == e.to {
-		g.nodes[e.from].tests = append(g.nodes[e.from].tests, step{kind: loop, inner: e.path})
-		return
-	}
-	g.edges = append(g.edges, e)
-	g.nodes[e.from].degree++
-	g.nodes[e.to].degree++
-}
-
-// detach removes an edge of a node, and returns it as it leaves the other end.
-func (g *graph) detach(at int) edge {
-	i := slices.IndexFunc(g.edges, func(e edge) bool { return e.from == at || e.to == at })
-	e := g.edges[i]
-	g.edges = slices.Delete(g.edges, i, i+1)
-	g.nodes[e.from].degree--
-	g.nodes[e.to].degree--
-	return e.leaving(e.from + e.to - at)
-}
-
-func (e edge) leaving(at int) edge {
-	if e.from == at {
-		return e
-	}
-	return edge{e.to, e.from, e.path.reversed()}
-}
-
-// eliminate removes a node that has one edge or two, and is not among the first so many. It reports whether there was one.
-func (g *graph) eliminate(kept, degree int) bool {
-	at := slices.IndexFunc(g.nodes[kept:], func(n node) bool { return n.degree == degree })
-	if at < 0 {
-		return false
-	}
-	at += kept
-	g.nodes[at].eliminated = true
-	in, tests := g.detach(at), g.nodes[at].tests.sorted()
-	if degree == 1 {
-		g.nodes[in.from].tests = append(g.nodes[in.from].tests, step{kind: branch, inner: slices.Concat(in.path, tests)})
-		return true
-	}
-	out := g.detach(at).leaving(at)
-	g.connect(edge{in.from, out.to, slices.Concat(in.path, tests, out.path)})
-	return true
 }

@@ -25,7 +25,11 @@ var spareNumberings = sync.Pool{New: func() any { return new([]uint32) }}
 // numbering calls use with one more than the place of each member of a scope, and 0 for any other constant.
 func (r run) numbering(s scope, use func(places []uint32)) {
 	w, spare := r.team.Lead(), spareNumberings.Get().(*[]uint32)
-	*spare = work.Extend(&w.Meter, *spare, r.domain.Len())
+	bound := r.domain.Len()
+	if len(s.members) > 0 {
+		bound = max(bound, int(s.members[len(s.members)-1])+1)
+	}
+	*spare = work.Extend(&w.Meter, *spare, bound)
 	w.Spend(2 * len(s.members))
 	places := *spare
 	for i, x := range s.members {
@@ -40,10 +44,7 @@ func (r run) numbering(s scope, use func(places []uint32)) {
 
 // index returns the rows of a link.
 func (r run) index(link step) *relation.Index {
-	if link.transposed {
-		return link.facts.Lookup(r.team, relation.LayoutOf(2, 0))
-	}
-	return link.facts.Lookup(r.team, relation.LayoutOf(2, 1))
+	return link.facts.Lookup(r.team, relation.Layout{Key: []int{link.from}, Column: link.to})
 }
 
 // successors returns what one step along a link leads to from each member of a scope, and the bytes that this takes.
@@ -51,42 +52,79 @@ func (r run) successors(s scope, link step) ([]set.Set, int64) {
 	w := r.team.Lead()
 	found := work.Make[set.Set](&w.Meter, len(s.members))
 	w.Spend(workPerRow * len(found))
-	if r.isScanned(s, link) {
-		return found, int64(bytesPerRow*len(found) + 4*r.scan(s, link, found))
+	bytes := bytesPerRow * len(found)
+	switch {
+	case link.from == wholeFact:
+		tuples, arity := link.facts.Tuples(r.team), link.arity()
+		for i, fact := range s.members {
+			found[i] = set.Single(tuples[int(fact)*arity+link.to])
+		}
+	case len(link.inner) > 0:
+		bytes += r.through(s, link, found)
+	case r.isScanned(s, link):
+		bytes += r.scan(s, link, found)
+	default:
+		index := r.index(link)
+		for i, x := range s.members {
+			found[i] = index.At(x)
+		}
 	}
-	index := r.index(link)
-	for i, x := range s.members {
-		found[i] = index.At(x)
-	}
-	return found, int64(bytesPerRow * len(found))
+	return found, int64(bytes)
+}
+
+// through fills in the successors along the facts that pass a link's tests, and returns their bytes.
+func (r run) through(s scope, link step, found []set.Set) (bytes int) {
+	w, in := r.team.Lead(), link
+	in.to, in.inner = wholeFact, nil
+	facts, index, tuples := r.hop(s, in).to, r.index(in), link.facts.Tuples(r.team)
+	passed := r.leading(facts, link.inner)
+	var buffer []uint32
+	r.numbering(facts, func(placeOf []uint32) {
+		u := w.Union()
+		for i, x := range s.members {
+			row := index.At(x)
+			w.Spend(workPerRow * row.Len())
+			for _, fact := range row.Members(&buffer) {
+				if rows.HasBit(passed, placeOf[fact]-1) {
+					u.AddMember(tuples[int(fact)*link.arity()+link.to])
+				}
+			}
+			found[i] = u.Take()
+			bytes += found[i].Bytes()
+		}
+		u.Release()
+	})
+	return bytes
 }
 
 // isScanned reports whether a pass over a link's facts costs less than their transpose. It does while they are not far more than the scope.
 func (r run) isScanned(s scope, link step) bool {
 	const mostFactsPerMember = 64
 	facts := link.facts
-	return !facts.HoldsMatrix(link.transposed) && facts.HoldsMatrix(!link.transposed) && facts.Count() <= int64(mostFactsPerMember*len(s.members))
+	return link.isBinary() && !facts.HoldsMatrix(link.isTransposed()) && facts.HoldsMatrix(!link.isTransposed()) &&
+		facts.Count() <= int64(mostFactsPerMember*len(s.members))
 }
 
-// scan fills in the successors from the matrix of the opposite link, and returns how many there are.
+// scan fills in the successors from the matrix of the opposite link, and returns their bytes.
 func (r run) scan(s scope, link step, found []set.Set) int {
-	w, m := r.team.Lead(), link.facts.Matrix(r.team, r.domain, !link.transposed)
+	w, m := r.team.Lead(), link.facts.Matrix(r.team, r.domain, !link.isTransposed())
 	w.Spend(2 * int(m.Count()))
-	var places, successors, buffer []uint32
+	places, successors, count := work.Make[uint32](&w.Meter, int(m.Count())+1), work.Make[uint32](&w.Meter, int(m.Count())+1), 0
 	r.numbering(s, func(placeOf []uint32) {
+		var buffer []uint32
 		for z, row := range m.Table().All() {
 			for _, x := range row.Members(&buffer) {
-				if place := placeOf[x]; place != 0 {
-					places, successors = append(work.Grow(&w.Meter, places, 1), place-1), append(work.Grow(&w.Meter, successors, 1), z)
-				}
+				// Keeping a fact by arithmetic spares a branch that cannot be predicted.
+				places[count], successors[count] = placeOf[x]-1, z
+				count += int(min(placeOf[x], 1))
 			}
 		}
 	})
-	starts, successors := groupBy(w, len(found), places, successors)
+	starts, successors := groupBy(w, len(found), places[:count], successors[:count])
 	for i := range found {
 		found[i] = rows.OfList(successors[starts[i]:starts[i+1]])
 	}
-	return len(successors)
+	return 4 * len(successors)
 }
 
 // groupBy sorts items by their keys, which are below n. It keeps their order otherwise, and returns where each key's start.
@@ -124,18 +162,22 @@ func (r run) hop(s scope, link step) *hop {
 		u := w.Union()
 		u.AddAll(successors)
 		h := &hop{to: scope{name, r.list(u.Release())}}
-		var sources, targets, buffer []uint32
+		facts := 0
+		for i, row := range successors {
+			if row.Len() > longRow {
+				h.long, h.longAt, successors[i] = append(h.long, row), append(h.longAt, uint32(i)), set.Set{}
+			}
+			facts += successors[i].Len()
+		}
+		sources, targets := work.Make[uint32](&w.Meter, facts)[:0], work.Make[uint32](&w.Meter, facts)[:0]
+		for i, row := range successors {
+			for targets = row.AppendTo(targets); len(sources) < len(targets); {
+				sources = append(sources, uint32(i))
+			}
+		}
 		r.numbering(h.to, func(placeOf []uint32) {
-			for i := range successors {
-				row := &successors[i]
-				if row.Len() > longRow {
-					h.long, h.longAt = append(h.long, *row), append(h.longAt, uint32(i))
-					continue
-				}
-				sources, targets = work.Grow(&w.Meter, sources, longRow), work.Grow(&w.Meter, targets, longRow)
-				for _, y := range row.Members(&buffer) {
-					sources, targets = append(sources, uint32(i)), append(targets, placeOf[y]-1)
-				}
+			for i, y := range targets {
+				targets[i] = placeOf[y] - 1
 			}
 		})
 		h.starts, h.sources = groupBy(w, len(h.to.members), targets, sources)

@@ -12,8 +12,8 @@ import (
 
 // BodyOf returns the body of a clause with a binary head, and false if that needs joins. It is not recursive: every goal reads the program.
 func BodyOf(c Catalog, clause term.Term) (Body, bool) {
-	g := graph{catalog: c}
-	_, b, ok := g.reduce(clause)
+	p := planner{Catalog: c}
+	_, b, ok := p.clause(clause)
 	return b, ok && len(b.paths) > 0
 }
 

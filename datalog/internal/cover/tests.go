@@ -18,6 +18,15 @@ func (r run) none(s scope) selection {
 	return work.Make[uint64](&w.Meter, (len(s.members)+63)/64)
 }
 
+// complement changes a selection to the other members.
+func complement(s scope, chosen selection) selection {
+	for i := range chosen {
+		chosen[i] = ^chosen[i]
+	}
+	rows.ClearFrom(chosen, len(s.members))
+	return chosen
+}
+
 // of returns those of some items, one for each member, that are selected.
 func (r run) of(chosen selection, items []uint32) []uint32 {
 	w := r.team.Lead()
@@ -31,11 +40,7 @@ func (r run) of(chosen selection, items []uint32) []uint32 {
 
 // leading selects the members of a scope from which a path leads anywhere.
 func (r run) leading(s scope, p path) selection {
-	passed := r.none(s)
-	for i := range passed {
-		passed[i] = ^uint64(0)
-	}
-	rows.ClearFrom(passed, len(s.members))
+	passed := complement(s, r.none(s))
 	for ; len(p) > 0; p = p[1:] {
 		test := p[0]
 		if test.isLink() {
@@ -64,11 +69,32 @@ func (r run) passing(s scope, test step) selection {
 			r.selectAmong(passed, s, set.Single(test.constant))
 		case branch:
 			r.selectSources(passed, r.hop(s, test.inner[0]), test.inner[1:])
-		default:
+		case loop:
 			r.selectLoops(passed, s, test.inner)
+		case negation:
+			passed = complement(s, r.leading(s, test.inner))
+		default:
+			if rows.CountWords(r.leading(r.candidates(test.inner[0]), test.inner)) > 0 {
+				complement(s, passed)
+			}
 		}
 		return passed, int64(8 * len(passed))
 	})
+}
+
+// candidates returns a scope that has every constant which passes a test of being one, being in a relation, or having a link.
+func (r run) candidates(test step) scope {
+	if test.kind == branch {
+		test = test.inner[0]
+	}
+	name := "any" + path{test}.key()
+	return scope{name, cached(r, name, func() ([]uint32, int64) {
+		if test.kind == equal {
+			return []uint32{test.constant}, 0
+		}
+		members := r.list(test.facts.Lookup(r.team, relation.Layout{Column: test.from}).Get(nil))
+		return members, int64(4 * len(members))
+	})}
 }
 
 func (r run) selectAmong(passed selection, s scope, wanted set.Set) {
