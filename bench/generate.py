@@ -174,7 +174,9 @@ def learning_task(folder: Path, triples: str, target: str, count: str) -> None:
 def orders_task(folder: Path, count: str) -> None:
     """Orders of boxes of items, which have kinds. Every order is an example of h/1."""
     rng, orders = random.Random(SEED), range(int(count))
-    boxes = [f"o{o},b{b}" for b, o in enumerate(o for o in orders for _ in range(rng.randint(2, 4)))]
+    boxes = [
+        f"o{o},b{b}" for b, o in enumerate(o for o in orders for _ in range(rng.randint(2, 4)))
+    ]
     items = [b for b in range(len(boxes)) for _ in range(rng.randint(1, 3))]
     facts = [f"has_box({box})" for box in boxes]
     facts += [f"has_item(b{b},i{i})" for i, b in enumerate(items)]

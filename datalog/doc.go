@@ -30,6 +30,6 @@
 //
 // A constant in a goal is passed down by magic sets. Once such goals have cost
 // about as much as the whole relation would, it is computed.
-// [Program.Update] changes facts without starting over, and [Program.Cover]
-// tests a hypothesis on examples.
+// [Program.Update] changes facts without starting over, [Program.Cover] tests
+// a hypothesis on examples, and [Program.Score] scores mined rules.
 package datalog

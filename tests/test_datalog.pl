@@ -140,6 +140,13 @@ test(cover, Lists == [[h(c, a), h(b, a), h(c, a)], [h(b, a), h(c, a)]]) :-
     lm_to_facts(Covered, Facts),
     Lists = [Listed, Facts].
 
+test(score, Scores == [score(2, 3, 2), score(2, 3, 2), score(2, 2, 2)]) :-
+    bmlp_program(facts([wed(a, b), wed(b, a), wed(c, d), in(a, x), in(b, x), in(c, y)]), Program),
+    bmlp_score(Program, [ (in(Y, P) :- wed(X, Y), in(X, P)),
+                          (wed(X, Y) :- wed(Y, X)),
+                          (wed(X, Y) :- in(X, P), in(Y, P), X \== Y)
+                        ], Scores, [threads(1)]).
+
 test(cover_of_a_vector, Facts == [start(a)]) :-
     small(Program),
     compile(facts([start(a), start(b)]), db(start, [_], _), Vector),
@@ -172,6 +179,7 @@ mistake(P, bmlp_update(P, [edge(a, b)], _), domain_error(bmlp_change, _), ["+Fac
 mistake(P, bmlp_update(P, [+edge(a, P)], _), type_error(constant, _), ["handle"]).
 mistake(P, bmlp_cover(P, [(h(X) :- edge(X, _), X > 0)], [h(a)], _), type_error(evaluable, a/0), ["not a number"]).
 mistake(P, bmlp_cover(P, [], [path(a, _)], _), instantiation_error, ["examples:1"]).
+mistake(P, bmlp_score(P, [(h(X) :- edge(X, _))], _), domain_error(datalog, _), ["clauses:1", "two arguments"]).
 
 well_formed(_, bmlp_program([clauses([e(a)]), facts([f(a)]), module(links)], _, [])).
 well_formed(P, bmlp_query(P, open, [])).
@@ -181,6 +189,7 @@ well_formed(P, bmlp_explain(P, open, [])).
 well_formed(P, bmlp_why(P, open, _, [])).
 well_formed(P, bmlp_update(P, [+e(a)], _, [])).
 well_formed(P, bmlp_cover(P, [], [open], _, [])).
+well_formed(P, bmlp_score(P, [], _, [])).
 
 % None is right in any argument.
 bad_term(Term) :-
@@ -204,8 +213,10 @@ test(every_argument) :-
              assertion(( Error = error(Formal, context(bmlp:_, _)), Formal \== system_error ))
            )).
 
-% The covered examples may be any list, or part of one.
-may_be_output(bmlp_cover(_, _, _, _, _), 4, Bad) :-
+% The covered examples and the scores may be any list, or part of one.
+may_be_output(Goal, Place, Bad) :-
+    functor(Goal, Name, _),
+    memberchk(Name-Place, [bmlp_cover-4, bmlp_score-3]),
     acyclic_term(Bad),
     is_of_type(list_or_partial_list, Bad).
 

@@ -1,17 +1,27 @@
 """Rule learning: the examples that hypotheses cover, and the scores of mined rules."""
 
+import os
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 from bench import inputs, released, sides
-from bench.model import MARGIN, Artifact, Case, Check, Role, Side, Suite, Target
+from bench.model import MARGIN, Artifact, Case, Check, Metric, Role, Side, Suite, Target
 from bench.sides import BMLP, SCIPY, TABLING
 
 CHAINS = Target("`bmlp_cover` of every two-literal chain", "10x plain Prolog", 10)
 RECURSIVE = Target("`bmlp_cover` of recursive hypotheses", "100x tabling", 100)
 NO_SLOWER = Target("`bmlp_cover` of chains, trees and recursions", f"1x {released.NAME}", 1)
 SCORE = Target("`bmlp_score` of 484 chain bodies under 11 heads", "30x indexed Prolog", 30)
+TESTING = Target("Popper's examples: time in testing", "within 1.1x of Popper's own", 1.1, True)
 
+POPPER = "Popper"
+# Each family of examples but the recursive ones, where Popper's time limit changes the search.
+POPPER_TASKS = (
+    *("trains1", "trains2", "trains3", "trains4", "zendo1", "zendo2", "zendo3", "imdb3"),
+    *("iggp-rps-next-score", "iggp-coins-next-cell", "iggp-eight-puzzle-legal-move"),
+    *("noisy-drugdrug", "noisy-wn18rr1", "kinship-pi", "robots-linear"),
+)
 PLAIN, GROUND_TABLING = "Plain Prolog", "Tabling, ground calls"
 FAMILY, WORDNET = "kb/family.tsv", "kb/wn18rr.tsv"
 # This relation has a component of 6,251 constants, whose closure tabling computes.
@@ -114,4 +124,29 @@ def score(quick: bool) -> Suite:
     return Suite("score", "Mining rules", description, [case])
 
 
-SUITES = [cover, score]
+def popper(quick: bool) -> Suite:
+    most = 100 if quick else 2000
+    cases = [_popper(task, most) for task in (POPPER_TASKS[:1] if quick else POPPER_TASKS)]
+    description = (
+        "The examples of Popper 5.0.0, with and without [the plug-in](ilp.md#popper). A search is "
+        f"stopped after {most:,} hypotheses, and the count is how many it had. Evaluation is the "
+        "time in Popper's queries of coverage. `POPPER_PYTHON` names a Python that has Popper, and "
+        "`POPPER_EXAMPLES` the folder of its examples."
+    )
+    metrics = [Metric.EVALUATION, Metric.PROCESS]
+    return Suite("popper", "Popper's tester", description, cases, metrics, tables=2)
+
+
+def _popper(task: str, most: int) -> Case:
+    python, examples = os.environ.get("POPPER_PYTHON", ""), os.environ.get("POPPER_EXAMPLES", "")
+    arguments = [str(Path(examples, task)), f"--hypotheses={most}"]
+    arguments += ["--noisy"] * task.startswith("noisy")
+    both = [
+        Side(name, role, [sys.executable, "-m", "bench.peers.learner", python, mode, *arguments])
+        for name, role, mode in ((BMLP, Role.OURS, "bmlp"), (POPPER, Role.ESSENTIAL, "popper"))
+    ]
+    missing = "" if python and examples else "POPPER_PYTHON and POPPER_EXAMPLES are not set"
+    return Case(task, both, [Check(TESTING, [BMLP], POPPER)], missing=missing)
+
+
+SUITES = [cover, score, popper]

@@ -29,6 +29,9 @@ def parser() -> argparse.ArgumentParser:
         metavar="NAME/ARITY",
         help="a background predicate whose rules enumerate all its answers",
     )
+    options.add_argument(
+        "--hypotheses", type=int, metavar="N", help="stop the search after about so many"
+    )
     # The runs of --compare.
     modes = ["bmlp", "popper", "check"]
     options.add_argument("--tester", choices=modes, default="bmlp", help=argparse.SUPPRESS)
@@ -49,7 +52,7 @@ def main() -> int:
     from search import search  # It imports Popper, which is now known to be there.
 
     sys.argv[1:] = [str(options.task), *for_popper]
-    report = search(options.tester, options.finite, observed=options.report is not None)
+    report = search(options.tester, options.finite, options.hypotheses)
     if options.report:
         options.report.write_text(json.dumps(asdict(report)))
     return 0

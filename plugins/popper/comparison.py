@@ -11,14 +11,19 @@ from pathlib import Path
 
 @dataclass
 class Report:
+    """Hypotheses are those that the search generates. Each leads to some tests of coverage."""
+
+    most: int | None = None
     hypotheses: int = 0
+    tests: int = 0
+    by_bmlp: int = 0
     same: int = 0
     cut_short: int = 0
     outside: int = 0
     different: list[str] = field(default_factory=list)
     testing: float = 0
     total: float = 0
-    timed_out: bool = False
+    stopped: bool = False
     score: list[int] | None = None
 
 
@@ -40,16 +45,17 @@ def run(mode: str, arguments: list[str]) -> Report:
 
 
 def ending(report: Report) -> str:
-    return ", stopped by --timeout" if report.timed_out else ""
+    return ", stopped early" if report.stopped else ""
 
 
 def timing(mode: str, report: Report) -> str:
     solution = "no solution"
     if report.score:
-        solution = "TP {} FN {} TN {} FP {} size {}".format(*report.score)
+        solution = "TP {} FN {} TN {} FP {}".format(*report.score)
     return (
-        f"{mode}: {report.hypotheses} hypotheses, testing {report.testing:.3f} s, "
-        f"total {report.total:.2f} s, {solution}{ending(report)}"
+        f"{mode}: {report.hypotheses} hypotheses, {report.tests} tests ({report.by_bmlp} by bmlp), "
+        f"testing {report.testing:.3f} s, which is {report.testing / report.total:.0%} "
+        f"of {report.total:.2f} s, {solution}{ending(report)}"
     )
 
 
@@ -57,7 +63,7 @@ def compare(arguments: list[str]) -> int:
     """Print the comparison, and return 1 if the testers disagree."""
     checked = run("check", arguments)
     print(
-        f"coverage: {checked.hypotheses} hypotheses, {checked.same} the same, "
+        f"coverage: {checked.tests} tests, {checked.same} the same, "
         f"{checked.cut_short} cut short by Popper's time limit, "
         f"{len(checked.different)} different, {checked.outside} left to Popper{ending(checked)}",
         flush=True,

@@ -3,13 +3,19 @@
 Popper has loaded the background into `user`, with its examples as pos_index/2
 and neg_index/2. A hypothesis is the text of a list of clauses, and a sign is
 `pos` or `neg`. Whatever is outside the fragment fails, and is left to Popper.
+
+An example is known by its number, and a binary relation gives each of its
+arguments. So the examples of any arity are one vector, from which a rule's
+body branches out.
 */
 
 :- module(bmlp_popper, []).
 :- set_module(base(system)).
 :- use_module('../../bmlp').
+:- use_module(library(apply)).
+:- use_module(library(lists)).
 
-:- dynamic program/1, examples/2, example_id/4.
+:- dynamic program/2, examples/3.
 
 %!  prepare(+Name, +Arity, +Stored, +Finite) is semidet.
 %
@@ -18,18 +24,17 @@ and neg_index/2. A hypothesis is the text of a list of clauses, and a sign is
 %   each whose rules are known to enumerate all their answers.
 
 prepare(Name, Arity, Stored, Finite) :-
-    retractall(program(_)),
-    retractall(examples(_, _)),
-    retractall(example_id(_, _, _, _)),
-    between(1, 2, Arity),
+    retractall(program(_, _)),
+    retractall(examples(_, _, _)),
     functor(Head, Name, Arity),
+    compound(Head),
     \+ (predicate_property(user:Head, number_of_clauses(Clauses)), Clauses > 0),
     forall(example(_, _, Example), (ground(Example), subsumes_term(Head, Example))),
-    findall(Fact, (member(Predicate, Stored), background(Predicate, Finite, Fact)), Facts, Signed),
-    findall(Fact, (example(Sign, _, Example), signed(Sign, Example, Fact)), Signed),
+    findall(Fact, (member(Predicate, Stored), background(Predicate, Finite, Fact)), Facts, Arguments),
+    findall(Fact, ( example(Sign, Id, Example), Number is abs(Id), argument(Sign, Number, Example, Fact) ), Arguments),
     bmlp_program(facts(Facts), Program),
-    assertz(program(Program)),
-    forall(member(Sign, [pos, neg]), compile_examples(Program, Head, Sign)).
+    assertz(program(Program, Head)),
+    forall(member(Sign, [pos, neg]), compile_examples(Head, Sign)).
 
 example(pos, Id, Example) :- defined_call(pos_index(Id, Example)).
 example(neg, Id, Example) :- defined_call(neg_index(Id, Example)).
@@ -49,55 +54,80 @@ background([Name, Arity], Finite, Fact) :-
     ground(Facts),
     member(Fact, Facts).
 
-% Stored with the background, the examples' constants are in range for a head
-% variable that the body leaves free, as they are in Prolog.
-signed(Sign, Example, Fact) :-
-    Example =.. [_|Arguments],
-    atom_concat('$', Sign, Name),
-    Fact =.. [Name|Arguments].
+argument(Sign, Number, Example, Fact) :-
+    arg(Place, Example, Value),
+    atomic_list_concat(['$', Sign, Place], Name),
+    Fact =.. [Name, Number, Value].
 
-compile_examples(Program, Head, Sign) :-
-    (   example(Sign, _, _)
-    ->  functor(Head, Name, Arity),
-        signed(Sign, Head, Goal),
-        bmlp_matrix(Program, Goal, Matrix, [output_name(Name)]),
-        assertz(examples(Sign, Arity-Matrix)),
-        forall(example(Sign, Id, Head),
-               ( arg(1, Head, First),
-                 arg(Arity, Head, Last),
-                 assertz(example_id(First, Last, Sign, Id))
-               ))
-    ;   true
+% The template pairs a rule with one for the numbers of the examples that it covers.
+compile_examples(Head, Sign) :-
+    findall('$covered'(N), ( example(Sign, Id, _), N is abs(Id) ), Numbers),
+    (   Numbers == []
+    ->  true
+    ;   bmlp_program(facts(Numbers), Program),
+        bmlp_matrix(Program, '$covered'(_), Vector),
+        bagof(Goal, argument(Sign, Number, Head, Goal), Goals),
+        foldl(conjoin, Goals, Body, Bound),
+        assertz(examples(Sign, Vector, (Head :- Body)-('$covered'(Number) :- Bound))),
+        % This numbers the examples' constants, once for all hypotheses.
+        program(Background, _),
+        Goals = [First|_],
+        bmlp_cover(Background, [('$covered'(Number) :- First)], Vector, _)
     ).
+
+conjoin(Goal, Goals, (Goal, Goals)).
 
 %!  covered(+Hypothesis, +Sign, -Ids) is semidet.
 %!  covered_count(+Hypothesis, +Sign, -Count) is semidet.
 %
-%   Ids are Popper's numbers for the examples covered, in no order. Count is of
-%   distinct examples.
+%   Ids are Popper's numbers for the examples covered, in its order: 0, 1 and
+%   so on for the positive ones, and 0, -1 and so on for the negative.
 
 covered(Hypothesis, Sign, Ids) :-
     cover(Hypothesis, Sign, Covered),
-    findall(Id, (arguments(Covered, First, Last), example_id(First, Last, Sign, Id)), Ids).
+    (   Covered == none
+    ->  Ids = []
+    ;   Sign == pos
+    ->  findall(Id, lm_member(Covered, Id), Ids)
+    ;   findall(Id, ( lm_member(Covered, Number), Id is -Number ), Ids)
+    ).
 
 covered_count(Hypothesis, Sign, Count) :-
     cover(Hypothesis, Sign, Covered),
-    (   Covered = _-Matrix
-    ->  lm_count(Matrix, Count)
-    ;   Count = 0
+    (   Covered == none
+    ->  Count = 0
+    ;   lm_count(Covered, Count)
     ).
 
-arguments(1-Vector, X, X) :- lm_member(Vector, X).
-arguments(2-Matrix, X, Y) :- lm_member(Matrix, X, Y).
-
 cover(Hypothesis, Sign, Covered) :-
-    program(Program),
-    (   examples(Sign, Arity-Examples)
+    program(Program, Head),
+    (   examples(Sign, Examples, Template)
     ->  clauses(Hypothesis, Clauses),
-        catch(bmlp_cover(Program, Clauses, Examples, Matrix), error(Formal, Context),
-              (\+ outside(Formal), throw(error(Formal, Context)))),
-        Covered = Arity-Matrix
+        numbered(Clauses, Head, Template, Numbered),
+        catch(bmlp_cover(Program, Numbered, Examples, Covered), error(Formal, Context),
+              (\+ outside(Formal), throw(error(Formal, Context))))
     ;   Covered = none
+    ).
+
+% Unless a hypothesis calls itself, each of its rules starts from the example.
+numbered(Clauses, Head, Template, Numbered) :-
+    (   member((_ :- Body), Clauses),
+        calls(Body, Head)
+    ->  Template = (Call :- Call)-Start,
+        Numbered = [Start|Clauses]
+    ;   maplist(from_example(Template), Clauses, Numbered)
+    ).
+
+calls((Goal, Goals), Head) :-
+    !,
+    ( subsumes_term(Head, Goal) ; calls(Goals, Head) ).
+calls(Goal, Head) :-
+    subsumes_term(Head, Goal).
+
+from_example(Template, Clause, Numbered) :-
+    (   copy_term(Template, Clause-Numbered)
+    ->  true
+    ;   Numbered = Clause
     ).
 
 outside(domain_error(datalog, _)).

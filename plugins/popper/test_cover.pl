@@ -25,11 +25,11 @@ prepare(Finite) :-
     prepare([p(a, b), p(a, d), p(a, b), p(b, stranger)], [p(d, a), p(b, a), p(b, c)], Finite).
 
 case("[(p(A,B):-edge(A,B))]", [0, 2], [-2]).
-case("[(p(A,B):-edge(A,B)),(p(A,B):-p(A,C),p(C,B))]", [0, 1, 2], [-2, -1]).
+case("[(p(A,B):-edge(A,B)),(p(A,B):-p(A,C),p(C,B))]", [0, 1, 2], [-1, -2]).
 case("[(p(A,B):-inv1(A,C),inv1(C,B)),(inv1(A,B):-edge(A,B))]", [], [-1]).
 case("[(p(A,B):-road(A,B,C))]", [1], []).
 case("[(p(A,B):-i(A,B,C)),(i(A,B,C):-road(A,B,C))]", [1], []).
-case("[(p(A,B):-edge(A,C))]", [0, 1, 2, 3], [-2, -1]).
+case("[(p(A,B):-edge(A,C))]", [0, 1, 2, 3], [-1, -2]).
 case("[(p(A,B):-back(A,B))]", [], [-1]).
 
 :- begin_tests(popper_cover).
@@ -40,13 +40,19 @@ test(coverage, forall(case(Hypothesis, Positives, Negatives))) :-
              member(Method, [covered, tabled])
            ),
            ( call(bmlp_popper:Method, Hypothesis, Sign, Ids),
-             assertion(msort(Ids, Expected))
+             assertion(Ids == Expected)
            )).
 
 test(unary_without_negatives, Ids-Count == [1]-0) :-
     prepare([f(d), f(a)], [], []),
     bmlp_popper:covered("[(f(A):-edge(A,B))]", pos, Ids),
     bmlp_popper:covered_count("[(f(A):-edge(A,B))]", neg, Count).
+
+test(wide_head, Ids-Negatives == [0, 2]-[-1]) :-
+    prepare([f(a, d, 3), f(a, d, 4), f(c, d, 3)], [f(b, d, 3), f(a, b, 3)], []),
+    Hypothesis = "[(f(A,B,C):-road(D,E,C),edge(A,B)),(f(A,B,C):-road(A,B,C))]",
+    bmlp_popper:covered(Hypothesis, pos, Ids),
+    bmlp_popper:covered(Hypothesis, neg, Negatives).
 
 test(outside, [ forall(member(Hypothesis, [ "[(p(A,B):-back(A,B))]",
                                             "[(p(A,B):-same(A,B))]"
@@ -56,7 +62,7 @@ test(outside, [ forall(member(Hypothesis, [ "[(p(A,B):-back(A,B))]",
               ]) :-
     bmlp_popper:covered(Hypothesis, pos, _).
 
-test(unfit_examples, [forall(member(Example, [p(a, b, c), p(a, _), edge(a, b)])), fail]) :-
+test(unfit_examples, [forall(member(Example, [p, p(a, _), edge(a, b)])), fail]) :-
     prepare([Example], [], []).
 
 :- end_tests(popper_cover).
