@@ -4,6 +4,7 @@
 # make check    run a quick test that needs nothing more than `make` does
 # make install  as a pack needs it; with PREFIX=/usr/local, also install the command
 # make dist     make dist/bmlp-VERSION.tgz for pack_install/1, and a wheel for pip
+# make gpu-kit  make dist/bmlp-gpu-kit-VERSION.tar.gz, which checks and times a GPU elsewhere
 #
 # `make demo` and `make test` first install what is missing. To build for
 # another Prolog, add SWIPL=/path/to/swipl. BMLP_DATA names a folder of real

@@ -96,7 +96,7 @@ func (j *job) product(a, b *engine.Matrix) *engine.Matrix {
 				continue
 			}
 			if k > 0 {
-				j.flush() // so that no batch outgrows the pipe or the worker's time
+				j.submit() // so that no batch outgrows the pipe or the worker's time
 			}
 			j.releaseFrom(held)
 			j.addProduct(c, j.operand(a, inA), j.operand(b, inB), flag)

@@ -130,3 +130,21 @@ func TestOclgrindFindsNoFault(t *testing.T) {
 	assert.Equal(t, "Oclgrind Simulator (CPU)", b.session.worker.Devices[0].Name)
 	assert.Empty(t, string(must(os.ReadFile(log))))
 }
+
+func TestTilesAreLowerWhereTheyWouldBeTooFew(t *testing.T) {
+	const h100 = 132
+	for n, want := range map[int]int{5000: 32, 8192: 128, 32768: 128} {
+		assert.Equal(t, want, tileRowsFor(square(n), h100), n)
+	}
+	assert.Equal(t, 64, tileRowsFor(square(5000), 80))
+	assert.Equal(t, 128, tileRowsFor(square(5000), 20))
+	assert.Equal(t, 128, tileRowsFor(square(5000), 0), "a driver that does not say")
+}
+
+func TestEveryHeightOfTile(t *testing.T) {
+	replace(t, &launchTiles, 6)
+	for _, height := range tileHeights {
+		replace(t, &tileHeights, []int{height})
+		onEachBackend(t, func(t *testing.T, b *backend) { agreesOnAll(t, b, everyOperation(3, 513, 161, 1030, 0.01)) })
+	}
+}

@@ -3,6 +3,7 @@ package gpu
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"sync/atomic"
 	"time"
@@ -74,15 +75,14 @@ func (b *backend) use(ctx context.Context, e engine.Engine, work func(*job)) err
 	defer b.endTurn()
 	const retries = 4
 	for attempt := 0; ; attempt++ {
-		if err := b.connect(ctx); err != nil {
-			return b.blame(ctx, err)
-		}
-		err := b.session.run(ctx, e, work)
-		if err == nil || b.session.worker.Alive() {
-			return err // not the device's fault
+		err := b.connect(ctx)
+		if err == nil {
+			if err = b.session.run(ctx, e, work); err == nil || b.session.worker.Alive() {
+				return err // not the device's fault
+			}
 		}
 		b.warm.Store(false)
-		if !errors.Is(err, gpuworker.ErrOutOfMemory) || attempt == retries {
+		if !errors.Is(err, gpuworker.ErrOutOfMemory) || b.session == nil || attempt == retries {
 			return b.blame(ctx, err)
 		}
 		b.ceiling = max(b.session.memory.peak/2, minMemory/8)
@@ -94,12 +94,14 @@ func (b *backend) connect(ctx context.Context) (err error) {
 		return nil
 	}
 	b.disconnect()
-	if b.session, err = openSession(ctx, b.name, b.forAuto); err != nil {
-		b.ruledOut.Store(ctx.Err() == nil)
-		return err
+	if b.session, err = openSession(ctx, b.name, b.forAuto, b.ceiling); err == nil {
+		if err = b.session.selfTest(ctx); err != nil {
+			b.session.worker.Stop()
+			err = fmt.Errorf("%s fails the self-test: %w", b.session.device.Name, err)
+		}
 	}
-	if b.ceiling > 0 {
-		b.session.memory.capacity = min(b.session.memory.capacity, b.ceiling)
+	if b.ruledOut.Store(err != nil && ctx.Err() == nil); err != nil {
+		return err
 	}
 	b.rates.Store(ratesOf(b.session.device))
 	b.warm.Store(true)

@@ -15,6 +15,7 @@ import (
 
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/internal/gpuworker"
+	"github.com/bmlp-go/bmlp/kernels/device"
 )
 
 // faulty returns a function that makes the stand-in's next kernel misbehave.
@@ -132,6 +133,20 @@ func TestCancellingAtAnyStepLeavesTheCacheRight(t *testing.T) {
 func TestSelfTestRefusesAWrongDevice(t *testing.T) {
 	faulty(t)("skip")
 	assert.EqualError(t, failureOf(private(t, "cuda", false)), "cuda back end: Stand-in 0 fails the self-test: its closure is wrong")
+}
+
+func TestSelfTestRunsEachKernelInSeveralGroups(t *testing.T) {
+	needSimulators(t)
+	for _, kernel := range device.Kernels {
+		t.Setenv("STANDIN_LOSSY", string(kernel))
+		assert.ErrorContains(t, private(t, "cuda", false).start(background), "fails the self-test", kernel)
+	}
+}
+
+func TestFailedCompilationShowsItsLog(t *testing.T) {
+	needSimulators(t)
+	t.Setenv("STANDIN_COMPLAINT", "line 5; fatal: Unsupported .version")
+	assert.ErrorContains(t, failureOf(private(t, "cuda", false)), "cuModuleLoadDataEx: InvalidPtx: line 5; fatal: Unsupported .version")
 }
 
 func TestErrorSaysWhatIsMissing(t *testing.T) {

@@ -87,13 +87,20 @@ func deviceOf(backend string, d gpuworker.Device) Device {
 
 // DeviceOf starts the worker of "cuda" or "opencl", and returns the device that it computes on.
 func DeviceOf(ctx context.Context, name string) (device Device, err error) {
-	named, _ := Backend(name, nil)
-	b, ok := named.(*backend)
-	if !ok {
-		return Device{}, fmt.Errorf("%q has no device of its own: expected cuda or opencl", name)
+	b, err := backendWithDevice(name)
+	if err != nil {
+		return Device{}, err
 	}
 	err = b.use(ctx, engine.Engine{}, func(j *job) { device = deviceOf(name, j.device) })
 	return device, err
+}
+
+func backendWithDevice(name string) (*backend, error) {
+	named, _ := Backend(name, nil)
+	if b, ok := named.(*backend); ok {
+		return b, nil
+	}
+	return nil, fmt.Errorf("%q has no device of its own: expected cuda or opencl", name)
 }
 
 // Devices lists the devices of both back ends. One that does not work has none,

@@ -15,6 +15,8 @@ type job struct {
 	engine  engine.Engine
 	scratch []block // what the job has allocated and not given to the cache
 	err     error
+	// tileRows, unless it is 0, is the height of a product's tiles whatever its size.
+	tileRows int
 }
 
 // A window is a part of a matrix. Its first column is a multiple of 64.
@@ -35,7 +37,7 @@ func (w window) isEmptyIn(m *engine.Matrix) bool {
 	return true
 }
 
-// submit starts the queued commands, once those before them have finished.
+// submit sends the queued commands, and waits for those before them.
 func (j *job) submit() {
 	if j.err == nil {
 		j.err = j.worker.Submit(j.ctx)

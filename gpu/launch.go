@@ -1,13 +1,15 @@
 package gpu
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/bmlp-go/bmlp/internal/gpuworker"
 	"github.com/bmlp-go/bmlp/kernels/device"
 )
 
-// A large product is launched in parts, each of which is awaited. That keeps it
-// within a display's watchdog, and lets a slow worker be told from a hung one.
-// Tests lower these.
+// A large product is launched in parts, each a batch that is sent while the one before runs. That keeps it
+// within a display's watchdog, and lets a slow worker be told from a hung one. Tests lower these.
 var (
 	launchDepth = 4096 // columns of the left operand; a multiple of 64
 	launchTiles = 2048
@@ -74,19 +76,37 @@ func (j *job) addProduct(c, a, b, flag block) {
 	}
 }
 
+// tileHeights are the heights that a product's tiles may have.
+var tileHeights = []int{device.TileRows, device.TileRows / 2, device.TileRows / 4}
+
+// tileRowsFor returns the height with which the busiest multiprocessor should end a product soonest. Low tiles keep
+// more of them busy, but each builds the same tables. The two constants are reckoned from the kernel, and not measured.
+func tileRowsFor(c shape, units int) int {
+	const (
+		groupsToFill = 4  // with fewer at once, a multiprocessor waits for its memory
+		tablesAsRows = 24 // what a step reads and writes in local memory whatever the height
+	)
+	cost := func(height int) int {
+		tiles := parts(c.rows, height) * parts(c.stride(), device.TileWords)
+		return max(parts(tiles, max(units, 1)), groupsToFill) * (height + tablesAsRows)
+	}
+	return slices.MinFunc(tileHeights, func(a, b int) int { return cost(a) - cost(b) })
+}
+
 // multiply computes c += a × b, and raises the flag to stamp if c grows.
 func (j *job) multiply(c, a, b, flag block, stamp int) {
 	across := parts(c.stride(), device.TileWords)
-	band := max(launchTiles/across, 1) * device.TileRows
+	height := cmp.Or(j.tileRows, tileRowsFor(c.shape, j.device.Units))
+	band := max(launchTiles/across, 1) * height
 	for row := 0; row < c.rows && j.err == nil; row += band {
 		end := min(row+band, c.rows)
 		for k := 0; k < a.cols; k += launchDepth {
 			if row > 0 || k > 0 {
-				j.flush()
+				j.submit()
 				j.report(row*a.cols+k*(end-row), c.rows*a.cols)
 			}
-			j.launch(device.Multiply, across*parts(end-row, device.TileRows), []block{c, a, b, flag},
-				stamp, a.stride(), c.cols, row, end, k, min(k+launchDepth, a.cols))
+			j.launch(device.Multiply, across*parts(end-row, height), []block{c, a, b, flag},
+				stamp, a.stride(), c.cols, row, end, k, min(k+launchDepth, a.cols), height)
 		}
 	}
 }

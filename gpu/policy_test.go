@@ -48,7 +48,7 @@ func sampled(cores int, a, b *engine.Matrix) choice {
 func TestTimeOfAProductFollowsTheRates(t *testing.T) {
 	const n, bytes = 16384, 3 * 16384 * 16384 / 8
 	r, l := &discreteRates, productChoice(1, square(n), square(n), n*n).load
-	kernel := n*n*n/r.multiplyAdds + (3+n/4096)*r.roundTrip
+	kernel := n*n*n/r.multiplyAdds + (3+1)*r.roundTrip
 	assert.InEpsilon(t, kernel+bytes/r.packing, r.seconds(l, 1), 1e-9, "one core packs more slowly than the link copies")
 	assert.InEpsilon(t, kernel+bytes/r.link, r.seconds(l, 64), 1e-9)
 }

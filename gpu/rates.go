@@ -1,14 +1,12 @@
 package gpu
 
 import (
-	"math"
-
 	"github.com/bmlp-go/bmlp/internal/gpuworker"
 	"github.com/bmlp-go/bmlp/kernels/device"
 )
 
 // rates are all that auto assumes of a device. None has been measured on a GPU,
-// so each is that of a modest one. `bmlp gpu` times a real device.
+// so each is that of a modest one. `bmlp gpu` measures those of a real device.
 type rates struct {
 	multiplyAdds float64 // Boolean multiply-adds a second, in the product's kernel
 	memory       float64 // bytes a second that the other kernels read or write
@@ -57,7 +55,7 @@ func (l *load) transfer(shapes ...shape) {
 	}
 }
 
-// multiply adds so many products. The kernel computes whole tiles, and a launch is awaited.
+// multiply adds so many products. The kernel computes whole tiles, and only its last launch is awaited.
 func (l *load) multiply(a, b shape, times float64) {
 	if a.rows == 1 {
 		l.touched += times * b.bytes()
@@ -65,5 +63,5 @@ func (l *load) multiply(a, b shape, times float64) {
 	}
 	tiles := float64(parts(a.rows, device.TileRows)) * float64(parts(b.stride(), device.TileWords))
 	l.multiplyAdds += times * tiles * device.TileRows * device.TileWords * 64 * float64(a.cols)
-	l.roundTrips += times * math.Ceil(tiles/float64(launchTiles)) * float64(parts(a.cols, launchDepth))
+	l.roundTrips += times
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/bmlp-go/bmlp/term"
 )
 
-// The self-test's graph has an edge from each i to i+hop. It crosses a word
+// The small graph has an edge from each i to i+hop. It crosses a word
 // boundary, and needs one squaring.
 const (
 	selfTestSize = 70
@@ -21,8 +21,8 @@ func isEdge(i, j int) bool { return j == i+hop }
 
 func isPath(i, j int) bool { return j > i && (j-i)%hop == 0 }
 
-// selfTest runs every kernel on work whose answer is known, since a driver that
-// miscompiles one would otherwise give wrong answers silently.
+// selfTest runs the algorithms, and then each kernel, on work whose answer is known,
+// since a driver that miscompiles one would otherwise give wrong answers silently.
 func (s *session) selfTest(ctx context.Context) error {
 	e := engine.Engine{Threads: 1}
 	start, edges, err := selfTestOperands(ctx, e)
@@ -48,7 +48,10 @@ func (s *session) selfTest(ctx context.Context) error {
 			return fmt.Errorf("its %s is wrong", test.name)
 		}
 	}
-	return s.selfTestFixpoint(ctx, e, start, edges)
+	if err := s.selfTestFixpoint(ctx, e, start, edges); err != nil {
+		return err
+	}
+	return s.selfTestGroups(ctx, e)
 }
 
 // selfTestFixpoint solves X = (start + X) × edges, and pairs the start with X.

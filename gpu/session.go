@@ -18,7 +18,8 @@ type session struct {
 	device gpuworker.Device
 }
 
-func openSession(ctx context.Context, backend string, onlyGPU bool) (*session, error) {
+// openSession starts a worker, which may use at most so many words of its device unless that is 0.
+func openSession(ctx context.Context, backend string, onlyGPU bool, ceiling int) (*session, error) {
 	set, err := readSettings()
 	if err != nil {
 		return nil, err
@@ -27,27 +28,15 @@ func openSession(ctx context.Context, backend string, onlyGPU bool) (*session, e
 	if err != nil {
 		return nil, err
 	}
-	s := &session{worker: worker}
-	if err := s.open(ctx, set, onlyGPU); err != nil {
+	index, err := chooseDevice(worker.Devices, set.device, onlyGPU)
+	if err != nil {
 		worker.Stop()
 		return nil, err
 	}
-	return s, nil
-}
-
-func (s *session) open(ctx context.Context, set settings, onlyGPU bool) error {
-	index, err := chooseDevice(s.worker.Devices, set.device, onlyGPU)
-	if err != nil {
-		return err
-	}
-	d := s.worker.Devices[index]
-	s.worker.Open(index)
-	s.device = d
-	s.memory = newMemory(s.worker, int(usableBytes(d, set.memory)/8), int(d.MaxBuffer/8))
-	if err := s.selfTest(ctx); err != nil {
-		return fmt.Errorf("%s fails the self-test: %w", d.Name, err)
-	}
-	return nil
+	d := worker.Devices[index]
+	worker.Open(index)
+	capacity := int(usableBytes(d, set.memory) / 8)
+	return &session{worker, newMemory(worker, min(capacity, cmp.Or(ceiling, capacity)), int(d.MaxBuffer/8)), d}, nil
 }
 
 // chooseDevice returns the best of the devices that are wanted: all of them, or

@@ -34,6 +34,7 @@ func (j *job) bands(b block) iter.Seq2[int, int] {
 // upload returns a scratch block that holds a window of m.
 func (j *job) upload(m *engine.Matrix, w window) block {
 	b, stride := j.allocate(w.shape), w.stride()
+	defer j.clockTransfer()()
 	for first, height := range j.bands(b) {
 		staged := j.worker.Write(b.buffer, first*stride, height*stride)
 		j.err = pack(j.ctx, j.engine.Threads, staged, m, window{w.row + first, w.col, shape{height, w.cols}})
@@ -90,6 +91,7 @@ func (j *job) compress(rows, cols *engine.Domain, bands iter.Seq[[]uint64]) *eng
 
 // fetch returns the matrix that b holds, and keeps b as its copy.
 func (j *job) fetch(rows, cols *engine.Domain, b block) *engine.Matrix {
+	defer j.clockTransfer()()
 	m := j.compress(rows, cols, j.download(b))
 	j.keep(m, b)
 	return m
@@ -124,6 +126,7 @@ func (j *job) assemble(rows, cols *engine.Domain, side int, compute func(window)
 
 // downloadInto copies row i of b to dst[i*dstStride:].
 func (j *job) downloadInto(dst []uint64, dstStride int, b block) {
+	defer j.clockTransfer()()
 	i := 0
 	for band := range j.download(b) {
 		for ; len(band) > 0; i, band = i+1, band[b.stride():] {

@@ -20,7 +20,7 @@ POPPER = "Popper"
 POPPER_TASKS = (
     *("trains1", "trains2", "trains3", "trains4", "zendo1", "zendo2", "zendo3", "imdb3"),
     *("iggp-rps-next-score", "iggp-coins-next-cell", "iggp-eight-puzzle-legal-move"),
-    *("noisy-drugdrug", "noisy-wn18rr1", "kinship-pi", "robots-linear"),
+    *("noisy-zendo2-10", "noisy-wn18rr3", "kinship-pi", "robots-linear"),
 )
 PLAIN, GROUND_TABLING = "Plain Prolog", "Tabling, ground calls"
 FAMILY, WORDNET = "kb/family.tsv", "kb/wn18rr.tsv"

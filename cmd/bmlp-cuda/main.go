@@ -7,6 +7,8 @@
 package main
 
 import (
+	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"unsafe"
@@ -48,9 +50,10 @@ func describe(index int) (gpuworker.Device, error) {
 	}
 	name, nameErr := d.Name()
 	memory, memoryErr := d.TotalMem()
+	units, unitsErr := d.Attribute(cu.MultiprocessorCount)
 	integrated, err := d.Attribute(cu.Integrated)
-	return gpuworker.Device{Name: name, Memory: memory, MaxBuffer: memory, GPU: true, SharesHost: integrated != 0},
-		errors.Join(nameErr, memoryErr, err)
+	return gpuworker.Device{Name: name, Memory: memory, MaxBuffer: memory, Units: units, GPU: true, SharesHost: integrated != 0},
+		errors.Join(nameErr, memoryErr, unitsErr, err)
 }
 
 func (d *driver) Open(index int) error {
@@ -61,9 +64,11 @@ func (d *driver) Open(index int) error {
 	if _, err := chosen.MakeContext(cu.SchedAuto); err != nil {
 		return check("cuCtxCreate", err)
 	}
-	module, err := cu.LoadData(device.PTX)
-	if err != nil {
-		return check("cuModuleLoadData", err)
+	// The driver compiles the PTX here, and only its log says what it disliked.
+	log := &cu.JITErrorLogBuffer{Buffer: make([]byte, 16<<10)}
+	module, err := cu.LoadDataEx(device.PTX, log)
+	if text, _, _ := bytes.Cut(log.Buffer, []byte{0}); err != nil {
+		return fmt.Errorf("%w: %s", check("cuModuleLoadDataEx", err), cmp.Or(string(bytes.TrimSpace(text)), "the log is empty"))
 	}
 	d.functions = map[device.Kernel]cu.Function{}
 	for _, kernel := range device.Kernels {

@@ -55,6 +55,7 @@ func describe(id C.cl_device_id) gpuworker.Device {
 		Name:       name,
 		Memory:     int64(property[C.cl_ulong](id, C.CL_DEVICE_GLOBAL_MEM_SIZE)),
 		MaxBuffer:  int64(property[C.cl_ulong](id, C.CL_DEVICE_MAX_MEM_ALLOC_SIZE)),
+		Units:      int(property[C.cl_uint](id, C.CL_DEVICE_MAX_COMPUTE_UNITS)),
 		GPU:        kind&C.CL_DEVICE_TYPE_GPU != 0 && !onCPU,
 		SharesHost: onCPU || property[C.cl_bool](id, C.CL_DEVICE_HOST_UNIFIED_MEMORY) != C.CL_FALSE,
 	}

@@ -4,21 +4,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"os"
-	"regexp"
 	"runtime"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/gpu"
-	"github.com/bmlp-go/bmlp/internal/parallel"
-	"github.com/bmlp-go/bmlp/kernels"
-	"github.com/bmlp-go/bmlp/prologlib"
 )
 
 func init() { optionalCommands = append(optionalCommands, (*app).gpuCommand) }
@@ -27,9 +20,13 @@ func init() { optionalCommands = append(optionalCommands, (*app).gpuCommand) }
 type gpuReport struct {
 	nodes, runs int
 	freebase    string
+	python      string
 
 	cpu     engine.Engine
 	devices []testedDevice
+	pytorch *pytorch
+	// faults did not stop the report, but fail it.
+	faults []error
 }
 
 type testedDevice struct {
@@ -54,6 +51,7 @@ func (a *app) gpuCommand() *cobra.Command {
 	flags.IntVar(&r.runs, "runs", 5, "report the median of `N` runs")
 	flags.StringVarP(&r.freebase, "fact-dir", "F", "",
 		"read FB15K-237's location, contains and adjoins from `DIR` (default: random facts, as many)")
+	flags.StringVar(&r.python, "pytorch", "", "also time the paper's method, in the PyTorch of the interpreter `PYTHON`")
 	must(cmd.MarkFlagDirname("fact-dir"))
 	completeWith(cmd, "nodes")
 	completeWith(cmd, "runs")
@@ -73,35 +71,34 @@ func (a *app) reportOnGPU(ctx context.Context, r *gpuReport) (err error) {
 		return err
 	}
 	a.screen.show("Starting the devices")
-	if r.devices, err = a.startDevices(ctx, r.cpu); err != nil {
+	if r.devices, err = a.startDevices(ctx, r); err != nil {
 		return err
 	}
 	a.screen.show("Checking")
 	for _, t := range checkTrials(r.nodes) {
 		if _, _, err := r.measure(ctx, t, 0); err != nil {
-			return err
+			return errors.Join(append(r.faults, err)...)
 		}
+	}
+	if r.python != "" {
+		a.screen.show("Starting PyTorch")
+		if r.pytorch, err = startPyTorch(ctx, r.python, r.devices[0].GPU); err != nil {
+			a.warn(err)
+		}
+		defer r.pytorch.stop()
 	}
 	r.writeHeading(a.screen.stdout)
-	for _, t := range slices.Concat(graphTrials(r.nodes), []trial{foreign, productTrial(r.nodes)}) {
-		a.screen.show(t.name)
-		facts, times, err := r.measure(ctx, t, r.runs)
-		if err != nil {
-			return err
-		}
-		cells := []string{t.name, fmt.Sprint(facts), milliseconds(times[0])}
-		for _, d := range times[1:] {
-			cells = append(cells, milliseconds(d), fmt.Sprintf("%.3g", times[0].Seconds()/d.Seconds()))
-		}
-		writeRow(a.screen.stdout, cells...)
+	large := productSide * r.nodes / paperNodes
+	a.screen.show("Measuring the rates")
+	err = r.writeRates(ctx, a.screen.stdout, large/2)
+	if err == nil {
+		err = a.writeTimes(ctx, r, slices.Concat(graphTrials(r.nodes), []trial{foreign, productTrial(r.nodes), productTrial(large)}))
 	}
-	_, err = fmt.Fprintf(a.screen.stdout, "\nEach time is the median of %d runs. A device's includes packing and uploading the inputs, and "+
-		"downloading the result, which equals the CPU's. A device closes a graph by squaring, whatever the method.\n", r.runs)
-	return err
+	return errors.Join(append(r.faults, err)...)
 }
 
-// startDevices passes over a back end that is missing, unless all are.
-func (a *app) startDevices(ctx context.Context, e engine.Engine) (devices []testedDevice, err error) {
+// startDevices passes over a back end that is missing or does not start, unless no other does.
+func (a *app) startDevices(ctx context.Context, r *gpuReport) (devices []testedDevice, err error) {
 	names := []string{a.backend}
 	if a.backend == "auto" {
 		names = []string{"cuda", "opencl"}
@@ -114,16 +111,18 @@ func (a *app) startDevices(ctx context.Context, e engine.Engine) (devices []test
 			missing = append(missing, err)
 			continue
 		}
+		e := r.cpu
 		if err == nil {
 			e.Backend, err = gpu.Backend(name, nil)
 		}
 		if err != nil {
-			return nil, err
+			r.faults = append(r.faults, err)
+			continue
 		}
 		devices = append(devices, testedDevice{device, e, time.Since(began)})
 	}
 	if len(devices) == 0 {
-		return nil, errors.Join(missing...)
+		return nil, errors.Join(slices.Concat(r.faults, missing)...)
 	}
 	for _, err := range missing {
 		a.warn(err)
@@ -135,77 +134,61 @@ func (a *app) startDevices(ctx context.Context, e engine.Engine) (devices []test
 	return devices, nil
 }
 
-// measure returns the size of a trial's answer, and its time on the CPU and then on each device.
-func (r *gpuReport) measure(ctx context.Context, t trial, runs int) (facts int64, times []time.Duration, err error) {
-	want, median, err := t.repeat(ctx, r.cpu, runs, nil)
-	if err != nil {
-		return 0, nil, fmt.Errorf("%s, on the CPU: %w", t.name, err)
+// measure returns a trial's answer, and its times on the CPU and then on each device.
+func (r *gpuReport) measure(ctx context.Context, t trial, runs int) (want *engine.Matrix, times []timing, err error) {
+	times = make([]timing, 1+len(r.devices))
+	if want, times[0].whole, err = t.repeat(ctx, r.cpu, runs, nil, true); err != nil {
+		return nil, nil, fmt.Errorf("%s, on the CPU: %w", t.name, err)
 	}
-	times = append(times, median)
-	for _, d := range r.devices {
-		if _, median, err = t.repeat(ctx, d.engine, runs, want); err != nil {
-			return 0, nil, fmt.Errorf("%s, on %s: %w", t.name, d.Name, err)
+	for i, d := range r.devices {
+		if _, times[1+i].whole, err = t.repeat(ctx, d.engine, runs, want, true); err == nil && runs > 0 {
+			_, times[1+i].onDevice, err = t.repeat(ctx, d.engine, runs, want, false)
 		}
-		times = append(times, median)
+		if err != nil {
+			return nil, nil, fmt.Errorf("%s, on %s: %w", t.name, d.Name, err)
+		}
 	}
-	return want.Count(), times, nil
+	return want, times, nil
 }
 
-// repeat runs a trial once to warm up, and so many times more for the median.
+// enoughTime ends the runs of a trial. One core takes longer than this over the largest product.
+const enoughTime = 10 * time.Second
+
+// repeat runs a trial once to warm up, and up to so many times more for the median.
 // Every answer must equal want, unless that is nil.
-func (t trial) repeat(ctx context.Context, e engine.Engine, runs int, want *engine.Matrix) (got *engine.Matrix, median time.Duration, err error) {
+func (t trial) repeat(ctx context.Context, e engine.Engine, runs int, want *engine.Matrix, withTransfers bool) (got *engine.Matrix, median time.Duration, err error) {
 	cpu := e
 	cpu.Backend = nil
-	times := make([]time.Duration, runs+1)
-	for i := range times {
+	var transfers time.Duration
+	if !withTransfers {
+		ctx = gpu.ClockTransfers(ctx, &transfers)
+	}
+	var times []time.Duration
+	for spent := time.Duration(0); len(times) <= runs && spent < enoughTime; {
 		run, err := t.prepare(ctx, cpu)
 		if err != nil {
 			return nil, 0, err
 		}
 		runtime.GC()
-		began := time.Now()
-		if got, err = run(ctx, e); err != nil {
+		began, before := time.Now(), transfers
+		got, err = run(ctx, e)
+		took := time.Since(began)
+		if spent, times = spent+took, append(times, took-(transfers-before)); err == nil && want != nil {
+			err = requireEqual(ctx, cpu, got, want)
+		}
+		if err != nil {
 			return nil, 0, err
 		}
-		if times[i] = time.Since(began); want == nil {
-			continue
-		}
-		if equal, err := cpu.Equal(ctx, got, want); err != nil {
-			return nil, 0, err
-		} else if !equal {
-			return nil, 0, fmt.Errorf("the answer is wrong: %d facts, where the CPU finds %d", got.Count(), want.Count())
-		}
 	}
-	slices.Sort(times[1:])
-	return got, times[(runs+1)/2], nil
+	times = times[min(1, len(times)-1):]
+	slices.Sort(times)
+	return got, times[(len(times)-1)/2], nil
 }
 
-func (r *gpuReport) writeHeading(w io.Writer) {
-	fmt.Fprintf(w, "- bmlp %s, %s/%s\n", prologlib.Version, runtime.GOOS, runtime.GOARCH)
-	fmt.Fprintf(w, "- CPU: %s, %d threads, %s\n", processorName(), parallel.Threads(r.cpu.Threads), kernels.Name())
-	titles := []string{"Benchmark", "Facts", "CPU (ms)"}
-	for _, d := range r.devices {
-		remark := ""
-		if !d.GPU {
-			remark = " **It is not a GPU, so its times say nothing of one.**"
-		}
-		fmt.Fprintf(w, "- %s: %s, %s. It started in %.2f s, and every operation equals the CPU's.%s\n",
-			d.Backend, d.Name, megabytes(d.Memory), d.start.Seconds(), remark)
-		titles = append(titles, d.Backend+" (ms)", "CPU / "+d.Backend)
+func requireEqual(ctx context.Context, cpu engine.Engine, got, want *engine.Matrix) error {
+	equal, err := cpu.Equal(ctx, got, want)
+	if err == nil && !equal {
+		return fmt.Errorf("the answer is wrong: %d facts, where the CPU finds %d", got.Count(), want.Count())
 	}
-	fmt.Fprintln(w)
-	writeRow(w, titles...)
-	fmt.Fprintf(w, "|---|%s\n", strings.Repeat("--:|", len(titles)-1))
-}
-
-func writeRow(w io.Writer, cells ...string) { fmt.Fprintf(w, "| %s |\n", strings.Join(cells, " | ")) }
-
-func milliseconds(d time.Duration) string { return fmt.Sprintf("%.3f", 1000*d.Seconds()) }
-
-func processorName() string {
-	info, _ := os.ReadFile("/proc/cpuinfo") // without it, the name is unknown
-	if match := regexp.MustCompile(`(?m)^model name\s*: (.+)$`).FindSubmatch(info); match != nil {
-		return string(match[1])
-	}
-	return "unknown model"
+	return err
 }

@@ -22,7 +22,7 @@ const (
 	paperLocations = 14_541
 	paperContains  = 5834
 	paperAdjoins   = 2157
-	productSide    = 16_384
+	productSide    = 32_768
 )
 
 const foreignRules = `
@@ -39,6 +39,25 @@ isForeign(X,Y) :- location(X), location(Y), \+ indirectlyPartOf(X,Y).
 type trial struct {
 	name    string
 	prepare func(context.Context, engine.Engine) (computation, error)
+	// task, if set, names the same work in gpu_pytorch.py, and operands makes its inputs.
+	task     string
+	operands func(context.Context, engine.Engine) ([]*engine.Matrix, error)
+}
+
+// asTask lets PyTorch do a trial on some graphs.
+func (t trial) asTask(task string, graphs ...randomGraph) trial {
+	t.task, t.operands = task, func(ctx context.Context, e engine.Engine) (operands []*engine.Matrix, err error) {
+		operands = make([]*engine.Matrix, len(graphs))
+		for i := 0; err == nil && i < len(graphs); i++ {
+			operands[i], err = graphs[i].matrix(ctx, e)
+		}
+		if err != nil || task != "reach" {
+			return operands, err
+		}
+		start, err := firstNode(ctx, e, operands[0])
+		return append(operands, start), err
+	}
+	return t
 }
 
 type (
@@ -90,7 +109,7 @@ func (g randomGraph) matrix(ctx context.Context, e engine.Engine) (*engine.Matri
 }
 
 func matrixTrial(name string, a, b randomGraph, op operation) trial {
-	return trial{name, func(ctx context.Context, e engine.Engine) (computation, error) {
+	return trial{name: name, prepare: func(ctx context.Context, e engine.Engine) (computation, error) {
 		left, err := a.matrix(ctx, e)
 		if err != nil {
 			return nil, err
@@ -111,8 +130,12 @@ func closeBySquaring(e engine.Engine, ctx context.Context, m *engine.Matrix) (*e
 	return closure, err
 }
 
+func firstNode(ctx context.Context, e engine.Engine, m *engine.Matrix) (*engine.Matrix, error) {
+	return e.Vector(ctx, m.Rows(), uint32(max(m.NextRow(0), 0)))
+}
+
 func reachFromFirst(e engine.Engine, ctx context.Context, m *engine.Matrix) (*engine.Matrix, error) {
-	start, err := e.Vector(ctx, m.Rows(), uint32(max(m.NextRow(0), 0)))
+	start, err := firstNode(ctx, e, m)
 	if err != nil {
 		return nil, err
 	}
@@ -144,19 +167,18 @@ func graphTrials(nodes int) []trial {
 	var squarings, closures, searches []trial
 	for _, p := range []float64{0.01, 0.1, 0.5} {
 		g, size := newRandomGraph(nodes, p, 3), fmt.Sprintf("n = %d, p = %v", nodes, p)
-		squarings = append(squarings, matrixTrial("DG by squaring, "+size, g, g, unary(closeBySquaring)))
+		squarings = append(squarings, matrixTrial("DG by squaring, "+size, g, g, unary(closeBySquaring)).asTask("closure", g))
 		closures = append(closures, matrixTrial("DG by the default method, "+size, g, g, unary(engine.Engine.RMS)))
-		searches = append(searches, matrixTrial("DG+partial, "+size, g, g, unary(reachFromFirst)))
+		searches = append(searches, matrixTrial("DG+partial, "+size, g, g, unary(reachFromFirst)).asTask("reach", g))
 	}
 	return slices.Concat(squarings, closures, searches)
 }
 
 // productTrial is the kind of work that auto gives to a GPU. The graphs are
 // acyclic, since on others the CPU stops early, when a row is full.
-func productTrial(nodes int) trial {
-	n := productSide * nodes / paperNodes
+func productTrial(n int) trial {
 	a, b := newRandomGraph(n, 0.1, 4).acyclic(), newRandomGraph(n, 0.1, 5).acyclic()
-	return matrixTrial(fmt.Sprintf("One product of acyclic graphs, n = %d, p = 0.1", n), a, b, engine.Engine.Mul)
+	return matrixTrial(fmt.Sprintf("One product of acyclic graphs, n = %d, p = 0.1", n), a, b, engine.Engine.Mul).asTask("product", a, b)
 }
 
 // foreignTrial is the paper's isForeign as rules, on the facts in a folder or on random ones.
@@ -167,13 +189,27 @@ func foreignTrial(nodes int, folder string) trial {
 		name = fmt.Sprintf("isForeign on random facts, n = %d", paperLocations*nodes/paperNodes)
 		input = datalog.Text("random facts", randomPlaces(nodes))
 	}
-	goal := term.New("isForeign", &term.Var{Name: "X"}, &term.Var{Name: "Y"})
-	return trial{name, func(ctx context.Context, e engine.Engine) (computation, error) {
-		program, err := datalog.Compile(ctx, e, input, datalog.Text("isForeign", foreignRules))
+	x, y := &term.Var{Name: "X"}, &term.Var{Name: "Y"}
+	compile := func(ctx context.Context, e engine.Engine) (*datalog.Program, error) {
+		return datalog.Compile(ctx, e, input, datalog.Text("isForeign", foreignRules))
+	}
+	t := trial{name: name, task: "foreign"}
+	t.prepare = func(ctx context.Context, e engine.Engine) (computation, error) {
+		program, err := compile(ctx, e)
 		return func(ctx context.Context, e engine.Engine) (*engine.Matrix, error) {
-			return program.Matrix(ctx, e, goal)
+			return program.Matrix(ctx, e, term.New("isForeign", x, y))
 		}, err
-	}}
+	}
+	t.operands = func(ctx context.Context, e engine.Engine) ([]*engine.Matrix, error) {
+		program, err := compile(ctx, e)
+		goals := []term.Term{term.New("contains", x, y), term.New("adjoins", x, y), term.New("location", x)}
+		operands := make([]*engine.Matrix, len(goals))
+		for i := 0; err == nil && i < len(goals); i++ {
+			operands[i], err = program.Matrix(ctx, e, goals[i])
+		}
+		return operands, err
+	}
+	return t
 }
 
 // randomPlaces returns as many facts as FB15K-237 has, to scale. A place contains only later ones.

@@ -102,14 +102,18 @@ func (p *process) Stop() {
 
 // An exchange is a batch on its way, and then the reply.
 type exchange struct {
-	done  chan error
-	reply reply
+	sent, heard chan struct{} // closed when it has done with each pipe
+	done        chan error
+	reply       reply
 }
 
-// begin sends a batch, if there is one, and listens for a reply.
-func (p *process) begin(batch []command) *exchange {
-	x := &exchange{done: make(chan error, 1)}
-	go func() { x.done <- p.converse(batch, &x.reply) }()
+// begin sends a batch, if there is one, and listens for a reply. It takes its turns after an exchange that may be under way.
+func (p *process) begin(batch []command, earlier *exchange) *exchange {
+	x := &exchange{sent: make(chan struct{}), heard: make(chan struct{}), done: make(chan error, 1)}
+	go func() {
+		defer close(x.heard)
+		x.done <- p.converse(batch, x, earlier)
+	}()
 	return x
 }
 
@@ -127,18 +131,25 @@ func (p *process) end(ctx context.Context, x *exchange) (reply, error) {
 	return x.reply, nil
 }
 
-func (p *process) converse(batch []command, r *reply) (err error) {
+func (p *process) converse(batch []command, x, earlier *exchange) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("%v", cause)
 		}
 	}()
-	if batch != nil {
-		if err := p.encoder.Encode(batch); err != nil {
-			return err
-		}
+	if earlier != nil {
+		<-earlier.sent
 	}
-	return p.decoder.Decode(r)
+	if batch != nil {
+		err = p.encoder.Encode(batch)
+	}
+	if close(x.sent); err != nil {
+		return err
+	}
+	if earlier != nil {
+		<-earlier.heard
+	}
+	return p.decoder.Decode(&x.reply)
 }
 
 func (p *process) await(ctx context.Context, done <-chan error) error {

@@ -3,7 +3,7 @@
 //
 // A worker knows nothing of matrices. It greets its parent with its devices,
 // then answers each batch of commands with one reply, once the device has
-// finished them. Messages travel through pipes, and data through shared memory.
+// finished them. The next batch may be sent before that. Messages travel through pipes, and data through shared memory.
 package gpuworker
 
 import (
@@ -45,6 +45,7 @@ type Device struct {
 	Name       string
 	Memory     int64 // bytes
 	MaxBuffer  int64 // bytes in one allocation
+	Units      int   // multiprocessors, each of which runs some groups at once
 	GPU        bool  // false for a CPU or a simulator
 	SharesHost bool  // its memory is the host's
 }
@@ -85,7 +86,7 @@ type reply struct {
 }
 
 // version differs between builds whose messages or kernels differ.
-func version() uint32 { return crc32.ChecksumIEEE([]byte("protocol 1\n" + device.Source())) }
+func version() uint32 { return crc32.ChecksumIEEE([]byte("protocol 2\n" + device.Source())) }
 
 // A failure is an error in a form that can be sent.
 type failure struct {

@@ -61,8 +61,12 @@ func serve[M any](driver Driver[M]) error {
 	replies := gob.NewEncoder(os.NewFile(repliesFD, "replies"))
 	devices, err := driver.Devices()
 	err = replies.Encode(reply{Failure: newFailure(err), Version: version(), Devices: devices})
-	for err == nil {
-		err = replies.Encode(reply{Failure: newFailure(s.run(<-batches))})
+	// A batch that was sent before the last one failed may name buffers that were never made.
+	for failed := error(nil); err == nil; {
+		if batch := <-batches; failed == nil {
+			failed = s.run(batch)
+		}
+		err = replies.Encode(reply{Failure: newFailure(failed)})
 	}
 	return err
 }

@@ -30,7 +30,7 @@ func Start(ctx context.Context, path string, timeout time.Duration) (*Worker, er
 		w.Stop()
 		return nil, fmt.Errorf("the worker does not start: %w", err)
 	}
-	greeting, err := w.end(ctx, w.begin(nil))
+	greeting, err := w.end(ctx, w.begin(nil, nil))
 	if err != nil {
 		return nil, err
 	}
@@ -87,15 +87,19 @@ func (w *Worker) transfer(v verb, b Buffer, offset, words int) []uint64 {
 	return w.staging[start : start+words]
 }
 
-// Submit waits for the running batch, and starts the queued commands as the
-// next. Its errors are those of Wait, and that of a context which is done.
+// Submit sends the queued commands as the next batch, and then waits for the one before. So the worker never
+// waits for the pipe while there is work. Its errors are those of Wait, and that of a context which is done.
 func (w *Worker) Submit(ctx context.Context) error {
-	if err := cmp.Or(w.Wait(ctx), ctx.Err()); err != nil || len(w.queue) == 0 {
-		return err
+	if ctx.Err() != nil || len(w.queue) == 0 {
+		return cmp.Or(w.Wait(ctx), ctx.Err())
 	}
-	w.running = w.begin(w.queue)
+	next := w.begin(w.queue, w.running)
 	w.queue, w.half, w.staged = nil, BatchWords-w.half, 0
-	return nil
+	err := w.Wait(ctx)
+	if err == nil {
+		w.running = next
+	}
+	return err
 }
 
 // Wait waits until the device has finished the running batch, if there is one.

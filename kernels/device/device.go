@@ -50,7 +50,7 @@ const (
 // The work of one group, as kernels.cl defines it.
 const (
 	GroupSize   = 128 // items in a group
-	TileRows    = 128 // rows of a product
+	TileRows    = 128 // rows of a product, at most
 	TileWords   = 16  // words of each of those rows
 	SliceWords  = 4   // words of the vector, in a vector product
 	SquareWords = 4   // words on a side, in a transpose

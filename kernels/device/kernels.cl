@@ -99,19 +99,22 @@ KERNEL transpose(GLOBAL u64 *c, GLOBAL const u64 *a, u64 rows, u64 cols) {
 // c += a * b by the method of Four Russians, for rows [row_begin, row_end) of
 // c and columns [k_begin, k_end) of a. k_begin is a multiple of STEP.
 //
+// A tile has up to TILE_ROWS rows; lower ones give a small product more groups.
+//
 // A group keeps a tile of c in registers. At each step it turns 32 rows of b
 // into 8 tables in local memory, each holding the 16 unions of 4 rows; 32 bits
 // of a row of a then pick one entry of each table. Neighbouring items hold
 // neighbouring words, so they read b in whole lines and use different banks.
 KERNEL multiply(GLOBAL u64 *c, GLOBAL const u64 *a, GLOBAL const u64 *b, GLOBAL u32 *changed,
                 u64 stamp, u64 a_words, u64 cols, u64 row_begin, u64 row_end, u64 k_begin,
-                u64 k_end) {
+                u64 k_end, u64 tile_rows) {
   LOCAL u64 tables[TABLES][16][TILE_WORDS];
   LOCAL u32 selectors[TILE_ROWS];
   u64 words = parts(cols, 64);
   u32 across = (u32)parts(words, TILE_WORDS);
   u32 x = ITEM % TILE_WORDS, y = ITEM / TILE_WORDS;
-  u64 top = row_begin + (u64)(GROUP / across) * TILE_ROWS, word = GROUP % across * TILE_WORDS + x;
+  u64 top = row_begin + (u64)(GROUP / across) * tile_rows, word = GROUP % across * TILE_WORDS + x;
+  if (top + tile_rows < row_end) row_end = top + tile_rows;
 
   // Bits that are no column start as ones, so that a full word is ALL_BITS.
   u64 mask = column_mask(word, cols), sums[ITEM_ROWS];

@@ -14,24 +14,29 @@ body branches out.
 :- use_module('../../bmlp').
 :- use_module(library(apply)).
 :- use_module(library(lists)).
+:- use_module(library(pairs)).
 
 :- dynamic program/2, examples/3.
 
-%!  prepare(+Name, +Arity, +Stored, +Finite) is semidet.
+%!  prepare(+Name, +Arity, +Stored, +Finite, -Left) is semidet.
 %
 %   Compile the examples of Name/Arity, and the background. Stored and Finite
 %   hold a [Name, Arity] for each predicate that hypotheses may call, and for
-%   each whose rules are known to enumerate all their answers.
+%   each whose rules are known to enumerate all their answers. Left has the
+%   names of those among Stored that have no facts here.
 
-prepare(Name, Arity, Stored, Finite) :-
+prepare(Name, Arity, Stored, Finite, Left) :-
     retractall(program(_, _)),
     retractall(examples(_, _, _)),
     functor(Head, Name, Arity),
     compound(Head),
     \+ (predicate_property(user:Head, number_of_clauses(Clauses)), Clauses > 0),
     forall(example(_, _, Example), (ground(Example), subsumes_term(Head, Example))),
-    findall(Fact, (member(Predicate, Stored), background(Predicate, Finite, Fact)), Facts, Arguments),
+    maplist(background(Finite), Stored, Relations),
+    pairs_keys_values(Pairs, Stored, Relations),
+    findall(Other, member([Other, _]-[], Pairs), Left),
     findall(Fact, ( example(Sign, Id, Example), Number is abs(Id), argument(Sign, Number, Example, Fact) ), Arguments),
+    append([Arguments|Relations], Facts),
     bmlp_program(facts(Facts), Program),
     assertz(program(Program, Head)),
     forall(member(Sign, [pos, neg]), compile_examples(Head, Sign)).
@@ -44,15 +49,14 @@ defined_call(Goal) :-
     user:Goal.
 
 % A rule may test its arguments' instantiation or never end, so it is not run unasked.
-background([Name, Arity], Finite, Fact) :-
+background(Finite, [Name, Arity], Facts) :-
     functor(Goal, Name, Arity),
-    (   memberchk([Name, Arity], Finite)
+    (   ( memberchk([Name, Arity], Finite) ; predicate_property(user:Goal, number_of_rules(0)) ),
+        findall(Goal, defined_call(Goal), Facts),
+        ground(Facts)
     ->  true
-    ;   predicate_property(user:Goal, number_of_rules(0))
-    ),
-    findall(Goal, defined_call(Goal), Facts),
-    ground(Facts),
-    member(Fact, Facts).
+    ;   Facts = []
+    ).
 
 argument(Sign, Number, Example, Fact) :-
     arg(Place, Example, Value),

@@ -19,7 +19,8 @@ prepare(Positives, Negatives, Finite) :-
     forall((nth0(N, Negatives, Fact), Id is -N), assertz(neg_index(Id, Fact))),
     Positives = [First|_],
     functor(First, Name, Arity),
-    bmlp_popper:prepare(Name, Arity, [[edge, 2], [road, 3], [same, 2], [back, 2]], Finite).
+    bmlp_popper:prepare(Name, Arity, [[edge, 2], [road, 3], [same, 2], [back, 2]], Finite, Left),
+    assertion(( Finite == [] -> Left == [same, back] ; Left == [same] )).
 
 prepare(Finite) :-
     prepare([p(a, b), p(a, d), p(a, b), p(b, stranger)], [p(d, a), p(b, a), p(b, c)], Finite).

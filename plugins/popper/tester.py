@@ -1,5 +1,6 @@
 """Answers the questions of coverage that Popper's tester puts to Prolog, by bmlp_cover/4."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -85,7 +86,11 @@ class Tester(popper.tester.Tester):  # type: ignore[misc]
             "Stored": [list(predicate) for predicate in self.settings.body_preds],
             "Finite": [list(predicate) for predicate in finite],
         }
-        return bool(query_once("bmlp_popper:prepare(Name, Arity, Stored, Finite)", task)["truth"])
+        answer = query_once("bmlp_popper:prepare(Name, Arity, Stored, Finite, Left)", task)
+        self.left_out = re.compile(
+            "|".join(rf"\b{name}\(" for name in answer["Left"] or ()) or "^$"
+        )
+        return bool(answer["truth"])
 
     @contextmanager
     def using(self, prog: Iterable[Any]) -> Iterator[None]:
@@ -113,8 +118,9 @@ class Tester(popper.tester.Tester):  # type: ignore[misc]
             return self.check(question, text, inputs)
         start, answer = perf_counter(), None
         by_bmlp = self.mode == "bmlp" and self.choice.prefers_bmlp(question.kind)
-        if by_bmlp:
-            answer = ask(question, self.hypothesis(inputs), inputs)
+        # A refusal takes as long as an answer, so bmlp is not asked of predicates that it lacks.
+        if by_bmlp := by_bmlp and not self.left_out.search(hypothesis := self.hypothesis(inputs)):
+            answer = ask(question, hypothesis, inputs)
             self.report.by_bmlp += answer is not None
         answer = answer or query_once(text, inputs)
         if self.mode == "bmlp":

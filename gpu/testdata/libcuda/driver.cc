@@ -6,6 +6,9 @@
 //   STANDIN_FREE     the bytes that can really be allocated (all of them)
 //   STANDIN_FAULT    a file; if it exists, the next kernel removes it and does
 //                    what it says: crash, hang, fail or skip
+//   STANDIN_UNITS    the multiprocessors that a device claims to have (2)
+//   STANDIN_LOSSY    a kernel whose last group never runs, if it has several
+//   STANDIN_COMPLAINT  a log with which the compilation of the PTX fails
 //   STANDIN_LOG      a file that gains a line for each copy: up or down, and its bytes
 
 #include <cuda.h>
@@ -83,7 +86,9 @@ static CUresult run(const Launch &launch) {
   if (fault == "skip") return CUDA_SUCCESS;
   for (int i = 0; i < launch.kernel->buffers; i++)
     REQUIRE(is_allocated(launch.arguments[i], 1), ILLEGAL_ADDRESS);
-  REQUIRE(execute(*launch.kernel, launch.groups, launch.arguments.data()), LAUNCH_FAILED);
+  const char *lossy = getenv("STANDIN_LOSSY");
+  unsigned lost = lossy && strcmp(lossy, launch.kernel->name) == 0 && launch.groups > 1;
+  REQUIRE(execute(*launch.kernel, launch.groups - lost, launch.arguments.data()), LAUNCH_FAILED);
   return CUDA_SUCCESS;
 }
 
@@ -120,8 +125,9 @@ CUresult cuDeviceTotalMem(size_t *bytes, CUdevice device) {
 
 CUresult cuDeviceGetAttribute(int *value, CUdevice_attribute attribute, CUdevice device) {
   REQUIRE_DEVICE(device);
-  REQUIRE(attribute == CU_DEVICE_ATTRIBUTE_INTEGRATED, NOT_SUPPORTED);
-  *value = 0;
+  bool units = attribute == CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT;
+  REQUIRE(units || attribute == CU_DEVICE_ATTRIBUTE_INTEGRATED, NOT_SUPPORTED);
+  *value = units ? (int)setting("STANDIN_UNITS", 2) : 0;
   return CUDA_SUCCESS;
 }
 
@@ -140,8 +146,16 @@ CUresult cuCtxSynchronize() {
   return current->fault;
 }
 
-CUresult cuModuleLoadData(CUmodule *module, const void *image) {
+CUresult cuModuleLoadDataEx(CUmodule *module, const void *image, unsigned count, CUjit_option *options,
+                            void **values) {
   REQUIRE_CONTEXT();
+  std::map<CUjit_option, void *> given;
+  for (unsigned i = 0; i < count; i++) given[options[i]] = values[i];
+  if (const char *complaint = getenv("STANDIN_COMPLAINT")) {
+    snprintf((char *)given[CU_JIT_ERROR_LOG_BUFFER], (size_t)given[CU_JIT_ERROR_LOG_BUFFER_SIZE_BYTES], "%s\n",
+             complaint);
+    return CUDA_ERROR_INVALID_PTX;
+  }
   const char *ptx = (const char *)image;
   REQUIRE(strstr(ptx, "\n.version ") && strstr(ptx, "\n.address_size 64"), INVALID_PTX);
   *module = new CUmod_st{ptx};
