@@ -1,53 +1,56 @@
-"""Which tester answers a question: the one that has lately been faster at its kind."""
+"""Which tester answers a kind of question: the one that has lately been faster at it."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 
+# Times are in seconds. A tester keeps the questions for a turn, so choosing costs next to nothing.
+TURN = 0.001
 # Trials of the slower tester may add this share to the time of the faster.
 TRIAL_SHARE = 0.03
-# The first calls of bmlp build indexes. So Popper keeps a kind of question for so many seconds,
+# The first calls of bmlp build indexes. So Popper keeps the questions for this long,
 HEAD_START = 0.05
 # and a guess at bmlp's time for a call counts as so many calls.
-GUESS, GUESS_WEIGHT = 0.0003, 8
-# Hypotheses grow as a search goes on, so a mean is of recent calls: at most and at least so many.
-MEMORY, FEWEST = 32, 3
+GUESS, GUESS_CALLS = 0.0003, 8
+# Hypotheses grow as a search goes on, so each turn leaves the earlier ones this share of their
+# weight. Trials are rare, so the earlier ones say less.
+MEMORY, TRIAL_MEMORY = 0.95, 0.5
 
 
 @dataclass
-class Mean:
+class Cost:
     seconds: float = 0
-    calls: int = 0
-    total: float = 0
+    calls: float = 0
 
-    def add(self, seconds: float) -> None:
-        self.total += seconds
-        self.calls = min(self.calls + 1, MEMORY)
-        self.seconds += (seconds - self.seconds) / self.calls
+    @property
+    def mean(self) -> float:
+        return self.seconds / self.calls
 
 
 class Choice:
     """Popper goes first, since a task of a few facts is tested before bmlp has read a clause."""
 
     def __init__(self) -> None:
-        self.means: dict[str, tuple[Mean, Mean]] = defaultdict(
-            lambda: (Mean(), Mean(GUESS, GUESS_WEIGHT))
+        self.by_bmlp = self.is_trial = False
+        self.turn, self.costs = Cost(), (Cost(), Cost(GUESS * GUESS_CALLS, GUESS_CALLS))
+        self.total, self.allowance = 0.0, -HEAD_START / 10
+
+    def note(self, seconds: float) -> None:
+        """Counts a call of the tester that `by_bmlp` names."""
+        turn = self.turn
+        turn.seconds += seconds
+        turn.calls += 1
+        if turn.seconds >= TURN:
+            self.end_turn()
+
+    def end_turn(self) -> None:
+        turn, cost, self.turn = self.turn, self.costs[self.by_bmlp], Cost()
+        memory = TRIAL_MEMORY if self.is_trial else MEMORY
+        cost.seconds, cost.calls = (
+            memory * cost.seconds + turn.seconds,
+            memory * cost.calls + turn.calls,
         )
-        self.allowance = -HEAD_START / 10
-
-    def prefers_bmlp(self, kind: str) -> bool:
-        popper, bmlp = self.means[kind]
-        if popper.total < HEAD_START:
-            return False
-        is_trial = self.allowance >= max(popper.seconds, bmlp.seconds)
-        return (bmlp.seconds < popper.seconds) != is_trial
-
-    def note(self, kind: str, by_bmlp: bool, seconds: float) -> None:
-        means = self.means[kind]
-        mine = means[by_bmlp]
-        if means[False].total >= HEAD_START and mine.seconds > means[not by_bmlp].seconds:
-            # It was a trial. Those are rare, so the earlier ones say little.
-            mine.calls = min(mine.calls, FEWEST)
-            self.allowance -= seconds
-        else:
-            self.allowance += TRIAL_SHARE * seconds
-        mine.add(seconds)
+        self.total += turn.seconds
+        self.allowance += -turn.seconds if self.is_trial else TRIAL_SHARE * turn.seconds
+        if self.total >= HEAD_START:
+            popper, bmlp = (cost.mean for cost in self.costs)
+            self.is_trial = self.allowance >= max(popper, bmlp, TURN)
+            self.by_bmlp = (bmlp < popper) != self.is_trial

@@ -13,9 +13,9 @@ def spent(popper: Callable[[int], float], bmlp: Callable[[int], float]) -> float
     """Returns the cost of the choice over that of always knowing the faster tester."""
     choice, chance, total, best = Choice(), random.Random(1), 0.0, 0.0
     for call in range(CALLS):
-        noise, by_bmlp = chance.uniform(0.5, 1.5), choice.prefers_bmlp("rule")
+        noise, by_bmlp = chance.uniform(0.5, 1.5), choice.by_bmlp
         seconds = noise * (bmlp if by_bmlp else popper)(call)
-        choice.note("rule", by_bmlp, seconds)
+        choice.note(seconds)
         total, best = total + seconds, best + noise * min(popper(call), bmlp(call))
     return total / best
 
@@ -34,6 +34,6 @@ def test_a_slow_first_call_is_forgiven() -> None:
     first = iter([0.01])
     choice, chosen = Choice(), []
     for _ in range(CALLS):
-        chosen.append(choice.prefers_bmlp("rule"))
-        choice.note("rule", chosen[-1], next(first, 1e-4) if chosen[-1] else 1e-3)
+        chosen.append(choice.by_bmlp)
+        choice.note(next(first, 1e-4) if chosen[-1] else 1e-3)
     assert sum(chosen) > 0.9 * CALLS

@@ -20,7 +20,7 @@ Answer = dict[str, Any]
 class Question(NamedTuple):
     """Which examples of a sign a hypothesis covers, or with no `result`, whether it covers K."""
 
-    kind: str
+    kind: str  # each has its own choice of tester
     sign: str
     result: str = ""
 
@@ -70,7 +70,8 @@ class Tester(popper.tester.Tester):  # type: ignore[misc]
         report: Report,
     ) -> None:
         super().__init__(settings, state)
-        self.mode, self.report, self.choice = mode, report, Choice()
+        self.mode, self.report = mode, report
+        self.choices = {question: Choice() for question in QUESTIONS.values()}
         self.program: Iterable[Any] = ()
         if mode != "popper" and not self.prepare(finite):
             logger.info("The task is outside bmlp's fragment, so Popper tests it.")
@@ -116,17 +117,17 @@ class Tester(popper.tester.Tester):  # type: ignore[misc]
             self.settings.timeout = 0
         if self.mode == "check":
             return self.check(question, text, inputs)
-        start, answer = perf_counter(), None
-        by_bmlp = self.mode == "bmlp" and self.choice.prefers_bmlp(question.kind)
+        choice, answer = self.choices[question], None
+        start = perf_counter()
         # A refusal takes as long as an answer, so bmlp is not asked of predicates that it lacks.
-        if by_bmlp := by_bmlp and not self.left_out.search(hypothesis := self.hypothesis(inputs)):
+        if choice.by_bmlp and not self.left_out.search(hypothesis := self.hypothesis(inputs)):
             answer = ask(question, hypothesis, inputs)
             self.report.by_bmlp += answer is not None
         answer = answer or query_once(text, inputs)
         if self.mode == "bmlp":
-            self.choice.note(question.kind, by_bmlp, perf_counter() - start)
-        self.report.tests += 1
+            choice.note(perf_counter() - start)
         self.report.testing += perf_counter() - start
+        self.report.tests += 1
         return answer
 
     def check(self, question: Question, text: str, inputs: Answer) -> Any:
