@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/bmlp-go/bmlp/datalog/internal/adapt"
 	"github.com/bmlp-go/bmlp/datalog/internal/check"
 	"github.com/bmlp-go/bmlp/datalog/internal/cover"
 	"github.com/bmlp-go/bmlp/datalog/internal/database"
@@ -39,8 +40,8 @@ func (p *Program) Cover(ctx context.Context, e engine.Engine, hypothesis []term.
 
 func (p *Program) cover(team *set.Team, hypothesis []term.Term, head term.Atom, examples *engine.Matrix) *engine.Matrix {
 	pred := indicatorFor(head, examples)
-	if chains := cover.Chains(hypothesis, head); chains != nil && p.isFreeToDefine(pred) {
-		if covered := p.examples.Covered(team, p.db, p.defines, chains, examples); covered != nil {
+	if plan := p.plan(team, hypothesis, pred); plan != nil {
+		if covered := p.examples.Covered(team, p.Domain(), plan, examples); covered != nil {
 			return covered
 		}
 	}
@@ -50,7 +51,7 @@ func (p *Program) cover(team *set.Team, hypothesis []term.Term, head term.Atom, 
 	if x.db != p.db || x.makesValues {
 		return x.restore(x.entailed(pred, number()), examples)
 	}
-	return x.restore(x.entailed(pred, p.examples.Numbered(examples, team.Lead().Engine, number)), examples)
+	return x.restore(x.entailed(pred, p.examples.Numbered(team, examples, number)), examples)
 }
 
 // CoverFacts is [Program.Cover] for examples that are ground facts, of any
@@ -58,15 +59,71 @@ func (p *Program) cover(team *set.Team, hypothesis []term.Term, head term.Atom, 
 func (p *Program) CoverFacts(ctx context.Context, e engine.Engine, hypothesis, examples []term.Term) (covered []bool, err error) {
 	defer export(&err)
 	defer p.enter().Leave()
-	x := p.assuming(set.NewTeam(ctx, e), hypothesis)
+	team := set.NewTeam(ctx, e)
+	defer team.Close()
+	x := p.assuming(team, hypothesis)
 	covered = make([]bool, len(examples))
 	for _, b := range x.batch(examples) {
-		entailed := x.entailed(b.pred, relation.OfTuples(x.team, b.pred.Arity, len(b.places), b.cells).NoteComputed(x.db.Dictionary.Domain.Len()))
+		entailed := p.entailedOf(x, hypothesis, b)
 		for k, i := range b.places {
 			covered[i] = entailed.Has(b.cells[k*b.pred.Arity:][:b.pred.Arity])
 		}
 	}
 	return covered, nil
+}
+
+// entailedOf returns those of a batch that hold.
+func (p *Program) entailedOf(x *extension, hypothesis []term.Term, b *batch) *relation.Relation {
+	team, domain := x.team, x.db.Dictionary.Domain
+	facts := func() *relation.Relation {
+		return relation.OfTuples(team, b.pred.Arity, len(b.places), b.cells).NoteComputed(domain.Len())
+	}
+	if plan := p.plan(team, hypothesis, b.pred); plan != nil && len(b.cells) > 0 && int(slices.Max(b.cells)) < domain.Len() {
+		examples := p.examples.Listed(team, b.pred.Arity, b.cells, func() *engine.Matrix { return facts().Matrix(team, domain, false) })
+		if covered := p.examples.Covered(team, domain, plan, examples); covered != nil {
+			return relation.OfMatrix(covered)
+		}
+	}
+	return x.entailed(b.pred, facts())
+}
+
+// plan returns a hypothesis as products, or nil if it needs joins.
+func (p *Program) plan(team *set.Team, hypothesis []term.Term, head term.Indicator) cover.Plan {
+	work.Abort(team.Lead().Ctx.Err())
+	return cover.PlanOf(catalog{p, team}, hypothesis, head)
+}
+
+// A catalog is a program as the planner of hypotheses sees it.
+type catalog struct {
+	*Program
+	team *set.Team
+}
+
+func (c catalog) Position(constant term.Term) (uint32, bool) {
+	position, known := c.Domain().Index(constant)
+	return uint32(position), known && c.db.Constants(c.team).Has([]uint32{uint32(position)})
+}
+
+func (c catalog) IsFree(pred term.Indicator) bool { return c.isFreeToDefine(pred) }
+
+// Facts derives a predicate if that takes no more work than a few hypotheses would take by joins. Any other waits for their demands to add up.
+func (c catalog) Facts(pred term.Indicator) *relation.Relation {
+	const worthDeriving = 1 << 21
+	if !c.defines(pred) {
+		return nil
+	}
+	r := c.db.Materialised(rule.Named(pred))
+	if r == nil && c.examples.IsFirst(c.team, pred) {
+		team := set.NewTeam(c.team.Lead().Ctx, adapt.WithSpareMemory(c.team.Lead().Engine))
+		request := database.Request{Goal: rule.Named(pred), Partial: true}
+		if err := team.Within(worthDeriving, func() { r = c.db.Evaluate(team, request) }); !adapt.IsAvoidable(err) {
+			work.Abort(err)
+		}
+	}
+	if r == nil || r.Computed {
+		return nil
+	}
+	return r
 }
 
 // isFreeToDefine reports whether a predicate would be all that a hypothesis says, and nothing else would change.

@@ -1,151 +1,192 @@
-// Package cover scores hypotheses that are chains of binary relations against a matrix of examples.
-//
-// An example (x,y) is in P * Q if what x leads to in P meets what leads to y
-// in Q. Each of those depends on one relation, so a space of hypotheses
-// computes it once for each relation, and only the meeting once for each pair.
 package cover
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/adapt"
-	"github.com/bmlp-go/bmlp/datalog/internal/database"
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/engine"
-	"github.com/bmlp-go/bmlp/term"
+	"github.com/bmlp-go/bmlp/internal/rows"
 )
 
-// The engine counts no work, so its calls are charged by the examples that they test and the bytes that they make.
-const workPerCall, workPerExample, bytesPerWork = 300, 4, 2
-
-// A scoring is one call.
-type scoring struct {
+// A run is one call.
+type run struct {
 	*Cache
 	team     *set.Team
-	db       *database.Database
-	examples *engine.Matrix
+	domain   *engine.Domain
+	examples *engine.Matrix // or nil, to start from every constant
 }
 
-// Covered returns the examples that are in any of the chains. It returns nil if the evaluator had
-// better find them: where a relation is not materialised, or the examples or their rows are dense.
-func (c *Cache) Covered(team *set.Team, db *database.Database, defines func(term.Indicator) bool, chains []Chain, examples *engine.Matrix) (covered *engine.Matrix) {
-	const longestMeanRow = 16
-	if examples.IsVector() || examples.Count() > longestMeanRow*int64(examples.Rows().Len()) {
-		return nil
+// unlessTooLarge returns what a plan computes, or nil if joins had better find it.
+func unlessTooLarge(compute func() *engine.Matrix) (m *engine.Matrix) {
+	if err := work.Try(func() { m = compute() }); !errors.Is(err, errTooLarge) {
+		work.Abort(err)
 	}
-	for _, chain := range chains {
-		for _, l := range chain {
-			if r := db.Materialised(l.Pred); r == nil || r.Computed || !defines(l.Pred.Indicator) {
-				return nil
-			}
-		}
-	}
-	s, w := scoring{c, team, db, examples}, team.Lead()
-	for _, chain := range chains {
-		middle := (len(chain) + 1) / 2
-		back := slices.Clone(chain[middle:])
-		slices.Reverse(back)
-		for i := range back {
-			back[i].Factor = back[i].T()
-		}
-		sources, targets := s.reached(false, chain[:middle]), s.reached(true, back)
-		if sources == nil || targets == nil {
-			return nil
-		}
-		w.Spend(workPerCall + workPerExample*int(examples.Count()))
-		met := work.Must(w.Engine.Meet(w.Ctx, sources, targets, examples))
-		if covered != nil {
-			met = work.Must(w.Engine.Add(w.Ctx, covered, met))
-		}
-		covered = met
-	}
-	return covered
-}
-
-// reached relates each first or second argument of the examples to what a chain
-// leads to from it, in the program's domain. It returns nil if that is too large.
-func (s scoring) reached(second bool, chain Chain) *engine.Matrix {
-	k := key{examples: s.examples, second: second}
-	copy(k.links[:], chain)
-	if e, known := s.get(k); known {
-		return e.matrix
-	}
-	var m *engine.Matrix
-	var bytes int64
-	if len(chain) == 0 {
-		m = s.places(second)
-	} else if from := s.reached(second, chain[:len(chain)-1]); from != nil {
-		err := work.Try(func() { m, bytes = s.follow(from, chain[len(chain)-1], len(chain) == 1) })
-		if !adapt.IsAvoidable(err) {
-			work.Abort(err)
-		}
-	}
-	if m != nil {
-		// Meet keeps a word for each row.
-		bytes += m.Bytes() + 8*int64(m.Rows().Len())
-		s.team.Lead().Spend(workPerCall + int(bytes/bytesPerWork))
-	}
-	s.put(k, entry{matrix: m}, bytes+s.examples.Bytes(), s.team.Lead().Engine)
 	return m
 }
 
-// places relates each argument of the examples to itself in the program's domain, if it is there.
-func (s scoring) places(second bool) *engine.Matrix {
-	ctx, e := s.team.Lead().Ctx, s.team.Lead().Engine
-	domain, used := s.examples.Rows(), e.RowSet
-	if second {
-		domain, used = s.examples.Cols(), e.ColSet
-	}
-	identity := work.Must(e.DiagonalMatrix(ctx, work.Must(used(ctx, s.examples))))
-	return work.Must(e.Reindex(ctx, identity, domain, s.db.Dictionary.Domain))
+// Covered returns the examples that a plan over a domain entails, or nil if one of its products is too large.
+func (c *Cache) Covered(team *set.Team, domain *engine.Domain, plan Plan, examples *engine.Matrix) *engine.Matrix {
+	r, w := run{c, team, domain, examples}, team.Lead()
+	return unlessTooLarge(func() *engine.Matrix {
+		x := r.arguments()
+		covered := r.covered(x, plan[0])
+		for _, b := range plan[1:] {
+			covered = work.Must(w.Engine.Add(w.Ctx, covered, r.covered(x, b)))
+		}
+		return covered
+	})
 }
 
-// follow returns from times a link, and the bytes of other matrices whose rows that may keep alive.
-func (s scoring) follow(from *engine.Matrix, l link, isFirst bool) (*engine.Matrix, int64) {
-	ctx, e, r := s.team.Lead().Ctx, s.team.Lead().Engine, s.db.Materialised(l.Pred)
-	if isFirst && !l.repeated && !r.HoldsMatrix(l.Transposed) && r.HoldsMatrix(!l.Transposed) {
-		// A pass over the facts costs less than their transpose, while they are not far more than the examples.
-		const mostFactsPerExample = 64
-		if r.Count() <= mostFactsPerExample*s.examples.Count() {
-			return s.timesTransposed(from, r.Matrix(s.team, s.db.Dictionary.Domain, !l.Transposed)), 0
-		}
-	}
-	step := r.Matrix(s.team, s.db.Dictionary.Domain, l.Transposed)
-	if !l.repeated && isFirst {
-		return work.Must(e.Mul(ctx, from, step)), 0
-	}
-	if e = adapt.WithSpareMemory(e); !l.repeated {
-		return work.Must(e.Mul(ctx, from, step)), 0
-	}
-	// The closure is needed only of the part of the graph that the examples reach.
-	if starts := work.Must(e.ColSet(ctx, from)); 16*starts.Count() < step.Count() {
-		reached, _, err := e.SMP(ctx, starts, step)
-		step = work.Must(e.KeepRows(ctx, step, work.Must(e.Add(ctx, starts, work.Must(reached, err)))))
-	}
-	closure := work.Must(e.RMS(ctx, step))
-	return work.Must(e.Add(ctx, from, work.Must(e.Mul(ctx, from, closure)))), closure.Bytes()
+// arguments are the constants of the examples' rows and columns, as far as the program has them.
+type arguments struct {
+	rows, cols origin
+	// pairs lists the examples by the places of their constants, unless they are a vector or dense.
+	pairs   []engine.Pair
+	isDense bool
 }
 
-// timesTransposed returns places times the transpose of m, without making that.
-func (s scoring) timesTransposed(places, m *engine.Matrix) *engine.Matrix {
-	w := s.team.Lead()
-	k := key{examples: places}
-	e, known := s.get(k)
-	if !known {
-		e.rowAt = work.Make[uint32](&w.Meter, places.Cols().Len())
-		for row, constant := range places.Pairs() {
-			e.rowAt[constant] = uint32(row) + 1
+func (r run) arguments() *arguments {
+	const longestMeanRow = 16
+	return cached(r, "arguments", func() (*arguments, int64) {
+		w, m := r.team.Lead(), r.examples
+		x := &arguments{isDense: m.Count() > longestMeanRow*int64(m.Rows().Len())}
+		var rowPlaces, colPlaces map[uint32]uint32
+		x.cols, colPlaces = r.argument("y", work.Must(w.Engine.ColSet(w.Ctx, m)))
+		if !m.IsVector() {
+			x.rows, rowPlaces = r.argument("x", work.Must(w.Engine.RowSet(w.Ctx, m)))
 		}
-		s.put(k, e, 4*int64(len(e.rowAt)), w.Engine)
+		if !m.IsVector() && !x.isDense {
+			w.Spend(4 * workPerRow * int(m.Count()))
+			x.pairs = work.Make[engine.Pair](&w.Meter, int(m.Count()))[:0]
+			for row, col := range m.Pairs() {
+				if i, j := rowPlaces[uint32(row)], colPlaces[uint32(col)]; i > 0 && j > 0 {
+					x.pairs = append(x.pairs, engine.Pair{Row: i - 1, Col: j - 1})
+				}
+			}
+		}
+		return x, int64(8 * (len(x.rows.members) + len(x.cols.members) + len(x.pairs)))
+	})
+}
+
+// argument returns the origin of the constants in a vector, and one more than the place of each of its rows.
+func (r run) argument(name string, used *engine.Matrix) (origin, map[uint32]uint32) {
+	const workToFind, bytesToFind = 40, 48
+	w, o := r.team.Lead(), origin{scope: scope{key: name}, domain: used.Cols()}
+	w.Spend(workToFind * int(used.Count()))
+	w.Reserve(bytesToFind * int(used.Count()))
+	found := make([]uint64, 0, used.Count())
+	for _, row := range used.AppendRow(nil, 0) {
+		if x, known := r.domain.IndexValue(o.domain.Value(int(row))); known {
+			found = append(found, uint64(x)<<32|uint64(row))
+		}
 	}
-	w.Reserve(8 * int(m.Count()))
-	w.Spend(int(m.Count()))
-	pairs := make([]engine.Pair, 0, min(m.Count(), s.examples.Count()))
-	for z, y := range m.Pairs() {
-		// Keeping a pair by arithmetic spares a branch that cannot be predicted.
-		at := e.rowAt[y]
-		pairs = append(pairs, engine.Pair{Row: at - 1, Col: uint32(z)})[:len(pairs)+int(min(at, 1))]
+	slices.Sort(found)
+	places := make(map[uint32]uint32, len(found))
+	o.members, o.rowOf = make([]uint32, len(found)), make([]uint32, len(found))
+	for i, both := range found {
+		o.members[i], o.rowOf[i], places[uint32(both)] = uint32(both>>32), uint32(both), uint32(i)+1
 	}
-	return work.Must(w.Engine.FromPairs(w.Ctx, places.Rows(), places.Cols(), pairs))
+	return o, places
+}
+
+func (r run) covered(x *arguments, b Body) *engine.Matrix {
+	switch {
+	case r.examples.IsVector():
+		return r.passingRows(x.cols, b.tests[0])
+	case x.isDense:
+		return r.coveredByRows(x, b)
+	}
+	w, left := r.team.Lead(), x.pairs
+	for _, p := range b.paths {
+		left = r.joined(x, left, p)
+	}
+	if len(left) == 0 {
+		return engine.Zero(x.rows.domain, x.cols.domain)
+	}
+	first, second := r.leading(x.rows.scope, b.tests[0]), r.leading(x.cols.scope, b.tests[1])
+	w.Spend(workPerCall + 2*workPerRow*len(left))
+	pairs := work.Make[engine.Pair](&w.Meter, len(left))[:0]
+	for _, pair := range left {
+		if rows.HasBit(first, pair.Row) && rows.HasBit(second, pair.Col) {
+			pairs = append(pairs, engine.Pair{Row: x.rows.rowOf[pair.Row], Col: x.cols.rowOf[pair.Col]})
+		}
+	}
+	return work.Must(w.Engine.FromPairs(w.Ctx, x.rows.domain, x.cols.domain, pairs))
+}
+
+// passingRows returns the vector of an origin's rows whose members pass some tests.
+func (r run) passingRows(o origin, tests path) *engine.Matrix {
+	return r.vector(o.domain, r.leading(o.scope, tests), o.rowOf)
+}
+
+// joined returns those of some examples that a path joins. (x,y) is in P * Q if what x leads to in P meets what leads to y
+// in Q. Each of those depends on half of the path, so a space of hypotheses computes only the meeting for each.
+func (r run) joined(x *arguments, some []engine.Pair, p path) []engine.Pair {
+	if len(some) == 0 {
+		return nil
+	}
+	out, back := p.halves()
+	links := len(back)
+	for links > 0 && !back[links-1].isLink() {
+		links--
+	}
+	a, b := r.half(x.rows, out), r.half(x.cols, back[:links])
+	switch some = r.meeting(some, a, b); {
+	case links == len(back) || len(some) == 0:
+		return some
+	case len(some) > len(x.cols.members):
+		return r.meeting(some, a, r.half(x.cols, back))
+	}
+	// Few examples are left, so only the constants at which their halves meet are tested. Nothing is kept of that.
+	w := r.team.Lead()
+	var buffer set.Buffer
+	u := w.Union()
+	for _, pair := range some {
+		u.Add(buffer.And(w, a.rows[pair.Row], b.rows[pair.Col]))
+	}
+	witnesses, once := scope{members: r.list(u.Release())}, r
+	once.Cache = new(Cache)
+	passed := w.FromList(r.of(once.leading(witnesses, back[links:]), witnesses.members))
+	return slices.DeleteFunc(some, func(pair engine.Pair) bool {
+		return !meet(w, buffer.And(w, a.rows[pair.Row], b.rows[pair.Col]), passed)
+	})
+}
+
+func (r run) meeting(some []engine.Pair, a, b *half) (met []engine.Pair) {
+	w := r.team.Lead()
+	w.Spend(len(some))
+	for _, pair := range some {
+		if a.signatures[pair.Row]&b.signatures[pair.Col] != 0 && meet(w, a.rows[pair.Row], b.rows[pair.Col]) {
+			met = append(work.Grow(&w.Meter, met, 1), pair)
+		}
+	}
+	return met
+}
+
+// coveredByRows is for examples so dense that a product of the halves costs less than a meeting for each.
+func (r run) coveredByRows(x *arguments, b Body) *engine.Matrix {
+	w, left := r.team.Lead(), r.examples
+	for _, p := range b.paths {
+		out, back := p.halves()
+		turned := r.cachedProduct(r.keyOf(x.cols, "'", back), func() product {
+			return r.made(work.Must(adapt.WithSpareMemory(w.Engine).Transpose(w.Ctx, r.reached(x.cols, back).Matrix)), 0)
+		})
+		left = r.made(work.Must(w.Engine.MulMasked(w.Ctx, r.reached(x.rows, out).Matrix, turned.Matrix, left)), 0).Matrix
+	}
+	return r.narrowed(left, x.rows, x.cols, b)
+}
+
+// narrowed returns the facts of a matrix between two origins that pass a body's tests.
+func (r run) narrowed(m *engine.Matrix, first, second origin, b Body) *engine.Matrix {
+	w := r.team.Lead()
+	if len(b.tests[0]) > 0 {
+		m = work.Must(w.Engine.KeepRows(w.Ctx, m, r.passingRows(first, b.tests[0])))
+	}
+	if len(b.tests[1]) > 0 {
+		m = work.Must(w.Engine.KeepCols(w.Ctx, m, r.passingRows(second, b.tests[1])))
+	}
+	return m
 }
