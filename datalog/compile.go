@@ -63,6 +63,7 @@ func Compile(ctx context.Context, e engine.Engine, inputs ...Input) (p *Program,
 		return nil, err
 	}
 	made := &Program{rules: r, db: database.New(b.contents(r))}
+	made.checkFunctorTables(set.NewTeam(ctx, e))
 	if !r.isLiteral {
 		made.checkRules(set.NewTeam(ctx, e))
 	}

@@ -8,8 +8,12 @@ import (
 	"maps"
 	"os"
 	"regexp"
+	"slices"
 
+	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/datalog/internal/souffle"
+	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/facts"
 	"github.com/bmlp-go/bmlp/term"
@@ -124,6 +128,17 @@ func (s *Souffle) Input() Input {
 		}
 		return nil
 	}}
+}
+
+// checkFunctorTables aborts if the facts that define a functor are not of its types.
+func (p *Program) checkFunctorTables(team *set.Team) {
+	for _, pred := range slices.SortedFunc(maps.Keys(p.functors), func(a, b term.Indicator) int { return cmp.Compare(a.Name, b.Name) }) {
+		for i := 0; p.db.Stored[pred] != nil && i < pred.Arity-1; i++ {
+			for _, id := range p.columns(team).valuesOf(column{rule.Named(pred), i}).AppendTo(nil) {
+				work.Abort(p.functors[pred].CheckArgument(i, p.db.Dictionary.Value(id).Term()))
+			}
+		}
+	}
 }
 
 // addSouffle adds the sources that are in Soufflé's language, and returns those that are left. Folders then hold the

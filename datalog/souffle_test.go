@@ -94,6 +94,8 @@ func TestSouffleErrorsNameThePlaceAndTheCause(t *testing.T) {
 		"p(x) <= s(y) :- x < strlen(y).":                                                    "only by another of its own",
 		"p(autoinc()) :- p(_).":                                                             "a recursive rule cannot use autoinc",
 		".limitsize p(size=1)":                                                              "needs a number of facts",
+		".decl r(x:number,y:number) eqrel choice-domain x":                                  "eqrel with a choice-domain",
+		".decl r(x:number,y:number) eqrel .limitsize r(n=5)":                                "in a recursion with .limitsize",
 		".decl r(x:number<>)":                                                               "lattices",
 		".decl r(x:number) inline r(x) :- r(x).":                                            "calls itself",
 		".decl r(x:number) inline r(x) :- x < 3. p(x) :- r(x).":                             "nothing binds X",
@@ -268,6 +270,35 @@ func TestSouffleFunctorsArePredicates(t *testing.T) {
 	assert.Equal(t, []string{"p(n2)", "p(n4)"}, answers(t, p, parse("p(X)")))
 	_, err := p.Query(ctx, cpu, parse("unused(X)"))
 	assert.ErrorContains(t, err, "t.dl:3:33: the functor @absent is not given")
+}
+
+func TestSouffleFunctorsKeepToTheirTypes(t *testing.T) {
+	for _, c := range []struct{ result, rules, want string }{
+		{"float", "f(X,Y) :- Y is 4//X.", "p(2.0)"},
+		{"unsigned", "f(X,Y) :- Y is 1-X.", "p(18446744073709551615)"},
+		{"number", "f(X,Y) :- Y is X**64+3.", "p(3)"},
+		{"Pair", "f(X,record(X,a)).", "p(record(2,a))"},
+		{"symbol", "f(2,3).", "the functor @f gave 3, which is not of type symbol"},
+		{"Pair", "f(X,record(a,X)).", "the functor @f gave record(a,2), which is not of type Pair"},
+		{"symbol", "f('2',a).", "argument 1 of the functor @f has type number, but its facts have '2' there"},
+	} {
+		program := souffleText(".type Pair = [n:number, s:symbol] .functor f(number):" + c.result + " .decl p(x:" + c.result + ") p(@f(2)).")
+		p, err := datalog.Compile(ctx, cpu, datalog.Sources(nil, program), datalog.Text("functors", c.rules))
+		if err == nil {
+			_, err = p.Query(ctx, cpu, parse("p(X)"))
+		}
+		if strings.HasPrefix(c.want, "p(") {
+			require.NoError(t, err)
+			assert.Equal(t, []string{c.want}, answers(t, p, parse("p(X)")))
+		} else {
+			assert.ErrorContains(t, err, c.want)
+		}
+	}
+}
+
+func TestSouffleObeysLineMarkers(t *testing.T) {
+	_, err := runSouffle(t.Context(), souffleText("# 7 \"a.dl\" 1\n.decl p(x:number)\np(x).\n#line 20\n\np(y)."), ".", "-")
+	assert.Regexp(t, `^a.dl:8:3: .*\na.dl:21:3: `, err.Error())
 }
 
 func TestSouffleTextPastALimitIsRefusedInLittleMemory(t *testing.T) {

@@ -33,6 +33,8 @@ func TestStructuresAndHelpers(t *testing.T) {
 		{"q(f(1)). r(f(1)). r(f(2)). p(N) :- aggregate_all(count, (q(f(X)) ; r(f(X))), N).", "p(N)", "p(2)"},
 		{"p(M) :- aggregate_all(max(P), (w(X,_,W), P = W-X), M).", "p(M)", "p(5-b)"},
 		{"p([a],a). p([Y|P],Y) :- p(P,X), w(X,Y,_), \\+ memberchk(Y,P).", "p(P,c)", "p([c,a],c) p([c,b,a],c)"},
+		{"p(L) :- member(L, [[a-1,b-2],[c-1]]), \\+ memberchk(a-_,L).", "p(L)", "p([c-1])"},
+		{"p(S) :- aggregate_all(sum(X), member(X,[1.0e16,1.0,-1.0e16,0.5,2]), S).", "p(S)", "p(3.5)"},
 		{"p(Y) :- w(_,_,W), inc(W,Y), lt(5,Y).", "p(X)", "p(6)"},
 		{"up(X,Z) :- inc(X,Y), inc(Y,Z). p(0). p(Y) :- p(X), lt(X,3), up(X,Y).", "p(X)", "p(0) p(2) p(4)"},
 		{"p(X) :- node(Y), first([g(Y),b], X), Y @< b.", "p(X)", "p(g(a))"},

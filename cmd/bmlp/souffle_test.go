@@ -72,9 +72,10 @@ func TestStandingInForSouffle(t *testing.T) {
 	f.fails("souffle --provenance=explain"+program, 2, "--provenance")
 	f.fails("souffle -l functors"+program, 2, "C++ libraries")
 
+	f.fails("souffle -w -o functors.pl"+program, 2, "would overwrite a source")
 	f.prints("souffle -w -o compiled"+program, "")
 	require.NoError(t, os.RemoveAll(filepath.Join(f.dir, "lib")))
-	launcher := exec.CommandContext(t.Context(), "./compiled", "-Fin", "-Dnew", "-j1")
+	launcher := exec.CommandContext(t.Context(), "./compiled", "--facts=in", "--output=new", "-j1")
 	launcher.Dir, launcher.Env = f.dir, f.command("").Env
 	printed, err := launcher.CombinedOutput()
 	require.NoError(t, err, string(printed))

@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -46,6 +47,8 @@ The first FILE is the program, whatever its name. Any others give its functors.`
 	flags.StringArrayVar(&s.named, "facts", nil, "read a predicate for the functors from a file, as `NAME=FILE`; may be repeated")
 	flags.StringVarP(&s.launcher, "dl-program", "o", "", "do not run the program, but write `FILE`, a script that holds it and takes -F, -D and -j")
 	flags.StringVarP(&s.profile, "profile", "p", "", "run the program once more, and write the time of each rule to `FILE`")
+	flags.StringVar(&s.souffle.outputDir, "output", "", "")
+	must(flags.MarkHidden("output"))
 	ignoreHowToEvaluate(cmd)
 	cmd.RunE = a.timed(func(ctx context.Context, files []string) (err error) {
 		if flags.Changed("libraries") || flags.Changed("library-dir") {
@@ -67,7 +70,7 @@ The first FILE is the program, whatever its name. Any others give its functors.`
 // ignoreHowToEvaluate defines the flags that change no result.
 func ignoreHowToEvaluate(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	for name, letter := range map[string]string{"compile": "c", "compile-many": "C", "verbose": "v"} {
+	for name, letter := range map[string]string{"compile": "c", "compile-many": "C", "verbose": "v", "emit-statistics": "", "profile-frequency": ""} {
 		flags.BoolP(name, letter, false, "")
 		must(flags.MarkHidden(name))
 	}
@@ -81,6 +84,11 @@ func ignoreHowToEvaluate(cmd *cobra.Command) {
 }
 
 func (a *app) standIn(ctx context.Context, s *standIn, files []string) error {
+	// A compiled program takes --facts=DIR and --output=DIR.
+	if at := slices.IndexFunc(s.named, func(value string) bool { return !strings.Contains(value, "=") }); at >= 0 {
+		s.factDir = s.named[at]
+		s.named = slices.Delete(s.named, at, at+1)
+	}
 	if s.factDir != "" {
 		s.folders = []string{s.factDir}
 	}
@@ -101,6 +109,12 @@ func (a *app) standIn(ctx context.Context, s *standIn, files []string) error {
 
 // writeLauncher stands for compiling. The script holds the program's text, so it runs wherever the source has gone.
 func (a *app) writeLauncher(ctx context.Context, s *standIn, files []string) error {
+	if target, err := os.Stat(s.launcher); err == nil && slices.ContainsFunc(files, func(file string) bool {
+		source, err := os.Stat(file)
+		return err == nil && os.SameFile(source, target)
+	}) {
+		return usagef("-o %s would overwrite a source", s.launcher)
+	}
 	e, err := a.engine()
 	if err != nil {
 		return err

@@ -29,13 +29,20 @@ func (m *machine) aggregate(s *step) (bool, error) {
 		}
 	}
 	f := &m.buffers[s.buffer].fold
+	floats := f.floats[:0]
 	*f = fold{s, nothing()}
+	f.floats = floats
 	before := m.w.Spent()
 	if err := m.within(s.Raises, func() { m.eachBinding(f) }); err != nil {
 		return false, err
 	}
 	if s.Aggregate.Value == nil {
 		f.result.number = arith.Int(f.count)
+	} else if len(f.floats) > 0 {
+		sum, err := f.floats.Plus(f.result.number)
+		if f.result.number = sum; err != nil {
+			return false, err
+		}
 	}
 	ok := f.count > 0 || !f.keepsBest()
 	if remembers && m.w.Spent()-before > int64(*workToRemember) {
@@ -62,6 +69,8 @@ type fold struct {
 type partial struct {
 	count  int64
 	result value
+	// floats are kept out of a sum until the end, because threads may have numbered them in any order.
+	floats arith.FloatSum
 }
 
 func nothing() partial { return partial{result: value{number: arith.Int(0)}} }
@@ -92,7 +101,9 @@ func combine(op term.Atom, a, b value) (value, error) {
 
 // add folds in so many bindings, whose values come to v.
 func (m *machine) add(f *fold, bindings int64, v value, err error) {
-	if err == nil && (f.count > 0 || !f.keepsBest()) {
+	if err == nil && !f.keepsBest() && f.floats.Add(v.number) {
+		v = f.result
+	} else if err == nil && (f.count > 0 || !f.keepsBest()) {
 		v, err = combine(f.Aggregate.Op, f.result, v)
 	}
 	work.Abort(m.explain(err, f.step))
@@ -155,7 +166,7 @@ func (r rangeFold) add(node, first, end int) {
 	default:
 		f, known := r.fold, r.part.partials[node].Load()
 		if known == nil {
-			const partialBytes = 64
+			const partialBytes = 96
 			before := f.partial
 			f.partial = nothing()
 			r.divide(node, first, end)
@@ -165,6 +176,9 @@ func (r rangeFold) add(node, first, end int) {
 		}
 		if r.w.Spend(workPerBinding); known.count > 0 {
 			r.machine.add(f, known.count, known.result, nil)
+			for _, part := range known.floats {
+				r.machine.add(f, 0, value{number: arith.Float(part)}, nil)
+			}
 		}
 	}
 }

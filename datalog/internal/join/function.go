@@ -9,6 +9,8 @@ import (
 	"github.com/bmlp-go/bmlp/term"
 )
 
+const workPerCall = 60
+
 // calls reports whether a step calls a function of Go.
 func (s *step) calls() bool {
 	return s.Op == physical.Compute && s.Compute.Function != nil && s.Compute.Function.Structure == nil
@@ -16,7 +18,6 @@ func (s *step) calls() bool {
 
 // results calls yield, until that returns false, each time that a function holds or binds its output.
 func (m *machine) results(s *step, yield func() bool) error {
-	const workPerCall = 60
 	f, inputs := s.Compute.Function, make([]term.Term, len(s.Compute.Inputs))
 	for i, arg := range s.Compute.Inputs {
 		inputs[i] = m.argument(arg).Term()
@@ -57,6 +58,25 @@ func (m *machine) call(s *step, rest []step, u *set.Union) (stop bool) {
 	})
 	m.raise(err, s, rest)
 	return stop
+}
+
+// apply returns the value of a function of one variable, or nil if it has none.
+func apply(c *rule.Compute, variable term.Term) (result term.Term, err error) {
+	if shape := c.Function.Structure; shape != nil {
+		if whole, ok := variable.(*term.Compound); ok && whole.Functor == shape.Name && len(whole.Args) == shape.Arity {
+			result = whole.Args[shape.Field]
+		}
+		return result, nil
+	}
+	inputs := make([]term.Term, len(c.Inputs))
+	for i, arg := range c.Inputs {
+		inputs[i] = arg.Term(func(int) term.Term { return variable })
+	}
+	err = c.Function.Call(inputs, func(t term.Term) bool {
+		result = t
+		return false
+	})
+	return result, err
 }
 
 // structure packs a structure, takes one of its arguments, or checks that it has some.

@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/physical"
+	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -59,8 +60,7 @@ func (m *machine) view(s *step) *sortedTurns {
 		b.views[c] = v
 	}
 	sorted := v.sorted.Load()
-	// A sum of floats depends on its order, which must not depend on the visits so far.
-	if sorted == nil && (v.wanted.Add(1) > passesPerSort || m.NoThresholds || m.fold != nil && m.fold.Aggregate.Op == "sum") {
+	if sorted == nil && (v.wanted.Add(1) > passesPerSort || m.NoThresholds) {
 		sorted = m.sort(s)
 		v.sorted.Store(sorted)
 	}
@@ -102,8 +102,9 @@ func (m *machine) sort(s *step) *sortedTurns {
 	for _, turn := range m.turns(s, new([]uint32)) {
 		m.load(s, turn)
 		m.w.Spend(workPerBinding)
-		key, err := m.compute(s.span.key, true)
+		key, has, err := m.keyOf(s)
 		switch f, isFloat := key.number.AsFloat(); {
+		case err == nil && !has:
 		case err != nil || !standard && (key.term != nil || math.IsInf(f, 0) || math.IsNaN(f)):
 			sorted.others = append(work.Grow(meter, sorted.others, 1), turn)
 		case isFloat && !standard:
@@ -130,6 +131,23 @@ func (m *machine) sort(s *step) *sortedTurns {
 		sorted.parts = append(sorted.parts, p)
 	}
 	return sorted
+}
+
+// keyOf returns that of the turn in hand, unless a function has no value for it.
+func (m *machine) keyOf(s *step) (key value, has bool, err error) {
+	if len(s.Range.Calls) == 0 {
+		key, err = m.compute(s.span.key, true)
+		return key, true, err
+	}
+	inputs := s.Range.Calls[0].Inputs
+	t := m.argument(inputs[slices.IndexFunc(inputs, rule.Arg.IsVar)]).Term()
+	for _, c := range s.Range.Calls {
+		m.w.Spend(workPerCall)
+		if t, err = apply(c, t); t == nil || err != nil {
+			return key, false, err
+		}
+	}
+	return valueOf(t), true, nil
 }
 
 // A tree has a value for each turn of a part as a leaf, and above two nodes the lesser or the greater.

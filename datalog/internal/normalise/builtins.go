@@ -95,20 +95,28 @@ func (r *reader) function(name term.Atom, f *rule.Function) goalReader {
 }
 
 func (r *reader) member(goal term.Term, args []term.Term) ([]conjunction, *rule.Error) {
-	read, err := r.function("has_member", builtin.Member)(goal, []term.Term{args[1], args[0]})
-	if err != nil {
-		return nil, err
-	}
-	lit := read[0][0]
+	read, err := r.withStructures(func() ([]conjunction, *rule.Error) {
+		return r.function("has_member", builtin.Member)(goal, []term.Term{args[1], args[0]})
+	})
 	if items, _ := term.Items(args[1]); term.IsGround(args[1]) {
 		r.clause.Constants = append(r.clause.Constants, items...)
 	}
-	if goal.(*term.Compound).Functor == "member" {
-		return only(lit, nil)
+	if err != nil || goal.(*term.Compound).Functor == "member" {
+		return read, err
 	}
-	// memberchk/2 would give only the first member, so it is a test.
-	inputs := literal{kind: requirement, required: lit.vars(), source: goal}
-	return []conjunction{slices.Concat(conjunction{inputs}, negate(goal, []conjunction{negate(goal, []conjunction{{lit}})}))}, nil
+	// memberchk/2 would give only the first member, so it is a test. It may not bind what the rest of the clause reads.
+	inputs := literal{kind: requirement, source: goal}
+	for _, v := range terms.Variables(goal) {
+		if occurrences(v, r.source) > occurrences(v, args[0]) {
+			arg, _ := r.argument(v)
+			inputs.required = inputs.required.With(arg)
+		}
+	}
+	return []conjunction{slices.Concat(conjunction{inputs}, negate(goal, []conjunction{negate(goal, read)}))}, nil
+}
+
+func isMemberchk(lit literal) bool {
+	return lit.kind == requirement && terms.ArgsOf(lit.source, "memberchk", 2) != nil
 }
 
 func (r *reader) evaluation(goal term.Term, args []term.Term) ([]conjunction, *rule.Error) {

@@ -94,11 +94,11 @@ func (s *scope) body(literals conjunction, needed rule.Vars) (rule.Body, *rule.E
 		}
 		s.clause.Open = s.clause.Open || !known.HasAll(ofHead)
 		free := s.firstFree(needed, known, waiting)
-		// An unbound input of a formula is an error. It does not range over the program's constants, which need not include the
-		// numbers that are meant.
+		// An unbound input of a formula or of memberchk/2 is an error. It does not range over the program's constants, which need not
+		// include the values that are meant.
 		if free < 0 || s.grounded || slices.ContainsFunc(waiting, func(lit literal) bool {
 			return lit.kind == computation && lit.ways[0][0].Function == nil && s.inputs(&lit, bound).Has(free)
-		}) {
+		}) || slices.ContainsFunc(literals, func(lit literal) bool { return isMemberchk(lit) && s.resolveAll(lit.required).Has(free) }) {
 			break
 		}
 		body.Atoms, known = append(body.Atoms, rule.NewAtom(rule.Constants, rule.Var(free))), known.With(rule.Var(free))

@@ -13,6 +13,8 @@ type Range struct {
 	// Key is a formula of the loop's own variables.
 	Key    rule.Formula
 	Bounds []Bound
+	// Calls, if there are any, give the key instead. The first is a function of one such variable, and each other of the last one's value.
+	Calls []*rule.Compute
 	// Second, if set, bounds another formula of them, as the end of an interval is bounded when Key is its start.
 	Second *Bound
 	// Context lists the registers on which the turns depend.
@@ -39,8 +41,9 @@ type Bound struct {
 	// Standard says that the order is that of terms, and not of numbers.
 	Standard bool
 
-	key  rule.Formula
-	test *rule.Test // if the bound decides it
+	key   rule.Formula
+	calls []*rule.Compute
+	test  *rule.Test // if the bound decides it
 }
 
 // rangeFor returns the range of a loop that binds fresh, and the tests that it decides.
@@ -69,7 +72,7 @@ func (b *block) rangeFor(s *state, fresh rule.Vars) (r *Range, decided []*rule.T
 		return n
 	}
 	best := slices.MaxFunc(bounds, func(x, y Bound) int { return strength(x) - strength(y) })
-	r = &Range{Key: best.key}
+	r = &Range{Key: best.key, Calls: best.calls}
 	decide := func(x Bound) {
 		if x.test != nil {
 			decided, r.Tests = append(decided, x.test), r.Tests+1
@@ -202,17 +205,43 @@ func (b *block) bounds(s *state, fresh rule.Vars) (bounds []Bound) {
 		}
 	}
 	// X is Formula also needs the same type, so its own step must follow.
-	for _, c := range b.body.Computes {
+	for i, c := range b.body.Computes {
 		if c.Function == nil && s.has(c.Output[0]) {
 			add(c.Formula, rule.Formula{Arg: c.Output[0]}, rule.Equal, false, nil)
+		} else if len(c.Output) > 0 && s.has(c.Output[0]) && c.Output[0].IsVar() {
+			if calls := b.callsUpTo(i, s, fresh, 0); calls != nil {
+				known := rule.Formula{Arg: c.Output[0]}
+				bounds = append(bounds, Bound{Side: known, Limit: known, Accepts: rule.Equal, Standard: true, key: known, calls: calls})
+			}
 		}
 	}
 	return bounds
 }
 
+// callsUpTo returns a chain of functions that leads from a fresh variable and ends in one of the body's, or else nil.
+func (b *block) callsUpTo(last int, s *state, fresh rule.Vars, depth int) []*rule.Compute {
+	c, inputs := &b.body.Computes[last], b.computes[last]
+	switch {
+	case c.Function == nil || c.Function.Many || c.Packs() || len(inputs) != 1 || s.bound[inputs[0]] || depth == mostDepth:
+		return nil
+	case fresh.Has(inputs[0]):
+		return []*rule.Compute{c}
+	}
+	for i, earlier := range b.body.Computes {
+		if len(earlier.Output) > 0 && earlier.Output[0].Is(inputs[0]) {
+			if calls := b.callsUpTo(i, s, fresh, depth+1); calls != nil {
+				return append(calls, c)
+			}
+		}
+	}
+	return nil
+}
+
+// mostDepth is how many computations are followed back from a comparison.
+const mostDepth = 4
+
 // expand replaces each variable that is yet to be computed by its formula.
 func (b *block) expand(s *state, fresh rule.Vars, f rule.Formula) rule.Formula {
-	const mostDepth = 4
 	var expand func(f rule.Formula, depth int) rule.Formula
 	expand = func(f rule.Formula, depth int) rule.Formula {
 		if f.Operands != nil {

@@ -42,8 +42,11 @@ func (s *schema) callees(r *relation) (callees []*relation) {
 func (s *schema) stratify() []*relation {
 	components := stratify.Components(s.ordered, s.callees)
 	for i, component := range components {
+		isCutShort := slices.ContainsFunc(component, func(r *relation) bool { return r.limit > 0 })
 		for _, r := range component {
-			r.stratum = i
+			if r.stratum = i; r.eqrel && (isCutShort || r.keys != nil) {
+				s.check(func() { refuse(r.pos, "eqrel with a choice-domain, or in a recursion with .limitsize") })
+			}
 		}
 	}
 	inlined := func(r *relation) []*relation {

@@ -9,7 +9,7 @@ import (
 )
 
 // nameCounters replaces each autoinc of a clause by a variable, and returns the equations that say so.
-// Rows that differ only under a wildcard get numbers of their own, so those are named too.
+// As in Soufflé, each row of an atom counts if the atom binds a variable that is used, and otherwise the atom is a test.
 func (t *translator) nameCounters(head *node, body []*node) (counters []*node) {
 	walkAll(append([]*node{head}, body...), func(n *node) bool {
 		if n.form == counter {
@@ -18,10 +18,24 @@ func (t *translator) nameCounters(head *node, body []*node) (counters []*node) {
 		}
 		return n.form != aggregate
 	})
-	for i := 0; len(counters) > 0 && i < len(body); i++ {
-		for _, arg := range body[i].args {
-			if body[i].form == atom && isWildcard(arg) && slices.ContainsFunc(body[i].args, func(n *node) bool { return !isWildcard(n) }) {
+	if len(counters) == 0 {
+		return nil
+	}
+	uses, seen := map[string]int{}, set{}
+	for _, v := range variablesIn(append([]*node{head}, body...)...) {
+		uses[v.text]++
+	}
+	for _, call := range body {
+		if call.form != atom {
+			continue
+		}
+		binds := slices.ContainsFunc(variablesIn(call), func(v *node) bool { return !seen[v.text] && uses[v.text] > 1 })
+		maps.Copy(seen, namesIn(call))
+		for _, arg := range call.args {
+			if binds && isWildcard(arg) {
 				arg.form, arg.text = variable, "_"+t.freshSuffix()
+			} else if !binds && arg.form == variable && uses[arg.text] == 1 {
+				arg.form, arg.text = wildcard, "_"
 			}
 		}
 	}

@@ -46,7 +46,9 @@ func (w *writer) assign(result *term.Var, n *node) {
 			args, signature = append(args, w.value(arg)), append(signature, arg.kinds)
 		}
 		if n.form == functorCall {
-			w.add(w.noteFunctor(n), append(args, result)...)
+			given := w.newVar("T")
+			w.add(w.noteFunctor(n), append(args, given)...)
+			w.add(w.resultOf(n.text), given, result)
 		} else {
 			w.add(w.function(n.text, signature...), append(args, result)...)
 		}

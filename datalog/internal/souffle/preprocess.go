@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
@@ -152,10 +153,28 @@ func (f *sourceFile) obeyActive(name token, args []token) {
 		}
 	case "error":
 		fail(rule.Unsupported, name.pos, "#error", "#error %s", spell(args))
-	case "warning", "line":
+	case "warning":
+	case "line":
+		f.renumber(name.pos, args)
 	default:
-		if name.class != numberToken { // a line marker, left by another preprocessor
+		if name.class != numberToken {
 			failSyntax(name.pos, "unknown directive #%s", name)
+		}
+		f.renumber(name.pos, append([]token{name}, args...))
+	}
+}
+
+// renumber obeys a line marker, which says where a preprocessor found the next line.
+func (f *sourceFile) renumber(marker term.Position, args []token) {
+	if len(args) == 0 {
+		return
+	}
+	if line, err := strconv.Atoi(args[0].text); err == nil {
+		f.pos.Line += line - (marker.Line + 1)
+	}
+	if len(args) > 1 {
+		if file, err := strconv.Unquote(args[1].text); err == nil {
+			f.pos.File = file
 		}
 	}
 }
@@ -219,9 +238,14 @@ func spell(tokens []token) string {
 // spellLines returns a text that has the same tokens.
 func spellLines(tokens []token) string {
 	var text strings.Builder
+	var line term.Position
 	for i, t := range tokens {
 		switch isName := func(t token) bool { return t.class != markToken }; {
 		case t.first:
+			if line.Line++; t.pos.File != line.File || t.pos.Line != line.Line {
+				line = t.pos
+				fmt.Fprintf(&text, "\n#line %d %q", line.Line, line.File)
+			}
 			text.WriteByte('\n')
 		case t.spaced || i > 0 && isName(t) == isName(tokens[i-1]):
 			text.WriteByte(' ')

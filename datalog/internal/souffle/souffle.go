@@ -54,13 +54,6 @@ type Program struct {
 	OutputDir string
 }
 
-// A Functor is one that is called.
-type Functor struct {
-	// Missing is the error if it is not defined. Unless an output needs the functor, that can wait for a goal that does.
-	Missing  *rule.Error
-	IsNeeded bool
-}
-
 var telltale = regexp.MustCompile(`(?m)(^|[\s.{])\.decl\s+[\w?#]+\s*[(,]|^[ \t]*[#.][ \t]*include\s*["<]|^[ \t]*#[ \t]*define\s`)
 
 // IsProgram reports whether a text declares a relation, includes a file or defines a macro as Soufflé does, and so is not Prolog.

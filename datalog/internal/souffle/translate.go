@@ -2,7 +2,6 @@ package souffle
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/normalise"
@@ -106,16 +105,4 @@ func ruleOf(pos term.Position, head term.Term, goals ...term.Term) term.Clause {
 		head = term.New(":-", head, terms.Conjoin(goals))
 	}
 	return term.Clause{Term: head, Pos: pos}
-}
-
-// noteFunctor returns the name of the predicate that a call of a functor needs.
-func (t *translator) noteFunctor(n *node) term.Atom {
-	pred := term.Indicator{Name: term.Atom(n.text), Arity: len(n.args) + 1}
-	if known, seen := t.Functors[pred]; (!seen || !known.IsNeeded) && (t.isNeeded || !t.options.OutputsOnly) {
-		reason := fmt.Sprintf("the functor @%s is not given; C++ libraries are not loaded, so define %s, whose last argument is the result, "+
-			"by Prolog rules or a table beside the program, or as a Go function", n.text, pred)
-		t.Functors[pred] = Functor{&rule.Error{Kind: rule.Undefined, Pos: n.pos, Pred: pred, Reason: reason}, t.isNeeded}
-	}
-	t.Inline[pred] = true
-	return pred.Name
 }
