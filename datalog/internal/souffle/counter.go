@@ -42,6 +42,23 @@ func (t *translator) nameCounters(head *node, body []*node) (counters []*node) {
 	return counters
 }
 
+// unconnected returns the variables that no chain of literals links to some others.
+func unconnected(body []*node, to ...*node) set {
+	left := namesIn(body...)
+	for reached := namesIn(to...); len(reached) > 0; {
+		maps.DeleteFunc(left, func(name string, _ bool) bool { return reached[name] })
+		next := set{}
+		for _, literal := range body {
+			if slices.ContainsFunc(variablesIn(literal), func(v *node) bool { return reached[v.text] }) {
+				maps.Copy(next, namesIn(literal))
+			}
+		}
+		maps.DeleteFunc(next, func(name string, _ bool) bool { return !left[name] })
+		reached = next
+	}
+	return left
+}
+
 // number binds the counters of a clause. The bindings so far become a relation, and are numbered by their rank in it,
 // after those of all the clauses before. So the numbers have no gaps, and are the same in every run.
 func (w *writer) number(counters []*node) {
@@ -49,7 +66,9 @@ func (w *writer) number(counters []*node) {
 	name := term.Atom(fmt.Sprint("autoinc ", w.freshSuffix()))
 	row := &term.Compound{Functor: recordFunctor}
 	for _, variable := range slices.Sorted(maps.Keys(w.bound)) {
-		row.Args = append(row.Args, w.bound[variable])
+		if !w.onlyTested[variable] {
+			row.Args = append(row.Args, w.bound[variable])
+		}
 	}
 	w.Clauses = append(w.Clauses, ruleOf(pos, term.New(name, row), append(w.goals, term.Atom("true"))...))
 

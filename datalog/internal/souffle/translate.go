@@ -93,6 +93,9 @@ func (t *translator) write(head *node, body []*node, headIsBound bool) *writer {
 		body = t.scope(body, head, w.given, counters)
 	}
 	t.inferTypes(head, slices.Concat(body, counters))
+	if len(counters) > 0 {
+		w.onlyTested = unconnected(body, append([]*node{head}, counters...)...)
+	}
 	w.body(body, counters)
 	for _, arg := range head.args {
 		w.head = append(w.head, w.value(arg))

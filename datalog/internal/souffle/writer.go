@@ -15,6 +15,8 @@ import (
 // equation is a test or gives a value, and whether a rule is grounded at all.
 type writer struct {
 	*translator
+	// onlyTested has the variables whose values add no numbers to autoinc.
+	onlyTested set
 	bound map[string]*term.Var
 	// given has the variables that a caller is to bind, or else an equation.
 	given set
