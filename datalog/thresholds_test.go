@@ -158,3 +158,43 @@ func TestLongRowsAgreeWithBigIntegers(t *testing.T) {
 		})
 	}
 }
+
+// The steps differ, so that a swap of the arguments shows, and the facts are dense for a few rounds and then thin out along a tail.
+func TestDenseRoundsOfProductsAgreeWithBigIntegers(t *testing.T) {
+	const n, tail = 1100, 12
+	random, text := rand.New(rand.NewPCG(3, 3)), "p(X,Y) :- seed(X,Y). p(X,Y) :- p(A,B), up(X,A), down(B,Y). "
+	draw := func(name string, degree int, next func(x int) int) square {
+		return newSquare(n, func(x int, row *big.Int) {
+			for range degree {
+				y := next(x)
+				text += fmt.Sprintf("%s(%d,%d). ", name, x, y)
+				row.SetBit(row, y, 1)
+			}
+		})
+	}
+	along := func(x, step int) int {
+		if x < n-tail {
+			return random.IntN(n - tail + max(0, step))
+		}
+		return min(n-1, x+step)
+	}
+	up, down := draw("up", 2, func(x int) int { return along(x, -1) }), draw("down", 2, func(x int) int { return along(x, 1) })
+	want := draw("seed", 1, func(int) int { return random.IntN(n - tail) })
+	for grew := true; grew; {
+		grew = false
+		for x, row := range up.times(want.times(down)) {
+			grew = grew || new(big.Int).AndNot(row, want[x]).Sign() != 0
+			want[x].Or(want[x], row)
+		}
+	}
+	p := compile(t, datalog.Text("rules", text))
+	require.Contains(t, must(p.Explain(parse("p(X,Y)"))), "rounds of products")
+	found := must(p.Query(ctx, engine.Engine{Threads: 3}, parse("p(X,Y)"))).Matrix()
+	for x, row := range want {
+		got := new(big.Int)
+		for _, y := range found.AppendRow(nil, x) {
+			got.SetBit(got, int(y), 1)
+		}
+		require.Zero(t, row.Cmp(got), "row %d", x)
+	}
+}

@@ -54,6 +54,11 @@ func Words(blocks []Block) []uint64 {
 	return unsafe.Slice((*uint64)(unsafe.Pointer(unsafe.SliceData(blocks))), len(blocks)*BlockWords)
 }
 
+// OfSquares returns squares of bits as the blocks that they are.
+func OfSquares(squares [][BlockBits]Block) []Block {
+	return unsafe.Slice(&squares[0][0], len(squares)*BlockBits)
+}
+
 // Blocks returns the whole blocks at the start of words.
 func Blocks(words []uint64) []Block {
 	return unsafe.Slice((*Block)(unsafe.Pointer(unsafe.SliceData(words))), len(words)/BlockWords)

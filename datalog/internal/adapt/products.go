@@ -1,9 +1,12 @@
 package adapt
 
 import (
+	"cmp"
+
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/rows"
 	"github.com/bmlp-go/bmlp/internal/tuning"
 )
 
@@ -31,4 +34,15 @@ func SpreadsFast(w *set.Worker, domain *engine.Domain, steps func() *engine.Matr
 	reached, depth, err := e.SMP(w.Ctx, work.Must(e.Vector(w.Ctx, domain, starts...)), steps())
 	w.Spend(int(steps().Count()))
 	return work.Must(reached, err).Count() >= int64(n/share) && depth <= mostSteps
+}
+
+// IsWorthPacking reports whether a round's new facts are about one for each block of bits, and five such squares of bits fit in memory.
+func IsWorthPacking(w *set.Worker, delta *engine.Matrix) bool {
+	cells := int64(delta.Rows().Len()) * int64(delta.Cols().Len())
+	return delta.Count() >= cells/rows.BlockBits && cmp.Or(max(0, w.Engine.MemoryLimit), engine.DefaultMemoryLimit())-engine.MemoryUsed() > 5*cells/8
+}
+
+// StaysPacked reports whether a round has gained enough to repay another pass over all the bits.
+func StaysPacked(domain *engine.Domain, gained int64) bool {
+	return gained > int64(domain.Len())*int64(domain.Len())>>16
 }

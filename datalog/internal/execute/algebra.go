@@ -102,13 +102,26 @@ func (x *Executor) rounds(plan *physical.Stratum) (found *relation.Relation, fin
 	total := x.algebra(seeds).Matrix(x.Team, x.domain, false)
 	delta := total
 	for round := 0; round < *adapt.MostProductRounds && delta.Count() > 0; round++ {
+		if p := steps[0]; len(steps) == 1 && p.IsChain() && len(p.Factors) == 3 && p.Factors[1] == (logical.Factor{Pred: pred}) && adapt.IsWorthPacking(w, delta) {
+			squares := x.newPacked(total, delta, x.factor(p.Factors[0].T()), x.factor(p.Factors[2]))
+			for ; round < *adapt.MostProductRounds && adapt.StaysPacked(x.domain, squares.round()); round++ {
+				x.pause()
+			}
+			total, delta = squares.matrix(squares.total), squares.matrix(squares.delta)
+			continue
+		}
 		x.Known[pred] = relation.OfMatrix(delta)
 		delta = x.must(w.Engine.Diff(w.Ctx, x.algebra(steps).Matrix(x.Team, x.domain, false), total))
-		if total = x.must(w.Engine.Add(w.Ctx, total, delta)); x.Pause != nil {
-			x.Pause()
-		}
+		total = x.must(w.Engine.Add(w.Ctx, total, delta))
+		x.pause()
 	}
 	return x.ofMatrix(total), delta.Count() == 0
+}
+
+func (x *Executor) pause() {
+	if x.Pause != nil {
+		x.Pause()
+	}
 }
 
 func (x *Executor) product(p logical.Product) (m *engine.Matrix) {

@@ -184,9 +184,7 @@ func (f *fixpoint) pause() {
 	if f.duringSteps != nil {
 		f.duringSteps()
 	}
-	if f.Pause != nil {
-		f.Pause()
-	}
+	f.Executor.pause()
 }
 
 func (f *fixpoint) fire(r *runner) {
