@@ -29,6 +29,7 @@ from bench.schedule import Scheduler
 
 PAGE, PLOT, README = Path("docs/benchmarks.md"), Path("docs/benchmarks.png"), Path("README.md")
 RESULTS = Path("docs/benchmarks.json")
+MOST_PLOTTED = 12  # comparisons in one panel
 
 
 def main() -> int:
@@ -50,7 +51,7 @@ def main() -> int:
     if args.prepare:
         prepare(chosen)
         return 0
-    findings = Findings(chosen, results.load(RESULTS)) if args.report else run(chosen, args)
+    findings = recall(chosen, args) if args.report else run(chosen, args)
     if not (args.quick or args.gpu):  # the targets are for the published sizes
         print(f"\n{verdicts.summary(findings)}")
     if keeps(args):
@@ -72,6 +73,8 @@ def available(args: Namespace) -> list[Suite]:
                 return suites.on_device(args.quick, backend, machine.device_label(backend, name))
         sys.exit(f"No {' or '.join(backends)} device was found; `bmlp info` says why.")
     standard = suites.standard(args.quick)
+    if not args.quick:
+        standard = list(map(report.with_patience, standard))
     return [without_compiling(s) for s in standard] if args.quick and not args.prepare else standard
 
 
@@ -139,6 +142,16 @@ def run(chosen: list[Suite], args: Namespace) -> Findings:
     return Findings(chosen, outcomes)
 
 
+def recall(chosen: list[Suite], args: Namespace) -> Findings:
+    findings = Findings(chosen, results.load(RESULTS))
+    for suite in filter(findings.measured, chosen):
+        print(f"\n{suite.title}. {suite.description}")
+        for case, outcome in findings.measured(suite):
+            print(f"\n{suite.name}: {case.name}")
+            show(suite, case, outcome, args)
+    return findings
+
+
 def run_suite(suite: Suite, args: Namespace, hardware: dict[str, str]) -> Outcomes:
     scheduler = Scheduler(options.settings(args), args.ours, suite.metrics[0])
     everything = {} if args.quick else results.load(RESULTS)
@@ -187,15 +200,12 @@ def publish() -> None:
     if not findings.everything():
         sys.exit(f"There are no results in {RESULTS} to write a page from.")
     results.save(RESULTS, findings.current())
-    for topic in report.topics(findings):
-        if panels := report.panels(findings, topic):
-            plot.draw(panels, PAGE.parent / topic.picture)
     PAGE.write_text(report.page(findings), "utf-8")
     if panels := report.headline_panels(findings):
-        plot.draw(panels, PLOT)
+        plot.draw([panel for panel in panels if len(panel[1]) <= MOST_PLOTTED], PLOT)
         text = report.with_headlines(README.read_text("utf-8"), report.headlines(findings))
         README.write_text(text, "utf-8")
-    print(f"\nWrote {PAGE}, its plots and the figures in {README}.")
+    print(f"\nWrote {PAGE}, its plot and the figures in {README}.")
 
 
 if __name__ == "__main__":

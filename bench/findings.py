@@ -73,7 +73,7 @@ def compare(case: Case, outcome: Outcome, metric: Metric) -> list[Comparison]:
         Comparison(case.name, metric, kind_of(side.name), side.name, ours, found)
         for side in case.sides
         if side.role.is_peer and side.question == first.question
-        if not side.name.startswith(BMLP)  # as an earlier release does
+        if not side.name.startswith(BMLP)  # such as another thread count
         if (found := outcome.sides.get(side.name)) and found.runs and found.status != FAILED
         if found.median(metric)
     ]

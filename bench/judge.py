@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from bench.model import Case, Check, Role, Target
+from bench.model import Case, Check, Target
 from bench.process import FAILED
 from bench.results import Measurement, Outcome
 
@@ -34,11 +34,8 @@ def judge(case: Case, check: Check, outcome: Outcome | None) -> Figure:
     top = [name for name in check.top if name in values]
     if not top or (check.bottom and not outcome.sides.get(check.bottom, Measurement()).finished):
         return Figure(target, case.name, UNMEASURED, note="no figure for the peer")
-    least = min(top, key=values.__getitem__)
-    if check.spread:
-        chosen, divisor = max(top, key=values.__getitem__), values[least]
-    else:
-        chosen, divisor = least, values[check.bottom] if check.bottom else 1
+    chosen = min(top, key=values.__getitem__)
+    divisor = values[check.bottom] if check.bottom else 1
     value = max(values[chosen] - check.margin, check.floor) / divisor
     bound = not outcome.sides[chosen].finished
     return Figure(target, case.name, _verdict(target, value, bound), value, bound, chosen)
@@ -50,7 +47,7 @@ def _our_fault(case: Case, check: Check, outcome: Outcome) -> str:
     for side in case.sides:
         if not side.role.is_peer and side.name in (*check.top, check.bottom):
             found = outcome.sides.get(side.name, Measurement())
-            if found.status == FAILED or (side.role is Role.OURS and not found.finished):
+            if not found.finished:
                 return f"{side.name} {found.status}"
     return ""
 

@@ -36,22 +36,22 @@ class Role(Enum):
     """How much time a side is given."""
 
     OURS = auto()
-    VARIANT = auto()  # bmlp on another spelling, stopped once it is `decisive` times slower
     ESSENTIAL = auto()  # a target needs its figure, so only the time-out stops it
     CONTENDER = auto()  # may be the fastest peer, so it is never skipped
     ORDINARY = auto()  # skipped once it has been stopped earlier in the series
 
     @property
     def is_peer(self) -> bool:
-        return self not in (Role.OURS, Role.VARIANT)
+        return self is not Role.OURS
 
 
 @dataclass(frozen=True)
 class Output:
-    """A file whose lines are a side's answers."""
+    """A file whose lines are a side's answers, or a folder of such files."""
 
     path: Path
     header_lines: int = 0
+    is_folder: bool = False
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,6 @@ class Check:
     bottom: str | None = None
     floor: float = 0  # the least of `top` counts as at least this
     margin: float = 0  # this much of `top` does not count
-    spread: bool = False  # the figure is instead the greatest of `top` over the least
 
 
 @dataclass(frozen=True)
@@ -114,6 +113,7 @@ class Case:
     missing: str = ""
     timeout: float = 0  # seconds, where a side needs longer than --timeout gives
     long: bool = False  # it takes minutes, so it runs only with --long or when named
+    to_the_end: bool = False  # a peer is stopped only behind another of its kind
 
 
 TIMES = (Metric.EVALUATION, Metric.PROCESS)
@@ -127,5 +127,3 @@ class Suite:
     description: str
     cases: Sequence[Case]
     metrics: Sequence[Metric] = TIMES_AND_MEMORY
-    tables: int = 1  # the page has a table for this many of the first metrics
-    module: str = ""  # filled in when it is found; it places the suite on the page

@@ -18,7 +18,7 @@ _SWITCHES = {
     "patient": "stop and skip no peer, but at the memory cap, and repeat every run",
     "list": "list the suites and cases",
     "prepare": "only generate the inputs and compile the peers' programs",
-    "report": "only print the verdicts and write the page, from the kept results",
+    "report": "only print every kept result and verdict, and write the page",
     "no-report": "keep nothing and write no page",
 }
 

@@ -4,6 +4,7 @@ import math
 import os
 import resource
 import select
+import shutil
 import signal
 import subprocess
 import sys
@@ -49,7 +50,9 @@ def environment() -> dict[str, str]:
 
 
 def run(side: Side, limits: Limits) -> Run:
-    if side.output:
+    if side.output and side.output.is_folder:
+        shutil.rmtree(side.output.path, ignore_errors=True)
+    elif side.output:
         side.output.path.unlink(missing_ok=True)
     with tempfile.TemporaryFile() as errors:
         result = _Child(side, limits, errors.fileno()).watch()
@@ -66,6 +69,9 @@ def run(side: Side, limits: Limits) -> Run:
 def count_answers(output: Output) -> int | None:
     if not output.path.exists():
         return None
+    if output.is_folder:
+        files = filter(Path.is_file, output.path.rglob("*"))
+        return sum(count_answers(Output(file)) or 0 for file in files)
     with output.path.open("rb") as file:
         blocks = iter(lambda: file.read(1 << 20), b"")
         return sum(block.count(b"\n") for block in blocks) - output.header_lines

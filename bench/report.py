@@ -2,58 +2,40 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
 from string import Template
 
 from bench import display
 from bench.findings import Comparison, Findings, compare
 from bench.model import TIMES, Case, Metric, Suite
-from bench.results import Measurement, Outcome
+from bench.results import Outcome
 from bench.sides import Kind
 
-# The kinds of work, each with the modules of bench.suites that measure it.
-TOPICS = {
-    "Program analyses": ["analyses"],
-    "Closures": ["graphs", "strips"],
-    "Other rules": ["rules"],
-    "The paper's benchmarks": ["paper", "algebra"],
-    "Inside Prolog": ["programs", "learning", "small", "tabling", "library"],
-    "From Python": ["python"],
+# The README's rows. Each has a suite and those of its cases in which peers finish, or else all.
+HEADLINES: dict[str, tuple[str, tuple[str, ...]]] = {
+    "Whole points-to analyses of Java, unchanged": ("whole", ()),
+    "Kernels of analyses": ("analyses", ("csda", "andersen", "cspa", "galen", "alias-xz")),
+    "Closures of real graphs": ("closure", ("OL.cedge", "TG.cedge", "ego-Facebook")),
+    "The paper's FB15K-237 task": ("freebase", ()),
+    "Mining rules from a knowledge graph": ("score", ()),
+    "`:- bmlp_table`, with many answers": ("enumeration", ()),
+    "`:- bmlp_table`, with small questions or falling back": ("tabling", ()),
 }
-# The README's rows, by suite. Each gives the range over all of the suite's cases.
-HEADLINES = {
-    "analyses": "Program analyses",
-    "closure": "Closures of real graphs, counted",
-    "written": "A closure written to a file",
-    "generation": "Same generation on real graphs",
-    "freebase": "The paper's FB15K-237 task",
-    "reactions": "Trials of a reaction network",
-    "table": "`:- bmlp_table` in place of `:- table`",
-    "cover": "Scoring hypotheses for rule learning",
-    "score": "Mining rules from a knowledge graph",
-}
-MOST_SIDES = 7  # a table with more shows only the best peers
+# The page has a row for each case of these.
+IN_FULL = ("whole", "analyses", "threads")
+
+Panel = tuple[str, list[Comparison]]
 
 
-@dataclass(frozen=True)
-class Topic:
-    title: str
-    suites: list[Suite]
-
-    @property
-    def picture(self) -> str:
-        """Its plot's path, from the page."""
-        return f"benchmarks/{'-'.join(re.findall('[a-z]{4,}', self.title.lower()))}.png"
+def _leads(suite: Suite, case: Case) -> bool:
+    rows = HEADLINES.values()
+    return any(name == suite.name and case.name in (cases or [case.name]) for name, cases in rows)
 
 
-def topics(findings: Findings) -> list[Topic]:
-    left = [suite for suite in findings.suites if findings.measured(suite)]
-    result = []
-    for title, modules in TOPICS.items():
-        result.append(Topic(title, [s for module in modules for s in left if s.module == module]))
-        left = [suite for suite in left if suite.module not in modules]
-    return [topic for topic in (*result, Topic("Other work", left)) if topic.suites]
+def with_patience(suite: Suite) -> Suite:
+    """A headline is a ratio and not a bound, so its peers run to the end."""
+    return replace(suite, cases=[replace(c, to_the_end=_leads(suite, c)) for c in suite.cases])
 
 
 def comparisons(findings: Findings, suite: Suite, metric: Metric) -> list[Comparison]:
@@ -61,103 +43,75 @@ def comparisons(findings: Findings, suite: Suite, metric: Metric) -> list[Compar
     return [found for case, outcome in measured for found in compare(case, outcome, metric)]
 
 
-Panel = tuple[str, list[Comparison]]
-
-
-def panels(findings: Findings, topic: Topic) -> list[Panel]:
-    """What a topic's plot shows: each suite that has peers, by the time in its first table."""
-    return [
-        (f"{suite.title}: {metric.value}", found)
-        for suite in topic.suites
-        if (metric := suite.metrics[0]) in TIMES and (found := comparisons(findings, suite, metric))
-    ]
-
-
 def headline_panels(findings: Findings) -> list[Panel]:
     suites = {suite.name: suite for suite in findings.suites}
-    return [
-        (work, found)
-        for name, work in HEADLINES.items()
+    panels = [
+        (work, [one for one in found if one.case in (cases or [one.case])])
+        for work, (name, cases) in HEADLINES.items()
         if name in suites and (found := comparisons(findings, suites[name], Metric.PROCESS))
     ]
+    return [panel for panel in panels if panel[1]]
 
 
 def page(findings: Findings) -> str:
     conditions = _merged(outcome.machine for _, outcome in findings.everything())
+    suites = {suite.name: suite for suite in findings.suites if findings.measured(suite)}
     return Template(Path("bench/page.md").read_text("utf-8")).substitute(
-        topics="\n\n".join(_topic(findings, topic) for topic in topics(findings)),
-        losses=_losses(findings),
-        machine=display.table(["", ""], conditions.items()),
+        in_full="\n\n".join(_in_full(findings, suites[name]) for name in IN_FULL if name in suites),
+        summary=_summary(findings),
+        machine=". ".join(f"{key}: {value}" for key, value in conditions.items()) + ".",
     )
 
 
-def _topic(findings: Findings, topic: Topic) -> str:
-    parts = [f"## {topic.title}"]
-    if panels(findings, topic):
-        parts.append(f"![{topic.title}: the times of bmlp and its best peers]({topic.picture})")
-    for suite in topic.suites:
-        parts += [f"### {suite.title}", f"{suite.description} (`--suite {suite.name}`)"]
-        measured = findings.measured(suite)
-        parts += [_table(measured, metric) for metric in suite.metrics[: suite.tables]]
-        parts += [
-            f"**The counts differ on {case.name}:** {difference}."
-            for case, outcome in measured
-            if (difference := outcome.disagreement(case))
-        ]
-    return "\n\n".join(parts)
+def _in_full(findings: Findings, suite: Suite) -> str:
+    rows = [_row(case, outcome) for case, outcome in findings.measured(suite)]
+    header = list(dict.fromkeys(column for row in rows for column in row))
+    cells = [[row.get(column, "") for column in header] for row in rows]
+    table = display.table(header, cells, numeric=True)
+    return f"## {suite.title}\n\n{suite.description} (`--suite {suite.name}`)\n\n{table}"
 
 
-def _table(measured: list[tuple[Case, Outcome]], metric: Metric) -> str:
-    ran = (name for _, outcome in measured for name, found in outcome.sides.items() if found.runs)
-    names = list(dict.fromkeys(ran))
-    compared = [
-        {found.kind: found for found in compare(case, outcome, metric) if metric in TIMES}
-        for case, outcome in measured
-    ]
-    kinds = [kind for kind in Kind if any(kind in row for row in compared)]
-    crowded = bool(kinds) and len(names) > MOST_SIDES
-    if crowded:
-        peers = {side.name for case, _ in measured for side in case.sides if side.role.is_peer}
-        names = [name for name in names if name not in peers]
-
-    def cell(found: Measurement | None) -> str:
-        return display.measurement(found, metric) if found else ""
-
-    def against(found: Comparison) -> str:
+def _row(case: Case, outcome: Outcome) -> dict[str, str]:
+    """The times of bmlp's sides, and of the best peer of each kind."""
+    row = {"Whole process": case.name}
+    for name in (side.name for side in case.sides if not side.role.is_peer):
+        row[name] = display.measurement(outcome.sides[name], Metric.PROCESS)
+    for found in compare(case, outcome, Metric.PROCESS):
+        time, memory = (
+            display.measurement(found.theirs, m) for m in (Metric.PROCESS, Metric.MEMORY)
+        )
         who = f"{found.peer}: " if found.theirs.finished else ""
-        return _ratio(found) + (f" ({who}{cell(found.theirs)})" if crowded else "")
-
-    rows = [
-        [
-            case.name,
-            *(cell(outcome.sides.get(name)) for name in names),
-            *(against(best[kind]) if kind in best else "" for kind in kinds),
-        ]
-        for (case, outcome), best in zip(measured, compared, strict=True)
-    ]
-    header = [metric.value.capitalize(), *names, *(f"Against the {kind.value}" for kind in kinds)]
-    return display.table(header, rows, numeric=True)
+        row[f"Against the {found.kind.value}"] = f"{_ratio(found)} ({who}{time})"
+        if found.kind is Kind.ENGINE:
+            ours = display.measurement(found.ours, Metric.MEMORY)
+            row["Memory: bmlp's, and that engine's"] = f"{ours}, {memory}"
+    if outcome.disagreement(case):
+        row["Whole process"] += " (**the counts differ**)"
+    return row
 
 
 def _ratio(found: Comparison) -> str:
     return f"{'' if found.theirs.finished else '≥ '}{display.number(found.ratio, 2)}x"
 
 
-def _losses(findings: Findings) -> str:
+def _summary(findings: Findings) -> str:
+    """A row for each other suite that has peers, with the worst case that it loses by any time."""
     rows = []
-    for suite in (suite for topic in topics(findings) for suite in topic.suites):
-        for metric in TIMES:
-            found = comparisons(findings, suite, metric)
-            if lost := [one for one in found if one.ratio < 1 and one.theirs.finished]:
-                worst = min(lost, key=lambda one: one.ratio)
-                share = f"{len({one.case for one in lost})} of {len(findings.measured(suite))}"
-                ours, theirs = (display.measurement(m, metric) for m in (worst.ours, worst.theirs))
-                rows.append(
-                    [suite.title, metric.value, share, worst.case, ours, f"{worst.peer}: {theirs}"]
-                )
-    if not rows:
-        return "No peer was faster in the cases that were run."
-    return display.table(["Work", "By", "Cases lost", "The worst", "bmlp", "Peer"], rows)
+    for suite in findings.suites:
+        by_metric = [comparisons(findings, suite, m) for m in suite.metrics if m in TIMES]
+        if suite.name in IN_FULL or not by_metric or not by_metric[0]:
+            continue
+        title = f"{suite.title} (`{suite.name}`)"
+        lost = [
+            one for found in by_metric for one in found if one.ratio < 1 and one.theirs.finished
+        ]
+        worst = min(lost, key=lambda one: one.ratio, default=None)
+        loss = ""
+        if worst:
+            loss = f"{len({one.case for one in lost})}; {_ratio(worst)} on {worst.case}"
+            loss += f", by {worst.metric.value}" * (worst.metric is not by_metric[0][0].metric)
+        rows.append([*_ranges(title, by_metric[0]), by_metric[0][0].metric.value, loss])
+    return display.table([*_HEADER, "By", "Cases lost; the worst"], rows)
 
 
 def _merged(records: Iterable[Mapping[str, str]]) -> dict[str, str]:
@@ -169,24 +123,23 @@ def _merged(records: Iterable[Mapping[str, str]]) -> dict[str, str]:
     return {key: "; ".join(seen) for key, seen in values.items()}
 
 
+_HEADER = ["Work", "Cases", "bmlp", *(f"Against the {kind.value}" for kind in Kind)]
+
+
 def headlines(findings: Findings) -> str:
-    rows = [_headline(work, found) for work, found in headline_panels(findings)]
+    rows = [_ranges(work, found) for work, found in headline_panels(findings)]
     if not rows:
         return ""
     processor = _merged(outcome.machine for _, outcome in findings.everything()).get("Processor")
-    header = ["Work", "Cases", "bmlp", *(f"Against the {kind.value}" for kind in Kind)]
     return (
-        f"{display.table(header, rows)}\n\n"
-        "![Whole-process times of bmlp and its best peers](docs/benchmarks.png)\n\n"
+        f"{display.table(_HEADER, rows)}\n\n"
         f"Whole-process times, by `make bench` on {processor}. A ratio is the peer's time over "
-        "bmlp's, from the worst case in which such a peer ran to the best, and `≥` marks a peer "
-        "that was stopped. Answers are counted unless a row says otherwise, and bmlp holds them as "
-        "a compressed matrix where engines hold tuples. [docs/benchmarks.md](docs/benchmarks.md) "
-        "has the method, every case, and where bmlp loses."
+        "bmlp's, from the worst case to the best, so below 1x bmlp loses. "
+        "[Benchmarks](docs/benchmarks.md) has the method, the larger cases and every loss."
     )
 
 
-def _headline(work: str, found: list[Comparison]) -> list[str]:
+def _ranges(work: str, found: list[Comparison]) -> list[str]:
     by_time = sorted(found, key=lambda one: one.ours.median(one.metric))
     times = _range(by_time, lambda one: display.measurement(one.ours, one.metric))
     row = [work, str(len({one.case for one in found})), times]

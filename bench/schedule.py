@@ -101,9 +101,10 @@ class Scheduler:
         if times := self._finished_times(case, so_far, rivals):
             # The page names the best peer of each kind, so one of its own kind sets the pace.
             alike = [time for name, time in times.items() if kind_of(name) is kind_of(side.name)]
-            best = min(alike or times.values())
-            allowances += [s.outrun * best, max(s.grace, best)]
-        if case.decisive:
+            if alike or not case.to_the_end:
+                best = min(alike or times.values())
+                allowances += [s.outrun * best, max(s.grace, best)]
+        if case.decisive and not case.to_the_end:
             ours = self._finished_times(case, so_far, [case.sides[0].name]).values()
             decided = min(case.decisive * max(ours, default=0), max(s.patience, case.timeout))
             # The grace is for getting one peer's real figure, and the first is the likeliest.
@@ -123,7 +124,7 @@ class Scheduler:
 
     def _repeat_budgets(self, case: Case, outcome: Outcome) -> dict[str, float]:
         peers = self._finished_times(case, outcome, _peers(case))
-        by_role = {Role.OURS: 2.0, Role.ESSENTIAL: 1.0, Role.VARIANT: 0.5}
+        by_role = {Role.OURS: 2.0, Role.ESSENTIAL: 1.0}
         shares = {side.name: by_role.get(side.role, 1 / 3) for side in case.sides}
         if peers:
             shares[min(peers, key=peers.__getitem__)] = 1

@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from bench import display, engines, sides, targets, trial
@@ -32,10 +33,10 @@ def run(
     flags = ["-M", " ".join(macros)] if macros else []
     if threads:
         everyone = sides.by_threads(
-            lambda name, count: _ours(name, program, facts, *flags, f"--threads={count}")
+            lambda name, count: ours(name, program, facts, *flags, f"--threads={count}")
         )
     else:
-        everyone = [_ours(sides.BMLP, program, facts, *flags), *_souffle(program, facts, flags)]
+        everyone = [ours(sides.BMLP, program, facts, *flags), *souffle_sides(program, facts, flags)]
     found = trial.measure(
         Case(program.stem, everyone, targets.BY_THREADS if threads else ()), settings
     )
@@ -56,21 +57,23 @@ def run(
 
 
 def _side(name: str, command: Sequence[str], facts: Path, missing: str, *needs: Artifact) -> Side:
-    (folder := SCRATCH / name).mkdir(parents=True)
+    folder = SCRATCH / name
     # The harness sees the process end when its pipe closes, so descriptor 3 keeps that open.
-    saving = ["sh", "-c", 'exec "$@" 3>&1 >"$0"', str(folder / PRINTED)]
+    saving = ["sh", "-c", f'mkdir -p "$0"; exec "$@" 3>&1 >"$0/{PRINTED}"', str(folder)]
     command = [*saving, *command, "-F", str(facts), "-D", str(folder)]
-    return Side(name, Role.ESSENTIAL, command, needs, Output(folder / PRINTED), missing=missing)
+    return Side(
+        name, Role.ESSENTIAL, command, needs, Output(folder, is_folder=True), missing=missing
+    )
 
 
-def _ours(name: str, program: Path, facts: Path, *flags: str) -> Side:
-    ours = sides.command(name, "query", str(program), *flags)
-    return _side(name, ours.command, facts, ours.missing)
+def ours(name: str, program: Path, facts: Path, *flags: str) -> Side:
+    side = sides.command(name, "query", str(program), *flags)
+    return replace(_side(name, side.command, facts, side.missing), role=Role.OURS)
 
 
-def _souffle(program: Path, facts: Path, macros: list[str]) -> list[Side]:
+def souffle_sides(program: Path, facts: Path, macros: list[str], missing: str = "") -> list[Side]:
     souffle, jobs = ["souffle", "--no-warn", *macros, str(program)], f"--jobs={os.cpu_count()}"
-    missing = engines.lacking("souffle")
+    missing = missing or engines.lacking("souffle")
     executable = [] if missing else [_compiled(program.stem, souffle)]
     return [
         _side(COMPILED, [*map(str, executable), jobs], facts, missing, *executable),

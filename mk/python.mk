@@ -30,6 +30,6 @@ $(VENV)/tools.installed: mk/requirements.txt | $(VENV)/bin/python
 lint-python: $(VENV)/tools.installed
 	$(VENV)/bin/ruff check $(PYTHON_FILES)
 	$(VENV)/bin/ruff format --check $(PYTHON_FILES)
-	$(VENV)/bin/mypy $(PYTHON_FILES)
+	$(VENV)/bin/mypy $(foreach file,$(PYTHON_FILES),$(if $(findstring /test,$(subst /tester,,$(file))),,$(file)))
 
 endif

@@ -1,4 +1,4 @@
-% bmlp in a learner's loop. It loads whichever release is on the library path.
+% bmlp in a learner's loop.
 
 :- use_module(library(bmlp)).
 :- include(workloads).

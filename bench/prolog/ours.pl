@@ -90,12 +90,6 @@ rules(Task, Source) :-
     bmlp_program([Rules, Source], Program),
     measure(bmlp_count(Program, Goal, Count), Count).
 
-% The sum is the closure's size, and needs every node's count.
-descendants(Source) :-
-    maplist(rules_file, [closure, descendants], Rules),
-    bmlp_program([Source|Rules], Program),
-    measure(bmlp_query(Program, total(Count)), Count).
-
 %!  insertions(+Folder, +How) is det.
 %
 %   Puts the held-out edges back one at a time, and counts the closure after each.

@@ -8,14 +8,13 @@ at its parent's. Packages that its sides need go in `NAME.requirements.txt` besi
 
 import importlib
 import pkgutil
-from dataclasses import replace
 
 from bench.model import Suite
 
 
 def _built(listed_as: str, *arguments: object) -> list[Suite]:
     return [
-        replace(build(*arguments), module=name)
+        build(*arguments)
         for name in sorted(found.name for found in pkgutil.iter_modules(__path__))
         for build in getattr(importlib.import_module(f"{__name__}.{name}"), listed_as, [])
     ]

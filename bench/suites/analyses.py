@@ -1,10 +1,10 @@
 """Program analyses and reasoners: their rules as published, on real inputs."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
-from bench import engines, inputs, released, sides, targets
-from bench.datalog import spellings, syntax
+from bench import engines, inputs, sides, targets
+from bench.datalog import syntax
 from bench.datalog.joins import Order, Query
 from bench.engines import ASCENT, NEMO, PARALLEL_ASCENT, SOUFFLE
 from bench.model import MARGIN, MB, Artifact, Case, Check, Metric, Role, Side, Suite, Target
@@ -15,12 +15,10 @@ SLOW = Target(
 )
 JOINS = Target("cspa and galen", "6x the best engine", 6, metric=Metric.PROCESS)
 QUICK = Target("The quicker analyses", "no slower than the best engine", 1, metric=Metric.PROCESS)
-RELEASED = Target("alias and flow", f"20x {released.NAME}", 20, metric=Metric.PROCESS)
 BY_HAND = Target("polonius", "3x the bit-set script", 3, metric=Metric.PROCESS)
 MEMORY = Target(
     "Peak memory on the analyses", "no more than Soufflé's, or 100 MB", 1, metric=Metric.MEMORY
 )
-SPREAD = Target("The slowest spelling against the fastest", "under 2x", 2, True, Metric.PROCESS)
 
 WHOLE_PROCESS = (Metric.PROCESS, Metric.MEMORY)
 ENGINES = dict.fromkeys((SOUFFLE, ASCENT, PARALLEL_ASCENT), Role.CONTENDER) | {NEMO: Role.ORDINARY}
@@ -52,9 +50,6 @@ class Program:
     def ours(self, name: str, folder: Artifact, *flags: str) -> Side:
         return sides.counting(name, inputs.program(self.name), folder, self.goal, *flags)
 
-    def respelt(self, rules: syntax.Rules) -> Artifact:
-        return engines.text_file(self.name, ".pl", syntax.text(rules))
-
 
 ALIAS, FLOW = Program("alias", "alias"), Program("flow", "flow")
 # A role has too many restrictions to join on it before the filler.
@@ -69,8 +64,6 @@ class Analysis:
     program: Program
     answers: int
     target: Target = SLOW
-    release_finishes: bool = False
-    large: bool = False
 
     @property
     def folder(self) -> Artifact:
@@ -91,11 +84,11 @@ ANALYSES = [
     Analysis("galen", GALEN, 1_091_144, JOINS),
     Analysis("crdt", Program("crdt", "visible"), 104_851),
     Analysis("polonius", POLONIUS, 291_826_811),
-    Analysis("alias-xz", ALIAS, 5_734_604, release_finishes=True),
-    Analysis("alias-leela", ALIAS, 26_741_952, release_finishes=True, large=True),
-    Analysis("alias-x264", ALIAS, 82_902_989, large=True),
-    Analysis("flow-xz", FLOW, 3_720_762, release_finishes=True),
-    Analysis("flow-psql", FLOW, 36_211_393, release_finishes=True, large=True),
+    Analysis("alias-xz", ALIAS, 5_734_604),
+    Analysis("alias-leela", ALIAS, 26_741_952),
+    Analysis("alias-x264", ALIAS, 82_902_989),
+    Analysis("flow-xz", FLOW, 3_720_762),
+    Analysis("flow-psql", FLOW, 36_211_393),
 ]
 SLOWEST = ("cspa", "galen", "crdt", "alias-x264", "flow-psql")
 
@@ -104,11 +97,10 @@ def analyses(quick: bool) -> Suite:
     description = (
         "`bmlp query --count` on the rules as they are usually written: null dataflow (csda), "
         "pointer and alias analyses (andersen, cspa, alias), value flow (flow), classifying the "
-        "GALEN ontology (galen), an editing trace (crdt) and Rust's borrow checker (polonius). "
-        f"{released.NAME} derives no predicate of three arguments, so it has that helper inlined."
+        "GALEN ontology (galen), an editing trace (crdt) and Rust's borrow checker (polonius)."
     )
     cases = [_analysis_case(analysis) for analysis in (ANALYSES[:2] if quick else ANALYSES)]
-    return Suite("analyses", "Analyses and reasoners", description, cases, WHOLE_PROCESS, tables=2)
+    return Suite("analyses", "Analyses and reasoners", description, cases, WHOLE_PROCESS)
 
 
 def _analysis_case(analysis: Analysis) -> Case:
@@ -122,11 +114,6 @@ def _analysis_case(analysis: Analysis) -> Case:
     if program is POLONIUS:
         everyone.append(sides.python(SCRIPT, "bitsets", "uninitialised", folder, Role.ESSENTIAL))
         checks.append(Check(BY_HAND, [SCRIPT], BMLP))
-    if analysis.release_finishes:
-        rules = program.respelt(spellings.inlined(query.rules, query.goal, least_arity=3))
-        arguments = ["query", str(rules), "-F", str(folder), "-g", program.goal, "-c"]
-        everyone.append(released.command(*arguments, needs=[rules, folder]))
-        checks.append(Check(RELEASED, [released.NAME], BMLP))
     return Case(
         analysis.name,
         everyone,
@@ -161,30 +148,4 @@ def network(quick: bool) -> tuple[int, int, Artifact]:
     return steps, trials, inputs.graph("network", steps, trials)
 
 
-def respellings(quick: bool) -> Suite:
-    real = [analysis for analysis in (ANALYSES[:2] if quick else ANALYSES) if not analysis.large]
-    cases = [_spellings_case(a.name, a.program, a.folder, a.missing) for a in real]
-    for program, folder in ((EQUIVALENCE, chain(quick)[-1]), (REACTIONS, network(quick)[-1])):
-        cases.append(_spellings_case(program.name, program, folder, program.missing))
-    description = (
-        "Each program is rewritten by `bench/datalog/spellings.py`: arguments reversed, rules and "
-        "literals reversed, joins named as helpers, helpers inlined, and recursive rules added "
-        "that derive nothing. A blank cell means that the rewriting changes nothing."
-    )
-    return Suite(
-        "spellings", "Other spellings of the same rules", description, cases, WHOLE_PROCESS
-    )
-
-
-def _spellings_case(name: str, program: Program, folder: Artifact, missing: str) -> Case:
-    everyone = [program.ours("as given", folder)]
-    given = program.query.needed
-    for spelling, rewrite in spellings.SPELLINGS.items():
-        if (rules := rewrite(given, program.counted)) != given:
-            side = sides.counting(spelling, program.respelt(rules), folder, program.goal)
-            everyone.append(replace(side, role=Role.VARIANT))
-    check = Check(SPREAD, ["as given", *spellings.SPELLINGS], spread=True)
-    return Case(name, everyone, [check], decisive=2 * SPREAD.limit, missing=missing)
-
-
-SUITES = [analyses, threads, respellings]
+SUITES = [analyses, threads]

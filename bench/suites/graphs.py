@@ -58,7 +58,7 @@ def closure(quick: bool) -> Suite:
         "tabling and clingo, and the special-purpose code is NetworKit, SciPy and GraphBLAS."
     )
     cases = [_closure_case(graph) for graph in (GRAPHS[:2] if quick else GRAPHS)]
-    return Suite("closure", "Closures of real graphs", description, cases, tables=2)
+    return Suite("closure", "Closures of real graphs", description, cases)
 
 
 def _closure_case(graph: Graph) -> Case:

@@ -2,16 +2,14 @@
 
 import os
 import sys
-from dataclasses import replace
 from pathlib import Path
 
-from bench import inputs, released, sides
+from bench import inputs, sides
 from bench.model import MARGIN, Artifact, Case, Check, Metric, Role, Side, Suite, Target
 from bench.sides import BMLP, SCIPY, TABLING
 
 CHAINS = Target("`bmlp_cover` of every two-literal chain", "10x plain Prolog", 10)
 RECURSIVE = Target("`bmlp_cover` of recursive hypotheses", "100x tabling", 100)
-NO_SLOWER = Target("`bmlp_cover` of chains, trees and recursions", f"1x {released.NAME}", 1)
 SCORE = Target("`bmlp_score` of 484 chain bodies under 11 heads", "30x indexed Prolog", 30)
 TESTING = Target("Popper's examples: time in testing", "within 1.1x of Popper's own", 1.1, True)
 
@@ -33,20 +31,9 @@ def _task(name: str, file: str, head: str, examples: int) -> Artifact:
     return inputs.generated(f"{name}-{examples}", "learning_task", source, head, examples)
 
 
-def _ours(goal: str, task: Artifact, tree: str = ".") -> Side:
+def _ours(goal: str, task: Artifact) -> Side:
     swipl, *arguments = sides.prolog_command("learning", goal)
-    return Side(BMLP, Role.OURS, [swipl, "-p", f"library={tree}/prolog", *arguments], [task])
-
-
-def _both_releases(goal: str, task: Artifact) -> list[Side]:
-    first = replace(
-        _ours(goal, task, str(released.TREE)),
-        name=released.NAME,
-        role=Role.ESSENTIAL,
-        needs=[released.TREE, task],
-        missing=released.missing(),
-    )
-    return [_ours(goal, task), first]
+    return Side(BMLP, Role.OURS, [swipl, "-p", "library=prolog", *arguments], [task])
 
 
 def cover(quick: bool) -> Suite:
@@ -82,10 +69,10 @@ def cover(quick: bool) -> Suite:
 def _cover(name: str, missing: str, task: Artifact, space: str) -> Case:
     goal, recursive = f"cover('{task}', {space})", space.startswith("recursive")
     peer = sides.plain_prolog(TABLING if recursive else PLAIN, goal, task)
-    checks = [Check(NO_SLOWER, [released.NAME], BMLP)]
+    checks = []
     if recursive or space == "chains":
         checks.append(Check(RECURSIVE if recursive else CHAINS, [peer.name], BMLP))
-    return Case(name, [*_both_releases(goal, task), peer], checks, missing=missing)
+    return Case(name, [_ours(goal, task), peer], checks, missing=missing)
 
 
 def _tangled_cover(task: Artifact) -> Case:
@@ -95,14 +82,13 @@ def _tangled_cover(task: Artifact) -> Case:
     return Case(
         "wn18rr, recursive over one large component",
         [
-            *_both_releases(goal, task),
+            _ours(goal, task),
             sides.plain_prolog(TABLING, goal, task, role=Role.CONTENDER),
             sides.plain_prolog(GROUND_TABLING, ground, task, role=Role.CONTENDER),
             Side(SCIPY, Role.ESSENTIAL, witness, [task]),
         ],
         [
             Check(RECURSIVE, [TABLING, GROUND_TABLING], BMLP),
-            Check(NO_SLOWER, [released.NAME], BMLP),
         ],
         decisive=MARGIN * RECURSIVE.limit,
         missing=inputs.lacking(WORDNET),
@@ -134,7 +120,7 @@ def popper(quick: bool) -> Suite:
         "`POPPER_EXAMPLES` the folder of its examples."
     )
     metrics = [Metric.EVALUATION, Metric.PROCESS]
-    return Suite("popper", "Popper's tester", description, cases, metrics, tables=2)
+    return Suite("popper", "Popper's tester", description, cases, metrics)
 
 
 def _popper(task: str, most: int) -> Case:

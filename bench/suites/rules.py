@@ -1,4 +1,4 @@
-"""Recursion that is no plain closure, aggregates, and "for all"."""
+"""Recursion that is no plain closure, and "for all"."""
 
 from pathlib import Path
 
@@ -6,7 +6,7 @@ from bench import inputs, sides
 from bench.model import MARGIN, Case, Check, Metric, Role, Suite, Target
 from bench.sides import BMLP, CLINGO, GRAPHBLAS, PEERS, SCRIPT, SOUFFLE, TABLING
 from bench.suites.analyses import EQUIVALENCE, REACTIONS, WHOLE_PROCESS, chain, network
-from bench.suites.graphs import BY_NAME, GRAPHS, Graph
+from bench.suites.graphs import GRAPHS, Graph
 
 DENSE_GENERATION = Target("Same generation, dense results", "30x the best peer", 30)
 OTHER_GENERATION = Target("Same generation, road networks and meshes", "10x the best peer", 10)
@@ -16,9 +16,6 @@ GROWING = Target(
     10,
     True,
     Metric.PROCESS,
-)
-DESCENDANTS = Target(
-    "Every node's descendants, by `aggregate_all`", "within 2x of the closure", 2, True
 )
 TRIALS = Target(
     "Trials of a reaction network", "faster than the bit-set script", 1, metric=Metric.PROCESS
@@ -72,21 +69,6 @@ def equivalence(quick: bool) -> Suite:
     return Suite("equivalence", "A growing equivalence", description, [case], WHOLE_PROCESS)
 
 
-def descendants(quick: bool) -> Suite:
-    graph = BY_NAME["OL.cedge" if quick else "fe_body"]
-    folder = inputs.real_graph(graph.name)
-    alone = sides.as_rules("closure", folder, "closure alone")
-    case = Case(
-        graph.name,
-        [sides.ours(BMLP, f"descendants('{folder}')", folder), alone],
-        [Check(DESCENDANTS, [BMLP], alone.name)],
-        graph.closure,
-        missing=graph.missing,
-    )
-    description = "`aggregate_all` counts the descendants of each node, and then sums the counts."
-    return Suite("descendants", "Counting descendants", description, [case])
-
-
 def reactions(quick: bool) -> Suite:
     steps, trials, folder = network(quick)
     script = sides.python(SCRIPT, "bitsets", "growth", folder, Role.ESSENTIAL)
@@ -103,4 +85,4 @@ def reactions(quick: bool) -> Suite:
     return Suite("reactions", "A reaction network", description, [case], WHOLE_PROCESS)
 
 
-SUITES = [generation, equivalence, descendants, reactions]
+SUITES = [generation, equivalence, reactions]

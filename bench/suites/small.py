@@ -60,7 +60,7 @@ def window(quick: bool) -> Suite:
         f"is counted. The mean of {timed:,} updates on one thread, after few and after many."
     )
     metrics = [Metric.EVALUATION, Metric.MEMORY]
-    return Suite("window", "A sliding window", description, [case], metrics, tables=2)
+    return Suite("window", "A sliding window", description, [case], metrics)
 
 
 SUITES = [small, window]

@@ -99,7 +99,7 @@ def safety(quick: bool) -> Suite:
         "MulVAL run from the checkouts that `BMLP_PHAROS` and `BMLP_MULVAL` name."
     )
     metrics = (Metric.PROCESS, Metric.MEMORY)
-    return Suite("tabling", "What `bmlp_table` can cost", description, cases, metrics, tables=2)
+    return Suite("tabling", "What `bmlp_table` can cost", description, cases, metrics)
 
 
 def gains(quick: bool) -> Suite:

@@ -7,7 +7,7 @@ import pytest
 from clingo import Control
 
 from bench import engines, process
-from bench.datalog import dialects, spellings, syntax
+from bench.datalog import dialects, syntax
 from bench.datalog.joins import Query
 from bench.model import Artifact, Role
 
@@ -50,20 +50,6 @@ def test_rules_read_back_as_they_are_written() -> None:
 def test_what_is_not_understood_is_refused(text: str) -> None:
     with pytest.raises(ValueError, match="expected"):
         syntax.parse(text)
-
-
-@pytest.mark.parametrize("name", spellings.SPELLINGS)
-def test_a_spelling_differs_and_has_the_same_answers(name: str) -> None:
-    respelt = spellings.SPELLINGS[name](RULES, "walk")
-    assert respelt != RULES
-    for seed in range(10):
-        step = -1 if "swapped" in name else 1
-        assert {pair[::step] for pair in walks(respelt, seed)} == walks(RULES, seed)
-
-
-def test_only_the_wide_helper_is_inlined_for_the_first_release() -> None:
-    derived = {rule.head.name for rule in spellings.inlined(RULES, "walk", least_arity=3)}
-    assert derived == {"stop", "hub", "walk", "unused"}
 
 
 def test_each_version_of_a_rule_starts_from_its_new_facts() -> None:

@@ -129,26 +129,6 @@ def test_verdicts(
     assert (display.figure(figure), figure.verdict) == (text, verdict)
 
 
-@pytest.mark.parametrize(
-    ("slowest", "text", "verdict"),
-    [
-        (took(3), "1.50x", judge.MET),
-        (took(5), "2.50x", judge.MISSED),
-        (took(8, process.STOPPED), "≥ 4.00x", judge.MISSED),
-        (took(3, process.STOPPED), "≥ 1.50x", judge.UNDECIDED),
-        (took(3, process.FAILED), "b failed", judge.MISSED),
-    ],
-)
-def test_a_spread_is_the_slowest_over_the_fastest(
-    slowest: Measurement, text: str, verdict: str
-) -> None:
-    sides = [shell("", "us", Role.OURS), shell("", "a", Role.VARIANT), shell("", "b", Role.VARIANT)]
-    check = Check(Target("work", "under 2x", 2, True), ["us", "a", "b", "absent"], spread=True)
-    outcome = Outcome({"us": took(2.5), "a": took(2), "b": slowest})
-    figure = judge.judge(Case("case", sides), check, outcome)
-    assert (display.figure(figure), figure.verdict) == (text, verdict)
-
-
 def test_a_floor_lifts_the_peers_figure() -> None:
     case = Case("case", [shell("", "us", Role.OURS), shell("", "peer")])
     outcome = Outcome({"us": took(2), "peer": took(1)})

@@ -4,8 +4,6 @@ import json
 import math
 from pathlib import Path
 
-import pytest
-
 from bench import plot, report, results, suites, verdicts
 from bench.findings import Findings
 from bench.model import Case, Metric, Role, Side, Suite
@@ -15,22 +13,23 @@ from bench.tests.test_harness import took
 
 
 def made_up() -> Findings:
-    peers = [Side(name, Role.CONTENDER, []) for name in ("Soufflé", "Nemo", "SciPy", "bmlp 0.1.0")]
+    peers = [Side(name, Role.CONTENDER, []) for name in ("Soufflé", "Nemo", "SciPy")]
     sides = [Side("bmlp", Role.OURS, []), *peers]
     cases = [Case(name, sides) for name in ("small", "large", "not run")]
     times = {
-        "small": [took(2), took(8), took(6), took(1), took(0.5)],
-        "large": [took(4), took(50, STOPPED), took(60, STOPPED), took(12), took(1)],
+        "small": [took(2), took(8), took(6), took(1)],
+        "large": [took(4), took(50, STOPPED), took(60, STOPPED), took(12)],
     }
     outcomes = {
         case: Outcome({side.name: found for side, found in zip(sides, row, strict=True)})
         for case, row in times.items()
     }
     both = [
-        Suite("closure", "Measured", "", cases, [Metric.PROCESS], module="graphs"),
-        Suite("analyses", "Absent", "", cases, [Metric.PROCESS], module="analyses"),
+        Suite("freebase", "Measured", "", cases, [Metric.PROCESS]),
+        Suite("analyses", "In full", "", cases, [Metric.PROCESS]),
+        Suite("closure", "Absent", "", cases, [Metric.PROCESS]),
     ]
-    return Findings(both, {"closure": outcomes, "dropped": outcomes})
+    return Findings(both, {"freebase": outcomes, "analyses": outcomes, "dropped": outcomes})
 
 
 def test_results_are_kept_as_json_and_give_medians(tmp_path: Path) -> None:
@@ -51,20 +50,16 @@ def test_results_are_kept_as_json_and_give_medians(tmp_path: Path) -> None:
 def test_the_page_leaves_out_what_has_not_run() -> None:
     findings = made_up()
     page = report.page(findings)
-    assert "### Measured" in page
-    assert not any(text in page for text in ("Absent", "not run", "## Program analyses"))
-    assert list(findings.current()) == ["closure"]
+    assert "| Measured (`freebase`) |" in page
+    assert not any(text in page for text in ("Absent", "not run"))
+    assert list(findings.current()) == ["freebase", "analyses"]
 
 
 def test_the_page_reports_kinds_of_peer_apart_and_says_where_we_lose() -> None:
     page = report.page(made_up())
-    assert "| large | 4.00 s | ≥ 50.0 s | ≥ 60.0 s | 12.0 s | 1.00 s | ≥ 12x | 3.0x |" in page
-    assert "| Measured | whole-process time | 1 of 2 | small | 2.00 s | SciPy: 1.00 s |" in page
-
-
-def test_a_crowded_table_shows_only_the_best_peers(monkeypatch: pytest.MonkeyPatch) -> None:
-    monkeypatch.setattr(report, "MOST_SIDES", 3)
-    assert "| large | 4.00 s | ≥ 12x (≥ 50.0 s) | 3.0x (SciPy: 12.0 s) |" in report.page(made_up())
+    assert "| large | 4.00 s | ≥ 12x (≥ 50.0 s) |" in page
+    assert "| 3.0x (SciPy: 12.0 s) |" in page
+    assert "| whole-process time | 1; 0.50x on small |" in page
 
 
 def test_a_headline_gives_the_range() -> None:
@@ -89,8 +84,10 @@ def test_every_suite_is_on_the_page_and_every_target_is_judged(tmp_path: Path) -
     }
     findings = Findings(standard, outcomes)
     assert len(outcomes) == len(standard)
-    assert all(f"(`--suite {suite.name}`)" in report.page(findings) for suite in standard)
+    page = report.page(findings)
+    assert all(f"{suite.name}`" in page for suite in standard)
+    assert len(page.splitlines()) < 160
     assert "not measured" not in verdicts.summary(findings)
-    assert [work for work, _ in report.headline_panels(findings)] == [*report.HEADLINES.values()]
+    assert [work for work, _ in report.headline_panels(findings)] == [*report.HEADLINES]
     plot.draw(report.headline_panels(made_up()), tmp_path / "plot.png")
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
