@@ -1,5 +1,5 @@
 name(bmlp).
-version('0.2.0').
+version('0.3.0').
 title('Datalog queries answered with Boolean matrices').
 keywords([datalog, matrix, closure, tabling, ilp]).
 pack_version(2).

@@ -27,7 +27,7 @@ import (
 )
 
 // Version is the version of the library, the pack and the command.
-const Version = "0.2.0"
+const Version = "0.3.0"
 
 // A Host is the Prolog system that makes a call. Errors that its methods
 // return come back from [Library.Call] as they are.

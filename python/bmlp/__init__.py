@@ -30,7 +30,7 @@ from bmlp._relation import Relation
 from bmlp._score import Score
 from bmlp._worker import info
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "BackendError",
