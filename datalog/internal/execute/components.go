@@ -143,9 +143,16 @@ func (c *components) commit() bool {
 		roots = append(roots, c.key(row))
 	}
 	c.roots = append(roots, c.pushing...)
-	g.search(c.roots)
-	g.finish()
-	c.prepare(m, pending)
+	g.reach(c.Team, c.roots)
+	c.begin(len(g.keys))
+	c.Team.Beside(len(g.keys) >= *manyNodes, func(w *set.Worker) {
+		g.condense(&w.Meter, c.roots)
+		g.finish(&w.Meter)
+	}, func(w *set.Worker) { c.place(&w.Meter, pending) })
+	c.results, c.pushes = work.Extend(m, c.results[:0], g.components()), work.Extend(m, c.pushes[:0], g.components())
+	for _, node := range c.roots[len(pending):] {
+		c.pushes[g.componentOf[node]] = true
+	}
 	g.inOrder(c.Team, c.solve)
 	clear(c.results)
 	c.results = work.Recycle(c.results)
@@ -155,11 +162,10 @@ func (c *components) commit() bool {
 	return true
 }
 
-func (c *components) prepare(m *work.Meter, pending []uint32) {
+// place finds the row and the pending row of each node.
+func (c *components) place(m *work.Meter, pending []uint32) {
 	g := &c.graph
-	c.begin(len(g.keys))
 	c.seeds = work.Extend(m, c.seeds[:0], len(g.keys))
-	c.results, c.pushes = work.Extend(m, c.results[:0], g.components()), work.Extend(m, c.pushes[:0], g.components())
 	for node, key := range g.keys {
 		// A node that stands for a row of steps has no row of its own, so any will do.
 		if key == shared {
@@ -172,9 +178,6 @@ func (c *components) prepare(m *work.Meter, pending []uint32) {
 	}
 	for i, row := range pending {
 		c.seeds[c.roots[i]] = row + 1
-	}
-	for _, node := range c.roots[len(pending):] {
-		c.pushes[g.componentOf[node]] = true
 	}
 }
 

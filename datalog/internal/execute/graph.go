@@ -1,6 +1,7 @@
 package execute
 
 import (
+	"slices"
 	"sync/atomic"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/relation"
@@ -23,6 +24,7 @@ type flowGraph struct {
 	steps  *relation.Table
 	tarjan graph.Components
 
+	fetched     []set.Set
 	nodeOf      []uint32 // for each constant, one more than its node, or 0
 	sharedNodes map[set.Set]uint32
 	sharedRows  map[uint32]set.Set
@@ -84,40 +86,81 @@ func (g *flowGraph) number(keys []uint32) {
 	g.keys = known[:n]
 }
 
-// search adds all that some keys reach, and replaces them by their nodes.
-func (g *flowGraph) search(keys []uint32) {
-	first := len(g.keys)
+// reach adds all that some keys reach, and replaces them by their nodes.
+func (g *flowGraph) reach(team *set.Team, keys []uint32) {
 	for g.number(keys); len(g.edgeEnds) < len(g.keys); {
-		g.expand()
+		if team.Size() > 1 && len(g.keys)-len(g.edgeEnds) >= *manyNodes {
+			g.expandAll(team)
+		} else {
+			g.expand()
+		}
 	}
-	m, more := g.meter, len(g.keys)-first
+}
+
+// condense finds the components of the nodes that have been added, from some that reach them all.
+func (g *flowGraph) condense(m *work.Meter, roots []uint32) {
+	more := len(g.keys) - len(g.componentOf)
 	m.Reserve(more * graph.BytesPerNode)
 	g.componentOf, g.memberList = work.Extend(m, g.componentOf, len(g.keys)), work.Grow(m, g.memberList, more)
 	g.memberEnds, g.heights, g.predecessorEnds = work.Grow(m, g.memberEnds, more), work.Grow(m, g.heights, more), work.Grow(m, g.predecessorEnds, more)
 	g.tarjan.Expect(len(g.keys))
-	for _, node := range keys {
+	for _, node := range roots {
 		g.tarjan.Search(node)
 	}
 }
 
 // expand lists the edges of the next few nodes. Taking them together lets their cache misses overlap.
 func (g *flowGraph) expand() {
-	const batch = 64
-	var rows [batch]set.Set
+	var rows [64]set.Set
+	first := len(g.edgeEnds)
+	some := rows[:min(len(rows), len(g.keys)-first)]
+	g.fetch(some, g.keys[first:])
+	g.link(some)
+}
+
+// expandAll is expand for all the nodes so far. The team fetches each part's rows while one of it links the part before.
+func (g *flowGraph) expandAll(team *set.Team) {
+	const part, pieces = 1 << 12, 4
+	g.fetched = work.Extend(g.meter, g.fetched[:0], min(2*part, 2*(len(g.keys)-len(g.edgeEnds))))
+	ready, next := g.fetched[:0], g.fetched[len(g.fetched)/2:]
+	for first, end := len(g.edgeEnds), len(g.keys); first < end || len(ready) > 0; {
+		next = next[:min(len(g.fetched)/2, end-first)]
+		keys := slices.Clone(g.keys[first:][:len(next)])
+		team.Tasks(1+pieces, func(w *set.Worker, task int) {
+			if task == 0 {
+				g.meter = &w.Meter
+				g.link(ready)
+				return
+			}
+			from, to := len(next)*(task-1)/pieces, len(next)*task/pieces
+			g.fetch(next[from:to], keys[from:])
+		})
+		g.meter, first, ready, next = &team.Lead().Meter, first+len(next), next, ready
+	}
+}
+
+func (g *flowGraph) fetch(rows []set.Set, keys []uint32) {
+	for i, key := range keys[:len(rows)] {
+		if key != shared {
+			rows[i] = g.steps.At(key)
+		}
+	}
+}
+
+// link gives the next nodes their rows of steps as edges.
+func (g *flowGraph) link(rows []set.Set) {
 	first, count := len(g.edgeEnds), 0
-	keys := g.keys[first:min(first+batch, len(g.keys))]
+	keys := g.keys[first:][:len(rows)]
 	for i, key := range keys {
 		if key == shared {
 			rows[i] = g.sharedRows[uint32(first+i)]
-		} else {
-			rows[i] = g.steps.At(key)
 		}
 		count += min(rows[i].Len(), *longSteps)
 	}
 	g.meter.Spend(30*len(keys) + 8*count)
 	g.edges, g.edgeEnds = work.Grow(g.meter, g.edges, count), work.Grow(g.meter, g.edgeEnds, len(keys))
 	numbered := len(g.edges)
-	for i, row := range rows[:len(keys)] {
+	for i, row := range rows {
 		switch member, isOne := row.Only(); {
 		case isOne:
 			g.edges = append(g.edges, member)
@@ -133,6 +176,9 @@ func (g *flowGraph) expand() {
 	}
 	g.number(g.edges[numbered:])
 }
+
+// manyNodes is the number from which the team shares the work on a graph.
+var manyNodes = tuning.Threshold(1<<11, 1)
 
 // standIn returns the node that stands for a long row of steps.
 func (g *flowGraph) standIn(row set.Set) uint32 {
@@ -193,10 +239,10 @@ func startsFromCounts(counts []uint32) (sum uint32) {
 }
 
 // finish sorts the edges by their targets.
-func (g *flowGraph) finish() {
-	g.meter.Spend(4 * len(g.edges))
+func (g *flowGraph) finish(m *work.Meter) {
+	m.Spend(4 * len(g.edges))
 	ends := g.predecessorEnds
-	list := work.Extend(g.meter, g.predecessorList[:0], int(startsFromCounts(ends)))
+	list := work.Extend(m, g.predecessorList[:0], int(startsFromCounts(ends)))
 	for node, own := range g.componentOf {
 		for _, other := range g.successorsOf(uint32(node)) {
 			if other != own {

@@ -42,7 +42,8 @@ func (o *ordered) commit() bool {
 	for _, row := range pending {
 		nodes = append(work.Grow(m, nodes, 1), o.Pending.Key(row)[o.RankBy])
 	}
-	o.graph.search(nodes)
+	o.graph.reach(o.Team, nodes)
+	o.graph.condense(m, nodes)
 	for i, row := range pending {
 		o.push(m, o.taskFor(m, row, nodes[i]))
 	}

@@ -50,26 +50,31 @@ func (r *Relation) estimate(team *set.Team, arg int) int {
 		return x.Len()
 	}
 	// Where a sample repeats itself, it has seen most values. Otherwise their number grows with the rows.
-	u, seen, stride := team.Lead().Union(), 0, 1+x.Len()/samples
+	stride := 1 + x.Len()/samples
 	// A pass costs little beside deriving a relation that will not change, unless its rows are long.
 	if r.CanList() && r.count <= max(quickToPass, 4*int64(x.Len())) {
 		stride = 1
 	}
-	for i := 0; i < x.Len(); i += stride {
-		if at >= 0 {
-			u.AddMember(x.Key(i)[at])
-			seen++
-		} else {
-			u.Add(x.rows[i])
-			seen += x.rows[i].Len()
+	var seen atomic.Int64
+	values := team.Unite((x.Len()+stride-1)/stride, func(w *set.Worker, u *set.Union, from, to int) {
+		count := 0
+		for i := from * stride; i < to*stride; i += stride {
+			if at >= 0 {
+				u.AddMember(x.Key(i)[at])
+				count++
+			} else {
+				u.Add(x.rows[i])
+				count += x.rows[i].Len()
+			}
 		}
-	}
-	values := u.Release()
-	novelty := float64(values.Len()) / float64(max(seen, 1))
+		w.Spend(2 * (to - from))
+		seen.Add(int64(count))
+	})
+	novelty := float64(values.Len()) / float64(max(seen.Load(), 1))
 	estimate := float64(values.Len()) * max(1, float64(stride)*novelty*novelty)
 	distinct := max(1, int(min(estimate, float64(r.count), float64(values.Bound()))))
 	// A sample may well miss the one long row of a star.
-	for i := 0; at < 0 && i < x.Len(); i++ {
+	for i := 0; at < 0 && stride > 1 && i < x.Len(); i++ {
 		distinct = max(distinct, x.rows[i].Len())
 	}
 	return distinct

@@ -121,6 +121,16 @@ func (t *Team) Tasks(tasks int, do func(w *Worker, task int)) {
 	t.Shared += time.Since(start)
 }
 
+// Beside does two things, at once if that is worth a thread.
+func (t *Team) Beside(isWorth bool, one, other func(w *Worker)) {
+	if !isWorth {
+		one(t.Lead())
+		other(t.Lead())
+		return
+	}
+	t.Tasks(2, func(w *Worker, task int) { [2]func(*Worker){one, other}[task](w) })
+}
+
 // Unite returns all that do adds to a union, for ranges that cover the items below n.
 func (t *Team) Unite(n int, do func(w *Worker, u *Union, from, to int)) Set {
 	unions := make([]*Union, t.Size())
