@@ -100,6 +100,9 @@ func (g *flowGraph) reach(team *set.Team, keys []uint32) {
 // condense finds the components of the nodes that have been added, from some that reach them all.
 func (g *flowGraph) condense(m *work.Meter, roots []uint32) {
 	more := len(g.keys) - len(g.componentOf)
+	if more == 0 {
+		return
+	}
 	m.Reserve(more * graph.BytesPerNode)
 	g.componentOf, g.memberList = work.Extend(m, g.componentOf, len(g.keys)), work.Grow(m, g.memberList, more)
 	g.memberEnds, g.heights, g.predecessorEnds = work.Grow(m, g.memberEnds, more), work.Grow(m, g.heights, more), work.Grow(m, g.predecessorEnds, more)

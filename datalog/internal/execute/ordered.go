@@ -44,19 +44,31 @@ func (o *ordered) commit() bool {
 	}
 	o.graph.reach(o.Team, nodes)
 	o.graph.condense(m, nodes)
+	var next []uint32
 	for i, row := range pending {
-		o.push(m, o.taskFor(m, row, nodes[i]))
+		// Along a chain the one new row is the next, and need not pass through the heap.
+		if t := o.taskFor(m, row, nodes[i]); len(pending) == 1 && len(o.queue) > 0 && t.before(o.queue[0]) {
+			o.last, next = t, pending
+		} else {
+			o.push(m, t)
+		}
 	}
-	o.batch = nodes
 	if len(o.queue) == 0 {
 		o.Pending.Reset()
 		return false
 	}
-	o.Pending.Shrink(o.Team.Lead(), len(o.queue), func(i int) uint32 { return o.queue[i].row })
-	o.last, o.batch = o.queue[0], o.batch[:0]
+	if o.batch = append(nodes[:0], next...); next == nil {
+		o.last = o.queue[0]
+	}
 	for len(o.queue) > 0 && !o.last.before(o.queue[0]) {
 		o.batch = append(work.Grow(m, o.batch, 1), o.pop().row)
 	}
+	o.Pending.Shrink(o.Team.Lead(), len(o.queue)+len(o.batch), func(i int) uint32 {
+		if i < len(o.queue) {
+			return o.queue[i].row
+		}
+		return o.batch[i-len(o.queue)]
+	})
 	m.Spend(40 * len(o.batch))
 	o.Commit(o.Team, o.batch)
 	return true

@@ -9,25 +9,27 @@ import (
 )
 
 func (m *machine) scan(s *step, rest []step, u *set.Union) bool {
+	n := m.tables[s.Lookup].Len()
+	if !m.shares || n == 1 {
+		return m.scanRows(s, 0, n, rest, u)
+	}
+	m.share(loop{s.Step, n}, u, func(m *machine, from, to int, u *set.Union) { m.scanRows(s, from, to, rest, u) })
+	return false
+}
+
+func (m *machine) scanRows(s *step, from, to int, rest []step, u *set.Union) bool {
 	table := m.tables[s.Lookup]
-	over := func(m *machine, from, to int, u *set.Union) bool {
-		for i := from; i < to && !m.isCut(s); i++ {
-			if m.rows[s.Lookup] = table.Row(i); m.rows[s.Lookup].Empty() {
-				continue
-			}
-			for k, constant := range table.Key(i) {
-				m.registers[s.key[k]] = constant
-			}
-			if m.w.Spend(workPerBinding); m.run(rest, u) {
-				return true
-			}
+	for i := from; i < to && !m.isCut(s); i++ {
+		if m.rows[s.Lookup] = table.Row(i); m.rows[s.Lookup].Empty() {
+			continue
 		}
-		return false
+		for k, constant := range table.Key(i) {
+			m.registers[s.key[k]] = constant
+		}
+		if m.w.Spend(workPerBinding); m.run(rest, u) {
+			return true
+		}
 	}
-	if !m.shares || table.Len() == 1 {
-		return over(m, 0, table.Len(), u)
-	}
-	m.share(loop{s.Step, table.Len()}, u, func(m *machine, from, to int, u *set.Union) { over(m, from, to, u) })
 	return false
 }
 

@@ -112,14 +112,21 @@ func (g *Growing) Commit(team *set.Team, pending []uint32) {
 	g.Begin(team, len(pending))
 	copy(g.places, pending)
 	growths := g.growthsOf(m, g.primary)
-	team.Each(len(pending), func(w *set.Worker, from, to int) {
-		for i := uint32(from); i < uint32(to); i++ {
-			if value, delta := g.merge(w, g.Row(i), g.Pending.Take(w, pending[i]), &growths[g.places[i]]); !value.Empty() {
-				g.set(w, i, value, delta)
-			}
-		}
-	})
+	// A pass along a chain commits one row at a time, and a closure for each would cost as much as the row.
+	if len(pending) == 1 {
+		g.commitItems(team.Lead(), growths, 0, 1)
+	} else {
+		team.Each(len(pending), func(w *set.Worker, from, to int) { g.commitItems(w, growths, from, to) })
+	}
 	g.Apply(team)
+}
+
+func (g *Growing) commitItems(w *set.Worker, growths []uint8, from, to int) {
+	for i := uint32(from); i < uint32(to); i++ {
+		if value, delta := g.merge(w, g.Row(i), g.Pending.Take(w, g.places[i]), &growths[g.places[i]]); !value.Empty() {
+			g.set(w, i, value, delta)
+		}
+	}
 }
 
 // CommitAll adds all the pending rows to the relation, and reports whether there were any.

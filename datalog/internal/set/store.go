@@ -83,9 +83,13 @@ func (w *Worker) FromWords(words []uint64, first int) Set {
 	for len(words) > 0 && words[len(words)-1] == 0 {
 		words = words[:len(words)-1]
 	}
-	count, filled := rows.CountWords(words), 0
-	for _, word := range words {
-		filled += int((word | -word) >> 63)
+	// Past half of all the bits, over half the words are filled, and that is all that the choice of a kind asks.
+	count, filled := rows.CountWords(words), len(words)
+	if count <= 32*len(words) {
+		filled = 0
+		for _, word := range words {
+			filled += int((word | -word) >> 63)
+		}
 	}
 	if kindFor(count, filled, len(words)) == rows.Span {
 		w.memory = append(append(w.memory[:0], uint64(first)), words...)
