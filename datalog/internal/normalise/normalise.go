@@ -133,7 +133,9 @@ func (l Language) attempt(t term.Term, pos term.Position, headIsBound bool) (*ru
 	}
 	// Helpers with many clauses multiply out. Called as predicates, they may still do.
 	if err.Kind == rule.TooLarge && l.Helpers != nil {
-		needsCaller := func(c rule.Call) bool { return r.Helpers[c.Pred] != nil && slices.Contains(r.Helpers[c.Pred].Ranges, false) }
+		needsCaller := func(c rule.Call) bool {
+			return r.Helpers[c.Pred] != nil && slices.Contains(r.Helpers[c.Pred].Ranges, false)
+		}
 		l.Helpers = nil
 		clause, again := l.attempt(t, pos, headIsBound)
 		if !slices.ContainsFunc(clause.Calls, needsCaller) {

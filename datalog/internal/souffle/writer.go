@@ -17,7 +17,7 @@ type writer struct {
 	*translator
 	// onlyTested has the variables whose values add no numbers to autoinc.
 	onlyTested set
-	bound map[string]*term.Var
+	bound      map[string]*term.Var
 	// given has the variables that a caller is to bind, or else an equation.
 	given set
 	names set // of the clause's variables, so that messages can tell them apart
