@@ -23,7 +23,9 @@ type goal struct {
 	// vars are the arguments of the answers.
 	vars  []*term.Var
 	rules []rule.Rule
-	// call is set if the goal calls one predicate.
+	// isLone says that the goal calls one of the program's predicates, so its answers are facts.
+	isLone bool
+	// call is set if those can be looked up: the goal takes no structure apart, and binds no helper.
 	call *rule.Atom
 }
 
@@ -58,7 +60,7 @@ func (p *Program) resolveCall(t term.Term) goal {
 	if !p.defines(atom.Pred.Indicator) {
 		work.Abort(check.Undefined(atom.Pred.Indicator, p.defines))
 	}
-	g := goal{term: t, vars: vars, call: &atom}
+	g := goal{term: t, vars: vars, isLone: true, call: &atom}
 	g.rules = []rule.Rule{rule.New(rule.Open(g.pred()), atom)}
 	return g
 }
@@ -67,7 +69,11 @@ func (p *Program) resolveBody(t term.Term) goal {
 	// A variable with no name is _ in a goal that was read from text, and any variable in one that was built without names.
 	hasNames := slices.ContainsFunc(terms.Variables(t), func(v *term.Var) bool { return v.Name != "" })
 	isHidden := func(v *term.Var) bool { return strings.HasPrefix(v.Name, "_") || v.Name == "" && hasNames }
-	g := goal{term: t, vars: slices.DeleteFunc(p.language.Visible(t), isHidden)}
+	pred, _, _ := terms.Split(t)
+	g := goal{term: t, vars: p.language.Visible(t), isLone: p.defines(pred)}
+	if !g.isLone {
+		g.vars = slices.DeleteFunc(g.vars, isHidden)
+	}
 	args := make([]term.Term, len(g.vars))
 	for i, v := range g.vars {
 		args[i] = v

@@ -63,11 +63,11 @@ func (s *source) checkGaps(clauses []*rule.Clause) error {
 // if it occurs once and is anonymous, as all of Prolog's are: the answers then show [facts.NoValue].
 func (s *source) withoutGaps(g goal) goal {
 	for _, r := range g.rules {
-		if g.call != nil && len(s.gaps) > 0 {
+		if all := r.Head.Args; g.isLone && len(s.gaps) > 0 {
 			r.Head.Args = nil
 			for i, v := range g.vars {
 				if v.Name != "" && v.Name[0] != '_' {
-					r.Head.Args = append(r.Head.Args, rule.Var(i))
+					r.Head.Args = append(r.Head.Args, all[i])
 				}
 			}
 		}

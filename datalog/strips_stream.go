@@ -3,6 +3,7 @@ package datalog
 import (
 	"context"
 	"iter"
+	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/relation"
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
@@ -140,7 +141,7 @@ func (c *Cursor) nextSlice(ctx context.Context, e engine.Engine) (piece *Answers
 
 // Output returns a goal's answers for a [facts.Writer]: the facts of the predicate that it calls or, for a
 // body, of answer/N. Those that do not fit in memory are computed in strips while they are written, with
-// this context and engine.
+// this context and engine, unless the call has a structure with variables.
 func (p *Program) Output(ctx context.Context, e engine.Engine, goal term.Term) (_ facts.Answers, err error) {
 	defer export(&err)
 	g := p.resolve(goal)
@@ -148,11 +149,18 @@ func (p *Program) Output(ctx context.Context, e engine.Engine, goal term.Term) (
 	for i, v := range g.vars {
 		args[i] = v
 	}
-	if g.call != nil {
-		name = g.call.Pred.Name
-		_, args, _ = terms.Split(goal)
+	if g.isLone {
+		var pred term.Indicator
+		pred, args, _ = terms.Split(g.term)
+		name = pred.Name
 	}
 	whole, err := p.Query(ctx, e, goal)
+	if slices.ContainsFunc(args, isPattern) {
+		if err != nil {
+			return facts.Answers{}, err
+		}
+		return whole.instances(name, args), nil
+	}
 	if err == nil {
 		return p.withTypes(ctx, e, g, whole.output(name, args), whole.Count()), nil
 	}
@@ -182,3 +190,22 @@ func (a *Answers) output(name term.Atom, args []term.Term) facts.Answers {
 	}
 	return answers
 }
+
+// instances hands over whole arguments, since a writer puts no value inside a structure.
+func (a *Answers) instances(name term.Atom, args []term.Term) facts.Answers {
+	columns := slices.Clone(args)
+	for i, arg := range args {
+		if isPattern(arg) {
+			columns[i] = &term.Var{}
+		}
+	}
+	return facts.Answers{Name: name, Args: columns, Tuples: func(yield func([]term.Term) bool) {
+		for fact := range a.All() {
+			if _, values, _ := terms.Split(fact); !yield(values) {
+				return
+			}
+		}
+	}}
+}
+
+func isPattern(t term.Term) bool { return terms.IsCompound(t) && !term.IsGround(t) }

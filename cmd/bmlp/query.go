@@ -105,7 +105,9 @@ func (a *app) writeAnswers(ctx context.Context, t task, out output) error {
 func (t task) answers(ctx context.Context, countBy string) (facts.Answers, error) {
 	if countBy == "" {
 		answers, err := t.program.Output(ctx, t.engine, t.call)
-		answers.Name = t.name
+		if answers.Name == bodyHead {
+			answers.Name = t.name
+		}
 		return answers, err
 	}
 	v := slices.IndexFunc(t.args, func(arg term.Term) bool {

@@ -13,7 +13,8 @@ import (
 )
 
 func TestEveryShapeOfGoal(t *testing.T) {
-	f := newFolder(t, "more.pl", "sale(ann,pen,3). sale(bob,ink,bob). open.\n")
+	f := newFolder(t, "more.pl", "sale(ann,pen,3). sale(bob,ink,bob). open.\n"+
+		"box(f(1),a). box(f(2),a). box(g(3),b). first([X|_],X). both(X,Y) :- X @< Y.\n")
 	for goal, want := range map[string]string{
 		"path(X,Y)":                   "path(a,b).\npath(a,c).\npath(b,c).\n",
 		"path(a,Y).":                  "path(a,b).\npath(a,c).\n",
@@ -26,6 +27,12 @@ func TestEveryShapeOfGoal(t *testing.T) {
 		"sale(X,Y,X)":                 "sale(bob,ink,bob).\n",
 		`path(X,Y),\+edge(X,Y)`:       "answer(a,c).\n",
 		"edge(X,_Via),edge(_Via,_To)": "answer(a).\n",
+		"box(f(X),Y)":                 "box(f(1),a).\nbox(f(2),a).\n",
+		"box(f(_),_Y)":                "box(f(1),a).\nbox(f(2),a).\n",
+		"box(g(X),a)":                 "",
+		"first([a,b],X)":              "first([a,b],a).\n",
+		"both(1,2)":                   "both(1,2).\n",
+		"between(1,2,X)":              "answer(1).\nanswer(2).\n",
 	} {
 		line := "query rules.pl abc.pl more.pl --goal " + goal
 		f.prints(line, want)
