@@ -325,7 +325,8 @@ define_rows(Name) :-
 %     - header(+Boolean)
 %       Whether CSV and TSV get a header row. By default they do.
 %     - numbers(+Reading)
-%       With `value`, a table may hold floats, and is to be read back so.
+%       The table is to be read back with this option. With `typed` a column may
+%       hold only atoms such as `'1.10'`, and with `value` floats among names.
 %     - allow_formulas(+Boolean)
 %       Whether to write a cell that a spreadsheet would run, such as `=1+1`.
 %       By default CSV refuses it, and TSV warns.

@@ -15,7 +15,8 @@ Reached = [b, c].
 
 Predicates have any arity. A body may hold calls, `;`, stratified `\+`, `=`, `\=`,
 `==`, `\==`, dif/2, the `@<` family, arithmetic comparisons, is/2, aggregate_all/3,
-forall/2, if-then-else, type tests and small finite relations, in any order.
+forall/2, if-then-else, type tests, and built-ins for lists and text, in any
+order. Heads and bodies may build structures and take them apart.
 
 A program never changes. Any thread may use it, and it is freed once no term
 holds it. Options are the settings of bmlp_set/1, as Key(Value) or Key=Value.
@@ -61,8 +62,9 @@ holds it. Options are the settings of bmlp_set/1, as Key(Value) or Key=Value.
 %
 %     - File, file(File, Options), Folder, facts(List)
 %       As for compile/3, but that rules become part of the program. A table is
-%       the predicate that its file is named after, or has the three columns
-%       head, relation and tail. Options for files may also be given in Options.
+%       the predicate that its file is named after. One with three columns may
+%       instead be head, relation and tail, if no rule gives that name three arguments.
+%       Options for files may also be given in Options.
 %     - File.dl
 %       A program in Souffle's language. The folders among the sources then hold its facts.
 %     - clauses(List)
@@ -75,7 +77,7 @@ holds it. Options are the settings of bmlp_set/1, as Key(Value) or Key=Value.
 %       What Module answers now for the predicates that the rules call but do
 %       not define, and for those of its own that have only ground facts.
 %
-%   @error domain_error(datalog, Culprit) for what is not Datalog, such as a cut.
+%   @error domain_error(datalog, Culprit) for what is not Datalog, such as a cut, and for a slip.
 %   @error domain_error(stratified_program, Cycle) for negation through recursion.
 %   @error existence_error(procedure, Name/Arity) for a call to an undefined predicate.
 %   @error instantiation_error for a variable in a fact, or one in a test that nothing binds.
@@ -149,7 +151,8 @@ bmlp_stream(Program, Goal, Options) :-
 %
 %   Updated is Program after Changes, a list of +Fact and -Fact, are made in order
 %   to its stored facts. What Program has computed is brought up to date, not
-%   computed again. Program stays as it is.
+%   computed again. Program stays as it is. A predicate must have stored facts,
+%   or be declared dynamic.
 
 %!  bmlp_cover(+Program, +Clauses, +Examples, -Covered) is det.
 %!  bmlp_cover(+Program, +Clauses, +Examples, -Covered, +Options) is det.

@@ -67,7 +67,7 @@ func newReader(t *testing.T) reader {
 	python := fmt.Sprintf("#!/bin/sh\nPYTHONPATH='%s/python' exec '%s' \"$@\"\n", r.checkout, sandbox.Python(t))
 	require.NoError(t, os.WriteFile(filepath.Join(r.Bin, "python"), []byte(python), 0o755))
 	require.NoError(t, os.Symlink(filepath.Join(r.checkout, "bin", "bmlp"), filepath.Join(r.Bin, "bmlp")))
-	for _, name := range []string{"bmlp.pl", "prolog", "lib", "examples", "plugins"} {
+	for _, name := range []string{"bmlp.pl", "bin", "prolog", "lib", "examples", "plugins"} {
 		require.NoError(t, os.Symlink(filepath.Join(r.checkout, name), filepath.Join(r.Dir, name)))
 	}
 	r.Set("GOWORK="+filepath.Join(r.Dir, "go.work"), "GOFLAGS=-trimpath", "CGO_ENABLED=0", "LC_ALL=C.UTF-8")

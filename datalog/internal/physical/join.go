@@ -1,5 +1,5 @@
-// Package physical makes every choice of orientation, order and strategy, from
-// the logical plan and the sizes of its inputs. The executor makes none.
+// Package physical chooses orientations, orders and strategies, from the logical
+// plan and the sizes of its inputs. Package adapt revises them as a run goes.
 package physical
 
 import (
