@@ -57,7 +57,7 @@ func (s respelling) apply(t term.Term, random *rand.Rand) term.Term {
 		}
 	case name == "aggregate_all":
 		args[1] = s.apply(args[1], random)
-	case len(args) == 0 || name == "is" || name[0] < 'a': // a comparison
+	case len(args) == 0 || name == "is" || name == "atom_concat" || name[0] < 'a': // a built-in
 		return t
 	case s.swaps:
 		slices.Reverse(args)
