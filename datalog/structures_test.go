@@ -50,6 +50,14 @@ func TestStructuresAndHelpers(t *testing.T) {
 	}
 }
 
+func TestAnErrorInAHelperNamesItsClause(t *testing.T) {
+	p := compile(t, datalog.Text("rules", "n(0).\nq(Y) :- n(X), inverse(X,Y).\ninverse(X,Y) :- Y is 1//X."))
+	for _, goal := range []string{"q(Y)", "inverse(0,Y)"} {
+		_, err := p.Query(ctx, cpu, parse(goal))
+		require.ErrorContains(t, err, "rules:3:1: division by zero")
+	}
+}
+
 func TestAProofShowsStructuresAndHelpers(t *testing.T) {
 	p := compile(t, datalog.Text("rules", `n(1). odd(X) :- n(Y), X mod 2 =:= Y, \+ n(X). two(X) :- odd(X), X > 0.
 		p(f(Y)) :- n(X), Y is X+6, two(Y), n(1).`))

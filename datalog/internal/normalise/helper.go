@@ -46,10 +46,10 @@ func (r *reader) inline(goal term.Term, helper *Helper) (all []conjunction, err 
 	if called.atom.Pred = called.atom.Pred.Facts(); helper.Stored {
 		all = append(all, conjunction{called})
 	}
-	defer func(source, body term.Term) { r.source, r.body = source, body }(r.source, r.body)
+	defer func(source, body term.Term, pos term.Position) { r.source, r.body, r.clause.Pos = source, body, pos }(r.source, r.body, r.clause.Pos)
 	for k, text := range helper.Clauses {
 		// The head counts as part of the body, since the caller binds it.
-		r.source = renamed(text.Term)
+		r.source, r.clause.Pos = renamed(text.Term), text.Pos
 		r.body = r.source
 		head, body := parts(r.source)
 		_, body = cutOrders(body)
