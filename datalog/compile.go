@@ -31,6 +31,7 @@ func Compile(ctx context.Context, e engine.Engine, inputs ...Input) (p *Program,
 	b := &builder{
 		ctx: ctx, engine: e,
 		source: source{
+			spellings: &spellings{},
 			functions: map[term.Indicator]*rule.Function{}, modes: map[term.Indicator]rule.Mode{}, prunings: map[term.Indicator]rule.Pruning{},
 			grounded: map[term.Indicator]bool{}, inline: map[term.Indicator]bool{}, takesFacts: map[term.Indicator]bool{}, prefixes: prefixes{},
 			functors: map[term.Indicator]souffle.Functor{},

@@ -30,6 +30,7 @@ type source struct {
 	takesFacts map[term.Indicator]bool
 	prefixes   prefixes
 	isLiteral  bool
+	spellings  *spellings
 	// functors are the predicates that a .dl calls as functions.
 	functors map[term.Indicator]souffle.Functor
 	// empty names the tables that have no rows, and so have any arity.

@@ -164,7 +164,7 @@ func (at column) String() string {
 
 // checkConstant refuses one that a column has only in another spelling.
 func (c *columns) checkConstant(at column, constant term.Term) *rule.Error {
-	for _, other := range terms.OtherSpellings(constant) {
+	for _, other := range append(terms.OtherSpellings(constant), c.numeralsOf(constant)...) {
 		if _, known := c.Domain().Index(other); !known {
 			continue
 		}
@@ -205,18 +205,33 @@ func (c *columns) checkBodies(rules []rule.Rule) (err *rule.Error) {
 	return err
 }
 
-// checkJoin refuses one of a column of nothing but integers with one of nothing but text.
+// checkJoin refuses one of a column of nothing but numbers with one that can match none of them, or has one of them as text.
 func (c *columns) checkJoin(a, b column) *rule.Error {
-	x, isKnown := c.someValue(c.originOf(a))
-	y, is := c.someValue(c.originOf(b))
-	if x.Kind > y.Kind {
-		a, b, x, y = b, a, y, x
+	for _, pair := range [][2]column{{a, b}, {b, a}} {
+		numbers, others := c.originOf(pair[0]), c.originOf(pair[1])
+		x, isKnown := c.someValue(numbers)
+		y, is := c.someValue(others)
+		if !isKnown || !is || !isNumber(x) {
+			continue
+		}
+		refuse := func(format string, number, other term.Term) *rule.Error {
+			return rule.Errorf(rule.Invalid, other, "a variable joins %s, which has "+format, pair[0], rule.Show(number), pair[1], rule.Show(other))
+		}
+		if number, text := c.sharedNumeral(numbers, others); text != nil && c.isAll(numbers, isNumber) {
+			return refuse("the number %s, with %s, which has it as the text %s, so they do not match; if they are cells of tables, "+
+				"the option numbers(typed) reads both as they are spelt, and numbers(value) as numbers", number, text)
+		}
+		// A path through one relation may well end where numbers lead to names.
+		mayEnd := numbers.stored[0].pred == others.stored[0].pred && !isPlainInteger(y.Text)
+		if isAtom(y) && !mayEnd && c.isAll(numbers, isNumber) && c.isAll(others, isAtom) {
+			return refuse("numbers such as %s, with %s, which has text such as %s; they never match", x.Term(), y.Term())
+		}
+		if isInteger(x) && isWholeFloat(y) && c.isAll(numbers, isInteger) && c.isAll(others, isWholeFloat) {
+			return refuse("integers such as %s, with %s, which has floats such as %s; they never match, so make integers of those, "+
+				"as the option numbers(value) does", x.Term(), y.Term())
+		}
 	}
-	if !isKnown || !is || x.Kind != values.Integer || y.Kind != values.Atom || !c.isAll(c.originOf(a), x.Kind) || !c.isAll(c.originOf(b), y.Kind) {
-		return nil
-	}
-	return rule.Errorf(rule.Invalid, y.Term(), "a variable joins %s, which has integers such as %d, with %s, which has text such as %s; they never match",
-		a, x.Int, b, rule.Show(y.Term()))
+	return nil
 }
 
 func (c *columns) someValue(o *origin) (values.Value, bool) {
@@ -226,16 +241,50 @@ func (c *columns) someValue(o *origin) (values.Value, bool) {
 	return c.db.Dictionary.Value(c.db.Stored[o.stored[0].pred.Indicator].First(c.team)[o.stored[0].arg]), true
 }
 
-func (c *columns) isAll(o *origin, kind values.Kind) bool {
-	isOther := func(id uint32) bool { return c.db.Dictionary.Value(id).Kind != kind }
-	return !slices.ContainsFunc(o.constants, func(t term.Term) bool { return values.Of(t).Kind != kind }) &&
-		!slices.ContainsFunc(o.stored, func(at column) bool { return slices.ContainsFunc(c.valuesOf(at).AppendTo(nil), isOther) })
+func (c *columns) isAll(o *origin, is func(values.Value) bool) bool {
+	for _, t := range o.constants {
+		if !is(values.Of(t)) {
+			return false
+		}
+	}
+	isOther := func(id uint32) bool { return !is(c.db.Dictionary.Value(id)) }
+	return !slices.ContainsFunc(o.stored, func(at column) bool { return slices.ContainsFunc(c.valuesOf(at).AppendTo(nil), isOther) })
 }
 
-// checkGoal aborts at a slip in one. Look-ups are many and quick, so one whose constants the program has is taken as it is.
+// isRoutine holds for a call whose constants the program has, each of the kind that its column starts with. Such look-ups are many and quick.
+func (p *Program) isRoutine(call *rule.Atom) bool {
+	for i, arg := range call.Args {
+		if arg.IsVar() {
+			continue
+		}
+		if p.db.Dictionary.Find(arg.Const) == dictionary.None {
+			return false
+		}
+		kind, isKnown := p.spellings.kinds.Load(column{call.Pred, i})
+		if !isKnown {
+			kind = p.firstKind(column{call.Pred, i})
+			p.spellings.kinds.Store(column{call.Pred, i}, kind)
+		}
+		if kind != nil && kind != values.Of(arg.Const).Kind {
+			return false
+		}
+	}
+	return true
+}
+
+// firstKind returns that of some value in a column, or nil.
+func (p *Program) firstKind(at column) any {
+	c := p.columns(set.NewTeam(context.Background(), engine.Engine{}))
+	defer c.team.Close()
+	if v, isKnown := c.someValue(c.originOf(at)); isKnown {
+		return v.Kind
+	}
+	return nil
+}
+
+// checkGoal aborts at a slip in one.
 func (p *Program) checkGoal(g goal) {
-	isKnown := func(arg rule.Arg) bool { return arg.IsVar() || p.db.Dictionary.Find(arg.Const) != dictionary.None }
-	if p.isLiteral || g.call != nil && !slices.ContainsFunc(g.call.Args, func(arg rule.Arg) bool { return !isKnown(arg) }) {
+	if p.isLiteral || g.call != nil && p.isRoutine(g.call) {
 		return
 	}
 	team := set.NewTeam(context.Background(), engine.Engine{})

@@ -20,7 +20,7 @@ func TestSlipsInRulesAreErrors(t *testing.T) {
 		"can(User,Doc) :- dep(Usr,Doc)":          "the variable User occurs only in the head",
 		`p(Y) :- uses("main",Y)`:                 `"main" cannot match argument 1 of uses/2, which has it as main`,
 		`p(X) :- age(X,_), \+ age(X,'7')`:        "which has it as 7",
-		"p(X) :- age(X,N), code(N)":              "joins argument 2 of age/2, which has integers such as",
+		"p(X) :- age(X,N), code(N)":              "joins argument 2 of age/2, which has numbers such as",
 		"p(X) :- open(X,true)":                   "which has it as @(true)",
 		"p(X,_) :- dep(X,_)":                     "",
 		"p(X) :- dep(X,absent)":                  "",
@@ -57,6 +57,32 @@ func TestSlipsInGoalsAndUpdatesAreErrors(t *testing.T) {
 				require.ErrorContains(t, err, "changes:1")
 				require.ErrorContains(t, err, reason)
 			}
+		}
+	}
+}
+
+func TestANumberIsNoOtherSpellingOfItself(t *testing.T) {
+	var tables []facts.Source
+	for name, text := range map[string]string{
+		"needs.csv": "from,to\napp,1.10\nweb,2.5\n", "release.csv": "from,to\n1.10,old\n2.0-rc,new\n3,odd\n",
+		"agent.csv": "from,to\nbond,007\n", "rank.csv": "from,to\nbond,7\nq,1.0\n", "rule.csv": "from,to\n1,ann\n2,bo\n",
+	} {
+		tables = append(tables, facts.Bytes(name, []byte(text), facts.Options{}))
+	}
+	p, err := datalog.Compile(ctx, cpu, datalog.Sources(nil, tables...), datalog.Text("rules", "id(1.0). id(2.0). text('7'). mixed(7). mixed('07')."))
+	require.NoError(t, err)
+	for goal, reason := range map[string]string{
+		"needs(P,V), release(V,S)": "the number 1.1, with argument 1 of release/2, which has it as the text '1.10'",
+		"agent(A,N), rank(_,N)":    "the number 7, with argument 2 of agent/2, which has it as the text '007'",
+		"id(N), rule(N,_)":         "which has floats such as",
+		"release(1.10,S)":          "which has it as '1.10'", "needs(P,'1.10')": "which has it as 1.1", "agent(A,7)": "which has it as '007'",
+		"rank(A,1.0)": "which has it as 1;", "id(1)": "which has it as 1.0", "text(7)": "which has it as '7'", "rank(A,'7')": "which has it as 7",
+		"rank(A,'007')": "", "rank(A,8)": "", "rule(_,N), rule(N,_)": "", "mixed(N), rank(_,N)": "",
+	} {
+		if _, err := p.Query(ctx, cpu, parse(goal)); reason == "" {
+			require.NoError(t, err, goal)
+		} else {
+			requireRefusal(t, err, datalog.Invalid, reason)
 		}
 	}
 }

@@ -78,7 +78,7 @@ func (e Engine) Number(ctx context.Context, constants []term.Term) (*Domain, []u
 }
 
 func number(ctx context.Context, threads int, constants []term.Term) (*Domain, []uint32, error) {
-	distinct, positions, err := values.List(constants).Ranks(ctx, threads)
+	distinct, positions, err := values.List(constants).Ranks(ctx, threads, values.Numbers(len(constants)))
 	if err != nil {
 		return nil, nil, err
 	}

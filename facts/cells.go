@@ -37,7 +37,7 @@ func (r *cellReader) number(shard *gather.Shard, cell []byte) uint32 {
 		}
 	}
 	if len(cell) == 0 || r.isListed(cell) {
-		return shard.AddTerm(NoValue)
+		return shard.AddAtom([]byte(table.Empty))
 	}
 	if r.isRDF {
 		if node, ok := rdf.ParseNode(cell); ok {

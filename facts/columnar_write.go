@@ -10,6 +10,7 @@ import (
 
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/facts/internal/columnar"
+	"github.com/bmlp-go/bmlp/internal/values"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -87,51 +88,39 @@ func (o *output) columnKind(constant term.Term) (kind columnar.Kind, whyNot stri
 func (o *output) writeParquet(ctx context.Context, w io.Writer) error {
 	const cellsInGroup = 1 << 19
 	f, file := o.flat, columnar.NewWriter(w, o.columns)
-	group, rows := make([]columnar.Chunk, len(f.args)), max(1, cellsInGroup/len(f.args))
-	dictionaries := make([]dictionary, len(f.args))
-	for i, variable := range f.variables {
-		if variable >= 0 {
-			if err := dictionaries[i].cover(o.engine, f.domains[variable]); err != nil {
-				return err
-			}
-		}
-	}
-	flush := func() error {
-		size := int64(0)
-		for i := range group {
-			if group[i].Dictionary = dictionaries[i].take(); f.variables[i] < 0 {
-				group[i].Dictionary = []term.Term{f.args[i]}
-			}
-			for k, constant := range group[i].Dictionary {
-				if term.Equal(constant, NoValue) {
-					group[i].Dictionary[k] = nil
-				} else {
-					group[i].Dictionary[k] = literalAsText(constant)
-				}
-				name, _ := constant.(term.Atom)
-				size += int64(len(name)) + 32
-			}
-		}
-		if err := cmp.Or(ctx.Err(), o.engine.Reserve(3*size)); err != nil || len(group[0].Indexes) == 0 {
+	group, dictionaries := make([]columnar.Chunk, len(f.args)), make([]*dictionary, len(f.args))
+	for i := range dictionaries {
+		var err error
+		if dictionaries[i], err = o.newDictionary(ctx, i); err != nil {
 			return err
 		}
-		err := file.Write(group)
-		for i := range group {
-			group[i].Indexes = group[i].Indexes[:0]
-		}
-		return err
 	}
-	for tuple := range f.tuples() {
-		for i, variable := range f.variables {
-			index := int32(0)
-			if variable >= 0 {
-				index = dictionaries[i].index(tuple[variable])
-			}
-			group[i].Indexes = append(group[i].Indexes, index)
+	rows, most := 0, max(1, cellsInGroup/len(f.args))
+	flush := func() error {
+		size := int64(0)
+		for i, d := range dictionaries {
+			size += d.take(&group[i])
 		}
-		if len(group[0].Indexes) == rows {
-			if err := flush(); err != nil {
-				return err
+		if err := cmp.Or(ctx.Err(), o.engine.Reserve(3*size)); err != nil || rows == 0 {
+			return err
+		}
+		rows = 0
+		return file.Write(group)
+	}
+	width := max(1, len(f.domains))
+	for batch := range f.batches {
+		if len(f.domains) == 0 {
+			batch = []uint32{0}
+		}
+		for len(batch) > 0 {
+			n := min(len(batch)/width, most-rows)
+			for _, d := range dictionaries {
+				d.add(batch[:n*width], width)
+			}
+			if batch, rows = batch[n*width:], rows+n; rows == most {
+				if err := flush(); err != nil {
+					return err
+				}
 			}
 		}
 	}
@@ -141,35 +130,60 @@ func (o *output) writeParquet(ctx context.Context, w io.Writer) error {
 	return file.Close()
 }
 
-// A dictionary numbers the constants of a domain as they are met.
+// A dictionary numbers the constants of a column as they are met.
 type dictionary struct {
+	variable  int // its place in a tuple, or -1 for a constant, which is then all the domain
 	domain    *engine.Domain
+	null      int     // the position of NoValue, or -1
 	next      []int32 // for each position, its number plus one
 	positions []uint32
+	indexes   []int32
 }
 
-func (d *dictionary) cover(e engine.Engine, domain *engine.Domain) error {
-	if err := e.Reserve(4 * int64(domain.Len())); err != nil {
-		return err
+func (o *output) newDictionary(ctx context.Context, arg int) (_ *dictionary, err error) {
+	d := &dictionary{variable: o.flat.variables[arg], null: -1}
+	if d.variable >= 0 {
+		d.domain = o.flat.domains[d.variable]
+	} else if d.domain, _, err = o.engine.Number(ctx, []term.Term{o.flat.args[arg]}); err != nil {
+		return nil, err
 	}
-	d.domain, d.next = domain, make([]int32, domain.Len())
-	return nil
+	if o.columns[arg].HasNulls {
+		d.null, _ = d.domain.Index(NoValue)
+	}
+	if err = o.engine.Reserve(4 * int64(d.domain.Len())); err == nil {
+		d.next = make([]int32, d.domain.Len())
+	}
+	return d, err
 }
 
-func (d *dictionary) index(position uint32) int32 {
-	if d.next[position] == 0 {
-		d.positions = append(d.positions, position)
-		d.next[position] = int32(len(d.positions))
+// add takes its cell from each of some tuples.
+func (d *dictionary) add(tuples []uint32, width int) {
+	indexes, next := d.indexes, d.next
+	for i := max(d.variable, 0); i < len(tuples); i += width {
+		position := tuples[i]
+		if d.variable < 0 {
+			position = 0
+		}
+		if next[position] == 0 && int(position) != d.null {
+			d.positions = append(d.positions, position)
+			next[position] = int32(len(d.positions))
+		}
+		indexes = append(indexes, next[position]+columnar.NullIndex)
 	}
-	return d.next[position] - 1
+	d.indexes = indexes
 }
 
-// take returns the constants, and starts again.
-func (d *dictionary) take() []term.Term {
-	constants := make([]term.Term, len(d.positions))
-	for i, position := range d.positions {
-		constants[i], d.next[position] = d.domain.At(int(position)), 0
+// take fills a chunk, returns about how large its constants are, and starts again.
+func (d *dictionary) take(chunk *columnar.Chunk) (bytes int64) {
+	constants := slices.Grow(chunk.Dictionary[:0], len(d.positions))
+	for _, position := range d.positions {
+		v := d.domain.Value(int(position))
+		if v.Kind == values.String || v.IsStructure() {
+			v = values.Of(literalAsText(v.Term()))
+		}
+		constants, d.next[position], bytes = append(constants, v), 0, bytes+int64(len(v.Text))+32
 	}
-	d.positions = d.positions[:0]
-	return constants
+	*chunk = columnar.Chunk{Dictionary: constants, Indexes: d.indexes}
+	d.positions, d.indexes = d.positions[:0], d.indexes[:0]
+	return bytes
 }

@@ -76,6 +76,7 @@ type notes struct {
 	entries    int64 // of the graph in hand
 	// firstEmpty gives, for each argument of the table in hand, the offset of the first row in which its cell is empty.
 	firstEmpty map[int]int
+	emptyArgs  uint64 // has a bit for each of those among the first 64
 	// ordinaryCalls are those in clingo's text that have the name of a built-in.
 	ordinaryCalls []mention
 	orderings     []ordering
@@ -86,7 +87,7 @@ func (n *notes) noteEmpty(arg, offset int) {
 		if n.firstEmpty == nil {
 			n.firstEmpty = map[int]int{}
 		}
-		n.firstEmpty[arg] = offset
+		n.firstEmpty[arg], n.emptyArgs = offset, n.emptyArgs|1<<arg
 	}
 }
 

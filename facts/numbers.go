@@ -2,6 +2,7 @@ package facts
 
 import (
 	"cmp"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -49,11 +50,13 @@ type spelt struct {
 }
 
 // makeNumbers replaces the numerals of the column in hand by their values, unless that is ambiguous or would merge two cells.
-func (s *sheet) makeNumbers(arg int) error {
+// If all the table's numerals become numbers, those that it brought are needed no more.
+func (s *sheet) makeNumbers(arg int, areAll bool) error {
 	var mu sync.Mutex
 	var unusual []spelt
 	err := s.inShards(func(in *survey) error {
 		var found []spelt
+		in.floats = slices.Grow(in.floats, len(in.visited))
 		for id := range in.ofKind(infiniteCell) {
 			value, _ := numeral.Infinity(in.At(id).Text)
 			in.replace(id, value)
@@ -61,11 +64,14 @@ func (s *sheet) makeNumbers(arg int) error {
 		for id := range in.ofKind(numeralCell) {
 			cell := in.At(id).Text
 			value, ok := s.cells.value(cell)
-			if ok {
-				in.replace(id, value)
-			}
-			if !numeral.IsUsual(cell, value) {
+			isUsual := numeral.IsUsual(cell, value)
+			if !isUsual {
 				found = append(found, spelt{cell, value})
+			}
+			if isUsual && areAll && id >= in.firstNew && len(cell) > 8 && numeral.HasNoExponent(value) {
+				in.floats = append(in.floats, numbered{id, value})
+			} else if ok {
+				in.replace(id, value)
 			}
 			if id%4096 == 0 {
 				if err := cmp.Or(s.ctx.Err(), in.Reserve(s.Engine), s.Engine.Reserve(32*int64(len(found)))); err != nil {
@@ -104,7 +110,7 @@ func (s *sheet) checkCommas(arg int, cells []spelt) error {
 			"or keep the cells as names with the option numbers(typed)", s.columnName(arg), first)
 	}
 	meaning := map[bool]string{true: "a decimal point", false: "a mark between thousands"}[s.cells.decimalCommas]
-	return s.fault(first, arg, "the comma in %s may be a decimal point or stand between thousands; the option numbers(value) reads it as %s, "+
+	return s.fault(first, arg, "a comma among numbers, as in %s, may be a decimal point or stand between thousands; the option numbers(value) reads it as %s, "+
 		"and numbers(typed) keeps the cell as a name", first, meaning)
 }
 

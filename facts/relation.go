@@ -230,7 +230,9 @@ func (c *compilation) warnOfLeftOut(m, all *engine.Matrix) {
 			first = term.New(c.spec.Name, all.Rows().At(i), all.Cols().At(j))
 		}
 	}
-	c.warnOfMisfits(term.Position{File: c.source.path}, count, first)
+	if count > 0 {
+		c.warnOfMisfits(term.Position{File: c.source.path}, count, first)
+	}
 }
 
 // membership says for each constant of a domain whether another has it.

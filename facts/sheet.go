@@ -39,9 +39,9 @@ type sheet struct {
 
 // begin sets the facts that follow apart from those of earlier sources.
 func (s *sheet) begin() {
-	s.firstEmpty = nil
+	s.firstEmpty, s.emptyArgs = nil, 0
 	for i, shard := range s.shards {
-		s.survey(i).mark = shard.Seal()
+		s.survey(i).mark, s.survey(i).firstNew = shard.Seal(), uint32(shard.Len())
 	}
 }
 
@@ -185,15 +185,22 @@ func (s *sheet) settleColumns() error {
 	if err == nil && len(kinds) == 2 {
 		err = s.checkEnds(kinds)
 	}
+	areAll := true
+	for arg, kind := range kinds {
+		areAll = areAll && (kind&numeralCell == 0 || s.holdsNumerals(arg, kind))
+	}
 	for arg := 0; arg < len(kinds) && err == nil; arg++ {
 		if kinds[arg]&oddCells != 0 || s.wasWidened(arg, kinds[arg]) {
-			err = s.settleColumn(arg, kinds[arg])
+			err = s.settleColumn(arg, kinds[arg], areAll)
 		}
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	return s.inShards(func(in *survey) error { return in.respell(s.Engine) })
 }
 
-func (s *sheet) settleColumn(arg int, kinds cellKind) error {
+func (s *sheet) settleColumn(arg int, kinds cellKind, allNumeralsAreNumbers bool) error {
 	if err := s.visit(arg); err != nil {
 		return err
 	}
@@ -207,7 +214,7 @@ func (s *sheet) settleColumn(arg int, kinds cellKind) error {
 		err = s.checkComments(arg)
 	}
 	if err == nil && s.holdsNumerals(arg, kinds) {
-		err = s.makeNumbers(arg)
+		err = s.makeNumbers(arg, allNumeralsAreNumbers)
 	}
 	if err != nil {
 		return err

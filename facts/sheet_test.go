@@ -2,13 +2,18 @@ package facts
 
 import (
 	"bytes"
+	"fmt"
 	"io"
 	"log"
+	"math"
+	"math/rand/v2"
+	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -32,7 +37,7 @@ func TestNumbersGoByTheirColumn(t *testing.T) {
 		"a name far down":       {name: "x.csv", text: ones + "q,9.5\nr,1.2-3\n", facts: "p-1 q-'9.5' r-'1.2-3'"},
 		"infinity":              {name: "x.csv", text: "inf,9.5\nsup,inf\n", facts: "inf-9.5 sup-1.0Inf"},
 		"spaced thousands":      {name: "x.csv", text: "from;to\na;1\u00a0210,25\n", facts: "a-1210.25"},
-		"a failed formula":      {name: "x.csv", text: "a,9.5\nb,#DIV/0!\n", fails: "x.csv:2: column 2 has the missing value #DIV/0!"},
+		"a failed formula":      {name: "x.csv", text: "a,9.5\nb,#DIV/0!\nc,1\n", fails: "x.csv:2: column 2 has the missing value #DIV/0!"},
 		"in a graph":            {name: "x.edges", text: "1.0 2.0\n", facts: "1-2"},
 		"versions":              {name: "x.csv", text: "a,1.1\nb,1.10\n", fails: "x.csv:2: column 2 has 1.10 and 1.1, which would be one number"},
 		"two spellings":         {name: "x.csv", text: ones + "q,1.0\n", fails: "x.csv:302: the column to has 1.0 and 1,"},
@@ -42,7 +47,7 @@ func TestNumbersGoByTheirColumn(t *testing.T) {
 		"a name at one end":     {name: "x.csv", text: "1.5,2.5\n2.5,x\n", fails: "2.5 is among the names of column 2, whereas column 1 has it as a number"},
 		"R's exponents":         {name: "x.facts", text: "1e+05\ta\nb\t100000\n", fails: "x.facts:1: 1e+05 is among the names"},
 		"codes":                 {name: "x.tsv", text: "07\t007\n7\t7\n", facts: "'07'-'007' 7-7"},
-		"thousands":             {name: "x.csv", text: "7,\"1,500\"\n8,9\n", fails: "x.csv:1: the comma in 1,500 may be"},
+		"thousands":             {name: "x.csv", text: "7,\"1,500\"\n8,9\n", fails: "x.csv:1: a comma among numbers, as in 1,500, may be"},
 		"thousands by value":    {name: "x.csv", text: "7,\"1,500\"\n8,\"1,50\"\n", options: byValue, facts: "7-1500 8-'1,50'"},
 		"decimal commas":        {name: "x.csv", text: "from;to\n7;1,500\n8;1.000,25\n", facts: "7-1.5 8-1000.25"},
 		"either comma":          {name: "x.csv", text: "from;to\n7;1,500\n", fails: "numbers(value) reads it as a decimal point"},
@@ -58,15 +63,60 @@ func TestADenseTableHasNumbersToo(t *testing.T) {
 	require.Equal(t, want, listing(matrixFrom(t, "x.tsv", graphText(60, 90_000, "%d\t%d.0\n"))))
 }
 
+// Long floats are numbered without a look-up, so threads, columns and files each have their own number for one.
+func TestALongFloatIsOneConstant(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	floats := []term.Term{term.Float(0.00001234567), term.Float(0.5)}
+	for range 300 {
+		floats = append(floats, term.Float(random.NormFloat64()*math.Pow(10, float64(random.IntN(8)-2))))
+	}
+	var table, text, nodes strings.Builder
+	cell := func(f term.Term) string { return strconv.FormatFloat(float64(f.(term.Float)), 'f', -1, 64) }
+	for range 3000 {
+		x, y := floats[random.IntN(len(floats))], floats[random.IntN(len(floats))]
+		fmt.Fprintf(&table, "%s,%s\n", cell(x), cell(y))
+		fmt.Fprintf(&text, "edge(%s,%s). other(%[1]s,%[2]s).\n", term.Quoted(x), term.Quoted(y))
+		fmt.Fprintf(&nodes, "%s\n%s\n", cell(x), cell(y))
+	}
+	want, _ := readAll(t, named("x.pl", text.String()))
+	loader := Loader{Engine: engine.Engine{Threads: 3}, Warn: func(w Warning) { t.Error(w) }, tuning: tuning{chunkSize: 512}}
+	got, err := loader.Read(t.Context(), named("edge.csv", table.String()), named("other.csv", table.String()))
+	require.NoError(t, err)
+	require.Equal(t, want.Constants.Constants(), got.Constants.Constants())
+	require.Equal(t, contents(want), contents(got))
+
+	folder := folderOf(t, map[string]string{"edge.csv": table.String(), "node.csv": nodes.String()})
+	m, err := loader.Relation(t.Context(), File(folder, Options{}), Spec{Name: "edge", Types: []term.Atom{"node", "node"}})
+	require.NoError(t, err)
+	require.Equal(t, listing(want.Relations[0].Matrix), listing(m))
+
+	db, _ := readAll(t, named("a.csv", "x,1.23456789\n"), named("b.csv", "from,to\n1.23456789,y\nz,y\n"), named("c.csv", "x,1.23456789\n"))
+	require.Equal(t, map[string]string{"a/2": "x-1.23456789", "b/2": "'1.23456789'-y z-y", "c/2": "x-1.23456789"}, contents(db))
+}
+
+func TestEmptyCellsOnTheFastPath(t *testing.T) {
+	table := named("t.csv", "from,to,n,m\n"+strings.Repeat("a,b,1,2\n", 40)+strings.Repeat("a,,1,\n,,,\nb,c,,2\n,d,1,2\n", 500))
+	for _, tuning := range []tuning{{}, {noFastPath: true}, {chunkSize: 256}} {
+		db, err := Loader{Engine: engine.Engine{Threads: 3}, tuning: tuning}.Read(t.Context(), table)
+		require.NoError(t, err)
+		require.Equal(t, map[string]string{"t/4": "a b 1 2 a @(none) 1 @(none) b c @(none) 2 @(none) d 1 2"}, contents(db))
+		var lines []int
+		for _, gap := range db.Gaps {
+			lines = append(lines, gap.Pos.Line)
+		}
+		require.Equal(t, []int{45, 42, 44, 42}, lines)
+	}
+}
+
 func TestMissingCellsOfAMatrix(t *testing.T) {
 	const nulls = "\"child\",\"parent\"\n\"a\",NA\n\"b\",\"a\"\n"
 	withoutNA := Options{Missing: []string{"NA"}}
 	checkReadings(t, map[string]reading{
 		"empty":              {name: "x.csv", text: "a,b\n,c\nb,\"\"\n", fails: "x.csv:2: column 1 has an empty cell, and the matrix reads that column"},
-		"left out":           {name: "x.csv", text: "a,b\n,c\nd,\\N\n", options: Options{Missing: []string{""}}, facts: "a-b"},
-		"filled":             {name: "x.csv", text: "a,1.5\nb,\nc,NA\n", options: Options{Fill: new("0")}, facts: "a-1.5 b-0 c-0"},
-		"filled with a name": {name: "x.csv", text: "a,1.5\nb,\n", options: Options{Fill: new("none")}, facts: "a-1.5 b-none"},
-		"NA among numbers":   {name: "x.csv", text: "a,NA\nb,1\n", fails: "x.csv:1: column 2 has the missing value NA"},
+		"left out":           {name: "x.csv", text: "a,b\n,c\nb,\\N\n", options: Options{Missing: []string{""}}, facts: "a-b"},
+		"filled":             {name: "x.csv", text: "from,to\na,1.5\nb,\nc,NA\n", options: Options{Fill: new("0")}, facts: "a-1.5 b-0 c-0"},
+		"filled with a name": {name: "x.csv", text: "from,to\na,1.5\nb,\n", options: Options{Fill: new("none")}, facts: "a-1.5 b-none"},
+		"NA among numbers":   {name: "x.csv", text: "a,NA\na,1\n", fails: "x.csv:1: column 2 has the missing value NA"},
 		"NA among names":     {name: "x.csv", text: nulls, fails: "x.csv:2: the cell NA may be a name or a missing value"},
 		"NA is missing":      {name: "x.csv", text: nulls, options: withoutNA, facts: "b-a"},
 		"NA is filled":       {name: "x.csv", text: nulls, options: Options{Missing: []string{"NA"}, Fill: new("root")}, facts: "a-root b-a"},
@@ -84,46 +134,52 @@ func TestMissingCellsOfAMatrix(t *testing.T) {
 func TestHeadersAndOtherDoubts(t *testing.T) {
 	const ask = "header(true), and if not, header(false)"
 	checkReadings(t, map[string]reading{
-		"strict":              {name: "x.pl", text: ":- halt.\nedge(a,b).", options: Options{Strict: true}, fails: "x.pl:1:1: the directive halt"},
-		"header in the data":  {name: "x.tsv", text: "src\tdst\ndst\ttmp\n", fails: "x.tsv:1: the first row looks like a header, but dst"},
-		"a weak one too":      {name: "x.csv", text: "parent,child\nperson,child\n", fails: ask},
-		"joined exports":      {name: "x.csv", text: far + far, facts: "p-q"},
-		"a name of a column":  {name: "x.csv", text: "word,n\nword,1\n", options: Options{Columns: []int{1, 1}, Header: WithHeader}, facts: "word-word"},
-		"joined numbers":      {name: "x.csv", text: "from,to\n1,2.5\nfrom,to\n2,3.5\n", facts: "1-2.5 2-3.5"},
-		"codes above numbers": {name: "x.csv", text: "V22,V23\n250,251\n", fails: ask},
-		"text above decimals": {name: "x.csv", text: "who,size\na,1.5\n", facts: "a-1.5"},
-		"R's above numbers":   {name: "x.csv", text: "V1,V2\n250,251\n", facts: "250-251"},
-		"R's names":           {name: "x.csv", text: "\"V1\",\"V2\"\n\"a\",\"b\"\n", fails: ask},
-		"R's row names":       {name: "x.txt", text: "\"from\" \"to\"\n\"1\" \"a\" \"b\"\n", facts: "a-b"},
-		"pandas's names":      {name: "x.csv", text: "0,1\na,b\n", fails: ask},
-		"likely names":        {name: "x.csv", text: "employee,manager\nann,bo\n", fails: ask},
-		"another shape":       {name: "x.csv", text: "who,whom\nA,B\nB,C\n", fails: ask},
-		"SPARQL's CSV":        {name: "x.csv", text: "s,o\nh://a,b\n", fails: ask},
-		"SPARQL's TSV":        {name: "x.tsv", text: "?s\t?o\n<a:a>\t\"b\"@en\n_:b\t\"c\"\n", facts: `'_:b'-"c" 'a:a'-@("b",en)`},
-		"by name":             {name: "x.csv", text: "Title\nkm,who,whom\n3,a,b\n", options: Options{Columns: []int{0, 2}, ColumnNames: []string{"whom"}}, facts: "b-a"},
-		"no such name":        {name: "x.csv", text: "who,whom\na,b\n", options: Options{ColumnNames: []string{"who", "to"}}, fails: "there is no column to, only who, whom"},
-		"an arc or a triple":  {name: "x.csv", text: "tail,head\na,b\n", fails: "columns([I,J])"},
-		"underlined":          {name: "x.txt", text: "who  p\n---  -\na    b\n", facts: "a-b"},
-		"underlined, given":   {name: "x.csv", text: "x,y\n--,--\na,b\n", options: Options{Header: WithHeader}, facts: "a-b"},
-		"dashes that recur":   {name: "x.csv", text: "a,b\n--,--\nb,--\n", facts: "----- a-b b---"},
-		"quotes in edges":     {name: "x.edges", text: "a b\n\"b c\" c\n", facts: `'b c'-c a-b`},
-		"a size line":         {name: "x.edges", text: "3 3 2\n1 2\n2 3\n", fails: "x.edges:1: the first line may be an edge"},
-		"counts in a table":   {name: "x.txt", text: "4 2\n0 1\n1 3\n", fails: ask},
-		"a size line, given":  {name: "x.edges", text: "3 3 2\n1 2\n2 3\n", options: Options{Header: WithHeader}, facts: "1-2 2-3"},
-		"a chain":             {name: "x.edges", text: "1 2\n2 3\n3 4\n", facts: "1-2 2-3 3-4"},
-		"a weighted loop":     {name: "x.edges", text: "3 3 7\n1 2 1\n", facts: "1-2 3-3"},
-		"unknown extension":   {name: "x.el", text: "1 2 {}\n", fails: "read as Prolog text, so for a table or a graph give the option format(F)"},
-		"NumPy":               {name: "x.bin", text: "\x93NUMPY\x01\x00", fails: "is a NumPy array"},
-		"a pickle":            {name: "x.pkl", text: "\x80\x05\x95\x00\x00\x81", fails: "is a Python pickle"},
-		"a short table":       {name: "x.csv", text: "x,y\na,b\n", facts: "a-b x-y"},
-		"others recur":        {name: "x.csv", text: "pkg,needs\napt,libc\ngit,libc\n", fails: ask},
-		"numbered names":      {name: "x.csv", text: "ann,d1\nbo,d2\ncy,d2\n", facts: "ann-d1 bo-d2 cy-d2"},
-		"a word above them":   {name: "x.csv", text: "who,doc\nbo,d1\ncy,d2\n", fails: ask},
+		"strict":                 {name: "x.pl", text: ":- halt.\nedge(a,b).", options: Options{Strict: true}, fails: "x.pl:1:1: the directive halt"},
+		"header in the data":     {name: "x.tsv", text: "src\tdst\ndst\ttmp\n", fails: "x.tsv:1: the first row looks like a header, but dst"},
+		"a weak one too":         {name: "x.csv", text: "parent,child\nperson,child\n", fails: ask},
+		"joined exports":         {name: "x.csv", text: far + far, facts: "p-q"},
+		"a name of a column":     {name: "x.csv", text: "word,n\nword,1\n", options: Options{Columns: []int{1, 1}, Header: WithHeader}, facts: "word-word"},
+		"joined numbers":         {name: "x.csv", text: "from,to\n1,2.5\nfrom,to\n2,3.5\n", facts: "1-2.5 2-3.5"},
+		"codes above numbers":    {name: "x.csv", text: "V22,V23\n250,251\n", fails: ask},
+		"text above decimals":    {name: "x.csv", text: "who,size\na,1.5\n", facts: "a-1.5"},
+		"R's above numbers":      {name: "x.csv", text: "V1,V2\n250,251\n", facts: "250-251"},
+		"R's names":              {name: "x.csv", text: "\"V1\",\"V2\"\n\"a\",\"b\"\n", fails: ask},
+		"R's row names":          {name: "x.txt", text: "\"from\" \"to\"\n\"1\" \"a\" \"b\"\n", facts: "a-b"},
+		"pandas's names":         {name: "x.csv", text: "0,1\na,b\n", fails: ask},
+		"likely names":           {name: "x.csv", text: "employee,manager\nann,bo\n", fails: ask},
+		"another shape":          {name: "x.csv", text: "who,whom\nA,B\nB,C\n", fails: ask},
+		"SPARQL's CSV":           {name: "x.csv", text: "s,o\nh://a,b\n", fails: ask},
+		"SPARQL's TSV":           {name: "x.tsv", text: "?s\t?o\n<a:a>\t\"b\"@en\n_:b\t\"c\"\n", facts: `'_:b'-"c" 'a:a'-@("b",en)`},
+		"by name":                {name: "x.csv", text: "Title\nkm,who,whom\n3,a,b\n", options: Options{Columns: []int{0, 2}, ColumnNames: []string{"whom"}}, facts: "b-a"},
+		"no such name":           {name: "x.csv", text: "who,whom\na,b\n", options: Options{ColumnNames: []string{"who", "to"}}, fails: "there is no column to, only who, whom"},
+		"an arc or a triple":     {name: "x.csv", text: "tail,head\na,b\n", fails: "columns([I,J])"},
+		"underlined":             {name: "x.txt", text: "who  p\n---  -\na    b\n", facts: "a-b"},
+		"underlined, given":      {name: "x.csv", text: "x,y\n--,--\na,b\n", options: Options{Header: WithHeader}, facts: "a-b"},
+		"dashes that recur":      {name: "x.csv", text: "a,b\n--,--\nb,--\n", facts: "----- a-b b---"},
+		"quotes in edges":        {name: "x.edges", text: "a b\n\"b c\" c\n", facts: `'b c'-c a-b`},
+		"a size line":            {name: "x.edges", text: "3 3 2\n1 2\n2 3\n", fails: "x.edges:1: the first line may be an edge"},
+		"counts in a table":      {name: "x.txt", text: "4 2\n0 1\n1 3\n", fails: ask},
+		"a size line, given":     {name: "x.edges", text: "3 3 2\n1 2\n2 3\n", options: Options{Header: WithHeader}, facts: "1-2 2-3"},
+		"a chain":                {name: "x.edges", text: "1 2\n2 3\n3 4\n", facts: "1-2 2-3 3-4"},
+		"a weighted loop":        {name: "x.edges", text: "3 3 7\n1 2 1\n", facts: "1-2 3-3"},
+		"unknown extension":      {name: "x.el", text: "1 2 {}\n", fails: "read as Prolog text, so for a table or a graph give the option format(F)"},
+		"NumPy":                  {name: "x.bin", text: "\x93NUMPY\x01\x00", fails: "is a NumPy array"},
+		"a pickle":               {name: "x.pkl", text: "\x80\x05\x95\x00\x00\x81", fails: "is a Python pickle"},
+		"a short table":          {name: "x.csv", text: "x,y\na,b\n", fails: ask},
+		"a slash in a name":      {name: "x.csv", text: "Player Name,Tattoos yes/no\nAl,no\nBo,no\n", fails: ask},
+		"a year above names":     {name: "x.csv", text: "state,2018\nOhio,R+7\n", fails: ask},
+		"years above numbers":    {name: "x.csv", text: "land,1990,2000,2010\nPeru,5,4,2\n", fails: ask},
+		"an empty frame":         {name: "x.csv", text: ",who,whom\n", fails: ask},
+		"a name that is a value": {name: "x.csv", text: "film,kind,word,minute\nx,word,y,1\n", options: Options{Columns: []int{1, 3}}, facts: "x-y"},
+		"addresses":              {name: "x.csv", text: "a@x,b@x\nc@y,d@y\n", facts: "'a@x'-'b@x' 'c@y'-'d@y'"},
+		"others recur":           {name: "x.csv", text: "pkg,needs\napt,libc\ngit,libc\n", fails: ask},
+		"numbered names":         {name: "x.csv", text: "ann,d1\nbo,d2\ncy,d2\n", facts: "ann-d1 bo-d2 cy-d2"},
+		"a word above them":      {name: "x.csv", text: "who,doc\nbo,d1\ncy,d2\n", fails: ask},
 
 		"spaces or commas":   {name: "x.txt", text: "New York,Oslo\n", fails: "separator(Char)"},
 		"trailing comment":   {name: "x.txt", text: "1\t2 # ferry\n", fails: "x.txt:1: the cell '2 # ferry' may end in a comment"},
 		"comments are cut":   {name: "x.txt", text: "1\t2 # ferry\n#3\t4\n", options: Options{Comments: new(true)}, facts: "1-2"},
-		"no comments":        {name: "x.txt", text: "1\t2 # ferry\n# 3\t4\n", options: Options{Comments: new(false)}, facts: "'# 3'-4 1-'2 # ferry'"},
+		"no comments":        {name: "x.txt", text: "1\t2 # ferry\n# 3\t4\n", options: Options{Comments: new(false), Header: NoHeader}, facts: "'# 3'-4 1-'2 # ferry'"},
 		"quoted comment":     {name: "x.txt", text: "1\t\"2 # ferry\"\n", facts: "1-'2 # ferry'"},
 		"past the header":    {name: "x.csv", text: "from,to,km\na,b,1\nc, d,e,2\n", options: Options{Columns: []int{1, 2}}, fails: "x.csv:3: the row has 4"},
 		"ragged on request":  {name: "x.csv", text: "a,b\nb,c\nc,d,e\n", options: Options{Columns: []int{1, 2}, Header: NoHeader}, facts: "a-b b-c c-d"},

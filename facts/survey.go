@@ -27,7 +27,7 @@ const (
 	numeralCell                         // an atom such as '9.5', which its column may make a number
 	infiniteCell                        // inf and the like, which only among numbers is one
 	markerCell                          // NA and the like
-	emptyCell                           // NoValue
+	emptyCell                           // table.Empty or NoValue
 	commentedCell                       // a name such as `b # old`
 	decomposedCell                      // a name that is not in Unicode's composed form
 
@@ -45,6 +45,8 @@ func kindOf(v values.Value) cellKind {
 		return integerCell
 	case v.Kind != values.Atom:
 		return nameCell
+	case name == table.Empty:
+		return emptyCell
 	case numeral.Spells(name):
 		if numeral.IsCode(name) {
 			return integerCell
@@ -97,6 +99,28 @@ type survey struct {
 	// next is, for each constant of the column in hand, one more than the number that replaces it. It is 0 for all others.
 	next    []uint32
 	visited []uint32
+	// firstNew is the number of the first constant that the table in hand brought.
+	firstNew uint32
+	// floats are to take the place of numerals that nothing else holds.
+	floats []numbered
+}
+
+type numbered struct {
+	id    uint32
+	value term.Term
+}
+
+// respell is much quicker than [survey.replace] where most cells are distinct.
+func (s *survey) respell(e engine.Engine) error {
+	if err := e.Reserve(32 * int64(len(s.floats))); err != nil {
+		return err
+	}
+	for _, f := range s.floats {
+		s.Respell(f.id, f.value)
+		s.kinds[f.id] = fractionCell
+	}
+	s.floats = nil
+	return nil
 }
 
 // update looks at the constants that are new.

@@ -113,7 +113,7 @@ func (s *tableScanner) scan(at, to int, into *notes) (_ int, err error) {
 	isQueued := s.cells.isPlain() && len(s.columns) <= values.BatchSize
 	for at < to && err == nil {
 		if isShort && s.relation != nil && s.plainRun%plainRunsBetweenTries == 0 {
-			if at = s.shortRows(at, to); at >= to {
+			if at = s.shortRows(at, to, into); at >= to {
 				break
 			}
 		}
@@ -147,11 +147,14 @@ func (s *tableScanner) enqueue() {
 // plainRunsBetweenTries keeps a table of long names from trying the fastest path at each row.
 const plainRunsBetweenTries = 8
 
-func (s *tableScanner) shortRows(at, to int) (next int) {
-	if s.Width == 2 {
+func (s *tableScanner) shortRows(at, to int, into *notes) (next int) {
+	switch {
+	case s.Width == 2:
 		next = s.splitter.ShortPairs(at, to, s.separator, s.relation)
-	} else {
-		next = s.splitter.ShortRows(at, to, s.separator, s.Width, s.relation)
+	case s.Separator == table.Blanks:
+		next = s.splitter.ShortRows(at, to, s.separator, s.Width, 0, s.relation)
+	default:
+		next = s.splitter.ShortRows(at, to, s.separator, s.Width, into.emptyArgs, s.relation)
 	}
 	if next > at {
 		s.plainRun = -1

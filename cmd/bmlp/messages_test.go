@@ -12,7 +12,7 @@ func TestAnErrorNamesTheFlagThatSettlesIt(t *testing.T) {
 	f := newFolder(t,
 		"versions.csv", "from,to\n2,1.1\n3,1.10\n", "null.csv", "from,to\na,NA\nb,a\n", "empty.csv", "from,to\na,\nb,a\n", "wide.csv", "c,d,4\n",
 		"first.tsv", "src\tdst\ndst\ttmp\n", "split.txt", "New York,Oslo\nOslo,San Jose\n", "sym.txt", "% sym unweighted\n1 2\n",
-		"out.csv", "a,b\n# b,c\n", "latin.csv", "\xe9,b\n")
+		"out.csv", "from,to\na,b\n# b,c\n", "latin.csv", "\xe9,b\n")
 	for _, c := range []struct{ sources, named, flag, count string }{
 		{"--facts edge=versions.csv", "--numbers typed", "--numbers typed", "2"},
 		{"--facts edge=null.csv", "--missing 'NA'", "--missing NA --missing NULL", "1"},

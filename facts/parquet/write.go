@@ -3,19 +3,20 @@ package parquet
 import (
 	"io"
 	"slices"
-	"unsafe"
 
 	"github.com/parquet-go/parquet-go"
 
 	"github.com/bmlp-go/bmlp/facts/internal/columnar"
+	"github.com/bmlp-go/bmlp/internal/values"
 	"github.com/bmlp-go/bmlp/term"
 )
 
 // A writer hands constants to the library's, a column at a time.
 type writer struct {
 	*parquet.Writer
-	columns []columnar.Column
-	values  []parquet.Value
+	columns      []columnar.Column
+	dictionaries []*dictionary
+	cells        [1 << 10]parquet.Value
 }
 
 // A schema is a group whose fields keep their order. The library's own sorts them by name.
@@ -26,48 +27,44 @@ type schema struct {
 
 func (s schema) Fields() []parquet.Field { return s.fields }
 
-var nodes = [...]func() parquet.Node{
-	columnar.Integers: func() parquet.Node {
-		return parquet.Encoded(parquet.Leaf(parquet.Int64Type), &parquet.DeltaBinaryPacked)
-	},
-	columnar.Floats:   func() parquet.Node { return parquet.Leaf(parquet.DoubleType) },
-	columnar.Texts:    func() parquet.Node { return parquet.Encoded(parquet.String(), &parquet.RLEDictionary) },
-	columnar.Booleans: func() parquet.Node { return parquet.Leaf(parquet.BooleanType) },
+var leafTypes = [...]parquet.Type{
+	columnar.Integers: parquet.Int64Type, columnar.Floats: parquet.DoubleType, columnar.Texts: parquet.String().Type(), columnar.Booleans: parquet.BooleanType,
 }
 
 func newWriter(to io.Writer, columns []columnar.Column) columnar.Writer {
-	s, options := schema{Group: parquet.Group{}}, []parquet.WriterOption{parquet.Compression(&parquet.Snappy), parquet.DataPageStatistics(false)}
+	w, s := &writer{columns: columns}, schema{Group: parquet.Group{}}
+	options := []parquet.WriterOption{parquet.Compression(&parquet.Snappy), parquet.DataPageStatistics(false)}
 	for _, c := range columns {
-		if s.Group[c.Name] = nodes[c.Kind](); c.HasNulls {
-			s.Group[c.Name] = parquet.Optional(s.Group[c.Name])
+		d := &dictionary{leaf: leafTypes[c.Kind]}
+		node := parquet.Leaf(d.leaf)
+		if c.Kind != columnar.Booleans { // for which other readers take no dictionary
+			node = parquet.Encoded(parquet.Leaf(d.Type()), &parquet.RLEDictionary)
+		}
+		if c.HasNulls {
+			node = parquet.Optional(node)
 		}
 		// Finding the least and the greatest value of each page would take as long as writing it.
 		options = append(options, parquet.SkipPageBounds(c.Name))
-		s.fields = append(s.fields, parquet.Group{c.Name: s.Group[c.Name]}.Fields()...)
+		s.Group[c.Name], s.fields, w.dictionaries = node, append(s.fields, parquet.Group{c.Name: node}.Fields()...), append(w.dictionaries, d)
 	}
-	return &writer{Writer: parquet.NewWriter(to, append(options, parquet.NewSchema("schema", s))...), columns: columns}
+	w.Writer = parquet.NewWriter(to, append(options, parquet.NewSchema("schema", s))...)
+	return w
 }
 
 func (w *writer) Write(chunks []columnar.Chunk) error {
 	for i, column := range w.ColumnWriters() {
-		present := 0 // the level of a value that is not null
-		if w.columns[i].HasNulls {
-			present = 1
+		c, d, chunk := w.columns[i], w.dictionaries[i], chunks[i]
+		if err := d.fill(i, chunk.Dictionary); err != nil {
+			return err
 		}
-		dictionary := make([]parquet.Value, len(chunks[i].Dictionary))
-		for k, constant := range chunks[i].Dictionary {
-			if constant == nil {
-				dictionary[k] = parquet.NullValue().Level(0, 0, i)
-			} else {
-				dictionary[k] = valueOf(w.columns[i].Kind, constant).Level(0, present, i)
-			}
+		if d.indexes = chunk.Indexes; c.HasNulls {
+			d.indexes = slices.DeleteFunc(slices.Clone(d.indexes), func(index int32) bool { return index == columnar.NullIndex })
 		}
-		for indexes := range slices.Chunk(chunks[i].Indexes, 1<<10) {
-			w.values = w.values[:0]
-			for _, index := range indexes {
-				w.values = append(w.values, dictionary[index])
+		for indexes := range slices.Chunk(chunk.Indexes, len(w.cells)) {
+			for k := 0; k < len(indexes) && (c.HasNulls || c.Kind == columnar.Booleans); k++ {
+				w.cells[k] = cell(c, chunk.Dictionary, indexes[k])
 			}
-			if _, err := column.WriteRowValues(w.values); err != nil {
+			if _, err := column.WriteRowValues(w.cells[:len(indexes)]); err != nil {
 				return err
 			}
 		}
@@ -75,18 +72,14 @@ func (w *writer) Write(chunks []columnar.Chunk) error {
 	return w.Flush()
 }
 
-func valueOf(kind columnar.Kind, constant term.Term) parquet.Value {
-	switch kind {
-	case columnar.Integers:
-		return parquet.Int64Value(int64(constant.(term.Int)))
-	case columnar.Floats:
-		if n, isInt := constant.(term.Int); isInt {
-			return parquet.DoubleValue(float64(n))
-		}
-		return parquet.DoubleValue(float64(constant.(term.Float)))
-	case columnar.Booleans:
-		return parquet.BooleanValue(term.Equal(constant, columnar.Truths[1]))
+// cell says whether there is a value, and which one only if it is a Boolean.
+func cell(c columnar.Column, constants []values.Value, index int32) parquet.Value {
+	if index == columnar.NullIndex {
+		return parquet.NullValue()
 	}
-	text := term.Text(constant)
-	return parquet.ByteArrayValue(unsafe.Slice(unsafe.StringData(text), len(text))) // which the library only reads
+	v := parquet.BooleanValue(c.Kind == columnar.Booleans && term.Equal(constants[index].Term(), columnar.Truths[1]))
+	if c.HasNulls {
+		return v.Level(0, 1, 0)
+	}
+	return v
 }

@@ -36,8 +36,14 @@ func OtherSpellings(constant term.Term) (others []term.Term) {
 	if !IsNumber(number) {
 		number = ParseNumber(text)
 	}
-	if number != nil && term.Text(number) == text {
+	// A cell such as 007 or 0x1A stays a name.
+	if number != nil && (text[0] != '0' || len(text) == 1 || text[1] == '.') {
 		others = append(others, number, term.New("^^", term.String(text), term.Atom(XSD+"integer")))
+		if n, isInt := number.(term.Int); isInt && term.Int(term.Float(n)) == n {
+			others = append(others, term.Float(n))
+		} else if f, isFloat := number.(term.Float); isFloat && term.Float(term.Int(f)) == f {
+			others = append(others, term.Int(f))
+		}
 	}
 	return slices.DeleteFunc(others, func(other term.Term) bool { return term.Equal(other, constant) })
 }

@@ -14,6 +14,7 @@ const (
 	byInteger route = iota
 	byShortText
 	byHash
+	nowhere
 )
 
 // Set makes k the key of a value, whose text it refers to.
@@ -39,6 +40,8 @@ func (t *Table) FindAll(keys []Key, ids []uint32) {
 			ids[i] = t.FindInt(int64(k.word))
 		case byShortText:
 			ids[i] = t.short.find(k.word) - 1
+		case nowhere:
+			ids[i] = None
 		default:
 			ids[i], _ = t.findHashed(&k.value, k.word)
 		}
@@ -57,7 +60,7 @@ func (t *Table) AddKey(k *Key) uint32 {
 }
 
 func (t *Table) touchAll(keys []Key) {
-	slots := [...][]slot{byInteger: t.ints.slots(), byShortText: t.short.slots(), byHash: t.hashed.slots()}
+	slots := [...][]slot{byInteger: t.ints.slots(), byShortText: t.short.slots(), byHash: t.hashed.slots(), nowhere: nil}
 	small := t.small.current.Load()
 	for i := range keys {
 		k := &keys[i]

@@ -34,14 +34,14 @@ func (t *Table) Sort(ctx context.Context, threads int, ids []uint32) error {
 	return err
 }
 
-// Ranks returns one number for each distinct value of a [List], in their [Order], and the place among those of every value.
-func (t *Table) Ranks(ctx context.Context, threads int) (distinct, ranks []uint32, err error) {
-	ids := Numbers(t.size)
+// Ranks returns one of some numbers for each distinct value, in their [Order], and the place among those of every number.
+// It uses ids up.
+func (t *Table) Ranks(ctx context.Context, threads int, ids []uint32) (distinct, ranks []uint32, err error) {
 	keys, err := t.sort(ctx, threads, ids)
 	if err != nil {
 		return nil, nil, err
 	}
-	distinct, ranks = ids[:0], make([]uint32, len(ids))
+	distinct, ranks = ids[:0], make([]uint32, t.size)
 	for k, id := range ids {
 		if k == 0 || keys != nil && !keys[k].ties(keys[k-1]) || !t.Is(id, t, distinct[len(distinct)-1]) {
 			distinct = append(distinct, id)
@@ -109,6 +109,9 @@ func (t *Table) sortOthers(ctx context.Context, threads int, ids []uint32) (all 
 		case Atom:
 			key.prefix = eightBytes(text, skip)
 		case Integer, Other:
+			if key.length = uint32(t.columns.Load().speltLength(id)); key.length > 0 {
+				break
+			}
 			v := t.At(id)
 			if key.length = uint32(v.textLength()); kind == Integer {
 				key.prefix = uint64(v.Int) ^ 1<<63
@@ -141,10 +144,15 @@ func (t *Table) sortOthers(ctx context.Context, threads int, ids []uint32) (all 
 	return all, ctx.Err()
 }
 
-// keyFloats gives the keys prefixes that order them, if all are of floats.
+// keyFloats gives the keys prefixes that order them, if all are of floats or structures, which come after those.
 func (t *Table) keyFloats(keys []sortKey) {
 	for i, key := range keys {
-		f, isFloat := t.At(key.id).boxed.(term.Float)
+		v := t.At(key.id)
+		if v.IsStructure() {
+			keys[i].prefix = math.MaxUint64
+			continue
+		}
+		f, isFloat := v.boxed.(term.Float)
 		if !isFloat || math.IsNaN(float64(f)) {
 			for k := range keys[:i] {
 				keys[k].prefix = key.prefix

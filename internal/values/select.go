@@ -49,12 +49,19 @@ func (t *Table) Select(ids []uint32, more ...Value) *Table {
 		c.blocks = slices.Clip(slices.Clone(from.blocks[:t.blocks]))
 		selected.blocks, selected.filled, selected.textBytes = t.blocks, blockSize, t.textBytes
 	}
-	// With no call in the loop, its cache misses overlap.
-	if t.held == 0 && len(more) == 0 {
+	// With no call in the loops, their cache misses overlap.
+	if len(more) == 0 && (from == nil || from.digests == nil) {
 		for i, id := range ids {
 			c.words[i], c.forms[i] = from.words[id], from.forms[id]
 		}
-		selected.size = len(ids)
+		c.held = make([]term.Term, 0, min(t.held, len(ids)))
+		for i := 0; i < len(ids) && t.held > 0; i++ {
+			if c.forms[i] == held {
+				c.held = append(c.held, from.held[uint32(c.words[i].get())])
+				c.words[i].set(uint64(len(c.held) - 1))
+			}
+		}
+		selected.size, selected.held = len(ids), len(c.held)
 		return selected
 	}
 	for _, id := range ids {

@@ -82,10 +82,13 @@ func (t *Table) AddShorts(keys []Short, ids []uint32) {
 // FindFrom finds as many values of another table as ids has room for, from the one numbered first.
 func (t *Table) FindFrom(from *Table, first uint32, ids []uint32) {
 	var keys [BatchSize]Key
+	c := from.columns.Load()
 	for batch := range slices.Chunk(ids, BatchSize) {
 		for i := range batch {
 			if n, is := from.Int(first + uint32(i)); is {
 				keys[i].SetInt(n)
+			} else if c.speltLength(first+uint32(i)) > 0 {
+				keys[i].route = nowhere
 			} else {
 				keys[i].Set(from.At(first + uint32(i)))
 			}
@@ -101,6 +104,8 @@ func (t *Table) AddMissing(from *Table, first uint32, ids []uint32, indexed bool
 	for i, id := range ids {
 		switch other := first + uint32(i); {
 		case id != None:
+		case c.speltLength(other) > 0:
+			ids[i] = t.push(held, c.speltLength(other)<<32|t.hold(from.At(other)))
 		case indexed:
 			ids[i] = t.Add(from.At(other))
 		case c.forms[other] <= shortAtom:

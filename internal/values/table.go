@@ -62,7 +62,7 @@ const (
 	shortAtom              // its text: 1 to 8 bytes, none of them 0
 	longAtom               // a block, an offset in it and a length
 	longString             // the same
-	held                   // an index in held
+	held                   // an index in held and, above its 32 bits, the length of a float from [Table.Respell]
 )
 
 const (
@@ -110,9 +110,10 @@ func (t *Table) At(id uint32) Value {
 	case longString:
 		return Value{Kind: String, Text: c.text(w.get())}
 	default:
-		v := Of(c.held[w.get()])
-		if w.get() < uint64(len(c.digests)) && c.digests[w.get()].size > 0 {
-			return c.digests[w.get()].of(v.boxed)
+		index := uint32(w.get())
+		v := Of(c.held[index])
+		if int(index) < len(c.digests) && c.digests[index].size > 0 {
+			return c.digests[index].of(v.boxed)
 		}
 		return v
 	}
@@ -134,7 +135,7 @@ func (t *Table) textOf(id uint32) (Kind, string) {
 	case longString:
 		return String, c.text(w.get())
 	default:
-		return kindOf(c.held[w.get()])
+		return kindOf(c.held[uint32(w.get())])
 	}
 }
 
@@ -214,7 +215,28 @@ func (t *Table) pushValue(v Value) uint32 {
 	return t.push(longString, t.store(v.Text))
 }
 
-func (t *Table) pushHeld(v Value) uint32 {
+// Respell makes the number of an atom of over eight bytes stand for the float that Prolog writes so. That spares a look-up,
+// so the float cannot be found, and may have another number too. No other goroutine may be using the table.
+func (t *Table) Respell(id uint32, float term.Term) {
+	if t.columns.Load().forms[id] == longAtom {
+		index, c := t.hold(Of(float)), t.columns.Load()
+		c.words[id].set(c.words[id].get()%blockSize<<32 | index)
+		c.forms[id] = held
+	}
+}
+
+// speltLength returns that of the text of a float from [Table.Respell], and 0 for any other value.
+func (c *columns) speltLength(id uint32) uint64 {
+	if c.forms[id] != held {
+		return 0
+	}
+	return c.words[id].get() >> 32
+}
+
+func (t *Table) pushHeld(v Value) uint32 { return t.push(held, t.hold(v)) }
+
+// hold returns the index in held that it gives a value.
+func (t *Table) hold(v Value) uint64 {
 	c := t.columns.Load()
 	if c == nil || t.held == len(c.held) {
 		c = t.change(func(c *columns) { c.held = doubled(c.held) })
@@ -226,7 +248,7 @@ func (t *Table) pushHeld(v Value) uint32 {
 		c.digests[t.held] = v.digested()
 	}
 	t.held++
-	return t.push(held, uint64(t.held-1))
+	return uint64(t.held - 1)
 }
 
 // store copies a text into a block, and returns its place.

@@ -79,7 +79,7 @@ func TestSortAgreesWithComparing(t *testing.T) {
 	length := func(constant term.Term) int { return utf8.RuneCountInString(term.Text(constant)) }
 	slices.SortFunc(terms, func(a, b term.Term) int { return cmp.Or(cmp.Compare(length(a), length(b)), term.Compare(a, b)) })
 	sorted := table.Select(ids)
-	distinct, ranks, err := List(terms).Ranks(t.Context(), 3)
+	distinct, ranks, err := List(terms).Ranks(t.Context(), 3, Numbers(len(terms)))
 	require.NoError(t, err)
 	require.Len(t, distinct, len(ids))
 	for i, rank := range ranks {

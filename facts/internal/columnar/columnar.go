@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/values"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -61,9 +62,12 @@ type Column struct {
 	HasNulls bool
 }
 
-// A Chunk is a column's values in one group of rows, as indexes into a dictionary. A nil there is a null.
+// NullIndex stands for a missing value in a [Chunk].
+const NullIndex = -1
+
+// A Chunk is a column's values in one group of rows, as indexes into a dictionary.
 type Chunk struct {
-	Dictionary []term.Term
+	Dictionary []values.Value
 	Indexes    []int32
 }
 

@@ -185,12 +185,10 @@ func (f *Facts) Axis(ctx context.Context, set Set) (Axis, error) {
 	}
 	ids := make([]uint32, 0, f.constants.Len())
 	eachBit(set, func(id int) { ids = append(ids, uint32(id)) })
-	if err := f.constants.Sort(ctx, f.engine.Threads, ids); err != nil {
+	// A float may have several numbers, after [values.Table.Respell].
+	ids, place, err := f.constants.Ranks(ctx, f.engine.Threads, ids)
+	if err != nil {
 		return Axis{}, err
-	}
-	place := make([]uint32, f.constants.Len())
-	for i, id := range ids {
-		place[id] = uint32(i)
 	}
 	return Axis{f.engine.View(f.constants.Select(ids), true), place, map[*Shard][]uint32{}}, nil
 }

@@ -95,6 +95,12 @@ func IsUsual(text string, value term.Term) bool {
 	return isFloat && isFraction(text) && (len(text) <= exactDigits+1 || string(strconv.AppendFloat(room[:0], float64(f), 'f', -1, 64)) == text)
 }
 
+// HasNoExponent holds for a float that Prolog writes without one.
+func HasNoExponent(value term.Term) bool {
+	f, _ := value.(term.Float)
+	return math.Abs(float64(f)) >= 1e-4 && math.Abs(float64(f)) < 1e15
+}
+
 // Infinity returns the value of a cell such as inf or -Infinity.
 func Infinity(text string) (value term.Term, ok bool) {
 	sign, rest := cutSign(text)

@@ -14,6 +14,9 @@ import (
 	"github.com/bmlp-go/bmlp/term"
 )
 
+// Empty is the atom for an empty cell, until its column has been looked at. It is not UTF-8, so no other cell is equal to it.
+const Empty = "\xff"
+
 // IsInteger reports whether a cell is in plain integer form: 7 or -3, but not 007, +7 or -0.
 func IsInteger(cell []byte) bool {
 	digits := bytes.TrimPrefix(cell, []byte("-"))

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strconv"
 	"unicode"
-	"unicode/utf8"
 
 	"github.com/bmlp-go/bmlp/facts/internal/numeral"
 	"github.com/bmlp-go/bmlp/facts/internal/text"
@@ -68,13 +67,44 @@ func (l *Layout) startData(first int, hints Hints) error {
 		l.Start, l.sample = l.sample[first].offset, l.sample[first:]
 	}
 	row, below := l.sample[0], l.sample[1:]
-	if hints.NoHeader || len(below) == 0 || row.cells == nil {
+	// A lone row is data, unless it starts as the header of an empty data frame does.
+	if hints.NoHeader || row.cells == nil || len(below) == 0 && (len(row.cells[0]) > 0 || len(row.cells) < 3) {
 		return nil
 	}
-	if why := whyNames(row, below); why != "" && (all(row.cells, isUsualName) || !l.anyOccurs(row)) {
-		return text.ErrorAt(l.text, row.offset, "the first row may be a header, since %s; %s", why, AskHeader)
+	if !l.isData(row, below) {
+		return text.ErrorAt(l.text, row.offset, "the first row may be a header or data; %s", AskHeader)
 	}
 	return nil
+}
+
+// isData holds for a first row that plainly is: one of its cells is like another below it, or is met again.
+func (l *Layout) isData(row sampleRow, below []sampleRow) bool {
+	switch {
+	case slices.ContainsFunc(below, func(other sampleRow) bool { return sharesPattern(row, other) }):
+		return true
+	case len(below) == 0 || all(row.cells, isUsualName) || isScale(row.cells) && !isScale(below[0].cells):
+		return false
+	case len(row.cells) == 1 && l.Width == 1: // a list has no reason to repeat a name
+		return true
+	}
+	for column, cell := range row.cells {
+		if numeral.Spells(string(cell)) && holdsNumbers(below, column) {
+			return true
+		}
+	}
+	for column, cell := range row.cells[:min(len(row.cells), 8)] {
+		// The nodes of a graph turn up at either end, whereas in a wide table the name of one column may be a value in another.
+		if l.Width <= 3 {
+			column = -1
+		}
+		if at := CommentStart(string(cell)); at >= 0 {
+			cell = cell[:at]
+		}
+		if l.find(cell, row.next, column, false) >= 0 {
+			return true
+		}
+	}
+	return false
 }
 
 // titleLength counts the rows above the header, or above the data if there is no header.
@@ -115,7 +145,7 @@ func hasUsualNames(row sampleRow, below []sampleRow) bool {
 		if len(cell) > 0 {
 			filled++
 		}
-		if name.role != Unknown && !name.doubtful {
+		if name.role != Unknown {
 			known++
 		}
 		if name.sure {
@@ -137,15 +167,34 @@ func sharesCell(row, other sampleRow) bool {
 	})
 }
 
-// sharesPattern holds for node1 above node7.
+// sharesPattern holds for node1 above node7, and for a URL or an address above another.
 func sharesPattern(row, other sampleRow) bool {
-	stem := func(cell []byte) []byte { return bytes.TrimRight(cell, "0123456789") }
 	for i, cell := range row.cells[:min(len(row.cells), len(other.cells))] {
-		if bytes.Equal(stem(cell), stem(other.cells[i])) && len(stem(cell)) < len(cell) {
+		below := other.cells[i]
+		bothHave := func(mark string) bool {
+			return bytes.Contains(cell, []byte(mark)) && bytes.Contains(below, []byte(mark))
+		}
+		if stem := withoutDigits(cell); bothHave("://") || bothHave("@") ||
+			len(stem) < len(cell) && bytes.Equal(stem, withoutDigits(below)) && !numeral.Spells(string(cell)) {
 			return true
 		}
 	}
 	return false
+}
+
+func withoutDigits(cell []byte) []byte {
+	return slices.DeleteFunc(slices.Clone(cell), func(c byte) bool { return c-'0' < 10 })
+}
+
+// isScale holds for a row such as country,1990,2000,2010, whose numbers may well name columns.
+func isScale(cells [][]byte) bool {
+	var steps []int
+	for _, cell := range cells {
+		if n, err := strconv.Atoi(string(cell)); err == nil {
+			steps = append(steps, n)
+		}
+	}
+	return len(steps) >= 3 && slices.ContainsFunc(cells, isText) && slices.IsSorted(steps) && len(slices.Compact(slices.Clone(steps))) == len(steps)
 }
 
 // isAboveNumbers holds for a row of text, one of whose cells has only numbers below it.
@@ -161,7 +210,7 @@ func isAboveNumbers(row sampleRow, below []sampleRow) bool {
 	return false
 }
 
-// mayBeData holds for a row of codes, such as V22,V23, or one with a cell that is met again below it.
+// mayBeData holds for a short row of codes, such as V22,V23, or one with a cell that is met again below it.
 func mayBeData(row sampleRow, below []sampleRow) bool {
 	isCode := func(cell []byte) bool {
 		return bytes.ContainsAny(cell, "0123456789") && nameOf(string(cell)).role == Unknown
@@ -169,33 +218,7 @@ func mayBeData(row sampleRow, below []sampleRow) bool {
 	repeats := func(other sampleRow) bool {
 		return sharesCell(row, other) && !slices.EqualFunc(row.cells, other.cells, bytes.Equal)
 	}
-	return all(row.cells, isCode) && !isNumbered(row.cells) || slices.ContainsFunc(below, repeats)
-}
-
-// whyNames says why a first row whose cells do not occur again may name the columns. It returns "" if the row is like those below it.
-func whyNames(row sampleRow, below []sampleRow) string {
-	const enoughToRecur = 9
-	switch {
-	case slices.ContainsFunc(below, func(other sampleRow) bool { return sharesPattern(row, other) }):
-		return ""
-	case all(row.cells, isLikelyName) || isNumbered(row.cells):
-		return "it looks like the names of columns"
-	case len(row.cells) < 2 || !all(row.cells, isWord):
-		return ""
-	case len(below) >= enoughToRecur || slices.ContainsFunc(row.cells, isUsualName):
-		return "none of its cells occurs again"
-	}
-	for i, other := range below {
-		if slices.ContainsFunc(below[:i], func(earlier sampleRow) bool { return sharesCell(earlier, other) }) {
-			return "none of its cells occurs again, as others do"
-		}
-	}
-	for column, cell := range row.cells {
-		if usual, ok := commonShape(below, column); ok && shape(cell) != usual && (len(below) >= 2 || usual.isIRI) {
-			return "it is unlike the rows below it"
-		}
-	}
-	return ""
+	return len(row.cells) <= 3 && (all(row.cells, isCode) && !isNumbered(row.cells) || slices.ContainsFunc(below, repeats))
 }
 
 // isText holds for a cell with a letter, unless it is a number such as 1e3 or 0x1A.
@@ -203,8 +226,6 @@ func isText(cell []byte) bool {
 	_, notInt := strconv.ParseInt(string(cell), 0, 64)
 	return bytes.ContainsFunc(cell, unicode.IsLetter) && !numeral.Spells(string(cell)) && notInt != nil
 }
-
-func isWord(cell []byte) bool { return isText(cell) && !bytes.ContainsAny(cell, ":/@") }
 
 // isRuler holds for the dashes with which a database's shell underlines the names of the columns.
 func isRuler(row sampleRow) bool {
@@ -228,35 +249,6 @@ func isNumbered(cells [][]byte) bool {
 	return len(cells) > 1 && (first == 0 || first == 1 && len(stem) > 0)
 }
 
-// A cellShape is how a cell looks, whatever it says.
-type cellShape struct {
-	first            rune // a for lower case, A for upper case, 0 for a digit, or else the character
-	hasDigits, isIRI bool
-}
-
-func shape(cell []byte) cellShape {
-	first, _ := utf8.DecodeRune(cell)
-	switch {
-	case unicode.IsUpper(first):
-		first = 'A'
-	case unicode.IsLetter(first):
-		first = 'a'
-	case unicode.IsDigit(first):
-		first = '0'
-	}
-	return cellShape{first, bytes.ContainsFunc(cell, unicode.IsDigit), bytes.Contains(cell, []byte("://"))}
-}
-
-func commonShape(rows []sampleRow, column int) (common cellShape, ok bool) {
-	for i, row := range rows {
-		if column >= len(row.cells) || i > 0 && shape(row.cells[column]) != common {
-			return common, false
-		}
-		common = shape(row.cells[column])
-	}
-	return common, true
-}
-
 // HoldsNumbers reports whether the first rows have numbers in a column, and otherwise only missing values.
 func (l *Layout) HoldsNumbers(column int) bool { return holdsNumbers(l.sample, column) }
 
@@ -269,9 +261,4 @@ func holdsNumbers(rows []sampleRow, column int) (found bool) {
 		}
 	}
 	return found
-}
-
-// anyOccurs reports whether a cell of the first row of data is met again.
-func (l *Layout) anyOccurs(row sampleRow) bool {
-	return slices.ContainsFunc(row.cells[:min(len(row.cells), 8)], func(cell []byte) bool { return l.find(cell, row.next, -1, false) >= 0 })
 }

@@ -21,19 +21,10 @@ const (
 type columnName struct {
 	role Role
 	sure bool // seldom the name of a constant
-	// doubtful holds for a word that is as often a constant, so that it takes an option to settle the header.
-	doubtful bool
 }
 
-const doubtfulNames = "first second left right employee manager boss supervisor person people friend author paper citing cited " +
-	"gene protein package dependency sender receiver recipient customer product account owner member group category city country " +
-	"term concept class superclass ancestor descendant predecessor successor winner loser student teacher course actor movie page link url word"
-
 var columnNames = func() map[string]columnName {
-	names := map[string]columnName{"start": {role: From, doubtful: true}, "end": {role: To, doubtful: true}}
-	for name := range strings.FieldsSeq(doubtfulNames) {
-		names[name] = columnName{role: Other, doubtful: true}
-	}
+	names := map[string]columnName{}
 	add := func(role Role, sure bool, list string) {
 		for name := range strings.FieldsSeq(list) {
 			names[name] = columnName{role: role, sure: sure}
@@ -43,8 +34,8 @@ var columnNames = func() map[string]columnName {
 	add(To, true, "to target dst dest destination tail object")
 	add(Label, true, "relation predicate rel")
 	add(Other, true, "value")
-	add(From, false, "origin subj")
-	add(To, false, "tgt obj")
+	add(From, false, "origin subj start")
+	add(To, false, "tgt obj end")
 	add(Label, false, "pred property relationship")
 	add(Other, false, "id name node vertex entity item column col field parent child "+
 		"weight type label key constant user follower followee caller callee distance cost")
@@ -99,9 +90,7 @@ func IsMarker(cell string) bool {
 	return len(cell) >= 2 && len(cell) <= 7 && strings.IndexByte(`\Nn<#`, cell[0]) >= 0 && slices.Contains(Markers, cell)
 }
 
-func isLikelyName(cell []byte) bool {
+func isUsualName(cell []byte) bool {
 	name := strings.ToLower(string(cell[:min(len(cell), 41)]))
 	return nameOf(name).role != Unknown || strings.HasSuffix(name, "_id") || strings.HasSuffix(name, "_name") || strings.HasPrefix(name, "?")
 }
-
-func isUsualName(cell []byte) bool { return isLikelyName(cell) && !nameOf(string(cell)).doubtful }

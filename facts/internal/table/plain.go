@@ -76,8 +76,8 @@ func scanPairs(data []byte, at, to int, separator byte, batch *gather.Batch) (co
 	return count, at
 }
 
-// ShortRows is [Splitter.ShortPairs] for rows of any other width.
-func (s *Splitter) ShortRows(at, to int, separator byte, width int, rows *gather.Relation) int {
+// ShortRows is [Splitter.ShortPairs] for rows of any other width. A cell may be [Empty] if its column has a bit in gaps.
+func (s *Splitter) ShortRows(at, to int, separator byte, width int, gaps uint64, rows *gather.Relation) int {
 	if s.batch == nil {
 		s.batch = new(gather.Batch)
 	}
@@ -88,7 +88,7 @@ func (s *Splitter) ShortRows(at, to int, separator byte, width int, rows *gather
 			if more = at < to; !more {
 				break
 			}
-			next := scanRow(s.Text, at, separator, s.batch[n:n+width])
+			next := scanRow(s.Text, at, separator, gaps, s.batch[n:n+width])
 			if more = next >= 0; !more {
 				break
 			}
@@ -100,14 +100,21 @@ func (s *Splitter) ShortRows(at, to int, separator byte, width int, rows *gather
 }
 
 // scanRow reads one row of short cells. It returns the offset of the next, or -1.
-func scanRow(data []byte, at int, separator byte, cells []values.Short) int {
+func scanRow(data []byte, at int, separator byte, gaps uint64, cells []values.Short) int {
 	for i := range cells {
 		word := swar.Load(data, at)
 		n := swar.First(swar.Equal(word, separator) | swar.Below(word, '\r'+1))
-		if n == 0 || !startsShort[byte(word)] || mayBePadding[data[at+n-1]] || (data[at+n] == separator) != (i < len(cells)-1) {
+		switch {
+		case (data[at+n] == separator) != (i < len(cells)-1):
+			return -1
+		case n > 0 && startsShort[byte(word)] && !mayBePadding[data[at+n-1]]:
+			cells[i] = short(word, n)
+		case n == 0 && i > 0 && gaps>>i&1 != 0:
+			cells[i] = values.Short(Empty[0])
+		default:
 			return -1
 		}
-		cells[i], at = short(word, n), at+n+1
+		at += n + 1
 	}
 	switch {
 	case data[at-1] == '\n':

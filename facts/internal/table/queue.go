@@ -5,15 +5,17 @@ import (
 	"slices"
 
 	"github.com/bmlp-go/bmlp/facts/internal/gather"
+	"github.com/bmlp-go/bmlp/facts/internal/swar"
 	"github.com/bmlp-go/bmlp/internal/values"
 )
 
 // A Queue holds plain rows, whose long names are then looked up together, so that the waits for memory overlap.
 type Queue struct {
-	Arity int
-	cells [][]byte
-	keys  []values.Key
-	ids   []uint32
+	Arity  int
+	cells  [][]byte
+	keys   []values.Key
+	shorts []values.Short
+	ids    []uint32
 }
 
 // Add appends some columns of a row, which are parts of the text. It reports whether there is no room for another.
@@ -27,12 +29,14 @@ func (q *Queue) Add(row [][]byte, columns []int) (isFull bool) {
 // Flush numbers the cells, and adds the rows to a relation.
 func (q *Queue) Flush(constants *values.Table, rows *gather.Relation) {
 	// In the place of a number, these say how a cell is to get one.
-	const fromKey, fromAbove = values.None, values.None - 1
-	var found [values.BatchSize]uint32
-	q.keys, q.ids = q.keys[:0], q.ids[:0]
+	const fromKey, fromAbove, fromShort = values.None, values.None - 1, values.None - 2
+	var found, ofShorts [values.BatchSize]uint32
+	q.keys, q.shorts, q.ids = q.keys[:0], q.shorts[:0], q.ids[:0]
 	for i, cell := range q.cells {
 		switch {
-		case len(cell) <= 8 || IsInteger(cell):
+		case len(cell) <= 8 && cap(cell) >= 8 && cell[0] != '-':
+			q.shorts, q.ids = append(q.shorts, short(swar.Load(cell[:8], 0), len(cell))), append(q.ids, fromShort)
+		case IsInteger(cell):
 			q.ids = append(q.ids, Number(constants, cell))
 		case i >= q.Arity && bytes.Equal(cell, q.cells[i-q.Arity]): // as is common, and costs less than hashing
 			q.ids = append(q.ids, fromAbove)
@@ -42,11 +46,15 @@ func (q *Queue) Flush(constants *values.Table, rows *gather.Relation) {
 		}
 	}
 	constants.FindAll(q.keys, found[:len(q.keys)])
-	key := 0
+	constants.AddShorts(q.shorts, ofShorts[:])
+	key, nextShort := 0, 0
 	for i, id := range q.ids {
 		switch id {
 		case fromAbove:
 			q.ids[i] = q.ids[i-q.Arity]
+		case fromShort:
+			q.ids[i] = ofShorts[nextShort]
+			nextShort++
 		case fromKey:
 			if q.ids[i] = found[key]; found[key] == values.None {
 				q.ids[i] = constants.AddKey(&q.keys[key])
