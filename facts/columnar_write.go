@@ -6,7 +6,7 @@ import (
 	"io"
 	"math"
 	"slices"
-	"strings"
+	"unicode/utf8"
 
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/facts/internal/columnar"
@@ -57,7 +57,7 @@ func (o *output) prepareParquet(ctx context.Context) error {
 			whyNot = "its column holds floats, and an integer that no float equals"
 		}
 		if whyNot != "" {
-			return &ConstantError{constant, Parquet, whyNot, formatThatHolds(constant)}
+			return o.refusal(constant, whyNot)
 		}
 		return nil
 	})
@@ -73,7 +73,7 @@ func (o *output) columnKind(constant term.Term) (kind columnar.Kind, whyNot stri
 			return columnar.Floats, ""
 		}
 	case term.Atom:
-		if strings.ToValidUTF8(string(c), "") == string(c) {
+		if utf8.ValidString(string(c)) {
 			return columnar.Texts, o.objectionByValue(c)
 		}
 	case *term.Compound:

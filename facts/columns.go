@@ -140,6 +140,10 @@ func (p *tablePlan) holdsTriples(file Source, d demand) bool {
 	}
 	middle := p.columns[1]
 	mayBeNames := !p.HoldsNumbers(middle) && (p.picked || table.Column(p.Header, table.To) != middle)
+	// A matrix is not left empty for a list of edges with weights.
+	if d.isMatrix && !p.picked && p.HoldsNumbers(p.columns[2]) && table.Column(p.Header, table.Label) < 0 {
+		mayBeNames = false
+	}
 	if p.name == "" && d.arities == nil || d.isMatrix && !file.inFolder && mayBeNames {
 		return mayBeNames
 	}

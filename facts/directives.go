@@ -95,7 +95,8 @@ func (s *prologScanner) include(name term.Term, pos term.Position) error {
 		return &InputError{pos, fmt.Sprintf("past the limit of %d included files", mostIncludes)}
 	}
 	file := File(path, Options{Encoding: s.file.options.Encoding, Strict: s.file.options.Strict}).Named(s.file.name)
-	data, err := l.text(file, Prolog)
+	file.options.Format = Prolog
+	data, err := l.text(file)
 	if err == nil {
 		inner := l.newPrologScanner(file, data, s.shard)
 		inner.root, inner.imports = s.root, s.imports

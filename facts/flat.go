@@ -108,23 +108,6 @@ func (a Answers) gatherTuples(ctx context.Context, e engine.Engine) (*flatAnswer
 
 var errBatch = &OptionError{"answers", "a batch holds whole tuples of positions in the domain"}
 
-// tuples yields each answer. [flatAnswers.survey] has checked them.
-func (f *flatAnswers) tuples() iter.Seq[[]uint32] {
-	return func(yield func([]uint32) bool) {
-		width := len(f.domains)
-		for batch := range f.batches {
-			if width == 0 && !yield(nil) {
-				return
-			}
-			for ; width > 0 && len(batch) >= width; batch = batch[width:] {
-				if !yield(batch[:width]) {
-					return
-				}
-			}
-		}
-	}
-}
-
 // survey counts the answers, and visits each constant that an argument has in some answer.
 func (f *flatAnswers) survey(ctx context.Context, e engine.Engine, visit func(argument int, constant term.Term) error) (count int64, err error) {
 	used := make([][]bool, len(f.domains))

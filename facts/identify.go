@@ -91,14 +91,14 @@ func isParquet(data []byte) bool {
 }
 
 // identify returns a file's format, and its contents: UTF-8 text, unless the format is Parquet.
-// Unless the extension names a table or N-Triples, a file that looks like Prolog text is read as that.
+// Unless the extension names a table or RDF, a file that looks like Prolog text is read as that.
 func (l *load) identify(file Source) (Format, []byte, error) {
 	format, isGiven := file.options.formatFor(file.path), file.options.Format != ""
 	data, err := l.expanded(file)
 	if err != nil {
 		return "", nil, err
 	}
-	if isParquet(data) || format == Parquet && (isGiven || bytes.HasPrefix(data, []byte("PAR"))) {
+	if isParquet(data) || format == Parquet {
 		return Parquet, data, nil
 	}
 	_, isTable := tableKinds[format]
@@ -112,8 +112,6 @@ func (l *load) identify(file Source) (Format, []byte, error) {
 	foreign, isOut := foreignByName(file.path), isKONECTName(file.path)
 	if _, isNotText := errors.AsType[*text.Error](err); isNotText && foreign != nil {
 		return "", nil, foreign.refusal()
-	} else if isNotText && format == Parquet {
-		return Parquet, nil, nil // which its reader calls damaged
 	}
 	switch {
 	case err != nil:

@@ -1,6 +1,7 @@
 package facts
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -258,12 +259,12 @@ func (l *load) readFile(file Source) error {
 }
 
 // text returns a file's contents as UTF-8.
-func (l *load) text(file Source, format Format) ([]byte, error) {
+func (l *load) text(file Source) ([]byte, error) {
 	data, err := l.expanded(file)
 	if err != nil {
 		return nil, err
 	}
-	return l.decode(file, data, format)
+	return l.decode(file, data, file.options.formatFor(file.path))
 }
 
 // expanded returns a file's bytes, decompressed.
@@ -316,17 +317,18 @@ func (l *load) bytes(file Source) ([]byte, error) {
 
 // Text returns a file's contents as UTF-8, decompressed and decoded as for reading.
 // It is for a host that reads the rules itself, after a [RulesError].
-func (l Loader) Text(ctx context.Context, file Source) (contents string, err error) {
+func (l Loader) Text(ctx context.Context, file Source) (string, error) {
+	return l.contents(ctx, file, (*load).text)
+}
+
+func (l Loader) contents(ctx context.Context, file Source, read func(*load, Source) ([]byte, error)) (contents string, err error) {
 	err = l.run(ctx, nil, func(l *load) error {
 		if file.kind == pathSource {
 			file.path, _, _ = locate(file.path)
 		}
 		return inFile(file.path, text.Guard(func() error {
-			data, err := l.text(file, file.options.formatFor(file.path))
-			if err == nil {
-				err = l.Engine.Reserve(int64(len(data)))
-			}
-			if err == nil {
+			data, err := read(l, file)
+			if err = cmp.Or(err, l.Engine.Reserve(int64(len(data)))); err == nil {
 				contents = string(data)
 			}
 			return err

@@ -2,6 +2,7 @@ package facts
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/bmlp-go/bmlp/facts/internal/table"
 	"github.com/bmlp-go/bmlp/facts/internal/text"
@@ -51,7 +52,7 @@ func (s *sheet) missingMarkers(arg int, kinds cellKind) (missing []string, err e
 	if s.format == Parquet || kinds&markerCell == 0 {
 		return nil, nil
 	}
-	for _, marker := range s.texts(markerCell) {
+	for _, marker := range s.texts(markerCell, math.MaxInt) {
 		if kinds&nameCell == 0 && kinds&numberCells != 0 {
 			missing = append(missing, marker)
 			continue

@@ -2,6 +2,7 @@ package facts
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -20,7 +21,7 @@ func (s *sheet) checkComments(arg int) error {
 	if s.cells.Comments != nil || s.format != TSV && s.format != Text && s.format != Edges {
 		return nil
 	}
-	for _, name := range s.texts(commentedCell) {
+	for _, name := range s.texts(commentedCell, math.MaxInt) {
 		at := table.CommentStart(name)
 		before := strings.TrimSpace(name[:at])
 		if !numeral.Spells(before) && !s.isKnown(term.Atom(before)) && (s.format == TSV || !strings.Contains(name[at+2:min(at+4, len(name))], " ")) {

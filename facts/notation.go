@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/bmlp-go/bmlp/facts/internal/numeral"
 	"github.com/bmlp-go/bmlp/facts/internal/rdf"
@@ -137,7 +138,7 @@ func (n *notation) appendArgs(dst []byte, from, to int, constant term.Term) ([]b
 			return nil, err
 		}
 		if dst, whyNot = n.appendConstant(dst, arg, i); whyNot != "" {
-			return nil, &ConstantError{arg, n.format, whyNot, formatThatHolds(arg)}
+			return nil, n.refusal(arg, whyNot)
 		}
 		if i < len(n.args)-1 {
 			dst = append(dst, n.between...)
@@ -147,6 +148,13 @@ func (n *notation) appendArgs(dst []byte, from, to int, constant term.Term) ([]b
 		dst = append(dst, n.close...)
 	}
 	return dst, nil
+}
+
+func (n *notation) refusal(constant term.Term, whyNot string) error {
+	if name, _ := constant.(term.Atom); !utf8.ValidString(string(name)) {
+		whyNot = fmt.Sprintf("its bytes, %.80q, are not UTF-8; convert the Soufflé program's files to that, or write it with .output", name)
+	}
+	return &ConstantError{constant, n.format, whyNot, formatThatHolds(constant)}
 }
 
 // reserveToSpell allows for a large term to be written, and read back as a check.
@@ -223,7 +231,9 @@ func (n *notation) appendCell(dst []byte, t term.Term) (out []byte, whyNot strin
 		}
 		return term.Style{}.Append(dst, f), ""
 	}
-	out, whyNot = tableKinds[n.format].Dialect().AppendCell(dst, t)
+	dialect := tableKinds[n.format].Dialect()
+	dialect.QuotesDecimals = n.options.Numbers == ""
+	out, whyNot = dialect.AppendCell(dst, t)
 	name, isAtom := t.(term.Atom)
 	if whyNot != "" || !isAtom {
 		return out, whyNot

@@ -2,6 +2,7 @@ package facts
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -18,6 +19,21 @@ func (s *sheet) holdsNumerals(arg int, kinds cellKind) bool {
 	return s.cells.Numbers == "" && kinds&(numeralCell|infiniteCell) != 0 && kinds&numberCells != 0 && kinds&nameCell == 0 && (s.format != Parquet || s.isDecimal[arg])
 }
 
+// checkStrays refuses a column of decimals with a stray cell, such as ? or <0.1, which would make names of them all.
+func (s *sheet) checkStrays(arg int) error {
+	const most = 3
+	strays := s.texts(nameCell, most+1)
+	if len(strays) > most || s.cells.Numbers != "" || s.format == Parquet || s.format == Souffle {
+		return nil
+	}
+	decimals := s.texts(numeralCell, most+1)
+	if len(decimals) <= len(strays) || len(strays) == 0 || s.line(decimals[0], s.columns[arg], true) == 0 {
+		return nil
+	}
+	return s.fault(strays[0], arg, "%s has decimals, and also %s, which is no number; if that means no value give the option missing(%s); otherwise %s",
+		s.columnName(arg), brief(term.Atom(strays[0])), "'"+strays[0]+"'", askNumbers)
+}
+
 // checkEnds refuses a cell that would stay a name at one end of an edge though its number is at an end too, so that no path went through it.
 func (s *sheet) checkEnds(kinds []cellKind) error {
 	for arg, kind := range kinds {
@@ -27,7 +43,7 @@ func (s *sheet) checkEnds(kinds []cellKind) error {
 		if err := s.visit(arg); err != nil {
 			return err
 		}
-		names := s.texts(numeralCell)
+		names := s.texts(numeralCell, math.MaxInt)
 		for other := range kinds {
 			if err := s.visit(other); err != nil {
 				return err

@@ -1,6 +1,7 @@
 package facts
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -61,7 +62,7 @@ func (f Folder) loadOriginal(ctx context.Context, e engine.Engine, path string, 
 	if s.RowType == nil && s.ColType == nil {
 		s.ColType = rows.onlyFittingType(types)
 	}
-	s.RowType, s.ColType = firstGiven(s.RowType, s.ColType), firstGiven(s.ColType, s.RowType)
+	s.RowType, s.ColType = cmp.Or(s.RowType, s.ColType), cmp.Or(s.ColType, s.RowType)
 	rowConstants, colConstants := types[spelling(s.RowType)], types[spelling(s.ColType)]
 	if colConstants == nil || rows.height > len(rowConstants) || rows.width > len(colConstants) {
 		return Saved{}, &InputError{term.Position{File: path},
@@ -69,13 +70,6 @@ func (f Folder) loadOriginal(ctx context.Context, e engine.Engine, path string, 
 	}
 	s.Matrix, err = rows.matrix(ctx, e, rowConstants, colConstants)
 	return s, err
-}
-
-func firstGiven(a, b term.Term) term.Term {
-	if a == nil {
-		return b
-	}
-	return a
 }
 
 // eachClause visits the name and arguments of every clause of a file, without its module.

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"sync"
 
@@ -157,12 +158,16 @@ func (s *sheet) has(constant term.Term) bool {
 	return slices.ContainsFunc(s.surveys, func(in *survey) bool { return len(in.parts) > 0 && in.has(constant) })
 }
 
-// texts returns the atoms of some kinds in the column in hand. They are sorted, so that no message depends on the threads.
-func (s *sheet) texts(kinds cellKind) (texts []string) {
+// texts returns the atoms of some kinds in the column in hand, or at least so many of them. They are sorted, so that no message depends on the threads.
+func (s *sheet) texts(kinds cellKind, enough int) (texts []string) {
 	for _, in := range s.surveys {
-		if len(in.parts) > 0 {
-			for id := range in.ofKind(kinds) {
-				texts = append(texts, in.At(id).Text)
+		if len(in.parts) == 0 {
+			continue
+		}
+		start := len(texts)
+		for id := range in.ofKind(kinds) {
+			if texts = append(texts, in.At(id).Text); len(texts)-start == enough {
+				break
 			}
 		}
 	}
@@ -205,13 +210,16 @@ func (s *sheet) settleColumn(arg int, kinds cellKind, allNumeralsAreNumbers bool
 		return err
 	}
 	if kinds&decomposedCell != 0 && s.cells.Encoding == "" {
-		for _, name := range s.texts(decomposedCell) {
+		for _, name := range s.texts(decomposedCell, math.MaxInt) {
 			s.decomposed = append(s.decomposed, decomposedName{name, s, arg})
 		}
 	}
 	missing, err := s.missingMarkers(arg, kinds)
 	if err == nil && kinds&commentedCell != 0 {
 		err = s.checkComments(arg)
+	}
+	if err == nil && kinds&numeralCell != 0 && kinds&nameCell != 0 {
+		err = s.checkStrays(arg)
 	}
 	if err == nil && s.holdsNumerals(arg, kinds) {
 		err = s.makeNumbers(arg, allNumeralsAreNumbers)

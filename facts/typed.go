@@ -47,20 +47,8 @@ func (l Loader) ReadTyped(ctx context.Context, tables []TypedTable, ordered bool
 // Verbatim is [Loader.Text] as Soufflé has it: the bytes as they are, unless a byte-order mark says what they mean.
 //
 // Low-level: this serves bmlp's other packages, and few programs need it.
-func (l Loader) Verbatim(ctx context.Context, file Source) (contents string, err error) {
-	err = l.run(ctx, nil, func(l *load) error {
-		if file.kind == pathSource {
-			file.path, _, _ = locate(file.path)
-		}
-		return inFile(file.path, text.Guard(func() error {
-			data, err := l.verbatim(file)
-			if err = cmp.Or(err, l.Engine.Reserve(int64(len(data)))); err == nil {
-				contents = string(data)
-			}
-			return err
-		}))
-	})
-	return contents, err
+func (l Loader) Verbatim(ctx context.Context, file Source) (string, error) {
+	return l.contents(ctx, file, (*load).verbatim)
 }
 
 func (l *load) verbatim(file Source) ([]byte, error) {

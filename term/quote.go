@@ -53,8 +53,10 @@ const (
 
 func appendInQuotes(dst []byte, text string, quote byte) []byte {
 	dst = append(dst, quote)
-	for _, r := range text {
+	for i, r := range text {
 		switch {
+		case r == utf8.RuneError && !strings.HasPrefix(text[i:], string(r)):
+			dst = append(dst, text[i]) // so that two symbols that are not UTF-8 stay apart
 		case r == rune(quote) || r == '\\':
 			dst = append(dst, '\\', byte(r))
 		case unicode.IsPrint(r):

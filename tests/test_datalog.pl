@@ -299,6 +299,19 @@ foreign_program(Program) :-
     data_file(fb15k237, Folder),
     bmlp_program([Rules, Folder], Program).
 
+:- begin_tests(datalog_bytes).
+
+test(symbols_that_are_not_utf8_stay_apart, Lengths == [[4], [5]]) :-
+    scratch_file('bytes.dl', '', File),
+    setup_call_cleanup(open(File, write, Out, [encoding(octet)]),
+                       format(Out, '.decl p(s:symbol, n:number) p("caf\xE9\", 4). p("caf\xC3\\xA9\", 5).', []),
+                       close(Out)),
+    bmlp_program(File, Program),
+    findall(Ns, ( bmlp_query(Program, p(Symbol, _)), findall(N, bmlp_query(Program, p(Symbol, N)), Ns) ), Found),
+    msort(Found, Lengths).
+
+:- end_tests(datalog_bytes).
+
 :- begin_tests(datalog_real_data, [condition(has_data)]).
 
 test(fb15k237, Counts == [13502, 30397, 211410284]) :-

@@ -12,9 +12,10 @@ func TestAnErrorNamesTheFlagThatSettlesIt(t *testing.T) {
 	f := newFolder(t,
 		"versions.csv", "from,to\n2,1.1\n3,1.10\n", "null.csv", "from,to\na,NA\nb,a\n", "empty.csv", "from,to\na,\nb,a\n", "wide.csv", "c,d,4\n",
 		"first.tsv", "src\tdst\ndst\ttmp\n", "split.txt", "New York,Oslo\nOslo,San Jose\n", "sym.txt", "% sym unweighted\n1 2\n",
-		"out.csv", "from,to\na,b\n# b,c\n", "latin.csv", "\xe9,b\n")
+		"out.csv", "from,to\na,b\n# b,c\n", "latin.csv", "\xe9,b\n", "stray.csv", "from,to\na,9.5\nb,10.25\nc,?\n")
 	for _, c := range []struct{ sources, named, flag, count string }{
 		{"--facts edge=versions.csv", "--numbers typed", "--numbers typed", "2"},
+		{"--facts edge=stray.csv", "--missing '?'", "--missing ?", "2"},
 		{"--facts edge=null.csv", "--missing 'NA'", "--missing NA --missing NULL", "1"},
 		{"--facts edge=null.csv", "--keep-na", "--keep-na", "3"},
 		{"--facts edge=empty.csv", "--missing ''", "--missing=", "1"},
@@ -32,6 +33,13 @@ func TestAnErrorNamesTheFlagThatSettlesIt(t *testing.T) {
 		f.fails(query, exitError, c.named)
 		f.prints(query+" "+c.flag, c.count+"\n")
 	}
+}
+
+func TestVersionsJoinAcrossFiles(t *testing.T) {
+	f := newFolder(t, "needs.csv", "from,to\napp,1.10\n", "release.csv", "from,to\n1.10,old\n2.0-rc,new\n")
+	const query = "query needs.csv release.csv -g needs(P,_V),release(_V,S)"
+	f.fails(query, exitError, "'1.10'", "--numbers typed")
+	f.prints(query+" --numbers typed", "answer(app,old).\n")
 }
 
 func TestAnErrorInWritingNamesItsFlag(t *testing.T) {

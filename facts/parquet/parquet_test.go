@@ -79,6 +79,11 @@ func TestTypes(t *testing.T) {
 	require.ErrorContains(t, err, "the column list holds lists or records")
 }
 
+func TestAnEmptyFileIsNoTable(t *testing.T) {
+	_, _, err := read(t, engine.Engine{}, facts.Bytes("deny.parquet", nil, facts.Options{}))
+	require.ErrorContains(t, err, "cut short")
+}
+
 func write(t *testing.T, answers facts.Answers, options facts.Options) (facts.Source, error) {
 	var out bytes.Buffer
 	options.Format = facts.Parquet
@@ -96,8 +101,10 @@ func TestWhatIsWrittenReadsBack(t *testing.T) {
 		answers facts.Answers
 		options facts.Options
 	}{
-		"":                          {answers: rows()},
-		"'' 0.5|'7' -1.25":          {answers: rows([]term.Term{term.Atom(""), term.Float(0.5)}, []term.Term{term.Atom("7"), term.Float(-1.25)})},
+		"":                 {answers: rows()},
+		"'' 0.5|'7' -1.25": {answers: rows([]term.Term{term.Atom(""), term.Float(0.5)}, []term.Term{term.Atom("7"), term.Float(-1.25)})},
+		"1 @(none)|2 b|@(none) a": {answers: rows(
+			[]term.Term{term.Int(1), facts.NoValue}, []term.Term{facts.NoValue, term.Atom("a")}, []term.Term{term.Int(2), term.Atom("b")})},
 		"1 2|a 0.5":                 {mixed, facts.Options{Numbers: facts.NumbersByValue}},
 		"100.0 @(none)|9.5 @(true)": {answers: rows([]term.Term{term.Int(100), facts.NoValue}, []term.Term{term.Float(9.5), columnar.Truths[1]})},
 		"é k é": {answers: facts.Answers{

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import datetime
 import enum
 import math
@@ -125,6 +126,17 @@ def _utf8(text: str) -> bytes:
         raise DataError(f"the text {around!r} has a lone surrogate, so is not Unicode") from None
 
 
+@contextlib.contextmanager
+def _decoding() -> Iterator[None]:
+    try:
+        yield
+    except UnicodeDecodeError as error:
+        raise DataError(
+            f"the symbol {error.object!r:.80} is not UTF-8, so it is no str; "
+            "convert the Soufflé program's files to UTF-8, as `iconv -f latin1` does"
+        ) from None
+
+
 def _entries(value: Constant) -> Iterator[tuple[Kind, int | str]]:
     """Yields the kind, and the word or the text, of a plain value and of its items."""
     if isinstance(value, str):
@@ -220,7 +232,8 @@ class Constants(NamedTuple):
         text, words = self.text.tobytes(), self.words.tolist()
         if not self.kinds.any():
             spans = zip([0, *words], words, strict=False)
-            return [text[start:end].decode(errors="replace") for start, end in spans]
+            with _decoding():
+                return [text[start:end].decode() for start, end in spans]
         if (self.kinds == Kind.INT).all():
             return list(words)
         entries = zip(self.kinds.tolist(), words, strict=True)
@@ -241,10 +254,11 @@ class Constants(NamedTuple):
                 return Literal(
                     lexical, suffix if word == 1 else None, suffix if word == 2 else None
                 )
-            spelling, start = text[start:word].decode(errors="replace"), word
+            spelling, start = text[start:word].decode(), word
             return _of_spelling(kind, spelling)
 
-        return [decode(kind, word) for kind, word in entries]
+        with _decoding():
+            return [decode(kind, word) for kind, word in entries]
 
 
 def _of_spelling(kind: int, spelling: str) -> Constant:

@@ -199,3 +199,22 @@ def test_a_pickle_judges_files_by_content(tmp_path, monkeypatch, main, text, oth
     os.utime(other, (1, 1))
     with pytest.raises(bmlp.DataError, match=f"{other} has changed"):
         pickle.loads(pickled)
+
+
+def test_a_symbol_that_is_not_utf8_is_refused_by_name(tmp_path):
+    (tmp_path / "p.dl").write_bytes(b'.decl p(s:symbol) p("caf\xe9"). p("caf\xe8").')
+    program = Program(tmp_path / "p.dl")
+    assert program.count("p(S)") == 2
+    for goal in "p(S)", "p(_S), T = f(_S)":
+        answers = program.query(goal)
+        for use in list, Relation.to_arrow, lambda r: r.write(tmp_path / "p.csv"):
+            with pytest.raises(bmlp.DataError, match="caf.*(not UTF-8|atoms and integers)"):
+                use(answers)
+
+
+def test_pyarrow_reads_many_groups_of_rows(tmp_path):
+    rows = [(i, f"n{i % 900}", i / 4 + 0.125, i % 3 == 0) for i in range(140_000)]
+    Relation(rows).write(tmp_path / "t.parquet")
+    assert pq.read_metadata(tmp_path / "t.parquet").num_row_groups == 2
+    columns = pq.read_table(tmp_path / "t.parquet").to_pydict().values()
+    assert sorted(zip(*columns, strict=True)) == rows

@@ -8,6 +8,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/bmlp-go/bmlp/facts/internal/numeral"
 	"github.com/bmlp-go/bmlp/facts/internal/swar"
 	"github.com/bmlp-go/bmlp/facts/internal/text"
 	"github.com/bmlp-go/bmlp/internal/values"
@@ -94,7 +95,7 @@ func LooksLikeFormula(name string) bool {
 func (d Dialect) needsQuotes(name string) bool {
 	return needsCare[name[0]] && name[0] != '/' || strings.HasPrefix(name, "//") || mayBePadding[name[len(name)-1]] ||
 		strings.ContainsAny(name, "\"\t\r\n,;|") || d.Separator == Blanks && strings.Contains(name, " ") ||
-		IsMarker(name) || d.Separator != ',' && CommentStart(name) >= 0
+		d.QuotesDecimals && numeral.Spells(name) && !numeral.IsCode(name) || IsMarker(name) || d.Separator != ',' && CommentStart(name) >= 0
 }
 
 // CommentStart returns where a cell such as `2 # ferry` seems to go on with a comment, or -1.

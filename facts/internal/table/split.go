@@ -24,6 +24,8 @@ type Dialect struct {
 	Separator byte
 	Verbatim  bool  // cells are neither quoted nor padded
 	Comments  *bool // as in [Hints]
+	// QuotesDecimals writes an atom such as '1.10' in quotes, which shows that it is meant to stand among names.
+	QuotesDecimals bool
 	// quotesAreSure lets a quoted cell of a tab-separated table hold what looks like further rows.
 	quotesAreSure bool
 	// lineEnd, if set, returns the CR or CRLF with which all the text's lines end, or "". Within quotes that

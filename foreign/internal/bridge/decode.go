@@ -110,9 +110,9 @@ func (d *decoder) atom() term.Term {
 	}
 	const longestRemembered = 256
 	if len(text) > longestRemembered {
-		return term.Atom(text)
+		return term.Atom(unescapeBytes(string(text)))
 	}
-	*slot = term.Atom(text)
+	*slot = term.Atom(unescapeBytes(string(text)))
 	return *slot
 }
 

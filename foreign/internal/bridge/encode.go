@@ -36,7 +36,7 @@ func (e *encoder) terms(groups ...[]term.Term) {
 func (e *encoder) term(t term.Term) {
 	switch t := t.(type) {
 	case term.Atom:
-		e.text(tagAtom, string(t))
+		e.text(tagAtom, escapeBytes(string(t)))
 	case term.Int:
 		e.u8(tagInteger)
 		e.u64(uint64(t))
