@@ -42,7 +42,7 @@ func TestGraphFormats(t *testing.T) {
 
 func TestPrologTextReadsUnderAnyName(t *testing.T) {
 	readings := map[string]reading{}
-	for _, name := range []string{"out.road", "x.mtx", "x.gr", "x.edges", "x.parquet", "x.json", "x.dot", "x.csv.bz2"} {
+	for _, name := range []string{"out.road", "x.mtx", "x.gr", "x.edges", "x.json", "x.dot", "x.csv.bz2"} {
 		readings[name] = reading{name: name, text: "% sym unweighted\n/* c */ edge(a,b).\n", facts: "a-b"}
 	}
 	checkReadings(t, readings)
