@@ -6,7 +6,9 @@ import (
 	"math/big"
 	"strconv"
 	"strings"
+	"unsafe"
 
+	"github.com/bmlp-go/bmlp/facts/internal/swar"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -91,8 +93,11 @@ func isFraction(text string) bool {
 func IsUsual(text string, value term.Term) bool {
 	const exactDigits = 15
 	f, isFloat := value.(term.Float)
+	if len(text) <= exactDigits+1 {
+		return isFloat && isFraction(text)
+	}
 	var room [48]byte
-	return isFloat && isFraction(text) && (len(text) <= exactDigits+1 || string(strconv.AppendFloat(room[:0], float64(f), 'f', -1, 64)) == text)
+	return isFloat && string(strconv.AppendFloat(room[:0], float64(f), 'f', -1, 64)) == text
 }
 
 // HasNoExponent holds for a float that Prolog writes without one.
@@ -165,6 +170,9 @@ func cutSign(text string) (sign, rest string) {
 
 func cutDigits(text string) (digits, rest string) {
 	n := 0
+	for n+8 <= len(text) && swar.NonDigits(swar.Load(unsafe.Slice(unsafe.StringData(text), len(text)), n)) == 0 {
+		n += 8
+	}
 	for n < len(text) && text[n]-'0' < 10 {
 		n++
 	}
