@@ -2,6 +2,8 @@ package facts
 
 import (
 	"cmp"
+	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -17,6 +19,21 @@ func (s *sheet) holdsNumerals(arg int, kinds cellKind) bool {
 	return s.cells.Numbers == "" && kinds&(numeralCell|infiniteCell) != 0 && kinds&numberCells != 0 && kinds&nameCell == 0 && (s.format != Parquet || s.isDecimal[arg])
 }
 
+// checkStrays refuses a column of decimals with a stray cell, such as ? or <0.1, which would make names of them all.
+func (s *sheet) checkStrays(arg int) error {
+	const most = 3
+	strays := s.texts(nameCell, most+1)
+	if len(strays) > most || s.cells.Numbers != "" || s.format == Parquet || s.format == Souffle {
+		return nil
+	}
+	decimals := s.texts(numeralCell, most+1)
+	if len(decimals) <= len(strays) || len(strays) == 0 || s.line(decimals[0], s.columns[arg], true) == 0 {
+		return nil
+	}
+	return s.fault(strays[0], arg, "%s has decimals, and also %s, which is no number; if that means no value give the option missing(%s); otherwise %s",
+		s.columnName(arg), brief(term.Atom(strays[0])), "'"+strays[0]+"'", askNumbers)
+}
+
 // checkEnds refuses a cell that would stay a name at one end of an edge though its number is at an end too, so that no path went through it.
 func (s *sheet) checkEnds(kinds []cellKind) error {
 	for arg, kind := range kinds {
@@ -26,7 +43,7 @@ func (s *sheet) checkEnds(kinds []cellKind) error {
 		if err := s.visit(arg); err != nil {
 			return err
 		}
-		names := s.texts(numeralCell)
+		names := s.texts(numeralCell, math.MaxInt)
 		for other := range kinds {
 			if err := s.visit(other); err != nil {
 				return err
@@ -49,11 +66,13 @@ type spelt struct {
 }
 
 // makeNumbers replaces the numerals of the column in hand by their values, unless that is ambiguous or would merge two cells.
-func (s *sheet) makeNumbers(arg int) error {
+// If all the table's numerals become numbers, those that it brought are needed no more.
+func (s *sheet) makeNumbers(arg int, areAll bool) error {
 	var mu sync.Mutex
 	var unusual []spelt
 	err := s.inShards(func(in *survey) error {
 		var found []spelt
+		in.floats = slices.Grow(in.floats, len(in.visited))
 		for id := range in.ofKind(infiniteCell) {
 			value, _ := numeral.Infinity(in.At(id).Text)
 			in.replace(id, value)
@@ -61,11 +80,14 @@ func (s *sheet) makeNumbers(arg int) error {
 		for id := range in.ofKind(numeralCell) {
 			cell := in.At(id).Text
 			value, ok := s.cells.value(cell)
-			if ok {
-				in.replace(id, value)
-			}
-			if !numeral.IsUsual(cell, value) {
+			isUsual := numeral.IsUsual(cell, value)
+			if !isUsual {
 				found = append(found, spelt{cell, value})
+			}
+			if isUsual && areAll && id >= in.firstNew && len(cell) > 8 && numeral.HasNoExponent(value) {
+				in.floats = append(in.floats, numbered{id, value})
+			} else if ok {
+				in.replace(id, value)
 			}
 			if id%4096 == 0 {
 				if err := cmp.Or(s.ctx.Err(), in.Reserve(s.Engine), s.Engine.Reserve(32*int64(len(found)))); err != nil {
@@ -104,7 +126,7 @@ func (s *sheet) checkCommas(arg int, cells []spelt) error {
 			"or keep the cells as names with the option numbers(typed)", s.columnName(arg), first)
 	}
 	meaning := map[bool]string{true: "a decimal point", false: "a mark between thousands"}[s.cells.decimalCommas]
-	return s.fault(first, arg, "the comma in %s may be a decimal point or stand between thousands; the option numbers(value) reads it as %s, "+
+	return s.fault(first, arg, "a comma among numbers, as in %s, may be a decimal point or stand between thousands; the option numbers(value) reads it as %s, "+
 		"and numbers(typed) keeps the cell as a name", first, meaning)
 }
 

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"sync"
 
@@ -39,9 +40,9 @@ type sheet struct {
 
 // begin sets the facts that follow apart from those of earlier sources.
 func (s *sheet) begin() {
-	s.firstEmpty = nil
+	s.firstEmpty, s.emptyArgs = nil, 0
 	for i, shard := range s.shards {
-		s.survey(i).mark = shard.Seal()
+		s.survey(i).mark, s.survey(i).firstNew = shard.Seal(), uint32(shard.Len())
 	}
 }
 
@@ -157,12 +158,16 @@ func (s *sheet) has(constant term.Term) bool {
 	return slices.ContainsFunc(s.surveys, func(in *survey) bool { return len(in.parts) > 0 && in.has(constant) })
 }
 
-// texts returns the atoms of some kinds in the column in hand. They are sorted, so that no message depends on the threads.
-func (s *sheet) texts(kinds cellKind) (texts []string) {
+// texts returns the atoms of some kinds in the column in hand, or at least so many of them. They are sorted, so that no message depends on the threads.
+func (s *sheet) texts(kinds cellKind, enough int) (texts []string) {
 	for _, in := range s.surveys {
-		if len(in.parts) > 0 {
-			for id := range in.ofKind(kinds) {
-				texts = append(texts, in.At(id).Text)
+		if len(in.parts) == 0 {
+			continue
+		}
+		start := len(texts)
+		for id := range in.ofKind(kinds) {
+			if texts = append(texts, in.At(id).Text); len(texts)-start == enough {
+				break
 			}
 		}
 	}
@@ -185,20 +190,27 @@ func (s *sheet) settleColumns() error {
 	if err == nil && len(kinds) == 2 {
 		err = s.checkEnds(kinds)
 	}
+	areAll := true
+	for arg, kind := range kinds {
+		areAll = areAll && (kind&numeralCell == 0 || s.holdsNumerals(arg, kind))
+	}
 	for arg := 0; arg < len(kinds) && err == nil; arg++ {
 		if kinds[arg]&oddCells != 0 || s.wasWidened(arg, kinds[arg]) {
-			err = s.settleColumn(arg, kinds[arg])
+			err = s.settleColumn(arg, kinds[arg], areAll)
 		}
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	return s.inShards(func(in *survey) error { return in.respell(s.Engine) })
 }
 
-func (s *sheet) settleColumn(arg int, kinds cellKind) error {
+func (s *sheet) settleColumn(arg int, kinds cellKind, allNumeralsAreNumbers bool) error {
 	if err := s.visit(arg); err != nil {
 		return err
 	}
 	if kinds&decomposedCell != 0 && s.cells.Encoding == "" {
-		for _, name := range s.texts(decomposedCell) {
+		for _, name := range s.texts(decomposedCell, math.MaxInt) {
 			s.decomposed = append(s.decomposed, decomposedName{name, s, arg})
 		}
 	}
@@ -206,8 +218,11 @@ func (s *sheet) settleColumn(arg int, kinds cellKind) error {
 	if err == nil && kinds&commentedCell != 0 {
 		err = s.checkComments(arg)
 	}
+	if err == nil && kinds&numeralCell != 0 && kinds&nameCell != 0 {
+		err = s.checkStrays(arg)
+	}
 	if err == nil && s.holdsNumerals(arg, kinds) {
-		err = s.makeNumbers(arg)
+		err = s.makeNumbers(arg, allNumeralsAreNumbers)
 	}
 	if err != nil {
 		return err
