@@ -84,8 +84,11 @@ void process_init(void);
 bool is_forked(void);
 void cross(bmlp_message *message);
 void guard_signal_handlers(void);
-// Go raises the limit on open files as it starts. Call this once it has answered.
-void restore_file_limit(void);
+// As it starts, Go raises the limit on open files, and moves every handler to the signal stack.
+// Call this once it has answered.
+void undo_go_start(void);
+// Returns false if there is no memory.
+bool keep_signal_stack(void);
 uint64_t news_count(void);
 void await_news(uint64_t seen);
 

@@ -30,7 +30,7 @@ static foreign_t start(term_t worker_folder, term_t list) {
   begin_request(&message, DO_START, 0);
   bool ok = put_terms(&message, worker_folder, 1) && exchange(&message, &r) && PL_unify(list, r.terms);
   message_free(&message);
-  restore_file_limit();
+  undo_go_start();
   return ok;
 }
 
@@ -39,6 +39,9 @@ static foreign_t guard_signals(void) {
   guard_signal_handlers();
   return true;
 }
+
+// keep_signal_stack: for after Prolog has started a thread or an engine.
+static foreign_t keep_stack(void) { return keep_signal_stack() || PL_resource_error("memory"); }
 
 // define(+Number, +Module, +Name, +Arity, +Enumerates)
 static foreign_t define(term_t number, term_t module, term_t name, term_t arity, term_t enumerates) {
@@ -71,5 +74,6 @@ install_t install_bmlp(void) {
   PL_register_foreign_in_module("bmlp_native", "built_for", 1, (pl_function_t)built_for, 0);
   PL_register_foreign_in_module("bmlp_native", "start", 2, (pl_function_t)start, 0);
   PL_register_foreign_in_module("bmlp_native", "guard_signals", 0, (pl_function_t)guard_signals, 0);
+  PL_register_foreign_in_module("bmlp_native", "keep_signal_stack", 0, (pl_function_t)keep_stack, 0);
   PL_register_foreign_in_module("bmlp_native", "define", 5, (pl_function_t)define, 0);
 }

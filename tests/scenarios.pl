@@ -201,6 +201,26 @@ c_stack_overflow :-
     get_time(End),
     End - Start < 30.
 
+% Prolog frees the signal stack of an engine, and strings of every size then take its place.
+signals_after_engines :-
+    current_prolog_flag(pid, Id),
+    still_works,
+    forall(between(1, 3, _),
+           ( engine_create(done, still_works, Engine),
+             engine_next(Engine, done),
+             engine_destroy(Engine),
+             garbage_collect_atoms,
+             findall(Length-Record,
+                     ( between(1, 256, Step), Length is 256 * Step - 128, dots(Length, Dots), recordz(dots, Dots, Record) ),
+                     Records),
+             process_kill(Id, urg),
+             forall(member(Length-Record, Records), ( instance(Record, Kept), dots(Length, Kept) ))
+           )).
+
+dots(Length, Dots) :-
+    format(string(Made), "~*c", [Length, 0'.]),
+    Dots = Made.
+
 reloading :-
     chain(10, M),
     forall(between(1, 3, _),

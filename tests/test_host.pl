@@ -47,7 +47,7 @@ test(scenario,
                      time_limit_in_computing, time_limit_in_enumerating, time_limit_in_writing, time_limit_in_loading,
                      time_limits_leak_nothing, thread_signal_stops_work,
                      halt_in_mid_computation, halt_on_the_computing_thread, after_fork, reloading,
-                     profiled, c_stack_overflow,
+                     profiled, c_stack_overflow, signals_after_engines,
                      abandoned_enumerations, million_in_a_failure_driven_loop, million_in_a_recursive_loop,
                      large_results, many_domains, memory_cap, garbage_is_not_held_against_the_cap
                    ]))) :-

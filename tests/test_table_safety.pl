@@ -151,11 +151,14 @@ test(a_listener_before_the_declaration) :-
 
 % Engines take turns on one thread of the system, and a new one may get the number of the last.
 test(engines_have_their_own_gates) :-
-    script('engines.pl', ":- bmlp_table(up/1). :- dynamic(e/1). e(0). up(Y) :- e(Y), !.
-                          ask(Engine) :- findall(Y, ( between(1, 3, _), engine_next(Engine, Y) ), [_, _, Last]), print(Last).
-                          round(N) :- engine_create(Ys, ( repeat, findall(Y, up(Y), Ys) ), Engine),
-                                      ask(Engine), asserta(e(N)), ask(Engine), engine_destroy(Engine).", File),
-    prints(['-g', 'round(1), round(2), round(3)', '-t', halt, File], "[0][1][1][2][2][3]").
+    chain(M, 2, ":- bmlp_table up/1. up(Y) :- e(1,Y), flag(runs,R,R)."),
+    forall(between(3, 6, New),
+           ( engine_create(Ys, ( repeat, warnings_of(findall(Y, M:up(Y), Ys), _) ), Engine),
+             forall(between(1, 3, _), engine_next(Engine, _)),
+             assertz(M:e(1, New)),
+             forall(between(1, 3, _), ( engine_next(Engine, Found), memberchk(New, Found) )),
+             engine_destroy(Engine)
+           )).
 
 % The listener stops hearing a thread that makes many changes which nobody looks at.
 test(after_many_changes, forall(( member(Budget, [0, 1000000]), member(Where, [here, elsewhere]) ))) :-

@@ -65,7 +65,17 @@ load :-
     file_directory_name(Object, Workers),
     start(Workers, Predicates),
     assert_all(Predicates),
+    thread_initialization(bmlp_native:on_new_engine),
     guard_profiler.
+
+:- public on_new_engine/0.
+
+% This runs on the thread that creates the engine. A saved state may run it before the object is loaded.
+on_new_engine :-
+    (   predicate(_, _, _, _, _)
+    ->  keep_signal_stack
+    ;   true
+    ).
 
 % The profiler installs its handler each time that it starts, and Go's threads take its signal too.
 guard_profiler :-
