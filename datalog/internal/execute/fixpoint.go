@@ -301,9 +301,13 @@ func (f *fixpoint) checked(r *relation.Relation) *relation.Relation {
 // advance commits some of a member's pending rows, and runs its triggers on what it gains.
 func (f *fixpoint) advance(m *member) bool {
 	committed := f.commit(m)
-	if !committed || m.Delta.Count() == 0 {
-		return committed
+	if committed && m.Delta.Count() > 0 {
+		f.propagate(m)
 	}
+	return committed
+}
+
+func (f *fixpoint) propagate(m *member) {
 	for _, c := range m.followers {
 		c.stepsHaveGrown()
 		c.wake()
@@ -313,7 +317,6 @@ func (f *fixpoint) advance(m *member) bool {
 			f.fire(trigger)
 		}
 	}
-	return true
 }
 
 func (f *fixpoint) commit(m *member) (committed bool) {

@@ -14,6 +14,59 @@ type Numbering struct {
 	First, Step int64
 }
 
+// Restore returns the place that an argument of the search has once the value is among them.
+func (n Numbering) Restore(arg int) int {
+	if arg >= n.Arg {
+		return arg + 1
+	}
+	return arg
+}
+
+// A Walk is a search in which every recursive rule moves the same argument along a relation, and leaves the others alone.
+type Walk struct {
+	Moves int
+	Steps logical.Factor
+	// Plan derives the steps, unless they are an input.
+	Plan *Stratum
+}
+
+// walkOf returns nil unless a search is a walk.
+func walkOf(search *logical.Stratum, statistics Statistics, options Options) *Walk {
+	pred := search.Preds[0].As("step", 2)
+	for moves := search.Preds[0].Arity - 1; moves >= 0; moves-- {
+		rests := restsOf(search, moves, pred)
+		if len(rests) == 0 {
+			continue
+		}
+		if alias, ok := logical.Alias(rests[0]); ok && len(rests) == 1 {
+			return &Walk{Moves: moves, Steps: alias}
+		}
+		return &Walk{moves, logical.Factor{Pred: pred}, Plan(&logical.Stratum{Preds: []rule.Pred{pred}, Rules: rests}, statistics, options)}
+	}
+	return nil
+}
+
+// restsOf returns the rules for the steps of one argument, or nil if some recursive rule is not such a step.
+// Steps are derived for nodes that no search may reach, so they must raise no error, and be no product.
+func restsOf(search *logical.Stratum, moves int, pred rule.Pred) (rests []rule.Rule) {
+	for _, r := range search.Rules {
+		if search.Calls(r.Body) == 0 {
+			continue
+		}
+		step, ok := logical.StepOf(r, moves)
+		if !ok {
+			return nil
+		}
+		rest := step.Rest(pred)
+		links := slices.DeleteFunc(slices.Clone(rest.Body.Atoms), func(atom rule.Atom) bool { return len(atom.Vars()) < 2 })
+		if rest.Body.CanRaise() || len(links) != 1 || !links[0].Vars().HasAll(rest.Body.Bound()) {
+			return nil
+		}
+		rests = append(rests, rest)
+	}
+	return rests
+}
+
 // withoutLengths returns a recursion without its min argument, if that starts at one constant and each
 // step adds another. The least value of a fact then follows from the round in which a search finds it.
 func withoutLengths(s *logical.Stratum) (search *logical.Stratum, n Numbering, ok bool) {

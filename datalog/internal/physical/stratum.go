@@ -60,6 +60,7 @@ type Stratum struct {
 	Products  []logical.Product
 	Step      logical.Factor // for Closure
 	Numbering Numbering      // for Levels
+	Walk      *Walk          // for Levels, if it can also search from one source at a time
 	// Members are the relations that Joins or a recursion derive, in the order in which a round visits them.
 	Members []*Member
 	// Seeds are the rules that run once, at the start.
@@ -111,9 +112,10 @@ func Plan(s *logical.Stratum, statistics Statistics, options Options) *Stratum {
 		return &Stratum{Logical: s, Strategy: Closure, Step: step}
 	}
 	if search, numbering, ok := withoutLengths(s); ok && options.Avoid&Levels == 0 {
+		walk := walkOf(search, statistics, options)
 		options.Avoid = ^Strategy(0)
 		plan := planRecursion(search, statistics, options)
-		plan.Logical, plan.Strategy, plan.Numbering = s, Levels, numbering
+		plan.Logical, plan.Strategy, plan.Numbering, plan.Walk = s, Levels, numbering, walk
 		return plan
 	}
 	if s.Recursive {

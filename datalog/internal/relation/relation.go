@@ -230,7 +230,8 @@ func (r *Relation) form(transposed bool) *atomic.Pointer[engine.Matrix] {
 
 // NoteComputed sets Computed, for a relation that has just been derived over a domain of so many constants.
 func (r *Relation) NoteComputed(constants int) *Relation {
-	r.Computed = r.Computed || r.arity > 0 && r.primary != nil && r.primary.holdsFrom(uint32(constants))
+	r.Computed = r.Computed || r.arity > 0 && r.primary != nil && r.primary.holdsFrom(uint32(constants)) ||
+		r.tuples != nil && slices.Max(r.tuples) >= uint32(constants)
 	return r
 }
 

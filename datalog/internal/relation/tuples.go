@@ -28,7 +28,7 @@ func (r *Relation) SortedBy(team *set.Team, l Layout) iter.Seq[[]uint32] {
 		return slices.Chunk(r.tuples, r.arity)
 	}
 	x := r.Index(team, l)
-	order := sortedRows(&team.Lead().Meter, &x.Table)
+	order := x.Ascending(&team.Lead().Meter)
 	return func(yield func([]uint32) bool) {
 		tuple := make([]uint32, x.width+1)
 		var buffer []uint32
@@ -45,8 +45,8 @@ func (r *Relation) SortedBy(team *set.Team, l Layout) iter.Seq[[]uint32] {
 	}
 }
 
-// sortedRows returns the numbers of a table's rows, by ascending key. Many are sorted by counting, from the key's end.
-func sortedRows(m *work.Meter, t *Table) []uint32 {
+// Ascending returns the numbers of a table's rows, by ascending key. Many are sorted by counting, from the key's end.
+func (t *Table) Ascending(m *work.Meter) []uint32 {
 	order := work.Make[uint32](m, t.Len())
 	for i := range order {
 		order[i] = uint32(i)
@@ -137,6 +137,9 @@ func (r *Relation) Tuples(team *set.Team) []uint32 {
 
 // Renumber returns the relation with each constant from some number on replaced. No two may become the same.
 func (r *Relation) Renumber(team *set.Team, least uint32, replace func(uint32) uint32) *Relation {
+	if r.tuples != nil {
+		return r.renumberTuples(&team.Lead().Meter, least, replace)
+	}
 	from := r.Index(team, r.Primary())
 	if r.arity == 0 || !from.holdsFrom(least) {
 		return r
@@ -174,6 +177,22 @@ func (r *Relation) Renumber(team *set.Team, least uint32, replace func(uint32) u
 		u.Release()
 	})
 	renumbered := ofIndex(r.arity, x, r.count)
+	renumbered.derived = r.derived
+	return renumbered
+}
+
+func (r *Relation) renumberTuples(m *work.Meter, least uint32, replace func(uint32) uint32) *Relation {
+	m.Spend(4 * len(r.tuples))
+	tuples := work.Clone(m, r.tuples)
+	for i, constant := range tuples {
+		if constant >= least {
+			tuples[i] = replace(constant)
+		}
+	}
+	if !isSorted(tuples, r.arity) {
+		tuples = sortByFirst(m, tuples, r.arity, r.arity)
+	}
+	renumbered := OfSorted(r.arity, tuples)
 	renumbered.derived = r.derived
 	return renumbered
 }
