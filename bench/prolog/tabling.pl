@@ -20,11 +20,19 @@ main(Directive, Program, Scale, DataFile) :-
     load_with_directive(File),
     ready,
     seconds(run(Scale, Count), Whole),
+    was_declared(Directive, Program),
     (   nb_current(timed, Seconds)
     ->  true
     ;   Seconds = Whole
     ),
     report(Seconds, Count).
+
+% Otherwise both sides would be plain tabling.
+was_declared(Directive, Program) :-
+    (   ( Directive == (table) ; bmlp_datalog:declared_table(_) )
+    ->  true
+    ;   existence_error(bmlp_table, Program)
+    ).
 
 load_with_directive(File) :-
     setup_call_cleanup(open(File, read, Source), read_string(Source, _, Plain), close(Source)),
