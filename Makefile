@@ -46,7 +46,7 @@ all: $(BUILD_TARGETS)
 library:
 	@GO='$(GO)' SWIPL='$(SWIPL)' CC='$(CC)' sh mk/tools.sh check
 	$(PROLOG_CGO) $(GO_BUILD) -tags swipl -buildmode=c-shared -o $(OBJECT) ./foreign
-	$(PROLOG) -g "set_prolog_flag(qcompile, auto), use_module('prolog/bmlp'), use_module('prolog/bmlp/tabling')" -t halt
+	$(PROLOG) -g "set_prolog_flag(qcompile, auto), use_module('prolog/bmlp_datalog'), use_module('prolog/bmlp'), use_module('prolog/bmlp/tabling')" -t halt
 
 bin/bmlp:
 	CGO_ENABLED=0 $(GO_BUILD) -o $@ ./cmd/bmlp

@@ -123,10 +123,10 @@ static foreign_t open_gate(term_t arguments, int count, control_t control) {
   return own != NULL;
 }
 
-// hear(+Number, +Key, +Action, +Clause) passes an event on to changes.pl, unless the gate is open.
-static foreign_t hear(term_t arguments, int count, control_t control) {
-  size_t number;
-  gates *own = PL_get_size_ex(arguments, &number) ? with_room(number) : NULL;
+// Passes an event on to changes.pl, unless the listener's gate is open. Its key ends in the number of that gate.
+static bool pass_on(atom_t key, term_t action, term_t clause) {
+  size_t number = strtoul(strrchr(PL_atom_chars(key), '_') + 1, NULL, 10);
+  gates *own = with_room(number);
   if (!own || find_open(own, number, PL_thread_self())) return own != NULL;
   gate *g = &own->at[number];
   uint64_t now = clock_time;
@@ -134,8 +134,28 @@ static foreign_t hear(term_t arguments, int count, control_t control) {
   g->counted = now;
   bool are_many = g->changes % CHANGES_BEFORE_MUTING == 0;
   int flags = PL_Q_NODEBUG | PL_Q_PASS_EXCEPTION;
-  return PL_call_predicate(NULL, flags, PL_predicate("on_change", 3, "bmlp_changes"), arguments + 1) &&
-         (!are_many || PL_call_predicate(NULL, flags, PL_predicate("on_many_changes", 2, "bmlp_changes"), arguments));
+  term_t t = PL_new_term_refs(4);
+  return t && PL_put_uint64(t, number) && PL_put_atom(t + 1, key) && PL_put_term(t + 2, action) && PL_put_term(t + 3, clause) &&
+         PL_call_predicate(NULL, flags, PL_predicate("on_change", 3, "bmlp_changes"), t + 1) &&
+         (!are_many || PL_call_predicate(NULL, flags, PL_predicate("on_many_changes", 2, "bmlp_changes"), t));
+}
+
+// hear(+Key, +Action, +Clause)
+static foreign_t hear(term_t key, term_t action, term_t clause) {
+  atom_t atom;
+  return PL_get_atom_ex(key, &atom) && pass_on(atom, action, clause);
+}
+
+static foreign_t hear_by_name(term_t arguments, int count, control_t control) {
+  atom_t name;
+  return PL_predicate_info(PL_foreign_context_predicate(control), &name, NULL, NULL) && pass_on(name, arguments, arguments + 1);
+}
+
+// define_listener(+Key) makes Key/2 do what hear(Key) does.
+static foreign_t define_listener(term_t key) {
+  char *name;
+  return PL_get_chars(key, &name, CVT_ATOM | CVT_EXCEPTION) &&
+         PL_register_foreign_in_module("bmlp_native", name, 2, (pl_function_t)hear_by_name, PL_FA_VARARGS);
 }
 
 // filling(-What) is 0, -1 or a group's number.
@@ -148,6 +168,14 @@ static foreign_t filling(term_t what) {
 static foreign_t set_filling(term_t what) {
   gates *own = with_room(0);
   return own && PL_get_integer_ex(what, &own->filling);
+}
+
+// start_filling_all fails if the thread is filling anything.
+static foreign_t start_filling_all(void) {
+  gates *own = with_room(0);
+  if (!own || own->filling != NOTHING) return false;
+  own->filling = ALL;
+  return true;
 }
 
 // gate_time(-Time)
@@ -169,7 +197,9 @@ void gates_init(void) {
 }
 
 void install_gates(void) {
-  PL_register_foreign_in_module("bmlp_native", "hear", 4, (pl_function_t)hear, PL_FA_VARARGS);
+  PL_register_foreign_in_module("bmlp_native", "hear", 3, (pl_function_t)hear, 0);
+  PL_register_foreign_in_module("bmlp_native", "define_listener", 1, (pl_function_t)define_listener, 0);
+  PL_register_foreign_in_module("bmlp_native", "start_filling_all", 0, (pl_function_t)start_filling_all, 0);
   PL_register_foreign_in_module("bmlp_native", "pass_gate", 4, (pl_function_t)pass_gate, PL_FA_VARARGS);
   PL_register_foreign_in_module("bmlp_native", "open_gate", 7, (pl_function_t)open_gate, PL_FA_VARARGS);
   PL_register_foreign_in_module("bmlp_native", "filling", 1, (pl_function_t)filling, 0);

@@ -86,21 +86,20 @@ static const uint32_t *next_tuple(tuples *t) {
   return t->block + t->next - t->width;
 }
 
-static bool unify_column(const column *c, term_t arguments, uint32_t position) {
+// Part is a reference to work with, or 0 until one is needed.
+static bool unify_column(const column *c, term_t arguments, uint32_t position, term_t *part) {
   term_t target = arguments + c->argument;
-  if (c->path_length > 0) {
-    term_t part = PL_new_term_ref();
-    if (!part) return false;
-    for (uint32_t i = 0; i < c->path_length; i++, target = part) _PL_get_arg_sz(c->path[i], target, part);
-  }
+  if (c->path_length > 0 && !*part && !(*part = PL_new_term_ref())) return false;
+  for (uint32_t i = 0; i < c->path_length; i++, target = *part) _PL_get_arg_sz(c->path[i], target, *part);
   return unify_constant(target, c->constants, position);
 }
 
 // The variables are distinct, so only an exception makes this return false.
 bool unify_next_tuple(tuples *t, term_t arguments) {
   const uint32_t *tuple = next_tuple(t);
+  term_t part = 0;
   for (uint32_t i = 0; tuple && i < t->width; i++)
-    if (!unify_column(&t->columns[i], arguments, tuple[i])) return false;
+    if (!unify_column(&t->columns[i], arguments, tuple[i], &part)) return false;
   return tuple != NULL;
 }
 

@@ -24,6 +24,7 @@ type Answers struct {
 	// Either matrix holds the values of one variable or two, or tuples lists the values.
 	matrix *engine.Matrix
 	tuples iter.Seq[[]uint32]
+	flat   []uint32 // the tuples end to end, if they are at hand
 }
 
 // newAnswers makes a relation ready to be listed.
@@ -35,7 +36,7 @@ func newAnswers(team *set.Team, d *dictionary.Dictionary, g goal, r *relation.Re
 	if r.Arity() == 1 || r.Arity() == 2 && (r.Count() >= int64(a.domain.Len()/constantsPerAnswer) || r.HasMatrix()) {
 		a.matrix = r.Matrix(team, a.domain, false)
 	} else {
-		a.tuples = r.Sorted(team)
+		a.tuples, a.flat = r.Sorted(team), r.SortedAtHand()
 	}
 	return a
 }
@@ -132,6 +133,11 @@ func (a *Answers) Batches(most int) iter.Seq[[]uint32] {
 		}
 	}
 }
+
+// Flat returns all of [Answers.Batches] end to end if that takes no work, and otherwise nil. The caller must not change it.
+//
+// Low-level: this serves bmlp's other packages, and few programs need it.
+func (a *Answers) Flat() []uint32 { return a.flat }
 
 // Values yields the values of [Answers.Vars] in each answer. It reuses the slice.
 func (a *Answers) Values() iter.Seq[[]term.Term] {

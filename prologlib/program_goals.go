@@ -198,6 +198,9 @@ func (c *call) among(r *relation, args []term.Term) (Answers, error) {
 
 // wideTuples enumerates answers that have three variables or more.
 func (c *call) wideTuples(answers *datalog.Answers, targets []term.Term) (Answers, error) {
+	if flat := answers.Flat(); flat != nil {
+		return c.listedTuples(targets, answers.Domain(), flat), nil
+	}
 	size := answers.Count() * int64(len(targets))
 	if err := cmp.Or(c.expect(64*float64(size)), c.engine.Reserve(4*size)); err != nil {
 		return nil, err

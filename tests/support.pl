@@ -128,6 +128,7 @@ hear(Message) :-
 warnings_of(Goal, Texts) :-
     retractall(heard(_)),
     set_flag('$bmlp_warnings', 0),      % bmlp_table/1 gives only the first few.
+    set_flag('$bmlp_reasons', 0),
     % This hook comes before plunit's own, which would fail the test.
     setup_call_cleanup(asserta((user:thread_message_hook(Message, warning, _) :- hear(Message)), Clause),
                        once(Goal),

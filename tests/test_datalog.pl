@@ -191,7 +191,7 @@ well_formed(P, bmlp_update(P, [+e(a)], _, [])).
 well_formed(P, bmlp_cover(P, [], [open], _, [])).
 well_formed(P, bmlp_score(P, [], _, [])).
 
-% None is right in any argument.
+% None is right in any argument, but for the exceptions below.
 bad_term(Term) :-
     Term = f(Term).
 bad_term(Term) :-
@@ -207,7 +207,9 @@ test(mistake, forall(( small(Program), mistake(Program, Goal, Formal, Phrases) )
 
 test(every_argument) :-
     small(Program),
-    forall(( well_formed(Program, Goal), arg(Place, Goal, _), bad_term(Bad), \+ may_be_output(Goal, Place, Bad) ),
+    forall(( well_formed(Program, Goal), arg(Place, Goal, _), bad_term(Bad),
+             \+ may_be_output(Goal, Place, Bad), \+ may_be_goal(Goal, Place, Bad)
+           ),
            ( setarg(Place, Goal, Bad),
              raised(Goal, Error),
              assertion(( Error = error(Formal, context(bmlp:_, _)), Formal \== system_error ))
@@ -219,6 +221,12 @@ may_be_output(Goal, Place, Bad) :-
     memberchk(Name-Place, [bmlp_cover-4, bmlp_score-3]),
     acyclic_term(Bad),
     is_of_type(list_or_partial_list, Bad).
+
+% A goal may be any body, and this one makes a structure of each constant.
+may_be_goal(Goal, 2, Bad) :-
+    subsumes_term(_=f(_), Bad),
+    functor(Goal, Name, _),
+    memberchk(Name, [bmlp_query, bmlp_count, bmlp_matrix, bmlp_explain]).
 
 test(unbound_inputs) :-
     small(Program),

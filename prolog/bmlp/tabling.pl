@@ -60,7 +60,7 @@ hook :-
 
 declaration_clauses(Module:Predicates, Clauses) :-
     declaration(Module:Predicates, Specification, Nodes),
-    expand_term((:- table(Specification)), Tabling),
+    once(system:term_expansion((:- table(Specification)), Tabling)),
     findall(Clause,
             ( '$member'(Node, Nodes),
               '$member'(Clause, [ bmlp_datalog:declared_table(Node),
@@ -226,13 +226,13 @@ by_lookup(Goal, Id, Closure, Verdict, Situation, Table, Skeleton, Lookup) :-
     ;   Lookup = ( Situation = Verdict )
     ).
 
+% No predicate of a group is transparent, so the caller's module does not matter.
 small_call(Goal, Id, Closure, Situation, Table, Skeleton, New) :-
-    Goal = _:Head,
+    Goal = Module:Head,
     (   is_plain_variant(Goal, Clauses)
     ->  New = (   bmlp_routes:start_small_call(Id, Head, Group, Meter)
-              ->  context_module(Context),
-                  '$tbl_variant_table'(Closure, Goal, Table, Status, Skeleton, _),
-                  (   \+ catch('$tabling':start_tabling_2(Closure, Goal, Context:call(Clauses), Table, Status, Skeleton),
+              ->  '$tbl_variant_table'(Closure, Goal, Table, Status, Skeleton, _),
+                  (   \+ catch('$tabling':start_tabling_2(Closure, Goal, Module:call(Clauses), Table, Status, Skeleton),
                                Ball, bmlp_limits:caught(Meter, Ball))
                   ->  true
                   ;   true

@@ -91,6 +91,9 @@ func (r *Relation) Flat(team *set.Team) []uint32 {
 	return flat
 }
 
+// SortedAtHand is [Relation.Flat] for a relation that is held in that form, and otherwise nil.
+func (r *Relation) SortedAtHand() []uint32 { return r.tuples }
+
 // CanList reports whether [Relation.Tuples] is worth asking for: the list would not soon be out of date.
 func (r *Relation) CanList() bool {
 	return !r.growing && !r.edited && r.arity > 1 && r.count < bundleBit

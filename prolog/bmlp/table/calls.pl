@@ -18,6 +18,7 @@ A module that is a variable is any(Module): the clause's own, or any that has th
             argument_item/4             % +Arguments, +Module, +Passes, -Item
           ]).
 :- set_module(base(system)).
+:- include('inline.inc').
 :- use_module(changes).
 :- use_module(store).
 :- use_module(triples).

@@ -38,7 +38,7 @@ private(Token) where this thread sees what no other does.
             is_library/1                % +Module
           ]).
 :- set_module(base(system)).
-:- set_prolog_flag(optimise, true).
+:- include('inline.inc').
 :- use_module('../native', [wrap_system/3]).
 :- use_module(store).
 :- use_module(triples).
@@ -111,7 +111,8 @@ watch_once(Node, Watch) :-
     common(watch(Node), Watch),
     !.
 watch_once(Node, Watch) :-
-    next_number('$bmlp_watches', Number),
+    set_flag('$bmlp_watches', 1),
+    next_number('$bmlp_gates', Number),
     Watch = watch(Writer, Outside, Resets, Log, Quiet, Muted),
     atom_concat('$bmlp_writer_', Number, Writer),
     atom_concat('$bmlp_outside_', Number, Outside),
@@ -134,8 +135,18 @@ listen(Node, watch(_, _, _, _, Quiet, _)) :-
     node_goal(Node, Goal),
     (   attribute(Goal, thread_local)
     ->  true
-    ;   next_number('$bmlp_gates', Gate),
-        catch(prolog_listen(Node, bmlp_native:hear(Gate, Quiet)), error(_, _), true)
+    ;   listener(Goal, Quiet, Listener),
+        catch(prolog_listen(Node, bmlp_native:Listener), error(_, _), true)
+    ).
+
+% SWI-Prolog is quicker to call a listener that is a bare name, which matters where facts are asserted.
+listener(Goal, Quiet, Listener) :-
+    (   (   current_predicate(bmlp_native:Quiet/2)
+        ;   attribute(Goal, dynamic),
+            bmlp_native:define_listener(Quiet)
+        )
+    ->  Listener = Quiet
+    ;   Listener = hear(Quiet)
     ).
 
 % If this thread has reported a change that nobody has looked at yet, further changes to facts need
@@ -455,7 +466,7 @@ abolished(Module:Qualified/Arity) :-
     common(watch(Node), Watch),
     !,
     arg(5, Watch, Quiet),
-    catch(prolog_unlisten(Node, bmlp_native:hear(_, Quiet)), error(_, _), true),
+    forall('$member'(Listener, [Quiet, hear(Quiet)]), catch(prolog_unlisten(Node, bmlp_native:Listener), error(_, _), true)),
     listen(Node, Watch),
     reset([Node]).
 abolished(_).

@@ -13,6 +13,7 @@ scanned, and unless a sample shows otherwise, whoever reads its facts finds out.
             scan_from_now_on/1          % +Module:Head
           ]).
 :- set_module(base(system)).
+:- include('inline.inc').
 :- use_module(changes).
 :- use_module(graph, [is_maintained/1]).
 :- use_module(store).

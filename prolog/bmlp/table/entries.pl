@@ -25,7 +25,7 @@ While the entry is fresh its gate is open (c/gate.c), and gives each call a verd
             depend_on/1                 % +Reads
           ]).
 :- set_module(base(system)).
-:- set_prolog_flag(optimise, true).
+:- include('inline.inc').
 :- use_module(changes).
 :- use_module(depth).
 :- use_module(freshness).
@@ -126,7 +126,8 @@ share(Group) :-
 
 set_entry(Node, Route, Stage) :-
     (   own(entry(Node), Id)
-    ->  nb_getval(Id, Entry)
+    ->  nb_getval(Id, Entry),
+        bmlp_native:close_gates
     ;   identifier(Node, Id),
         nb_setval(Id, entry(rules, tabling, [], none, Node, false)),
         nb_getval(Id, Entry),
@@ -136,7 +137,6 @@ set_entry(Node, Route, Stage) :-
     reads(Node, Stage, Reads),
     view(Node, Stage, View),
     guard(Guard),
-    bmlp_native:close_gates,
     nb_linkarg(2, Entry, Route),
     nb_setarg(3, Entry, Reads),
     drop_view(Entry),

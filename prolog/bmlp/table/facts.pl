@@ -13,6 +13,7 @@ a transaction for instance, gets a handle that is not kept.
             unlisted/3                  % +Node, +Format, +Arguments
           ]).
 :- set_module(base(system)).
+:- include('inline.inc').
 :- use_module(changes).
 :- use_module(definitions).
 :- use_module(limits).

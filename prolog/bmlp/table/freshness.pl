@@ -23,6 +23,7 @@ have the entry made again, `facts` or `rules` is put in the guard's place.
             table_of/3                  % +Node, -Table, -Status
           ]).
 :- set_module(base(system)).
+:- include('inline.inc').
 :- use_module(calls).
 :- use_module(changes).
 :- use_module(depth).
@@ -83,11 +84,15 @@ module_poll(Module, module(Module, Generation)) :-
 %   Some poll bears on the tables of Node.
 
 needs_polls(Node, Polls) :-
-    arg(1, Polls, First),
-    (   atom(First)
+    (   bears_on_all(Polls)
     ->  true
-    ;   reaches_trait(polled, Node)
+    ;   Polls \== polls(),
+        reaches_trait(polled, Node)
     ).
+
+bears_on_all(Polls) :-
+    arg(1, Polls, First),
+    atom(First).
 
 % Neither a time limit nor an inference limit may leave the graph half changed.
 atomically(Goal) :-
@@ -107,10 +112,11 @@ synchronise :-
     ;   atomically(catch_up(true))
     ).
 
-% Make the graph's tables fresh and then call Then, which may add nodes to the graph.
+% Make the graph's tables fresh and then call Then, which may add nodes to the graph. Gates stay open
+% unless their verdicts may change, as they do with an entry, or with what is derived from the graph.
 catch_up(Then) :-
     guard(Guard),
-    close_guard,
+    nb_setarg(1, Guard, closed),
     get_flag('$bmlp_epoch', Epoch),
     get_flag('$bmlp_edits', Edits),
     Guard = guard(_, _, _, Seen, Cells),
@@ -193,6 +199,7 @@ open_guard(Guard, Epoch) :-
     ),
     ( own(node(anything), _-anything(_, Predicates)) -> true ; Predicates = none ),
     compound_name_arguments(All, polls, Polls),
+    ( ( bears_on_all(All) ; arg(2, Guard, Before), bears_on_all(Before) ) -> bmlp_native:close_gates ; true ),
     nb_setarg(2, Guard, All),
     nb_setarg(3, Guard, Predicates),
     nb_setarg(1, Guard, Epoch).
@@ -346,7 +353,8 @@ close_entry(Id, Why) :-
     nb_getval(Id, Entry),
     (   arg(1, Entry, rules)
     ->  true
-    ;   nb_setarg(1, Entry, Why)
+    ;   bmlp_native:close_gates,
+        nb_setarg(1, Entry, Why)
     ).
 
 % Tracked says which incremental tables SWI-Prolog itself invalidates for the change: all, shared or

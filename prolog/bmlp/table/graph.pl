@@ -34,6 +34,7 @@ The traits are:
             above/2                     % +Node, -Nodes
           ]).
 :- set_module(base(system)).
+:- include('inline.inc').
 :- use_module(calls).
 :- use_module(changes).
 :- use_module(store).
@@ -50,9 +51,14 @@ is_reported(Node) :-
 
 note_polled(Node) :-
     (   add_own(is(polled, Node))
-    ->  forget_own(derived(reaches(polled), _))
+    ->  forget_derived(reaches(polled))
     ;   true
     ).
+
+% A gate's verdict rests on what its predicate reaches.
+forget_derived(What) :-
+    bmlp_native:close_gates,
+    forget_own(derived(What, _)).
 
 has_answer_modes(Module:Head, Module:Variant, Moded) :-
     once(Module:'$table_mode'(Head, Variant, Moded)),
@@ -83,7 +89,7 @@ add_node(Node, New) :-
     growing(visit(Node), New).
 
 read_again(Node, New) :-
-    forget_own(derived(_, _)),
+    forget_derived(_),
     set_own(cells_are_stale, true),
     forget_own(callee(Node)),
     own_facts(Callee, calls(Node, Callee), Callees),
@@ -95,7 +101,7 @@ read_again(Node, New) :-
     growing(( read_node(Node), add_items(Given, Node) ), New).
 
 add_calls(Caller, Items, New) :-
-    forget_own(derived(_, _)),
+    forget_derived(_),
     forall('$member'(Item, Items), ignore(add_own(given(Caller, Item)))),
     growing(add_items(Items, Caller), New).
 
@@ -262,7 +268,7 @@ add_item(passes(Position, Extra, Module), Node) :-
     (   add_own(passes(Node, Position, Extra, Module))
     ->  own_facts(Caller, called_by(Node, Caller), Callers),
         forall('$member'(Caller, Callers), read_calls(Caller)),
-        forget_own(derived(reaches(_), _))
+        forget_derived(reaches(_))
     ;   true
     ).
 add_item(inspects(Read), _) :-

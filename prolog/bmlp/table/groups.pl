@@ -37,7 +37,7 @@ A group is a term that is changed in place, and belongs to one thread. Its field
             wait_again/1                % +Group
           ]).
 :- set_module(base(system)).
-:- set_prolog_flag(optimise, true).
+:- include('inline.inc').
 :- use_module(changes).
 :- use_module(definitions).
 :- use_module(facts).

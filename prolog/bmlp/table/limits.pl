@@ -12,7 +12,7 @@ heartbeat raises one only where a clause of the program could have.
             stop_meter/3                % +Meter, -Outcome, -Cost
           ]).
 :- set_module(base(system)).
-:- set_prolog_flag(optimise, true).
+:- include('inline.inc').
 :- use_module(store).
 
 :- meta_predicate within_limit(0, +, -, -).
@@ -25,22 +25,22 @@ within_limit(Goal, Limit, Outcome, Cost) :-
     bmlp_native:filling(Filling),
     ( nb_current('$bmlp_deadlines', Outer) -> true ; Outer = [] ),
     start_meter(Limit, Filling, Outer, Meter),
+    bmlp_native:set_filling(-1),
     ignore(catch(Goal, Ball, caught(Meter, Ball))),
     stop_meter(Meter, Outcome, Cost).
 
 %!  start_meter(+Limit, +Filling, +Outer, -Meter) is det.
 %
-%   Until the meter is stopped, an exception ends what takes over Limit inferences, and
-%   tabling answers every group that waits. Any exception must go to caught/2. Filling
-%   is what the thread is filling so far, and Outer are the deadlines that it has.
+%   Until the meter is stopped, an exception ends what takes over Limit inferences. Any exception
+%   must go to caught/2. The caller tells the gates that it is filling every group that waits.
+%   Filling is what the thread was filling before, and Outer are the deadlines that it has.
 
 start_meter(Limit, Filling, Outer, meter(Start, Deadline, Outer, Beat, Filling, none)) :-
     statistics(inferences, Start),
     Deadline is Start + Limit,
     b_setval('$bmlp_deadlines', [Deadline|Outer]),
     current_prolog_flag(heartbeat, Beat),
-    set_prolog_flag(heartbeat, 16384),  % SWI-Prolog divides it by 16.
-    bmlp_native:set_filling(-1).
+    set_prolog_flag(heartbeat, 16384).  % SWI-Prolog divides it by 16.
 
 % An abort goes on past any catch/3, and the meter would never be stopped.
 caught(Meter, Ball) :-

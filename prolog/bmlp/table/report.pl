@@ -14,12 +14,15 @@
             print_tables/0
           ]).
 :- set_module(base(system)).
+:- include('inline.inc').
 :- use_module(changes).
 :- use_module(freshness).
 :- use_module(monotonic).
 :- use_module(store).
 
 most_warnings(4).
+% To find a reason takes a millisecond or so, and many predicates may share one.
+most_reasons_sought(8).
 
 %!  warn(+Nodes, +Reason) is det.
 %
@@ -31,11 +34,13 @@ warn([Node|_], Reason) :-
     ->  most_warnings(Most),
         (   Number =< Most
         ->  format(string(Text), "~q is left to SWI-Prolog's tabling: ~w", [Node, Reason])
-        ;   Text = "more predicates are left to SWI-Prolog's tabling: bmlp_tables/0 lists them, with the reasons"
+        ;   last_warning(Text)
         ),
         print_message(warning, bmlp(Text))
     ;   true
     ).
+
+last_warning("more predicates are left to SWI-Prolog's tabling: bmlp_tables/0 lists them, with the reasons").
 
 is_news(Node, Cause, Number) :-
     may_warn(Node),
@@ -55,10 +60,24 @@ may_warn(Node) :-
 %   Matrices cannot answer Node. The reason takes planning, so it is sought only to be printed.
 
 warn_if_due(Node) :-
-    (   may_warn(Node),
-        node_goal(Node, Goal),
+    (   \+ may_warn(Node)
+    ->  true
+    ;   next_number('$bmlp_reasons', Sought),
+        most_reasons_sought(Most),
+        Sought > Most
+    ->  stop_warning
+    ;   node_goal(Node, Goal),
         catch(bmlp_datalog:table_refusal(Goal, Reason), error(_, _), fail)
     ->  warn([Node], Reason)
+    ;   true
+    ).
+
+stop_warning :-
+    most_warnings(Most),
+    (   flag('$bmlp_warnings', Count, Most + 1),
+        Count =< Most
+    ->  last_warning(Text),
+        print_message(warning, bmlp(Text))
     ;   true
     ).
 
@@ -136,8 +155,9 @@ forget_notes(Node) :-
     ->  forget_common(cause(Cause))
     ;   true
     ),
-    forall('$member'(Key, [warned, reason, called, answered, credited, declined, snapshot, time]),
-           ( Note =.. [Key, Node], forget_common(Note) )).
+    forget_each_common([ warned(Node), reason(Node), called(Node), answered(Node), credited(Node), declined(Node),
+                         snapshot(Node), time(Node)
+                       ]).
 
 
                 /*******************************

@@ -20,7 +20,7 @@ its own. So the calls that tabling makes within its group stay with tabling.
             before_tnot/2               % +Goal, +Depth
           ]).
 :- set_module(base(system)).
-:- set_prolog_flag(optimise, true).
+:- include('inline.inc').
 :- use_module(changes).
 :- use_module(depth).
 :- use_module(entries).
@@ -286,7 +286,7 @@ start_small_call(Id, Head, Group, Meter) :-
     Group = group(_, _, Traits, waiting, Spent, _, Price, _, _, _, false, _),
     Spent < Price,
     ( Traits == [] -> \+ is_most_general_term(Head) ; Traits == [open] ),
-    bmlp_native:filling(0),
+    bmlp_native:start_filling_all,
     start_meter(Price, 0, [], Meter).
 
 end_small_call(Group, Meter, Situation) :-

@@ -15,12 +15,13 @@ trie of its own, as it has its own tables, and all threads share another.
             common/2,                   % +Key, ?Value
             set_common/2,               % +Key, +Value
             forget_common/1,            % +Key
+            forget_each_common/1,       % +Keys
             next_number/2,              % +Counter, -Number
             has_inference_limit/0,
             uncounted/1                 % :Goal
           ]).
 :- set_module(base(system)).
-:- set_prolog_flag(optimise, true).
+:- include('inline.inc').
 
 :- meta_predicate uncounted(0).
 
@@ -84,10 +85,12 @@ add_own(Fact) :-
 
 forget_own(Pattern) :-
     own_trie(Trie),
-    (   \+ trie_gen(Trie, Pattern, _)
+    (   ground(Pattern)
+    ->  ignore(trie_delete(Trie, Pattern, _))
+    ;   \+ trie_gen(Trie, Pattern, _)
     ->  true
-    ;   own_facts(Pattern, Pattern, Keys),
-        forall('$member'(Key, Keys), trie_delete(Trie, Key, _))
+    ;   findall(Pattern, trie_gen(Trie, Pattern, _), Keys),
+        delete_keys(Keys, Trie)
     ).
 
 common(Key, Value) :-
@@ -99,8 +102,16 @@ set_common(Key, Value) :-
     with_mutex(bmlp_store, sig_atomic(replace(Trie, Key, Value))).
 
 forget_common(Key) :-
+    forget_each_common([Key]).
+
+forget_each_common(Keys) :-
     common_trie(Trie),
-    with_mutex(bmlp_store, ignore(trie_delete(Trie, Key, _))).
+    with_mutex(bmlp_store, delete_keys(Keys, Trie)).
+
+delete_keys([], _).
+delete_keys([Key|Keys], Trie) :-
+    ignore(trie_delete(Trie, Key, _)),
+    delete_keys(Keys, Trie).
 
 %!  next_number(+Counter, -Number) is det.
 %
