@@ -120,6 +120,13 @@ test(outside, forall(outside(Text, Reason))) :-
     warnings_of(agree_through_changes(Text, _), Warnings),
     assertion(( Warnings = [Warning], mentions(Warning, ["p/2", Reason]) )).
 
+test(few_reasons_are_sought_for_warnings) :-
+    findall(Line, ( between(1, 12, I), format(string(Line), ":- bmlp_table p~d/1. p~d(X) :- first(X).", [I, I]) ), Lines),
+    atomic_list_concat(["first(a) :- flag(runs, R, R). "|Lines], " ", Text),
+    load_program(Text, M),
+    warnings_of(forall(( between(1, 12, I), atom_concat(p, I, Name) ), call(M:Name, a)), Warnings),
+    assertion(( Warnings = [First, Last], mentions(First, ["p1/1", "flag/3"]), mentions(Last, ["bmlp_tables/0"]) )).
+
 test(the_warning_names_the_clause) :-
     load_program(":- bmlp_table p/3.\n\np(X,Y,Z) :- e(X,Y), e(Y,Z), !.\ne(a,a).", M),
     warnings_of(answers_are(M:p(_, _, _), [p(a, a, a)]), [Warning]),

@@ -112,3 +112,16 @@ func TestValuesAreFoundWhileOthersAreAdded(t *testing.T) {
 	}
 	readers.Wait()
 }
+
+// Names that agree in length and in their first bytes are told apart by one thread, however many they are.
+func TestSortTellsApartMoreTiesThanATaskHas(t *testing.T) {
+	var table Table
+	ids := []uint32{table.AddTerm(term.Atom("other"))}
+	for _, i := range rand.New(rand.NewPCG(7, 8)).Perm(2*keysInTask + 1) {
+		ids = append(ids, table.AddTerm(term.Atom(fmt.Sprintf("java.lang.Object/%06d", i))))
+	}
+	require.NoError(t, table.Sort(t.Context(), 3, ids))
+	for i, id := range ids[1:] {
+		require.Equal(t, term.Atom(fmt.Sprintf("java.lang.Object/%06d", i)), table.At(id).Term())
+	}
+}

@@ -20,6 +20,7 @@ table/ do the rest:
   | entries     | keeps each predicate's route, and opens its gate |
   | routes      | decides how to answer a call |
   | report      | warns, and answers bmlp_table_property/2 |
+  | inline.inc  | has the goal expansions that most of them include |
 */
 
 :- module(bmlp_tabling,

@@ -18,7 +18,7 @@ var (
 	constantsPerSeed = tuning.Threshold(256, 0)
 )
 
-// A source is a row of the seeds, in the layout whose column takes the steps.
+// sources are the rows of the seeds, in the layout whose column takes the steps.
 type sources struct {
 	seeds    *relation.Index
 	order    []uint32 // of the rows, by their keys
