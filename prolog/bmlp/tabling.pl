@@ -70,8 +70,11 @@ declaration_clauses(Module:Predicates, Clauses) :-
             ),
             Wrapping),
     '$append'(Tabling, Wrapping, Declaring),
-    findall(Module:Wrap, '$member'((:- initialization(Wrap, now)), Declaring), Wraps),
-    '$append'(Declaring, [(:- bmlp_datalog:again_after_reload(Wraps))], Clauses).
+    (   ( prolog_load_context(reloading, true) ; \+ '$compilation_mode'(database) )     % A .qlf file may be reloaded.
+    ->  findall(Module:Wrap, '$member'((:- initialization(Wrap, now)), Declaring), Wraps),
+        '$append'(Declaring, [(:- bmlp_datalog:again_after_reload(Wraps))], Clauses)
+    ;   Clauses = Declaring
+    ).
 
 % As it ends a reload, SWI-Prolog 9.0 drops the wrappers of the file's predicates.
 % They must be back before any initialization goal of the program's own runs.
