@@ -125,7 +125,7 @@ test(few_reasons_are_sought_for_warnings) :-
     atomic_list_concat(["first(a) :- flag(runs, R, R). "|Lines], " ", Text),
     load_program(Text, M),
     warnings_of(forall(( between(1, 12, I), atom_concat(p, I, Name) ), call(M:Name, a)), Warnings),
-    assertion(( Warnings = [First, Last], mentions(First, ["p1/1", "flag/3"]), mentions(Last, ["bmlp_tables/0"]) )).
+    assertion(( Warnings = [First, Last], mentions(First, ["p1/1", "flag("]), mentions(Last, ["bmlp_tables/0"]) )).
 
 test(the_warning_names_the_clause) :-
     load_program(":- bmlp_table p/3.\n\np(X,Y,Z) :- e(X,Y), e(Y,Z), !.\ne(a,a).", M),

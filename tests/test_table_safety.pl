@@ -160,6 +160,28 @@ test(engines_have_their_own_gates) :-
              engine_destroy(Engine)
            )).
 
+% A new thread starts with a copy of an earlier thread's graph.
+test(later_threads_follow_changes, forall(member(Budget, [0, 1000000]))) :-
+    chain(M, 2, ":- dynamic f/2."),
+    Ask = [Ys]>>with_budget(Budget, ( findall(Y, M:p(1, Y), Found), msort(Found, Ys) )),
+    forall(member(Before-Expected-During-After,
+                  [ true-[2]-true-[2], true-[2]-assertz(e(2, 3))-[2, 3], retract(e(2, 3))-[2]-assertz(e(1, 4))-[2, 4],
+                    assertz((e(X, Z) :- f(X, Z)))-[2, 4]-true-[2, 4], true-[2, 4]-assertz(f(4, 5))-[2, 4, 5],
+                    retract(f(4, 5))-[2, 4]-retract((e(_, _) :- f(_, _)))-[2, 4], assertz(f(1, 6))-[2, 4]-retract(e(1, 2))-[4]
+                  ]),
+           ( M:Before,
+             thread_create(( call(Ask, Expected), M:During, call(Ask, After) ), Thread),
+             thread_join(Thread)
+           )).
+
+test(threads_keep_their_own_rules) :-
+    load_program(":- thread_local e/1. :- dynamic f/1, g/1. :- bmlp_table p/1. p(X) :- e(X).", M),
+    forall(member(Name, [f, g]),
+           ( Fact =.. [Name, 1],
+             thread_create(quietly(( assertz(M:(e(1) :- Fact)), \+ M:p(1), assertz(M:Fact), M:p(1) )), Thread),
+             thread_join(Thread)
+           )).
+
 % The listener stops hearing a thread that makes many changes which nobody looks at.
 test(after_many_changes, forall(( member(Budget, [0, 1000000]), member(Where, [here, elsewhere]) ))) :-
     chain(M, 2, ""),

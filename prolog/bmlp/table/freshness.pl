@@ -234,7 +234,34 @@ notice_predicates :-
 enter(Node) :-
     (   ( has_trait(tracking, Node) ; has_trait(exposed, Node) )
     ->  synchronise
-    ;   atomically(catch_up(( add_node(Node, New), adopt(New), expose_unless_tracking(Node) )))
+    ;   ( thread_self(main) ; own_fact(_) ; in_transaction ; is_unannounced )
+    ->  atomically(add_below(Node, _))
+    ;   atomically(first_graph(Node))
+    ).
+
+add_below(Node, New) :-
+    catch_up(( add_node(Node, New), adopt(New), expose_unless_tracking(Node) )).
+
+% A short-lived thread would take longer over its graph than over its question. So it starts with
+% a copy of another's first graph, and catches up from there as that thread would.
+first_graph(Node) :-
+    guard(Guard),
+    (   get_flag('$bmlp_edits', Edits),
+        common(graph(Node), graph(Edits, Nodes, Cells, Contents))
+    ->  set_own_contents(Contents),
+        nb_setarg(4, Guard, Edits),
+        nb_setarg(5, Guard, Cells),
+        catch_up(adopt(Nodes))
+    ;   add_below(Node, Nodes),
+        Guard = guard(_, _, _, Edits, Cells),
+        (   ( '$member'(cell(_, _, _, _, Care), Cells), \+ memberchk(Care, [if_hot, if_others])
+            ; own_fact(is(shared, _))
+            ; own_fact(pending(_))
+            )
+        ->  true                        % It says something of this thread.
+        ;   own_contents(Contents),
+            set_common(graph(Node), graph(Edits, Nodes, Cells, Contents))
+        )
     ).
 
 %!  start_tables(+Node) is det.

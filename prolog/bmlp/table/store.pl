@@ -12,6 +12,8 @@ trie of its own, as it has its own tables, and all threads share another.
             own_facts/3,                % ?Template, +Fact, -List
             add_own/1,                  % +Fact
             forget_own/1,               % +Pattern
+            own_contents/1,             % -Pairs
+            set_own_contents/1,         % +Pairs
             common/2,                   % +Key, ?Value
             set_common/2,               % +Key, +Value
             forget_common/1,            % +Key
@@ -92,6 +94,15 @@ forget_own(Pattern) :-
     ;   findall(Pattern, trie_gen(Trie, Pattern, _), Keys),
         delete_keys(Keys, Trie)
     ).
+
+own_contents(Pairs) :-
+    own_trie(Trie),
+    findall(Key-Value, trie_gen(Trie, Key, Value), Pairs).
+
+% The store must be empty.
+set_own_contents(Pairs) :-
+    own_trie(Trie),
+    forall('$member'(Key-Value, Pairs), trie_insert(Trie, Key, Value)).
 
 common(Key, Value) :-
     common_trie(Trie),
