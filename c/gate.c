@@ -20,6 +20,7 @@ typedef struct gate {
   int group;       // 0 if tabling answers every call
   bool waits;      // matrices do not answer the group yet
   atom_t verdict;
+  size_t arity;
   const view *view; // or NULL; whoever frees it has advanced the clock first
   uint64_t counted; // the time at which a listener's changes were
   unsigned changes;
@@ -78,11 +79,11 @@ static atom_t ask_view(const view *v, term_t head, size_t arity, term_t argument
 // Unchecked is left unbound unless Prolog has more to check.
 static foreign_t pass_gate(term_t arguments, int count, control_t control) {
   int number;
-  size_t arity;
   const gates *own = pthread_getspecific(own_gates);
   const gate *g = PL_get_integer(arguments, &number) ? find_open(own, (size_t)number, PL_thread_self()) : NULL;
   term_t head = arguments + 1, argument = g ? PL_new_term_ref() : 0;
-  if (!argument || !PL_get_name_arity_sz(head, NULL, &arity)) return false;
+  if (!argument) return false;
+  size_t arity = g->arity;
   bool inside = is_inside(own, g);
   atom_t decided = g->view && !inside && arity <= 2 ? ask_view(g->view, head, arity, argument) : 0;
   bool is_checked = g->suffices && (decided || has_plain_arguments(head, arity, argument));
@@ -106,7 +107,7 @@ static gates *with_room(size_t number) {
   return larger;
 }
 
-// open_gate(+Number, +Time, +Verdict, +Suffices, +View, +Group, +Waits). Time was read
+// open_gate(+Number, +Time, +Verdict, +Suffices, +View, +Group, +Waits, +Arity). Time was read
 // before the tables were checked, so a change since then leaves the gate closed.
 static foreign_t open_gate(term_t arguments, int count, control_t control) {
   size_t number;
@@ -114,7 +115,8 @@ static foreign_t open_gate(term_t arguments, int count, control_t control) {
   gate g = {.thread = PL_thread_self(), .view = as_view(arguments + 4)};
   if (!PL_get_size_ex(arguments, &number) || !PL_get_uint64_ex(arguments + 1, &g.opened) ||
       !PL_get_atom_ex(arguments + 2, &g.verdict) || !PL_get_bool_ex(arguments + 3, &suffices) ||
-      !PL_get_integer_ex(arguments + 5, &g.group) || !PL_get_bool_ex(arguments + 6, &waits))
+      !PL_get_integer_ex(arguments + 5, &g.group) || !PL_get_bool_ex(arguments + 6, &waits) ||
+      !PL_get_size_ex(arguments + 7, &g.arity))
     return false;
   g.suffices = suffices;
   g.waits = waits;
@@ -201,7 +203,7 @@ void install_gates(void) {
   PL_register_foreign_in_module("bmlp_native", "define_listener", 1, (pl_function_t)define_listener, 0);
   PL_register_foreign_in_module("bmlp_native", "start_filling_all", 0, (pl_function_t)start_filling_all, 0);
   PL_register_foreign_in_module("bmlp_native", "pass_gate", 4, (pl_function_t)pass_gate, PL_FA_VARARGS);
-  PL_register_foreign_in_module("bmlp_native", "open_gate", 7, (pl_function_t)open_gate, PL_FA_VARARGS);
+  PL_register_foreign_in_module("bmlp_native", "open_gate", 8, (pl_function_t)open_gate, PL_FA_VARARGS);
   PL_register_foreign_in_module("bmlp_native", "filling", 1, (pl_function_t)filling, 0);
   PL_register_foreign_in_module("bmlp_native", "set_filling", 1, (pl_function_t)set_filling, 0);
   PL_register_foreign_in_module("bmlp_native", "gate_time", 1, (pl_function_t)gate_time, 0);

@@ -43,7 +43,7 @@ define_failing(Module, Error) :-
 
 % Without the object no gate opens, and the predicates of bmlp_table/1 are still answered, by tabling.
 stand_in((pass_gate(_, _, _, _) :- fail)).
-stand_in((open_gate(_, _, _, _, _, _, _) :- true)).
+stand_in((open_gate(_, _, _, _, _, _, _, _) :- true)).
 stand_in((filling(-1) :- true)).
 stand_in((set_filling(_) :- true)).
 stand_in((start_filling_all :- fail)).

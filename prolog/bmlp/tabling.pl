@@ -157,8 +157,9 @@ wrap_table(Node) :-
     identifier(Node, Id),
     gate_number(Node, Gate),
     Goal = Module:Head,
-    by_tabling(Goal, Closure, Tabled, Tabling),
-    by_lookup(Goal, Id, Closure, Verdict, Situation, Table, Skeleton, Lookup),
+    ( is_plain_variant(Goal, Clauses) -> Kind = plain(Clauses) ; Kind = other ),
+    by_tabling(Kind, Goal, Closure, Tabled, Tabling),
+    by_lookup(Kind, Goal, Id, Closure, Verdict, Situation, Table, Skeleton, Lookup),
     Module:'$wrap_predicate'(Goal, bmlp, Closure, Tabled,
                       ( (   bmlp_native:pass_gate(Gate, Head, Verdict, Unchecked),
                             (   var(Unchecked)
@@ -193,9 +194,9 @@ wrap_table(Node) :-
     new_epoch.
 
 % This does what the inner wrapper does, which would cost a call and a level of depth.
-by_tabling(Goal, Closure, Tabled, Tabling) :-
+by_tabling(Kind, Goal, Closure, Tabled, Tabling) :-
     Goal = Module:Head,
-    (   is_plain_variant(Goal, Clauses)
+    (   Kind = plain(Clauses)
     ->  Tabling = ( '$tbl_variant_table'(Closure, Goal, Table, Status, Skeleton, _),
                     (   Status == complete
                     ->  system:trie_gen_compiled(Table, Skeleton)
@@ -212,9 +213,9 @@ by_tabling(Goal, Closure, Tabled, Tabling) :-
     ).
 
 % Lookup finds the call's Situation: `complete`, with its Table and Skeleton, `filling`, or one for route/5.
-by_lookup(Goal, Id, Closure, Verdict, Situation, Table, Skeleton, Lookup) :-
-    (   has_ordinary_tables(Goal)
-    ->  small_call(Goal, Id, Closure, Situation, Table, Skeleton, New),
+by_lookup(Kind, Goal, Id, Closure, Verdict, Situation, Table, Skeleton, Lookup) :-
+    (   ( Kind = plain(_) ; has_ordinary_tables(Goal) )
+    ->  small_call(Kind, Goal, Id, Closure, Situation, Table, Skeleton, New),
         Lookup = (   Verdict \== lookup
                  ->  Situation = Verdict
                  ;   '$tbl_existing_variant_table'(Closure, Goal, Table, Status, Skeleton)
@@ -231,9 +232,10 @@ by_lookup(Goal, Id, Closure, Verdict, Situation, Table, Skeleton, Lookup) :-
     ).
 
 % No predicate of a group is transparent, so the caller's module does not matter.
-small_call(Goal, Id, Closure, Situation, Table, Skeleton, New) :-
+small_call(Kind, Goal, Id, Closure, Situation, Table, Skeleton, New) :-
     Goal = Module:Head,
-    (   is_plain_variant(Goal, Clauses)
+    (   Kind = plain(Clauses),
+        \+ attribute(Goal, incremental)
     ->  New = (   bmlp_routes:start_small_call(Id, Head, Group, Meter)
               ->  '$tbl_variant_table'(Closure, Goal, Table, Status, Skeleton, _),
                   (   \+ catch('$tabling':start_tabling_2(Closure, Goal, Module:call(Clauses), Table, Status, Skeleton),

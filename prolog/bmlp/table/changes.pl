@@ -202,7 +202,7 @@ on_many_changes(Gate, Quiet) :-
     ;   touch(Writer),                  % A transaction may begin unheard.
         bmlp_native:gate_time(Time),
         with_mutex(bmlp_store, mute(Goal, Log, Muted))
-    ->  bmlp_native:open_gate(Gate, Time, muted, true, none, 0, false)
+    ->  bmlp_native:open_gate(Gate, Time, muted, true, none, 0, false, 0)
     ;   true
     ).
 

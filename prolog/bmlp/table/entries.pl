@@ -58,7 +58,8 @@ reopen(Number, Id, Node, Head, Verdict) :-
     ;   Guard = guard(_, Polls, _, _, _),
         gate(Route, Node, Usual, Group, Waits),
         ( Reads == [], \+ needs_polls(Node, Polls) -> Suffices = true ; Suffices = false ),
-        bmlp_native:open_gate(Number, Time, Usual, Suffices, View, Group, Waits),
+        Node = _:_/Arity,
+        bmlp_native:open_gate(Number, Time, Usual, Suffices, View, Group, Waits, Arity),
         depend_on(Reads),
         ( term_attvars(Head, []) -> Verdict = Usual ; Verdict = attributed )
     ).

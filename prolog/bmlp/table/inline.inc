@@ -9,6 +9,3 @@ goal_expansion(ignore(Goal), ( Goal -> true ; true )).
 goal_expansion(own(Key, Value), ( nb_current('$bmlp_store', Trie), trie_lookup(Trie, Key, Value) )).
 goal_expansion(has_trait(Trait, Node), own(is(Trait, Node), _)).
 goal_expansion(attribute(Goal, Key), '$get_predicate_attribute'(Goal, Key, 1)).
-goal_expansion(field(Name, Group, Value), arg(Position, Group, Value)) :-
-    atom(Name),
-    bmlp_groups:position(Name, Position).

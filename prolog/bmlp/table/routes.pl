@@ -285,7 +285,10 @@ start_small_call(Id, Head, Group, Meter) :-
     nb_getval(Id, entry(_, Group, _, _, _, _)),
     Group = group(_, _, Traits, waiting, Spent, _, Price, _, _, _, false, _),
     Spent < Price,
-    ( Traits == [] -> \+ is_most_general_term(Head) ; Traits == [open] ),
+    (   Traits == []
+    ->  ( compound(Head), arg(1, Head, First), nonvar(First) -> true ; \+ is_most_general_term(Head) )
+    ;   Traits == [open]
+    ),
     bmlp_native:start_filling_all,
     start_meter(Price, 0, [], Meter).
 
