@@ -207,8 +207,7 @@ test(rule) :-
 test(goal) :-
     scratch_file('calls/edge.facts', "main\tparse\n", File),
     bmlp_program(File, Program),
-    warnings_of(forall(between(1, 3, _), \+ bmlp_query(Program, edge("main", _))), [Warning]),
-    assertion(mentions(Warning, ["\"main\""])).
+    raises(bmlp_query(Program, edge("main", _)), domain_error(datalog, _), ["\"main\"", "edge/2"]).
 
 test(decimal) :-
     scratch_file('decimal/w.csv', "from,to\na,0.9\n", File),

@@ -40,8 +40,9 @@ func (f *fixpoint) fromEachSource() *relation.Relation {
 	if steps.Count() > int64(*mostSteps)*int64(f.Dictionary.Bound()) {
 		return nil
 	}
+	// The delta has all the seeds. An index of the relation itself would be kept up in every round.
 	s := &sources{
-		seeds: m.Index(f.Team, relation.LayoutOf(m.Pred.Arity, walk.Moves)), steps: &steps.Lookup(f.Team, layoutOf(&walk.Steps)).Table,
+		seeds: m.Delta.Index(f.Team, relation.LayoutOf(m.Pred.Arity, walk.Moves)), steps: &steps.Lookup(f.Team, layoutOf(&walk.Steps)).Table,
 		bound: f.Dictionary.Bound(), searches: make([]breadthFirst, f.Team.Size()),
 	}
 	if s.order = s.seeds.Ascending(&f.Team.Lead().Meter); !s.areNarrow(f.Team.Lead()) {
