@@ -44,6 +44,19 @@ func TestPropertiesHoldUnderLowThresholds(t *testing.T) {
 	}
 }
 
+// A float that a rule computes has no number, so the threads that share the loop after it need the value itself.
+func TestEveryThreadSeesWhatWasComputedBeforeTheLoop(t *testing.T) {
+	lower(t, 0)
+	text := "w(0.25). "
+	for x := range 100 {
+		text += fmt.Sprintf("n(%d). ", x)
+	}
+	for _, body := range []string{"K is 0.5 / 2", "w(W), K is W * 3", "aggregate_all(sum(W * 3), w(W), K)"} {
+		p := compile(t, datalog.Text("rules", text+"p(X,Z) :- "+body+", n(X), Z is X + K, Z > X."))
+		require.EqualValues(t, 100, must(p.Count(ctx, cpu, parse("p(X,Z)"))), body)
+	}
+}
+
 // A square is a relation over the integers from 0, as a big integer for each row.
 type square []*big.Int
 
@@ -156,18 +169,5 @@ func TestLongRowsAgreeWithBigIntegers(t *testing.T) {
 				p = update(t, p, datalog.Change{Fact: parse(fmt.Sprintf("e(%d,%d)", from, to)), Delete: true}, datalog.Change{Fact: parse(fmt.Sprintf("e(%d,%d)", x, y))})
 			}
 		})
-	}
-}
-
-// A float that a rule computes has no number, so the threads that share the loop after it need the value itself.
-func TestEveryThreadSeesWhatWasComputedBeforeTheLoop(t *testing.T) {
-	lower(t, 0)
-	text := "w(0.25). "
-	for x := range 100 {
-		text += fmt.Sprintf("n(%d). ", x)
-	}
-	for _, body := range []string{"K is 0.5 / 2", "w(W), K is W * 3", "aggregate_all(sum(W * 3), w(W), K)"} {
-		p := compile(t, datalog.Text("rules", text+"p(X,Z) :- "+body+", n(X), Z is X + K, Z > X."))
-		require.EqualValues(t, 100, must(p.Count(ctx, cpu, parse("p(X,Z)"))), body)
 	}
 }
