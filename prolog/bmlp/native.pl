@@ -43,12 +43,14 @@ define_failing(Module, Error) :-
 
 % Without the object no gate opens, and the predicates of bmlp_table/1 are still answered, by tabling.
 stand_in((pass_gate(_, _, _, _) :- fail)).
-stand_in((open_gate(_, _, _, _, _, _, _) :- true)).
+stand_in((open_gate(_, _, _, _, _, _, _, _) :- true)).
 stand_in((filling(-1) :- true)).
 stand_in((set_filling(_) :- true)).
+stand_in((start_filling_all :- fail)).
 stand_in((gate_time(0) :- true)).
 stand_in((close_gates :- true)).
-stand_in((hear(_, Key, Action, Clause) :- bmlp_changes:on_change(Key, Action, Clause))).
+stand_in((hear(Key, Action, Clause) :- bmlp_changes:on_change(Key, Action, Clause))).
+stand_in((define_listener(_) :- fail)).
 
 load :-
     predicate(_, _, _, _, _),
@@ -65,7 +67,17 @@ load :-
     file_directory_name(Object, Workers),
     start(Workers, Predicates),
     assert_all(Predicates),
+    thread_initialization(bmlp_native:on_new_engine),
     guard_profiler.
+
+:- public on_new_engine/0.
+
+% This runs on the thread that creates the engine. A saved state may run it before the object is loaded.
+on_new_engine :-
+    (   predicate(_, _, _, _, _)
+    ->  keep_signal_stack
+    ;   true
+    ).
 
 % The profiler installs its handler each time that it starts, and Go's threads take its signal too.
 guard_profiler :-

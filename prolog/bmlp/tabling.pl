@@ -20,6 +20,7 @@ table/ do the rest:
   | entries     | keeps each predicate's route, and opens its gate |
   | routes      | decides how to answer a call |
   | report      | warns, and answers bmlp_table_property/2 |
+  | inline.inc  | has the goal expansions that most of them include |
 */
 
 :- module(bmlp_tabling,
@@ -60,7 +61,7 @@ hook :-
 
 declaration_clauses(Module:Predicates, Clauses) :-
     declaration(Module:Predicates, Specification, Nodes),
-    expand_term((:- table(Specification)), Tabling),
+    once(system:term_expansion((:- table(Specification)), Tabling)),
     findall(Clause,
             ( '$member'(Node, Nodes),
               '$member'(Clause, [ bmlp_datalog:declared_table(Node),
@@ -69,8 +70,11 @@ declaration_clauses(Module:Predicates, Clauses) :-
             ),
             Wrapping),
     '$append'(Tabling, Wrapping, Declaring),
-    findall(Module:Wrap, '$member'((:- initialization(Wrap, now)), Declaring), Wraps),
-    '$append'(Declaring, [(:- bmlp_datalog:again_after_reload(Wraps))], Clauses).
+    (   ( prolog_load_context(reloading, true) ; \+ '$compilation_mode'(database) )     % A .qlf file may be reloaded.
+    ->  findall(Module:Wrap, '$member'((:- initialization(Wrap, now)), Declaring), Wraps),
+        '$append'(Declaring, [(:- bmlp_datalog:again_after_reload(Wraps))], Clauses)
+    ;   Clauses = Declaring
+    ).
 
 % As it ends a reload, SWI-Prolog 9.0 drops the wrappers of the file's predicates.
 % They must be back before any initialization goal of the program's own runs.
@@ -153,8 +157,9 @@ wrap_table(Node) :-
     identifier(Node, Id),
     gate_number(Node, Gate),
     Goal = Module:Head,
-    by_tabling(Goal, Closure, Tabled, Tabling),
-    by_lookup(Goal, Id, Closure, Verdict, Situation, Table, Skeleton, Lookup),
+    ( is_plain_variant(Goal, Clauses) -> Kind = plain(Clauses) ; Kind = other ),
+    by_tabling(Kind, Goal, Closure, Tabled, Tabling),
+    by_lookup(Kind, Goal, Id, Closure, Verdict, Situation, Table, Skeleton, Lookup),
     Module:'$wrap_predicate'(Goal, bmlp, Closure, Tabled,
                       ( (   bmlp_native:pass_gate(Gate, Head, Verdict, Unchecked),
                             (   var(Unchecked)
@@ -189,9 +194,9 @@ wrap_table(Node) :-
     new_epoch.
 
 % This does what the inner wrapper does, which would cost a call and a level of depth.
-by_tabling(Goal, Closure, Tabled, Tabling) :-
+by_tabling(Kind, Goal, Closure, Tabled, Tabling) :-
     Goal = Module:Head,
-    (   is_plain_variant(Goal, Clauses)
+    (   Kind = plain(Clauses)
     ->  Tabling = ( '$tbl_variant_table'(Closure, Goal, Table, Status, Skeleton, _),
                     (   Status == complete
                     ->  system:trie_gen_compiled(Table, Skeleton)
@@ -208,9 +213,9 @@ by_tabling(Goal, Closure, Tabled, Tabling) :-
     ).
 
 % Lookup finds the call's Situation: `complete`, with its Table and Skeleton, `filling`, or one for route/5.
-by_lookup(Goal, Id, Closure, Verdict, Situation, Table, Skeleton, Lookup) :-
-    (   has_ordinary_tables(Goal)
-    ->  small_call(Goal, Id, Closure, Situation, Table, Skeleton, New),
+by_lookup(Kind, Goal, Id, Closure, Verdict, Situation, Table, Skeleton, Lookup) :-
+    (   ( Kind = plain(_) ; has_ordinary_tables(Goal) )
+    ->  small_call(Kind, Goal, Id, Closure, Situation, Table, Skeleton, New),
         Lookup = (   Verdict \== lookup
                  ->  Situation = Verdict
                  ;   '$tbl_existing_variant_table'(Closure, Goal, Table, Status, Skeleton)
@@ -226,13 +231,14 @@ by_lookup(Goal, Id, Closure, Verdict, Situation, Table, Skeleton, Lookup) :-
     ;   Lookup = ( Situation = Verdict )
     ).
 
-small_call(Goal, Id, Closure, Situation, Table, Skeleton, New) :-
-    Goal = _:Head,
-    (   is_plain_variant(Goal, Clauses)
+% No predicate of a group is transparent, so the caller's module does not matter.
+small_call(Kind, Goal, Id, Closure, Situation, Table, Skeleton, New) :-
+    Goal = Module:Head,
+    (   Kind = plain(Clauses),
+        \+ attribute(Goal, incremental)
     ->  New = (   bmlp_routes:start_small_call(Id, Head, Group, Meter)
-              ->  context_module(Context),
-                  '$tbl_variant_table'(Closure, Goal, Table, Status, Skeleton, _),
-                  (   \+ catch('$tabling':start_tabling_2(Closure, Goal, Context:call(Clauses), Table, Status, Skeleton),
+              ->  '$tbl_variant_table'(Closure, Goal, Table, Status, Skeleton, _),
+                  (   \+ catch('$tabling':start_tabling_2(Closure, Goal, Module:call(Clauses), Table, Status, Skeleton),
                                Ball, bmlp_limits:caught(Meter, Ball))
                   ->  true
                   ;   true

@@ -25,7 +25,7 @@ While the entry is fresh its gate is open (c/gate.c), and gives each call a verd
             depend_on/1                 % +Reads
           ]).
 :- set_module(base(system)).
-:- set_prolog_flag(optimise, true).
+:- include('inline.inc').
 :- use_module(changes).
 :- use_module(depth).
 :- use_module(freshness).
@@ -58,7 +58,8 @@ reopen(Number, Id, Node, Head, Verdict) :-
     ;   Guard = guard(_, Polls, _, _, _),
         gate(Route, Node, Usual, Group, Waits),
         ( Reads == [], \+ needs_polls(Node, Polls) -> Suffices = true ; Suffices = false ),
-        bmlp_native:open_gate(Number, Time, Usual, Suffices, View, Group, Waits),
+        Node = _:_/Arity,
+        bmlp_native:open_gate(Number, Time, Usual, Suffices, View, Group, Waits, Arity),
         depend_on(Reads),
         ( term_attvars(Head, []) -> Verdict = Usual ; Verdict = attributed )
     ).
@@ -126,7 +127,8 @@ share(Group) :-
 
 set_entry(Node, Route, Stage) :-
     (   own(entry(Node), Id)
-    ->  nb_getval(Id, Entry)
+    ->  nb_getval(Id, Entry),
+        bmlp_native:close_gates
     ;   identifier(Node, Id),
         nb_setval(Id, entry(rules, tabling, [], none, Node, false)),
         nb_getval(Id, Entry),
@@ -136,7 +138,6 @@ set_entry(Node, Route, Stage) :-
     reads(Node, Stage, Reads),
     view(Node, Stage, View),
     guard(Guard),
-    bmlp_native:close_gates,
     nb_linkarg(2, Entry, Route),
     nb_setarg(3, Entry, Reads),
     drop_view(Entry),

@@ -23,6 +23,7 @@ have the entry made again, `facts` or `rules` is put in the guard's place.
             table_of/3                  % +Node, -Table, -Status
           ]).
 :- set_module(base(system)).
+:- include('inline.inc').
 :- use_module(calls).
 :- use_module(changes).
 :- use_module(depth).
@@ -83,11 +84,15 @@ module_poll(Module, module(Module, Generation)) :-
 %   Some poll bears on the tables of Node.
 
 needs_polls(Node, Polls) :-
-    arg(1, Polls, First),
-    (   atom(First)
+    (   bears_on_all(Polls)
     ->  true
-    ;   reaches_trait(polled, Node)
+    ;   Polls \== polls(),
+        reaches_trait(polled, Node)
     ).
+
+bears_on_all(Polls) :-
+    arg(1, Polls, First),
+    atom(First).
 
 % Neither a time limit nor an inference limit may leave the graph half changed.
 atomically(Goal) :-
@@ -107,10 +112,11 @@ synchronise :-
     ;   atomically(catch_up(true))
     ).
 
-% Make the graph's tables fresh and then call Then, which may add nodes to the graph.
+% Make the graph's tables fresh and then call Then, which may add nodes to the graph. Gates stay open
+% unless their verdicts may change, as they do with an entry, or with what is derived from the graph.
 catch_up(Then) :-
     guard(Guard),
-    close_guard,
+    nb_setarg(1, Guard, closed),
     get_flag('$bmlp_epoch', Epoch),
     get_flag('$bmlp_edits', Edits),
     Guard = guard(_, _, _, Seen, Cells),
@@ -193,6 +199,7 @@ open_guard(Guard, Epoch) :-
     ),
     ( own(node(anything), _-anything(_, Predicates)) -> true ; Predicates = none ),
     compound_name_arguments(All, polls, Polls),
+    ( ( bears_on_all(All) ; arg(2, Guard, Before), bears_on_all(Before) ) -> bmlp_native:close_gates ; true ),
     nb_setarg(2, Guard, All),
     nb_setarg(3, Guard, Predicates),
     nb_setarg(1, Guard, Epoch).
@@ -227,7 +234,34 @@ notice_predicates :-
 enter(Node) :-
     (   ( has_trait(tracking, Node) ; has_trait(exposed, Node) )
     ->  synchronise
-    ;   atomically(catch_up(( add_node(Node, New), adopt(New), expose_unless_tracking(Node) )))
+    ;   ( thread_self(main) ; own_fact(_) ; in_transaction ; is_unannounced )
+    ->  atomically(add_below(Node, _))
+    ;   atomically(first_graph(Node))
+    ).
+
+add_below(Node, New) :-
+    catch_up(( add_node(Node, New), adopt(New), expose_unless_tracking(Node) )).
+
+% A short-lived thread would take longer over its graph than over its question. So it starts with
+% a copy of another's first graph, and catches up from there as that thread would.
+first_graph(Node) :-
+    guard(Guard),
+    (   get_flag('$bmlp_edits', Edits),
+        common(graph(Node), graph(Edits, Nodes, Cells, Contents))
+    ->  set_own_contents(Contents),
+        nb_setarg(4, Guard, Edits),
+        nb_setarg(5, Guard, Cells),
+        catch_up(adopt(Nodes))
+    ;   add_below(Node, Nodes),
+        Guard = guard(_, _, _, Edits, Cells),
+        (   ( '$member'(cell(_, _, _, _, Care), Cells), \+ memberchk(Care, [if_hot, if_others])
+            ; own_fact(is(shared, _))
+            ; own_fact(pending(_))
+            )
+        ->  true                        % It says something of this thread.
+        ;   own_contents(Contents),
+            set_common(graph(Node), graph(Edits, Nodes, Cells, Contents))
+        )
     ).
 
 %!  start_tables(+Node) is det.
@@ -346,7 +380,8 @@ close_entry(Id, Why) :-
     nb_getval(Id, Entry),
     (   arg(1, Entry, rules)
     ->  true
-    ;   nb_setarg(1, Entry, Why)
+    ;   bmlp_native:close_gates,
+        nb_setarg(1, Entry, Why)
     ).
 
 % Tracked says which incremental tables SWI-Prolog itself invalidates for the change: all, shared or

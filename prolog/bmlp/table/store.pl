@@ -12,15 +12,18 @@ trie of its own, as it has its own tables, and all threads share another.
             own_facts/3,                % ?Template, +Fact, -List
             add_own/1,                  % +Fact
             forget_own/1,               % +Pattern
+            own_contents/1,             % -Pairs
+            set_own_contents/1,         % +Pairs
             common/2,                   % +Key, ?Value
             set_common/2,               % +Key, +Value
             forget_common/1,            % +Key
+            forget_each_common/1,       % +Keys
             next_number/2,              % +Counter, -Number
             has_inference_limit/0,
             uncounted/1                 % :Goal
           ]).
 :- set_module(base(system)).
-:- set_prolog_flag(optimise, true).
+:- include('inline.inc').
 
 :- meta_predicate uncounted(0).
 
@@ -84,11 +87,22 @@ add_own(Fact) :-
 
 forget_own(Pattern) :-
     own_trie(Trie),
-    (   \+ trie_gen(Trie, Pattern, _)
+    (   ground(Pattern)
+    ->  ignore(trie_delete(Trie, Pattern, _))
+    ;   \+ trie_gen(Trie, Pattern, _)
     ->  true
-    ;   own_facts(Pattern, Pattern, Keys),
-        forall('$member'(Key, Keys), trie_delete(Trie, Key, _))
+    ;   findall(Pattern, trie_gen(Trie, Pattern, _), Keys),
+        delete_keys(Keys, Trie)
     ).
+
+own_contents(Pairs) :-
+    own_trie(Trie),
+    findall(Key-Value, trie_gen(Trie, Key, Value), Pairs).
+
+% The store must be empty.
+set_own_contents(Pairs) :-
+    own_trie(Trie),
+    forall('$member'(Key-Value, Pairs), trie_insert(Trie, Key, Value)).
 
 common(Key, Value) :-
     common_trie(Trie),
@@ -99,8 +113,16 @@ set_common(Key, Value) :-
     with_mutex(bmlp_store, sig_atomic(replace(Trie, Key, Value))).
 
 forget_common(Key) :-
+    forget_each_common([Key]).
+
+forget_each_common(Keys) :-
     common_trie(Trie),
-    with_mutex(bmlp_store, ignore(trie_delete(Trie, Key, _))).
+    with_mutex(bmlp_store, delete_keys(Keys, Trie)).
+
+delete_keys([], _).
+delete_keys([Key|Keys], Trie) :-
+    ignore(trie_delete(Trie, Key, _)),
+    delete_keys(Keys, Trie).
 
 %!  next_number(+Counter, -Number) is det.
 %
