@@ -1,7 +1,9 @@
 package datalog
 
 import (
+	"maps"
 	"slices"
+	"strings"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
@@ -58,6 +60,28 @@ func (p prefixes) iri(t term.Term) term.Term {
 		}
 	}
 	return nil
+}
+
+// abbreviate returns a term with each IRI among its arguments under the prefix that leaves the least.
+func (p prefixes) abbreviate(t term.Term) term.Term {
+	c, isCompound := t.(*term.Compound)
+	if len(p) == 0 || !isCompound {
+		return t
+	}
+	args, names := slices.Clone(c.Args), slices.Sorted(maps.Keys(p))
+	for i, arg := range c.Args {
+		iri, _ := arg.(term.Atom)
+		if c.Functor == `\+` {
+			args[i] = p.abbreviate(arg)
+		}
+		longest := 0
+		for _, name := range names {
+			if local, has := strings.CutPrefix(string(iri), string(p[name])); has && len(p[name]) > longest {
+				args[i], longest = term.New(":", name, term.Atom(local)), len(p[name])
+			}
+		}
+	}
+	return term.New(c.Functor, args...)
 }
 
 // Expand returns a goal or a fact with the prefixes that the program registers spelt out. Every method that takes one does this itself.

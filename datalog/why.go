@@ -26,6 +26,8 @@ type Proof struct {
 	Premises []*Proof
 	// Rule is where that rule starts, or the zero Position if no rule is needed.
 	Rule term.Position
+
+	prefixes prefixes
 }
 
 // Term returns the proof as Goal-Premises, where Premises is a list of such terms.
@@ -43,7 +45,7 @@ func (p *Proof) term(made map[*Proof]term.Term) term.Term {
 }
 
 // String draws the proof for people: each goal on a line, with its premises
-// indented below it. A derived fact is proved once, and later says "see above".
+// indented below it. A derived fact is proved once, and later says "see above". IRIs have the program's prefixes.
 func (p *Proof) String() string {
 	var text strings.Builder
 	p.draw(&text, 0, map[*Proof]bool{})
@@ -58,7 +60,7 @@ func (p *Proof) draw(text *strings.Builder, depth int, drawn map[*Proof]bool) {
 	if depth > deepestIndent {
 		fmt.Fprintf(text, "[%d] ", depth)
 	}
-	text.WriteString(term.Quoted(p.Goal))
+	text.WriteString(term.Quoted(p.prefixes.abbreviate(p.Goal)))
 	if drawn[p] && len(p.Premises) > 0 {
 		text.WriteString("  % see above\n")
 		return
@@ -90,23 +92,23 @@ func (p *Program) Why(ctx context.Context, e engine.Engine, fact term.Term) (why
 	}
 	atom, _, _ := normalise.Call(fact)
 	if p.language.Helpers[pred] == nil {
-		return exportProof(proof.Find(team, p.db, p.strata, atom, p.byHead[atom.Pred]), map[*proof.Node]*Proof{}), nil
+		return p.exportProof(proof.Find(team, p.db, p.strata, atom, p.byHead[atom.Pred]), map[*proof.Node]*Proof{}), nil
 	}
 	// A helper has its meaning at a call, so it is proved as the one premise of a rule that calls it.
 	caller := work.Must(p.language.Clause(term.New(":-", term.Atom("caller"), fact), term.Position{})).Rules
 	for i := range caller {
 		caller[i].Head.Pred = goal{}.pred()
 	}
-	return exportProof(proof.Find(team, p.db, p.strata, caller[0].Head, caller).Premises[0], map[*proof.Node]*Proof{}), nil
+	return p.exportProof(proof.Find(team, p.db, p.strata, caller[0].Head, caller).Premises[0], map[*proof.Node]*Proof{}), nil
 }
 
-func exportProof(node *proof.Node, made map[*proof.Node]*Proof) *Proof {
+func (p *Program) exportProof(node *proof.Node, made map[*proof.Node]*Proof) *Proof {
 	if made[node] == nil {
-		p := &Proof{Goal: node.Goal, Rule: node.Rule}
+		why := &Proof{Goal: node.Goal, Rule: node.Rule, prefixes: p.prefixes}
 		for _, premise := range node.Premises {
-			p.Premises = append(p.Premises, exportProof(premise, made))
+			why.Premises = append(why.Premises, p.exportProof(premise, made))
 		}
-		made[node] = p
+		made[node] = why
 	}
 	return made[node]
 }

@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/bmlp-go/bmlp/facts/internal/text"
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -80,21 +81,18 @@ func (i *imports) add(module term.Term, pos term.Position) {
 
 // include reads a file in place of the directive: each starts with the syntax that the other leaves.
 func (s *prologScanner) include(name term.Term, pos term.Position) error {
-	l, path := s.load, term.Text(name)
-	if !filepath.IsAbs(path) {
-		path = filepath.Join(filepath.Dir(s.file.path), path)
+	file, err := s.included(name)
+	if err != nil {
+		return &InputError{pos, err.Error()}
 	}
-	path, isFolder, err := locate(path)
-	if err != nil || isFolder {
-		return &InputError{pos, fmt.Sprintf("there is no file %s to include", path)}
-	}
+	l, path := s.load, file.path
 	if path == filepath.Clean(s.file.path) || slices.Contains(s.includers, path) {
 		return &InputError{pos, fmt.Sprintf("%s includes itself", path)}
 	}
 	if l.includes++; l.includes > mostIncludes {
 		return &InputError{pos, fmt.Sprintf("past the limit of %d included files", mostIncludes)}
 	}
-	file := File(path, Options{Encoding: s.file.options.Encoding, Strict: s.file.options.Strict}).Named(s.file.name)
+	file = file.Named(s.file.name)
 	data, err := l.text(file, Prolog)
 	if err == nil {
 		inner := l.newPrologScanner(file, data, s.shard)
@@ -105,6 +103,21 @@ func (s *prologScanner) include(name term.Term, pos term.Position) error {
 		s.setSyntax(inner.reader.Syntax)
 	}
 	return inFile(path, err)
+}
+
+func (s *prologScanner) included(name term.Term) (Source, error) {
+	if args := terms.ArgsOf(name, "entailment", 1); args != nil {
+		return Entailment(term.Text(args[0]))
+	}
+	path := term.Text(name)
+	if !filepath.IsAbs(path) {
+		path = filepath.Join(filepath.Dir(s.file.path), path)
+	}
+	path, isFolder, err := locate(path)
+	if err != nil || isFolder {
+		return Source{}, fmt.Errorf("there is no file %s to include", path)
+	}
+	return File(path, Options{Encoding: s.file.options.Encoding, Strict: s.file.options.Strict}), nil
 }
 
 var encodingDirective = sync.OnceValue(func() *regexp.Regexp {

@@ -100,6 +100,8 @@ func (c *call) addSource(s *programSources, t term.Term) error {
 		module, err := param.Atom(args[0], "a module")
 		s.modules = append(s.modules, module)
 		return err
+	case term.Indicator{Name: "entailment", Arity: 1}:
+		return addEntailment(s, args[0])
 	case term.Indicator{Name: "matrix", Arity: 4}:
 		return c.addMatrix(s, t, func(m *matrix) term.Atom { return m.name })
 	case term.Indicator{Name: "=", Arity: 2}:
@@ -107,6 +109,16 @@ func (c *call) addSource(s *programSources, t term.Term) error {
 	}
 	source, err := c.source(t, nil)
 	s.files = append(s.files, source)
+	return err
+}
+
+func addEntailment(s *programSources, t term.Term) error {
+	name, err := param.Choice(t, "entailment", facts.Entailments()...)
+	if err != nil {
+		return err
+	}
+	rules, err := facts.Entailment(name)
+	s.files = append(s.files, rules)
 	return err
 }
 

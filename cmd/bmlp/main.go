@@ -79,7 +79,7 @@ func (a *app) rootCommand() *cobra.Command {
 	// No custom templates: one would make the linker keep every method, and slow the start.
 	root.SetOut(a.screen.stdout)
 	a.define(root)
-	root.AddCommand(a.queryCommand(), a.explainCommand(), a.plotCommand(), a.souffleCommand(), a.runCommand(), a.replCommand(), a.infoCommand())
+	root.AddCommand(a.queryCommand(), a.explainCommand(), a.whyCommand(), a.plotCommand(), a.souffleCommand(), a.runCommand(), a.replCommand(), a.infoCommand())
 	for _, command := range optionalCommands {
 		root.AddCommand(command(a))
 	}

@@ -15,13 +15,14 @@ import (
 	"github.com/bmlp-go/bmlp/term"
 )
 
-// programFlags are those that query, explain and plot share: a goal, and where the program is.
+// programFlags are those that query, explain, why and plot share: a goal, and where the program is.
 type programFlags struct {
-	goal    string
-	named   []string
-	folders []string
-	options facts.Options
-	souffle souffleFlags
+	goal       string
+	named      []string
+	folders    []string
+	entailment string
+	options    facts.Options
+	souffle    souffleFlags
 }
 
 var formats = []string{"prolog", "facts", "tsv", "csv", "txt", "nt", "lp", "mtx", "parquet"}
@@ -31,6 +32,7 @@ func (f *programFlags) define(cmd *cobra.Command) {
 	flags.StringVarP(&f.goal, "goal", "g", "", "answer `GOAL`, such as 'path(a,Y)'")
 	flags.StringArrayVar(&f.named, "facts", nil, "read a predicate from a file, as `NAME=FILE`; may be repeated")
 	flags.StringArrayVarP(&f.folders, "fact-dir", "F", nil, "read each NAME.facts, .tsv and .csv in `DIR`; may be repeated")
+	flags.StringVar(&f.entailment, "entailment", "", "add the rules `NAME`, which derive entailed/3 from triple/3: rdfs_core, rdfs or owl_rl")
 	header := flags.Bool("header", false, "tables start with a header; --header=false says that they do not (default: detect)")
 	columns := flags.StringSlice("columns", nil, "take the columns `I,J` of tables, by their names or counted from 1")
 	flags.Var(parsed(&f.options.Separator, parseSeparator), "separator", "the `CHARACTER` between a table's cells (default: detect)")
@@ -45,6 +47,7 @@ func (f *programFlags) define(cmd *cobra.Command) {
 	f.souffle.define(cmd)
 	must(cmd.MarkFlagDirname("fact-dir"))
 	completeWith(cmd, "input-format", append(formats, "gr", "edges", "ttl", "nq")...)
+	completeWith(cmd, "entailment", facts.Entailments()...)
 	completeWith(cmd, "numbers", "typed", "value")
 	for _, name := range []string{"goal", "columns", "separator", "encoding", "missing", "fill"} {
 		completeWith(cmd, name)
@@ -105,6 +108,13 @@ func (f *programFlags) sources(files []string) ([]facts.Source, error) {
 	}
 	if len(sources) == 0 {
 		return nil, usagef("give a FILE, --facts or -F")
+	}
+	if f.entailment != "" {
+		rules, err := facts.Entailment(f.entailment)
+		if err != nil {
+			return nil, usageError{err}
+		}
+		sources = append(sources, rules)
 	}
 	return sources, nil
 }

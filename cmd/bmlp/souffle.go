@@ -83,7 +83,7 @@ func checkGoalFlag(cmd *cobra.Command, files []string) error {
 		}
 		return nil
 	}
-	if cmd.Name() == "plot" || len(files) == 0 {
+	if cmd.Name() == "plot" || cmd.Name() == "why" || len(files) == 0 {
 		return errNoGoal
 	}
 	for _, name := range []string{"count", "format", "output", "no-output-header"} {

@@ -34,6 +34,7 @@ var Passes = []Pass{
 	{"flattening", FlattenPatterns},
 	{"linearisation", Linearise},
 	{"magic sets", MagicSets},
+	{"partitioning", Partition},
 }
 
 // All runs every pass.
