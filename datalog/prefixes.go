@@ -32,12 +32,7 @@ func (p prefixes) register(goal term.Term, args []term.Term) *rule.Error {
 
 // expand returns a term with each Prefix:Name as one atom. It is the same term if there is none.
 func (p prefixes) expand(t term.Term) term.Term {
-	if len(p) == 0 {
-		return t
-	}
-	found := false
-	terms.Subterms(t, func(part term.Term) { found = found || p.iri(part) != nil })
-	if !found {
+	if len(p) == 0 || !p.occurIn(t) {
 		return t
 	}
 	if iri := p.iri(t); iri != nil {
@@ -49,6 +44,11 @@ func (p prefixes) expand(t term.Term) term.Term {
 		args[i] = p.expand(arg)
 	}
 	return term.New(c.Functor, args...)
+}
+
+func (p prefixes) occurIn(t term.Term) (found bool) {
+	terms.Subterms(t, func(part term.Term) { found = found || p.iri(part) != nil })
+	return found
 }
 
 func (p prefixes) iri(t term.Term) term.Term {
@@ -106,7 +106,7 @@ func (b *builder) expandPrefixes() {
 		if _, known := usesOne[d]; !known {
 			usesOne[d] = false
 			for i := 0; i < d.Len() && !usesOne[d]; i++ {
-				usesOne[d] = d.Value(i).IsStructure() && b.prefixes.expand(d.At(i)) != d.At(i)
+				usesOne[d] = d.Value(i).IsStructure() && b.prefixes.occurIn(d.At(i))
 			}
 		}
 		return usesOne[d]

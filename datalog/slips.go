@@ -53,11 +53,11 @@ func warnOfSingletons(clauses []term.Clause, warn func(facts.Warning)) {
 	}
 }
 
-// checkRules aborts at the first slip in one. A .dl has types, and its own checks.
+// checkRules aborts at the first slip in one. A .dl has types, and its own checks, and an entailment is for any graph.
 func (p *Program) checkRules(team *set.Team) {
 	columns := p.columns(team)
 	for _, c := range p.clauses {
-		if p.grounded[c.Head] {
+		if p.grounded[c.Head] || facts.IsEntailment(c.Pos) {
 			continue
 		}
 		err := columns.checkBodies(c.Rules)

@@ -5,10 +5,18 @@ import (
 	"fmt"
 	"io/fs"
 	"strings"
+
+	"github.com/bmlp-go/bmlp/term"
 )
 
 //go:embed entailment/*.pl
 var entailments embed.FS
+
+// entailmentPath starts what positions have in the place of a file's name.
+const entailmentPath = "entailment("
+
+// IsEntailment reports whether a position is in the rules of an [Entailment].
+func IsEntailment(pos term.Position) bool { return strings.HasPrefix(pos.File, entailmentPath) }
 
 // Entailments lists the names that [Entailment] takes.
 func Entailments() (names []string) {
@@ -26,5 +34,5 @@ func Entailment(name string) (Source, error) {
 	if err != nil {
 		return Source{}, fmt.Errorf("there is no entailment %q; there are %s", name, strings.Join(Entailments(), ", "))
 	}
-	return Bytes("entailment("+name+")", rules, Options{Format: Prolog}), nil
+	return Bytes(entailmentPath+name+")", rules, Options{Format: Prolog}), nil
 }

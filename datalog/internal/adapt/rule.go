@@ -28,6 +28,7 @@ type Scope struct {
 	NoThresholds bool
 	// Plans counts those that have been made, any of which may have left an index with no user.
 	Plans int
+	Cache *PlanCache
 }
 
 // A Rule runs one rule, as often as its relations change, by the best plan that is known.
@@ -75,13 +76,12 @@ const (
 
 // NewRule returns a rule that has not run.
 func NewRule(s *Scope, planned *physical.Rule) *Rule {
-	r := &Rule{Scope: s, planned: planned, order: physical.OrderOf(planned.Rule, s.Stratum), due: firstReview}
+	r := &Rule{Scope: s, planned: planned, operands: make([]*relation.Relation, len(planned.Rule.Body.Atoms)), due: firstReview}
 	if s.NoThresholds {
 		r.due = 0
 	}
-	r.isShort = r.problem(0).IsShort()
-	for _, atom := range planned.Rule.Body.Atoms {
-		r.operands = append(r.operands, s.Relation(atom))
+	for i, atom := range planned.Rule.Body.Atoms {
+		r.operands[i] = s.Relation(atom)
 	}
 	return r
 }
@@ -94,11 +94,23 @@ func (r *Rule) Join() *physical.Join {
 	return r.current.Join
 }
 
-// CanHold reports whether each atom has some fact.
+// CanHold reports whether each atom may match some fact.
 func (r *Rule) CanHold() bool {
 	for _, operand := range r.operands {
 		if operand.Count() == 0 {
 			return false
+		}
+	}
+	return r.current != nil || r.mayMatch()
+}
+
+// mayMatch looks for the constants of each atom among a few facts, which costs far less than planning the rule.
+func (r *Rule) mayMatch() bool {
+	for i, atom := range r.planned.Rule.Body.Atoms {
+		for arg, a := range atom.Args {
+			if !a.IsVar() && r.operands[i].HasFewRows() && !r.operands[i].HasAt(arg, r.Dictionary.Intern(&r.Team.Lead().Meter, a.Const)) {
+				return false
+			}
 		}
 	}
 	return true
@@ -106,13 +118,11 @@ func (r *Rule) CanHold() bool {
 
 // Run adds the rows that the rule derives to a builder.
 func (r *Rule) Run(out *relation.Builder) {
+	defer r.evictIfCostly()
 	if r.runs++; r.current == nil {
-		first := r.planned.Join
-		if first == nil {
-			first = r.problem(0).First()
-		}
-		r.current = r.compile(first)
-		r.note()
+		r.order = physical.OrderOf(r.planned.Rule, r.Stratum)
+		r.isShort = r.problem(0).IsShort()
+		r.current = r.compile(r.first())
 	} else if r.isShort && (r.spent-r.spentBefore > costToPlan/8 || len(r.operands) > 1) {
 		r.followSizes()
 	}
@@ -202,14 +212,21 @@ func (r *Rule) note() {
 	}
 }
 
+// drift is the factor by which a size changes before a plan that rests on it is in doubt.
+const drift = 4
+
+func hasDrifted(was, is int64) bool {
+	const small = 32
+	return max(was, is) > drift*max(small, min(was, is))
+}
+
 // followSizes plans a short rule again, if its relations or its runs have grown a lot.
 func (r *Rule) followSizes() {
-	const drift, small = 4, 32
 	since := float64(r.spent - r.spentBefore)
 	drifted := r.runs >= 2*drift*r.runsBefore && since > costToPlan/8
 	for i, was := range r.sizes {
 		// A rule whose delta comes and goes must not spend its time on planning.
-		if is := r.operands[i].Count(); max(was, is) > drift*max(small, min(was, is)) {
+		if is := r.operands[i].Count(); hasDrifted(was, is) {
 			drifted = drifted || max(since, r.current.Cost*float64(is)/float64(was)) > costToPlan
 		}
 	}

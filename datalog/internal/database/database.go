@@ -5,6 +5,7 @@ package database
 import (
 	"context"
 	"sync"
+	"sync/atomic"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/adapt"
 	"github.com/bmlp-go/bmlp/datalog/internal/dictionary"
@@ -58,6 +59,8 @@ type view struct {
 	// transient says that an input was there for one goal only, so no update can carry the view over.
 	transient bool
 	work      int64
+	// maintenances are those that updates have planned.
+	maintenances atomic.Pointer[[]*maintenance]
 }
 
 // assumptions are the relations on whose being empty the rules of one evaluation rest.

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/bmlp-go/bmlp/datalog/internal/adapt"
 	"github.com/bmlp-go/bmlp/datalog/internal/execute"
 	"github.com/bmlp-go/bmlp/datalog/internal/logical"
 	"github.com/bmlp-go/bmlp/datalog/internal/physical"
@@ -13,70 +14,59 @@ import (
 
 // A maintenance is "delete and rederive" for one view, written as rules. It drops each fact that had a
 // derivation through a lost one, and goes on from those that still have another, and from the gains.
+// It serves every update that changes the same inputs, each of which runs the seeds that its changes give facts to.
 type maintenance struct {
-	*update
-	stratum *logical.Stratum
 	changed map[rule.Pred]bool
-	// deltas has what each changed input has gained and lost.
-	deltas execute.Relations
+	// overdeletion derives the facts that had a derivation which the changes have broken.
+	overdeletion *logical.Stratum
+	// seeds derive those of them that still hold, and what rests on the gains.
+	seeds []rule.Rule
+	// For a recursion, these are planned once, for the layouts that its relations have.
+	layouts          map[rule.Pred]relation.Layout
+	delete, rederive *physical.Stratum
+	joins            adapt.PlanCache
 }
 
 func added(pred rule.Pred) rule.Pred       { return pred.As("added", pred.Arity) }
 func removed(pred rule.Pred) rule.Pred     { return pred.As("removed", pred.Arity) }
 func overdeleted(pred rule.Pred) rule.Pred { return pred.As("overdeleted", pred.Arity) }
 
-// maintain returns the new relations of a view, or nil if they would have to be derived again.
-func (u *update) maintain(v *view, old execute.Relations) execute.Relations {
-	s := v.stratum
-	if step, ok := s.Closure(); ok {
-		return execute.Relations{s.Preds[0]: u.maintainClosure(old[s.Preds[0]], v.inputs[step.Pred], step.Transposed)}
+func newMaintenance(s *logical.Stratum, changed map[rule.Pred]bool, old execute.Relations) *maintenance {
+	m := &maintenance{changed: changed, overdeletion: &logical.Stratum{Recursive: s.Recursive}, layouts: map[rule.Pred]relation.Layout{}}
+	for _, pred := range s.Preds {
+		m.overdeletion.Preds = append(m.overdeletion.Preds, overdeleted(pred))
+		m.layouts[pred], m.layouts[overdeleted(pred)] = old[pred].Primary(), old[pred].Primary()
 	}
-	if !u.isIncremental(v) {
-		return nil
-	}
-	m := &maintenance{update: u, stratum: s, changed: map[rule.Pred]bool{}, deltas: execute.Relations{}}
-	before, after := maps.Clone(old), execute.Relations{}
-	for pred, input := range v.inputs {
-		if before[pred], after[pred] = u.before.value(input), u.after.value(input); u.changes[input] != nil {
-			c := u.changes[input]()
-			m.changed[pred], m.deltas[added(pred)], m.deltas[removed(pred)] = true, c.Added, c.Removed
-		}
-	}
-	lost := m.overdelete(before)
-	var seeds []rule.Rule
+	var broken []rule.Rule
 	for _, r := range s.Rules {
-		seeds = append(seeds, m.consequences(r, added, removed)...)
-		if gone := overdeleted(r.Head.Pred); lost[gone].Count() > 0 {
-			seeds, after[gone] = append(seeds, r.With(r.Head.Of(gone))), lost[gone]
-		}
+		m.seeds = append(append(m.seeds, m.consequences(r, added, removed)...), r.With(r.Head.Of(overdeleted(r.Head.Pred))))
+		r.Head = r.Head.Of(overdeleted(r.Head.Pred))
+		broken = append(broken, m.consequences(r, removed, added)...)
+		m.overdeletion.Rules = append(m.overdeletion.Rules, through(r, overdeleted, func(atom rule.Atom, _ rule.Use) bool { return s.Has(atom.Pred) })...)
 	}
-	if !s.Recursive {
-		return m.edit(old, lost, seeds, after)
+	if m.overdeletion.Rules = slices.Concat(broken, m.overdeletion.Rules); s.Recursive {
+		layout := func(pred rule.Pred) relation.Layout { return m.layouts[pred] }
+		m.delete, m.rederive = physical.PlanResumed(m.overdeletion, broken, layout), physical.PlanResumed(s, m.seeds, layout)
 	}
-	start := execute.Relations{}
-	for pred, r := range old {
-		if start[pred] = r; lost[overdeleted(pred)].Count() > 0 {
-			start[pred] = r.Edit(u.team, relation.Empty(pred.Arity), lost[overdeleted(pred)].And(u.team, r))
-		}
-	}
-	plan := physical.PlanResumed(s, seeds, func(pred rule.Pred) relation.Layout { return start[pred].Primary() })
-	return m.executor(after).Resume(plan, start)
+	return m
 }
 
-// isIncremental reports whether the changes reach the view only through calls and negations.
-func (u *update) isIncremental(v *view) bool {
-	incremental := !v.stratum.InRounds && !slices.ContainsFunc(v.stratum.Preds, func(pred rule.Pred) bool { _, has := v.stratum.Modes[pred]; return has })
-	for _, r := range v.stratum.Rules {
-		r.Body.EachAtom(func(atom rule.Atom, use rule.Use) {
-			incremental = incremental && (use != rule.Aggregated || u.changes[v.inputs[atom.Pred]] == nil)
-		})
+// maintenanceFor returns that of a view whose relations are now these. The last few are kept.
+func (v *view) maintenanceFor(changed map[rule.Pred]bool, old execute.Relations) *maintenance {
+	const mostKept = 8
+	var kept []*maintenance
+	if last := v.maintenances.Load(); last != nil {
+		kept = *last
 	}
-	return incremental
-}
-
-func (m *maintenance) executor(known execute.Relations) *execute.Executor {
-	maps.Copy(known, m.deltas)
-	return &execute.Executor{Team: m.team, Dictionary: m.after.Dictionary, Known: known}
+	for _, m := range kept {
+		hasMoved := func(pred rule.Pred) bool { return !m.layouts[pred].Equal(old[pred].Primary()) }
+		if maps.Equal(m.changed, changed) && !slices.ContainsFunc(v.stratum.Preds, hasMoved) {
+			return m
+		}
+	}
+	kept = append([]*maintenance{newMaintenance(v.stratum, changed, old)}, kept[:min(len(kept), mostKept-1)]...)
+	v.maintenances.Store(&kept)
+	return kept[0]
 }
 
 // through returns the triggers of a rule, with each delta read from the relation that as names.
@@ -96,48 +86,95 @@ func through(r rule.Rule, as func(rule.Pred) rule.Pred, chosen func(rule.Atom, r
 
 // consequences returns the rules for the answers that rest on one change of a called input, or on another of a negated one.
 func (m *maintenance) consequences(r rule.Rule, ofCalled, ofNegated func(rule.Pred) rule.Pred) []rule.Rule {
-	rules := append(
+	return append(
 		through(r, ofCalled, func(atom rule.Atom, use rule.Use) bool { return m.changed[atom.Pred] && use.Monotone() }),
 		through(r, ofNegated, func(atom rule.Atom, use rule.Use) bool { return m.changed[atom.Pred] && use == rule.Negative })...)
-	return slices.DeleteFunc(rules, func(r rule.Rule) bool {
-		return slices.ContainsFunc(r.Body.Atoms, func(atom rule.Atom) bool { return m.deltas[atom.Pred] != nil && m.deltas[atom.Pred].Count() == 0 })
+}
+
+// maintain returns the new relations of a view, or nil if they would have to be derived again.
+func (u *update) maintain(v *view, old execute.Relations) execute.Relations {
+	s := v.stratum
+	if step, ok := s.Closure(); ok {
+		return execute.Relations{s.Preds[0]: u.maintainClosure(old[s.Preds[0]], v.inputs[step.Pred], step.Transposed)}
+	}
+	if !u.isIncremental(v) {
+		return nil
+	}
+	changed, before, after := map[rule.Pred]bool{}, maps.Clone(old), execute.Relations{}
+	for pred, input := range v.inputs {
+		if before[pred], after[pred] = u.before.value(input), u.after.value(input); u.changes[input] != nil {
+			c := u.changes[input]()
+			changed[pred], before[added(pred)], before[removed(pred)] = true, c.Added, c.Removed
+			after[added(pred)], after[removed(pred)] = c.Added, c.Removed
+		}
+	}
+	m := v.maintenanceFor(changed, old)
+	if !s.Recursive {
+		return u.edit(m, s.Preds[0], before, after)
+	}
+	start := maps.Clone(old)
+	lost := u.resume(m, m.delete, before, nil)
+	for pred, r := range old {
+		if gone := lost[overdeleted(pred)]; gone != nil && gone.Count() > 0 {
+			start[pred], after[overdeleted(pred)] = r.Edit(u.team, relation.Empty(pred.Arity), gone.And(u.team, r)), gone
+		}
+	}
+	if now := u.resume(m, m.rederive, after, start); now != nil {
+		return now
+	}
+	return start
+}
+
+// isIncremental reports whether the changes reach the view only through calls and negations.
+func (u *update) isIncremental(v *view) bool {
+	incremental := !v.stratum.InRounds && !slices.ContainsFunc(v.stratum.Preds, func(pred rule.Pred) bool { _, has := v.stratum.Modes[pred]; return has })
+	for _, r := range v.stratum.Rules {
+		r.Body.EachAtom(func(atom rule.Atom, use rule.Use) {
+			incremental = incremental && (use != rule.Aggregated || u.changes[v.inputs[atom.Pred]] == nil)
+		})
+	}
+	return incremental
+}
+
+// canHold reports whether each call of a rule has facts among some relations, or is of one that is being derived.
+func canHold(r rule.Rule, known, growing execute.Relations) bool {
+	return !slices.ContainsFunc(r.Body.Atoms, func(atom rule.Atom) bool {
+		if input := known[atom.Pred]; input != nil {
+			return input.Count() == 0
+		}
+		return growing[atom.Pred] == nil
 	})
 }
 
-// run derives a stratum by joins, which cost only what the changes reach.
-func (m *maintenance) run(s *logical.Stratum, known execute.Relations) execute.Relations {
-	x := m.executor(known)
-	return x.Run(physical.Plan(s, x.Statistics, physical.Options{Avoid: ^physical.Strategy(0)}))
+// resume runs a recursion from those of its seeds that can hold. It returns nil if there are none.
+func (u *update) resume(m *maintenance, plan *physical.Stratum, known, start execute.Relations) execute.Relations {
+	seeded := *plan
+	seeded.Seeds = slices.DeleteFunc(slices.Clone(plan.Seeds), func(seed *physical.Rule) bool { return !canHold(seed.Rule, known, start) })
+	if len(seeded.Seeds) == 0 {
+		return nil
+	}
+	x := &execute.Executor{Team: u.team, Dictionary: u.after.Dictionary, Known: known, Cache: &m.joins}
+	return x.Resume(&seeded, start)
 }
 
-// overdelete returns the facts that had a derivation which the changes have broken.
-func (m *maintenance) overdelete(before execute.Relations) execute.Relations {
-	s, lost := &logical.Stratum{Recursive: m.stratum.Recursive}, execute.Relations{}
-	for _, r := range m.stratum.Rules {
-		s.Rules = append(s.Rules, m.consequences(r, removed, added)...)
+// join derives a predicate from those of some rules that can hold, at a cost that follows what the changes reach.
+func (u *update) join(pred rule.Pred, rules []rule.Rule, known execute.Relations) *relation.Relation {
+	rules = slices.DeleteFunc(slices.Clone(rules), func(r rule.Rule) bool { return !canHold(r, known, nil) })
+	if len(rules) == 0 {
+		return relation.Empty(pred.Arity)
 	}
-	for _, pred := range m.stratum.Preds {
-		s.Preds, lost[overdeleted(pred)] = append(s.Preds, overdeleted(pred)), relation.Empty(pred.Arity)
-	}
-	if len(s.Rules) == 0 {
-		return lost
-	}
-	for _, r := range m.stratum.Rules {
-		s.Rules = append(s.Rules, through(r, overdeleted, func(atom rule.Atom, _ rule.Use) bool { return m.stratum.Has(atom.Pred) })...)
-	}
-	for i, r := range s.Rules {
-		s.Rules[i].Head = r.Head.Of(overdeleted(r.Head.Pred))
-	}
-	return m.run(s, before)
+	x, s := &execute.Executor{Team: u.team, Dictionary: u.after.Dictionary, Known: known}, &logical.Stratum{Preds: []rule.Pred{pred}, Rules: rules}
+	return x.Run(physical.Plan(s, x.Statistics, physical.Options{Avoid: ^physical.Strategy(0)}))[pred]
 }
 
-// edit finishes a view that is not recursive, whose relation keeps its form.
-func (m *maintenance) edit(old, lost execute.Relations, seeds []rule.Rule, after execute.Relations) execute.Relations {
-	pred := m.stratum.Preds[0]
-	holds := m.run(&logical.Stratum{Preds: m.stratum.Preds, Rules: seeds}, after)[pred]
-	gains, losses := holds.Minus(m.team, old[pred]), lost[overdeleted(pred)].Minus(m.team, holds).And(m.team, old[pred])
+// edit maintains a view that is not recursive, whose relation keeps its form.
+func (u *update) edit(m *maintenance, pred rule.Pred, before, after execute.Relations) execute.Relations {
+	old, lost := before[pred], u.join(overdeleted(pred), m.overdeletion.Rules, before)
+	after[overdeleted(pred)] = lost
+	holds := u.join(pred, m.seeds, after)
+	gains, losses := holds.Minus(u.team, old), lost.Minus(u.team, holds).And(u.team, old)
 	if gains.Count()+losses.Count() == 0 {
-		return old
+		return execute.Relations{pred: old}
 	}
-	return execute.Relations{pred: old[pred].Edit(m.team, gains, losses)}
+	return execute.Relations{pred: old.Edit(u.team, gains, losses)}
 }

@@ -4,6 +4,7 @@ package execute
 import (
 	"time"
 
+	"github.com/bmlp-go/bmlp/datalog/internal/adapt"
 	"github.com/bmlp-go/bmlp/datalog/internal/dictionary"
 	"github.com/bmlp-go/bmlp/datalog/internal/physical"
 	"github.com/bmlp-go/bmlp/datalog/internal/relation"
@@ -29,6 +30,8 @@ type Executor struct {
 	IsFinal bool
 	// NoThresholds is that of [physical.Options].
 	NoThresholds bool
+	// Cache, if set, has the joins of earlier runs of the same plan.
+	Cache *adapt.PlanCache
 
 	domain *engine.Domain // of the matrices of the stratum in hand
 }
@@ -97,7 +100,19 @@ func Describe(team *set.Team, r *relation.Relation) physical.Operand {
 
 // Statistics describes the relation of an atom that reads an input.
 func (x *Executor) Statistics(atom rule.Atom) physical.Operand {
-	o := Describe(x.Team, x.Input(atom))
+	r := x.Input(atom)
+	o := Describe(x.Team, r)
+	if r.Arity() > 2 && r.CanList() {
+		o.Share = func(args []rule.Arg) float64 {
+			constants := map[int]uint32{}
+			for i, a := range args {
+				if !a.IsVar() {
+					constants[i] = x.Dictionary.Find(a.Const)
+				}
+			}
+			return r.Share(x.Team, constants)
+		}
+	}
 	if x.IsFinal {
 		o.Upkeep = 1
 	}

@@ -72,7 +72,7 @@ func newFixpoint(x *Executor, plan *physical.Stratum, start Relations) *fixpoint
 	f.waiting = make([]uint64, (len(plan.Members)+63)/64)
 	f.scope = adapt.Scope{
 		Team: x.Team, Dictionary: x.Dictionary, Stratum: plan.Logical, Relation: f.relation, Statistics: f.statistics,
-		Pause: f.pause, NoThresholds: x.NoThresholds,
+		Pause: f.pause, NoThresholds: x.NoThresholds, Cache: x.Cache,
 	}
 	for i, planned := range plan.Members {
 		m := &member{Member: planned, word: &f.waiting[i/64], bit: 1 << (i % 64)}
@@ -93,9 +93,6 @@ func newFixpoint(x *Executor, plan *physical.Stratum, start Relations) *fixpoint
 		if subsumed := m.Pruning.Subsumed; subsumed != nil && f.byPred[*subsumed] != nil {
 			f.byPred[*subsumed].subsumes = m
 		}
-		for _, trigger := range m.Triggers {
-			m.triggers = append(m.triggers, f.runner(trigger))
-		}
 		switch m.Strategy {
 		case physical.Components:
 			m.strategy = newComponents(f, m)
@@ -111,19 +108,28 @@ func newFixpoint(x *Executor, plan *physical.Stratum, start Relations) *fixpoint
 			m.strategy = semiNaive{f.Team, m.Growing}
 		}
 	}
-	for _, m := range f.members {
-		// Levels and Rounds count the rounds, so each must be one of theirs.
-		if len(m.triggers) == 1 && m.triggers[0].head == m && len(m.followers) == 0 && m.Strategy == physical.SemiNaive && plan.Strategy&(physical.Levels|physical.Rounds) == 0 {
-			m.triggers[0].chases = true
-		}
-	}
 	// With no joins in the stratum, nothing reads a delta or makes another index.
-	if !slices.ContainsFunc(f.members, func(m *member) bool { return len(m.triggers) > 0 }) {
+	if !slices.ContainsFunc(f.members, func(m *member) bool { return len(m.Triggers) > 0 }) {
 		for _, m := range f.members {
 			m.Silent = len(m.followers) == 0 && start == nil
 		}
 	}
 	return f
+}
+
+// triggersOf makes a member's triggers when they are first wanted, as an update leaves most members alone.
+func (f *fixpoint) triggersOf(m *member) []*runner {
+	if m.triggers != nil {
+		return m.triggers
+	}
+	for _, trigger := range m.Triggers {
+		m.triggers = append(m.triggers, f.runner(trigger))
+	}
+	// Levels and Rounds count the rounds, so each must be one of theirs.
+	if len(m.triggers) == 1 && m.triggers[0].head == m && len(m.followers) == 0 && m.Strategy == physical.SemiNaive && f.plan.Strategy&(physical.Levels|physical.Rounds) == 0 {
+		m.triggers[0].chases = true
+	}
+	return m.triggers
 }
 
 // best returns a function that keeps the best member of a row.
@@ -308,7 +314,7 @@ func (f *fixpoint) advance(m *member) bool {
 		c.stepsHaveGrown()
 		c.wake()
 	}
-	for _, trigger := range m.triggers {
+	for _, trigger := range f.triggersOf(m) {
 		if !trigger.repeats || m.Delta.Count() < m.Count() {
 			f.fire(trigger)
 		}

@@ -20,7 +20,7 @@ func (f *fixpoint) inRounds() {
 	var deriving []trigger
 	subsuming := map[*member][]*runner{}
 	for _, m := range f.members {
-		for _, r := range m.triggers {
+		for _, r := range f.triggersOf(m) {
 			if r.head.subsumes != nil {
 				subsuming[r.head] = append(subsuming[r.head], r)
 			} else {

@@ -123,6 +123,8 @@ type Operand struct {
 	CanList, Listed bool
 	// Derived says that rules made the relation, and Growing that they have not finished.
 	Derived, Growing bool
+	// Share, if set, estimates the part of the facts that have the constants among some arguments. It is 0 only if none has.
+	Share func(args []rule.Arg) float64
 	// Upkeep scales the cost of a new index: down where it will serve many runs, and up where it must be kept current.
 	Upkeep float64
 }

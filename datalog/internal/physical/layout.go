@@ -34,6 +34,9 @@ type orientation struct {
 	narrow, short map[rule.Pred][]bool
 	// For each rule, its ends if it is a transitivity, and its labels if it is a step.
 	ends, labels [][]int
+	// weights has those of the predicates that may matter less, and isIdle says of each rule that it calls one that weighs nothing.
+	weights map[rule.Pred]int
+	isIdle  []bool
 }
 
 // orient chooses the column of each predicate of a recursion, so that rows pass through its rules whole.
@@ -42,7 +45,9 @@ func orient(s *logical.Stratum, statistics Statistics) columns {
 	if slices.ContainsFunc(s.Preds, func(pred rule.Pred) bool { return pred.Arity > 2 }) {
 		o.short = narrowArguments(s, statistics, func(o Operand, arg int) bool { return o.Distinct[arg] <= min(shortColumn, o.Count/shortColumn) })
 	}
+	o.weights = weights(s, statistics)
 	for _, r := range s.Rules {
+		o.isIdle = append(o.isIdle, slices.ContainsFunc(r.Body.Atoms, func(atom rule.Atom) bool { return o.weight(atom.Pred) == 0 }))
 		o.uses, o.steps = append(o.uses, r.Occurrences()), append(o.steps, -1)
 		for arg := range r.Head.Args {
 			if _, ok := logical.StepOf(r, arg); ok && s.Calls(r.Body) == 1 {
@@ -187,8 +192,12 @@ func (o *orientation) penalty(chosen columns, rules []int) (penalty int) {
 	add := func(i int) {
 		const tie = 64
 		head := o.stratum.Rules[i].Head.Pred
-		if penalty += tie * o.rulePenalty(chosen, i); head.Arity > 2 && o.short[head][chosen[head]] {
-			penalty++
+		scale := tie
+		if o.isIdle[i] {
+			scale /= fullWeight
+		}
+		if penalty += scale * o.rulePenalty(chosen, i); head.Arity > 2 && o.short[head][chosen[head]] {
+			penalty += fullWeight
 		}
 	}
 	for _, i := range rules {
@@ -200,9 +209,16 @@ func (o *orientation) penalty(chosen columns, rules []int) (penalty int) {
 	return penalty
 }
 
+func (o *orientation) weight(pred rule.Pred) int {
+	if weight, known := o.weights[pred]; known {
+		return weight
+	}
+	return fullWeight
+}
+
 func (o *orientation) rulePenalty(chosen columns, i int) (penalty int) {
 	r := o.stratum.Rules[i]
-	column := chosen[r.Head.Pred]
+	column, weight := chosen[r.Head.Pred], max(1, o.weight(r.Head.Pred))
 	if r.Commutes || column == relation.NoColumn {
 		return 0
 	}
@@ -211,13 +227,13 @@ func (o *orientation) rulePenalty(chosen columns, i int) (penalty int) {
 		if column == o.steps[i] {
 			return 0
 		}
-		return penaltyToTest
+		return weight * penaltyToTest
 	}
 	if o.ends[i] != nil && !slices.Contains(o.ends[i], column) {
-		penalty += penaltyToLoseLaw
+		penalty += weight * penaltyToLoseLaw
 	}
 	if slices.Contains(o.labels[i], column) {
-		penalty += penaltyToTest
+		penalty += weight * penaltyToTest
 	}
 	y, recursive := r.Head.Args[column], false
 	inKey := func(atom rule.Atom, column int, a rule.Arg) bool {
@@ -229,31 +245,32 @@ func (o *orientation) rulePenalty(chosen columns, i int) (penalty int) {
 			return
 		}
 		recursive = true
+		weight := max(1, o.weight(atom.Pred))
 		switch c := atom.Args[at]; {
 		case !c.IsVar() || o.uses[i][c.Var] == 1 || inKey(atom, at, c):
-			penalty += penaltyToTest
+			penalty += weight * penaltyToTest
 		case len(atom.Args) > 2 && len(atom.Vars()) == 1: // constants name the one row that it reads
 		case inKey(r.Head, column, c):
-			penalty += penaltyToTranspose
+			penalty += weight * penaltyToTranspose
 		case !c.Equal(y):
-			penalty += penaltyToMap
+			penalty += weight * penaltyToMap
 		}
 	})
 	if !recursive {
 		return 0
 	}
 	if o.narrow[r.Head.Pred][column] {
-		penalty += penaltyIfNarrow
+		penalty += weight * penaltyIfNarrow
 	}
 	// A comparison or a computation takes the members of a row one by one.
 	for _, test := range r.Body.Tests {
 		if y.IsVar() && !test.IsInequality() && test.Vars().Has(y.Var) {
-			penalty += penaltyToTest
+			penalty += weight * penaltyToTest
 		}
 	}
 	for _, c := range r.Body.Computes {
 		if y.IsVar() && c.Needs().With(c.Output...).Has(y.Var) {
-			penalty += penaltyToMap
+			penalty += weight * penaltyToMap
 		}
 	}
 	return penalty

@@ -205,6 +205,23 @@ func (r *Relation) Has(tuple []uint32) bool {
 	return r.primary.Get(pick(make([]uint32, 0, 8), tuple, l.Key)).Has(tuple[l.Column])
 }
 
+// HasFewRows reports whether the relation is a table that is quickly passed over.
+func (r *Relation) HasFewRows() bool {
+	const few = 256
+	return r.primary != nil && !r.primary.isLayered() && r.primary.Len() <= few
+}
+
+// HasAt reports whether some fact has a constant as an argument. It is for a relation that [Relation.HasFewRows].
+func (r *Relation) HasAt(arg int, constant uint32) bool {
+	x, place := r.primary, slices.Index(r.primary.Layout.Key, arg)
+	for i, row := range x.rows {
+		if place < 0 && row.Has(constant) || place >= 0 && x.Key(i)[place] == constant && !row.Empty() {
+			return true
+		}
+	}
+	return false
+}
+
 // pick appends the chosen items of a tuple to dst.
 func pick(dst, tuple []uint32, places []int) []uint32 {
 	for _, place := range places {

@@ -74,3 +74,23 @@ func (r *Relation) estimate(team *set.Team, arg int) int {
 	}
 	return distinct
 }
+
+// Share estimates the part of the facts that have some constants as some arguments. It is 0 only if none has.
+// It is for a relation that [Relation.CanList].
+func (r *Relation) Share(team *set.Team, constants map[int]uint32) float64 {
+	const samples, scatter = 256, 2654435761
+	var args []int
+	for arg, constant := range constants {
+		if args = append(args, arg); !r.index(team, Layout{Column: arg}).Get(nil).Has(constant) {
+			return 0
+		}
+	}
+	tuples, matches := r.Tuples(team), 0
+	for i := range int64(samples) {
+		tuple := tuples[int(i*scatter%r.count)*r.arity:]
+		if !slices.ContainsFunc(args, func(arg int) bool { return tuple[arg] != constants[arg] }) {
+			matches++
+		}
+	}
+	return max(float64(matches)/samples, 1/float64(r.count))
+}

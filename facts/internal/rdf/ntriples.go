@@ -279,8 +279,10 @@ func within(ranges [][2]rune, r rune) bool {
 
 // labelLength measures the blank node at the start of text, or returns 0.
 func labelLength(text []byte) int {
-	if name, ok := bytes.CutPrefix(text, []byte("_:")); ok && nameLength(name) > 0 {
-		return len("_:") + nameLength(name)
+	if name, ok := bytes.CutPrefix(text, []byte("_:")); ok {
+		if n := nameLength(name); n > 0 {
+			return len("_:") + n
+		}
 	}
 	return 0
 }
@@ -288,6 +290,11 @@ func labelLength(text []byte) int {
 // nameLength measures a label or a prefix, which may hold full stops but not end in one.
 func nameLength(text []byte) (n int) {
 	for at := 0; at < min(len(text), term.MaxTokenLength-len("_:")); {
+		if c := text[at]; isLetter(c) || c-'0' < 10 {
+			at++
+			n = at
+			continue
+		}
 		r, size := utf8.DecodeRune(text[at:])
 		if !within(labelStart, r) && (at == 0 || !within(labelRest, r)) {
 			break
