@@ -16,6 +16,7 @@ from bench.sides import Kind
 TOPICS = {
     "Program analyses": ["analyses"],
     "Closures": ["graphs", "strips"],
+    "Knowledge graphs": ["rdf"],
     "Other rules": ["rules"],
     "The paper's benchmarks": ["paper", "algebra"],
     "Inside Prolog": ["programs", "learning", "small", "tabling", "library"],
@@ -28,6 +29,7 @@ HEADLINES = {
     "written": "A closure written to a file",
     "generation": "Same generation on real graphs",
     "freebase": "The paper's FB15K-237 task",
+    "rdf": "RDFS and OWL 2 RL",
     "reactions": "Trials of a reaction network",
     "table": "`:- bmlp_table` in place of `:- table`",
     "cover": "Scoring hypotheses for rule learning",

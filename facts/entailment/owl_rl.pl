@@ -2,7 +2,6 @@
 % prp-dom, prp-rng, prp-spo1, cax-sco, scm-sco and scm-spo are the core of RDFS.
 
 :- include(entailment(rdfs_core)).
-:- rdf_register_prefix(owl, 'http://www.w3.org/2002/07/owl#').
 
 % Lists. owl_cell(X, P, Cell) says that Cell is part of the list that X has for P.
 

@@ -51,4 +51,4 @@ rdfs_axiom(rdf:langString, rdf:type, rdfs:'Datatype').
 rdfs_axiom(P, rdf:type, rdfs:'ContainerMembershipProperty') :- rdfs_ordinal(P).
 
 % Of the endless rdf:'_1', rdf:'_2' and so on, those that the graph uses as properties.
-rdfs_ordinal(P) :- triple(_, P, _), atom_concat(rdf:'_', Digits, P), atom_number(Digits, N), integer(N), N > 0.
+rdfs_ordinal(P) :- triple(_, P, _), atom(P), atom_concat(rdf:'_', Digits, P), atom_number(Digits, N), integer(N), N > 0.

@@ -3,6 +3,7 @@
 
 :- rdf_register_prefix(rdf, 'http://www.w3.org/1999/02/22-rdf-syntax-ns#').
 :- rdf_register_prefix(rdfs, 'http://www.w3.org/2000/01/rdf-schema#').
+:- rdf_register_prefix(owl, 'http://www.w3.org/2002/07/owl#').
 :- rdf_register_prefix(xsd, 'http://www.w3.org/2001/XMLSchema#').
 
 entailed(S, P, O) :- triple(S, P, O).

@@ -25,7 +25,7 @@ from bmlp._errors import (
 from bmlp._files import File
 from bmlp._options import configure, options
 from bmlp._program import Program, Proof
-from bmlp._rdf import Literal
+from bmlp._rdf import Literal, entailment
 from bmlp._relation import Relation
 from bmlp._score import Score
 from bmlp._worker import info
@@ -53,6 +53,7 @@ __all__ = [
     "TimeLimitError",
     "WorkerError",
     "configure",
+    "entailment",
     "info",
     "options",
 ]

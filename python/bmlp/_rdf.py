@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+import typing
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -46,6 +47,11 @@ class Literal:
     def __repr__(self) -> str:
         parts = (("language", self.language), ("datatype", self.datatype))
         return f"Literal({self.text!r}{''.join(f', {k}={v!r}' for k, v in parts if v)})"
+
+
+def entailment(name: typing.Literal["rdfs_core", "rdfs", "owl_rl"]) -> str:
+    """Returns rules for a `Program`, which derive `entailed/3` from `triple/3`. See docs/rdf.md."""
+    return f":- include(entailment({json.dumps(name)}))."
 
 
 def of_node(text: Any) -> str | Literal:
