@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
+	"github.com/bmlp-go/bmlp/facts"
 	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -20,6 +21,16 @@ func isDeclaration(directive term.Term) bool {
 	return pred.Arity == 1 && slices.Contains(declaring, pred.Name) || pred == registerPrefix
 }
 
+// entailmentIn returns the Name of include(entailment(Name)), or nil.
+func entailmentIn(goal term.Term) term.Term {
+	if included := terms.ArgsOf(goal, "include", 1); included != nil {
+		if name := terms.ArgsOf(included[0], "entailment", 1); name != nil {
+			return name[0]
+		}
+	}
+	return nil
+}
+
 func (b *builder) addDirective(goal term.Term, pos term.Position) error {
 	pred, args, _ := terms.Split(goal)
 	var err *rule.Error
@@ -27,6 +38,12 @@ func (b *builder) addDirective(goal term.Term, pos term.Position) error {
 	case slices.Contains(skipped, pred.Name):
 	case pred.Arity == 1 && slices.Contains(declaring, pred.Name):
 		err = b.declare(args[0], pred.Name)
+	case entailmentIn(goal) != nil:
+		rules, err := facts.Entailment(term.Text(entailmentIn(goal)))
+		if err != nil {
+			return &rule.Error{Kind: rule.Unsupported, Pos: pos, Culprit: goal, Reason: err.Error()}
+		}
+		return Sources(nil, rules).addTo(b)
 	case pred == registerPrefix:
 		err = b.prefixes.register(goal, args)
 	default:

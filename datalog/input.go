@@ -10,6 +10,7 @@ import (
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/facts"
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -62,7 +63,10 @@ func Text(name, text string) Input {
 		if err != nil {
 			return err
 		}
-		return b.addDatabase(db, db.Directives)
+		return b.addDatabase(db, slices.DeleteFunc(db.Directives, func(c term.Clause) bool {
+			goal, _ := terms.Directive(c.Term)
+			return entailmentIn(goal) != nil // which the reader has included
+		}))
 	}}
 }
 
@@ -82,7 +86,7 @@ func (b *builder) addDatabase(db *facts.Database, directives []term.Clause) erro
 //
 // The directives dynamic, discontiguous, table and bmlp_table declare their
 // predicates, as [Declare] does, and the last two may give answer modes. Others that only declare, such as use_module,
-// are skipped, and any that would run a goal is an error.
+// are skipped, and any that would run a goal is an error. include(entailment(Name)) adds the rules of [facts.Entailment].
 func Clauses(clauses ...term.Clause) Input {
 	return Input{func(b *builder) error {
 		for _, clause := range clauses {

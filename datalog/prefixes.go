@@ -1,6 +1,7 @@
 package datalog
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -60,6 +61,22 @@ func (p prefixes) iri(t term.Term) term.Term {
 		}
 	}
 	return nil
+}
+
+// checkNames refuses a prefix before a variable, which is how Prolog reads owl:Class.
+func (p prefixes) checkNames(t term.Term) (err *rule.Error) {
+	if len(p) == 0 {
+		return nil
+	}
+	terms.Subterms(t, func(part term.Term) {
+		if sides := terms.ArgsOf(part, ":", 2); sides != nil && err == nil {
+			name, _ := sides[0].(term.Atom)
+			if v, isVar := sides[1].(*term.Var); isVar && p[name] != "" {
+				err = rule.Errorf(rule.Invalid, part, "a variable follows the prefix %s; a name with a capital needs quotes, as in %[1]s:'%s'", name, cmp.Or(v.Name, "Class"))
+			}
+		}
+	})
+	return err
 }
 
 // abbreviate returns a term with each IRI among its arguments under the prefix that leaves the least.

@@ -1,6 +1,7 @@
 package datalog
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -60,7 +61,7 @@ func (p *Program) checkRules(team *set.Team) {
 		if p.grounded[c.Head] || facts.IsEntailment(c.Pos) {
 			continue
 		}
-		err := columns.checkBodies(c.Rules)
+		err := cmp.Or(p.prefixes.checkNames(c.Source), columns.checkBodies(c.Rules))
 		if ofHead, _ := singletons(c.Source); len(ofHead) > 0 {
 			err = rule.Errorf(rule.Invalid, c.Source, "the variable %s occurs only in the head; if it is to be every constant, write _", ofHead[0].Name)
 		}
@@ -172,6 +173,12 @@ func (c *columns) checkConstant(at column, constant term.Term) *rule.Error {
 			return rule.Errorf(rule.Invalid, constant, "%s cannot match %s, which has it as %s; write that", rule.Show(constant), at, rule.Show(other))
 		}
 	}
+	if parts := terms.ArgsOf(constant, ":", 2); parts != nil && len(c.prefixes) > 0 {
+		if o := c.originOf(at); !o.isOpen && !c.holds(o, constant) {
+			return rule.Errorf(rule.Invalid, constant, "%s cannot match %s; if %s is a prefix, give its IRI with :- rdf_register_prefix(%[3]s, IRI)",
+				rule.Show(constant), at, rule.Show(parts[0]))
+		}
+	}
 	return nil
 }
 
@@ -235,6 +242,9 @@ func (c *columns) isAll(o *origin, kind values.Kind) bool {
 // checkGoal aborts at a slip in one. Look-ups are many and quick, so one whose constants the program has is taken as it is.
 func (p *Program) checkGoal(g goal) {
 	isKnown := func(arg rule.Arg) bool { return arg.IsVar() || p.db.Dictionary.Find(arg.Const) != dictionary.None }
+	if err := p.prefixes.checkNames(g.term); err != nil && !p.isLiteral {
+		work.Abort(err)
+	}
 	if p.isLiteral || g.call != nil && !slices.ContainsFunc(g.call.Args, func(arg rule.Arg) bool { return !isKnown(arg) }) {
 		return
 	}

@@ -150,7 +150,7 @@ func (p *Program) Output(ctx context.Context, e engine.Engine, goal term.Term) (
 	}
 	if g.call != nil {
 		name = g.call.Pred.Name
-		_, args, _ = terms.Split(goal)
+		_, args, _ = terms.Split(g.term)
 	}
 	whole, err := p.Query(ctx, e, goal)
 	if err == nil {

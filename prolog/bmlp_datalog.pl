@@ -67,6 +67,8 @@ holds it. Options are the settings of bmlp_set/1, as Key(Value) or Key=Value.
 %       A program in Souffle's language. The folders among the sources then hold its facts.
 %     - clauses(List)
 %       Facts and rules.
+%     - entailment(Name)
+%       The rules of `rdfs_core`, `rdfs` or `owl_rl`, which derive entailed/3 from triple/3.
 %     - Name=File
 %       The table in File as the predicate Name.
 %     - Name=Matrix

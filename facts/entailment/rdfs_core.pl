@@ -23,4 +23,5 @@ entailed(Sub, rdfs:subClassOf, Super) :-
     entailed(Sub, rdfs:subClassOf, Class), entailed(Class, rdfs:subClassOf, Super).
 
 % The rules pass through triples that RDF does not allow, with a literal for subject or a blank node for property.
-entailed_rdf(S, P, O) :- entailed(S, P, O), atom(S), atom(P), \+ sub_atom(P, 0, _, _, '_:').
+% An IRI starts with a letter, and a blank node with _.
+entailed_rdf(S, P, O) :- entailed(S, P, O), atom(S), atom(P), (P @< '_' ; P @>= a).

@@ -42,3 +42,10 @@ def test_a_triple_that_rdf_does_not_allow_says_how_to_filter_it(tmp_path):
         with pytest.raises(bmlp.DataError, match="add "):
             export(program.query("back(S,P,O)"))
         export(program.query("back(S,P,O), atom(S), atom(P), (P @< '_' ; P @>= a)"))
+
+
+def test_an_entailment_explains_a_triple():
+    graph = rdflib.Graph().parse(data=TURTLE + f":partOf a <{rdflib.OWL.TransitiveProperty}> .")
+    program = Program(bmlp.entailment("owl_rl"), triple=graph)
+    assert program.query("entailed('urn:x:knee','urn:x:partOf',O)") == {"urn:x:leg", "urn:x:body"}
+    assert len(program.why("entailed('urn:x:knee','urn:x:partOf','urn:x:body')").premises) == 3
