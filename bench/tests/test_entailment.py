@@ -43,7 +43,8 @@ CONSISTENT = {
     "avf": ":R owl:allValuesFrom :C ; owl:onProperty :p . :a a :R ; :p :b . :c :p :d .",
     "hv": ":R owl:hasValue :v ; owl:onProperty :p . :a a :R . :b :p :v . :c :p :w . "
     ":S owl:hasValue :v ; owl:onProperty :q . :p rdfs:subPropertyOf :q .",
-    "maxc": f":R owl:maxCardinality {ONE} ; owl:onProperty :p . :a a :R ; :p :b, :c . :d :p :e, :f .",
+    "maxc": f":R owl:maxCardinality {ONE} ; owl:onProperty :p . :a a :R ; :p :b, :c . "
+    ":d :p :e, :f .",
     "maxqc3": f":R owl:maxQualifiedCardinality {ONE} ; owl:onProperty :p ; owl:onClass :C . "
     ":a a :R ; :p :b, :c, :d . :b a :C . :c a :C .",
     "maxqc4": ":R owl:maxQualifiedCardinality 1 ; owl:onProperty :p ; owl:onClass owl:Thing . "
