@@ -123,7 +123,8 @@ func (b *builder) expandPrefixes() {
 		if _, known := usesOne[d]; !known {
 			usesOne[d] = false
 			for i := 0; i < d.Len() && !usesOne[d]; i++ {
-				usesOne[d] = d.Value(i).IsStructure() && b.prefixes.occurIn(d.At(i))
+				v := d.Value(i)
+				usesOne[d] = v.IsStructure() && b.prefixes.occurIn(v.Term())
 			}
 		}
 		return usesOne[d]

@@ -277,6 +277,14 @@ func within(ranges [][2]rune, r rune) bool {
 	return false
 }
 
+// isAlphanumeric is a table, since letters and digits alternate at random in a label that is a hash.
+var isAlphanumeric = func() (set [256]bool) {
+	for c := range set {
+		set[c] = isLetter(byte(c)) || '0' <= c && c <= '9'
+	}
+	return set
+}()
+
 // labelLength measures the blank node at the start of text, or returns 0.
 func labelLength(text []byte) int {
 	if name, ok := bytes.CutPrefix(text, []byte("_:")); ok {
@@ -289,12 +297,11 @@ func labelLength(text []byte) int {
 
 // nameLength measures a label or a prefix, which may hold full stops but not end in one.
 func nameLength(text []byte) (n int) {
-	for at := 0; at < min(len(text), term.MaxTokenLength-len("_:")); {
-		if c := text[at]; isLetter(c) || c-'0' < 10 {
-			at++
-			n = at
-			continue
-		}
+	limit := min(len(text), term.MaxTokenLength-len("_:"))
+	for n < limit && isAlphanumeric[text[n]] {
+		n++
+	}
+	for at := n; at < limit; {
 		r, size := utf8.DecodeRune(text[at:])
 		if !within(labelStart, r) && (at == 0 || !within(labelRest, r)) {
 			break
