@@ -146,3 +146,32 @@ func TestAHierarchyCostsAsLittleInTriplesAsInPairs(t *testing.T) {
 	require.Equal(t, want, count)
 	require.Less(t, units, 20*count, "some rule goes through the facts one by one")
 }
+
+func TestChangingATripleCostsAHundredthOfTheWhole(t *testing.T) {
+	const students, courses = 5000, 200
+	var triples []term.Term
+	for _, args := range strings.Fields(`takes,rdfs:domain,student takes,rdfs:range,course takes,owl:inverseOf,takenBy student,rdfs:subClassOf,person
+		busy,owl:onProperty,takes busy,owl:someValuesFrom,course`) {
+		triples = append(triples, parse("triple("+args+")"))
+	}
+	for course := range courses {
+		triples = append(triples, parse(fmt.Sprintf("triple(c%d,rdf:type,course)", course)))
+	}
+	for i := range 3 * students {
+		triples = append(triples, parse(fmt.Sprintf("triple(s%d,takes,c%d)", i/3, i*7%courses)))
+	}
+	p, goal := underEntailment(t, "owl_rl", triples...), parse("entailed(S,P,O)")
+	count, whole, err := p.Work(goal)
+	require.NoError(t, err)
+	// The first changes make indexes.
+	for i, triple := range triples[len(triples)-5:] {
+		for _, deletes := range []bool{true, false} {
+			var units int64
+			p, units = p.UpdateWork(datalog.Change{Fact: triple, Delete: deletes})
+			now, more, err := p.Work(goal)
+			require.NoError(t, err)
+			require.Equal(t, deletes, now == count-2)
+			require.True(t, i < 2 || 100*(units+more) < whole, "%d and %d units, against %d", units, more, whole)
+		}
+	}
+}

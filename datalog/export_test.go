@@ -31,6 +31,12 @@ func (p *Program) Work(goal term.Term) (answers, units int64, err error) {
 	return answers, team.Spent(), err
 }
 
+// UpdateWork returns the program after some changes, and the units of work that one thread takes for them. They bring no new constant.
+func (p *Program) UpdateWork(changes ...Change) (*Program, int64) {
+	team := set.NewTeam(context.Background(), engine.Engine{Threads: 1})
+	return &Program{rules: p.rules, db: p.db.Update(team, changesTo(team, p.db, p.lastOfEach(team, changes)), nil)}, team.Spent()
+}
+
 // Within answers a goal on one thread, and returns an error if that takes more than so many units of work.
 func (p *Program) Within(units int64, goal term.Term) error {
 	team := set.NewTeam(context.Background(), engine.Engine{Threads: 1})

@@ -30,6 +30,7 @@ type maintenance struct {
 func added(pred rule.Pred) rule.Pred       { return pred.As("added", pred.Arity) }
 func removed(pred rule.Pred) rule.Pred     { return pred.As("removed", pred.Arity) }
 func overdeleted(pred rule.Pred) rule.Pred { return pred.As("overdeleted", pred.Arity) }
+func updated(pred rule.Pred) rule.Pred     { return pred.As("updated", pred.Arity) }
 
 func newMaintenance(s *logical.Stratum, changed map[rule.Pred]bool, old execute.Relations) *maintenance {
 	m := &maintenance{changed: changed, overdeletion: &logical.Stratum{Recursive: s.Recursive}, layouts: map[rule.Pred]relation.Layout{}}
@@ -38,11 +39,20 @@ func newMaintenance(s *logical.Stratum, changed map[rule.Pred]bool, old execute.
 		m.layouts[pred], m.layouts[overdeleted(pred)] = old[pred].Primary(), old[pred].Primary()
 	}
 	var broken []rule.Rule
+	var origins map[rule.Pred]rule.Atom
+	if s.Recursive {
+		origins = s.Origins(func(input rule.Pred) float64 { return float64(old[input].Count()) })
+	}
 	for _, r := range s.Rules {
 		m.seeds = append(append(m.seeds, m.consequences(r, added, removed)...), r.With(r.Head.Of(overdeleted(r.Head.Pred))))
+		origin, isCopied := origins[r.Head.Pred]
 		r.Head = r.Head.Of(overdeleted(r.Head.Pred))
-		broken = append(broken, m.consequences(r, removed, added)...)
-		m.overdeletion.Rules = append(m.overdeletion.Rules, through(r, overdeleted, func(atom rule.Atom, _ rule.Use) bool { return s.Has(atom.Pred) })...)
+		first, next := m.consequences(r, removed, added), through(r, overdeleted, func(atom rule.Atom, _ rule.Use) bool { return s.Has(atom.Pred) })
+		if isCopied {
+			spare(origin, first)
+			spare(origin, next)
+		}
+		broken, m.overdeletion.Rules = append(broken, first...), append(m.overdeletion.Rules, next...)
 	}
 	if m.overdeletion.Rules = slices.Concat(broken, m.overdeletion.Rules); s.Recursive {
 		layout := func(pred rule.Pred) relation.Layout { return m.layouts[pred] }
@@ -51,7 +61,20 @@ func newMaintenance(s *logical.Stratum, changed map[rule.Pred]bool, old execute.
 	return m
 }
 
-// maintenanceFor returns that of a view whose relations are now these. The last few are kept.
+// spare keeps rules from overdeleting a fact that an input still gives outright, and so all that rests on it.
+func spare(origin rule.Atom, rules []rule.Rule) {
+	for i, r := range rules {
+		given := origin.Of(updated(origin.Pred)).Map(func(a rule.Arg) rule.Arg {
+			if a.IsVar() {
+				return r.Head.Args[a.Var]
+			}
+			return a
+		})
+		rules[i].Body.Nots = append(slices.Clip(r.Body.Nots), rule.Body{Atoms: []rule.Atom{given}})
+	}
+}
+
+// maintenanceFor returns that of a view whose relations and inputs were these. The last few are kept.
 func (v *view) maintenanceFor(changed map[rule.Pred]bool, old execute.Relations) *maintenance {
 	const mostKept = 8
 	var kept []*maintenance
@@ -102,13 +125,14 @@ func (u *update) maintain(v *view, old execute.Relations) execute.Relations {
 	}
 	changed, before, after := map[rule.Pred]bool{}, maps.Clone(old), execute.Relations{}
 	for pred, input := range v.inputs {
-		if before[pred], after[pred] = u.before.value(input), u.after.value(input); u.changes[input] != nil {
+		before[pred], after[pred] = u.before.value(input), u.after.value(input)
+		if before[updated(pred)] = after[pred]; u.changes[input] != nil {
 			c := u.changes[input]()
 			changed[pred], before[added(pred)], before[removed(pred)] = true, c.Added, c.Removed
 			after[added(pred)], after[removed(pred)] = c.Added, c.Removed
 		}
 	}
-	m := v.maintenanceFor(changed, old)
+	m := v.maintenanceFor(changed, before)
 	if !s.Recursive {
 		return u.edit(m, s.Preds[0], before, after)
 	}

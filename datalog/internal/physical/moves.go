@@ -203,7 +203,7 @@ func (b *block) sources(s *state, v, from int) (sources []source) {
 	for _, lit := range b.byVar[v] {
 		l, share := b.selectivity(s, lit, v)
 		cost := s.n * costToFetch
-		if first := s.moves[0]; first.op != Scan || b.atoms[first.index] != lit {
+		if !b.isScanned(s, lit) {
 			cost += lit.costToIndex(l)
 		}
 		sources = append(sources, source{lit: lit, layout: l, share: share, cost: cost, settles: len(l.Key)+1 == len(lit.matters)})
@@ -216,6 +216,10 @@ func (b *block) sources(s *state, v, from int) (sources []source) {
 	}
 	slices.SortStableFunc(sources, func(x, y source) int { return cmp.Compare(alone(x), alone(y)) })
 	return sources
+}
+
+func (b *block) isScanned(s *state, lit *literal) bool {
+	return s.moves[0].op == Scan && b.atoms[s.moves[0].index] == lit
 }
 
 // skewOfDerived is how much longer than their mean the rows of a derived relation are taken to be, where
@@ -246,7 +250,8 @@ func (b *block) bind(s *state, v int, sources []source, rec *recorder) (done []a
 		if i > 0 {
 			x.share = b.trust(s, x.share)
 		}
-		if i > 0 && cost > saved {
+		// A scan has its row at hand, and an intersection costs by the shorter row, however wrong the estimate of the other is.
+		if i > 0 && cost > saved && (!x.settles || !b.isScanned(s, x.lit)) {
 			if x.settles {
 				survivors, costToTry = survivors*x.share*s.takeUp(x.lit), costToLoop+costToCheck
 			} else {
