@@ -31,5 +31,5 @@ bench-quick: bench-ready
 bench-gpu: bench-ready
 	$(RUN_BENCH) --gpu $(BACKEND) $(BENCH)
 
-test-bench: $(VENV)/bench.installed
+test-bench: bin/bmlp $(VENV)/bench.installed
 	$(VENV)/bin/python -m pytest -q bench

@@ -3,6 +3,7 @@
 import random
 import re
 import subprocess
+import sys
 from pathlib import Path
 
 import clingo
@@ -91,8 +92,8 @@ def query(rules: str, file: Path, goal: str, form: str) -> str:
 def saved(turtle: str, folder: Path) -> Path:
     """With IRIs for blank nodes, so that every reader names them alike."""
     graph = Graph().parse(data=PREFIXES + turtle, format="turtle").skolemize()
-    graph.serialize(folder / "graph.nt", format="nt", encoding="utf-8")
-    return folder / "graph.nt"
+    graph.serialize(folder / "triple.nt", format="nt", encoding="utf-8")
+    return folder / "triple.nt"
 
 
 def entailed(rules: str, file: Path) -> set[Triple]:
@@ -187,3 +188,13 @@ def test_tangled_graphs_agree_with_clingo(seed: int, tmp_path: Path) -> None:
     lines = [" ".join(node.string for node in atom.symbol.arguments) + " ." for atom in atoms]
     allowed = "\n".join(line for line in lines if re.match("<[^>]*> <", line))
     assert entailed("owl_rl", file) == set(Graph().parse(data=allowed, format="nt"))
+
+
+def test_nemo_is_given_the_same_rules(tmp_path: Path) -> None:
+    file = saved(" ".join(CONSISTENT[name] for name in ("int", "maxc", "spo2")), tmp_path)
+    (tmp_path / "rules.rls").write_text(entailment.nemo("owl_rl"))
+    command = [sys.executable, "-m", "bench.peers.nemo", str(tmp_path / "rules.rls"), str(tmp_path)]
+    printed = subprocess.run(
+        command, check=True, capture_output=True, text=True, timeout=120
+    ).stdout
+    assert int(printed.split()[-1]) == len(entailed("owl_rl", file))
