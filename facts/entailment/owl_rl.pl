@@ -39,15 +39,15 @@ entailed(X1, owl:sameAs, X2) :-
 entailed(Y, P, X) :- entailed(P, rdf:type, owl:'SymmetricProperty'), entailed(X, P, Y).
 entailed(X, P, Z) :- entailed(P, rdf:type, owl:'TransitiveProperty'), entailed(X, P, Y), entailed(Y, P, Z).
 
-% prp-spo2. owl_chain(Cell, X, Y) says that the properties from Cell on lead from X to Y.
-entailed(X, P, Y) :- entailed(P, owl:propertyChainAxiom, List), owl_chain(List, X, Y).
+% prp-spo2. owl_chain(X, Cell, Y) says that the properties from Cell on lead from X to Y.
+entailed(X, P, Y) :- entailed(P, owl:propertyChainAxiom, List), owl_chain(X, List, Y).
 
-owl_chain(Cell, X, Y) :-
+owl_chain(X, Cell, Y) :-
     owl_cell(_, owl:propertyChainAxiom, Cell), entailed(Cell, rdf:rest, rdf:nil),
     entailed(Cell, rdf:first, P), entailed(X, P, Y).
-owl_chain(Cell, X, Z) :-
+owl_chain(X, Cell, Z) :-
     owl_cell(_, owl:propertyChainAxiom, Cell), entailed(Cell, rdf:rest, Next),
-    entailed(Cell, rdf:first, P), entailed(X, P, Y), owl_chain(Next, Y, Z).
+    entailed(Cell, rdf:first, P), entailed(X, P, Y), owl_chain(Y, Next, Z).
 
 % prp-eqp1 and prp-eqp2 follow from scm-eqp1 and prp-spo1.
 
@@ -55,14 +55,14 @@ owl_chain(Cell, X, Z) :-
 entailed(Y, Inverse, X) :- entailed(P, owl:inverseOf, Inverse), entailed(X, P, Y).
 entailed(Y, P, X) :- entailed(P, owl:inverseOf, Inverse), entailed(X, Inverse, Y).
 
-% prp-key. owl_agree(Cell, X, Y) says that X and Y share a value for each property of a key before Cell.
-entailed(X, owl:sameAs, Y) :- owl_agree(rdf:nil, X, Y).
+% prp-key. owl_agree(X, Cell, Y) says that X and Y share a value for each property of a key before Cell.
+entailed(X, owl:sameAs, Y) :- owl_agree(X, rdf:nil, Y).
 
-owl_agree(Next, X, Y) :-
+owl_agree(X, Next, Y) :-
     entailed(Class, owl:hasKey, List), entailed(List, rdf:first, P), entailed(List, rdf:rest, Next),
     entailed(X, rdf:type, Class), entailed(X, P, Value), entailed(Y, P, Value), entailed(Y, rdf:type, Class), X \== Y.
-owl_agree(Next, X, Y) :-
-    owl_agree(Cell, X, Y), entailed(Cell, rdf:first, P), entailed(Cell, rdf:rest, Next),
+owl_agree(X, Next, Y) :-
+    owl_agree(X, Cell, Y), entailed(Cell, rdf:first, P), entailed(Cell, rdf:rest, Next),
     entailed(X, P, Value), entailed(Y, P, Value).
 
 % Table 6: classes.
@@ -71,14 +71,14 @@ owl_agree(Next, X, Y) :-
 entailed(owl:'Thing', rdf:type, owl:'Class').
 entailed(owl:'Nothing', rdf:type, owl:'Class').
 
-% cls-int1. owl_in_all(Cell, X) says that X is in each class from Cell on.
-entailed(X, rdf:type, Class) :- entailed(Class, owl:intersectionOf, List), owl_in_all(List, X).
+% cls-int1. owl_in_all(X, Cell) says that X is in each class from Cell on.
+entailed(X, rdf:type, Class) :- entailed(Class, owl:intersectionOf, List), owl_in_all(X, List).
 
-owl_in_all(Cell, X) :-
-    owl_cell(_, owl:intersectionOf, Cell), entailed(Cell, rdf:rest, rdf:nil),
-    entailed(Cell, rdf:first, Class), entailed(X, rdf:type, Class).
-owl_in_all(Cell, X) :-
-    owl_in_all(Next, X), entailed(Cell, rdf:rest, Next), entailed(Cell, rdf:first, Class), entailed(X, rdf:type, Class).
+owl_in_all(X, Cell) :- owl_part(Class, Cell, rdf:nil), entailed(X, rdf:type, Class).
+owl_in_all(X, Cell) :- owl_part(Class, Cell, Next), owl_in_all(X, Next), entailed(X, rdf:type, Class).
+
+owl_part(Class, Cell, Next) :-
+    owl_cell(_, owl:intersectionOf, Cell), entailed(Cell, rdf:first, Class), entailed(Cell, rdf:rest, Next).
 
 % cls-int2 and cls-uni follow from scm-int, scm-uni and cax-sco.
 
