@@ -18,6 +18,7 @@ HEADLINES: dict[str, tuple[str, tuple[str, ...]]] = {
     "Kernels of analyses": ("analyses", ("csda", "andersen", "cspa", "galen", "alias-xz")),
     "Closures of real graphs": ("closure", ("OL.cedge", "TG.cedge", "ego-Facebook")),
     "The paper's FB15K-237 task": ("freebase", ()),
+    "RDFS and OWL 2 RL": ("rdf", ()),
     "Mining rules from a knowledge graph": ("score", ()),
     "`:- bmlp_table`, with many answers": ("enumeration", ()),
     "`:- bmlp_table`, with small questions or falling back": ("tabling", ()),

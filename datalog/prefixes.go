@@ -1,7 +1,10 @@
 package datalog
 
 import (
+	"cmp"
+	"maps"
 	"slices"
+	"strings"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
@@ -30,12 +33,7 @@ func (p prefixes) register(goal term.Term, args []term.Term) *rule.Error {
 
 // expand returns a term with each Prefix:Name as one atom. It is the same term if there is none.
 func (p prefixes) expand(t term.Term) term.Term {
-	if len(p) == 0 {
-		return t
-	}
-	found := false
-	terms.Subterms(t, func(part term.Term) { found = found || p.iri(part) != nil })
-	if !found {
+	if len(p) == 0 || !p.occurIn(t) {
 		return t
 	}
 	if iri := p.iri(t); iri != nil {
@@ -49,6 +47,11 @@ func (p prefixes) expand(t term.Term) term.Term {
 	return term.New(c.Functor, args...)
 }
 
+func (p prefixes) occurIn(t term.Term) (found bool) {
+	terms.Subterms(t, func(part term.Term) { found = found || p.iri(part) != nil })
+	return found
+}
+
 func (p prefixes) iri(t term.Term) term.Term {
 	if parts := terms.ArgsOf(t, ":", 2); parts != nil {
 		name, _ := parts[0].(term.Atom)
@@ -58,6 +61,44 @@ func (p prefixes) iri(t term.Term) term.Term {
 		}
 	}
 	return nil
+}
+
+// checkNames refuses a prefix before a variable, which is how Prolog reads owl:Class.
+func (p prefixes) checkNames(t term.Term) (err *rule.Error) {
+	if len(p) == 0 {
+		return nil
+	}
+	terms.Subterms(t, func(part term.Term) {
+		if sides := terms.ArgsOf(part, ":", 2); sides != nil && err == nil {
+			name, _ := sides[0].(term.Atom)
+			if v, isVar := sides[1].(*term.Var); isVar && p[name] != "" {
+				err = rule.Errorf(rule.Invalid, part, "a variable follows the prefix %s; a name with a capital needs quotes, as in %[1]s:'%s'", name, cmp.Or(v.Name, "Class"))
+			}
+		}
+	})
+	return err
+}
+
+// abbreviate returns a term with each IRI among its arguments under the prefix that leaves the least.
+func (p prefixes) abbreviate(t term.Term) term.Term {
+	c, isCompound := t.(*term.Compound)
+	if len(p) == 0 || !isCompound {
+		return t
+	}
+	args, names := slices.Clone(c.Args), slices.Sorted(maps.Keys(p))
+	for i, arg := range c.Args {
+		iri, _ := arg.(term.Atom)
+		if c.Functor == `\+` {
+			args[i] = p.abbreviate(arg)
+		}
+		longest := 0
+		for _, name := range names {
+			if local, has := strings.CutPrefix(string(iri), string(p[name])); has && len(p[name]) > longest {
+				args[i], longest = term.New(":", name, term.Atom(local)), len(p[name])
+			}
+		}
+	}
+	return term.New(c.Functor, args...)
 }
 
 // Expand returns a goal or a fact with the prefixes that the program registers spelt out. Every method that takes one does this itself.
@@ -82,7 +123,8 @@ func (b *builder) expandPrefixes() {
 		if _, known := usesOne[d]; !known {
 			usesOne[d] = false
 			for i := 0; i < d.Len() && !usesOne[d]; i++ {
-				usesOne[d] = d.Value(i).IsStructure() && b.prefixes.expand(d.At(i)) != d.At(i)
+				v := d.Value(i)
+				usesOne[d] = v.IsStructure() && b.prefixes.occurIn(v.Term())
 			}
 		}
 		return usesOne[d]

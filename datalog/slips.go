@@ -1,6 +1,7 @@
 package datalog
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -53,14 +54,14 @@ func warnOfSingletons(clauses []term.Clause, warn func(facts.Warning)) {
 	}
 }
 
-// checkRules aborts at the first slip in one. A .dl has types, and its own checks.
+// checkRules aborts at the first slip in one. A .dl has types, and its own checks, and an entailment is for any graph.
 func (p *Program) checkRules(team *set.Team) {
 	columns := p.columns(team)
 	for _, c := range p.clauses {
-		if p.grounded[c.Head] {
+		if p.grounded[c.Head] || facts.IsEntailment(c.Pos) {
 			continue
 		}
-		err := columns.checkBodies(c.Rules)
+		err := cmp.Or(p.prefixes.checkNames(c.Source), columns.checkBodies(c.Rules))
 		if ofHead, _ := singletons(c.Source); len(ofHead) > 0 {
 			err = rule.Errorf(rule.Invalid, c.Source, "the variable %s occurs only in the head; if it is to be every constant, write _", ofHead[0].Name)
 		}
@@ -170,6 +171,12 @@ func (c *columns) checkConstant(at column, constant term.Term) *rule.Error {
 		}
 		if o := c.originOf(at); !o.isOpen && !c.holds(o, constant) && c.holds(o, other) {
 			return rule.Errorf(rule.Invalid, constant, "%s cannot match %s, which has it as %s; write that", rule.Show(constant), at, rule.Show(other))
+		}
+	}
+	if parts := terms.ArgsOf(constant, ":", 2); parts != nil && len(c.prefixes) > 0 {
+		if o := c.originOf(at); !o.isOpen && !c.holds(o, constant) {
+			return rule.Errorf(rule.Invalid, constant, "%s cannot match %s; if %s is a prefix, give its IRI with :- rdf_register_prefix(%[3]s, IRI)",
+				rule.Show(constant), at, rule.Show(parts[0]))
 		}
 	}
 	return nil
@@ -284,6 +291,9 @@ func (p *Program) firstKind(at column) any {
 
 // checkGoal aborts at a slip in one.
 func (p *Program) checkGoal(g goal) {
+	if err := p.prefixes.checkNames(g.term); err != nil && !p.isLiteral {
+		work.Abort(err)
+	}
 	if p.isLiteral || g.call != nil && p.isRoutine(g.call) {
 		return
 	}
