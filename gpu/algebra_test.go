@@ -48,7 +48,7 @@ func TestLongPath(t *testing.T) {
 		d := numbers(n)
 		assert.EqualValues(t, n*(n-1)/2, agrees(t, b, engine.Request{Op: engine.OpRMS, A: chain(d)}).Count())
 		agrees(t, b, engine.Request{Op: engine.OpRMSBySquaring, A: chain(d)})
-		for _, depth := range []int{0, 1, 2, 3, 5, 6, 7, 62, 126, n - 1} { // around the looks at the flag
+		for _, depth := range []int{0, 1, 5, 6, 7, 17, 18, 19, 42, 90, n - 1} { // around the looks at the flag
 			start := must(cpu.Vector(background, d, uint32(n-1-depth)))
 			assert.EqualValues(t, depth, agrees(t, b, engine.Request{Op: engine.OpSMP, A: start, B: chain(d)}).Count())
 		}
@@ -58,6 +58,7 @@ func TestLongPath(t *testing.T) {
 func TestProductInManyLaunches(t *testing.T) {
 	replace(t, &launchDepth, 128)
 	replace(t, &launchTiles, 2)
+	withoutTensorCores(t)
 	onEachBackend(t, func(t *testing.T, b *backend) {
 		agreesOnAll(t, b, everyOperation(2, 400, 300, 1100, 0.006))
 
@@ -143,6 +144,7 @@ func TestTilesAreLowerWhereTheyWouldBeTooFew(t *testing.T) {
 
 func TestEveryHeightOfTile(t *testing.T) {
 	replace(t, &launchTiles, 6)
+	withoutTensorCores(t)
 	for _, height := range tileHeights {
 		replace(t, &tileHeights, []int{height})
 		onEachBackend(t, func(t *testing.T, b *backend) { agreesOnAll(t, b, everyOperation(3, 513, 161, 1030, 0.01)) })

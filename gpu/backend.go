@@ -85,7 +85,7 @@ func (b *backend) use(ctx context.Context, e engine.Engine, work func(*job)) err
 		if !errors.Is(err, gpuworker.ErrOutOfMemory) || b.session == nil || attempt == retries {
 			return b.blame(ctx, err)
 		}
-		b.ceiling = max(b.session.memory.peak/2, minMemory/8)
+		b.ceiling = max((b.session.memory.reserved+b.session.memory.peak)/2, minMemory/8)
 	}
 }
 

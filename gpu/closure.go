@@ -7,9 +7,12 @@ import (
 	"github.com/bmlp-go/bmlp/kernels/device"
 )
 
-// maxRounds is the most rounds of SMP that run between two looks at the flag.
-// A round after the last costs little, since its frontier is empty.
-const maxRounds = 64
+// So many rounds of SMP run between two looks at the flag. A round after the
+// last costs less than a look, since its frontier is empty.
+const (
+	leastSearch = 6
+	maxRounds   = 64
+)
 
 // rms is the paper's Algorithm 1: square R = I + M until it stops changing,
 // and return R × M. If r is not nil, it is a power of I + M to go on from.
@@ -85,7 +88,7 @@ func (j *job) search(reached, start, edges block) (depth int) {
 	j.clear(reached)
 	// The flag holds the last round in which seen grew.
 	for round := 0; depth == round && j.err == nil; depth = j.readFlag(flag) {
-		for range min(round+2, maxRounds) {
+		for range min(round+leastSearch, maxRounds) {
 			round++
 			j.multiplyVector(reached, frontier, edges)
 			j.advance(frontier, seen, reached, flag, round)

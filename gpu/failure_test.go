@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -137,7 +138,8 @@ func TestSelfTestRefusesAWrongDevice(t *testing.T) {
 
 func TestSelfTestRunsEachKernelInSeveralGroups(t *testing.T) {
 	needSimulators(t)
-	for _, kernel := range device.Kernels {
+	for _, kernel := range slices.Concat(device.Kernels, device.TensorKernels) {
+		t.Setenv("STANDIN_GENERATION", "9")
 		t.Setenv("STANDIN_LOSSY", string(kernel))
 		assert.ErrorContains(t, private(t, "cuda", false).start(background), "fails the self-test", kernel)
 	}

@@ -15,7 +15,7 @@ type job struct {
 	engine  engine.Engine
 	scratch []block // what the job has allocated and not given to the cache
 	err     error
-	// tileRows, unless it is 0, is the height of a product's tiles whatever its size.
+	// tileRows, unless it is 0, has every product use Four Russians, with tiles of that height.
 	tileRows int
 }
 

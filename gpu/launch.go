@@ -95,6 +95,10 @@ func tileRowsFor(c shape, units int) int {
 
 // multiply computes c += a × b, and raises the flag to stamp if c grows.
 func (j *job) multiply(c, a, b, flag block, stamp int) {
+	if j.panels != nil && j.tileRows == 0 {
+		j.multiplyOnTensorCores(c, a, b, flag, stamp)
+		return
+	}
 	across := parts(c.stride(), device.TileWords)
 	height := cmp.Or(j.tileRows, tileRowsFor(c.shape, j.device.Units))
 	band := max(launchTiles/across, 1) * height
@@ -113,8 +117,8 @@ func (j *job) multiply(c, a, b, flag block, stamp int) {
 
 // multiplyVector computes c += v × b.
 func (j *job) multiplyVector(c, v, b block) {
-	groups := parts(c.stride(), device.GroupSize) * parts(v.stride(), device.SliceWords)
-	j.launch(device.MultiplyVector, groups, []block{c, v, b}, v.stride(), c.stride())
+	groups := parts(c.stride(), device.GroupSize) * v.stride()
+	j.launch(device.MultiplyVector, groups, []block{c, v, b}, c.stride())
 }
 
 // absorb computes c += a, and raises the flag to stamp if c grows.

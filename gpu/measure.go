@@ -53,7 +53,7 @@ func MeasureRates(ctx context.Context, name string, side int) (found []Rate, err
 	}
 	err = b.use(ctx, engine.Engine{Threads: 1}, func(j *job) {
 		s := shape{max(side, 1), max(side, 1)}
-		side := min(s.rows, j.sideFor(s, s, s))
+		side := min(s.rows, j.sideFor(s, s, s, shape{1, s.cols}))
 		assumed, measured := ratesOf(j.device), j.measure(shape{side, side})
 		found = []Rate{
 			{"Boolean multiply-adds a second", assumed.multiplyAdds, measured.multiplyAdds},
@@ -73,13 +73,14 @@ func (j *job) measure(s shape) (r rates) {
 	const repeats = 20
 	zeros, flag := j.zeros(s), j.newFlag()
 	c, ones := j.zeros(s), j.unary(device.Negate, j.allocate(s), zeros)
-	// With ones on the left and zeros on the right, the kernel can skip nothing.
+	// With ones on the left, and on the right one column in each word, the kernels can skip nothing.
+	stripes := j.outer(zeros, block{shape{1, s.rows}, ones.buffer}, j.oneBitInEachWord(s.cols))
 	var product load
 	product.multiply(s, s, 1)
-	r.multiplyAdds = product.multiplyAdds / j.seconds(func() { j.multiply(c, ones, zeros, flag, 0) })
+	r.multiplyAdds = product.multiplyAdds / j.seconds(func() { j.multiply(c, ones, stripes, flag, 0) })
 	r.memory = repeats * 3 * s.bytes() / j.seconds(func() {
 		for range repeats {
-			j.combine(c, ones, zeros, device.Union)
+			j.combine(c, ones, stripes, device.Union)
 		}
 	})
 	r.link = 2 * s.bytes() / j.seconds(func() {
@@ -97,6 +98,17 @@ func (j *job) measure(s shape) (r rates) {
 	}) / repeats
 	r.packing = j.measurePacking(shape{min(s.rows, 4096), s.cols})
 	return r
+}
+
+func (j *job) oneBitInEachWord(cols int) block {
+	v := j.allocate(shape{1, cols})
+	for range j.bands(v) {
+		words := j.worker.Write(v.buffer, 0, v.words())
+		for i := range words {
+			words[i] = 1
+		}
+	}
+	return v
 }
 
 func (j *job) measurePacking(s shape) float64 {

@@ -11,6 +11,10 @@ import (
 // maxCached bounds the cache where matrices are small, and so the cost of a search.
 const maxCached = 128
 
+// maxSpare bounds the freed blocks that wait to be used again. A driver takes
+// longer to allocate and free one than a small product takes.
+const maxSpare = 16
+
 // flagWords is room for the flags that are in use at once: a graph's, its
 // fixpoint's, and that of a closure inside.
 const flagWords = 3
@@ -44,8 +48,10 @@ type block struct {
 type memory struct {
 	worker *gpuworker.Worker
 	cache  []cached // least recently used first
+	spare  []block  // oldest first
 
 	capacity, maxBuffer, used, peak int // words
+	reserved                        int // words that are outside the capacity
 }
 
 type cached struct {
@@ -69,18 +75,47 @@ func (m *memory) holds(shapes ...shape) bool {
 	return total <= m.capacity
 }
 
+// reserve takes a block out of the capacity for good.
+func (m *memory) reserve(s shape) block {
+	m.capacity -= s.words()
+	m.reserved += s.words()
+	return block{s, m.worker.Allocate(s.words())}
+}
+
 func (m *memory) allocate(s shape) block {
 	for m.used+s.words() > m.capacity && len(m.cache) > 0 {
 		m.evictOldest()
 	}
 	m.used += s.words()
-	m.peak = max(m.peak, m.used)
+	if i := slices.IndexFunc(m.spare, func(b block) bool { return b.words() == s.words() }); i >= 0 {
+		reused := block{s, m.spare[i].buffer}
+		m.spare = slices.Delete(m.spare, i, i+1)
+		return reused
+	}
+	for len(m.spare) > 0 && m.used+m.spareWords() > m.capacity {
+		m.dropSpare()
+	}
+	m.peak = max(m.peak, m.used+m.spareWords())
 	return block{s, m.worker.Allocate(s.words())}
 }
 
 func (m *memory) free(b block) {
 	m.used -= b.words()
-	m.worker.Free(b.buffer)
+	if m.spare = append(m.spare, b); len(m.spare) > maxSpare {
+		m.dropSpare()
+	}
+}
+
+func (m *memory) spareWords() (total int) {
+	for _, b := range m.spare {
+		total += b.words()
+	}
+	return total
+}
+
+func (m *memory) dropSpare() {
+	m.worker.Free(m.spare[0].buffer)
+	m.spare = slices.Delete(m.spare, 0, 1)
 }
 
 func (m *memory) evictOldest() {

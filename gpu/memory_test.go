@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/gpuworker"
 )
 
 func TestOperandsAndResultsStayOnTheDevice(t *testing.T) {
@@ -78,5 +79,20 @@ func TestHostMemoryLimitHolds(t *testing.T) {
 		e.MemoryLimit = engine.MemoryUsed() + m.Bytes()/4
 		assert.Equal(t, sparse.Count(), must(b.Compute(background, e, engine.Request{Op: engine.OpAdd, A: sparse, B: sparse})).Matrix.Count())
 		runtime.KeepAlive(m)
+	})
+}
+
+func TestFreedBlocksAreUsedAgain(t *testing.T) {
+	onEachBackend(t, func(t *testing.T, b *backend) {
+		var buffers []gpuworker.Buffer
+		require.NoError(t, b.use(background, cpu, func(j *job) {
+			for _, s := range []shape{{300, 6400}, {600, 3200}, {601, 3200}} {
+				buffers = append(buffers, j.zeros(s).buffer)
+				j.releaseFrom(0)
+			}
+		}))
+		assert.Equal(t, buffers[0], buffers[1])
+		assert.NotEqual(t, buffers[1], buffers[2])
+		assert.LessOrEqual(t, len(b.session.memory.spare), maxSpare)
 	})
 }

@@ -21,7 +21,7 @@ type kernelTest struct {
 // selfTestGroups compares each kernel with the CPU, on sizes that take several groups along each
 // side and leave the last one partly empty. It passes over those that the device's memory does not hold.
 func (s *session) selfTestGroups(ctx context.Context, e engine.Engine) error {
-	tests, err := kernelTests(ctx, e)
+	tests, err := kernelTests(ctx, e, s.panels != nil)
 	if err != nil {
 		return err
 	}
@@ -51,7 +51,7 @@ func (s *session) selfTestGroups(ctx context.Context, e engine.Engine) error {
 	return nil
 }
 
-func kernelTests(ctx context.Context, e engine.Engine) (tests []kernelTest, err error) {
+func kernelTests(ctx context.Context, e engine.Engine, tensorCores bool) (tests []kernelTest, err error) {
 	made := func(m *engine.Matrix, fault error) *engine.Matrix {
 		err = cmp.Or(err, fault)
 		return m
@@ -104,6 +104,13 @@ func kernelTests(ctx context.Context, e engine.Engine) (tests []kernelTest, err 
 			j.multiply(j.clear(c), x[0], x[1], j.newFlag(), 1)
 			return c
 		}, product})
+	}
+	if tensorCores && err == nil {
+		a, b := random(tall, wide, 6000), random(wide, tall, 6000)
+		tests = append(tests, kernelTest{"product on tensor cores", operands{a, b}, func(j *job, c block, x []block) block {
+			j.multiply(j.clear(c), x[0], x[1], j.newFlag(), 1)
+			return c
+		}, made(e.Mul(ctx, a, b))})
 	}
 	return tests, err
 }

@@ -16,6 +16,7 @@ type session struct {
 	worker *gpuworker.Worker
 	memory *memory
 	device gpuworker.Device
+	panels *panels // nil unless products run on tensor cores
 }
 
 // openSession starts a worker, which may use at most so many words of its device unless that is 0.
@@ -36,7 +37,11 @@ func openSession(ctx context.Context, backend string, onlyGPU bool, ceiling int)
 	d := worker.Devices[index]
 	worker.Open(index)
 	capacity := int(usableBytes(d, set.memory) / 8)
-	return &session{worker, newMemory(worker, min(capacity, cmp.Or(ceiling, capacity)), int(d.MaxBuffer/8)), d}, nil
+	s := &session{worker: worker, memory: newMemory(worker, min(capacity, cmp.Or(ceiling, capacity)), int(d.MaxBuffer/8)), device: d}
+	if d.TensorCores {
+		s.panels = reservePanels(s.memory)
+	}
+	return s, nil
 }
 
 // chooseDevice returns the best of the devices that are wanted: all of them, or

@@ -51,12 +51,16 @@ func describe(index int) (gpuworker.Device, error) {
 	name, nameErr := d.Name()
 	memory, memoryErr := d.TotalMem()
 	units, unitsErr := d.Attribute(cu.MultiprocessorCount)
+	generation, generationErr := d.Attribute(cu.ComputeCapabilityMajor)
 	integrated, err := d.Attribute(cu.Integrated)
-	return gpuworker.Device{Name: name, Memory: memory, MaxBuffer: memory, Units: units, GPU: true, SharesHost: integrated != 0},
-		errors.Join(nameErr, memoryErr, unitsErr, err)
+	return gpuworker.Device{
+		Name: name, Memory: memory, MaxBuffer: memory, Units: units, GPU: true, SharesHost: integrated != 0,
+		// Earlier cards lack the one-bit instruction, and later ones emulate it.
+		TensorCores: generation == 8 || generation == 9,
+	}, errors.Join(nameErr, memoryErr, unitsErr, generationErr, err)
 }
 
-func (d *driver) Open(index int) error {
+func (d *driver) Open(index int, staging []uint64) error {
 	chosen, err := cu.GetDevice(index)
 	if err != nil {
 		return check("cuDeviceGet", err)
@@ -64,14 +68,26 @@ func (d *driver) Open(index int) error {
 	if _, err := chosen.MakeContext(cu.SchedAuto); err != nil {
 		return check("cuCtxCreate", err)
 	}
+	pin(staging)
+	d.functions = map[device.Kernel]cu.Function{}
+	described, err := describe(index)
+	if err == nil && described.TensorCores {
+		err = d.load(device.TensorPTX, device.TensorKernels)
+	}
+	if err != nil {
+		return err
+	}
+	return d.load(device.PTX, device.Kernels)
+}
+
+func (d *driver) load(ptx string, kernels []device.Kernel) error {
 	// The driver compiles the PTX here, and only its log says what it disliked.
 	log := &cu.JITErrorLogBuffer{Buffer: make([]byte, 16<<10)}
-	module, err := cu.LoadDataEx(device.PTX, log)
+	module, err := cu.LoadDataEx(ptx, log)
 	if text, _, _ := bytes.Cut(log.Buffer, []byte{0}); err != nil {
 		return fmt.Errorf("%w: %s", check("cuModuleLoadDataEx", err), cmp.Or(string(bytes.TrimSpace(text)), "the log is empty"))
 	}
-	d.functions = map[device.Kernel]cu.Function{}
-	for _, kernel := range device.Kernels {
+	for _, kernel := range kernels {
 		if d.functions[kernel], err = module.Function(string(kernel)); err != nil {
 			return check("cuModuleGetFunction", err)
 		}

@@ -42,7 +42,7 @@ func (d *driver) Devices() (devices []gpuworker.Device, err error) {
 	return devices, err
 }
 
-func (d *driver) Open(index int) error {
+func (d *driver) Open(index int, _ []uint64) error {
 	id := d.ids[index]
 	var status C.cl_int
 	properties := [3]C.cl_context_properties{C.CL_CONTEXT_PLATFORM, property[C.cl_context_properties](id, C.CL_DEVICE_PLATFORM)}

@@ -48,6 +48,8 @@ type Device struct {
 	Units      int   // multiprocessors, each of which runs some groups at once
 	GPU        bool  // false for a CPU or a simulator
 	SharesHost bool  // its memory is the host's
+	// TensorCores holds if it has the [device.TensorKernels], and runs them fast.
+	TensorCores bool
 }
 
 // A Buffer names an allocation on the device. The parent chooses the names.
@@ -86,7 +88,9 @@ type reply struct {
 }
 
 // version differs between builds whose messages or kernels differ.
-func version() uint32 { return crc32.ChecksumIEEE([]byte("protocol 2\n" + device.Source())) }
+func version() uint32 {
+	return crc32.ChecksumIEEE([]byte("protocol 3\n" + device.Source() + device.TensorSource()))
+}
 
 // A failure is an error in a form that can be sent.
 type failure struct {

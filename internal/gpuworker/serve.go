@@ -16,8 +16,8 @@ import (
 // offsets are in words.
 type Driver[M any] interface {
 	Devices() ([]Device, error)
-	// Open loads the kernels on the given one of Devices.
-	Open(index int) error
+	// Open loads the kernels on the given one of Devices. Every Write and Read is of a part of staging.
+	Open(index int, staging []uint64) error
 	Allocate(words int) (M, error)
 	Free(M) error
 	Write(dst M, offset int, src []uint64) error
@@ -110,7 +110,7 @@ func (s *server[M]) run(batch []command) error {
 func (s *server[M]) execute(c command) (err error) {
 	switch c.Verb {
 	case open:
-		return s.driver.Open(c.Device)
+		return s.driver.Open(c.Device, s.staging)
 	case allocate:
 		s.buffers[c.Buffer], err = s.driver.Allocate(c.Words)
 		return err

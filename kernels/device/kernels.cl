@@ -1,15 +1,4 @@
-// Boolean matrix kernels for OpenCL and CUDA, in the words of portability.h.
-//
-// A matrix is stored row after row, each in ceil(columns / 64) words. Column j
-// is bit j % 64 of word j / 64, and the bits past the last column are zero.
-// Every argument is 8 bytes wide, and buffers come before numbers.
-//
-// A kernel that adds a bit to its result raises the "changed" flag to `stamp`.
-// Stamps only grow, so the host never has to lower the flag within a loop.
-//
-// device.go repeats the constants that decide how many groups a launch needs.
-
-#define GROUP_SIZE 128
+// Boolean matrix kernels for OpenCL and CUDA, in the words of portability.h and bits.h.
 
 #define TILE_ROWS 128
 #define TILE_WORDS 16
@@ -17,19 +6,7 @@
 #define STEP (4 * TABLES)
 #define ITEM_ROWS (TILE_ROWS / TABLES)
 
-#define SLICE_WORDS 4
-#define SQUARE_WORDS 4
-
-#define ALL_BITS (~(u64)0)
 #define INDEX ((u64)GROUP * GROUP_SIZE + ITEM)
-
-FUNCTION u64 parts(u64 total, u64 size) { return (total + size - 1) / size; }
-
-// The bits of a row's given word that stand for columns.
-FUNCTION u64 column_mask(u64 word, u64 cols) {
-  if (word < cols / 64) return ALL_BITS;
-  return word == cols / 64 ? ((u64)1 << (cols % 64)) - 1 : 0;
-}
 
 // c = 0
 KERNEL clear(GLOBAL u64 *c, u64 size) {
@@ -71,24 +48,7 @@ KERNEL transpose(GLOBAL u64 *c, GLOBAL const u64 *a, u64 rows, u64 cols) {
   u64 a_first = GROUP % across * SQUARE_WORDS, c_first = GROUP / across * SQUARE_WORDS;
   u32 x = ITEM % SQUARE_WORDS, y = ITEM / SQUARE_WORDS;
 
-  for (u32 r = 0; r < 64 * SQUARE_WORDS; r += 32) {
-    u64 row = 64 * c_first + r + y;
-    square[r + y][x] = row < rows && a_first + x < a_words ? a[row * a_words + a_first + x] : 0;
-  }
-  BARRIER();
-
-  // In each 64 x 64 tile, swap the off-diagonal quarters of ever smaller squares.
-  u64 mask = 0xffffffff;
-  for (u32 half_side = 32; half_side != 0; half_side /= 2, mask ^= mask << half_side) {
-    for (u32 r = 0; r < 64 * SQUARE_WORDS; r += 64) {
-      u32 upper = r + y + (y & ~(half_side - 1)), lower = upper + half_side;
-      u64 differ = (square[upper][x] >> half_side ^ square[lower][x]) & mask;
-      square[upper][x] ^= differ << half_side;
-      square[lower][x] ^= differ;
-    }
-    BARRIER();
-  }
-
+  read_transposed(square, a, rows, a_words, 64 * c_first, a_first);
   for (u32 r = 0; r < 64 * SQUARE_WORDS; r += 32) {
     u64 row = 64 * a_first + r + y;
     if (row < cols && c_first + x < c_words)
@@ -154,19 +114,21 @@ KERNEL multiply(GLOBAL u64 *c, GLOBAL const u64 *a, GLOBAL const u64 *b, GLOBAL 
 }
 
 // c += v * b for a vector v. An item gathers one word from the rows that a
-// slice of v selects. c is in halves, since 64-bit atomics are optional.
-KERNEL multiply_vector(GLOBAL u32 *c, GLOBAL const u64 *v, GLOBAL const u64 *b, u64 v_words,
-                       u64 words) {
+// word of v selects. c is in halves, since 64-bit atomics are optional.
+KERNEL multiply_vector(GLOBAL u32 *c, GLOBAL const u64 *v, GLOBAL const u64 *b, u64 words) {
   u32 across = (u32)parts(words, GROUP_SIZE);
-  u64 first = GROUP / across * SLICE_WORDS, word = GROUP % across * GROUP_SIZE + ITEM;
+  u64 i = GROUP / across, word = GROUP % across * GROUP_SIZE + ITEM;
   if (word >= words) return;
   u64 sum = 0;
-  for (u64 i = first; i < first + SLICE_WORDS && i < v_words; i++) {
-    for (u64 bits = v[i]; bits != 0;) {
-      u32 bit = HIGHEST_BIT(bits);
-      sum |= b[(64 * i + bit) * words + word];
-      bits ^= (u64)1 << bit;
+  for (u64 bits = v[i]; bits != 0;) {
+    // Eight reads are under way at once.
+    u64 rows[8];
+    UNROLL for (u32 n = 0; n < 8; n++) {
+      u32 bit = HIGHEST_BIT(bits | 1);
+      rows[n] = bits != 0 ? b[(64 * i + bit) * words + word] : 0;
+      bits &= ~((u64)1 << bit);
     }
+    UNROLL for (u32 n = 0; n < 8; n++) sum |= rows[n];
   }
   if ((u32)sum != 0) ATOMIC_OR(c + 2 * word, (u32)sum);
   if (sum >> 32 != 0) ATOMIC_OR(c + 2 * word + 1, (u32)(sum >> 32));

@@ -1,4 +1,4 @@
-// A stand-in for NVIDIA's libcuda, for tests only. It executes kernels.cl on
+// A stand-in for NVIDIA's libcuda, for tests only. It executes the kernels' source on
 // the host, not the PTX, and holds its caller to the driver's documented rules.
 //
 //   STANDIN_DEVICES  the number of devices (1)
@@ -7,6 +7,7 @@
 //   STANDIN_FAULT    a file; if it exists, the next kernel removes it and does
 //                    what it says: crash, hang, fail or skip
 //   STANDIN_UNITS    the multiprocessors that a device claims to have (2)
+//   STANDIN_GENERATION  the major number of its compute capability (7)
 //   STANDIN_LOSSY    a kernel whose last group never runs, if it has several
 //   STANDIN_COMPLAINT  a log with which the compilation of the PTX fails
 //   STANDIN_LOG      a file that gains a line for each copy: up or down, and its bytes
@@ -62,6 +63,7 @@ static size_t setting(const char *name, size_t fallback) {
 }
 
 static int device_count() { return (int)setting("STANDIN_DEVICES", 1); }
+static int generation() { return (int)setting("STANDIN_GENERATION", 7); }
 static size_t total_memory() { return setting("STANDIN_MEMORY", 1 << 30); }
 
 static std::string take_fault() {
@@ -125,9 +127,12 @@ CUresult cuDeviceTotalMem(size_t *bytes, CUdevice device) {
 
 CUresult cuDeviceGetAttribute(int *value, CUdevice_attribute attribute, CUdevice device) {
   REQUIRE_DEVICE(device);
-  bool units = attribute == CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT;
-  REQUIRE(units || attribute == CU_DEVICE_ATTRIBUTE_INTEGRATED, NOT_SUPPORTED);
-  *value = units ? (int)setting("STANDIN_UNITS", 2) : 0;
+  switch (attribute) {
+    case CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT: *value = (int)setting("STANDIN_UNITS", 2); break;
+    case CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR: *value = generation(); break;
+    case CU_DEVICE_ATTRIBUTE_INTEGRATED: *value = 0; break;
+    default: return CUDA_ERROR_NOT_SUPPORTED;
+  }
   return CUDA_SUCCESS;
 }
 
@@ -158,6 +163,7 @@ CUresult cuModuleLoadDataEx(CUmodule *module, const void *image, unsigned count,
   }
   const char *ptx = (const char *)image;
   REQUIRE(strstr(ptx, "\n.version ") && strstr(ptx, "\n.address_size 64"), INVALID_PTX);
+  REQUIRE(generation() >= 8 || !strstr(ptx, "\n.target sm_80"), INVALID_PTX);
   *module = new CUmod_st{ptx};
   return CUDA_SUCCESS;
 }

@@ -1,4 +1,4 @@
-// Runs the kernels of kernels.cl on the host, for the stand-in driver.
+// Runs the kernels of kernels.cl and tensor.cu on the host, for the stand-in driver.
 #pragma once
 
 #include <cstdint>
