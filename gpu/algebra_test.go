@@ -134,10 +134,9 @@ func TestOclgrindFindsNoFault(t *testing.T) {
 
 func TestTilesAreLowerWhereTheyWouldBeTooFew(t *testing.T) {
 	const h100 = 132
-	for n, want := range map[int]int{5000: 32, 8192: 128, 32768: 128} {
+	for n, want := range map[int]int{2000: 32, 5000: 64, 8192: 128, 32768: 128} {
 		assert.Equal(t, want, tileRowsFor(square(n), h100), n)
 	}
-	assert.Equal(t, 64, tileRowsFor(square(5000), 80))
 	assert.Equal(t, 128, tileRowsFor(square(5000), 20))
 	assert.Equal(t, 128, tileRowsFor(square(5000), 0), "a driver that does not say")
 }

@@ -31,7 +31,7 @@ func (warn auto) Compute(ctx context.Context, e engine.Engine, r engine.Request)
 
 // considers reports whether c would be faster on the best device that is running, or that might start.
 func (warn auto) considers(c choice) bool {
-	if !c.repays(&discreteRates) {
+	if !c.repays(&bestRates) {
 		return false
 	}
 	warn.of(autoDevices.takeFailure())

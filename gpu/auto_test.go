@@ -28,6 +28,7 @@ func newEager(t *testing.T, name string) *eager {
 	replace(t, &autoDevices, &standby{candidates: []*backend{a.candidate}})
 	replace(t, &autoWork, func() float64 { return 0 })
 	replace(t, &discreteRates, rates{multiplyAdds: 1e30, memory: 1e30, link: 1e30, packing: 1e30})
+	replace(t, &bestRates, discreteRates)
 	t.Cleanup(a.awaitStart)
 	return a
 }

@@ -80,11 +80,11 @@ func (j *job) addProduct(c, a, b, flag block) {
 var tileHeights = []int{device.TileRows, device.TileRows / 2, device.TileRows / 4}
 
 // tileRowsFor returns the height with which the busiest multiprocessor should end a product soonest. Low tiles keep
-// more of them busy, but each builds the same tables. The two constants are reckoned from the kernel, and not measured.
+// more of them busy, but each builds the same tables. The two constants are fitted to an H100.
 func tileRowsFor(c shape, units int) int {
 	const (
-		groupsToFill = 4  // with fewer at once, a multiprocessor waits for its memory
-		tablesAsRows = 24 // what a step reads and writes in local memory whatever the height
+		groupsToFill = 2  // with fewer at once, a multiprocessor waits for its memory
+		tablesAsRows = 48 // what a step reads and writes in local memory whatever the height
 	)
 	cost := func(height int) int {
 		tiles := parts(c.rows, height) * parts(c.stride(), device.TileWords)

@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/gpuworker"
 	"github.com/bmlp-go/bmlp/internal/offload"
 )
 
@@ -74,6 +75,7 @@ func TestPolicyFollowsTheEnginesEstimateAndTheCores(t *testing.T) {
 	assert.True(t, c.repays(&discreteRates))
 	assert.False(t, c.repays(&integratedRates), "a slow device")
 	assert.False(t, sampled(64, hard, hard).repays(&discreteRates), "many cores")
+	assert.True(t, sampled(8, hard, hard).repays(ratesOf(gpuworker.Device{TensorCores: true, Units: 132})), "a large card")
 
 	for name, m := range map[string]*engine.Matrix{"rows of the product fill up": half, "rows repeat": repeating} {
 		assert.True(t, productChoice(2, square(n), square(n), float64(m.Count())).repays(&discreteRates), name)

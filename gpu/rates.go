@@ -5,8 +5,8 @@ import (
 	"github.com/bmlp-go/bmlp/kernels/device"
 )
 
-// rates are all that auto assumes of a device. None has been measured on a GPU,
-// so each is that of a modest one. `bmlp gpu` measures those of a real device.
+// rates are all that auto assumes of a device. Each is that of a modest one of
+// its kind, and well below an H100's. `bmlp gpu` measures those of a real device.
 type rates struct {
 	multiplyAdds float64 // Boolean multiply-adds a second, in the product's kernel
 	memory       float64 // bytes a second that the other kernels read or write
@@ -22,12 +22,26 @@ var (
 	integratedRates = rates{multiplyAdds: 1e13, memory: 20e9, link: 6e9, packing: 2e9, roundTrip: 100e-6}
 )
 
+// tensorRates are those of a card with so many multiprocessors. That of a desktop
+// card is taken to have a third of the speed of an H100's.
+func tensorRates(units int) rates {
+	r := discreteRates
+	r.multiplyAdds, r.link = max(r.multiplyAdds, 6e12*float64(units)), 12e9
+	return r
+}
+
+// bestRates are what may be hoped of a device that has not started.
+var bestRates = tensorRates(132)
+
 // margin is how many times faster a device must seem, since both sides are estimates.
 const margin = 2
 
 func ratesOf(d gpuworker.Device) *rates {
 	if d.SharesHost {
 		return &integratedRates
+	}
+	if d.TensorCores {
+		return new(tensorRates(d.Units))
 	}
 	return &discreteRates
 }

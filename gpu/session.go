@@ -90,6 +90,9 @@ func usableBytes(d gpuworker.Device, requested float64) int64 {
 
 // run does work as a job, and leaves the worker idle.
 func (s *session) run(ctx context.Context, e engine.Engine, work func(*job)) error {
+	if err := s.worker.Wake(ctx); err != nil {
+		return err
+	}
 	s.memory.forgetDropped()
 	j := &job{ctx: ctx, engine: e, session: s}
 	defer j.releaseFrom(0)

@@ -32,7 +32,7 @@ func (s *standby) best() (*backend, *rates) {
 			return b, b.rates.Load()
 		}
 		if !b.ruledOut.Load() {
-			expected = cmp.Or(expected, b.rates.Load(), &discreteRates)
+			expected = cmp.Or(expected, b.rates.Load(), &bestRates)
 		}
 	}
 	return nil, expected

@@ -1,6 +1,7 @@
 package gpuworker
 
 import (
+	"cmp"
 	"context"
 	"encoding/gob"
 	"errors"
@@ -9,6 +10,8 @@ import (
 	"os/exec"
 	"strings"
 	"time"
+
+	"github.com/bmlp-go/bmlp/internal/parallel"
 )
 
 // grace is how long a cancelled exchange may take to end by itself, which
@@ -23,10 +26,11 @@ type process struct {
 	timeout time.Duration
 	staging []uint64
 
-	files   []*os.File // to close at the end
-	encoder *gob.Encoder
-	decoder *gob.Decoder
-	stopped bool
+	commands, replies *os.File
+	files             []*os.File // to close at the end
+	encoder           *gob.Encoder
+	decoder           *gob.Decoder
+	stopped           bool
 }
 
 func (p *process) start(path string) error {
@@ -51,8 +55,13 @@ func (p *process) start(path string) error {
 	}
 	defer repliesOut.Close()
 	p.files = append(p.files, repliesIn)
-	p.encoder, p.decoder = gob.NewEncoder(commandsOut), gob.NewDecoder(repliesIn)
+	p.connect(commandsOut, repliesIn)
 	return p.spawn(path, commandsIn, repliesOut, staging)
+}
+
+func (p *process) connect(commands, replies *os.File) {
+	p.commands, p.replies = commands, replies
+	p.encoder, p.decoder = gob.NewEncoder(commands), gob.NewDecoder(eagerReader{replies})
 }
 
 func (p *process) spawn(path string, inherited ...*os.File) error {
@@ -67,7 +76,8 @@ func (p *process) spawn(path string, inherited ...*os.File) error {
 	p.exited = make(chan struct{})
 	go func() {
 		defer close(p.exited)
-		_ = p.cmd.Wait() // obituary reads the outcome from cmd
+		_ = p.cmd.Wait()   // obituary reads the outcome from cmd
+		p.commands.Close() // or a large batch would wait for room until the timeout
 	}()
 	return nil
 }
@@ -100,78 +110,45 @@ func (p *process) Stop() {
 	}
 }
 
-// An exchange is a batch on its way, and then the reply.
-type exchange struct {
-	sent, heard chan struct{} // closed when it has done with each pipe
-	done        chan error
-	reply       reply
+// send writes a batch to the pipe.
+func (p *process) send(ctx context.Context, batch []command) error {
+	return p.converse(ctx, p.commands, func() error { return p.encoder.Encode(batch) })
 }
 
-// begin sends a batch, if there is one, and listens for a reply. It takes its turns after an exchange that may be under way.
-func (p *process) begin(batch []command, earlier *exchange) *exchange {
-	x := &exchange{sent: make(chan struct{}), heard: make(chan struct{}), done: make(chan error, 1)}
-	go func() {
-		defer close(x.heard)
-		x.done <- p.converse(batch, x, earlier)
-	}()
-	return x
-}
-
-// end waits for the reply. After an error the state of the device is unknown,
-// so the worker is stopped.
-func (p *process) end(ctx context.Context, x *exchange) (reply, error) {
-	err := p.await(ctx, x.done)
-	if err == nil && x.reply.Failure != nil {
-		err = x.reply.Failure
-	}
-	if err != nil {
+// hear waits for the next reply.
+func (p *process) hear(ctx context.Context) (r reply, err error) {
+	if err = p.converse(ctx, p.replies, func() error { return p.decoder.Decode(&r) }); err == nil && r.Failure != nil {
 		p.Stop()
-		return reply{}, err
+		err = r.Failure
 	}
-	return x.reply, nil
+	return r, err
 }
 
-func (p *process) converse(batch []command, x, earlier *exchange) (err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("%v", cause)
-		}
+// converse uses a pipe, within the time that is allowed. After an error the state of the device is unknown,
+// so the worker is stopped.
+func (p *process) converse(ctx context.Context, pipe *os.File, use func() error) error {
+	_ = pipe.SetDeadline(time.Now().Add(p.timeout)) // on a closed pipe, use fails too
+	shortened := make(chan struct{})
+	stop := context.AfterFunc(ctx, func() {
+		_ = pipe.SetDeadline(time.Now().Add(grace))
+		close(shortened)
+	})
+	var err error
+	func() {
+		defer parallel.Recover(func(cause error) { err = cause })
+		err = use()
 	}()
-	if earlier != nil {
-		<-earlier.sent
+	if !stop() {
+		<-shortened
 	}
-	if batch != nil {
-		err = p.encoder.Encode(batch)
+	if err == nil {
+		return nil
 	}
-	if close(x.sent); err != nil {
-		return err
+	defer p.Stop()
+	if !errors.Is(err, os.ErrDeadlineExceeded) {
+		return p.obituary(err)
 	}
-	if earlier != nil {
-		<-earlier.heard
-	}
-	return p.decoder.Decode(&x.reply)
-}
-
-func (p *process) await(ctx context.Context, done <-chan error) error {
-	timeout := time.NewTimer(p.timeout)
-	defer timeout.Stop()
-	for cancelled := ctx.Done(); ; {
-		select {
-		case err := <-done:
-			if err != nil {
-				return p.obituary(err)
-			}
-			return nil
-		case <-cancelled:
-			cancelled = nil
-			timeout.Reset(grace)
-		case <-timeout.C:
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-			return fmt.Errorf("the worker hung: no answer in %v (BMLP_GPU_TIMEOUT sets the seconds)", p.timeout)
-		}
-	}
+	return cmp.Or(ctx.Err(), fmt.Errorf("the worker hung: no answer in %v (BMLP_GPU_TIMEOUT sets the seconds)", p.timeout))
 }
 
 // obituary explains why a conversation broke off.

@@ -3,7 +3,8 @@
 //
 // A worker knows nothing of matrices. It greets its parent with its devices,
 // then answers each batch of commands with one reply, once the device has
-// finished them. The next batch may be sent before that. Messages travel through pipes, and data through shared memory.
+// finished them. The next batch may be sent before that, and an empty one gets no reply.
+// Messages travel through pipes, and data through shared memory.
 package gpuworker
 
 import (

@@ -50,20 +50,26 @@ func listDevices[M any](driver Driver[M]) error {
 }
 
 func serve[M any](driver Driver[M]) error {
-	batches := make(chan []command, 1)
-	go receive(batches)
 	go exitWithParent()
 	staging, err := mapStaging(os.NewFile(stagingFD, "staging"))
 	if err != nil {
 		return err
 	}
 	s := server[M]{driver: driver, staging: staging, buffers: map[Buffer]M{}}
+	commands := gob.NewDecoder(eagerReader{os.NewFile(commandsFD, "commands")})
 	replies := gob.NewEncoder(os.NewFile(repliesFD, "replies"))
 	devices, err := driver.Devices()
 	err = replies.Encode(reply{Failure: newFailure(err), Version: version(), Devices: devices})
-	// A batch that was sent before the last one failed may name buffers that were never made.
 	for failed := error(nil); err == nil; {
-		if batch := <-batches; failed == nil {
+		var batch []command
+		if commands.Decode(&batch) != nil {
+			os.Exit(0) // the parent has gone
+		}
+		if len(batch) == 0 {
+			continue
+		}
+		// A batch that was sent before the last one failed may name buffers that were never made.
+		if failed == nil {
 			failed = s.run(batch)
 		}
 		err = replies.Encode(reply{Failure: newFailure(failed)})
@@ -71,23 +77,12 @@ func serve[M any](driver Driver[M]) error {
 	return err
 }
 
-// receive ends the process when the parent's pipe closes, even if the driver
-// has hung.
-func receive(batches chan<- []command) {
-	commands := gob.NewDecoder(os.NewFile(commandsFD, "commands"))
-	for {
-		var batch []command
-		if commands.Decode(&batch) != nil {
-			os.Exit(0)
-		}
-		batches <- batch
-	}
-}
-
-// exitWithParent covers a parent whose forked child keeps the pipe open.
+// exitWithParent ends the process even if the driver has hung. The pipe closes, unless a forked child of the parent holds it.
 func exitWithParent() {
 	for parent := os.Getppid(); os.Getppid() == parent; {
-		time.Sleep(time.Second)
+		if closesWithin(commandsFD, time.Second) {
+			break
+		}
 	}
 	os.Exit(0)
 }

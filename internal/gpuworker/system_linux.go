@@ -3,6 +3,7 @@ package gpuworker
 import (
 	"os"
 	"syscall"
+	"time"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -35,6 +36,16 @@ func mapStaging(file *os.File) ([]uint64, error) {
 
 func unmapStaging(staging []uint64) {
 	_ = unix.MunmapPtr(unsafe.Pointer(&staging[0]), 8*stagingWords) // fails only for a bad address
+}
+
+func isReadable(fd uintptr) bool {
+	n, _ := unix.Poll([]unix.PollFd{{Fd: int32(fd), Events: unix.POLLIN}}, 0) // an interruption is a no
+	return n > 0
+}
+
+func closesWithin(fd uintptr, wait time.Duration) bool {
+	n, _ := unix.Poll([]unix.PollFd{{Fd: int32(fd)}}, int(wait.Milliseconds()))
+	return n > 0
 }
 
 // detached keeps a terminal's Ctrl-C from reaching the worker.

@@ -16,9 +16,9 @@ type Worker struct {
 	Devices []Device
 
 	queue      []command
-	running    *exchange // the batch that was submitted last, until it has been awaited
-	half       int       // where the queue's half of the shared memory begins
-	staged     int       // words of that half that the queue uses
+	running    bool // the batch that was submitted last has not been awaited
+	half       int  // where the queue's half of the shared memory begins
+	staged     int  // words of that half that the queue uses
 	lastBuffer Buffer
 }
 
@@ -30,7 +30,7 @@ func Start(ctx context.Context, path string, timeout time.Duration) (*Worker, er
 		w.Stop()
 		return nil, fmt.Errorf("the worker does not start: %w", err)
 	}
-	greeting, err := w.end(ctx, w.begin(nil, nil))
+	greeting, err := w.hear(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -93,21 +93,25 @@ func (w *Worker) Submit(ctx context.Context) error {
 	if ctx.Err() != nil || len(w.queue) == 0 {
 		return cmp.Or(w.Wait(ctx), ctx.Err())
 	}
-	next := w.begin(w.queue, w.running)
+	batch := w.queue
 	w.queue, w.half, w.staged = nil, BatchWords-w.half, 0
-	err := w.Wait(ctx)
+	err := w.send(ctx, batch)
 	if err == nil {
-		w.running = next
+		err = w.Wait(ctx)
 	}
+	w.running = err == nil
 	return err
 }
+
+// Wake has the worker look out for a batch, which it then starts sooner.
+func (w *Worker) Wake(ctx context.Context) error { return w.send(ctx, nil) }
 
 // Wait waits until the device has finished the running batch, if there is one.
 // After an error the worker has stopped and its shared memory is gone.
 func (w *Worker) Wait(ctx context.Context) (err error) {
-	if w.running != nil {
-		_, err = w.end(ctx, w.running)
-		w.running = nil
+	if w.running {
+		w.running = false
+		_, err = w.hear(ctx)
 	}
 	return err
 }

@@ -2,7 +2,7 @@ package gpuworker
 
 import (
 	"encoding/gob"
-	"io"
+	"os"
 	"testing"
 	"time"
 
@@ -10,11 +10,33 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
+func pipe(t *testing.T) (in, out *os.File) {
+	in, out, err := os.Pipe()
+	require.NoError(t, err)
+	t.Cleanup(func() {
+		in.Close()
+		out.Close()
+	})
+	return in, out
+}
+
+func TestBatchThatNobodyReadsIsAHang(t *testing.T) {
+	_, commandsOut := pipe(t)
+	repliesIn, _ := pipe(t)
+	w := &Worker{process: process{timeout: 50 * time.Millisecond}}
+	w.connect(commandsOut, repliesIn)
+	for range 100_000 {
+		w.Allocate(1)
+	}
+	assert.ErrorContains(t, w.Submit(t.Context()), "the worker hung")
+	assert.False(t, w.Alive())
+}
+
 // The far end answers a batch only once it has the next, so a parent that waited between them would hang.
 func TestNextBatchIsSentBeforeTheLastIsAnswered(t *testing.T) {
 	const batches = 20
-	commandsIn, commandsOut := io.Pipe()
-	repliesIn, repliesOut := io.Pipe()
+	commandsIn, commandsOut := pipe(t)
+	repliesIn, repliesOut := pipe(t)
 	received := make(chan Buffer, batches)
 	go func() {
 		commands, replies := gob.NewDecoder(commandsIn), gob.NewEncoder(repliesOut)
@@ -29,7 +51,8 @@ func TestNextBatchIsSentBeforeTheLastIsAnswered(t *testing.T) {
 			}
 		}
 	}()
-	w := &Worker{process: process{timeout: time.Minute, encoder: gob.NewEncoder(commandsOut), decoder: gob.NewDecoder(repliesIn)}}
+	w := &Worker{process: process{timeout: time.Minute}}
+	w.connect(commandsOut, repliesIn)
 	for range batches {
 		w.Allocate(1)
 		require.NoError(t, w.Submit(t.Context()))

@@ -36,7 +36,9 @@ typedef unsigned int u32;
 #define ATOMIC_OR(p, x) __nvvm_atom_or_gen_i((int *)(p), (int)(x))
 #define ATOMIC_MAX(p, x) __nvvm_atom_max_gen_ui(p, x)
 
-// For tensor.cu. All 32 lanes of a warp do these together.
+// For tensor.cu.
+#define GROUPS_AT_ONCE(n) __attribute__((launch_bounds(GROUP_SIZE, n)))
+// All 32 lanes of a warp do these together.
 #define BALLOT(x) __nvvm_vote_ballot_sync(~0u, x)
 #define COUNT_COMMON(c, a, b0, b1)                                      \
   asm volatile("mma.sync.aligned.m16n8k256.row.col.s32.b1.b1.s32.and.popc "      \

@@ -61,6 +61,7 @@ static void count_common(u32 *c, const Fragments &mine) {
 #define HIGHEST_BIT(x) (63 - (u32)__builtin_clzll(x))
 #define ATOMIC_OR(p, x) (*(p) |= (x))
 #define ATOMIC_MAX(p, x) (*(p) = *(p) > (x) ? *(p) : (x))
+#define GROUPS_AT_ONCE(n)
 #define BALLOT(x) ballot(x)
 #define COUNT_COMMON(c, a, b0, b1) count_common(c, {{a[0], a[1], a[2], a[3]}, {b0, b1}})
 
