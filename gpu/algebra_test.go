@@ -48,7 +48,7 @@ func TestLongPath(t *testing.T) {
 		d := numbers(n)
 		assert.EqualValues(t, n*(n-1)/2, agrees(t, b, engine.Request{Op: engine.OpRMS, A: chain(d)}).Count())
 		agrees(t, b, engine.Request{Op: engine.OpRMSBySquaring, A: chain(d)})
-		for _, depth := range []int{0, 1, 5, 6, 7, 17, 18, 19, 42, 90, n - 1} { // around the looks at the flag
+		for _, depth := range []int{0, 1, 3, 4, 5, 11, 12, 13, 28, 124, n - 1} { // around the looks at the flag
 			start := must(cpu.Vector(background, d, uint32(n-1-depth)))
 			assert.EqualValues(t, depth, agrees(t, b, engine.Request{Op: engine.OpSMP, A: start, B: chain(d)}).Count())
 		}

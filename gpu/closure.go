@@ -10,7 +10,7 @@ import (
 // So many rounds of SMP run between two looks at the flag. A round after the
 // last costs less than a look, since its frontier is empty.
 const (
-	leastSearch = 6
+	leastSearch = 4
 	maxRounds   = 64
 )
 

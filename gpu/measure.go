@@ -84,10 +84,10 @@ func (j *job) measure(s shape) (r rates) {
 		}
 	})
 	r.link = 2 * s.bytes() / j.seconds(func() {
-		for first, height := range j.bands(c) {
+		for first, height := range j.bands(c, c.rows) {
 			j.worker.Write(c.buffer, first*s.stride(), height*s.stride())
 		}
-		for first, height := range j.bands(c) {
+		for first, height := range j.bands(c, c.rows) {
 			j.worker.Read(c.buffer, first*s.stride(), height*s.stride())
 		}
 	})
@@ -102,7 +102,7 @@ func (j *job) measure(s shape) (r rates) {
 
 func (j *job) oneBitInEachWord(cols int) block {
 	v := j.allocate(shape{1, cols})
-	for range j.bands(v) {
+	for range j.bands(v, 1) {
 		words := j.worker.Write(v.buffer, 0, v.words())
 		for i := range words {
 			words[i] = 1

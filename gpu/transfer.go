@@ -4,8 +4,11 @@ import (
 	"cmp"
 	"context"
 	"iter"
+	"slices"
+	"sync"
 
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/gpuworker"
 	"github.com/bmlp-go/bmlp/internal/parallel"
 )
 
@@ -13,16 +16,19 @@ import (
 // host's threads pack the next, or compress the one before.
 
 // taskWords is the least packing that repays waking a thread.
-const taskWords = 1 << 14
+const taskWords = 1 << 13
 
-// bands yields the first row and the height of each band of b, when the queue has room for it.
-func (j *job) bands(b block) iter.Seq2[int, int] {
+// leastBand is the least copying that repays a batch of its own.
+const leastBand = 1 << 17
+
+// bands yields the first row and the height of each band of b, up to so many rows, when the queue has room for it.
+func (j *job) bands(b block, highest int) iter.Seq2[int, int] {
 	return func(yield func(first, height int) bool) {
 		for first := 0; first < b.rows; {
-			if j.worker.Room() < b.stride() {
+			if first > 0 || j.worker.Room() < b.stride() {
 				j.submit()
 			}
-			height := min(b.rows-first, j.worker.Room()/b.stride())
+			height := min(b.rows-first, highest, j.worker.Room()/b.stride())
 			if j.err != nil || !yield(first, height) {
 				return
 			}
@@ -35,30 +41,33 @@ func (j *job) bands(b block) iter.Seq2[int, int] {
 func (j *job) upload(m *engine.Matrix, w window) block {
 	b, stride := j.allocate(w.shape), w.stride()
 	defer j.clockTransfer()()
-	for first, height := range j.bands(b) {
+	// The second half is packed while the first is copied.
+	for first, height := range j.bands(b, max(parts(b.rows, 2), parts(leastBand, stride))) {
 		staged := j.worker.Write(b.buffer, first*stride, height*stride)
 		j.err = pack(j.ctx, j.engine.Threads, staged, m, window{w.row + first, w.col, shape{height, w.cols}})
 	}
 	return b
 }
 
+// packBuffers hold a task's rows, and one more of the matrix's full width.
+var packBuffers = sync.Pool{New: func() any { return new([]uint64) }}
+
 // pack fills dst with the bits of a window of m.
 func pack(ctx context.Context, threads int, dst []uint64, m *engine.Matrix, w window) error {
 	stride, fullStride := w.stride(), shapeOf(m).stride()
 	taskRows := parts(taskWords, fullStride)
 	return parallel.For(ctx, threads, parts(w.rows, taskRows), func(_, task int) error {
-		var full []uint64
-		if stride < fullStride {
-			full = make([]uint64, fullStride)
-		}
-		for i := task * taskRows; i < min((task+1)*taskRows, w.rows); i++ {
-			if row := dst[i*stride:][:stride]; full == nil {
-				m.CopyRowBits(row, w.row+i)
-			} else {
-				m.CopyRowBits(full, w.row+i)
-				copy(row, full[w.col/64:])
+		buffer := packBuffers.Get().(*[]uint64)
+		defer packBuffers.Put(buffer)
+		first, height := task*taskRows, min(taskRows, w.rows-task*taskRows)
+		*buffer = slices.Grow((*buffer)[:0], height*stride+fullStride)
+		for i := range height {
+			row := (*buffer)[i*stride : i*stride+fullStride]
+			if m.CopyRowBits(row, w.row+first+i); w.col > 0 {
+				copy(row[:stride], row[w.col/64:])
 			}
 		}
+		gpuworker.Stream(dst[first*stride:], (*buffer)[:height*stride])
 		return nil
 	})
 }
@@ -67,7 +76,7 @@ func pack(ctx context.Context, threads int, dst []uint64, m *engine.Matrix, w wi
 func (j *job) download(b block) iter.Seq[[]uint64] {
 	return func(yield func([]uint64) bool) {
 		var arriving []uint64
-		for first, height := range j.bands(b) {
+		for first, height := range j.bands(b, b.rows) {
 			arrived := arriving
 			arriving = j.worker.Read(b.buffer, first*b.stride(), height*b.stride())
 			if j.submit(); j.err != nil || arrived != nil && !yield(arrived) {

@@ -133,15 +133,16 @@ gpu-test-workers: $(STANDIN) $(ABORTER)
 	$(call build_opencl,$(GPU_BUILD))
 	@$(call build_cuda,$(WHEEL_INCLUDE),$(GPU_BUILD))
 
-# $(call assemble,PTXAS,MODULE,ARCHITECTURES)
+# $(call assemble,PTXAS,MODULE,ARCHITECTURES,FLAGS)
 assemble = for arch in $(3); do \
-	  $(1) -arch sm_$$arch --warn-on-spills --warn-on-local-memory-usage --warning-as-error \
-	    kernels/device/$(2).ptx -o /dev/null || exit 1; done
+	  $(1) -arch sm_$$arch $(4) --warning-as-error kernels/device/$(2).ptx -o /dev/null || exit 1; done
+
+NO_SPILLS := --warn-on-spills --warn-on-local-memory-usage
 
 # CUDA 13 knows nothing before sm_75.
 test-ptx: $(PTXAS_12) $(PTXAS_13)
-	$(call assemble,$(PTXAS_12),kernels,50 60 70)
-	$(call assemble,$(PTXAS_13),kernels,75 80 86 87 88 89 90 100 103 110 120)
+	$(call assemble,$(PTXAS_12),kernels,50 60 70,$(NO_SPILLS))
+	$(call assemble,$(PTXAS_13),kernels,75 80 86 87 88 89 90 100 103 110 120,$(NO_SPILLS))
 	$(call assemble,$(PTXAS_13),tensor,80 86 87 88 89 90)
 
 # OpenCL on PoCL and in Oclgrind, and CUDA on the stand-in.

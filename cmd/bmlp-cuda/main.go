@@ -109,11 +109,11 @@ func (d *driver) Free(memory cu.DevicePtr) error {
 }
 
 func (*driver) Write(dst cu.DevicePtr, offset int, src []uint64) error {
-	return check("cuMemcpyHtoD", cu.MemcpyHtoD(dst+8*cu.DevicePtr(offset), unsafe.Pointer(&src[0]), 8*int64(len(src))))
+	return check("cuMemcpyHtoDAsync", cu.MemcpyHtoDAsync(dst+8*cu.DevicePtr(offset), unsafe.Pointer(&src[0]), 8*int64(len(src)), cu.NoStream))
 }
 
 func (*driver) Read(dst []uint64, src cu.DevicePtr, offset int) error {
-	return check("cuMemcpyDtoH", cu.MemcpyDtoH(unsafe.Pointer(&dst[0]), src+8*cu.DevicePtr(offset), 8*int64(len(dst))))
+	return check("cuMemcpyDtoHAsync", cu.MemcpyDtoHAsync(unsafe.Pointer(&dst[0]), src+8*cu.DevicePtr(offset), 8*int64(len(dst)), cu.NoStream))
 }
 
 func (d *driver) Launch(kernel device.Kernel, groups int, buffers []cu.DevicePtr, numbers []uint64) error {

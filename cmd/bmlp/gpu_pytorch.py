@@ -1,7 +1,8 @@
 """The paper's method for a GPU: half-precision products, clamped to 1. gpu_pytorch.go runs it.
 
-Matrices cross to and from the device as packed bits, a sixteenth of their tensors. Their sides are
-padded to a multiple of 64, as tensor cores need. It also runs on the older Pythons of clusters.
+Matrices cross to and from the device as packed bits in pinned memory, a sixteenth of their tensors.
+Their sides are padded to a multiple of 64, as tensor cores need. It also runs on the older Pythons
+of clusters.
 """
 
 from __future__ import annotations
@@ -57,13 +58,13 @@ TASKS: dict[str, Callable[..., Tensor]] = {
 
 def upload(packed: Tensor) -> Tensor:
     rows, width = packed.shape
-    m = (packed.to(DEVICE).unsqueeze(2) & BITS).ne(0).view(rows, 8 * width).half()
+    m = (packed.to(DEVICE, non_blocking=True).unsqueeze(2) & BITS).ne(0).view(rows, 8 * width).half()
     return m if rows == 1 else torch.nn.functional.pad(m, (0, 0, 0, 8 * width - rows))
 
 
-def download(m: Tensor, rows: int) -> Tensor:
-    bits = m[:rows].to(torch.uint8).reshape(rows, -1, 8)
-    return bits.mul_(BITS).sum(2, dtype=torch.uint8).cpu()
+def download(m: Tensor, into: Tensor) -> Tensor:
+    bits = m[: len(into)].to(torch.uint8).reshape(len(into), -1, 8)
+    return into.copy_(bits.mul_(BITS).sum(2, dtype=torch.uint8))
 
 
 def median_seconds(work: Callable[[], object], runs: int) -> float:
@@ -89,11 +90,12 @@ def measure(request: dict[str, Any]) -> dict[str, float]:
         [mapped(path).clone() for path in request["Operands"]],
         mapped(request["Result"]),
     )
+    arrived = result.clone()
     if DEVICE.type == "cuda":
-        packed = [m.pin_memory() for m in packed]
+        packed, arrived = [m.pin_memory() for m in packed], arrived.pin_memory()
 
     def whole() -> Tensor:
-        return download(task(*map(upload, packed)), len(result))
+        return download(task(*map(upload, packed)), arrived)
 
     result.copy_(whole())
     with_transfers = median_seconds(whole, request["Runs"])

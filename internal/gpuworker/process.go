@@ -28,7 +28,6 @@ type process struct {
 
 	commands, replies *os.File
 	files             []*os.File // to close at the end
-	encoder           *gob.Encoder
 	decoder           *gob.Decoder
 	stopped           bool
 }
@@ -61,7 +60,7 @@ func (p *process) start(path string) error {
 
 func (p *process) connect(commands, replies *os.File) {
 	p.commands, p.replies = commands, replies
-	p.encoder, p.decoder = gob.NewEncoder(commands), gob.NewDecoder(eagerReader{replies})
+	p.decoder = gob.NewDecoder(eagerReader{replies})
 }
 
 func (p *process) spawn(path string, inherited ...*os.File) error {
@@ -112,7 +111,7 @@ func (p *process) Stop() {
 
 // send writes a batch to the pipe.
 func (p *process) send(ctx context.Context, batch []command) error {
-	return p.converse(ctx, p.commands, func() error { return p.encoder.Encode(batch) })
+	return p.converse(ctx, p.commands, func() error { return writeBatch(p.commands, batch) })
 }
 
 // hear waits for the next reply.

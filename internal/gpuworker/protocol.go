@@ -8,8 +8,12 @@
 package gpuworker
 
 import (
+	"encoding/binary"
 	"errors"
 	"hash/crc32"
+	"io"
+	"slices"
+	"unsafe"
 
 	"github.com/bmlp-go/bmlp/kernels/device"
 )
@@ -67,6 +71,7 @@ const (
 	launch
 )
 
+// A command holds no pointer, so a batch crosses as it lies in memory. Encoding a small one would take longer than running it.
 type command struct {
 	Verb    verb
 	Device  int    // open
@@ -75,10 +80,31 @@ type command struct {
 	Offset  int    // write, read: words into the buffer
 	Staging int    // write, read: words into the shared memory
 
-	Kernel  device.Kernel // launch, as are the rest
-	Groups  int
-	Buffers []Buffer
-	Numbers []uint64
+	Kernel           int // launch, as are the rest: a position in kernels
+	Groups           int
+	Buffers, Numbers int // how many of each are in Arguments
+	Arguments        [12]uint64
+}
+
+var kernels = slices.Concat(device.Kernels, device.TensorKernels)
+
+func memoryOf(batch []command) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(batch))), len(batch)*int(unsafe.Sizeof(command{})))
+}
+
+func writeBatch(w io.Writer, batch []command) error {
+	_, err := w.Write(append(binary.NativeEndian.AppendUint64(nil, uint64(len(batch))), memoryOf(batch)...))
+	return err
+}
+
+func readBatch(r io.Reader) ([]command, error) {
+	var count uint64
+	if err := binary.Read(r, binary.NativeEndian, &count); err != nil {
+		return nil, err
+	}
+	batch := make([]command, count)
+	_, err := io.ReadFull(r, memoryOf(batch))
+	return batch, err
 }
 
 // A reply answers a batch. The first one, unasked, lists the devices.

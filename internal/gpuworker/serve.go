@@ -1,6 +1,7 @@
 package gpuworker
 
 import (
+	"bufio"
 	"encoding/gob"
 	"fmt"
 	"os"
@@ -56,13 +57,13 @@ func serve[M any](driver Driver[M]) error {
 		return err
 	}
 	s := server[M]{driver: driver, staging: staging, buffers: map[Buffer]M{}}
-	commands := gob.NewDecoder(eagerReader{os.NewFile(commandsFD, "commands")})
+	commands := bufio.NewReader(eagerReader{os.NewFile(commandsFD, "commands")})
 	replies := gob.NewEncoder(os.NewFile(repliesFD, "replies"))
 	devices, err := driver.Devices()
 	err = replies.Encode(reply{Failure: newFailure(err), Version: version(), Devices: devices})
 	for failed := error(nil); err == nil; {
-		var batch []command
-		if commands.Decode(&batch) != nil {
+		batch, unread := readBatch(commands)
+		if unread != nil {
 			os.Exit(0) // the parent has gone
 		}
 		if len(batch) == 0 {
@@ -117,11 +118,11 @@ func (s *server[M]) execute(c command) (err error) {
 	case read:
 		return s.driver.Read(s.staging[c.Staging:][:c.Words], s.buffers[c.Buffer], c.Offset)
 	case launch:
-		buffers := make([]M, len(c.Buffers))
-		for i, name := range c.Buffers {
-			buffers[i] = s.buffers[name]
+		buffers := make([]M, c.Buffers)
+		for i := range buffers {
+			buffers[i] = s.buffers[Buffer(c.Arguments[i])]
 		}
-		return s.driver.Launch(c.Kernel, c.Groups, buffers, c.Numbers)
+		return s.driver.Launch(kernels[c.Kernel], c.Groups, buffers, c.Arguments[c.Buffers:][:c.Numbers])
 	}
 	return fmt.Errorf("unknown command %d", c.Verb)
 }

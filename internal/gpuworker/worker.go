@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/bmlp-go/bmlp/kernels/device"
@@ -59,9 +60,12 @@ func (w *Worker) Free(b Buffer) { w.queue = append(w.queue, command{Verb: free, 
 
 // Launch runs a kernel.
 func (w *Worker) Launch(kernel device.Kernel, groups int, buffers []Buffer, numbers ...int) {
-	c := command{Verb: launch, Kernel: kernel, Groups: groups, Buffers: buffers}
-	for _, n := range numbers {
-		c.Numbers = append(c.Numbers, uint64(n))
+	c := command{Verb: launch, Kernel: slices.Index(kernels, kernel), Groups: groups, Buffers: len(buffers), Numbers: len(numbers)}
+	for i, b := range buffers {
+		c.Arguments[i] = uint64(b)
+	}
+	for i, n := range numbers {
+		c.Arguments[len(buffers)+i] = uint64(n)
 	}
 	w.queue = append(w.queue, c)
 }

@@ -39,11 +39,11 @@ func TestNextBatchIsSentBeforeTheLastIsAnswered(t *testing.T) {
 	repliesIn, repliesOut := pipe(t)
 	received := make(chan Buffer, batches)
 	go func() {
-		commands, replies := gob.NewDecoder(commandsIn), gob.NewEncoder(repliesOut)
+		replies := gob.NewEncoder(repliesOut)
 		for i := range batches + 1 {
 			if i < batches {
-				var batch []command
-				assert.NoError(t, commands.Decode(&batch))
+				batch, err := readBatch(commandsIn)
+				assert.NoError(t, err)
 				received <- batch[0].Buffer
 			}
 			if i > 0 {

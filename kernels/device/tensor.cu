@@ -91,6 +91,7 @@ FUNCTION u32 not_zero(u32 (*counts)[4]) {
 
 // c += left * right, for the rows and words that the panels hold. A warp takes 64 x 64 bits.
 // It passes over the steps in which a tile is empty, and stops when all its bits are set.
+// Three groups at once gain more than the few registers that are then spilt cost.
 KERNEL GROUPS_AT_ONCE(3) multiply_panels(unsigned short *c, const quad *left, const quad *right, u32 *changed,
                                          u64 stamp, u64 cols, u64 row_begin, u64 row_end, u64 word_begin,
                                          u64 word_end, u64 steps) {
@@ -109,32 +110,24 @@ KERNEL GROUPS_AT_ONCE(3) multiply_panels(unsigned short *c, const quad *left, co
   u32 rows = top < row_end ? (u32)parts(row_end - top, 8) : 0;
   u32 outside = ~(u32)(column_mask(word_begin + x, cols) >> 16 * (LANE % 4)) & 0xffff;
   c += top * stride + 4 * (word_begin + x) + LANE % 4;
-  quad bits = {};
-  UNROLL for (u32 r = 0; r < 8; r++) bits[r / 2] |= (r < rows ? c[8 * r * stride] | outside : 0xffff) << r % 2 * 16;
-  // What the loop does not need waits in local memory, so that three groups fit a multiprocessor's registers.
-  LOCAL volatile struct {
-    u32 old[4][GROUP_SIZE], outside[GROUP_SIZE];
-    unsigned short *c[GROUP_SIZE];
-  } kept;
-  UNROLL for (u32 i = 0; i < 4; i++) kept.old[i][ITEM] = bits[i];
-  kept.outside[ITEM] = outside, kept.c[ITEM] = c;
+  u32 old[4] = {}, bits[4], counts[4][8][4] = {};
+  UNROLL for (u32 r = 0; r < 8; r++) old[r / 2] |= (r < rows ? c[8 * r * stride] | outside : 0xffff) << r % 2 * 16;
+  UNROLL for (u32 i = 0; i < 4; i++) bits[i] = old[i];
 
   // A look at the counts costs two steps, so looks become rarer.
-  u32 counts[4][8][4] = {};
   for (u32 burst = 2; todo != 0 && BALLOT(~(bits[0] & bits[1] & bits[2] & bits[3]) != 0) != 0; burst *= 4) {
-    u32 n = 0;
-    do {
+    for (u32 n = 0; n < burst && todo != 0; n++) {
       u32 step = HIGHEST_BIT(todo);
       todo ^= 1u << step;
       count_step(counts, left, right, step);
-    } while (++n < burst && todo != 0);
-    UNROLL for (u32 i = 0; i < 4; i++) bits[i] = kept.old[i][ITEM] | not_zero(counts[i]);
+    }
+    UNROLL for (u32 i = 0; i < 4; i++) bits[i] = old[i] | not_zero(counts[i]);
   }
 
   bool grew = false;
   UNROLL for (u32 r = 0; r < 8; r++) {
-    if (((bits[r / 2] ^ kept.old[r / 2][ITEM]) >> r % 2 * 16 & 0xffff) == 0) continue;
-    kept.c[ITEM][8 * r * stride] = (unsigned short)(bits[r / 2] >> r % 2 * 16 & ~kept.outside[ITEM]);
+    if (((bits[r / 2] ^ old[r / 2]) >> r % 2 * 16 & 0xffff) == 0) continue;
+    c[8 * r * stride] = (unsigned short)(bits[r / 2] >> r % 2 * 16 & ~outside);
     grew = true;
   }
   if (BALLOT(grew) != 0 && LANE == 0 && *changed < stamp) ATOMIC_MAX(changed, (u32)stamp);

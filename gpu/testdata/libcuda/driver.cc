@@ -221,12 +221,12 @@ static CUresult copy(void *dst, const void *src, CUdeviceptr on_device, size_t s
   return CUDA_SUCCESS;
 }
 
-CUresult cuMemcpyHtoD(CUdeviceptr dst, const void *src, size_t size) {
+CUresult cuMemcpyHtoDAsync(CUdeviceptr dst, const void *src, size_t size, CUstream) {
   log_copy("up", size);
   return copy((void *)dst, src, dst, size);
 }
 
-CUresult cuMemcpyDtoH(void *dst, CUdeviceptr src, size_t size) {
+CUresult cuMemcpyDtoHAsync(void *dst, CUdeviceptr src, size_t size, CUstream) {
   log_copy("down", size);
   return copy(dst, (const void *)src, src, size);
 }
