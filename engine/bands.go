@@ -17,14 +17,11 @@ import (
 func (e Engine) FromBands(ctx context.Context, over, cols *Domain, bands iter.Seq[[]uint64]) (*Matrix, error) {
 	e.Progress = nil // it would start again with each band
 	return e.run(ctx, nil, func(j *job) *Matrix {
-		stored := allocate[rows.Row](j, over.Len())
-		if j.err != nil {
-			return nil
-		}
+		table := make(rows.Table, rows.Pages(over.Len()))
 		writers := make([]*rows.Writer, parallel.Threads(e.Threads))
-		missing := stored
+		stored := 0
 		for band := range bands {
-			if missing = j.storeBand(missing, band, cols, writers); j.err != nil {
+			if stored = j.storeBand(table, stored, band, cols, writers); j.err != nil {
 				break
 			}
 		}
@@ -33,31 +30,39 @@ func (e Engine) FromBands(ctx context.Context, over, cols *Domain, bands iter.Se
 				j.close(w)
 			}
 		}
-		if len(missing) > 0 {
+		if stored != over.Len() {
 			j.fail(&ShapeError{"from bands", "the last rows are missing"})
 		}
-		return j.buildRows(over, cols, 8*int64(len(stored)), func(_ worker, i uint32) rows.Row { return stored[i] })
+		if j.err != nil {
+			return nil
+		}
+		return newMatrix(over, cols, table, j.bytes.Swap(0))
 	})
 }
 
-// storeBand fills the first rows of dst, and returns the others.
-func (j *job) storeBand(dst []rows.Row, band []uint64, cols *Domain, writers []*rows.Writer) []rows.Row {
+// storeBand adds the rows from first onwards, and returns the row after them. It may begin and end within a page.
+func (j *job) storeBand(table rows.Table, first int, band []uint64, cols *Domain, writers []*rows.Writer) (end int) {
 	stride := (cols.Len() + 63) / 64
-	height := len(band) / stride
-	j.runTasks(int64(height*rowWork+2*len(band)), rows.Pages(height), func(number, task int) error {
+	end = first + len(band)/stride
+	j.runTasks(int64((end-first)*rowWork+2*len(band)), rows.Pages(end)-first/rows.PageRows, func(number, task int) error {
 		if writers[number] == nil {
 			writers[number] = rows.NewWriter(j, cols.Len())
 		}
-		var above []uint64
-		for i := task * rows.PageRows; i < min((task+1)*rows.PageRows, height); i++ {
-			// A closure repeats one row for a whole component.
-			if words := band[i*stride:][:stride]; slices.Equal(words, above) {
-				dst[i] = dst[i-1]
-			} else {
-				dst[i], above = writers[number].FromWords(words), words
-			}
+		w, p := writers[number], first/rows.PageRows+task
+		for slot, earlier := range table[p].All() {
+			w.Put(slot, earlier)
 		}
-		return writers[number].Err()
+		var above []uint64
+		var row rows.Row
+		for i := max(p*rows.PageRows, first); i < min((p+1)*rows.PageRows, end); i++ {
+			// A closure repeats one row for a whole component.
+			if words := band[(i-first)*stride:][:stride]; !slices.Equal(words, above) {
+				row, above = w.FromWords(words), words
+			}
+			w.Put(uint32(i), row)
+		}
+		table[p] = w.Page(nil)
+		return w.Err()
 	})
-	return dst[height:]
+	return end
 }

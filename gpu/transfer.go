@@ -12,7 +12,7 @@ import (
 	"github.com/bmlp-go/bmlp/internal/parallel"
 )
 
-// A matrix crosses in bands of rows. While the worker copies one band, all the
+// A matrix crosses in bands of rows. While the worker copies one band, the
 // host's threads pack the next, or compress the one before.
 
 // taskWords is the least packing that repays waking a thread.
@@ -20,6 +20,11 @@ const taskWords = 1 << 13
 
 // leastBand is the least copying that repays a batch of its own.
 const leastBand = 1 << 17
+
+// threadsFor returns how many threads should pack or compress a matrix. On a small one, more than eight only delay the worker.
+func (j *job) threadsFor(s shape) int {
+	return min(parallel.Threads(j.engine.Threads), max(8, s.words()>>16))
+}
 
 // bands yields the first row and the height of each band of b, up to so many rows, when the queue has room for it.
 func (j *job) bands(b block, highest int) iter.Seq2[int, int] {
@@ -44,7 +49,7 @@ func (j *job) upload(m *engine.Matrix, w window) block {
 	// The second half is packed while the first is copied.
 	for first, height := range j.bands(b, max(parts(b.rows, 2), parts(leastBand, stride))) {
 		staged := j.worker.Write(b.buffer, first*stride, height*stride)
-		j.err = pack(j.ctx, j.engine.Threads, staged, m, window{w.row + first, w.col, shape{height, w.cols}})
+		j.err = pack(j.ctx, j.threadsFor(b.shape), staged, m, window{w.row + first, w.col, shape{height, w.cols}})
 	}
 	return b
 }
@@ -93,7 +98,9 @@ func (j *job) compress(rows, cols *engine.Domain, bands iter.Seq[[]uint64]) *eng
 	if j.err != nil {
 		return nil
 	}
-	m, err := j.engine.FromBands(j.ctx, rows, cols, bands)
+	e := j.engine
+	e.Threads = j.threadsFor(shape{rows.Len(), cols.Len()})
+	m, err := e.FromBands(j.ctx, rows, cols, bands)
 	j.err = cmp.Or(j.err, err)
 	return m
 }
