@@ -72,7 +72,7 @@ def ours(name: str, program: Path, facts: Path, *flags: str) -> Side:
 
 
 def souffle_sides(program: Path, facts: Path, macros: list[str], missing: str = "") -> list[Side]:
-    souffle, jobs = ["souffle", "--no-warn", *macros, str(program)], f"--jobs={os.cpu_count()}"
+    souffle, jobs = ["souffle", "-w", *macros, str(program)], f"--jobs={os.cpu_count()}"
     missing = missing or engines.lacking("souffle")
     executable = [] if missing else [_compiled(program.stem, souffle)]
     return [

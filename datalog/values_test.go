@@ -100,7 +100,11 @@ func TestAHundredSmallInputsCostLittleBesideALargeOne(t *testing.T) {
 			}
 			all := append(inputs(folder, small), datalog.Text("", "g(X,Y) :- large(X), s7(X,Y), Y \\= absent."))
 			var p *datalog.Program
-			bytes := allocated(func() { p = compile(t, all...) })
+			// A collection empties the pools of buffers, so the least of a few tries counts.
+			bytes := ^uint64(0)
+			for range 4 {
+				bytes = min(bytes, allocated(func() { p = compile(t, all...) }))
+			}
 			answers, err := p.Query(t.Context(), e, parse("g(X,Y)"))
 			require.NoError(t, err)
 			assert.Equal(t, "{(7,name7)}", answers.Matrix().String(), name)

@@ -66,7 +66,7 @@ func (d Dialect) AppendCell(dst []byte, t term.Term) (out []byte, whyNot string)
 		}
 		return append(append(append(dst, '"'), strings.ReplaceAll(string(t), `"`, `""`)...), '"'), ""
 	}
-	return dst, "a table holds only atoms and integers"
+	return dst, "a table holds only atoms, numbers and RDF literals"
 }
 
 func (d Dialect) objection(name string) string {
