@@ -58,7 +58,8 @@ TASKS: dict[str, Callable[..., Tensor]] = {
 
 def upload(packed: Tensor) -> Tensor:
     rows, width = packed.shape
-    m = (packed.to(DEVICE, non_blocking=True).unsqueeze(2) & BITS).ne(0).view(rows, 8 * width).half()
+    packed = packed.to(DEVICE, non_blocking=True)
+    m = (packed.unsqueeze(2) & BITS).ne(0).view(rows, 8 * width).half()
     return m if rows == 1 else torch.nn.functional.pad(m, (0, 0, 0, 8 * width - rows))
 
 
