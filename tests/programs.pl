@@ -85,8 +85,8 @@ stratum(s/2, 2).
 stratum(w/1, 2).
 
 random_constant(Constant) :-
-    ( nb_current(random_string, String), string(String) -> true ; String = "a" ),
-    random_member(Constant, [a, b, c, d, 1, 2, 1.0, String, g(a), []]).
+    ( nb_current(random_twins, false) -> String = "s", Float = 1.5 ; String = "a", Float = 1.0 ),
+    random_member(Constant, [a, b, c, d, 1, 2, Float, String, g(a), []]).
 
 random_fact(Fact) :-
     stored(Stored),

@@ -157,8 +157,8 @@ test(mixed_with_table, forall(seed(Seed))) :-
     assert_in([Reference, Module], Facts),
     quietly(agree(Reference, Module)).
 
-% bmlp_program/2 takes `a` for a slip where a column has only "a".
-test(programs_and_updates, [forall(seed(Seed)), setup(nb_setval(random_string, "s")), cleanup(nb_delete(random_string))]) :-
+% bmlp_program/2 takes `a` for a slip where a column has only "a", and 1.0 where it has only 1.
+test(programs_and_updates, [forall(seed(Seed)), setup(nb_setval(random_twins, false)), cleanup(nb_delete(random_twins))]) :-
     start(Seed, Rules, Facts),
     load_rules(table, Rules, Reference),
     assert_in([Reference], Facts),
