@@ -208,7 +208,7 @@ def test_a_symbol_that_is_not_utf8_is_refused_by_name(tmp_path):
     for goal in "p(S)", "p(_S), T = f(_S)":
         answers = program.query(goal)
         for use in list, Relation.to_arrow, lambda r: r.write(tmp_path / "p.csv"):
-            with pytest.raises(bmlp.DataError, match=r"caf.*(not UTF-8|atoms and integers)"):
+            with pytest.raises(bmlp.DataError, match=r"caf.*(not UTF-8|only atoms)"):
                 use(answers)
 
 
