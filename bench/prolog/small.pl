@@ -15,7 +15,7 @@ fact(Nodes, Fact) :-
     (   X mod 6 < 5,
         member(Fact, [edge(X,Y), labelled(X,Value,Y)])
     ;   X mod 6 =:= 0,
-        member(Fact, [gen(X,Value), kill(Y,none)])
+        member(Fact, [gen(X,Value), kill(Y,99)])
     ).
 
 rules([ 'bench/rules/closure.pl',
