@@ -41,6 +41,13 @@ func PreferHugePages[T any](slice []T) {
 	}
 }
 
+// PreferHugePagesAround is [PreferHugePages] for a slice of any size, which is one of very many.
+func PreferHugePagesAround[T any](slice []T) {
+	if len(slice) > 0 && !forbidden {
+		advise(uintptr(unsafe.Pointer(&slice[0])), 1)
+	}
+}
+
 func advise(address, size uintptr) {
 	start, end := address&^(heapStep-1), (address+size+heapStep-1)&^(heapStep-1)
 	if grew := end > advisedEnd.Load(); grew {

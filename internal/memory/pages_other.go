@@ -4,3 +4,6 @@ package memory
 
 // PreferHugePages has an effect only on Linux.
 func PreferHugePages[T any]([]T) {}
+
+// PreferHugePagesAround has an effect only on Linux.
+func PreferHugePagesAround[T any]([]T) {}

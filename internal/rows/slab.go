@@ -9,18 +9,26 @@ import (
 // largestSlab bounds what one surviving row can keep alive, and is all that a Ref can address.
 const largestSlab = BlockBytes << offsetBits
 
+// manyApart is how many bytes of small pieces show that the heap is about to grow by many more.
+const manyApart = 1 << 20
+
 // A slab hands out zeroed pieces of allocations that grow with its use, so
 // that small results stay small and large ones take few allocations.
 type slab[T any] struct {
 	free  []T
 	total int
+	apart int // bytes of the pieces that had allocations of their own
 }
 
 func (s *slab[T]) take(w *Writer, n int) []T {
 	if w.Separate {
 		var item T
 		w.reserve(n * int(unsafe.Sizeof(item)))
-		return make([]T, n)
+		piece := make([]T, n)
+		if s.apart += n * int(unsafe.Sizeof(item)); s.apart >= manyApart {
+			memory.PreferHugePagesAround(piece)
+		}
+		return piece
 	}
 	if len(s.free) < n {
 		s.grow(w, n)
