@@ -359,7 +359,11 @@ directly(Snapshot, Entry, Goal, Tabled, Action) :-
         Action = bmlp_routes:enumerate(Snapshot, Group, Goal, Context)
     ;   attempt(bmlp_datalog:table_count(Snapshot, Module, Head, _), Group)
     ->  answered(Entry, Snapshot),
-        Action = bmlp_datalog:table_call(Snapshot, Module, Head)
+        (   compound(Head),
+            compound_name_arguments(Head, _, [X, Y])
+        ->  Action = bmlp_datalog:table_call(Snapshot, Module, Head, X, Y)
+        ;   Action = bmlp_datalog:table_call(Snapshot, Module, Head)
+        )
     ;   again(Entry, Goal, Tabled, Action)
     ).
 
