@@ -40,6 +40,7 @@ func openSession(ctx context.Context, backend string, onlyGPU bool, ceiling int)
 	s := &session{worker: worker, memory: newMemory(worker, min(capacity, cmp.Or(ceiling, capacity)), int(d.MaxBuffer/8)), device: d}
 	if d.TensorCores {
 		s.panels = reservePanels(s.memory)
+		s.device.TensorCores = s.panels != nil
 	}
 	return s, nil
 }

@@ -77,5 +77,6 @@ func TestOnlySomeCardsUseTensorCores(t *testing.T) {
 		b := private(t, "cuda", false)
 		agrees(t, b, someProduct(1))
 		assert.Equal(t, c.want, b.session.panels != nil, "%+v", c)
+		assert.Equal(t, c.want, b.rates.Load() != &discreteRates, "%+v", c)
 	}
 }

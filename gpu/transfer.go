@@ -30,7 +30,7 @@ func (j *job) threadsFor(s shape) int {
 func (j *job) bands(b block, highest int) iter.Seq2[int, int] {
 	return func(yield func(first, height int) bool) {
 		for first := 0; first < b.rows; {
-			if first > 0 || j.worker.Room() < b.stride() {
+			if room := j.worker.Room(); room < b.stride() || first > 0 && room < gpuworker.BatchWords {
 				j.submit()
 			}
 			height := min(b.rows-first, highest, j.worker.Room()/b.stride())

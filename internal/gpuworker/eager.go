@@ -1,6 +1,7 @@
 package gpuworker
 
 import (
+	"errors"
 	"os"
 	"runtime"
 	"time"
@@ -16,10 +17,25 @@ const (
 type eagerReader struct{ pipe *os.File }
 
 func (r eagerReader) Read(p []byte) (int, error) {
-	if raw, err := r.pipe.SyscallConn(); err == nil && runtime.NumCPU() >= leastCores {
-		_ = raw.Control(watch) // if the pipe is closed, Read says so
+	if runtime.NumCPU() >= leastCores {
+		r.control(watch)
 	}
-	return r.pipe.Read(p)
+	n, err := r.pipe.Read(p)
+	// A program that was suspended past its deadline may find the answer waiting.
+	waiting := false
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		r.control(func(fd uintptr) { waiting = isReadable(fd) })
+	}
+	if waiting && r.pipe.SetReadDeadline(time.Now().Add(grace)) == nil {
+		return r.pipe.Read(p)
+	}
+	return n, err
+}
+
+func (r eagerReader) control(use func(fd uintptr)) {
+	if raw, err := r.pipe.SyscallConn(); err == nil {
+		_ = raw.Control(use) // if the pipe is closed, Read says so
+	}
 }
 
 func watch(fd uintptr) {

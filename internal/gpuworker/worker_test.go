@@ -20,6 +20,16 @@ func pipe(t *testing.T) (in, out *os.File) {
 	return in, out
 }
 
+func TestAnswerThatIsWaitingOutlivesTheDeadline(t *testing.T) {
+	in, out := pipe(t)
+	require.NoError(t, gob.NewEncoder(out).Encode(reply{Version: 7}))
+	p := &process{timeout: -time.Second}
+	p.connect(nil, in)
+	heard, err := p.hear(t.Context())
+	require.NoError(t, err)
+	assert.EqualValues(t, 7, heard.Version)
+}
+
 func TestBatchThatNobodyReadsIsAHang(t *testing.T) {
 	_, commandsOut := pipe(t)
 	repliesIn, _ := pipe(t)
