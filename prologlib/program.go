@@ -22,6 +22,8 @@ type program struct {
 	relations sync.Map
 	// counted has the predicates whose facts are likely to be at hand, so that asking for them need not block.
 	counted *sync.Map
+	// callsAsNew is shared by the programs that have one domain. See [program.hasNewDomain].
+	callsAsNew *atomic.Int64
 	// slow is set while the program's calls take long enough to be worth a job.
 	slow atomic.Bool
 }
@@ -33,9 +35,14 @@ func newProgram(p *datalog.Program, from *program) *program {
 	n := int64(p.Domain().Len())
 	weight := perConstant*n + min(n*n/8, mostComputed)
 	if from != nil {
-		return &program{Program: p, weight: overhead + weight/sharing, counted: from.counted}
+		updated := &program{Program: p, weight: overhead + weight/sharing, counted: from.counted, callsAsNew: from.callsAsNew}
+		if p.Domain() != from.Domain() {
+			updated.callsAsNew = &atomic.Int64{}
+			updated.callsAsNew.Store(int64(p.Domain().Len() / constantsPerAnswer))
+		}
+		return updated
 	}
-	return &program{Program: p, weight: overhead + weight, counted: &sync.Map{}}
+	return &program{Program: p, weight: overhead + weight, counted: &sync.Map{}, callsAsNew: &atomic.Int64{}}
 }
 
 // Bytes estimates the memory that dropping the program would free.

@@ -51,6 +51,12 @@ func (p *program) goal(t term.Term) (goal, error) {
 	return goal{p, t, pred, args}, nil
 }
 
+// constantsPerAnswer is how many places of a host's table of constants cost as much as one answer that goes without it.
+const constantsPerAnswer = 256
+
+// hasNewDomain reports whether an update has made the domain, and too few calls have used it to repay a table or a wider matrix.
+func (p *program) hasNewDomain() bool { return p.callsAsNew.Load() > 0 }
+
 // computed returns all the facts of a predicate of arity one or two, if that takes no work.
 func (p *program) computed(pred term.Indicator) *relation {
 	known, ok := p.relations.Load(pred)
@@ -146,14 +152,17 @@ func queryProgram(c *call) (Answers, error) {
 }
 
 func (c *call) solve(g goal) (Answers, error) {
-	if r := g.program.computed(g.pred); r != nil {
-		return c.among(r, g.args)
+	if !g.program.hasNewDomain() || !slices.ContainsFunc(g.args, term.IsGround) {
+		if r := g.program.computed(g.pred); r != nil {
+			return c.among(r, g.args)
+		}
 	}
 	general, targets := g.general()
 	answers, err := c.ask(g, general)
 	if err != nil {
 		return nil, err
 	}
+	defer g.program.callsAsNew.Add(-1)
 	return c.enumerate(g, targets, answers)
 }
 
@@ -173,14 +182,13 @@ func shown(targets []term.Term, vars []*term.Var) []term.Term {
 
 // enumerate takes the targets of the general goal, and its answers.
 func (c *call) enumerate(g goal, targets []term.Term, answers *datalog.Answers) (Answers, error) {
-	const constantsPerAnswer = 256
 	if g.isBody() {
 		targets = shown(targets, answers.Vars())
 	}
 	switch {
 	case len(targets) == 0:
 		return holds(answers.Count() > 0), nil
-	case answers.Domain() != g.program.Domain() && answers.Count() < int64(answers.Domain().Len()/constantsPerAnswer):
+	case (answers.Domain() != g.program.Domain() || g.program.hasNewDomain()) && answers.Count() < int64(answers.Domain().Len()/constantsPerAnswer):
 		return c.fewTuples(answers, targets)
 	case answers.Matrix() != nil:
 		return c.among(&relation{data: answers.Matrix()}, targets)
@@ -215,7 +223,7 @@ func (c *call) wideTuples(answers *datalog.Answers, targets []term.Term) (Answer
 	return c.listedTuples(targets, answers.Domain(), positions), nil
 }
 
-// fewTuples enumerates answers over just their own values. With computed values their domain is new, and a host makes a table for each domain.
+// fewTuples enumerates answers over just their own values. With computed values or new constants their domain is new, and a host makes a table for each domain.
 func (c *call) fewTuples(answers *datalog.Answers, targets []term.Term) (Answers, error) {
 	var all []term.Term
 	for values := range answers.Values() {
