@@ -86,9 +86,10 @@ lint-c:
 lint-prolog: library
 	$(PROLOG) -g lint -t halt tests/lint.pl
 
+# Under the race detector datalog's tests take minutes, so all of them run there only with BMLP_SLOW.
 test-go: library
 	SWIPL='$(SWIPL)' $(GO) test -race $(RACE_PACKAGES)
-	SWIPL='$(SWIPL)' $(GO) test -race -short ./datalog/...
+	SWIPL='$(SWIPL)' $(GO) test -race -short $(if $(BMLP_SLOW),,-run 'Thread|Goroutine') ./datalog/...
 	SWIPL='$(SWIPL)' $(GO) test $$($(GO) list ./... | grep -vxF "$$($(GO) list $(RACE_PACKAGES))")
 
 # Each file gets a process of its own.
