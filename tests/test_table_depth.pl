@@ -24,6 +24,13 @@ result(Directive, Declaration, Rules, Limit, Result) :-
     ( current_predicate(M:p/2) -> Goal = p(a, e) ; Goal = p(a, e, _) ),
     warnings_of(( call_with_depth_limit(M:Goal, Limit, Result) -> true ; Result = failed ), _).
 
+long_chain(Directive, Declaration, Limit, Result, Count) :-
+    format(string(Text), ":- ~w ~w.~n:- dynamic on/2.~np(X,Y) :- on(X,Y) ; p(X,Z), on(Z,Y).", [Directive, Declaration]),
+    load_program(Text, M),
+    forall(between(1, 3000, To), ( From is To - 1, assertz(M:on(From, To)) )),
+    once(call_with_depth_limit(M:p(0, _), Limit, Result)),
+    aggregate_all(count, M:p(0, _), Count).
+
 :- begin_tests(table_depth).
 
 test(matrices_need_no_more_depth, forall(program(Declaration, Rules))) :-
@@ -36,6 +43,19 @@ test(tabling_needs_the_same_depth, forall(program(Declaration, Rules))) :-
     result(table, Declaration, Rules, 1000, Needed),
     with_budget(1000000, result(bmlp_table, Declaration, Rules, Needed, Ours)),
     assertion(Ours == Needed).
+
+% The chain is long enough for many heartbeats, each of which would be too deep.
+test(a_long_evaluation_loses_no_answer, forall(member(Declaration, ["p/2", "p/2 as incremental", "p/2 as shared"]))) :-
+    long_chain(table, Declaration, 1000, Needed, _),
+    with_budget(100000000, long_chain(bmlp_table, Declaration, Needed, Ours, Count)),
+    assertion(Ours-Count == Needed-3000).
+
+test(a_limit_within_the_clauses_is_undisturbed) :-
+    load_program(":- bmlp_table p/2. q(_).
+                  p(X,Depth) :- between(1,20000,X), call_with_depth_limit(q(X),2,Depth).", M),
+    warnings_of(with_budget(100000000, findall(Depth, M:p(_, Depth), Depths)), _),
+    clumped(Depths, Counts),
+    assertion(Counts = [_-20000]).
 
 % Below about a dozen levels table/1 itself fails, or raises an error.
 test(no_error_of_ours_at_small_limits, forall(between(1, 20, Limit))) :-

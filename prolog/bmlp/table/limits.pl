@@ -3,10 +3,14 @@
 call_with_inference_limit/3 will not do. It raises its exception anywhere, and
 in the midst of SWI-Prolog's own bookkeeping that corrupts the tables. Here the
 heartbeat raises one only where a clause of the program could have.
+
+The heartbeat counts against call_with_depth_limit/3, and where it is too deep it
+fails the clause that it interrupts. So nothing is abandoned under such a limit.
 */
 
 :- module(bmlp_limits,
           [ within_limit/4,             % :Goal, +Limit, -Outcome, -Cost
+            to_the_end/3,               % :Goal, -Outcome, -Cost
             start_meter/4,              % +Limit, +Filling, +Outer, -Meter
             caught/2,                   % +Meter, +Ball
             stop_meter/3                % +Meter, -Outcome, -Cost
@@ -15,7 +19,9 @@ heartbeat raises one only where a clause of the program could have.
 :- include('inline.inc').
 :- use_module(store).
 
-:- meta_predicate within_limit(0, +, -, -).
+:- meta_predicate
+    within_limit(0, +, -, -),
+    to_the_end(0, -, -).
 
 %!  within_limit(:Goal, +Limit, -Outcome, -Cost) is det.
 %
@@ -28,6 +34,19 @@ within_limit(Goal, Limit, Outcome, Cost) :-
     bmlp_native:set_filling(-1),
     ignore(catch(Goal, Ball, caught(Meter, Ball))),
     stop_meter(Meter, Outcome, Cost).
+
+%!  to_the_end(:Goal, -Outcome, -Cost) is det.
+%
+%   As within_limit/4, with no limit and no heartbeat.
+
+to_the_end(Goal, Outcome, Cost) :-
+    bmlp_native:filling(Filling),
+    statistics(inferences, Start),
+    setup_call_cleanup(bmlp_native:set_filling(-1),
+                       catch(( ignore(Goal), Outcome = true ), error(Formal, Context), Outcome = error(Formal, Context)),
+                       bmlp_native:set_filling(Filling)),
+    statistics(inferences, End),
+    Cost is End - Start.
 
 %!  start_meter(+Limit, +Filling, +Outer, -Meter) is det.
 %

@@ -207,9 +207,9 @@ wait(Group, Entry, Goal, Tabled, Action) :-
     ->  step(Group, Goal, gradual),
         again(Entry, Goal, Tabled, Action)
     ;   Open == true,
-        group_is(shared, Group),
+        \+ can_abandon(Group, Tabled),
         field(stage, Group, waiting)
-    ->  step(Group, Goal, now),         % It could not be abandoned, and is likely to be long.
+    ->  step(Group, Goal, now),         % It is likely to be long.
         again(Entry, Goal, Tabled, Action)
     ;   fill_by_tabling(Group, Goal, Tabled, Outcome),
         (   Outcome == complete
@@ -239,13 +239,12 @@ step(Group, Goal, Urgency) :-
 
 % Outcome is `complete` or `abandoned`.
 fill_by_tabling(Group, Goal, Tabled, Outcome) :-
-    (   Group = group(_, _, Traits, waiting, _, _, Price, _, _, _, _, _)
-    ->  (   memberchk(shared, Traits)  % Other threads may be waiting for its answers.
-        ->  Limit = 0xffffffffffff
-        ;   Limit = Price
+    (   Group = group(_, _, _, waiting, _, _, Price, _, _, _, _, _)
+    ->  Tabled = tabled(Context, Filling, Depth),
+        (   can_abandon(Group, Tabled)
+        ->  within_limit(at_depth(Depth, Context:Filling), Price, Result, Cost)
+        ;   to_the_end(at_depth(Depth, Context:Filling), Result, Cost)
         ),
-        Tabled = tabled(Context, Filling, Depth),
-        within_limit(at_depth(Depth, Context:Filling), Limit, Result, Cost),
         charge(Group, Cost),
         (   Result == true
         ->  Outcome = complete
@@ -255,6 +254,10 @@ fill_by_tabling(Group, Goal, Tabled, Outcome) :-
     ;   complete_unlimited(Group, Tabled),
         Outcome = complete
     ).
+
+% Other threads may be waiting for a shared table's answers, and a depth limit rules out the heartbeat.
+can_abandon(Group, tabled(_, _, none)) :-
+    \+ group_is(shared, Group).
 
 after_failed_fill(abandoned, Group, Goal) :-
     step(Group, Goal, sudden).
@@ -289,6 +292,7 @@ start_small_call(Id, Head, Group, Meter) :-
     ->  ( compound(Head), arg(1, Head, First), nonvar(First) -> true ; \+ is_most_general_term(Head) )
     ;   Traits == [open]
     ),
+    has_no_depth_limit,
     bmlp_native:start_filling_all,
     start_meter(Price, 0, [], Meter).
 
