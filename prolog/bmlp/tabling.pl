@@ -7,9 +7,11 @@ table/ do the rest:
 
   | store       | keeps what the others know, safe from transactions |
   | changes     | hears of changes, and stamps predicates |
+  | hooks       | hears of those that no listener does |
   | calls       | finds what clauses can call |
   | graph       | is the call graph |
-  | freshness   | drops the tables that a change affects |
+  | freshness   | notices a change before a table is used |
+  | stale       | drops the tables that a change affects |
   | definitions | describes predicates to the planner, which is in Go |
   | facts       | reads facts, and follows their changes |
   | triples     | takes rdf/3 for a predicate of facts |
@@ -19,6 +21,7 @@ table/ do the rest:
   | depth       | keeps the library out of call_with_depth_limit/3 |
   | entries     | keeps each predicate's route, and opens its gate |
   | routes      | decides how to answer a call |
+  | negation    | prepares a table for tnot/1 |
   | report      | warns, and answers bmlp_table_property/2 |
   | inline.inc  | has the goal expansions that most of them include |
 */
@@ -33,6 +36,8 @@ table/ do the rest:
 :- use_module(native, [wrap_system/3]).
 :- use_module('table/changes').
 :- use_module('table/entries').
+:- use_module('table/hooks').
+:- use_module('table/negation', []).
 :- use_module('table/report').
 :- use_module('table/routes', []).
 
@@ -42,7 +47,7 @@ hook :-
     hook_system,
     wrap_system('$tabling':tnot(Goal), Negation,
                 ( context_module(Context),
-                  bmlp_depth:at_any_depth(Depth, bmlp_routes:before_tnot(Context:Goal, Depth)),
+                  bmlp_depth:at_any_depth(Depth, bmlp_negation:before_tnot(Context:Goal, Depth)),
                   Negation
                 )).
 

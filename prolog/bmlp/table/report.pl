@@ -16,8 +16,8 @@
 :- set_module(base(system)).
 :- include('inline.inc').
 :- use_module(changes).
-:- use_module(freshness).
 :- use_module(monotonic).
+:- use_module(stale).
 :- use_module(store).
 
 most_warnings(4).
