@@ -4,11 +4,14 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"sync"
 	"testing"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/bmlp-go/bmlp/datalog"
+	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/facts"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -41,6 +44,44 @@ func TestBranchingUpdatesAgreeWithEvaluationFromScratch(t *testing.T) {
 		old := s.IntN(len(programs))
 		requireAgreement(t, samples[old].leastModel(), programs[old], openGoals()...)
 	})
+}
+
+// The versions of a program share the compiled rules that maintain it.
+func TestGoroutinesUpdateOneProgramWithAnyThreads(t *testing.T) {
+	const nodes = 40
+	var chain []term.Term
+	for i := range nodes - 1 {
+		chain = append(chain, parse(fmt.Sprintf("e(%d,%d)", i, i+1)))
+	}
+	// The even paths of a chain of n nodes.
+	evenPaths := func(n int) int64 { return int64((n - 1) * (n - 1) / 4) }
+	p := compile(t, datalog.Terms(chain...), datalog.Text("rules", `next(odd,even). next(even,odd).
+		path(X,Y,odd) :- e(X,Y).
+		path(X,Y,Q) :- path(X,Z,P), e(Z,Y), next(P,Q).`))
+	goal := parse("path(X,Y,even)")
+	require.Len(t, answers(t, p, parse("path(X,Y,P)")), nodes*(nodes-1)/2)
+	var updaters sync.WaitGroup
+	for first := range 4 {
+		updaters.Go(func() {
+			for i := first; i < len(chain); i += 2 {
+				e, version := engine.Engine{Threads: 1 + i/8%3}, p
+				for _, deletes := range []bool{true, false} {
+					want := evenPaths(nodes)
+					if deletes {
+						want = evenPaths(i+1) + evenPaths(nodes-i-1)
+					}
+					var err error
+					if version, err = version.Update(ctx, e, datalog.Change{Fact: chain[i], Delete: deletes}); !assert.NoError(t, err) {
+						return
+					}
+					count, err := version.Count(ctx, e, goal)
+					assert.NoError(t, err)
+					assert.Equal(t, want, count)
+				}
+			}
+		})
+	}
+	updaters.Wait()
 }
 
 func TestDenseRelationsGrowPastABlock(t *testing.T) {

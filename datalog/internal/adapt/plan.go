@@ -6,6 +6,7 @@ import (
 	"github.com/bmlp-go/bmlp/datalog/internal/join"
 	"github.com/bmlp-go/bmlp/datalog/internal/physical"
 	"github.com/bmlp-go/bmlp/datalog/internal/relation"
+	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 )
 
 // A plan is a join, with what it has cost in the run in hand.
@@ -17,16 +18,37 @@ type plan struct {
 	// upkeep is that of its indexes, as far as the rule has been charged for it.
 	upkeep   int64
 	finished bool
+	// version is the scope's when the join was given its relations.
+	version int
 }
 
 // compile also makes the indexes, which are no part of what a run costs.
 func (r *Rule) compile(j *physical.Join) *plan {
-	p := &plan{Join: j, join: join.Compile(r.Team, r.Dictionary, j, r.Relation)}
+	p := &plan{Join: j, join: join.Compile(r.Team, r.Dictionary, j, r.relation)}
 	p.join.NoThresholds = r.NoThresholds
-	p.join.Prepare()
-	p.upkeep = p.join.Upkeep()
+	r.prepare(p)
 	r.Plans++
 	return p
+}
+
+func (r *Rule) attach(p *plan) {
+	p.join.Attach(r.Team, r.Dictionary, r.relation)
+	r.prepare(p)
+}
+
+func (r *Rule) prepare(p *plan) {
+	p.join.Prepare()
+	p.upkeep, p.version = p.join.Upkeep(), r.Version
+}
+
+// relation spares the search by name where it can.
+func (r *Rule) relation(atom rule.Atom) *relation.Relation {
+	for i := range r.operands {
+		if own := &r.planned.Rule.Body.Atoms[i]; own.Delta == atom.Delta && own.Pred == atom.Pred {
+			return *r.operands[i]
+		}
+	}
+	return *r.Place(atom)
 }
 
 func (r *Rule) start(p *plan) {

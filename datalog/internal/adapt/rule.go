@@ -20,7 +20,9 @@ type Scope struct {
 	Team       *set.Team
 	Dictionary *dictionary.Dictionary
 	Stratum    *logical.Stratum
-	Relation   func(rule.Atom) *relation.Relation
+	// Place returns where the relation of an atom is. It may be replaced between the runs of rules, and then Version must change.
+	Place      func(rule.Atom) **relation.Relation
+	Version    int
 	Statistics physical.Statistics
 	// Pause is called where other work may have a turn.
 	Pause func()
@@ -28,7 +30,9 @@ type Scope struct {
 	NoThresholds bool
 	// Plans counts those that have been made, any of which may have left an index with no user.
 	Plans int
-	Cache *PlanCache
+	// Rests says that the scope serves one update after another. See [Scope.Rest].
+	Rests bool
+	ran   []*Rule
 }
 
 // A Rule runs one rule, as often as its relations change, by the best plan that is known.
@@ -41,7 +45,7 @@ type Rule struct {
 	planned  *physical.Rule
 	order    []int
 	isShort  bool
-	operands []*relation.Relation // of the body's atoms
+	operands []**relation.Relation // of the body's atoms
 	current  *plan
 	trials   []physical.Trial
 	losers   []loser
@@ -76,12 +80,12 @@ const (
 
 // NewRule returns a rule that has not run.
 func NewRule(s *Scope, planned *physical.Rule) *Rule {
-	r := &Rule{Scope: s, planned: planned, operands: make([]*relation.Relation, len(planned.Rule.Body.Atoms)), due: firstReview}
+	r := &Rule{Scope: s, planned: planned, operands: make([]**relation.Relation, len(planned.Rule.Body.Atoms)), due: firstReview}
 	if s.NoThresholds {
 		r.due = 0
 	}
 	for i, atom := range planned.Rule.Body.Atoms {
-		r.operands[i] = s.Relation(atom)
+		r.operands[i] = s.Place(atom)
 	}
 	return r
 }
@@ -97,18 +101,20 @@ func (r *Rule) Join() *physical.Join {
 // CanHold reports whether each atom may match some fact.
 func (r *Rule) CanHold() bool {
 	for _, operand := range r.operands {
-		if operand.Count() == 0 {
+		if *operand == nil || (*operand).Count() == 0 {
 			return false
 		}
 	}
-	return r.current != nil || r.mayMatch()
+	return r.runs > 0 || r.mayMatch()
 }
+
+func (r *Rule) size(atom int) int64 { return (*r.operands[atom]).Count() }
 
 // mayMatch looks for the constants of each atom among a few facts, which costs far less than planning the rule.
 func (r *Rule) mayMatch() bool {
 	for i, atom := range r.planned.Rule.Body.Atoms {
 		for arg, a := range atom.Args {
-			if !a.IsVar() && r.operands[i].HasFewRows() && !r.operands[i].HasAt(arg, r.Dictionary.Intern(&r.Team.Lead().Meter, a.Const)) {
+			if operand := *r.operands[i]; !a.IsVar() && operand.HasFewRows() && !operand.HasAt(arg, r.Dictionary.Intern(&r.Team.Lead().Meter, a.Const)) {
 				return false
 			}
 		}
@@ -118,15 +124,16 @@ func (r *Rule) mayMatch() bool {
 
 // Run adds the rows that the rule derives to a builder.
 func (r *Rule) Run(out *relation.Builder) {
-	defer r.evictIfCostly()
-	if r.runs++; r.current == nil {
-		r.order = physical.OrderOf(r.planned.Rule, r.Stratum)
-		r.isShort = r.problem(0).IsShort()
-		r.current = r.compile(r.first())
+	if r.runs++; r.runs == 1 {
+		r.begin()
 	} else if r.isShort && (r.spent-r.spentBefore > costToPlan/8 || len(r.operands) > 1) {
 		r.followSizes()
 	}
 	p := r.current
+	if p.version != r.Version {
+		p.join.Detach()
+		r.attach(p)
+	}
 	r.start(p)
 	if !r.isShort {
 		r.chargeUpkeep(p)
@@ -155,7 +162,7 @@ func (r *Rule) Run(out *relation.Builder) {
 func (r *Rule) Chase(g *relation.Growing) (rounds int) {
 	// Such rounds have no pause, so only a plan that has been cheap lately may take them.
 	const cheap, atOnce = 2000, 1 << 18
-	if p := r.current; p == nil || p.spent > cheap || r.spent >= r.due && r.isReviewed() || !g.CanCommitFact() {
+	if p := r.current; p == nil || p.version != r.Version || p.spent > cheap || r.spent >= r.due && r.isReviewed() || !g.CanCommitFact() {
 		r.Run(&g.Pending)
 		return 1
 	}
@@ -207,8 +214,8 @@ func (r *Rule) problem(work float64) physical.Problem {
 
 func (r *Rule) note() {
 	r.sizes, r.runsBefore, r.spentBefore = r.sizes[:0], r.runs, r.spent
-	for _, operand := range r.operands {
-		r.sizes = append(r.sizes, operand.Count())
+	for i := range r.operands {
+		r.sizes = append(r.sizes, r.size(i))
 	}
 }
 
@@ -226,7 +233,7 @@ func (r *Rule) followSizes() {
 	drifted := r.runs >= 2*drift*r.runsBefore && since > costToPlan/8
 	for i, was := range r.sizes {
 		// A rule whose delta comes and goes must not spend its time on planning.
-		if is := r.operands[i].Count(); hasDrifted(was, is) {
+		if is := r.size(i); hasDrifted(was, is) {
 			drifted = drifted || max(since, r.current.Cost*float64(is)/float64(was)) > costToPlan
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/bmlp-go/bmlp/datalog/internal/adapt"
 	"github.com/bmlp-go/bmlp/datalog/internal/execute"
 	"github.com/bmlp-go/bmlp/datalog/internal/logical"
 	"github.com/bmlp-go/bmlp/datalog/internal/physical"
@@ -23,8 +22,7 @@ type maintenance struct {
 	seeds []rule.Rule
 	// For a recursion, these are planned once, for the layouts that its relations have.
 	layouts          map[rule.Pred]relation.Layout
-	delete, rederive *physical.Stratum
-	joins            adapt.PlanCache
+	delete, rederive execute.Resumable
 }
 
 func added(pred rule.Pred) rule.Pred       { return pred.As("added", pred.Arity) }
@@ -56,7 +54,7 @@ func newMaintenance(s *logical.Stratum, changed map[rule.Pred]bool, old execute.
 	}
 	if m.overdeletion.Rules = slices.Concat(broken, m.overdeletion.Rules); s.Recursive {
 		layout := func(pred rule.Pred) relation.Layout { return m.layouts[pred] }
-		m.delete, m.rederive = physical.PlanResumed(m.overdeletion, broken, layout), physical.PlanResumed(s, m.seeds, layout)
+		m.delete.Plan, m.rederive.Plan = physical.PlanResumed(m.overdeletion, broken, layout), physical.PlanResumed(s, m.seeds, layout)
 	}
 	return m
 }
@@ -137,15 +135,13 @@ func (u *update) maintain(v *view, old execute.Relations) execute.Relations {
 		return u.edit(m, s.Preds[0], before, after)
 	}
 	start := maps.Clone(old)
-	lost := u.resume(m, m.delete, before, nil)
+	lost := u.executor(before).Resume(&m.delete, nil)
 	for pred, r := range old {
 		if gone := lost[overdeleted(pred)]; gone != nil && gone.Count() > 0 {
 			start[pred], after[overdeleted(pred)] = r.Edit(u.team, relation.Empty(pred.Arity), gone.And(u.team, r)), gone
 		}
 	}
-	if now := u.resume(m, m.rederive, after, start); now != nil {
-		return now
-	}
+	maps.Copy(start, u.executor(after).Resume(&m.rederive, start))
 	return start
 }
 
@@ -160,34 +156,22 @@ func (u *update) isIncremental(v *view) bool {
 	return incremental
 }
 
-// canHold reports whether each call of a rule has facts among some relations, or is of one that is being derived.
-func canHold(r rule.Rule, known, growing execute.Relations) bool {
-	return !slices.ContainsFunc(r.Body.Atoms, func(atom rule.Atom) bool {
-		if input := known[atom.Pred]; input != nil {
-			return input.Count() == 0
-		}
-		return growing[atom.Pred] == nil
-	})
+// canHold reports whether each call of a rule has facts among some relations.
+func canHold(r rule.Rule, known execute.Relations) bool {
+	return !slices.ContainsFunc(r.Body.Atoms, func(atom rule.Atom) bool { return known[atom.Pred] == nil || known[atom.Pred].Count() == 0 })
 }
 
-// resume runs a recursion from those of its seeds that can hold. It returns nil if there are none.
-func (u *update) resume(m *maintenance, plan *physical.Stratum, known, start execute.Relations) execute.Relations {
-	seeded := *plan
-	seeded.Seeds = slices.DeleteFunc(slices.Clone(plan.Seeds), func(seed *physical.Rule) bool { return !canHold(seed.Rule, known, start) })
-	if len(seeded.Seeds) == 0 {
-		return nil
-	}
-	x := &execute.Executor{Team: u.team, Dictionary: u.after.Dictionary, Known: known, Cache: &m.joins}
-	return x.Resume(&seeded, start)
+func (u *update) executor(known execute.Relations) *execute.Executor {
+	return &execute.Executor{Team: u.team, Dictionary: u.after.Dictionary, Known: known}
 }
 
 // join derives a predicate from those of some rules that can hold, at a cost that follows what the changes reach.
 func (u *update) join(pred rule.Pred, rules []rule.Rule, known execute.Relations) *relation.Relation {
-	rules = slices.DeleteFunc(slices.Clone(rules), func(r rule.Rule) bool { return !canHold(r, known, nil) })
+	rules = slices.DeleteFunc(slices.Clone(rules), func(r rule.Rule) bool { return !canHold(r, known) })
 	if len(rules) == 0 {
 		return relation.Empty(pred.Arity)
 	}
-	x, s := &execute.Executor{Team: u.team, Dictionary: u.after.Dictionary, Known: known}, &logical.Stratum{Preds: []rule.Pred{pred}, Rules: rules}
+	x, s := u.executor(known), &logical.Stratum{Preds: []rule.Pred{pred}, Rules: rules}
 	return x.Run(physical.Plan(s, x.Statistics, physical.Options{Avoid: ^physical.Strategy(0)}))[pred]
 }
 

@@ -55,12 +55,12 @@ func (x *Executor) algebra(products []logical.Product) *relation.Relation {
 }
 
 // recursion derives a stratum by joins, after any rounds of products that suit it.
-func (x *Executor) recursion(plan *physical.Stratum, start Relations, duringSteps func()) Relations {
+func (x *Executor) recursion(plan *physical.Stratum, duringSteps func()) Relations {
 	found, finished := x.rounds(plan)
 	if finished {
 		return Relations{plan.Members[0].Pred: found}
 	}
-	f := newFixpoint(x, plan, start)
+	f := newFixpoint(x, plan)
 	if m := f.members[0]; found != nil {
 		for i, rows := 0, found.Index(x.Team, m.Layout); i < rows.Len(); i++ {
 			m.Pending.Add(x.Team.Lead(), rows.Key(i), rows.Row(i))

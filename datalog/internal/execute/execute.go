@@ -4,7 +4,6 @@ package execute
 import (
 	"time"
 
-	"github.com/bmlp-go/bmlp/datalog/internal/adapt"
 	"github.com/bmlp-go/bmlp/datalog/internal/dictionary"
 	"github.com/bmlp-go/bmlp/datalog/internal/physical"
 	"github.com/bmlp-go/bmlp/datalog/internal/relation"
@@ -30,26 +29,15 @@ type Executor struct {
 	IsFinal bool
 	// NoThresholds is that of [physical.Options].
 	NoThresholds bool
-	// Cache, if set, has the joins of earlier runs of the same plan.
-	Cache *adapt.PlanCache
 
 	domain *engine.Domain // of the matrices of the stratum in hand
 }
 
 // Run derives a stratum, and returns the relations of its predicates.
-func (x *Executor) Run(plan *physical.Stratum) Relations { return x.Resume(plan, nil) }
-
-// Resume is Run for predicates that start with some facts.
-func (x *Executor) Resume(plan *physical.Stratum, start Relations) Relations {
-	return x.run(plan, start, nil)
-}
+func (x *Executor) Run(plan *physical.Stratum) Relations { return x.Speculate(plan, nil) }
 
 // Speculate is Run that also calls pause, for as long as it is deriving the seeds of step relations.
 func (x *Executor) Speculate(plan *physical.Stratum, pause func()) Relations {
-	return x.run(plan, nil, pause)
-}
-
-func (x *Executor) run(plan *physical.Stratum, start Relations, duringSteps func()) Relations {
 	defer x.time(x.Profile.Of(plan))()
 	x.Team.Lead().Constants = x.Dictionary.Domain.Len()
 	pred := plan.Logical.Preds[0]
@@ -62,9 +50,9 @@ func (x *Executor) run(plan *physical.Stratum, start Relations, duringSteps func
 		x.chooseDomain(plan.Logical)
 		results = Relations{pred: x.algebra(plan.Products)}
 	case physical.Levels:
-		results = newFixpoint(x, plan, nil).levels()
+		results = newFixpoint(x, plan).levels()
 	default:
-		results = x.recursion(plan, start, duringSteps)
+		results = x.recursion(plan, pause)
 	}
 	if entry := x.Profile.Of(plan); entry != nil {
 		entry.Finished = true

@@ -26,8 +26,8 @@ type fixpoint struct {
 	waiting []uint64
 	// duringSteps, if set, is called at each pause.
 	duringSteps func()
-	// resumed says to keep every index, for the next update.
-	resumed bool
+	// inputs has the places of the relations that a resumable fixpoint reads. It is nil in any other.
+	inputs map[rule.Pred]**relation.Relation
 	// plans and spent are as they were when indexes were last dropped.
 	plans int
 	spent int64
@@ -67,21 +67,16 @@ type runner struct {
 	rule            *rule.Rule
 }
 
-func newFixpoint(x *Executor, plan *physical.Stratum, start Relations) *fixpoint {
-	f := &fixpoint{Executor: x, plan: plan, resumed: start != nil, byPred: make(map[rule.Pred]*member, len(plan.Members))}
+func newFixpoint(x *Executor, plan *physical.Stratum) *fixpoint {
+	f := &fixpoint{Executor: x, plan: plan, byPred: make(map[rule.Pred]*member, len(plan.Members))}
 	f.waiting = make([]uint64, (len(plan.Members)+63)/64)
 	f.scope = adapt.Scope{
-		Team: x.Team, Dictionary: x.Dictionary, Stratum: plan.Logical, Relation: f.relation, Statistics: f.statistics,
-		Pause: f.pause, NoThresholds: x.NoThresholds, Cache: x.Cache,
+		Team: x.Team, Dictionary: x.Dictionary, Stratum: plan.Logical, Place: f.place, Statistics: f.statistics,
+		Pause: f.pause, NoThresholds: x.NoThresholds,
 	}
 	for i, planned := range plan.Members {
 		m := &member{Member: planned, word: &f.waiting[i/64], bit: 1 << (i % 64)}
-		if r := start[m.Pred]; r != nil {
-			m.Growing = relation.Resume(x.Team, r)
-		} else {
-			m.Growing = relation.NewGrowing(x.Team, m.Pred.Arity, m.Layout)
-		}
-		if m.Mode != nil {
+		if m.Growing = relation.NewGrowing(x.Team, m.Pred.Arity, m.Layout); m.Mode != nil {
 			m.Pending.Reduce = f.best(*m.Mode)
 		}
 		f.members, f.byPred[m.Pred] = append(f.members, m), m
@@ -105,13 +100,13 @@ func newFixpoint(x *Executor, plan *physical.Stratum, start Relations) *fixpoint
 		case physical.BestFirst:
 			m.strategy = &bestFirst{fixpoint: f, member: m, waiting: map[uint32]*bucket{}, queue: buckets{max: m.Mode.Max}}
 		default:
-			m.strategy = semiNaive{f.Team, m.Growing}
+			m.strategy = semiNaive{f, m}
 		}
 	}
 	// With no joins in the stratum, nothing reads a delta or makes another index.
 	if !slices.ContainsFunc(f.members, func(m *member) bool { return len(m.Triggers) > 0 }) {
 		for _, m := range f.members {
-			m.Silent = len(m.followers) == 0 && start == nil
+			m.Silent = len(m.followers) == 0
 		}
 	}
 	return f
@@ -154,23 +149,31 @@ func (f *fixpoint) runner(planned *physical.Rule) *runner {
 	return &runner{adapt.NewRule(&f.scope, planned), planned.Repeats, false, f.byPred[planned.Head.Pred], f.Profile.Of(planned), &planned.Rule}
 }
 
-func (f *fixpoint) relation(atom rule.Atom) *relation.Relation {
+func (f *fixpoint) place(atom rule.Atom) **relation.Relation {
 	switch m := f.byPred[atom.Pred]; {
-	case m == nil:
-		return f.Input(atom)
-	case atom.Delta:
-		return m.Delta
-	default:
-		return m.Relation
+	case m != nil && atom.Delta:
+		return &m.Delta
+	case m != nil:
+		return &m.Relation
+	case f.inputs[atom.Pred] != nil:
+		return f.inputs[atom.Pred]
 	}
+	input := f.Input(atom)
+	if f.inputs != nil {
+		f.inputs[atom.Pred] = &input
+	}
+	return &input
 }
+
+func (f *fixpoint) relation(atom rule.Atom) *relation.Relation { return *f.place(atom) }
 
 func (f *fixpoint) statistics(atom rule.Atom) physical.Operand {
 	if f.byPred[atom.Pred] == nil {
 		return f.Statistics(atom)
 	}
 	o := Describe(f.Team, f.relation(atom))
-	o.Upkeep = physical.UpkeepOfGrowing
+	// A member that has resumed may not look it yet.
+	o.Upkeep, o.Growing, o.Derived, o.CanList, o.Listed = physical.UpkeepOfGrowing, true, true, false, false
 	return o
 }
 
@@ -271,7 +274,7 @@ func (f *fixpoint) round() (advanced bool) {
 
 func (f *fixpoint) dropUnusedIndexes() {
 	const workPerMember = 2000
-	if f.plans == f.scope.Plans || f.resumed || f.Team.Spent()-f.spent < workPerMember*int64(len(f.members)) {
+	if f.plans == f.scope.Plans || f.Team.Spent()-f.spent < workPerMember*int64(len(f.members)) {
 		return
 	}
 	f.plans, f.spent = f.scope.Plans, f.Team.Spent()
@@ -337,8 +340,15 @@ func (f *fixpoint) commit(m *member) (committed bool) {
 
 // semiNaive commits all the pending rows at once.
 type semiNaive struct {
-	team *set.Team
-	*relation.Growing
+	fixpoint *fixpoint
+	member   *member
 }
 
-func (s semiNaive) commit() bool { return s.CommitAll(s.team) }
+func (s semiNaive) commit() bool {
+	before := s.member.Relation
+	committed := s.member.CommitAll(s.fixpoint.Team)
+	if s.member.Relation != before {
+		s.fixpoint.scope.Version++
+	}
+	return committed
+}

@@ -32,6 +32,7 @@ type Join struct {
 	growing   []*relation.Index // those that a commit must keep current
 	renewed   []int             // the lookups whose tables are found again for each run
 	degrees   []func(constant uint32) int
+	counted   []int // the lookups that have degrees
 
 	products      []*product
 	memos, ranges []*step
@@ -81,27 +82,66 @@ type step struct {
 func Compile(team *set.Team, d *dictionary.Dictionary, plan *physical.Join, relations func(rule.Atom) *relation.Relation) *Join {
 	n := len(plan.Lookups)
 	j := &Join{
-		plan: plan, team: team, dictionary: d, constants: make([]uint32, len(plan.Constants)),
+		plan: plan, constants: make([]uint32, len(plan.Constants)),
 		relations: make([]*relation.Relation, n), tables: make([]*relation.Table, n), tuples: make([][]uint32, n), machines: make([]*machine, team.Size()),
 	}
-	for i, constant := range plan.Constants {
-		if constant != nil {
-			j.constants[i] = d.Intern(&team.Lead().Meter, constant)
-		}
-	}
 	for i, lookup := range plan.Lookups {
-		if lookup.Atom.Pred != (rule.Pred{}) {
-			j.relations[i] = relations(lookup.Atom)
-		}
 		if lookup.Times != nil {
-			j.products = append(j.products, &product{slot: i, right: relations(lookup.Times.Atom)})
+			j.products = append(j.products, &product{slot: i})
 		}
 	}
 	j.steps = j.compile(plan.Steps)
 	for i := range j.steps {
 		j.steps[i].outer = true
 	}
+	j.Attach(team, d, relations)
 	return j
+}
+
+// Attach gives a join that is detached what it is to run on. The team must have the size of the first.
+func (j *Join) Attach(team *set.Team, d *dictionary.Dictionary, relations func(rule.Atom) *relation.Relation) {
+	j.team, j.dictionary = team, d
+	for i, constant := range j.plan.Constants {
+		if constant != nil {
+			j.constants[i] = d.Intern(&team.Lead().Meter, constant)
+		}
+	}
+	for i := range j.plan.Lookups {
+		if atom := &j.plan.Lookups[i].Atom; atom.Pred != (rule.Pred{}) {
+			j.relations[i] = relations(*atom)
+		}
+	}
+	for _, p := range j.products {
+		p.right = relations(j.plan.Lookups[p.slot].Times.Atom)
+	}
+	for _, slot := range j.counted {
+		j.degrees[slot], j.relations[slot] = j.relations[slot].Degrees(team, j.plan.Lookups[slot].Layout.Key[0]), nil
+	}
+}
+
+// Detach lets go of the team, the dictionary, the relations and all that was made of them.
+func (j *Join) Detach() {
+	j.team, j.dictionary, j.out, j.isPrepared = nil, nil, nil, false
+	clear(j.relations)
+	clear(j.tables)
+	clear(j.tuples)
+	clear(j.degrees)
+	clear(j.growing)
+	j.growing, j.renewed = j.growing[:0], j.renewed[:0]
+	for _, p := range j.products {
+		*p = product{slot: p.slot}
+	}
+	for _, s := range j.ranges {
+		clear(s.span.views)
+	}
+	j.outer.forget()
+	for _, m := range j.machines {
+		if m != nil {
+			m.w = nil
+			m.forget()
+			clear(m.buffers)
+		}
+	}
 }
 
 func (j *Join) compile(planned []physical.Step) []step {
@@ -125,8 +165,7 @@ func (j *Join) compile(planned []physical.Step) []step {
 			if j.degrees == nil {
 				j.degrees = make([]func(uint32) int, len(j.relations))
 			}
-			j.degrees[s.Lookup] = j.relations[s.Lookup].Degrees(j.team, j.plan.Lookups[s.Lookup].Layout.Key[0])
-			j.relations[s.Lookup] = nil
+			j.counted = append(j.counted, s.Lookup)
 		}
 		if s.Op == physical.Bind && !s.last && planned[i+1].Op == physical.Emit {
 			registers, _ := physical.Reads(j.plan, planned[i+2:]...)
@@ -220,15 +259,21 @@ func (j *Join) Start() {
 }
 
 func (j *Join) machine(w *set.Worker) *machine {
-	if j.machines[w.Number] == nil {
-		registers := slices.Concat(make([]uint32, j.plan.Rule.Vars), j.constants)
-		j.machines[w.Number] = &machine{
-			Join: j, w: w, began: w.Spent(),
-			bindings: bindings{slices.Grow(registers, cacheLine/4), make([]set.Set, len(j.tables), len(j.tables)+cacheLine/16), make([]value, j.plan.Rule.Vars)},
+	m, vars := j.machines[w.Number], j.plan.Rule.Vars
+	if m == nil {
+		registers := vars + len(j.constants)
+		m = &machine{
+			Join:     j,
+			bindings: bindings{make([]uint32, registers, registers+cacheLine/4), make([]set.Set, len(j.tables), len(j.tables)+cacheLine/16), make([]value, vars)},
 			buffers:  make([]buffer, j.buffers), key: make([]uint32, 0, cacheLine/4),
 		}
+		j.machines[w.Number] = m
 	}
-	return j.machines[w.Number]
+	if m.w == nil {
+		m.w, m.began, m.isBroken = w, w.Spent(), false
+		copy(m.registers[vars:], j.constants)
+	}
+	return m
 }
 
 // cacheLine is the padding that keeps what two workers write apart.
@@ -254,7 +299,7 @@ func (j *Join) Run(out *relation.Builder, budget, limit int64) (finished bool) {
 
 func (j *Join) begin() {
 	for _, m := range j.machines {
-		if m != nil {
+		if m != nil && m.w != nil {
 			m.began, m.isBroken = m.w.Spent(), false
 		}
 	}

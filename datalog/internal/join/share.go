@@ -106,3 +106,8 @@ type bindings struct {
 	rows       []set.Set // for each lookup
 	unnumbered []value   // for each register
 }
+
+func (b *bindings) forget() {
+	clear(b.rows)
+	clear(b.unnumbered)
+}

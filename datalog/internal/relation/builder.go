@@ -155,6 +155,25 @@ func (b *Builder) Filled(m *work.Meter) []uint32 {
 	return b.filled
 }
 
+// dropIfKnown empties a builder that has linked nothing, if a relation has all its facts, and reports whether it did.
+func (b *Builder) dropIfKnown(team *set.Team, r *Relation) bool {
+	var buffer set.Buffer
+	w, known, width := team.Lead(), r.Lookup(team, r.Primary()), b.table.width
+	for i := range b.logs {
+		for _, p := range b.logs[i].fresh {
+			for at, s := range p.sets {
+				if w.Spend(10); !buffer.AndNot(w, s, known.Get(p.cells[at*width:][:width])).Empty() {
+					return false
+				}
+			}
+		}
+	}
+	for i := range b.logs {
+		b.logs[i] = log{facts: b.logs[i].facts, sets: b.logs[i].sets}
+	}
+	return true
+}
+
 // HasOneSet reports whether every set that has been added since the last reset is the same.
 func (b *Builder) HasOneSet() bool {
 	var only set.Set

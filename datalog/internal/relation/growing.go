@@ -25,7 +25,9 @@ type Growing struct {
 	places []uint32
 	deltas []set.Set
 	// borrows says that Delta has the relation's own table.
-	borrows   bool
+	borrows bool
+	// isShared says that Relation is another's, which must not change.
+	isShared  bool
 	growths   map[*Index][]uint8 // how often each row has grown
 	shares    []share            // for each worker
 	operation uint32
@@ -40,28 +42,52 @@ type share struct {
 
 // NewGrowing returns an empty relation, held in a layout that has all its arguments.
 func NewGrowing(team *set.Team, arity int, l Layout) *Growing {
-	return growing(team, ofIndex(arity, newIndex(l), 0))
+	g := growing(team, arity, l)
+	g.own(ofIndex(arity, newIndex(l), 0))
+	return g
 }
 
-// Resume returns a relation that starts as a copy of r. It shares its rows, and has its indexes.
-func Resume(team *set.Team, r *Relation) *Growing {
+// Resume has g start again, as a relation with the same layout. It reads that one itself until [Growing.CommitAll]
+// has something to add, since an update leaves most relations alone. Only then does Relation become a copy.
+func (g *Growing) Resume(team *set.Team, r *Relation) {
+	if !g.isShared {
+		*g = *growing(team, r.arity, g.primary.Layout)
+	}
+	g.Relation = r
+}
+
+// HasGrown reports whether a commit has had anything to add since [Growing.Resume].
+func (g *Growing) HasGrown() bool { return !g.isShared }
+
+// unshare gives g a copy of its relation, which shares the rows and has the indexes.
+func (g *Growing) unshare(team *set.Team) {
+	r := g.Relation
+	if r.count == 0 {
+		g.own(ofIndex(r.arity, newIndex(r.Primary()), 0))
+		return
+	}
 	r.Lookup(team, r.Primary())
-	resumed := r.successor(team)
+	own := r.successor(team)
 	for _, x := range r.listIndexes() {
 		if x.Layout.Column == TupleColumn {
 			continue
 		}
 		copied := x.editable(team)
-		if resumed.indexes = append(resumed.indexes, copied); x.Layout.Equal(r.Primary()) {
-			resumed.primary = copied
+		if own.indexes = append(own.indexes, copied); x.Layout.Equal(r.Primary()) {
+			own.primary = copied
 		}
 	}
-	return growing(team, resumed)
+	g.own(own)
 }
 
-func growing(team *set.Team, r *Relation) *Growing {
-	g := &Growing{Relation: r, Delta: ofIndex(r.arity, newIndex(r.primary.Layout), 0), shares: make([]share, team.Size())}
-	g.Pending, g.Delta.growing, r.growing = *newBuilder(team, &r.primary.Table), true, true
+func (g *Growing) own(r *Relation) {
+	g.Relation, g.Pending.table, g.isShared, r.growing = r, &r.primary.Table, false, true
+}
+
+// growing returns one that has no relation yet.
+func growing(team *set.Team, arity int, l Layout) *Growing {
+	g := &Growing{Delta: ofIndex(arity, newIndex(l), 0), shares: make([]share, team.Size()), isShared: true}
+	g.Pending, g.Delta.growing = *newBuilder(team, &Table{width: len(l.Key)}), true
 	return g
 }
 
@@ -131,6 +157,12 @@ func (g *Growing) commitItems(w *set.Worker, growths []uint8, from, to int) {
 
 // CommitAll adds all the pending rows to the relation, and reports whether there were any.
 func (g *Growing) CommitAll(team *set.Team) bool {
+	if g.isShared {
+		if g.Pending.dropIfKnown(team, g.Relation) {
+			return false
+		}
+		g.unshare(team)
+	}
 	pending := g.Pending.Filled(&team.Lead().Meter)
 	if len(pending) == 0 {
 		return false
@@ -151,7 +183,7 @@ func (g *Growing) CommitAll(team *set.Team) bool {
 
 // CanCommitFact reports whether [Growing.CommitFact] can be used.
 func (g *Growing) CanCommitFact() bool {
-	return len(g.indexes) == 1 && g.Pending.Reduce == nil && !g.borrows && g.count > 0
+	return !g.isShared && len(g.indexes) == 1 && g.Pending.Reduce == nil && !g.borrows && g.count > 0
 }
 
 // CommitFact is a commit of one fact, as a recursion may make in each of millions of rounds. It reports whether the fact is new.

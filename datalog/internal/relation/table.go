@@ -251,6 +251,9 @@ func (t *Table) makeRoom(m *work.Meter, more int, low, high uint32) {
 func (t *Table) widen(m *work.Meter, more, from, to int) bool {
 	const fewSlots = 1 << 17
 	low, high, most := from, to, mostSlots(len(t.keys)+more)
+	if t.isLayered() { // Each update copies it.
+		most = 4 * (len(t.keys) + more)
+	}
 	if t.direct {
 		low, high, most = min(low, int(t.base)), max(high, int(t.base)+len(t.slots)), max(most, 2*len(t.slots))
 	} else if len(t.keys) > 0 {

@@ -1,0 +1,49 @@
+package adapt
+
+import "github.com/bmlp-go/bmlp/datalog/internal/physical"
+
+// Rest ends an update. The rules that have run let go of their relations. Those that cost less than
+// planning does keep their plans for the next update.
+func (s *Scope) Rest() {
+	for _, r := range s.ran {
+		*r = Rule{Scope: s, planned: r.planned, order: r.order, isShort: r.isShort, operands: r.operands, current: r.worthKeeping(), sizes: r.sizes, due: firstReview}
+	}
+	s.Team, s.Dictionary, s.ran = nil, nil, s.ran[:0]
+	s.Version++
+}
+
+func (r *Rule) worthKeeping() *plan {
+	if r.spent > costToPlan {
+		return nil
+	}
+	r.current.join.Detach()
+	return r.current
+}
+
+// begin gives a rule its first plan, which is that of the last update unless its relations have since changed a lot.
+func (r *Rule) begin() {
+	if r.Rests {
+		r.ran = append(r.ran, r)
+	}
+	if r.current != nil && !r.anyHasDrifted() {
+		r.runsBefore = r.runs
+		r.attach(r.current)
+		return
+	}
+	r.order = physical.OrderOf(r.planned.Rule, r.Stratum)
+	r.isShort = r.problem(0).IsShort()
+	j := r.planned.Join
+	if r.note(); j == nil {
+		j = r.problem(0).First()
+	}
+	r.current = r.compile(j)
+}
+
+func (r *Rule) anyHasDrifted() bool {
+	for i, was := range r.sizes {
+		if hasDrifted(was, r.size(i)) {
+			return true
+		}
+	}
+	return false
+}
