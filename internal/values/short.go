@@ -58,25 +58,32 @@ func (t *Table) AddShorts(keys []Short, ids []uint32) {
 			}
 		}
 	}
+	for i := findShorts(atoms, small, keys, ids); i < len(keys); {
+		ids[i] = t.AddShort(keys[i])
+		i += 1 + findShorts(t.short.slots(), t.small.current.Load(), keys[i+1:], ids[i+1:])
+	}
+}
+
+// findShorts numbers values up to the first that it does not find, and returns how many. It calls nothing, and so stays in registers.
+func findShorts(atoms []slot, small *directPages, keys []Short, ids []uint32) int {
 	ids = ids[:len(keys)]
 	for i, k := range keys {
-		// Facts often come row by row, and so repeat their first argument.
-		if i%2 == 0 && i > 0 && k == keys[i-2] {
+		var next uint32
+		switch {
+		case i >= 2 && k == keys[i-2]: // Facts often come row by row, and so repeat their first argument.
 			ids[i] = ids[i-2]
 			continue
-		}
-		var next uint32
-		if k.isInt() {
+		case k.isInt():
 			next = small.find(uint64(k >> 8))
-		} else {
+		default:
 			next = findIn(atoms, uint64(k))
 		}
 		if next == 0 {
-			next = t.AddShort(k) + 1
-			atoms, small = t.short.slots(), t.small.current.Load()
+			return i
 		}
 		ids[i] = next - 1
 	}
+	return len(keys)
 }
 
 // FindFrom finds as many values of another table as ids has room for, from the one numbered first.

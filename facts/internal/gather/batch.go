@@ -11,8 +11,8 @@ const NoShort = ^values.Short(0)
 // AddShorts records binary facts, given as the first argument and the second of each.
 func (r *Relation) AddShorts(keys []values.Short) {
 	ids := r.shard.numberBatch(keys)
-	for square, side := r.square, r.side; len(ids) >= 2; ids = ids[2:] {
-		if row, col := ids[0], ids[1]; max(row, col) < side {
+	for i, square, side := 1, r.square, r.side; i < len(ids); i += 2 {
+		if row, col := ids[i-1], ids[i]; row < side && col < side {
 			square[(uint64(row)*uint64(side)+uint64(col))/64] |= 1 << (col % 64)
 		} else {
 			r.list(row, col)

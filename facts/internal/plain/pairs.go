@@ -93,36 +93,56 @@ func (p prefix) differs(word0, word1 uint64) bool {
 // The functor is part of the text, so that 16 bytes can be loaded from it.
 func scanPairs(text []byte, at, to int, functor []byte, batch *gather.Batch) (n, end int) {
 	name := prefixOf(swar.Load(functor[:16], 0), swar.Load(functor[:16], 8), len(functor))
-	// Facts tend to come in rows, so the last one up to its comma is likely to open the next.
-	opening, openingSize, first := name, 0, gather.NoShort
-	for ; n < len(batch) && at < to; n += 2 {
-		word0, word1, next := swar.Load(text, at), swar.Load(text, at+8), at+openingSize
-		if uint(openingSize-1) >= 16 || opening.differs(word0, word1) {
-			next = at + len(functor)
-			var size int
-			if first, size = short(swar.Load(text, next), ','); name.differs(word0, word1) || size == 0 || text[next+size] != ',' {
-				break
-			}
-			if next += size + 1; text[next] == ' ' {
-				next++
-			}
-			opening, openingSize = prefixOf(word0, word1, min(next-at, 16)), next-at
-		}
-		word := swar.Load(text, next)
-		closing := swar.Equal(word, ')')
-		second, size := values.Short(word&swar.Before(closing)), swar.First(closing)
-		if byte(word)-'a' >= 26 || swar.NonWord(word)&swar.Before(closing) != 0 {
-			second, size = short(word, ')')
-		}
-		next += size
-		if ending := uint32(swar.Load(text, next)); size > 0 && ending&0xffffff == ')'|'.'<<8|'\n'<<16 {
-			at = next + 3
-		} else if size > 0 && ending == ')'|'.'<<8|'\r'<<16|'\n'<<24 {
-			at = next + 4
-		} else {
+	for n < len(batch) && at < to {
+		word0, word1, next := swar.Load(text, at), swar.Load(text, at+8), at+len(functor)
+		first, size := short(swar.Load(text, next), ',')
+		if name.differs(word0, word1) || size == 0 || text[next+size] != ',' {
 			break
 		}
-		batch[n], batch[n+1] = first, second
+		if next += size + 1; text[next] == ' ' {
+			next++
+		}
+		before := n
+		if n, at = scanRow(text, at, to, next-at, first, batch, n); n == before {
+			break
+		}
+	}
+	return n, at
+}
+
+// scanRow is scanPairs for the facts that open with the same bytes as the first, up to its second argument.
+// Facts tend to come in such rows.
+func scanRow(text []byte, at, to, openingSize int, first values.Short, batch *gather.Batch, n int) (_, end int) {
+	opening := prefixOf(swar.Load(text, at), swar.Load(text, at+8), min(openingSize, 16))
+	if openingSize > 16 {
+		to = at + 1
+	}
+	// Each fact must wait for the size of the one before, so as little as can be lies between the two.
+	next, gap := at+openingSize, len(").\n")+openingSize
+	for {
+		word := swar.Load(text, next)
+		closing := swar.Equal(word, ')')
+		size := swar.First(closing)
+		ending, second := uint32(swar.Load(text, next+size)), values.Short(word&swar.Before(closing))
+		if byte(word)-'a' >= 26 || swar.NonWord(word)&swar.Before(closing) != 0 {
+			if size == 0 || swar.NonDigits(word)&swar.Before(closing) != 0 {
+				break
+			}
+			second = values.ShortInt(swar.Decimal(word, size))
+		}
+		if ending&0xffffff != ')'|'.'<<8|'\n'<<16 {
+			if ending != ')'|'.'<<8|'\r'<<16|'\n'<<24 {
+				break
+			}
+			next++
+		}
+		batch[n], batch[n+1], n, next = first, second, n+2, next+gap+size
+		if at = next - openingSize; n == len(batch) || at >= to {
+			break
+		}
+		if fact := text[at : at+16]; opening.differs(swar.Load(fact, 0), swar.Load(fact, 8)) {
+			break
+		}
 	}
 	return n, at
 }

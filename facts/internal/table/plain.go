@@ -56,22 +56,38 @@ func (s *Splitter) ShortPairs(at, to int, separator byte, pairs *gather.Relation
 
 // scanPairs fills a batch, and returns how many constants are in it and where it stopped.
 func scanPairs(data []byte, at, to int, separator byte, batch *gather.Batch) (count, stop int) {
-	for ; count < len(batch) && at < to; count += 2 {
-		first := swar.Load(data, at)
-		n := swar.First(swar.Equal(first, separator) | swar.Below(first, '\r'+1))
-		second := swar.Load(data, at+n+1)
-		m := swar.First(swar.Equal(second, separator) | swar.Below(second, '\r'+1))
-		end := at + n + 1 + m
-		if n == 0 || m == 0 || data[at+n] != separator ||
-			!startsShort[byte(first)] || !startsShort[byte(second)] || mayBePadding[data[at+n-1]] || mayBePadding[data[end-1]] {
+	for count < len(batch) && at < to {
+		opening := swar.Load(data, at)
+		n := swar.First(swar.Equal(opening, separator) | swar.Below(opening, '\r'+1))
+		if n == 0 || data[at+n] != separator || !startsShort[byte(opening)] || mayBePadding[data[at+n-1]] {
 			break
 		}
-		if data[end] == '\r' && data[end+1] == '\n' {
-			end++
-		} else if data[end] != '\n' {
-			break
+		mask := swar.Keep(1<<64-1, n)
+		first := values.Short(opening & mask)
+		if isInteger(opening, mask) {
+			first = values.ShortInt(swar.Decimal(opening, n))
 		}
-		batch[count], batch[count+1], at = short(first, n), short(second, m), end+1
+		// Facts tend to come in rows, so the next is likely to have the same first cell.
+		for {
+			word := swar.Load(data, at+n+1)
+			marks := swar.Equal(word, separator) | swar.Below(word, '\r'+1)
+			m, cell := swar.First(marks), swar.Before(marks)
+			second, end := values.Short(word&cell), at+n+1+m
+			if m > 0 && isInteger(word, cell) {
+				second = values.ShortInt(swar.Decimal(word, m))
+			} else if m == 0 || !startsShort[byte(word)] || mayBePadding[data[end-1]] {
+				return count, at
+			}
+			if data[end] != '\n' {
+				if end++; data[end-1] != '\r' || data[end] != '\n' {
+					return count, at
+				}
+			}
+			batch[count], batch[count+1], count, at = first, second, count+2, end+1
+			if count == len(batch) || at >= to || (swar.Load(data, at)^opening)&mask != 0 || data[at+n] != separator {
+				break
+			}
+		}
 	}
 	return count, at
 }
@@ -133,9 +149,14 @@ var startsShort = func() (set [256]bool) {
 	return set
 }()
 
+// isInteger reports whether the bytes of a word that a mask keeps are digits, with no needless zero first.
+func isInteger(word, mask uint64) bool {
+	return (byte(word)-'1' < 9 || byte(word) == '0' && mask == 0xff) && swar.NonDigits(word)&mask == 0
+}
+
 // short returns the cell in the first n bytes of word, which has no minus sign first.
 func short(word uint64, n int) values.Short {
-	if swar.First(swar.NonDigits(word)) >= n && (byte(word) != '0' || n == 1) {
+	if isInteger(word, swar.Keep(1<<64-1, n)) {
 		return values.ShortInt(swar.Decimal(word, n))
 	}
 	return values.Short(swar.Keep(word, n))
