@@ -6,6 +6,7 @@ import (
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/internal/memory"
 	"github.com/bmlp-go/bmlp/internal/parallel"
+	"github.com/bmlp-go/bmlp/kernels"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -56,14 +57,16 @@ func (f *Facts) fromBits(ctx context.Context, parts []placedPart, rows, cols *en
 }
 
 func (p placedPart) fillBand(ctx context.Context, words []uint64, stride int, from, to uint32) error {
+	var own, placed [][]uint64
 	for row, place := range p.rows[:min(int(p.side), len(p.rows))] {
 		if from <= place && place < to {
-			out := Set(words[int(place)*stride:][:stride])
-			eachBit(p.squareRow(row), func(col int) { out.Add(p.cols[col]) })
+			own, placed = append(own, p.squareRow(row)), append(placed, words[int(place)*stride:][:stride])
 		}
-		if row%256 == 0 && ctx.Err() != nil {
-			break
-		}
+	}
+	tiles := make([][64]kernels.Block, (stride+lanes-1)/lanes)
+	for first := 0; first < len(own) && ctx.Err() == nil; first += 64 {
+		end := min(first+64, len(own))
+		p.placeColumns(own[first:end], placed[first:end], tiles)
 	}
 	for _, block := range p.blocks() {
 		for _, pair := range block {
@@ -73,6 +76,37 @@ func (p placedPart) fillBand(ctx context.Context, words []uint64, stride int, fr
 		}
 	}
 	return ctx.Err()
+}
+
+// lanes is the number of tiles, of 64 × 64 bits, that are transposed at once.
+const lanes = len(kernels.Block{})
+
+// placeColumns adds up to 64 rows of the square to those of the matrix. Transposed, a column of theirs is one word to move.
+func (p placedPart) placeColumns(own, placed [][]uint64, tiles [][64]kernels.Block) {
+	clear(tiles)
+	for at := 0; at < len(own[0]); at += lanes {
+		var columns [64]kernels.Block
+		for i, row := range own {
+			copy(columns[i][:], row[at:])
+		}
+		kernels.TransposeTiles(&columns)
+		for bit := range columns {
+			for lane, column := range columns[bit] {
+				if column != 0 {
+					place := int(p.cols[(at+lane)*64+bit])
+					tiles[place/64/lanes][place%64][place/64%lanes] |= column
+				}
+			}
+		}
+	}
+	for t := range tiles {
+		kernels.TransposeTiles(&tiles[t])
+		for i, row := range placed {
+			for lane := range min(lanes, len(row)-t*lanes) {
+				row[t*lanes+lane] |= tiles[t][i][lane]
+			}
+		}
+	}
 }
 
 func (f *Facts) fromPairs(ctx context.Context, parts []placedPart, rows, cols *engine.Domain) (*engine.Matrix, error) {
