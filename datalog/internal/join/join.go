@@ -169,7 +169,9 @@ func (j *Join) compile(planned []physical.Step) []step {
 		}
 		if s.Op == physical.Bind && !s.last && planned[i+1].Op == physical.Emit {
 			registers, _ := physical.Reads(j.plan, planned[i+2:]...)
-			s.fansOut = !registers.Has(s.Var)
+			if s.fansOut = !registers.Has(s.Var); s.fansOut {
+				j.memos = append(j.memos, s)
+			}
 		}
 		if !s.last {
 			s.sifts = siftedSide(s.Step, &planned[i+1])

@@ -66,7 +66,36 @@ func (m *machine) bind(s *step, rest []step, u *set.Union) bool {
 		m.w.Spend(workPerBinding)
 		return m.run(rest, u)
 	}
+	if s.fansOut {
+		m.fanOut(s, candidates, rest)
+		return false
+	}
 	return m.each(s, candidates.Members(&m.buffers[s.buffer].members), rest, u)
+}
+
+// fanOut gives one row to the keys of some candidates, unless this run has already given it to the same ones.
+func (m *machine) fanOut(s *step, candidates set.Set, rest []step) {
+	emit, row := &rest[0], m.gather(rest[1:])
+	if row.Empty() {
+		return
+	}
+	m.registers[s.Var] = 0
+	memoKey := set.MemoKey{Operation: s.operation}
+	if candidates.Len() >= 4**membersToRemember && len(emit.blocks) == 0 && m.identify(memoKey.Numbers[:], emit.Vars) {
+		memoKey.Sets = [2]set.Set{m.w.Keep(candidates), row}
+		if _, known := m.w.Recall(&memoKey); known {
+			return
+		}
+		m.w.Remember(&memoKey, row)
+	}
+	m.deliverToEach(s, candidates.Members(&m.buffers[s.buffer].members), emit, row)
+}
+
+func (m *machine) deliverToEach(s *step, members []uint32, emit *step, row set.Set) {
+	m.w.Spend(workPerBinding * len(members))
+	for _, m.registers[s.Var] = range members {
+		m.deliver(emit, row)
+	}
 }
 
 // onlyCounts reports whether all that some steps do is add one to a count.
@@ -76,7 +105,7 @@ func (m *machine) onlyCounts(rest []step) bool {
 
 // each runs the rest for each turn of a loop: a member of a row or, for a probe, the number of a fact.
 func (m *machine) each(s *step, turns []uint32, rest []step, u *set.Union) bool {
-	if !m.shares || len(turns) < 2 || s.fansOut {
+	if !m.shares || len(turns) < 2 {
 		return m.loop(s, turns, rest, u)
 	}
 	m.share(loop{s.Step, len(turns)}, u, func(m *machine, from, to int, u *set.Union) { m.loop(s, turns[from:to], rest, u) })
@@ -181,10 +210,7 @@ func (m *machine) loop(s *step, members []uint32, rest []step, u *set.Union) boo
 		}
 	case s.fansOut:
 		if row := m.gather(rest[1:]); !row.Empty() {
-			m.w.Spend(workPerBinding * len(members))
-			for _, *register = range members {
-				m.deliver(&rest[0], row)
-			}
+			m.deliverToEach(s, members, &rest[0], row)
 		}
 	case isImage(s, rest):
 		m.tables[rest[0].Lookup].AddRows(m.w, u, members)
