@@ -5,6 +5,7 @@ import (
 	"hash/maphash"
 	"unsafe"
 
+	"github.com/bmlp-go/bmlp/internal/memory"
 	"github.com/bmlp-go/bmlp/kernels"
 )
 
@@ -244,3 +245,6 @@ func (r Row) Clone() Row {
 	}
 	return r
 }
+
+// PreferHugePages is for a row that has just been cloned, as one of very many.
+func (r Row) PreferHugePages() { memory.PreferHugePagesAround(unsafe.Slice((*byte)(r.data), 1)) }

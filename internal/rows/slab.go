@@ -9,8 +9,8 @@ import (
 // largestSlab bounds what one surviving row can keep alive, and is all that a Ref can address.
 const largestSlab = BlockBytes << offsetBits
 
-// manyApart is how many bytes of small pieces show that the heap is about to grow by many more.
-const manyApart = 1 << 20
+// ManyApart is how many bytes of small pieces show that the heap is about to grow by many more.
+const ManyApart = 1 << 20
 
 // A slab hands out zeroed pieces of allocations that grow with its use, so
 // that small results stay small and large ones take few allocations.
@@ -25,7 +25,7 @@ func (s *slab[T]) take(w *Writer, n int) []T {
 		var item T
 		w.reserve(n * int(unsafe.Sizeof(item)))
 		piece := make([]T, n)
-		if s.apart += n * int(unsafe.Sizeof(item)); s.apart >= manyApart {
+		if s.apart += n * int(unsafe.Sizeof(item)); s.apart >= ManyApart {
 			memory.PreferHugePagesAround(piece)
 		}
 		return piece

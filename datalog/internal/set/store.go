@@ -174,7 +174,11 @@ func (w *Worker) intern(s Set) Set {
 func (w *Worker) clone(s Set) Set {
 	const overhead = 48
 	w.Reserve(s.Bytes() + overhead)
-	return s.Clone()
+	kept := s.Clone()
+	if w.cloned += s.Bytes(); w.cloned >= rows.ManyApart {
+		kept.PreferHugePages()
+	}
+	return kept
 }
 
 // A shard has some of the sets that a team has made, by the hash of their memory.

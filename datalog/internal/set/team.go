@@ -32,6 +32,7 @@ type Worker struct {
 
 	team      *Team
 	made      int
+	cloned    int   // bytes
 	held      int64 // bytes of the sets that it has put in the shards
 	remembers bool
 	buffer    Buffer
