@@ -129,7 +129,10 @@ func (c *call) keepMatching(m *engine.Matrix, d *engine.Domain, pattern term.Ter
 
 // readFacts reads a matrix row by row, giving the row of each fact, its column, or both.
 func readFacts(m *engine.Matrix, withRow, withColumn bool) func([]uint32) int {
-	row := -1
+	row, width := -1, 1
+	if withRow && withColumn {
+		width = 2
+	}
 	var buffer, columns []uint32
 	return func(dst []uint32) (n int) {
 		for n < len(dst) {
@@ -141,15 +144,14 @@ func readFacts(m *engine.Matrix, withRow, withColumn bool) func([]uint32) int {
 				row, buffer = next, m.AppendRow(buffer[:0], next)
 				columns = buffer
 			}
-			if withRow {
-				dst[n] = uint32(row)
-				n++
+			taken := columns[:min(len(columns), (len(dst)-n)/width)]
+			columns = columns[len(taken):]
+			for _, column := range taken {
+				if dst[n] = uint32(row); withColumn {
+					dst[n+width-1] = column
+				}
+				n += width
 			}
-			if withColumn {
-				dst[n] = columns[0]
-				n++
-			}
-			columns = columns[1:]
 		}
 		return n
 	}
