@@ -32,7 +32,8 @@ type Join struct {
 	growing   []*relation.Index // those that a commit must keep current
 	renewed   []int             // the lookups whose tables are found again for each run
 	degrees   []func(constant uint32) int
-	counted   []int // the lookups that have degrees
+	// These list the lookups that have degrees, and those whose rows are gone through.
+	counted, scanned []int
 
 	products      []*product
 	memos, ranges []*step
@@ -150,7 +151,9 @@ func (j *Join) compile(planned []physical.Step) []step {
 		s := &steps[i]
 		s.Step, s.last, s.after = &planned[i], i == len(planned)-1, len(planned)-1-i
 		switch s.Op {
-		case physical.Scan, physical.Fetch:
+		case physical.Scan:
+			s.key, j.scanned = j.plan.Lookups[s.Lookup].Key, append(j.scanned, s.Lookup)
+		case physical.Fetch:
 			s.key = j.plan.Lookups[s.Lookup].Key
 		case physical.Probe:
 			lookup := &j.plan.Lookups[s.Lookup]
@@ -222,7 +225,7 @@ func (j *Join) Prepare() {
 
 func (j *Join) index(slot int) *relation.Index {
 	lookup := &j.plan.Lookups[slot]
-	if lookup.Times != nil || slices.ContainsFunc(j.steps, func(s step) bool { return s.Op == physical.Scan && s.Lookup == slot }) {
+	if lookup.Times != nil || slices.Contains(j.scanned, slot) {
 		return j.relations[slot].Index(j.team, lookup.Layout)
 	}
 	return j.relations[slot].Lookup(j.team, lookup.Layout)

@@ -126,9 +126,12 @@ func (p *plainOrder) visit(i int) {
 		}
 	}
 	if _, fresh := p.freshArgs(lit); len(fresh) > 1 {
-		for _, m := range p.open {
-			if fresh.Has(m.index) {
-				p.take(m)
+		// The column of long rows comes last, when the others have named one row to intersect.
+		for _, isColumn := range []bool{false, true} {
+			for _, m := range p.open {
+				if fresh.Has(m.index) && lit.hasLongRows(m.index) == isColumn {
+					p.take(m)
+				}
 			}
 		}
 	}
