@@ -1,6 +1,8 @@
 package execute
 
 import (
+	"math/bits"
+
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
 )
 
@@ -23,14 +25,13 @@ type ordered struct {
 // a cycle in sweeps, each in reverse postorder, and a row that is behind waits for the next.
 type task struct{ height, sweep, place, row uint32 }
 
-func (t task) before(other task) bool {
-	switch {
-	case t.height != other.height:
-		return t.height > other.height
-	case t.sweep != other.sweep:
-		return t.sweep < other.sweep
-	}
-	return t.place > other.place
+func (t task) before(other task) bool { return t.precedes(other) != 0 }
+
+// precedes is before as 1 or 0. It takes no branch, which in a heap could not be predicted.
+func (t task) precedes(other task) int {
+	_, borrow := bits.Sub64(uint64(other.place), uint64(t.place), 0)
+	_, borrow = bits.Sub64(uint64(other.height)<<32|uint64(t.sweep), uint64(t.height)<<32|uint64(other.sweep), borrow)
+	return int(borrow)
 }
 
 func (o *ordered) commit() bool {
@@ -109,10 +110,8 @@ func (o *ordered) pop() task {
 	first, n := o.queue[0], len(o.queue)-1
 	moved, at := o.queue[n], 0
 	for child := 1; child < n; at, child = child, 2*child+1 {
-		if child+1 < n && o.queue[child+1].before(o.queue[child]) {
-			child++
-		}
-		if !o.queue[child].before(moved) {
+		// The one past the last is the task that is being moved, which does no harm.
+		if child += o.queue[child+1].precedes(o.queue[child]); !o.queue[child].before(moved) {
 			break
 		}
 		o.queue[at] = o.queue[child]

@@ -294,6 +294,9 @@ func (g *Growing) gain(w *set.Worker, row, value set.Set) set.Set {
 // Apply ends a commit: it sets Delta, and adds that to the other indexes.
 func (g *Growing) Apply(team *set.Team) {
 	m, delta, rows := &team.Lead().Meter, g.Delta, 0
+	if len(delta.indexes) > 1 && delta.count <= int64(*fewFacts) {
+		delta.spare = delta.indexes[1]
+	}
 	delta.indexes, delta.count = delta.indexes[:1], 0
 	delta.changed()
 	for i := range g.shares {

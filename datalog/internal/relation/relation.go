@@ -36,6 +36,8 @@ type Relation struct {
 	mu         sync.Mutex
 	indexes    []*Index
 	statistics *statistics
+	// spare is a small index that a delta had in its last round, whose memory can serve again.
+	spare *Index
 }
 
 // Empty returns a relation with no facts.
@@ -181,11 +183,21 @@ func (r *Relation) build(team *set.Team, l Layout) *Index {
 	case l.Column == TupleColumn || r.tuples != nil:
 		return indexTuples(team, r.arity, r.Tuples(team), newIndex(l))
 	case r.count <= int64(*fewFacts) && r.primary != nil && !r.primary.isLayered() && r.primary.Len() <= *fewFacts:
-		return reindexFew(team.Lead(), r.primary, newIndex(l))
+		return reindexFew(team.Lead(), r.primary, r.emptyIndex(l))
 	case r.HasMatrix() && !r.growing:
 		return r.indexMatrix(team, l)
 	}
 	return reindex(team, r.Index(team, r.Primary()), newIndex(l))
+}
+
+func (r *Relation) emptyIndex(l Layout) *Index {
+	x := r.spare
+	if x == nil || !x.Layout.Equal(l) {
+		return newIndex(l)
+	}
+	r.spare = nil
+	x.reset()
+	return x
 }
 
 // Has reports whether the relation holds a tuple.
