@@ -160,9 +160,7 @@ func (j *Join) compile(planned []physical.Step) []step {
 			s.key, s.arity, s.buffer = lookup.Key, lookup.Atom.Pred.Arity, j.newBuffer()
 		case physical.Bind, physical.Gather, physical.Compute:
 			s.buffer = j.newBuffer()
-		case physical.Memo:
-			j.memos = append(j.memos, s)
-		case physical.Aggregate, physical.Image:
+		case physical.Memo, physical.Aggregate, physical.Image:
 			j.memos, s.buffer = append(j.memos, s), j.newBuffer()
 		case physical.Degree:
 			if j.degrees == nil {

@@ -38,6 +38,7 @@ type buffer struct {
 	fold            fold
 	isRanged        bool // the turns in hand are in the order of a view
 	integers        []int64
+	remembered      uint32            // the last operation for which this worker has put an answer in the memo
 	views           map[context]*view // those that this worker has used
 }
 
@@ -206,15 +207,21 @@ func (m *machine) memo(s *step, rest []step, u *set.Union) bool {
 			return m.run(rest, u)
 		}
 	}
-	answer, known := m.w.Recall(&memoKey)
+	var answer set.Set
+	known, remembered := false, &m.buffers[s.buffer].remembered
+	if *remembered == s.operation {
+		answer, known = m.w.Recall(&memoKey)
+	}
 	if !known {
+		before := m.w.Spent()
 		if u != nil {
 			answer = m.gather(rest)
 		} else if m.run(rest, nil) {
 			answer = set.Single(0)
 		}
-		if !m.isBroken {
+		if !m.isBroken && m.w.Spent()-before >= int64(*workToRemember) {
 			m.w.Remember(&memoKey, answer)
+			*remembered = s.operation
 		}
 	}
 	if u != nil {
