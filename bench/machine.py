@@ -65,7 +65,7 @@ def describe() -> dict[str, str]:
         "Go": _first(r"go(\d\S*)", _output(["go", "version"])),
         "SWI-Prolog": _first(r"version (\S+)", _output([sides.SWIPL[0], "--version"])),
         "Soufflé": _first(r"Version:(.*)", engines.version("souffle"))
-        or "not known or not installed",
+        or ("a build with no version number" if engines.version("souffle") else "not installed"),
         "Ascent": f"{engines.ASCENT_VERSION}, Rust {rust}" if rust else "not installed",
         "Nemo": version("nemo-python"),
         "NetworKit": version("networkit"),

@@ -136,7 +136,7 @@ func TestFillTable(t *testing.T) {
 			for subset := range d {
 				for k := range rows {
 					if subset>>k&1 == 1 {
-						orBlock(&d[subset], &rows[k])
+						OrBlock(&d[subset], &rows[k])
 					}
 				}
 			}
@@ -166,7 +166,7 @@ func TestOrIntoEach(t *testing.T) {
 			}
 			requireSameEffect(t, newOperand(r, n, 1), func(d []Block) { OrIntoEach(d, src, list) }, func(d []Block) {
 				for _, i := range list {
-					orBlock(&d[i], src)
+					OrBlock(&d[i], src)
 				}
 			})
 		}

@@ -4,11 +4,12 @@ import "math/bits"
 
 func orPortable(dst, src []Block) {
 	for i := range dst {
-		orBlock(&dst[i], &src[i])
+		OrBlock(&dst[i], &src[i])
 	}
 }
 
-func orBlock(dst, src *Block) {
+// OrBlock adds one block to another, which does not repay a call to a kernel.
+func OrBlock(dst, src *Block) {
 	// The compiler does not unroll loops.
 	dst[0] |= src[0]
 	dst[1] |= src[1]
@@ -64,7 +65,7 @@ func orIntoEachPortable(dst []Block, src *Block, list []uint32) (ok bool) {
 		if uint(i) >= uint(len(dst)) {
 			return false
 		}
-		orBlock(&dst[i], &added)
+		OrBlock(&dst[i], &added)
 	}
 	return true
 }
@@ -76,8 +77,8 @@ func orAlongPortable(rows []Strip, edges []Edge, floor uint32) (ok bool) {
 		if uint(max(e.To, from)) >= uint(len(rows)) {
 			return false
 		}
-		orBlock(&rows[e.To][0], &rows[from][0])
-		orBlock(&rows[e.To][1], &rows[from][1])
+		OrBlock(&rows[e.To][0], &rows[from][0])
+		OrBlock(&rows[e.To][1], &rows[from][1])
 	}
 	return true
 }
@@ -87,7 +88,7 @@ func fillTablePortable(table *Table, rows *[8]Block) {
 	for k := range rows {
 		for s := range 1 << k {
 			table[1<<k+s] = table[s]
-			orBlock(&table[1<<k+s], &rows[k])
+			OrBlock(&table[1<<k+s], &rows[k])
 		}
 	}
 }
@@ -95,7 +96,7 @@ func fillTablePortable(table *Table, rows *[8]Block) {
 func orTablesPortable(dst []Block, tables *[8]Table, selectors []uint64) {
 	for i := range dst {
 		for k := range tables {
-			orBlock(&dst[i], &tables[k][byte(selectors[i]>>(8*k))])
+			OrBlock(&dst[i], &tables[k][byte(selectors[i]>>(8*k))])
 		}
 	}
 }

@@ -62,17 +62,6 @@ func fillBlock(dst *Block, columns []uint32, index uint32) []uint32 {
 // The block operations are spelled out: the compiler does not unroll loops,
 // and one block does not repay a call to a kernel.
 
-func orBlock(dst, src *Block) {
-	dst[0] |= src[0]
-	dst[1] |= src[1]
-	dst[2] |= src[2]
-	dst[3] |= src[3]
-	dst[4] |= src[4]
-	dst[5] |= src[5]
-	dst[6] |= src[6]
-	dst[7] |= src[7]
-}
-
 // IsZero reports whether a block has no bit set.
 func IsZero(b *Block) bool {
 	return b[0]|b[1]|b[2]|b[3]|b[4]|b[5]|b[6]|b[7] == 0

@@ -5,6 +5,8 @@ import (
 	"math/bits"
 	"slices"
 	"unsafe"
+
+	"github.com/bmlp-go/bmlp/kernels"
 )
 
 // Has reports whether the row holds a member.
@@ -152,7 +154,7 @@ func (r Row) OrInto(dst []uint64) {
 		}
 	case Shared:
 		for index, block := range r.Blocks(0) {
-			orBlock((*Block)(dst[index*BlockWords:]), block)
+			kernels.OrBlock((*Block)(dst[index*BlockWords:]), block)
 		}
 	default:
 		words, first := r.Span()

@@ -156,7 +156,7 @@ func (w *Writer) borrow(r Row) {
 		default:
 			// Refs of one index are ordered by count.
 			u.borrowed[index] = max(held, ref)
-			orBlock(&u.bits[index], w.sharing.block(min(held, ref)))
+			kernels.OrBlock(&u.bits[index], w.sharing.block(min(held, ref)))
 			u.touched[index/8] |= 0xff << (index % 8 * 8)
 		}
 	}
@@ -257,7 +257,7 @@ func (w *Writer) takeBorrowed() Row {
 			if held == 0 {
 				d.addScratch(index)
 			} else {
-				orBlock(&d.scratch[index], w.sharing.block(held))
+				kernels.OrBlock(&d.scratch[index], w.sharing.block(held))
 				d.addEdited(held)
 			}
 		}

@@ -90,9 +90,6 @@ func (s Step) Reads() (args []int) {
 	return args
 }
 
-// From returns the argument before the step.
-func (s Step) From() rule.Arg { return s.Rule.Body.Atoms[s.Atom].Args[s.Moves] }
-
 // To returns the argument after the step.
 func (s Step) To() rule.Arg { return s.Rule.Head.Args[s.Moves] }
 
