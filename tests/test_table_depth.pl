@@ -24,13 +24,6 @@ result(Directive, Declaration, Rules, Limit, Result) :-
     ( current_predicate(M:p/2) -> Goal = p(a, e) ; Goal = p(a, e, _) ),
     warnings_of(( call_with_depth_limit(M:Goal, Limit, Result) -> true ; Result = failed ), _).
 
-long_chain(Directive, Declaration, Limit, Result, Count) :-
-    format(string(Text), ":- ~w ~w.~n:- dynamic on/2.~np(X,Y) :- on(X,Y) ; p(X,Z), on(Z,Y).", [Directive, Declaration]),
-    load_program(Text, M),
-    forall(between(1, 3000, To), ( From is To - 1, assertz(M:on(From, To)) )),
-    once(call_with_depth_limit(M:p(0, _), Limit, Result)),
-    aggregate_all(count, M:p(0, _), Count).
-
 :- begin_tests(table_depth).
 
 test(matrices_need_no_more_depth, forall(program(Declaration, Rules))) :-
@@ -38,17 +31,21 @@ test(matrices_need_no_more_depth, forall(program(Declaration, Rules))) :-
     result(bmlp_table, Declaration, Rules, Needed, Ours),
     assertion(( integer(Ours), Ours =< Needed )).
 
-% No call is cut off here, since that can corrupt SWI-Prolog's tables under either directive.
-test(tabling_needs_the_same_depth, forall(program(Declaration, Rules))) :-
+% The effect leaves each program to tabling. No call is cut off here, since that can corrupt SWI-Prolog's tables.
+test(tabling_needs_the_same_depth, forall(program(Declaration, Pure))) :-
+    string_concat("on(_,_) :- flag(runs,R,R), R > 0. ", Pure, Rules),
     result(table, Declaration, Rules, 1000, Needed),
-    with_budget(1000000, result(bmlp_table, Declaration, Rules, Needed, Ours)),
+    result(bmlp_table, Declaration, Rules, Needed, Ours),
     assertion(Ours == Needed).
 
-% The chain is long enough for many heartbeats, each of which would be too deep.
-test(a_long_evaluation_loses_no_answer, forall(member(Declaration, ["p/2", "p/2 as incremental", "p/2 as shared"]))) :-
-    long_chain(table, Declaration, 1000, Needed, _),
-    with_budget(100000000, long_chain(bmlp_table, Declaration, Needed, Ours, Count)),
-    assertion(Ours-Count == Needed-3000).
+% The budget would leave these calls to tabling, which at most of these limits loses answers or raises an error.
+test(no_limit_loses_an_answer, forall(( member(Declaration, ["p/2", "p/2 as incremental", "p/2 as shared"]), between(4, 24, Limit) ))) :-
+    format(string(Text), ":- bmlp_table ~w.~n:- dynamic on/2.~np(X,Y) :- on(X,Y) ; on(X,Z), p(Z,Y).", [Declaration]),
+    load_program(Text, M),
+    forall(between(1, 100, To), ( From is To - 1, assertz(M:on(From, To)) )),
+    with_budget(100000000, call_with_depth_limit(M:p(0, _), Limit, Result)),
+    aggregate_all(count, M:p(0, _), Count),
+    assertion(( integer(Result), Count == 100 )).
 
 test(a_limit_within_the_clauses_is_undisturbed) :-
     load_program(":- bmlp_table p/2. q(_).

@@ -366,11 +366,12 @@ test(an_inference_limit_does_not_keep_matrices_away) :-
                        )),
     answered_by(M:p/2, matrices).
 
-test(a_helper_is_not_listed_for_a_few_answers, Count == 10) :-
+test(a_helper_is_not_listed_for_a_few_answers, [forall(member(Limited, [false, true])), Count == 10]) :-
     load_program(":- bmlp_table down/2. step(X,Y) :- between(1,3000000,X), plus(Y,1,X), msort([],_).
                   down(X,Y) :- step(X,Y). down(X,Y) :- down(X,Z), step(Z,Y).", M),
+    ( Limited == true -> Goal = call_with_depth_limit(M:down(10, _), 100, _) ; Goal = M:down(10, _) ),
     statistics(inferences, Before),
-    with_budget(auto, aggregate_all(count, M:down(10, _), Count)),
+    with_budget(auto, aggregate_all(count, Goal, Count)),
     statistics(inferences, After),
     assertion(After - Before < 500000).
 

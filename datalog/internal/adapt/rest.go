@@ -2,8 +2,8 @@ package adapt
 
 import "github.com/bmlp-go/bmlp/datalog/internal/physical"
 
-// Rest ends an update. The rules that have run let go of their relations. Those that cost less than
-// planning does keep their plans for the next update.
+// Rest ends an update. The rules that have run let go of their relations. A rule keeps its plan
+// for the next update, unless its runs have cost more than to plan it again would.
 func (s *Scope) Rest() {
 	for _, r := range s.ran {
 		*r = Rule{Scope: s, planned: r.planned, order: r.order, isShort: r.isShort, operands: r.operands, current: r.worthKeeping(), sizes: r.sizes, due: firstReview}

@@ -172,7 +172,7 @@ func (f *fixpoint) statistics(atom rule.Atom) physical.Operand {
 		return f.Statistics(atom)
 	}
 	o := Describe(f.Team, f.relation(atom))
-	// A member that has resumed may not look it yet.
+	// A resumed member reads a finished relation until it gains a fact, and plans must suit both.
 	o.Upkeep, o.Growing, o.Derived, o.CanList, o.Listed = physical.UpkeepOfGrowing, true, true, false, false
 	return o
 }

@@ -99,7 +99,7 @@ func Compile(team *set.Team, d *dictionary.Dictionary, plan *physical.Join, rela
 	return j
 }
 
-// Attach gives a join that is detached what it is to run on. The team must have the size of the first.
+// Attach gives a join that is detached what it is to run on. The team must be as large as the one that compiled it.
 func (j *Join) Attach(team *set.Team, d *dictionary.Dictionary, relations func(rule.Atom) *relation.Relation) {
 	j.team, j.dictionary = team, d
 	for i, constant := range j.plan.Constants {

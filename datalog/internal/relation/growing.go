@@ -47,8 +47,8 @@ func NewGrowing(team *set.Team, arity int, l Layout) *Growing {
 	return g
 }
 
-// Resume has g start again, as a relation with the same layout. It reads that one itself until [Growing.CommitAll]
-// has something to add, since an update leaves most relations alone. Only then does Relation become a copy.
+// Resume has g start again, from r, which has the same layout. Relation is r itself until [Growing.CommitAll]
+// has something to add, and only then a copy, since an update leaves most relations alone.
 func (g *Growing) Resume(team *set.Team, r *Relation) {
 	if !g.isShared {
 		*g = *growing(team, r.arity, g.primary.Layout)

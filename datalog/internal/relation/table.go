@@ -251,7 +251,7 @@ func (t *Table) makeRoom(m *work.Meter, more int, low, high uint32) {
 func (t *Table) widen(m *work.Meter, more, from, to int) bool {
 	const fewSlots = 1 << 17
 	low, high, most := from, to, mostSlots(len(t.keys)+more)
-	if t.isLayered() { // Each update copies it.
+	if t.isLayered() { // Each update copies the slots of a layer, so they must be about as few as hashed ones.
 		most = 4 * (len(t.keys) + more)
 	}
 	if t.direct {

@@ -23,8 +23,8 @@ and the program's clauses get just the levels that table/1 would leave them.
 %   `none`, or depth(Limit, Level, Reached) in levels of frames.
 
 at_any_depth(Depth, Goal) :-
-    '$depth_limit'(1000000000, Limit, Reached),
-    (   Limit == inf
+    '$depth_limit'(0x10000000000, Limit, Reached),
+    (   is_none(Limit)
     ->  ( '$depth_limit_false'(Limit, Reached, _) -> true ; true ),
         Depth = none,
         call(Goal)
@@ -34,6 +34,10 @@ at_any_depth(Depth, Goal) :-
         setup_call_cleanup(true, once(Goal), restore(Depth))
     ),
     !.
+
+% A time limit or an inference limit can strike just as the limit is lifted, and leave it so.
+is_none(Limit) :-
+    ( Limit == inf -> true ; Limit > 0x10000000000 ).
 
 restore(depth(Limit, _, Reached)) :-
     ignore('$depth_limit_false'(Limit, Reached, _)).
@@ -60,6 +64,6 @@ for_effect(Goal) :-
 %!  has_no_depth_limit is semidet.
 
 has_no_depth_limit :-
-    '$depth_limit'(1000000000, Limit, Reached),
+    '$depth_limit'(0x10000000000, Limit, Reached),
     ( '$depth_limit_false'(Limit, Reached, _) -> true ; true ),
-    Limit == inf.
+    is_none(Limit).

@@ -10,8 +10,8 @@ A group is a term that is changed in place, and belongs to one thread. Its field
   - members, the nodes of those predicates, and reach, all the nodes below them, once
     they have been needed;
   - traits: `mixed` if a plain table is part of the recursion, `shared` if a table below
-    is shared, `incremental`, monotonic(Tables) if anything below is monotonic, and `open`
-    once there has been a call with no argument bound;
+    is shared, `incremental`, monotonic(Tables) if anything below is monotonic, `open` once
+    there has been a call with no argument bound, and `long_helper` once `soon` has met one;
   - stage: `waiting`, `refused` until the facts change, `tabling` until the rules
     do, or matrices(Snapshot, Needs, Asked), where Asked is a trie of past calls;
   - spent, what tabling has cost since the stamps had the hash period;
@@ -132,11 +132,14 @@ group_is(Trait, Group) :-
     field(traits, Group, Traits),
     memberchk(Trait, Traits).
 
+add_trait(Trait, Group) :-
+    field(traits, Group, Traits),
+    set_field(traits, Group, [Trait|Traits]).
+
 %!  note_open_call(+Group) is det.
 
 note_open_call(Group) :-
-    field(traits, Group, Traits),
-    set_field(traits, Group, [open|Traits]),
+    add_trait(open, Group),
     (   field(last, Group, none)
     ->  set_field(price, Group, 0)
     ;   true
@@ -206,7 +209,7 @@ fixed_or(Work, Price) :-
 %
 %   Take the steps whose price tabling has already spent, or else raise the price. Urgency
 %   is `gradual` if many calls have added up to the price, `sudden` if Goal has passed it
-%   alone, and `now` if tabling has raised an error.
+%   alone, and `now` if tabling has raised an error. `soon` is `now` unless a helper takes long to list.
 
 advance(Group, Goal, Urgency) :-
     get_time(Start),
@@ -284,7 +287,7 @@ is_outdated(plan(_, Uses, Sources, _)) :-
 
 afford(Group, Urgency, Price, How) :-
     field(spent, Group, Spent),
-    (   ( Urgency == now ; Spent >= Price ; How == or_allowed, from_allowance(Group, Price) )
+    (   ( Urgency == now ; Urgency == soon ; Spent >= Price ; How == or_allowed, from_allowance(Group, Price) )
     ->  true
     ;   set_field(price, Group, Price),
         fail
@@ -382,6 +385,7 @@ build(Group, Urgency, Plan, Stamps) :-
         ),
         use(Group, Plan, Snapshot, Size, All)
     ;   ignore(from_allowance(Group, Limit)),
+        ( Urgency == soon -> add_trait(long_helper, Group) ; true ),
         field(spent, Group, Spent),
         Price is 8 * max(Spent, Limit),
         set_field(price, Group, Price)

@@ -70,6 +70,9 @@ ensure_table(Route, Entry, Goal, Caller, Depth) :-
         ;   is_due(Route)
         ->  step(Route, Goal, gradual),
             after_filling(Entry, Goal, Caller, Depth)
+        ;   cannot_wait(Route, Goal, Tabled, Urgency)
+        ->  step(Route, Goal, Urgency),
+            after_filling(Entry, Goal, Caller, Depth)
         ;   fill_by_tabling(Route, Goal, Tabled, _),
             after_filling(Entry, Goal, Caller, Depth)
         )

@@ -20,6 +20,7 @@ its own. So the calls that tabling makes within its group stay with tabling.
             status/2,                   % +Goal, -Status
             implementation/3,           % +Goal, -Closure, -Clauses
             is_for_tabling/1,           % +Route
+            cannot_wait/4,              % +Group, +Goal, +Tabled, -Urgency
             step/3,                     % +Group, +Goal, +Urgency
             fill_by_tabling/4,          % +Group, +Goal, +Tabled, -Outcome
             declined/4,                 % +Entry, +Goal, +Tabled, -Action
@@ -203,26 +204,35 @@ again(Entry, Goal, Tabled, Action) :-
 
 wait(Group, Entry, Goal, Tabled, Action) :-
     Goal = _:Head,
-    ( is_most_general_term(Head) -> Open = true ; Open = false ),
     (   declines(Group, Goal)
     ->  declined(Entry, Goal, Tabled, Action)
-    ;   Open == true,
+    ;   is_most_general_term(Head),
         \+ group_is(open, Group)
     ->  note_open_call(Group),
         wait(Group, Entry, Goal, Tabled, Action)
     ;   is_due(Group)
     ->  step(Group, Goal, gradual),
         again(Entry, Goal, Tabled, Action)
-    ;   Open == true,
-        \+ can_abandon(Group, Tabled),
-        field(stage, Group, waiting)
-    ->  step(Group, Goal, now),         % It is likely to be long.
+    ;   cannot_wait(Group, Goal, Tabled, Urgency)
+    ->  step(Group, Goal, Urgency),
         again(Entry, Goal, Tabled, Action)
     ;   fill_by_tabling(Group, Goal, Tabled, Outcome),
         (   Outcome == complete
         ->  Action = tabling
         ;   again(Entry, Goal, Tabled, Action)
         )
+    ).
+
+% A depth limit that strikes within tabling leaves its tables incomplete, or worse.
+% An open call of a shared table could not be abandoned, and is likely to be long.
+cannot_wait(Group, _:Head, tabled(_, _, Depth), Urgency) :-
+    field(stage, Group, waiting),
+    (   is_most_general_term(Head),
+        group_is(shared, Group)
+    ->  Urgency = now
+    ;   Depth \== none,
+        \+ group_is(long_helper, Group),
+        Urgency = soon
     ).
 
 % A plain table of the recursion does not say when it is being filled.
