@@ -77,6 +77,7 @@ var table = slices.Concat(
 	define("table_takes", 3, tableTakes, inDatalogModule, private, quick),
 	define("table_call", 3, callTable, inDatalogModule, private, quick, enumerates),
 	define("table_call", 5, callTable, inDatalogModule, private, quick, enumerates),
+	define("table_call", 6, callTable, inDatalogModule, private, quick, enumerates),
 	define("table_count", 4, countTable, inDatalogModule, private, quick),
 	define("table_row", 4, tableRow, inDatalogModule, private, quick),
 	define("table_column", 3, tableColumn, inDatalogModule, private, quick),

@@ -247,7 +247,7 @@ func (c *call) withTableGoal(work func(*snapshot, goal) (Answers, error)) (Answe
 	return answers, refuseValues(s.plan, err)
 }
 
-// callTable is table_call(+Snapshot, +Module, ?Head). Two more arguments may repeat those of Head, and are quicker to bind.
+// callTable is table_call(+Snapshot, +Module, ?Head). Two or three more arguments may repeat those of Head, and are quicker to bind.
 func callTable(c *call) (Answers, error) {
 	return c.withTableGoal(func(s *snapshot, g goal) (Answers, error) {
 		if last := s.listed.Swap(nil); last != nil && last.program == g.program {

@@ -381,8 +381,10 @@ directly(Snapshot, Entry, Goal, Tabled, Action) :-
     ;   attempt(bmlp_datalog:table_count(Snapshot, Module, Head, _), Group)
     ->  answered(Entry, Snapshot),
         (   compound(Head),
-            compound_name_arguments(Head, _, [X, Y])
-        ->  Action = bmlp_datalog:table_call(Snapshot, Module, Head, X, Y)
+            compound_name_arguments(Head, _, Arguments),
+            ( Arguments = [_, _] ; Arguments = [_, _, _] )
+        ->  Call =.. [table_call, Snapshot, Module, Head|Arguments],
+            Action = bmlp_datalog:Call
         ;   Action = bmlp_datalog:table_call(Snapshot, Module, Head)
         )
     ;   again(Entry, Goal, Tabled, Action)
