@@ -67,9 +67,6 @@ ensure_table(Route, Entry, Goal, Caller, Depth) :-
         Tabled = tabled(Caller, start_tabling(Closure, Goal, call(Clauses)), Depth),
         (   ( field(stage, Route, matrices(_, _, _)) ; declines(Route, Goal) )
         ->  declined(Entry, Goal, Tabled, _)
-        ;   is_due(Route)
-        ->  step(Route, Goal, gradual),
-            after_filling(Entry, Goal, Caller, Depth)
         ;   cannot_wait(Route, Goal, Tabled, Urgency)
         ->  step(Route, Goal, Urgency),
             after_filling(Entry, Goal, Caller, Depth)

@@ -210,9 +210,6 @@ wait(Group, Entry, Goal, Tabled, Action) :-
         \+ group_is(open, Group)
     ->  note_open_call(Group),
         wait(Group, Entry, Goal, Tabled, Action)
-    ;   is_due(Group)
-    ->  step(Group, Goal, gradual),
-        again(Entry, Goal, Tabled, Action)
     ;   cannot_wait(Group, Goal, Tabled, Urgency)
     ->  step(Group, Goal, Urgency),
         again(Entry, Goal, Tabled, Action)
@@ -227,7 +224,9 @@ wait(Group, Entry, Goal, Tabled, Action) :-
 % An open call of a shared table could not be abandoned, and is likely to be long.
 cannot_wait(Group, _:Head, tabled(_, _, Depth), Urgency) :-
     field(stage, Group, waiting),
-    (   is_most_general_term(Head),
+    (   is_due(Group)
+    ->  Urgency = gradual
+    ;   is_most_general_term(Head),
         group_is(shared, Group)
     ->  Urgency = now
     ;   Depth \== none,
