@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/bmlp-go/bmlp/datalog"
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -30,19 +31,12 @@ type respelling struct {
 
 var respellings = []respelling{{"as written", false, false, 0}, {"swapped and shuffled", true, true, 1}, {"shuffled", false, true, 2}, {"swapped", true, false, 0}}
 
-func conjuncts(goal term.Term) []term.Term {
-	if name, args := parts(goal); name == "," {
-		return append(conjuncts(args[0]), conjuncts(args[1])...)
-	}
-	return []term.Term{goal}
-}
-
 // apply respells a clause, a directive or a goal.
 func (s respelling) apply(t term.Term, random *rand.Rand) term.Term {
 	name, args := parts(t)
 	switch args = slices.Clone(args); {
 	case name == ",":
-		goals := conjuncts(t)
+		goals := terms.Operands(",", t)
 		if s.shuffles {
 			random.Shuffle(len(goals), func(i, j int) { goals[i], goals[j] = goals[j], goals[i] })
 		}

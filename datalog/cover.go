@@ -40,18 +40,22 @@ func (p *Program) Cover(ctx context.Context, e engine.Engine, hypothesis []term.
 
 func (p *Program) cover(team *set.Team, hypothesis []term.Term, head term.Atom, examples *engine.Matrix) *engine.Matrix {
 	pred := indicatorFor(head, examples)
-	if plan := p.plan(team, hypothesis, pred); plan != nil {
-		if covered := p.examples.Covered(team, p.Domain(), plan, examples); covered != nil {
-			return covered
-		}
+	covered, cores := p.byProducts(team, hypothesis, pred, examples)
+	if covered != nil {
+		return covered
 	}
+	defer cores.Charge(team.Spent())
 	x := p.assuming(team, hypothesis)
 	x.require(pred)
-	number := func() *relation.Relation { return x.number(examples) }
+	return x.restore(x.entailed(pred, p.numbered(x, examples)), examples)
+}
+
+// numbered returns examples over the constants of an extension, and keeps them if those are the program's own.
+func (p *Program) numbered(x *extension, examples *engine.Matrix) *relation.Relation {
 	if x.db != p.db || x.makesValues {
-		return x.restore(x.entailed(pred, number()), examples)
+		return x.number(examples)
 	}
-	return x.restore(x.entailed(pred, p.examples.Numbered(team, examples, number)), examples)
+	return p.examples.Numbered(x.team, examples, func() *relation.Relation { return x.number(examples) })
 }
 
 // CoverFacts is [Program.Cover] for examples that are ground facts, of any
@@ -78,19 +82,29 @@ func (p *Program) entailedOf(x *extension, hypothesis []term.Term, b *batch) *re
 	facts := func() *relation.Relation {
 		return relation.OfTuples(team, b.pred.Arity, len(b.places), b.cells).NoteComputed(domain.Len())
 	}
-	if plan := p.plan(team, hypothesis, b.pred); plan != nil && len(b.cells) > 0 && int(slices.Max(b.cells)) < domain.Len() {
+	if len(b.cells) > 0 && b.pred.Arity <= 2 && int(slices.Max(b.cells)) < domain.Len() {
 		examples := p.examples.Listed(team, b.pred.Arity, b.cells, func() *engine.Matrix { return facts().Matrix(team, domain, false) })
-		if covered := p.examples.Covered(team, domain, plan, examples); covered != nil {
+		covered, cores := p.byProducts(team, hypothesis, b.pred, examples)
+		if covered != nil {
 			return relation.OfMatrix(covered)
 		}
+		defer cores.Charge(team.Spent())
 	}
 	return x.entailed(b.pred, facts())
 }
 
-// plan returns a hypothesis as products, or nil if it needs joins.
-func (p *Program) plan(team *set.Team, hypothesis []term.Term, head term.Indicator) cover.Plan {
+// byProducts returns the examples that a hypothesis covers. If that needs joins, it returns the cores which would have spared them.
+func (p *Program) byProducts(team *set.Team, hypothesis []term.Term, head term.Indicator, examples *engine.Matrix) (*engine.Matrix, *cover.Cores) {
 	work.Abort(team.Lead().Ctx.Err())
-	return cover.PlanOf(catalog{p, team}, hypothesis, head)
+	cores := p.examples.Cores(team, examples, func(core term.Term) *relation.Relation {
+		pred, _ := normalise.Head(core)
+		x := p.assuming(team, []term.Term{core})
+		return x.entailed(pred, p.numbered(x, examples))
+	})
+	if plan := cover.PlanOf(catalog{p, team}, cores, hypothesis, head); plan != nil {
+		return p.examples.Covered(team, p.Domain(), plan, examples), cores
+	}
+	return nil, cores
 }
 
 // A catalog is a program as the planner of hypotheses sees it.
@@ -216,11 +230,11 @@ func (p *Program) naming(team *set.Team, constants []term.Term) *database.Databa
 	return db.Update(team, nil, relation.OfTuples(team, 1, len(cells), cells))
 }
 
-// entailed returns those of some facts of a predicate that hold.
+// entailed returns the facts of a predicate whose first arguments are among some tuples.
 func (x *extension) entailed(pred term.Indicator, facts *relation.Relation) *relation.Relation {
 	call := rule.Open(rule.Named(pred))
-	examples, covered := call.Pred.As("examples", pred.Arity), call.Pred.As("covered", pred.Arity)
-	x.rules[covered] = []rule.Rule{rule.New(call.Of(covered), call.Of(examples), call)}
+	examples, covered := call.Pred.As("examples", facts.Arity()), call.Pred.As("covered", pred.Arity)
+	x.rules[covered] = []rule.Rule{rule.New(call.Of(covered), rule.NewAtom(examples, call.Args[:facts.Arity()]...), call)}
 	return x.db.Evaluate(x.team, database.Request{Goal: covered, Rules: x.rules, Given: execute.Relations{examples: facts}, LittleMemory: true})
 }
 

@@ -143,7 +143,7 @@ func (w world) body(variables ...string) string {
 		link(variables[i-w.IntN(i+1)/2], v)
 	}
 	for range w.IntN(4) {
-		switch w.IntN(11) {
+		switch w.IntN(16) {
 		case 0, 1:
 			link(some(), some())
 		case 2:
@@ -156,6 +156,13 @@ func (w world) body(variables ...string) string {
 			link("Apart", []string{"Aside", "0"}[w.IntN(2)])
 		case 6:
 			goals = append(goals, fmt.Sprintf("%s(%s)", w.helper("either", "u0"), some()))
+		case 7, 8:
+			sides := []string{some(), []string{some(), "2", "2.0", "1000"}[w.IntN(4)]}
+			first := w.IntN(2)
+			goals = append(goals, sides[first]+[]string{" = ", ` \= `, " == ", " @< ", " >= ", ` =\= `}[w.IntN(6)]+sides[1-first])
+		case 9, 10:
+			other := []string{`\+ u1(%s)`, "r0(%s,_)", "r0(%s,D), u2(D)", "%s < 3", "r2(%s," + some() + ")"}[w.IntN(5)]
+			goals = append(goals, fmt.Sprintf("(u%[2]d(%[1]s) ; "+strings.Replace(other, "%s", "%[1]s", 1)+")", some(), w.IntN(4)))
 		default:
 			goals = append(goals, fmt.Sprintf("u%d(%s)", w.IntN(4), some()))
 		}
@@ -197,7 +204,7 @@ func TestPlansAgreeWithJoins(t *testing.T) {
 				want := must(cpu.And(ctx, examples, must(cpu.Reindex(ctx, whole, examples.Rows(), examples.Cols()))))
 				requireSame(t, want, must(p.Cover(ctx, cpu, hypothesis, "h", examples)), "seed %d: %s", seed, clauses)
 			}
-			if tried++; p.IsPlanned(hypothesis, term.Indicator{Name: "h", Arity: len(goal)/2 - 1}) {
+			if tried++; p.IsPlanned(hypothesis, "h", sets[0]) {
 				planned++
 			}
 		}
@@ -248,5 +255,63 @@ func TestTreesCostWhatTheExamplesReach(t *testing.T) {
 		}
 		// The examples reach 9 facts each, and a hypothesis need not read them all.
 		require.Less(t, units, int64(100*asked*2*9), "%d orders", n)
+	}
+}
+
+// Hypotheses that differ only in their trees share a core, so each must be right whatever came before it.
+func TestSharedCoresAgreeWithJoins(t *testing.T) {
+	cores := []string{
+		`r1(X,A), r2(A,B), r2(A,C), r1(C,Y), B \= C`,
+		`r2(X,A), r2(X,B), r1(X,C), r3(Y,C), A @< B, dif(B,C)`,
+		`r2(X,A), r2(A,B), r2(B,C), r4(C,X), r2(X,B), r3(A,C), r2(Y,A)`,
+		`r2(X,A), wide(A,B,_), r2(B,Y), r1(X,C), A + 1 < C, \+ r0(A,B)`,
+		`(r0(X,Y) ; r2(Y,X)), r2(X,A), r2(Y,B), r1(B,C), C \= unknown, A \== B`,
+		`r2(X,Y), r1(X,A), aggregate_all(count, r2(A,_), N), B is N + 1, r2(B,C)`,
+		`r2(X,A), r1(A,B), Y is B * 7, r2(A,C)`,
+	}
+	trees := []string{"u1(%s)", `\+ u2(%s)`, "r2(%[1]s,%[1]s1), u2(%[1]s1)", "either(%s)", "(u0(%[1]s) ; r1(_,%[1]s))", "%s > 2", "r3(%s,_)"}
+	planned := map[string]bool{}
+	for seed := range uint64(2) {
+		w := newWorld(seed)
+		p, other := compile(t, w.inputs...), numbers(w.n+3)
+		pairs := func(count int) *engine.Matrix {
+			return tabulate(other, count, func(int) (int, int) { return w.IntN(w.n + 3), w.IntN(w.n + 3) })
+		}
+		sets := map[string][]*engine.Matrix{"h(X)": {w.vector(other, w.n)}, "h(X,Y)": {pairs(8 * w.n), pairs(40 * w.n)}}
+		for i := range 28 * len(cores) {
+			core, goal := cores[i%len(cores)], []string{"h(X)", "h(X,Y)"}[i/len(cores)%2]
+			clauses := []string{goal + " :- " + core, "either(A) :- u0(A)", "either(A) :- r0(A,B), u2(B)"}
+			for _, v := range []string{"A", "B", []string{"X", "Y", "C"}[int(seed)+i%2]} {
+				clauses[0] += ", " + fmt.Sprintf(trees[w.IntN(len(trees))], v)
+			}
+			isRecursive := goal == "h(X,Y)" && w.IntN(5) == 0
+			if isRecursive {
+				clauses = append(clauses, "h(X,Y) :- r0(X,Z), h(Z,Y)")
+			}
+			hypothesis := parseAll(clauses...)
+			whole := must(compile(t, append(w.inputs, datalog.Terms(hypothesis...))...).Matrix(ctx, cpu, parse(goal)))
+			for _, examples := range sets[goal] {
+				want := must(cpu.And(ctx, examples, must(cpu.Reindex(ctx, whole, examples.Rows(), examples.Cols()))))
+				requireSame(t, want, must(p.Cover(ctx, cpu, hypothesis, "h", examples)), "seed %d: %s", seed, clauses)
+			}
+			if i >= 24*len(cores) && !isRecursive && p.IsPlanned(hypothesis, "h", sets[goal][0]) {
+				planned[core] = true
+			}
+		}
+	}
+	require.Len(t, planned, len(cores))
+}
+
+func TestCoverRaisesOnlyTheErrorsOfSolutions(t *testing.T) {
+	p := compile(t, datalog.Text("facts", "has(a,1). has(a,none). has(b,7). has(b,2). has(c,none). known(1). known(2). known(7). odd(none)."))
+	examples := must(p.Matrix(ctx, cpu, parse("has(X,none)")))
+	for range 40 {
+		for body, want := range map[string]int64{"known(N), N < 5": 1, "known(N), has(X,M), known(M), N =< M": 1, "known(N), has(X,M), known(M), N < M": 0} {
+			require.Equal(t, want, must(p.Cover(ctx, cpu, parseAll("h(X) :- has(X,N), "+body), "h", examples)).Count(), body)
+		}
+		for _, body := range []string{"odd(N), N < 5", "odd(N), has(X,M), known(M), N =< M"} {
+			_, err := p.Cover(ctx, cpu, parseAll("h(X) :- has(X,N), "+body), "h", examples)
+			require.ErrorContains(t, err, "none", body)
+		}
 	}
 }

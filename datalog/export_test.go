@@ -51,8 +51,9 @@ func (p *Program) ScoreWork(clauses []term.Term) (scores []Score, units int64, e
 }
 
 // IsPlanned reports whether a hypothesis needs no joins.
-func (p *Program) IsPlanned(hypothesis []term.Term, head term.Indicator) bool {
-	return p.plan(set.NewTeam(context.Background(), engine.Engine{}), hypothesis, head) != nil
+func (p *Program) IsPlanned(hypothesis []term.Term, head term.Atom, examples *engine.Matrix) bool {
+	covered, _ := p.byProducts(set.NewTeam(context.Background(), engine.Engine{}), hypothesis, indicatorFor(head, examples), examples)
+	return covered != nil
 }
 
 // CoverWork returns the number of examples that a hypothesis covers, and the units of work that one thread takes for them.

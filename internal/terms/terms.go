@@ -45,6 +45,14 @@ func Connect(operator, none term.Atom, goals []term.Term) term.Term {
 	return goal
 }
 
+// Operands is the inverse of Connect, however the operator is nested.
+func Operands(operator term.Atom, goal term.Term) (operands []term.Term) {
+	for args := ArgsOf(goal, operator, 2); args != nil; args = ArgsOf(goal, operator, 2) {
+		operands, goal = append(operands, Operands(operator, args[0])...), args[1]
+	}
+	return append(operands, goal)
+}
+
 // MapLeaves returns a copy of a term in which all that is not a compound has been replaced.
 func MapLeaves(t term.Term, replace func(term.Term) term.Term) term.Term {
 	c, ok := t.(*term.Compound)

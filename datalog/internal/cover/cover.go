@@ -19,18 +19,18 @@ type run struct {
 	examples *engine.Matrix // or nil, to start from every constant
 }
 
-// unlessTooLarge returns what a plan computes, or nil if joins had better find it.
-func unlessTooLarge(compute func() *engine.Matrix) (m *engine.Matrix) {
-	if err := work.Try(func() { m = compute() }); !errors.Is(err, errTooLarge) {
+// unlessJoined returns what a plan computes, or nil if joins had better find it.
+func unlessJoined(compute func() *engine.Matrix) (m *engine.Matrix) {
+	if err := work.Try(func() { m = compute() }); !errors.Is(err, errNeedsJoins) {
 		work.Abort(err)
 	}
 	return m
 }
 
-// Covered returns the examples that a plan over a domain entails, or nil if one of its products is too large.
+// Covered returns the examples that a plan over a domain entails, or nil if it needs joins after all.
 func (c *Cache) Covered(team *set.Team, domain *engine.Domain, plan Plan, examples *engine.Matrix) *engine.Matrix {
 	r, w := run{c, team, domain, examples}, team.Lead()
-	return unlessTooLarge(func() *engine.Matrix {
+	return unlessJoined(func() *engine.Matrix {
 		x := r.arguments()
 		covered := r.covered(x, plan[0])
 		for _, b := range plan[1:] {
@@ -79,7 +79,11 @@ func (r run) argument(name string, used *engine.Matrix) (origin, map[uint32]uint
 	w.Reserve(bytesToFind * int(used.Count()))
 	found := make([]uint64, 0, used.Count())
 	for _, row := range used.AppendRow(nil, 0) {
-		if x, known := r.domain.IndexValue(o.domain.Value(int(row))); known {
+		x, known := int(row), true
+		if o.domain != r.domain {
+			x, known = r.domain.IndexValue(o.domain.Value(x))
+		}
+		if known {
 			found = append(found, uint64(x)<<32|uint64(row))
 		}
 	}

@@ -31,6 +31,30 @@ func (g *graph) find(v *term.Var) int {
 
 func (g *graph) test(at int, tests ...step) { g.nodes[at].tests = append(g.nodes[at].tests, tests...) }
 
+// addAtom links the nodes of an atom's arguments, and reports whether it could.
+func (g *graph) addAtom(s step, nodes []int) bool {
+	switch len(nodes) {
+	case 1:
+		s.kind = member
+		g.test(nodes[0], s)
+	case 2:
+		s.to = 1
+		// An atom that is written twice would close a cycle.
+		if !slices.ContainsFunc(g.edges, func(e edge) bool {
+			return e.from == nodes[0] && e.to == nodes[1] && len(e.path) == 1 && e.path[0].facts == s.facts && e.path.key() == path{s}.key()
+		}) {
+			g.connect(edge{nodes[0], nodes[1], path{s}})
+		}
+	default:
+		g.nodes = append(g.nodes, node{isFact: true})
+		for i, at := range nodes {
+			s.from, s.to = wholeFact, i
+			g.connect(edge{len(g.nodes) - 1, at, path{s}})
+		}
+	}
+	return len(nodes) <= 2 || s.facts != nil && s.facts.CanList()
+}
+
 // reduce eliminates all but the first so many nodes, and reports whether it could.
 func (g *graph) reduce(kept int) (b Body, ok bool) {
 	for at := g.next(kept); at >= 0; at = g.next(kept) {
@@ -81,7 +105,7 @@ func (g *graph) eliminate(at int) bool {
 	case 1:
 		// Every fact has each of its arguments.
 		if in := g.detach(at); len(in.path) > 1 || in.path[0].from != wholeFact || len(n.tests) > 0 {
-			g.test(in.from, step{kind: branch, inner: slices.Concat(in.path, n.tests)})
+			g.test(in.from, branchTo(in.path, n.tests))
 		}
 		return true
 	}
@@ -96,6 +120,19 @@ func (g *graph) eliminate(at int) bool {
 	}
 	g.connect(edge{in.from, out.to, slices.Concat(in.path, between, out.path)})
 	return true
+}
+
+// branchTo returns the test of leading along a path to what passes some tests. A lone
+// disjunction moves outside, where other hypotheses can share each of its sides.
+func branchTo(along, tests path) step {
+	if len(tests) != 1 || !tests[0].isDisjunction() {
+		return step{kind: branch, inner: slices.Concat(along, tests)}
+	}
+	sides := slices.Clone(tests[0].inner)
+	for i := range sides {
+		sides[i].inner = path{branchTo(along, sides[i].inner)}
+	}
+	return step{kind: negation, inner: sides}
 }
 
 func (g *graph) connect(e edge) {

@@ -14,8 +14,8 @@ import (
 // The engine counts no work, so its calls are charged by the bytes that they make.
 const workPerCall, bytesPerWork = 300, 2
 
-// errTooLarge ends a plan with a product that joins can do without.
-var errTooLarge = errors.New("a product is too large to keep")
+// errNeedsJoins ends a plan that has met what joins can do without: a product too large to keep, or a value that raises an error.
+var errNeedsJoins = errors.New("the plan needs joins")
 
 // An origin is a scope from which paths start. In their matrices, each member has a row of some domain.
 type origin struct {
@@ -140,7 +140,7 @@ func (r run) cachedProduct(text string, compute func() product) product {
 		return m, m.bytes
 	})
 	if m.Matrix == nil {
-		work.Abort(errTooLarge)
+		work.Abort(errNeedsJoins)
 	}
 	return m
 }

@@ -20,6 +20,7 @@ type step struct {
 	// from and to are the arguments that a link joins. Either may be wholeFact.
 	from, to int
 	constant uint32
+	limit    *limit
 	// inner is the operand of a test, or the tests that a link makes of each whole fact.
 	inner path
 }
@@ -37,11 +38,17 @@ const (
 	member                // of being in a unary relation
 	branch                // of leading anywhere along the inner path
 	loop                  // of leading back to itself along it
+	compare               // of comparing with a constant as its limit says
 	negation              // of failing one of the inner tests
 	somewhere             // that any constant at all passes them
 )
 
 func (s step) isLink() bool { return s.kind <= recur }
+
+// isDisjunction reports whether a test is that of failing one of several negations.
+func (s step) isDisjunction() bool {
+	return s.kind == negation && !slices.ContainsFunc(s.inner, func(side step) bool { return side.kind != negation })
+}
 
 func (s step) arity() int {
 	if s.facts == nil {

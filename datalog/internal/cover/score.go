@@ -41,7 +41,7 @@ func (b Body) Oriented() (_ Body, transposed bool) {
 	return b, false
 }
 
-// Whole returns all the pairs for which a body over a domain holds, or nil if one of its products is too large.
+// Whole returns all the pairs for which a body over a domain holds, or nil if it needs joins after all.
 func (c *Cache) Whole(team *set.Team, domain *engine.Domain, b Body) *engine.Matrix {
 	r, w := run{Cache: c, team: team, domain: domain}, team.Lead()
 	every := cached(r, "every", func() ([]uint32, int64) {
@@ -52,7 +52,7 @@ func (c *Cache) Whole(team *set.Team, domain *engine.Domain, b Body) *engine.Mat
 		return numbers, int64(4 * len(numbers))
 	})
 	all := origin{scope{"all", every}, domain, every}
-	return unlessTooLarge(func() *engine.Matrix {
+	return unlessJoined(func() *engine.Matrix {
 		// The last product of a path is particular to the body, so it is not kept.
 		m := r.extend(w.Engine, all, b.paths[0]).Matrix
 		for _, p := range b.paths[1:] {

@@ -71,6 +71,8 @@ func (r run) passing(s scope, test step) selection {
 			r.selectSources(passed, r.hop(s, test.inner[0]), test.inner[1:])
 		case loop:
 			r.selectLoops(passed, s, test.inner)
+		case compare:
+			r.selectWithin(passed, s, test.limit)
 		case negation:
 			passed = complement(s, r.leading(s, test.inner))
 		default:

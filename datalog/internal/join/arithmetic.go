@@ -152,18 +152,18 @@ func (m *machine) test(s *step) (bool, error) {
 	m.w.Spend(workPerBinding)
 	if left, ok := m.evaluateSmall(s.formulas[0]); ok {
 		if right, ok := m.evaluateSmall(s.formulas[1]); ok {
-			return s.Test.Accepts(outcome(cmp.Compare(left, right), true)), nil
+			return s.Test.Accepts(rule.Outcome(cmp.Compare(left, right), true)), nil
 		}
 	}
 	if !s.Test.IsArithmetic() {
-		return s.Test.Accepts(outcome(m.argument(s.Test.Left.Arg).compare(m.argument(s.Test.Right.Arg)), true)), nil
+		return s.Test.Accepts(rule.Outcome(m.argument(s.Test.Left.Arg).compare(m.argument(s.Test.Right.Arg)), true)), nil
 	}
 	left, err := m.evaluate(s.formulas[0])
 	if err != nil {
 		return false, err
 	}
 	right, err := m.evaluate(s.formulas[1])
-	return err == nil && s.Test.Accepts(outcome(arith.Compare(left, right))), err
+	return err == nil && s.Test.Accepts(rule.Outcome(arith.Compare(left, right))), err
 }
 
 // siftedSide returns one more than the side of a test that is a loop's variable, if the other side is fixed, and otherwise 0.
@@ -190,7 +190,7 @@ func (m *machine) sift(loop *step, members []uint32, test *step) (kept []uint32,
 	// By whether the variable is below, at or above the fixed value:
 	var keeps [3]int
 	for sign := -1; sign <= 1; sign++ {
-		if test.Test.Accepts(outcome(sign*(1-2*side), true)) {
+		if test.Test.Accepts(rule.Outcome(sign*(1-2*side), true)) {
 			keeps[sign+1] = 1
 		}
 	}
@@ -206,16 +206,4 @@ func (m *machine) sift(loop *step, members []uint32, test *step) (kept []uint32,
 		count += keeps[cmp.Compare(n, fixed)+1]
 	}
 	return b.sifted[:count], true
-}
-
-func outcome(sign int, ordered bool) rule.Order {
-	switch {
-	case !ordered:
-		return rule.Unordered
-	case sign < 0:
-		return rule.Less
-	case sign > 0:
-		return rule.Greater
-	}
-	return rule.Equal
 }

@@ -186,7 +186,7 @@ func (m *machine) stab(s *step, p *part, from, to int, isLast bool) (kept []uint
 	descend = func(node int) {
 		m.w.Spend(6)
 		switch sign, _ := b.compare(t.nodes[node], limit); {
-		case b.Accepts&outcome(sign, true) == 0 || isEnough && len(kept) > 0:
+		case b.Accepts&rule.Outcome(sign, true) == 0 || isEnough && len(kept) > 0:
 		case node >= len(p.turns):
 			kept = append(kept, p.turns[node-len(p.turns)])
 		default:

@@ -250,6 +250,12 @@ func twoSided(pred term.Indicator, pos term.Position) (literal, bool) {
 	return literal{kind: kind, test: test}, ok
 }
 
+// Comparison returns the test that a predicate makes of two constants, if it is a built-in comparison.
+func Comparison(pred term.Indicator) (rule.Test, bool) {
+	lit, ok := twoSided(pred, term.Position{})
+	return lit.test, ok
+}
+
 func (r *reader) literal(goal term.Term, pred term.Indicator, args []term.Term) (literal, *rule.Error) {
 	lit, ok := twoSided(pred, r.clause.Pos)
 	if !ok {

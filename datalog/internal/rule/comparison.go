@@ -17,6 +17,19 @@ const (
 	Unordered
 )
 
+// Outcome returns the outcome of a comparison that gave a sign, or none.
+func Outcome(sign int, ordered bool) Order {
+	switch {
+	case !ordered:
+		return Unordered
+	case sign < 0:
+		return Less
+	case sign > 0:
+		return Greater
+	}
+	return Equal
+}
+
 type comparison struct {
 	accepts    Order
 	arithmetic bool
