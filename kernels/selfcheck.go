@@ -56,8 +56,11 @@ func (s *sample) checkEdges() bool {
 
 // checkTables touches as few of the tables' pages as it can, since each fresh
 // page adds to the start-up time of every program.
+// sampleTables is static, so that start-up touches only the pages that it uses.
+var sampleTables [8]Table
+
 func (s *sample) checkTables() bool {
-	tables := new([8]Table)
+	tables := &sampleTables
 	FillTable(&tables[0], (*[8]Block)(s[:]))
 	fillTablePortable(&tables[1], (*[8]Block)(s[:]))
 	if tables[0] != tables[1] {

@@ -14,7 +14,7 @@ import (
 	"github.com/bmlp-go/bmlp/gpu"
 )
 
-func init() { optionalCommands = append(optionalCommands, (*app).gpuCommand) }
+func init() { subcommands["gpu"] = (*app).gpuCommand }
 
 // A gpuReport compares devices with the CPU.
 type gpuReport struct {

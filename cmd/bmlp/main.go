@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -44,10 +45,11 @@ func main() {
 	memory.Pace{First: 64 << 20, Bytes: 40 << 20, Percent: 50}.Keep()
 	a := &app{life: newLifetime()}
 	a.screen = newScreen(func() { a.life.cancel(errClosedPipe) })
-	root, used := a.rootCommand(), (*cobra.Command)(nil)
+	args := os.Args[1:]
 	if isLinkedAsSouffle() {
-		root.SetArgs(append([]string{"souffle"}, os.Args[1:]...))
+		args = append([]string{"souffle"}, args...)
 	}
+	root, used := a.rootCommand(args), (*cobra.Command)(nil)
 	err := a.life.supervise(func(ctx context.Context) (err error) {
 		if used, err = root.ExecuteContextC(ctx); err != nil && !a.started {
 			err = usageError{err}
@@ -62,10 +64,13 @@ func main() {
 	os.Exit(status)
 }
 
-// optionalCommands are the subcommands that register themselves.
-var optionalCommands []func(*app) *cobra.Command
+// subcommands has each by its name. Those that a build may lack add themselves.
+var subcommands = map[string]func(*app) *cobra.Command{
+	"query": (*app).queryCommand, "explain": (*app).explainCommand, "why": (*app).whyCommand, "plot": (*app).plotCommand,
+	"souffle": (*app).souffleCommand, "run": (*app).runCommand, "repl": (*app).replCommand, "info": (*app).infoCommand,
+}
 
-func (a *app) rootCommand() *cobra.Command {
+func (a *app) rootCommand(args []string) *cobra.Command {
 	root := &cobra.Command{
 		Use:     "bmlp",
 		Long:    "bmlp answers Datalog queries with Boolean matrices.",
@@ -79,8 +84,16 @@ func (a *app) rootCommand() *cobra.Command {
 	// No custom templates: one would make the linker keep every method, and slow the start.
 	root.SetOut(a.screen.stdout)
 	a.define(root)
-	root.AddCommand(a.queryCommand(), a.explainCommand(), a.whyCommand(), a.plotCommand(), a.souffleCommand(), a.runCommand(), a.replCommand(), a.infoCommand())
-	for _, command := range optionalCommands {
+	root.SetArgs(args)
+	// Defining the subcommands that are not called would be a twentieth of a short run.
+	switch {
+	case len(args) > 0 && subcommands[args[0]] != nil:
+		root.AddCommand(subcommands[args[0]](a))
+		return root
+	case slices.Equal(args, []string{"--version"}):
+		return root
+	}
+	for _, command := range subcommands {
 		root.AddCommand(command(a))
 	}
 	root.InitDefaultCompletionCmd()

@@ -3,7 +3,7 @@ package gpuworker
 import (
 	"cmp"
 	"context"
-	"encoding/gob"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
@@ -28,7 +28,7 @@ type process struct {
 
 	commands, replies *os.File
 	files             []*os.File // to close at the end
-	decoder           *gob.Decoder
+	decoder           *json.Decoder
 	stopped           bool
 }
 
@@ -60,7 +60,7 @@ func (p *process) start(path string) error {
 
 func (p *process) connect(commands, replies *os.File) {
 	p.commands, p.replies = commands, replies
-	p.decoder = gob.NewDecoder(eagerReader{replies})
+	p.decoder = json.NewDecoder(eagerReader{replies})
 }
 
 func (p *process) spawn(path string, inherited ...*os.File) error {

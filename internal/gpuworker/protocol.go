@@ -116,7 +116,7 @@ type reply struct {
 
 // version differs between builds whose messages or kernels differ.
 func version() uint32 {
-	return crc32.ChecksumIEEE([]byte("protocol 3\n" + device.Source() + device.TensorSource()))
+	return crc32.ChecksumIEEE([]byte("protocol 4\n" + device.Source() + device.TensorSource()))
 }
 
 // A failure is an error in a form that can be sent.

@@ -2,7 +2,7 @@ package gpuworker
 
 import (
 	"bufio"
-	"encoding/gob"
+	"encoding/json"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -58,7 +58,7 @@ func serve[M any](driver Driver[M]) error {
 	}
 	s := server[M]{driver: driver, staging: staging, buffers: map[Buffer]M{}}
 	commands := bufio.NewReader(eagerReader{os.NewFile(commandsFD, "commands")})
-	replies := gob.NewEncoder(os.NewFile(repliesFD, "replies"))
+	replies := json.NewEncoder(os.NewFile(repliesFD, "replies"))
 	devices, err := driver.Devices()
 	err = replies.Encode(reply{Failure: newFailure(err), Version: version(), Devices: devices})
 	for failed := error(nil); err == nil; {

@@ -1,7 +1,7 @@
 package gpuworker
 
 import (
-	"encoding/gob"
+	"encoding/json"
 	"os"
 	"testing"
 	"time"
@@ -22,7 +22,7 @@ func pipe(t *testing.T) (in, out *os.File) {
 
 func TestAnswerThatIsWaitingOutlivesTheDeadline(t *testing.T) {
 	in, out := pipe(t)
-	require.NoError(t, gob.NewEncoder(out).Encode(reply{Version: 7}))
+	require.NoError(t, json.NewEncoder(out).Encode(reply{Version: 7}))
 	p := &process{timeout: -time.Second}
 	p.connect(nil, in)
 	heard, err := p.hear(t.Context())
@@ -49,7 +49,7 @@ func TestNextBatchIsSentBeforeTheLastIsAnswered(t *testing.T) {
 	repliesIn, repliesOut := pipe(t)
 	received := make(chan Buffer, batches)
 	go func() {
-		replies := gob.NewEncoder(repliesOut)
+		replies := json.NewEncoder(repliesOut)
 		for i := range batches + 1 {
 			if i < batches {
 				batch, err := readBatch(commandsIn)

@@ -49,7 +49,7 @@ type store struct {
 }
 
 func newStore() *store {
-	s := &store{slabs: append(make([][]Block, 0, 8), common)}
+	s := &store{slabs: append(make([][]Block, 0, 8), common())}
 	s.first = s
 	return s
 }
@@ -77,14 +77,14 @@ const (
 	singlePlace = 2 // plus the one bit that is set
 )
 
-var common = func() []Block {
+var common = sync.OnceValue(func() []Block {
 	blocks := make([]Block, singlePlace+BlockBits)
 	for bit := range uint32(BlockBits) {
 		SetBit(blocks[fullPlace][:], bit)
 		SetBit(blocks[singlePlace+bit][:], bit)
 	}
 	return blocks
-}()
+})
 
 // sharedRow is what the data of a Shared row points to.
 type sharedRow struct {

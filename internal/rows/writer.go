@@ -234,9 +234,9 @@ func classify(blocks []Block) (filled, mixed int) {
 
 // Full returns the row of every column.
 func (w *Writer) Full() Row {
-	blocks := w.Spare()
+	blocks, full := w.Spare(), &common()[fullPlace]
 	for i := range blocks {
-		blocks[i] = common[fullPlace]
+		blocks[i] = *full
 	}
 	ClearFrom(Words(blocks), w.columns)
 	return w.fromBits(blocks, w.columns)

@@ -3,7 +3,6 @@ package souffle
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -174,8 +173,8 @@ func (w word) truncate(f float64, to kinds) int64 {
 
 // A number in a symbol may be followed by anything.
 var (
-	leadingInteger = regexp.MustCompile(`^(-?0x[[:xdigit:]]+|-?0b[01]+|\s*[-+]?\d+)`)
-	leadingFloat   = regexp.MustCompile(`^\s*[-+]?(?i:0x[[:xdigit:]]+|(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|nan)`)
+	leadingInteger = lazily(`^(-?0x[[:xdigit:]]+|-?0b[01]+|\s*[-+]?\d+)`)
+	leadingFloat   = lazily(`^\s*[-+]?(?i:0x[[:xdigit:]]+|(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|nan)`)
 )
 
 func (w word) convert(v value, from, to kinds) (value, error) {
@@ -186,7 +185,7 @@ func (w word) convert(v value, from, to kinds) (value, error) {
 		if to == float {
 			leading = leadingFloat
 		}
-		parsed, ok := w.parseValue(strings.TrimSpace(leading.FindString(v.text)), to)
+		parsed, ok := w.parseValue(strings.TrimSpace(leading().FindString(v.text)), to)
 		if !ok {
 			return v, fmt.Errorf("%q is not of type %v", shorten(v.text), to)
 		}

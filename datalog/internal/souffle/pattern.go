@@ -34,7 +34,7 @@ func (c *patternCache) get(text string) (*regexp.Regexp, error) {
 }
 
 // piece is one unit of a pattern: an escape, a class, a count or a character.
-var piece = regexp.MustCompile(`(?s)\\.|\[(?:\[:\w+:\]|\\.|[^\]\\])*\]|\{\d+,?\d*\}|\(\?.|.`)
+var piece = lazily(`(?s)\\.|\[(?:\[:\w+:\]|\\.|[^\]\\])*\]|\{\d+,?\d*\}|\(\?.|.`)
 
 // compilePattern compiles a pattern of C++, which must match a whole symbol, byte by byte. It returns nil for one that
 // is malformed, and an error for one that Go's engine cannot match, or would give another meaning.
@@ -42,7 +42,7 @@ func compilePattern(text string) (*regexp.Regexp, error) {
 	unsupported := func(what string) error {
 		return fmt.Errorf("bmlp does not support %s in the pattern %q", what, shorten(text))
 	}
-	pieces := piece.FindAllString(bytesAsRunes(text), -1)
+	pieces := piece().FindAllString(bytesAsRunes(text), -1)
 	for i, p := range pieces {
 		switch {
 		case p == "{" || p == "[":
@@ -80,4 +80,9 @@ func bytesAsRunes(text string) string {
 		runes[i] = rune(text[i])
 	}
 	return string(runes)
+}
+
+// lazily compiles a pattern at its first use, which spares every other run the time.
+func lazily(pattern string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(pattern) })
 }

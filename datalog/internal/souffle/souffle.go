@@ -10,7 +10,6 @@ import (
 	"context"
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
@@ -54,14 +53,14 @@ type Program struct {
 	OutputDir string
 }
 
-var telltale = regexp.MustCompile(`(?m)(^|[\s.{])\.decl\s+[\w?#]+\s*[(,]|^[ \t]*[#.][ \t]*include\s*["<]|^[ \t]*#[ \t]*define\s`)
+var telltale = lazily(`(?m)(^|[\s.{])\.decl\s+[\w?#]+\s*[(,]|^[ \t]*[#.][ \t]*include\s*["<]|^[ \t]*#[ \t]*define\s`)
 
 // IsProgram reports whether a text declares a relation, includes a file or defines a macro as Soufflé does, and so is not Prolog.
 func IsProgram(text string) bool {
-	return telltale.MatchString(prologComment.ReplaceAllString(text, ""))
+	return telltale().MatchString(prologComment().ReplaceAllString(text, ""))
 }
 
-var prologComment = regexp.MustCompile(`(?m)^[ \t]*%.*`)
+var prologComment = lazily(`(?m)^[ \t]*%.*`)
 
 // Read translates the text of a file, and reads the files that it names. Its error may be several, as [rule.Errors].
 func Read(ctx context.Context, e engine.Engine, file, text string, options Options) (p *Program, err error) {

@@ -3,6 +3,7 @@ package bridge
 import (
 	"errors"
 	"slices"
+	"unsafe"
 
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/prologlib"
@@ -132,11 +133,8 @@ func (x *exchange) block(t *prologlib.Tuples) {
 
 func (x *exchange) positions(positions []uint32) {
 	x.out.size(len(positions))
-	data := slices.Grow(x.out.data, 4*len(positions))
-	for _, position := range positions {
-		data = order.AppendUint32(data, position)
-	}
-	x.out.data = data
+	// The wire has the machine's own byte order.
+	x.out.data = append(x.out.data, unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(positions))), 4*len(positions))...)
 }
 
 // domainOf returns the domain of a column of some tuples, or of a matrix's facts.

@@ -379,13 +379,7 @@ directly(Snapshot, Entry, Goal, Tabled, Action) :-
         Action = bmlp_routes:enumerate(Snapshot, Group, Goal, Context)
     ;   attempt(bmlp_datalog:table_count(Snapshot, Module, Head, _), Group)
     ->  answered(Entry, Snapshot),
-        (   compound(Head),
-            compound_name_arguments(Head, _, Arguments),
-            ( Arguments = [_, _] ; Arguments = [_, _, _] )
-        ->  Call =.. [table_call, Snapshot, Module, Head|Arguments],
-            Action = bmlp_datalog:Call
-        ;   Action = bmlp_datalog:table_call(Snapshot, Module, Head)
-        )
+        Action = open(Snapshot)
     ;   again(Entry, Goal, Tabled, Action)
     ).
 

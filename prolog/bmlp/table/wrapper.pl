@@ -36,6 +36,7 @@ wrap_table(Node) :-
     ( is_plain_variant(Goal, Clauses) -> Kind = plain(Clauses) ; Kind = other ),
     by_tabling(Kind, Goal, Closure, Tabled, Tabling),
     by_lookup(Kind, Goal, Id, Closure, Verdict, Situation, Table, Skeleton, Lookup),
+    open_call(Snapshot, Goal, Open),
     Module:'$wrap_predicate'(Goal, bmlp, Closure, Tabled,
                       ( (   bmlp_native:pass_gate(Gate, Head, Verdict, Unchecked),
                             (   var(Unchecked)
@@ -62,12 +63,26 @@ wrap_table(Node) :-
                                     bmlp_depth:at_any_depth(Depth, bmlp_routes:route(Situation, Id, Goal,
                                                                                      tabled(Context, Tabled, Depth), Action))
                                 ),
-                                ( Action == tabling -> Tabling ; call(Action) )
+                                (   Action == tabling
+                                ->  Tabling
+                                ;   Action = open(Snapshot)
+                                ->  Open
+                                ;   call(Action)
+                                )
                             )
                         )
                       )),
     forget_notes(Node),
     new_epoch.
+
+% Each frame between the matrices and the caller costs every answer, and so does each step into the head.
+open_call(Snapshot, Module:Head, bmlp_datalog:Call) :-
+    (   compound(Head),
+        compound_name_arguments(Head, _, Arguments),
+        ( Arguments = [_, _] ; Arguments = [_, _, _] )
+    ->  Call =.. [table_call, Snapshot, Module, Head|Arguments]
+    ;   Call = table_call(Snapshot, Module, Head)
+    ).
 
 % This does what the inner wrapper does, which would cost a call and a level of depth.
 by_tabling(Kind, Goal, Closure, Tabled, Tabling) :-

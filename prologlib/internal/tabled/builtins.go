@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
@@ -20,7 +21,7 @@ type builtin struct {
 	textual bool
 }
 
-var builtins = func() map[string]builtin {
+var builtins = sync.OnceValue(func() map[string]builtin {
 	table := map[string]builtin{}
 	add := func(traits builtin, entries string) {
 		for entry := range strings.FieldsSeq(entries) {
@@ -46,13 +47,13 @@ var builtins = func() map[string]builtin {
 		call/1 call/2 call/3 call/4 call/5 call/6 call/7 call/8 once/1 ignore/1 not/1 forall/2
 		findall/3 bagof/3 setof/3 aggregate_all/3 maplist/2 maplist/3 maplist/4 include/3 exclude/3 foldl/4`)
 	return table
-}()
+})
 
 // Builtins lists the built-ins that have no effect and read no state, but for
 // format/3, where that depends on the arguments.
 func Builtins() []term.Indicator {
 	var list []term.Indicator
-	for _, key := range append(slices.Sorted(maps.Keys(builtins)), "tnot/1") {
+	for _, key := range append(slices.Sorted(maps.Keys(builtins())), "tnot/1") {
 		at := strings.LastIndexByte(key, '/')
 		if arity, err := strconv.Atoi(key[at+1:]); err == nil && key != "format/3" {
 			list = append(list, term.Indicator{Name: term.Atom(key[:at]), Arity: arity})
@@ -66,7 +67,7 @@ var changeable = strings.Fields(`random/1 random_float/0 cputime/0 realtime/0 ra
 // isPure reports whether a call to a built-in neither reads nor changes any state.
 func (g *goal) isPure() bool {
 	key := keyOf(g.pred)
-	_, pure := builtins[key]
+	_, pure := builtins()[key]
 	switch {
 	case key == "format/3":
 		sink, _, _ := terms.Split(g.args[0])

@@ -209,7 +209,7 @@ func (h *helpers) builtin(r *rule, g *goal, b bindings, open bool) (bindings, *R
 	case "=/2", "dif/2":
 		open = false
 	}
-	traits := builtins[key]
+	traits := builtins()[key]
 	grounds := !g.isEndless() && slices.ContainsFunc(traits.modes, func(mode string) bool { return b.fits(g.args, mode) })
 	if open && !b.isClosed(g.args...) {
 		if !grounds || !traits.steadfast {
