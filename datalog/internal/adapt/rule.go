@@ -230,7 +230,7 @@ func hasDrifted(was, is int64) bool {
 // followSizes plans a short rule again, if its relations or its runs have grown a lot.
 func (r *Rule) followSizes() {
 	since := float64(r.spent - r.spentBefore)
-	drifted := r.runs >= 2*drift*r.runsBefore && since > costToPlan/8
+	drifted := r.runs >= 2*drift*r.runsBefore && since > costToPlan/8 || r.runs >= 2*r.runsBefore && since > 2*costToPlan
 	for i, was := range r.sizes {
 		// A rule whose delta comes and goes must not spend its time on planning.
 		if is := r.size(i); hasDrifted(was, is) {

@@ -16,6 +16,8 @@ type classes struct {
 	// seen has, for each long set that a commit has put into a class, the row that it came for.
 	seen  map[set.Set]uint32
 	fresh set.Buffer
+	// readers are those of [physical.Laws.Classes] and [physical.Laws.Members] that are set.
+	readers []*member
 }
 
 type classNode struct {
@@ -78,21 +80,22 @@ func (t *transitive) addEquivalents(key []uint32, members set.Set) {
 	}
 }
 
-// announceRoots gives the new roots to the relation of classes, and runs the rules that read it.
+// announceRoots gives the new roots to the relations of classes and of members, and runs the rules that read them.
 func (t *transitive) announceRoots() {
 	c, rows := &t.classes, t.Index(t.Team, t.Layout)
-	var reader *member
-	if t.Laws.Classes != nil && len(c.moved) > 0 {
-		reader = t.byPred[t.Laws.Classes.Pred]
+	if len(c.moved) == 0 {
+		return
 	}
 	for _, row := range c.moved {
-		if c.nodes[row].hasMoved = false; reader != nil {
-			root := rows.Key(int(c.nodes[row].root))
-			t.next = append(append(append(t.next[:0], root[:t.Moves]...), root[t.Moves+1:]...), root[t.Moves])
-			reader.Pending.Add(t.Team.Lead(), t.next, set.Single(rows.Key(int(row))[t.Moves]))
+		c.nodes[row].hasMoved = false
+		root := rows.Key(int(c.nodes[row].root))
+		t.next = append(append(append(t.next[:0], root[:t.Moves]...), root[t.Moves+1:]...), root[t.Moves])
+		for _, reader := range c.readers {
+			reader.Pending.Add(t.Team.Lead(), t.next[:reader.Pred.Arity-1], set.Single(rows.Key(int(row))[t.Moves]))
 		}
 	}
-	if c.moved = c.moved[:0]; reader != nil {
+	c.moved = c.moved[:0]
+	for _, reader := range c.readers {
 		t.advance(reader)
 	}
 }

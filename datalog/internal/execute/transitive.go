@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"github.com/bmlp-go/bmlp/datalog/internal/physical"
 	"github.com/bmlp-go/bmlp/datalog/internal/relation"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
@@ -42,6 +43,11 @@ func newTransitive(f *fixpoint, m *member) *transitive {
 	if m.Laws.Groups != nil {
 		source := f.byPred[m.Laws.Groups.Pred]
 		source.followers = append(source.followers, t)
+	}
+	for _, reader := range []*physical.Member{m.Laws.Classes, m.Laws.Members} {
+		if reader != nil {
+			t.classes.readers = append(t.classes.readers, f.byPred[reader.Pred])
+		}
 	}
 	return t
 }
@@ -100,6 +106,15 @@ func (t *transitive) commit() bool {
 	if t.Silent = false; t.settles {
 		t.settles, t.Exact = false, false
 		return t.shareRows() || t.components.commit()
+	}
+	if key, member, ok := t.Pending.TakeFact(); ok {
+		if t.Delta.Count() == 0 && anyMatches(t.equivalences, key) {
+			t.addEquivalents(key, set.Single(member))
+			t.classes.seen = nil
+			t.announceRoots()
+			return true
+		}
+		t.Pending.Add(t.Team.Lead(), key, set.Single(member))
 	}
 	pending := t.Pending.Filled(&t.Team.Lead().Meter)
 	if len(pending) == 0 {

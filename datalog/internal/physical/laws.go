@@ -20,6 +20,8 @@ type Laws struct {
 	// Classes, if set, has (Group..., Root, Member) for each root that a member's class has had. Two
 	// constants are equivalent if they have shared a root, and a new one adds few facts, however large its class.
 	Classes *Member
+	// Members, if set, is Classes without the roots.
+	Members *Member
 }
 
 func (l *Laws) String() string {
@@ -107,7 +109,7 @@ func (r *recursion) readClasses() {
 	}
 }
 
-// throughClasses replaces each equivalence that a rule reads by two members of one class.
+// throughClasses replaces each equivalence that a rule reads by two members of one class, or by one where the other does not matter.
 func (r *recursion) throughClasses(next rule.Rule, head *Member) rule.Rule {
 	var atoms []rule.Atom
 	uses, spreads := next.Occurrences(), -1
@@ -117,9 +119,18 @@ func (r *recursion) throughClasses(next rule.Rule, head *Member) rule.Rule {
 			atoms = append(atoms, atom)
 			continue
 		}
-		classes, root, vars := r.classesOf(r.members[atom.Pred]), rule.Var(next.Vars), next.Head.Vars()
+		laws, isIdle := r.members[atom.Pred].Laws, func(a rule.Arg) bool { return a.IsVar() && uses[a.Var] == 1 }
+		if isIdle(ends[0]) {
+			ends[0] = ends[1]
+		}
+		if isIdle(ends[1]) || ends[0].Equal(ends[1]) {
+			members := r.addOnce(&laws.Members, atom.Pred.As("members", atom.Pred.Arity-1))
+			atoms = append(atoms, rule.NewAtom(members, append(group, ends[0])...))
+			continue
+		}
+		classes, root, vars := r.addOnce(&laws.Classes, atom.Pred.As("classes", atom.Pred.Arity)), rule.Var(next.Vars), next.Head.Vars()
 		next.Vars++
-		for side, end := range slices.CompactFunc(slices.Clone(ends[:]), rule.Arg.Equal) {
+		for side, end := range ends {
 			other := ends[1-side]
 			if end.IsVar() && uses[end.Var] == 2 && vars.Has(end.Var) && vars.HasAll(rule.Vars{}.With(group...)) && other.IsVar() && !vars.Has(other.Var) {
 				spreads = len(atoms)
@@ -171,9 +182,10 @@ func (r *recursion) withOneMember(next rule.Rule) rule.Rule {
 	return next
 }
 
-func (r *recursion) classesOf(m *Member) rule.Pred {
-	if m.Laws.Classes == nil {
-		m.Laws.Classes = r.add(m.Pred.As("classes", m.Pred.Arity), relation.Natural(m.Pred.Arity))
+// addOnce returns the predicate of a member, which it adds unless that is set.
+func (r *recursion) addOnce(m **Member, pred rule.Pred) rule.Pred {
+	if *m == nil {
+		*m = r.add(pred, relation.Natural(pred.Arity))
 	}
-	return m.Laws.Classes.Pred
+	return pred
 }

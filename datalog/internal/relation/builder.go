@@ -155,6 +155,27 @@ func (b *Builder) Filled(m *work.Meter) []uint32 {
 	return b.filled
 }
 
+// TakeFact empties a builder that holds just one fact, and reports whether it did. The key lasts until the next is added.
+func (b *Builder) TakeFact() (key []uint32, member uint32, ok bool) {
+	var own *log
+	for i := range b.logs {
+		if l := &b.logs[i]; len(l.fresh) > 0 {
+			if own != nil || len(l.fresh) > 1 {
+				return nil, 0, false
+			}
+			own = l
+		}
+	}
+	if own == nil || len(b.linked) > 0 || len(own.fresh[0].sets) > 1 {
+		return nil, 0, false
+	}
+	p := own.fresh[0]
+	if member, ok = p.sets[0].Only(); ok {
+		key, p.sets, p.cells, own.fresh = p.cells[:b.table.width], p.sets[:0], p.cells[:0], own.fresh[:0]
+	}
+	return key, member, ok
+}
+
 // dropIfKnown empties a builder that has linked nothing, if a relation has all its facts, and reports whether it did.
 func (b *Builder) dropIfKnown(team *set.Team, r *Relation) bool {
 	var buffer set.Buffer

@@ -1,6 +1,7 @@
 package relation
 
 import (
+	"math"
 	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
@@ -163,6 +164,12 @@ func (g *Growing) CommitAll(team *set.Team) bool {
 		}
 		g.unshare(team)
 	}
+	if g.CanCommitFact() && !g.Silent {
+		if key, member, ok := g.Pending.TakeFact(); ok {
+			g.CommitFact(team.Lead(), key, member)
+			return true
+		}
+	}
 	pending := g.Pending.Filled(&team.Lead().Meter)
 	if len(pending) == 0 {
 		return false
@@ -191,7 +198,7 @@ func (g *Growing) CommitFact(w *set.Worker, key []uint32, member uint32) bool {
 	w.Spend(30)
 	at, delta, fresh := g.primary.place(&w.Meter, key), g.Delta, set.Single(member)
 	row := &g.primary.rows[at]
-	if delta.indexes = delta.indexes[:1]; row.Has(member) {
+	if g.dropDeltaIndexes(); row.Has(member) {
 		delta.primary.reset()
 		delta.count = 0
 		delta.changed()
@@ -248,7 +255,7 @@ func (g *Growing) merge(w *set.Worker, row, more set.Set, growths *uint8) (value
 	}
 	if delta = g.shares[w.Number].buffer.AndNot(w, more, row); !delta.Empty() {
 		delta = w.Keep(delta)
-		if *growths = min(*growths, 254) + 1; growsInPlace(row, delta, *growths) {
+		if *growths = min(*growths, math.MaxUint8-1) + 1; growsInPlace(row, delta, *growths) {
 			return w.Grow(row, delta), delta
 		}
 		value = w.Unite(row, more)
@@ -263,13 +270,13 @@ func (g *Growing) merge(w *set.Worker, row, more set.Set, growths *uint8) (value
 var growthsInPlace = tuning.Threshold(32, 1)
 
 // growsInPlace says whether a row should get memory of its own. That ends its
-// sharing, so it is for a large row that has often gained a little.
+// sharing, so it is for a row that has often gained a little, and more often if it is small.
 func growsInPlace(row, delta set.Set, growths uint8) bool {
 	const mostWaste = 16
 	if row.Borrowed() {
 		return delta.Len() < row.Size()
 	}
-	return int(growths) >= *growthsInPlace && row.Size() >= *growthsInPlace && delta.Len() < max(2, row.Size()/8) &&
+	return int(growths) >= *growthsInPlace && (row.Size() >= *growthsInPlace || growths == math.MaxUint8) && delta.Len() < max(2, row.Size()/8) &&
 		max(row.Bound(), delta.Bound())/64 <= mostWaste*row.Size()
 }
 
@@ -294,10 +301,8 @@ func (g *Growing) gain(w *set.Worker, row, value set.Set) set.Set {
 // Apply ends a commit: it sets Delta, and adds that to the other indexes.
 func (g *Growing) Apply(team *set.Team) {
 	m, delta, rows := &team.Lead().Meter, g.Delta, 0
-	if len(delta.indexes) > 1 && delta.count <= int64(*fewFacts) {
-		delta.spare = delta.indexes[1]
-	}
-	delta.indexes, delta.count = delta.indexes[:1], 0
+	g.dropDeltaIndexes()
+	delta.count = 0
 	delta.changed()
 	for i := range g.shares {
 		g.count, g.shares[i].facts = g.count+g.shares[i].facts, 0
@@ -329,6 +334,16 @@ func (g *Growing) Apply(team *set.Team) {
 			g.absorb(team, x, delta.Index(team, x.Layout))
 			x.Upkeep += team.Spent() - before
 		}
+	}
+}
+
+// dropDeltaIndexes leaves Delta only its first index, and keeps the memory of a small second one.
+func (g *Growing) dropDeltaIndexes() {
+	if delta := g.Delta; len(delta.indexes) > 1 {
+		if delta.count <= int64(*fewFacts) {
+			delta.spare = delta.indexes[1]
+		}
+		delta.indexes = delta.indexes[:1]
 	}
 }
 
