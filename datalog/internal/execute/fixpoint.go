@@ -174,6 +174,10 @@ func (f *fixpoint) statistics(atom rule.Atom) physical.Operand {
 	o := Describe(f.Team, f.relation(atom))
 	// A resumed member reads a finished relation until it gains a fact, and plans must suit both.
 	o.Upkeep, o.Growing, o.Derived, o.CanList, o.Listed = physical.UpkeepOfGrowing, true, true, false, false
+	// An index of a delta is made at once and never added to. Where rows are long, that is all that it costs.
+	if r, long := f.relation(atom), int64(64); atom.Delta && r.Count() > long*int64(r.Index(f.Team, r.Primary()).Len()) {
+		o.Upkeep = 1
+	}
 	return o
 }
 
