@@ -2,6 +2,7 @@ package execute
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
 )
@@ -19,11 +20,15 @@ type ordered struct {
 	queue  []task
 	last   task
 	batch  []uint32
+	// The rows that wait for one node make a list: latest has its last for each node, and
+	// earlier the one before for each row. Both have one more than the row, or 0.
+	latest, earlier []uint32
+	waitingRows     int
 }
 
-// A task is a pending row. The worklist takes the highest component first. It goes round
-// a cycle in sweeps, each in reverse postorder, and a row that is behind waits for the next.
-type task struct{ height, sweep, place, row uint32 }
+// A task is a node with pending rows. The worklist takes the highest component first. It goes round
+// a cycle in sweeps, each in reverse postorder, and a node that is behind waits for the next.
+type task struct{ height, sweep, place, node uint32 }
 
 func (t task) before(other task) bool { return t.precedes(other) != 0 }
 
@@ -45,14 +50,23 @@ func (o *ordered) commit() bool {
 	}
 	o.graph.reach(o.Team, nodes)
 	o.graph.condense(m, nodes)
+	o.latest = work.Extend(m, o.latest, len(o.graph.keys))
 	var next []uint32
 	for i, row := range pending {
-		// Along a chain the one new row is the next, and need not pass through the heap.
-		if t := o.taskFor(m, row, nodes[i]); len(pending) == 1 && len(o.queue) > 0 && t.before(o.queue[0]) {
-			o.last, next = t, pending
-		} else {
+		node := nodes[i]
+		if o.latest[node] == 0 {
+			t := o.taskFor(m, node)
+			// Along a chain the one new row is the next, and need not pass through the heap.
+			if len(pending) == 1 && len(o.queue) > 0 && t.before(o.queue[0]) {
+				o.last, next = t, pending
+				break
+			}
 			o.push(m, t)
 		}
+		if int(row) >= len(o.earlier) {
+			o.earlier = work.Extend(m, o.earlier, max(int(row)+1, 2*len(o.earlier)))
+		}
+		o.earlier[row], o.latest[node], o.waitingRows = o.latest[node], row+1, o.waitingRows+1
 	}
 	if len(o.queue) == 0 {
 		o.Pending.Reset()
@@ -62,22 +76,35 @@ func (o *ordered) commit() bool {
 		o.last = o.queue[0]
 	}
 	for len(o.queue) > 0 && !o.last.before(o.queue[0]) {
-		o.batch = append(work.Grow(m, o.batch, 1), o.pop().row)
+		node := o.pop().node
+		o.batch, o.latest[node] = o.appendRows(m, o.batch, node), 0
 	}
-	o.Pending.Shrink(o.Team.Lead(), len(o.queue)+len(o.batch), func(i int) uint32 {
-		if i < len(o.queue) {
-			return o.queue[i].row
+	o.waitingRows -= len(o.batch) - len(next)
+	if o.Pending.IsMostlyTaken(o.waitingRows + len(o.batch)) {
+		rows := slices.Clone(o.batch)
+		for _, t := range o.queue {
+			rows = o.appendRows(m, rows, t.node)
 		}
-		return o.batch[i-len(o.queue)]
-	})
+		o.Pending.Shrink(o.Team.Lead(), rows)
+	}
 	m.Spend(40 * len(o.batch))
 	o.Commit(o.Team, o.batch)
 	return true
 }
 
-func (o *ordered) taskFor(m *work.Meter, row, node uint32) task {
+// appendRows appends those that wait for a node, in the order in which they came.
+func (o *ordered) appendRows(m *work.Meter, rows []uint32, node uint32) []uint32 {
+	before := len(rows)
+	for at := o.latest[node]; at != 0; at = o.earlier[at-1] {
+		rows = append(work.Grow(m, rows, 1), at-1)
+	}
+	slices.Reverse(rows[before:])
+	return rows
+}
+
+func (o *ordered) taskFor(m *work.Meter, node uint32) task {
 	g := &o.graph
-	t := task{height: g.heights[g.componentOf[node]], row: row}
+	t := task{height: g.heights[g.componentOf[node]], node: node}
 	if o.ByHeight {
 		return t
 	}

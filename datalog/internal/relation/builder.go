@@ -260,18 +260,20 @@ func (b *Builder) Reset() {
 	b.linked, b.filled = b.linked[:0], work.Recycle(b.filled)
 }
 
-// Shrink frees the entries that have been taken, if they are many. All must be linked, and the rows of the others are given.
-func (b *Builder) Shrink(w *set.Worker, waiting int, row func(i int) uint32) {
-	if len(b.linked) < max(*pagesToUnite, 4*waiting/pageEntries+2) {
-		return
-	}
-	sets := work.Make[set.Set](&w.Meter, waiting)
-	for i := range sets {
-		sets[i] = b.Take(w, row(i))
+// IsMostlyTaken reports whether [Builder.Shrink] would free much, if so many rows have entries.
+func (b *Builder) IsMostlyTaken(waiting int) bool {
+	return len(b.linked) >= max(*pagesToUnite, 4*waiting/pageEntries+2)
+}
+
+// Shrink frees the entries that have been taken. All must be linked, and the rows of the others are given.
+func (b *Builder) Shrink(w *set.Worker, waiting []uint32) {
+	sets := work.Make[set.Set](&w.Meter, len(waiting))
+	for i, row := range waiting {
+		sets[i] = b.Take(w, row)
 	}
 	b.Reset()
 	for i, s := range sets {
-		b.logs[0].add(w, b.Key(row(i)), s)
+		b.logs[0].add(w, b.Key(waiting[i]), s)
 	}
 	b.Filled(&w.Meter)
 }
