@@ -155,7 +155,7 @@ func (r run) joined(x *arguments, some []engine.Pair, p path) []engine.Pair {
 	once.Cache = new(Cache)
 	passed := w.FromList(r.of(once.leading(witnesses, back[links:]), witnesses.members))
 	return slices.DeleteFunc(some, func(pair engine.Pair) bool {
-		return !meet(w, buffer.And(w, a.rows[pair.Row], b.rows[pair.Col]), passed)
+		return !w.Meets(buffer.And(w, a.rows[pair.Row], b.rows[pair.Col]), passed)
 	})
 }
 
@@ -163,7 +163,7 @@ func (r run) meeting(some []engine.Pair, a, b *half) (met []engine.Pair) {
 	w := r.team.Lead()
 	w.Spend(len(some))
 	for _, pair := range some {
-		if a.signatures[pair.Row]&b.signatures[pair.Col] != 0 && meet(w, a.rows[pair.Row], b.rows[pair.Col]) {
+		if a.signatures[pair.Row]&b.signatures[pair.Col] != 0 && w.Meets(a.rows[pair.Row], b.rows[pair.Col]) {
 			met = append(work.Grow(&w.Meter, met, 1), pair)
 		}
 	}

@@ -54,7 +54,7 @@ func (t *Tally) ByRows(h *Head) (support, known int64) {
 		}
 		for slot := range rows.Ones(page.Filled & h.facts[i].Slots()) {
 			row, wanted := page.Row(slot), h.facts[i].Row(slot)
-			if known += int64(row.Len()); meet(t.w, row, wanted) {
+			if known += int64(row.Len()); t.w.Meets(row, wanted) {
 				support += int64(t.buffer.And(t.w, row, wanted).Len())
 			}
 		}

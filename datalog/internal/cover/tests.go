@@ -138,7 +138,7 @@ func (r run) selectSources(passed selection, h *hop, rest path) {
 	}
 	wanted := w.FromList(r.of(ends, h.to.members))
 	for i, row := range h.long {
-		if meet(w, row, wanted) {
+		if w.Meets(row, wanted) {
 			rows.SetBit(passed, h.longAt[i])
 		}
 	}
@@ -150,13 +150,8 @@ func (r run) selectLoops(passed selection, s scope, p path) {
 	a, b := r.half(o, out), r.half(o, back)
 	r.team.Lead().Spend(len(s.members))
 	for i := range s.members {
-		if a.signatures[i]&b.signatures[i] != 0 && meet(r.team.Lead(), a.rows[i], b.rows[i]) {
+		if a.signatures[i]&b.signatures[i] != 0 && r.team.Lead().Meets(a.rows[i], b.rows[i]) {
 			rows.SetBit(passed, uint32(i))
 		}
 	}
-}
-
-func meet(w *set.Worker, a, b set.Set) bool {
-	w.Spend(workPerRow + 2*min(a.Size(), b.Size()))
-	return a.Meets(b)
 }

@@ -51,6 +51,10 @@ func (m *machine) bind(s *step, rest []step, u *set.Union) bool {
 			return m.ranged(s, v, rest, u)
 		}
 	}
+	// One member that two rows share is enough, and may come early.
+	if s.last && len(s.In) == 2 && len(s.Out)+len(s.Except)+len(s.blocks) == 0 {
+		return m.w.Meets(m.rows[s.In[0]], m.rows[s.In[1]])
+	}
 	candidates := m.candidates(s)
 	switch {
 	case candidates.Empty():

@@ -66,3 +66,9 @@ func (w *Worker) insert(s, fresh Set) Set {
 	}
 	return s
 }
+
+// Meets reports whether two sets have a member in common.
+func (w *Worker) Meets(a, b Set) bool {
+	w.Spend(8 + 2*min(a.Size(), b.Size()))
+	return a.Meets(b)
+}

@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
@@ -57,10 +58,14 @@ var telltale = lazily(`(?m)(^|[\s.{])\.decl\s+[\w?#]+\s*[(,]|^[ \t]*[#.][ \t]*in
 
 // IsProgram reports whether a text declares a relation, includes a file or defines a macro as Soufflé does, and so is not Prolog.
 func IsProgram(text string) bool {
-	return telltale().MatchString(prologComment().ReplaceAllString(text, ""))
+	var code strings.Builder
+	for line := range strings.Lines(text) {
+		if !strings.HasPrefix(strings.TrimLeft(line, " \t"), "%") { // a comment of Prolog's
+			code.WriteString(line)
+		}
+	}
+	return telltale().MatchString(code.String())
 }
-
-var prologComment = lazily(`(?m)^[ \t]*%.*`)
 
 // Read translates the text of a file, and reads the files that it names. Its error may be several, as [rule.Errors].
 func Read(ctx context.Context, e engine.Engine, file, text string, options Options) (p *Program, err error) {
