@@ -32,7 +32,7 @@ func (r Row) Signature() (signature uint64) {
 // MeetsBits reports whether the row has a column in blocks, which has its width.
 func (r Row) MeetsBits(blocks []Block) bool { return r.Meets(ofBits(blocks, 1)) }
 
-// Meets reports whether two rows have a column in common.
+// Meets reports whether two rows have a column in common. Their widths may differ.
 func (r Row) Meets(other Row) bool {
 	// Beyond this ratio of lengths, searching the longer list beats merging.
 	const lopsided = 8
@@ -57,6 +57,9 @@ func (r Row) Meets(other Row) bool {
 
 func hasAnyBit(words []uint64, list []uint32) bool {
 	for _, bit := range list {
+		if int(bit/64) >= len(words) {
+			break
+		}
 		if HasBit(words, bit) {
 			return true
 		}
@@ -102,7 +105,7 @@ func wordsMeet(a, b Row) bool {
 }
 
 func bitsMeet(a, b []Block) bool {
-	for k := range a {
+	for k := range min(len(a), len(b)) {
 		if blocksMeet(&a[k], &b[k]) {
 			return true
 		}

@@ -55,6 +55,7 @@ func TestOperationsAgreeWithPlainSets(t *testing.T) {
 			if got.Len() > 1 && s.Len() > 1 {
 				pairs[[2]rows.Kind{got.Kind(), s.Kind()}] = true
 			}
+			require.Equal(t, slices.ContainsFunc(want.sorted(), func(member uint32) bool { return other[member] }), w.Meets(got, s))
 			switch random.IntN(4) {
 			case 0:
 				maps.DeleteFunc(want, func(member uint32, _ bool) bool { return !other[member] })
