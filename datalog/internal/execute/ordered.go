@@ -85,7 +85,7 @@ func (o *ordered) commit() bool {
 		for _, t := range o.queue {
 			rows = o.appendRows(m, rows, t.node)
 		}
-		o.Pending.Shrink(o.Team.Lead(), rows)
+		o.Pending.Shrink(o.Team, rows)
 	}
 	m.Spend(40 * len(o.batch))
 	o.Commit(o.Team, o.batch)

@@ -266,11 +266,14 @@ func (b *Builder) IsMostlyTaken(waiting int) bool {
 }
 
 // Shrink frees the entries that have been taken. All must be linked, and the rows of the others are given.
-func (b *Builder) Shrink(w *set.Worker, waiting []uint32) {
+func (b *Builder) Shrink(team *set.Team, waiting []uint32) {
+	w := team.Lead()
 	sets := work.Make[set.Set](&w.Meter, len(waiting))
-	for i, row := range waiting {
-		sets[i] = b.Take(w, row)
-	}
+	team.Each(len(waiting), func(w *set.Worker, from, to int) {
+		for i := from; i < to; i++ {
+			sets[i] = b.Take(w, waiting[i])
+		}
+	})
 	b.Reset()
 	for i, s := range sets {
 		b.logs[0].add(w, b.Key(waiting[i]), s)
