@@ -96,7 +96,7 @@ func newFixpoint(x *Executor, plan *physical.Stratum) *fixpoint {
 		case physical.Search:
 			m.strategy = &search{fixpoint: f, member: m}
 		case physical.Ordered:
-			m.strategy = &ordered{fixpoint: f, member: m}
+			m.strategy, m.Pending.Lingers = &ordered{fixpoint: f, member: m}, true
 		case physical.BestFirst:
 			m.strategy = &bestFirst{fixpoint: f, member: m, waiting: map[uint32]*bucket{}, queue: buckets{max: m.Mode.Max}}
 		default:

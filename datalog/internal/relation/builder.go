@@ -19,6 +19,8 @@ type Builder struct {
 	heads  []uint32 // for each row, the name of its last entry, or 0
 	filled []uint32
 	runs   [][]uint32
+	// Lingers says that rows are taken long before a reset, so their entries must let go of their sets.
+	Lingers bool
 	// Reduce, if set, makes one member stand for a set of them. Rows then hold only the best of their members.
 	Reduce func(w *set.Worker, s set.Set) set.Set
 }
@@ -217,7 +219,11 @@ func (b *Builder) Key(row uint32) []uint32 { return b.table.Key(int(row)) }
 // take returns the set of an entry, and the name of the one before.
 func (b *Builder) take(name uint32) (s set.Set, next uint32) {
 	p := b.linked[name/pageEntries-1]
-	return p.sets[name%pageEntries], p.cells[name%pageEntries]
+	s = p.sets[name%pageEntries]
+	if b.Lingers {
+		p.sets[name%pageEntries] = set.Set{}
+	}
+	return s, p.cells[name%pageEntries]
 }
 
 // Each calls use with each set of a row, and empties the row. Workers may do so with different rows at once.
@@ -262,7 +268,7 @@ func (b *Builder) Reset() {
 
 // IsMostlyTaken reports whether [Builder.Shrink] would free much, if so many rows have entries.
 func (b *Builder) IsMostlyTaken(waiting int) bool {
-	return len(b.linked) >= max(*pagesToUnite, 4*waiting/pageEntries+2)
+	return len(b.linked) >= max(*pagesToUnite, 16*waiting/pageEntries+2)
 }
 
 // Shrink frees the entries that have been taken. All must be linked, and the rows of the others are given.
