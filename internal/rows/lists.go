@@ -104,6 +104,14 @@ func seek(items []uint32, from int, target uint32) int {
 	return from
 }
 
+// seekPlace is seek among the places of words. Those lie close together, so the distance to the target is a tight bound.
+func seekPlace(places []uint32, from int, target uint32) int {
+	if from >= len(places) || places[from] >= target {
+		return from
+	}
+	return from + search(places[from:min(len(places), from+int(target-places[from]))], target)
+}
+
 // listFrom returns the columns from column on.
 func listFrom(list []uint32, column uint32) []uint32 { return list[search(list, column):] }
 

@@ -63,7 +63,7 @@ func (b *Buffer) filter(x, y Row, negated bool) (Row, int) {
 		at := 0
 		for _, member := range members {
 			word := flip
-			if at = seek(places, at, member/64); at < len(places) && places[at] == member/64 {
+			if at = seekPlace(places, at, member/64); at < len(places) && places[at] == member/64 {
 				word ^= words[at]
 			}
 			kept[n] = member
@@ -235,7 +235,7 @@ func maskSparse(words []uint64, places []uint32, y Row, negated bool) {
 	switch {
 	case y.Kind() == List:
 		for _, member := range y.List() {
-			if at = seek(places, at, member/64); at == len(places) {
+			if at = seekPlace(places, at, member/64); at == len(places) {
 				return
 			}
 			if places[at] == member/64 {
@@ -260,7 +260,7 @@ func maskSparse(words []uint64, places []uint32, y Row, negated bool) {
 		other, otherPlaces := y.Sparse()
 		for i, place := range places {
 			word := flip
-			if at = seek(otherPlaces, at, place); at < len(otherPlaces) && otherPlaces[at] == place {
+			if at = seekPlace(otherPlaces, at, place); at < len(otherPlaces) && otherPlaces[at] == place {
 				word ^= other[at]
 				at++
 			}

@@ -17,8 +17,8 @@ type Product struct {
 }
 
 type numbered struct {
-	set    set.Set
-	number uint32
+	set           set.Set
+	number, bound uint32
 }
 
 // Of returns a table with the same keys as rows, in which each row that is wanted has become the
@@ -28,7 +28,7 @@ func (p *Product) Of(team *set.Team, rows *Table, wanted func(key []uint32) bool
 	p.number(m, rows, wanted)
 	// Rows that end together tend to cover the same constants.
 	if len(p.distinct) > set.Lanes {
-		slices.SortFunc(p.distinct, func(a, b numbered) int { return cmp.Compare(a.set.Bound(), b.set.Bound()) })
+		slices.SortFunc(p.distinct, func(a, b numbered) int { return cmp.Compare(a.bound, b.bound) })
 	}
 	images := work.Make[set.Set](m, len(p.distinct))
 	p.multiply(team, right, l, images)
@@ -65,7 +65,7 @@ func (p *Product) number(m *work.Meter, rows *Table, wanted func(key []uint32) b
 			}
 			p.numbers[row] = uint32(len(p.distinct)) + 1
 		}
-		p.distinct = append(work.Grow(m, p.distinct, 1), numbered{row, uint32(len(p.distinct))})
+		p.distinct = append(work.Grow(m, p.distinct, 1), numbered{row, uint32(len(p.distinct)), uint32(row.Bound() / 64)})
 		p.numberOf[i] = uint32(len(p.distinct))
 	}
 }
