@@ -219,7 +219,8 @@ func (m *machine) memo(s *step, rest []step, u *set.Union) bool {
 		} else if m.run(rest, nil) {
 			answer = set.Single(0)
 		}
-		if !m.isBroken && m.w.Spent()-before >= int64(*workToRemember) {
+		// A long row is slow to search, however few steps that takes, and far larger than the entry.
+		if !m.isBroken && m.w.Spent()-before+int64(4*m.rows[s.Lookup].Size()) >= int64(*workToRemember) {
 			m.w.Remember(&memoKey, answer)
 			*remembered = s.operation
 		}
