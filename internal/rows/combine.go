@@ -79,12 +79,18 @@ func (w *Writer) filterShared(a, b Row, negated bool) Row {
 			}
 		}
 		block, result, before := a.store().block(ref), &d.scratch[ref.Index()], len(d.refs)
-		if other := others.block(ref.Index(), result); other != nil {
+		switch other := others.block(ref.Index(), result); {
+		case other != nil:
 			for i := range result {
 				result[i] = block[i] & (other[i] ^ flip)
 			}
-		} else if *result = *block; !negated {
+		case !negated:
 			continue
+		case adopted != nil:
+			d.keep(adopted[k])
+			continue
+		default:
+			*result = *block
 		}
 		if adopted != nil {
 			d.addEdited(adopted[k])

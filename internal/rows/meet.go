@@ -30,7 +30,16 @@ func (r Row) Signature() (signature uint64) {
 }
 
 // MeetsBits reports whether the row has a column in blocks, which has its width.
-func (r Row) MeetsBits(blocks []Block) bool { return r.Meets(ofBits(blocks, 1)) }
+func (r Row) MeetsBits(blocks []Block) bool {
+	switch r.Kind() {
+	case Bits:
+		return bitsMeet(r.Bits(), blocks)
+	case List:
+		return hasAnyBit(Words(blocks), r.List())
+	default:
+		return wordsMeet(r, ofBits(blocks, 1))
+	}
+}
 
 // Meets reports whether two rows have a column in common. Their widths may differ.
 func (r Row) Meets(other Row) bool {

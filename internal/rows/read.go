@@ -226,13 +226,14 @@ func (r Row) WordsFrom(from uint32) iter.Seq2[uint32, []uint64] {
 
 // A cursor finds the blocks or the words of a row, in ascending order.
 type cursor struct {
-	row  Row
-	refs []Ref // what is left of a Shared row
+	row    Row
+	refs   []Ref // what is left of a Shared row
+	passed int   // how many columns of a List are behind
 }
 
 func newCursor(r Row) cursor {
 	if r.Kind() == Shared {
-		return cursor{r, r.Refs()}
+		return cursor{row: r, refs: r.Refs()}
 	}
 	return cursor{row: r}
 }
@@ -243,6 +244,13 @@ func (c *cursor) block(index uint32, scratch *Block) *Block {
 	case c.row.Kind() == Shared:
 		if c.refs = seekRef(c.refs, index); len(c.refs) > 0 && c.refs[0].Index() == index {
 			return c.row.store().block(c.refs[0])
+		}
+	case c.row.Kind() == List:
+		list := c.row.List()
+		if c.passed = seek(list, c.passed, index*BlockBits); c.passed < len(list) && list[c.passed]/BlockBits == index {
+			*scratch = Block{}
+			fillBlock(scratch, list[c.passed:], index)
+			return scratch
 		}
 	case c.row.CopyBlock(scratch, index):
 		return scratch
