@@ -176,9 +176,13 @@ func (c *rowClosure) addReachOf(successors rows.Row, number uint32) {
 			c.next = append(c.next, other)
 		}
 	}
-	if 16*len(c.next) < int(number) {
-		slices.Sort(c.next)
-	} else { // a pass over all components costs less than sorting
+	switch next := c.next; {
+	case len(next) < 2:
+	case len(next) == 2: // with the above, most of a road map or a tree
+		next[0], next[1] = min(next[0], next[1]), max(next[0], next[1])
+	case 16*len(next) < int(number):
+		slices.Sort(next)
+	default: // a pass over all components costs less than sorting
 		c.next = c.next[:0]
 		for other := range c.done {
 			if c.done[other].listedBy == number {
@@ -186,8 +190,8 @@ func (c *rowClosure) addReachOf(successors rows.Row, number uint32) {
 			}
 		}
 	}
-	for _, other := range slices.Backward(c.next) {
-		if !c.w.Has(c.done[other].member) {
+	for i, other := range slices.Backward(c.next) {
+		if i == len(c.next)-1 || !c.w.Has(c.done[other].member) {
 			c.w.Add(c.done[other].reach)
 		}
 	}
