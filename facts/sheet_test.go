@@ -154,6 +154,8 @@ func TestHeadersAndOtherDoubts(t *testing.T) {
 		"another shape":          {name: "x.csv", text: "who,whom\nA,B\nB,C\n", fails: ask},
 		"SPARQL's CSV":           {name: "x.csv", text: "s,o\nh://a,b\n", fails: ask},
 		"SPARQL's TSV":           {name: "x.tsv", text: "?s\t?o\n<a:a>\t\"b\"@en\n_:b\t\"c\"\n", facts: `'_:b'-"c" 'a:a'-@("b",en)`},
+		"SPARQL, short rows":     {name: "x.tsv", text: "?s\t?o\t?x\n\n<a:a>\t<a:b>\n<a:c>\t<a:d>\n", options: Options{Columns: []int{1, 3}}, fails: "the row has 2 cell(s) where the table has 3"},
+		"SPARQL, long rows":      {name: "x.tsv", text: "?s\n\ta\tb\n\ta\tc\n", fails: "needs two cells"},
 		"by name":                {name: "x.csv", text: "Title\nkm,who,whom\n3,a,b\n", options: Options{Columns: []int{0, 2}, ColumnNames: []string{"whom"}}, facts: "b-a"},
 		"no such name":           {name: "x.csv", text: "who,whom\na,b\n", options: Options{ColumnNames: []string{"who", "to"}}, fails: "there is no column to, only who, whom"},
 		"an arc or a triple":     {name: "x.csv", text: "tail,head\na,b\n", fails: "columns([I,J])"},

@@ -17,6 +17,9 @@ const AskHeader = "if it is a header give the option header(true), and if not, h
 // findHeader moves the start past a title and a header.
 func (l *Layout) findHeader(hints Hints) error {
 	first := l.titleLength(hints)
+	if l.IsSPARQL && !hints.NoHeader {
+		first = 0 // its line of variables is never a title
+	}
 	row, below := l.sample[first], l.sample[first+1:]
 	if row.cells == nil {
 		return nil
