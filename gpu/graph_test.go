@@ -93,7 +93,6 @@ func (a *author) ways(rows, cols *engine.Domain, depth int, variables []formula)
 	if rows == unit {
 		return append(ways,
 			func() formula { return apply2(a.SMP, reach, some(unit, cols), some(cols, cols)) },
-			func() formula { return apply1(a.RowSet, cpu.RowSet, some(cols, inner)) },
 			func() formula { return apply1(a.ColSet, cpu.ColSet, some(inner, cols)) },
 			func() formula { return apply1(a.Diagonal, cpu.Diagonal, some(cols, cols)) })
 	}
@@ -105,8 +104,7 @@ func (a *author) ways(rows, cols *engine.Domain, depth int, variables []formula)
 		ways = append(ways,
 			func() formula { return apply1(a.RMS, cpu.RMS, some(rows, cols)) },
 			func() formula { return apply1(a.AddI, cpu.AddI, some(rows, cols)) },
-			func() formula { return apply1(a.DropDiagonal, cpu.DropDiagonal, some(rows, cols)) },
-			func() formula { return apply1(a.DiagonalMatrix, cpu.DiagonalMatrix, some(unit, cols)) })
+			func() formula { return apply1(a.DropDiagonal, cpu.DropDiagonal, some(rows, cols)) })
 	}
 	return ways
 }
@@ -174,7 +172,7 @@ func TestGraphFitsTheDeviceOrIsDeclined(t *testing.T) {
 func TestGraphOverAnEmptyDomainIsDeclined(t *testing.T) {
 	onEachBackend(t, func(t *testing.T, b *backend) {
 		var g offload.Graph
-		_, err := g.Evaluate(background, engine.Engine{Backend: b}, g.RowSet(g.Zero(numbers(3), numbers(0))))
+		_, err := g.Evaluate(background, engine.Engine{Backend: b}, g.ColSet(g.Transpose(g.Zero(numbers(3), numbers(0)))))
 		assert.ErrorIs(t, err, engine.ErrDeclined)
 	})
 }

@@ -37,7 +37,7 @@ func unevaluable(t term.Term, complaint string) error {
 	formal := term.Term(term.New("type_error", term.Atom("evaluable"), t))
 	if name, _, ok := terms.Split(t); ok {
 		formal = term.New("type_error", term.Atom("evaluable"), terms.Indicator(name))
-	} else if _, ok := t.(*term.Var); ok {
+	} else if terms.IsVar(t) {
 		formal = term.Atom("instantiation_error")
 	}
 	return &Error{Formal: formal, Unevaluable: t, phrase: show(t) + " " + complaint}

@@ -32,10 +32,11 @@ func Compile(expr term.Term, slot func(*term.Var) int) (*Formula, error) {
 	if name.Name == term.ListFunctor && len(args) == 2 && args[1] == (term.Nil{}) {
 		return Compile(args[0], slot)
 	}
+	function := Lookup(string(name.Name), name.Arity)
 	switch {
 	case impure[name] != nil:
 		return nil, unevaluable(expr, "has no fixed value")
-	case !IsFunction(name):
+	case function == nil:
 		return nil, unevaluable(expr, "is not a number")
 	}
 	operands := [2]*Formula{zero, zero}
@@ -45,10 +46,7 @@ func Compile(expr term.Term, slot func(*term.Var) int) (*Formula, error) {
 			return nil, err
 		}
 	}
-	return &Formula{
-		function: functions[name.Arity][string(name.Name)], fast: OperatorOf(string(name.Name), name.Arity),
-		left: operands[0], right: operands[1],
-	}, nil
+	return &Formula{function: function, fast: OperatorOf(string(name.Name), name.Arity), left: operands[0], right: operands[1]}, nil
 }
 
 // literal takes a number, or a string of one character, which stands for its code.

@@ -53,11 +53,6 @@ var impure = map[term.Indicator]Function{
 	{Name: "random", Arity: 1}: random,
 }
 
-// IsFunction reports whether [Compile] takes a function.
-func IsFunction(f term.Indicator) bool {
-	return f.Arity < len(functions) && functions[f.Arity][string(f.Name)] != nil
-}
-
 // Lookup returns the function with a name and an arity, pure or not, or nil.
 func Lookup(name string, arity int) Function {
 	if arity >= len(functions) {

@@ -171,14 +171,8 @@ func (g *Graph) KeepCols(m, v *Node) *Node { return g.And(m, g.Outer(g.Full(m.Ro
 // ColSet returns the vector of the columns of m that have a fact.
 func (g *Graph) ColSet(m *Node) *Node { return g.Mul(g.Full(m.Rows), m) }
 
-// RowSet returns the vector of the rows of m that have a fact.
-func (g *Graph) RowSet(m *Node) *Node { return g.ColSet(g.Transpose(m)) }
-
 // Diagonal returns the vector of the constants that m relates to themselves.
 func (g *Graph) Diagonal(m *Node) *Node { return g.ColSet(g.And(m, g.Identity(m.Rows))) }
-
-// DiagonalMatrix returns the matrix that relates each column of the vector v to itself.
-func (g *Graph) DiagonalMatrix(v *Node) *Node { return g.KeepRows(g.Identity(v.Cols), v) }
 
 // DropDiagonal returns the facts of m that relate different constants.
 func (g *Graph) DropDiagonal(m *Node) *Node { return g.Diff(m, g.Identity(m.Rows)) }
