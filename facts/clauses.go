@@ -67,7 +67,7 @@ func isGroundFact(clause term.Term) bool {
 }
 
 func notAClause(clause term.Clause) error {
-	if _, isVariable := clause.Term.(*term.Var); isVariable {
+	if terms.IsVar(clause.Term) {
 		return &VariableError{clause.Pos, clause.Term}
 	}
 	return &InputError{clause.Pos, fmt.Sprintf("%s is not a fact or a rule", brief(clause.Term))}
@@ -78,7 +78,7 @@ func definition(clause term.Term) (p term.Indicator, args []term.Term, isRule, o
 	head, hidden := clause, 0
 	if neck, parts := partsOf(clause); len(parts) == 2 && (neck == ":-" || neck == "=>" || neck == "-->") {
 		head, isRule = parts[0], true
-		if name, guarded := partsOf(head); name == "," && len(guarded) == 2 && neck != ":-" {
+		if guarded := terms.ArgsOf(head, ",", 2); guarded != nil && neck != ":-" {
 			head = guarded[0]
 		}
 		if neck == "-->" {
@@ -99,7 +99,7 @@ func partsOf(t term.Term) (term.Atom, []term.Term) {
 
 // unqualified takes the module off user:edge(a,b).
 func unqualified(t term.Term) term.Term {
-	for name, args := partsOf(t); name == ":" && len(args) == 2; name, args = partsOf(t) {
+	for args := terms.ArgsOf(t, ":", 2); args != nil; args = terms.ArgsOf(t, ":", 2) {
 		t = args[1]
 	}
 	return t

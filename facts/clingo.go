@@ -103,7 +103,7 @@ func (s *prologScanner) clingoClause(clause term.Clause, into *notes) error {
 		return errUntranslated
 	}
 	// A rule for another predicate need not be one that is read. A choice or a disjunction may hold any predicate.
-	if neck, sides := partsOf(clause.Term); neck == ":-" && len(sides) == 2 {
+	if sides := terms.ArgsOf(clause.Term, ":-", 2); sides != nil {
 		if p, _, _ := terms.Split(sides[0]); p.Name != "" && p.Name[0]-'a' < 26 && !s.wants(p) {
 			return nil
 		}
@@ -141,9 +141,7 @@ func (l *load) settleOrderings(db *Database) error {
 	for _, constant := range db.Constants.Constants() {
 		all |= clingo.KindOf(constant)
 	}
-	rules := make([]term.Term, len(db.Rules))
-	for i, rule := range db.Rules {
-		rules[i] = rule.Term
+	for _, rule := range db.Rules {
 		terms.Subterms(rule.Term, func(t term.Term) {
 			all |= clingo.KindOf(t)
 		})
@@ -151,7 +149,7 @@ func (l *load) settleOrderings(db *Database) error {
 	if !all.NeedSettling() {
 		return nil
 	}
-	flow, err := clingo.Trace(l.ctx, kindsOfColumns(db), slices.Values(rules))
+	flow, err := clingo.Trace(l.ctx, kindsOfColumns(db), db.Rules)
 	for i := 0; i < len(l.orderings) && err == nil; i++ {
 		if err := flow.Settle(l.orderings[i].test); err != nil {
 			return &InputError{l.orderings[i].pos, err.Error()}
@@ -193,7 +191,7 @@ func (l *load) declareOrdinary(db *Database) {
 			continue
 		}
 		known[p] = true
-		declaration := term.New("dynamic", term.New("/", p.Name, term.Int(p.Arity)))
+		declaration := term.New("dynamic", terms.Indicator(p))
 		db.Directives = append(db.Directives, term.Clause{Term: term.New(":-", declaration), Pos: call.pos})
 		if !slices.Contains(db.Empty, p.Name) {
 			l.warn(call.pos, "the files have no facts or rules of %s, which to clingo is an ordinary predicate and not Prolog's built-in", p)

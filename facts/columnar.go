@@ -50,8 +50,8 @@ func (l *load) openParquet(parts []parquetPart) (first columnar.Table, groups []
 			first = t
 		}
 		if err == nil && !slices.Equal(t.Names(), first.Names()) {
-			err = &text.Error{Cause: fmt.Sprintf("its columns are %.200s, and those of %s are %.200s; the Parquet files of a folder are one table, "+
-				"so name each of these by itself", strings.Join(t.Names(), ", "), parts[0].path, strings.Join(first.Names(), ", "))}
+			err = text.Errorf("its columns are %.200s, and those of %s are %.200s; the Parquet files of a folder are one table, "+
+				"so name each of these by itself", strings.Join(t.Names(), ", "), parts[0].path, strings.Join(first.Names(), ", "))
 		}
 		if err != nil {
 			return nil, nil, inFile(part.path, err)

@@ -2,6 +2,7 @@ package facts
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"path/filepath"
 	"regexp"
@@ -19,13 +20,12 @@ const mostIncludes = 10_000
 
 // obeyAll takes the goals of a directive in turn.
 func (s *prologScanner) obeyAll(goals term.Term, pos term.Position, into *notes) error {
-	for name, args := partsOf(goals); name == "," && len(args) == 2; name, args = partsOf(goals) {
-		if err := s.obey(unqualified(args[0]), pos, into); err != nil {
+	for _, goal := range terms.Operands(",", goals) {
+		if err := s.obey(unqualified(goal), pos, into); err != nil {
 			return err
 		}
-		goals = args[1]
 	}
-	return s.obey(unqualified(goals), pos, into)
+	return nil
 }
 
 // obey carries out a goal if it is a declaration.
@@ -93,7 +93,6 @@ func (s *prologScanner) include(name term.Term, pos term.Position) error {
 		return &InputError{pos, fmt.Sprintf("past the limit of %d included files", mostIncludes)}
 	}
 	file = file.Named(s.file.name)
-	file.options.Format = Prolog
 	data, err := l.text(file)
 	if err == nil {
 		inner := l.newPrologScanner(file, data, s.shard)
@@ -118,7 +117,7 @@ func (s *prologScanner) included(name term.Term) (Source, error) {
 	if err != nil || isFolder {
 		return Source{}, fmt.Errorf("there is no file %s to include", path)
 	}
-	return File(path, Options{Encoding: s.file.options.Encoding, Strict: s.file.options.Strict}), nil
+	return File(path, Options{Format: Prolog, Encoding: s.file.options.Encoding, Strict: s.file.options.Strict}), nil
 }
 
 var encodingDirective = sync.OnceValue(func() *regexp.Regexp {
@@ -143,11 +142,7 @@ func (s *prologScanner) checkEncoding(name string, pos term.Position) error {
 	if err != nil {
 		return &InputError{pos, err.Error()}
 	}
-	first := declaredEncoding(s.fast.Text)
-	if first == "" {
-		first = "utf8"
-	}
-	inUse, _ := text.Encoding(first)
+	inUse, _ := text.Encoding(cmp.Or(declaredEncoding(s.fast.Text), "utf8"))
 	isBeyondASCII := func(c byte) bool { return c >= utf8.RuneSelf }
 	if named != inUse && s.file.options.Encoding == "" && slices.ContainsFunc(s.fast.Text[s.reader.Offset():], isBeyondASCII) {
 		return &InputError{pos, "a file has one encoding: declare it at the top, or name it with the option encoding(E)"}

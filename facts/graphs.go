@@ -35,7 +35,7 @@ func (l *load) readGraph(file Source, data []byte, format Format) error {
 		return err
 	}
 	s.columns, s.line = plan.columns, func(cell string, column int, bare bool) int { return plan.line(data, cell, column, bare) }
-	l.tables, l.entries = append(l.tables, tableRecord{file: file, predicate: plan.predicate, names: s.names()}), 0
+	l.tables, l.entries = append(l.tables, tableRecord{file, plan.predicate, s.names()}), 0
 	s.begin()
 	if err := l.scanText(l.newGraphScanner(plan, data, l.shards[0]), plan.Start, len(data)); err != nil {
 		return err
@@ -109,7 +109,7 @@ func (s *sheet) edgeLayout() (*graph.Layout, error) {
 		s.header = append(s.header, string(cell))
 	}
 	if o.Header == DetectHeader {
-		s.headerLine = (&text.Lines{Text: data}).At(layout.Start)
+		s.headerLine = text.LineAt(data, layout.Start)
 	}
 	next := text.NextLine(data, layout.Start)
 	s.headerText, s.body, layout.Start = data[layout.Start:next], data[next:], next
@@ -122,7 +122,7 @@ func (p *graphPlan) line(data []byte, cell string, column int, bare bool) int {
 	for at := p.Start; at < len(data); at = text.NextLine(data, at) {
 		line := data[at:text.LineEnd(data, at)]
 		if fields, _ = p.entry(fields[:0], line); string(cellAt(fields, column)) == cell && (!bare || !bytes.Contains(line, []byte(`"`+cell+`"`))) {
-			return (&text.Lines{Text: data}).At(at)
+			return text.LineAt(data, at)
 		}
 	}
 	return 0

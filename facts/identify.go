@@ -3,7 +3,6 @@ package facts
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"io"
 	"path/filepath"
 	"slices"
@@ -61,7 +60,7 @@ var foreignFormats = []foreignFormat{
 }
 
 func (f *foreignFormat) refusal() error {
-	return &text.Error{Cause: fmt.Sprintf("the file is %s, which is not read; %s", f.name, f.advice)}
+	return text.Errorf("the file is %s, which is not read; %s", f.name, f.advice)
 }
 
 // foreignByName returns nil for a name that promises no such format.
@@ -151,8 +150,8 @@ func (l *load) blameFormat(file Source, data []byte, err error) error {
 // isKONECTName holds for out.NAME, unless NAME is a known extension.
 func isKONECTName(path string) bool {
 	name, _ := text.CutCompression(filepath.Base(path))
-	_, isKnown := formatsByName[strings.ToLower(strings.TrimPrefix(filepath.Ext(name), "."))]
-	return strings.HasPrefix(name, "out.") && !isKnown
+	_, format := splitName(path)
+	return strings.HasPrefix(name, "out.") && format == ""
 }
 
 func startsWithNumber(data []byte) bool {

@@ -110,7 +110,7 @@ func (n *notes) warn(pos term.Position, format string, args ...any) {
 }
 
 func (l Loader) newLoad(ctx context.Context, spec *Spec) *load {
-	return &load{Loader: l, ctx: ctx, spec: spec, opened: map[string]*text.File{}}
+	return &load{Loader: l, ctx: ctx, spec: spec, opened: map[string]*text.File{}, strict: map[string]bool{}}
 }
 
 // close releases the files. If one shrank while it was read, that is the likely cause of any other fault, so it is reported instead.
@@ -148,9 +148,6 @@ func (l Loader) run(ctx context.Context, spec *Spec, work func(*load) error) (er
 
 func (l *load) noteStrictness(s Source) {
 	if s.options.Strict {
-		if l.strict == nil {
-			l.strict = map[string]bool{}
-		}
 		l.strict[s.path] = true
 	}
 }
@@ -169,6 +166,11 @@ func (l *load) wanted(s Source) func(term.Indicator) bool {
 		return l.spec.wants
 	}
 	return func(p term.Indicator) bool { return s.name == "" || p.Name == s.name }
+}
+
+// has reports whether any shard has facts of a predicate.
+func (l *load) has(p term.Indicator) bool {
+	return slices.ContainsFunc(l.shards, func(s *gather.Shard) bool { return s.Has(p) })
 }
 
 // readSources takes the sources that may hold rules first, since those say what the columns of a table are for.

@@ -79,7 +79,7 @@ func (s *sheet) gapAt(p term.Indicator, arg int, kinds cellKind, markers []strin
 	case s.format == Parquet:
 		g.Cause = s.columnName(arg) + " has a null or NaN"
 	case kinds&emptyCell != 0:
-		g.Pos.Line = (&text.Lines{Text: s.data}).At(s.firstEmpty[arg])
+		g.Pos.Line = text.LineAt(s.data, s.firstEmpty[arg])
 	default:
 		g.Pos.Line, g.Cause = s.line(markers[0], s.columns[arg], false), s.columnName(arg)+" has the missing value "+markers[0]
 		if markers[0] != table.Markers[0] {

@@ -131,7 +131,7 @@ func (n *notation) appendArgs(dst []byte, from, to int, constant term.Term) ([]b
 	}
 	for i := from; i < to; i++ {
 		arg, whyNot := n.args[i], ""
-		if _, isVariable := arg.(*term.Var); isVariable {
+		if terms.IsVar(arg) {
 			arg = constant
 		}
 		if err := n.reserveToSpell(arg); err != nil {
@@ -161,7 +161,7 @@ func (n *notation) refusal(constant term.Term, whyNot string) error {
 func (n *notation) reserveToSpell(t term.Term) error {
 	const bytesEach, few = 128, 1000
 	parts := 0
-	if _, isCompound := t.(*term.Compound); isCompound {
+	if terms.IsCompound(t) {
 		terms.Subterms(t, func(term.Term) { parts++ })
 	}
 	if parts < few {
@@ -180,7 +180,7 @@ func (n *notation) appendConstant(dst []byte, t term.Term, argument int) (out []
 		return n.appendNode(dst, t, argument)
 	}
 	if n.typed != nil {
-		return n.appendCell(dst, t)
+		return n.typed.appendCell(dst, values.Of(t)), ""
 	}
 	if n.written.note(argument, t); term.Equal(t, NoValue) && len(n.args) > 1 {
 		return dst, ""
@@ -222,9 +222,6 @@ func (n *notation) appendNode(dst []byte, t term.Term, argument int) (out []byte
 }
 
 func (n *notation) appendCell(dst []byte, t term.Term) (out []byte, whyNot string) {
-	if n.typed != nil {
-		return n.typed.appendCell(dst, values.Of(t)), ""
-	}
 	if f, ok := t.(term.Float); ok && !math.IsNaN(float64(f)) && !math.IsInf(float64(f), 0) {
 		if n.options.Numbers == NumbersAsTyped {
 			return dst, "with the option numbers(typed) it would read back as an atom"

@@ -1,6 +1,7 @@
 package facts
 
 import (
+	"cmp"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -53,15 +54,11 @@ func unknownFormat(name string) error {
 	return &OptionError{"format", fmt.Sprintf("%q is not one of prolog, lp, facts, tsv, csv, txt, nt, nq, ttl, mtx, gr, edges and parquet", name)}
 }
 
-// splitName returns a file's name without its folder and extensions, and its format.
+// splitName returns a file's name without its folder and extensions, and the format that its extension names, or "".
 func splitName(path string) (stem string, format Format) {
 	name, _ := text.CutCompression(filepath.Base(path))
 	extension := filepath.Ext(name)
-	format, ok := formatsByName[strings.ToLower(strings.TrimPrefix(extension, "."))]
-	if !ok {
-		format = Prolog
-	}
-	return strings.TrimSuffix(name, extension), format
+	return strings.TrimSuffix(name, extension), formatsByName[strings.ToLower(strings.TrimPrefix(extension, "."))]
 }
 
 // Header says whether a table's first row names its columns.
@@ -142,11 +139,8 @@ func (o Options) Validate() error {
 }
 
 func (o Options) formatFor(path string) Format {
-	if o.Format != "" {
-		return o.Format
-	}
-	_, format := splitName(path)
-	return format
+	_, named := splitName(path)
+	return cmp.Or(o.Format, named, Prolog)
 }
 
 // picks returns how many columns the options pick.

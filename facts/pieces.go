@@ -1,6 +1,7 @@
 package facts
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"iter"
@@ -47,10 +48,7 @@ func (s *pieceSource) pass(ctx context.Context, read func(context.Context) error
 	if ctx.Err() == nil && inner.Err() != nil {
 		return context.Cause(inner)
 	}
-	if err == nil {
-		return ctx.Err()
-	}
-	return err
+	return cmp.Or(err, ctx.Err())
 }
 
 func (s *pieceSource) batches(ctx context.Context, e engine.Engine, domain *engine.Domain) iter.Seq[[]uint32] {
@@ -93,9 +91,7 @@ func (o *output) writePieces(ctx context.Context, w io.Writer) error {
 		if err != nil {
 			return err
 		}
-		if o.formula == nil {
-			o.formula = part.formula
-		}
+		o.formula = cmp.Or(o.formula, part.formula)
 	}
 	return nil
 }

@@ -3,6 +3,7 @@ package facts
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/bmlp-go/bmlp/engine"
@@ -113,10 +114,6 @@ func (c *compilation) typePredicates() (types []term.Indicator) {
 	return types
 }
 
-func (c *compilation) has(p term.Indicator) bool {
-	return slices.ContainsFunc(c.shards, func(s *gather.Shard) bool { return s.Has(p) })
-}
-
 func (c *compilation) completeType(p term.Indicator) error {
 	if p.Name == "" || c.spec.Elsewhere == nil || c.has(p) || p == c.spec.predicate() {
 		return nil
@@ -155,10 +152,8 @@ func (c *compilation) groundFacts() (m, all *engine.Matrix, err error) {
 	if len(axes) == 1 {
 		rows = engine.Unit()
 	}
-	if m, err = c.Engine.Reindex(c.ctx, all, rows, axes[len(axes)-1].Domain); err != nil {
-		return nil, nil, err
-	}
-	return m, all, nil
+	m, err = c.Engine.Reindex(c.ctx, all, rows, axes[len(axes)-1].Domain)
+	return m, all, err
 }
 
 // constantSets returns, for each argument, the constants of its type and those that the facts use.
@@ -219,9 +214,9 @@ func (l *load) build(facts *gather.Facts, p term.Indicator, rows, cols gather.Ax
 func (c *compilation) warnOfLeftOut(m, all *engine.Matrix) {
 	var first term.Term
 	var count int64
-	rows, cols := membership(all.Rows(), m.Rows()), membership(all.Cols(), m.Cols())
+	rows, cols := all.Rows().PositionsIn(m.Rows()), all.Cols().PositionsIn(m.Cols())
 	for i, j := range all.Pairs() {
-		if rows[i] && cols[j] {
+		if rows[i] != math.MaxUint32 && cols[j] != math.MaxUint32 {
 			continue
 		}
 		if count++; first == nil && all.IsVector() {
@@ -233,15 +228,6 @@ func (c *compilation) warnOfLeftOut(m, all *engine.Matrix) {
 	if count > 0 {
 		c.warnOfMisfits(term.Position{File: c.source.path}, count, first)
 	}
-}
-
-// membership says for each constant of a domain whether another has it.
-func membership(d, other *engine.Domain) []bool {
-	has := make([]bool, d.Len())
-	for i := range has {
-		_, has[i] = other.IndexValue(d.Value(i))
-	}
-	return has
 }
 
 func (c *compilation) warnOfMisfits(pos term.Position, count int64, first term.Term) {

@@ -69,7 +69,7 @@ func (l *load) readRDF(file Source, data []byte, format Format) (err error) {
 		err = l.scanText(s, 0, len(data))
 	}
 	wanted := term.Indicator{Name: plan.name, Arity: 2}
-	if err != nil || plan.name == "" || plan.columns != nil || slices.ContainsFunc(l.shards, func(s *gather.Shard) bool { return s.Has(wanted) }) {
+	if err != nil || plan.name == "" || plan.columns != nil || l.has(wanted) {
 		return err
 	}
 	if len(s.others) > 0 {
@@ -118,7 +118,7 @@ func (l *load) readTurtle(p *rdfPlan, shard *gather.Shard, add func(*rdf.Stateme
 	unchecked, statement := 0, new(rdf.Statement)
 	return rdf.ReadTurtle(p.data, base.String(), func(s rdf.Statement, offset int) error {
 		// A prefix lets a short statement hold long names, so it is their bytes that are counted.
-		size := len(s[rdf.Subject].Text) + len(s[rdf.Predicate].Text) + len(s[rdf.Object].Text) + len(s[rdf.Object].Suffix())
+		size := len(s[rdf.Subject].Text) + len(s[rdf.Predicate].Text) + len(s[rdf.Object].Text) + len(s[rdf.Object].Suffix)
 		if unchecked += size; unchecked >= defaultChunkSize {
 			unchecked = 0
 			l.report(offset, len(p.data))

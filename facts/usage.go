@@ -50,7 +50,7 @@ func (l *load) findUsage() *usage {
 		goal, _ := terms.Directive(directive.Term)
 		if name, _ := partsOf(goal); name == "dynamic" || name == "multifile" {
 			terms.Subterms(goal, func(t term.Term) {
-				if slash, parts := partsOf(t); slash == "/" && len(parts) == 2 {
+				if parts := terms.ArgsOf(t, "/", 2); parts != nil {
 					name, _ := unqualified(parts[0]).(term.Atom)
 					arity, _ := parts[1].(term.Int)
 					u.declared[term.Indicator{Name: name, Arity: int(arity)}] = true

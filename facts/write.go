@@ -117,16 +117,14 @@ func formatToWrite(path string, options Options) (format Format, warning string)
 	if format = options.formatFor(path); isRDF(format) {
 		format = NTriples
 	}
-	promised := ""
+	promised := onlyRead[format]
 	if foreign := foreignByName(path); foreign != nil {
 		promised = foreign.name
-	} else if options.Format == "" && onlyRead[format] != "" {
-		format, promised = Prolog, onlyRead[format]
 	}
 	if promised == "" || options.Format != "" {
 		return format, ""
 	}
-	return format, fmt.Sprintf("the file holds Prolog text, not %s; end its name in .csv, .tsv or .parquet, say, with .gz or .zst to compress it", promised)
+	return Prolog, fmt.Sprintf("the file holds Prolog text, not %s; end its name in .csv, .tsv or .parquet, say, with .gz or .zst to compress it", promised)
 }
 
 // An output is answers that have been found fit to write. It has a matrix, flat answers or tuples.
@@ -149,9 +147,7 @@ func prepare(ctx context.Context, e engine.Engine, answers Answers, n notation) 
 	}
 	n.names, n.reserve = answers.Columns, e.Reserve
 	out = &output{engine: e, name: answers.Name, notation: &n, like: answers.Like}
-	if n.written == nil {
-		n.written = &writtenColumns{}
-	}
+	n.written = cmp.Or(n.written, &writtenColumns{})
 	if answers.Pieces != nil {
 		return out, out.preparePieces(ctx, answers)
 	}
@@ -190,11 +186,11 @@ func (o *output) prepareMatrix(ctx context.Context, answers Answers) error {
 		return err
 	}
 	if o.matrix.IsVector() {
-		o.rows = render.OnePiece(nil)
-	} else if o.rows, err = o.pieces(ctx, e, e.RowSet, 0, split); err != nil {
+		o.rows = render.EmptyPiece()
+	} else if o.rows, err = o.pieces(ctx, e.RowSet, 0, split); err != nil {
 		return err
 	}
-	if o.cols, err = o.pieces(ctx, e, e.ColSet, split, len(args)); err == nil && !o.isPiece {
+	if o.cols, err = o.pieces(ctx, e.ColSet, split, len(args)); err == nil && !o.isPiece {
 		err = o.checkColumns()
 	}
 	return err
@@ -281,12 +277,12 @@ func (a Answers) template() (args []term.Term, split int, err error) {
 type projection func(context.Context, *engine.Matrix) (*engine.Matrix, error)
 
 // pieces renders the arguments [from, to) for each row, or each column, that has a fact.
-func (o *output) pieces(ctx context.Context, e engine.Engine, project projection, from, to int) (*render.Pieces, error) {
+func (o *output) pieces(ctx context.Context, project projection, from, to int) (*render.Pieces, error) {
 	used, err := project(ctx, o.matrix)
 	if err != nil {
 		return nil, err
 	}
-	return render.NewPieces(ctx, e, used, func(dst []byte, constant term.Term) ([]byte, error) {
+	return render.NewPieces(ctx, o.engine, used, func(dst []byte, constant term.Term) ([]byte, error) {
 		return o.appendArgs(dst, from, to, constant)
 	})
 }

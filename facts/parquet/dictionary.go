@@ -84,7 +84,6 @@ func (d *dictionary) fill(column int, constants []values.Value) error {
 			ends = append(ends, uint32(len(d.text)))
 		}
 		d.Dictionary = d.leaf.NewDictionary(column, len(constants), encoding.ByteArrayValues(d.text, ends))
-	default:
 	}
 	return nil
 }

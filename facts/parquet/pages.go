@@ -18,6 +18,7 @@ import (
 	"github.com/pierrec/lz4/v4"
 
 	"github.com/bmlp-go/bmlp/facts/internal/columnar"
+	"github.com/bmlp-go/bmlp/facts/internal/text"
 )
 
 // A chunkReader reads the pages of one column in one group of rows.
@@ -67,7 +68,7 @@ func (f *file) Read(ctx context.Context, group, i int, n columnar.Numberer) (_ [
 }
 
 func (r *chunkReader) unsupported(what string) error {
-	return refuse("the column %.80s %s, which is not read; pick others with the option columns([I,J])", r.Name, what)
+	return text.Errorf("the column %.80s %s, which is not read; pick others with the option columns([I,J])", r.Name, what)
 }
 
 func (r *chunkReader) page(h *format.PageHeader, page []byte) (err error) {
@@ -210,7 +211,7 @@ func (r *chunkReader) expand(page []byte, size int) (out []byte, err error) {
 	case format.Lz4Raw:
 		n, err = lz4.UncompressBlock(page, out)
 	default:
-		return nil, refuse("the Parquet file is compressed with %v, which is not read; write it with snappy, zstd, gzip or LZ4_RAW", r.codec)
+		return nil, text.Errorf("the Parquet file is compressed with %v, which is not read; write it with snappy, zstd, gzip or LZ4_RAW", r.codec)
 	}
 	if err != nil {
 		return nil, damaged(err)

@@ -42,11 +42,9 @@ type column struct {
 	chunk int // its place among the chunks of a group
 }
 
-func refuse(format string, args ...any) error {
-	return &text.Error{Cause: fmt.Sprintf(format, args...)}
+func damaged(cause any) error {
+	return text.Errorf("the Parquet file is cut short or damaged: %v", cause)
 }
-
-func damaged(cause any) error { return refuse("the Parquet file is cut short or damaged: %v", cause) }
 
 // guard, when deferred, makes an error of an offset or a length that is out of bounds, here or in the library.
 func guard(err *error) {
@@ -66,7 +64,7 @@ func open(e engine.Engine, data []byte) (_ columnar.Table, err error) {
 	end := len(data) - 8
 	switch {
 	case end >= 4 && string(data[end+4:]) == "PARE":
-		return nil, refuse("the Parquet file is encrypted, which is not read")
+		return nil, text.Errorf("the Parquet file is encrypted, which is not read")
 	case end < 4 || string(data[:4]) != magic || string(data[end+4:]) != magic:
 		return nil, damaged("it does not start and end with " + magic)
 	}

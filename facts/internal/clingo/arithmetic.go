@@ -32,12 +32,8 @@ func isOperation(t term.Term) bool {
 
 // isFormula holds for a number, and for a term whose value can only be one.
 func isFormula(t term.Term) bool {
-	switch t.(type) {
-	case term.Int, term.BigInt, term.Float, term.Rational:
-		return true
-	}
 	p, _, _ := terms.Split(t)
-	return isOperation(t) || slices.Contains(prologOperations, p)
+	return terms.IsNumber(t) || isOperation(t) || slices.Contains(prologOperations, p)
 }
 
 // isNumber returns a goal that fails for e, pi and "a", to which Prolog gives a value. Other names make it an error.
@@ -81,15 +77,15 @@ func (r *rewriter) result(t term.Term) term.Term {
 func (r *rewriter) expression(t term.Term) term.Term {
 	switch p, args, _ := terms.Split(t); {
 	case terms.IsVar(t):
-		if guard := isNumber(t); !slices.ContainsFunc(r.guards, func(other term.Term) bool { return other.(*term.Compound).Args[0] == t }) {
-			r.guards = append(r.guards, guard)
+		if !slices.ContainsFunc(r.guards, func(other term.Term) bool { return other.(*term.Compound).Args[0] == t }) {
+			r.guards = append(r.guards, isNumber(t))
 		}
 	case isOperation(t):
 		return r.apply(operations[p], args, r.expression)
 	case slices.Contains(prologOperations, p):
 		return r.apply(p.Name, args, r.expression)
 	case !isFormula(t):
-		if r.structure(t, r.value); r.err == nil {
+		if r.structure(t); r.err == nil {
 			r.err = fmt.Errorf("%.80s is not a number to clingo, so it cannot be in arithmetic or be compared with a number", term.Quoted(t))
 		}
 	}

@@ -3,7 +3,6 @@ package clingo
 import (
 	"context"
 	"errors"
-	"iter"
 	"strings"
 
 	"github.com/bmlp-go/bmlp/internal/terms"
@@ -63,15 +62,15 @@ type Flow struct {
 }
 
 // Trace follows the kinds that the columns of facts hold through the rules. It adds to the map.
-func Trace(ctx context.Context, columns map[Column]Kinds, rules iter.Seq[term.Term]) (Flow, error) {
+func Trace(ctx context.Context, columns map[Column]Kinds, rules []term.Clause) (Flow, error) {
 	f := Flow{columns, map[*term.Var]Kinds{}}
 	for grew := true; grew; {
 		if err := ctx.Err(); err != nil {
 			return f, err
 		}
 		grew = false
-		for rule := range rules {
-			if neck, sides, _ := terms.Split(rule); neck == (term.Indicator{Name: ":-", Arity: 2}) {
+		for _, rule := range rules {
+			if sides := terms.ArgsOf(rule.Term, ":-", 2); sides != nil {
 				terms.Subterms(sides[1], func(literal term.Term) { grew = f.bind(literal) || grew })
 				head, args, _ := terms.Split(sides[0])
 				for i, arg := range args {

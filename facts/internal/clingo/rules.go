@@ -37,8 +37,8 @@ func Meaning(clause term.Term) (Clause, error) {
 }
 
 func (r *rewriter) clause(clause term.Term) (term.Term, error) {
-	p, sides, _ := terms.Split(clause)
-	if p != (term.Indicator{Name: ":-", Arity: 2}) {
+	sides := terms.ArgsOf(clause, ":-", 2)
+	if sides == nil {
 		if clause = r.atom(clause); len(r.definitions) > 0 || errors.Is(r.err, errPool) {
 			return nil, errors.New("pools and arithmetic in a fact are not Datalog: write out each fact")
 		}
@@ -48,7 +48,7 @@ func (r *rewriter) clause(clause term.Term) (term.Term, error) {
 	var atoms, tests []term.Term
 	for _, literal := range conjuncts(nil, sides[1]) {
 		switch p, args, _ := terms.Split(literal); {
-		case p.Arity == 2 && p.Name == "=" || p.Arity == 2 && p.Name == "==":
+		case p.Arity == 2 && (p.Name == "=" || p.Name == "=="):
 			r.equate(args[0], args[1])
 		case p.Arity == 2 && p.Name == `\=`:
 			tests = append(tests, term.New(p.Name, r.value(args[0]), r.value(args[1])))
@@ -163,14 +163,14 @@ func (r *rewriter) equate(a, b term.Term) {
 // value puts a variable in the place of each operation in a term.
 func (r *rewriter) value(t term.Term) term.Term {
 	if !isOperation(t) {
-		return r.structure(t, r.value)
+		return r.structure(t)
 	}
 	v := &term.Var{}
 	r.definitions = append(r.definitions, term.New("is", v, r.result(t)))
 	return v
 }
 
-func (r *rewriter) structure(t term.Term, change func(term.Term) term.Term) term.Term {
+func (r *rewriter) structure(t term.Term) term.Term {
 	switch p, args, _ := terms.Split(t); {
 	case p.Arity == 0 || p.Name == term.ListFunctor:
 	case p.Arity == 2 && p.Name == ";":
@@ -178,7 +178,7 @@ func (r *rewriter) structure(t term.Term, change func(term.Term) term.Term) term
 	case p.Arity == 2 && (p.Name == "**" || p.Name == "^"):
 		r.err = fmt.Errorf("clingo's operator %s is not read", p.Name)
 	default:
-		return r.apply(p.Name, args, change)
+		return r.apply(p.Name, args, r.value)
 	}
 	return withoutBrackets(t)
 }

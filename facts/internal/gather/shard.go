@@ -169,9 +169,7 @@ func (r *Relation) growSquare(side uint32) {
 	}
 }
 
-func (r *Relation) blocks() [][]engine.Pair {
-	return append(r.full[:len(r.full):len(r.full)], r.block)
-}
+func (r *Relation) blocks() [][]engine.Pair { return append(slices.Clip(r.full), r.block) }
 
 func (r *Relation) squareRow(row int) []uint64 {
 	stride := int(r.side / 64)

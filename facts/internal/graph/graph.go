@@ -114,7 +114,7 @@ func MatrixMarket(data []byte) (*Layout, error) {
 }
 
 func (l *Layout) after(data []byte, sizeLine int) *Layout {
-	l.Start, l.SizeLine = text.NextLine(data, sizeLine), (&text.Lines{Text: data}).At(sizeLine)
+	l.Start, l.SizeLine = text.NextLine(data, sizeLine), text.LineAt(data, sizeLine)
 	return l
 }
 

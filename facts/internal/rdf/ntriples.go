@@ -11,21 +11,19 @@ import (
 	"unicode/utf8"
 
 	"github.com/bmlp-go/bmlp/facts/internal/text"
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/internal/values"
 	"github.com/bmlp-go/bmlp/term"
 )
 
-const (
-	xsd       = "http://www.w3.org/2001/XMLSchema#"
-	xsdString = xsd + "string"
-)
+const xsdString = terms.XSD + "string"
 
 // A Node is a subject, a predicate or an object. Its texts last until the parser's next line.
 type Node struct {
 	Text      []byte
 	isLiteral bool
 	marker    term.Atom // @ or ^^, if the literal has a suffix
-	suffix    []byte
+	Suffix    []byte    // its language or datatype
 }
 
 // Term returns the node as a constant.
@@ -36,11 +34,8 @@ func (n Node) Term() term.Term {
 	case n.marker == "":
 		return term.String(n.Text)
 	}
-	return term.New(n.marker, term.String(n.Text), term.Atom(n.suffix))
+	return term.New(n.marker, term.String(n.Text), term.Atom(n.Suffix))
 }
-
-// Suffix returns a literal's language or datatype.
-func (n Node) Suffix() []byte { return n.suffix }
 
 // IsBlank reports whether the node is a blank one. No IRI starts with its _.
 func (n Node) IsBlank() bool { return !n.isLiteral && len(n.Text) > 0 && n.Text[0] == '_' }
@@ -228,11 +223,11 @@ func (p *Parser) literal() Node {
 	n := Node{Text: p.delimited(&notInLiteral, '"'), isLiteral: true}
 	if p.peek(); p.take("^^") {
 		p.peek()
-		if n.suffix = p.iri(); string(n.suffix) != xsdString {
+		if n.Suffix = p.iri(); string(n.Suffix) != xsdString {
 			n.marker = "^^"
 		}
 	} else if p.take("@") {
-		n.marker, n.suffix = "@", p.language()
+		n.marker, n.Suffix = "@", p.language()
 	}
 	return n
 }

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/bmlp-go/bmlp/facts/internal/text"
+	"github.com/bmlp-go/bmlp/internal/terms"
 )
 
 const (
@@ -167,7 +168,7 @@ func (t *turtle) object() Node {
 		return t.bare(n, datatype)
 	}
 	if word := t.word(); string(word) == "true" || string(word) == "false" {
-		return t.bare(len(word), xsd+"boolean")
+		return t.bare(len(word), terms.XSD+"boolean")
 	}
 	return t.named("an object")
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -80,6 +81,7 @@ func (t *turtle) anyIRI(what string) []byte {
 func (t *turtle) localName() {
 	isHex := func(c byte) bool { return c-'0' < 10 || (c|0x20)-'a' < 6 }
 	end, kept := 0, len(t.unescaped)
+name:
 	for at, size := 0, 0; at < min(len(t.rest), term.MaxTokenLength+1); at += size {
 		rest := t.rest[at:]
 		r, width := utf8.DecodeRune(rest)
@@ -91,8 +93,7 @@ func (t *turtle) localName() {
 		case r == '\\' && len(rest) > 1 && strings.IndexByte("_~.-!$&'()*+,;=/?#@%", rest[1]) >= 0:
 			part, size = rest[1:2], 2
 		default:
-			t.rest, t.unescaped = t.rest[end:], t.unescaped[:kept]
-			return
+			break name
 		}
 		if t.unescaped = append(t.unescaped, part...); r != '.' {
 			end, kept = at+size, len(t.unescaped)
@@ -114,11 +115,11 @@ func (t *turtle) literal(quote byte) Node {
 		n.Text = t.delimited(&notInSingleQuotes, quote)
 	}
 	if t.skip(); t.take("^^") {
-		if n.suffix = t.anyIRI("a datatype"); string(n.suffix) != xsdString {
+		if n.Suffix = t.anyIRI("a datatype"); string(n.Suffix) != xsdString {
 			n.marker = "^^"
 		}
 	} else if t.take("@") {
-		n.marker, n.suffix = "@", t.language()
+		n.marker, n.Suffix = "@", t.language()
 	}
 	return n
 }
@@ -145,7 +146,7 @@ func (t *turtle) longString(closing string) []byte {
 
 // bare takes a number or a Boolean of some length, which keeps its spelling.
 func (t *turtle) bare(length int, datatype string) Node {
-	n := Node{Text: t.rest[:length], isLiteral: true, marker: "^^", suffix: []byte(datatype)}
+	n := Node{Text: t.rest[:length], isLiteral: true, marker: "^^", Suffix: []byte(datatype)}
 	t.rest = t.rest[length:]
 	t.checkLength(n.Text)
 	return n
@@ -169,9 +170,9 @@ func numberLength(text []byte) (n int, datatype string) {
 	case whole == start && fraction == point:
 		return 0, ""
 	case mark > fraction && digits(exponent) > exponent:
-		return digits(exponent), xsd + "double"
+		return digits(exponent), terms.XSD + "double"
 	case fraction > point:
-		return fraction, xsd + "decimal"
+		return fraction, terms.XSD + "decimal"
 	}
-	return whole, xsd + "integer"
+	return whole, terms.XSD + "integer"
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -21,10 +22,10 @@ const (
 func Append(dst []byte, t term.Term, place int) (out []byte, ok bool) {
 	switch n := t.(type) {
 	case term.Int, term.BigInt:
-		t = term.New("^^", term.String(term.Text(n)), term.Atom(xsd+"integer"))
+		t = term.New("^^", term.String(term.Text(n)), term.Atom(terms.XSD+"integer"))
 	case term.Float:
 		lexical := strings.NewReplacer("+Inf", "INF", "Inf", "INF").Replace(strconv.FormatFloat(float64(n), 'g', -1, 64))
-		t = term.New("^^", term.String(lexical), term.Atom(xsd+"double"))
+		t = term.New("^^", term.String(lexical), term.Atom(terms.XSD+"double"))
 	}
 	out = appendNode(dst, t)
 	line := [3][]byte{[]byte("<a:>"), []byte("<a:>"), []byte("<a:>")}

@@ -73,10 +73,8 @@ func NewPieces(ctx context.Context, e engine.Engine, used *engine.Matrix, append
 	return p, nil
 }
 
-// OnePiece returns the pieces of a vector's one row.
-func OnePiece(text []byte) *Pieces {
-	return &Pieces{append(text, make([]byte, slack)...), []span{{0, len(text)}}, len(text)}
-}
+// EmptyPiece returns the pieces of a vector's one row.
+func EmptyPiece() *Pieces { return &Pieces{text: make([]byte, slack), spans: make([]span, 1)} }
 
 // IsASCII reports whether all the pieces are.
 func (p *Pieces) IsASCII() bool {

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"context"
 	"encoding/binary"
-	"fmt"
 	"math/bits"
+	"slices"
 	"unsafe"
 
 	"github.com/bmlp-go/bmlp/engine"
@@ -74,40 +74,38 @@ func decode(ctx context.Context, e engine.Engine, data []byte) (c Contents, err 
 	return c, d.err
 }
 
-func refuse(format string, args ...any) error {
-	return &text.Error{Cause: fmt.Sprintf(format, args...)}
-}
-
 func checkFrame(data []byte) error {
 	if !IsSaved(data) && (len(data) >= len(magic) || string(data) != magic[:len(data)]) {
-		return refuse("this is not a saved matrix")
+		return text.Errorf("this is not a saved matrix")
 	}
 	if len(data) >= len(magic)+4 {
 		if v := binary.LittleEndian.Uint32(data[len(magic):]); v > latestVersion {
-			return refuse("this matrix is saved in version %d of the format, and this bmlp reads up to version %d", v, latestVersion)
+			return text.Errorf("this matrix is saved in version %d of the format, and this bmlp reads up to version %d", v, latestVersion)
 		}
 	}
 	if len(data) < headerSize+trailerSize || binary.LittleEndian.Uint64(data[len(data)-trailerSize:]) != uint64(len(data)) {
-		return refuse("the saved matrix is cut short or damaged: it is not the length that it records")
+		return text.Errorf("the saved matrix is cut short or damaged: it is not the length that it records")
 	}
 	return nil
 }
 
 func checkSum(ctx context.Context, data []byte) error {
 	sum := uint32(0)
-	for body := data[:len(data)-4]; len(body) > 0 && ctx.Err() == nil; {
-		n := min(len(body), 16<<20)
-		sum, body = checksum(sum, body[:n]), body[n:]
+	for part := range slices.Chunk(data[:len(data)-4], 16<<20) {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		sum = checksum(sum, part)
 	}
 	if sum != binary.LittleEndian.Uint32(data[len(data)-4:]) {
-		return cmp.Or(ctx.Err(), refuse("the saved matrix is damaged: its checksum is wrong"))
+		return text.Errorf("the saved matrix is damaged: its checksum is wrong")
 	}
 	return nil
 }
 
 func (d *decoder) check(ok bool, part string) bool {
 	if !ok && d.err == nil {
-		d.err = refuse("the saved matrix is damaged in its %s", part)
+		d.err = text.Errorf("the saved matrix is damaged in its %s", part)
 	}
 	return d.err == nil
 }
@@ -183,10 +181,8 @@ func (d *decoder) axis() (a axis) {
 	if a.domain, places, d.err = d.engine.Number(d.ctx, constants); d.err == nil {
 		d.check(a.domain.Len() == n, "constants")
 	}
-	for i, place := range places {
-		if int(place) != i {
-			a.moved = places
-		}
+	if !slices.IsSorted(places) {
+		a.moved = places
 	}
 	return a
 }

@@ -16,7 +16,7 @@ func (l *Layout) InColumn(cell string, column int) bool {
 // Line returns the first line that has a cell in a column, or 0. If bare, one in quotes does not count.
 func (l *Layout) Line(cell string, column int, bare bool) int {
 	if at := l.find([]byte(cell), l.Start, column, bare); at >= 0 {
-		return (&text.Lines{Text: l.text}).At(at)
+		return text.LineAt(l.text, at)
 	}
 	return 0
 }

@@ -40,7 +40,7 @@ func (l *Layout) findHeader(hints Hints) error {
 		row.next, below = below[0].next, below[1:]
 	}
 	if !isPlain && !isAbove {
-		l.HeaderLine = (&text.Lines{Text: l.text}).At(row.offset)
+		l.HeaderLine = text.LineAt(l.text, row.offset)
 	}
 	// R leaves out the name above the numbers of its rows.
 	if width, _ := usualWidth(below); width == row.cut+1 && len(below[0].cells) == width && string(below[0].cells[0]) == "1" {
@@ -63,7 +63,7 @@ func (l *Layout) findHeader(hints Hints) error {
 func (l *Layout) startData(first int, hints Hints) error {
 	// A row that has all its separators may be data that lacks values.
 	if first > 0 && !slices.ContainsFunc(l.sample[:first], func(row sampleRow) bool { return row.cut >= l.Width }) {
-		l.Title = &text.Error{Line: (&text.Lines{Text: l.text}).At(l.sample[0].offset),
+		l.Title = &text.Error{Line: text.LineAt(l.text, l.sample[0].offset),
 			Cause: fmt.Sprintf("%d line(s) above the first full row are taken as a title and left out", first)}
 		l.Start, l.sample = l.sample[first].offset, l.sample[first:]
 	} else if first > 0 && l.sample[first].afterBlank {

@@ -2,6 +2,7 @@ package table
 
 import (
 	"bytes"
+	"cmp"
 	"regexp"
 	"slices"
 	"sync"
@@ -75,10 +76,7 @@ func Detect(data []byte, hints Hints) (*Layout, error) {
 	l := &Layout{Dialect: hints.Kind.Dialect(), text: data, reserve: hints.Reserve}
 	l.lineEnd = sync.OnceValue(func() string { return onlyLineEnd(data) })
 	if declared, next := declaredSeparator(data); declared != 0 && hints.Kind != Facts {
-		l.Separator, l.Start = declared, next
-		if hints.Separator == 0 {
-			hints.Separator = declared
-		}
+		hints.Separator, l.Start = cmp.Or(hints.Separator, declared), next
 	}
 	l.Comments, l.quotesAreSure = hints.Comments, hints.Separator != 0
 	if l.IsSPARQL = hints.Kind == TSV && sparqlHeader().Match(data[:min(len(data), 4096)]); l.IsSPARQL {
@@ -236,7 +234,7 @@ func (l *Layout) readSample(separator byte) (rows []sampleRow) {
 			return append(rows, sampleRow{offset: at, next: text.NextLine(l.text, at)})
 		}
 		if len(cells) > 0 {
-			rows = append(rows, sampleRow{at, next, append([][]byte(nil), cells...), afterBlank, s.Cut()})
+			rows = append(rows, sampleRow{at, next, slices.Clone(cells), afterBlank, s.Cut()})
 			first = rows[0].offset
 		}
 		at, afterBlank = next, len(cells) == 0
@@ -262,13 +260,7 @@ func usualWidth(rows []sampleRow) (width, count int) {
 
 // agreement counts the rows that have the usual number of cells, among those with more than one.
 func agreement(rows []sampleRow) int {
-	var split []sampleRow
-	for _, row := range rows {
-		if len(row.cells) > 1 {
-			split = append(split, row)
-		}
-	}
-	_, count := usualWidth(split)
+	_, count := usualWidth(slices.DeleteFunc(slices.Clone(rows), func(row sampleRow) bool { return len(row.cells) <= 1 }))
 	return count
 }
 
@@ -284,25 +276,25 @@ func leadingLoners(rows []sampleRow) (n int) {
 // #, % or //, and then a space or nothing. Without quoting, no line is.
 func (s *Splitter) IsComment(at int) bool {
 	if s.Comments != nil {
-		return *s.Comments && HasMarker(s.Text[s.skipPadding(at, false):])
+		return *s.Comments && hasMarker(s.Text[s.skipPadding(at, false):])
 	} else if s.Verbatim {
 		return false
 	}
 	line := s.Text[s.skipPadding(at, false):]
-	if !HasMarker(line) {
+	if !hasMarker(line) {
 		return false
 	}
 	rest := bytes.TrimLeft(line, string(line[:1]))
 	return len(rest) == 0 || rest[0] == ' ' || rest[0] == '\n' || rest[0] == '\r'
 }
 
-// HasMarker reports whether a line starts as a comment may. It is one if it does not fit the table.
-func HasMarker(line []byte) bool {
+// hasMarker reports whether a line starts as a comment may. It is one if it does not fit the table.
+func hasMarker(line []byte) bool {
 	return len(line) > 0 && (line[0] == '#' || line[0] == '%' || len(line) > 1 && line[0] == '/' && line[1] == '/')
 }
 
 // MayBeComment reports whether the line at an offset is a comment unless it fits the table.
-func (d Dialect) MayBeComment(line []byte) bool { return d.Comments == nil && HasMarker(line) }
+func (d Dialect) MayBeComment(line []byte) bool { return d.Comments == nil && hasMarker(line) }
 
 // dropComments takes out of the sample the marked lines that do not fit the table, and measures the rest.
 func (l *Layout) dropComments() {

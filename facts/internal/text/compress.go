@@ -51,9 +51,9 @@ func Decompress(ctx context.Context, e engine.Engine, data []byte) (expanded []b
 	// Hiding the reader's type keeps the decoders to streaming, where the memory limit applies.
 	source := struct{ io.Reader }{bytes.NewReader(data)}
 	switch {
-	case hasPrefix(data, "\x1f\x8b"):
+	case bytes.HasPrefix(data, []byte("\x1f\x8b")):
 		r, err = gzip.NewReader(source)
-	case hasPrefix(data, "\x28\xb5\x2f\xfd"), hasPrefix(data, "\x50\x2a\x4d\x18"):
+	case bytes.HasPrefix(data, []byte("\x28\xb5\x2f\xfd")), bytes.HasPrefix(data, []byte("\x50\x2a\x4d\x18")):
 		var header zstd.Header
 		_ = header.Decode(data) // The decoder reports a fault in it.
 		window := min(max(header.WindowSize, zstd.MinWindowSize), largestWindow)
@@ -80,8 +80,4 @@ func Decompress(ctx context.Context, e engine.Engine, data []byte) (expanded []b
 		err = &Error{Cause: "the compressed data is cut short or damaged: " + err.Error()}
 	}
 	return expanded, err
-}
-
-func hasPrefix(data []byte, prefix string) bool {
-	return len(data) >= len(prefix) && string(data[:len(prefix)]) == prefix
 }

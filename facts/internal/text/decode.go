@@ -81,8 +81,8 @@ func Decode(ctx context.Context, e engine.Engine, data []byte, named encoding.En
 
 func cutMark(data []byte, named encoding.Encoding) ([]byte, encoding.Encoding) {
 	for _, mark := range marks {
-		if hasPrefix(data, mark.bytes) {
-			return data[len(mark.bytes):], mark.encoding
+		if rest, ok := bytes.CutPrefix(data, []byte(mark.bytes)); ok {
+			return rest, mark.encoding
 		}
 	}
 	return data, named

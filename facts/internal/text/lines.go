@@ -13,10 +13,16 @@ type Error struct {
 
 func (e *Error) Error() string { return e.Cause }
 
+// Errorf returns a fault of the whole file.
+func Errorf(format string, args ...any) error { return &Error{Cause: fmt.Sprintf(format, args...)} }
+
 // ErrorAt returns the fault at an offset of text.
 func ErrorAt(text []byte, offset int, format string, args ...any) error {
-	return &Error{(&Lines{Text: text}).At(offset), fmt.Sprintf(format, args...)}
+	return &Error{LineAt(text, offset), fmt.Sprintf(format, args...)}
 }
+
+// LineAt returns the line, from 1, that an offset is on.
+func LineAt(text []byte, offset int) int { return (&Lines{Text: text}).At(offset) }
 
 // LineEnd returns the offset of the first LF or CR at or after an offset, or the length of the text.
 func LineEnd(text []byte, at int) int {
