@@ -91,21 +91,3 @@ func (j *job) eachStrip(cols *Domain, stripWork int64, height int, bytes int64, 
 		do(w, first, min(rows.BlockBits, height-first))
 	})
 }
-
-// loadStrip transposes up to 512 rows into one block for each column.
-func loadStrip(w *rows.Writer, columns []rows.Block, strip []rows.Row) {
-	clear(columns)
-	loadSquares(columns, strip)
-	transposeSquares(w, columns)
-}
-
-// storeStrip is the inverse of loadStrip. It overwrites columns.
-func storeStrip(w *rows.Writer, strip []rows.Row, columns []rows.Block) {
-	if len(columns) == 0 {
-		return
-	}
-	transposeSquares(w, columns)
-	for i := range strip {
-		strip[i] = storeStrided(w, columns[i:], rows.BlockBits)
-	}
-}

@@ -129,9 +129,7 @@ func (e Engine) Vector(ctx context.Context, d *Domain, columns ...uint32) (*Matr
 	if last := given.lastColumn(); last >= d.Len() {
 		return nil, outside("vector", "column", last, d.Len())
 	}
-	return e.run(ctx, nil, func(j *job) *Matrix {
-		return j.buildVector(d, func(w *rows.Writer) rows.Row { return given.store(w) })
-	})
+	return e.run(ctx, nil, func(j *job) *Matrix { return j.buildVector(d, given.store) })
 }
 
 // Identity returns the matrix that relates each constant of d to itself.

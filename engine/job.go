@@ -216,8 +216,7 @@ func (j *job) buildRows(over, cols *Domain, work int64, makeRow func(w worker, i
 
 // mapRows makes a matrix over cols from the non-empty rows of m.
 func (j *job) mapRows(m *Matrix, cols *Domain, work int64, change func(w worker, i uint32, r rows.Row) rows.Row) *Matrix {
-	base := &Matrix{rows: m.rows, cols: cols, table: m.table, totals: m.totals}
-	return j.editPages(base, filledPages(m), work, func(w worker, p int) *rows.Page {
+	return j.editPages(m.sharing(m.rows, cols, 0), filledPages(m), work, func(w worker, p int) *rows.Page {
 		page := m.table[p]
 		for slot, r := range page.All() {
 			if w.Spend(rowWork) {

@@ -19,7 +19,15 @@ func (e Engine) DropRows(ctx context.Context, m, v *Matrix) (*Matrix, error) {
 
 // KeepCols returns the facts of m whose column is in the vector v.
 func (e Engine) KeepCols(ctx context.Context, m, v *Matrix) (*Matrix, error) {
-	return e.run(ctx, needVectorOver("keep columns", v, m.cols), func(j *job) *Matrix { return j.keepCols(m, v) })
+	return e.run(ctx, needVectorOver("keep columns", v, m.cols), func(j *job) *Matrix {
+		mask := v.row(0)
+		if m.filled > int64(m.width()) {
+			j.write(m.cols, func(w *rows.Writer) { mask = w.Packed(mask) })
+		}
+		return j.mapRows(m, m.cols, m.work(), func(w worker, _ uint32, r rows.Row) rows.Row {
+			return w.Once(r, mask, (*rows.Writer).And)
+		})
+	})
 }
 
 // vectorWords returns a vector's bits, of which word p selects the rows of page p.
@@ -47,16 +55,6 @@ func (j *job) maskRows(m, v *Matrix, wanted bool) *Matrix {
 			w.Put(slot, page.Row(slot))
 		}
 		return w.Page(nil)
-	})
-}
-
-func (j *job) keepCols(m, v *Matrix) *Matrix {
-	mask := v.row(0)
-	if m.filled > int64(m.width()) {
-		j.write(m.cols, func(w *rows.Writer) { mask = w.Packed(mask) })
-	}
-	return j.mapRows(m, m.cols, m.work(), func(w worker, _ uint32, r rows.Row) rows.Row {
-		return w.Once(r, mask, (*rows.Writer).And)
 	})
 }
 

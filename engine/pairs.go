@@ -33,7 +33,10 @@ func (j *job) fromPairs(over, cols *Domain, chunks ...[]Pair) *Matrix {
 	}
 	switch height := over.Len(); {
 	case total < height/64:
-		return j.fromFewPairs(over, cols, slices.Concat(chunks...))
+		// Sorting has a cost that does not depend on the rows.
+		pairs := slices.Concat(chunks...)
+		slices.SortFunc(pairs, byRow)
+		return j.fromPairsByRow(over, cols, pairs)
 	case total < min(height, parallelWork/rowWork) && len(chunks) == 1 && slices.IsSortedFunc(chunks[0], byRow):
 		return j.fromPairsByRow(over, cols, chunks[0])
 	case 4*total > height*rows.Width(cols.Len())*rows.BlockBytes:
@@ -53,12 +56,6 @@ func checkPairs(pairs []Pair, height, columns int) error {
 		}
 	}
 	return nil
-}
-
-// fromFewPairs sorts the pairs, at a cost that does not depend on the rows.
-func (j *job) fromFewPairs(over, cols *Domain, pairs []Pair) *Matrix {
-	slices.SortFunc(pairs, byRow)
-	return j.fromPairsByRow(over, cols, pairs)
 }
 
 func byRow(a, b Pair) int { return cmp.Compare(a.Row, b.Row) }

@@ -82,7 +82,8 @@ func (j *job) mul(a, b *Matrix) *Matrix {
 	p := product{job: j, left: j.distinctRows(a), right: b}
 	p.results = allocate[rows.Row](j, len(p.left.rows))
 	if j.err == nil {
-		p.compute(perSelection)
+		_, run := p.cheapest(perSelection)
+		run()
 	}
 	return p.matrix()
 }
@@ -99,13 +100,7 @@ func (p *product) matrix() *Matrix {
 	return p.expand(p.left, p.right.cols, func(_ worker, k uint32) rows.Row { return p.results[k] })
 }
 
-// compute runs the method with the least estimated work.
-func (p *product) compute(perSelection float64) {
-	_, run := p.cheapest(perSelection)
-	run()
-}
-
-// cheapest returns that method, and its work.
+// cheapest returns the method with the least estimated work, and that work.
 func (p *product) cheapest(perSelection float64) (least float64, run func()) {
 	height, inner, width := float64(len(p.left.rows)), p.right.rows.Len(), float64(p.right.width())
 	stores := height * width * storeWork

@@ -24,25 +24,23 @@ func (p *product) byColumns(work int64) {
 		defer func() { free <- buffer }()
 		columns, results := buffer[:inner*rows.BlockBits], buffer[inner*rows.BlockBits:]
 		first := strip * rows.BlockBits
-		left := p.left.rows[first:min(first+rows.BlockBits, len(p.results))]
-		clear(buffer)
-		loadSquares(columns, left)
-		transposeSquares(w.Writer, columns)
+		end := min(first+rows.BlockBits, len(p.results))
+		loadStrip(w.Writer, columns, p.left.rows[first:end])
+		clear(results)
 		for k, r := range p.right.table.All() {
 			if !rows.IsZero(&columns[k]) && w.Spend(scatterWork*r.Len()) {
 				kernels.OrIntoEach(results, &columns[k], w.Unpack(r))
 			}
 		}
-		transposeSquares(w.Writer, results)
-		for i := range left {
-			p.results[first+i] = storeStrided(w.Writer, results[i:], rows.BlockBits)
-		}
+		storeStrip(w.Writer, p.results[first:end], results)
 	})
 }
 
-// loadSquares puts block s of row i at squares[s*512 + i], in zeroed memory.
-func loadSquares(squares []rows.Block, source []rows.Row) {
-	for i, r := range source {
+// loadStrip transposes up to 512 rows into one block for each column.
+func loadStrip(w *rows.Writer, squares []rows.Block, strip []rows.Row) {
+	clear(squares)
+	// Block s of row i first goes to squares[s*512 + i].
+	for i, r := range strip {
 		switch r.Kind() {
 		case rows.List:
 			for _, column := range r.List() {
@@ -60,6 +58,18 @@ func loadSquares(squares []rows.Block, source []rows.Row) {
 				}
 			}
 		}
+	}
+	transposeSquares(w, squares)
+}
+
+// storeStrip is the inverse of loadStrip. It overwrites squares.
+func storeStrip(w *rows.Writer, strip []rows.Row, squares []rows.Block) {
+	if len(squares) == 0 {
+		return
+	}
+	transposeSquares(w, squares)
+	for i := range strip {
+		strip[i] = storeStrided(w, squares[i:], rows.BlockBits)
 	}
 }
 

@@ -62,9 +62,9 @@ func (p panel) multiply(tables [][8]kernels.Table, work int64) {
 		dst := p.strips[strip*p.height:][from:to]
 		clear(dst)
 		for k, page := range p.right.table {
-			selectors := trimZeros(p.selectors[k*p.height:][from:to])
-			if len(selectors.words) > 0 && tabulate(&tables[worker], page, uint32(strip)) {
-				kernels.OrTables(dst[selectors.first:][:len(selectors.words)], &tables[worker], selectors.words)
+			first, selectors := trimZeros(p.selectors[k*p.height:][from:to])
+			if len(selectors) > 0 && tabulate(&tables[worker], page, uint32(strip)) {
+				kernels.OrTables(dst[first:][:len(selectors)], &tables[worker], selectors)
 			}
 			if err := p.Err(); err != nil {
 				return err
@@ -74,21 +74,16 @@ func (p panel) multiply(tables [][8]kernels.Table, work int64) {
 	})
 }
 
-type wordRange struct {
-	first int
-	words []uint64
-}
-
 // trimZeros drops the zeros at both ends, which are half of a triangular matrix.
-func trimZeros(words []uint64) wordRange {
-	first, end := 0, len(words)
+func trimZeros(words []uint64) (first int, rest []uint64) {
+	end := len(words)
 	for first < end && words[first] == 0 {
 		first++
 	}
 	for first < end && words[end-1] == 0 {
 		end--
 	}
-	return wordRange{first, words[first:end]}
+	return first, words[first:end]
 }
 
 // tabulate fills the tables from one strip of a page, unless that is empty.

@@ -143,9 +143,7 @@ func (s *breadthFirst) addWords(first uint32, words []uint64) {
 	fresh, reached := s.fresh, rows.Words(s.reached)
 	for k, word := range words {
 		at := first + uint32(k)
-		for bit := range rows.Ones(word &^ reached[at]) {
-			fresh = append(fresh, 64*at+bit)
-		}
+		fresh = rows.AppendWord(fresh, word&^reached[at], 64*at)
 		reached[at] |= word
 	}
 	s.listed += len(fresh) - len(s.fresh)

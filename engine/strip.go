@@ -56,10 +56,7 @@ func (j *job) newStripPass(c *condensation) *stripPass {
 // from one up to most. A further thread is added only if twice its memory is free.
 func forThreads[T any](j *job, most int, bytes int64, create func() T) []T {
 	all := []T{create()}
-	for len(all) < most && j.err == nil {
-		if err := j.engine.Reserve(2 * bytes); err != nil {
-			break
-		}
+	for len(all) < most && j.err == nil && j.engine.Reserve(2*bytes) == nil {
 		all = append(all, create())
 	}
 	return all

@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"github.com/bmlp-go/bmlp/internal/rows"
-	"github.com/bmlp-go/bmlp/term"
 )
 
 // Transpose returns m with its arguments swapped.
@@ -32,11 +31,7 @@ func (j *job) transpose(m *Matrix) *Matrix {
 // transposeRepeated keeps the result small where few rows repeat many times.
 // With D those rows and S saying where each stands, Mᵀ = Dᵀ·S.
 func (j *job) transposeRepeated(m *Matrix, distinct *distinctRows) *Matrix {
-	numbers := make([]term.Term, len(distinct.rows))
-	for k := range numbers {
-		numbers[k] = term.Int(k)
-	}
-	kinds := listDomain(numbers)
+	kinds := Positions(len(distinct.rows))
 	d := j.buildRows(kinds, m.cols, 0, func(_ worker, k uint32) rows.Row { return distinct.rows[k] })
 	kindOf := j.expand(distinct, kinds, func(_ worker, k uint32) rows.Row { return rows.Single(k) })
 	return j.mul(j.transpose(d), j.transposeBySorting(kindOf))
@@ -68,11 +63,8 @@ func (j *job) transposeBySquares(m *Matrix, work int64) *Matrix {
 		for i, r := range m.table.All() {
 			r.CopyBlock(&squares[i], uint32(strip))
 		}
-		transposeSquares(w.Writer, squares)
 		first := strip * rows.BlockBits
-		for i := range min(rows.BlockBits, len(results)-first) {
-			results[first+i] = storeStrided(w.Writer, squares[i:], rows.BlockBits)
-		}
+		storeStrip(w.Writer, results[first:min(first+rows.BlockBits, len(results))], squares)
 	})
 	return j.buildRows(m.cols, m.rows, 0, func(_ worker, i uint32) rows.Row { return results[i] })
 }

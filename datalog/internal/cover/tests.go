@@ -127,9 +127,7 @@ func (r run) selectSources(passed selection, h *hop, rest path) {
 			end := 64*i + bits.TrailingZeros64(word)
 			sources := h.sources[h.starts[end]:h.starts[end+1]]
 			units += 2 + len(sources)
-			for _, source := range sources {
-				rows.SetBit(passed, source)
-			}
+			rows.SetBits(passed, sources)
 		}
 		w.Spend(units)
 	}

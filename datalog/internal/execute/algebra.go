@@ -13,15 +13,12 @@ import (
 	"github.com/bmlp-go/bmlp/engine"
 )
 
-// spend counts what the engine has made as work, and returns it.
-func (x *Executor) spend(m *engine.Matrix) *engine.Matrix {
+// must returns what the engine has made and counts it as work, or aborts with its error.
+func (x *Executor) must(m *engine.Matrix, err error) *engine.Matrix {
 	const workPerCall = 300
+	work.Abort(err)
 	x.Team.Lead().Spend(workPerCall + int(m.Bytes()/2))
 	return m
-}
-
-func (x *Executor) must(m *engine.Matrix, err error) *engine.Matrix {
-	return x.spend(work.Must(m, err))
 }
 
 // chooseDomain gives the matrices of a stratum positions for computed values too, if its inputs may hold any.

@@ -1,12 +1,12 @@
 package execute
 
 import (
-	"math/bits"
 	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/relation"
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
+	"github.com/bmlp-go/bmlp/internal/rows"
 	"github.com/bmlp-go/bmlp/internal/tuning"
 )
 
@@ -146,8 +146,8 @@ func (s *sources) search(w *set.Worker, source int) *breadthFirst {
 // reach puts the new ones of some nodes in the next level.
 func (b *breadthFirst) reach(nodes set.Set) {
 	for _, node := range nodes.Members(&b.buffer) {
-		if b.steps++; b.seen[node/64]&(1<<(node%64)) == 0 {
-			b.seen[node/64] |= 1 << (node % 64)
+		if b.steps++; !rows.HasBit(b.seen, node) {
+			rows.SetBit(b.seen, node)
 			b.found, b.levelOf[node] = append(b.found, node), uint32(b.levels)
 		}
 	}
@@ -162,12 +162,7 @@ func (b *breadthFirst) visits(m *work.Meter) []visit {
 	if m.Spend(10 * len(b.found)); len(b.seen) > *wordsPerNode*len(b.found) {
 		slices.Sort(b.found)
 	} else {
-		b.found = b.found[:0]
-		for at, word := range b.seen {
-			for ; word != 0; word &= word - 1 {
-				b.found = append(b.found, uint32(64*at+bits.TrailingZeros64(word)))
-			}
-		}
+		b.found = rows.AppendBits(b.found[:0], b.seen, 0)
 	}
 	if cap(b.slab)-len(b.slab) < len(b.found) {
 		b.slab = work.Make[visit](m, max(len(b.found), min(2*cap(b.slab), largestSlab)))[:0]

@@ -7,6 +7,7 @@ import (
 
 	"github.com/bmlp-go/bmlp/datalog/internal/dictionary"
 	"github.com/bmlp-go/bmlp/datalog/internal/physical"
+	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/internal/arith"
@@ -211,7 +212,14 @@ func (m *machine) eachBinding(f *fold) {
 		return
 	}
 	seen := map[string]bool{}
-	m.solution = func() bool {
+	var bound rule.Vars
+	addOnce := func() bool {
+		// A variable that an alternative leaves free, or has only under a negation, is no part of its bindings.
+		for _, v := range s.Locals {
+			if !bound.Has(v) {
+				m.registers[v] = dictionary.None - 1
+			}
+		}
 		key, _ := binary.Append(nil, binary.NativeEndian, m.numbers(s.Locals))
 		if !seen[string(key)] {
 			m.w.Reserve(48 + len(key))
@@ -221,17 +229,7 @@ func (m *machine) eachBinding(f *fold) {
 		return false
 	}
 	for i, block := range s.blocks {
-		// A variable that an alternative leaves free, or has only under a negation, is no part of its bindings.
-		bound, solution := s.Aggregate.Alternatives[i].Bound(), m.solution
-		m.solution = func() bool {
-			for _, v := range s.Locals {
-				if !bound.Has(v) {
-					m.registers[v] = dictionary.None - 1
-				}
-			}
-			return solution()
-		}
+		bound, m.solution = s.Aggregate.Alternatives[i].Bound(), addOnce
 		m.run(block, nil)
-		m.solution = solution
 	}
 }

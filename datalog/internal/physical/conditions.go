@@ -103,8 +103,9 @@ func degreeOf(a *rule.Aggregate, group rule.Vars) (atom rule.Atom, arg int, ok b
 	return atom, slices.IndexFunc(atom.Args, func(a rule.Arg) bool { return a.Is(group[0]) }), atom.IsPair()
 }
 
-func (b *block) givenOnly(vars rule.Vars) []bool {
-	given := make([]bool, len(b.given))
+// givenOnly marks some of the rule's variables.
+func (p *planner) givenOnly(vars rule.Vars) []bool {
+	given := make([]bool, p.join.Rule.Vars)
 	for _, v := range vars {
 		given[v] = true
 	}

@@ -36,12 +36,9 @@ func partition[T any](items []T, chosen func(T) bool) (others, those []T) {
 func (p *planner) addFilter(filter rule.Body, key rule.Vars, column *rule.Arg, rows float64) {
 	const typicalRow = 16
 	emit := &p.join.Steps[slices.IndexFunc(p.join.Steps, func(s Step) bool { return s.Op == Emit })]
-	emit.Lookup, p.join.Lookups = len(p.join.Lookups), append(p.join.Lookups, Lookup{})
+	emit.Lookup = p.addLookup(Lookup{})
 	filter.Atoms = append(filter.Atoms, rule.NewAtom(rule.Pred{}, *column))
-	b := &block{body: filter, goal: gathering, column: column, given: make([]bool, p.join.Rule.Vars), candidates: emit.Lookup}
-	for _, v := range key {
-		b.given[v] = true
-	}
+	b := &block{body: filter, goal: gathering, column: column, given: p.givenOnly(key), candidates: emit.Lookup}
 	p.candidateCount = typicalRow
 	steps, cost := p.plan(b, rows, true)
 	emit.Blocks, p.join.Cost = [][]Step{steps}, p.join.Cost+rows*cost

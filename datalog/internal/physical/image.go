@@ -61,7 +61,7 @@ func (r *recorder) image(from *literal, row relation.Layout, through *literal, l
 	}
 	in := r.fetch(nil, from, row, false)
 	r.charge(through, l)
-	r.join.Lookups = append(r.join.Lookups, Lookup{Atom: through.atom, Layout: l, Key: r.join.Lookups[in[0]].Key, Of: in[0] + 1})
-	r.step(Step{Op: Image, In: in, Lookup: len(r.join.Lookups) - 1})
-	return len(r.join.Lookups) - 1
+	slot := r.addLookup(Lookup{Atom: through.atom, Layout: l, Key: r.join.Lookups[in[0]].Key, Of: in[0] + 1})
+	r.step(Step{Op: Image, In: in, Lookup: slot})
+	return slot
 }

@@ -331,7 +331,7 @@ func (b *block) subtract(s *state, v int, candidates float64, step *Step, done [
 	for _, not := range b.negations {
 		switch {
 		case !completes(not.shared) || not.body.CanRaise():
-		case not.single == nil && (b.plain && step.Op != Gather || not.compares):
+		case not.single == nil && (b.join.plain && step.Op != Gather || not.compares):
 		case not.single == nil:
 			s.cost += s.n * b.inner(s, not, v, candidates, step, rec)
 			done = append(done, not)

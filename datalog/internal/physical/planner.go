@@ -86,7 +86,7 @@ func (q Problem) head() (key []rule.Arg, column *rule.Arg) {
 
 // plan fills in a join, by some moves if they are given.
 func (q Problem) plan(body rule.Body, j *Join, moves []move) *planner {
-	p := &planner{join: j, statistics: q.Statistics, uses: q.Rule.Occurrences(), runs: 1, stakes: q.Runs, measured: q.Work, trials: q.Trials, plain: j.plain}
+	p := &planner{join: j, statistics: q.Statistics, uses: q.Rule.Occurrences(), runs: 1, stakes: q.Runs, measured: q.Work, trials: q.Trials}
 	key, column := q.head()
 	b := &block{body: body, goal: deriving, given: make([]bool, q.Rule.Vars), key: rule.Vars{}.With(key...), keyArgs: key, column: column, order: q.Order, fixed: moves}
 	j.Steps, j.Cost = p.plan(b, 1, true)
@@ -114,11 +114,7 @@ func (q Problem) planFiltered(moves []move) *planner {
 // PlanSearch returns the plan that lists every binding of a rule's variables, once some have been given values.
 func PlanSearch(r rule.Rule, given rule.Vars, statistics Statistics) *Join {
 	p := &planner{join: &Join{Rule: r}, statistics: statistics, uses: r.Occurrences(), runs: 1, stakes: 1}
-	b := &block{body: r.Body, goal: listing, given: make([]bool, r.Vars)}
-	for _, v := range given {
-		b.given[v] = true
-	}
-	p.join.Steps, p.join.Cost = p.plan(b, 1, true)
+	p.join.Steps, p.join.Cost = p.plan(&block{body: r.Body, goal: listing, given: p.givenOnly(given)}, 1, true)
 	return p.join
 }
 
@@ -127,7 +123,6 @@ type planner struct {
 	join       *Join
 	statistics Statistics
 	uses       []int
-	plain      bool
 	// runs is how often the block being planned will run, and candidateCount how many candidates it is given.
 	runs, candidateCount float64
 	// stakes is how often the whole join is expected to run, and measured what it has been found to cost.
@@ -147,7 +142,7 @@ func (p *planner) plan(b *block, runs float64, record bool) (steps []Step, cost 
 	moves := b.fixed
 	if moves == nil {
 		var best *state
-		if p.plain && b.goal == deriving {
+		if p.join.plain && b.goal == deriving {
 			best = b.follow()
 		} else {
 			best = b.search()
@@ -166,6 +161,12 @@ func (p *planner) plan(b *block, runs float64, record bool) (steps []Step, cost 
 		p.join.moves, p.expected, p.rows = moves, b.expected(s), s.rows
 	}
 	return rec.finish(), s.cost
+}
+
+// addLookup returns the slot that it gives a lookup.
+func (p *planner) addLookup(lookup Lookup) int {
+	p.join.Lookups = append(p.join.Lookups, lookup)
+	return len(p.join.Lookups) - 1
 }
 
 func (p *planner) operand(atom rule.Atom) Operand {

@@ -43,14 +43,19 @@ func (s *Stratum) Print(profile *Profile, statistics Statistics) string {
 		}
 		for _, m := range s.Members {
 			p.line(1, m, "%s by %s", rowsText(m), strategyText(m))
-			rules := slices.Clone(s.Seeds)
-			for _, source := range s.Members {
-				rules = append(rules, source.Triggers...)
-			}
-			p.rules(2, slices.DeleteFunc(rules, func(r *Rule) bool { return r.Head != m }))
+			p.rules(2, slices.DeleteFunc(s.allRules(), func(r *Rule) bool { return r.Head != m }))
 		}
 	}
 	return p.String()
+}
+
+// allRules lists the seeds, and then the triggers.
+func (s *Stratum) allRules() []*Rule {
+	rules := slices.Clone(s.Seeds)
+	for _, m := range s.Members {
+		rules = append(rules, m.Triggers...)
+	}
+	return rules
 }
 
 func (s *Stratum) algebra() string {
@@ -150,17 +155,9 @@ func (j *Join) order(steps []Step) string {
 				last = append(last, "then "+j.order(block))
 			}
 		case Scan:
-			var names []string
-			for _, v := range j.Lookups[s.Lookup].Key {
-				names = append(names, rule.Letter(v))
-			}
-			parts = append(parts, "for "+strings.Join(names, ",")+" in rows of "+label(j.Lookups[s.Lookup].Atom))
+			parts = append(parts, "for "+j.letters(j.Lookups[s.Lookup].Key)+" in rows of "+label(j.Lookups[s.Lookup].Atom))
 		case Probe:
-			var names []string
-			for _, v := range s.Vars {
-				names = append(names, rule.Letter(v))
-			}
-			parts = append(parts, "for "+strings.Join(names, ",")+" in "+j.candidates(s))
+			parts = append(parts, "for "+j.letters(s.Vars)+" in "+j.candidates(s))
 		case Bind:
 			parts = append(parts, "for "+rule.Letter(s.Var)+" in "+j.candidates(s))
 		case Gather:
@@ -178,17 +175,23 @@ func (j *Join) order(steps []Step) string {
 	return strings.Join(append(parts, last...), ", ")
 }
 
+// letters names the variables among some registers.
+func (j *Join) letters(registers []int) string {
+	var names []string
+	for _, register := range registers {
+		if register < j.Rule.Vars {
+			names = append(names, rule.Letter(register))
+		}
+	}
+	return strings.Join(names, ",")
+}
+
 // source names a row: its relation, and then the variables of its key.
 func (j *Join) source(slot int) string {
 	lookup := j.Lookups[slot]
-	text, key := label(lookup.Atom), []string{}
-	for _, register := range lookup.Key {
-		if register < j.Rule.Vars {
-			key = append(key, rule.Letter(register))
-		}
-	}
-	if len(key) > 0 {
-		text += "[" + strings.Join(key, ",") + "]"
+	text := label(lookup.Atom)
+	if key := j.letters(lookup.Key); key != "" {
+		text += "[" + key + "]"
 	}
 	if lookup.Of != 0 {
 		return "(" + j.source(lookup.Of-1) + " * " + label(lookup.Atom) + ")"

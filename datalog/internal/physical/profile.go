@@ -101,12 +101,10 @@ func (p *Profile) Costliest() string {
 		if p.wasAlgebra(s) {
 			add(p.entries[s], place(s.Logical.Rules[0].Pos, s.Logical.Preds[0]), "  "+s.algebra()+"\n")
 		}
-		rules := slices.Clone(s.Seeds)
 		for _, m := range s.Members {
 			add(p.entries[m], place(term.Position{}, m.Pred), fmt.Sprintf("  %s by %s\n", rowsText(m), strategyText(m)))
-			rules = append(rules, m.Triggers...)
 		}
-		for _, r := range rules {
+		for _, r := range s.allRules() {
 			if entry := p.entries[r]; entry != nil && entry.Join != nil {
 				add(entry, place(r.Rule.Pos, r.Head.Pred), strings.TrimRight(fmt.Sprintf("  %s\n    %s", r.Rule, entry.Join.order(entry.Join.Steps)), " \n")+"\n")
 			}

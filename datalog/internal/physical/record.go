@@ -66,8 +66,9 @@ func (r *recorder) slot(lit *literal, l relation.Layout) (slot int, isNew bool) 
 		lookup.Key = append(lookup.Key, r.register(lit.atom.Args[arg]))
 	}
 	r.charge(lit, l)
-	r.join.Lookups, r.fetched = append(r.join.Lookups, lookup), append(r.fetched, fetched{lit, len(r.join.Lookups)})
-	return len(r.join.Lookups) - 1, true
+	slot = r.addLookup(lookup)
+	r.fetched = append(r.fetched, fetched{lit, slot})
+	return slot, true
 }
 
 // charge adds the making of an index to the join's setup.
@@ -151,14 +152,13 @@ func (r *recorder) degree(atom rule.Atom, arg int) int {
 	if r == nil {
 		return 0
 	}
-	r.join.Lookups = append(r.join.Lookups, Lookup{Atom: atom, Layout: relation.LayoutOf(2, 1-arg)})
-	return len(r.join.Lookups) - 1
+	return r.addLookup(Lookup{Atom: atom, Layout: relation.LayoutOf(2, 1-arg)})
 }
 
 // candidates returns the slot in which a step passes its candidates to its blocks.
 func (r *recorder) candidates(step *Step) int {
 	if r != nil && len(step.Blocks) == 0 {
-		step.Lookup, r.join.Lookups = len(r.join.Lookups), append(r.join.Lookups, Lookup{})
+		step.Lookup = r.addLookup(Lookup{})
 	}
 	return step.Lookup
 }

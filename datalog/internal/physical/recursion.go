@@ -304,7 +304,7 @@ func (r *recursion) connectRule(next rule.Rule, head *Member) {
 
 // deltaOf returns the atom of a trigger that reads a delta.
 func deltaOf(trigger rule.Rule) rule.Atom {
-	return trigger.Body.Atoms[slices.IndexFunc(trigger.Body.Atoms, func(atom rule.Atom) bool { return atom.Delta })]
+	return trigger.Body.Atoms[slices.IndexFunc(trigger.Body.Atoms, isDelta)]
 }
 
 // schedule puts each member after those that feed it, and the costly passes last, so that they see all that a round gives.

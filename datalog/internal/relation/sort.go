@@ -51,13 +51,3 @@ func sortByFirst(m *work.Meter, tuples []uint32, arity, args int) []uint32 {
 	}
 	return tuples
 }
-
-// isSorted reports whether tuples ascend.
-func isSorted(tuples []uint32, arity int) bool {
-	for i := arity; i < len(tuples); i += arity {
-		if slices.Compare(tuples[i-arity:i], tuples[i:i+arity]) > 0 {
-			return false
-		}
-	}
-	return true
-}

@@ -8,6 +8,7 @@ import (
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/internal/rows"
+	"github.com/bmlp-go/bmlp/internal/tuples"
 )
 
 // findTuple returns the number of a tuple among sorted ones, or the number that it would have.
@@ -19,24 +20,17 @@ func findTuple(tuples, tuple []uint32) (int, bool) {
 // Sorted returns the tuples in ascending order. All the work that can abort is
 // done before it returns, and the sequence reuses its slice.
 func (r *Relation) Sorted(team *set.Team) iter.Seq[[]uint32] {
-	return r.SortedBy(team, Natural(r.arity))
-}
-
-// SortedBy is [Relation.Sorted] in the order of a layout's key, and then of its column.
-func (r *Relation) SortedBy(team *set.Team, l Layout) iter.Seq[[]uint32] {
-	if r.tuples != nil && l.Equal(Natural(r.arity)) {
+	if r.tuples != nil {
 		return slices.Chunk(r.tuples, r.arity)
 	}
-	x := r.Index(team, l)
+	x := r.Index(team, Natural(r.arity))
 	order := x.Ascending(&team.Lead().Meter)
 	return func(yield func([]uint32) bool) {
 		tuple := make([]uint32, x.width+1)
 		var buffer []uint32
 		for _, i := range order {
-			for k, constant := range x.Key(int(i)) {
-				tuple[l.Key[k]] = constant
-			}
-			for _, tuple[max(l.Column, 0)] = range x.rows[i].Members(&buffer) {
+			appendTuple(tuple[:0], x.Key(int(i)))
+			for _, tuple[x.width] = range x.rows[i].Members(&buffer) {
 				if !yield(tuple[:r.arity]) {
 					return
 				}
@@ -186,16 +180,16 @@ func (r *Relation) Renumber(team *set.Team, least uint32, replace func(uint32) u
 
 func (r *Relation) renumberTuples(m *work.Meter, least uint32, replace func(uint32) uint32) *Relation {
 	m.Spend(4 * len(r.tuples))
-	tuples := work.Clone(m, r.tuples)
-	for i, constant := range tuples {
+	cells := work.Clone(m, r.tuples)
+	for i, constant := range cells {
 		if constant >= least {
-			tuples[i] = replace(constant)
+			cells[i] = replace(constant)
 		}
 	}
-	if !isSorted(tuples, r.arity) {
-		tuples = sortByFirst(m, tuples, r.arity, r.arity)
+	if !tuples.AreSorted(r.arity, cells) {
+		cells = sortByFirst(m, cells, r.arity, r.arity)
 	}
-	renumbered := OfSorted(r.arity, tuples)
+	renumbered := OfSorted(r.arity, cells)
 	renumbered.derived = r.derived
 	return renumbered
 }

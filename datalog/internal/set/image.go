@@ -95,9 +95,7 @@ func (w *Worker) Images(e *Edges, sets []Set) {
 		for k, from := range e.from[start:e.ends[i]] {
 			out[to[k]] |= in[from%tileWords]
 		}
-		for _, target := range e.targets[i] {
-			t.usedOut[target/64] |= 1 << (target % 64)
-		}
+		rows.SetBits(t.usedOut, e.targets[i])
 		t.in[i], spent = tile{}, spent+300+len(to)
 	}
 	used := t.take(t.usedOut)
@@ -123,7 +121,7 @@ func (t *tiles) load(s Set, lane, tiles int) {
 	put := func(place uint32, word uint64) {
 		if place < limit {
 			in[place/across*tileWords+place%across] |= word
-			t.usedIn[place/across/64] |= 1 << (place / across % 64)
+			rows.SetBit(t.usedIn, place/across)
 		}
 	}
 	switch {
@@ -149,7 +147,7 @@ func (t *tiles) load(s Set, lane, tiles int) {
 			n := 1
 			if i := place / across; place%across == 0 && len(words) >= across {
 				t.in[i][lane], n = kernels.Block(words), across
-				t.usedIn[i/64] |= 1 << (i % 64)
+				rows.SetBit(t.usedIn, i)
 			} else {
 				put(place, words[0])
 			}
@@ -160,10 +158,8 @@ func (t *tiles) load(s Set, lane, tiles int) {
 
 // take lists the tiles that are marked, and clears the marks.
 func (t *tiles) take(marks []uint64) []uint32 {
-	t.listed = t.listed[:0]
-	for i, word := range marks {
-		t.listed, marks[i] = rows.AppendWord(t.listed, word, 64*uint32(i)), 0
-	}
+	t.listed = rows.AppendBits(t.listed[:0], marks, 0)
+	clear(marks)
 	return t.listed
 }
 
@@ -173,7 +169,7 @@ func (w *Worker) fromLane(tiles []tile, used []uint32, lane int) Set {
 	n, count := 0, 0
 	for _, i := range used {
 		b := &tiles[i][lane]
-		if b[0]|b[1]|b[2]|b[3]|b[4]|b[5]|b[6]|b[7] == 0 {
+		if rows.IsZero(b) {
 			continue
 		}
 		for k, word := range b {

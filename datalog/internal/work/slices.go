@@ -10,8 +10,7 @@ import (
 func Make[T any](m *Meter, n int) []T {
 	var item T
 	m.Reserve(n * int(unsafe.Sizeof(item)))
-	items := memory.Make[T](n)
-	return items
+	return memory.Make[T](n)
 }
 
 // Grow returns items with room for n more, within the memory limit.
