@@ -84,6 +84,9 @@ func (r *Relation) estimate(team *set.Team, arg int) int {
 // It is for a relation that [Relation.CanList].
 func (r *Relation) Share(team *set.Team, constants map[int]uint32) float64 {
 	const samples, scatter = 256, 2654435761
+	if r.count == 0 {
+		return 0
+	}
 	var args []int
 	for arg, constant := range constants {
 		if args = append(args, arg); !r.index(team, Layout{Column: arg}).Get(nil).Has(constant) {
