@@ -312,3 +312,27 @@ func TestSouffleTextPastALimitIsRefusedInLittleMemory(t *testing.T) {
 		assert.ErrorContains(t, err, want)
 	}
 }
+
+func TestSouffleCorners(t *testing.T) {
+	const colours = ".type C = Blue {} | Red {} .decl out(x:number) .output out\n"
+	for name, c := range map[string]struct {
+		text string
+		want []string
+	}{
+		"a test and its negation in an aggregate": {
+			`.decl s(x:symbol) s("a"). out(n) :- n = count : { s(x), match("a", x), !match("a", x) }.`, []string{"out\t0"},
+		},
+		"ord of a subtype of an enumeration": {
+			".type D <: C .decl d(x:D) d(as($Blue(), D)). d(as($Red(), D)). out(ord(x)) :- d(x).", []string{"out\t0", "out\t1"},
+		},
+		"a cast to an enumeration in an atom": {
+			".decl c(x:C) c($Red()). out(x) :- c(as(x, C)), x = x + 0.", []string{"out\t1"},
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			printed, err := runSouffle(t.Context(), souffleText(colours+c.text), "", "-")
+			require.NoError(t, err)
+			assert.Equal(t, c.want, namedRows(printed))
+		})
+	}
+}

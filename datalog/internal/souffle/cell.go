@@ -87,9 +87,7 @@ func (r *cellReader) value(d *datatype, closing string, depth int) term.Term {
 		return r.fields(recordFunctor, d.fields, "]", depth)
 	case d.kind == branchKind && r.accept("$"):
 		name := strings.TrimSpace(r.until("(," + closing))
-		for d.base != nil {
-			d = d.base
-		}
+		d = d.root()
 		if at := slices.IndexFunc(d.branches, func(v *variant) bool { return v.name == name }); at >= 0 && r.accept("(") {
 			return r.fields(branchFunctor(name), d.branches[at].fields, ")", depth)
 		} else if at >= 0 && len(d.branches[at].fields) == 0 {

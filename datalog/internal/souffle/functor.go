@@ -65,9 +65,7 @@ func (t *translator) resultOf(name string) term.Atom {
 // has reports whether a term is of a type. It looks only a few levels down, so that to add to a list costs the same at any length.
 func (d *datatype) has(t term.Term, depth int) bool {
 	const deepest = 4
-	for d.base != nil {
-		d = d.base
-	}
+	d = d.root()
 	switch t := t.(type) {
 	case term.Atom:
 		return d.kind == symbol

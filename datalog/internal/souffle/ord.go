@@ -87,9 +87,9 @@ func (t *translator) ord(k kinds, d *datatype) (forwards, backwards term.Atom) {
 	switch {
 	case k == recordKind:
 		to, from = t.numbering.ofRecords()
-	case k == branchKind && !slices.ContainsFunc(d.branches, func(v *variant) bool { return len(v.fields) > 0 }):
+	case k == branchKind && !slices.ContainsFunc(d.root().branches, func(v *variant) bool { return len(v.fields) > 0 }):
 		name = d.name
-		to, from = ofEnumeration(d)
+		to, from = ofEnumeration(d.root())
 	}
 	inverse := rule.Function{Inputs: 1, Total: true, Call: func(in []term.Term, yield func(term.Term) bool) error {
 		if number, is := in[0].(term.Int); is {

@@ -124,7 +124,8 @@ func isSame(a, b *node) bool {
 	if a == nil || b == nil {
 		return a == b
 	}
-	return a.form == b.form && a.text == b.text && isSame(a.target, b.target) && slices.EqualFunc(a.args, b.args, isSame) && slices.EqualFunc(a.body, b.body, isSame)
+	return a.form == b.form && a.text == b.text && a.negated == b.negated && isSame(a.target, b.target) &&
+		slices.EqualFunc(a.args, b.args, isSame) && slices.EqualFunc(a.body, b.body, isSame)
 }
 
 func equation(a, b *node) *node {

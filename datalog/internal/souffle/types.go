@@ -32,6 +32,14 @@ func (d *datatype) isConstant() bool {
 	return d.kind&primitive != 0 && d == constantTypes[bits.TrailingZeros8(uint8(d.kind))]
 }
 
+// root returns the type at the top of a chain of subtypes, which has any fields or branches.
+func (d *datatype) root() *datatype {
+	for d.base != nil {
+		d = d.base
+	}
+	return d
+}
+
 // A typeTable has the types of a program. An alias is the type that it names.
 type typeTable struct {
 	*job

@@ -157,7 +157,7 @@ func (w *writer) tryMatch(m match) bool {
 		w.assign(m.variable, n)
 	case n.form == cast && isPattern(n):
 		// A cast keeps the bits, so it can be undone.
-		known := &node{form: variable, text: w.freshSuffix(), kinds: n.kinds}
+		known := &node{form: variable, text: w.freshSuffix(), kinds: n.kinds, datatype: n.datatype}
 		w.bound[known.text] = m.variable
 		w.equate(n.args[0], &node{form: cast, pos: n.pos, kinds: n.args[0].kinds, datatype: n.args[0].datatype, args: []*node{known}})
 	default:
