@@ -35,7 +35,7 @@ func (p *Program) Cover(ctx context.Context, e engine.Engine, hypothesis []term.
 	}
 	team := set.NewTeam(ctx, e)
 	defer team.Close()
-	return p.cover(team, hypothesis, head, examples), nil
+	return p.cover(team, p.prefixes.expandAll(hypothesis), head, examples), nil
 }
 
 func (p *Program) cover(team *set.Team, hypothesis []term.Term, head term.Atom, examples *engine.Matrix) *engine.Matrix {
@@ -65,6 +65,7 @@ func (p *Program) CoverFacts(ctx context.Context, e engine.Engine, hypothesis, e
 	defer p.enter().Leave()
 	team := set.NewTeam(ctx, e)
 	defer team.Close()
+	hypothesis, examples = p.prefixes.expandAll(hypothesis), p.prefixes.expandAll(examples)
 	x := p.assuming(team, hypothesis)
 	covered = make([]bool, len(examples))
 	for _, b := range x.batch(examples) {

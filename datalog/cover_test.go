@@ -315,3 +315,13 @@ func TestCoverRaisesOnlyTheErrorsOfSolutions(t *testing.T) {
 		}
 	}
 }
+
+func TestHypothesesAndExamplesMayHavePrefixes(t *testing.T) {
+	p := compile(t, datalog.Text("facts", ":- rdf_register_prefix(ex, 'urn:').\np(ex:a, ex:b).\n"))
+	hypothesis := []term.Term{parse("q(X) :- p(X, ex:b)")}
+	covered, err := p.CoverFacts(ctx, cpu, hypothesis, []term.Term{parse("q(ex:a)"), parse("q(ex:b)")})
+	require.NoError(t, err)
+	require.Equal(t, []bool{true, false}, covered)
+	require.EqualValues(t, 1, must(p.Cover(ctx, cpu, hypothesis, "q", must(cpu.Vector(ctx, p.Domain(), 0, 1)))).Count())
+	require.EqualValues(t, 1, must(p.Score(ctx, cpu, []term.Term{parse("p(X, ex:b) :- p(X, ex:b)")}))[0].Support)
+}

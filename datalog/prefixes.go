@@ -40,11 +40,18 @@ func (p prefixes) expand(t term.Term) term.Term {
 		return iri
 	}
 	c := t.(*term.Compound)
-	args := make([]term.Term, len(c.Args))
-	for i, arg := range c.Args {
-		args[i] = p.expand(arg)
+	return term.New(c.Functor, p.expandAll(c.Args)...)
+}
+
+func (p prefixes) expandAll(list []term.Term) []term.Term {
+	if len(p) == 0 {
+		return list
 	}
-	return term.New(c.Functor, args...)
+	expanded := make([]term.Term, len(list))
+	for i, t := range list {
+		expanded[i] = p.expand(t)
+	}
+	return expanded
 }
 
 func (p prefixes) occurIn(t term.Term) (found bool) {
@@ -112,10 +119,8 @@ func (b *builder) expandPrefixes() {
 	for i := range b.texts {
 		b.texts[i].Term = b.prefixes.expand(b.texts[i].Term)
 	}
-	for _, args := range b.listed {
-		for i, arg := range args {
-			args[i] = b.prefixes.expand(arg)
-		}
+	for pred, args := range b.listed {
+		b.listed[pred] = b.prefixes.expandAll(args)
 	}
 	// The facts of files are numbered by now, so those whose domain has a prefix are numbered again.
 	usesOne := map[*engine.Domain]bool{}
@@ -144,11 +149,7 @@ func (b *builder) expandPrefixes() {
 				continue
 			}
 			if renumbered[t.domain].domain == nil {
-				constants := slices.Clone(t.domain.Constants())
-				for k, constant := range constants {
-					constants[k] = b.prefixes.expand(constant)
-				}
-				domain, places, err := b.engine.Number(b.ctx, constants)
+				domain, places, err := b.engine.Number(b.ctx, b.prefixes.expandAll(t.domain.Constants()))
 				work.Abort(err)
 				renumbered[t.domain] = table{domain: domain, tuples: places}
 			}

@@ -38,7 +38,7 @@ func (p *Program) Score(ctx context.Context, e engine.Engine, clauses []term.Ter
 	defer p.enter().Leave()
 	team := set.NewTeam(ctx, e)
 	defer team.Close()
-	return p.score(team, clauses), nil
+	return p.score(team, p.prefixes.expandAll(clauses)), nil
 }
 
 // A scoredBody is a body, and the clauses that have it or its transpose.
