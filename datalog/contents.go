@@ -10,6 +10,7 @@ import (
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/facts"
 	"github.com/bmlp-go/bmlp/internal/tuples"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -28,7 +29,9 @@ func (b *builder) contents(r *rules) database.Contents {
 			c.Prunings[rule.Named(pred)] = pruning
 		}
 	}
-	c.NoValue = r.noValue()
+	if len(r.gaps) > 0 {
+		c.NoValue = facts.NoValue
+	}
 	b.numberListed(team, c.Stored)
 	b.named = append(b.named, engine.NewDomain(constantsOf(r.clauses)...))
 	m := &merger{w: team.Lead(), domain: b.unitedDomain(), moves: map[*engine.Domain][]uint32{}}

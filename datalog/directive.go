@@ -98,7 +98,7 @@ func indicatorOf(slash term.Indicator, args []term.Term) (term.Indicator, bool) 
 func (b *builder) declareModes(head term.Term, pred term.Indicator, args []term.Term) *rule.Error {
 	var modes []rule.Mode
 	for i, arg := range args {
-		if _, isVar := arg.(*term.Var); isVar || arg == term.Atom("index") || arg == term.Atom("+") {
+		if terms.IsVar(arg) || arg == term.Atom("index") || arg == term.Atom("+") {
 			continue
 		}
 		if modes = append(modes, rule.Mode{Arg: i, Max: arg == term.Atom("max")}); len(modes) > 1 || !modes[0].Max && arg != term.Atom("min") {

@@ -19,7 +19,11 @@ func (p *Program) Force(options physical.Options) *Program {
 // Rewritten returns the rules for a goal after so many passes.
 func (p *Program) Rewritten(goal term.Term, passes int) (text string, err error) {
 	err = work.Try(func() {
-		text = p.db.Rewritten(set.NewTeam(context.Background(), engine.Engine{}), p.resolve(goal).request(), passes).String()
+		for _, s := range p.db.Rewritten(set.NewTeam(context.Background(), engine.Engine{}), p.resolve(goal).request(), passes).Strata() {
+			for _, r := range s.Rules {
+				text += r.String() + ".\n"
+			}
+		}
 	})
 	return text, err
 }

@@ -40,7 +40,16 @@ func (g goal) request() database.Request {
 	if g.isWhole() {
 		return database.Request{Goal: g.call.Pred}
 	}
-	return database.Request{Goal: g.pred(), Rules: map[rule.Pred][]rule.Rule{g.pred(): g.rules}}
+	return g.requestBy(g.rules)
+}
+
+func (g goal) requestBy(rules []rule.Rule) database.Request {
+	return database.Request{Goal: g.pred(), Rules: map[rule.Pred][]rule.Rule{g.pred(): rules}}
+}
+
+// head returns answer(Vars).
+func (g goal) head() term.Term {
+	return rule.Open(g.pred()).Term(func(v int) term.Term { return g.vars[v] })
 }
 
 // resolve reads a goal, and aborts if the program cannot answer it.
@@ -51,7 +60,8 @@ func (p *Program) resolve(t term.Term) (g goal) {
 		g = p.resolveBody(t)
 	}
 	p.checkGoal(g)
-	return p.withoutGaps(g)
+	p.checkGoalGaps(g)
+	return g
 }
 
 func (p *Program) resolveCall(t term.Term) goal {
@@ -74,11 +84,7 @@ func (p *Program) resolveBody(t term.Term) goal {
 	if !g.isLone {
 		g.vars = slices.DeleteFunc(g.vars, isHidden)
 	}
-	args := make([]term.Term, len(g.vars))
-	for i, v := range g.vars {
-		args[i] = v
-	}
-	clause, err := p.language.Clause(term.New(":-", terms.Apply("answer", args), t), term.Position{})
+	clause, err := p.language.Clause(term.New(":-", g.head(), t), term.Position{})
 	if refusal, is := errors.AsType[*rule.Error](err); is {
 		refusal.Pred = term.Indicator{}
 	}

@@ -147,16 +147,6 @@ func Table(name term.Atom, arity int, d *engine.Domain, tuples []uint32) Input {
 	}}
 }
 
-// functions gives rules the relations that a front end computes.
-func functions(defined map[term.Indicator]rule.Function) Input {
-	return Input{func(b *builder) error {
-		for pred, f := range defined {
-			b.functions[pred] = &f
-		}
-		return nil
-	}}
-}
-
 // Function is a predicate name/(inputs+1) whose last argument Go computes from the others, which a rule must bind.
 // A .dl calls it as @name. It has no answer where f returns nil. Any goroutine may call f, any number of times
 // for the same arguments, and it must always give them the same result.

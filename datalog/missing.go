@@ -24,7 +24,7 @@ func Gaps(gaps ...facts.Gap) Input {
 func (b *builder) questions() facts.Source {
 	asked := slices.Clone(b.texts)
 	for _, pred := range b.declared {
-		asked = append(asked, term.Clause{Term: term.New(":-", term.New("dynamic", term.New("/", pred.Name, term.Int(pred.Arity))))})
+		asked = append(asked, term.Clause{Term: term.New(":-", term.New("dynamic", terms.Indicator(pred)))})
 	}
 	return facts.Questions(asked...)
 }
@@ -59,9 +59,9 @@ func (s *source) checkGaps(clauses []*rule.Clause) error {
 	return nil
 }
 
-// withoutGaps returns a goal, and aborts if it reads a missing value. In a lone call a variable does not
+// checkGoalGaps aborts if a goal reads a missing value. In a lone call a variable does not
 // if it occurs once and is anonymous, as all of Prolog's are: the answers then show [facts.NoValue].
-func (s *source) withoutGaps(g goal) goal {
+func (s *source) checkGoalGaps(g goal) {
 	for _, r := range g.rules {
 		if all := r.Head.Args; g.isLone && len(s.gaps) > 0 {
 			r.Head.Args = nil
@@ -75,7 +75,6 @@ func (s *source) withoutGaps(g goal) goal {
 			work.Abort(gap.ReadBy("the goal"))
 		}
 	}
-	return g
 }
 
 // Gaps returns the arguments at which some stored facts of a predicate have [facts.NoValue].
@@ -94,12 +93,4 @@ func (p *Program) checkComplete(goal term.Term) {
 	for _, gap := range p.Gaps(pred) {
 		work.Abort(gap.ReadBy("the matrix"))
 	}
-}
-
-// noValue returns the value that facts hold and that is no constant of the program, or nil.
-func (s *source) noValue() term.Term {
-	if len(s.gaps) == 0 {
-		return nil
-	}
-	return facts.NoValue
 }

@@ -28,12 +28,12 @@ func (s *Souffle) HasOutputs() bool { return len(s.translation.Outputs) > 0 }
 // Answers that do not fit in memory are computed in strips while they are written.
 func (s *Souffle) WriteOutputs(ctx context.Context, e engine.Engine, p *Program, folder string, stdout io.Writer) error {
 	folder = cmp.Or(folder, s.translation.OutputDir, ".")
-	if err := p.materialise(ctx, e, s.outputs()); err != nil && !isTooLarge(err) {
+	if err := p.materialise(ctx, e, s.request()); err != nil && !isTooLarge(err) {
 		return err
 	}
 	// An output that is still to be computed may need all the memory.
 	queues := [][]souffle.Output{s.translation.Outputs}
-	if !slices.ContainsFunc(s.outputs(), func(pred term.Indicator) bool { return p.db.Materialised(rule.Named(pred)) == nil }) {
+	if !slices.ContainsFunc(s.request().Outputs, func(pred rule.Pred) bool { return p.db.Materialised(pred) == nil }) {
 		queues, e.Progress = byDestination(s.translation.Outputs, folder), nil
 	}
 	return parallel.For(ctx, e.Threads, len(queues), func(_, i int) error {
@@ -64,11 +64,7 @@ func byDestination(outputs []souffle.Output, folder string) (queues [][]souffle.
 }
 
 func writeOutput(ctx context.Context, e engine.Engine, p *Program, o souffle.Output, folder string, stdout io.Writer) error {
-	args := make([]term.Term, o.Predicate.Arity)
-	for i := range args {
-		args[i] = &term.Var{Name: fmt.Sprint("X", i+1)}
-	}
-	goal := terms.Apply(o.Predicate.Name, args)
+	goal := rule.Open(rule.Named(o.Predicate)).Term(func(v int) term.Term { return &term.Var{Name: fmt.Sprint("X", v+1)} })
 	if o.SizeOnly {
 		count, err := p.Count(ctx, e, goal)
 		if err == nil {
@@ -76,7 +72,7 @@ func writeOutput(ctx context.Context, e engine.Engine, p *Program, o souffle.Out
 		}
 		return err
 	}
-	answers, err := p.outputInAnyOrder(ctx, e, o.Predicate, goal, args)
+	answers, err := p.outputInAnyOrder(ctx, e, goal)
 	if err != nil {
 		return err
 	}
@@ -91,7 +87,8 @@ func writeOutput(ctx context.Context, e engine.Engine, p *Program, o souffle.Out
 }
 
 // outputInAnyOrder is [Program.Output] for all of a predicate. It spares a sparse table being laid out anew.
-func (p *Program) outputInAnyOrder(ctx context.Context, e engine.Engine, pred term.Indicator, goal term.Term, args []term.Term) (facts.Answers, error) {
+func (p *Program) outputInAnyOrder(ctx context.Context, e engine.Engine, goal term.Term) (facts.Answers, error) {
+	pred, args, _ := terms.Split(goal)
 	if answers, err := p.heldAnswers(ctx, e, pred, goal); answers != nil && err == nil {
 		return answers.output(pred.Name, args), nil
 	}

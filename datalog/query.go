@@ -27,7 +27,25 @@ func (p *Program) Query(ctx context.Context, e engine.Engine, goal term.Term) (a
 // Count returns the number of answers to a goal. It is faster than [Program.Query], as it need not put them in order.
 // Answers that do not fit in memory are counted in strips, if the goal splits.
 func (p *Program) Count(ctx context.Context, e engine.Engine, goal term.Term) (int64, error) {
-	return p.count(ctx, e, goal)
+	if p.mayHaveManyValues() {
+		// The step may itself be what does not fit, and the goal still split.
+		step, err := p.closureOf(ctx, e, goal)
+		if err != nil && !isTooLarge(err) {
+			return 0, err
+		}
+		if step != nil {
+			return p.countClosure(ctx, e, goal, step)
+		}
+	}
+	count, err := p.countWhole(ctx, e, goal)
+	if err == nil {
+		return count, nil
+	}
+	s, err := p.stripsAfter(ctx, e, goal, err)
+	if err != nil {
+		return 0, err
+	}
+	return s.Count(ctx, e, Part{})
 }
 
 // Holds reports whether a goal has an answer.

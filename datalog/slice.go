@@ -17,22 +17,22 @@ import (
 	"github.com/bmlp-go/bmlp/term"
 )
 
-// closureOf reports whether a goal's answers are exactly rms(m) and are not yet materialised, and then computes m.
+// closureOf returns m if a goal's answers are exactly rms(m) and are not yet materialised, and otherwise nil.
 // That is over the program's domain, and any computed values that it holds.
-func (p *Program) closureOf(ctx context.Context, e engine.Engine, goal term.Term) (m *engine.Matrix, ok bool, err error) {
+func (p *Program) closureOf(ctx context.Context, e engine.Engine, goal term.Term) (m *engine.Matrix, err error) {
 	defer export(&err)
 	defer p.enter().Leave()
 	g := p.resolve(goal)
 	if !g.isWhole() || len(g.vars) != 2 || p.db.Materialised(g.call.Pred) != nil {
-		return nil, false, nil
+		return nil, nil
 	}
 	team := set.NewTeam(ctx, e)
 	step, transposed := p.db.ClosureStep(team, g.call.Pred)
 	if step == nil {
-		return nil, false, nil
+		return nil, nil
 	}
 	step, domain := overOwnDomain(team, p.db.Dictionary, step)
-	return step.Matrix(team, domain, transposed), true, nil
+	return step.Matrix(team, domain, transposed), nil
 }
 
 // restricted returns the request for a goal's answers in which one variable is among some constants.
@@ -42,9 +42,9 @@ func (g goal) restricted(v int, among *relation.Relation) database.Request {
 	for i, r := range rules {
 		rules[i] = r.With(rule.NewAtom(slice, r.Head.Args[v]))
 	}
-	return database.Request{
-		Goal: g.pred(), Rules: map[rule.Pred][]rule.Rule{g.pred(): rules}, Given: execute.Relations{slice: among}, Partial: true,
-	}
+	request := g.requestBy(rules)
+	request.Given, request.Partial = execute.Relations{slice: among}, true
+	return request
 }
 
 // slice answers a goal with its variable number v among the constants at positions from up to to. It keeps no part of a relation.
@@ -115,7 +115,7 @@ func (p *Program) sliceOf(team *set.Team, g goal, v, from, to int) *relation.Rel
 func (p *Program) splitOrder(goal term.Term) []int {
 	const farFewer = 16
 	g, team := p.resolve(goal), set.NewTeam(context.Background(), engine.Engine{})
-	rules := p.db.Rewritten(team, database.Request{Goal: g.pred(), Rules: map[rule.Pred][]rule.Rule{g.pred(): g.rules}}, 0)
+	rules := p.db.Rewritten(team, g.requestBy(g.rules), 0)
 	values := make([]int, len(g.vars))
 	for v := range values {
 		values[v] = rules.Values(g.pred(), v, func(pred rule.Pred, arg int) int {
@@ -136,28 +136,22 @@ func (p *Program) splitOrder(goal term.Term) []int {
 	return append(wide, narrow...)
 }
 
-// splits reports whether slices of a goal by its variable number v hold all its answers, and each derives only its own part.
-func (p *Program) splits(goal term.Term, v int) (ok bool, why string) {
-	var err error
-	defer func() {
-		if err != nil {
-			why = err.Error()
-		}
-	}()
+// whyNotSliced is empty if slices of a goal by its variable number v hold all its answers, and each derives only its own part.
+func (p *Program) whyNotSliced(goal term.Term, v int) (why string, err error) {
 	defer export(&err)
 	defer p.enter().Leave()
 	g, team := p.resolve(goal), set.NewTeam(context.Background(), engine.Engine{})
 	name := term.Quoted(g.vars[v])
 	rewritten := p.db.Rewritten(team, g.restricted(v, relation.OfSet(team, set.Single(0))), len(rewrite.Passes))
 	if rewritten.MayCompute(g.pred(), v) {
-		return false, name + " may be a value that the rules compute"
+		return name + " may be a value that the rules compute", nil
 	}
 	for _, s := range rewritten.Strata() {
 		if why = whyNotSplit(s, g); why != "" {
-			return false, "with " + name + " bound, " + why
+			return "with " + name + " bound, " + why, nil
 		}
 	}
-	return true, ""
+	return "", nil
 }
 
 func whyNotSplit(s *logical.Stratum, g goal) string {

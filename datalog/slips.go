@@ -85,10 +85,9 @@ func (p *Program) checkChange(team *set.Team, fact term.Term, pos term.Position)
 		err = rule.Errorf(rule.Invalid, fact, "rules derive %s, so an update cannot change it; declare it dynamic if it is to have facts too", pred)
 	}
 	for i := 0; err == nil && !p.isLiteral && i < len(args); i++ {
-		if _, known := p.Domain().Index(args[i]); known {
-			continue
+		if _, known := p.Domain().Index(args[i]); !known {
+			err = p.columns(team).checkConstant(column{rule.Named(pred), i}, args[i])
 		}
-		err = p.columns(team).checkConstant(column{rule.Named(pred), i}, args[i])
 	}
 	if err != nil {
 		err.Pos = pos

@@ -107,11 +107,11 @@ func isFolder(source facts.Source) bool {
 // Input returns the program's rules and facts. Each relation is the predicate of the same name.
 func (s *Souffle) Input() Input {
 	t := s.translation
-	parts := []Input{Declare(t.Inputs...), functions(t.Functions), Clauses(t.Clauses...)}
 	return Input{func(b *builder) error {
 		if b.named = append(b.named, t.Domain); s.outputsOnly {
 			b.unsorted = t.Domain
 		}
+		maps.Copy(b.functions, t.Functions)
 		maps.Copy(b.prunings, t.Prunings)
 		maps.Copy(b.functors, t.Functors)
 		maps.Copy(b.inline, t.Inline)
@@ -121,12 +121,7 @@ func (s *Souffle) Input() Input {
 		for _, read := range t.Tables {
 			b.addTable(read.Predicate, table{domain: t.Domain, tuples: read.Tuples, sorted: true})
 		}
-		for _, part := range parts {
-			if err := part.addTo(b); err != nil {
-				return err
-			}
-		}
-		return nil
+		return cmp.Or(Declare(t.Inputs...).addTo(b), Clauses(t.Clauses...).addTo(b))
 	}}
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/bmlp-go/bmlp/datalog/internal/relation"
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
+	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/engine"
 	"github.com/bmlp-go/bmlp/term"
 )
@@ -33,17 +34,6 @@ type Strips struct {
 // part holds depends only on the program's sources, the goal and Of.
 type Part struct{ Index, Of int }
 
-// check returns the part with its Of made at least 1.
-func (part Part) check() (Part, error) {
-	if part == (Part{}) {
-		part.Of = 1
-	}
-	if part.Index < 0 || part.Index >= part.Of {
-		return part, &Error{Kind: Unsupported, Reason: fmt.Sprintf("there is no part %d among %d, which count from 0", part.Index, part.Of)}
-	}
-	return part, nil
-}
-
 // Strips prepares a goal to be answered in parts. A goal that splits on none of
 // its variables is an [*Error] of kind [Unsupported], which says why.
 func (p *Program) Strips(ctx context.Context, e engine.Engine, goal term.Term) (*Strips, error) {
@@ -57,24 +47,20 @@ func (p *Program) Strips(ctx context.Context, e engine.Engine, goal term.Term) (
 }
 
 // strips returns a sentence if the goal does not split.
-func (p *Program) strips(ctx context.Context, e engine.Engine, goal term.Term) (s *Strips, why string, err error) {
+func (p *Program) strips(ctx context.Context, e engine.Engine, goal term.Term) (_ *Strips, why string, err error) {
 	defer export(&err)
-	s = &Strips{program: p, goal: goal, vars: p.resolve(goal).vars, domain: p.Domain()}
-	step, isClosure, err := p.closureOf(ctx, e, goal)
-	if isClosure {
-		s.domain = step.Cols()
-		s.closure, err = e.Closure(ctx, step)
-	}
-	if err != nil {
-		return nil, "", err
-	}
-	if isClosure {
+	s := &Strips{program: p, goal: goal, vars: p.resolve(goal).vars, domain: p.Domain()}
+	if step := work.Must(p.closureOf(ctx, e, goal)); step != nil {
+		s.domain, s.closure = step.Cols(), work.Must(e.Closure(ctx, step))
 		return s, "", nil
 	}
 	var reasons []string
 	for _, s.by = range p.splitOrder(goal) {
-		ok, reason := p.splits(goal, s.by)
-		if ok {
+		reason, err := p.whyNotSliced(goal, s.by)
+		if err != nil {
+			reason = err.Error()
+		}
+		if reason == "" {
 			return s, "", nil
 		}
 		reasons = append(reasons, reason)
@@ -133,9 +119,11 @@ type slicer struct {
 const firstWidth = 1024
 
 func (s *Strips) slicer(part Part) (slicer, error) {
-	part, err := part.check()
-	if err != nil {
-		return slicer{}, err
+	if part == (Part{}) {
+		part.Of = 1
+	}
+	if part.Index < 0 || part.Index >= part.Of {
+		return slicer{}, &Error{Kind: Unsupported, Reason: fmt.Sprintf("there is no part %d among %d, which count from 0", part.Index, part.Of)}
 	}
 	n := s.domain.Len()
 	bound := func(index int) int { return int(float64(n) * (float64(index) / float64(part.Of))) }

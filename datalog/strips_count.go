@@ -18,29 +18,6 @@ var fewConstants = tuning.Threshold(1<<14, 0)
 
 func (p *Program) mayHaveManyValues() bool { return p.makesValues || p.Domain().Len() > *fewConstants }
 
-// count counts a goal's answers whole where that is cheap or is the only way, and otherwise in strips.
-func (p *Program) count(ctx context.Context, e engine.Engine, goal term.Term) (int64, error) {
-	if p.mayHaveManyValues() {
-		// The step may itself be what does not fit, and the goal still split.
-		step, isClosure, err := p.closureOf(ctx, e, goal)
-		if err != nil && !isTooLarge(err) {
-			return 0, err
-		}
-		if isClosure {
-			return p.countClosure(ctx, e, goal, step)
-		}
-	}
-	count, err := p.countWhole(ctx, e, goal)
-	if err == nil {
-		return count, nil
-	}
-	s, err := p.stripsAfter(ctx, e, goal, err)
-	if err != nil {
-		return 0, err
-	}
-	return s.Count(ctx, e, Part{})
-}
-
 func (p *Program) countWhole(ctx context.Context, e engine.Engine, goal term.Term) (count int64, err error) {
 	defer export(&err)
 	defer p.enter().Leave()
@@ -123,8 +100,8 @@ func (p *Program) CountBy(ctx context.Context, e engine.Engine, goal term.Term, 
 
 // countClosureBy reports false if the goal is no closure, or has few enough pairs that holding them is faster.
 func (p *Program) countClosureBy(ctx context.Context, e engine.Engine, goal term.Term, v int) (counts Counts, ok bool, err error) {
-	step, isClosure, err := p.closureOf(ctx, e, goal)
-	if isTooLarge(err) || !isClosure && err == nil {
+	step, err := p.closureOf(ctx, e, goal)
+	if isTooLarge(err) || step == nil && err == nil {
 		return counts, false, nil
 	}
 	if err == nil {

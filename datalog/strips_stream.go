@@ -145,36 +145,32 @@ func (c *Cursor) nextSlice(ctx context.Context, e engine.Engine) (piece *Answers
 func (p *Program) Output(ctx context.Context, e engine.Engine, goal term.Term) (_ facts.Answers, err error) {
 	defer export(&err)
 	g := p.resolve(goal)
-	name, args := term.Atom("answer"), make([]term.Term, len(g.vars))
-	for i, v := range g.vars {
-		args[i] = v
+	fact := g.term
+	if !g.isLone {
+		fact = g.head()
 	}
-	if g.isLone {
-		var pred term.Indicator
-		pred, args, _ = terms.Split(g.term)
-		name = pred.Name
-	}
+	pred, args, _ := terms.Split(fact)
 	whole, err := p.Query(ctx, e, goal)
 	if slices.ContainsFunc(args, isPattern) {
 		if err != nil {
 			return facts.Answers{}, err
 		}
-		return whole.instances(name, args), nil
+		return whole.instances(pred.Name, args), nil
 	}
 	if err == nil {
-		return p.withTypes(ctx, e, g, whole.output(name, args), whole.Count()), nil
+		return p.withTypes(ctx, e, g, whole.output(pred.Name, args), whole.Count()), nil
 	}
 	start := p.Cursor(goal)
 	if err := start.turnToStrips(ctx, e, err); err != nil {
 		return facts.Answers{}, err
 	}
-	return facts.Answers{Name: name, Args: args, Domain: p.Domain(), Pieces: func(yield func(facts.Answers, error) bool) {
+	return facts.Answers{Name: pred.Name, Args: args, Domain: p.Domain(), Pieces: func(yield func(facts.Answers, error) bool) {
 		cursor := *start
 		cursor.each(ctx, e, func(piece *Answers, err error) bool {
 			if err != nil {
 				return yield(facts.Answers{}, err)
 			}
-			return yield(piece.output(name, args), nil)
+			return yield(piece.output(pred.Name, args), nil)
 		})
 	}}, nil
 }

@@ -4,6 +4,7 @@ package builtin
 import (
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/internal/arith"
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -30,7 +31,7 @@ var TypeTests = map[term.Atom]*rule.Function{
 	"integer":  test(isInteger),
 	"rational": test(isRational),
 	"float":    test(is[term.Float]),
-	"number":   test(func(t term.Term) bool { return isRational(t) || is[term.Float](t) }),
+	"number":   test(terms.IsNumber),
 	"string":   test(is[term.String]),
 	"atomic":   test(func(t term.Term) bool { return !is[*term.Compound](t) }),
 	"compound": test(is[*term.Compound]),

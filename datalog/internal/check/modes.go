@@ -129,12 +129,10 @@ func isMonotone(r rule.Rule, recursive func(rule.Pred) (rule.Mode, bool)) (culpr
 	// Each such variable occurs once where it is bound, and every other use must be one of those allowed.
 	uses := r.Occurrences()
 	allow := func(f rule.Formula) {
-		f.Map(func(a rule.Arg) rule.Arg {
-			if a.IsVar() {
-				uses[a.Var]--
-			}
-			return a
-		})
+		f.Map(rule.Substitution(func(v int) rule.Arg {
+			uses[v]--
+			return rule.Var(v)
+		}))
 	}
 	for _, c := range r.Body.Computes {
 		if c.Function == nil {

@@ -39,12 +39,9 @@ func (db *Database) Compact(team *set.Team) *Database {
 	if gained(db.Dictionary) < 2*db.Live+max(*fewUnused, fixed/2, int(facts/factsPerValue)) {
 		return db
 	}
-	compact, held := db.snapshot(), db.Named.Constants(team)
-	for _, r := range db.Stored {
-		held = team.Lead().Unite(held, r.Constants(team))
-	}
+	compact := db.snapshot()
 	var constants []term.Term
-	for _, id := range held.AppendFrom(nil, uint32(fixed)) {
+	for _, id := range db.held(team).AppendFrom(nil, uint32(fixed)) {
 		constants = append(constants, db.Dictionary.Term(id))
 	}
 	compact.renumber(team, db.Dictionary, db.Compiled.Extend(constants...), fixed)

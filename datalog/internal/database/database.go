@@ -3,7 +3,6 @@
 package database
 
 import (
-	"context"
 	"sync"
 	"sync/atomic"
 
@@ -127,11 +126,7 @@ func (db *Database) Constants(team *set.Team) *relation.Relation {
 	if r != nil {
 		return r
 	}
-	all := db.Named.Constants(team)
-	for _, stored := range db.Stored {
-		all = team.Lead().Unite(all, stored.Constants(team))
-	}
-	if r = relation.OfSet(team, all); db.NoValue != nil {
+	if r = relation.OfSet(team, db.held(team)); db.NoValue != nil {
 		if id, ok := db.Dictionary.Domain.Index(db.NoValue); ok {
 			r = r.Minus(team, relation.OfSet(team, set.Single(uint32(id))))
 		}
@@ -140,6 +135,15 @@ func (db *Database) Constants(team *set.Team) *relation.Relation {
 	defer db.mu.Unlock()
 	db.kept[rule.Constants], db.values[source{pred: rule.Constants}] = source{pred: rule.Constants}, r
 	return r
+}
+
+// held returns the constants that are named, or that a stored fact holds.
+func (db *Database) held(team *set.Team) set.Set {
+	all := db.Named.Constants(team)
+	for _, stored := range db.Stored {
+		all = team.Lead().Unite(all, stored.Constants(team))
+	}
+	return all
 }
 
 // Whole returns all the facts of a predicate, and keeps them. Only one goroutine at a time tries to derive them.
@@ -156,15 +160,11 @@ func (db *Database) Whole(team *set.Team, pred rule.Pred) *relation.Relation {
 			defer db.release(pred, done)
 			return db.Evaluate(team, Request{Goal: pred})
 		}
-		wait(team.Lead().Ctx, done)
-	}
-}
-
-func wait(ctx context.Context, done chan struct{}) {
-	select {
-	case <-done:
-	case <-ctx.Done():
-		work.Abort(ctx.Err())
+		select {
+		case <-done:
+		case <-team.Lead().Ctx.Done():
+			work.Abort(team.Lead().Ctx.Err())
+		}
 	}
 }
 

@@ -91,7 +91,10 @@ func (db *Database) ClosureStep(team *set.Team, pred rule.Pred) (step *relation.
 
 // collect returns the rules that the goal needs, and notes the relations that are known.
 func (e *evaluation) collect() logical.Program {
-	p := logical.Program{Goals: e.goals(), Rules: map[rule.Pred][]rule.Rule{}, Modes: e.db.Modes, Prunings: e.db.Prunings}
+	p := logical.Program{Goals: e.Outputs, Rules: map[rule.Pred][]rule.Rule{}, Modes: e.db.Modes, Prunings: e.db.Prunings}
+	if e.Outputs == nil {
+		p.Goals = []rule.Pred{e.Goal}
+	}
 	for todo := slices.Clone(p.Goals); len(todo) > 0; {
 		pred := todo[len(todo)-1]
 		if todo = todo[:len(todo)-1]; p.Derives(pred) || e.Known[pred] != nil {
@@ -138,13 +141,6 @@ func (e *evaluation) know(pred rule.Pred, derived bool) bool {
 		e.Known[pred], e.sources[pred] = r, s
 	}
 	return r != nil
-}
-
-func (r Request) goals() []rule.Pred {
-	if r.Outputs != nil {
-		return r.Outputs
-	}
-	return []rule.Pred{r.Goal}
 }
 
 func (e *evaluation) Demands() bool { return !e.undemanded }

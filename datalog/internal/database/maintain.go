@@ -62,12 +62,7 @@ func newMaintenance(s *logical.Stratum, changed map[rule.Pred]bool, old execute.
 // spare keeps rules from overdeleting a fact that an input still gives outright, and so all that rests on it.
 func spare(origin rule.Atom, rules []rule.Rule) {
 	for i, r := range rules {
-		given := origin.Of(updated(origin.Pred)).Map(func(a rule.Arg) rule.Arg {
-			if a.IsVar() {
-				return r.Head.Args[a.Var]
-			}
-			return a
-		})
+		given := origin.Of(updated(origin.Pred)).Map(rule.Substitution(func(v int) rule.Arg { return r.Head.Args[v] }))
 		rules[i].Body.Nots = append(slices.Clip(r.Body.Nots), rule.Body{Atoms: []rule.Atom{given}})
 	}
 }

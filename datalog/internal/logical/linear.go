@@ -90,9 +90,6 @@ func (s Step) Reads() (args []int) {
 	return args
 }
 
-// To returns the argument after the step.
-func (s Step) To() rule.Arg { return s.Rule.Head.Args[s.Moves] }
-
 // Rest returns the rule that derives the step itself, as pred(From,To). Any labels stand with From, in their order.
 func (s Step) Rest(pred rule.Pred) rule.Rule {
 	r := s.Rule.Without(s.Atom)
@@ -100,7 +97,7 @@ func (s Step) Rest(pred rule.Pred) rule.Rule {
 	for _, arg := range s.Reads() {
 		r.Head.Args = append(r.Head.Args, s.Rule.Body.Atoms[s.Atom].Args[arg])
 	}
-	r.Head.Args = append(r.Head.Args, s.To())
+	r.Head.Args = append(r.Head.Args, s.Rule.Head.Args[s.Moves])
 	return r
 }
 

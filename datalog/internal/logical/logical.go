@@ -3,9 +3,7 @@
 package logical
 
 import (
-	"maps"
 	"slices"
-	"strings"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/datalog/internal/stratify"
@@ -19,12 +17,6 @@ type Program struct {
 	Modes map[rule.Pred]rule.Mode
 	// Prunings make the result depend on the order of derivations. No pass may change a stratum that has one.
 	Prunings map[rule.Pred]rule.Pruning
-}
-
-// Clone returns a program whose entries can be replaced.
-func (p Program) Clone() Program {
-	p.Rules = maps.Clone(p.Rules)
-	return p
 }
 
 // Derives reports whether a predicate is one that the rules define.
@@ -180,15 +172,4 @@ func (p Program) Values(pred rule.Pred, arg int, known func(pred rule.Pred, arg 
 		return values
 	}
 	return visit(place{pred, arg})
-}
-
-// String lists the rules, stratum by stratum.
-func (p Program) String() string {
-	var text strings.Builder
-	for _, s := range p.Strata() {
-		for _, r := range s.Rules {
-			text.WriteString(r.String() + ".\n")
-		}
-	}
-	return text.String()
 }

@@ -34,10 +34,7 @@ type Language struct {
 }
 
 // IsRule reports whether a clause has a body.
-func IsRule(t term.Term) bool {
-	c, ok := t.(*term.Compound)
-	return ok && c.Functor == ":-" && len(c.Args) == 2
-}
+func IsRule(t term.Term) bool { return terms.ArgsOf(t, ":-", 2) != nil }
 
 // Fact returns the predicate and arguments of a ground fact.
 func Fact(t term.Term, pos term.Position) (term.Indicator, []term.Term, error) {
@@ -149,15 +146,20 @@ func (l Language) attempt(t term.Term, pos term.Position, headIsBound bool) (*ru
 
 // parts returns the head and the body of a clause.
 func parts(clause term.Term) (head, body term.Term) {
-	if IsRule(clause) {
-		return clause.(*term.Compound).Args[0], clause.(*term.Compound).Args[1]
+	if sides := terms.ArgsOf(clause, ":-", 2); sides != nil {
+		return sides[0], sides[1]
 	}
 	return clause, term.Atom("true")
 }
 
 func (r *reader) read(t term.Term) *rule.Error {
 	headTerm, bodyTerm := parts(t)
-	head, err := r.head(headTerm)
+	pred, args, err := definable(headTerm)
+	if err != nil {
+		return err
+	}
+	r.clause.Head = pred
+	head, err := r.atom(pred, args)
 	if err != nil {
 		return err
 	}
@@ -181,15 +183,6 @@ func (r *reader) read(t term.Term) *rule.Error {
 		}
 	}
 	return err
-}
-
-func (r *reader) head(t term.Term) (rule.Atom, *rule.Error) {
-	pred, args, err := definable(t)
-	if err != nil {
-		return rule.Atom{}, err
-	}
-	r.clause.Head = pred
-	return r.atom(pred, args)
 }
 
 func (r *reader) addRule(head rule.Atom, literals conjunction) *rule.Error {

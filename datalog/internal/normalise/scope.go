@@ -234,7 +234,8 @@ func (s *scope) addAggregate(body *rule.Body, lit *literal, bound rule.Vars) *ru
 		// A variable that = binds is still part of the binding that is counted.
 		for _, v := range s.resolveAll(literals.vars()) {
 			if value := inner.resolve(rule.Var(v)); !value.Is(v) && !hidden.Has(v) && (!value.IsVar() || bound.Union(alternative.Bound()).Has(value.Var)) {
-				alternative.Computes = append(alternative.Computes, equal(rule.Var(v), value, a.Pos))
+				equal := rule.Compute{Name: "=", Function: same, Inputs: []rule.Arg{value}, Output: []rule.Arg{rule.Var(v)}, Pos: a.Pos}
+				alternative.Computes = append(alternative.Computes, equal)
 			}
 		}
 		if a.Value != nil {
@@ -256,9 +257,5 @@ var same = &rule.Function{Inputs: 1, Total: true, Call: func(in []term.Term, yie
 	yield(in[0])
 	return nil
 }}
-
-func equal(output, input rule.Arg, pos term.Position) rule.Compute {
-	return rule.Compute{Name: "=", Function: same, Inputs: []rule.Arg{input}, Output: []rule.Arg{output}, Pos: pos}
-}
 
 func nameOf(v *term.Var) string { return cmp.Or(v.Name, "a variable") }

@@ -32,7 +32,9 @@ func (r *reader) text(pred term.Indicator) goalReader {
 			return r.overList(goal, pred.Name, builtin.Join, args[0], term.Atom(""), args[1])
 		}
 	case is("atomic_list_concat", 3):
-		return r.joinOrSplit
+		return r.inWays(func(a []rule.Arg) []way {
+			return []way{{r.apply(pred.Name, builtin.Join, a...)}, {r.apply("split", builtin.Split, a[2], a[1], a[0])}}
+		})
 	case is("format", 3):
 		return r.format
 	case pred.Arity == 2 && builtin.Conversions[pred.Name] != nil:
@@ -60,12 +62,6 @@ func (r *reader) overList(goal term.Term, name term.Atom, f *rule.Function, list
 		return r.function(name, builtin.Spread(f, len(items)))(goal, slices.Concat(items, others))
 	}
 	return r.function(name, f)(goal, slices.Concat([]term.Term{list}, others))
-}
-
-func (r *reader) joinOrSplit(goal term.Term, args []term.Term) ([]conjunction, *rule.Error) {
-	return r.inWays(func(a []rule.Arg) []way {
-		return []way{{r.apply("atomic_list_concat", builtin.Join, a...)}, {r.apply("split", builtin.Split, a[2], a[1], a[0])}}
-	})(goal, args)
 }
 
 func (r *reader) format(goal term.Term, args []term.Term) ([]conjunction, *rule.Error) {

@@ -49,12 +49,7 @@ func extensionOf(r rule.Rule, call int, mode rule.Mode) (e extension, ok bool) {
 
 // withVariable replaces the one variable of a test.
 func withVariable(test rule.Test, replacement rule.Arg) rule.Test {
-	return test.Map(func(a rule.Arg) rule.Arg {
-		if a.IsVar() {
-			return replacement
-		}
-		return a
-	})
+	return test.Map(rule.Substitution(func(int) rule.Arg { return replacement }))
 }
 
 // isLike reports whether two extensions have the same operator and limits.

@@ -21,7 +21,11 @@ func Linearise(p logical.Program, catalog Catalog) logical.Program {
 			case pred.Arity > 2:
 				lineariseWide(p, s, catalog)
 			case pred.Arity == 2 && !p.HasMode(pred):
-				if r := recurrenceOf(pred, p.Rules[pred]); r.isClosure() && !r.isGrowingEquivalence(s) {
+				r := &recurrence{pred: pred}
+				for _, next := range p.Rules[pred] {
+					r.add(next)
+				}
+				if r.isClosure() && !r.isGrowingEquivalence(s) {
 					r.rewrite(p)
 				}
 			}
@@ -37,14 +41,6 @@ type recurrence struct {
 	steps      [2][]logical.Step // those on the left move argument 0
 	transitive bool
 	symmetric  []rule.Rule
-}
-
-func recurrenceOf(pred rule.Pred, rules []rule.Rule) *recurrence {
-	r := &recurrence{pred: pred}
-	for _, next := range rules {
-		r.add(next)
-	}
-	return r
 }
 
 func (r *recurrence) add(next rule.Rule) {

@@ -2,7 +2,6 @@ package rewrite
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
@@ -14,7 +13,7 @@ import (
 // q(A), p(f(A,B)). No index of p leads from A to its facts, so each binding would have to unpack them all.
 func FlattenPatterns(p logical.Program, _ Catalog) logical.Program {
 	var preds []rule.Pred
-	for pred := range maps.Keys(p.Rules) {
+	for pred := range p.Rules {
 		if slices.ContainsFunc(p.Rules[pred], func(r rule.Rule) bool { return hasPatterns(r.Body) }) {
 			preds = append(preds, pred)
 		}
@@ -78,7 +77,7 @@ func (f flattening) body(r rule.Rule, body rule.Body, outer rule.Vars) rule.Body
 		for _, c := range packs {
 			args = args.With(c.Output...)
 		}
-		helper := renumber(rule.Rule{Head: rule.NewAtom(rule.Pred{}, args.Args()...), Body: rule.Body{Atoms: []rule.Atom{atom}}, Pos: r.Pos}.WithComputes(packs))
+		helper := rule.Rule{Head: rule.NewAtom(rule.Pred{}, args.Args()...), Body: rule.Body{Atoms: []rule.Atom{atom}}, Pos: r.Pos}.WithComputes(packs).Renumbered()
 		shape := fmt.Sprint(atom.Pred, helper.Shape())
 		if _, known := f.byShape[shape]; !known {
 			helper.Head.Pred = atom.Pred.As(fmt.Sprint("fields", len(f.byShape)+1), len(args))

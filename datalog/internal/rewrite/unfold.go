@@ -113,12 +113,7 @@ func unfoldCall(p logical.Program, r rule.Rule, at int) (unfolded []rule.Rule, o
 
 // resolve replaces one atom of a rule by the body of a rule for it, if their arguments unify.
 func resolve(r rule.Rule, at int, definition rule.Rule) (rule.Rule, bool) {
-	apart := func(a rule.Arg) rule.Arg {
-		if a.IsVar() {
-			a.Var += r.Vars
-		}
-		return a
-	}
+	apart := rule.Substitution(func(v int) rule.Arg { return rule.Var(v + r.Vars) })
 	solved := map[int]rule.Arg{}
 	value := func(a rule.Arg) rule.Arg {
 		for next, ok := solved[a.Var]; ok && a.IsVar(); next, ok = solved[a.Var] {
@@ -142,18 +137,5 @@ func resolve(r rule.Rule, at int, definition rule.Rule) (rule.Rule, bool) {
 	r.Body = r.Body.And(inner)
 	r.Body.Atoms = atoms
 	r.Head, r.Body = r.Head.Map(value), r.Body.Map(value)
-	return renumber(r), true
-}
-
-// renumber gives a rule's variables the numbers from 0, in order of appearance.
-func renumber(r rule.Rule) rule.Rule {
-	order := r.Head.Vars().Union(r.Body.Mentioned())
-	number := func(a rule.Arg) rule.Arg {
-		if a.IsVar() {
-			a.Var = slices.Index(order, a.Var)
-		}
-		return a
-	}
-	r.Head, r.Body, r.Vars = r.Head.Map(number), r.Body.Map(number), len(order)
-	return r
+	return r.Renumbered(), true
 }

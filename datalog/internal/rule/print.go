@@ -158,15 +158,6 @@ func (r Rule) String() string { return r.Head.String() + " :- " + r.Body.String(
 func (r Rule) Shape() string {
 	r.Body.Atoms = slices.Clone(r.Body.Atoms)
 	slices.SortStableFunc(r.Body.Atoms, func(a, b Atom) int { return strings.Compare(string(a.Pred.Name), string(b.Pred.Name)) })
-	var order Vars
-	rename := func(a Arg) Arg {
-		if a.IsVar() {
-			order = order.With(a)
-			a.Var = slices.Index(order, a.Var)
-		}
-		return a
-	}
-	r.Head = r.Head.Map(rename)
-	r.Head.Pred, r.Body = Pred{}, r.Body.Map(rename)
-	return r.String()
+	r.Head.Pred = Pred{}
+	return r.Renumbered().String()
 }

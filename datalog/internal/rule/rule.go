@@ -114,6 +114,16 @@ func (a Atom) Map(replace func(Arg) Arg) Atom {
 	return a
 }
 
+// Substitution returns a replacement of arguments that leaves constants as they are.
+func Substitution(value func(v int) Arg) func(Arg) Arg {
+	return func(a Arg) Arg {
+		if a.IsVar() {
+			return value(a.Var)
+		}
+		return a
+	}
+}
+
 func mapAll[T any](items []T, replace func(T) T) []T {
 	if len(items) == 0 {
 		return nil
@@ -174,6 +184,14 @@ func (r Rule) WithComputes(computes []Compute) Rule {
 // Without returns the rule less one atom of its body.
 func (r Rule) Without(i int) Rule {
 	r.Body.Atoms = slices.Concat(r.Body.Atoms[:i], r.Body.Atoms[i+1:])
+	return r
+}
+
+// Renumbered returns the rule with its variables numbered from 0, in order of appearance.
+func (r Rule) Renumbered() Rule {
+	order := r.Head.Vars().Union(r.Body.Mentioned())
+	number := Substitution(func(v int) Arg { return Var(slices.Index(order, v)) })
+	r.Head, r.Body, r.Vars = r.Head.Map(number), r.Body.Map(number), len(order)
 	return r
 }
 

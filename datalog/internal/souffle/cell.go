@@ -139,8 +139,6 @@ func (w cellWriter) appendCell(dst []byte, t term.Term) []byte {
 	return append(append(append(dst, '"'), strings.ReplaceAll(string(w.appendValue(nil, t)), `"`, `""`)...), '"')
 }
 
-var symbolEscaper = strings.NewReplacer(`"`, `\"`, `\`, `\\`)
-
 func (w cellWriter) appendValue(dst []byte, t term.Term) []byte {
 	switch t := t.(type) {
 	case term.Float:
@@ -150,7 +148,7 @@ func (w cellWriter) appendValue(dst []byte, t term.Term) []byte {
 		return append(dst, "nil"...)
 	case term.Atom:
 		if w.quotes {
-			return append(append(append(dst, '"'), symbolEscaper.Replace(string(t))...), '"')
+			return append(append(append(dst, '"'), escaper.Replace(string(t))...), '"')
 		}
 		return append(dst, t...)
 	case *term.Compound:

@@ -110,7 +110,7 @@ func (j *job) tableOf(d directive, r *relation) facts.TypedTable {
 // failingClause puts off an error until a goal needs the relation.
 func (t *translator) failingClause(pos term.Position, r *relation, err error) term.Clause {
 	pred := term.Indicator{Name: term.Atom("$input " + r.name), Arity: 2}
-	t.Functions[pred] = rule.Function{Inputs: 1, Call: func([]term.Term, func(term.Term) bool) error { return err }}
+	t.Functions[pred] = &rule.Function{Inputs: 1, Call: func([]term.Term, func(term.Term) bool) error { return err }}
 	x := &term.Var{Name: "X"}
 	head := terms.Apply(r.predicate.Name, slices.Repeat([]term.Term{x}, r.predicate.Arity))
 	return ruleOf(pos, head, term.New(pred.Name, term.Atom(r.name), x))

@@ -86,16 +86,10 @@ func reject(pos term.Position, format string, args ...any) {
 	work.Abort(&rule.Error{Kind: rule.Invalid, Pos: pos, Reason: fmt.Sprintf(format, args...)})
 }
 
-// errorOf returns one about a culprit, which is a name or a piece of text.
-func errorOf(kind rule.Kind, pos term.Position, culprit, format string, args ...any) *rule.Error {
-	return &rule.Error{
-		Kind: kind, Pos: pos, Culprit: term.Atom(culprit), Pred: term.Indicator{Name: term.Atom(culprit)},
-		Reason: fmt.Sprintf(format, args...),
-	}
-}
-
+// fail stops at an error about a culprit, which is a name or a piece of text.
 func fail(kind rule.Kind, pos term.Position, culprit, format string, args ...any) {
-	work.Abort(errorOf(kind, pos, culprit, format, args...))
+	name := term.Atom(culprit)
+	work.Abort(&rule.Error{Kind: kind, Pos: pos, Culprit: name, Pred: term.Indicator{Name: name}, Reason: fmt.Sprintf(format, args...)})
 }
 
 // refuse stops at something that Soufflé has and bmlp lacks.

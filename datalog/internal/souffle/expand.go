@@ -99,11 +99,9 @@ func isAlias(v, expression, head *node, body []*node) bool {
 	if v.form != variable || expression.form != record || namesIn(head, expression)[v.text] {
 		return false
 	}
-	hasOneValue := true
-	expression.walk(func(n *node) bool {
-		hasOneValue = hasOneValue && n.form != wildcard && n.form != counter && n.form != aggregate && n.text != "range"
-		return true
-	})
+	hasOneValue := find([]*node{expression}, func(n *node) bool {
+		return n.form == wildcard || n.form == counter || n.form == aggregate || n.text == "range"
+	}) == nil
 	return hasOneValue && !slices.ContainsFunc(body, func(n *node) bool { return n.form != constraint && namesIn(n)[v.text] })
 }
 

@@ -28,7 +28,7 @@ func (t *translator) function(operator string, signature ...kinds) term.Atom {
 		t.Functions[pred] = w.rangeFunction(inputs)
 		return pred.Name
 	}
-	t.Functions[pred] = rule.Function{Inputs: len(inputs), Call: func(in []term.Term, yield func(term.Term) bool) error {
+	t.Functions[pred] = &rule.Function{Inputs: len(inputs), Call: func(in []term.Term, yield func(term.Term) bool) error {
 		var room [3]value
 		args, err := appendValues(room[:0], in, inputs)
 		if err != nil {
@@ -48,7 +48,7 @@ func (t *translator) test(operator string) term.Atom {
 	pred := term.Indicator{Name: term.Atom("$" + operator), Arity: 2}
 	name, negated := strings.CutPrefix(operator, "!")
 	patterns := &patternCache{}
-	t.Functions[pred] = rule.Function{Inputs: 2, Call: func(in []term.Term, yield func(term.Term) bool) error {
+	t.Functions[pred] = &rule.Function{Inputs: 2, Call: func(in []term.Term, yield func(term.Term) bool) error {
 		var room [2]value
 		args, err := appendValues(room[:0], in, []kinds{symbol, symbol})
 		if err != nil {

@@ -43,7 +43,7 @@ func (t *translator) noteFunctor(n *node) term.Atom {
 // resultOf returns the name of the predicate that gives a functor's result its declared type. Numbers are converted as C++ would.
 func (t *translator) resultOf(name string) term.Atom {
 	pred, w, d := term.Indicator{Name: term.Atom("$result of " + name), Arity: 2}, t.word, t.schema.functors[name].result
-	t.Functions[pred] = rule.Function{Inputs: 1, Call: func(in []term.Term, yield func(term.Term) bool) error {
+	t.Functions[pred] = &rule.Function{Inputs: 1, Call: func(in []term.Term, yield func(term.Term) bool) error {
 		result := in[0]
 		if n, isBig := result.(term.BigInt); isBig && d.kind&integral != 0 {
 			result = term.Int(new(big.Int).And(n.Value, new(big.Int).SetUint64(math.MaxUint64)).Uint64())

@@ -69,11 +69,7 @@ func (s *schema) usesIn(c clause, head []bool, use func(*relation, func(attribut
 			return true
 		})
 	}
-	counts := false
-	walkAll(c.parts(), func(n *node) bool {
-		counts = counts || n.form == counter
-		return true
-	})
+	counts := find(c.parts(), func(n *node) bool { return n.form == counter }) != nil
 	visit(c.head, counts)
 	visit(c.body, counts)
 }

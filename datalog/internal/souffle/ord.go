@@ -24,16 +24,12 @@ type numbering struct {
 	values  map[term.Int]term.Term
 }
 
-func newNumbering(symbols []string, w word) *numbering {
-	return &numbering{word: w, written: symbols, numbers: map[string]term.Int{}, values: map[term.Int]term.Term{}}
-}
-
 // index prepares for the first use, which most programs never make.
 func (n *numbering) index() {
 	if n.places != nil {
 		return
 	}
-	n.places = map[string]int{}
+	n.places, n.numbers, n.values = map[string]int{}, map[string]term.Int{}, map[term.Int]term.Term{}
 	n.written = slices.DeleteFunc(n.written, func(symbol string) (isRepeat bool) {
 		if _, isRepeat = n.places[symbol]; !isRepeat {
 			n.places[symbol] = len(n.places)
@@ -91,7 +87,7 @@ func (t *translator) ord(k kinds, d *datatype) (forwards, backwards term.Atom) {
 		name = d.name
 		to, from = ofEnumeration(d.root())
 	}
-	inverse := rule.Function{Inputs: 1, Total: true, Call: func(in []term.Term, yield func(term.Term) bool) error {
+	inverse := &rule.Function{Inputs: 1, Total: true, Call: func(in []term.Term, yield func(term.Term) bool) error {
 		if number, is := in[0].(term.Int); is {
 			if value := from(number); value != nil && kindOf(value) == k && to(value) == number {
 				yield(value)
@@ -101,7 +97,7 @@ func (t *translator) ord(k kinds, d *datatype) (forwards, backwards term.Atom) {
 	}}
 	forwards, backwards = term.Atom("$"+name+" ord"), term.Atom("$"+name+" of ord")
 	t.Functions[term.Indicator{Name: backwards, Arity: 2}] = inverse
-	t.Functions[term.Indicator{Name: forwards, Arity: 2}] = rule.Function{Inputs: 1, Total: true, Inverse: &inverse, Call: func(in []term.Term, yield func(term.Term) bool) error {
+	t.Functions[term.Indicator{Name: forwards, Arity: 2}] = &rule.Function{Inputs: 1, Total: true, Inverse: inverse, Call: func(in []term.Term, yield func(term.Term) bool) error {
 		yield(to(in[0]))
 		return nil
 	}}

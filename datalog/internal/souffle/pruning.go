@@ -25,13 +25,12 @@ func (t *translator) subsumption(c clause) (head, body *node) {
 	return pair[0], &node{form: conjunction, pos: c.head.pos, body: append(pair, c.body)}
 }
 
-// tupleOf returns, as one structure, the arguments of the first or second call of a relation among some goals.
-func (w *writer) tupleOf(goals []term.Term, which int, r *relation) term.Term {
-	calls := slices.DeleteFunc(slices.Clone(goals), func(goal term.Term) bool {
+// callsOf returns those of a relation among some goals.
+func callsOf(r *relation, goals []term.Term) []term.Term {
+	return slices.DeleteFunc(slices.Clone(goals), func(goal term.Term) bool {
 		pred, _, _ := terms.Split(goal)
 		return pred != r.predicate
 	})
-	return calls[which]
 }
 
 func (t *translator) addPruning(r *relation) {

@@ -8,8 +8,8 @@ import (
 )
 
 // rangeFunction is range(from, to) or range(from, to, step), which goes up or down and leaves out its end.
-func (w word) rangeFunction(inputs []kinds) rule.Function {
-	f := rule.Function{Inputs: len(inputs), Many: true}
+func (w word) rangeFunction(inputs []kinds) *rule.Function {
+	f := &rule.Function{Inputs: len(inputs), Many: true}
 	if inputs[0] == float {
 		f.Call = func(in []term.Term, yield func(term.Term) bool) error {
 			args, err := appendValues(nil, in, inputs)

@@ -63,7 +63,7 @@ func namesOutsideAggregates(nodes []*node) set {
 }
 
 // inputsOf returns one node for each variable of a body that is bound outside it.
-func (t *translator) inputsOf(body []*node, outside set) (inputs []*node) {
+func inputsOf(body []*node, outside set) (inputs []*node) {
 	seen := set{}
 	for _, v := range variablesIn(body...) {
 		if outside[v.text] && !seen[v.text] {
@@ -97,7 +97,7 @@ func (t *translator) scopeAggregation(g *node, outside, bound, mentioned set) (w
 		outside[name] = outside[name] && !within[name]
 	}
 	inner := append(slices.Clone(g.body), g.target)
-	g.args = t.inputsOf(inner, outside)
+	g.args = inputsOf(inner, outside)
 	inputs := namesIn(g.args...)
 
 	kept := maps.Clone(inputs)
@@ -155,11 +155,4 @@ func grounded(body []*node, given set, except *node) set {
 		}
 	}
 	return bound
-}
-
-func uncast(n *node) *node {
-	for n.form == cast {
-		n = n.args[0]
-	}
-	return n
 }

@@ -41,7 +41,7 @@ type Program struct {
 	// Inputs are those of the declared relations that have an .input.
 	Declared, Inputs []term.Indicator
 	Clauses          []term.Clause
-	Functions        map[term.Indicator]rule.Function
+	Functions        map[term.Indicator]*rule.Function
 	Prunings         map[term.Indicator]rule.Pruning
 	// Functors are the predicates that the program calls with @, and that another source must define.
 	Functors map[term.Indicator]Functor
@@ -137,9 +137,9 @@ func (j *job) readFile(pos term.Position, path string) string {
 func (j *job) translate(tokens []token) *translator {
 	c := j.instantiate(j.parse(tokens))
 	t := &translator{
-		job: j, schema: j.newSchema(c), projections: map[term.Indicator]term.Clause{}, numbering: newNumbering(j.symbols, j.word),
+		job: j, schema: j.newSchema(c), projections: map[term.Indicator]term.Clause{}, numbering: &numbering{word: j.word, written: j.symbols},
 		Program: &Program{
-			Functions: map[term.Indicator]rule.Function{}, Prunings: map[term.Indicator]rule.Pruning{}, Functors: map[term.Indicator]Functor{},
+			Functions: map[term.Indicator]*rule.Function{}, Prunings: map[term.Indicator]rule.Pruning{}, Functors: map[term.Indicator]Functor{},
 			Inline: map[term.Indicator]bool{}, OutputDir: j.outputDir,
 		},
 	}

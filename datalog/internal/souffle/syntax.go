@@ -67,6 +67,17 @@ func walkAll(nodes []*node, visit func(*node) bool) {
 	}
 }
 
+// find returns the first of some nodes, or of those within them, that passes a test; or nil.
+func find(nodes []*node, passes func(*node) bool) (found *node) {
+	walkAll(nodes, func(n *node) bool {
+		if found == nil && passes(n) {
+			found = n
+		}
+		return found == nil
+	})
+	return found
+}
+
 func (n *node) clone() *node {
 	if n == nil {
 		return nil
@@ -105,7 +116,9 @@ func namesIn(nodes ...*node) set {
 
 // isPattern reports whether an expression is one that can be matched with a value, to bind the variables in it.
 func isPattern(n *node) bool {
-	n = uncast(n)
+	for n.form == cast {
+		n = n.args[0]
+	}
 	return n.form == variable || n.form == wildcard || n.form == record || n.form == branch
 }
 

@@ -70,7 +70,7 @@ func (t *translator) addClause(r *relation, c clause) {
 			name := r.predicate.Name
 			if c.dominant != nil {
 				name = subsumedOf(r).Name
-				w.add(`\=`, w.tupleOf(w.goals, 0, r), w.tupleOf(w.goals, 1, r))
+				w.add(`\=`, callsOf(r, w.goals)[:2]...)
 			}
 			if len(w.goals) == 0 && slices.ContainsFunc(w.head, func(arg term.Term) bool { return !term.IsGround(arg) }) {
 				w.goals = []term.Term{term.Atom("true")}

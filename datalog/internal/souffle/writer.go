@@ -104,14 +104,8 @@ func failUnbound(v *node) {
 }
 
 // firstUnbound returns a variable or a wildcard that has no value, or nil.
-func (w *writer) firstUnbound(expressions ...*node) (found *node) {
-	walkAll(expressions, func(n *node) bool {
-		if found == nil && (n.form == wildcard || n.form == variable && w.bound[n.text] == nil) {
-			found = n
-		}
-		return found == nil
-	})
-	return found
+func (w *writer) firstUnbound(expressions ...*node) *node {
+	return find(expressions, func(n *node) bool { return n.form == wildcard || n.form == variable && w.bound[n.text] == nil })
 }
 
 // plain returns what is under casts that do not change the primitive type.
@@ -319,9 +313,6 @@ func isMaterialised(g *node) bool {
 			materialised = materialised || len(variablesIn(n)) > len(namesIn(n))
 		}
 	}
-	walkAll(append([]*node{g.target}, g.body...), func(n *node) bool {
-		materialised = materialised || n.form == aggregation || n.form == operation && n.text == "range"
-		return true
-	})
-	return materialised || atoms > 1
+	isNested := func(n *node) bool { return n.form == aggregation || n.form == operation && n.text == "range" }
+	return materialised || atoms > 1 || find(append([]*node{g.target}, g.body...), isNested) != nil
 }
