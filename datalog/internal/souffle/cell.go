@@ -87,9 +87,7 @@ func (r *cellReader) value(d *datatype, closing string, depth int) term.Term {
 		return r.fields(recordFunctor, d.fields, "]", depth)
 	case d.kind == branchKind && r.accept("$"):
 		name := strings.TrimSpace(r.until("(," + closing))
-		for d.base != nil {
-			d = d.base
-		}
+		d = d.root()
 		if at := slices.IndexFunc(d.branches, func(v *variant) bool { return v.name == name }); at >= 0 && r.accept("(") {
 			return r.fields(branchFunctor(name), d.branches[at].fields, ")", depth)
 		} else if at >= 0 && len(d.branches[at].fields) == 0 {
@@ -141,8 +139,6 @@ func (w cellWriter) appendCell(dst []byte, t term.Term) []byte {
 	return append(append(append(dst, '"'), strings.ReplaceAll(string(w.appendValue(nil, t)), `"`, `""`)...), '"')
 }
 
-var symbolEscaper = strings.NewReplacer(`"`, `\"`, `\`, `\\`)
-
 func (w cellWriter) appendValue(dst []byte, t term.Term) []byte {
 	switch t := t.(type) {
 	case term.Float:
@@ -152,7 +148,7 @@ func (w cellWriter) appendValue(dst []byte, t term.Term) []byte {
 		return append(dst, "nil"...)
 	case term.Atom:
 		if w.quotes {
-			return append(append(append(dst, '"'), symbolEscaper.Replace(string(t))...), '"')
+			return append(append(append(dst, '"'), escaper.Replace(string(t))...), '"')
 		}
 		return append(dst, t...)
 	case *term.Compound:

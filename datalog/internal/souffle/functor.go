@@ -43,7 +43,7 @@ func (t *translator) noteFunctor(n *node) term.Atom {
 // resultOf returns the name of the predicate that gives a functor's result its declared type. Numbers are converted as C++ would.
 func (t *translator) resultOf(name string) term.Atom {
 	pred, w, d := term.Indicator{Name: term.Atom("$result of " + name), Arity: 2}, t.word, t.schema.functors[name].result
-	t.Functions[pred] = rule.Function{Inputs: 1, Call: func(in []term.Term, yield func(term.Term) bool) error {
+	t.Functions[pred] = &rule.Function{Inputs: 1, Call: func(in []term.Term, yield func(term.Term) bool) error {
 		result := in[0]
 		if n, isBig := result.(term.BigInt); isBig && d.kind&integral != 0 {
 			result = term.Int(new(big.Int).And(n.Value, new(big.Int).SetUint64(math.MaxUint64)).Uint64())
@@ -65,9 +65,7 @@ func (t *translator) resultOf(name string) term.Atom {
 // has reports whether a term is of a type. It looks only a few levels down, so that to add to a list costs the same at any length.
 func (d *datatype) has(t term.Term, depth int) bool {
 	const deepest = 4
-	for d.base != nil {
-		d = d.base
-	}
+	d = d.root()
 	switch t := t.(type) {
 	case term.Atom:
 		return d.kind == symbol

@@ -104,14 +104,8 @@ func failUnbound(v *node) {
 }
 
 // firstUnbound returns a variable or a wildcard that has no value, or nil.
-func (w *writer) firstUnbound(expressions ...*node) (found *node) {
-	walkAll(expressions, func(n *node) bool {
-		if found == nil && (n.form == wildcard || n.form == variable && w.bound[n.text] == nil) {
-			found = n
-		}
-		return found == nil
-	})
-	return found
+func (w *writer) firstUnbound(expressions ...*node) *node {
+	return find(expressions, func(n *node) bool { return n.form == wildcard || n.form == variable && w.bound[n.text] == nil })
 }
 
 // plain returns what is under casts that do not change the primitive type.
@@ -157,7 +151,7 @@ func (w *writer) tryMatch(m match) bool {
 		w.assign(m.variable, n)
 	case n.form == cast && isPattern(n):
 		// A cast keeps the bits, so it can be undone.
-		known := &node{form: variable, text: w.freshSuffix(), kinds: n.kinds}
+		known := &node{form: variable, text: w.freshSuffix(), kinds: n.kinds, datatype: n.datatype}
 		w.bound[known.text] = m.variable
 		w.equate(n.args[0], &node{form: cast, pos: n.pos, kinds: n.args[0].kinds, datatype: n.args[0].datatype, args: []*node{known}})
 	default:
@@ -319,9 +313,6 @@ func isMaterialised(g *node) bool {
 			materialised = materialised || len(variablesIn(n)) > len(namesIn(n))
 		}
 	}
-	walkAll(append([]*node{g.target}, g.body...), func(n *node) bool {
-		materialised = materialised || n.form == aggregation || n.form == operation && n.text == "range"
-		return true
-	})
-	return materialised || atoms > 1
+	isNested := func(n *node) bool { return n.form == aggregation || n.form == operation && n.text == "range" }
+	return materialised || atoms > 1 || find(append([]*node{g.target}, g.body...), isNested) != nil
 }
