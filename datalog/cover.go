@@ -17,6 +17,7 @@ import (
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
 	"github.com/bmlp-go/bmlp/engine"
+	"github.com/bmlp-go/bmlp/internal/terms"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -124,7 +125,7 @@ func (c catalog) IsFree(pred term.Indicator) bool { return c.isFreeToDefine(pred
 // Facts derives a predicate if that takes no more work than a few hypotheses would take by joins. Any other waits for their demands to add up.
 func (c catalog) Facts(pred term.Indicator) *relation.Relation {
 	const worthDeriving = 1 << 21
-	if !c.defines(pred) {
+	if !c.defines(pred) || c.language.Helpers[pred] != nil {
 		return nil
 	}
 	r := c.db.Materialised(rule.Named(pred))
@@ -149,9 +150,10 @@ func (p *Program) isFreeToDefine(pred term.Indicator) bool {
 
 // An extension is a program with a hypothesis added.
 type extension struct {
-	team    *set.Team
-	db      *database.Database
-	defines func(term.Indicator) bool
+	team     *set.Team
+	db       *database.Database
+	defines  func(term.Indicator) bool
+	language normalise.Language
 	// rules has those of the hypothesis, and of each of the program's predicates that it changes.
 	rules       map[rule.Pred][]rule.Rule
 	makesValues bool
@@ -167,22 +169,29 @@ func (p *Program) assuming(team *set.Team, hypothesis []term.Term) *extension {
 	}
 	x := &extension{team: team, rules: map[rule.Pred][]rule.Rule{}, makesValues: p.makesValues}
 	x.defines = func(pred term.Indicator) bool { return slices.Contains(heads, pred) || p.defines(pred) }
-	language := p.language.Without(heads, p.callers)
-	language.Defines = x.defines
-	clauses := make([]*rule.Clause, len(hypothesis))
+	x.language = p.language.Without(heads, p.callers)
+	x.language.Defines = x.defines
+	texts := make([]term.Clause, len(hypothesis))
 	for i, t := range hypothesis {
-		if !normalise.IsRule(t) {
+		if texts[i] = (term.Clause{Term: t, Pos: listed(i)}); !normalise.IsRule(t) {
 			_, _, err := normalise.Fact(t, listed(i))
 			work.Abort(err)
 		}
-		clauses[i] = work.Must(language.Clause(t, listed(i)))
-		x.makesValues = x.makesValues || makesValues(clauses[i])
 	}
-	all := p.affectedBy(clauses)
-	for i := 0; i < len(all) && len(language.Helpers) < len(p.language.Helpers); i++ {
-		all[i] = work.Must(language.Clause(all[i].Source, all[i].Pos))
+	all := p.affectedBy(heads)
+	language, clauses, err := x.language.Read(p.toRead(team.Lead().Ctx, texts))
+	// The program's own clauses have to be read again only if the helpers have changed.
+	if helpers := len(p.language.Helpers); len(all) > 0 && (err != nil || len(x.language.Helpers) != helpers || len(language.Helpers) != helpers) {
+		var own []term.Clause
+		for _, clause := range all {
+			own = append(own, term.Clause{Term: clause.Source, Pos: clause.Pos})
+		}
+		all = nil
+		language, clauses, err = x.language.Read(p.toRead(team.Lead().Ctx, append(own, texts...)))
 	}
-	all = append(all, clauses...)
+	work.Abort(err)
+	x.language, all, clauses = language, append(all, clauses...), clauses[len(clauses)-len(hypothesis):]
+	x.makesValues = x.makesValues || slices.ContainsFunc(clauses, makesValues)
 	work.Must(p.check(all))
 	for _, clause := range all {
 		x.rules[rule.Named(clause.Head)] = append(x.rules[rule.Named(clause.Head)], clause.Rules...)
@@ -191,14 +200,17 @@ func (p *Program) assuming(team *set.Team, hypothesis []term.Term) *extension {
 	return x
 }
 
+// require readies an extension for the examples of a predicate.
 func (x *extension) require(pred term.Indicator) {
+	// A helper may hold of constants that the program lacks.
+	x.makesValues = x.makesValues || x.language.Helpers[pred] != nil
 	if !x.defines(pred) {
 		work.Abort(check.Undefined(pred, x.defines))
 	}
 }
 
-// affectedBy returns the program's clauses for every predicate that more clauses would change.
-func (r *rules) affectedBy(added []*rule.Clause) (affected []*rule.Clause) {
+// affectedBy returns the program's clauses for every predicate that more clauses for some heads would change.
+func (r *rules) affectedBy(heads []term.Indicator) (affected []*rule.Clause) {
 	seen := map[term.Indicator]bool{}
 	var visit func(pred term.Indicator)
 	visit = func(pred term.Indicator) {
@@ -209,8 +221,8 @@ func (r *rules) affectedBy(added []*rule.Clause) (affected []*rule.Clause) {
 			}
 		}
 	}
-	for _, clause := range added {
-		visit(clause.Head)
+	for _, head := range heads {
+		visit(head)
 	}
 	return affected
 }
@@ -233,9 +245,24 @@ func (p *Program) naming(team *set.Team, constants []term.Term) *database.Databa
 
 // entailed returns the facts of a predicate whose first arguments are among some tuples.
 func (x *extension) entailed(pred term.Indicator, facts *relation.Relation) *relation.Relation {
-	call := rule.Open(rule.Named(pred))
-	examples, covered := call.Pred.As("examples", facts.Arity()), call.Pred.As("covered", pred.Arity)
-	x.rules[covered] = []rule.Rule{rule.New(call.Of(covered), rule.NewAtom(examples, call.Args[:facts.Arity()]...), call)}
+	args := make([]term.Term, pred.Arity)
+	for i := range args {
+		args[i] = new(term.Var)
+	}
+	// This goes through the reader so that a helper is given the examples.
+	const asked = "$examples"
+	body := term.New(",", terms.Apply(asked, args[:facts.Arity()]), terms.Apply(pred.Name, args))
+	examples, covered := rule.Named(pred).As("examples", facts.Arity()), rule.Named(pred).As("covered", pred.Arity)
+	x.rules[covered] = nil
+	for _, r := range work.Must(x.language.Clause(term.New(":-", terms.Apply("answer", args), body), term.Position{})).Rules {
+		r.Head.Pred, r.Body = covered, r.Body.MapAtoms(func(atom rule.Atom) rule.Atom {
+			if atom.Pred.Name == asked {
+				atom.Pred = examples
+			}
+			return atom
+		})
+		x.rules[covered] = append(x.rules[covered], r)
+	}
 	return x.db.Evaluate(x.team, database.Request{Goal: covered, Rules: x.rules, Given: execute.Relations{examples: facts}, LittleMemory: true})
 }
 

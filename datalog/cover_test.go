@@ -3,6 +3,7 @@ package datalog_test
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -324,4 +325,31 @@ func TestHypothesesAndExamplesMayHavePrefixes(t *testing.T) {
 	require.Equal(t, []bool{true, false}, covered)
 	require.EqualValues(t, 1, must(p.Cover(ctx, cpu, hypothesis, "q", must(cpu.Vector(ctx, p.Domain(), 0, 1)))).Count())
 	require.EqualValues(t, 1, must(p.Score(ctx, cpu, []term.Term{parse("p(X, ex:b) :- p(X, ex:b)")}))[0].Support)
+}
+
+// An example gives a helper its arguments, as a goal does.
+func TestExamplesMayHaveConstantsThatTheProgramLacks(t *testing.T) {
+	const program = `u(1). u(2). v(3). same(X,Y) :- X = Y. part(X) :- v(X). whole(X) :- part(X).`
+	p, d := compile(t, datalog.Text("program", program)), numbers(100)
+	for _, c := range []struct {
+		clauses []string
+		want    []int
+	}{
+		{[]string{`h(X) :- \+ u(X)`}, []int{3, 99}},
+		{[]string{`h(X) :- other(X)`, `other(X) :- X \= 3`}, []int{1, 99}},
+		{[]string{`h(X) :- X > 3`}, []int{99}},
+		{[]string{`h(X) :- same(X,_)`}, []int{1, 3, 99}},
+		{[]string{`h(X) :- whole(X)`, `part(X) :- X > 50`}, []int{3, 99}},
+		{[]string{`h(X) :- (v(X) ; X \= 3)`}, []int{1, 3, 99}},
+	} {
+		hypothesis := parseAll(c.clauses...)
+		whole := compile(t, datalog.Text("program", program), datalog.Terms(hypothesis...))
+		matrix := must(p.Cover(ctx, cpu, hypothesis, "h", must(cpu.Vector(ctx, d, 1, 3, 99))))
+		examples := parseAll("h(1)", "h(3)", "h(99)")
+		for i, covered := range must(p.CoverFacts(ctx, cpu, hypothesis, examples)) {
+			n := []int{1, 3, 99}[i]
+			holds := slices.Contains(c.want, n)
+			require.Equal(t, [3]bool{holds, holds, holds}, [3]bool{covered, matrix.Has(0, n), must(whole.Holds(ctx, cpu, examples[i]))}, "%s on %d", c.clauses, n)
+		}
+	}
 }

@@ -250,3 +250,10 @@ func TestEachStratumIsNamedAsItBegins(t *testing.T) {
 	require.NoError(t, err)
 	require.Equal(t, []string{"path", "far"}, names)
 }
+
+func TestAWrittenNaNIsUnordered(t *testing.T) {
+	p := compile(t, datalog.Text("facts", "u(1). u(2)."))
+	for test, want := range map[string]int{"X >= 1.5NaN": 0, "1.5NaN >= X": 0, "X =:= 1.5NaN": 0, `X =\= 1.5NaN`: 2, "X + 1.5NaN < 9": 0} {
+		require.Len(t, answers(t, p, parse("u(X), "+test)), want, test)
+	}
+}

@@ -78,10 +78,8 @@ func newRules(ctx context.Context, s source, stored map[term.Indicator]bool) (*r
 	for _, pred := range slices.Concat(keys(s.modes), keys(s.prunings)) {
 		r.byHead[rule.Named(pred)] = nil
 	}
-	canHelp := func(pred term.Indicator) bool { _, keepsSome := r.byHead[rule.Named(pred)]; return !keepsSome }
-	program := normalise.Program{Texts: s.texts, Stored: stored, Inline: s.inline, CanHelp: canHelp, Poll: func() { work.Abort(ctx.Err()) }}
 	var err error
-	if r.language, r.clauses, err = r.language.Read(program); err != nil {
+	if r.language, r.clauses, err = r.language.Read(r.toRead(ctx, s.texts)); err != nil {
 		return nil, err
 	}
 	r.chooseModes()
@@ -95,6 +93,16 @@ func newRules(ctx context.Context, s source, stored map[term.Indicator]bool) (*r
 	}
 	r.strata, err = r.check(r.clauses)
 	return r, err
+}
+
+// toRead returns some clauses of the program, or for it, with what is known of their predicates.
+func (r *rules) toRead(ctx context.Context, texts []term.Clause) normalise.Program {
+	keepsAll := func(pred term.Indicator) bool {
+		_, hasMode := r.modes[pred]
+		_, isPruned := r.prunings[pred]
+		return !hasMode && !isPruned
+	}
+	return normalise.Program{Texts: texts, Stored: r.stored, Inline: r.inline, CanHelp: keepsAll, Poll: func() { work.Abort(ctx.Err()) }}
 }
 
 func (r *rules) checkFunctors() error {

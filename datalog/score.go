@@ -156,7 +156,7 @@ func (p *Program) bodiesOf(team *set.Team, clauses []term.Term) (bodies []*score
 			plan, c.transposed = plan.Oriented()
 			key = "planned " + plan.Key()
 		} else {
-			key = "written " + variantKey(renamed(clause, "head"))
+			key = "written " + terms.VariantKey(renamed(clause, "head"))
 		}
 		if byKey[key] == nil {
 			byKey[key] = &scoredBody{plan: plan, planned: planned}
@@ -165,21 +165,6 @@ func (p *Program) bodiesOf(team *set.Team, clauses []term.Term) (bodies []*score
 		byKey[key].clauses = append(byKey[key].clauses, c)
 	}
 	return bodies
-}
-
-// variantKey is the same for terms that differ only in the names of their variables.
-func variantKey(t term.Term) string {
-	numbers := map[*term.Var]int{}
-	return term.Key(terms.MapLeaves(t, func(leaf term.Term) term.Term {
-		v, isVar := leaf.(*term.Var)
-		if !isVar {
-			return term.New("constant", leaf)
-		}
-		if _, seen := numbers[v]; !seen {
-			numbers[v] = len(numbers)
-		}
-		return term.Int(numbers[v])
-	}))
 }
 
 // renamed returns a rule for a predicate of another name.

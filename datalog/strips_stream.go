@@ -151,7 +151,7 @@ func (p *Program) Output(ctx context.Context, e engine.Engine, goal term.Term) (
 	}
 	pred, args, _ := terms.Split(fact)
 	whole, err := p.Query(ctx, e, goal)
-	if slices.ContainsFunc(args, isPattern) {
+	if slices.ContainsFunc(args, terms.IsPattern) {
 		if err != nil {
 			return facts.Answers{}, err
 		}
@@ -191,7 +191,7 @@ func (a *Answers) output(name term.Atom, args []term.Term) facts.Answers {
 func (a *Answers) instances(name term.Atom, args []term.Term) facts.Answers {
 	columns := slices.Clone(args)
 	for i, arg := range args {
-		if isPattern(arg) {
+		if terms.IsPattern(arg) {
 			columns[i] = &term.Var{}
 		}
 	}
@@ -203,5 +203,3 @@ func (a *Answers) instances(name term.Atom, args []term.Term) facts.Answers {
 		}
 	}}
 }
-
-func isPattern(t term.Term) bool { return terms.IsCompound(t) && !term.IsGround(t) }

@@ -76,8 +76,6 @@ func (p *program) wasCounted(pred term.Indicator) bool {
 	return was && p.Defines(pred)
 }
 
-func isPattern(t term.Term) bool { return terms.IsCompound(t) && !term.IsGround(t) }
-
 // isBody reports whether the goal has goals or formulas as its arguments, and not constants.
 func (g goal) isBody() bool {
 	return !g.program.Defines(g.pred) && slices.Contains(bodyFunctors, g.pred.Name)
@@ -127,7 +125,7 @@ func variableName(n int) string {
 }
 
 // hasPattern reports whether some answers to the general goal may not fit the goal.
-func (g goal) hasPattern() bool { return !g.isBody() && slices.ContainsFunc(g.args, isPattern) }
+func (g goal) hasPattern() bool { return !g.isBody() && slices.ContainsFunc(g.args, terms.IsPattern) }
 
 // runOnGoal runs work on a goal. It blocks at once for one that needs a whole relation, unless that is small.
 func runOnGoal[T any](c *call, g goal, work func() (T, error)) (result T, err error) {

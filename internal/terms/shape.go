@@ -19,3 +19,6 @@ func ArgsOf(t term.Term, functor term.Atom, arity int) []term.Term {
 	}
 	return nil
 }
+
+// IsPattern reports whether a term is a structure with variables.
+func IsPattern(t term.Term) bool { return IsCompound(t) && !term.IsGround(t) }

@@ -66,6 +66,21 @@ func MapLeaves(t term.Term, replace func(term.Term) term.Term) term.Term {
 	return term.New(c.Functor, args...)
 }
 
+// VariantKey is the same for terms that differ only in the names of their variables.
+func VariantKey(t term.Term) string {
+	numbers := map[*term.Var]int{}
+	return term.Key(MapLeaves(t, func(leaf term.Term) term.Term {
+		v, isVar := leaf.(*term.Var)
+		if !isVar {
+			return term.New("constant", leaf)
+		}
+		if _, seen := numbers[v]; !seen {
+			numbers[v] = len(numbers)
+		}
+		return term.Int(numbers[v])
+	}))
+}
+
 // Subterms visits a term and all within it, from left to right.
 func Subterms(t term.Term, visit func(term.Term)) {
 	for {

@@ -1,7 +1,6 @@
 package cover
 
 import (
-	"encoding/binary"
 	"slices"
 	"strconv"
 	"sync/atomic"
@@ -120,27 +119,6 @@ func (c core) clause() term.Term {
 	return term.New(":-", term.New(coreName, c.variables...), terms.Conjoin(c.goals))
 }
 
-// variantKey is the same for terms that differ only in the names of their variables, and for no others.
-func variantKey(t term.Term) string {
-	var key []byte
-	var variables []*term.Var
-	terms.Subterms(t, func(part term.Term) {
-		kind, number, text := byte('c'), 0, ""
-		switch part := part.(type) {
-		case *term.Var:
-			if kind, number = 'v', slices.Index(variables, part); number < 0 {
-				variables = append(variables, part)
-			}
-		case *term.Compound:
-			kind, number, text = 'f', len(part.Args), string(part.Functor)
-		default:
-			text = term.Key(part)
-		}
-		key = append(binary.AppendVarint(binary.AppendVarint(append(key, kind), int64(number)), int64(len(text))), text...)
-	})
-	return string(key)
-}
-
 // Cores finds the solutions of cores at some examples, for one hypothesis.
 type Cores struct {
 	run
@@ -175,7 +153,7 @@ var lastCore atomic.Int64
 // far more solutions than any of them. So there are just three attempts, each of which may add half to what they have cost.
 func (c *Cores) solutions(of core) (atom step) {
 	clause := of.clause()
-	text := variantKey(clause)
+	text := terms.VariantKey(clause)
 	if known, ok := c.get(key{c.examples, "core " + text}); ok {
 		return known.(step)
 	}

@@ -52,7 +52,7 @@ func Fact(t term.Term, pos term.Position) (term.Indicator, []term.Term, error) {
 // IsCall reports whether a goal calls one predicate, which is not built in, with variables and constants. A helper must be given no constant.
 func (l Language) IsCall(goal term.Term) bool {
 	pred, args, err := definable(goal)
-	return err == nil && (&reader{Language: l}).builtin(pred) == nil && !slices.ContainsFunc(args, isPattern) &&
+	return err == nil && (&reader{Language: l}).builtin(pred) == nil && !slices.ContainsFunc(args, terms.IsPattern) &&
 		(l.Helpers[pred] == nil || !slices.ContainsFunc(args, term.IsGround))
 }
 

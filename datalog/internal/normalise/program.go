@@ -1,6 +1,7 @@
 package normalise
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
@@ -31,7 +32,7 @@ type reading struct {
 	faults  []*rule.Error
 }
 
-// Read normalises a program. It also returns the language that knows its helpers.
+// Read normalises a program, or more predicates for one. It also returns the language that knows its helpers.
 func (l Language) Read(p Program) (Language, []*rule.Clause, error) {
 	r := &reading{l, p, map[term.Indicator][]int{}, make([]*rule.Clause, len(p.Texts)), make([]*rule.Error, len(p.Texts))}
 	heads := make([]term.Indicator, len(p.Texts))
@@ -42,6 +43,7 @@ func (l Language) Read(p Program) (Language, []*rule.Clause, error) {
 	}
 	if len(p.Inline) > 0 || slices.ContainsFunc(r.clauses, func(c *rule.Clause) bool { return c.Open }) {
 		r.Helpers = map[term.Indicator]*Helper{}
+		maps.Copy(r.Helpers, l.Helpers)
 		for _, component := range stratify.Components(heads, r.callees) {
 			r.findHelpers(component)
 		}

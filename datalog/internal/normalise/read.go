@@ -66,7 +66,7 @@ func (r *reader) alternatives(goal term.Term) ([]conjunction, *rule.Error) {
 	if reason, refused := refusal(pred); refused {
 		return nil, rule.Errorf(rule.Unsupported, goal, "%s is outside Datalog: %s", reason, rule.Show(goal))
 	}
-	if pred == (term.Indicator{Name: `\=`, Arity: 2}) && slices.ContainsFunc(args, isPattern) {
+	if pred == (term.Indicator{Name: `\=`, Arity: 2}) && slices.ContainsFunc(args, terms.IsPattern) {
 		return r.negation(goal, term.New("=", args...))
 	}
 	return r.withStructures(func() ([]conjunction, *rule.Error) {
@@ -307,14 +307,14 @@ func (r *reader) formula(t term.Term, arithmetic bool) (rule.Formula, *rule.Erro
 		return rule.Formula{Arg: arg}, err
 	}
 	function, args, _ := terms.Split(t)
-	outermost := t
-	if len(args) > 0 && function.Name != term.ListFunctor {
+	outermost, hasOperands := t, len(args) > 0 && function.Name != term.ListFunctor
+	if hasOperands {
 		outermost = term.New(function.Name, slices.Repeat([]term.Term{term.Int(1)}, len(args))...)
 	}
 	if _, err := arith.Compile(outermost, nil); err != nil {
 		return rule.Formula{}, rule.Errorf(rule.Unsupported, t, "%s is not a number or a function that rules evaluate", rule.Show(t))
 	}
-	if outermost == t {
+	if !hasOperands {
 		return rule.Formula{Arg: rule.Arg{Const: t}}, nil
 	}
 	if r.goals++; r.goals > 3*MaxLiterals {

@@ -11,8 +11,6 @@ import (
 // structureName is that of each variable which stands for a structure. It reads well in a message.
 const structureName = "a structure"
 
-func isPattern(t term.Term) bool { return terms.IsCompound(t) && !term.IsGround(t) }
-
 // structure returns a new variable for a structure that holds variables, and notes the literal that relates them.
 func (r *reader) structure(c *term.Compound) (rule.Arg, *rule.Error) {
 	whole, err := r.argument(&term.Var{Name: structureName})

@@ -58,7 +58,7 @@ func (r *reader) subAtom(a []rule.Arg) []way {
 
 // overList reads a call of a function whose first input is a list. A list that is written out is passed as its items, and never built.
 func (r *reader) overList(goal term.Term, name term.Atom, f *rule.Function, list term.Term, others ...term.Term) ([]conjunction, *rule.Error) {
-	if items, tail := term.Items(list); tail == (term.Nil{}) && isPattern(list) {
+	if items, tail := term.Items(list); tail == (term.Nil{}) && terms.IsPattern(list) {
 		return r.function(name, builtin.Spread(f, len(items)))(goal, slices.Concat(items, others))
 	}
 	return r.function(name, f)(goal, slices.Concat([]term.Term{list}, others))
