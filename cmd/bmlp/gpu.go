@@ -14,7 +14,9 @@ import (
 	"github.com/bmlp-go/bmlp/gpu"
 )
 
-func init() { subcommands["gpu"] = (*app).gpuCommand }
+func init() {
+	subcommands["gpu"] = subcommand{"Check the GPU, and time the paper's benchmarks on it and on the CPU", (*app).gpuCommand}
+}
 
 // A gpuReport compares devices with the CPU.
 type gpuReport struct {
@@ -38,8 +40,7 @@ type testedDevice struct {
 func (a *app) gpuCommand() *cobra.Command {
 	var r gpuReport
 	cmd := &cobra.Command{
-		Use:   "gpu",
-		Short: "Check the GPU, and time the paper's benchmarks on it and on the CPU",
+		Use: "gpu",
 		Long: "Check each GPU back end against the CPU, time the paper's benchmarks on both, and print a\n" +
 			"Markdown table. --backend picks one back end. A wrong answer is an error.",
 		Example: "  bmlp gpu\n  bmlp gpu --backend cuda --fact-dir fb15k237 > report.md",

@@ -21,7 +21,6 @@ import (
 func (a *app) infoCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:     "info",
-		Short:   "Print the version, the settings and the devices that can compute",
 		Example: "  bmlp info",
 		Args:    cobra.NoArgs,
 		RunE: a.timed(func(ctx context.Context, _ []string) error {

@@ -8,7 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -64,10 +63,28 @@ func main() {
 	os.Exit(status)
 }
 
+// A subcommand is defined only where it is called: defining them all would be a twentieth of a short run.
+type subcommand struct {
+	summary string
+	define  func(*app) *cobra.Command
+}
+
 // subcommands has each by its name. Those that a build may lack add themselves.
-var subcommands = map[string]func(*app) *cobra.Command{
-	"query": (*app).queryCommand, "explain": (*app).explainCommand, "why": (*app).whyCommand, "plot": (*app).plotCommand,
-	"souffle": (*app).souffleCommand, "run": (*app).runCommand, "repl": (*app).replCommand, "info": (*app).infoCommand,
+var subcommands = map[string]subcommand{
+	"query":   {"Print the answers to a Datalog goal", (*app).queryCommand},
+	"explain": {"Print the plan for a goal, or for a whole .dl", (*app).explainCommand},
+	"why":     {"Print a proof of a fact", (*app).whyCommand},
+	"plot":    {"Draw the answers to a goal as a matrix", (*app).plotCommand},
+	"souffle": {"Run a program with Soufflé's own flags", (*app).souffleCommand},
+	"run":     {"Run a Prolog script, with the bmlp library built in", (*app).runCommand},
+	"repl":    {"Ask Prolog queries at a prompt", (*app).replCommand},
+	"info":    {"Print the version, the settings and the devices that can compute", (*app).infoCommand},
+}
+
+func (s subcommand) command(a *app) *cobra.Command {
+	cmd := s.define(a)
+	cmd.Short = s.summary
+	return cmd
 }
 
 func (a *app) rootCommand(args []string) *cobra.Command {
@@ -85,16 +102,20 @@ func (a *app) rootCommand(args []string) *cobra.Command {
 	root.SetOut(a.screen.stdout)
 	a.define(root)
 	root.SetArgs(args)
-	// Defining the subcommands that are not called would be a twentieth of a short run.
-	switch {
-	case len(args) > 0 && subcommands[args[0]] != nil:
-		root.AddCommand(subcommands[args[0]](a))
+	switch line := strings.Join(args, " "); {
+	case len(args) > 0 && subcommands[args[0]].define != nil:
+		root.AddCommand(subcommands[args[0]].command(a))
 		return root
-	case slices.Equal(args, []string{"--version"}):
+	case line == "--version":
+		return root
+	case line == "--help" || line == "-h":
+		for name, s := range subcommands {
+			root.AddCommand(&cobra.Command{Use: name, Short: s.summary, Run: func(*cobra.Command, []string) {}})
+		}
 		return root
 	}
-	for _, command := range subcommands {
-		root.AddCommand(command(a))
+	for _, s := range subcommands {
+		root.AddCommand(s.command(a))
 	}
 	root.InitDefaultCompletionCmd()
 	for _, cmd := range root.Commands() {

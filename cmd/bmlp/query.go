@@ -29,8 +29,7 @@ type output struct {
 
 func (a *app) queryCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "query FILE... --goal GOAL",
-		Short: "Print the answers to a Datalog goal",
+		Use: "query FILE... --goal GOAL",
 		Long: `Print the answers to a Datalog goal, each once.
 
 A FILE holds rules and facts as Prolog text, or facts as a table (.facts, .tsv,
@@ -132,8 +131,7 @@ func (t task) answers(ctx context.Context, countBy string) (facts.Answers, error
 
 func (a *app) explainCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "explain FILE... [--goal GOAL]",
-		Short: "Print the plan for a goal, or for a whole .dl",
+		Use: "explain FILE... [--goal GOAL]",
 		Example: `  bmlp explain family.pl --goal 'ancestor(ann,Y)'
   bmlp explain rules.pl -F facts/ --goal 'path(X,Y)' --analyze
   bmlp explain analysis.dl -F facts/ --analyze`,
@@ -170,8 +168,7 @@ func (t task) explainOutputs(ctx context.Context, analyzes bool) (all string, er
 
 func (a *app) plotCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "plot FILE... --goal GOAL -o FILE.png",
-		Short: "Draw the answers to a goal as a matrix",
+		Use: "plot FILE... --goal GOAL -o FILE.png",
 		Long: `Draw the answers to a goal with one or two variables, as a PNG picture.
 
 In a small matrix each pair is a square. In a large one each pixel shows what

@@ -16,8 +16,7 @@ import (
 
 func (a *app) replCommand() *cobra.Command {
 	return &cobra.Command{
-		Use:   "repl [FILE...]",
-		Short: "Ask Prolog queries at a prompt",
+		Use: "repl [FILE...]",
 		Long: `Load the bmlp library and each FILE, then ask Prolog queries at a prompt.
 
 After an answer, ; or space asks for the next, and Enter stops. Ctrl-C stops a

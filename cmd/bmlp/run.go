@@ -14,8 +14,7 @@ import (
 func (a *app) runCommand() *cobra.Command {
 	var goals []string
 	cmd := &cobra.Command{
-		Use:   "run SCRIPT.pl [-g GOAL] [--] [ARGUMENT...]",
-		Short: "Run a Prolog script, with the bmlp library built in",
+		Use: "run SCRIPT.pl [-g GOAL] [--] [ARGUMENT...]",
 		Long: `Load a Prolog script, run its directives and then each -g goal, and exit.
 
 The script gets the library with :- use_module(library(bmlp)), and its arguments

@@ -30,8 +30,7 @@ func isLinkedAsSouffle() bool {
 
 func (a *app) souffleCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "souffle [FLAGS] FILE [FUNCTORS.pl...]",
-		Short: "Run a program with Soufflé's own flags",
+		Use: "souffle [FLAGS] FILE [FUNCTORS.pl...]",
 		Long: `Run a program with Soufflé's own flags. A link to bmlp that is named souffle does the same.
 
 The first FILE is the program, whatever its name. Any others give its functors.`,

@@ -10,7 +10,6 @@ import (
 func (a *app) whyCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "why FILE... --goal FACT",
-		Short:   "Print a proof of a fact",
 		Example: `  bmlp why family.pl --goal 'ancestor(ann,cy)'`,
 	}
 	return a.goalCommand(cmd, func(ctx context.Context, t task) error {
