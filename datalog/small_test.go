@@ -63,7 +63,7 @@ func TestASmallCallCostsWhatItTouches(t *testing.T) {
 			}
 			var each []uint64
 			for i := range 15 {
-				a := 4 * (1 + 131*i)
+				a := 4 * (1 + nodes/4/16*i) // spread out, since an array by constant is as long as the greatest
 				fill := strings.NewReplacer("A", fmt.Sprint(a), "B", fmt.Sprint(a+1), "C", fmt.Sprint(a+2), "D", fmt.Sprint(a+3)).Replace
 				var before, after runtime.MemStats
 				if runtime.ReadMemStats(&before); call.change != "" {

@@ -25,7 +25,10 @@ type flowGraph struct {
 	tarjan graph.Components
 
 	fetched     []set.Set
-	nodeOf      []uint32 // for each constant, one more than its node, or 0
+	nodeOf      []uint32          // for each constant, one more than its node, or 0
+	fewNodes    map[uint32]uint32 // stands for nodeOf until there are nodes enough to pay for that
+	bound       uint32            // exceeds every key so far
+	numbered    int               // counts the keys so far, with repeats
 	sharedNodes map[set.Set]uint32
 	sharedRows  map[uint32]set.Set
 
@@ -47,14 +50,15 @@ type flowGraph struct {
 // start empties the graph.
 func (g *flowGraph) start(m *work.Meter, steps *relation.Table) {
 	for _, key := range g.keys {
-		if key != shared {
+		if key != shared && g.nodeOf != nil {
 			g.nodeOf[key] = 0
 		}
 	}
 	if g.sharedNodes == nil {
-		g.sharedNodes, g.sharedRows = map[set.Set]uint32{}, map[uint32]set.Set{}
+		g.fewNodes, g.sharedNodes, g.sharedRows = map[uint32]uint32{}, map[set.Set]uint32{}, map[uint32]set.Set{}
 		g.tarjan.Successors, g.tarjan.Found = g.successorsOf, g.found
 	}
+	clear(g.fewNodes)
 	clear(g.sharedNodes)
 	clear(g.sharedRows)
 	g.tarjan.Reset()
@@ -66,14 +70,23 @@ func (g *flowGraph) start(m *work.Meter, steps *relation.Table) {
 
 // number replaces keys by their nodes, and adds those that are new.
 func (g *flowGraph) number(keys []uint32) {
-	bound := uint32(0)
+	bound := g.bound
 	for _, key := range keys {
 		bound = max(bound, key+1)
 	}
+	g.bound, g.numbered = bound, g.numbered+len(keys)
+	g.keys = work.Grow(g.meter, g.keys, len(keys))
+	if g.nodeOf == nil && g.numbered <= int(bound) / *constantsPerLookup {
+		g.numberFew(keys)
+		return
+	}
 	if int(bound) > len(g.nodeOf) {
 		g.nodeOf = work.Extend(g.meter, g.nodeOf, max(int(bound), len(g.nodeOf)*5/4))
+		for key, node := range g.fewNodes {
+			g.nodeOf[key] = node + 1
+		}
+		g.fewNodes = nil
 	}
-	g.keys = work.Grow(g.meter, g.keys, len(keys))
 	known, n := g.keys[:cap(g.keys)], uint32(len(g.keys))
 	for i, key := range keys {
 		// With no branch to mispredict, the cache misses overlap.
@@ -84,6 +97,20 @@ func (g *flowGraph) number(keys []uint32) {
 		keys[i] = g.nodeOf[key] - 1
 	}
 	g.keys = known[:n]
+}
+
+// constantsPerLookup is about how many items of an array are cleared in the time of one look-up in a map.
+var constantsPerLookup = tuning.Threshold(256, 2)
+
+func (g *flowGraph) numberFew(keys []uint32) {
+	for i, key := range keys {
+		node, known := g.fewNodes[key]
+		if !known {
+			node, g.keys = uint32(len(g.keys)), append(g.keys, key)
+			g.fewNodes[key] = node
+		}
+		keys[i] = node
+	}
 }
 
 // reach adds all that some keys reach, and replaces them by their nodes.
