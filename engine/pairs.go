@@ -60,19 +60,29 @@ func checkPairs(pairs []Pair, height, columns int) error {
 
 func byRow(a, b Pair) int { return cmp.Compare(a.Row, b.Row) }
 
-// fromPairsByRow takes pairs whose rows do not descend.
+// fromPairsByRow takes pairs whose rows do not descend. It visits only their pages.
 func (j *job) fromPairsByRow(over, cols *Domain, pairs []Pair) *Matrix {
-	var columns []uint32
-	return j.buildPages(over, cols, 0, func(w worker, p int) *rows.Page {
-		for len(pairs) > 0 && int(pairs[0].Row/rows.PageRows) == p {
-			i := pairs[0].Row
-			for columns = columns[:0]; len(pairs) > 0 && pairs[0].Row == i; pairs = pairs[1:] {
-				columns = append(columns, pairs[0].Col)
+	m := Zero(over, cols)
+	j.write(cols, func(w *rows.Writer) {
+		var columns []uint32
+		for len(pairs) > 0 && w.Spend(rowWork) {
+			p := pairs[0].Row / rows.PageRows
+			for len(pairs) > 0 && pairs[0].Row/rows.PageRows == p {
+				i := pairs[0].Row
+				for columns = columns[:0]; len(pairs) > 0 && pairs[0].Row == i; pairs = pairs[1:] {
+					columns = append(columns, pairs[0].Col)
+				}
+				w.Put(i, w.FromColumns(columns))
 			}
-			w.Put(i, w.FromColumns(columns))
+			m.table[p] = w.Page(nil)
+			m.add(m.table[p], 1)
 		}
-		return w.Page(nil)
 	})
+	if j.err != nil {
+		return Zero(over, cols)
+	}
+	m.bytes += j.bytes.Swap(0)
+	return m
 }
 
 // byRowRanges gives each thread a range of rows and shows it every piece, so
