@@ -172,14 +172,6 @@ static foreign_t set_filling(term_t what) {
   return own && PL_get_integer_ex(what, &own->filling);
 }
 
-// start_filling_all fails if the thread is filling anything.
-static foreign_t start_filling_all(void) {
-  gates *own = with_room(0);
-  if (!own || own->filling != NOTHING) return false;
-  own->filling = ALL;
-  return true;
-}
-
 // gate_time(-Time)
 static foreign_t gate_time(term_t time) { return PL_unify_uint64(time, clock_time); }
 
@@ -201,7 +193,6 @@ void gates_init(void) {
 void install_gates(void) {
   PL_register_foreign_in_module("bmlp_native", "hear", 3, (pl_function_t)hear, 0);
   PL_register_foreign_in_module("bmlp_native", "define_listener", 1, (pl_function_t)define_listener, 0);
-  PL_register_foreign_in_module("bmlp_native", "start_filling_all", 0, (pl_function_t)start_filling_all, 0);
   PL_register_foreign_in_module("bmlp_native", "pass_gate", 4, (pl_function_t)pass_gate, PL_FA_VARARGS);
   PL_register_foreign_in_module("bmlp_native", "open_gate", 8, (pl_function_t)open_gate, PL_FA_VARARGS);
   PL_register_foreign_in_module("bmlp_native", "filling", 1, (pl_function_t)filling, 0);

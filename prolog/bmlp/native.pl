@@ -46,7 +46,6 @@ stand_in((pass_gate(_, _, _, _) :- fail)).
 stand_in((open_gate(_, _, _, _, _, _, _, _) :- true)).
 stand_in((filling(-1) :- true)).
 stand_in((set_filling(_) :- true)).
-stand_in((start_filling_all :- fail)).
 stand_in((gate_time(0) :- true)).
 stand_in((close_gates :- true)).
 stand_in((hear(Key, Action, Clause) :- bmlp_changes:on_change(Key, Action, Clause))).

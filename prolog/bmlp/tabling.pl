@@ -23,6 +23,7 @@ table/ do all this. They load compiled, and a file that is autoloaded, as this i
   | depth       | keeps the library out of call_with_depth_limit/3 |
   | entries     | keeps each predicate's route, and opens its gate |
   | routes      | decides how to answer a call |
+  | small       | is the commonest route, written out |
   | negation    | prepares a table for tnot/1 |
   | report      | warns, and answers bmlp_table_property/2 |
   | inline.inc  | has the goal expansions that most of them include |

@@ -8,7 +8,7 @@ and the program's clauses get just the levels that table/1 would leave them.
 :- module(bmlp_depth,
           [ at_any_depth/2,             % -Depth, :Goal
             at_depth/2,                 % +Depth, :Goal
-            has_no_depth_limit/0
+            is_none/1                   % +Limit
           ]).
 :- set_module(base(system)).
 :- set_prolog_flag(optimise, true).
@@ -60,10 +60,3 @@ for_effect(Goal) :-
     ->  true
     ;   true
     ).
-
-%!  has_no_depth_limit is semidet.
-
-has_no_depth_limit :-
-    '$depth_limit'(0x10000000000, Limit, Reached),
-    ( '$depth_limit_false'(Limit, Reached, _) -> true ; true ),
-    is_none(Limit).

@@ -11,9 +11,8 @@ fails the clause that it interrupts. So nothing is abandoned under such a limit.
 :- module(bmlp_limits,
           [ within_limit/4,             % :Goal, +Limit, -Outcome, -Cost
             to_the_end/3,               % :Goal, -Outcome, -Cost
-            start_meter/4,              % +Limit, +Filling, +Outer, -Meter
-            caught/2,                   % +Meter, +Ball
-            stop_meter/3                % +Meter, -Outcome, -Cost
+            stop_meter/2,               % +Filling, +Beat
+            outcome/3                   % ?Ball, +Deadline, -Outcome
           ]).
 :- set_module(base(system)).
 :- include('inline.inc').
@@ -25,15 +24,39 @@ fails the clause that it interrupts. So nothing is abandoned under such a limit.
 
 %!  within_limit(:Goal, +Limit, -Outcome, -Cost) is det.
 %
-%   Call Goal once, for about Limit inferences at most, as stop_meter/3 has it.
+%   Call Goal once, for about Limit inferences at most. Outcome is `true`,
+%   `abandoned` or error(Formal, Context), and Cost is in inferences.
 
 within_limit(Goal, Limit, Outcome, Cost) :-
     bmlp_native:filling(Filling),
     ( nb_current('$bmlp_deadlines', Outer) -> true ; Outer = [] ),
-    start_meter(Limit, Filling, Outer, Meter),
+    statistics(inferences, Start),
+    Deadline is Start + Limit,
+    b_setval('$bmlp_deadlines', [Deadline|Outer]),
+    current_prolog_flag(heartbeat, Beat),
+    set_prolog_flag(heartbeat, 16384),  % SWI-Prolog divides it by 16.
     bmlp_native:set_filling(-1),
-    ignore(catch(Goal, Ball, caught(Meter, Ball))),
-    stop_meter(Meter, Outcome, Cost).
+    ignore(catch(Goal, Ball, stop_meter(Filling, Beat))),
+    stop_meter(Filling, Beat),
+    b_setval('$bmlp_deadlines', Outer),
+    statistics(inferences, End),
+    Cost is End - Start,
+    outcome(Ball, Deadline, Outcome).
+
+% This must also be the recovery goal, since an abort goes on past any catch/3.
+stop_meter(Filling, Beat) :-
+    bmlp_native:set_filling(Filling),
+    set_prolog_flag(heartbeat, Beat).
+
+outcome(Ball, Deadline, Outcome) :-
+    (   var(Ball)
+    ->  Outcome = true
+    ;   Ball == '$bmlp_abandon'(Deadline)
+    ->  Outcome = abandoned
+    ;   Ball = error(_, _)
+    ->  Outcome = Ball
+    ;   throw(Ball)
+    ).
 
 %!  to_the_end(:Goal, -Outcome, -Cost) is det.
 %
@@ -47,44 +70,6 @@ to_the_end(Goal, Outcome, Cost) :-
                        bmlp_native:set_filling(Filling)),
     statistics(inferences, End),
     Cost is End - Start.
-
-%!  start_meter(+Limit, +Filling, +Outer, -Meter) is det.
-%
-%   Until the meter is stopped, an exception ends what takes over Limit inferences. Any exception
-%   must go to caught/2. The caller tells the gates that it is filling every group that waits.
-%   Filling is what the thread was filling before, and Outer are the deadlines that it has.
-
-start_meter(Limit, Filling, Outer, meter(Start, Deadline, Outer, Beat, Filling, none)) :-
-    statistics(inferences, Start),
-    Deadline is Start + Limit,
-    b_setval('$bmlp_deadlines', [Deadline|Outer]),
-    current_prolog_flag(heartbeat, Beat),
-    set_prolog_flag(heartbeat, 16384).  % SWI-Prolog divides it by 16.
-
-% An abort goes on past any catch/3, and the meter would never be stopped.
-caught(Meter, Ball) :-
-    Meter = meter(_, _, _, Beat, Filling, _),
-    bmlp_native:set_filling(Filling),
-    set_prolog_flag(heartbeat, Beat),
-    nb_setarg(6, Meter, ball(Ball)).
-
-%!  stop_meter(+Meter, -Outcome, -Cost) is det.
-%
-%   Outcome is `true`, `abandoned` or error(Formal, Context), and Cost is in inferences.
-
-stop_meter(meter(Start, Deadline, Outer, Beat, Filling, Caught), Outcome, Cost) :-
-    bmlp_native:set_filling(Filling),
-    set_prolog_flag(heartbeat, Beat),
-    b_setval('$bmlp_deadlines', Outer),
-    statistics(inferences, End),
-    Cost is End - Start,
-    (   Caught == none
-    ->  Outcome = true
-    ;   Caught == ball('$bmlp_abandon'(Deadline))
-    ->  Outcome = abandoned
-    ;   Caught = ball(Ball),
-        ( Ball = error(_, _) -> Outcome = Ball ; throw(Ball) )
-    ).
 
 :- multifile prolog:heartbeat/0.
 

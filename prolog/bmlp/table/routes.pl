@@ -15,8 +15,6 @@ its own. So the calls that tabling makes within its group stay with tabling.
 
 :- module(bmlp_routes,
           [ route/5,                    % +Situation, +Id, +Goal, +Tabled, -Action
-            start_small_call/4,         % +Id, +Head, -Group, -Meter
-            end_small_call/3,           % +Group, +Meter, -Situation
             status/2,                   % +Goal, -Status
             implementation/3,           % +Goal, -Closure, -Clauses
             is_for_tabling/1,           % +Route
@@ -293,29 +291,6 @@ complete_unlimited(Group, tabled(Context, Goal, Depth)) :-
     field(number, Group, Number),
     bmlp_native:filling(Outer),
     setup_call_cleanup(bmlp_native:set_filling(Number), at_depth(Depth, Context:Goal), bmlp_native:set_filling(Outer)).
-
-%!  start_small_call(+Id, +Head, -Group, -Meter) is semidet.
-%!  end_small_call(+Group, +Meter, -Situation) is det.
-%
-%   These let the wrapper fill a table itself, in the commonest case of wait/5, since
-%   to go through that takes longer than a small call. Situation is `complete`, or one for route/5.
-
-start_small_call(Id, Head, Group, Meter) :-
-    nb_getval(Id, entry(_, Group, _, _, _, _)),
-    Group = group(_, _, Traits, waiting, Spent, _, Price, _, _, _, false, _),
-    Spent < Price,
-    (   Traits == []
-    ->  ( compound(Head), arg(1, Head, First), nonvar(First) -> true ; \+ is_most_general_term(Head) )
-    ;   Traits == [open]
-    ),
-    has_no_depth_limit,
-    bmlp_native:start_filling_all,
-    start_meter(Price, 0, [], Meter).
-
-end_small_call(Group, Meter, Situation) :-
-    stop_meter(Meter, Result, Cost),
-    charge(Group, Cost),
-    ( Result == true -> Situation = complete ; Situation = failed(Result, Group) ).
 
 % Matrices cannot answer this call, though they may others.
 declined(Entry, _:Head, Tabled, tabling) :-

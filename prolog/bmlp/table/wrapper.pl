@@ -11,6 +11,7 @@
 :- use_module(hooks).
 :- use_module(negation, []).
 :- use_module(report).
+:- use_module(small, []).
 
 hook :-
     hook_system,
@@ -124,17 +125,11 @@ by_lookup(Kind, Goal, Id, Closure, Verdict, Situation, Table, Skeleton, Lookup) 
 
 % No predicate of a group is transparent, so the caller's module does not matter.
 small_call(Kind, Goal, Id, Closure, Situation, Table, Skeleton, New) :-
-    Goal = Module:Head,
+    Goal = Module:_,
     (   Kind = plain(Clauses),
         \+ attribute(Goal, incremental)
-    ->  New = (   bmlp_routes:start_small_call(Id, Head, Group, Meter)
-              ->  '$tbl_variant_table'(Closure, Goal, Table, Status, Skeleton, _),
-                  (   \+ catch('$tabling':start_tabling_2(Closure, Goal, Module:call(Clauses), Table, Status, Skeleton),
-                               Ball, bmlp_limits:caught(Meter, Ball))
-                  ->  true
-                  ;   true
-                  ),
-                  bmlp_routes:end_small_call(Group, Meter, Situation)
+    ->  New = (   bmlp_small:small_call(Id, Closure, Goal, Module:call(Clauses), Table, Skeleton, Situation)
+              ->  true
               ;   Situation = new
               )
     ;   New = ( Situation = new )
