@@ -1,6 +1,10 @@
 package values
 
-import "sync/atomic"
+import (
+	"sync/atomic"
+
+	"github.com/bmlp-go/bmlp/internal/memory"
+)
 
 // A directTable maps integers from 0 up to numbers, with no hashing. Its pages are made as they are
 // needed, since ids tend to come in runs with wide gaps between them. The zero value is empty.
@@ -47,7 +51,7 @@ func (t *directTable) add(n uint64, id uint32, values int) bool {
 			p = t.grow(int(run))
 		}
 		if slab := &p.slabs[t.made/pagesInSlab]; *slab == nil {
-			*slab = new([pagesInSlab]page)
+			*slab = (*[pagesInSlab]page)(memory.Zeroed[page](pagesInSlab))
 		}
 		atomic.StoreUint32(&p.directory[run], uint32(t.made))
 	}
@@ -61,7 +65,7 @@ func (t *directTable) grow(run int) *directPages {
 		p = *old
 	}
 	if run >= len(p.directory) {
-		directory := make([]uint32, max(run+1, 2*len(p.directory)))
+		directory := memory.Zeroed[uint32](max(run+1, 2*len(p.directory)))
 		copy(directory, p.directory)
 		p.directory = directory
 	}

@@ -212,6 +212,7 @@ func (s *shard) find(hash uint64) Set {
 func (s *shard) put(hash uint64, set Set) {
 	if old := s.entries; 4*s.used >= 3*len(old) {
 		s.entries = memory.Make[internedSet](max(8, 2*len(old)))
+		clear(s.entries) // as in memory.Zeroed
 		for _, entry := range old {
 			if !entry.set.Empty() {
 				*s.slot(entry.hash) = entry
