@@ -41,7 +41,7 @@ func (l *load) readGraph(file Source, data []byte, format Format) error {
 		return err
 	}
 	// In DIMACS some count an undirected edge in each direction.
-	if plan.Entries >= 0 && plan.Entries != l.entries && (format != DIMACS || plan.Entries != 2*l.entries) {
+	if plan.Entries >= 0 && plan.Entries != l.entries && (format != DIMACS || plan.HasArcs || plan.Entries != 2*l.entries) {
 		return &text.Error{Line: plan.SizeLine, Cause: fmt.Sprintf("this line declares %d entries, and the file has %d; "+
 			"unless the file is cut short, correct the line", plan.Entries, l.entries)}
 	}

@@ -27,6 +27,7 @@ func TestGraphFormats(t *testing.T) {
 		"undirected":         {name: "x.gr", text: "p edge 3 4\ne 1 2\ne 2 3\n", facts: both},
 		"untagged":           {name: "x.gr", text: "p tw 3 2\n1 2\n2 3\n", facts: both},
 		"too few arcs":       {name: "x.gr", text: "p sp 3 3\na 1 2 7\n", fails: "x.gr:1: this line declares 3"},
+		"half of the arcs":   {name: "x.gr", text: "p sp 3 2\nc\na 1 2 7\n", fails: "x.gr:1: this line declares 2"},
 		"edges":              {name: "x.edges", text: "# c\n1 2 {'weight': 3}\n2\t3 # ferry\n", facts: two},
 		"with commas":        {name: "x.edges", text: "source,target\n1,2,0.5\n2, 3,1\n", facts: two},
 		"names":              {name: "x.edges", text: "New York\t#go\n", facts: "'New York'-'#go'"},

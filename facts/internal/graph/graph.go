@@ -37,6 +37,8 @@ type Layout struct {
 	Dense bool
 	// Tagged holds if a letter starts each line, as in DIMACS.
 	Tagged bool
+	// HasArcs holds if the first entry of a DIMACS file is directed.
+	HasArcs bool
 	// Bipartite holds if the ids of the two ends count different nodes.
 	Bipartite bool
 	// Removals holds if a weight of -1 takes an edge away.
@@ -131,7 +133,10 @@ func DIMACS(data []byte) (*Layout, error) {
 		return nil, text.ErrorAt(data, at, "expected DIMACS's problem line, such as `p sp NODES ARCS`; for a plain list of edges give the option format(edges)")
 	}
 	l.Cols = l.Rows
-	return l.after(data, at), nil
+	l = l.after(data, at)
+	first := words(data, firstLine(data, l.Start, "cn"))
+	l.HasArcs = len(first) > 0 && first[0] == "a"
+	return l, nil
 }
 
 // KONECTKind returns the sym, asym or bip with which KONECT starts a file, or "".
