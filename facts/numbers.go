@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/bmlp-go/bmlp/facts/internal/numeral"
+	"github.com/bmlp-go/bmlp/internal/advice"
 	"github.com/bmlp-go/bmlp/term"
 )
 
@@ -30,8 +31,8 @@ func (s *sheet) checkStrays(arg int) error {
 	if len(decimals) <= len(strays) || len(strays) == 0 || s.line(decimals[0], s.columns[arg], true) == 0 {
 		return nil
 	}
-	return s.fault(strays[0], arg, "%s has decimals, and also %s, which is no number; if that means no value give the option missing(%s); otherwise %s",
-		s.columnName(arg), brief(term.Atom(strays[0])), "'"+strays[0]+"'", askNumbers)
+	return s.fault(strays[0], arg, "%s has decimals, and also %s, which is no number; if that means no value give the option %s; otherwise %s",
+		s.columnName(arg), brief(term.Atom(strays[0])), advice.Missing(strays[0]), askNumbers)
 }
 
 // checkEnds refuses a cell that would stay a name at one end of an edge though its number is at an end too, so that no path went through it.

@@ -10,10 +10,15 @@ import (
 
 var option = sync.OnceValue(func() *regexp.Regexp {
 	return regexp.MustCompile(`\b(?:columns\(\[[IJ\d,]+\]\)|(?:header|comments|allow_formulas)\((?:true|false)\)|numbers\((?:value|typed)\)|` +
-		`missing\((?:'[^' ]*'|\[\])\)|fill\(Text\)|separator\((?:Char|'\\t')\)|encoding\((?:E|utf8)\)|format\((?:F|facts|tsv|csv|txt|mtx|edges|ttl|nq)\))`)
+		`missing\((?:'(?:[^'\\]|\\.)*'|\[\])\)|fill\(Text\)|separator\((?:Char|'\\t')\)|encoding\((?:E|utf8)\)|format\((?:F|facts|tsv|csv|txt|mtx|edges|ttl|nq)\))`)
 })
 
 var placeholders = map[string]string{"Char": "CHARACTER", "E": "ENCODING", "F": "FORMAT", "Text": "TEXT"}
+
+// Missing spells the option that takes a cell for a missing value.
+func Missing(cell string) string {
+	return "missing('" + strings.NewReplacer(`\`, `\\`, `'`, `\'`).Replace(cell) + "')"
+}
 
 func respell(message string, spell func(name, value string) string) string {
 	if !strings.Contains(message, "(") {
@@ -40,6 +45,8 @@ func AsFlags(message string) string {
 			return "--keep-na"
 		case name == "format":
 			name = "input-format"
+		case name == "missing": // A shell has no escapes within single quotes.
+			value = strings.NewReplacer(`\\`, `\`, `\'`, `'\''`).Replace(value)
 		}
 		return "--" + name + " " + strings.Trim(value, "[]")
 	})
