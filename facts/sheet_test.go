@@ -174,6 +174,8 @@ func TestHeadersAndOtherDoubts(t *testing.T) {
 		"a short table":          {name: "x.csv", text: "x,y\na,b\n", fails: ask},
 		"a slash in a name":      {name: "x.csv", text: "Player Name,Tattoos yes/no\nAl,no\nBo,no\n", fails: ask},
 		"a year above names":     {name: "x.csv", text: "state,2018\nOhio,R+7\n", fails: ask},
+		"a year above numbers":   {name: "x.csv", text: "state,2021\nOhio,-12.4\nUtah,26\n", fails: ask},
+		"a year above years":     {name: "x.csv", text: "ann,2021\nbo,1887\n", facts: "ann-2021 bo-1887"},
 		"years above numbers":    {name: "x.csv", text: "land,1990,2000,2010\nPeru,5,4,2\n", fails: ask},
 		"an empty frame":         {name: "x.csv", text: ",who,whom\n", fails: ask},
 		"a name that is a value": {name: "x.csv", text: "film,kind,word,minute\nx,word,y,1\n", options: Options{Columns: []int{1, 3}}, facts: "x-y"},

@@ -91,7 +91,7 @@ func (l *Layout) isData(row sampleRow, below []sampleRow) bool {
 		return true
 	}
 	for column, cell := range row.cells {
-		if numeral.Spells(string(cell)) && holdsNumbers(below, column) {
+		if numeral.Spells(string(cell)) && holdsNumbers(below, column) && !mayNameYear(row, below, column) {
 			return true
 		}
 	}
@@ -198,6 +198,19 @@ func isScale(cells [][]byte) bool {
 		}
 	}
 	return len(steps) >= 3 && slices.ContainsFunc(cells, isText) && slices.IsSorted(steps) && len(slices.Compact(slices.Clone(steps))) == len(steps)
+}
+
+// mayNameYear holds for the 2021 of state,2021, above numbers of which none has four digits.
+func mayNameYear(row sampleRow, below []sampleRow, column int) bool {
+	isWithin := func(row sampleRow, least, most int) bool {
+		if column >= len(row.cells) {
+			return false
+		}
+		n, err := strconv.Atoi(string(row.cells[column]))
+		return err == nil && least <= n && n <= most
+	}
+	return isWithin(row, 1900, 2100) && slices.ContainsFunc(row.cells, isText) &&
+		!slices.ContainsFunc(below, func(other sampleRow) bool { return isWithin(other, 1000, 9999) })
 }
 
 // isAboveNumbers holds for a row of text, one of whose cells has only numbers below it.
