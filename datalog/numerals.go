@@ -16,7 +16,10 @@ import (
 // spellings keeps what the checks for slips have found out about a program's first facts.
 type spellings struct {
 	kinds sync.Map // from a column to the values.Kind of one of its values, or nil
-	once  sync.Once
+	// ordered has the columns of which min and max may be taken.
+	ordered   sync.Map
+	once      sync.Once
+	hasStrays bool
 	// numerals are the atoms such as '007' and '1.10', by their values. Most programs have none.
 	numerals []numeral
 }
@@ -69,6 +72,8 @@ func (p *Program) numerals() []numeral {
 			if v := domain.Value(i); isAtom(v) {
 				if f, is := numeralOf(v); is {
 					s.numerals = append(s.numerals, numeral{f, v.Text})
+				} else if isStray(v) {
+					s.hasStrays = true
 				}
 			}
 		}

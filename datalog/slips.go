@@ -62,6 +62,9 @@ func (p *Program) checkRules(team *set.Team) {
 			continue
 		}
 		err := cmp.Or(p.prefixes.checkNames(c.Source), columns.checkBodies(c.Rules))
+		if mode, has := p.modes[c.Head]; has && err == nil {
+			err = columns.checkOrder(column{rule.Named(c.Head), mode.Arg})
+		}
 		if ofHead, _ := singletons(c.Source); len(ofHead) > 0 {
 			err = rule.Errorf(rule.Invalid, c.Source, "the variable %s occurs only in the head; if it is to be every constant, write _", ofHead[0].Name)
 		}
@@ -201,7 +204,7 @@ func (c *columns) checkBodies(rules []rule.Rule) (err *rule.Error) {
 				}
 			}
 		})
-		if found != nil {
+		if err = cmp.Or(err, c.checkExtremes(r.Body)); found != nil {
 			mismatch, mismatches = found, mismatches+1
 		}
 	}

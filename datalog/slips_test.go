@@ -87,6 +87,40 @@ func TestANumberIsNoOtherSpellingOfItself(t *testing.T) {
 	}
 }
 
+func TestMinAndMaxOrderNumbersByValue(t *testing.T) {
+	for _, c := range []struct{ cells, numbers, greatest, reason string }{
+		{cells: "9.5 10.25 100", greatest: "100"},
+		{cells: "9.5 10.25 100 <1 <2 <3 <4", reason: "has numbers as text, such as '9.5'"},
+		{cells: "9.5 10.25 100", numbers: "typed", reason: "has numbers as text"},
+		{cells: "9.5 100 ?", reason: "has numbers as text"},
+		{cells: "9 100 ?", reason: "missing('?')"},
+		{cells: "9 100 ann -", greatest: "ann"},
+		{cells: "02134 90210", greatest: "'02134'"},
+		{cells: "1.1 1.2 1.2.1", numbers: "typed", greatest: "'1.2.1'"},
+		{cells: "9.5 10.25 ann bo cy", greatest: "cy"},
+		{cells: "0.01 1e-401 1e-402 1e-403 1e-404", reason: "has numbers as text"},
+	} {
+		text := "name,value\nx," + strings.ReplaceAll(c.cells, " ", "\nx,") + "\n"
+		table := datalog.Sources(nil, facts.Bytes("m.csv", []byte(text), facts.Options{Numbers: facts.Numbers(c.numbers)}))
+		for _, rules := range []string{
+			"top(M) :- aggregate_all(max(V), m(_,V), M).",
+			"of(V) :- m(_,V). top(M) :- aggregate_all(max(V), of(V), M).",
+			":- table top(max). top(V) :- m(_,V).",
+		} {
+			p, err := datalog.Compile(ctx, cpu, table, datalog.Text("rules", rules))
+			if c.reason != "" {
+				requireRefusal(t, err, datalog.Invalid, c.reason)
+				continue
+			}
+			require.NoError(t, err, c.cells)
+			assert.EqualValues(t, 1, must(p.Count(ctx, cpu, parse("top("+c.greatest+")"))), c.cells)
+		}
+		if _, err := must(datalog.Compile(ctx, cpu, table)).Query(ctx, cpu, parse("aggregate_all(min(V), m(_,V), M)")); c.reason != "" {
+			requireRefusal(t, err, datalog.Invalid, c.reason)
+		}
+	}
+}
+
 func TestAVariableThatOccursOnceIsWarnedOf(t *testing.T) {
 	var warnings []string
 	compile(t, datalog.Sources(func(w facts.Warning) { warnings = append(warnings, w.String()) },

@@ -2,6 +2,7 @@ package facts
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -116,6 +117,9 @@ func chooseColumns(o Options, t columnar.Table, d demand) (columns []int, err er
 		columns, err = pickColumns(o, names, len(names))
 	} else {
 		columns, err = d.followHeader(names, columns)
+	}
+	if len(names) == 0 {
+		return nil, errors.New("the file has no columns")
 	}
 	if err == nil && (len(columns) == 0 || d.isMatrix && !d.wants(len(columns))) {
 		err = fmt.Errorf("the file has %d column(s), %.200s; pick those of the relation with the option columns([I,J])", len(names), strings.Join(names, ", "))
