@@ -105,6 +105,13 @@ test(reloads_that_change_the_directive) :-
            [Reloaded, [Plain, Plain, '', '', Plain, ':- bmlp_table p(_,max).']]),
     prints(['-g', Goal, '-t', halt, File], "[1,2][1,2][1,2,2][1,2,2][1,2][2]").
 
+test(a_namesake_in_user_is_another_predicate, forall(( member(Directive, [table, bmlp_table]), member(Body, [true, !]) ))) :-
+    format(string(Text), ":- set_prolog_flag(bmlp_table_budget, 1000000). :- ~w p/2. p(_, users).
+                          :- bmlp_table inner:p/2. inner:(p(a, own) :- ~w). inner:p(b, own).", [Directive, Body]),
+    script('namesake.pl', Text, File),
+    prints(['-g', 'findall(X, (member(K, [a,b]), inner:p(K,X)), Own), findall(X, p(a,X), Users), print(Own-Users)', '-t', halt, File],
+           "[own,own]-[users]").
+
 test(meta_predicates) :-
     load_program(":- meta_predicate closure(2,?,?), owner(:,?). :- bmlp_table closure/3, owner/2. :- dynamic link/2.
                   closure(R,X,Y) :- call(R,X,Y). closure(R,X,Y) :- closure(R,X,Z), call(R,Z,Y).

@@ -34,9 +34,13 @@ wrap_table(Node) :-
     identifier(Node, Id),
     gate_number(Node, Gate),
     Goal = Module:Head,
-    ( is_plain_variant(Goal, Clauses) -> Kind = plain(Clauses) ; Kind = other ),
-    by_tabling(Kind, Goal, Closure, Tabled, Tabling),
-    by_lookup(Kind, Goal, Id, Closure, Verdict, Situation, Table, Skeleton, Lookup),
+    (   '$get_predicate_attribute'(Goal, imported, _)   % Until it has a clause, Goal stands for any namesake that Module inherits.
+    ->  Tabling = Tabled,
+        Lookup = ( Situation = Verdict )
+    ;   ( is_plain_variant(Goal, Clauses) -> Kind = plain(Clauses) ; Kind = other ),
+        by_tabling(Kind, Goal, Closure, Tabled, Tabling),
+        by_lookup(Kind, Goal, Id, Closure, Verdict, Situation, Table, Skeleton, Lookup)
+    ),
     open_call(Snapshot, Goal, Open),
     Module:'$wrap_predicate'(Goal, bmlp, Closure, Tabled,
                       ( (   bmlp_native:pass_gate(Gate, Head, Verdict, Unchecked),
