@@ -112,6 +112,17 @@ test(a_namesake_in_user_is_another_predicate, forall(( member(Directive, [table,
     prints(['-g', 'findall(X, (member(K, [a,b]), inner:p(K,X)), Own), findall(X, p(a,X), Users), print(Own-Users)', '-t', halt, File],
            "[own,own]-[users]").
 
+% The library's module loads at the directive, and so after this clause.
+test(a_heartbeat_of_the_programs_own) :-
+    script('heartbeat.pl', ":- multifile prolog:heartbeat/0. prolog:heartbeat :- flag(beats, _, 1).
+                            :- dynamic e/2. :- bmlp_table p/2. p(X,Y) :- e(X,Y). p(X,Y) :- e(X,Z), p(Z,Y).
+                            main :- forall(( between(1, 300, X), Y is X + 1 ), assertz(e(X,Y))),
+                                    set_prolog_flag(bmlp_table_budget, 100000000),
+                                    forall(between(1, 20, I), ( abolish_all_tables, N is 301 - I, aggregate_all(count, p(I,_), N) )),
+                                    flag(beats, Unasked, 0), set_prolog_flag(heartbeat, 1000),
+                                    forall(between(1, 10000, I), plus(I, 1, _)), flag(beats, Asked, 0), print(Unasked-Asked).", File),
+    prints(['-g', main, '-t', halt, File], "0-1").
+
 test(meta_predicates) :-
     load_program(":- meta_predicate closure(2,?,?), owner(:,?). :- bmlp_table closure/3, owner/2. :- dynamic link/2.
                   closure(R,X,Y) :- call(R,X,Y). closure(R,X,Y) :- closure(R,X,Z), call(R,Z,Y).

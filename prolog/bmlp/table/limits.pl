@@ -16,6 +16,7 @@ fails the clause that it interrupts. So nothing is abandoned under such a limit.
           ]).
 :- set_module(base(system)).
 :- include('inline.inc').
+:- use_module('../native', [wrap_system/3]).
 :- use_module(store).
 
 :- meta_predicate
@@ -73,25 +74,36 @@ to_the_end(Goal, Outcome, Cost) :-
 
 :- multifile prolog:heartbeat/0.
 
+% A beat that fails makes the clause that it interrupts fail. Any other clause is the program's, and is to decide.
 prolog:heartbeat :-
-    (   nb_current('$bmlp_deadlines', Deadlines),
-        Deadlines \== []
-    ->  !,
-        statistics(inferences, Now),
-        (   '$member'(Deadline, Deadlines),
-            Now > Deadline,
-            prolog_current_frame(Frame),
-            prolog_frame_attribute(Frame, parent, Exiting),
-            bmlp_limits:is_programs(Exiting),
-            \+ bmlp_limits:is_reevaluating(Exiting)
-        ->  throw('$bmlp_abandon'(Deadline))
-        ;   true
-        )
-    ;   bmlp_limits:stop_stray_meter,
-        predicate_property(prolog:heartbeat, number_of_clauses(1))     % Otherwise the beat is another's.
-    ).
+    predicate_property(prolog:heartbeat, number_of_clauses(1)).
 
-:- public is_programs/1, is_reevaluating/1, stop_stray_meter/0.
+% A clause would not do. After one of the program's it would be a second solution, and what was interrupted would exit twice.
+hook :-
+    wrap_system(prolog:heartbeat, Clauses,
+                (   nb_current('$bmlp_deadlines', Deadlines),
+                    Deadlines \== []
+                ->  prolog_current_frame(Frame),
+                    prolog_frame_attribute(Frame, parent, Exiting),
+                    bmlp_limits:abandon_if_late(Deadlines, Exiting)
+                ;   bmlp_limits:stop_stray_meter,
+                    Clauses
+                )).
+
+% A saved state keeps no wrappers, and runs this again.
+:- initialization(hook, now).
+
+:- public abandon_if_late/2, stop_stray_meter/0.
+
+abandon_if_late(Deadlines, Exiting) :-
+    statistics(inferences, Now),
+    (   '$member'(Deadline, Deadlines),
+        Now > Deadline,
+        is_programs(Exiting),
+        \+ is_reevaluating(Exiting)
+    ->  throw('$bmlp_abandon'(Deadline))
+    ;   true
+    ).
 
 % The program's own time or inference limit can strike just outside the catch/3 of a meter.
 stop_stray_meter :-
