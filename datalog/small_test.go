@@ -18,6 +18,7 @@ const smallRules = `
 	path(X,Y) :- next(X,Y).  path(X,Y) :- next(X,Z), path(Z,Y).
 	live(X,V) :- set(X,V).  live(Y,V) :- live(X,V), next(X,Y), \+ set(Y,V).
 	hop(X,K,Z) :- labelled(X,K,Y), next(Y,Z).
+	two(X,Z) :- next(X,Y), next(Y,Z).
 	inner(X) :- next(X,_), next(_,X).
 	big(X,Y) :- next(X,_), Y is 1000000 + 3*X. `
 
@@ -52,6 +53,7 @@ func TestASmallCallCostsWhatItTouches(t *testing.T) {
 		{"path(_,_)", "+next(D,A)", "path(A,_)"}, {"path(_,_)", "-next(B,C)", "path(A,_)"}, {"path(_,_)", "+next(D,new(A))", "path(A,_)"},
 		{"live(_,_)", "+set(B,9)", "live(C,_)"}, {"live(_,_)", "-next(A,B)", "live(C,_)"}, {"hop(_,_,_)", "+next(B,D)", "hop(A,_,_)"},
 		{"inner(_)", "-next(A,B)", "inner(B)"}, {"big(_,_)", "+next(D,new(A))", "big(D,_)"},
+		{goal: "two(A,_)"}, {change: "-next(A,B)", goal: "two(_,D)"},
 	}
 	var bytes [2][]uint64
 	for size, nodes := range []int{10_000, 100_000} {

@@ -56,6 +56,18 @@ func canSpread(s *logical.Stratum) bool {
 	return slices.ContainsFunc(s.Preds, rewrite.IsDemand) && slices.ContainsFunc(s.Preds, isAnswer)
 }
 
+// hasSmallDemand reports whether joins would read so few rows for a stratum that a product, which passes over them all, costs more.
+func (e *evaluation) hasSmallDemand(s *logical.Stratum) bool {
+	const factsPerDemand = 256
+	var demands int64
+	for _, input := range s.Inputs() {
+		if rewrite.IsDemand(input) {
+			demands += e.Known[input].Count()
+		}
+	}
+	return !s.Recursive && demands > 0 && demands*factsPerDemand <= e.factsUnder(s)
+}
+
 // derive runs the best plan for a stratum. A speculative one takes turns with a plain one.
 func (e *evaluation) derive(s *logical.Stratum) execute.Relations {
 	x, options := e.Executor, e.options()
@@ -64,6 +76,9 @@ func (e *evaluation) derive(s *logical.Stratum) execute.Relations {
 	}
 	if stage := e.Team.Lead().Engine.Stage; stage != nil {
 		stage(s.Preds[len(s.Preds)-1].Label())
+	}
+	if e.hasSmallDemand(s) {
+		options.Avoid |= physical.Algebra
 	}
 	plan := physical.Plan(s, e.Statistics, options)
 	if !plan.Speculative {
