@@ -19,6 +19,7 @@ const smallRules = `
 	live(X,V) :- set(X,V).  live(Y,V) :- live(X,V), next(X,Y), \+ set(Y,V).
 	hop(X,K,Z) :- labelled(X,K,Y), next(Y,Z).
 	two(X,Z) :- next(X,Y), next(Y,Z).
+	cousin(X,Y) :- next(P,X), next(P,Y).  cousin(X,Y) :- next(P,X), cousin(P,Q), next(Q,Y).
 	inner(X) :- next(X,_), next(_,X).
 	big(X,Y) :- next(X,_), Y is 1000000 + 3*X. `
 
@@ -54,6 +55,7 @@ func TestASmallCallCostsWhatItTouches(t *testing.T) {
 		{"live(_,_)", "+set(B,9)", "live(C,_)"}, {"live(_,_)", "-next(A,B)", "live(C,_)"}, {"hop(_,_,_)", "+next(B,D)", "hop(A,_,_)"},
 		{"inner(_)", "-next(A,B)", "inner(B)"}, {"big(_,_)", "+next(D,new(A))", "big(D,_)"},
 		{goal: "two(A,_)"}, {change: "-next(A,B)", goal: "two(_,D)"},
+		{"cousin(_,_)", "+next(A,C)", "cousin(C,_)"},
 	}
 	var bytes [2][]uint64
 	for size, nodes := range []int{10_000, 100_000} {

@@ -3,10 +3,18 @@ package adapt
 import "github.com/bmlp-go/bmlp/datalog/internal/physical"
 
 // Rest ends an update. The rules that have run let go of their relations. A rule keeps its plan
-// for the next update, unless its runs have cost more than to plan it again would.
+// for the next update, unless its runs have cost more than to plan it again would. Those runs then count
+// towards an index, which may cost more than any one update does.
 func (s *Scope) Rest() {
 	for _, r := range s.ran {
-		*r = Rule{Scope: s, planned: r.planned, order: r.order, isShort: r.isShort, operands: r.operands, current: r.worthKeeping(), sizes: r.sizes, due: firstReview}
+		kept := r.worthKeeping()
+		if kept == nil {
+			r.costlyRuns += r.runs
+		}
+		*r = Rule{
+			Scope: s, planned: r.planned, order: r.order, isShort: r.isShort, operands: r.operands,
+			current: kept, costlyRuns: r.costlyRuns, sizes: r.sizes, due: firstReview,
+		}
 	}
 	s.Team, s.Dictionary, s.ran = nil, nil, s.ran[:0]
 	s.Version++

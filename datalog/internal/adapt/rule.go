@@ -51,6 +51,8 @@ type Rule struct {
 	losers   []loser
 
 	runs int
+	// costlyRuns are those of earlier updates whose plan was not worth keeping.
+	costlyRuns int
 	// spent is all the work so far, and due the work at which the next review comes.
 	spent, due int64
 	// upkeep is the part of that work which went into indexes of growing relations.
@@ -194,7 +196,7 @@ func (r *Rule) problem(work float64) physical.Problem {
 	// There may be as many runs to come as there have been.
 	q := physical.Problem{
 		Rule: r.planned.Rule, Head: r.planned.Head.Layout, Statistics: r.Statistics, Order: r.order,
-		Runs: float64(r.runs), Work: work, Trials: r.trials,
+		Runs: float64(r.runs + r.costlyRuns), Work: work, Trials: r.trials,
 	}
 	if r.NoThresholds {
 		q.Work = firstReview
