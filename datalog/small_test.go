@@ -20,6 +20,7 @@ const smallRules = `
 	hop(X,K,Z) :- labelled(X,K,Y), next(Y,Z).
 	two(X,Z) :- next(X,Y), next(Y,Z).
 	cousin(X,Y) :- next(P,X), next(P,Y).  cousin(X,Y) :- next(P,X), cousin(P,Q), next(Q,Y).
+	trail(X,K,Y) :- labelled(X,K,Y).  trail(X,K,Z) :- trail(X,K,Y), next(Y,Z).
 	inner(X) :- next(X,_), next(_,X).
 	big(X,Y) :- next(X,_), Y is 1000000 + 3*X. `
 
@@ -56,6 +57,7 @@ func TestASmallCallCostsWhatItTouches(t *testing.T) {
 		{"inner(_)", "-next(A,B)", "inner(B)"}, {"big(_,_)", "+next(D,new(A))", "big(D,_)"},
 		{goal: "two(A,_)"}, {change: "-next(A,B)", goal: "two(_,D)"},
 		{"cousin(_,_)", "+next(A,C)", "cousin(C,_)"},
+		{"trail(_,_,_)", "-next(B,C)", "trail(A,_,_)"},
 	}
 	var bytes [2][]uint64
 	for size, nodes := range []int{10_000, 100_000} {

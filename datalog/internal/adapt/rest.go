@@ -1,6 +1,11 @@
 package adapt
 
-import "github.com/bmlp-go/bmlp/datalog/internal/physical"
+import (
+	"slices"
+
+	"github.com/bmlp-go/bmlp/datalog/internal/physical"
+	"github.com/bmlp-go/bmlp/datalog/internal/relation"
+)
 
 // Rest ends an update. The rules that have run let go of their relations. A rule keeps its plan
 // for the next update, unless its runs have cost more than to plan it again would. Those runs then count
@@ -33,7 +38,7 @@ func (r *Rule) begin() {
 	if r.Rests {
 		r.ran = append(r.ran, r)
 	}
-	if r.current != nil && !r.anyHasDrifted() {
+	if r.current != nil && !r.anyHasDrifted() && !r.listsWhatChanges() {
 		r.runsBefore = r.runs
 		r.attach(r.current)
 		return
@@ -54,4 +59,12 @@ func (r *Rule) anyHasDrifted() bool {
 		}
 	}
 	return false
+}
+
+// listsWhatChanges reports whether the plan reads as tuples a relation that has since been edited. Each update would list it anew.
+func (r *Rule) listsWhatChanges() bool {
+	return slices.ContainsFunc(r.current.Lookups, func(l physical.Lookup) bool {
+		operand := r.relation(l.Atom)
+		return l.Layout.Column == relation.TupleColumn && operand != nil && operand.IsEdited()
+	})
 }
