@@ -13,6 +13,7 @@ import (
 	"github.com/bmlp-go/bmlp/datalog/internal/rule"
 	"github.com/bmlp-go/bmlp/datalog/internal/set"
 	"github.com/bmlp-go/bmlp/datalog/internal/work"
+	"github.com/bmlp-go/bmlp/internal/tuning"
 )
 
 // Evaluate answers a request. It keeps each predicate of the program that it derives whole.
@@ -56,16 +57,17 @@ func canSpread(s *logical.Stratum) bool {
 	return slices.ContainsFunc(s.Preds, rewrite.IsDemand) && slices.ContainsFunc(s.Preds, isAnswer)
 }
 
+var factsPerDemand = tuning.Threshold(256, 0)
+
 // hasSmallDemand reports whether joins would read so few rows for a stratum that a product, which passes over them all, costs more.
 func (e *evaluation) hasSmallDemand(s *logical.Stratum) bool {
-	const factsPerDemand = 256
 	var demands int64
 	for _, input := range s.Inputs() {
 		if rewrite.IsDemand(input) {
 			demands += e.Known[input].Count()
 		}
 	}
-	return !s.Recursive && demands > 0 && demands*factsPerDemand <= e.factsUnder(s)
+	return !s.Recursive && demands > 0 && demands*int64(*factsPerDemand) <= e.factsUnder(s)
 }
 
 // derive runs the best plan for a stratum. A speculative one takes turns with a plain one.
