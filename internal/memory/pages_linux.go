@@ -48,6 +48,18 @@ func PreferHugePagesAround[T any](slice []T) {
 	}
 }
 
+// PrepareAround is [PreferHugePagesAround], and also has another thread fault in the pages that will be filled next.
+func PrepareAround[T any](slice []T) {
+	address := uintptr(unsafe.Pointer(&slice[0]))
+	if address < advisedEnd.Load() || forbidden {
+		return
+	}
+	advise(address, 1)
+	go func() {
+		_, _, _ = unix.Syscall(unix.SYS_MADVISE, address&^(heapStep-1), heapStep, unix.MADV_POPULATE_WRITE) // only advice
+	}()
+}
+
 func advise(address, size uintptr) {
 	start, end := address&^(heapStep-1), (address+size+heapStep-1)&^(heapStep-1)
 	if grew := end > advisedEnd.Load(); grew {

@@ -246,5 +246,11 @@ func (r Row) Clone() Row {
 	return r
 }
 
-// PreferHugePages is for a row that has just been cloned, as one of very many.
-func (r Row) PreferHugePages() { memory.PreferHugePagesAround(unsafe.Slice((*byte)(r.data), 1)) }
+// ExpectMore is for a row that has just been cloned, as one of very many.
+func (r Row) ExpectMore(threads int) {
+	if first := unsafe.Slice((*byte)(r.data), 1); threads > 1 {
+		memory.PrepareAround(first)
+	} else {
+		memory.PreferHugePagesAround(first)
+	}
+}

@@ -176,7 +176,7 @@ func (w *Worker) clone(s Set) Set {
 	w.Reserve(s.Bytes() + overhead)
 	kept := s.Clone()
 	if w.cloned += s.Bytes(); w.cloned >= rows.ManyApart {
-		kept.PreferHugePages()
+		kept.ExpectMore(w.team.size)
 	}
 	return kept
 }
